@@ -1,0 +1,137 @@
+//! The invariant behind a `refines`, as a file.
+//!
+//! A certificate names states and nothing else of the models. It is not bound to them by a hash:
+//! it is accepted for exactly those models for which it is a proof.
+
+mod verify;
+
+use serde::{Deserialize, Serialize};
+
+use crate::error::{Error, Result};
+use crate::format::Source;
+use crate::lattice::{State, StateSet};
+use crate::model::{Model, sides};
+
+const FORMAT: &str = "aiabmc certificate";
+const VERSION: u32 = 1;
+
+/// Pairs of a set of left states and a set of right states.
+pub(super) enum Invariant {
+    /// The conjunction of each first set refines the disjunction of the second.
+    Forward(Vec<(StateSet, StateSet)>),
+    /// For every suffix there is a pair: only left states of the first set have the suffix, and
+    /// all right states of the second do.
+    Backward(Vec<(StateSet, StateSet)>),
+}
+
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+enum Kind {
+    Forward,
+    Backward,
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+struct Contents {
+    format: String,
+    version: u32,
+    kind: Kind,
+    implementation: Vec<String>,
+    specifications: Vec<Vec<String>>,
+    /// Places in `implementation`, and in `specifications` laid end to end.
+    pairs: Vec<(Vec<u32>, Vec<u32>)>,
+}
+
+/// Evidence for [`Verdict::Refines`](crate::Verdict::Refines) that is checked without any search.
+#[derive(Clone, Debug)]
+pub struct Certificate(Contents);
+
+/// Why a certificate is no proof for some models.
+#[derive(Clone, Debug, thiserror::Error)]
+#[error("{0}")]
+pub struct Rejection(String);
+
+impl Certificate {
+    pub(super) fn new(implementation: &Model, specifications: &[Model], invariant: Invariant) -> Self {
+        let names = |model: &Model| model.automaton.states().map(|state| model.names.get(state).into()).collect();
+        let places = |set: StateSet| set.into_iter().map(|state| state.index() as u32).collect();
+        let (kind, pairs) = match invariant {
+            Invariant::Forward(pairs) => (Kind::Forward, pairs),
+            Invariant::Backward(pairs) => (Kind::Backward, pairs),
+        };
+        Self(Contents {
+            format: FORMAT.into(),
+            version: VERSION,
+            kind,
+            implementation: names(implementation),
+            specifications: specifications.iter().map(names).collect(),
+            pairs: pairs.into_iter().map(|(left, right)| (places(left), places(right))).collect(),
+        })
+    }
+
+    /// Reads the contents of a file that [`Self::to_json`] wrote. Errors cite `name`.
+    pub fn from_json(name: &str, contents: impl Into<Vec<u8>>) -> Result<Self> {
+        let source = Source::decode(name.into(), contents.into())?;
+        let malformed = |error: serde_json::Error| {
+            let message = format!("this is no certificate: {error}");
+            source.error_at(error.line().max(1), error.column().saturating_sub(1), message, "`aiabmc --certificate FILE` writes one")
+        };
+        #[derive(Deserialize)]
+        struct Label {
+            format: String,
+            version: u32,
+        }
+        let Label { format, version } = serde_json::from_str(&source.text).map_err(malformed)?;
+        if format != FORMAT || version != VERSION {
+            return Err(Error::Usage(format!("{name} is version {version} of `{format}`; this release reads version {VERSION} of `{FORMAT}`")));
+        }
+        serde_json::from_str(&source.text).map(Self).map_err(malformed)
+    }
+
+    /// The certificate as a file.
+    pub fn to_json(&self) -> String {
+        // Strings, numbers and lists always serialize.
+        serde_json::to_string(&self.0).unwrap_or_default() + "\n"
+    }
+
+    /// Checks that this proves that `implementation` refines all of `specifications`.
+    pub fn verify(&self, implementation: &Model, specifications: &[Model]) -> Result<Result<(), Rejection>> {
+        let (left, right) = sides(implementation, specifications)?;
+        let verdict = self.bind(implementation, specifications).and_then(|invariant| verify::verify(&left, &right, &invariant));
+        Ok(verdict.map_err(Rejection))
+    }
+
+    /// The invariant in terms of these models' states.
+    fn bind(&self, implementation: &Model, specifications: &[Model]) -> Result<Invariant, String> {
+        let Contents { kind, implementation: left_names, specifications: right_names, pairs, .. } = &self.0;
+        if right_names.len() < specifications.len() {
+            return Err(format!("it is about {} specifications, not {}", right_names.len(), specifications.len()));
+        }
+        type Bound<'a> = (&'a String, Option<State>);
+        fn find<'a>(names: &'a [String], model: Option<&Model>, offset: usize) -> impl Iterator<Item = Bound<'a>> {
+            names.iter().map(move |name| (name, model.and_then(|model| model.names.find(name)).map(|state| State::new(offset + state.index()))))
+        }
+        let lefts: Vec<_> = find(left_names, Some(implementation), 0).collect();
+        let (mut rights, mut offset) = (Vec::new(), 0);
+        for (index, names) in right_names.iter().enumerate() {
+            rights.extend(find(names, specifications.get(index), offset));
+            offset += specifications.get(index).map_or(0, Model::state_count);
+        }
+        let states = |places: &[u32], known: &[Bound<'_>], side: &str| {
+            let state = |&place: &u32| match known.get(place as usize) {
+                Some(&(name, state)) => state.ok_or_else(|| format!("it speaks of a state `{name}` that the {side} does not have")),
+                None => Err(format!("it refers to state {place} of the {side}, which it does not list")),
+            };
+            let mut states = places.iter().map(state).collect::<Result<StateSet, String>>()?;
+            states.sort_unstable();
+            states.dedup();
+            Ok::<_, String>(states)
+        };
+        let pairs = pairs.iter().map(|(left, right)| Ok((states(left, &lefts, "implementation")?, states(right, &rights, "specification")?)));
+        let pairs = pairs.collect::<Result<_, String>>()?;
+        Ok(match kind {
+            Kind::Forward => Invariant::Forward(pairs),
+            Kind::Backward => Invariant::Backward(pairs),
+        })
+    }
+}

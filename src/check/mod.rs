@@ -1,0 +1,103 @@
+//! Problem in, verdict out.
+
+mod backward;
+mod bmc;
+mod certificate;
+mod distance;
+mod forward;
+mod lint;
+mod meter;
+mod options;
+mod problem;
+mod sets;
+mod strategy;
+mod subset_index;
+mod vacuity;
+
+use std::sync::Arc;
+use std::sync::atomic::{AtomicUsize, Ordering};
+use std::time::Instant;
+
+pub use certificate::{Certificate, Rejection};
+pub use lint::{Clash, Lint, Note, Party, lint};
+pub(crate) use meter::Limits;
+pub use options::{Engine, Options, Report, Resource, Verdict};
+use problem::{Conclusion, Problem};
+pub(crate) use strategy::thread;
+pub use vacuity::{Vacuity, vacuity};
+
+use crate::error::Result;
+use crate::model::{Automaton, Model, conjoin, shared_alphabet};
+use crate::witness::Counterexample;
+
+/// Decides whether `implementation` refines the conjunction of `specifications`.
+pub fn check(implementation: &Model, specifications: &[Model], options: &Options) -> Result<Report> {
+    shared_alphabet(specifications.iter().chain([implementation]))?;
+    let limits = Limits::new(options.timeout, options.max_memory);
+    decide(implementation, &implementation.as_implementation(), specifications, options, limits)
+}
+
+/// Gives a report for each of `specifications` alone, in order. They are checked in parallel, and
+/// share the time limit.
+pub fn check_each(implementation: &Model, specifications: &[Model], options: &Options) -> Result<Vec<Report>> {
+    shared_alphabet(specifications.iter().chain([implementation]))?;
+    let left = implementation.as_implementation();
+    let limits = Limits::new(options.timeout, options.max_memory);
+    let pass = |indices: &[usize]| {
+        in_parallel(indices, |&index, share| {
+            // A hard rule must not use up the time of those behind it.
+            let deadline = limits.deadline.map(|end| end - end.saturating_duration_since(Instant::now()).mul_f64(1.0 - share));
+            decide(implementation, &left, &specifications[index..=index], options, Limits { deadline, ..limits })
+        })
+    };
+    let all: Vec<_> = (0..specifications.len()).collect();
+    let mut reports = pass(&all).into_iter().collect::<Result<Vec<_>>>()?;
+    let open: Vec<_> = all.into_iter().filter(|&index| matches!(reports[index].verdict, Verdict::Unknown { .. })).collect();
+    if specifications.len() > 1 && limits.deadline.is_some_and(|end| Instant::now() < end) {
+        for (&index, second) in open.iter().zip(pass(&open)) {
+            let second = second?;
+            match (&reports[index].verdict, &second.verdict) {
+                (Verdict::Unknown { cleared: first, .. }, Verdict::Unknown { cleared, .. }) if first > cleared => {}
+                _ => reports[index] = second,
+            }
+        }
+    }
+    Ok(reports)
+}
+
+/// Maps `items` on all cores. `work` is also told its fair share of the time that is left.
+fn in_parallel<T: Sync, R: Send>(items: &[T], work: impl Fn(&T, f64) -> R + Sync) -> Vec<R> {
+    let workers = std::thread::available_parallelism().map_or(1, usize::from).min(items.len());
+    let next = AtomicUsize::new(0);
+    let worker = || {
+        let indices = std::iter::repeat_with(|| next.fetch_add(1, Ordering::Relaxed)).take_while(|&index| index < items.len());
+        indices.map(|index| (index, work(&items[index], 1.0 / (items.len() - index).div_ceil(workers) as f64))).collect::<Vec<_>>()
+    };
+    let mut results = std::thread::scope(|scope| {
+        let others: Vec<_> = (1..workers).filter_map(|_| strategy::thread().spawn_scoped(scope, worker).ok()).collect();
+        let mut results = worker();
+        for other in others {
+            results.extend(other.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)));
+        }
+        results
+    });
+    results.sort_by_key(|&(index, _)| index);
+    results.into_iter().map(|(_, result)| result).collect()
+}
+
+fn decide(implementation: &Model, left: &Arc<Automaton>, specifications: &[Model], options: &Options, limits: Limits) -> Result<Report> {
+    options.solver.map_or(Ok(()), crate::encode::Solver::ensure_built)?;
+    let problem = Problem::new(left.clone(), conjoin(specifications)?, options);
+    let (method, outcome) = strategy::solve(problem, options, limits)?;
+    let mut certificate = None;
+    let verdict = match outcome {
+        Ok(Conclusion::Refines(invariant)) => {
+            certificate = invariant.map(|invariant| Certificate::new(implementation, specifications, invariant));
+            Verdict::Refines
+        }
+        Ok(Conclusion::Bounded(depth)) => Verdict::Bounded { depth },
+        Ok(Conclusion::Violation(events)) => Verdict::Violation(Counterexample::confirm(left, specifications, events)?),
+        Err((exhausted, cleared)) => Verdict::Unknown { exhausted, cleared },
+    };
+    Ok(Report { verdict, engine: method.engine(options.chosen_engine()), certificate, method })
+}

@@ -1,0 +1,104 @@
+//! What a check is asked, and what it answers.
+
+use std::sync::Arc;
+use std::time::Duration;
+
+use super::Certificate;
+use super::strategy::Method;
+use crate::encode::Solver;
+use crate::witness::Counterexample;
+
+/// A way to decide refinement. Verdicts and lengths do not depend on it, except that one engine
+/// may prove `refines` where another stops at the depth.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Engine {
+    /// Bounded model checking with a SAT solver.
+    Bmc,
+    /// The forward and the backward antichain search.
+    Explicit,
+    /// All of them: on one thread while the problem is easy, then in a race.
+    Auto,
+}
+
+/// How to check. Start from [`Options::default`], which has no bound and no limits.
+#[derive(Clone, Default)]
+#[non_exhaustive]
+pub struct Options {
+    /// Looks only for counterexamples of at most this many labels.
+    pub depth: Option<usize>,
+    /// By default [`Engine::Bmc`] with a depth, and [`Engine::Auto`] without.
+    pub engine: Option<Engine>,
+    /// By default varisat.
+    pub solver: Option<Solver>,
+    /// Gives up after this long.
+    pub timeout: Option<Duration>,
+    /// Gives up when the process holds more than this many bytes.
+    pub max_memory: Option<usize>,
+    /// Asks for [`Report::certificate`].
+    pub certificate: bool,
+    /// Is told each depth up to which there is no counterexample.
+    pub(crate) progress: Option<Arc<dyn Fn(usize) + Send + Sync>>,
+}
+
+impl Options {
+    pub(crate) fn chosen_engine(&self) -> Engine {
+        self.engine.unwrap_or(if self.depth.is_some() { Engine::Bmc } else { Engine::Auto })
+    }
+}
+
+impl std::fmt::Debug for Options {
+    fn fmt(&self, formatter: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        let Self { depth, engine, solver, timeout, max_memory, certificate, progress: _ } = self;
+        let mut fields = formatter.debug_struct("Options");
+        fields.field("depth", depth).field("engine", engine).field("solver", solver).field("timeout", timeout);
+        fields.field("max_memory", max_memory).field("certificate", certificate).finish_non_exhaustive()
+    }
+}
+
+/// What can run out.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Resource {
+    /// [`Options::timeout`].
+    Time,
+    /// [`Options::max_memory`], or most of the machine's memory.
+    Memory,
+}
+
+/// The answer of a check.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub enum Verdict {
+    /// Proved, for traces of every length.
+    Refines,
+    /// No counterexample has at most `depth` labels. Nothing is said about longer ones.
+    #[non_exhaustive]
+    Bounded {
+        /// [`Options::depth`].
+        depth: usize,
+    },
+    /// A shortest counterexample.
+    Violation(Counterexample),
+    /// The check gave up.
+    #[non_exhaustive]
+    Unknown {
+        /// What ran out.
+        exhausted: Resource,
+        /// No counterexample has at most this many labels.
+        cleared: usize,
+    },
+}
+
+/// A verdict, with where it came from.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Report {
+    /// The answer.
+    pub verdict: Verdict,
+    /// The engine that gave it; [`Engine::Auto`] only if none did.
+    pub engine: Engine,
+    /// The evidence for [`Verdict::Refines`], if [`Options::certificate`] asked for it.
+    pub certificate: Option<Certificate>,
+    pub(crate) method: Method,
+}

@@ -1,0 +1,77 @@
+//! What the engines work on.
+//!
+//! With refusals as events of their own, both kinds of counterexample are one: a sequence of events
+//! after which the left side is not ⊥ and the right side is. Engines are only given problems in
+//! which the empty sequence is none.
+
+use std::sync::Arc;
+
+use super::Options;
+use super::certificate::Invariant;
+use crate::lattice::{Configuration, State};
+use crate::model::{Automaton, Event};
+
+/// The right side's transitions are put in a table if that is at most this many times its size.
+const LARGEST_TABLE_FACTOR: usize = 64;
+
+pub(super) struct Problem {
+    pub(super) left: Arc<Automaton>,
+    pub(super) right: Arc<Automaton>,
+    pub(super) depth: Option<usize>,
+    pub(super) wants_invariant: bool,
+    /// By event, then by state; empty if that would be too large.
+    right_targets: Vec<Configuration>,
+}
+
+pub(super) enum Conclusion {
+    /// With its invariant, if one is wanted and the engine has one.
+    Refines(Option<Invariant>),
+    Bounded(usize),
+    Violation(Vec<Event>),
+}
+
+impl Problem {
+    pub(super) fn new(left: Arc<Automaton>, right: Arc<Automaton>, options: &Options) -> Self {
+        let (states, slots) = (right.state_count(), right.alphabet.event_slots());
+        let mut right_targets = Vec::new();
+        if states * slots <= (LARGEST_TABLE_FACTOR * right.size()).min(1 << 24) {
+            right_targets = vec![Configuration::BOTTOM; states * slots];
+            for state in right.states() {
+                right.for_each_move(state, |event, target| right_targets[event.slot() * states + state.index()] = target);
+            }
+        }
+        Self { left, right, depth: options.depth, wants_invariant: options.certificate, right_targets }
+    }
+
+    /// The right side's transition function for one event.
+    #[inline]
+    pub(super) fn right_on(&self, event: Event) -> impl Fn(State) -> Configuration {
+        let states = self.right.state_count();
+        let column = self.right_targets.get(event.slot() * states..(event.slot() + 1) * states).unwrap_or(&[]);
+        move |state| column.get(state.index()).copied().unwrap_or_else(|| self.right.target(state, event))
+    }
+
+    /// Calls `visit` on the moves of one left state, or of ⊤, that a shortest counterexample can
+    /// take from there alone. An input that leads to ⊤ is not among them: its refusal is.
+    #[inline]
+    pub(super) fn for_each_left_move(&self, state: Option<State>, mut visit: impl FnMut(Event, Configuration)) {
+        let mut useful = |event: Event, target: Configuration| {
+            if !target.is_top() || event.is_refusal() || !event.label().is_input() {
+                visit(event, target);
+            }
+        };
+        match state {
+            Some(state) => self.left.for_each_move(state, useful),
+            None => self.left.alphabet.events().for_each(|event| useful(event, Configuration::TOP)),
+        }
+    }
+
+    /// [`Conclusion::Bounded`], once `cleared` reaches the depth.
+    pub(super) fn bounded_at(&self, cleared: usize) -> Option<Conclusion> {
+        self.depth.filter(|&depth| cleared >= depth).map(Conclusion::Bounded)
+    }
+
+    pub(super) fn refines(&self, invariant: impl FnOnce() -> Invariant) -> Conclusion {
+        Conclusion::Refines(self.wants_invariant.then(invariant))
+    }
+}

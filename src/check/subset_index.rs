@@ -1,0 +1,111 @@
+//! Finds a stored subset of a given set without trying them all.
+//!
+//! Invariant: below a fork, the sets on one side all have its element and those on the other all
+//! lack it. A query that lacks the element need not look at the first side.
+
+use ahash::AHashMap;
+
+const LEAF_SIZE: usize = 32;
+
+/// Says what the entries of an index hold.
+pub(super) trait Store {
+    type Entry;
+
+    fn elements(&self, entry: &Self::Entry) -> impl Iterator<Item = usize>;
+
+    fn contains(&self, entry: &Self::Entry, element: usize) -> bool;
+}
+
+enum Node<E> {
+    Leaf(Vec<E>),
+    /// The side without the element is `nodes[without]`, and the other follows it.
+    Fork { element: usize, without: usize },
+}
+
+pub(super) struct SubsetIndex<E> {
+    nodes: Vec<Node<E>>,
+}
+
+impl<E> Default for SubsetIndex<E> {
+    fn default() -> Self {
+        Self { nodes: vec![Node::Leaf(Vec::new())] }
+    }
+}
+
+impl<E> SubsetIndex<E> {
+    /// Whether `is_subset` holds of an entry. `has` tells the elements of the query.
+    #[inline]
+    pub(super) fn any(&self, has: impl Fn(usize) -> bool, mut is_subset: impl FnMut(&E) -> bool) -> bool {
+        let (mut pending, mut at) = (Vec::new(), 0);
+        loop {
+            at = match &self.nodes[at] {
+                Node::Leaf(entries) if entries.iter().rev().any(&mut is_subset) => return true,
+                Node::Leaf(_) => match pending.pop() {
+                    Some(next) => next,
+                    None => return false,
+                },
+                &Node::Fork { element, without } if has(element) => {
+                    pending.push(without);
+                    without + 1
+                }
+                &Node::Fork { without, .. } => without,
+            }
+        }
+    }
+
+    pub(super) fn insert(&mut self, store: &impl Store<Entry = E>, entry: E) {
+        let (mut at, without) = (0, self.nodes.len());
+        let entries = loop {
+            match &mut self.nodes[at] {
+                Node::Leaf(entries) => break entries,
+                &mut Node::Fork { element, without } => at = without + usize::from(store.contains(&entry, element)),
+            }
+        };
+        entries.push(entry);
+        if entries.len() < LEAF_SIZE || !entries.len().is_power_of_two() {
+            return;
+        }
+        let mut counts = AHashMap::<usize, usize>::new();
+        entries.iter().flat_map(|entry| store.elements(entry)).for_each(|element| *counts.entry(element).or_default() += 1);
+        let splitting = counts.into_iter().filter(|&(_, count)| count < entries.len());
+        if let Some((element, _)) = splitting.min_by_key(|&(element, count)| ((2 * count).abs_diff(entries.len()), element)) {
+            let (having, lacking) = std::mem::take(entries).into_iter().partition(|entry| store.contains(entry, element));
+            self.nodes[at] = Node::Fork { element, without };
+            self.nodes.extend([Node::Leaf(lacking), Node::Leaf(having)]);
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    struct Bits;
+
+    impl Store for Bits {
+        type Entry = u32;
+
+        fn elements(&self, entry: &u32) -> impl Iterator<Item = usize> {
+            (0..32).filter(|&element| self.contains(entry, element))
+        }
+
+        fn contains(&self, entry: &u32, element: usize) -> bool {
+            entry >> element & 1 == 1
+        }
+    }
+
+    #[test]
+    fn agrees_with_trying_every_set() {
+        let mut random = fastrand::Rng::with_seed(1);
+        let (mut index, mut all, mut hits) = (SubsetIndex::default(), Vec::new(), 0);
+        for _ in 0..3000 {
+            let query = random.u32(..);
+            let expected = all.iter().any(|set| set & !query == 0);
+            assert_eq!(index.any(|element| Bits.contains(&query, element), |set| set & !query == 0), expected);
+            hits += usize::from(expected);
+            index.insert(&Bits, query);
+            all.push(query);
+        }
+        assert!((100..2900).contains(&hits) && index.nodes.len() > 100);
+    }
+}

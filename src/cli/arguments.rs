@@ -1,0 +1,289 @@
+//! The command line.
+
+use std::path::PathBuf;
+use std::time::Duration;
+
+use clap::{Args, Parser, Subcommand, ValueEnum};
+
+use crate::{Engine, Loader, Solver};
+
+const EXAMPLES: &str = "\
+Examples:
+  aiabmc machine.yaml vending.yaml               prove refinement, or find a shortest counterexample
+  aiabmc --depth 20 machine.yaml vending.yaml    look at traces of up to 20 labels only
+  aiabmc --each --split-outputs + --empty-output NO_RESP --report ssh.html server.dot rules/*.yaml
+  aiabmc test vending.yaml -- ./machine          test a running system
+
+Exit status:
+  0  refines, or bounded; for other commands: all is well
+  1  violation; a failed test, a contradiction, a rejected certificate
+  2  bad usage or a bad file
+  3  no answer: time or memory ran out, or the system under test went away";
+
+/// Does this implementation obey all of these partial specifications?
+///
+/// Models are alternating interface automata in YAML, .aut or DOT; `-` reads one from standard input.
+#[derive(Parser)]
+#[command(name = "aiabmc", version, after_help = EXAMPLES)]
+#[command(args_conflicts_with_subcommands = true, subcommand_negates_reqs = true, arg_required_else_help = true)]
+pub(super) struct Arguments {
+    #[command(subcommand)]
+    pub(super) command: Option<Command>,
+    #[command(flatten)]
+    pub(super) check: Check,
+}
+
+#[derive(Subcommand)]
+pub(super) enum Command {
+    /// Check that IMPL refines the conjunction of the SPECs (the default)
+    #[command(after_help = EXAMPLES)]
+    Check(Check),
+    /// Check a certificate against the models
+    #[command(after_help = "Example:\n  aiabmc certify proof.json machine.yaml vending.yaml")]
+    Certify(Certify),
+    /// Write the problem for another solver: binary AIGER, or DIMACS for a bound
+    #[command(after_help = "Examples:\n  aiabmc export machine.yaml vending.yaml -o problem.aig\n  aiabmc export machine.yaml vending.yaml --depth 20 -o problem.cnf")]
+    Export(Export),
+    /// Show the configuration after each label of a trace, and what may happen then
+    #[command(after_help = "Example:\n  aiabmc after --trace '?on ?b !t' vending.yaml")]
+    After(After),
+    /// Combine, determinize, translate or draw models
+    #[command(after_help = "Examples:\n  aiabmc convert --as det vending.yaml -o vending.svg\n  aiabmc convert --any tea.yaml coffee.yaml -o either.yaml")]
+    Convert(Convert),
+    /// Find rules that contradict each other or do nothing
+    #[command(after_help = "Example:\n  aiabmc lint --quiescence rules/*.yaml")]
+    Lint(Lint),
+    /// Print the completion script for a shell
+    #[command(after_help = "Example:\n  aiabmc completions bash > ~/.local/share/bash-completion/completions/aiabmc")]
+    Completions { shell: clap_complete::Shell },
+    /// Print the JSON Schema of model files, for editors
+    Schema,
+}
+
+#[derive(Args)]
+#[command(next_help_heading = "Reading models")]
+pub(super) struct Reading {
+    /// Observe silence, as the output `delta`
+    #[arg(long)]
+    quiescence: bool,
+    /// Split the outputs of Mealy and Moore machines at this separator (implies --quiescence)
+    #[arg(long, value_name = "SEPARATOR", allow_hyphen_values = true)]
+    split_outputs: Option<String>,
+    /// Take this output of Mealy and Moore machines for none (implies --quiescence; may be repeated)
+    #[arg(long, value_name = "NAME", allow_hyphen_values = true)]
+    empty_output: Vec<String>,
+    /// The unmarked .aut labels that are inputs; it must match whole names unless it has ^ or $
+    #[arg(long, value_name = "REGEX")]
+    inputs: Option<String>,
+    /// The .aut labels that are internal steps, matched like --inputs
+    #[arg(long, value_name = "REGEX")]
+    hide: Option<String>,
+}
+
+impl Reading {
+    pub(super) fn loader<'a>(&self, files: impl IntoIterator<Item = &'a PathBuf>) -> Loader {
+        let mut loader = files.into_iter().fold(Loader::new().quiescence(self.quiescence), Loader::file);
+        loader = self.split_outputs.iter().fold(loader, Loader::split_outputs);
+        loader = self.empty_output.iter().fold(loader, Loader::empty_output);
+        loader = self.inputs.iter().fold(loader, Loader::inputs);
+        self.hide.iter().fold(loader, Loader::hide)
+    }
+}
+
+#[derive(Args)]
+pub(super) struct Problem {
+    /// The implementation
+    #[arg(value_name = "IMPL", required = true)]
+    pub(super) implementation: Option<PathBuf>,
+    /// The specifications; they are conjoined
+    #[arg(value_name = "SPEC", required = true)]
+    pub(super) specifications: Vec<PathBuf>,
+}
+
+impl Problem {
+    pub(super) fn files(&self) -> impl Iterator<Item = &PathBuf> + Clone {
+        self.implementation.iter().chain(&self.specifications)
+    }
+}
+
+#[derive(Args)]
+pub(super) struct Limiting {
+    /// Give up after this long
+    #[arg(long, value_name = "SECONDS", value_parser = seconds)]
+    pub(super) timeout: Option<Duration>,
+    /// Give up when more memory than this is in use
+    #[arg(long, value_name = "MB", value_parser = megabytes)]
+    pub(super) max_memory: Option<usize>,
+}
+
+fn seconds(text: &str) -> Result<Duration, &'static str> {
+    text.parse().ok().and_then(|seconds| Duration::try_from_secs_f64(seconds).ok()).ok_or("expected a number of seconds, such as 10 or 0.5")
+}
+
+fn megabytes(text: &str) -> Result<usize, &'static str> {
+    text.parse().ok().filter(|&number| number > 0).map(|number: usize| number.saturating_mul(1_000_000)).ok_or("expected a whole number above 0")
+}
+
+#[derive(Args)]
+pub(super) struct Check {
+    #[command(flatten)]
+    pub(super) problem: Problem,
+    /// Look only for counterexamples of at most N labels
+    #[arg(long, value_name = "N")]
+    pub(super) depth: Option<usize>,
+    /// How to search [default: bmc with --depth, auto without]
+    #[arg(long)]
+    pub(super) engine: Option<EngineName>,
+    /// The SAT solver [default: varisat]
+    #[arg(long)]
+    pub(super) solver: Option<SolverName>,
+    /// Give a verdict for every SPEC, not one for their conjunction
+    #[arg(long)]
+    pub(super) each: bool,
+    #[command(flatten)]
+    pub(super) limits: Limiting,
+    /// Print the result as JSON
+    #[arg(long)]
+    pub(super) json: bool,
+    /// Write JUnit XML with a test case for each SPEC
+    #[arg(long, value_name = "FILE")]
+    pub(super) junit: Option<PathBuf>,
+    /// Write one HTML page with every SPEC, its verdict and pictures
+    #[arg(long, value_name = "FILE.html")]
+    pub(super) report: Option<PathBuf>,
+    /// Write a counterexample as a test: singular.yaml, tester.yaml and pictures
+    #[arg(long, value_name = "DIR")]
+    pub(super) witness: Option<PathBuf>,
+    /// Write the evidence for `refines`, which `aiabmc certify` checks
+    #[arg(long, value_name = "FILE")]
+    pub(super) certificate: Option<PathBuf>,
+    /// Look for unreached states of rules that hold, however large they are
+    #[arg(long)]
+    pub(super) vacuity: bool,
+    #[command(flatten)]
+    pub(super) reading: Reading,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+pub(super) enum EngineName {
+    /// Bounded model checking with a SAT solver
+    Bmc,
+    /// Forward and backward antichain search
+    Explicit,
+    /// All of them, in a race if the problem is hard
+    Auto,
+}
+
+impl From<EngineName> for Engine {
+    fn from(name: EngineName) -> Self {
+        match name {
+            EngineName::Bmc => Self::Bmc,
+            EngineName::Explicit => Self::Explicit,
+            EngineName::Auto => Self::Auto,
+        }
+    }
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+pub(super) enum SolverName {
+    Varisat,
+    Cadical,
+}
+
+impl From<SolverName> for Solver {
+    fn from(name: SolverName) -> Self {
+        match name {
+            SolverName::Varisat => Self::Varisat,
+            SolverName::Cadical => Self::Cadical,
+        }
+    }
+}
+
+#[derive(Args)]
+pub(super) struct Certify {
+    /// A file that --certificate wrote
+    pub(super) certificate: PathBuf,
+    #[command(flatten)]
+    pub(super) problem: Problem,
+    /// Print the result as JSON
+    #[arg(long)]
+    pub(super) json: bool,
+    #[command(flatten)]
+    pub(super) reading: Reading,
+}
+
+#[derive(Args)]
+pub(super) struct Export {
+    #[command(flatten)]
+    pub(super) problem: Problem,
+    /// The bound for DIMACS: counterexamples of at most N labels
+    #[arg(long, value_name = "N")]
+    pub(super) depth: Option<usize>,
+    /// FILE.aig, or FILE.cnf with --depth
+    #[arg(short, long, value_name = "FILE")]
+    pub(super) output: PathBuf,
+    #[command(flatten)]
+    pub(super) reading: Reading,
+}
+
+#[derive(Args)]
+pub(super) struct After {
+    /// The specifications; they are conjoined
+    #[arg(value_name = "SPEC", required = true)]
+    pub(super) specifications: Vec<PathBuf>,
+    /// Labels as `check` prints them: ?input, !output, ~refused
+    #[arg(long, default_value = "", hide_default_value = true)]
+    pub(super) trace: String,
+    /// Print the result as JSON
+    #[arg(long)]
+    pub(super) json: bool,
+    #[command(flatten)]
+    pub(super) reading: Reading,
+}
+
+#[derive(Args)]
+pub(super) struct Convert {
+    /// The models; they are conjoined
+    #[arg(value_name = "MODEL", required = true)]
+    pub(super) models: Vec<PathBuf>,
+    /// What to make of them
+    #[arg(long = "as", value_name = "FORM", default_value = "aia")]
+    pub(super) form: Form,
+    /// Take the disjunction of the models instead
+    #[arg(long)]
+    pub(super) any: bool,
+    /// Stop if the result would have more states [default: 1000000, or the models' own number if that is more]
+    #[arg(long, value_name = "N")]
+    pub(super) max_states: Option<usize>,
+    /// FILE.yaml, .aut, .dot or .svg; `-` prints YAML
+    #[arg(short, long, value_name = "FILE", default_value = "-")]
+    pub(super) output: PathBuf,
+    #[command(flatten)]
+    pub(super) reading: Reading,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
+pub(super) enum Form {
+    /// The determinization
+    Det,
+    /// An interface automaton: no conjunction, and a chaotic state for top
+    Ia,
+    /// The alternating automaton as it is
+    Aia,
+    /// The tester, with inputs and outputs swapped and the states pass and fail
+    Tester,
+}
+
+#[derive(Args)]
+pub(super) struct Lint {
+    /// The specifications; they are conjoined
+    #[arg(value_name = "SPEC", required = true)]
+    pub(super) specifications: Vec<PathBuf>,
+    #[command(flatten)]
+    pub(super) limits: Limiting,
+    /// Print the result as JSON
+    #[arg(long)]
+    pub(super) json: bool,
+    #[command(flatten)]
+    pub(super) reading: Reading,
+}

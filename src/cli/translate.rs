@@ -1,0 +1,71 @@
+//! The commands that turn models into other files: `convert` and `export`.
+
+use std::path::Path;
+
+use super::arguments::{Convert, Export, Form};
+use super::load;
+use super::terminal::{self, Exit, warn};
+use crate::format::Outputs;
+use crate::model::Wildcards;
+use crate::{Error, Format, Model, Result, export_aiger, export_dimacs};
+
+const DEFAULT_MAX_STATES: usize = 1_000_000;
+
+fn extension(path: &Path) -> String {
+    path.extension().map_or(String::new(), |extension| extension.to_string_lossy().to_ascii_lowercase())
+}
+
+fn write(path: &Path, contents: Vec<u8>) -> Result<Exit> {
+    if path == Path::new("-") {
+        terminal::print(&contents)?;
+    } else {
+        let mut outputs = Outputs::default();
+        outputs.add(path, contents);
+        outputs.commit()?;
+    }
+    Ok(Exit::Good)
+}
+
+pub(super) fn convert(arguments: &Convert) -> Result<Exit> {
+    let format = match extension(&arguments.output).as_str() {
+        "yaml" | "yml" | "" => Format::Yaml,
+        "aut" => Format::Aut,
+        "dot" | "gv" => Format::Dot,
+        "svg" => Format::Svg,
+        other => return Err(Error::Usage(format!("cannot write a .{other} file; end the name in .yaml, .aut, .dot or .svg"))),
+    };
+    let models = load::models(arguments.reading.loader(&arguments.models))?;
+    let whole = if arguments.any { Model::disjunction(&models) } else { Model::conjunction(&models) }?;
+    let max_states = arguments.max_states.unwrap_or(DEFAULT_MAX_STATES.max(whole.state_count() + 2));
+    let result = match arguments.form {
+        Form::Det => whole.determinize(max_states),
+        Form::Tester => whole.tester(max_states),
+        Form::Ia => whole.to_interface_automaton(max_states),
+        Form::Aia if format == Format::Aut && whole.automaton.has_conjunction() => whole.to_interface_automaton(max_states),
+        Form::Aia => whole.trimmed(max_states),
+    }?;
+    let contents = result.write(format)?;
+    let keeps_turns = result.turn_based && format != Format::Aut || format == Format::Svg || arguments.form == Form::Tester;
+    if !keeps_turns && models.iter().any(|model| model.turn_based) {
+        warn("the result is not turn-based: it means the same as a specification, but as an implementation it refuses the inputs that were not offered");
+    }
+    if format == Format::Aut && whole.automaton.states().any(|state| whole.automaton.wildcards(state) != Wildcards::NONE) {
+        warn("an .aut file has no wildcards: they are spelled out for the labels of these models only");
+    }
+    write(&arguments.output, contents.into())
+}
+
+pub(super) fn export(arguments: &Export) -> Result<Exit> {
+    load::protect(arguments.problem.files(), [&arguments.output])?;
+    match (extension(&arguments.output).as_str(), arguments.depth) {
+        ("aig" | "", None) | ("cnf" | "dimacs" | "", Some(_)) => {}
+        _ => return Err(Error::Usage("export writes FILE.aig without --depth, or FILE.cnf with it".into())),
+    }
+    let models = load::models(arguments.reading.loader(arguments.problem.files()))?;
+    load::warn_of_strange_labels(&models[0], &models[1..]);
+    let contents = match arguments.depth {
+        Some(depth) => export_dimacs(&models[0], &models[1..], depth)?.into(),
+        None => export_aiger(&models[0], &models[1..])?,
+    };
+    write(&arguments.output, contents)
+}

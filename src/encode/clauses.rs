@@ -1,0 +1,90 @@
+//! Monotone formulas over solver literals, and their clauses.
+//!
+//! The formulas live in a [`Lattice`] whose "states" are literals, which folds constants and shares
+//! equal gates. Monotonicity makes one direction enough: a gate's variable implies the gate.
+
+use ahash::AHashMap;
+
+use super::solver::{ClauseSink, Literal};
+use crate::lattice::{Configuration, Lattice, Operator, State};
+
+/// Joining copies the operands of nested gates, so a gate that is used again is kept this small.
+const WIDEST_OPEN_GATE: usize = 6;
+const DEEPEST_OPEN_GATE: usize = 2;
+
+/// A formula over literals.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) struct Signal(Configuration);
+
+impl Signal {
+    pub(super) const FALSE: Self = Self(Configuration::BOTTOM);
+
+    pub(super) fn constant(value: bool) -> Self {
+        Self(Configuration::constant(value))
+    }
+}
+
+impl From<Literal> for Signal {
+    fn from(literal: Literal) -> Self {
+        Self(State::new(literal.0 as usize).into())
+    }
+}
+
+pub(super) struct Clauses<S: ?Sized> {
+    gates: Lattice,
+    named: AHashMap<Configuration, Literal>,
+    pub(super) variables: u32,
+    pub(super) sink: Box<S>,
+}
+
+impl<S: ClauseSink + ?Sized> Clauses<S> {
+    pub(super) fn new(sink: Box<S>) -> Self {
+        Self { gates: Lattice::default(), named: AHashMap::new(), variables: 0, sink }
+    }
+
+    pub(super) fn size(&self) -> usize {
+        self.gates.size() + self.variables as usize
+    }
+
+    pub(super) fn variable(&mut self) -> Literal {
+        self.variables += 1;
+        Literal((self.variables - 1) << 1)
+    }
+
+    pub(super) fn join(&mut self, operator: Operator, parts: impl IntoIterator<Item = Signal>) -> Signal {
+        Signal(self.gates.join(operator, parts.into_iter().map(|part| part.0)))
+    }
+
+    /// `signal`, or a variable for it if it is too large to be copied into other gates.
+    pub(super) fn reusable(&mut self, signal: Signal) -> Signal {
+        let width = |operator| self.gates.operands(operator, &signal.0).len();
+        if self.gates.depth(signal.0) > DEEPEST_OPEN_GATE || width(Operator::And).max(width(Operator::Or)) > WIDEST_OPEN_GATE {
+            self.literal(signal.0).into()
+        } else {
+            signal
+        }
+    }
+
+    /// Adds `guard → signal`.
+    pub(super) fn require(&mut self, guard: Literal, signal: Signal) {
+        let conjuncts = self.gates.operands(Operator::And, &signal.0).to_vec();
+        for conjunct in conjuncts {
+            let disjuncts = self.gates.operands(Operator::Or, &conjunct).to_vec();
+            let clause: Vec<_> = disjuncts.into_iter().map(|disjunct| self.literal(disjunct)).chain([!guard]).collect();
+            self.sink.add_clause(&clause);
+        }
+    }
+
+    fn literal(&mut self, formula: Configuration) -> Literal {
+        if let Some(atom) = formula.as_state() {
+            return Literal(atom.index() as u32);
+        }
+        if let Some(&literal) = self.named.get(&formula) {
+            return literal;
+        }
+        let literal = self.variable();
+        self.named.insert(formula, literal);
+        self.require(literal, Signal(formula));
+        literal
+    }
+}

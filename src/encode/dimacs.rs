@@ -1,0 +1,54 @@
+//! A bounded problem in DIMACS, for any SAT solver.
+
+use std::fmt::Write;
+
+use super::solver::{ClauseSink, Literal};
+use super::{Layers, Length, Needs, Unrolling};
+use crate::error::{Error, Result};
+use crate::model::{Model, sides};
+
+/// About the number of literals in the largest formula that is written.
+const LARGEST: usize = 1_000_000_000;
+
+#[derive(Default)]
+struct Text {
+    clauses: String,
+    count: usize,
+}
+
+impl ClauseSink for Text {
+    fn add_clause(&mut self, clause: &[Literal]) {
+        for literal in clause {
+            let _ = write!(self.clauses, "{} ", literal.dimacs());
+        }
+        self.clauses.push_str("0\n");
+        self.count += 1;
+    }
+}
+
+/// A formula that is satisfiable exactly when there is a counterexample of at most `depth` labels.
+///
+/// Comments of the form `c step STEP VARIABLE "LABEL"` say how to read a trace from a model: it
+/// ends after a refusal, or before the first step none of whose variables holds.
+pub fn export_dimacs(implementation: &Model, specifications: &[Model], depth: usize) -> Result<String> {
+    let (left, right) = sides(implementation, specifications)?;
+    let mut unrolling = Unrolling::new(Box::new(Text::default()));
+    let mut work = 0;
+    let mut too_large = |more| {
+        work += more + 100;
+        work > LARGEST
+    };
+    let needs = Needs::uniform(&left, &right, 1);
+    let query = unrolling.encode(&mut Layers::new(&left, &right), &needs, Length::AtMost(depth), &mut too_large);
+    let query = query.ok_or_else(|| Error::TooLarge(format!("the formula for depth {depth} is too large to write; lower --depth")))?;
+    let mut text = format!("c satisfiable exactly when there is a counterexample of at most {depth} labels\n");
+    for (step, choices) in query.steps.iter().enumerate() {
+        for (event, literal) in choices.iter().filter_map(|&(choice, literal)| Some((choice?, literal))) {
+            let _ = writeln!(text, "c step {} {} {}", step + 1, literal.dimacs(), serde_json::Value::from(left.alphabet.spell(event)));
+        }
+    }
+    let clauses = &mut unrolling.clauses;
+    clauses.sink.add_clause(&[query.guard]);
+    let _ = write!(text, "p cnf {} {}\n{}", clauses.variables, clauses.sink.count, clauses.sink.clauses);
+    Ok(text)
+}

@@ -1,0 +1,126 @@
+//! What is alive at each step of a counterexample: states on both sides, and events.
+
+use crate::lattice::{Configuration, State};
+use crate::model::{Automaton, Event};
+
+/// For each state, the fewest events that a counterexample still needs from there.
+pub(crate) struct Needs {
+    pub(crate) left: Vec<u32>,
+    pub(crate) right: Vec<u32>,
+}
+
+impl Needs {
+    pub(crate) const NEVER: u32 = u32::MAX;
+
+    pub(crate) fn uniform(left: &Automaton, right: &Automaton, need: u32) -> Self {
+        Self { left: vec![need; left.state_count()], right: vec![need; right.state_count()] }
+    }
+}
+
+/// The states that may matter before one step.
+#[derive(Default)]
+pub(crate) struct Layer {
+    pub(super) left: Vec<State>,
+    pub(super) right: Vec<State>,
+    /// Whether the left side may have become ⊤, and so can do anything.
+    chaotic: bool,
+}
+
+impl Layer {
+    pub(crate) fn size(&self) -> usize {
+        self.left.len() + self.right.len()
+    }
+
+    /// Whether no counterexample can take a step from here.
+    pub(crate) fn is_dead(&self) -> bool {
+        self.right.is_empty() || self.left.is_empty() && !self.chaotic
+    }
+}
+
+/// Steps from layer to layer.
+pub(crate) struct Layers<'a> {
+    pub(super) left: &'a Automaton,
+    pub(super) right: &'a Automaton,
+    left_marks: Marks,
+    right_marks: Marks,
+    event_marks: Marks,
+}
+
+/// A set of numbers that is emptied in one step.
+struct Marks {
+    rounds: Vec<u64>,
+    round: u64,
+}
+
+impl Marks {
+    fn new(size: usize) -> Self {
+        Self { rounds: vec![0; size], round: 0 }
+    }
+
+    fn insert(&mut self, index: usize) -> bool {
+        std::mem::replace(&mut self.rounds[index], self.round) != self.round
+    }
+
+    /// Adds to `live` the states of `formula` that need at most `remaining` events.
+    fn collect(&mut self, automaton: &Automaton, formula: Configuration, needs: &[u32], remaining: usize, live: &mut Vec<State>) {
+        automaton.lattice.for_each_state(formula, &mut |state| {
+            if needs[state.index()] as usize <= remaining && self.insert(state.index()) {
+                live.push(state);
+            }
+        });
+    }
+}
+
+impl<'a> Layers<'a> {
+    /// As `remaining`: any number of events.
+    pub(crate) const UNBOUNDED: usize = Needs::NEVER as usize - 1;
+
+    pub(crate) fn new(left: &'a Automaton, right: &'a Automaton) -> Self {
+        let [left_marks, right_marks, event_marks] = [left.state_count(), right.state_count(), left.alphabet.event_slots()].map(Marks::new);
+        Self { left, right, left_marks, right_marks, event_marks }
+    }
+
+    fn next_round(&mut self) {
+        [&mut self.left_marks, &mut self.right_marks, &mut self.event_marks].into_iter().for_each(|marks| marks.round += 1);
+    }
+
+    pub(crate) fn first(&mut self, needs: &Needs, remaining: usize) -> Layer {
+        self.next_round();
+        let mut layer = Layer { chaotic: self.left.initial.is_top(), ..Layer::default() };
+        self.left_marks.collect(self.left, self.left.initial, &needs.left, remaining, &mut layer.left);
+        self.right_marks.collect(self.right, self.right.initial, &needs.right, remaining, &mut layer.right);
+        layer
+    }
+
+    /// The events that can be taken from `layer` with `remaining` more to come, ascending, and the
+    /// layer after them. Refusals are among them only if `may_end`.
+    pub(crate) fn step(&mut self, layer: &Layer, needs: &Needs, remaining: usize, may_end: bool) -> (Vec<Event>, Layer) {
+        self.next_round();
+        let (left, right) = (self.left, self.right);
+        let mut next = Layer { chaotic: layer.chaotic, ..Layer::default() };
+        let mut events = Vec::new();
+        let viable = |state: State| may_end || needs.left[state.index()] as usize <= remaining;
+        let mut admit = |event: Event| events.extend(((may_end || !event.is_refusal()) && self.event_marks.insert(event.slot())).then_some(event));
+        for &state in &layer.left {
+            left.for_each_move(state, |event, target| {
+                // Where the whole left side goes to ⊤ on an input, its refusal is a shorter counterexample.
+                if target.is_top() && event.label().is_input() && !event.is_refusal() || !left.lattice.evaluate(target, &viable) {
+                    return;
+                }
+                next.chaotic |= target.is_top() && !event.is_refusal();
+                admit(event);
+                self.left_marks.collect(left, target, &needs.left, remaining, &mut next.left);
+            });
+        }
+        if layer.chaotic {
+            left.alphabet.events().for_each(admit);
+        }
+        events.sort_unstable();
+        for &state in &layer.right {
+            for &event in &events {
+                self.right_marks.collect(right, right.target(state, event), &needs.right, remaining, &mut next.right);
+            }
+        }
+        (events, next)
+    }
+}

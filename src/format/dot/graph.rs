@@ -1,0 +1,231 @@
+//! The grammar of DOT: tokens to nodes and edges, with defaults and subgraphs worked in.
+
+use std::rc::Rc;
+
+use super::lexer::{Kind, Lexer, Token};
+use crate::error::{Error, Result};
+use crate::format::Source;
+use crate::format::source::shown;
+use crate::model::names::{Names, composed};
+
+const DEEPEST_NESTING: usize = 64;
+/// What edges between subgraphs may multiply to.
+const LARGEST_EXPANSION: usize = 10_000_000;
+
+/// The attributes that carry meaning; the others are about looks.
+#[derive(Clone, Default)]
+pub(super) struct Attributes<'a> {
+    pub(super) label: Option<Rc<Token<'a>>>,
+    pub(super) shape: Option<Rc<Token<'a>>>,
+    pub(super) role: Option<Rc<Token<'a>>>,
+}
+
+impl<'a> Attributes<'a> {
+    fn set(&mut self, list: &[(Token<'a>, Rc<Token<'a>>)]) {
+        for (name, value) in list {
+            match &*name.text {
+                "label" => self.label = Some(value.clone()),
+                "shape" => self.shape = Some(value.clone()),
+                "aia" => self.role = Some(value.clone()),
+                _ => {}
+            }
+        }
+    }
+}
+
+pub(super) struct Node<'a> {
+    pub(super) attributes: Attributes<'a>,
+    pub(super) offset: usize,
+}
+
+pub(super) struct Edge<'a> {
+    pub(super) from: usize,
+    pub(super) to: usize,
+    pub(super) label: Option<Rc<Token<'a>>>,
+    pub(super) offset: usize,
+}
+
+#[derive(Default)]
+pub(super) struct Graph<'a> {
+    pub(super) identifiers: Names,
+    pub(super) nodes: Vec<Node<'a>>,
+    pub(super) edges: Vec<Edge<'a>>,
+    /// The attributes of the graph itself.
+    pub(super) settings: Vec<(Token<'a>, Rc<Token<'a>>)>,
+}
+
+#[derive(Clone, Default)]
+struct Scope<'a> {
+    node: Attributes<'a>,
+    edge: Attributes<'a>,
+    depth: usize,
+}
+
+pub(super) fn parse(source: &Source) -> Result<Graph<'_>> {
+    let mut lexer = Lexer::new(source);
+    let mut parser = Parser { source, token: lexer.next()?, lexer, graph: Graph::default(), expansion: 0 };
+    if parser.token.is_keyword("strict") {
+        parser.advance()?;
+    }
+    if !parser.token.is_keyword("digraph") {
+        return Err(parser.expected("`digraph`"));
+    }
+    parser.advance()?;
+    if parser.token.is_identifier() {
+        parser.advance()?;
+    }
+    parser.block(Scope::default())?;
+    parser.eat(";")?;
+    if parser.token.kind != Kind::End {
+        return Err(parser.expected("the end of the file after one graph"));
+    }
+    Ok(parser.graph)
+}
+
+struct Parser<'a> {
+    source: &'a Source,
+    lexer: Lexer<'a>,
+    token: Token<'a>,
+    graph: Graph<'a>,
+    expansion: usize,
+}
+
+impl<'a> Parser<'a> {
+    fn advance(&mut self) -> Result<Token<'a>> {
+        Ok(std::mem::replace(&mut self.token, self.lexer.next()?))
+    }
+
+    fn eat(&mut self, symbol: &str) -> Result<bool> {
+        if self.token.is_symbol(symbol) { self.advance().map(|_| true) } else { Ok(false) }
+    }
+
+    fn expected(&self, what: &str) -> Error {
+        let (found, help) = match self.token.kind {
+            Kind::End => ("the end of the file".into(), "the file may be cut off"),
+            _ => (shown(&self.token.text), "a model is a `digraph { … }` with edges like `s0 -> s1 [label=\"in / out\"]`"),
+        };
+        self.source.error(self.token.offset, format!("expected {what}, but found {found}"), help)
+    }
+
+    fn identifier(&mut self, what: &str) -> Result<Token<'a>> {
+        if self.token.is_identifier() { self.advance() } else { Err(self.expected(what)) }
+    }
+
+    /// `{ … }`; gives the nodes that it mentions.
+    fn block(&mut self, mut scope: Scope<'a>) -> Result<Vec<usize>> {
+        if scope.depth > DEEPEST_NESTING {
+            let message = format!("subgraphs are nested deeper than the limit of {DEEPEST_NESTING}");
+            return Err(self.source.error(self.token.offset, message, "subgraphs only group nodes; leave some out"));
+        }
+        if !self.eat("{")? {
+            return Err(self.expected("`{`"));
+        }
+        let mut mentioned = Vec::new();
+        while !self.eat("}")? {
+            if !self.eat(";")? {
+                self.statement(&mut scope, &mut mentioned)?;
+            }
+        }
+        mentioned.sort_unstable();
+        mentioned.dedup();
+        Ok(mentioned)
+    }
+
+    fn statement(&mut self, scope: &mut Scope<'a>, mentioned: &mut Vec<usize>) -> Result<()> {
+        if let Some(keyword) = ["node", "edge", "graph"].into_iter().find(|keyword| self.token.is_keyword(keyword)) {
+            self.advance()?;
+            if !self.token.is_symbol("[") {
+                return Err(self.expected(&format!("`[` after the keyword `{keyword}`")));
+            }
+            let list = self.attributes()?;
+            match keyword {
+                "node" => scope.node.set(&list),
+                "edge" => scope.edge.set(&list),
+                _ if scope.depth == 0 => self.graph.settings.extend(list),
+                _ => {}
+            }
+            return Ok(());
+        }
+        let offset = self.token.offset;
+        let first = if self.at_subgraph() { None } else { Some(self.identifier("a node, an edge or `}`")?) };
+        if let Some(name) = &first
+            && self.eat("=")?
+        {
+            let value = Rc::new(self.identifier("a value")?);
+            self.graph.settings.extend((scope.depth == 0).then(|| (name.clone(), value)));
+            return Ok(());
+        }
+        let is_subgraph = first.is_none();
+        let mut ends = vec![self.end(scope, first)?];
+        while self.eat("->")? {
+            ends.push(self.end(scope, None)?);
+        }
+        let list = self.attributes()?;
+        if ends.len() == 1 && !is_subgraph {
+            ends[0].iter().for_each(|&node| self.graph.nodes[node].attributes.set(&list));
+        }
+        let mut attributes = scope.edge.clone();
+        attributes.set(&list);
+        for pair in ends.windows(2) {
+            self.expansion += (pair[0].len() * pair[1].len()).saturating_sub(1);
+            if self.expansion > LARGEST_EXPANSION {
+                let message = format!("edges between subgraphs expand past the limit of {LARGEST_EXPANSION}");
+                return Err(self.source.error(offset, message, "write the edges one by one"));
+            }
+            for &from in &pair[0] {
+                self.graph.edges.extend(pair[1].iter().map(|&to| Edge { from, to, label: attributes.label.clone(), offset }));
+            }
+        }
+        if scope.depth > 0 {
+            mentioned.extend(ends.into_iter().flatten());
+        }
+        Ok(())
+    }
+
+    fn at_subgraph(&self) -> bool {
+        self.token.is_keyword("subgraph") || self.token.is_symbol("{")
+    }
+
+    /// One end of an edge: a subgraph, or nodes with commas between them. `first` is already taken.
+    fn end(&mut self, scope: &Scope<'a>, mut first: Option<Token<'a>>) -> Result<Vec<usize>> {
+        if first.is_none() && self.at_subgraph() {
+            if self.token.is_keyword("subgraph") {
+                self.advance()?;
+                if self.token.is_identifier() {
+                    self.advance()?;
+                }
+            }
+            return self.block(Scope { depth: scope.depth + 1, ..scope.clone() });
+        }
+        let mut nodes = Vec::new();
+        loop {
+            let name = first.take().map_or_else(|| self.identifier("a node"), Ok)?;
+            let node = self.graph.identifiers.intern(&composed(&name.unescaped(false)));
+            if node == self.graph.nodes.len() {
+                self.graph.nodes.push(Node { attributes: scope.node.clone(), offset: name.offset });
+            }
+            nodes.push(node);
+            while self.eat(":")? {
+                self.identifier("a port")?;
+            }
+            if !self.eat(",")? {
+                return Ok(nodes);
+            }
+        }
+    }
+
+    fn attributes(&mut self) -> Result<Vec<(Token<'a>, Rc<Token<'a>>)>> {
+        let mut list = Vec::new();
+        while self.eat("[")? {
+            while !self.eat("]")? {
+                let name = self.identifier("an attribute or `]`")?;
+                if !self.eat("=")? {
+                    return Err(self.expected("`=`"));
+                }
+                list.push((name, Rc::new(self.identifier("a value")?)));
+                while self.eat(",")? || self.eat(";")? {}
+            }
+        }
+        Ok(list)
+    }
+}

@@ -1,0 +1,110 @@
+//! What the text on an edge or a node says.
+
+use super::lexer::{Kind, Token};
+use crate::model::names::composed;
+use crate::model::{DELTA, Direction};
+
+/// How the output of a Mealy or Moore machine becomes a sequence of outputs.
+#[derive(Clone, Debug, Default)]
+pub(in crate::format) struct MealyOutputs {
+    pub(in crate::format) separator: Option<String>,
+    pub(in crate::format) empty: Vec<String>,
+}
+
+impl MealyOutputs {
+    pub(super) fn split<'a>(&self, output: &'a str) -> Vec<&'a str> {
+        let is_some = |name: &&str| !matches!(*name, "" | DELTA) && !self.empty.iter().any(|empty| composed(empty) == composed(name));
+        match &self.separator {
+            Some(separator) if is_some(&output) => output.split(separator.as_str()).map(str::trim).filter(is_some).collect(),
+            _ => Some(output).into_iter().filter(is_some).collect(),
+        }
+    }
+}
+
+/// A label as plain text. An HTML label with a line break has two parts.
+pub(super) struct Text {
+    pub(super) head: String,
+    tail: Option<String>,
+}
+
+impl Text {
+    pub(super) fn of(token: &Token<'_>) -> Self {
+        if token.kind != Kind::Html {
+            return Self { head: token.unescaped(true).into(), tail: None };
+        }
+        let mut parts = vec![String::new()];
+        for (index, piece) in token.text.split('<').enumerate() {
+            let (tag, text) = if index == 0 { ("", piece) } else { piece.split_once('>').unwrap_or((piece, "")) };
+            if tag.split([' ', '/']).next().is_some_and(|name| name.eq_ignore_ascii_case("br")) {
+                parts.push(String::new());
+            }
+            parts.last_mut().into_iter().for_each(|part| part.push_str(&decode_entities(text)));
+        }
+        let head = parts.remove(0);
+        Self { head, tail: (!parts.is_empty()).then(|| parts.join("\n")) }
+    }
+
+    /// The label of a plain IA, `?a` or `x!`. `?a / !x` is none.
+    pub(super) fn marked(&self) -> Option<(Direction, &str)> {
+        let is_pair = |(input, output): (&str, &str)| Direction::split_mark(input).is_some() && Direction::split_mark(output).is_some();
+        let is_mealy = self.tail.is_some() || halves(&self.head).is_some_and(|pair| is_pair(pair) || !self.head.trim_start().starts_with(['?', '!']));
+        Direction::split_mark(self.head.trim()).filter(|(_, name)| !is_mealy && !name.is_empty())
+    }
+
+    /// The inputs and the output of a Mealy edge.
+    pub(super) fn mealy(&self) -> Option<(Vec<&str>, &str)> {
+        if let Some(output) = &self.tail {
+            return Some((self.head.split('|').map(str::trim).collect(), output.trim()));
+        }
+        let (input, output) = halves(&self.head)?;
+        Some(match (Direction::split_mark(input), Direction::split_mark(output)) {
+            (Some((Direction::Input, input)), Some((Direction::Output, output))) => (vec![input], output),
+            _ => (vec![input], output),
+        })
+    }
+
+    /// The output of a Moore state: AALpy writes `name|output`, LearnLib `name / output`.
+    pub(super) fn moore_output(&self) -> Option<&str> {
+        let record = self.head.trim();
+        let record = record.strip_prefix('{').and_then(|inner| inner.strip_suffix('}')).unwrap_or(record);
+        let output = self.tail.as_deref().or_else(|| record.split_once('|').or_else(|| halves(record)).map(|(_, output)| output));
+        output.map(str::trim)
+    }
+
+    /// Whether the label ends in a probability, as `a:0.5` does, or is one.
+    pub(super) fn has_probability(&self) -> bool {
+        let last = self.tail.as_ref().unwrap_or(&self.head).rsplit(':').next().unwrap_or("").trim();
+        last.contains('.') && last.parse().is_ok_and(|number: f64| (0.0..=1.0).contains(&number))
+    }
+}
+
+fn halves(text: &str) -> Option<(&str, &str)> {
+    text.split_once(" / ").or_else(|| text.split_once('/')).map(|(input, output)| (input.trim(), output.trim()))
+}
+
+fn decode_entities(text: &str) -> String {
+    let mut pieces = text.split('&');
+    let mut plain = pieces.next().unwrap_or("").to_owned();
+    for piece in pieces {
+        let decoded = piece.split_once(';').and_then(|(entity, rest)| {
+            let character = match entity {
+                "amp" => '&',
+                "lt" => '<',
+                "gt" => '>',
+                "quot" => '"',
+                "apos" => '\'',
+                "nbsp" => ' ',
+                _ => {
+                    let number = entity.strip_prefix('#')?;
+                    let code = number.strip_prefix(['x', 'X']).map_or_else(|| number.parse(), |digits| u32::from_str_radix(digits, 16));
+                    char::from_u32(code.ok()?)?
+                }
+            };
+            Some((character, rest))
+        });
+        let (character, rest) = decoded.unwrap_or(('&', piece));
+        plain.push(character);
+        plain.push_str(rest);
+    }
+    plain
+}

@@ -1,0 +1,34 @@
+//! Models as SVG pictures, with no other program involved.
+
+mod diagram;
+mod layout;
+pub(crate) mod svg;
+
+use ahash::AHashSet;
+
+use crate::error::{Error, Result};
+use crate::lattice::State;
+use crate::model::{Event, Label, Model};
+
+/// Past this many states and transitions nobody reads a picture at a glance.
+const LARGEST: usize = 3000;
+
+/// The part of a model that a counterexample runs through.
+#[derive(Default)]
+pub(crate) struct Path {
+    pub(crate) visited: AHashSet<State>,
+    pub(crate) taken: AHashSet<(State, Label)>,
+    /// The last event, at each state that does not allow it.
+    pub(crate) broken: Vec<(State, Event)>,
+}
+
+pub(crate) fn draw(model: &Model, path: &Path) -> Result<String> {
+    let too_large = || Error::TooLarge(format!("`{}` is too large to draw; write DOT and use Graphviz", model.name()));
+    let states = model.automaton.reachable();
+    if states.iter().map(|&state| 1 + model.automaton.row(state).len()).sum::<usize>() > LARGEST {
+        return Err(too_large());
+    }
+    let diagram = diagram::Diagram::of(model, &states, path);
+    let layout = layout::arrange(&diagram.blocks(), &diagram.links()).ok_or_else(too_large)?;
+    Ok(diagram.paint(model.name(), &layout))
+}

@@ -1,0 +1,100 @@
+//! The few SVG elements that pictures need. All text is monospace, so its width is known.
+
+use std::fmt::Write;
+
+use unicode_width::UnicodeWidthStr;
+
+pub(crate) const LINE_HEIGHT: f64 = 16.0;
+/// A little more than common monospace fonts take at 13 pixels.
+const CHARACTER_WIDTH: f64 = 7.9;
+
+/// How much attention something should draw.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum Tone {
+    Faint,
+    #[default]
+    Plain,
+    OnPath,
+    Broken,
+}
+
+impl Tone {
+    fn ink(self) -> &'static str {
+        ["#6b7280", "#1f2937", "#1d4ed8", "#c81e1e"][self as usize]
+    }
+
+    fn fill(self) -> &'static str {
+        ["#ffffff", "#f3f4f6", "#dbeafe", "#fee2e2"][self as usize]
+    }
+
+    fn stroke_width(self) -> f64 {
+        if self >= Self::OnPath { 2.2 } else { 1.1 }
+    }
+}
+
+/// `text` for XML or HTML, in an element or an attribute. What XML forbids is shown as an escape.
+pub(crate) fn escape(text: &str) -> String {
+    let mut escaped = String::with_capacity(text.len());
+    for character in text.chars() {
+        match character {
+            '&' => escaped.push_str("&amp;"),
+            '<' => escaped.push_str("&lt;"),
+            '>' => escaped.push_str("&gt;"),
+            '"' => escaped.push_str("&quot;"),
+            '\n' | '\t' => escaped.push(character),
+            _ if character.is_control() || matches!(character, '\u{fffe}' | '\u{ffff}') => escaped.extend(character.escape_unicode()),
+            _ => escaped.push(character),
+        }
+    }
+    escaped
+}
+
+pub(crate) fn text_width(text: &str) -> f64 {
+    CHARACTER_WIDTH * (text.width() + 5 * text.matches(char::is_control).count()) as f64
+}
+
+#[derive(Default)]
+pub(crate) struct Canvas(String);
+
+impl Canvas {
+    /// One line whose middle is at height `y`; `anchor` is `start`, `middle` or `end`.
+    pub(crate) fn text(&mut self, (x, y): (f64, f64), anchor: &str, tone: Tone, text: &str) {
+        let weight = if tone >= Tone::OnPath { " font-weight=\"bold\"" } else { "" };
+        let (ink, baseline) = (tone.ink(), y + 4.5);
+        let _ = writeln!(self.0, "<text x=\"{x:.1}\" y=\"{baseline:.1}\" text-anchor=\"{anchor}\" fill=\"{ink}\"{weight}>{}</text>", escape(text));
+    }
+
+    pub(crate) fn rounded_box(&mut self, (x, y): (f64, f64), (width, height): (f64, f64), radius: f64, tone: Tone) {
+        let (left, top) = (x - width / 2.0, y - height / 2.0);
+        let _ = writeln!(
+            self.0,
+            "<rect x=\"{left:.1}\" y=\"{top:.1}\" width=\"{width:.1}\" height=\"{height:.1}\" rx=\"{radius}\" fill=\"{}\" stroke=\"{}\" stroke-width=\"{}\"/>",
+            tone.fill(),
+            tone.ink(),
+            tone.stroke_width()
+        );
+    }
+
+    /// A line along the SVG path `route`.
+    pub(crate) fn stroke(&mut self, route: &str, tone: Tone, dashed: bool) {
+        let dashes = if dashed { " stroke-dasharray=\"4 4\"" } else { "" };
+        let _ = writeln!(self.0, "<path d=\"{route}\" fill=\"none\" stroke=\"{}\" stroke-width=\"{}\"{dashes}/>", tone.ink(), tone.stroke_width());
+    }
+
+    /// An arrowhead with its tip at `(x, y)`, pointing along the unit vector `(right, down)`.
+    pub(crate) fn arrowhead(&mut self, (x, y): (f64, f64), (right, down): (f64, f64), tone: Tone) {
+        let corner = |side: f64| format!("{:.1} {:.1}", x - 9.0 * right + side * down, y - 9.0 * down + side * right);
+        let _ = writeln!(self.0, "<path d=\"M{x:.1} {y:.1}L{}L{}Z\" fill=\"{}\"/>", corner(4.0), corner(-4.0), tone.ink());
+    }
+
+    pub(crate) fn finish(self, title: &str, (width, height): (f64, f64)) -> String {
+        let (width, height) = (width.ceil(), height.ceil());
+        format!(
+            "<svg xmlns=\"http://www.w3.org/2000/svg\" width=\"{width}\" height=\"{height}\" viewBox=\"0 0 {width} {height}\" role=\"img\" \
+             font-family=\"'DejaVu Sans Mono',Menlo,Consolas,monospace\" font-size=\"13\">\n<title>{}</title>\n\
+             <rect width=\"{width}\" height=\"{height}\" fill=\"#ffffff\"/>\n{}</svg>\n",
+            escape(title),
+            self.0
+        )
+    }
+}

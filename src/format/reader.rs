@@ -1,0 +1,97 @@
+//! One file to one draft: tells the formats apart and follows imports.
+
+use std::path::{Path, PathBuf};
+use std::rc::Rc;
+
+use ahash::AHashMap;
+
+use super::dot::MealyOutputs;
+use super::{Source, aut, dot, yaml};
+use crate::error::{Error, Result};
+use crate::model::draft::Draft;
+
+const DEEPEST_IMPORT: usize = 64;
+
+enum Syntax {
+    Yaml,
+    Aut,
+    Dot,
+}
+
+pub(super) struct Reader<'a> {
+    outputs: &'a MealyOutputs,
+    /// The files being read, outermost first.
+    open: Vec<(PathBuf, String)>,
+    imported: AHashMap<PathBuf, Rc<Draft>>,
+    pub(super) warnings: Vec<String>,
+}
+
+impl<'a> Reader<'a> {
+    pub(super) fn new(outputs: &'a MealyOutputs) -> Self {
+        Self { outputs, open: Vec::new(), imported: AHashMap::new(), warnings: Vec::new() }
+    }
+
+    pub(super) fn read(&mut self, source: &Source) -> Result<Draft> {
+        if source.guessed_encoding {
+            self.warnings.push(format!("{} is not UTF-8; it is read as Windows-1252", source.name));
+        }
+        if source.text.trim_start().is_empty() {
+            return Err(source.error(0, "the file is empty", "a model needs at least `initial` and `states`"));
+        }
+        self.open.push((identity(Path::new(&source.name)), source.name.clone()));
+        let draft = match detect(source) {
+            Syntax::Yaml => yaml::read(source, self),
+            Syntax::Aut => aut::read(source),
+            Syntax::Dot => dot::read(source, self.outputs),
+        };
+        self.open.pop();
+        draft
+    }
+
+    /// Reads `path`, relative to `importer`. `blame` makes an error at the place of the import.
+    pub(super) fn import(&mut self, importer: &Source, path: &str, blame: impl Fn(String, &str) -> Error) -> Result<Rc<Draft>> {
+        let folder = Path::new(&importer.name).parent().unwrap_or(Path::new(""));
+        // In an import, `-` is a file like any other.
+        let path = if path == "-" { folder.join("./-") } else { folder.join(path) };
+        let key = identity(&path);
+        if let Some(start) = self.open.iter().position(|(open, _)| *open == key) {
+            let cycle: Vec<_> = self.open[start..].iter().chain([&self.open[start]]).map(|(_, name)| name.as_str()).collect();
+            let message = format!("import cycle: {}", cycle.join(" imports "));
+            return Err(blame(message, "to come back to a file's own start, name its initial state"));
+        }
+        if self.open.len() > DEEPEST_IMPORT {
+            let message = format!("imports are nested deeper than the limit of {DEEPEST_IMPORT}");
+            return Err(blame(message, "import the parts from one file"));
+        }
+        if let Some(draft) = self.imported.get(&key) {
+            return Ok(draft.clone());
+        }
+        let source = Source::read(&path).map_err(|error| match error {
+            Error::Io { .. } => blame(format!("cannot import {error}"), "a path is relative to the importing file"),
+            other => other,
+        })?;
+        let draft = Rc::new(self.read(&source)?);
+        self.imported.insert(key, draft.clone());
+        Ok(draft)
+    }
+}
+
+fn identity(path: &Path) -> PathBuf {
+    path.canonicalize().unwrap_or_else(|_| path.to_owned())
+}
+
+/// The content decides. Where it fits no format, the extension chooses whose error is given.
+fn detect(source: &Source) -> Syntax {
+    let start = dot::skip_comments(&source.text);
+    let (word, rest) = start.split_at(start.find(|character: char| !character.is_ascii_alphabetic()).unwrap_or(start.len()));
+    let word = word.to_ascii_lowercase();
+    let is_key = rest.trim_start_matches(['"', ' ']).starts_with([':', '_']) || start.starts_with(['{', '"', '-', '%']);
+    let extension = Path::new(&source.name).extension().map(|extension| extension.to_string_lossy().to_ascii_lowercase());
+    match (word.as_str(), extension.as_deref()) {
+        _ if is_key => Syntax::Yaml,
+        ("des", _) => Syntax::Aut,
+        ("digraph" | "graph" | "strict", _) | (_, Some("dot" | "gv")) => Syntax::Dot,
+        (_, Some("aut")) => Syntax::Aut,
+        _ => Syntax::Yaml,
+    }
+}

@@ -1,0 +1,10 @@
+//! The native format.
+
+mod events;
+mod keys;
+mod read;
+mod tree;
+mod write;
+
+pub(super) use read::read;
+pub(super) use write::write;

@@ -1,0 +1,194 @@
+//! Labels, the events made of them, and the alphabet that all models of a run share.
+
+use super::names::{Names, quote};
+
+/// The name of the output "nothing comes".
+pub(crate) const DELTA: &str = "delta";
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum Direction {
+    Output,
+    Input,
+}
+
+impl Direction {
+    pub(crate) const BOTH: [Self; 2] = [Self::Input, Self::Output];
+
+    pub(crate) fn mark(self) -> char {
+        match self {
+            Self::Input => '?',
+            Self::Output => '!',
+        }
+    }
+
+    /// Takes `?a`, `!x`, `a?` and `x!` apart. A mark in front wins, so any name can be written.
+    pub(crate) fn split_mark(text: &str) -> Option<(Self, &str)> {
+        let in_front = Self::BOTH.into_iter().find_map(|direction| Some((direction, text.strip_prefix(direction.mark())?)));
+        in_front.or_else(|| Self::BOTH.into_iter().find_map(|direction| Some((direction, text.strip_suffix(direction.mark())?))))
+    }
+
+    pub(crate) fn opposite(self) -> Self {
+        match self {
+            Self::Input => Self::Output,
+            Self::Output => Self::Input,
+        }
+    }
+}
+
+/// An input or an output of one [`Alphabet`]: its number there, above its direction.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(crate) struct Label(u32);
+
+impl Label {
+    /// Stands for every label outside the alphabet: only wildcards cover it.
+    pub(crate) const fn other(direction: Direction) -> Self {
+        Self(u32::MAX << 2 | direction as u32)
+    }
+
+    #[inline]
+    pub(crate) fn direction(self) -> Direction {
+        if self.is_input() { Direction::Input } else { Direction::Output }
+    }
+
+    #[inline]
+    pub(crate) fn is_input(self) -> bool {
+        self.0 & 1 == 1
+    }
+
+    #[inline]
+    pub(crate) fn index(self) -> usize {
+        (self.0 >> 2) as usize
+    }
+}
+
+/// One element of an input-failure trace: a label, or the refusal of an input.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(crate) struct Event(u32);
+
+impl Event {
+    #[inline]
+    pub(crate) fn refusal(input: Label) -> Self {
+        debug_assert!(input.is_input());
+        Self(input.0 | 2)
+    }
+
+    #[inline]
+    pub(crate) fn is_refusal(self) -> bool {
+        self.0 & 2 != 0
+    }
+
+    #[inline]
+    pub(crate) fn label(self) -> Label {
+        Label(self.0 & !2)
+    }
+
+    /// A number below [`Alphabet::event_slots`].
+    #[inline]
+    pub(crate) fn slot(self) -> usize {
+        (self.0 >> 1) as usize
+    }
+
+    pub(crate) fn mark(self) -> char {
+        if self.is_refusal() { '~' } else { self.label().direction().mark() }
+    }
+}
+
+impl From<Label> for Event {
+    #[inline]
+    fn from(label: Label) -> Self {
+        Self(label.0)
+    }
+}
+
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Alphabet {
+    /// Each name behind the mark of its direction.
+    marked: Names,
+    labels: Vec<Label>,
+    by_direction: [Vec<Label>; 2],
+    delta: Option<Label>,
+}
+
+impl Alphabet {
+    pub(crate) fn add(&mut self, direction: Direction, name: &str) -> Label {
+        let index = self.marked.intern(&format!("{}{name}", direction.mark()));
+        if index == self.labels.len() {
+            let label = Label((index as u32) << 2 | direction as u32);
+            self.labels.push(label);
+            self.by_direction[direction as usize].push(label);
+            if (direction, name) == (Direction::Output, DELTA) {
+                self.delta = Some(label);
+            }
+        }
+        self.labels[index]
+    }
+
+    pub(crate) fn find(&self, direction: Direction, name: &str) -> Option<Label> {
+        self.marked.find(&format!("{}{name}", direction.mark())).map(|index| self.labels[index])
+    }
+
+    /// The event that is spelled `?a`, `!x` or `~a`.
+    pub(crate) fn find_event(&self, spelling: &str) -> Option<Event> {
+        match spelling.strip_prefix('~') {
+            Some(name) => self.find(Direction::Input, name).map(Event::refusal),
+            None => self.marked.find(spelling).map(|index| self.labels[index].into()),
+        }
+    }
+
+    /// All labels, ascending.
+    pub(crate) fn labels(&self) -> &[Label] {
+        &self.labels
+    }
+
+    #[inline]
+    pub(crate) fn of(&self, direction: Direction) -> &[Label] {
+        &self.by_direction[direction as usize]
+    }
+
+    /// The labels of `direction` that are not among the ascending `labels`.
+    pub(crate) fn all_but(&self, direction: Direction, labels: &[Label]) -> Vec<Label> {
+        self.of(direction).iter().copied().filter(|label| labels.binary_search(label).is_err()).collect()
+    }
+
+    /// All labels and refusals, ascending.
+    pub(crate) fn events(&self) -> impl Iterator<Item = Event> {
+        self.labels.iter().flat_map(|&label| [Some(label.into()), label.is_input().then(|| Event::refusal(label))]).flatten()
+    }
+
+    pub(crate) fn event_slots(&self) -> usize {
+        2 * self.labels.len()
+    }
+
+    pub(crate) fn delta(&self) -> Option<Label> {
+        self.delta
+    }
+
+    pub(crate) fn name(&self, label: Label) -> &str {
+        &self.marked.get(label.index())[1..]
+    }
+
+    /// `?a`, `!x` or `~a`.
+    pub(crate) fn spell(&self, event: impl Into<Event>) -> String {
+        let event = event.into();
+        let name = self.name(event.label());
+        let mut spelling = String::with_capacity(1 + name.len());
+        spelling.push(event.mark());
+        spelling + name
+    }
+
+    /// A trace on one line, with quotes around the names that need them.
+    pub(crate) fn spell_trace(&self, trace: &[Event]) -> String {
+        let mut line = String::new();
+        for &event in trace {
+            if !line.is_empty() {
+                line.push(' ');
+            }
+            line.push(event.mark());
+            match self.name(event.label()) {
+                name if name.starts_with('"') || name.contains(char::is_whitespace) => line.push_str(&quote(name)),
+                name => line.push_str(name),
+            }
+        }
+        line
+    }
+}

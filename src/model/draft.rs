@@ -1,0 +1,220 @@
+//! A model as its file states it, before the run's alphabet is known.
+
+use std::sync::Arc;
+
+use ahash::AHashMap;
+
+use super::automaton::has_output;
+use super::names::{Names, StateNames, composed};
+use super::{Alphabet, Automaton, Direction, Heading, Label, Model, Part, Transition, Wildcards, tau};
+use crate::error::Result;
+use crate::lattice::{Configuration, Lattice, Operator, State};
+
+/// What an edge is taken on: one of the draft's labels, a wildcard or an internal step.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(crate) struct Key(u32);
+
+impl Key {
+    pub(crate) const TAU: Self = Self(0);
+    pub(crate) const OTHER_INPUT: Self = Self(1);
+    pub(crate) const OTHER_OUTPUT: Self = Self(2);
+    const FIRST_LABEL: u32 = 3;
+
+    pub(crate) fn index(self) -> usize {
+        self.0 as usize
+    }
+
+    fn label_index(self) -> Option<usize> {
+        self.0.checked_sub(Self::FIRST_LABEL).map(|index| index as usize)
+    }
+}
+
+/// A label as a file spells it; one without a direction gets it from the rest of the run.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub(crate) struct DraftLabel {
+    pub(crate) direction: Option<Direction>,
+    pub(crate) name: String,
+    /// Whether `--hide` applies to it.
+    pub(crate) hideable: bool,
+}
+
+/// Several edges from one state on one key are alternatives.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Edge {
+    pub(crate) source: State,
+    pub(crate) key: Key,
+    pub(crate) target: Configuration,
+}
+
+#[derive(Debug)]
+pub(crate) struct Draft {
+    pub(crate) heading: Heading,
+    pub(crate) parts: Vec<Part>,
+    pub(crate) names: StateNames,
+    pub(crate) lattice: Lattice,
+    pub(crate) initial: Configuration,
+    pub(crate) edges: Vec<Edge>,
+    pub(crate) turn_based: bool,
+    pub(crate) first_transient: Option<State>,
+    labels: Vec<DraftLabel>,
+    keys: AHashMap<DraftLabel, Key>,
+}
+
+impl Draft {
+    pub(crate) fn new(source: &str) -> Self {
+        Self {
+            heading: Heading { source: source.into(), ..Heading::default() },
+            parts: Vec::new(),
+            names: StateNames::Numbered(0),
+            lattice: Lattice::default(),
+            initial: Configuration::BOTTOM,
+            edges: Vec::new(),
+            turn_based: false,
+            first_transient: None,
+            labels: Vec::new(),
+            keys: AHashMap::new(),
+        }
+    }
+
+    pub(crate) fn key(&mut self, direction: Direction, name: &str) -> Key {
+        self.key_of(DraftLabel { direction: Some(direction), name: composed(name).into(), hideable: false })
+    }
+
+    pub(crate) fn key_of(&mut self, label: DraftLabel) -> Key {
+        *self.keys.entry(label).or_insert_with_key(|label| {
+            self.labels.push(label.clone());
+            Key(Key::FIRST_LABEL + self.labels.len() as u32 - 1)
+        })
+    }
+
+    pub(crate) fn labels(&self) -> &[DraftLabel] {
+        &self.labels
+    }
+
+    pub(crate) fn label(&self, key: Key) -> Option<&DraftLabel> {
+        key.label_index().map(|index| &self.labels[index])
+    }
+
+    /// Copies `other` here, with its states added to `names` behind `prefix`, and gives its
+    /// initial configuration.
+    pub(crate) fn embed(&mut self, other: &Draft, prefix: &str, names: &mut Names) -> Configuration {
+        let offset = names.len();
+        for state in (0..other.names.len()).map(State::new) {
+            names.add_fresh(&format!("{prefix}.{}", other.names.get(state)));
+        }
+        let keys: Vec<_> = other.labels.iter().map(|label| self.key_of(label.clone())).collect();
+        let translate = self.lattice.absorb(&other.lattice, offset);
+        self.edges.extend(other.edges.iter().map(|edge| Edge {
+            source: State::new(offset + edge.source.index()),
+            key: edge.key.label_index().map_or(edge.key, |index| keys[index]),
+            target: translate(edge.target),
+        }));
+        self.parts.push(Part { heading: other.heading.clone(), states: offset..names.len() });
+        self.parts.extend(other.parts.iter().map(|part| part.shifted(offset)));
+        translate(other.initial)
+    }
+
+    /// Makes the model. `meanings` has, for each of the draft's labels, the label of `alphabet`
+    /// that it stands for, or `None` if it is internal.
+    pub(crate) fn resolve(self, alphabet: &Arc<Alphabet>, meanings: &[Option<Label>]) -> Result<Model> {
+        let state_count = self.names.len();
+        let mut unused: Vec<_> = meanings.to_vec();
+        self.edges.iter().filter_map(|edge| edge.key.label_index()).for_each(|index| unused[index] = None);
+        let mut rows = Rows::sort(self.edges, state_count, meanings);
+        let mut automaton = Automaton::new(alphabet.clone(), self.lattice, self.initial);
+        automaton.reserve(state_count, rows.transitions.len());
+        let mut silent = Vec::new();
+        for state in (0..state_count).map(State::new) {
+            let (wildcards, row) = rows.take(state, &mut automaton.lattice);
+            if let Some(delta) = alphabet.delta()
+                && wildcards.output.is_bottom()
+                && !has_output(alphabet, wildcards, row)
+                && let Err(place) = row.binary_search_by_key(&delta, |entry| entry.label)
+            {
+                // The loop on `delta` also depends on where `tau` leads; `tau::eliminate` may undo it.
+                row.insert(place, Transition { label: delta, target: state.into() });
+                silent.push(state);
+            }
+            automaton.push_state(wildcards, row.iter().copied());
+        }
+        if !rows.internal.is_empty() {
+            automaton = tau::eliminate(automaton, &rows.internal, &silent, self.turn_based, &self.heading.source)?;
+        }
+        let mut own_labels: Vec<_> = meanings.iter().flatten().copied().collect();
+        own_labels.sort_unstable();
+        own_labels.dedup();
+        Ok(Model {
+            automaton: Arc::new(automaton),
+            names: Arc::new(self.names),
+            heading: self.heading,
+            parts: self.parts,
+            own_labels,
+            unused_labels: unused.into_iter().flatten().collect(),
+            turn_based: self.turn_based,
+            first_transient: self.first_transient,
+        })
+    }
+}
+
+impl Part {
+    pub(super) fn shifted(&self, offset: usize) -> Self {
+        Self { heading: self.heading.clone(), states: self.states.start + offset..self.states.end + offset }
+    }
+}
+
+/// The edges grouped by source. Wildcards are filed under [`Label::other`].
+struct Rows {
+    starts: Vec<u32>,
+    transitions: Vec<Transition>,
+    internal: Vec<(State, Configuration)>,
+    row: Vec<Transition>,
+}
+
+impl Rows {
+    fn sort(edges: Vec<Edge>, state_count: usize, meanings: &[Option<Label>]) -> Self {
+        let special = [None, Some(Label::other(Direction::Input)), Some(Label::other(Direction::Output))];
+        let meanings = [&special, meanings].concat();
+        // Counts sit two places up, so that filling leaves each start in its own place.
+        let mut starts = vec![0_u32; state_count + 2];
+        for edge in &edges {
+            starts[edge.source.index() + 2] += u32::from(meanings[edge.key.index()].is_some());
+        }
+        for index in 1..starts.len() {
+            starts[index] += starts[index - 1];
+        }
+        let mut transitions = vec![Transition::default(); starts[state_count + 1] as usize];
+        let mut internal = Vec::new();
+        for Edge { source, key, target } in edges {
+            let Some(label) = meanings[key.index()] else {
+                internal.push((source, target));
+                continue;
+            };
+            let next = &mut starts[source.index() + 1];
+            transitions[*next as usize] = Transition { label, target };
+            *next += 1;
+        }
+        Self { starts, transitions, internal, row: Vec::new() }
+    }
+
+    /// The row of `state`, with the alternatives for each label joined.
+    fn take(&mut self, state: State, lattice: &mut Lattice) -> (Wildcards, &mut Vec<Transition>) {
+        let edges = &mut self.transitions[self.starts[state.index()] as usize..self.starts[state.index() + 1] as usize];
+        edges.sort_unstable_by_key(|edge| edge.label);
+        let mut wildcards = Wildcards::NONE;
+        self.row.clear();
+        for alternatives in edges.chunk_by(|one, next| one.label == next.label) {
+            let Transition { label, mut target } = alternatives[0];
+            if alternatives.len() > 1 {
+                target = lattice.join(Operator::Or, alternatives.iter().map(|edge| edge.target));
+            }
+            if label == Label::other(Direction::Input) {
+                wildcards.input = target;
+            } else if label == Label::other(Direction::Output) {
+                wildcards.output = target;
+            } else {
+                self.row.push(Transition { label, target });
+            }
+        }
+        (wildcards, &mut self.row)
+    }
+}

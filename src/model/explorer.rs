@@ -1,0 +1,68 @@
+//! The paper's `after`, one step at a time: the determinization, built only where it is visited.
+
+use ahash::AHashMap;
+
+use super::{Automaton, Direction, Event, Label};
+use crate::lattice::{Configuration, Lattice, Operator, State};
+
+/// Configurations from one explorer are normalized, so equal ones are identical.
+pub(crate) struct Explorer<'a> {
+    pub(crate) automaton: &'a Automaton,
+    /// The automaton's gates, followed by those made here.
+    pub(crate) lattice: Lattice,
+    pub(crate) initial: Configuration,
+    known: AHashMap<(Configuration, Event), Configuration>,
+}
+
+impl<'a> Explorer<'a> {
+    pub(crate) fn new(automaton: &'a Automaton) -> Self {
+        let mut lattice = automaton.lattice.clone();
+        let initial = lattice.normalize(automaton.initial);
+        Self { automaton, lattice, initial, known: AHashMap::new() }
+    }
+
+    pub(crate) fn after(&mut self, from: Configuration, event: impl Into<Event>) -> Configuration {
+        let event = event.into();
+        if let Some(&known) = self.known.get(&(from, event)) {
+            return known;
+        }
+        let next = self.after_once(from, event);
+        self.known.insert((from, event), next);
+        next
+    }
+
+    /// As [`Self::after`], for a step that will not be asked for again.
+    pub(crate) fn after_once(&mut self, from: Configuration, event: impl Into<Event>) -> Configuration {
+        let event = event.into();
+        let next = self.lattice.substitute(from, &|state| self.automaton.target(state, event));
+        self.lattice.normalize(next)
+    }
+
+    /// The states of `from` that keep it from allowing `event`.
+    pub(crate) fn objecting(&self, from: Configuration, event: impl Into<Event>) -> Vec<State> {
+        let event = event.into();
+        let conjuncts = self.lattice.operands(Operator::And, &from).iter().filter(|&&part| !self.allows(part, event));
+        let mut states: Vec<_> = conjuncts.flat_map(|&part| self.lattice.states_in(part)).collect();
+        states.retain(|&state| self.automaton.target(state, event).is_bottom());
+        states.sort_unstable();
+        states.dedup();
+        states
+    }
+
+    /// Whether `event` leads `from` elsewhere than to ⊥.
+    pub(crate) fn allows(&self, from: Configuration, event: impl Into<Event>) -> bool {
+        let event = event.into();
+        self.lattice.evaluate(from, &|state| !self.automaton.target(state, event).is_bottom())
+    }
+
+    pub(crate) fn allowed_outputs(&self, from: Configuration) -> Vec<Label> {
+        let outputs = self.automaton.alphabet.of(Direction::Output).iter();
+        outputs.copied().filter(|&output| self.allows(from, output)).collect()
+    }
+
+    /// The inputs that may not be refused.
+    pub(crate) fn required_inputs(&self, from: Configuration) -> Vec<Label> {
+        let inputs = self.automaton.alphabet.of(Direction::Input).iter();
+        inputs.copied().filter(|&input| !from.is_bottom() && !self.allows(from, Event::refusal(input))).collect()
+    }
+}

@@ -1,0 +1,172 @@
+//! Alphabets and automata, and the paper's constructions on them.
+//!
+//! Invariant: in a [`Model`], `tau` and the implicit `delta` are gone, so it is an AIA as the paper
+//! defines it. Only turns are left, because they depend on the side that a model is on.
+
+mod alphabet;
+mod automaton;
+mod construct;
+pub(crate) mod draft;
+mod explorer;
+pub(crate) mod names;
+mod tau;
+
+use std::sync::Arc;
+
+pub(crate) use alphabet::{Alphabet, DELTA, Direction, Event, Label};
+pub(crate) use automaton::{Automaton, Transition, Wildcards};
+pub(crate) use construct::Numbering;
+pub(crate) use explorer::Explorer;
+use names::StateNames;
+
+use crate::error::{Error, Result};
+use crate::lattice::{Configuration, Operator, State};
+
+/// What a file says about itself.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Heading {
+    pub(crate) name: Option<String>,
+    pub(crate) description: Option<String>,
+    pub(crate) source: String,
+}
+
+impl Heading {
+    /// The name, or else the file's name without folder and extension.
+    pub(crate) fn title(&self) -> &str {
+        let stem = || std::path::Path::new(&self.source).file_stem()?.to_str();
+        self.name.as_deref().or_else(stem).unwrap_or(&self.source)
+    }
+}
+
+/// A file that a model imports or was joined from, with the states that it brought.
+#[derive(Clone, Debug)]
+pub(crate) struct Part {
+    pub(crate) heading: Heading,
+    pub(crate) states: std::ops::Range<usize>,
+}
+
+/// An alternating interface automaton: an implementation, a specification or a test.
+///
+/// Models come from a [`Loader`](crate::Loader). Those that are used together must be loaded
+/// together, since their wildcards range over one alphabet. Cloning is cheap.
+#[derive(Clone, Debug)]
+pub struct Model {
+    pub(crate) automaton: Arc<Automaton>,
+    pub(crate) names: Arc<StateNames>,
+    pub(crate) heading: Heading,
+    pub(crate) parts: Vec<Part>,
+    /// The labels that the model itself names, ascending.
+    pub(crate) own_labels: Vec<Label>,
+    /// Those of them that it declares but gives no transition.
+    pub(crate) unused_labels: Vec<Label>,
+    pub(crate) turn_based: bool,
+    /// In a Mealy or Moore machine, the first of the states that lie within a transition.
+    pub(crate) first_transient: Option<State>,
+}
+
+impl Model {
+    /// A model that a construction made. It names its whole alphabet.
+    pub(crate) fn made(automaton: Automaton, names: StateNames, heading: Heading) -> Self {
+        Self {
+            own_labels: automaton.alphabet.labels().to_vec(),
+            automaton: Arc::new(automaton),
+            names: Arc::new(names),
+            heading,
+            parts: Vec::new(),
+            unused_labels: Vec::new(),
+            turn_based: false,
+            first_transient: None,
+        }
+    }
+
+    /// The name that the model gives itself, or else that of its file.
+    pub fn name(&self) -> &str {
+        self.heading.title()
+    }
+
+    /// The description that the model gives of itself.
+    pub fn description(&self) -> Option<&str> {
+        self.heading.description.as_deref()
+    }
+
+    /// The file that the model came from, as it was named.
+    pub fn source(&self) -> &str {
+        &self.heading.source
+    }
+
+    /// The number of states; ⊤ and ⊥ are none.
+    pub fn state_count(&self) -> usize {
+        self.automaton.state_count()
+    }
+
+    pub(crate) fn alphabet(&self) -> &Arc<Alphabet> {
+        &self.automaton.alphabet
+    }
+
+    pub(crate) fn names_label(&self, label: Label) -> bool {
+        self.own_labels.binary_search(&label).is_ok()
+    }
+
+    /// Whether a file of this model lists `label`. With turns, a listed input would be offered.
+    pub(crate) fn declares(&self, label: Label) -> bool {
+        !self.turn_based || !label.is_input() || self.names_label(label)
+    }
+
+    pub(crate) fn is_transient(&self, state: State) -> bool {
+        self.first_transient.is_some_and(|first| state >= first)
+    }
+
+    /// The innermost file that `state` was written in.
+    pub(crate) fn origin(&self, state: State) -> &Heading {
+        let holding = self.parts.iter().filter(|part| part.states.contains(&state.index()));
+        holding.min_by_key(|part| part.states.len()).map_or(&self.heading, |part| &part.heading)
+    }
+
+    /// The automaton on the left of a refinement: an input that is not offered goes to ⊥.
+    pub(crate) fn as_implementation(&self) -> Arc<Automaton> {
+        if !self.turn_based {
+            return self.automaton.clone();
+        }
+        let plain = &self.automaton;
+        let inputs: Vec<_> = self.own_labels.iter().copied().filter(|label| label.is_input()).collect();
+        let mut turns = Automaton::new(plain.alphabet.clone(), plain.lattice.clone(), plain.initial);
+        for state in plain.states() {
+            let mut row: Vec<_> = plain.row(state).iter().copied().filter(|entry| !entry.label.is_input()).collect();
+            if !plain.has_output(state) {
+                row.extend(inputs.iter().map(|&label| Transition { label, target: plain.target(state, label) }));
+                row.sort_by_key(|entry| entry.label);
+            }
+            turns.push_state(Wildcards { input: Configuration::BOTTOM, ..plain.wildcards(state) }, row);
+        }
+        Arc::new(turns)
+    }
+}
+
+/// The alphabet of `models`, which must have been loaded together.
+pub(crate) fn shared_alphabet<'a>(models: impl IntoIterator<Item = &'a Model>) -> Result<&'a Arc<Alphabet>> {
+    let mut models = models.into_iter();
+    let first = models.next().ok_or_else(|| Error::Usage("at least one model is needed".into()))?;
+    match models.find(|model| !Arc::ptr_eq(model.alphabet(), first.alphabet())) {
+        None => Ok(first.alphabet()),
+        Some(stranger) => Err(Error::Usage(format!(
+            "`{}` and `{}` have different alphabets: load them with one Loader",
+            first.name(),
+            stranger.name()
+        ))),
+    }
+}
+
+/// The left and the right side of "`implementation` refines all of `specifications`".
+pub(crate) fn sides(implementation: &Model, specifications: &[Model]) -> Result<(Arc<Automaton>, Arc<Automaton>)> {
+    shared_alphabet(specifications.iter().chain([implementation]))?;
+    Ok((implementation.as_implementation(), conjoin(specifications)?))
+}
+
+/// The automaton of the conjunction. The states of `specifications` follow each other in order.
+pub(crate) fn conjoin(specifications: &[Model]) -> Result<Arc<Automaton>> {
+    let alphabet = shared_alphabet(specifications)?;
+    Ok(match specifications {
+        [only] => only.automaton.clone(),
+        _ => Arc::new(Automaton::join(alphabet, Operator::And, specifications.iter().map(|model| &*model.automaton))),
+    })
+}

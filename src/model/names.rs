@@ -1,0 +1,182 @@
+//! Names: stored once, found by text, spelled for people.
+
+use std::borrow::Cow;
+
+use hashbrown::HashTable;
+use unicode_normalization::UnicodeNormalization;
+
+use crate::lattice::{Configuration, Lattice, Operator, Shape, State};
+
+/// Distinct strings, numbered in order of arrival.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Names {
+    text: String,
+    ends: Vec<usize>,
+    known: HashTable<u32>,
+    hasher: ahash::RandomState,
+}
+
+fn slice<'a>(text: &'a str, ends: &[usize], index: usize) -> &'a str {
+    &text[index.checked_sub(1).map_or(0, |before| ends[before])..ends[index]]
+}
+
+impl Names {
+    pub(crate) fn with_capacity(count: usize) -> Self {
+        Self { ends: Vec::with_capacity(count), known: HashTable::with_capacity(count), ..Self::default() }
+    }
+
+    pub(crate) fn len(&self) -> usize {
+        self.ends.len()
+    }
+
+    pub(crate) fn get(&self, index: usize) -> &str {
+        slice(&self.text, &self.ends, index)
+    }
+
+    #[inline]
+    pub(crate) fn find(&self, name: &str) -> Option<usize> {
+        let found = self.known.find(self.hasher.hash_one(name), |&index| self.get(index as usize) == name);
+        found.map(|&index| index as usize)
+    }
+
+    /// The number of `name`, which is added if it is new.
+    #[inline]
+    pub(crate) fn intern(&mut self, name: &str) -> usize {
+        self.find(name).unwrap_or_else(|| self.push(name))
+    }
+
+    /// Adds `name`, with a count behind it if it is taken.
+    pub(crate) fn add_fresh(&mut self, name: &str) -> usize {
+        let mut fresh = Cow::Borrowed(name);
+        let mut count = self.len();
+        while self.find(&fresh).is_some() {
+            fresh = format!("{name}#{count}").into();
+            count += 1;
+        }
+        self.push(&fresh)
+    }
+
+    fn push(&mut self, name: &str) -> usize {
+        let index = self.ends.len();
+        self.text.push_str(name);
+        self.ends.push(self.text.len());
+        let hash = |&index: &u32| self.hasher.hash_one(slice(&self.text, &self.ends, index as usize));
+        self.known.insert_unique(self.hasher.hash_one(name), index as u32, hash);
+        index
+    }
+
+    pub(crate) fn iter(&self) -> impl Iterator<Item = &str> {
+        (0..self.len()).map(|index| self.get(index))
+    }
+}
+
+/// The distinct names of a model's states.
+#[derive(Clone, Debug)]
+pub(crate) enum StateNames {
+    /// This many states, each named by its number.
+    Numbered(usize),
+    Listed(Names),
+}
+
+impl StateNames {
+    pub(crate) fn len(&self) -> usize {
+        match self {
+            Self::Numbered(count) => *count,
+            Self::Listed(names) => names.len(),
+        }
+    }
+
+    pub(crate) fn get(&self, state: State) -> Cow<'_, str> {
+        match self {
+            Self::Numbered(_) => state.index().to_string().into(),
+            Self::Listed(names) => names.get(state.index()).into(),
+        }
+    }
+
+    pub(crate) fn find(&self, name: &str) -> Option<State> {
+        match self {
+            Self::Numbered(count) => name.parse().ok().filter(|number| number < count),
+            Self::Listed(names) => names.find(name),
+        }
+        .map(State::new)
+    }
+
+    /// `formula` in the syntax of model files, cut off soon after `limit` bytes.
+    pub(crate) fn spell(&self, lattice: &Lattice, formula: Configuration, limit: usize) -> String {
+        enum Piece {
+            Text(&'static str),
+            Formula(Configuration, bool),
+        }
+        let mut text = String::new();
+        let mut pending = vec![Piece::Formula(formula, false)];
+        while let Some(piece) = pending.pop() {
+            let (formula, nested) = match piece {
+                Piece::Text(fixed) => {
+                    text.push_str(fixed);
+                    continue;
+                }
+                Piece::Formula(..) if text.len() > limit => return text + "…",
+                Piece::Formula(formula, nested) => (formula, nested),
+            };
+            match lattice.shape(formula) {
+                Shape::Constant(value) => text.push_str(if value { "top" } else { "bottom" }),
+                Shape::State(state) => text.push_str(&atom(&self.get(state))),
+                Shape::Gate(operator, operands) => {
+                    if nested {
+                        text.push('(');
+                        pending.push(Piece::Text(")"));
+                    }
+                    for (index, &operand) in operands.iter().enumerate().take(limit.saturating_add(2)).rev() {
+                        pending.push(Piece::Formula(operand, true));
+                        if index > 0 {
+                            pending.push(Piece::Text(if operator == Operator::And { " & " } else { " | " }));
+                        }
+                    }
+                }
+            }
+        }
+        text
+    }
+}
+
+/// Whether `character` ends an unquoted name in an expression.
+#[inline]
+pub(crate) fn ends_atom(character: char) -> bool {
+    character.is_whitespace() || matches!(character, '&' | '|' | '(' | ')' | '"' | '∧' | '∨' | '⊤' | '⊥')
+}
+
+/// A state's name as an expression.
+pub(crate) fn atom(name: &str) -> Cow<'_, str> {
+    if matches!(name, "" | "top" | "bottom") || name.contains(ends_atom) { quote(name).into() } else { name.into() }
+}
+
+pub(crate) fn quote(name: &str) -> String {
+    format!("\"{}\"", name.replace('\\', "\\\\").replace('"', "\\\""))
+}
+
+/// Undoes [`quote`] on the start of `text`, and gives the rest too.
+pub(crate) fn unquote(text: &str) -> Option<(String, &str)> {
+    let mut characters = text.strip_prefix('"')?.chars();
+    let mut name = String::new();
+    loop {
+        match characters.next()? {
+            '"' => return Some((name, characters.as_str())),
+            '\\' if characters.as_str().starts_with(['"', '\\']) => name.extend(characters.next()),
+            other => name.push(other),
+        }
+    }
+}
+
+/// `name` with its accents composed, so that both spellings of `é` are one name.
+#[inline]
+pub(crate) fn composed(name: &str) -> Cow<'_, str> {
+    if name.is_ascii() { name.into() } else { name.nfc().collect::<String>().into() }
+}
+
+/// The candidate that is the fewest typing slips away from `name`.
+pub(crate) fn nearest<T: AsRef<str>>(name: &str, candidates: impl IntoIterator<Item = T>) -> Option<T> {
+    // The distance is quadratic in the length, and the start of a long name tells enough.
+    let start = |text: &str| text.chars().take(64).collect::<String>().to_lowercase();
+    let name = start(name);
+    candidates.into_iter().min_by_key(|candidate| strsim::osa_distance(&name, &start(candidate.as_ref())))
+}

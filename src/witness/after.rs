@@ -1,0 +1,50 @@
+//! Where a trace leads a specification.
+
+use crate::error::Result;
+use crate::format::parse_trace;
+use crate::model::{Direction, Explorer, Label, Model};
+
+/// A specification at the start of a trace or after one of its labels. Labels are spelled `?a`, `!x`.
+#[derive(Clone, Debug, serde::Serialize)]
+#[non_exhaustive]
+pub struct Situation {
+    /// The label just taken; none at the start.
+    pub label: Option<String>,
+    /// The paper's `after`, in the syntax of model files.
+    pub configuration: String,
+    /// The outputs that may come next.
+    pub allowed: Vec<String>,
+    /// The outputs that may not.
+    pub forbidden: Vec<String>,
+    /// The inputs that may not be refused.
+    pub required: Vec<String>,
+    /// The inputs after which anything goes.
+    pub unspecified: Vec<String>,
+}
+
+/// A configuration without a small normal form may be exponentially long when written out.
+const LONGEST_CONFIGURATION: usize = 1 << 24;
+
+impl Model {
+    /// The situation at the start and after each label of `trace`, which reads like `?on ?b !t`.
+    pub fn after(&self, trace: &str) -> Result<Vec<Situation>> {
+        let alphabet = self.alphabet();
+        let mut explorer = Explorer::new(&self.automaton);
+        let mut now = explorer.initial;
+        let events = [None].into_iter().chain(parse_trace(alphabet, trace)?.into_iter().map(Some));
+        let situations = events.map(|event| {
+            now = event.map_or(now, |event| explorer.after_once(now, event));
+            let (allowed, required) = (explorer.allowed_outputs(now), explorer.required_inputs(now));
+            let spell = |labels: &[Label]| labels.iter().map(|&label| alphabet.spell(label)).collect();
+            Situation {
+                label: event.map(|event| alphabet.spell(event)),
+                configuration: self.names.spell(&explorer.lattice, now, LONGEST_CONFIGURATION),
+                forbidden: spell(&alphabet.all_but(Direction::Output, &allowed)),
+                unspecified: if now.is_bottom() { Vec::new() } else { spell(&alphabet.all_but(Direction::Input, &required)) },
+                allowed: spell(&allowed),
+                required: spell(&required),
+            }
+        });
+        Ok(situations.collect())
+    }
+}

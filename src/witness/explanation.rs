@@ -1,0 +1,97 @@
+//! A counterexample as the facts that people need: where both sides were, and what was allowed.
+
+use std::ops::Range;
+
+use super::replay;
+use crate::format::picture::Path;
+use crate::lattice::{Configuration, Lattice, Operator, State};
+use crate::model::{Event, Explorer, Heading, Label, Model};
+
+/// A trace longer than this is shown without its middle.
+const LONGEST_SHOWN: usize = 240;
+const SHOWN_AT_START: usize = 10;
+const SHOWN_AT_END: usize = 30;
+const CONFIGURATION_LENGTH: usize = 100;
+
+/// The start, or the moment after one event.
+pub(crate) struct Moment {
+    /// How many events have happened.
+    pub(crate) step: usize,
+    pub(crate) event: Option<Event>,
+    /// Missing where there is no model of the implementation, and after a refusal.
+    pub(crate) implementation: Option<String>,
+    /// Whether a Mealy machine is in the middle of a transition.
+    pub(crate) transient: bool,
+    pub(crate) configuration: String,
+    pub(crate) states: Vec<State>,
+}
+
+/// How one trace breaks one rule.
+pub(crate) struct Explanation<'a> {
+    pub(crate) rule: &'a Model,
+    pub(crate) moments: Vec<Moment>,
+    /// What the rule would have let happen in place of the last event.
+    pub(crate) allowed: Vec<Label>,
+    pub(crate) required: Vec<Label>,
+    /// The states that do not allow the last event.
+    pub(crate) objecting: Vec<State>,
+}
+
+impl<'a> Explanation<'a> {
+    pub(crate) fn new(implementation: Option<&Model>, rule: &'a Model, trace: &[Event]) -> Self {
+        let hidden: Range<usize> = if trace.len() > LONGEST_SHOWN { SHOWN_AT_START + 1..trace.len() + 1 - SHOWN_AT_END } else { 0..0 };
+        let mut explorer = Explorer::new(&rule.automaton);
+        let (mut before, mut now) = (explorer.initial, explorer.initial);
+        let mut moments = Vec::new();
+        for step in 0..=trace.len() {
+            let event = step.checked_sub(1).map(|index| trace[index]);
+            if let Some(event) = event {
+                (before, now) = (now, explorer.after_once(now, event));
+            }
+            if !hidden.contains(&step) {
+                let configuration = rule.names.spell(&explorer.lattice, now, CONFIGURATION_LENGTH);
+                moments.push(Moment { step, event, implementation: None, transient: false, configuration, states: explorer.lattice.states_in(now) });
+            }
+        }
+        if let Some(model) = implementation {
+            let mut lattice = Lattice::default();
+            let mut shown = moments.iter_mut().filter(|moment| !moment.event.is_some_and(Event::is_refusal)).peekable();
+            replay::follow(&model.as_implementation(), trace, |step, term| {
+                if let Some(moment) = shown.next_if(|moment| moment.step == step) {
+                    let formula = lattice.join(Operator::And, term.iter().copied().map(Configuration::from));
+                    moment.implementation = Some(model.names.spell(&lattice, formula, CONFIGURATION_LENGTH));
+                    moment.transient = term.iter().any(|&state| model.is_transient(state));
+                }
+            });
+        }
+        let objecting = trace.last().map_or_else(Vec::new, |&last| explorer.objecting(before, last));
+        Self { rule, moments, allowed: explorer.allowed_outputs(before), required: explorer.required_inputs(before), objecting }
+    }
+
+    /// The event that breaks the rule; none if the rule starts in ⊥.
+    pub(crate) fn last_event(&self) -> Option<Event> {
+        self.moments.last()?.event
+    }
+
+    /// The transitions of the rule that the trace takes, for its picture.
+    pub(crate) fn path(&self) -> Path {
+        let steps = self.moments.windows(2).filter(|pair| pair[0].step + 1 == pair[1].step);
+        let taken = steps.filter_map(|pair| Some((&pair[0].states, pair[1].event.filter(|event| !event.is_refusal())?.label())));
+        Path {
+            visited: self.moments.iter().flat_map(|moment| moment.states.iter().copied()).collect(),
+            taken: taken.flat_map(|(states, label)| states.iter().map(move |&state| (state, label))).collect(),
+            broken: self.last_event().into_iter().flat_map(|event| self.objecting.iter().map(move |&state| (state, event))).collect(),
+        }
+    }
+
+    /// The imported files whose states object.
+    pub(crate) fn objecting_parts(&self) -> Vec<&'a Heading> {
+        let mut parts: Vec<&Heading> = Vec::new();
+        for origin in self.objecting.iter().map(|&state| self.rule.origin(state)) {
+            if origin.source != self.rule.heading.source && parts.iter().all(|part| part.source != origin.source) {
+                parts.push(origin);
+            }
+        }
+        parts
+    }
+}

@@ -1,0 +1,64 @@
+//! Traces, their replay and blame; singular specifications, testers and suites.
+
+mod after;
+mod explanation;
+mod replay;
+mod singular;
+mod tester;
+
+pub use after::Situation;
+pub(crate) use explanation::{Explanation, Moment};
+pub(crate) use singular::singular;
+
+use crate::error::{Error, Result};
+use crate::model::{Automaton, Event, Model, shared_alphabet};
+
+/// An input-failure trace of an implementation that a specification does not have.
+#[derive(Clone, Debug)]
+pub struct Counterexample {
+    pub(crate) events: Vec<Event>,
+    /// The specifications that it breaks, each with its place among those checked.
+    pub(crate) broken: Vec<(usize, Model)>,
+}
+
+impl Counterexample {
+    /// Replays `events` on the models as they were read, with no engine involved.
+    pub(crate) fn confirm(implementation: &Automaton, specifications: &[Model], events: Vec<Event>) -> Result<Self> {
+        let found = Self::blame(specifications, events);
+        if found.broken.is_empty() || !replay::has_trace(implementation, &found.events) {
+            let trace = implementation.alphabet.spell_trace(&found.events);
+            return Err(Error::Internal(format!("`{trace}` was found, but its replay shows no violation")));
+        }
+        Ok(found)
+    }
+
+    /// Finds the `specifications` that lack the trace `events`.
+    pub(crate) fn blame(specifications: &[Model], events: Vec<Event>) -> Self {
+        let broken = specifications.iter().enumerate().filter(|(_, model)| !replay::has_trace(&model.automaton, &events));
+        Self { broken: broken.map(|(index, model)| (index, model.clone())).collect(), events }
+    }
+
+    /// The labels, spelled `?a` (input), `!x` (output) and `~a` (input refused).
+    pub fn trace(&self) -> Vec<String> {
+        let spell = |(_, model): &(usize, Model)| self.events.iter().map(|&event| model.alphabet().spell(event)).collect();
+        self.broken.first().map(spell).unwrap_or_default()
+    }
+
+    /// The places, among the specifications checked, of all that this trace breaks.
+    pub fn violated(&self) -> Vec<usize> {
+        self.broken.iter().map(|&(index, _)| index).collect()
+    }
+
+    /// A test for this fault: a singular specification that the broken specifications refine and
+    /// the implementation does not.
+    pub fn singular(&self) -> Result<Model> {
+        let broken: Vec<_> = self.broken.iter().map(|(_, model)| model.clone()).collect();
+        let specification = Model::conjunction(&broken)?;
+        let mut explorer = crate::model::Explorer::new(&specification.automaton);
+        let mut test = singular(&mut explorer, &self.events);
+        let trace = shared_alphabet(&broken)?.spell_trace(&self.events);
+        test.heading.name = Some(format!("test for {}", specification.name()));
+        test.heading.description = Some(specification.description().map_or_else(|| format!("Follows {trace}"), str::to_owned));
+        Ok(test)
+    }
+}
