@@ -37,9 +37,13 @@ mod format;
 mod lattice;
 mod model;
 mod report;
+mod run;
 mod witness;
 
-pub use check::{Certificate, Clash, Engine, Lint, Note, Options, Party, Rejection, Report, Resource, Vacuity, Verdict, check, check_each, lint, vacuity};
+pub use check::{
+    Certificate, Clash, Engine, Lint, Note, Options, Party, Rejection, Report, Resource, Vacuity, Verdict, check,
+    check_each, lint, vacuity,
+};
 #[doc(hidden)]
 pub use cli::main as run_command_line;
 pub use encode::{Solver, export_aiger, export_dimacs};

@@ -11,6 +11,7 @@ use super::certificate::Invariant;
 use super::distance::Distances;
 use super::meter::{Halt, Meter};
 use super::problem::{Conclusion, Problem};
+use super::sets::ones;
 use super::strategy::Search;
 use super::subset_index::{Store, SubsetIndex};
 use crate::lattice::{Operator, State};
@@ -34,15 +35,6 @@ fn has(vector: &[u64], bit: usize) -> bool {
     vector[bit / 64] >> (bit % 64) & 1 == 1
 }
 
-#[inline]
-fn ones(mut word: u64) -> impl Iterator<Item = usize> {
-    std::iter::from_fn(move || {
-        let bit = (word != 0).then(|| word.trailing_zeros() as usize);
-        word &= word.wrapping_sub(1);
-        bit
-    })
-}
-
 /// A kept vector. Its last word is at hand, since that settles most comparisons.
 struct Entry {
     index: u32,
@@ -53,7 +45,10 @@ impl Store for Vectors {
     type Entry = Entry;
 
     fn elements(&self, entry: &Entry) -> impl Iterator<Item = usize> {
-        self.get(entry.index as usize).iter().enumerate().flat_map(|(place, &word)| ones(word).map(move |bit| 64 * place + bit))
+        self.get(entry.index as usize)
+            .iter()
+            .enumerate()
+            .flat_map(|(place, &word)| ones(word).map(move |bit| 64 * place + bit))
     }
 
     fn contains(&self, entry: &Entry, element: usize) -> bool {
@@ -104,7 +99,10 @@ impl Backward {
         for (automaton, first_bit, first_slot) in sides(problem) {
             for state in automaton.states() {
                 automaton.for_each_move(state, |event, target| {
-                    moves[event.slot()].push(Move { bit: (first_bit + state.index()) as u32, target: (first_slot + automaton.slot(target)) as u32 });
+                    moves[event.slot()].push(Move {
+                        bit: (first_bit + state.index()) as u32,
+                        target: (first_slot + automaton.slot(target)) as u32,
+                    });
                 });
             }
         }
@@ -151,10 +149,14 @@ impl Backward {
     #[inline]
     fn is_subsumed(&self, vector: &[u64], work: &mut usize) -> bool {
         let last_word = vector[vector.len() - 1];
-        self.index.any(|bit| has(vector, bit), |entry| {
-            *work += 1;
-            entry.last_word & !last_word == 0 && self.kept.get(entry.index as usize).iter().zip(vector).all(|(kept, own)| kept & !own == 0)
-        })
+        self.index.any(
+            |bit| has(vector, bit),
+            |entry| {
+                *work += 1 + vector.len() / 16;
+                entry.last_word & !last_word == 0
+                    && self.kept.get(entry.index as usize).iter().zip(vector).all(|(kept, own)| kept & !own == 0)
+            },
+        )
     }
 
     /// Puts each event in front of the next batch of suffixes.
@@ -166,7 +168,9 @@ impl Backward {
         for (lane, index) in batch.clone().enumerate() {
             for (place, (word, nobody)) in self.kept.get(index).iter().zip(&self.nobody).enumerate() {
                 for bit in ones(word ^ nobody).map(|bit| 64 * place + bit) {
-                    self.values[if bit < left_count { 2 + bit } else { problem.left.slots() + 2 + bit - left_count }] |= 1 << lane;
+                    self.values
+                        [if bit < left_count { 2 + bit } else { problem.left.slots() + 2 + bit - left_count }] |=
+                        1 << lane;
                 }
             }
         }
@@ -205,19 +209,25 @@ impl Backward {
     fn sift(&mut self, problem: &Problem, meter: &mut Meter<'_>) -> Result<Option<Vec<Event>>, Halt> {
         if self.unsifted.is_none() {
             let mut order: Vec<_> = (0..self.candidate_origins.len() as u32).rev().collect();
-            order.sort_by_cached_key(|&index| !self.candidates.get(index as usize).iter().map(|word| word.count_ones()).sum::<u32>());
+            order.sort_by_cached_key(|&index| {
+                !self.candidates.get(index as usize).iter().map(|word| word.count_ones()).sum::<u32>()
+            });
             self.unsifted = Some(order);
         }
         while let Some(candidate) = self.unsifted.as_mut().and_then(Vec::pop) {
-            let (vector, origin) = (self.candidates.get(candidate as usize), self.candidate_origins[candidate as usize]);
+            let (vector, origin) =
+                (self.candidates.get(candidate as usize), self.candidate_origins[candidate as usize]);
             let mut work = 16 + vector.len();
             if !self.is_subsumed(vector, &mut work) {
                 let holds = |(automaton, first_bit, _): (&Automaton, usize, usize), set: bool| {
-                    automaton.lattice.evaluate(automaton.initial, &|state| has(vector, first_bit + state.index()) == set)
+                    automaton
+                        .lattice
+                        .evaluate(automaton.initial, &|state| has(vector, first_bit + state.index()) == set)
                 };
                 let [left, right] = sides(problem);
                 if holds(left, false) && !holds(right, true) {
-                    let path = std::iter::successors(Some(origin), |origin| self.origins.get(origin.suffix as usize).copied());
+                    let path =
+                        std::iter::successors(Some(origin), |origin| self.origins.get(origin.suffix as usize).copied());
                     return Ok(Some(path.take(self.depth + 1).map(|origin| origin.event).collect()));
                 }
                 work += 64 * vector.len();
@@ -236,7 +246,9 @@ impl Backward {
             automaton.states().filter(|state| has(self.kept.get(index), first_bit + state.index()) == set).collect()
         };
         let [left, right] = sides(problem);
-        Invariant::Backward((0..self.origins.len()).map(|index| (having(index, left, false), having(index, right, true))).collect())
+        Invariant::Backward(
+            (0..self.origins.len()).map(|index| (having(index, left, false), having(index, right, true))).collect(),
+        )
     }
 }
 
@@ -264,6 +276,10 @@ impl Search for Backward {
             let work = self.extend(problem);
             meter.spend(work)?;
         }
+    }
+
+    fn depth(&self) -> usize {
+        self.depth
     }
 
     /// Fixes the bit of each state that is in no pair at a finite distance: no counterexample

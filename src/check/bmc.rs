@@ -12,7 +12,12 @@ const STALE_FACTOR: usize = 16;
 const SMALLEST_STALE_SIZE: usize = 200_000;
 
 /// `table` must be without a conclusion of its own.
-pub(super) fn search(problem: &Problem, table: Option<&Distances>, solver: Solver, watch: &Arc<Watch>) -> Result<Conclusion, Halt> {
+pub(super) fn search(
+    problem: &Problem,
+    table: Option<&Distances>,
+    solver: Solver,
+    watch: &Arc<Watch>,
+) -> Result<Conclusion, Halt> {
     let start = || {
         let watch = watch.clone();
         Unrolling::new(solver.start(Arc::new(move || watch.must_stop())))
@@ -24,7 +29,8 @@ pub(super) fn search(problem: &Problem, table: Option<&Distances>, solver: Solve
     // A pair matters only to lengths that leave time both to reach it and to break it.
     let uniform = || Needs::uniform(&problem.left, &problem.right, if table.is_some() { Needs::NEVER } else { 1 });
     let (mut needs, mut ever_needs) = (uniform(), uniform());
-    let mut later: Vec<_> = table.iter().flat_map(|table| table.state_pairs()).filter(|pair| pair.distance.is_some()).collect();
+    let mut later: Vec<_> =
+        table.iter().flat_map(|table| table.state_pairs()).filter(|pair| pair.distance.is_some()).collect();
     for pair in &later {
         admit(&mut ever_needs, pair, Layers::UNBOUNDED);
     }
@@ -48,7 +54,8 @@ pub(super) fn search(problem: &Problem, table: Option<&Distances>, solver: Solve
         let length = cleared + 1;
         later.retain(|pair| !admit(&mut needs, pair, length));
         let before = unrolling.size();
-        let query = unrolling.encode(&mut layers, &needs, Length::Exactly(length), &mut |work| meter.spend(work).is_err());
+        let query =
+            unrolling.encode(&mut layers, &needs, Length::Exactly(length), &mut |work| meter.spend(work).is_err());
         if let Some(trace) = query.and_then(|query| unrolling.solve(&query)).ok_or(Halt::Stopped)? {
             return Ok(Conclusion::Violation(trace));
         }
@@ -65,7 +72,9 @@ pub(super) fn search(problem: &Problem, table: Option<&Distances>, solver: Solve
 
 /// Lowers the needs of the pair's states, if it can lie on a counterexample of `length`.
 fn admit(needs: &mut Needs, pair: &StatePair, length: usize) -> bool {
-    let Some(distance) = pair.distance.filter(|&distance| pair.depth as usize + distance as usize <= length) else { return false };
+    let Some(distance) = pair.distance.filter(|&distance| pair.depth as usize + distance as usize <= length) else {
+        return false;
+    };
     let left = pair.left.map(|state| &mut needs.left[state.index()]);
     for need in left.into_iter().chain([&mut needs.right[pair.right.index()]]) {
         *need = distance.min(*need);

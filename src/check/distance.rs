@@ -44,7 +44,9 @@ impl Places {
     #[inline]
     fn of(&mut self, problem: &Problem, pair: Pair) -> &mut u32 {
         match self {
-            Self::Dense { places, width } => &mut places[problem.left.slot(pair.0) * *width + problem.right.slot(pair.1)],
+            Self::Dense { places, width } => {
+                &mut places[problem.left.slot(pair.0) * *width + problem.right.slot(pair.1)]
+            }
             Self::Sparse(places) => places.entry(pair).or_default(),
         }
     }
@@ -71,7 +73,8 @@ fn expand(problem: &Problem, (left, right): Pair, mut visit: impl FnMut(Pair)) -
             return u32::from(!broken);
         }
         shapes => {
-            let [lefts, rights] = [shapes.0, shapes.1].map(|shape| if let Shape::Gate(_, operands) = shape { operands } else { &[] });
+            let [lefts, rights] =
+                [shapes.0, shapes.1].map(|shape| if let Shape::Gate(_, operands) = shape { operands } else { &[] });
             lefts.iter().for_each(|&operand| visit((operand, right)));
             rights.iter().for_each(|&operand| visit((left, operand)));
             return (lefts.len() + rights.len()) as u32;
@@ -131,7 +134,14 @@ impl Distances {
     }
 
     /// Spreads distances backwards, nearest first. `starts` has each pair's number of predecessors.
-    fn settle(&mut self, problem: &Problem, mut places: Places, mut waiting_for: Vec<u32>, mut starts: Vec<u32>, meter: &mut Meter<'_>) -> Result<(), Halt> {
+    fn settle(
+        &mut self,
+        problem: &Problem,
+        mut places: Places,
+        mut waiting_for: Vec<u32>,
+        mut starts: Vec<u32>,
+        meter: &mut Meter<'_>,
+    ) -> Result<(), Halt> {
         for index in 1..starts.len() {
             starts[index] += starts[index - 1];
         }
@@ -150,7 +160,10 @@ impl Distances {
             let mut next = Vec::new();
             while let Some(index) = level.pop() {
                 self.distances[index] = distance;
-                for before in predecessors[starts[index] as usize..starts[index + 1] as usize].iter().map(|&before| before as usize) {
+                for before in predecessors[starts[index] as usize..starts[index + 1] as usize]
+                    .iter()
+                    .map(|&before| before as usize)
+                {
                     if waiting_for[before] == 1 {
                         if takes_step(self.pairs[before]) { &mut next } else { &mut level }.push(before);
                     }
@@ -173,7 +186,9 @@ impl Distances {
         match self.lower_bound() {
             Some(bound) => problem.bounded_at(bound - 1),
             None => Some(problem.refines(|| {
-                Invariant::Forward(self.simulation().map(|pair| (pair.left.into_iter().collect(), vec![pair.right])).collect())
+                Invariant::Forward(
+                    self.simulation().map(|pair| (pair.left.into_iter().collect(), vec![pair.right])).collect(),
+                )
             })),
         }
     }
@@ -181,7 +196,12 @@ impl Distances {
     pub(super) fn state_pairs(&self) -> impl Iterator<Item = StatePair> {
         let rows = self.pairs.iter().zip(&self.depths).zip(&self.distances).filter(|((pair, _), _)| takes_step(**pair));
         rows.filter_map(|((&(left, right), &depth), &distance)| {
-            Some(StatePair { left: left.as_state(), right: right.as_state()?, depth, distance: (distance != INFINITE).then_some(distance) })
+            Some(StatePair {
+                left: left.as_state(),
+                right: right.as_state()?,
+                depth,
+                distance: (distance != INFINITE).then_some(distance),
+            })
         })
     }
 

@@ -91,13 +91,19 @@ pub fn lint(specifications: &[Model], options: &Options) -> Result<Lint> {
     for note in in_parallel(&indices, |&index, _| redundancy(specifications, index, limits)) {
         notes.extend(note?);
     }
-    Ok(Lint { complete: found.is_some(), clash: found.flatten().map(|trace| clash(specifications, &whole, &mut explorer, &trace)), notes })
+    Ok(Lint {
+        complete: found.is_some(),
+        clash: found.flatten().map(|trace| clash(specifications, &whole, &mut explorer, &trace)),
+        notes,
+    })
 }
 
 /// A shortest trace after which no output is allowed, if any; `None` if the search gives up.
 fn stuck_by_listing(explorer: &mut Explorer<'_>, most: usize, limits: Limits) -> Option<Option<Vec<Event>>> {
     let alphabet = explorer.automaton.alphabet.clone();
-    let is_stuck = |explorer: &Explorer<'_>, now| alphabet.of(Direction::Output).iter().all(|&output| !explorer.allows(now, output));
+    let is_stuck = |explorer: &Explorer<'_>, now| {
+        alphabet.of(Direction::Output).iter().all(|&output| !explorer.allows(now, output))
+    };
     if is_stuck(explorer, explorer.initial) {
         return Some(Some(Vec::new()));
     }
@@ -111,7 +117,9 @@ fn stuck_by_listing(explorer: &mut Explorer<'_>, most: usize, limits: Limits) ->
             if !next.is_constant() && found.state(next).ok()?.index() == origins.len() {
                 origins.push(Some((index, label)));
                 if is_stuck(explorer, next) {
-                    let mut trace: Vec<_> = std::iter::successors(Some((index, label)), |&(before, _)| origins[before]).map(|(_, label)| label.into()).collect();
+                    let mut trace: Vec<_> = std::iter::successors(Some((index, label)), |&(before, _)| origins[before])
+                        .map(|(_, label)| label.into())
+                        .collect();
                     trace.reverse();
                     return Some(Some(trace));
                 }
@@ -136,13 +144,17 @@ fn stuck_by_refinement(rules: &Automaton, limits: Limits) -> Result<Option<Optio
         let mut copy = Automaton::new(alphabet.clone(), rules.lattice.clone(), rules.initial);
         for state in rules.states() {
             let target = Configuration::constant(output.is_none_or(|output| !rules.target(state, output).is_bottom()));
-            copy.push_state(rules.wildcards(state), rules.row(state).iter().copied().chain([Transition { label: probe, target }]));
+            copy.push_state(
+                rules.wildcards(state),
+                rules.row(state).iter().copied().chain([Transition { label: probe, target }]),
+            );
         }
         copy
     };
     let copies: Vec<_> = rules.alphabet.of(Direction::Output).iter().map(|&output| probed(Some(output))).collect();
     let options = Options::default();
-    let problem = Problem::new(Arc::new(probed(None)), Arc::new(Automaton::join(&alphabet, Operator::Or, &copies)), &options);
+    let problem =
+        Problem::new(Arc::new(probed(None)), Arc::new(Automaton::join(&alphabet, Operator::Or, &copies)), &options);
     Ok(strategy::solve(problem, &options, limits)?.1.ok().map(|conclusion| match conclusion {
         Conclusion::Violation(mut trace) => trace.pop().map(|_| trace),
         _ => None,
@@ -155,7 +167,11 @@ fn clash(specifications: &[Model], whole: &Model, explorer: &mut Explorer<'_>, t
     let mut needed = explorer.lattice.operands(Operator::And, &stuck).to_vec();
     for index in (0..needed.len()).rev() {
         let others: Vec<_> = [&needed[..index], &needed[index + 1..]].concat();
-        if alphabet.of(Direction::Output).iter().all(|&output| others.iter().any(|&part| !explorer.allows(part, output))) {
+        if alphabet
+            .of(Direction::Output)
+            .iter()
+            .all(|&output| others.iter().any(|&part| !explorer.allows(part, output)))
+        {
             needed = others;
         }
     }
@@ -170,13 +186,17 @@ fn clash(specifications: &[Model], whole: &Model, explorer: &mut Explorer<'_>, t
             allowed: explorer.allowed_outputs(part).into_iter().map(|output| alphabet.spell(output)).collect(),
         }
     };
-    Clash { trace: trace.iter().map(|&event| alphabet.spell(event)).collect(), rules: needed.into_iter().map(party).collect() }
+    Clash {
+        trace: trace.iter().map(|&event| alphabet.spell(event)).collect(),
+        rules: needed.into_iter().map(party).collect(),
+    }
 }
 
 fn dead_parts(model: &Model) -> Vec<Note> {
     let spec = || model.source().to_owned();
     let reachable: bit_set::BitSet = model.automaton.reachable().into_iter().map(|state| state.index()).collect();
-    let unreachable = model.automaton.states().filter(|&state| !reachable.contains(state.index()) && !model.is_transient(state));
+    let unreachable =
+        model.automaton.states().filter(|&state| !reachable.contains(state.index()) && !model.is_transient(state));
     let states: Vec<String> = unreachable.map(|state| model.names.get(state).into()).collect();
     let unused = model.unused_labels.iter().filter(|&&label| Some(label) != model.alphabet().delta());
     let labels: Vec<_> = unused.map(|&label| model.alphabet().spell(label)).collect();
@@ -186,11 +206,13 @@ fn dead_parts(model: &Model) -> Vec<Note> {
 
 fn redundancy(specifications: &[Model], index: usize, limits: Limits) -> Result<Option<Note>> {
     let rule = &specifications[index];
-    let others = specifications.iter().enumerate().filter(|&(other, _)| other != index).map(|(_, model)| &*model.automaton);
+    let others =
+        specifications.iter().enumerate().filter(|&(other, _)| other != index).map(|(_, model)| &*model.automaton);
     let others = Automaton::join(rule.alphabet(), Operator::And, others);
     let names = crate::model::names::StateNames::Numbered(others.state_count());
     let left = limits.deadline.map_or(TIME_PER_RULE, |end| end.saturating_duration_since(std::time::Instant::now()));
-    let options = Options { timeout: Some(left.min(TIME_PER_RULE)), max_memory: limits.max_memory, ..Options::default() };
+    let options =
+        Options { timeout: Some(left.min(TIME_PER_RULE)), max_memory: limits.max_memory, ..Options::default() };
     Ok(match check(&Model::made(others, names, Default::default()), std::slice::from_ref(rule), &options)?.verdict {
         Verdict::Refines => Some(Note::Redundant { spec: rule.source().into() }),
         Verdict::Violation(_) => None,
@@ -212,14 +234,21 @@ mod tests {
             for state in ["s0", "s1", "s2", "s3", "s4"] {
                 rule = rule.state(state);
                 for key in ["a?", "x!", "y!", "z!"] {
-                    let target = format!("s{} {} s{}", random.u8(..5), if random.bool() { '&' } else { '|' }, random.u8(..5));
+                    let target =
+                        format!("s{} {} s{}", random.u8(..5), if random.bool() { '&' } else { '|' }, random.u8(..5));
                     rule = if random.u8(..4) > 0 { rule.transition(state, key, &target) } else { rule };
                 }
             }
             let model = Loader::new().quiescence(true).model(rule).load().unwrap().models.remove(0);
             let limits = Limits::new(None, None);
-            let listed = stuck_by_listing(&mut Explorer::new(&model.automaton), usize::MAX, limits).unwrap().map(|trace| trace.len());
-            assert_eq!(stuck_by_refinement(&model.automaton, limits).unwrap().unwrap().map(|trace| trace.len()), listed, "seed {seed}");
+            let listed = stuck_by_listing(&mut Explorer::new(&model.automaton), usize::MAX, limits)
+                .unwrap()
+                .map(|trace| trace.len());
+            assert_eq!(
+                stuck_by_refinement(&model.automaton, limits).unwrap().unwrap().map(|trace| trace.len()),
+                listed,
+                "seed {seed}"
+            );
             clashes += usize::from(listed.is_some());
             deep += usize::from(listed > Some(1));
         }

@@ -37,9 +37,11 @@ fn resident_bytes() -> Option<usize> {
 /// Three quarters of what Linux says there is: `unknown` is better than being killed.
 fn machine_limit() -> Option<usize> {
     static LIMIT: OnceLock<Option<usize>> = OnceLock::new();
-    let first_number = |path| std::fs::read_to_string(path).ok()?.split_whitespace().find_map(|word| word.parse::<usize>().ok());
+    let first_number =
+        |path| std::fs::read_to_string(path).ok()?.split_whitespace().find_map(|word| word.parse::<usize>().ok());
     *LIMIT.get_or_init(|| {
-        let limits = [first_number("/proc/meminfo").map(|kibibytes| kibibytes << 10), first_number("/sys/fs/cgroup/memory.max")];
+        let limits =
+            [first_number("/proc/meminfo").map(|kibibytes| kibibytes << 10), first_number("/sys/fs/cgroup/memory.max")];
         limits.into_iter().flatten().min().map(|bytes| bytes / 4 * 3)
     })
 }

@@ -1,6 +1,7 @@
 //! Problem in, verdict out.
 
 mod backward;
+mod bisimulation;
 mod bmc;
 mod certificate;
 mod distance;
@@ -46,13 +47,15 @@ pub fn check_each(implementation: &Model, specifications: &[Model], options: &Op
     let pass = |indices: &[usize]| {
         in_parallel(indices, |&index, share| {
             // A hard rule must not use up the time of those behind it.
-            let deadline = limits.deadline.map(|end| end - end.saturating_duration_since(Instant::now()).mul_f64(1.0 - share));
+            let deadline =
+                limits.deadline.map(|end| end - end.saturating_duration_since(Instant::now()).mul_f64(1.0 - share));
             decide(implementation, &left, &specifications[index..=index], options, Limits { deadline, ..limits })
         })
     };
     let all: Vec<_> = (0..specifications.len()).collect();
     let mut reports = pass(&all).into_iter().collect::<Result<Vec<_>>>()?;
-    let open: Vec<_> = all.into_iter().filter(|&index| matches!(reports[index].verdict, Verdict::Unknown { .. })).collect();
+    let open: Vec<_> =
+        all.into_iter().filter(|&index| matches!(reports[index].verdict, Verdict::Unknown { .. })).collect();
     if specifications.len() > 1 && limits.deadline.is_some_and(|end| Instant::now() < end) {
         for (&index, second) in open.iter().zip(pass(&open)) {
             let second = second?;
@@ -70,8 +73,11 @@ fn in_parallel<T: Sync, R: Send>(items: &[T], work: impl Fn(&T, f64) -> R + Sync
     let workers = std::thread::available_parallelism().map_or(1, usize::from).min(items.len());
     let next = AtomicUsize::new(0);
     let worker = || {
-        let indices = std::iter::repeat_with(|| next.fetch_add(1, Ordering::Relaxed)).take_while(|&index| index < items.len());
-        indices.map(|index| (index, work(&items[index], 1.0 / (items.len() - index).div_ceil(workers) as f64))).collect::<Vec<_>>()
+        let indices =
+            std::iter::repeat_with(|| next.fetch_add(1, Ordering::Relaxed)).take_while(|&index| index < items.len());
+        indices
+            .map(|index| (index, work(&items[index], 1.0 / (items.len() - index).div_ceil(workers) as f64)))
+            .collect::<Vec<_>>()
     };
     let mut results = std::thread::scope(|scope| {
         let others: Vec<_> = (1..workers).filter_map(|_| strategy::thread().spawn_scoped(scope, worker).ok()).collect();
@@ -85,7 +91,13 @@ fn in_parallel<T: Sync, R: Send>(items: &[T], work: impl Fn(&T, f64) -> R + Sync
     results.into_iter().map(|(_, result)| result).collect()
 }
 
-fn decide(implementation: &Model, left: &Arc<Automaton>, specifications: &[Model], options: &Options, limits: Limits) -> Result<Report> {
+fn decide(
+    implementation: &Model,
+    left: &Arc<Automaton>,
+    specifications: &[Model],
+    options: &Options,
+    limits: Limits,
+) -> Result<Report> {
     options.solver.map_or(Ok(()), crate::encode::Solver::ensure_built)?;
     let problem = Problem::new(left.clone(), conjoin(specifications)?, options);
     let (method, outcome) = strategy::solve(problem, options, limits)?;
@@ -96,7 +108,9 @@ fn decide(implementation: &Model, left: &Arc<Automaton>, specifications: &[Model
             Verdict::Refines
         }
         Ok(Conclusion::Bounded(depth)) => Verdict::Bounded { depth },
-        Ok(Conclusion::Violation(events)) => Verdict::Violation(Counterexample::confirm(left, specifications, events)?),
+        Ok(Conclusion::Violation(events)) => {
+            Verdict::Violation(Counterexample::confirm(implementation, specifications, events)?)
+        }
         Err((exhausted, cleared)) => Verdict::Unknown { exhausted, cleared },
     };
     Ok(Report { verdict, engine: method.engine(options.chosen_engine()), certificate, method })

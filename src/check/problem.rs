@@ -37,7 +37,9 @@ impl Problem {
         if states * slots <= (LARGEST_TABLE_FACTOR * right.size()).min(1 << 24) {
             right_targets = vec![Configuration::BOTTOM; states * slots];
             for state in right.states() {
-                right.for_each_move(state, |event, target| right_targets[event.slot() * states + state.index()] = target);
+                right.for_each_move(state, |event, target| {
+                    right_targets[event.slot() * states + state.index()] = target
+                });
             }
         }
         Self { left, right, depth: options.depth, wants_invariant: options.certificate, right_targets }

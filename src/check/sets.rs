@@ -35,7 +35,13 @@ pub(super) struct Sets {
 impl Sets {
     pub(super) fn new(state_count: usize) -> Self {
         let members = (0..state_count).map(State::new).collect();
-        Self { state_count, members, starts: vec![state_count; 2], known: HashTable::new(), hasher: ahash::RandomState::new() }
+        Self {
+            state_count,
+            members,
+            starts: vec![state_count; 2],
+            known: HashTable::new(),
+            hasher: ahash::RandomState::new(),
+        }
     }
 
     #[inline]
@@ -66,7 +72,8 @@ impl Sets {
         // Half of the hash is kept beside each number, so that growing the table reads no set.
         let half = self.hasher.hash_one(members) as u32;
         let whole = |half: u32| u64::from(half) << 32 | u64::from(half);
-        if let Some(&(set, _)) = self.known.find(whole(half), |&(set, other)| other == half && self.get(set) == members) {
+        if let Some(&(set, _)) = self.known.find(whole(half), |&(set, other)| other == half && self.get(set) == members)
+        {
             return set;
         }
         let set = SetId((self.state_count + self.starts.len() - 1) as u32);
@@ -75,4 +82,14 @@ impl Sets {
         self.known.insert_unique(whole(half), (set, half), |&(_, half)| whole(half));
         set
     }
+}
+
+/// The places of the bits of `word`, ascending.
+#[inline]
+pub(super) fn ones(mut word: u64) -> impl Iterator<Item = usize> {
+    std::iter::from_fn(move || {
+        let bit = (word != 0).then(|| word.trailing_zeros() as usize);
+        word &= word.wrapping_sub(1);
+        bit
+    })
 }

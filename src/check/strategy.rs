@@ -4,11 +4,13 @@
 //! measured in work, not time, so an easy problem gets the same trace on every run. What is left
 //! goes to a race. The caller only waits for that, so limits hold whatever an engine is doing.
 
+use std::ops::ControlFlow;
 use std::sync::mpsc::{self, RecvTimeoutError};
 use std::sync::{Arc, OnceLock};
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use super::backward::Backward;
+use super::bisimulation::bisimilar;
 use super::certificate::Invariant;
 use super::distance::Distances;
 use super::forward::Forward;
@@ -19,14 +21,14 @@ use crate::encode::Solver;
 use crate::error::{Error, Result};
 use crate::lattice::Operator;
 
-const FIRST_TURN: usize = 20_000;
-/// Each turn is twice as long as the one before.
-const ROUNDS: u32 = 5;
-/// In the race, a search looks for the table after this much work.
-const SLICE: usize = 200_000;
+const TURN: usize = 30_000;
+const ROUNDS_ALONE: usize = 8;
+/// The forward search's second turn, as a multiple of the smaller side.
+const SECOND_START: usize = 40;
 /// About the edges of the largest table: for BMC, which depends on it, and in the race.
 const LARGEST_TABLE: usize = 150_000_000;
 const LARGEST_RACING_TABLE: usize = 60_000_000;
+const OPENING: Duration = Duration::from_millis(500);
 const POLL: Duration = Duration::from_millis(5);
 
 /// A search that can be paused and taken up again.
@@ -34,6 +36,9 @@ pub(super) trait Search: Send {
     fn advance(&mut self, problem: &Problem, meter: &mut Meter<'_>) -> Result<Conclusion, Halt>;
 
     fn prune(&mut self, problem: &Problem, table: &Distances);
+
+    /// Up to which length it has found no counterexample.
+    fn depth(&self) -> usize;
 }
 
 /// What settled a problem.
@@ -69,6 +74,7 @@ impl Method {
 /// A conclusion, or what ran out and the depth cleared by then.
 pub(super) type Outcome = (Method, Result<Conclusion, (Resource, usize)>);
 
+type Searches = Vec<(Method, Box<dyn Search>)>;
 type Runner = Box<dyn FnOnce(&Race) -> Option<(Method, Conclusion)> + Send>;
 
 struct Race {
@@ -89,7 +95,11 @@ pub(super) fn solve(problem: Problem, options: &Options, limits: Limits) -> Resu
     if problem.right.initial.is_bottom() {
         return Ok((Method::Table, Ok(Conclusion::Violation(Vec::new()))));
     }
-    let race = Arc::new(Race { problem, watch: Arc::new(Watch::new(limits, options.progress.clone())), table: OnceLock::new() });
+    let race = Arc::new(Race {
+        problem,
+        watch: Arc::new(Watch::new(limits, options.progress.clone())),
+        table: OnceLock::new(),
+    });
     let (engine, solver) = (options.chosen_engine(), options.solver.unwrap_or(Solver::Varisat));
     if engine == Engine::Bmc {
         let outcome = run(&race, vec![Box::new(move |race| table_then_sat(race, LARGEST_TABLE, Some(solver)))])?;
@@ -97,55 +107,86 @@ pub(super) fn solve(problem: Problem, options: &Options, limits: Limits) -> Resu
         if !(race.problem.wants_invariant && matches!(outcome.1, Ok(Conclusion::Refines(None)))) {
             return Ok(outcome);
         }
-        let problem = Problem::new(race.problem.left.clone(), race.problem.right.clone(), &Options { depth: None, ..options.clone() });
+        let problem = Problem::new(
+            race.problem.left.clone(),
+            race.problem.right.clone(),
+            &Options { depth: None, ..options.clone() },
+        );
         return solve(problem, &Options { engine: Some(Engine::Explicit), ..options.clone() }, limits);
     }
-    let mut searches = Vec::new();
-    if let Some((method, conclusion)) = take_turns(&race, &mut searches) {
-        return Ok((method, Ok(conclusion)));
-    }
+    let searches = match start_alone(&race) {
+        ControlFlow::Break((method, conclusion)) => return Ok((method, Ok(conclusion))),
+        ControlFlow::Continue(searches) => searches,
+    };
     let solver = (engine == Engine::Auto && !race.problem.wants_invariant).then_some(solver);
     let mut runners: Vec<Runner> = vec![Box::new(move |race| table_then_sat(race, LARGEST_RACING_TABLE, solver))];
-    runners.extend(searches.into_iter().map(|(method, search)| Box::new(move |race: &Race| Some((method, finish(race, search)?))) as Runner));
+    for (method, search) in searches {
+        runners.push(Box::new(move |race| Some((method, finish(race, search)?))));
+    }
     run(&race, runners)
 }
 
-/// Leaves the searches that can go on in `searches`.
-fn take_turns(race: &Race, searches: &mut Vec<(Method, Box<dyn Search>)>) -> Option<(Method, Conclusion)> {
+/// Gives a conclusion, or the searches that can go on.
+fn start_alone(race: &Race) -> ControlFlow<(Method, Conclusion), Searches> {
     let (problem, right) = (&race.problem, &race.problem.right);
-    // Enough for the forward search to finish if each rule is deterministic and follows the left side.
+    // Gives whether the search can go on.
+    let give_turn =
+        |method, search: &mut dyn Search, work| match search.advance(problem, &mut Meter::new(&race.watch, work)) {
+            Ok(conclusion) => ControlFlow::Break((method, conclusion)),
+            Err(halt) => ControlFlow::Continue(halt == Halt::Paused),
+        };
+    let mut searches: Searches = Vec::new();
+
+    // This is enough for the forward search to finish if each rule is deterministic.
     let rules = right.lattice.operands(Operator::And, &right.initial).len();
-    let head_start = (2 + rules).saturating_mul(problem.left.size()).saturating_mul(2).saturating_add(right.size());
-    searches.push((Method::Forward, Box::new(Forward::new(problem))));
-    let mut turn = head_start.saturating_add(FIRST_TURN);
-    for round in 0..=ROUNDS {
+    let mut forward = Forward::new(problem);
+    if give_turn(Method::Forward, &mut forward, (1 + rules).saturating_mul(problem.left.size()).saturating_add(TURN))? {
+        let alike = bisimilar(problem);
+        if !alike.is_empty() {
+            forward = Forward::new(problem);
+            forward.assume(problem, alike.into_iter().map(|(left, right)| (Some(left), right)));
+        }
+        if give_turn(Method::Forward, &mut forward, SECOND_START * problem.left.size().min(right.size()))? {
+            searches.push((Method::Forward, Box::new(forward)));
+        }
+    }
+    if race.watch.must_stop() {
+        return ControlFlow::Continue(searches);
+    }
+    searches.push((Method::Backward, Box::new(Backward::new(problem))));
+    for _ in 0..ROUNDS_ALONE {
+        let deepest = searches.iter().map(|(_, search)| search.depth()).max().unwrap_or(0);
         for index in (0..searches.len()).rev() {
             let (method, search) = &mut searches[index];
-            match search.advance(problem, &mut Meter::new(&race.watch, turn)) {
-                Ok(conclusion) => return Some((*method, conclusion)),
-                Err(Halt::Paused) => {}
-                Err(Halt::Stopped) if race.watch.must_stop() => return None,
-                Err(Halt::Stopped) => drop(searches.remove(index)),
+            // A search that is far behind is unlikely to finish first.
+            let turn = if 2 * search.depth() < deepest { TURN / 4 } else { TURN };
+            if !give_turn(*method, &mut **search, turn)? {
+                searches.remove(index);
             }
         }
-        if round == 0 {
-            searches.push((Method::Backward, Box::new(Backward::new(problem))));
-        }
-        turn = FIRST_TURN << round;
     }
-    None
+    ControlFlow::Continue(searches)
 }
 
 fn finish(race: &Race, mut search: Box<dyn Search>) -> Option<Conclusion> {
-    let (mut slice, mut pruned) = (SLICE, false);
+    let (mut turn, mut pruned) = (TURN, false);
+    let (start, mut last_turn) = (Instant::now(), Duration::ZERO);
+    let crowded = std::thread::available_parallelism().is_ok_and(|cores| cores.get() < 3);
     while !race.watch.must_stop() {
-        if !pruned && let Some(table) = race.table.get() {
+        if let Some(table) = race.table.get().filter(|_| !pruned) {
             search.prune(&race.problem, table);
             pruned = true;
         }
-        match search.advance(&race.problem, &mut Meter::new(&race.watch, slice)) {
-            // One step may be larger than a slice.
-            Err(Halt::Paused) => slice = slice.saturating_add(slice / 8),
+        // On too few cores, a search that is far behind at first leaves most time to the others.
+        if crowded && start.elapsed() < OPENING && 2 * search.depth() < race.watch.cleared() {
+            std::thread::sleep(3 * last_turn);
+        }
+        let begun = Instant::now();
+        let outcome = search.advance(&race.problem, &mut Meter::new(&race.watch, turn));
+        last_turn = begun.elapsed();
+        match outcome {
+            // Turns grow, since one step may be larger than any so far.
+            Err(Halt::Paused) => turn = turn.saturating_add(turn / 4),
             finished => return finished.ok(),
         }
     }
@@ -183,7 +224,9 @@ fn run(race: &Arc<Race>, runners: Vec<Runner>) -> Result<Outcome> {
     race.watch.stop();
     match (found, race.watch.exhausted()) {
         (Some((method, conclusion)), _) => Ok((method, Ok(conclusion))),
-        (None, Some((resource, cleared))) => Ok((Method::None, race.problem.bounded_at(cleared).ok_or((resource, cleared)))),
+        (None, Some((resource, cleared))) => {
+            Ok((Method::None, race.problem.bounded_at(cleared).ok_or((resource, cleared))))
+        }
         (None, None) => Err(Error::Internal("every engine ended without an answer".into())),
     }
 }

@@ -3,9 +3,9 @@
 //! Invariant: below a fork, the sets on one side all have its element and those on the other all
 //! lack it. A query that lacks the element need not look at the first side.
 
-use ahash::AHashMap;
-
-const LEAF_SIZE: usize = 32;
+const LEAF_SIZE: usize = 64;
+/// How many elements are tried for a fork.
+const TRIALS: usize = 8;
 
 /// Says what the entries of an index hold.
 pub(super) trait Store {
@@ -19,7 +19,10 @@ pub(super) trait Store {
 enum Node<E> {
     Leaf(Vec<E>),
     /// The side without the element is `nodes[without]`, and the other follows it.
-    Fork { element: usize, without: usize },
+    Fork {
+        element: usize,
+        without: usize,
+    },
 }
 
 pub(super) struct SubsetIndex<E> {
@@ -65,11 +68,20 @@ impl<E> SubsetIndex<E> {
         if entries.len() < LEAF_SIZE || !entries.len().is_power_of_two() {
             return;
         }
-        let mut counts = AHashMap::<usize, usize>::new();
-        entries.iter().flat_map(|entry| store.elements(entry)).for_each(|element| *counts.entry(element).or_default() += 1);
-        let splitting = counts.into_iter().filter(|&(_, count)| count < entries.len());
-        if let Some((element, _)) = splitting.min_by_key(|&(element, count)| ((2 * count).abs_diff(entries.len()), element)) {
-            let (having, lacking) = std::mem::take(entries).into_iter().partition(|entry| store.contains(entry, element));
+        // An element that tells two entries apart is sure to split the leaf.
+        let half = entries.len() / 2;
+        let trials = (0..TRIALS).filter_map(|trial| {
+            let (one, other) = (&entries[trial * half / TRIALS], &entries[half + trial * half / TRIALS]);
+            let only_in = |one, other| {
+                store.elements(one).filter(|&element| !store.contains(other, element)).take(1 + trial).last()
+            };
+            only_in(one, other).or_else(|| only_in(other, one))
+        });
+        let imbalance =
+            |&element: &usize| entries.iter().filter(|entry| store.contains(entry, element)).count().abs_diff(half);
+        if let Some(element) = trials.min_by_key(imbalance) {
+            let (having, lacking) =
+                std::mem::take(entries).into_iter().partition(|entry| store.contains(entry, element));
             self.nodes[at] = Node::Fork { element, without };
             self.nodes.extend([Node::Leaf(lacking), Node::Leaf(having)]);
         }
@@ -106,6 +118,6 @@ mod tests {
             index.insert(&Bits, query);
             all.push(query);
         }
-        assert!((100..2900).contains(&hits) && index.nodes.len() > 100);
+        assert!((100..2900).contains(&hits) && index.nodes.len() > 50);
     }
 }

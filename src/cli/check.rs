@@ -12,10 +12,15 @@ use crate::format::{Outputs, picture};
 use crate::model::names::Names;
 use crate::report::sequence;
 use crate::witness::Explanation;
-use crate::{Counterexample, Format, Model, Options, Report, Result, Verdict, check, check_each, html_report, junit_report};
+use crate::{
+    Counterexample, Format, Model, Options, Report, Result, Verdict, check, check_each, html_report, junit_report,
+};
 
 pub(super) fn run(arguments: &Check) -> Result<Exit> {
-    load::protect(arguments.problem.files(), [&arguments.junit, &arguments.report, &arguments.certificate].into_iter().flatten())?;
+    load::protect(
+        arguments.problem.files(),
+        [&arguments.junit, &arguments.report, &arguments.certificate].into_iter().flatten(),
+    )?;
     let limits = Limits::new(arguments.limits.timeout, arguments.limits.max_memory);
     let mut options = Options {
         depth: arguments.depth,
@@ -34,9 +39,12 @@ pub(super) fn run(arguments: &Check) -> Result<Exit> {
 
     let bar = terminal::progress(arguments.depth, "no counterexample up to depth");
     // With --each the bar follows the rule that has come furthest.
-    options.progress = bar.clone().map(|bar| Arc::new(move |depth: usize| bar.set_position(bar.position().max(depth as u64))) as _);
-    let now = |certificate| {
-        Options { timeout: limits.deadline.map(|end| end.saturating_duration_since(Instant::now())), certificate, ..options.clone() }
+    options.progress =
+        bar.clone().map(|bar| Arc::new(move |depth: usize| bar.set_position(bar.position().max(depth as u64))) as _);
+    let now = |certificate| Options {
+        timeout: limits.deadline.map(|end| end.saturating_duration_since(Instant::now())),
+        certificate,
+        ..options.clone()
     };
     let mut outputs = Outputs::default();
     let reports = if arguments.each {
@@ -44,7 +52,8 @@ pub(super) fn run(arguments: &Check) -> Result<Exit> {
     } else {
         check(implementation, specifications, &now(arguments.certificate.is_some())).map(|report| vec![report])
     };
-    let files = reports.and_then(|reports| add_files(arguments, &models, &reports, &now, &mut outputs).map(|notes| (reports, notes)));
+    let files = reports
+        .and_then(|reports| add_files(arguments, &models, &reports, &now, &mut outputs).map(|notes| (reports, notes)));
     bar.inspect(|bar| bar.finish_and_clear());
     let (reports, notes) = files?;
     notes.iter().for_each(warn);
@@ -57,13 +66,21 @@ pub(super) fn run(arguments: &Check) -> Result<Exit> {
 }
 
 /// Gives what to warn of.
-fn add_files(arguments: &Check, models: &[Model], reports: &[Report], now: &dyn Fn(bool) -> Options, outputs: &mut Outputs) -> Result<Vec<String>> {
+fn add_files(
+    arguments: &Check,
+    models: &[Model],
+    reports: &[Report],
+    now: &dyn Fn(bool) -> Options,
+    outputs: &mut Outputs,
+) -> Result<Vec<String>> {
     let (implementation, specifications) = (&models[0], &models[1..]);
     let mut warnings = Vec::new();
     if arguments.junit.is_some() || arguments.report.is_some() {
         let each = match reports {
             _ if reports.len() == specifications.len() => reports.to_vec(),
-            [whole] if matches!(whole.verdict, Verdict::Refines | Verdict::Bounded { .. }) => vec![whole.clone(); specifications.len()],
+            [whole] if matches!(whole.verdict, Verdict::Refines | Verdict::Bounded { .. }) => {
+                vec![whole.clone(); specifications.len()]
+            }
             _ => check_each(implementation, specifications, &now(false))?,
         };
         if let Some(path) = &arguments.junit {
@@ -75,7 +92,11 @@ fn add_files(arguments: &Check, models: &[Model], reports: &[Report], now: &dyn 
     }
     if let Some(path) = &arguments.certificate {
         let all_refine = reports.iter().all(|report| matches!(report.verdict, Verdict::Refines));
-        let whole = if arguments.each && all_refine { &check(implementation, specifications, &now(true))? } else { &reports[0] };
+        let whole = if arguments.each && all_refine {
+            &check(implementation, specifications, &now(true))?
+        } else {
+            &reports[0]
+        };
         match &whole.certificate {
             Some(certificate) => outputs.add(path, certificate.to_json()),
             None => warnings.push(format!("{} was not written: there is no proof of all rules", path.display())),
@@ -95,13 +116,21 @@ fn add_files(arguments: &Check, models: &[Model], reports: &[Report], now: &dyn 
     Ok(warnings)
 }
 
-pub(super) fn add_witness(folder: &Path, implementation: Option<&Model>, found: &Counterexample, outputs: &mut Outputs, warnings: &mut Vec<String>) -> Result<()> {
+pub(super) fn add_witness(
+    folder: &Path,
+    implementation: Option<&Model>,
+    found: &Counterexample,
+    outputs: &mut Outputs,
+    warnings: &mut Vec<String>,
+) -> Result<()> {
     let singular = found.singular()?;
     outputs.add(folder.join("singular.yaml"), singular.write(Format::Yaml)?);
     let tester = singular.tester(usize::MAX).map_err(|error| error.to_string());
     let of_tester = |format| tester.clone().and_then(|tester| tester.write(format).map_err(|error| error.to_string()));
     let explanation = Explanation::new(implementation, &found.broken[0].1, &found.events);
-    let draw = |explanation: &Explanation<'_>| picture::draw(explanation.rule, &explanation.path()).map_err(|error| error.to_string());
+    let draw = |explanation: &Explanation<'_>| {
+        picture::draw(explanation.rule, &explanation.path()).map_err(|error| error.to_string())
+    };
     for (name, contents) in [
         ("tester.yaml", of_tester(Format::Yaml)),
         ("tester.svg", of_tester(Format::Svg)),

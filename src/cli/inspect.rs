@@ -18,9 +18,15 @@ pub(super) fn certify(arguments: &Certify) -> Result<Exit> {
     if arguments.json {
         print_json(&json!({"verdict": word, "reason": rejection}))?;
     } else {
-        let claim = format!("that {} refines {}", models[0].source(), text::list(models[1..].iter().map(Model::source)));
+        let claim =
+            format!("that {} refines {}", models[0].source(), text::list(models[1..].iter().map(Model::source)));
         let mut page = Page::default();
-        page.verdict(word, rejection.as_ref().map_or(format!(": {} proves {claim}", path.display()), |reason| format!(": {} does not prove {claim}: {reason}", path.display())));
+        page.verdict(
+            word,
+            rejection.as_ref().map_or(format!(": {} proves {claim}", path.display()), |reason| {
+                format!(": {} does not prove {claim}: {reason}", path.display())
+            }),
+        );
         page.print()?;
     }
     Ok(if rejection.is_some() { Exit::Finding } else { Exit::Good })
@@ -40,10 +46,19 @@ pub(super) fn after(arguments: &After) -> Result<Exit> {
             "top" => "⊤ (top: anything goes from here)",
             other => other,
         };
-        page.line(format!("{}: {configuration}", situation.label.as_ref().map_or("start".into(), |label| format!("after {label}"))));
+        page.line(format!(
+            "{}: {configuration}",
+            situation.label.as_ref().map_or("start".into(), |label| format!("after {label}"))
+        ));
         if configuration == situation.configuration {
-            let lists = [("allowed outputs", &situation.allowed), ("required inputs", &situation.required), ("unspecified inputs", &situation.unspecified)];
-            page.lines(text::align(&lists.map(|(what, labels)| [format!("    {what}"), if labels.is_empty() { "none".into() } else { labels.join(", ") }])));
+            let lists = [
+                ("allowed outputs", &situation.allowed),
+                ("required inputs", &situation.required),
+                ("unspecified inputs", &situation.unspecified),
+            ];
+            page.lines(text::align(&lists.map(|(what, labels)| {
+                [format!("    {what}"), if labels.is_empty() { "none".into() } else { labels.join(", ") }]
+            })));
         }
     }
     page.print().map(|()| Exit::Good)
@@ -51,7 +66,8 @@ pub(super) fn after(arguments: &After) -> Result<Exit> {
 
 pub(super) fn lint(arguments: &Lint) -> Result<Exit> {
     let models = load::models(arguments.reading.loader(&arguments.specifications))?;
-    let options = Options { timeout: arguments.limits.timeout, max_memory: arguments.limits.max_memory, ..Options::default() };
+    let options =
+        Options { timeout: arguments.limits.timeout, max_memory: arguments.limits.max_memory, ..Options::default() };
     let found = crate::lint(&models, &options)?;
     let (word, exit) = match (&found.clash, found.complete) {
         (Some(_), _) => ("clash", Exit::Finding),
@@ -65,7 +81,9 @@ pub(super) fn lint(arguments: &Lint) -> Result<Exit> {
     match &found.clash {
         Some(clash) => describe(&mut page, &models[0], clash),
         None if !found.complete => page.verdict(word, ": time or memory ran out in the search for a clash"),
-        None if models[0].alphabet().delta().is_some() => page.verdict(word, ": after every trace the rules allow an output or silence"),
+        None if models[0].alphabet().delta().is_some() => {
+            page.verdict(word, ": after every trace the rules allow an output or silence")
+        }
         None => page.verdict(word, ": a system may always stay silent; add --quiescence to look for rules that clash"),
     }
     page.lines(found.notes.iter().map(|note| match note {
@@ -81,10 +99,20 @@ pub(super) fn lint(arguments: &Lint) -> Result<Exit> {
 fn describe(page: &mut Page, any: &Model, clash: &Clash) {
     let alphabet = any.alphabet();
     let events: Vec<_> = clash.trace.iter().filter_map(|label| alphabet.find_event(label)).collect();
-    page.verdict("clash", format!(": after {} the rules allow no output and no silence", text::count(events.len(), "label")));
+    page.verdict(
+        "clash",
+        format!(": after {} the rules allow no output and no silence", text::count(events.len(), "label")),
+    );
     page.line(format!("  trace: {}", alphabet.spell_trace(&events)));
     for party in &clash.rules {
-        let allowed: Vec<_> = party.allowed.iter().filter_map(|label| Some(alphabet.find_event(label)?.label())).collect();
-        page.line(format!("  {} ({}) is in {} and allows {}", party.name, party.spec, party.configuration, text::outputs(alphabet, &allowed)));
+        let allowed: Vec<_> =
+            party.allowed.iter().filter_map(|label| Some(alphabet.find_event(label)?.label())).collect();
+        page.line(format!(
+            "  {} ({}) is in {} and allows {}",
+            party.name,
+            party.spec,
+            party.configuration,
+            text::outputs(alphabet, &allowed)
+        ));
     }
 }

@@ -18,7 +18,10 @@ pub(super) fn models(loader: Loader) -> Result<Vec<Model>> {
 }
 
 /// Runs `work` on a thread of its own, which is left behind if a limit is passed first.
-pub(super) fn within<T: Send + 'static>(limits: Limits, work: impl FnOnce() -> Result<T> + Send + 'static) -> Result<Result<T, Resource>> {
+pub(super) fn within<T: Send + 'static>(
+    limits: Limits,
+    work: impl FnOnce() -> Result<T> + Send + 'static,
+) -> Result<Result<T, Resource>> {
     if limits.deadline.is_none() && limits.max_memory.is_none() {
         return work().map(Ok);
     }
@@ -28,7 +31,9 @@ pub(super) fn within<T: Send + 'static>(limits: Limits, work: impl FnOnce() -> R
     loop {
         match receiver.recv_timeout(Duration::from_millis(4)) {
             Ok(result) => return result.map(Ok),
-            Err(RecvTimeoutError::Disconnected) => return Err(Error::Internal("a thread ended without a result".into())),
+            Err(RecvTimeoutError::Disconnected) => {
+                return Err(Error::Internal("a thread ended without a result".into()));
+            }
             Err(_) if limits.out_of_time() => return Ok(Err(Resource::Time)),
             Err(_) if limits.out_of_memory() => return Ok(Err(Resource::Memory)),
             Err(_) => {}
@@ -39,7 +44,10 @@ pub(super) fn within<T: Send + 'static>(limits: Limits, work: impl FnOnce() -> R
 /// Warns of each label that a specification names and the implementation lacks.
 pub(super) fn warn_of_strange_labels(implementation: &Model, specifications: &[Model]) {
     let alphabet = implementation.alphabet();
-    let strange = alphabet.labels().iter().filter(|&&label| !implementation.names_label(label) && Some(label) != alphabet.delta());
+    let strange = alphabet
+        .labels()
+        .iter()
+        .filter(|&&label| !implementation.names_label(label) && Some(label) != alphabet.delta());
     let mut known = Vec::new();
     for (index, &label) in strange.clone().enumerate().take(MOST_WARNINGS + 1) {
         if index == MOST_WARNINGS {
@@ -62,10 +70,16 @@ pub(super) fn warn_of_strange_labels(implementation: &Model, specifications: &[M
 }
 
 /// Refuses an output file that is one of the models: a forgotten file name makes it so.
-pub(super) fn protect<'a>(inputs: impl Iterator<Item = &'a PathBuf> + Clone, outputs: impl IntoIterator<Item = &'a PathBuf>) -> Result<()> {
+pub(super) fn protect<'a>(
+    inputs: impl Iterator<Item = &'a PathBuf> + Clone,
+    outputs: impl IntoIterator<Item = &'a PathBuf>,
+) -> Result<()> {
     for (output, real) in outputs.into_iter().filter_map(|output| Some((output, output.canonicalize().ok()?))) {
         if inputs.clone().any(|input| input.canonicalize().is_ok_and(|input| input == real)) {
-            return Err(Error::Usage(format!("{} is one of the models and would be overwritten; name another file", output.display())));
+            return Err(Error::Usage(format!(
+                "{} is one of the models and would be overwritten; name another file",
+                output.display()
+            )));
         }
     }
     Ok(())

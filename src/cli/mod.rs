@@ -2,9 +2,12 @@
 
 mod arguments;
 mod check;
+mod generate;
 mod inspect;
 mod load;
+mod outcomes;
 mod terminal;
+mod testing;
 mod translate;
 mod verdicts;
 
@@ -39,6 +42,9 @@ fn dispatch(command: Command) -> Result<Exit> {
         Command::Lint(arguments) => inspect::lint(&arguments),
         Command::Export(arguments) => translate::export(&arguments),
         Command::Convert(arguments) => translate::convert(&arguments),
+        Command::Gen(arguments) => generate::run(&arguments),
+        Command::Test(arguments) => testing::test(&arguments),
+        Command::Simulate(arguments) => testing::simulate(&arguments),
         Command::Completions { shell } => {
             let mut script = Vec::new();
             clap_complete::generate(shell, &mut Arguments::command(), "aiabmc", &mut script);

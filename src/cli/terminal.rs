@@ -33,7 +33,13 @@ fn visible(text: &str) -> Cow<'_, str> {
     if !text.contains(char::is_control) {
         return text.into();
     }
-    text.chars().map(|character| if character.is_control() { character.escape_default().collect() } else { String::from(character) }).collect()
+    text.chars()
+        .map(
+            |character| {
+                if character.is_control() { character.escape_default().collect() } else { String::from(character) }
+            },
+        )
+        .collect()
 }
 
 /// Text for standard output.
@@ -69,7 +75,9 @@ impl Page {
 pub(super) fn print(bytes: &[u8]) -> Result<()> {
     let mut output = std::io::stdout().lock();
     match output.write_all(bytes).and_then(|()| output.flush()) {
-        Err(error) if error.kind() != std::io::ErrorKind::BrokenPipe => Err(Error::io("standard output".as_ref(), error)),
+        Err(error) if error.kind() != std::io::ErrorKind::BrokenPipe => {
+            Err(Error::io("standard output".as_ref(), error))
+        }
         _ => Ok(()),
     }
 }
@@ -79,18 +87,29 @@ pub(super) fn print_json(value: &serde_json::Value) -> Result<()> {
 }
 
 pub(super) fn warn(message: impl AsRef<str>) {
-    let _ = writeln!(std::io::stderr(), "{}: {}", Style::new().for_stderr().yellow().apply_to("warning"), visible(message.as_ref()));
+    let _ = writeln!(
+        std::io::stderr(),
+        "{}: {}",
+        Style::new().for_stderr().yellow().apply_to("warning"),
+        visible(message.as_ref())
+    );
 }
 
 pub(super) fn report_error(error: &Error) {
     let lines: Vec<_> = error.to_string().lines().map(|line| visible(line).into_owned()).collect();
-    let _ = writeln!(std::io::stderr(), "{}: {}", Style::new().for_stderr().red().bold().apply_to("error"), lines.join("\n"));
+    let _ = writeln!(
+        std::io::stderr(),
+        "{}: {}",
+        Style::new().for_stderr().red().bold().apply_to("error"),
+        lines.join("\n")
+    );
 }
 
 /// A bar up to `length`, or a spinner, on standard error if that is a terminal. It goes when dropped.
 pub(super) fn progress(length: Option<usize>, what: &str) -> Option<ProgressBar> {
     std::io::stderr().is_terminal().then(|| {
-        let template = if length.is_some() { "{bar:30} {msg} {pos}/{len}, {elapsed}" } else { "{spinner} {msg} {pos}, {elapsed}" };
+        let template =
+            if length.is_some() { "{bar:30} {msg} {pos}/{len}, {elapsed}" } else { "{spinner} {msg} {pos}, {elapsed}" };
         let bar = length.map_or_else(ProgressBar::no_length, |length| ProgressBar::new(length as u64));
         bar.set_style(ProgressStyle::with_template(template).unwrap_or_else(|_| ProgressStyle::default_bar()));
         bar.set_message(what.to_owned());

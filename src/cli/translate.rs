@@ -32,7 +32,11 @@ pub(super) fn convert(arguments: &Convert) -> Result<Exit> {
         "aut" => Format::Aut,
         "dot" | "gv" => Format::Dot,
         "svg" => Format::Svg,
-        other => return Err(Error::Usage(format!("cannot write a .{other} file; end the name in .yaml, .aut, .dot or .svg"))),
+        other => {
+            return Err(Error::Usage(format!(
+                "cannot write a .{other} file; end the name in .yaml, .aut, .dot or .svg"
+            )));
+        }
     };
     let models = load::models(arguments.reading.loader(&arguments.models))?;
     let whole = if arguments.any { Model::disjunction(&models) } else { Model::conjunction(&models) }?;
@@ -41,15 +45,22 @@ pub(super) fn convert(arguments: &Convert) -> Result<Exit> {
         Form::Det => whole.determinize(max_states),
         Form::Tester => whole.tester(max_states),
         Form::Ia => whole.to_interface_automaton(max_states),
-        Form::Aia if format == Format::Aut && whole.automaton.has_conjunction() => whole.to_interface_automaton(max_states),
+        Form::Aia if format == Format::Aut && whole.automaton.has_conjunction() => {
+            whole.to_interface_automaton(max_states)
+        }
         Form::Aia => whole.trimmed(max_states),
     }?;
     let contents = result.write(format)?;
-    let keeps_turns = result.turn_based && format != Format::Aut || format == Format::Svg || arguments.form == Form::Tester;
+    let keeps_turns =
+        result.turn_based && format != Format::Aut || format == Format::Svg || arguments.form == Form::Tester;
     if !keeps_turns && models.iter().any(|model| model.turn_based) {
-        warn("the result is not turn-based: it means the same as a specification, but as an implementation it refuses the inputs that were not offered");
+        warn(
+            "the result is not turn-based: it means the same as a specification, but as an implementation it refuses the inputs that were not offered",
+        );
     }
-    if format == Format::Aut && whole.automaton.states().any(|state| whole.automaton.wildcards(state) != Wildcards::NONE) {
+    if format == Format::Aut
+        && whole.automaton.states().any(|state| whole.automaton.wildcards(state) != Wildcards::NONE)
+    {
         warn("an .aut file has no wildcards: they are spelled out for the labels of these models only");
     }
     write(&arguments.output, contents.into())

@@ -32,20 +32,37 @@ fn engine_name(engine: Engine) -> &'static str {
     }
 }
 
-pub(super) fn print(arguments: &Check, implementation: &Model, specifications: &[Model], reports: &[Report]) -> Result<Exit> {
+pub(super) fn print(
+    arguments: &Check,
+    implementation: &Model,
+    specifications: &[Model],
+    reports: &[Report],
+) -> Result<Exit> {
     let left = implementation.as_implementation();
     let mut findings = Vec::new();
-    for (report, rules) in reports.iter().zip(specifications.chunks(if arguments.each { 1 } else { specifications.len() })) {
+    for (report, rules) in
+        reports.iter().zip(specifications.chunks(if arguments.each { 1 } else { specifications.len() }))
+    {
         let examine = |rule| match severity(&report.verdict).0 {
             Exit::Good if arguments.vacuity => vacuity(implementation, rule).ok(),
             _ => Vacuity::at_little_cost(&left, rule, &report.verdict),
         };
-        findings.push(Finding { report, rules, vacuities: rules.iter().filter_map(|rule| Some((rule, examine(rule)?))).collect() });
+        findings.push(Finding {
+            report,
+            rules,
+            vacuities: rules.iter().filter_map(|rule| Some((rule, examine(rule)?))).collect(),
+        });
     }
-    let worst = reports.iter().map(|report| &report.verdict).max_by_key(|verdict| severity(verdict)).unwrap_or(&Verdict::Refines);
+    let worst = reports
+        .iter()
+        .map(|report| &report.verdict)
+        .max_by_key(|verdict| severity(verdict))
+        .unwrap_or(&Verdict::Refines);
     match (arguments.json, arguments.each) {
         (true, false) => print_json(&to_json(arguments, &findings[0]))?,
-        (true, true) => print_json(&json!({"verdict": text::word(worst), "results": findings.iter().map(|finding| to_json(arguments, finding)).collect::<Value>()}))?,
+        (true, true) => print_json(
+            &json!({"verdict": text::word(worst), "results": findings.iter().map(|finding| to_json(arguments, finding)).collect::<Value>()}),
+        )?,
         (false, false) => whole(implementation, &findings[0]).print()?,
         (false, true) => each(implementation, &findings, worst).print()?,
     }
@@ -69,7 +86,7 @@ pub(super) fn print_unread(arguments: &Check, engine: Engine, resource: Resource
     Ok(Exit::NoAnswer)
 }
 
-fn about(specification: &str, mut result: Value) -> Value {
+pub(super) fn about(specification: &str, mut result: Value) -> Value {
     if let Value::Object(fields) = &mut result {
         fields.shift_insert(0, "spec".into(), specification.into());
     }
@@ -109,11 +126,19 @@ fn whole(implementation: &Model, Finding { report, rules, vacuities }: &Finding<
     let rules = if let [only] = rules { only.source().into() } else { format!("all {} specifications", rules.len()) };
     let claim = match verdict {
         Verdict::Refines => format!("{} obeys {rules}, ", implementation.source()),
-        Verdict::Violation(found) => format!("{} breaks {}; ", implementation.source(), text::list(found.broken.iter().map(|(_, rule)| rule.source()))),
+        Verdict::Violation(found) => format!(
+            "{} breaks {}; ",
+            implementation.source(),
+            text::list(found.broken.iter().map(|(_, rule)| rule.source()))
+        ),
         _ => String::new(),
     };
     page.verdict(text::word(verdict), format!(": {claim}{}", text::meaning(verdict)));
-    page.lines(vacuities.iter().filter_map(|(rule, found)| Some(format!("note: {}: {}", rule.source(), text::vacuity(found)?))));
+    page.lines(
+        vacuities
+            .iter()
+            .filter_map(|(rule, found)| Some(format!("note: {}: {}", rule.source(), text::vacuity(found)?))),
+    );
     if let Verdict::Violation(found) = verdict {
         explain(&mut page, implementation, found);
     }
@@ -125,21 +150,36 @@ fn each(implementation: &Model, findings: &[Finding<'_>], worst: &Verdict) -> Pa
     let mut broken = Vec::new();
     for Finding { report, rules, vacuities } in findings {
         let (word, rule) = (text::word(&report.verdict), &rules[0]);
-        let name = rule.heading.name.as_ref().map_or(rule.source().into(), |name| format!("{name} ({})", rule.source()));
-        let detail = if matches!(report.verdict, Verdict::Refines) { String::new() } else { format!(": {}", text::meaning(&report.verdict)) };
+        let name =
+            rule.heading.name.as_ref().map_or(rule.source().into(), |name| format!("{name} ({})", rule.source()));
+        let detail = if matches!(report.verdict, Verdict::Refines) {
+            String::new()
+        } else {
+            format!(": {}", text::meaning(&report.verdict))
+        };
         page.verdict(word, format!("{:padding$}{name}{detail}", "", padding = 11 - word.len()));
-        page.lines(vacuities.iter().filter_map(|(_, found)| Some(format!("             note: {}", text::vacuity(found)?))));
+        page.lines(
+            vacuities.iter().filter_map(|(_, found)| Some(format!("             note: {}", text::vacuity(found)?))),
+        );
         if let Verdict::Violation(found) = &report.verdict {
             broken.push(found);
         }
     }
     broken.iter().for_each(|found| explain(&mut page, implementation, found));
-    let tally = [("violation", "broken"), ("unknown", "undecided"), ("bounded", "checked only up to the depth"), ("refines", "proved")];
+    let tally = [
+        ("violation", "broken"),
+        ("unknown", "undecided"),
+        ("bounded", "checked only up to the depth"),
+        ("refines", "proved"),
+    ];
     let tally = tally.into_iter().filter_map(|(word, outcome)| {
         let number = findings.iter().filter(|finding| text::word(&finding.report.verdict) == word).count();
         (number > 0).then(|| format!("{number} {outcome}"))
     });
     page.line("");
-    page.verdict(text::word(worst), format!(": {} against {}: {}", implementation.source(), text::count(findings.len(), "rule"), text::list(tally)));
+    page.verdict(
+        text::word(worst),
+        format!(": {} against {}: {}", implementation.source(), text::count(findings.len(), "rule"), text::list(tally)),
+    );
     page
 }

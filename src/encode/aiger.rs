@@ -63,7 +63,12 @@ impl Circuit {
     }
 
     /// Whether `formula` has the suffix; `wires` knows that of each state.
-    fn formula(&mut self, automaton: &Automaton, formula: Configuration, wires: &mut AHashMap<Configuration, Wire>) -> Wire {
+    fn formula(
+        &mut self,
+        automaton: &Automaton,
+        formula: Configuration,
+        wires: &mut AHashMap<Configuration, Wire>,
+    ) -> Wire {
         match (wires.get(&formula), automaton.lattice.shape(formula)) {
             (Some(&wire), _) => wire,
             (None, Shape::Gate(operator, operands)) => {
@@ -77,7 +82,13 @@ impl Circuit {
     }
 
     /// Whether `state` has the suffix with the chosen event in front of it.
-    fn next(&mut self, automaton: &Automaton, state: State, chosen: &[(Event, Wire)], wires: &mut AHashMap<Configuration, Wire>) -> Wire {
+    fn next(
+        &mut self,
+        automaton: &Automaton,
+        state: State,
+        chosen: &[(Event, Wire)],
+        wires: &mut AHashMap<Configuration, Wire>,
+    ) -> Wire {
         let mut moves: Vec<_> = chosen.iter().map(|&(event, wire)| (automaton.target(state, event), wire)).collect();
         moves.sort_unstable();
         let mut cases = Vec::new();
@@ -119,7 +130,8 @@ pub fn export_aiger(implementation: &Model, specifications: &[Model]) -> Result<
     let (mut next, mut has_trace) = (Vec::new(), Vec::new());
     for (automaton, states) in [&left, &right].into_iter().zip(&states) {
         let first = inputs + next.len();
-        let mut wires = states.iter().enumerate().map(|(index, &state)| (state.into(), !Wire::variable(first + index))).collect();
+        let mut wires =
+            states.iter().enumerate().map(|(index, &state)| (state.into(), !Wire::variable(first + index))).collect();
         next.extend(states.iter().map(|&state| !circuit.next(automaton, state, &chosen, &mut wires)));
         has_trace.push(circuit.formula(automaton, automaton.initial, &mut wires));
     }

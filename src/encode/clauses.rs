@@ -58,7 +58,9 @@ impl<S: ClauseSink + ?Sized> Clauses<S> {
     /// `signal`, or a variable for it if it is too large to be copied into other gates.
     pub(super) fn reusable(&mut self, signal: Signal) -> Signal {
         let width = |operator| self.gates.operands(operator, &signal.0).len();
-        if self.gates.depth(signal.0) > DEEPEST_OPEN_GATE || width(Operator::And).max(width(Operator::Or)) > WIDEST_OPEN_GATE {
+        if self.gates.depth(signal.0) > DEEPEST_OPEN_GATE
+            || width(Operator::And).max(width(Operator::Or)) > WIDEST_OPEN_GATE
+        {
             self.literal(signal.0).into()
         } else {
             signal

@@ -40,11 +40,19 @@ pub fn export_dimacs(implementation: &Model, specifications: &[Model], depth: us
     };
     let needs = Needs::uniform(&left, &right, 1);
     let query = unrolling.encode(&mut Layers::new(&left, &right), &needs, Length::AtMost(depth), &mut too_large);
-    let query = query.ok_or_else(|| Error::TooLarge(format!("the formula for depth {depth} is too large to write; lower --depth")))?;
+    let query = query.ok_or_else(|| {
+        Error::TooLarge(format!("the formula for depth {depth} is too large to write; lower --depth"))
+    })?;
     let mut text = format!("c satisfiable exactly when there is a counterexample of at most {depth} labels\n");
     for (step, choices) in query.steps.iter().enumerate() {
         for (event, literal) in choices.iter().filter_map(|&(choice, literal)| Some((choice?, literal))) {
-            let _ = writeln!(text, "c step {} {} {}", step + 1, literal.dimacs(), serde_json::Value::from(left.alphabet.spell(event)));
+            let _ = writeln!(
+                text,
+                "c step {} {} {}",
+                step + 1,
+                literal.dimacs(),
+                serde_json::Value::from(left.alphabet.spell(event))
+            );
         }
     }
     let clauses = &mut unrolling.clauses;

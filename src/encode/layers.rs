@@ -62,7 +62,14 @@ impl Marks {
     }
 
     /// Adds to `live` the states of `formula` that need at most `remaining` events.
-    fn collect(&mut self, automaton: &Automaton, formula: Configuration, needs: &[u32], remaining: usize, live: &mut Vec<State>) {
+    fn collect(
+        &mut self,
+        automaton: &Automaton,
+        formula: Configuration,
+        needs: &[u32],
+        remaining: usize,
+        live: &mut Vec<State>,
+    ) {
         automaton.lattice.for_each_state(formula, &mut |state| {
             if needs[state.index()] as usize <= remaining && self.insert(state.index()) {
                 live.push(state);
@@ -76,12 +83,15 @@ impl<'a> Layers<'a> {
     pub(crate) const UNBOUNDED: usize = Needs::NEVER as usize - 1;
 
     pub(crate) fn new(left: &'a Automaton, right: &'a Automaton) -> Self {
-        let [left_marks, right_marks, event_marks] = [left.state_count(), right.state_count(), left.alphabet.event_slots()].map(Marks::new);
+        let [left_marks, right_marks, event_marks] =
+            [left.state_count(), right.state_count(), left.alphabet.event_slots()].map(Marks::new);
         Self { left, right, left_marks, right_marks, event_marks }
     }
 
     fn next_round(&mut self) {
-        [&mut self.left_marks, &mut self.right_marks, &mut self.event_marks].into_iter().for_each(|marks| marks.round += 1);
+        [&mut self.left_marks, &mut self.right_marks, &mut self.event_marks]
+            .into_iter()
+            .for_each(|marks| marks.round += 1);
     }
 
     pub(crate) fn first(&mut self, needs: &Needs, remaining: usize) -> Layer {
@@ -94,17 +104,27 @@ impl<'a> Layers<'a> {
 
     /// The events that can be taken from `layer` with `remaining` more to come, ascending, and the
     /// layer after them. Refusals are among them only if `may_end`.
-    pub(crate) fn step(&mut self, layer: &Layer, needs: &Needs, remaining: usize, may_end: bool) -> (Vec<Event>, Layer) {
+    pub(crate) fn step(
+        &mut self,
+        layer: &Layer,
+        needs: &Needs,
+        remaining: usize,
+        may_end: bool,
+    ) -> (Vec<Event>, Layer) {
         self.next_round();
         let (left, right) = (self.left, self.right);
         let mut next = Layer { chaotic: layer.chaotic, ..Layer::default() };
         let mut events = Vec::new();
         let viable = |state: State| may_end || needs.left[state.index()] as usize <= remaining;
-        let mut admit = |event: Event| events.extend(((may_end || !event.is_refusal()) && self.event_marks.insert(event.slot())).then_some(event));
+        let mut admit = |event: Event| {
+            events.extend(((may_end || !event.is_refusal()) && self.event_marks.insert(event.slot())).then_some(event))
+        };
         for &state in &layer.left {
             left.for_each_move(state, |event, target| {
                 // Where the whole left side goes to ⊤ on an input, its refusal is a shorter counterexample.
-                if target.is_top() && event.label().is_input() && !event.is_refusal() || !left.lattice.evaluate(target, &viable) {
+                if target.is_top() && event.label().is_input() && !event.is_refusal()
+                    || !left.lattice.evaluate(target, &viable)
+                {
                     return;
                 }
                 next.chaotic |= target.is_top() && !event.is_refusal();

@@ -20,7 +20,9 @@ pub(crate) type Interrupt = Arc<dyn Fn() -> bool + Send + Sync>;
 impl Solver {
     pub(crate) fn ensure_built(self) -> Result<()> {
         if self == Self::Cadical && !cfg!(feature = "cadical") {
-            return Err(crate::Error::Usage("this build has no CaDiCaL: use varisat, or build with the feature `cadical`".into()));
+            return Err(crate::Error::Usage(
+                "this build has no CaDiCaL: use varisat, or build with the feature `cadical`".into(),
+            ));
         }
         Ok(())
     }

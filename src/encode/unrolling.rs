@@ -62,7 +62,13 @@ impl<S: ClauseSink + ?Sized> Unrolling<S> {
     }
 
     /// Gives `None` if `interrupted`, which is told the work since it was last asked.
-    pub(crate) fn encode(&mut self, layers: &mut Layers<'_>, needs: &Needs, length: Length, interrupted: &mut dyn FnMut(usize) -> bool) -> Option<Query> {
+    pub(crate) fn encode(
+        &mut self,
+        layers: &mut Layers<'_>,
+        needs: &Needs,
+        length: Length,
+        interrupted: &mut dyn FnMut(usize) -> bool,
+    ) -> Option<Query> {
         let (Length::Exactly(steps) | Length::AtMost(steps)) = length;
         let padded = matches!(length, Length::AtMost(_));
         let mut layer = layers.first(needs, steps);
@@ -75,7 +81,12 @@ impl<S: ClauseSink + ?Sized> Unrolling<S> {
             }
             live.push((std::mem::replace(&mut layer, next), events));
         }
-        let mut sides = [(layers.left, false), (layers.right, true)].map(|(automaton, dual)| Side { automaton, dual, at_end: true, signals: AHashMap::new() });
+        let mut sides = [(layers.left, false), (layers.right, true)].map(|(automaton, dual)| Side {
+            automaton,
+            dual,
+            at_end: true,
+            signals: AHashMap::new(),
+        });
         let mut conjuncts = vec![Signal::constant(padded || live.len() == steps)];
         let mut query = Query { guard: self.clauses.variable(), steps: Vec::new() };
         for (remaining, (layer, events)) in live.iter().rev().enumerate() {
@@ -124,7 +135,13 @@ impl<S: ClauseSink + ?Sized> Unrolling<S> {
     }
 
     /// The signal of `state` before a step that makes exactly one of `choices`.
-    fn state_signal(&mut self, side: &mut Side<'_>, state: State, choices: &[(Choice, Literal)], outcomes: &mut Vec<(Signal, u32)>) -> Signal {
+    fn state_signal(
+        &mut self,
+        side: &mut Side<'_>,
+        state: State,
+        choices: &[(Choice, Literal)],
+        outcomes: &mut Vec<(Signal, u32)>,
+    ) -> Signal {
         outcomes.clear();
         for &(choice, literal) in choices {
             let target = choice.map_or(Configuration::TOP, |event| side.automaton.target(state, event));

@@ -54,7 +54,8 @@ impl ModelBuilder {
 
     /// The model's name, and its file in the JSON form of the YAML format.
     pub(super) fn into_file(self) -> (String, String) {
-        let mut file = json!({"name": self.name, "turn_based": self.turn_based, "initial": self.initial, "states": self.states});
+        let mut file =
+            json!({"name": self.name, "turn_based": self.turn_based, "initial": self.initial, "states": self.states});
         if let Some(description) = self.description {
             file["description"] = description.into();
         }

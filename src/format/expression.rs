@@ -46,7 +46,11 @@ impl<F: Fn(&str) -> Option<Configuration>> Parser<'_, F> {
                 Operator::And => (self.atom(depth)?, ['&', '∧']),
             };
             if !self.eat(&symbols) {
-                return Ok(if parts.is_empty() { part } else { self.lattice.join(operator, parts.into_iter().chain([part])) });
+                return Ok(if parts.is_empty() {
+                    part
+                } else {
+                    self.lattice.join(operator, parts.into_iter().chain([part]))
+                });
             }
             parts.push(part);
         }

@@ -134,7 +134,9 @@ struct Pattern {
 
 impl Pattern {
     fn new(flag: &'static str, regex: &str) -> Result<Self> {
-        let compile = |regex: &str| Regex::new(regex).map_err(|error| Error::Usage(format!("{flag} is no regular expression: {error}")));
+        let compile = |regex: &str| {
+            Regex::new(regex).map_err(|error| Error::Usage(format!("{flag} is no regular expression: {error}")))
+        };
         let as_given = compile(regex)?;
         // Unanchored, `a|b` would also make an input of `tea`.
         let anchored = regex.starts_with('^') || regex.ends_with('$');
@@ -171,7 +173,9 @@ impl<'a> Naming<'a> {
     }
 
     fn meanings(&mut self, draft: &'a Draft) -> Result<Vec<Option<Label>>> {
-        let meaning = |label: &'a DraftLabel| Ok(self.direction(draft, label)?.map(|direction| self.alphabet.add(direction, &label.name)));
+        let meaning = |label: &'a DraftLabel| {
+            Ok(self.direction(draft, label)?.map(|direction| self.alphabet.add(direction, &label.name)))
+        };
         draft.labels().iter().map(meaning).collect()
     }
 
@@ -206,10 +210,14 @@ impl<'a> Naming<'a> {
         if let count @ 1.. = self.assumed_outputs.len() {
             let first: Vec<_> = self.assumed_outputs.iter().take(5).map(|name| shown(name)).collect();
             let more = if count > 5 { format!(" and {} more", count - 5) } else { String::new() };
-            warnings.push(format!("unmarked labels are taken for outputs: {}{more}; --inputs REGEX names the inputs", first.join(", ")));
+            warnings.push(format!(
+                "unmarked labels are taken for outputs: {}{more}; --inputs REGEX names the inputs",
+                first.join(", ")
+            ));
         }
         for pattern in [self.inputs, self.hide].into_iter().flatten().filter(|pattern| !pattern.used) {
-            warnings.push(format!("{} matches no label of an .aut file (it is read as `{}`)", pattern.flag, pattern.regex));
+            warnings
+                .push(format!("{} matches no label of an .aut file (it is read as `{}`)", pattern.flag, pattern.regex));
         }
         self.alphabet
     }

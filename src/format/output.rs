@@ -47,7 +47,8 @@ fn stage(path: &Path, contents: &[u8]) -> std::io::Result<Option<(tempfile::Temp
     let path = path.canonicalize().unwrap_or_else(|_| path.to_owned());
     let folder = path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
     std::fs::create_dir_all(folder)?;
-    let mut file = tempfile::Builder::new().prefix(".aiabmc").make_in(folder, |name| std::fs::File::create_new(name))?;
+    let mut file =
+        tempfile::Builder::new().prefix(".aiabmc").make_in(folder, |name| std::fs::File::create_new(name))?;
     if let Some(metadata) = existing {
         file.as_file().set_permissions(metadata.permissions())?;
     }

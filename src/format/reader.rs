@@ -44,18 +44,27 @@ impl<'a> Reader<'a> {
             Syntax::Aut => aut::read(source),
             Syntax::Dot => dot::read(source, self.outputs),
         };
-        self.open.pop();
-        draft
+        let identity = self.open.pop().map(|(identity, _)| identity).unwrap_or_default();
+        draft.map(|mut draft| {
+            draft.heading.identity = identity;
+            draft
+        })
     }
 
     /// Reads `path`, relative to `importer`. `blame` makes an error at the place of the import.
-    pub(super) fn import(&mut self, importer: &Source, path: &str, blame: impl Fn(String, &str) -> Error) -> Result<Rc<Draft>> {
+    pub(super) fn import(
+        &mut self,
+        importer: &Source,
+        path: &str,
+        blame: impl Fn(String, &str) -> Error,
+    ) -> Result<Rc<Draft>> {
         let folder = Path::new(&importer.name).parent().unwrap_or(Path::new(""));
         // In an import, `-` is a file like any other.
         let path = if path == "-" { folder.join("./-") } else { folder.join(path) };
         let key = identity(&path);
         if let Some(start) = self.open.iter().position(|(open, _)| *open == key) {
-            let cycle: Vec<_> = self.open[start..].iter().chain([&self.open[start]]).map(|(_, name)| name.as_str()).collect();
+            let cycle: Vec<_> =
+                self.open[start..].iter().chain([&self.open[start]]).map(|(_, name)| name.as_str()).collect();
             let message = format!("import cycle: {}", cycle.join(" imports "));
             return Err(blame(message, "to come back to a file's own start, name its initial state"));
         }
@@ -83,10 +92,12 @@ fn identity(path: &Path) -> PathBuf {
 /// The content decides. Where it fits no format, the extension chooses whose error is given.
 fn detect(source: &Source) -> Syntax {
     let start = dot::skip_comments(&source.text);
-    let (word, rest) = start.split_at(start.find(|character: char| !character.is_ascii_alphabetic()).unwrap_or(start.len()));
+    let (word, rest) =
+        start.split_at(start.find(|character: char| !character.is_ascii_alphabetic()).unwrap_or(start.len()));
     let word = word.to_ascii_lowercase();
     let is_key = rest.trim_start_matches(['"', ' ']).starts_with([':', '_']) || start.starts_with(['{', '"', '-', '%']);
-    let extension = Path::new(&source.name).extension().map(|extension| extension.to_string_lossy().to_ascii_lowercase());
+    let extension =
+        Path::new(&source.name).extension().map(|extension| extension.to_string_lossy().to_ascii_lowercase());
     match (word.as_str(), extension.as_deref()) {
         _ if is_key => Syntax::Yaml,
         ("des", _) => Syntax::Aut,

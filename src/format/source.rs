@@ -46,7 +46,12 @@ impl Source {
             if line_end - line_start > LONGEST_LINE {
                 let line = 1 + memchr::memchr_iter(b'\n', &bytes[..line_start]).count();
                 let message = format!("this line is longer than the limit of {} MiB", LONGEST_LINE >> 20);
-                return Err(Self::of_text(name, String::new()).error_at(line, 0, message, "break it into several lines"));
+                return Err(Self::of_text(name, String::new()).error_at(
+                    line,
+                    0,
+                    message,
+                    "break it into several lines",
+                ));
             }
             if bytes.len() > LARGEST_FILE {
                 return Err(too_large());
@@ -111,7 +116,13 @@ impl Source {
     }
 
     /// An error on a `line` counted from 1, after `column` characters.
-    pub(crate) fn error_at(&self, line: usize, column: usize, message: impl Into<String>, help: impl Into<String>) -> Error {
+    pub(crate) fn error_at(
+        &self,
+        line: usize,
+        column: usize,
+        message: impl Into<String>,
+        help: impl Into<String>,
+    ) -> Error {
         let skipped = column.saturating_sub(60);
         let shown = self.line(line).chars().skip(skipped).take(100);
         let excerpt = shown.map(|character| if character.is_control() { ' ' } else { character }).collect();

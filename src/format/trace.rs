@@ -38,7 +38,9 @@ fn split(mut rest: &str) -> Result<Vec<String>> {
             return Ok(spellings);
         }
         let Some(name) = rest.strip_prefix(MARKS) else {
-            return Err(Error::Usage(format!("a trace is written like `?a !x ~b`, but this one goes on with `{rest}`")));
+            return Err(Error::Usage(format!(
+                "a trace is written like `?a !x ~b`, but this one goes on with `{rest}`"
+            )));
         };
         let (name, after) = unquote(name).unwrap_or_else(|| {
             // An unquoted name may hold spaces: it runs up to the next mark that follows one.

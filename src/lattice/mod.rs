@@ -29,6 +29,11 @@ impl State {
     pub(crate) fn index(self) -> usize {
         self.0 as usize
     }
+
+    /// This state, in an automaton that has `offset` others before it.
+    pub(crate) fn shifted(self, offset: usize) -> Self {
+        Self::new(self.index() + offset)
+    }
 }
 
 /// A formula. Constants and single states stand alone; any other belongs to one [`Lattice`].

@@ -10,13 +10,15 @@ pub(crate) type StateSet = Vec<State>;
 /// Normal forms recurse; what is nested deeper than any file may be has none.
 const DEEPEST: usize = 1100;
 
-/// What [`Lattice::normalize`] may spend beyond a multiple of the formula's width.
-const NORMALIZE_BUDGET: usize = 200_000;
-
 impl Lattice {
     /// The normal form with `outer` outermost (`Or` gives the DNF) of `parts` joined by the other
     /// operator, smallest sets first. Gives `None` once `budget` is spent.
-    pub(crate) fn normal_form(&self, outer: Operator, parts: &[Configuration], budget: &mut usize) -> Option<Vec<StateSet>> {
+    pub(crate) fn normal_form(
+        &self,
+        outer: Operator,
+        parts: &[Configuration],
+        budget: &mut usize,
+    ) -> Option<Vec<StateSet>> {
         let mut common = StateSet::new();
         let mut choices = Vec::new();
         for &part in parts.iter().flat_map(|part| self.operands(outer.dual(), part)) {
@@ -46,14 +48,15 @@ impl Lattice {
     }
 
     /// One formula for all that the lattice laws make equal: the CNF, which stays small for a
-    /// conjunction of rules. Where that is too large it is the DNF, and failing both, `formula`.
-    pub(crate) fn normalize(&mut self, formula: Configuration) -> Configuration {
+    /// conjunction of rules. Where that costs more than `effort` beyond a multiple of the formula's
+    /// width it is the DNF, and failing both, `formula`.
+    pub(crate) fn normalize(&mut self, formula: Configuration, effort: usize) -> Configuration {
         if self.depth(formula) <= 1 {
             return formula;
         }
         let width = self.operands(Operator::And, &formula).len() + self.operands(Operator::Or, &formula).len();
         for outer in [Operator::And, Operator::Or] {
-            if let Some(sets) = self.normal_form(outer, &[formula], &mut (NORMALIZE_BUDGET + 200 * width)) {
+            if let Some(sets) = self.normal_form(outer, &[formula], &mut (effort + 40 * width)) {
                 let inner = |set: StateSet| self.join(outer.dual(), set.into_iter().map(Configuration::from));
                 let parts: Vec<_> = sets.into_iter().map(inner).collect();
                 return self.join(outer, parts);

@@ -71,7 +71,7 @@ proptest! {
         let absorbed = Tree::Node(Operator::Or, vec![one.clone(), Tree::Node(Operator::And, vec![one.clone(), other.clone()])]);
         let [a, b, c] = [&one, &other, &absorbed].map(|tree| {
             let formula = build(&mut lattice, tree);
-            lattice.normalize(formula)
+            lattice.normalize(formula, 100_000)
         });
         prop_assert_eq!(a == b, table(&one) == table(&other));
         prop_assert_eq!(a, c);
@@ -113,5 +113,5 @@ fn deep_formulas_need_no_deep_stack() {
     }
     assert!(lattice.evaluate(formula, &|state| state.index() % 2 == 0));
     assert_eq!(lattice.substitute(formula, &Configuration::from), formula);
-    assert_eq!(lattice.normalize(formula), formula);
+    assert_eq!(lattice.normalize(formula, 100_000), formula);
 }

@@ -77,7 +77,8 @@ impl Lattice {
                 let mut holding = AHashSet::new();
                 for gate in self.gates_in(formula) {
                     let (operator, operands) = self.parts(gate);
-                    let of = |operand: Configuration| operand.as_state().map_or_else(|| holding.contains(&operand), value);
+                    let of =
+                        |operand: Configuration| operand.as_state().map_or_else(|| holding.contains(&operand), value);
                     if decide(operator, operands, &of) {
                         holding.insert(gate);
                     }
@@ -88,16 +89,30 @@ impl Lattice {
     }
 
     /// The paper's `e[f]`.
-    pub(crate) fn substitute(&mut self, formula: Configuration, image: &impl Fn(State) -> Configuration) -> Configuration {
+    pub(crate) fn substitute(
+        &mut self,
+        formula: Configuration,
+        image: &impl Fn(State) -> Configuration,
+    ) -> Configuration {
         self.rebuild(None, formula, image)
     }
 
     /// As [`Self::substitute`], for a `formula` of another lattice.
-    pub(crate) fn copy(&mut self, from: &Lattice, formula: Configuration, image: &impl Fn(State) -> Configuration) -> Configuration {
+    pub(crate) fn copy(
+        &mut self,
+        from: &Lattice,
+        formula: Configuration,
+        image: &impl Fn(State) -> Configuration,
+    ) -> Configuration {
         self.rebuild(Some(from), formula, image)
     }
 
-    fn rebuild(&mut self, from: Option<&Lattice>, formula: Configuration, image: &impl Fn(State) -> Configuration) -> Configuration {
+    fn rebuild(
+        &mut self,
+        from: Option<&Lattice>,
+        formula: Configuration,
+        image: &impl Fn(State) -> Configuration,
+    ) -> Configuration {
         let source = from.unwrap_or(self);
         match source.shape(formula) {
             Shape::Constant(_) => formula,
@@ -122,10 +137,14 @@ impl Lattice {
         }
     }
 
-    /// Copies `other` here with its states shifted by `offset`, and gives the translation.
-    pub(crate) fn absorb(&mut self, other: &Lattice, offset: usize) -> impl Fn(Configuration) -> Configuration + use<> {
+    /// Copies `other` here with each state replaced by its `image`, and gives the translation.
+    pub(crate) fn absorb<F: Fn(State) -> State>(
+        &mut self,
+        other: &Lattice,
+        image: F,
+    ) -> impl Fn(Configuration) -> Configuration + use<F> {
         let translate = move |gates: &[Configuration], formula: Configuration| match formula.as_state() {
-            Some(state) => State::new(state.index() + offset).into(),
+            Some(state) => image(state).into(),
             None => formula.gate_index().map_or(formula, |index| gates[index]),
         };
         let mut gates = Vec::with_capacity(other.gates.len());

@@ -23,8 +23,11 @@ impl Direction {
 
     /// Takes `?a`, `!x`, `a?` and `x!` apart. A mark in front wins, so any name can be written.
     pub(crate) fn split_mark(text: &str) -> Option<(Self, &str)> {
-        let in_front = Self::BOTH.into_iter().find_map(|direction| Some((direction, text.strip_prefix(direction.mark())?)));
-        in_front.or_else(|| Self::BOTH.into_iter().find_map(|direction| Some((direction, text.strip_suffix(direction.mark())?))))
+        let in_front =
+            Self::BOTH.into_iter().find_map(|direction| Some((direction, text.strip_prefix(direction.mark())?)));
+        in_front.or_else(|| {
+            Self::BOTH.into_iter().find_map(|direction| Some((direction, text.strip_suffix(direction.mark())?)))
+        })
     }
 
     pub(crate) fn opposite(self) -> Self {
@@ -152,7 +155,10 @@ impl Alphabet {
 
     /// All labels and refusals, ascending.
     pub(crate) fn events(&self) -> impl Iterator<Item = Event> {
-        self.labels.iter().flat_map(|&label| [Some(label.into()), label.is_input().then(|| Event::refusal(label))]).flatten()
+        self.labels
+            .iter()
+            .flat_map(|&label| [Some(label.into()), label.is_input().then(|| Event::refusal(label))])
+            .flatten()
     }
 
     pub(crate) fn event_slots(&self) -> usize {

@@ -66,12 +66,16 @@ impl Automaton {
     }
 
     /// The paper's ∧ or ∨ on automata. The states of `parts` follow each other in order.
-    pub(crate) fn join<'a>(alphabet: &Arc<Alphabet>, operator: Operator, parts: impl IntoIterator<Item = &'a Self>) -> Self {
+    pub(crate) fn join<'a>(
+        alphabet: &Arc<Alphabet>,
+        operator: Operator,
+        parts: impl IntoIterator<Item = &'a Self>,
+    ) -> Self {
         let mut joined = Self::new(alphabet.clone(), Lattice::default(), operator.neutral());
         let mut initials = Vec::new();
         for part in parts {
             let offset = joined.state_count();
-            let translate = joined.lattice.absorb(&part.lattice, offset);
+            let translate = joined.lattice.absorb(&part.lattice, |state| state.shifted(offset));
             initials.push(translate(part.initial));
             for state in part.states() {
                 let Wildcards { input, output } = part.wildcards(state);
@@ -188,7 +192,8 @@ impl Automaton {
         let mut seen = bit_set::BitSet::with_capacity(self.state_count());
         let mut order = Vec::new();
         let mut discover = |order: &mut Vec<State>, formula| {
-            self.lattice.for_each_state(formula, &mut |state| order.extend(seen.insert(state.index()).then_some(state)));
+            self.lattice
+                .for_each_state(formula, &mut |state| order.extend(seen.insert(state.index()).then_some(state)));
         };
         discover(&mut order, self.initial);
         let mut next = 0;

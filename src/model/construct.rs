@@ -75,7 +75,7 @@ impl Model {
         let automaton = Automaton::join(alphabet, operator, models.iter().map(|model| &*model.automaton));
         let separator = if operator == Operator::And { " & " } else { " | " };
         let name = models.iter().map(Model::name).collect::<Vec<_>>().join(separator);
-        let heading = Heading { name: Some(name.clone()), description: None, source: name };
+        let heading = Heading { name: Some(name.clone()), source: name, ..Heading::default() };
         Ok(Model { parts, ..Model::made(automaton, StateNames::Listed(names), heading) })
     }
 
@@ -86,7 +86,8 @@ impl Model {
         let embed = |found: &mut Numbering<_>, formula: Configuration| {
             if formula.is_constant() { Ok(formula) } else { found.state(formula).map(Configuration::from) }
         };
-        let mut result = Automaton::new(self.alphabet().clone(), Lattice::default(), embed(&mut found, explorer.initial)?);
+        let mut result =
+            Automaton::new(self.alphabet().clone(), Lattice::default(), embed(&mut found, explorer.initial)?);
         let mut names = Names::default();
         while let Some(&from) = found.get(result.state_count()) {
             names.add_fresh(&self.state_name(&explorer.lattice, from));
@@ -153,7 +154,8 @@ impl Model {
     }
 
     fn labels_listed_by(&self, states: &[State]) -> Vec<Label> {
-        let mut labels: Vec<_> = states.iter().flat_map(|&state| self.automaton.row(state)).map(|entry| entry.label).collect();
+        let mut labels: Vec<_> =
+            states.iter().flat_map(|&state| self.automaton.row(state)).map(|entry| entry.label).collect();
         labels.sort_unstable();
         labels.dedup();
         labels
@@ -162,7 +164,11 @@ impl Model {
     /// Turns are taken state by state, so they carry over only if no states were merged.
     fn derived(&self, automaton: Automaton, names: Names, same_states: bool) -> Model {
         let made = Model::made(automaton, StateNames::Listed(names), self.heading.clone());
-        if self.turn_based && same_states { Model { turn_based: true, own_labels: self.own_labels.clone(), ..made } } else { made }
+        if self.turn_based && same_states {
+            Model { turn_based: true, own_labels: self.own_labels.clone(), ..made }
+        } else {
+            made
+        }
     }
 }
 

@@ -49,6 +49,7 @@ pub(crate) struct Edge {
 #[derive(Debug)]
 pub(crate) struct Draft {
     pub(crate) heading: Heading,
+    /// The imported files. Their states follow the file's own, in this order.
     pub(crate) parts: Vec<Part>,
     pub(crate) names: StateNames,
     pub(crate) lattice: Lattice,
@@ -95,22 +96,36 @@ impl Draft {
         key.label_index().map(|index| &self.labels[index])
     }
 
-    /// Copies `other` here, with its states added to `names` behind `prefix`, and gives its
-    /// initial configuration.
+    /// Copies `other` here and gives its initial configuration. Its own states are added to `names`
+    /// behind `prefix`. A file that is here already, by any route, is not copied again.
     pub(crate) fn embed(&mut self, other: &Draft, prefix: &str, names: &mut Names) -> Configuration {
-        let offset = names.len();
-        for state in (0..other.names.len()).map(State::new) {
-            names.add_fresh(&format!("{prefix}.{}", other.names.get(state)));
+        let own = Part {
+            heading: other.heading.clone(),
+            states: 0..other.parts.first().map_or(other.names.len(), |part| part.states.start),
+        };
+        // For each state of `other`: what it is here, and whether it is new.
+        let mut images = Vec::with_capacity(other.names.len());
+        for (index, part) in [&own].into_iter().chain(&other.parts).enumerate() {
+            if let Some(known) = self.parts.iter().find(|known| known.heading.identity == part.heading.identity) {
+                images.extend(known.states.clone().map(|state| (State::new(state), false)));
+                continue;
+            }
+            let start = names.len();
+            for name in part.states.clone().map(|state| other.names.get(State::new(state))) {
+                images.push((
+                    State::new(names.add_fresh(&if index == 0 { format!("{prefix}.{name}").into() } else { name })),
+                    true,
+                ));
+            }
+            self.parts.push(Part { heading: part.heading.clone(), states: start..names.len() });
         }
         let keys: Vec<_> = other.labels.iter().map(|label| self.key_of(label.clone())).collect();
-        let translate = self.lattice.absorb(&other.lattice, offset);
-        self.edges.extend(other.edges.iter().map(|edge| Edge {
-            source: State::new(offset + edge.source.index()),
+        let translate = self.lattice.absorb(&other.lattice, |state| images[state.index()].0);
+        self.edges.extend(other.edges.iter().filter(|edge| images[edge.source.index()].1).map(|edge| Edge {
+            source: images[edge.source.index()].0,
             key: edge.key.label_index().map_or(edge.key, |index| keys[index]),
             target: translate(edge.target),
         }));
-        self.parts.push(Part { heading: other.heading.clone(), states: offset..names.len() });
-        self.parts.extend(other.parts.iter().map(|part| part.shifted(offset)));
         translate(other.initial)
     }
 

@@ -5,20 +5,31 @@ use ahash::AHashMap;
 use super::{Automaton, Direction, Event, Label};
 use crate::lattice::{Configuration, Lattice, Operator, State};
 
-/// Configurations from one explorer are normalized, so equal ones are identical.
+/// Configurations from one explorer are normalized, so equal ones are identical, unless both their
+/// normal forms are huge.
 pub(crate) struct Explorer<'a> {
     pub(crate) automaton: &'a Automaton,
     /// The automaton's gates, followed by those made here.
     pub(crate) lattice: Lattice,
     pub(crate) initial: Configuration,
+    effort: usize,
     known: AHashMap<(Configuration, Event), Configuration>,
 }
 
 impl<'a> Explorer<'a> {
     pub(crate) fn new(automaton: &'a Automaton) -> Self {
+        Self::with_effort(automaton, 200_000)
+    }
+
+    /// For configurations that are only shown: a large normal form would not be read anyway.
+    pub(crate) fn for_display(automaton: &'a Automaton) -> Self {
+        Self::with_effort(automaton, 1000)
+    }
+
+    fn with_effort(automaton: &'a Automaton, effort: usize) -> Self {
         let mut lattice = automaton.lattice.clone();
-        let initial = lattice.normalize(automaton.initial);
-        Self { automaton, lattice, initial, known: AHashMap::new() }
+        let initial = lattice.normalize(automaton.initial, effort);
+        Self { automaton, lattice, initial, effort, known: AHashMap::new() }
     }
 
     pub(crate) fn after(&mut self, from: Configuration, event: impl Into<Event>) -> Configuration {
@@ -35,7 +46,7 @@ impl<'a> Explorer<'a> {
     pub(crate) fn after_once(&mut self, from: Configuration, event: impl Into<Event>) -> Configuration {
         let event = event.into();
         let next = self.lattice.substitute(from, &|state| self.automaton.target(state, event));
-        self.lattice.normalize(next)
+        self.lattice.normalize(next, self.effort)
     }
 
     /// The states of `from` that keep it from allowing `event`.

@@ -28,6 +28,8 @@ pub(crate) struct Heading {
     pub(crate) name: Option<String>,
     pub(crate) description: Option<String>,
     pub(crate) source: String,
+    /// The same for every path to one file.
+    pub(crate) identity: std::path::PathBuf,
 }
 
 impl Heading {
@@ -99,8 +101,20 @@ impl Model {
         self.automaton.state_count()
     }
 
+    /// Whether, as an implementation, it is offered no input while it has an output to give.
+    pub fn is_turn_based(&self) -> bool {
+        self.turn_based
+    }
+
     pub(crate) fn alphabet(&self) -> &Arc<Alphabet> {
         &self.automaton.alphabet
+    }
+
+    /// The same model over an alphabet that extends its own.
+    pub(crate) fn over(&self, wider: &Arc<Alphabet>) -> Self {
+        let mut automaton = (*self.automaton).clone();
+        automaton.alphabet = wider.clone();
+        Self { automaton: Arc::new(automaton), ..self.clone() }
     }
 
     pub(crate) fn names_label(&self, label: Label) -> bool {

@@ -52,7 +52,8 @@ pub(super) fn eliminate(
     for members in components(&successors) {
         members.iter().for_each(|member| component_of[member.index()] = rows.len());
         let reached = members.iter().flat_map(|member| &successors[member.index()]);
-        let mut below: Vec<_> = reached.map(|next| component_of[next.index()]).filter(|&other| other < rows.len()).collect();
+        let mut below: Vec<_> =
+            reached.map(|next| component_of[next.index()]).filter(|&other| other < rows.len()).collect();
         below.sort_unstable();
         below.dedup();
         let quiescent = below.is_empty() && members.iter().all(|&member| !automaton.has_output(member));
@@ -90,14 +91,17 @@ pub(super) fn eliminate(
         if !turn_based {
             return target;
         }
-        let rests: Vec<_> = lattice.states_in(target).iter().map(|state| resting[component_of[state.index()]]).collect();
+        let rests: Vec<_> =
+            lattice.states_in(target).iter().map(|state| resting[component_of[state.index()]]).collect();
         lattice.join(Operator::Or, rests.into_iter().chain([target]))
     };
     closed.initial = widen(&mut closed.lattice, automaton.initial);
     for Row { wildcards, listed } in component_of.iter().map(|&component| &rows[component]) {
         let [input, output] = Direction::BOTH.map(|direction| widen(&mut closed.lattice, wildcards.of(direction)));
-        let row: Vec<_> =
-            listed.iter().map(|entry| Transition { target: widen(&mut closed.lattice, entry.target), ..*entry }).collect();
+        let row: Vec<_> = listed
+            .iter()
+            .map(|entry| Transition { target: widen(&mut closed.lattice, entry.target), ..*entry })
+            .collect();
         closed.push_state(Wildcards { input, output }, row);
     }
     Ok(closed)

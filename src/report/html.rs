@@ -48,22 +48,33 @@ pub fn html_report(implementation: &Model, specifications: &[Model], reports: &[
     let left = implementation.as_implementation();
     let mut sections = String::new();
     for (index, (rule, report)) in specifications.iter().zip(reports).enumerate() {
-        let (word, mut name, mut result) = (text::word(&report.verdict), escape(rule.name()), text::meaning(&report.verdict));
+        let (word, mut name, mut result) =
+            (text::word(&report.verdict), escape(rule.name()), text::meaning(&report.verdict));
         if let Verdict::Violation(found) = &report.verdict {
-            let _ = write!(sections, "<section id=\"rule-{index}\">\n<h2>{name}</h2>\n{}</section>\n", violation(implementation, rule, found));
+            let _ = write!(
+                sections,
+                "<section id=\"rule-{index}\">\n<h2>{name}</h2>\n{}</section>\n",
+                violation(implementation, rule, found)
+            );
             name = format!("<a href=\"#rule-{index}\">{name}</a>");
-        } else if let Some(note) = Vacuity::at_little_cost(&left, rule, &report.verdict).as_ref().and_then(text::vacuity) {
+        } else if let Some(note) =
+            Vacuity::at_little_cost(&left, rule, &report.verdict).as_ref().and_then(text::vacuity)
+        {
             let _ = write!(result, "<br><small>{}</small>", escape(&note));
         }
         let about = escape(rule.description().unwrap_or(rule.source()));
-        let _ = writeln!(page, "<tr><td><span class=\"verdict {word}\">{word}</span></td><td>{name}<br><small>{about}</small></td><td>{result}</td></tr>");
+        let _ = writeln!(
+            page,
+            "<tr><td><span class=\"verdict {word}\">{word}</span></td><td>{name}<br><small>{about}</small></td><td>{result}</td></tr>"
+        );
     }
     Ok(page + "</table>\n" + &sections + "</body>\n</html>\n")
 }
 
 fn violation(implementation: &Model, rule: &Model, found: &Counterexample) -> String {
     let explanation = Explanation::new(Some(implementation), rule, &found.events);
-    let picture = picture::draw(rule, &explanation.path()).unwrap_or_else(|error| format!("<p>{}</p>", escape(&error.to_string())));
+    let picture = picture::draw(rule, &explanation.path())
+        .unwrap_or_else(|error| format!("<p>{}</p>", escape(&error.to_string())));
     format!(
         "<small>{}</small>\n<p>{}</p>\n<p><strong>{}</strong></p>\n<div class=\"pictures\">\n\
          <figure><figcaption>A shortest counterexample</figcaption>\n{}</figure>\n\

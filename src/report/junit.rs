@@ -45,12 +45,14 @@ pub fn junit_report(implementation: &Model, specifications: &[Model], reports: &
 }
 
 pub(crate) fn document(suite: &str, cases: &[Case]) -> String {
-    let [failures, errors, skipped] = [Status::Failure, Status::Error, Status::Skipped].map(|status| cases.iter().filter(|case| case.status == status).count());
+    let [failures, errors, skipped] = [Status::Failure, Status::Error, Status::Skipped]
+        .map(|status| cases.iter().filter(|case| case.status == status).count());
     let counts = format!("tests=\"{}\" failures=\"{failures}\" errors=\"{errors}\"", cases.len());
     let mut xml = format!("<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n<testsuites name=\"aiabmc\" {counts}>\n");
     let _ = writeln!(xml, "  <testsuite name=\"{}\" {counts} skipped=\"{skipped}\">", escape(suite));
     for case in cases {
-        let [name, file, message, details] = [&case.name, &case.file, &case.message, &case.details.join("\n")].map(|text| escape(text));
+        let [name, file, message, details] =
+            [&case.name, &case.file, &case.message, &case.details.join("\n")].map(|text| escape(text));
         let body = match case.status {
             Status::Passed => format!("<system-out>{message}</system-out>"),
             Status::Failure => format!("<failure message=\"{message}\">{details}</failure>"),

@@ -10,11 +10,13 @@ const HEAD_HEIGHT: f64 = 28.0;
 
 pub(crate) fn draw(explanation: &Explanation<'_>, system: &str) -> String {
     let (alphabet, moments) = (explanation.rule.alphabet(), &explanation.moments);
-    let labels: Vec<_> = moments.iter().map(|moment| moment.event.map_or(String::new(), |event| text::event(alphabet, event))).collect();
+    let labels: Vec<_> =
+        moments.iter().map(|moment| moment.event.map_or(String::new(), |event| text::event(alphabet, event))).collect();
     let widest = |texts: &mut dyn Iterator<Item = &str>| texts.map(text_width).fold(0.0, f64::max);
     let heads = ["environment", system].map(|name| (name, text_width(name) + 20.0));
     let left = MARGIN + heads[0].1 / 2.0;
-    let right = left + (widest(&mut labels.iter().map(String::as_str)) + 44.0).max(f64::midpoint(heads[0].1, heads[1].1) + MARGIN);
+    let right = left
+        + (widest(&mut labels.iter().map(String::as_str)) + 44.0).max(f64::midpoint(heads[0].1, heads[1].1) + MARGIN);
     let notes = right + 12.0;
     let notes_width = widest(&mut moments.iter().map(|moment| moment.configuration.as_str())) + text_width("rule: ");
 
@@ -36,7 +38,12 @@ pub(crate) fn draw(explanation: &Explanation<'_>, system: &str) -> String {
         }
         let tone = if index + 1 == moments.len() { Tone::Broken } else { Tone::Plain };
         if before.is_none_or(|before| before.configuration != moment.configuration) {
-            canvas.text((notes, y), "start", if tone == Tone::Broken { tone } else { Tone::OnPath }, &format!("rule: {}", moment.configuration));
+            canvas.text(
+                (notes, y),
+                "start",
+                if tone == Tone::Broken { tone } else { Tone::OnPath },
+                &format!("rule: {}", moment.configuration),
+            );
         }
         let Some(event) = moment.event else { continue };
         let silence = Some(event.label()) == alphabet.delta();

@@ -3,7 +3,7 @@
 use unicode_width::UnicodeWidthStr;
 
 use crate::model::{Alphabet, Direction, Event, Label};
-use crate::witness::{Explanation, Moment};
+use crate::witness::{Explanation, Moment, Tally};
 use crate::{Resource, Vacuity, Verdict};
 
 const MOST_LISTED: usize = 12;
@@ -42,10 +42,16 @@ pub(crate) fn ran_out(resource: Resource) -> &'static str {
 pub(crate) fn meaning(verdict: &Verdict) -> String {
     match verdict {
         Verdict::Refines => "proved for traces of every length".into(),
-        Verdict::Bounded { depth } => format!("no counterexample within {}; longer traces were not checked", count(*depth, "label")),
+        Verdict::Bounded { depth } => {
+            format!("no counterexample within {}; longer traces were not checked", count(*depth, "label"))
+        }
         Verdict::Violation(found) => format!("a shortest counterexample has {}", count(found.events.len(), "label")),
         Verdict::Unknown { exhausted, cleared } => {
-            format!("{}; no counterexample within {}, and longer traces were not checked", ran_out(*exhausted), count(*cleared, "label"))
+            format!(
+                "{}; no counterexample within {}, and longer traces were not checked",
+                ran_out(*exhausted),
+                count(*cleared, "label")
+            )
         }
     }
 }
@@ -54,9 +60,13 @@ pub(crate) fn vacuity(found: &Vacuity) -> Option<String> {
     let states = list(&found.unreached);
     match (found.vacuous, found.unreached.len()) {
         (true, 0) => Some("holds vacuously: it has no state that could have failed".into()),
-        (true, _) => Some(format!("holds vacuously: the implementation never reached any state that could have failed (never reached: {states})")),
+        (true, _) => Some(format!(
+            "holds vacuously: the implementation never reached any state that could have failed (never reached: {states})"
+        )),
         (false, 0) => None,
-        (false, number) => Some(format!("the implementation never reached {} of the rule: {states}", count(number, "state"))),
+        (false, number) => {
+            Some(format!("the implementation never reached {} of the rule: {states}", count(number, "state")))
+        }
     }
 }
 
@@ -72,7 +82,9 @@ pub(crate) fn outputs(alphabet: &Alphabet, allowed: &[Label]) -> String {
     let spell = |labels: &[Label]| list(labels.iter().map(|&label| event(alphabet, label.into())));
     match alphabet.all_but(Direction::Output, allowed) {
         _ if allowed.is_empty() => "no output".into(),
-        forbidden if forbidden.len() < allowed.len() && allowed.len() > 4 => format!("any output except {}", spell(&forbidden)),
+        forbidden if forbidden.len() < allowed.len() && allowed.len() > 4 => {
+            format!("any output except {}", spell(&forbidden))
+        }
         _ => format!("only {}", spell(allowed)),
     }
 }
@@ -86,12 +98,21 @@ pub(crate) fn blame(explanation: &Explanation<'_>) -> Vec<String> {
     let place = format!("At step {} the rule is in {}", end.step, before.configuration);
     let mut lines = if last.is_refusal() {
         let required = list(explanation.required.iter().map(|&input| alphabet.spell(input)));
-        vec![format!("{place} and requires that these inputs be accepted: {required}."), format!("Instead {} was refused.", alphabet.spell(last.label()))]
+        vec![
+            format!("{place} and requires that these inputs be accepted: {required}."),
+            format!("Instead {} was refused.", alphabet.spell(last.label())),
+        ]
     } else {
-        vec![format!("{place} and allows {}.", outputs(alphabet, &explanation.allowed)), format!("Instead came {}.", event(alphabet, last))]
+        vec![
+            format!("{place} and allows {}.", outputs(alphabet, &explanation.allowed)),
+            format!("Instead came {}.", event(alphabet, last)),
+        ]
     };
     for part in explanation.objecting_parts() {
-        let description = part.description.as_ref().map_or(String::new(), |description| format!(": {}", description.replace('\n', " ")));
+        let description = part
+            .description
+            .as_ref()
+            .map_or(String::new(), |description| format!(": {}", description.replace('\n', " ")));
         lines.push(format!("That breaks its part \"{}\" ({}){description}", part.title(), part.source));
     }
     lines
@@ -101,19 +122,37 @@ pub(crate) fn blame(explanation: &Explanation<'_>) -> Vec<String> {
 pub(crate) fn steps(explanation: &Explanation<'_>, mealy: bool) -> Vec<String> {
     let alphabet = explanation.rule.alphabet();
     let has_model = explanation.moments.iter().any(|moment| moment.implementation.is_some());
-    let mut rows = vec![["step", if mealy { "input / outputs" } else { "label" }, if has_model { "implementation" } else { "" }, "specification"].map(String::from)];
+    let mut rows = vec![
+        [
+            "step",
+            if mealy { "input / outputs" } else { "label" },
+            if has_model { "implementation" } else { "" },
+            "specification",
+        ]
+        .map(String::from),
+    ];
     let mut shown = 0;
     for group in explanation.moments.chunk_by(|one, next| one.transient && one.step + 1 == next.step) {
         let (first, last) = (&group[0], &group[group.len() - 1]);
         if first.step > shown + 1 {
-            rows.push(["…".into(), format!("({} not shown)", count(first.step - shown - 1, "step")), String::new(), String::new()]);
+            rows.push([
+                "…".into(),
+                format!("({} not shown)", count(first.step - shown - 1, "step")),
+                String::new(),
+                String::new(),
+            ]);
         }
         shown = last.step;
-        let numbers = if first.step == last.step { first.step.to_string() } else { format!("{}-{}", first.step, last.step) };
+        let numbers =
+            if first.step == last.step { first.step.to_string() } else { format!("{}-{}", first.step, last.step) };
         let label = match first.event {
             None => "(start)".into(),
-            Some(input) if mealy && input.label().is_input() && !input.is_refusal() => exchange(alphabet, input, &group[1..], last.transient),
-            Some(_) => group.iter().filter_map(|moment| Some(event(alphabet, moment.event?))).collect::<Vec<_>>().join(" "),
+            Some(input) if mealy && input.label().is_input() && !input.is_refusal() => {
+                exchange(alphabet, input, &group[1..], last.transient)
+            }
+            Some(_) => {
+                group.iter().filter_map(|moment| Some(event(alphabet, moment.event?))).collect::<Vec<_>>().join(" ")
+            }
         };
         let state = if last.transient { Some("(still answering)") } else { last.implementation.as_deref() };
         rows.push([numbers, label, state.unwrap_or("").into(), last.configuration.clone()]);
@@ -122,16 +161,22 @@ pub(crate) fn steps(explanation: &Explanation<'_>, mealy: bool) -> Vec<String> {
 }
 
 fn exchange(alphabet: &Alphabet, input: Event, answers: &[Moment], goes_on: bool) -> String {
-    let names = answers.iter().filter_map(|moment| Some(alphabet.name(moment.event?.label()))).chain(goes_on.then_some("…"));
+    let names =
+        answers.iter().filter_map(|moment| Some(alphabet.name(moment.event?.label()))).chain(goes_on.then_some("…"));
     let answer = if answers.is_empty() && !goes_on { "(nothing)".into() } else { names.collect::<Vec<_>>().join(", ") };
     format!("{} / {answer}", alphabet.name(input.label()))
 }
 
 pub(crate) fn align<const COLUMNS: usize>(rows: &[[String; COLUMNS]]) -> Vec<String> {
-    let widths: [usize; COLUMNS] = std::array::from_fn(|column| rows.iter().map(|row| row[column].width()).max().unwrap_or(0));
+    let widths: [usize; COLUMNS] =
+        std::array::from_fn(|column| rows.iter().map(|row| row[column].width()).max().unwrap_or(0));
     let line = |row: &[String; COLUMNS]| {
         let cells = row.iter().zip(widths).filter(|&(_, width)| width > 0);
-        cells.map(|(cell, width)| format!("{cell}{}", " ".repeat(width - cell.width() + 2))).collect::<String>().trim_end().to_owned()
+        cells
+            .map(|(cell, width)| format!("{cell}{}", " ".repeat(width - cell.width() + 2)))
+            .collect::<String>()
+            .trim_end()
+            .to_owned()
     };
     rows.iter().map(line).collect()
 }
@@ -147,4 +192,11 @@ pub(crate) fn explain(explanation: &Explanation<'_>, mealy: bool, trace: &[Event
     }
     lines.push(format!("  trace: {}", rule.alphabet().spell_trace(trace)));
     lines
+}
+
+pub(crate) fn coverage(inputs: Tally, outputs: Tally) -> String {
+    format!(
+        "coverage: {} of {} required inputs, {} of {} forbidden outputs",
+        inputs.covered, inputs.total, outputs.covered, outputs.total
+    )
 }

@@ -40,7 +40,11 @@ impl Model {
                 label: event.map(|event| alphabet.spell(event)),
                 configuration: self.names.spell(&explorer.lattice, now, LONGEST_CONFIGURATION),
                 forbidden: spell(&alphabet.all_but(Direction::Output, &allowed)),
-                unspecified: if now.is_bottom() { Vec::new() } else { spell(&alphabet.all_but(Direction::Input, &required)) },
+                unspecified: if now.is_bottom() {
+                    Vec::new()
+                } else {
+                    spell(&alphabet.all_but(Direction::Input, &required))
+                },
                 allowed: spell(&allowed),
                 required: spell(&required),
             }

@@ -39,8 +39,9 @@ pub(crate) struct Explanation<'a> {
 
 impl<'a> Explanation<'a> {
     pub(crate) fn new(implementation: Option<&Model>, rule: &'a Model, trace: &[Event]) -> Self {
-        let hidden: Range<usize> = if trace.len() > LONGEST_SHOWN { SHOWN_AT_START + 1..trace.len() + 1 - SHOWN_AT_END } else { 0..0 };
-        let mut explorer = Explorer::new(&rule.automaton);
+        let hidden: Range<usize> =
+            if trace.len() > LONGEST_SHOWN { SHOWN_AT_START + 1..trace.len() + 1 - SHOWN_AT_END } else { 0..0 };
+        let mut explorer = Explorer::for_display(&rule.automaton);
         let (mut before, mut now) = (explorer.initial, explorer.initial);
         let mut moments = Vec::new();
         for step in 0..=trace.len() {
@@ -50,7 +51,14 @@ impl<'a> Explanation<'a> {
             }
             if !hidden.contains(&step) {
                 let configuration = rule.names.spell(&explorer.lattice, now, CONFIGURATION_LENGTH);
-                moments.push(Moment { step, event, implementation: None, transient: false, configuration, states: explorer.lattice.states_in(now) });
+                moments.push(Moment {
+                    step,
+                    event,
+                    implementation: None,
+                    transient: false,
+                    configuration,
+                    states: explorer.lattice.states_in(now),
+                });
             }
         }
         if let Some(model) = implementation {
@@ -65,7 +73,13 @@ impl<'a> Explanation<'a> {
             });
         }
         let objecting = trace.last().map_or_else(Vec::new, |&last| explorer.objecting(before, last));
-        Self { rule, moments, allowed: explorer.allowed_outputs(before), required: explorer.required_inputs(before), objecting }
+        Self {
+            rule,
+            moments,
+            allowed: explorer.allowed_outputs(before),
+            required: explorer.required_inputs(before),
+            objecting,
+        }
     }
 
     /// The event that breaks the rule; none if the rule starts in ⊥.
@@ -76,11 +90,16 @@ impl<'a> Explanation<'a> {
     /// The transitions of the rule that the trace takes, for its picture.
     pub(crate) fn path(&self) -> Path {
         let steps = self.moments.windows(2).filter(|pair| pair[0].step + 1 == pair[1].step);
-        let taken = steps.filter_map(|pair| Some((&pair[0].states, pair[1].event.filter(|event| !event.is_refusal())?.label())));
+        let taken = steps
+            .filter_map(|pair| Some((&pair[0].states, pair[1].event.filter(|event| !event.is_refusal())?.label())));
         Path {
             visited: self.moments.iter().flat_map(|moment| moment.states.iter().copied()).collect(),
             taken: taken.flat_map(|(states, label)| states.iter().map(move |&state| (state, label))).collect(),
-            broken: self.last_event().into_iter().flat_map(|event| self.objecting.iter().map(move |&state| (state, event))).collect(),
+            broken: self
+                .last_event()
+                .into_iter()
+                .flat_map(|event| self.objecting.iter().map(move |&state| (state, event)))
+                .collect(),
         }
     }
 

@@ -1,17 +1,22 @@
 //! Traces, their replay and blame; singular specifications, testers and suites.
 
 mod after;
+mod coverage;
 mod explanation;
 mod replay;
 mod singular;
+mod suite;
 mod tester;
 
 pub use after::Situation;
+pub(crate) use coverage::{Coverage, Tally, nearest};
 pub(crate) use explanation::{Explanation, Moment};
-pub(crate) use singular::singular;
+use singular::singular;
+pub(crate) use singular::singular_path;
+pub(crate) use suite::{Suite, generate};
 
 use crate::error::{Error, Result};
-use crate::model::{Automaton, Event, Model, shared_alphabet};
+use crate::model::{Event, Explorer, Model, shared_alphabet};
 
 /// An input-failure trace of an implementation that a specification does not have.
 #[derive(Clone, Debug)]
@@ -19,28 +24,36 @@ pub struct Counterexample {
     pub(crate) events: Vec<Event>,
     /// The specifications that it breaks, each with its place among those checked.
     pub(crate) broken: Vec<(usize, Model)>,
+    /// Whether it comes from a system that takes turns; its test then says so to the tester.
+    turn_based: bool,
 }
 
 impl Counterexample {
     /// Replays `events` on the models as they were read, with no engine involved.
-    pub(crate) fn confirm(implementation: &Automaton, specifications: &[Model], events: Vec<Event>) -> Result<Self> {
-        let found = Self::blame(specifications, events);
-        if found.broken.is_empty() || !replay::has_trace(implementation, &found.events) {
-            let trace = implementation.alphabet.spell_trace(&found.events);
-            return Err(Error::Internal(format!("`{trace}` was found, but its replay shows no violation")));
+    pub(crate) fn confirm(implementation: &Model, specifications: &[Model], events: Vec<Event>) -> Result<Self> {
+        if !replay::has_trace(&implementation.as_implementation(), &events) {
+            let trace = implementation.alphabet().spell_trace(&events);
+            return Err(Error::Internal(format!("`{trace}` was found, but the implementation lacks it")));
         }
-        Ok(found)
+        Self::of_run(specifications, events, implementation.turn_based)
     }
 
     /// Finds the `specifications` that lack the trace `events`.
-    pub(crate) fn blame(specifications: &[Model], events: Vec<Event>) -> Self {
-        let broken = specifications.iter().enumerate().filter(|(_, model)| !replay::has_trace(&model.automaton, &events));
-        Self { broken: broken.map(|(index, model)| (index, model.clone())).collect(), events }
+    pub(crate) fn of_run(specifications: &[Model], events: Vec<Event>, turn_based: bool) -> Result<Self> {
+        let broken =
+            specifications.iter().enumerate().filter(|(_, model)| !replay::has_trace(&model.automaton, &events));
+        let broken: Vec<_> = broken.map(|(index, model)| (index, model.clone())).collect();
+        if broken.is_empty() {
+            let trace = shared_alphabet(specifications)?.spell_trace(&events);
+            return Err(Error::Internal(format!("`{trace}` was found, but no specification forbids it")));
+        }
+        Ok(Self { events, broken, turn_based })
     }
 
     /// The labels, spelled `?a` (input), `!x` (output) and `~a` (input refused).
     pub fn trace(&self) -> Vec<String> {
-        let spell = |(_, model): &(usize, Model)| self.events.iter().map(|&event| model.alphabet().spell(event)).collect();
+        let spell =
+            |(_, model): &(usize, Model)| self.events.iter().map(|&event| model.alphabet().spell(event)).collect();
         self.broken.first().map(spell).unwrap_or_default()
     }
 
@@ -54,11 +67,12 @@ impl Counterexample {
     pub fn singular(&self) -> Result<Model> {
         let broken: Vec<_> = self.broken.iter().map(|(_, model)| model.clone()).collect();
         let specification = Model::conjunction(&broken)?;
-        let mut explorer = crate::model::Explorer::new(&specification.automaton);
+        let mut explorer = Explorer::for_display(&specification.automaton);
         let mut test = singular(&mut explorer, &self.events);
         let trace = shared_alphabet(&broken)?.spell_trace(&self.events);
         test.heading.name = Some(format!("test for {}", specification.name()));
-        test.heading.description = Some(specification.description().map_or_else(|| format!("Follows {trace}"), str::to_owned));
-        Ok(test)
+        test.heading.description =
+            Some(specification.description().map_or_else(|| format!("Follows {trace}"), str::to_owned));
+        Ok(Model { turn_based: self.turn_based, ..test })
     }
 }

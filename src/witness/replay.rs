@@ -15,7 +15,8 @@ struct Replay {
 impl Replay {
     fn new(automaton: &Automaton, trace: &[Event]) -> Self {
         let lattice = &automaton.lattice;
-        let mut occurring: Vec<_> = lattice.states_in(automaton.initial).into_iter().map(|state| (state, true)).collect();
+        let mut occurring: Vec<_> =
+            lattice.states_in(automaton.initial).into_iter().map(|state| (state, true)).collect();
         let mut starts = vec![0, occurring.len()];
         let mut last_step = vec![usize::MAX; automaton.state_count()];
         for (step, &event) in trace.iter().enumerate() {
@@ -30,7 +31,9 @@ impl Replay {
         }
         let mut has_rest = vec![false; automaton.state_count()];
         for (step, &event) in trace.iter().enumerate().rev() {
-            occurring[starts[step + 1]..starts[step + 2]].iter().for_each(|&(state, holds)| has_rest[state.index()] = holds);
+            occurring[starts[step + 1]..starts[step + 2]]
+                .iter()
+                .for_each(|&(state, holds)| has_rest[state.index()] = holds);
             for (state, holds) in &mut occurring[starts[step]..starts[step + 1]] {
                 *holds = lattice.evaluate(automaton.target(*state, event), &|next| has_rest[next.index()]);
             }
@@ -65,7 +68,12 @@ pub(super) fn follow(automaton: &Automaton, trace: &[Event], mut visit: impl FnM
         }
         visit(step, &term);
         targets.clear();
-        targets.extend(trace.get(step).into_iter().flat_map(|&event| term.iter().map(move |&state| automaton.target(state, event))));
+        targets.extend(
+            trace
+                .get(step)
+                .into_iter()
+                .flat_map(|&event| term.iter().map(move |&state| automaton.target(state, event))),
+        );
     }
 }
 
@@ -77,7 +85,9 @@ fn choose(lattice: &Lattice, mut pending: Vec<Configuration>, holds: &impl Fn(St
             Shape::Constant(_) => {}
             Shape::State(state) => term.push(state),
             Shape::Gate(Operator::And, operands) => pending.extend(operands),
-            Shape::Gate(Operator::Or, operands) => pending.extend(operands.iter().find(|&&operand| lattice.evaluate(operand, holds))),
+            Shape::Gate(Operator::Or, operands) => {
+                pending.extend(operands.iter().find(|&&operand| lattice.evaluate(operand, holds)))
+            }
         }
     }
     term.sort_unstable();

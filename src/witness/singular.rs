@@ -8,7 +8,7 @@ use crate::model::names::StateNames;
 use crate::model::{Automaton, Direction, Event, Explorer, Heading, Label, Model, Transition, Wildcards};
 
 /// A final refusal becomes the input itself, which the test then requires.
-pub(crate) fn singular(explorer: &mut Explorer<'_>, trace: &[Event]) -> Model {
+pub(super) fn singular(explorer: &mut Explorer<'_>, trace: &[Event]) -> Model {
     let alphabet = explorer.automaton.alphabet.clone();
     let embed = |formula: Configuration, depth| if formula.is_constant() { formula } else { State::new(depth).into() };
     let mut now = explorer.initial;
@@ -19,14 +19,36 @@ pub(crate) fn singular(explorer: &mut Explorer<'_>, trace: &[Event]) -> Model {
         let next = followed.map_or(Configuration::TOP, |label| explorer.after(now, label));
         let onward = embed(next, test.state_count() + 1);
         let target = |label: Label| {
-            if Some(label) == followed { onward } else { Configuration::constant(label.is_input() || explorer.allows(now, label)) }
+            if Some(label) == followed {
+                onward
+            } else {
+                Configuration::constant(label.is_input() || explorer.allows(now, label))
+            }
         };
         // Without `delta` nothing is known of silence, and the wildcard keeps a later run from forbidding it.
-        let output = if alphabet.delta().is_some() { target(Label::other(Direction::Output)) } else { Configuration::TOP };
+        let output =
+            if alphabet.delta().is_some() { target(Label::other(Direction::Output)) } else { Configuration::TOP };
         let row = alphabet.labels().iter().map(|&label| Transition { label, target: target(label) });
         test.push_state(Wildcards { output, ..Wildcards::NONE }, row);
         now = next;
     }
     let names = StateNames::Numbered(test.state_count());
     Model::made(test, names, Heading::default())
+}
+
+/// If `automaton` is a singular specification with a single path, the labels along it.
+pub(crate) fn singular_path(automaton: &Automaton) -> Option<Vec<Label>> {
+    let (mut state, mut path) = (automaton.initial.as_state()?, Vec::new());
+    while path.len() < automaton.state_count() {
+        let labels = automaton.alphabet.labels().iter().copied().chain(Direction::BOTH.map(Label::other));
+        match labels.filter(|&label| !automaton.target(state, label).is_constant()).collect::<Vec<_>>()[..] {
+            [] => return Some(path),
+            [label] if label != Label::other(label.direction()) => {
+                path.push(label);
+                state = automaton.target(state, label).as_state()?;
+            }
+            _ => return None,
+        }
+    }
+    None
 }

@@ -19,7 +19,9 @@ impl Model {
             let name = if event.is_refusal() { own.spell(event) } else { own.name(event.label()).into() };
             let label = alphabet.add(event.label().direction().opposite(), &name);
             if label.index() != mirrored.len() || alphabet.delta().is_some() {
-                return Err(Error::Unrepresentable(format!("a tester cannot give the input `{name}`: that name means something else there")));
+                return Err(Error::Unrepresentable(format!(
+                    "a tester cannot give the input `{name}`: that name means something else there"
+                )));
             }
             mirrored.push((event, label));
         }
@@ -37,7 +39,10 @@ impl Model {
             for &(event, label) in &mirrored {
                 let observed = event.label().direction() == Direction::Output;
                 if observed || !from.is_bottom() && !explorer.allows(from, Event::refusal(event.label())) {
-                    row.push(Transition { label, target: Configuration::from(found.state(explorer.after(from, event))?) });
+                    row.push(Transition {
+                        label,
+                        target: Configuration::from(found.state(explorer.after(from, event))?),
+                    });
                 }
             }
             tester.push_state(Wildcards::NONE, row);

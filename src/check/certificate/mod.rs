@@ -74,7 +74,12 @@ impl Certificate {
         let source = Source::decode(name.into(), contents.into())?;
         let malformed = |error: serde_json::Error| {
             let message = format!("this is no certificate: {error}");
-            source.error_at(error.line().max(1), error.column().saturating_sub(1), message, "`aiabmc --certificate FILE` writes one")
+            source.error_at(
+                error.line().max(1),
+                error.column().saturating_sub(1),
+                message,
+                "`aiabmc --certificate FILE` writes one",
+            )
         };
         #[derive(Deserialize)]
         struct Label {
@@ -83,7 +88,9 @@ impl Certificate {
         }
         let Label { format, version } = serde_json::from_str(&source.text).map_err(malformed)?;
         if format != FORMAT || version != VERSION {
-            return Err(Error::Usage(format!("{name} is version {version} of `{format}`; this release reads version {VERSION} of `{FORMAT}`")));
+            return Err(Error::Usage(format!(
+                "{name} is version {version} of `{format}`; this release reads version {VERSION} of `{FORMAT}`"
+            )));
         }
         serde_json::from_str(&source.text).map(Self).map_err(malformed)
     }
@@ -97,7 +104,8 @@ impl Certificate {
     /// Checks that this proves that `implementation` refines all of `specifications`.
     pub fn verify(&self, implementation: &Model, specifications: &[Model]) -> Result<Result<(), Rejection>> {
         let (left, right) = sides(implementation, specifications)?;
-        let verdict = self.bind(implementation, specifications).and_then(|invariant| verify::verify(&left, &right, &invariant));
+        let verdict =
+            self.bind(implementation, specifications).and_then(|invariant| verify::verify(&left, &right, &invariant));
         Ok(verdict.map_err(Rejection))
     }
 
@@ -109,7 +117,9 @@ impl Certificate {
         }
         type Bound<'a> = (&'a String, Option<State>);
         fn find<'a>(names: &'a [String], model: Option<&Model>, offset: usize) -> impl Iterator<Item = Bound<'a>> {
-            names.iter().map(move |name| (name, model.and_then(|model| model.names.find(name)).map(|state| State::new(offset + state.index()))))
+            names.iter().map(move |name| {
+                (name, model.and_then(|model| model.names.find(name)).map(|state| state.shifted(offset)))
+            })
         }
         let lefts: Vec<_> = find(left_names, Some(implementation), 0).collect();
         let (mut rights, mut offset) = (Vec::new(), 0);
@@ -119,7 +129,9 @@ impl Certificate {
         }
         let states = |places: &[u32], known: &[Bound<'_>], side: &str| {
             let state = |&place: &u32| match known.get(place as usize) {
-                Some(&(name, state)) => state.ok_or_else(|| format!("it speaks of a state `{name}` that the {side} does not have")),
+                Some(&(name, state)) => {
+                    state.ok_or_else(|| format!("it speaks of a state `{name}` that the {side} does not have"))
+                }
                 None => Err(format!("it refers to state {place} of the {side}, which it does not list")),
             };
             let mut states = places.iter().map(state).collect::<Result<StateSet, String>>()?;
@@ -127,7 +139,9 @@ impl Certificate {
             states.dedup();
             Ok::<_, String>(states)
         };
-        let pairs = pairs.iter().map(|(left, right)| Ok((states(left, &lefts, "implementation")?, states(right, &rights, "specification")?)));
+        let pairs = pairs.iter().map(|(left, right)| {
+            Ok((states(left, &lefts, "implementation")?, states(right, &rights, "specification")?))
+        });
         let pairs = pairs.collect::<Result<_, String>>()?;
         Ok(match kind {
             Kind::Forward => Invariant::Forward(pairs),

@@ -26,8 +26,12 @@ fn not_closed(left: &Automaton, index: usize, event: Event) -> String {
 
 /// By induction on the suffix, some pair bounds who has it; and no pair allows a counterexample.
 fn backward(left: &Automaton, right: &Automaton, events: &[Event], pairs: &[Pair]) -> Result<(), String> {
-    let holds = |automaton: &Automaton, formula, set: &StateSet| automaton.lattice.evaluate(formula, &|state| set.binary_search(&state).is_ok());
-    let covered = |lefts: StateSet, rights: StateSet| pairs.iter().any(|(most, least)| within(&lefts, most) && within(least, &rights));
+    let holds = |automaton: &Automaton, formula, set: &StateSet| {
+        automaton.lattice.evaluate(formula, &|state| set.binary_search(&state).is_ok())
+    };
+    let covered = |lefts: StateSet, rights: StateSet| {
+        pairs.iter().any(|(most, least)| within(&lefts, most) && within(least, &rights))
+    };
     if !covered(left.states().collect(), right.states().collect()) {
         return Err("no pair covers the empty trace".into());
     }
@@ -36,7 +40,9 @@ fn backward(left: &Automaton, right: &Automaton, events: &[Event], pairs: &[Pair
             return Err(format!("pair {index} allows a counterexample"));
         }
         for &event in events {
-            let before = |automaton: &Automaton, set| automaton.states().filter(|&state| holds(automaton, automaton.target(state, event), set)).collect();
+            let before = |automaton: &Automaton, set| {
+                automaton.states().filter(|&state| holds(automaton, automaton.target(state, event), set)).collect()
+            };
             if !covered(before(left, lefts), before(right, rights)) {
                 return Err(not_closed(left, index, event));
             }
@@ -47,7 +53,8 @@ fn backward(left: &Automaton, right: &Automaton, events: &[Event], pairs: &[Pair
 
 /// By induction on the trace, the pairs cover both configurations; and no pair has ⊥ on its right.
 fn forward(left: &Automaton, right: &Automaton, events: &[Event], pairs: &[Pair]) -> Result<(), String> {
-    let mut cover = Cover { left, right, exact: pairs.iter().collect(), by_first: AHashMap::new(), simulated: AHashMap::new() };
+    let mut cover =
+        Cover { left, right, exact: pairs.iter().collect(), by_first: AHashMap::new(), simulated: AHashMap::new() };
     for (index, pair @ (term, clause)) in pairs.iter().enumerate() {
         let first = clause.first().ok_or_else(|| format!("pair {index} has no state of the specification"))?;
         cover.by_first.entry((term.first().copied(), *first)).or_default().push(pair);
@@ -57,7 +64,9 @@ fn forward(left: &Automaton, right: &Automaton, events: &[Event], pairs: &[Pair]
     }
     for (index, (term, clause)) in pairs.iter().enumerate() {
         for &event in events.iter().filter(|&&event| term.iter().all(|&state| !left.target(state, event).is_bottom())) {
-            let after = |automaton: &Automaton, set: &StateSet| set.iter().map(|&state| automaton.target(state, event)).collect();
+            let after = |automaton: &Automaton, set: &StateSet| {
+                set.iter().map(|&state| automaton.target(state, event)).collect()
+            };
             if !cover.covers(after(left, term), after(right, clause)) {
                 return Err(not_closed(left, index, event));
             }
@@ -77,9 +86,17 @@ struct Cover<'a> {
 impl Cover<'_> {
     fn has_pair_within(&self, wanted: &Pair) -> bool {
         let (term, clause) = wanted;
-        let firsts = term.iter().copied().map(Some).chain([None]).flat_map(|left| clause.iter().map(move |&right| (left, right)));
+        let firsts = term
+            .iter()
+            .copied()
+            .map(Some)
+            .chain([None])
+            .flat_map(|left| clause.iter().map(move |&right| (left, right)));
         self.exact.contains(wanted)
-            || firsts.filter_map(|first| self.by_first.get(&first)).flatten().any(|(lefts, rights)| within(lefts, term) && within(rights, clause))
+            || firsts
+                .filter_map(|first| self.by_first.get(&first))
+                .flatten()
+                .any(|(lefts, rights)| within(lefts, term) && within(rights, clause))
     }
 
     /// Whether the pairs show that the conjunction of `lefts` refines the disjunction of `rights`:
@@ -92,7 +109,9 @@ impl Cover<'_> {
         }
         let mut cases = vec![[lefts, rights]];
         while let Some([lefts, rights]) = cases.pop() {
-            let (Some((term, left_choices)), Some((clause, right_choices))) = (flatten(self.left, Operator::And, lefts), flatten(self.right, Operator::Or, rights)) else {
+            let (Some((term, left_choices)), Some((clause, right_choices))) =
+                (flatten(self.left, Operator::And, lefts), flatten(self.right, Operator::Or, rights))
+            else {
                 continue;
             };
             let pair = (term, clause);
@@ -101,7 +120,9 @@ impl Cover<'_> {
             }
             let mut case = [(pair.0, left_choices), (pair.1, right_choices)];
             let Some((side, choice)) = (0..2).find_map(|side| Some((side, case[side].1.pop()?))) else { return false };
-            let case = case.map(|(states, choices)| states.into_iter().map(Configuration::from).chain(choices).collect::<Vec<_>>());
+            let case = case.map(|(states, choices)| {
+                states.into_iter().map(Configuration::from).chain(choices).collect::<Vec<_>>()
+            });
             let (automaton, operator) = [(self.left, Operator::Or), (self.right, Operator::And)][side];
             for &operand in automaton.lattice.operands(operator, &choice) {
                 let mut narrowed = case.clone();
@@ -136,7 +157,11 @@ impl Cover<'_> {
 
 /// Splits `parts`, joined by `operator`, into states and the gates of the other operator that those
 /// states do not absorb. `None` if a constant decides the whole.
-fn flatten(automaton: &Automaton, operator: Operator, mut parts: Vec<Configuration>) -> Option<(StateSet, Vec<Configuration>)> {
+fn flatten(
+    automaton: &Automaton,
+    operator: Operator,
+    mut parts: Vec<Configuration>,
+) -> Option<(StateSet, Vec<Configuration>)> {
     let (mut states, mut choices) = (Vec::new(), Vec::new());
     while let Some(part) = parts.pop() {
         match automaton.lattice.shape(part) {
@@ -150,6 +175,8 @@ fn flatten(automaton: &Automaton, operator: Operator, mut parts: Vec<Configurati
     states.sort_unstable();
     states.dedup();
     let present = operator == Operator::And;
-    choices.retain(|&choice| automaton.lattice.evaluate(choice, &|state| states.binary_search(&state).is_ok() == present) != present);
+    choices.retain(|&choice| {
+        automaton.lattice.evaluate(choice, &|state| states.binary_search(&state).is_ok() == present) != present
+    });
     Some((states, choices))
 }

@@ -19,6 +19,7 @@ use super::meter::{Halt, Meter};
 use super::problem::{Conclusion, Problem};
 use super::sets::SetId;
 use super::strategy::Search;
+use crate::lattice::State;
 use crate::model::Event;
 
 const NO_PARENT: u32 = u32::MAX;
@@ -63,24 +64,51 @@ impl Forward {
         }
     }
 
+    /// Takes the pairs of a simulation for visited, so each subsumes every pair that holds it.
+    pub(super) fn assume(&mut self, problem: &Problem, simulation: impl Iterator<Item = (Option<State>, State)>) {
+        for (left, right) in simulation {
+            let term = left.map_or(self.sets.terms.empty(), SetId::from);
+            let is_new = match left {
+                Some(left) => self.visited.add_states(left, right),
+                None => self.visited.add_unless_subsumed(
+                    &self.sets.terms,
+                    &mut self.sets.clauses,
+                    term,
+                    right.into(),
+                    &mut 0,
+                ),
+            };
+            if is_new && problem.wants_invariant {
+                self.simulation.push((term, right.into()));
+            }
+        }
+    }
+
     fn start(&mut self, problem: &Problem, meter: &mut Meter<'_>) -> Result<(), Halt> {
         let (terms, clauses) = self.sets.initial(problem, meter)?;
         for term in terms {
             meter.spend(4 * clauses.len())?;
-            clauses.iter().for_each(|&clause| self.offer(Node { term, clause, parent: NO_PARENT, event: Event::default() }));
+            clauses
+                .iter()
+                .for_each(|&clause| self.offer(Node { term, clause, parent: NO_PARENT, event: Event::default() }));
         }
         self.sift(meter)?;
         self.started = true;
         Ok(())
     }
 
-    #[inline]
+    #[inline(always)]
     fn offer(&mut self, node: Node) {
         match (self.sets.terms.single(node.term), self.sets.clauses.single(node.clause)) {
             (Some(left), Some(right)) if self.visited.add_states(left, right) => self.nodes.push(node),
             (Some(_), Some(_)) => {}
-            _ if self.visited.is_first_offer(node.term, node.clause) => self.candidates.push(node),
-            _ => {}
+            _ => self.nominate(node),
+        }
+    }
+
+    fn nominate(&mut self, node: Node) {
+        if self.visited.is_first_offer(node.term, node.clause) {
+            self.candidates.push(node);
         }
     }
 
@@ -88,7 +116,9 @@ impl Forward {
     fn sift(&mut self, meter: &mut Meter<'_>) -> Result<(), Halt> {
         let sets = &mut self.sets;
         let sifted = self.sifted.get_or_insert_with(|| {
-            self.candidates.sort_by_key(|node| (sets.terms.get(node.term).len(), node.term, sets.clauses.get(node.clause).len()));
+            self.candidates.sort_by_cached_key(|node| {
+                (sets.terms.get(node.term).len(), node.term, sets.clauses.get(node.clause).len())
+            });
             0
         });
         while let Some(&node) = self.candidates.get(*sifted) {
@@ -105,9 +135,16 @@ impl Forward {
     }
 
     /// Expands the next pairs that share a term. Gives a counterexample if one event ends it.
-    fn expand(&mut self, problem: &Problem, moves: &mut Vec<(Event, SetId)>, meter: &mut Meter<'_>) -> Result<Option<Vec<Event>>, Halt> {
+    fn expand(
+        &mut self,
+        problem: &Problem,
+        moves: &mut Vec<(Event, SetId)>,
+        meter: &mut Meter<'_>,
+    ) -> Result<Option<Vec<Event>>, Halt> {
         let term = self.nodes[self.next].term;
-        let run = self.next..self.next + self.nodes[self.next..self.level_end].iter().take(64).take_while(|node| node.term == term).count();
+        let run = self.next
+            ..self.next
+                + self.nodes[self.next..self.level_end].iter().take(64).take_while(|node| node.term == term).count();
         self.sets.moves(problem, term, moves, meter)?;
         for &(event, term) in moves.iter() {
             let right = problem.right_on(event);
@@ -144,7 +181,11 @@ impl Forward {
 
     fn invariant(&self) -> Invariant {
         let pairs = self.nodes.iter().map(|node| (node.term, node.clause)).chain(self.simulation.iter().copied());
-        Invariant::Forward(pairs.map(|(term, clause)| (self.sets.terms.get(term).to_vec(), self.sets.clauses.get(clause).to_vec())).collect())
+        Invariant::Forward(
+            pairs
+                .map(|(term, clause)| (self.sets.terms.get(term).to_vec(), self.sets.clauses.get(clause).to_vec()))
+                .collect(),
+        )
     }
 }
 
@@ -172,17 +213,11 @@ impl Search for Forward {
         }
     }
 
-    /// A pair of the simulation counts as visited, so it subsumes every pair that holds it.
     fn prune(&mut self, problem: &Problem, table: &Distances) {
-        for (left, right) in table.simulation().map(|pair| (pair.left, pair.right)) {
-            let term = left.map_or(self.sets.terms.empty(), SetId::from);
-            let is_new = match left {
-                Some(left) => self.visited.add_states(left, right),
-                None => self.visited.add_unless_subsumed(&self.sets.terms, &mut self.sets.clauses, term, right.into(), &mut 0),
-            };
-            if is_new && problem.wants_invariant {
-                self.simulation.push((term, right.into()));
-            }
-        }
+        self.assume(problem, table.simulation().map(|pair| (pair.left, pair.right)));
+    }
+
+    fn depth(&self) -> usize {
+        self.depth
     }
 }

@@ -6,12 +6,14 @@ use ahash::AHashMap;
 
 use crate::check::meter::{Halt, Meter};
 use crate::check::problem::Problem;
-use crate::check::sets::{SetId, Sets};
+use crate::check::sets::{SetId, Sets, ones};
 use crate::lattice::{Configuration, Lattice, Operator, State};
 use crate::model::Event;
 
 /// One normal form is worked on for about a tenth of a second at most, or the search gives way.
 const LARGEST_NORMAL_FORM: usize = 30_000_000;
+/// The meter's units in one of a normal form's.
+const NORMAL_FORM_COST: usize = 4;
 
 pub(super) struct Successors {
     pub(super) terms: Sets,
@@ -20,26 +22,77 @@ pub(super) struct Successors {
     known: AHashMap<(SetId, Event), Range<u32>>,
     lists: Vec<SetId>,
     targets: Vec<Configuration>,
-    members: Vec<State>,
+    members: Union,
+}
+
+/// States in any order and with repeats, on their way to being a set.
+struct Union {
+    states: Vec<State>,
+    /// All zeros between uses.
+    bits: Vec<u64>,
+}
+
+impl Union {
+    fn new(problem: &Problem) -> Self {
+        Self {
+            states: Vec::new(),
+            bits: vec![0; problem.left.state_count().max(problem.right.state_count()).div_ceil(64)],
+        }
+    }
+
+    fn ascending(&mut self) -> &[State] {
+        // Many states pass through a bit vector faster than they are sorted.
+        if self.states.len() < 12 || self.bits.len() > 8 * self.states.len() {
+            self.states.sort_unstable();
+            self.states.dedup();
+        } else {
+            self.states.drain(..).for_each(|state| self.bits[state.index() / 64] |= 1 << (state.index() % 64));
+            for (place, word) in self.bits.iter_mut().enumerate().filter(|(_, word)| **word != 0) {
+                self.states.extend(ones(std::mem::take(word)).map(|bit| State::new(64 * place + bit)));
+            }
+        }
+        &self.states
+    }
 }
 
 impl Successors {
     pub(super) fn new(problem: &Problem) -> Self {
         let (terms, clauses) = (Sets::new(problem.left.state_count()), Sets::new(problem.right.state_count()));
-        Self { terms, clauses, known: AHashMap::new(), lists: Vec::new(), targets: Vec::new(), members: Vec::new() }
+        Self {
+            terms,
+            clauses,
+            known: AHashMap::new(),
+            lists: Vec::new(),
+            targets: Vec::new(),
+            members: Union::new(problem),
+        }
     }
 
-    pub(super) fn initial(&mut self, problem: &Problem, meter: &mut Meter<'_>) -> Result<(Vec<SetId>, Vec<SetId>), Halt> {
+    pub(super) fn initial(
+        &mut self,
+        problem: &Problem,
+        meter: &mut Meter<'_>,
+    ) -> Result<(Vec<SetId>, Vec<SetId>), Halt> {
         let (mut terms, mut clauses) = (Vec::new(), Vec::new());
         let (left, right) = (&problem.left, &problem.right);
-        split(&left.lattice, Operator::Or, &[left.initial], &mut self.members, meter, |set| terms.push(self.terms.intern(set)))?;
-        split(&right.lattice, Operator::And, &[right.initial], &mut self.members, meter, |set| clauses.push(self.clauses.intern(set)))?;
+        split(&left.lattice, Operator::Or, &[left.initial], &mut self.members, meter, |set| {
+            terms.push(self.terms.intern(set))
+        })?;
+        split(&right.lattice, Operator::And, &[right.initial], &mut self.members, meter, |set| {
+            clauses.push(self.clauses.intern(set))
+        })?;
         Ok((terms, clauses))
     }
 
     /// Fills `moves` with each event that `term` can take and each term that it leads to.
     #[inline]
-    pub(super) fn moves(&mut self, problem: &Problem, term: SetId, moves: &mut Vec<(Event, SetId)>, meter: &mut Meter<'_>) -> Result<(), Halt> {
+    pub(super) fn moves(
+        &mut self,
+        problem: &Problem,
+        term: SetId,
+        moves: &mut Vec<(Event, SetId)>,
+        meter: &mut Meter<'_>,
+    ) -> Result<(), Halt> {
         let left = &problem.left;
         let mut hard = Vec::new();
         moves.clear();
@@ -60,21 +113,31 @@ impl Successors {
         for event in hard {
             self.targets.clear();
             self.targets.extend(self.terms.get(term).iter().map(|&state| left.target(state, event)));
-            split(&left.lattice, Operator::Or, &self.targets, &mut self.members, meter, |set| moves.push((event, self.terms.intern(set))))?;
+            split(&left.lattice, Operator::Or, &self.targets, &mut self.members, meter, |set| {
+                moves.push((event, self.terms.intern(set)))
+            })?;
         }
         Ok(())
     }
 
     /// The clauses after `event`, as places for [`Self::listed`]. The empty one is ⊥.
     #[inline]
-    pub(super) fn after(&mut self, problem: &Problem, clause: SetId, event: Event, meter: &mut Meter<'_>) -> Result<Range<u32>, Halt> {
+    pub(super) fn after(
+        &mut self,
+        problem: &Problem,
+        clause: SetId,
+        event: Event,
+        meter: &mut Meter<'_>,
+    ) -> Result<Range<u32>, Halt> {
         if let Some(known) = self.known.get(&(clause, event)) {
             return Ok(known.clone());
         }
         let start = self.lists.len() as u32;
         self.targets.clear();
         self.targets.extend(self.clauses.get(clause).iter().copied().map(problem.right_on(event)));
-        split(&problem.right.lattice, Operator::And, &self.targets, &mut self.members, meter, |set| self.lists.push(self.clauses.intern(set)))?;
+        split(&problem.right.lattice, Operator::And, &self.targets, &mut self.members, meter, |set| {
+            self.lists.push(self.clauses.intern(set))
+        })?;
         self.known.insert((clause, event), start..self.lists.len() as u32);
         Ok(start..self.lists.len() as u32)
     }
@@ -86,28 +149,35 @@ impl Successors {
 }
 
 /// Calls `found` on each set of [`Lattice::normal_form`], or on none if the meter halts.
-fn split(lattice: &Lattice, outer: Operator, parts: &[Configuration], members: &mut Vec<State>, meter: &mut Meter<'_>, mut found: impl FnMut(&[State])) -> Result<(), Halt> {
+fn split(
+    lattice: &Lattice,
+    outer: Operator,
+    parts: &[Configuration],
+    members: &mut Union,
+    meter: &mut Meter<'_>,
+    mut found: impl FnMut(&[State]),
+) -> Result<(), Halt> {
     // Most often no part offers a choice, and the one set is the union of their states.
-    members.clear();
+    members.states.clear();
     let mut has_choice = false;
     for part in parts.iter().flat_map(|part| lattice.operands(outer.dual(), part)) {
         match part.as_state() {
-            Some(state) => members.push(state),
+            Some(state) => members.states.push(state),
             None if part.is_constant() => return Ok(()),
             None => has_choice = true,
         }
     }
-    meter.spend(16 + parts.len() + 2 * members.len())?;
+    meter.spend(16 + parts.len() + members.states.len())?;
     if !has_choice {
-        members.sort_unstable();
-        members.dedup();
-        found(members);
+        found(members.ascending());
         return Ok(());
     }
-    let granted = meter.allowance().min(LARGEST_NORMAL_FORM);
+    let granted = (meter.allowance() / NORMAL_FORM_COST).min(LARGEST_NORMAL_FORM);
     let mut left = granted;
     let sets = lattice.normal_form(outer, parts, &mut left);
-    meter.spend(granted - left)?;
-    sets.ok_or(if granted == LARGEST_NORMAL_FORM { Halt::Stopped } else { Halt::Paused })?.iter().for_each(|set| found(set));
+    meter.spend(NORMAL_FORM_COST * (granted - left))?;
+    sets.ok_or(if granted == LARGEST_NORMAL_FORM { Halt::Stopped } else { Halt::Paused })?
+        .iter()
+        .for_each(|set| found(set));
     Ok(())
 }

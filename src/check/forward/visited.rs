@@ -105,7 +105,14 @@ impl Visited {
     }
 
     /// Adds a pair that was not offered before, unless one that is here subsumes it.
-    pub(super) fn add_unless_subsumed(&mut self, terms: &Sets, clauses: &mut Sets, term: SetId, clause: SetId, work: &mut usize) -> bool {
+    pub(super) fn add_unless_subsumed(
+        &mut self,
+        terms: &Sets,
+        clauses: &mut Sets,
+        term: SetId,
+        clause: SetId,
+        work: &mut usize,
+    ) -> bool {
         let (lefts, rights) = (terms.get(term), clauses.get(clause));
         *work += 16 + (lefts.len() + 2) * rights.len();
         let mut paired = lefts.iter().filter(|left| self.has_state_pair.contains(left.index()));
@@ -124,18 +131,25 @@ impl Visited {
         self.query.iter().for_each(|state| self.in_query[state.index()] = true);
         let subsumed = lefts.iter().map(|left| left.index()).chain([last]).any(|first| {
             // In its own bucket, a pair of the same size that is a subset would be this pair.
-            let fitting = self.buckets[first].as_ref().filter(|bucket| bucket.smallest < self.query.len() + usize::from(first != own));
+            let fitting = self.buckets[first]
+                .as_ref()
+                .filter(|bucket| bucket.smallest < self.query.len() + usize::from(first != own));
             fitting.is_some_and(|bucket| {
-                bucket.index.any(|element| self.in_query[element], |entry| {
-                    *work += 1;
-                    entry.signature & !signature == 0 && clauses.get(entry.set).iter().all(|state| self.in_query[state.index()])
-                })
+                bucket.index.any(
+                    |element| self.in_query[element],
+                    |entry| {
+                        *work += 1;
+                        entry.signature & !signature == 0
+                            && clauses.get(entry.set).iter().all(|state| self.in_query[state.index()])
+                    },
+                )
             })
         });
         self.query.iter().for_each(|state| self.in_query[state.index()] = false);
         if !subsumed {
             let set = if lefts.len() > 1 { clauses.intern(&self.query) } else { clause };
-            let bucket = self.buckets[own].get_or_insert_with(|| Box::new(Bucket { smallest: usize::MAX, ..Bucket::default() }));
+            let bucket =
+                self.buckets[own].get_or_insert_with(|| Box::new(Bucket { smallest: usize::MAX, ..Bucket::default() }));
             bucket.smallest = bucket.smallest.min(self.query.len());
             bucket.index.insert(clauses, Entry { set, signature });
         }

@@ -17,7 +17,14 @@ const SHORTEST_TRANSITION: usize = 7;
 
 pub(in crate::format) fn read(source: &Source) -> Result<Draft> {
     let (header, mut rest) = split_line(source.text.trim_start());
-    let mut reader = Reader { source, draft: Draft::new(&source.name), keys: AHashMap::new(), declared: 0, listed: None, named: false };
+    let mut reader = Reader {
+        source,
+        draft: Draft::new(&source.name),
+        keys: AHashMap::new(),
+        declared: 0,
+        listed: None,
+        named: false,
+    };
     let promised = reader.header(header)?;
     reader.draft.edges.reserve(promised.min(rest.len() / SHORTEST_TRANSITION));
     while !rest.is_empty() {
@@ -72,12 +79,15 @@ impl<'a> Reader<'a> {
 
     /// Gives the promised number of transitions.
     fn header(&mut self, line: &'a str) -> Result<usize> {
-        let fields = line.get(..3).filter(|word| word.eq_ignore_ascii_case("des")).and_then(|_| parenthesized(&line[3..]));
+        let fields =
+            line.get(..3).filter(|word| word.eq_ignore_ascii_case("des")).and_then(|_| parenthesized(&line[3..]));
         let fields: Vec<_> = fields.unwrap_or("").splitn(4, ',').map(str::trim).collect();
         let [initial, transitions, states] = fields[..] else {
             return Err(self.error(line, "this is no .aut header", HEADER));
         };
-        let count = |field: &str| field.parse::<u64>().map_err(|_| self.error(field, format!("{} is no count", shown(field)), HEADER));
+        let count = |field: &str| {
+            field.parse::<u64>().map_err(|_| self.error(field, format!("{} is no count", shown(field)), HEADER))
+        };
         let (promised, declared) = (count(transitions)?, count(states)?);
         self.declared = declared;
         self.named = !is_number(initial);
@@ -121,15 +131,21 @@ impl<'a> Reader<'a> {
             let (label, target) = rest.rsplit_once(',')?;
             Some([source, label, target].map(str::trim))
         });
-        let [source, label, target] = fields.ok_or_else(|| self.error(line, "this line is no transition", TRANSITION))?;
+        let [source, label, target] =
+            fields.ok_or_else(|| self.error(line, "this line is no transition", TRANSITION))?;
         let edge = Edge { source: self.state(source)?, key: self.key(label)?, target: self.state(target)?.into() };
         self.draft.edges.push(edge);
         Ok(())
     }
 
     fn state(&mut self, field: &'a str) -> Result<State> {
-        if field.split_whitespace().nth(1).is_some_and(|word| word.split(['/', '.']).all(is_number) && !is_number(word)) {
-            return Err(self.error(field, "probabilistic transitions are not supported", "give each target a transition of its own"));
+        if field.split_whitespace().nth(1).is_some_and(|word| word.split(['/', '.']).all(is_number) && !is_number(word))
+        {
+            return Err(self.error(
+                field,
+                "probabilistic transitions are not supported",
+                "give each target a transition of its own",
+            ));
         }
         let number = field.parse::<u64>().ok();
         let declared = self.declared;
@@ -138,7 +154,11 @@ impl<'a> Reader<'a> {
         }
         if !self.named && number.is_none_or(|number| number >= declared) {
             let message = format!("state {} is out of range: the header declares {declared} states", shown(field));
-            return Err(self.error(field, message, "states are numbered from 0; correct this one, or the last number of the header"));
+            return Err(self.error(
+                field,
+                message,
+                "states are numbered from 0; correct this one, or the last number of the header",
+            ));
         }
         let index = match (&mut self.listed, number) {
             (None, number) => number.unwrap_or(0) as usize,
@@ -146,8 +166,15 @@ impl<'a> Reader<'a> {
             (Some(names), None) => names.intern(&composed(field.trim_matches('"'))),
         };
         if index as u64 >= declared {
-            let message = format!("state {} is out of range: it is one more than the {declared} that the header declares", shown(field));
-            return Err(self.error(field, message, "look for a misspelt state, or correct the last number of the header"));
+            let message = format!(
+                "state {} is out of range: it is one more than the {declared} that the header declares",
+                shown(field)
+            );
+            return Err(self.error(
+                field,
+                message,
+                "look for a misspelt state, or correct the last number of the header",
+            ));
         }
         Ok(State::new(index))
     }
@@ -166,7 +193,11 @@ impl<'a> Reader<'a> {
         let suspect = (quoted.is_none() || text.contains('"')) && text.contains(',') && depths.any(|depth| depth < 0);
         let (direction, name) = split_mark(text);
         if name.is_empty() || suspect || quoted.is_none() && (field.starts_with('"') || field.ends_with('"')) {
-            return Err(self.error(field, format!("{} is no label", shown(field)), "write one `(FROM, \"LABEL\", TO)` on each line"));
+            return Err(self.error(
+                field,
+                format!("{} is no label", shown(field)),
+                "write one `(FROM, \"LABEL\", TO)` on each line",
+            ));
         }
         let key = match (direction, name) {
             (None, "tau") => Key::TAU,
@@ -193,6 +224,7 @@ fn parenthesized(text: &str) -> Option<&str> {
 
 fn split_mark(text: &str) -> (Option<Direction>, &str) {
     let lattest = |(direction, suffix)| Some((direction, text.strip_suffix(suffix)?));
-    let marked = Direction::split_mark(text).or_else(|| [(Direction::Input, "_i"), (Direction::Output, "_o")].into_iter().find_map(lattest));
+    let marked = Direction::split_mark(text)
+        .or_else(|| [(Direction::Input, "_i"), (Direction::Output, "_o")].into_iter().find_map(lattest));
     marked.map_or((None, text), |(direction, name)| (Some(direction), name))
 }

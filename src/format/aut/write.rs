@@ -22,8 +22,15 @@ pub(in crate::format) fn write(model: &Model) -> Result<String> {
         return refuse(&format!("the label {}, for its quote or control character", shown(name)));
     }
     let spellings: Vec<_> = alphabet.labels().iter().map(|&label| alphabet.spell(label)).collect();
-    let mut lines = Lines { text: String::new(), count: 0, used: vec![false; spellings.len()], spellings, states: automaton.state_count() };
-    let mut rows: Vec<(usize, Vec<State>)> = automaton.reachable().into_iter().map(|state| (state.index(), vec![state])).collect();
+    let mut lines = Lines {
+        text: String::new(),
+        count: 0,
+        used: vec![false; spellings.len()],
+        spellings,
+        states: automaton.state_count(),
+    };
+    let mut rows: Vec<(usize, Vec<State>)> =
+        automaton.reachable().into_iter().map(|state| (state.index(), vec![state])).collect();
     rows.sort_unstable();
     let mut chaos = None;
     let initial = match automaton.initial.as_state() {
@@ -40,7 +47,9 @@ pub(in crate::format) fn write(model: &Model) -> Result<String> {
             let targets = || members.iter().map(|&state| automaton.target(state, label));
             let mut numbers = Vec::new();
             if !targets().any(Configuration::is_top) {
-                targets().for_each(|target| automaton.lattice.for_each_state(target, &mut |state| numbers.push(state.index())));
+                targets().for_each(|target| {
+                    automaton.lattice.for_each_state(target, &mut |state| numbers.push(state.index()))
+                });
             } else if !label.is_input() {
                 numbers.push(*chaos.get_or_insert_with(|| lines.fresh_state()));
             }
@@ -50,7 +59,10 @@ pub(in crate::format) fn write(model: &Model) -> Result<String> {
             numbers.into_iter().for_each(|target| lines.push(number, label, target));
         }
         if alphabet.delta().is_some() && !gives_something {
-            return refuse(&format!("the state {}, which forbids every output and silence too", shown(&model.names.get(members[0]))));
+            return refuse(&format!(
+                "the state {}, which forbids every output and silence too",
+                shown(&model.names.get(members[0]))
+            ));
         }
     }
     if let Some(chaos) = chaos {

@@ -102,7 +102,10 @@ impl<'a> Parser<'a> {
     fn expected(&self, what: &str) -> Error {
         let (found, help) = match self.token.kind {
             Kind::End => ("the end of the file".into(), "the file may be cut off"),
-            _ => (shown(&self.token.text), "a model is a `digraph { … }` with edges like `s0 -> s1 [label=\"in / out\"]`"),
+            _ => (
+                shown(&self.token.text),
+                "a model is a `digraph { … }` with edges like `s0 -> s1 [label=\"in / out\"]`",
+            ),
         };
         self.source.error(self.token.offset, format!("expected {what}, but found {found}"), help)
     }
@@ -173,7 +176,12 @@ impl<'a> Parser<'a> {
                 return Err(self.source.error(offset, message, "write the edges one by one"));
             }
             for &from in &pair[0] {
-                self.graph.edges.extend(pair[1].iter().map(|&to| Edge { from, to, label: attributes.label.clone(), offset }));
+                self.graph.edges.extend(pair[1].iter().map(|&to| Edge {
+                    from,
+                    to,
+                    label: attributes.label.clone(),
+                    offset,
+                }));
             }
         }
         if scope.depth > 0 {

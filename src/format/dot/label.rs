@@ -13,9 +13,13 @@ pub(in crate::format) struct MealyOutputs {
 
 impl MealyOutputs {
     pub(super) fn split<'a>(&self, output: &'a str) -> Vec<&'a str> {
-        let is_some = |name: &&str| !matches!(*name, "" | DELTA) && !self.empty.iter().any(|empty| composed(empty) == composed(name));
+        let is_some = |name: &&str| {
+            !matches!(*name, "" | DELTA) && !self.empty.iter().any(|empty| composed(empty) == composed(name))
+        };
         match &self.separator {
-            Some(separator) if is_some(&output) => output.split(separator.as_str()).map(str::trim).filter(is_some).collect(),
+            Some(separator) if is_some(&output) => {
+                output.split(separator.as_str()).map(str::trim).filter(is_some).collect()
+            }
             _ => Some(output).into_iter().filter(is_some).collect(),
         }
     }
@@ -46,8 +50,11 @@ impl Text {
 
     /// The label of a plain IA, `?a` or `x!`. `?a / !x` is none.
     pub(super) fn marked(&self) -> Option<(Direction, &str)> {
-        let is_pair = |(input, output): (&str, &str)| Direction::split_mark(input).is_some() && Direction::split_mark(output).is_some();
-        let is_mealy = self.tail.is_some() || halves(&self.head).is_some_and(|pair| is_pair(pair) || !self.head.trim_start().starts_with(['?', '!']));
+        let is_pair = |(input, output): (&str, &str)| {
+            Direction::split_mark(input).is_some() && Direction::split_mark(output).is_some()
+        };
+        let is_mealy = self.tail.is_some()
+            || halves(&self.head).is_some_and(|pair| is_pair(pair) || !self.head.trim_start().starts_with(['?', '!']));
         Direction::split_mark(self.head.trim()).filter(|(_, name)| !is_mealy && !name.is_empty())
     }
 
@@ -67,7 +74,10 @@ impl Text {
     pub(super) fn moore_output(&self) -> Option<&str> {
         let record = self.head.trim();
         let record = record.strip_prefix('{').and_then(|inner| inner.strip_suffix('}')).unwrap_or(record);
-        let output = self.tail.as_deref().or_else(|| record.split_once('|').or_else(|| halves(record)).map(|(_, output)| output));
+        let output = self
+            .tail
+            .as_deref()
+            .or_else(|| record.split_once('|').or_else(|| halves(record)).map(|(_, output)| output));
         output.map(str::trim)
     }
 
@@ -96,7 +106,9 @@ fn decode_entities(text: &str) -> String {
                 "nbsp" => ' ',
                 _ => {
                     let number = entity.strip_prefix('#')?;
-                    let code = number.strip_prefix(['x', 'X']).map_or_else(|| number.parse(), |digits| u32::from_str_radix(digits, 16));
+                    let code = number
+                        .strip_prefix(['x', 'X'])
+                        .map_or_else(|| number.parse(), |digits| u32::from_str_radix(digits, 16));
                     char::from_u32(code.ok()?)?
                 }
             };

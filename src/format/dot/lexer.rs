@@ -82,7 +82,8 @@ impl<'a> Lexer<'a> {
     pub(super) fn next(&mut self) -> Result<Token<'a>> {
         self.rest = skip_comments(self.rest);
         let offset = self.source.text.len() - self.rest.len();
-        let unclosed = |what: &str| self.source.error(offset, format!("this {what} is never closed"), "the file may be cut off");
+        let unclosed =
+            |what: &str| self.source.error(offset, format!("this {what} is never closed"), "the file may be cut off");
         let (kind, text) = match self.rest.as_bytes() {
             [] => (Kind::End, "".into()),
             [b'"', ..] => (Kind::Quoted, self.quoted().ok_or_else(|| unclosed("string"))?),
@@ -93,10 +94,17 @@ impl<'a> Lexer<'a> {
             _ => {
                 let sign = usize::from(self.rest.starts_with('-'));
                 let ends = |character: char| {
-                    character.is_whitespace() || character.is_ascii() && !character.is_ascii_alphanumeric() && !matches!(character, '_' | '.')
+                    character.is_whitespace()
+                        || character.is_ascii() && !character.is_ascii_alphanumeric() && !matches!(character, '_' | '.')
                 };
                 match self.rest[sign..].find(ends).unwrap_or(self.rest.len() - sign) {
-                    0 => return Err(self.source.error(offset, "DOT does not allow this character here", "put the name in double quotes")),
+                    0 => {
+                        return Err(self.source.error(
+                            offset,
+                            "DOT does not allow this character here",
+                            "put the name in double quotes",
+                        ));
+                    }
                     length => (Kind::Bare, self.take(sign + length).into()),
                 }
             }

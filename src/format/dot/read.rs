@@ -43,9 +43,14 @@ pub(in crate::format) fn read(source: &Source, outputs: &MealyOutputs) -> Result
             Role::Start => starts.push(edge),
             Role::Junction(_) => reader.branches.entry(edge.from).or_default().push(edge),
             Role::Formula(formula) => {
-                let state = formula.as_state().ok_or_else(|| reader.error(edge, "an edge leaves ⊤ or ⊥", "remove it"))?;
+                let state =
+                    formula.as_state().ok_or_else(|| reader.error(edge, "an edge leaves ⊤ or ⊥", "remove it"))?;
                 let text = edge.label.as_deref().map(Text::of).filter(|text| !text.head.trim().is_empty());
-                transitions.push((edge, state, text.ok_or_else(|| reader.error(edge, "this edge has no label", LABELS))?));
+                transitions.push((
+                    edge,
+                    state,
+                    text.ok_or_else(|| reader.error(edge, "this edge has no label", LABELS))?,
+                ));
             }
         }
     }
@@ -53,13 +58,21 @@ pub(in crate::format) fn read(source: &Source, outputs: &MealyOutputs) -> Result
     if starts.is_empty() {
         let example = reader.names.iter().next().unwrap_or("s0");
         let offset = graph.nodes.first().map_or(0, |node| node.offset);
-        return Err(source.error(offset, "the graph has no initial state", format!("mark it with an edge from `__start0`: `__start0 -> {example};`")));
+        return Err(source.error(
+            offset,
+            "the graph has no initial state",
+            format!("mark it with an edge from `__start0`: `__start0 -> {example};`"),
+        ));
     }
     let initials = starts.into_iter().map(|edge| reader.target(edge, 0)).collect::<Result<Vec<_>>>()?;
     reader.draft.initial = reader.draft.lattice.join(Operator::Or, initials);
     let conjoins = reader.draft.lattice.gates().any(|(operator, _)| operator == Operator::And);
     if let Some((edge, ..)) = transitions.iter().find(|(.., text)| conjoins && special(text) == Some("tau")) {
-        return Err(reader.error(edge, "`tau` is not allowed in a model with a conjunction", "keep the two in different files"));
+        return Err(reader.error(
+            edge,
+            "`tau` is not allowed in a model with a conjunction",
+            "keep the two in different files",
+        ));
     }
     reader.draft.names = StateNames::Listed(reader.names);
     Ok(reader.draft)
@@ -68,7 +81,9 @@ pub(in crate::format) fn read(source: &Source, outputs: &MealyOutputs) -> Result
 type Labelled<'a> = (&'a graph::Edge<'a>, State, Text);
 
 fn special(text: &Text) -> Option<&'static str> {
-    ["tau", DELTA, "other_input", "other_output"].into_iter().find(|&name| name == text.head.trim() && text.mealy().is_none())
+    ["tau", DELTA, "other_input", "other_output"]
+        .into_iter()
+        .find(|&name| name == text.head.trim() && text.mealy().is_none())
 }
 
 struct Reader<'a> {
@@ -97,8 +112,16 @@ impl<'a> Reader<'a> {
                 "description" => self.draft.heading.description = Some(text.into()),
                 section @ ("inputs" | "outputs") => {
                     let direction = if section == "inputs" { Direction::Input } else { Direction::Output };
-                    let names = serde_json::from_str::<Vec<String>>(&text).ok().filter(|names| names.iter().all(|name| !name.is_empty()));
-                    let fault = || self.source.error(value.offset, format!("`{section}` is no list of names"), "write it as JSON, in a string");
+                    let names = serde_json::from_str::<Vec<String>>(&text)
+                        .ok()
+                        .filter(|names| names.iter().all(|name| !name.is_empty()));
+                    let fault = || {
+                        self.source.error(
+                            value.offset,
+                            format!("`{section}` is no list of names"),
+                            "write it as JSON, in a string",
+                        )
+                    };
                     for name in names.ok_or_else(fault)? {
                         self.draft.key(direction, &name);
                     }
@@ -119,7 +142,11 @@ impl<'a> Reader<'a> {
                 Some("top") => Role::Formula(Configuration::TOP),
                 Some("bottom") => Role::Formula(Configuration::BOTTOM),
                 Some(other) => {
-                    return Err(self.source.error(node.offset, format!("unknown kind of node {}", shown(other)), "`aia` is state, and, or, top or bottom"));
+                    return Err(self.source.error(
+                        node.offset,
+                        format!("unknown kind of node {}", shown(other)),
+                        "`aia` is state, and, or, top or bottom",
+                    ));
                 }
             });
         }
@@ -130,7 +157,13 @@ impl<'a> Reader<'a> {
         let operator = match self.roles[edge.to] {
             Role::Formula(formula) => return Ok(formula),
             Role::Junction(operator) => operator,
-            Role::Start => return Err(self.error(edge, "this edge leads to a start marker", "lead it to the initial state itself")),
+            Role::Start => {
+                return Err(self.error(
+                    edge,
+                    "this edge leads to a start marker",
+                    "lead it to the initial state itself",
+                ));
+            }
         };
         let too_deep = |reader: &Self| {
             let message = format!("junctions form a cycle, or are nested deeper than the limit of {DEEPEST_NESTING}");
@@ -155,27 +188,54 @@ impl<'a> Reader<'a> {
         if all(&|text| text.marked().is_some() || special(text).is_some()) {
             return transitions.iter().try_for_each(|transition| self.plain(transition));
         }
-        let is_moore = !all(&|text| text.mealy().is_some()) && transitions.iter().any(|(edge, ..)| self.moore_output(edge.to).is_some());
+        let is_moore = !all(&|text| text.mealy().is_some())
+            && transitions.iter().any(|(edge, ..)| self.moore_output(edge.to).is_some());
         if all(&|text| text.has_probability() && (text.head.contains(':') || text.mealy().is_none())) {
             let message = "this is a probabilistic model (an MDP or a Markov chain), which is not supported";
             return Err(self.error(first, message, "drop the probabilities to check it as a nondeterministic model"));
         }
         if !is_moore && all(&|text| text.mealy().is_none() && text.marked().is_none()) {
-            let accepts = |node: &graph::Node<'_>| node.attributes.shape.as_ref().is_some_and(|shape| shape.text == "doublecircle");
+            let accepts = |node: &graph::Node<'_>| {
+                node.attributes.shape.as_ref().is_some_and(|shape| shape.text == "doublecircle")
+            };
             let kind = if self.graph.nodes.iter().any(accepts) { "is" } else { "looks like" };
-            return Err(self.error(first, format!("this {kind} a DFA: its edges have neither outputs nor directions"), LABELS));
+            return Err(self.error(
+                first,
+                format!("this {kind} a DFA: its edges have neither outputs nor directions"),
+                LABELS,
+            ));
         }
         self.draft.turn_based = true;
         self.draft.first_transient = Some(State::new(self.names.len()));
         for (edge, state, text) in transitions {
             let entered = self.moore_output(edge.to).filter(|_| is_moore);
-            let parts = if is_moore { entered.as_deref().map(|output| (vec![text.head.trim()], output)) } else { text.mealy() };
-            let several_lines = edge.label.as_ref().is_some_and(|label| label.kind == Kind::Quoted) && text.head.trim().contains('\n');
+            let parts =
+                if is_moore { entered.as_deref().map(|output| (vec![text.head.trim()], output)) } else { text.mealy() };
+            let several_lines =
+                edge.label.as_ref().is_some_and(|label| label.kind == Kind::Quoted) && text.head.trim().contains('\n');
             match parts.filter(|(inputs, _)| !inputs.contains(&"")) {
-                Some(_) if several_lines => return Err(self.error(edge, "this label has several lines", "give each transition an edge of its own")),
+                Some(_) if several_lines => {
+                    return Err(self.error(
+                        edge,
+                        "this label has several lines",
+                        "give each transition an edge of its own",
+                    ));
+                }
                 Some((inputs, output)) => self.exchange(edge, *state, &inputs, output)?,
-                None if is_moore => return Err(self.error(edge, "the state that this edge enters has no output", "label a Moore state `name|output`")),
-                None => return Err(self.error(edge, format!("the label {} is not of the same kind as the others", shown(&text.head)), LABELS)),
+                None if is_moore => {
+                    return Err(self.error(
+                        edge,
+                        "the state that this edge enters has no output",
+                        "label a Moore state `name|output`",
+                    ));
+                }
+                None => {
+                    return Err(self.error(
+                        edge,
+                        format!("the label {} is not of the same kind as the others", shown(&text.head)),
+                        LABELS,
+                    ));
+                }
             }
         }
         Ok(())
@@ -198,7 +258,11 @@ impl<'a> Reader<'a> {
         };
         let target = self.target(edge, 0)?;
         if target.is_bottom() && (direction == Direction::Input || key == Key::OTHER_INPUT) {
-            return Err(self.error(edge, "this edge sends an input to `bottom`, but an input cannot be forbidden", "remove the edge"));
+            return Err(self.error(
+                edge,
+                "this edge sends an input to `bottom`, but an input cannot be forbidden",
+                "remove the edge",
+            ));
         }
         self.draft.edges.push(Edge { source: *source, key, target });
         Ok(())
@@ -219,7 +283,8 @@ impl<'a> Reader<'a> {
         for (index, &key) in keys.iter().enumerate().rev() {
             let state = *self.transient.entry((key, target)).or_insert_with(|| {
                 let pending = names[index..].iter().take(4).copied().collect::<Vec<_>>().join(",");
-                let source = State::new(self.names.add_fresh(&format!("{pending}>{}", self.graph.identifiers.get(edge.to))));
+                let source =
+                    State::new(self.names.add_fresh(&format!("{pending}>{}", self.graph.identifiers.get(edge.to))));
                 self.draft.edges.push(Edge { source, key, target });
                 source
             });

@@ -18,7 +18,8 @@ pub(in crate::format) fn write(model: &Model) -> Result<String> {
     let labels: Vec<_> = alphabet.labels().iter().map(|&label| edge_label(model, label)).collect::<Result<_>>()?;
     let mut writer = Writer { model, text: "digraph {\n".into(), drawn: AHashSet::new(), reserved: "__".into() };
     // The nodes that are no states get a prefix that no state has.
-    let longest = automaton.states().map(|state| model.names.get(state).bytes().take_while(|&byte| byte == b'_').count()).max();
+    let longest =
+        automaton.states().map(|state| model.names.get(state).bytes().take_while(|&byte| byte == b'_').count()).max();
     writer.reserved = "_".repeat(longest.unwrap_or(0).max(1) + 1);
     for (setting, text) in [("name", &model.heading.name), ("description", &model.heading.description)] {
         text.iter().for_each(|text| writer.line(format_args!("{setting}={}", quote(text))));
@@ -53,13 +54,15 @@ pub(in crate::format) fn write(model: &Model) -> Result<String> {
     Ok(writer.text + "}\n")
 }
 
-
 fn edge_label(model: &Model, label: Label) -> Result<String> {
     let name = model.alphabet().name(label);
     let written = quote(&model.alphabet().spell(label));
     let read = Text::of(&Token { kind: Kind::Quoted, text: written[1..written.len() - 1].into(), offset: 0 });
     if read.marked() != Some((label.direction(), name)) || name.contains(char::is_control) {
-        return Err(Error::Unrepresentable(format!("a DOT file cannot hold the label {}: it would be read as another; YAML can", shown(name))));
+        return Err(Error::Unrepresentable(format!(
+            "a DOT file cannot hold the label {}: it would be read as another; YAML can",
+            shown(name)
+        )));
     }
     Ok(written)
 }
@@ -105,7 +108,9 @@ impl Writer<'_> {
             Shape::Gate(Operator::Or, operands) => ("or", '∨', operands),
         };
         let shape = if operands.is_empty() { "none" } else { "circle" };
-        self.line(format_args!("{node} [aia={role}, label=\"{symbol}\", shape={shape}, width=0.3, height=0.3, fixedsize=true]"));
+        self.line(format_args!(
+            "{node} [aia={role}, label=\"{symbol}\", shape={shape}, width=0.3, height=0.3, fixedsize=true]"
+        ));
         for &operand in operands {
             let to = self.define(operand);
             self.line(format_args!("{node} -> {to}"));

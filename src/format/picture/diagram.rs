@@ -58,7 +58,9 @@ fn wrap(pieces: impl IntoIterator<Item = (String, Tone)>, separator: &str) -> Li
     let mut lines = Lines::new();
     for (piece, tone) in pieces {
         match lines.last_mut() {
-            Some((line, own)) if *own == tone && line.len() + separator.len() + piece.len() <= WRAP => line.extend([separator, &piece]),
+            Some((line, own)) if *own == tone && line.len() + separator.len() + piece.len() <= WRAP => {
+                line.extend([separator, &piece])
+            }
             _ => lines.push((piece, tone)),
         }
     }
@@ -73,22 +75,30 @@ fn labels_by_target(model: &Model, state: State, path: &Path) -> Vec<(Configurat
     let mut labels = Vec::from_iter(broken.map(|event| (Configuration::BOTTOM, (alphabet.spell(event), Tone::Broken))));
     let on_path = |label| path.taken.contains(&(state, label)) && broken != Some(label.into());
     for entry in row.iter().filter(|entry| broken != Some(entry.label.into())) {
-        labels.push((entry.target, (alphabet.spell(entry.label), if on_path(entry.label) { Tone::OnPath } else { Tone::Plain })));
+        labels.push((
+            entry.target,
+            (alphabet.spell(entry.label), if on_path(entry.label) { Tone::OnPath } else { Tone::Plain }),
+        ));
     }
     for (direction, name) in [(Direction::Input, "other inputs"), (Direction::Output, "other outputs")] {
         let target = automaton.wildcards(state).of(direction);
-        let taken = alphabet.of(direction).iter().any(|&label| on_path(label) && row.iter().all(|entry| entry.label != label));
+        let taken =
+            alphabet.of(direction).iter().any(|&label| on_path(label) && row.iter().all(|entry| entry.label != label));
         if target != Wildcards::NONE.of(direction) {
             labels.push((target, (name.into(), if taken { Tone::OnPath } else { Tone::Faint })));
         }
     }
     labels.sort_by_key(|&(target, (_, tone))| (std::cmp::Reverse(target), std::cmp::Reverse(tone)));
-    labels.chunk_by(|one, next| one.0 == next.0).map(|group| (group[0].0, wrap(group.iter().map(|(_, label)| label.clone()), "  "))).collect()
+    labels
+        .chunk_by(|one, next| one.0 == next.0)
+        .map(|group| (group[0].0, wrap(group.iter().map(|(_, label)| label.clone()), "  ")))
+        .collect()
 }
 
 impl Diagram {
     pub(super) fn of(model: &Model, states: &[State], path: &Path) -> Self {
-        let mut diagram = Self { items: Vec::new(), links: Vec::new(), of_state: AHashMap::new(), junctions: AHashMap::new() };
+        let mut diagram =
+            Self { items: Vec::new(), links: Vec::new(), of_state: AHashMap::new(), junctions: AHashMap::new() };
         for (index, &state) in states.iter().enumerate() {
             let lines = wrap(model.names.get(state).split(' ').map(|word| (word.into(), Tone::Plain)), " ");
             let tone = if path.visited.contains(&state) { Tone::OnPath } else { Tone::Plain };
@@ -128,7 +138,9 @@ impl Diagram {
         let order = if sinks { order - 1 } else { order + 1 };
         let to = match lattice.shape(target) {
             Shape::State(state) => self.of_state[&state],
-            Shape::Constant(top) => self.add(Kind::Constant, vec![(if top { "⊤" } else { "⊥" }.into(), tone)], tone, order, false),
+            Shape::Constant(top) => {
+                self.add(Kind::Constant, vec![(if top { "⊤" } else { "⊥" }.into(), tone)], tone, order, false)
+            }
             Shape::Gate(Operator::Or, operands) if kind != Kind::Junction => {
                 return operands.iter().for_each(|&operand| self.connect(model, from, operand));
             }
@@ -154,7 +166,14 @@ impl Diagram {
                 Kind::Junction | Kind::Constant => (JUNCTION_SIZE, JUNCTION_SIZE),
             };
             let overhang = if item.loops.is_empty() { 0.0 } else { LOOP_WIDTH + loops.0 };
-            Block { width, height, overhang, clearance: height.max(loops.1) + if item.kind == Kind::Label { 0.0 } else { 14.0 }, order: item.order, sinks: item.sinks }
+            Block {
+                width,
+                height,
+                overhang,
+                clearance: height.max(loops.1) + if item.kind == Kind::Label { 0.0 } else { 14.0 },
+                order: item.order,
+                sinks: item.sinks,
+            }
         };
         self.items.iter().map(block).collect()
     }
@@ -171,7 +190,11 @@ impl Diagram {
             let mut route = format!("M{:.1} {:.1}", points[0].0, points[0].1);
             for (index, (&(x0, y0), &(x, y))) in points.iter().zip(&points[1..]).enumerate() {
                 let middle = f64::midpoint(y0, y);
-                let _ = if index % 2 == 0 { write!(route, "V{y:.1}") } else { write!(route, "C{x0:.1} {middle:.1} {x:.1} {middle:.1} {x:.1} {y:.1}") };
+                let _ = if index % 2 == 0 {
+                    write!(route, "V{y:.1}")
+                } else {
+                    write!(route, "C{x0:.1} {middle:.1} {x:.1} {middle:.1} {x:.1} {y:.1}")
+                };
             }
             canvas.stroke(&route, tone, false);
             let tip = points[points.len() - 1];
@@ -182,8 +205,15 @@ impl Diagram {
         for ((item, block), &(x, y)) in self.items.iter().zip(self.blocks()).zip(&layout.centres) {
             match item.kind {
                 Kind::State => canvas.rounded_box((x, y), (block.width, block.height), 9.0, item.tone),
-                Kind::Start | Kind::Junction => canvas.rounded_box((x, y), (block.width, block.height), block.width / 2.0, item.tone),
-                Kind::Constant => canvas.rounded_box((x, y), (block.width, block.height), 2.0, if item.tone == Tone::Plain { Tone::Faint } else { item.tone }),
+                Kind::Start | Kind::Junction => {
+                    canvas.rounded_box((x, y), (block.width, block.height), block.width / 2.0, item.tone)
+                }
+                Kind::Constant => canvas.rounded_box(
+                    (x, y),
+                    (block.width, block.height),
+                    2.0,
+                    if item.tone == Tone::Plain { Tone::Faint } else { item.tone },
+                ),
                 Kind::Label => {}
             }
             let edge = x + block.width / 2.0;
@@ -194,7 +224,12 @@ impl Diagram {
             }
             for (lines, x, anchor) in [(&item.lines, x, "middle"), (&item.loops, edge + LOOP_WIDTH, "start")] {
                 for (index, (line, tone)) in lines.iter().enumerate() {
-                    canvas.text((x, y + LINE_HEIGHT * (index as f64 - (lines.len() - 1) as f64 / 2.0)), anchor, *tone, line);
+                    canvas.text(
+                        (x, y + LINE_HEIGHT * (index as f64 - (lines.len() - 1) as f64 / 2.0)),
+                        anchor,
+                        *tone,
+                        line,
+                    );
                 }
             }
         }

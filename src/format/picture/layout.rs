@@ -42,7 +42,9 @@ struct Slot {
 
 /// Gives `None` if there is too much to arrange.
 pub(super) fn arrange(blocks: &[Block], links: &[(usize, usize)]) -> Option<Layout> {
-    let downward = |&(from, to): &(usize, usize)| if (blocks[from].order, from) < (blocks[to].order, to) { (from, to) } else { (to, from) };
+    let downward = |&(from, to): &(usize, usize)| {
+        if (blocks[from].order, from) < (blocks[to].order, to) { (from, to) } else { (to, from) }
+    };
     let mut sorted: Vec<_> = links.iter().map(downward).collect();
     sorted.sort_by_key(|&(upper, _)| (blocks[upper].order, upper));
     let mut slots: Vec<_> = blocks.iter().map(|&block| Slot { block, ..Slot::default() }).collect();
@@ -78,13 +80,16 @@ pub(super) fn arrange(blocks: &[Block], links: &[(usize, usize)]) -> Option<Layo
     }
     let left = slots.iter().map(|slot| slot.x - slot.block.width / 2.0).fold(f64::INFINITY, f64::min);
     slots.iter_mut().for_each(|slot| slot.x += MARGIN - left);
-    let width = MARGIN + slots.iter().map(|slot| slot.x + slot.block.width / 2.0 + slot.block.overhang).fold(0.0, f64::max);
+    let width =
+        MARGIN + slots.iter().map(|slot| slot.x + slot.block.width / 2.0 + slot.block.overhang).fold(0.0, f64::max);
 
     let (mut bands, mut bottom) = (Vec::new(), MARGIN);
     for row in &rows {
         // Lines that run far sideways get more room to bend in.
         let above = row.iter().flat_map(|&slot| slots[slot].neighbours[0].iter().map(move |&other| (slot, other)));
-        let gap = above.map(|(slot, other)| ROW_GAP + ((slots[slot].x - slots[other].x).abs() / 12.0).min(40.0)).fold(0.0, f64::max);
+        let gap = above
+            .map(|(slot, other)| ROW_GAP + ((slots[slot].x - slots[other].x).abs() / 12.0).min(40.0))
+            .fold(0.0, f64::max);
         let height = row.iter().map(|&slot| slots[slot].block.clearance).fold(0.0, f64::max);
         bands.push((bottom + gap, bottom + gap + height));
         bottom += gap + height;
@@ -127,7 +132,9 @@ fn mean(slots: &[Slot], others: &[usize]) -> Option<f64> {
 
 /// Orders each row by the places of its neighbours, sweeping down and up, and keeps the best order.
 fn untangle(slots: &mut [Slot], rows: &mut Vec<Vec<usize>>) {
-    let number = |slots: &mut [Slot], row: &[usize]| row.iter().enumerate().for_each(|(place, &slot)| slots[slot].x = (place as f64 + 0.5) / row.len() as f64);
+    let number = |slots: &mut [Slot], row: &[usize]| {
+        row.iter().enumerate().for_each(|(place, &slot)| slots[slot].x = (place as f64 + 0.5) / row.len() as f64)
+    };
     rows.iter().for_each(|row| number(slots, row));
     let mut best = (usize::MAX, rows.clone());
     for sweep in 0..SWEEPS {
@@ -149,7 +156,8 @@ fn crossings_below(slots: &[Slot], row: &[usize]) -> usize {
     let (mut earlier_ends, mut crossings) = (Vec::new(), 0);
     for &slot in row {
         let ends = || slots[slot].neighbours[1].iter().map(|&other| slots[other].x);
-        crossings += ends().map(|end| earlier_ends.len() - earlier_ends.partition_point(|&other| other <= end)).sum::<usize>();
+        crossings +=
+            ends().map(|end| earlier_ends.len() - earlier_ends.partition_point(|&other| other <= end)).sum::<usize>();
         ends().for_each(|end| earlier_ends.insert(earlier_ends.partition_point(|&other| other <= end), end));
     }
     crossings
@@ -183,9 +191,17 @@ mod tests {
     fn nothing_overlaps_or_leaves_the_picture() {
         for seed in 0..100 {
             let mut random = fastrand::Rng::with_seed(seed);
-            let block = |order| Block { width: 20.0 + 90.0 * random.f64(), height: 20.0, overhang: 40.0 * random.f64(), clearance: 30.0, order, sinks: random.bool() };
+            let block = |order| Block {
+                width: 20.0 + 90.0 * random.f64(),
+                height: 20.0,
+                overhang: 40.0 * random.f64(),
+                clearance: 30.0,
+                order,
+                sinks: random.bool(),
+            };
             let blocks: Vec<_> = (0..20).map(block).collect();
-            let links: Vec<_> = (0..30).map(|_| (random.usize(..20), random.usize(..20))).filter(|(from, to)| from != to).collect();
+            let links: Vec<_> =
+                (0..30).map(|_| (random.usize(..20), random.usize(..20))).filter(|(from, to)| from != to).collect();
             let layout = arrange(&blocks, &links).unwrap();
             let extent = |index: usize| {
                 let ((x, y), block) = (layout.centres[index], blocks[index]);
@@ -194,9 +210,15 @@ mod tests {
             for index in 0..blocks.len() {
                 let (left, right, top, bottom) = extent(index);
                 assert!(left >= 0.0 && top >= 0.0 && right <= layout.size.0 && bottom <= layout.size.1);
-                assert!((0..index).map(extent).all(|other| other.1 <= left || right <= other.0 || other.3 <= top || bottom <= other.2));
+                assert!(
+                    (0..index)
+                        .map(extent)
+                        .all(|other| other.1 <= left || right <= other.0 || other.3 <= top || bottom <= other.2)
+                );
                 let others = layout.routes.iter().zip(&links).filter(|(_, link)| link.0 != index && link.1 != index);
-                assert!(others.flat_map(|(route, _)| route).all(|&(x, y)| x < left || x > right || y < top || y > bottom));
+                assert!(
+                    others.flat_map(|(route, _)| route).all(|&(x, y)| x < left || x > right || y < top || y > bottom)
+                );
             }
         }
     }

@@ -42,7 +42,9 @@ pub(crate) fn escape(text: &str) -> String {
             '>' => escaped.push_str("&gt;"),
             '"' => escaped.push_str("&quot;"),
             '\n' | '\t' => escaped.push(character),
-            _ if character.is_control() || matches!(character, '\u{fffe}' | '\u{ffff}') => escaped.extend(character.escape_unicode()),
+            _ if character.is_control() || matches!(character, '\u{fffe}' | '\u{ffff}') => {
+                escaped.extend(character.escape_unicode())
+            }
             _ => escaped.push(character),
         }
     }
@@ -61,7 +63,11 @@ impl Canvas {
     pub(crate) fn text(&mut self, (x, y): (f64, f64), anchor: &str, tone: Tone, text: &str) {
         let weight = if tone >= Tone::OnPath { " font-weight=\"bold\"" } else { "" };
         let (ink, baseline) = (tone.ink(), y + 4.5);
-        let _ = writeln!(self.0, "<text x=\"{x:.1}\" y=\"{baseline:.1}\" text-anchor=\"{anchor}\" fill=\"{ink}\"{weight}>{}</text>", escape(text));
+        let _ = writeln!(
+            self.0,
+            "<text x=\"{x:.1}\" y=\"{baseline:.1}\" text-anchor=\"{anchor}\" fill=\"{ink}\"{weight}>{}</text>",
+            escape(text)
+        );
     }
 
     pub(crate) fn rounded_box(&mut self, (x, y): (f64, f64), (width, height): (f64, f64), radius: f64, tone: Tone) {
@@ -78,13 +84,19 @@ impl Canvas {
     /// A line along the SVG path `route`.
     pub(crate) fn stroke(&mut self, route: &str, tone: Tone, dashed: bool) {
         let dashes = if dashed { " stroke-dasharray=\"4 4\"" } else { "" };
-        let _ = writeln!(self.0, "<path d=\"{route}\" fill=\"none\" stroke=\"{}\" stroke-width=\"{}\"{dashes}/>", tone.ink(), tone.stroke_width());
+        let _ = writeln!(
+            self.0,
+            "<path d=\"{route}\" fill=\"none\" stroke=\"{}\" stroke-width=\"{}\"{dashes}/>",
+            tone.ink(),
+            tone.stroke_width()
+        );
     }
 
     /// An arrowhead with its tip at `(x, y)`, pointing along the unit vector `(right, down)`.
     pub(crate) fn arrowhead(&mut self, (x, y): (f64, f64), (right, down): (f64, f64), tone: Tone) {
         let corner = |side: f64| format!("{:.1} {:.1}", x - 9.0 * right + side * down, y - 9.0 * down + side * right);
-        let _ = writeln!(self.0, "<path d=\"M{x:.1} {y:.1}L{}L{}Z\" fill=\"{}\"/>", corner(4.0), corner(-4.0), tone.ink());
+        let _ =
+            writeln!(self.0, "<path d=\"M{x:.1} {y:.1}L{}L{}Z\" fill=\"{}\"/>", corner(4.0), corner(-4.0), tone.ink());
     }
 
     pub(crate) fn finish(self, title: &str, (width, height): (f64, f64)) -> String {

@@ -38,7 +38,12 @@ pub(super) fn parse(tree: &mut Tree<'_>) -> Result<Option<Node>> {
         let (event, span) = event.map_err(|error| syntax_error(source, &error))?;
         let place = Place { line: span.start.line() as u32, column: span.start.col() as u32 };
         let error = |message: String, help: &str| source.error_at(span.start.line(), span.start.col(), message, help);
-        let too_deep = || error(format!("lists and mappings are nested deeper than the limit of {DEEPEST_NESTING}"), "a model needs four levels");
+        let too_deep = || {
+            error(
+                format!("lists and mappings are nested deeper than the limit of {DEEPEST_NESTING}"),
+                "a model needs four levels",
+            )
+        };
         let (done, anchor) = match event {
             Event::Scalar(text, style, anchor, tag) => {
                 refuse_tag(source, tag.as_deref(), &span.start)?;
@@ -67,7 +72,9 @@ pub(super) fn parse(tree: &mut Tree<'_>) -> Result<Option<Node>> {
                 (Measured { node, weight, height: height + 1 }, anchor)
             }
             Event::Alias(anchor) => {
-                let named = *anchors.get(&anchor).ok_or_else(|| error("this alias stands inside what it names".into(), "name a state to loop"))?;
+                let named = *anchors
+                    .get(&anchor)
+                    .ok_or_else(|| error("this alias stands inside what it names".into(), "name a state to loop"))?;
                 expansion += named.weight;
                 if expansion > LARGEST_EXPANSION {
                     let message = format!("aliases expand past the limit of {LARGEST_EXPANSION} nodes");
@@ -88,7 +95,11 @@ pub(super) fn parse(tree: &mut Tree<'_>) -> Result<Option<Node>> {
             parent.height = parent.height.max(done.height);
             children.push(done.node);
         } else if !tree.is_null(done.node) && root.replace(done.node).is_some() {
-            return Err(tree.error(done.node, "a second document starts here", "keep one model in a file; several files are conjoined"));
+            return Err(tree.error(
+                done.node,
+                "a second document starts here",
+                "keep one model in a file; several files are conjoined",
+            ));
         }
     }
     Ok(root)
@@ -100,7 +111,8 @@ fn merge(tree: &Tree<'_>, children: &mut Vec<Node>, first: usize) -> Result<()> 
     if !children[first..].as_chunks().0.iter().any(is_merge) {
         return Ok(());
     }
-    let (merges, mut own): (Vec<[Node; 2]>, Vec<_>) = children[first..].as_chunks().0.iter().partition(|pair| is_merge(pair));
+    let (merges, mut own): (Vec<[Node; 2]>, Vec<_>) =
+        children[first..].as_chunks().0.iter().partition(|pair| is_merge(pair));
     if let [_, [second, _], ..] = merges[..] {
         return Err(tree.error(second, "the key `<<` is repeated", "merge several mappings with `<<: [*one, *other]`"));
     }
@@ -119,7 +131,12 @@ fn merge(tree: &Tree<'_>, children: &mut Vec<Node>, first: usize) -> Result<()> 
 fn refuse_tag(source: &Source, tag: Option<&Tag>, at: &Marker) -> Result<()> {
     match tag {
         Some(tag) if !tag.is_yaml_core_schema() => Err(unquoted_output(source, at.line()).unwrap_or_else(|| {
-            source.error_at(at.line(), at.col(), "YAML reads an unquoted `!` as a tag", "write an output as `x!`, or quote it: `\"!x\"`")
+            source.error_at(
+                at.line(),
+                at.col(),
+                "YAML reads an unquoted `!` as a tag",
+                "write an output as `x!`, or quote it: `\"!x\"`",
+            )
         })),
         _ => Ok(()),
     }
@@ -132,12 +149,19 @@ fn unquoted_output(source: &Source, line: usize) -> Option<Error> {
         let starts_node = |offset: &usize| {
             let before = text[..*offset].trim_end();
             let outside_quotes = ['"', '\''].iter().all(|&quote| before.matches(quote).count().is_multiple_of(2));
-            (before.is_empty() || before.ends_with(['{', '[', ',', '-', ':'])) && !before.contains('#') && outside_quotes
+            (before.is_empty() || before.ends_with(['{', '[', ',', '-', ':']))
+                && !before.contains('#')
+                && outside_quotes
         };
         let offset = text.match_indices('!').map(|(offset, _)| offset).take(1000).find(starts_node)?;
         let name = text[offset + 1..].split([':', ',', ']', '}', ' ']).next()?;
         let message = format!("YAML reads an unquoted `!{name}` as a tag, not as an output");
-        Some(source.error_at(line, text[..offset].chars().count(), message, format!("write `{name}!`, or quote it: `\"!{name}\"`")))
+        Some(source.error_at(
+            line,
+            text[..offset].chars().count(),
+            message,
+            format!("write `{name}!`, or quote it: `\"!{name}\"`"),
+        ))
     })
 }
 

@@ -51,8 +51,10 @@ impl<'a> Keys<'a> {
         let tree = self.tree;
         for &[key, members] in tree.pairs(groups, "`groups`", "drink: [tea, coffee]")? {
             let name = tree.text(key, "a group's name")?;
-            if RESERVED.contains(&name) || self.declared.contains_key(&*composed(name)) || self.known.contains_key(name) {
-                let message = format!("the name {} is repeated: it is already a label, a group or a reserved key", shown(name));
+            if RESERVED.contains(&name) || self.declared.contains_key(&*composed(name)) || self.known.contains_key(name)
+            {
+                let message =
+                    format!("the name {} is repeated: it is already a label, a group or a reserved key", shown(name));
                 return Err(tree.error(key, message, "give the group another name"));
             }
             let mut keys = Vec::new();
@@ -83,7 +85,9 @@ impl<'a> Keys<'a> {
     }
 
     fn work_out(&self, draft: &mut Draft, node: Node, text: &str) -> Result<Meaning> {
-        let marks = || format!("write {} for an input or {} for an output", shown(&format!("{text}?")), shown(&format!("{text}!")));
+        let marks = || {
+            format!("write {} for an input or {} for an output", shown(&format!("{text}?")), shown(&format!("{text}!")))
+        };
         Ok(match (text, self.declared.get(&*composed(text)), Direction::split_mark(text)) {
             ("other", ..) => Meaning::Other,
             ("other_input", ..) => Meaning::Single(Key::OTHER_INPUT),
@@ -91,12 +95,19 @@ impl<'a> Keys<'a> {
             ("tau", ..) => Meaning::Single(Key::TAU),
             (DELTA, ..) => Meaning::Single(draft.key(Direction::Output, DELTA)),
             (_, Some(&Some(meaning)), _) => meaning,
-            (_, Some(None), _) => return Err(self.tree.error(node, format!("{} is both an input and an output", shown(text)), marks())),
+            (_, Some(None), _) => {
+                return Err(self.tree.error(node, format!("{} is both an input and an output", shown(text)), marks()));
+            }
             (_, None, Some((direction, name))) if !name.is_empty() => Meaning::Single(draft.key(direction, name)),
             _ => {
                 let near = nearest(text, self.names.iter().chain(&RESERVED)).map_or(String::new(), |near| shown(near));
-                let message = format!("unknown key {}: it is no declared label or group; the nearest is {near}", shown(text));
-                return Err(self.tree.error(node, message, format!("declare it under `inputs` or `outputs`, or {}", marks())));
+                let message =
+                    format!("unknown key {}: it is no declared label or group; the nearest is {near}", shown(text));
+                return Err(self.tree.error(
+                    node,
+                    message,
+                    format!("declare it under `inputs` or `outputs`, or {}", marks()),
+                ));
             }
         })
     }

@@ -3,6 +3,7 @@
 mod events;
 mod keys;
 mod read;
+mod simple;
 mod tree;
 mod write;
 

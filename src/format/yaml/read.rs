@@ -1,7 +1,5 @@
 //! A YAML tree to a draft.
 
-use std::rc::Rc;
-
 use ahash::AHashMap;
 
 use super::keys::{Keys, Meaning};
@@ -18,13 +16,14 @@ use crate::model::names::{Names, StateNames, composed, nearest};
 
 const SECTIONS: [&str; 10] =
     ["name", "description", "inputs", "outputs", "groups", "import", "turn_based", "initial", "states", "$schema"];
-/// Each import brings a copy of its file, so files that import the same files multiply.
-const LARGEST_IMPORT: usize = 20_000_000;
-const MOST_IMPORTS: usize = 10_000;
 
 pub(in crate::format) fn read(source: &Source, files: &mut Reader<'_>) -> Result<Draft> {
     let mut tree = Tree::new(source);
-    let root = super::events::parse(&mut tree)?;
+    let mut root = super::simple::parse(&mut tree);
+    if root.is_none() {
+        tree = Tree::new(source);
+        root = super::events::parse(&mut tree)?;
+    }
     let needs = "a model needs at least `initial` and `states`";
     let root = root.ok_or_else(|| source.error(0, "the file is empty but for comments", needs))?;
     let [name, description, inputs, outputs, groups, import, turn_based, initial, states, _] = sections(&tree, root)?;
@@ -40,7 +39,9 @@ pub(in crate::format) fn read(source: &Source, files: &mut Reader<'_>) -> Result
         first_tau: None,
         first_conjunction: None,
     };
-    let text = |node: Option<Node>, what| node.map(|node| tree.text(node, what).map(|text| text.trim_end().to_owned())).transpose();
+    let text = |node: Option<Node>, what| {
+        node.map(|node| tree.text(node, what).map(|text| text.trim_end().to_owned())).transpose()
+    };
     reader.draft.heading.name = text(name, "`name`")?.filter(|name| !name.is_empty());
     reader.draft.heading.description = text(description, "`description`")?.filter(|text| !text.is_empty());
     reader.draft.turn_based = turn_based.map_or(Ok(false), |node| flag(&tree, node))?;
@@ -57,7 +58,10 @@ pub(in crate::format) fn read(source: &Source, files: &mut Reader<'_>) -> Result
         reader.state(State::new(index), body)?;
     }
     if let (Some(tau), Some(conjunction)) = (reader.first_tau, reader.first_conjunction) {
-        let message = format!("`tau` is not allowed in a model with a conjunction, and line {} has one", tree.place(conjunction).line);
+        let message = format!(
+            "`tau` is not allowed in a model with a conjunction, and line {} has one",
+            tree.place(conjunction).line
+        );
         return Err(tree.error(tau, message, "move the part with `tau` to a file of its own and import it"));
     }
     reader.draft.names = StateNames::Listed(reader.names);
@@ -69,7 +73,8 @@ fn sections(tree: &Tree<'_>, root: Node) -> Result<[Option<Node>; SECTIONS.len()
     for &[key, value] in tree.pairs(root, "a model (this file is neither .aut nor DOT)", "initial: idle")? {
         let name = tree.text(key, "a key")?;
         let Some(index) = SECTIONS.iter().position(|&section| section == name) else {
-            let message = format!("unknown key {}; did you mean `{}`?", shown(name), nearest(name, SECTIONS).unwrap_or_default());
+            let message =
+                format!("unknown key {}; did you mean `{}`?", shown(name), nearest(name, SECTIONS).unwrap_or_default());
             return Err(tree.error(key, message, format!("the keys of a model are {}", SECTIONS[..9].join(", "))));
         };
         if found[index].replace(value).is_some() {
@@ -115,12 +120,18 @@ impl ModelReader<'_> {
             let name = tree.text(key, "a state's name")?;
             let first = self.names.intern(&composed(name));
             if first != index {
-                let message = format!("the state {} is repeated: line {} has it too", shown(name), tree.place(states[first][0]).line);
+                let message = format!(
+                    "the state {} is repeated: line {} has it too",
+                    shown(name),
+                    tree.place(states[first][0]).line
+                );
                 return Err(tree.error(key, message, "put all its transitions in one place, or rename one of the two"));
             }
             if matches!(name, "top" | "bottom") {
                 let place = format!("{}:{}", tree.source.name, tree.place(key).line);
-                warnings.push(format!("{place}: a bare `{name}` never means the state of that name; write '\"{name}\"' for it"));
+                warnings.push(format!(
+                    "{place}: a bare `{name}` never means the state of that name; write '\"{name}\"' for it"
+                ));
             }
         }
         Ok(())
@@ -128,25 +139,19 @@ impl ModelReader<'_> {
 
     fn import(&mut self, imports: Node, files: &mut Reader<'_>) -> Result<()> {
         let tree = self.tree;
-        let mut embedded: Vec<(Rc<Draft>, Configuration)> = Vec::new();
         for &[key, path] in tree.pairs(imports, "`import`", "tea: tea.yaml")? {
             let name = tree.text(key, "an import's name")?;
             if self.atom(&composed(name)).is_some() || matches!(name, "top" | "bottom") {
-                let message = format!("the name {} is repeated: it is already a state, an import or a constant", shown(name));
+                let message =
+                    format!("the name {} is repeated: it is already a state, an import or a constant", shown(name));
                 return Err(tree.error(key, message, "give the import another name"));
             }
-            let other = files.import(tree.source, tree.text(path, "an import's file")?, |message, help| tree.error(path, message, help))?;
-            if self.draft.parts.len() + other.parts.len() >= MOST_IMPORTS
-                || self.names.len() + self.draft.edges.len() + other.names.len() + other.edges.len() > self.own_states + LARGEST_IMPORT
-            {
-                let message = format!("imports expand past the limit of {MOST_IMPORTS} files or {LARGEST_IMPORT} states and transitions");
-                return Err(tree.error(path, message, "import a shared file in one place"));
-            }
-            let known = embedded.iter().find(|(known, _)| Rc::ptr_eq(known, &other)).map(|&(_, initial)| initial);
-            let initial = known.unwrap_or_else(|| self.draft.embed(&other, name, &mut self.names));
+            let other = files.import(tree.source, tree.text(path, "an import's file")?, |message, help| {
+                tree.error(path, message, help)
+            })?;
+            let initial = self.draft.embed(&other, name, &mut self.names);
             let conjoins = other.lattice.gates().any(|(operator, _)| operator == Operator::And);
             self.first_conjunction = self.first_conjunction.or(conjoins.then_some(path));
-            embedded.push((other, initial));
             self.import_index.insert(composed(name).into(), initial);
             self.imports.push(name);
         }
@@ -201,14 +206,25 @@ impl ModelReader<'_> {
             Some(earlier) if !claim.by_group => return Err(self.repeated(earlier.by, claim.by)),
             Some(earlier) if earlier.by_group => {
                 let label = shown(self.draft.label(key).map_or("", |label| &label.name));
-                let message = format!("the groups {} and {} overlap in this state: both hold {label}", name(earlier.by), name(claim.by));
+                let message = format!(
+                    "the groups {} and {} overlap in this state: both hold {label}",
+                    name(earlier.by),
+                    name(claim.by)
+                );
                 return Err(tree.error(claim.by, message, format!("give {label} a key of its own here")));
             }
             Some(_) => return Ok(()),
         }
-        if target.is_bottom() && (key == Key::OTHER_INPUT || self.draft.label(key).is_some_and(|label| label.direction == Some(Direction::Input))) {
+        if target.is_bottom()
+            && (key == Key::OTHER_INPUT
+                || self.draft.label(key).is_some_and(|label| label.direction == Some(Direction::Input)))
+        {
             let message = format!("{} sends an input to `bottom`, but an input cannot be forbidden", name(claim.by));
-            return Err(tree.error(claim.by, message, "leave an input out, or send it to `top`, to say nothing of it; `other_output: bottom` forbids outputs"));
+            return Err(tree.error(
+                claim.by,
+                message,
+                "leave an input out, or send it to `top`, to say nothing of it; `other_output: bottom` forbids outputs",
+            ));
         }
         if key == Key::TAU {
             self.first_tau.get_or_insert(claim.by);
@@ -226,7 +242,8 @@ impl ModelReader<'_> {
     fn configuration(&mut self, node: Node) -> Result<Configuration> {
         let tree = self.tree;
         if tree.kind(node) == Kind::List {
-            let parts: Vec<_> = tree.children(node).iter().map(|&item| self.configuration(item)).collect::<Result<_>>()?;
+            let parts: Vec<_> =
+                tree.children(node).iter().map(|&item| self.configuration(item)).collect::<Result<_>>()?;
             return Ok(self.draft.lattice.join(Operator::Or, parts));
         }
         let text = tree.text(node, "a configuration")?;
@@ -253,12 +270,26 @@ impl ModelReader<'_> {
 
     fn faulty(&self, node: Node, offset: usize, fault: Fault) -> Error {
         let (message, help) = match fault {
-            Fault::Syntax(message) => (message.into(), "a configuration looks like `a & (b | c)`; a name with spaces or operators goes in double quotes"),
-            Fault::TooDeep => (format!("this expression is nested deeper than the limit of {DEEPEST_NESTING}"), "a flat `a | b | c` may be of any length"),
+            Fault::Syntax(message) => (
+                message.into(),
+                "a configuration looks like `a & (b | c)`; a name with spaces or operators goes in double quotes",
+            ),
+            Fault::TooDeep => (
+                format!("this expression is nested deeper than the limit of {DEEPEST_NESTING}"),
+                "a flat `a | b | c` may be of any length",
+            ),
             Fault::Unknown(name) => {
-                let known = self.names.iter().take(self.own_states).chain(self.imports.iter().copied()).chain(["top", "bottom"]);
+                let known = self
+                    .names
+                    .iter()
+                    .take(self.own_states)
+                    .chain(self.imports.iter().copied())
+                    .chain(["top", "bottom"]);
                 let near = shown(nearest(&name, known).unwrap_or_default());
-                (format!("unknown state {}; did you mean {near}?", shown(&name)), "list every state under `states`, if need be as `done: {}`")
+                (
+                    format!("unknown state {}; did you mean {near}?", shown(&name)),
+                    "list every state under `states`, if need be as `done: {}`",
+                )
             }
         };
         self.tree.error_within(node, offset, message, help)
@@ -266,7 +297,12 @@ impl ModelReader<'_> {
 }
 
 #[inline]
-fn atom(names: &Names, own_states: usize, imports: &AHashMap<String, Configuration>, name: &str) -> Option<Configuration> {
+fn atom(
+    names: &Names,
+    own_states: usize,
+    imports: &AHashMap<String, Configuration>,
+    name: &str,
+) -> Option<Configuration> {
     let own = names.find(name).filter(|&index| index < own_states);
     own.map(|index| State::new(index).into()).or_else(|| imports.get(name).copied())
 }

@@ -55,10 +55,10 @@ impl<'a> Tree<'a> {
         self.add(Entry { kind, rewritten: true, start, end: self.rewritten.len() as u32, place })
     }
 
-    /// Adds the plain scalar that stands in the source at `range`.
+    /// Adds the scalar that stands in the source at `range`.
     #[inline]
-    pub(super) fn add_span(&mut self, range: std::ops::Range<usize>, place: Place) -> Node {
-        self.add(Entry { kind: Kind::Plain, rewritten: false, start: range.start as u32, end: range.end as u32, place })
+    pub(super) fn add_span(&mut self, kind: Kind, range: std::ops::Range<usize>, place: Place) -> Node {
+        self.add(Entry { kind, rewritten: false, start: range.start as u32, end: range.end as u32, place })
     }
 
     #[inline]
@@ -101,14 +101,20 @@ impl<'a> Tree<'a> {
 
     #[inline]
     pub(super) fn text(&self, node: Node, what: &str) -> Result<&str> {
-        self.scalar(node).ok_or_else(|| self.error(node, format!("{what} must be text"), "put it in quotes if it has brackets, braces or `: `"))
+        self.scalar(node).ok_or_else(|| {
+            self.error(node, format!("{what} must be text"), "put it in quotes if it has brackets, braces or `: `")
+        })
     }
 
     /// The keys and values of a mapping, of which `example` is one.
     #[inline]
     pub(super) fn pairs(&self, node: Node, what: &str, example: &str) -> Result<&[[Node; 2]]> {
         if self.kind(node) != Kind::Map && !self.is_null(node) {
-            return Err(self.error(node, format!("{what} must be a mapping"), format!("write it like `{example}`, with a space after each colon")));
+            return Err(self.error(
+                node,
+                format!("{what} must be a mapping"),
+                format!("write it like `{example}`, with a space after each colon"),
+            ));
         }
         Ok(self.children(node).as_chunks().0)
     }
@@ -129,7 +135,13 @@ impl<'a> Tree<'a> {
     }
 
     /// An error `offset` bytes into a scalar, or at its start if the file spells it differently.
-    pub(super) fn error_within(&self, node: Node, offset: usize, message: impl Into<String>, help: impl Into<String>) -> Error {
+    pub(super) fn error_within(
+        &self,
+        node: Node,
+        offset: usize,
+        message: impl Into<String>,
+        help: impl Into<String>,
+    ) -> Error {
         let (line, mut column) = (self.place(node).line as usize, self.place(node).column as usize);
         let before = self.scalar(node).and_then(|text| text.get(..offset)).unwrap_or("");
         let start = column + usize::from(self.kind(node) == Kind::Quoted);

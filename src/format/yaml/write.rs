@@ -15,7 +15,9 @@ pub(in crate::format) fn write(model: &Model) -> Result<String> {
     let keys: Vec<_> = alphabet.labels().iter().map(|&label| key(alphabet, label)).collect::<Result<_>>()?;
     let spell = |formula: Configuration| {
         if automaton.lattice.depth(formula) > DEEPEST_NESTING {
-            return Err(Error::Unrepresentable(format!("a configuration is nested deeper than the limit of {DEEPEST_NESTING}")));
+            return Err(Error::Unrepresentable(format!(
+                "a configuration is nested deeper than the limit of {DEEPEST_NESTING}"
+            )));
         }
         Ok(Value::from(model.names.spell(&automaton.lattice, formula, usize::MAX)))
     };
@@ -46,7 +48,8 @@ pub(in crate::format) fn write(model: &Model) -> Result<String> {
         states.insert(model.names.get(state).into(), row.into());
     }
     file.insert("states".into(), states.into());
-    serde_yaml::to_string(&file).map_err(|error| Error::Unrepresentable(format!("YAML cannot hold this model: {error}")))
+    serde_yaml::to_string(&file)
+        .map_err(|error| Error::Unrepresentable(format!("YAML cannot hold this model: {error}")))
 }
 
 /// The first spelling of `label` that a reader cannot take for another.
@@ -55,9 +58,17 @@ fn key(alphabet: &Alphabet, label: Label) -> Result<Value> {
     if Some(label) == alphabet.delta() {
         return Ok(DELTA.into());
     }
-    let declarations = |name: &str| Direction::BOTH.into_iter().filter_map(|direction| alphabet.find(direction, name)).count();
+    let declarations =
+        |name: &str| Direction::BOTH.into_iter().filter_map(|direction| alphabet.find(direction, name)).count();
     let marked = [format!("{name}{}", direction.mark()), alphabet.spell(label)];
-    let clear = marked.into_iter().find(|key| declarations(key) == 0 && Direction::split_mark(key) == Some((direction, name)));
-    let key = clear.or_else(|| (declarations(name) == 1 && !RESERVED.contains(&name) && name != "<<").then(|| name.into()));
-    key.map(Value::from).ok_or_else(|| Error::Unrepresentable(format!("YAML cannot tell the label {} from those spelled like it with a mark", shown(name))))
+    let clear =
+        marked.into_iter().find(|key| declarations(key) == 0 && Direction::split_mark(key) == Some((direction, name)));
+    let key =
+        clear.or_else(|| (declarations(name) == 1 && !RESERVED.contains(&name) && name != "<<").then(|| name.into()));
+    key.map(Value::from).ok_or_else(|| {
+        Error::Unrepresentable(format!(
+            "YAML cannot tell the label {} from those spelled like it with a mark",
+            shown(name)
+        ))
+    })
 }

@@ -1,0 +1,83 @@
+//! A child process that does not outlive its owner, nor do the processes that it starts.
+
+use std::ffi::OsString;
+use std::io::{self, Read};
+use std::process::{Child, ChildStdin, ChildStdout, Command, ExitStatus, Stdio};
+use std::sync::{Arc, Mutex};
+use std::thread::JoinHandle;
+use std::time::{Duration, Instant};
+
+const KEPT_OF_STANDARD_ERROR: usize = 2000;
+/// How long a process gets to end, by itself or when asked.
+const GRACE: Duration = Duration::from_millis(500);
+
+pub(super) struct Process {
+    child: Child,
+    /// The end of its standard error, and the thread that collects it.
+    complaints: Arc<Mutex<Vec<u8>>>,
+    collector: Option<JoinHandle<()>>,
+}
+
+fn wait_until(mut done: impl FnMut() -> bool) {
+    let start = Instant::now();
+    while !done() && start.elapsed() < GRACE {
+        std::thread::sleep(Duration::from_micros(200) + start.elapsed() / 8);
+    }
+}
+
+impl Process {
+    /// Runs `program` itself, with no shell.
+    pub(super) fn spawn(program: &OsString, arguments: &[OsString]) -> io::Result<(Self, ChildStdin, ChildStdout)> {
+        let mut command = Command::new(program);
+        command.args(arguments).stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped());
+        #[cfg(unix)]
+        std::os::unix::process::CommandExt::process_group(&mut command, 0);
+        let mut process = Self { child: command.spawn()?, complaints: Arc::default(), collector: None };
+        let Child { stdin, stdout, stderr, .. } = &mut process.child;
+        let (Some(input), Some(output), Some(mut errors)) = (stdin.take(), stdout.take(), stderr.take()) else {
+            return Err(io::Error::other("the process has no pipes"));
+        };
+        // A system that never reads must not block the tester.
+        #[cfg(unix)]
+        rustix::io::ioctl_fionbio(&input, true)?;
+        let complaints = process.complaints.clone();
+        process.collector = Some(std::thread::Builder::new().spawn(move || {
+            let mut chunk = [0; 8192];
+            while let (Ok(length @ 1..), Ok(mut kept)) = (errors.read(&mut chunk), complaints.lock()) {
+                kept.extend(&chunk[..length]);
+                let excess = kept.len().saturating_sub(KEPT_OF_STANDARD_ERROR);
+                kept.drain(..excess);
+            }
+        })?);
+        Ok((process, input, output))
+    }
+
+    pub(super) fn status(&mut self) -> Option<ExitStatus> {
+        self.child.try_wait().ok().flatten()
+    }
+
+    /// How it ended, or else `otherwise`, with the end of its standard error.
+    pub(super) fn obituary(&mut self, otherwise: &str) -> String {
+        wait_until(|| self.status().is_some() && self.collector.as_ref().is_none_or(JoinHandle::is_finished));
+        let how = self.status().map_or(otherwise.into(), |status| format!("ended with {status}"));
+        match self.complaints.lock().map(|kept| String::from_utf8_lossy(&kept).trim().to_owned()) {
+            Ok(text) if !text.is_empty() => format!("{how}; the end of its standard error:\n{text}"),
+            _ => how,
+        }
+    }
+}
+
+impl Drop for Process {
+    fn drop(&mut self) {
+        #[cfg(unix)]
+        {
+            use rustix::process::{Pid, Signal, kill_process_group};
+            let group = Pid::from_child(&self.child);
+            let _ = kill_process_group(group, Signal::TERM);
+            wait_until(|| self.status().is_some());
+            let _ = kill_process_group(group, Signal::KILL);
+        }
+        let _ = self.child.kill();
+        let _ = self.child.wait();
+    }
+}

@@ -1,0 +1,124 @@
+//! What there is to test in a specification, and how much of it has been tested.
+//!
+//! A goal is a state with an input that it requires or an output that it forbids. It is exercised
+//! in a configuration where a fault would be noticed because of that state, which an alternative
+//! that allows the fault prevents.
+
+use std::collections::VecDeque;
+
+use bit_set::BitSet;
+
+use crate::lattice::{Configuration, State};
+use crate::model::{Automaton, Direction, Event, Explorer, Label};
+
+pub(crate) const UNREACHABLE: u32 = u32::MAX;
+
+#[derive(Clone, Copy, Default, serde::Serialize)]
+pub(crate) struct Tally {
+    pub(crate) covered: usize,
+    pub(crate) total: usize,
+}
+
+pub(crate) struct Coverage<'a> {
+    automaton: &'a Automaton,
+    /// By state, then by label.
+    open: BitSet,
+    open_counts: Vec<usize>,
+    predecessors: Vec<Vec<State>>,
+    tallies: [Tally; 2],
+}
+
+/// What a system does wrong at a goal: it gives the output, or refuses the input.
+fn fault(label: Label) -> Event {
+    if label.is_input() { Event::refusal(label) } else { label.into() }
+}
+
+impl<'a> Coverage<'a> {
+    pub(crate) fn new(automaton: &'a Automaton) -> Self {
+        let count = automaton.state_count();
+        let mut coverage = Self {
+            automaton,
+            open: BitSet::new(),
+            open_counts: vec![0; count],
+            predecessors: vec![Vec::new(); count],
+            tallies: Default::default(),
+        };
+        for state in automaton.states() {
+            for &label in
+                automaton.alphabet.labels().iter().filter(|&&label| automaton.target(state, fault(label)).is_bottom())
+            {
+                coverage.open.insert(coverage.goal(state, label));
+                coverage.open_counts[state.index()] += 1;
+                coverage.tallies[label.direction() as usize].total += 1;
+            }
+            for target in automaton.targets(state) {
+                automaton.lattice.for_each_state(target, &mut |next| coverage.predecessors[next.index()].push(state));
+            }
+        }
+        coverage
+    }
+
+    fn goal(&self, state: State, label: Label) -> usize {
+        state.index() * self.automaton.alphabet.labels().len() + label.index()
+    }
+
+    pub(crate) fn tally(&self, direction: Direction) -> Tally {
+        self.tallies[direction as usize]
+    }
+
+    pub(crate) fn covered(&self) -> usize {
+        self.tallies.iter().map(|tally| tally.covered).sum()
+    }
+
+    pub(crate) fn open_states(&self) -> impl Iterator<Item = State> {
+        self.automaton.states().filter(|state| self.open_counts[state.index()] > 0)
+    }
+
+    pub(crate) fn open_labels(&self, state: State) -> impl Iterator<Item = Label> {
+        let labels = if self.open_counts[state.index()] > 0 { self.automaton.alphabet.labels() } else { &[] };
+        labels.iter().copied().filter(move |&label| self.open.contains(self.goal(state, label)))
+    }
+
+    /// The open goals that can be exercised in `now`.
+    pub(crate) fn within_reach(&self, explorer: &Explorer<'_>, now: Configuration) -> Vec<(State, Label)> {
+        let mut labels = Vec::new();
+        explorer.lattice.for_each_state(now, &mut |state| labels.extend(self.open_labels(state)));
+        labels.sort_unstable();
+        labels.dedup();
+        let goals = labels
+            .into_iter()
+            .flat_map(|label| explorer.objecting(now, fault(label)).into_iter().map(move |state| (state, label)));
+        goals.filter(|&(state, label)| self.open.contains(self.goal(state, label))).collect()
+    }
+
+    /// Records that outputs were watched for in `now`, and that `input` was then given.
+    pub(crate) fn exercise(&mut self, explorer: &Explorer<'_>, now: Configuration, input: Option<Label>) {
+        for (state, label) in
+            self.within_reach(explorer, now).into_iter().filter(|&(_, label)| !label.is_input() || Some(label) == input)
+        {
+            self.open.remove(self.goal(state, label));
+            self.open_counts[state.index()] -= 1;
+            self.tallies[label.direction() as usize].covered += 1;
+        }
+    }
+
+    /// For each state, the fewest labels that lead from it to one of `targets`.
+    pub(crate) fn distances(&self, targets: impl IntoIterator<Item = State>) -> Vec<u32> {
+        let mut distances = vec![UNREACHABLE; self.predecessors.len()];
+        let mut pending: VecDeque<_> = targets.into_iter().map(|state| (state, 0)).collect();
+        while let Some((state, distance)) = pending.pop_front() {
+            if distances[state.index()] == UNREACHABLE {
+                distances[state.index()] = distance;
+                pending.extend(self.predecessors[state.index()].iter().map(|&before| (before, distance + 1)));
+            }
+        }
+        distances
+    }
+}
+
+/// The least of `distances` over the states of `now`.
+pub(crate) fn nearest(explorer: &Explorer<'_>, now: Configuration, distances: &[u32]) -> u32 {
+    let mut least = UNREACHABLE;
+    explorer.lattice.for_each_state(now, &mut |state| least = least.min(distances[state.index()]));
+    least
+}

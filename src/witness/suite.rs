@@ -1,0 +1,180 @@
+//! A small suite of singular specifications that covers a specification.
+//!
+//! A test goes on to whatever goal lies near. What no test passes by is then searched for, state by
+//! state. All searches have a budget of work, so the determinization is only ever touched in part,
+//! and the result does not depend on the machine.
+
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
+
+use ahash::AHashSet;
+
+use super::coverage::{Coverage, Tally, UNREACHABLE, nearest};
+use super::singular;
+use crate::lattice::{Configuration, State};
+use crate::model::{Direction, Event, Explorer, Label, Model};
+
+/// A test that is this long takes on no further goal: a system may leave its path at any output.
+const LONG_ENOUGH: usize = 30;
+/// In states looked at: for the next goal of a test, for one state, and for all searches together.
+const NEARBY: usize = 30_000;
+const FOR_ONE_STATE: usize = 1_500_000;
+const FOR_ALL: usize = 150_000_000;
+
+pub(crate) struct Suite {
+    pub(crate) tests: Vec<Model>,
+    pub(crate) inputs: Tally,
+    pub(crate) outputs: Tally,
+    pub(crate) missed: Vec<Missed>,
+}
+
+/// The goals of one state that no test exercises.
+pub(crate) struct Missed {
+    pub(crate) state: State,
+    pub(crate) labels: Vec<Label>,
+    /// Whether the search showed that none can, rather than gave up.
+    pub(crate) impossible: bool,
+}
+
+/// Where the specification is, and where the guide is; without a guide that is ⊤.
+type Position = (Configuration, Configuration);
+
+enum Found {
+    Path(Vec<Label>),
+    Impossible,
+    GaveUp,
+}
+
+struct Generator<'a> {
+    explorer: Explorer<'a>,
+    guide: Option<Explorer<'a>>,
+    coverage: Coverage<'a>,
+    random: fastrand::Rng,
+    budget: usize,
+}
+
+/// With a `guide`, tests follow only the traces of that model of the system.
+pub(crate) fn generate(specification: &Model, guide: Option<&Model>, seed: u64) -> Suite {
+    let guide_automaton = guide.map(Model::as_implementation);
+    let mut generator = Generator {
+        explorer: Explorer::new(&specification.automaton),
+        guide: guide_automaton.as_deref().map(Explorer::new),
+        coverage: Coverage::new(&specification.automaton),
+        random: fastrand::Rng::with_seed(seed),
+        budget: FOR_ALL,
+    };
+    let start =
+        (generator.explorer.initial, generator.guide.as_ref().map_or(Configuration::TOP, |guide| guide.initial));
+    let mut traces = Vec::from_iter(start.0.is_bottom().then(Vec::new));
+    let mut impossible = AHashSet::new();
+    for state in specification.automaton.states() {
+        while generator.budget > 0 && generator.coverage.open_labels(state).next().is_some() {
+            match generator.search(start, Some(state)) {
+                Found::Path(path) => traces.push(generator.test(start, path, state)),
+                found => {
+                    impossible.extend(matches!(found, Found::Impossible).then_some(state));
+                    break;
+                }
+            }
+        }
+    }
+    let test = |(index, trace): (usize, &Vec<Event>)| {
+        let mut test = singular(&mut generator.explorer, trace);
+        test.heading.name = Some(format!("test {}", index + 1));
+        test.heading.description =
+            Some(format!("Follows {}", specification.alphabet().spell_trace(trace)).trim_end().into());
+        Model { turn_based: guide.is_some_and(Model::is_turn_based), ..test }
+    };
+    let tests = traces.iter().enumerate().map(test).collect();
+    let coverage = &generator.coverage;
+    let missed = |state| Missed {
+        state,
+        labels: coverage.open_labels(state).collect(),
+        impossible: impossible.contains(&state),
+    };
+    Suite {
+        tests,
+        inputs: coverage.tally(Direction::Input),
+        outputs: coverage.tally(Direction::Output),
+        missed: coverage.open_states().map(missed).collect(),
+    }
+}
+
+impl Generator<'_> {
+    /// Follows `path` to a goal of `state`, and then goes on to goals nearby.
+    fn test(&mut self, mut now: Position, mut path: Vec<Label>, state: State) -> Vec<Event> {
+        let (mut trace, mut wanted) = (Vec::new(), Some(state));
+        loop {
+            for label in path {
+                self.take(&mut now, label, &mut trace);
+            }
+            let inputs: Vec<_> = self.goals(now, wanted.take()).filter(|label| label.is_input()).collect();
+            self.coverage.exercise(&self.explorer, now.0, None);
+            if let Some(input) = self.random.choice(inputs) {
+                self.take(&mut now, input, &mut trace);
+                self.coverage.exercise(&self.explorer, now.0, None);
+            }
+            match (trace.len() < LONG_ENOUGH).then(|| self.search(now, None)) {
+                Some(Found::Path(onward)) => path = onward,
+                _ => return trace,
+            }
+        }
+    }
+
+    fn take(&mut self, now: &mut Position, label: Label, trace: &mut Vec<Event>) {
+        self.coverage.exercise(&self.explorer, now.0, Some(label));
+        *now = self.after(*now, label);
+        trace.push(label.into());
+    }
+
+    fn after(&mut self, now: Position, label: Label) -> Position {
+        (self.explorer.after(now.0, label), self.guide.as_mut().map_or(now.1, |guide| guide.after(now.1, label)))
+    }
+
+    /// The labels of the open goals, of `state` or of any, that a test can exercise at `now`.
+    fn goals(&self, now: Position, state: Option<State>) -> impl Iterator<Item = Label> {
+        let is_offered =
+            move |label: Label| !label.is_input() || self.guide.as_ref().is_none_or(|guide| guide.allows(now.1, label));
+        let may_hold = state.is_none_or(|state| self.explorer.lattice.states_in(now.0).contains(&state));
+        let goals = if may_hold { self.coverage.within_reach(&self.explorer, now.0) } else { Vec::new() };
+        goals
+            .into_iter()
+            .filter(move |&(own, label)| state.is_none_or(|state| state == own) && is_offered(label))
+            .map(|(_, label)| label)
+    }
+
+    /// Best first towards `state`, or breadth first to any goal.
+    fn search(&mut self, from: Position, state: Option<State>) -> Found {
+        let distances = state.map(|state| self.coverage.distances([state]));
+        let floor = self.budget.saturating_sub(if state.is_some() { FOR_ONE_STATE } else { NEARBY });
+        self.budget = self.budget.saturating_sub(distances.as_ref().map_or(0, Vec::len));
+        let mut labels = self.explorer.automaton.alphabet.labels().to_vec();
+        self.random.shuffle(&mut labels);
+        let mut nodes: Vec<(Position, Option<(usize, Label)>)> = vec![(from, None)];
+        let mut seen = AHashSet::from([from]);
+        let mut pending = BinaryHeap::from([Reverse((0, 0, 0))]);
+        while let Some(Reverse((_, index, depth))) = pending.pop() {
+            let now = nodes[index].0;
+            if self.goals(now, state).next().is_some() {
+                let mut path: Vec<_> = std::iter::successors(nodes[index].1, |&(before, _)| nodes[before].1)
+                    .map(|(_, label)| label)
+                    .collect();
+                path.reverse();
+                return Found::Path(path);
+            }
+            if self.budget <= floor {
+                return Found::GaveUp;
+            }
+            self.budget = self.budget.saturating_sub(labels.len() * (4 + self.explorer.lattice.states_in(now.0).len()));
+            for &label in &labels {
+                let next = self.after(now, label);
+                let distance = distances.as_ref().map_or(0, |distances| nearest(&self.explorer, next.0, distances));
+                if !next.0.is_constant() && !next.1.is_bottom() && distance != UNREACHABLE && seen.insert(next) {
+                    pending.push(Reverse((depth + 1 + 2 * u64::from(distance), nodes.len(), depth + 1)));
+                    nodes.push((next, Some((index, label))));
+                }
+            }
+        }
+        Found::Impossible
+    }
+}
