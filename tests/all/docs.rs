@@ -1,0 +1,44 @@
+//! Runs the README and the tutorial.
+//!
+//! A `yaml` block that starts with `# NAME` is saved under that name. In a `console` block, each
+//! `$` line is run, and the lines below it must appear in its output, in order.
+
+#![cfg(unix)]
+
+use std::path::Path;
+use std::process::Command;
+
+use rstest::rstest;
+
+use crate::support::{BINARY, Folder, ROOT};
+
+#[rstest]
+fn commands_print_what_is_shown(#[values("README.md", "docs/tutorial.md")] page: &str) {
+    let folder = Folder::with(&[]);
+    std::os::unix::fs::symlink(format!("{ROOT}/examples"), folder.path("examples")).unwrap();
+    let path = format!("{}:{}", Path::new(BINARY).parent().unwrap().display(), std::env::var("PATH").unwrap());
+    let mut commands = 0;
+    for block in std::fs::read_to_string(format!("{ROOT}/{page}")).unwrap().split("```").skip(1).step_by(2) {
+        if let Some(file) = block.strip_prefix("yaml\n# ") {
+            folder.write(file.lines().next().unwrap(), format!("# {file}"));
+        }
+        for session in block.strip_prefix("console").into_iter().flat_map(|block| block.split("\n$ ").skip(1)) {
+            let (command, shown) = session.split_once('\n').unwrap_or((session, ""));
+            let command = command.replace("cargo run --release --", "aiabmc");
+            let done = Command::new("sh")
+                .args(["-c", &command])
+                .current_dir(folder.path("."))
+                .env("PATH", &path)
+                .output()
+                .unwrap();
+            let printed = String::from_utf8([done.stderr, done.stdout].concat()).unwrap();
+            let mut lines = printed.lines();
+            assert!(matches!(done.status.code(), Some(0 | 1)), "{command}\n{printed}");
+            for expected in shown.lines().filter(|line| line.trim() != "…") {
+                assert!(lines.any(|line| line == expected), "`{command}` does not print `{expected}`:\n{printed}");
+            }
+            commands += 1;
+        }
+    }
+    assert!(commands > 1);
+}

@@ -1,0 +1,18 @@
+//! The binary and the library as users meet them. One test program, since each would link the solvers.
+
+mod certificates;
+mod commands;
+mod constructions;
+mod corpus;
+mod docs;
+mod engines;
+mod errors;
+mod files;
+mod hostile;
+mod paper;
+mod random;
+mod reference;
+#[cfg(unix)]
+mod running;
+mod suites;
+mod support;

@@ -1,0 +1,195 @@
+//! `aiabmc test` against simulated models and small shell scripts.
+
+use std::io::{BufRead, BufReader};
+use std::process::{Child, Command, Stdio};
+
+use rstest::rstest;
+
+use crate::random::Problem;
+use crate::support::{BINARY, Folder, Ran, vending};
+
+/// A system that says `delta` never runs into this, however busy the machine is.
+const PATIENT: [&str; 2] = ["--quiet-ms", "10000"];
+const PING: &str = "initial: idle\nstates: {idle: {ping?: asked}, asked: {pong!: idle}}";
+
+struct Server(Child, String);
+
+impl Server {
+    fn start(arguments: &[&str]) -> Self {
+        let mut child = Command::new(BINARY)
+            .args(["simulate", "--listen", "127.0.0.1:0"])
+            .args(arguments)
+            .stdout(Stdio::piped())
+            .spawn()
+            .unwrap();
+        let line = BufReader::new(child.stdout.take().unwrap()).lines().next().unwrap().unwrap();
+        Self(child, line.trim_start_matches("listening on ").into())
+    }
+}
+
+impl Drop for Server {
+    fn drop(&mut self) {
+        self.0.kill().and_then(|()| self.0.wait()).unwrap();
+    }
+}
+
+fn script(rule: &str, flags: &[&str], script: &str) -> Ran {
+    Folder::with(&[("rule", rule)])
+        .run(&[&["test", "rule", "--steps", "12"], flags, &["--", "sh", "-c", script]].concat())
+}
+
+/// `AIABMC_SEEDS=200` gives the full experiment.
+#[rstest]
+fn only_faulty_machines_fail(
+    #[values(("machine", 0), ("wrong-output", 1), ("refuses-input", 1))] machine: (&str, i32),
+    #[values("text", "json")] wire: &str,
+    #[values(false, true)] over_tcp: bool,
+) {
+    let (model, rule) = (vending(machine.0), vending("spec"));
+    let server = Server::start(&["--wire", wire, &model]);
+    let system =
+        if over_tcp { vec!["--connect", &server.1] } else { vec!["--", BINARY, "simulate", "--wire", wire, &model] };
+    for seed in 0..std::env::var("AIABMC_SEEDS").map_or(5, |seeds| seeds.parse().unwrap()) {
+        let flags = ["test", &rule, "--steps", "300", "--wire", wire, "--seed", &seed.to_string()];
+        Folder::with(&[]).run(&[&flags[..], &PATIENT, &system].concat()).exits(machine.1);
+    }
+}
+
+#[test]
+fn a_model_that_refines_never_fails() {
+    let problems = (0..).map(|seed| Problem { with_delta: true, ..Problem::new(seed) });
+    let playable = |problem: &Problem| {
+        !problem.implementation.turn_based
+            && !problem.texts()[0].contains(['&', '⊥'])
+            && !problem.texts()[0].contains("bottom")
+    };
+    for problem in problems.filter(|problem| playable(problem) && problem.shortest().is_none()).take(40) {
+        let texts = problem.texts();
+        let folder = Folder::with(&[("model", &texts[0]), ("rule", &texts[1])]);
+        let ran =
+            folder.run(&["test", "rule", "--steps", "30", "--quiet-ms", "400", "--", BINARY, "simulate", "model"]);
+        assert_eq!(ran.code, 0, "{}{}", ran.output, texts.join("---\n"));
+    }
+}
+
+#[test]
+fn a_failure_is_shortened_saved_and_runs_again() {
+    let (folder, [good, bad, rule]) = (Folder::with(&[]), ["machine", "wrong-output", "spec"].map(vending));
+    let test = |file: &str, more: &[&str], model: &str| {
+        folder.run(&[&["test", file], &PATIENT[..], more, &["--", BINARY, "simulate", model]].concat())
+    };
+    let result = test(&rule, &["--json", "--junit", "j.xml", "--seed", "3"], &bad).exits(1).json();
+    let labels: Vec<_> = result["trace"].as_array().unwrap().iter().filter(|&label| label != "!delta").collect();
+    assert_eq!(labels, ["?on", "?b", "!t+m", "?take", "?b", "!t"]);
+    assert!(folder.read("j.xml").contains("failures=\"1\""));
+    test("aiabmc-failure/singular.yaml", &[], &bad).exits(1).says("has the fault");
+    test("aiabmc-failure/singular.yaml", &[], &good).exits(0).says("does not have the fault");
+    test(&rule, &[], &bad).exits(1).says("aiabmc-failure-2");
+}
+
+#[test]
+fn a_witness_tells_the_bug_from_another_path() {
+    let mealy = |first: &str| {
+        format!("digraph {{ __start0 -> s; s -> t [label=\"a / {first}\"]; t -> t [label=\"a / bad\"] }}")
+    };
+    let folder = Folder::with(&[
+        ("model", &mealy("x")),
+        ("other", &mealy("y")),
+        ("rule", "initial: q\nstates: {q: {bad!: bottom, other: q}}"),
+    ]);
+    folder.run(&["--witness", "w", "model", "rule"]).exits(1);
+    let test = |arguments: &[&str]| {
+        folder.run(&[&["test", "w/singular.yaml", "--quiet-ms", "500", "--", BINARY, "simulate"], arguments].concat())
+    };
+    test(&["model"]).exits(1);
+    test(&["model", "--no-delta"]).exits(1);
+    test(&["other"]).exits(0).says("left the test's path");
+}
+
+#[test]
+fn an_output_that_crosses_an_input_is_no_fault() {
+    let rule = "initial: idle\nstates: {idle: {ping?: asked, tick!: idle, delta: idle}, asked: {pong!: idle}}";
+    let crossing = "while read line; do echo tick; echo pong; done";
+    script(rule, &["--quiet-ms", "300"], crossing).exits(0).says("crossed an input");
+    script(rule, &["--quiet-ms", "300", "--turn-based"], crossing).exits(1);
+}
+
+#[rstest]
+#[case::dies(
+    "echo delta; read line; echo 'out of cheese' >&2; exit 7",
+    3,
+    "exit status: 7; the end of its standard error:\n  | out of cheese"
+)]
+#[case::dies_behind_a_child("sleep 30 & echo delta; read line; exit 4", 3, "exit status: 4")]
+#[case::closes_its_output("exec >&-; sleep 30", 3, "closed its output")]
+#[case::last_line("echo delta; read line; printf wrong", 1, "`wrong` is outside the alphabet")]
+#[case::refuses("echo delta; while read line; do echo \"~$line\"; done", 1, "?ping was refused")]
+#[case::says_nothing_comes("echo delta; while read line; do echo delta; done", 1, "Instead came !delta")]
+#[case::endless_line("yes | tr -d '\\n'", 3, "more than 65536 bytes")]
+#[case::floods("yes pong", 1, "Instead came !pong")]
+#[case::not_text("printf '\\377\\n'; cat", 3, "not UTF-8")]
+fn misbehaviour_is_named(#[case] system: &str, #[case] code: i32, #[case] message: &str) {
+    script(PING, &PATIENT, system).exits(code).says(message);
+}
+
+#[rstest]
+#[case("sleep 1; while read line; do echo pong; done")]
+#[case("sleep 1; echo delta; while read line; do echo pong; echo delta; done")]
+fn a_slow_start_is_waited_for(#[case] system: &str) {
+    script(PING, &["--quiet-ms", "300", "--start-ms", "30000"], system).exits(0);
+}
+
+#[test]
+fn silence_is_a_fault_where_an_output_is_due() {
+    script(PING, &["--quiet-ms", "20", "--start-ms", "100"], "cat >/dev/null").exits(1).says("Instead came !delta");
+}
+
+#[test]
+fn a_late_listener_is_waited_for_and_a_closed_connection_is_no_silence() {
+    let address = std::net::TcpListener::bind("127.0.0.1:0").unwrap().local_addr().unwrap();
+    let server = std::thread::spawn(move || {
+        std::thread::sleep(std::time::Duration::from_millis(500));
+        drop(std::net::TcpListener::bind(address).unwrap().accept().unwrap());
+    });
+    let flags = ["test", "rule", "--start-ms", "30000", "--connect", &address.to_string()];
+    Folder::with(&[("rule", PING)]).run(&flags).exits(3).says("closed the connection");
+    server.join().unwrap();
+}
+
+#[test]
+fn the_command_runs_without_a_shell() {
+    let folder = Folder::with(&[("rule", PING)]);
+    folder.run(&["test", "rule", "--", "echo a > made"]).exits(2).complains("without a shell");
+    assert_eq!(folder.list("."), ["rule"]);
+}
+
+#[cfg(target_os = "linux")]
+#[rstest]
+fn no_child_outlives_the_run(#[values(None, Some("-INT"), Some("-TERM"))] signal: Option<&str>) {
+    let folder = Folder::with(&[("rule", PING)]);
+    let system = "trap '' TERM; sleep 300 & echo $! $$ > new; mv new pids; echo delta; while read line; do echo pong; echo delta; done; wait";
+    let steps = if signal.is_some() { "4000000000" } else { "10" };
+    let mut tester = Command::new(BINARY);
+    tester
+        .current_dir(folder.path("."))
+        .args(["test", "rule", "--steps", steps])
+        .args(PATIENT)
+        .args(["--", "sh", "-c", system]);
+    let mut tester = tester.stdout(Stdio::null()).spawn().unwrap();
+    let eventually = |done: &dyn Fn() -> bool| {
+        (0..3000).any(|_| {
+            done() || {
+                std::thread::sleep(std::time::Duration::from_millis(10));
+                false
+            }
+        })
+    };
+    assert!(eventually(&|| folder.path("pids").exists()));
+    signal.map(|signal| Command::new("sh").args(["-c", &format!("kill {signal} {}", tester.id())]).status().unwrap());
+    assert_eq!(tester.wait().unwrap().code(), Some(if signal.is_some() { 3 } else { 0 }));
+    for pid in folder.read("pids").split_whitespace() {
+        assert!(eventually(
+            &|| std::fs::read_to_string(format!("/proc/{pid}/stat")).map_or(true, |status| status.contains(") Z "))
+        ));
+    }
+}
