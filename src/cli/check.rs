@@ -17,10 +17,6 @@ use crate::{
 };
 
 pub(super) fn run(arguments: &Check) -> Result<Exit> {
-    load::protect(
-        arguments.problem.files(),
-        [&arguments.junit, &arguments.report, &arguments.certificate].into_iter().flatten(),
-    )?;
     let limits = Limits::new(arguments.limits.timeout, arguments.limits.max_memory);
     let mut options = Options {
         depth: arguments.depth,
@@ -34,6 +30,7 @@ pub(super) fn run(arguments: &Check) -> Result<Exit> {
         Ok(models) => models,
         Err(resource) => return verdicts::print_unread(arguments, options.chosen_engine(), resource),
     };
+    load::protect(&models, [&arguments.junit, &arguments.report, &arguments.certificate].into_iter().flatten())?;
     let (implementation, specifications) = (&models[0], &models[1..]);
     load::warn_of_strange_labels(implementation, specifications);
 

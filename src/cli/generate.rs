@@ -18,14 +18,14 @@ fn is_generated(name: &str) -> bool {
 }
 
 pub(super) fn run(arguments: &Generate) -> Result<Exit> {
-    let files = || arguments.specifications.iter().chain(&arguments.guide);
+    let files = arguments.specifications.iter().chain(&arguments.guide);
     let entries = std::fs::read_dir(&arguments.output).into_iter().flatten().flatten();
     let earlier: Vec<_> = entries
         .filter(|entry| entry.file_name().to_str().is_some_and(is_generated))
         .map(|entry| entry.path())
         .collect();
-    load::protect(files(), &earlier)?;
-    let models = load::models(arguments.reading.loader(files()).quiescence(true))?;
+    let models = load::models(arguments.reading.loader(files).quiescence(true))?;
+    load::protect(&models, &earlier)?;
     let (specifications, guide) = models.split_at(arguments.specifications.len());
     let whole = Model::conjunction(specifications)?;
     let suite = generate(&whole, guide.first(), arguments.seed);

@@ -69,13 +69,11 @@ pub(super) fn warn_of_strange_labels(implementation: &Model, specifications: &[M
     }
 }
 
-/// Refuses an output file that is one of the models: a forgotten file name makes it so.
-pub(super) fn protect<'a>(
-    inputs: impl Iterator<Item = &'a PathBuf> + Clone,
-    outputs: impl IntoIterator<Item = &'a PathBuf>,
-) -> Result<()> {
+/// Refuses an output file that is one of the models, or is imported by one: a forgotten file name makes it so.
+pub(super) fn protect<'a>(models: &[Model], outputs: impl IntoIterator<Item = &'a PathBuf>) -> Result<()> {
+    let headings = models.iter().flat_map(|model| model.parts.iter().map(|part| &part.heading).chain([&model.heading]));
     for (output, real) in outputs.into_iter().filter_map(|output| Some((output, output.canonicalize().ok()?))) {
-        if inputs.clone().any(|input| input.canonicalize().is_ok_and(|input| input == real)) {
+        if headings.clone().any(|heading| heading.identity == real) {
             return Err(Error::Usage(format!(
                 "{} is one of the models and would be overwritten; name another file",
                 output.display()

@@ -23,11 +23,11 @@ pub(super) fn test(arguments: &Test) -> Result<Exit> {
         Some(folder) => tests_in(folder)?.into_iter().map(|test| vec![test]).collect(),
         None => vec![arguments.specifications.clone()],
     };
-    load::protect(groups.iter().flatten(), &arguments.junit)?;
     let groups = groups
         .iter()
         .map(|files| load::models(arguments.reading.loader(files).quiescence(true)))
         .collect::<Result<Vec<_>>>()?;
+    groups.iter().try_for_each(|models| load::protect(models, &arguments.junit))?;
     let setup = setup(arguments);
     let is_suite = arguments.suite.is_some();
     let bar = terminal::progress(

@@ -67,12 +67,12 @@ pub(super) fn convert(arguments: &Convert) -> Result<Exit> {
 }
 
 pub(super) fn export(arguments: &Export) -> Result<Exit> {
-    load::protect(arguments.problem.files(), [&arguments.output])?;
     match (extension(&arguments.output).as_str(), arguments.depth) {
         ("aig" | "", None) | ("cnf" | "dimacs" | "", Some(_)) => {}
         _ => return Err(Error::Usage("export writes FILE.aig without --depth, or FILE.cnf with it".into())),
     }
     let models = load::models(arguments.reading.loader(arguments.problem.files()))?;
+    load::protect(&models, [&arguments.output])?;
     load::warn_of_strange_labels(&models[0], &models[1..]);
     let contents = match arguments.depth {
         Some(depth) => export_dimacs(&models[0], &models[1..], depth)?.into(),

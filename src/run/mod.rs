@@ -87,6 +87,7 @@ pub(crate) fn test(specifications: &[Model], setup: &Setup, progress: &dyn Fn(us
         explorer: &mut explorer,
         steps: 0,
         excused: 0,
+        starts_silent: false,
         progress,
     };
     let restarts = path.is_none() && !setup.once && setup.address.can_restart();

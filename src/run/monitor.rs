@@ -33,13 +33,14 @@ pub(super) struct Monitor {
     /// How many of those the system has certainly taken before its next output.
     certain: usize,
     history: Vec<(Event, Option<usize>)>,
-    start: Reading,
+    /// The readings before each silence that may only have been a slow start.
+    before_start: Vec<Reading>,
 }
 
 impl Monitor {
     pub(super) fn new(initial: Configuration) -> Self {
         let start = Reading { configuration: initial, taken: 0, last: None };
-        Self { readings: vec![start], sent: Vec::new(), certain: 0, history: Vec::new(), start }
+        Self { readings: vec![start], sent: Vec::new(), certain: 0, history: Vec::new(), before_start: Vec::new() }
     }
 
     /// The likeliest configuration, once the system has taken every input.
@@ -70,14 +71,31 @@ impl Monitor {
     pub(super) fn send(&mut self, input: Label, may_cross: bool) {
         self.sent.push(input);
         if !may_cross {
-            self.certain = self.sent.len();
+            self.rule_out_crossing();
         }
     }
 
-    /// Allows that the system has only now started, with all inputs still to be taken.
+    /// Notes that the silence to be judged next may only mean that the system has not started.
+    pub(super) fn doubt_silence(&mut self) {
+        self.before_start.extend(&self.readings);
+    }
+
+    /// Takes the doubted silences for real.
+    pub(super) fn trust_silences(&mut self) {
+        self.before_start.clear();
+    }
+
+    /// Allows that the next output comes in place of any doubted silence.
     pub(super) fn allow_late_start(&mut self) {
-        self.readings.push(self.start);
-        self.certain = 0;
+        if let Some(earliest) = self.before_start.first() {
+            self.certain = self.certain.min(earliest.taken);
+        }
+        self.readings.extend(self.before_start.drain(..).rev());
+    }
+
+    /// Takes it that the system is waiting for the inputs sent, so that no output crosses them.
+    pub(super) fn rule_out_crossing(&mut self) {
+        self.certain = self.sent.len();
     }
 
     /// Takes it that every input has arrived by now.
@@ -100,7 +118,7 @@ impl Monitor {
     }
 
     pub(super) fn observe(&mut self, explorer: &mut Explorer<'_>, event: Event) -> Judgement {
-        let mut next = Vec::new();
+        let (mut next, before) = (Vec::new(), self.readings[0]);
         for mut reading in std::mem::take(&mut self.readings) {
             loop {
                 let pending = self.sent.get(reading.taken).copied();
@@ -112,7 +130,7 @@ impl Monitor {
             }
         }
         next.sort_by_key(|reading| std::cmp::Reverse(reading.taken));
-        let Some(&likeliest) = next.first() else { return self.end(self.start, Judgement::Misplaced) };
+        let Some(&likeliest) = next.first() else { return self.end(before, Judgement::Misplaced) };
         next.retain(|reading| !reading.configuration.is_bottom());
         let Some(best) = next.first() else {
             return self.end(likeliest, Judgement::Forbidden(self.trace_of(likeliest)));

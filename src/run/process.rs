@@ -32,6 +32,8 @@ impl Process {
         command.args(arguments).stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped());
         #[cfg(unix)]
         std::os::unix::process::CommandExt::process_group(&mut command, 0);
+        #[cfg(target_os = "linux")]
+        orphans::adopt();
         let mut process = Self { child: command.spawn()?, complaints: Arc::default(), collector: None };
         let Child { stdin, stdout, stderr, .. } = &mut process.child;
         let (Some(input), Some(output), Some(mut errors)) = (stdin.take(), stdout.take(), stderr.take()) else {
@@ -79,5 +81,39 @@ impl Drop for Process {
         }
         let _ = self.child.kill();
         let _ = self.child.wait();
+        #[cfg(target_os = "linux")]
+        orphans::kill();
+    }
+}
+
+/// A daemon leaves the process group, but Linux can hand it to its nearest living ancestor.
+/// Invariant: one [`Process`] exists at a time, so once it is gone, every child left is its orphan.
+#[cfg(target_os = "linux")]
+mod orphans {
+    use std::sync::LazyLock;
+
+    use rustix::process::{Pid, Signal, WaitOptions, getpid, kill_process, set_child_subreaper, waitpid};
+
+    /// Children that were inherited through `exec` are not ours to kill, nor are their orphans.
+    static ADOPTS: LazyLock<bool> =
+        LazyLock::new(|| children().is_empty() && set_child_subreaper(Some(getpid())).is_ok());
+
+    fn children() -> Vec<Pid> {
+        let threads = std::fs::read_dir("/proc/self/task").into_iter().flatten().flatten();
+        let lists: String =
+            threads.filter_map(|thread| std::fs::read_to_string(thread.path().join("children")).ok()).collect();
+        lists.split_whitespace().filter_map(|number| Pid::from_raw(number.parse().ok()?)).collect()
+    }
+
+    pub(super) fn adopt() {
+        LazyLock::force(&ADOPTS);
+    }
+
+    /// Each death may hand over further orphans.
+    pub(super) fn kill() {
+        let end = |&child: &Pid| {
+            kill_process(child, Signal::KILL).is_ok() && waitpid(Some(child), WaitOptions::empty()).is_ok()
+        };
+        while *ADOPTS && children().into_iter().filter(end).count() > 0 {}
     }
 }

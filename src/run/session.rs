@@ -57,6 +57,8 @@ pub(super) struct Session<'s, 'a> {
     pub(super) explorer: &'s mut Explorer<'a>,
     pub(super) steps: usize,
     pub(super) excused: usize,
+    /// Whether a start has been silent for all the time allowed. Later ones are not waited out.
+    pub(super) starts_silent: bool,
     pub(super) progress: &'s dyn Fn(usize),
 }
 
@@ -78,6 +80,8 @@ struct Exchange<'s> {
     last_sent: Instant,
     /// Until its first word, and at most until this time, the system may still be starting.
     starting_until: Option<Instant>,
+    /// Whether a silence was judged while it may have been starting.
+    assumed_silence: bool,
     /// Whether its last message was `delta`.
     said_delta: bool,
 }
@@ -104,6 +108,7 @@ impl<'s> Session<'s, '_> {
             given: Vec::new(),
             last_sent: Instant::now(),
             starting_until: Instant::now().checked_add(self.setup.start),
+            assumed_silence: false,
             said_delta: false,
         };
         let limit = match plan {
@@ -159,7 +164,7 @@ impl<'s> Session<'s, '_> {
         }
         match exchange.system.receive(self.setup.quiet)? {
             Some(message) => self.hear(exchange, &message),
-            None => self.hear_nothing(exchange),
+            None => self.hear_nothing(exchange, may_give),
         }
     }
 
@@ -224,9 +229,17 @@ impl<'s> Session<'s, '_> {
     }
 
     fn hear(&mut self, exchange: &mut Exchange<'s>, message: &str) -> Result<(), End> {
-        let is_first = exchange.starting_until.take().is_some_and(|until| Instant::now() < until + self.setup.quiet);
-        // A system that starts late may answer an input from before the silence that was assumed.
-        if is_first && (exchange.given.len() > 1 || message == DELTA) {
+        if exchange.starting_until.take().is_some_and(|until| Instant::now() < until + self.setup.quiet) {
+            if message == DELTA
+                && exchange.assumed_silence
+                && exchange.given.len() == 1
+                && exchange.monitor.has_input_in_flight()
+            {
+                // This is the silence that was assumed before the input; the answer is still to come.
+                exchange.monitor.rule_out_crossing();
+                exchange.last_sent = Instant::now();
+                return Ok(());
+            }
             exchange.monitor.allow_late_start();
         }
         let event = match (self.alphabet.find(Direction::Output, message), message.starts_with('~')) {
@@ -251,16 +264,47 @@ impl<'s> Session<'s, '_> {
         self.judge(exchange, event)
     }
 
-    fn hear_nothing(&mut self, exchange: &mut Exchange<'s>) -> Result<(), End> {
-        let delta = self.delta();
-        let now = exchange.monitor.configuration(self.explorer);
-        if let Some(until) = exchange.starting_until.filter(|_| !self.explorer.allows(now, delta))
-            && let Some(message) = exchange.system.receive(until.saturating_duration_since(Instant::now()))?
-        {
+    fn hear_nothing(&mut self, exchange: &mut Exchange<'s>, may_give: bool) -> Result<(), End> {
+        if let Some(message) = self.wait_for_start(exchange, may_give)? {
             return self.hear(exchange, &message);
         }
         exchange.monitor.settle(self.explorer);
+        if exchange.starting_until.is_some_and(|until| Instant::now() < until) {
+            exchange.assumed_silence = true;
+            // A turn-based system has no greeting, and owes no answer to an input that it has read in silence.
+            if self.turn_based && (exchange.given.is_empty() || exchange.system.has_read_all() == Some(true)) {
+                exchange.monitor.trust_silences();
+            } else {
+                exchange.monitor.doubt_silence();
+            }
+        }
         self.judge_silence(exchange)
+    }
+
+    /// Before its first word, a system gets more time where its silence would decide the test.
+    fn wait_for_start(&mut self, exchange: &mut Exchange<'s>, may_give: bool) -> Result<Option<String>, End> {
+        let Some(until) = exchange.starting_until else { return Ok(None) };
+        let time_left = || until.saturating_duration_since(Instant::now());
+        // One more quiet period follows the one in which it reads.
+        let mut is_unread = exchange.system.has_read_all() == Some(false);
+        while is_unread && !time_left().is_zero() {
+            is_unread = exchange.system.has_read_all() == Some(false);
+            if let Some(message) = exchange.system.receive(self.setup.quiet)? {
+                return Ok(Some(message));
+            }
+        }
+        let delta = self.delta();
+        let now = exchange.monitor.configuration(self.explorer);
+        let after = self.explorer.after(now, delta);
+        let is_running = !exchange.given.is_empty() && exchange.system.has_read_all() == Some(true);
+        let goes_on = !self.explorer.required_inputs(if after.is_top() { now } else { after }).is_empty();
+        let is_last = !may_give || !goes_on;
+        if !after.is_bottom() && (is_running || self.starts_silent || !is_last) {
+            return Ok(None);
+        }
+        let message = exchange.system.receive(time_left())?;
+        self.starts_silent |= message.is_none();
+        Ok(message)
     }
 
     fn judge_silence(&mut self, exchange: &mut Exchange<'s>) -> Result<(), End> {

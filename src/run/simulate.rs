@@ -3,8 +3,9 @@
 //! It gives outputs while it has any, and then waits for an input. Only when its outputs run in a
 //! cycle does it look for an input in between. A choice between states is made at once, by chance.
 
+use std::collections::VecDeque;
 use std::io::{self, BufWriter, Read, Write};
-use std::sync::mpsc::RecvTimeoutError;
+use std::sync::mpsc::{RecvTimeoutError, TryRecvError};
 use std::time::Duration;
 
 use ahash::AHashSet;
@@ -15,6 +16,9 @@ use crate::model::{Automaton, DELTA, Direction, Label, Model};
 
 /// The pause between outputs that could go on for ever.
 const PACE: Duration = Duration::from_millis(1);
+
+/// How long a silence lasts after which the model must give an output.
+const LULL: Duration = Duration::from_millis(50);
 
 pub(crate) struct Simulation {
     /// It must have `delta` in its alphabet.
@@ -70,7 +74,7 @@ impl Simulation {
             Player { automaton: &automaton, random: fastrand::Rng::with_seed(seed), term: StateSet::new() };
         player.enter(vec![automaton.initial]);
         let (messages, mut output) = (self.wire.listen(input)?, BufWriter::new(output));
-        let mut passed = AHashSet::new();
+        let (mut passed, mut held) = (AHashSet::new(), VecDeque::new());
         loop {
             let outputs: Vec<_> = alphabet
                 .of(Direction::Output)
@@ -89,12 +93,20 @@ impl Simulation {
             }
             output.flush()?;
             if !is_silent && self.model.turn_based {
-                // It takes no input before it falls silent.
+                // It takes no input before it falls silent, but notices when they end.
+                match messages.try_recv() {
+                    Err(TryRecvError::Disconnected) => return Ok(()),
+                    name => held.extend(name),
+                }
                 std::thread::sleep(PACE);
                 continue;
             }
-            let name =
-                if is_silent { messages.recv().map_err(RecvTimeoutError::from) } else { messages.recv_timeout(PACE) };
+            let can_stay_silent = chosen.is_none() || alphabet.delta().is_none_or(|delta| player.can(delta));
+            let name = match held.pop_front() {
+                Some(name) => Ok(name),
+                None if is_silent && can_stay_silent => messages.recv().map_err(RecvTimeoutError::from),
+                None => messages.recv_timeout(if is_silent { LULL } else { PACE }),
+            };
             let name = match name {
                 Ok(name) => {
                     name.map_err(|deed| io::Error::new(io::ErrorKind::InvalidData, format!("the tester {deed}")))?

@@ -3,6 +3,7 @@
 use std::ffi::OsString;
 use std::io::{ErrorKind, Write};
 use std::net::{Shutdown, TcpStream, ToSocketAddrs};
+use std::process::ChildStdin;
 use std::sync::atomic::Ordering;
 use std::sync::mpsc::{Receiver, RecvTimeoutError};
 use std::time::{Duration, Instant};
@@ -34,10 +35,15 @@ enum Link {
     Connection(TcpStream),
 }
 
+enum Writer {
+    Pipe(ChildStdin),
+    Socket(TcpStream),
+}
+
 pub(super) struct System<'a> {
     setup: &'a Setup,
     // Dropped in this order, so that a process sees the end of its input first.
-    writer: Box<dyn Write>,
+    writer: Writer,
     link: Link,
     messages: Receiver<Result<String, String>>,
     /// Whether an input could not be delivered. What the system said before still counts.
@@ -46,7 +52,7 @@ pub(super) struct System<'a> {
 
 impl<'a> System<'a> {
     pub(super) fn start(setup: &'a Setup) -> Result<Result<Self, Gone>> {
-        let (writer, link, messages): (Box<dyn Write>, _, _) = match &setup.address {
+        let (writer, link, messages) = match &setup.address {
             Address::Command(program, arguments) => {
                 let failed = |error| {
                     Error::Usage(format!(
@@ -55,7 +61,7 @@ impl<'a> System<'a> {
                     ))
                 };
                 let (process, input, output) = Process::spawn(program, arguments).map_err(failed)?;
-                (Box::new(input), Link::Process(process), setup.wire.listen(output).map_err(failed)?)
+                (Writer::Pipe(input), Link::Process(process), setup.wire.listen(output).map_err(failed)?)
             }
             Address::Tcp(address) => {
                 let stream = match connect(setup, address)? {
@@ -68,14 +74,27 @@ impl<'a> System<'a> {
                     .and_then(|()| stream.set_write_timeout(Some(Duration::from_secs(1))))
                     .map_err(failed)?;
                 let messages = stream.try_clone().and_then(|stream| setup.wire.listen(stream)).map_err(failed)?;
-                (Box::new(stream.try_clone().map_err(failed)?), Link::Connection(stream), messages)
+                (Writer::Socket(stream.try_clone().map_err(failed)?), Link::Connection(stream), messages)
             }
         };
         Ok(Ok(Self { setup, writer, link, messages, deaf: false }))
     }
 
     pub(super) fn send(&mut self, name: &str) {
-        self.deaf |= self.writer.write_all(self.setup.wire.encode(name).as_bytes()).is_err();
+        let writer: &mut dyn Write = match &mut self.writer {
+            Writer::Pipe(pipe) => pipe,
+            Writer::Socket(socket) => socket,
+        };
+        self.deaf |= writer.write_all(self.setup.wire.encode(name).as_bytes()).is_err();
+    }
+
+    /// Whether the system has read all that was sent, where that can be known.
+    pub(super) fn has_read_all(&self) -> Option<bool> {
+        match &self.writer {
+            #[cfg(target_os = "linux")]
+            Writer::Pipe(pipe) => rustix::io::ioctl_fionread(pipe).ok().map(|unread| unread == 0),
+            _ => None,
+        }
     }
 
     /// The next message, or `None` if a system that is still there says nothing within `patience`.

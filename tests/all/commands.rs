@@ -99,7 +99,7 @@ fn users_text_stays_text() {
         ),
         (
             "rule",
-            r#"{"name": "</title><script>", "description": "]]> & <img>", "initial": "<u>", "states": {"<u>": {"<script>?": "<u>"}}}"#,
+            r#"{"name": "</title><script>", "description": "]]> & <img>", "initial": "<u>", "states": {"<u>": {"<script>?": "v"}, "v": {}}}"#,
         ),
     ]);
     let ran = folder.run(&["--junit", "j.xml", "--report", "r.html", "--witness", "w", "machine", "rule"]).exits(1);
@@ -119,7 +119,7 @@ fn users_text_stays_text() {
 fn after_takes_the_trace_that_check_prints() {
     let folder = Folder::with(&[
         ("machine", "initial: p\nstates: {p: {'a !b?': q}, q: {'Alert Fatal!': p}}"),
-        ("rule", "initial: q\nstates: {q: {other_input: q}}"),
+        ("rule", "initial: q\nstates: {q: {other_input: r}, r: {}}"),
     ]);
     let printed = folder.run(&["machine", "rule"]).exits(1).output;
     let trace = printed.lines().last().unwrap();
@@ -130,14 +130,14 @@ fn after_takes_the_trace_that_check_prints() {
 
 #[test]
 fn convert_writes_whole_files_or_none() {
-    let (folder, rule) = (Folder::with(&[("out.yaml", "old")]), vending("spec"));
+    let (folder, rule) = (Folder::with(&[("out.yaml", "initial: top")]), vending("spec"));
     folder
         .run(&["convert", "--as", "det", "--max-states", "4", &rule, "-o", "out.yaml"])
         .exits(2)
         .complains("more than 4 states");
     folder.run(&["convert", &rule, "-o", "out.png"]).exits(2);
     folder.run(&["--junit", "out.yaml", "out.yaml", &rule]).exits(2).complains("overwritten");
-    assert_eq!((folder.list("."), folder.read("out.yaml")), (vec!["out.yaml".into()], "old".into()));
+    assert_eq!((folder.list("."), folder.read("out.yaml")), (vec!["out.yaml".into()], "initial: top".into()));
     for (form, file) in [("det", "out.yaml"), ("aia", "out.aut"), ("aia", "out.dot"), ("ia", "OUT.YML")] {
         folder.run(&["convert", "--as", form, &rule, "-o", file]).exits(0);
         folder.run(&[file, &rule]).exits(0);
@@ -146,6 +146,13 @@ fn convert_writes_whole_files_or_none() {
     folder.run(&["convert", "--any", &vending("tea"), &vending("milk"), "-o", "any.yaml"]).exits(0);
     folder.run(&[&vending("milk"), "any.yaml"]).exits(0);
     folder.run(&["any.yaml", &vending("milk")]).exits(1);
+}
+
+#[test]
+fn an_imported_model_is_not_overwritten() {
+    let folder = Folder::with(&[("main", "import: {part: part}\ninitial: part"), ("part", "initial: top")]);
+    folder.run(&["--junit", "part", "main", "main"]).exits(2).complains("overwritten");
+    assert_eq!(folder.read("part"), "initial: top");
 }
 
 #[test]

@@ -151,7 +151,7 @@ fn awkward_names_stay_text() {
         for format in [Format::Yaml, Format::Dot, Format::Aut] {
             match load(false, &[&text])[0].write(format) {
                 Ok(written) => {
-                    let models = load(false, &[&text, &written, "initial: q\nstates: {q: {other_input: q}}"]);
+                    let models = load(false, &[&text, &written, "initial: q\nstates: {q: {other_input: r}, r: {}}"]);
                     assert!(equivalent(&models[0], &models[1]), "{written}");
                     assert_eq!(
                         counterexample(&models[1], &models[2..]).unwrap(),

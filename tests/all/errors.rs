@@ -61,6 +61,25 @@ fn assert_refused(folder: &Folder, place: &str, cause: &str) {
 #[case("digraph { __start0 -> a; a -> a [label=\"i/o\"]\n a -> b }", "2:2", "no label")]
 #[case("digraph { __start0 -> a; a -> a [label=\"i/o\"]\n a -> b [label=i] }", "2:2", "same kind")]
 #[case("digraph { __start0 -> a; a -> a [label=\"i/o\"]\n", "2:1", "cut off")]
+#[case("des (0,1,2)\n(0,\"?a\",\"!x\",1)", "2:4", "no label")]
+#[case("des (0,1,2)\n(0,a,x,1)", "2:4", "no label")]
+#[case("digraph { __start0 -> a\n a -> a [label=\"x/y:1\"]; a -> b [label=\"z/y:0.5\"] }", "2:2", "MDP")]
+#[case("digraph { __start0 -> a\n a -> a [label=\"x:1\"] }", "2:2", "MDP")]
+#[case("digraph { __start0 -> a; a [label=\"a|ok\"]\n a -> a [label=\"GET/index\"] }", "2:2", "`aia=moore;`")]
+#[case("digraph { __start0 -> a\n a -> a [label=\"?a/bad\"] }", "2:2", "`aia=mealy;`")]
+#[case("digraph { __start0 -> a\n a -> a [label=<i / x<br/>j / y>] }", "2:2", "several lines")]
+#[case("digraph { __start0 -> a\n a -> a [label=\"?a, ?b\"] }", "2:2", "several labels")]
+#[case(
+    "digraph { __start0 -> a; a -> a [label=\"?a\"]; a -> a [label=\"!x\"]\n a -> a [label=b] }",
+    "2:2",
+    "`b` is not"
+)]
+#[case(
+    "digraph { __start0 -> a; a -> a [label=\"?a\"]; a -> a [label=\"!x\"]\n a -> a [label=\"?b / y\"] }",
+    "2:2",
+    "same kind"
+)]
+#[case("digraph { __start0 -> a\n turn_based=yes }", "2:13", "neither true nor false")]
 #[case("graph { a -- b }", "1:1", "`digraph`")]
 #[case("initial: \0", "1:10", "no text file")]
 fn names_place_and_cause(#[case] text: &str, #[case] place: &str, #[case] cause: &str) {

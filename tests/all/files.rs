@@ -79,6 +79,9 @@ fn standard_input(#[values(YAML, AUT, DOT)] text: &str) {
 #[case::dot_start_markers(
     "digraph { __start0 -> p [label=\"a / b\"]; __start1 -> p2; p, p2 -> q [label=<?caf&#233;>]; q -> p [label=<<b>!thé</b>>]; q -> r [label=\"!x\"]; q -> r [label=\"!x\"] }"
 )]
+#[case::dot_reopened_subgraph(
+    "digraph { __start0 -> p; subgraph ends { __started } subgraph back { edge [label=\"!thé\"] } p -> q [label=\"?café\"]; q -> subgraph ends {} [label=\"!x\"]; subgraph back { q -> p } }"
+)]
 fn means_the_clean_model(#[case] text: &str) {
     assert_same(Loader::new().text("model", text), YAML);
 }
@@ -121,6 +124,23 @@ fn machines_with_outputs(#[case] edges: &str) {
         loader,
         "turn_based: true\ninitial: s\nstates: {s: {a/1?: u, b?: s}, u: {x!: v}, v: {y!: t}, t: {a/1?: s, b?: s}}",
     );
+}
+
+#[rstest]
+#[case("s -> s [label=\"?a/b / x\"]")]
+#[case("aia=moore; s [label=\"s|x\"]; s -> s [label=\"a/b\"]")]
+#[case("aia=plain; turn_based=True; s -> t [label=\"?a/b\"]; t -> s [label=\"!x\"]")]
+fn a_slash_may_be_part_of_a_name(#[case] statements: &str) {
+    let text = format!("digraph {{ __start0 -> s; {statements} }}");
+    assert_same(Loader::new().text("model", text), "turn_based: true\ninitial: s\nstates: {s: {a/b?: t}, t: {x!: s}}");
+}
+
+#[rstest]
+#[case("outputs: [other]\ninitial: p\nstates: {p: {other: p}}", "write `other?` or `other!`")]
+#[case("import: {m: mealy}\ninitial: m", "needs `turn_based: true`")]
+fn a_likely_slip_gets_a_warning(#[case] text: &str, #[case] warning: &str) {
+    let folder = Folder::with(&[("model", text), ("mealy", "digraph { __start0 -> s; s -> s [label=\"a/x\"] }")]);
+    folder.run(&["model", "model"]).exits(0).complains(warning);
 }
 
 #[test]

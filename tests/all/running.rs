@@ -62,6 +62,8 @@ fn a_model_that_refines_never_fails() {
         !problem.implementation.turn_based
             && !problem.texts()[0].contains(['&', '⊥'])
             && !problem.texts()[0].contains("bottom")
+            // When a silence that changes the state is over is a matter of timing.
+            && problem.implementation.states.iter().all(|row| ["delta", "other", "other_output"].iter().all(|key| !row.contains_key(key)))
     };
     for problem in problems.filter(|problem| playable(problem) && problem.shortest().is_none()).take(40) {
         let texts = problem.texts();
@@ -139,6 +141,44 @@ fn a_slow_start_is_waited_for(#[case] system: &str) {
     script(PING, &["--quiet-ms", "300", "--start-ms", "30000"], system).exits(0);
 }
 
+#[cfg(target_os = "linux")]
+#[rstest]
+#[case::answers("sleep 1; while read line; do echo bad; done", 1)]
+#[case::says_delta_first("sleep 1; echo delta; while read line; do echo bad; echo delta; done", 1)]
+#[case::dies("sleep 1; exit 9", 3)]
+#[case::is_correct("sleep 1; cat >/dev/null", 0)]
+fn a_slow_start_does_not_pass_for_silence(
+    #[case] system: &str,
+    #[case] code: i32,
+    #[values(
+        "initial: idle\noutputs: [bad]\nstates: {idle: {ping?: idle}}",
+        "initial: p\noutputs: [bad]\nstates: {p: {ping?: q, other_output: top}, q: {delta: top}}"
+    )]
+    rule: &str,
+) {
+    script(rule, &["--quiet-ms", "50", "--start-ms", "30000", "--turn-based"], system).exits(code);
+}
+
+#[test]
+fn a_late_greeting_is_no_fault() {
+    let rule =
+        "initial: new\nstates: {new: {hello!: on, delta: mute, ping?: new}, on: {ping?: on}, mute: {ping?: mute}}";
+    script(rule, &["--quiet-ms", "50", "--start-ms", "30000"], "sleep 1; echo hello; cat >/dev/null").exits(0);
+}
+
+#[rstest]
+#[case::after_a_silence("initial: p\nstates: {p: {delta: q}, q: {late!: r}, r: {}}", "late")]
+#[case::in_a_cycle("turn_based: true\ninitial: p\nstates: {p: {tick!: p}}", "tick")]
+fn a_simulation_talks_until_its_input_ends(#[case] model: &str, #[case] name: &str) {
+    let folder = Folder::with(&[("model", model)]);
+    let mut command = Command::new(BINARY);
+    command.arg("simulate").arg(folder.path("model")).stdin(Stdio::piped()).stdout(Stdio::piped());
+    let mut child = command.spawn().unwrap();
+    let mut lines = BufReader::new(child.stdout.take().unwrap()).lines();
+    assert!(lines.any(|line| line.unwrap() == name));
+    assert!(child.wait().unwrap().success());
+}
+
 #[test]
 fn silence_is_a_fault_where_an_output_is_due() {
     script(PING, &["--quiet-ms", "20", "--start-ms", "100"], "cat >/dev/null").exits(1).says("Instead came !delta");
@@ -167,7 +207,7 @@ fn the_command_runs_without_a_shell() {
 #[rstest]
 fn no_child_outlives_the_run(#[values(None, Some("-INT"), Some("-TERM"))] signal: Option<&str>) {
     let folder = Folder::with(&[("rule", PING)]);
-    let system = "trap '' TERM; sleep 300 & echo $! $$ > new; mv new pids; echo delta; while read line; do echo pong; echo delta; done; wait";
+    let system = "trap '' TERM; sleep 300 & near=$!; setsid sleep 300 & echo $near $! $$ > new; mv new pids; echo delta; while read line; do echo pong; echo delta; done; wait";
     let steps = if signal.is_some() { "4000000000" } else { "10" };
     let mut tester = Command::new(BINARY);
     tester

@@ -185,12 +185,7 @@ impl<'a> Reader<'a> {
         }
         let quoted = field.strip_prefix('"').and_then(|rest| rest.strip_suffix('"'));
         let text = quoted.unwrap_or(field);
-        // Two transitions on one line look like one with a strange label.
-        let mut depths = text.bytes().scan(0, |depth, byte| {
-            *depth += i64::from(byte == b'(') - i64::from(byte == b')');
-            Some(*depth)
-        });
-        let suspect = (quoted.is_none() || text.contains('"')) && text.contains(',') && depths.any(|depth| depth < 0);
+        let suspect = is_several_fields(text, quoted.is_some());
         let (direction, name) = split_mark(text);
         if name.is_empty() || suspect || quoted.is_none() && (field.starts_with('"') || field.ends_with('"')) {
             return Err(self.error(
@@ -211,6 +206,17 @@ impl<'a> Reader<'a> {
 #[inline]
 fn comma(bytes: &[u8]) -> Option<&[u8]> {
     bytes.strip_prefix(b",").map(|rest| rest.strip_prefix(b" ").unwrap_or(rest))
+}
+
+/// Further fields, or a further transition, on a line look like one label with commas.
+fn is_several_fields(text: &str, is_quoted: bool) -> bool {
+    let mut depth = 0_i64;
+    let mut has_outer_comma = false;
+    for byte in text.bytes() {
+        depth += i64::from(b"([{".contains(&byte)) - i64::from(b")]}".contains(&byte));
+        has_outer_comma |= byte == b',' && depth <= 0;
+    }
+    has_outer_comma && (!is_quoted || text.contains('"'))
 }
 
 fn is_number(text: &str) -> bool {

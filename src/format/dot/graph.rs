@@ -2,6 +2,8 @@
 
 use std::rc::Rc;
 
+use ahash::AHashMap;
+
 use super::lexer::{Kind, Lexer, Token};
 use crate::error::{Error, Result};
 use crate::format::Source;
@@ -21,6 +23,15 @@ pub(super) struct Attributes<'a> {
 }
 
 impl<'a> Attributes<'a> {
+    fn over(&self, outer: &Self) -> Self {
+        let Self { label, shape, role } = self.clone();
+        Self {
+            label: label.or(outer.label.clone()),
+            shape: shape.or(outer.shape.clone()),
+            role: role.or(outer.role.clone()),
+        }
+    }
+
     fn set(&mut self, list: &[(Token<'a>, Rc<Token<'a>>)]) {
         for (name, value) in list {
             match &*name.text {
@@ -59,11 +70,29 @@ struct Scope<'a> {
     node: Attributes<'a>,
     edge: Attributes<'a>,
     depth: usize,
+    /// The innermost subgraph, as a place in `Parser::subgraphs`.
+    owner: Option<usize>,
+}
+
+/// What a subgraph keeps for when it is opened again.
+#[derive(Default)]
+struct Subgraph<'a> {
+    node: Attributes<'a>,
+    edge: Attributes<'a>,
+    members: Vec<usize>,
 }
 
 pub(super) fn parse(source: &Source) -> Result<Graph<'_>> {
     let mut lexer = Lexer::new(source);
-    let mut parser = Parser { source, token: lexer.next()?, lexer, graph: Graph::default(), expansion: 0 };
+    let mut parser = Parser {
+        source,
+        token: lexer.next()?,
+        lexer,
+        graph: Graph::default(),
+        expansion: 0,
+        subgraphs: Vec::new(),
+        named: AHashMap::new(),
+    };
     if parser.token.is_keyword("strict") {
         parser.advance()?;
     }
@@ -88,6 +117,9 @@ struct Parser<'a> {
     token: Token<'a>,
     graph: Graph<'a>,
     expansion: usize,
+    subgraphs: Vec<Subgraph<'a>>,
+    /// By parent and name.
+    named: AHashMap<(Option<usize>, String), usize>,
 }
 
 impl<'a> Parser<'a> {
@@ -129,8 +161,6 @@ impl<'a> Parser<'a> {
                 self.statement(&mut scope, &mut mentioned)?;
             }
         }
-        mentioned.sort_unstable();
-        mentioned.dedup();
         Ok(mentioned)
     }
 
@@ -141,6 +171,11 @@ impl<'a> Parser<'a> {
                 return Err(self.expected(&format!("`[` after the keyword `{keyword}`")));
             }
             let list = self.attributes()?;
+            match (keyword, scope.owner) {
+                ("node", Some(owner)) => self.subgraphs[owner].node.set(&list),
+                ("edge", Some(owner)) => self.subgraphs[owner].edge.set(&list),
+                _ => {}
+            }
             match keyword {
                 "node" => scope.node.set(&list),
                 "edge" => scope.edge.set(&list),
@@ -170,11 +205,7 @@ impl<'a> Parser<'a> {
         let mut attributes = scope.edge.clone();
         attributes.set(&list);
         for pair in ends.windows(2) {
-            self.expansion += (pair[0].len() * pair[1].len()).saturating_sub(1);
-            if self.expansion > LARGEST_EXPANSION {
-                let message = format!("edges between subgraphs expand past the limit of {LARGEST_EXPANSION}");
-                return Err(self.source.error(offset, message, "write the edges one by one"));
-            }
+            self.expand((pair[0].len() * pair[1].len()).saturating_sub(1), offset)?;
             for &from in &pair[0] {
                 self.graph.edges.extend(pair[1].iter().map(|&to| Edge {
                     from,
@@ -190,6 +221,39 @@ impl<'a> Parser<'a> {
         Ok(())
     }
 
+    fn expand(&mut self, amount: usize, offset: usize) -> Result<()> {
+        self.expansion += amount;
+        if self.expansion > LARGEST_EXPANSION {
+            let message = format!("subgraphs expand past the limit of {LARGEST_EXPANSION} edges or nodes");
+            return Err(self.source.error(offset, message, "write the edges one by one"));
+        }
+        Ok(())
+    }
+
+    /// Gives its nodes. As in Graphviz, a name that comes again opens the same subgraph again.
+    fn subgraph(&mut self, outer: &Scope<'a>) -> Result<Vec<usize>> {
+        let (offset, mut place) = (self.token.offset, self.subgraphs.len());
+        if self.token.is_keyword("subgraph") {
+            self.advance()?;
+            if self.token.is_identifier() {
+                let name = self.advance()?.unescaped(false).into();
+                place = *self.named.entry((outer.owner, name)).or_insert(place);
+            }
+        }
+        if place == self.subgraphs.len() {
+            self.subgraphs.push(Subgraph::default());
+        }
+        self.expand(self.subgraphs[place].members.len(), offset)?;
+        let Subgraph { node, edge, .. } = &self.subgraphs[place];
+        let (node, edge) = (node.over(&outer.node), edge.over(&outer.edge));
+        let mentioned = self.block(Scope { node, edge, depth: outer.depth + 1, owner: Some(place) })?;
+        let members = &mut self.subgraphs[place].members;
+        members.extend(mentioned);
+        members.sort_unstable();
+        members.dedup();
+        Ok(members.clone())
+    }
+
     fn at_subgraph(&self) -> bool {
         self.token.is_keyword("subgraph") || self.token.is_symbol("{")
     }
@@ -197,13 +261,7 @@ impl<'a> Parser<'a> {
     /// One end of an edge: a subgraph, or nodes with commas between them. `first` is already taken.
     fn end(&mut self, scope: &Scope<'a>, mut first: Option<Token<'a>>) -> Result<Vec<usize>> {
         if first.is_none() && self.at_subgraph() {
-            if self.token.is_keyword("subgraph") {
-                self.advance()?;
-                if self.token.is_identifier() {
-                    self.advance()?;
-                }
-            }
-            return self.block(Scope { depth: scope.depth + 1, ..scope.clone() });
+            return self.subgraph(scope);
         }
         let mut nodes = Vec::new();
         loop {

@@ -48,6 +48,35 @@ impl Text {
         Self { head, tail: (!parts.is_empty()).then(|| parts.join("\n")) }
     }
 
+    /// One of the keys that a plain IA has besides its labels.
+    pub(super) fn special(&self) -> Option<&'static str> {
+        let is_it = |&name: &&str| name == self.head.trim() && self.tail.is_none();
+        ["tau", DELTA, "other_input", "other_output"].into_iter().find(is_it)
+    }
+
+    pub(super) fn is_broken(&self) -> bool {
+        self.tail.is_some()
+    }
+
+    /// A bare `/` may be part of a name.
+    pub(super) fn is_clearly_mealy(&self) -> bool {
+        self.is_broken() || self.head.contains(" / ")
+    }
+
+    /// Whether it stacks the labels of several Mealy edges.
+    pub(super) fn has_several_lines(&self) -> bool {
+        match &self.tail {
+            Some(tail) => tail.trim().contains('\n') || self.head.contains(" / ") && tail.contains(" / "),
+            None => self.head.trim().contains('\n'),
+        }
+    }
+
+    /// Whether it reads like `?a, ?b`.
+    pub(super) fn is_list(&self) -> bool {
+        self.head.contains([',', '|'])
+            && self.head.split([',', '|']).all(|part| Direction::split_mark(part.trim()).is_some())
+    }
+
     /// The label of a plain IA, `?a` or `x!`. `?a / !x` is none.
     pub(super) fn marked(&self) -> Option<(Direction, &str)> {
         let is_pair = |(input, output): (&str, &str)| {
@@ -66,7 +95,7 @@ impl Text {
         let (input, output) = halves(&self.head)?;
         Some(match (Direction::split_mark(input), Direction::split_mark(output)) {
             (Some((Direction::Input, input)), Some((Direction::Output, output))) => (vec![input], output),
-            _ => (vec![input], output),
+            _ => (vec![input.strip_prefix('?').unwrap_or(input)], output),
         })
     }
 
@@ -81,10 +110,10 @@ impl Text {
         output.map(str::trim)
     }
 
-    /// Whether the label ends in a probability, as `a:0.5` does, or is one.
-    pub(super) fn has_probability(&self) -> bool {
-        let last = self.tail.as_ref().unwrap_or(&self.head).rsplit(':').next().unwrap_or("").trim();
-        last.contains('.') && last.parse().is_ok_and(|number: f64| (0.0..=1.0).contains(&number))
+    /// The probability that the label ends in, as `a:0.5` does, or is.
+    pub(super) fn probability(&self) -> Option<&str> {
+        let last = self.tail.as_ref().unwrap_or(&self.head).rsplit(':').next()?.trim();
+        last.parse().is_ok_and(|number: f64| (0.0..=1.0).contains(&number)).then_some(last)
     }
 }
 

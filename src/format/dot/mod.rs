@@ -7,6 +7,7 @@ mod graph;
 mod label;
 mod lexer;
 mod read;
+mod style;
 mod write;
 
 pub(super) use label::MealyOutputs;

@@ -4,7 +4,7 @@ use ahash::AHashMap;
 
 use super::graph::{self, Graph};
 use super::label::{MealyOutputs, Text};
-use super::lexer::Kind;
+use super::style::{LABELS, Labelled, Style, moore_output};
 use crate::error::{Error, Result};
 use crate::format::Source;
 use crate::format::expression::DEEPEST_NESTING;
@@ -14,7 +14,7 @@ use crate::model::draft::{Draft, Edge, Key};
 use crate::model::names::{Names, StateNames};
 use crate::model::{DELTA, Direction};
 
-const LABELS: &str = "label edges `in / out` for a Mealy machine, or `?a` and `!x` for an interface automaton";
+const ONE_EACH: &str = "give each transition an edge of its own";
 
 #[derive(Clone, Copy)]
 enum Role {
@@ -29,6 +29,7 @@ pub(in crate::format) fn read(source: &Source, outputs: &MealyOutputs) -> Result
         source,
         graph: &graph,
         outputs,
+        style: None,
         draft: Draft::new(&source.name),
         names: Names::default(),
         roles: Vec::new(),
@@ -67,7 +68,7 @@ pub(in crate::format) fn read(source: &Source, outputs: &MealyOutputs) -> Result
     let initials = starts.into_iter().map(|edge| reader.target(edge, 0)).collect::<Result<Vec<_>>>()?;
     reader.draft.initial = reader.draft.lattice.join(Operator::Or, initials);
     let conjoins = reader.draft.lattice.gates().any(|(operator, _)| operator == Operator::And);
-    if let Some((edge, ..)) = transitions.iter().find(|(.., text)| conjoins && special(text) == Some("tau")) {
+    if let Some((edge, ..)) = transitions.iter().find(|(.., text)| conjoins && text.special() == Some("tau")) {
         return Err(reader.error(
             edge,
             "`tau` is not allowed in a model with a conjunction",
@@ -78,18 +79,17 @@ pub(in crate::format) fn read(source: &Source, outputs: &MealyOutputs) -> Result
     Ok(reader.draft)
 }
 
-type Labelled<'a> = (&'a graph::Edge<'a>, State, Text);
-
-fn special(text: &Text) -> Option<&'static str> {
-    ["tau", DELTA, "other_input", "other_output"]
-        .into_iter()
-        .find(|&name| name == text.head.trim() && text.mealy().is_none())
+/// `__start0`, `__start` or `__start_q1`, but not `__started`.
+fn is_start_marker(identifier: &str) -> bool {
+    identifier.strip_prefix("__start").is_some_and(|rest| !rest.starts_with(char::is_alphabetic))
 }
 
 struct Reader<'a> {
     source: &'a Source,
     graph: &'a Graph<'a>,
     outputs: &'a MealyOutputs,
+    /// What the graph says that it is.
+    style: Option<Style>,
     draft: Draft,
     names: Names,
     roles: Vec<Role>,
@@ -107,7 +107,21 @@ impl<'a> Reader<'a> {
         for (name, value) in &self.graph.settings {
             let text = value.unescaped(false);
             match &*name.text {
-                "turn_based" => self.draft.turn_based = text == "true",
+                "turn_based" => {
+                    self.draft.turn_based = text.to_ascii_lowercase().parse().map_err(|_| {
+                        self.source.error(
+                            value.offset,
+                            "`turn_based` is neither true nor false",
+                            "write `turn_based=true`",
+                        )
+                    })?
+                }
+                "aia" => {
+                    self.style = Some(Style::named(&text).ok_or_else(|| {
+                        let message = format!("unknown kind of graph {}", shown(&text));
+                        self.source.error(value.offset, message, "`aia` is plain, mealy or moore")
+                    })?)
+                }
                 "name" => self.draft.heading.name = Some(text.into()),
                 "description" => self.draft.heading.description = Some(text.into()),
                 section @ ("inputs" | "outputs") => {
@@ -135,7 +149,7 @@ impl<'a> Reader<'a> {
     fn assign_roles(&mut self) -> Result<()> {
         for (identifier, node) in self.graph.identifiers.iter().zip(&self.graph.nodes) {
             self.roles.push(match node.attributes.role.as_deref().map(|role| &*role.text) {
-                None if identifier.starts_with("__start") => Role::Start,
+                None if is_start_marker(identifier) => Role::Start,
                 None | Some("state") => Role::Formula(State::new(self.names.add_fresh(identifier)).into()),
                 Some("and") => Role::Junction(Operator::And),
                 Some("or") => Role::Junction(Operator::Or),
@@ -183,74 +197,51 @@ impl<'a> Reader<'a> {
     }
 
     fn transitions(&mut self, transitions: &[Labelled<'a>]) -> Result<()> {
-        let Some((first, ..)) = transitions.first() else { return Ok(()) };
-        let all = |test: &dyn Fn(&Text) -> bool| transitions.iter().all(|(.., text)| test(text));
-        if all(&|text| text.marked().is_some() || special(text).is_some()) {
+        let style = self.style.map_or_else(|| Style::guess(self.source, self.graph, transitions), Ok)?;
+        if style == Style::Plain {
             return transitions.iter().try_for_each(|transition| self.plain(transition));
-        }
-        let is_moore = !all(&|text| text.mealy().is_some())
-            && transitions.iter().any(|(edge, ..)| self.moore_output(edge.to).is_some());
-        if all(&|text| text.has_probability() && (text.head.contains(':') || text.mealy().is_none())) {
-            let message = "this is a probabilistic model (an MDP or a Markov chain), which is not supported";
-            return Err(self.error(first, message, "drop the probabilities to check it as a nondeterministic model"));
-        }
-        if !is_moore && all(&|text| text.mealy().is_none() && text.marked().is_none()) {
-            let accepts = |node: &graph::Node<'_>| {
-                node.attributes.shape.as_ref().is_some_and(|shape| shape.text == "doublecircle")
-            };
-            let kind = if self.graph.nodes.iter().any(accepts) { "is" } else { "looks like" };
-            return Err(self.error(
-                first,
-                format!("this {kind} a DFA: its edges have neither outputs nor directions"),
-                LABELS,
-            ));
         }
         self.draft.turn_based = true;
         self.draft.first_transient = Some(State::new(self.names.len()));
         for (edge, state, text) in transitions {
-            let entered = self.moore_output(edge.to).filter(|_| is_moore);
-            let parts =
-                if is_moore { entered.as_deref().map(|output| (vec![text.head.trim()], output)) } else { text.mealy() };
-            let several_lines =
-                edge.label.as_ref().is_some_and(|label| label.kind == Kind::Quoted) && text.head.trim().contains('\n');
-            match parts.filter(|(inputs, _)| !inputs.contains(&"")) {
-                Some(_) if several_lines => {
-                    return Err(self.error(
-                        edge,
-                        "this label has several lines",
-                        "give each transition an edge of its own",
-                    ));
-                }
-                Some((inputs, output)) => self.exchange(edge, *state, &inputs, output)?,
-                None if is_moore => {
-                    return Err(self.error(
+            if text.has_several_lines() || style == Style::Moore && text.is_broken() {
+                return Err(self.error(edge, "this label has several lines", ONE_EACH));
+            }
+            if style == Style::Moore {
+                let output = moore_output(self.graph, edge.to).ok_or_else(|| {
+                    self.error(
                         edge,
                         "the state that this edge enters has no output",
                         "label a Moore state `name|output`",
-                    ));
-                }
-                None => {
-                    return Err(self.error(
-                        edge,
-                        format!("the label {} is not of the same kind as the others", shown(&text.head)),
-                        LABELS,
-                    ));
-                }
+                    )
+                })?;
+                self.exchange(edge, *state, &[text.head.trim()], &output)?;
+            } else {
+                let parts = text.mealy().filter(|(inputs, _)| !inputs.contains(&""));
+                let (inputs, output) = parts.ok_or_else(|| self.misfit(edge, text))?;
+                self.exchange(edge, *state, &inputs, output)?;
             }
         }
         Ok(())
     }
 
-    fn moore_output(&self, node: usize) -> Option<String> {
-        Text::of(self.graph.nodes[node].attributes.label.as_deref()?).moore_output().map(str::to_owned)
+    fn misfit(&self, edge: &graph::Edge<'_>, text: &Text) -> Error {
+        self.error(edge, format!("the label {} is not of the same kind as the others", shown(&text.head)), LABELS)
     }
 
     fn plain(&mut self, (edge, source, text): &Labelled<'a>) -> Result<()> {
-        let (direction, name) = text.marked().unwrap_or((Direction::Output, DELTA));
+        let is_guess = self.style.is_none();
+        let (direction, name) = (text.special().map(|_| (Direction::Output, DELTA)))
+            .or(text.marked().filter(|_| !(is_guess && text.is_clearly_mealy())))
+            .ok_or_else(|| self.misfit(edge, text))?;
         if name.contains('\n') {
-            return Err(self.error(edge, "this label has several lines", "give each transition an edge of its own"));
+            return Err(self.error(edge, "this label has several lines", ONE_EACH));
         }
-        let key = match special(text) {
+        if is_guess && text.is_list() {
+            let help = format!("{ONE_EACH}; if it is one name, put `aia=plain;` in the graph");
+            return Err(self.error(edge, format!("{} looks like several labels", shown(&text.head)), &help));
+        }
+        let key = match text.special() {
             Some("tau") => Key::TAU,
             Some("other_input") => Key::OTHER_INPUT,
             Some("other_output") => Key::OTHER_OUTPUT,

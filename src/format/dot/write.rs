@@ -29,6 +29,7 @@ pub(in crate::format) fn write(model: &Model) -> Result<String> {
         let names: serde_json::Value = declared.map(|&label| alphabet.name(label)).collect();
         writer.line(format_args!("{setting}={}", quote(&names.to_string())));
     }
+    writer.line(format_args!("aia=plain"));
     if model.turn_based {
         writer.line(format_args!("turn_based=true"));
     }

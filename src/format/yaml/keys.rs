@@ -25,11 +25,19 @@ pub(super) struct Keys<'a> {
     names: Vec<&'a str>,
     known: AHashMap<&'a str, Meaning>,
     pub(super) groups: Vec<Vec<Key>>,
+    pub(super) warnings: Vec<String>,
 }
 
 impl<'a> Keys<'a> {
     pub(super) fn new(tree: &'a Tree<'a>) -> Self {
-        Self { tree, declared: AHashMap::new(), names: Vec::new(), known: AHashMap::new(), groups: Vec::new() }
+        Self {
+            tree,
+            declared: AHashMap::new(),
+            names: Vec::new(),
+            known: AHashMap::new(),
+            groups: Vec::new(),
+            warnings: Vec::new(),
+        }
     }
 
     pub(super) fn declare(&mut self, draft: &mut Draft, direction: Direction, list: Node) -> Result<()> {
@@ -80,6 +88,12 @@ impl<'a> Keys<'a> {
             return Ok(meaning);
         }
         let meaning = self.work_out(draft, node, text)?;
+        if text != DELTA && RESERVED.contains(&text) && self.declared.contains_key(text) {
+            let place = format!("{}:{}", self.tree.source.name, self.tree.place(node).line);
+            self.warnings.push(format!(
+                "{place}: a bare `{text}` never means the label of that name; write `{text}?` or `{text}!` for it"
+            ));
+        }
         self.known.insert(text, meaning);
         Ok(meaning)
     }

@@ -64,6 +64,7 @@ pub(in crate::format) fn read(source: &Source, files: &mut Reader<'_>) -> Result
         );
         return Err(tree.error(tau, message, "move the part with `tau` to a file of its own and import it"));
     }
+    files.warnings.append(&mut reader.keys.warnings);
     reader.draft.names = StateNames::Listed(reader.names);
     Ok(reader.draft)
 }
@@ -149,6 +150,12 @@ impl ModelReader<'_> {
             let other = files.import(tree.source, tree.text(path, "an import's file")?, |message, help| {
                 tree.error(path, message, help)
             })?;
+            if other.turn_based && !self.draft.turn_based {
+                files.warnings.push(format!(
+                    "{} is turn-based, but {}, which imports it, is not; as an implementation it needs `turn_based: true`",
+                    other.heading.source, tree.source.name
+                ));
+            }
             let initial = self.draft.embed(&other, name, &mut self.names);
             let conjoins = other.lattice.gates().any(|(operator, _)| operator == Operator::And);
             self.first_conjunction = self.first_conjunction.or(conjoins.then_some(path));

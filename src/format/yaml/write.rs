@@ -48,8 +48,14 @@ pub(in crate::format) fn write(model: &Model) -> Result<String> {
         states.insert(model.names.get(state).into(), row.into());
     }
     file.insert("states".into(), states.into());
-    serde_yaml::to_string(&file)
-        .map_err(|error| Error::Unrepresentable(format!("YAML cannot hold this model: {error}")))
+    let mut text = serde_yaml::to_string(&file)
+        .map_err(|error| Error::Unrepresentable(format!("YAML cannot hold this model: {error}")))?;
+    // serde_yaml leaves a state named `<<` unquoted, which makes it a merge key.
+    let states = text.find("\nstates:\n").unwrap_or(text.len());
+    if let Some(line) = ["\n  <<:\n", "\n  <<: {}\n"].iter().find_map(|line| text[states..].find(line)) {
+        text.replace_range(states + line + 3..states + line + 5, "'<<'");
+    }
+    Ok(text)
 }
 
 /// The first spelling of `label` that a reader cannot take for another.

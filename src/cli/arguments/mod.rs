@@ -1,12 +1,14 @@
 //! The command line.
 
-use std::ffi::OsString;
+mod testing;
+
 use std::path::PathBuf;
 use std::time::Duration;
 
 use clap::{Args, Parser, Subcommand, ValueEnum};
 
-use crate::run::Wire;
+pub(super) use testing::{Generate, Simulate, Test};
+
 use crate::{Engine, Loader, Solver};
 
 const EXAMPLES: &str = "\
@@ -308,109 +310,6 @@ pub(super) struct Lint {
     /// Print the result as JSON
     #[arg(long)]
     pub(super) json: bool,
-    #[command(flatten)]
-    pub(super) reading: Reading,
-}
-
-#[derive(Args)]
-pub(super) struct Generate {
-    /// The specifications; they are conjoined
-    #[arg(value_name = "SPEC", required = true)]
-    pub(super) specifications: Vec<PathBuf>,
-    /// The folder for test-001.yaml and so on; it loses earlier files with such names
-    #[arg(short, long, value_name = "DIR")]
-    pub(super) output: PathBuf,
-    /// The same seed gives the same suite
-    #[arg(long, value_name = "N", default_value_t = 0)]
-    pub(super) seed: u64,
-    /// Follow only traces of this model of the system, so that the system stays on the tests' paths
-    #[arg(long, value_name = "MODEL")]
-    pub(super) guide: Option<PathBuf>,
-    /// Print the result as JSON
-    #[arg(long)]
-    pub(super) json: bool,
-    #[command(flatten)]
-    pub(super) reading: Reading,
-}
-
-#[derive(Clone, Copy, ValueEnum)]
-pub(super) enum WireName {
-    /// A name on each line
-    Text,
-    /// A JSON value on each line
-    Json,
-}
-
-impl From<WireName> for Wire {
-    fn from(name: WireName) -> Self {
-        match name {
-            WireName::Text => Self::Text,
-            WireName::Json => Self::Json,
-        }
-    }
-}
-
-#[derive(Args)]
-pub(super) struct Test {
-    /// The specifications, or one test such as singular.yaml
-    #[arg(value_name = "SPEC", required_unless_present = "suite", conflicts_with = "suite")]
-    pub(super) specifications: Vec<PathBuf>,
-    /// Run each test in this folder on a fresh start of the system
-    #[arg(long, value_name = "DIR")]
-    pub(super) suite: Option<PathBuf>,
-    /// How many labels to exchange; a single test runs to its end
-    #[arg(long, value_name = "N", default_value_t = 1000, value_parser = clap::value_parser!(u32).range(1..))]
-    pub(super) steps: u32,
-    /// Seeds the choice of inputs
-    #[arg(long, value_name = "N", default_value_t = 0)]
-    pub(super) seed: u64,
-    /// Silence for this many milliseconds counts as `delta`
-    #[arg(long, value_name = "N", default_value_t = 100, value_parser = clap::value_parser!(u32).range(1..))]
-    pub(super) quiet_ms: u32,
-    /// How many milliseconds the system may take to listen, or to say its first word
-    #[arg(long, value_name = "N", default_value_t = 5000)]
-    pub(super) start_ms: u32,
-    /// The system speaks only in answer to an input, so after a silence no output can cross one
-    #[arg(long)]
-    pub(super) turn_based: bool,
-    /// How names are written on a line
-    #[arg(long, default_value = "text")]
-    pub(super) wire: WireName,
-    /// Print the result as JSON
-    #[arg(long)]
-    pub(super) json: bool,
-    /// Write JUnit XML with a test case for each SPEC or test
-    #[arg(long, value_name = "FILE")]
-    pub(super) junit: Option<PathBuf>,
-    /// Where a failure is saved as a test [default: a new folder aiabmc-failure]
-    #[arg(long, value_name = "DIR", conflicts_with = "suite")]
-    pub(super) witness: Option<PathBuf>,
-    /// Talk to the system over TCP
-    #[arg(long, value_name = "HOST:PORT", required_unless_present = "command", conflicts_with = "command")]
-    pub(super) connect: Option<String>,
-    /// Start the system with this command, without a shell
-    #[arg(last = true, value_name = "COMMAND")]
-    pub(super) command: Vec<OsString>,
-    #[command(flatten)]
-    pub(super) reading: Reading,
-}
-
-#[derive(Args)]
-pub(super) struct Simulate {
-    /// The model to play
-    pub(super) model: PathBuf,
-    /// Seeds the model's choices
-    #[arg(long, value_name = "N", default_value_t = 0)]
-    pub(super) seed: u64,
-    /// How names are written on a line
-    #[arg(long, default_value = "text")]
-    pub(super) wire: WireName,
-    /// Be silent instead of saying `delta`
-    #[arg(long)]
-    pub(super) no_delta: bool,
-    /// Serve TCP connections, each from the initial state, and print the address
-    #[arg(long, value_name = "HOST:PORT")]
-    pub(super) listen: Option<String>,
     #[command(flatten)]
     pub(super) reading: Reading,
 }

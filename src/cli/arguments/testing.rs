@@ -1,0 +1,112 @@
+//! The arguments of the commands for running systems.
+
+use std::ffi::OsString;
+use std::path::PathBuf;
+
+use clap::{Args, ValueEnum};
+
+use super::Reading;
+use crate::run::Wire;
+
+#[derive(Args)]
+pub(in crate::cli) struct Generate {
+    /// The specifications; they are conjoined
+    #[arg(value_name = "SPEC", required = true)]
+    pub(in crate::cli) specifications: Vec<PathBuf>,
+    /// The folder for test-001.yaml and so on; it loses earlier files with such names
+    #[arg(short, long, value_name = "DIR")]
+    pub(in crate::cli) output: PathBuf,
+    /// The same seed gives the same suite
+    #[arg(long, value_name = "N", default_value_t = 0)]
+    pub(in crate::cli) seed: u64,
+    /// Follow only traces of this model of the system, so that the system stays on the tests' paths
+    #[arg(long, value_name = "MODEL")]
+    pub(in crate::cli) guide: Option<PathBuf>,
+    /// Print the result as JSON
+    #[arg(long)]
+    pub(in crate::cli) json: bool,
+    #[command(flatten)]
+    pub(in crate::cli) reading: Reading,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+pub(in crate::cli) enum WireName {
+    /// A name on each line
+    Text,
+    /// A JSON value on each line
+    Json,
+}
+
+impl From<WireName> for Wire {
+    fn from(name: WireName) -> Self {
+        match name {
+            WireName::Text => Self::Text,
+            WireName::Json => Self::Json,
+        }
+    }
+}
+
+#[derive(Args)]
+pub(in crate::cli) struct Test {
+    /// The specifications, or one test such as singular.yaml
+    #[arg(value_name = "SPEC", required_unless_present = "suite", conflicts_with = "suite")]
+    pub(in crate::cli) specifications: Vec<PathBuf>,
+    /// Run each test in this folder on a fresh start of the system
+    #[arg(long, value_name = "DIR")]
+    pub(in crate::cli) suite: Option<PathBuf>,
+    /// How many labels to exchange; a single test runs to its end
+    #[arg(long, value_name = "N", default_value_t = 1000, value_parser = clap::value_parser!(u32).range(1..))]
+    pub(in crate::cli) steps: u32,
+    /// Seeds the choice of inputs
+    #[arg(long, value_name = "N", default_value_t = 0)]
+    pub(in crate::cli) seed: u64,
+    /// Silence for this many milliseconds counts as `delta`
+    #[arg(long, value_name = "N", default_value_t = 100, value_parser = clap::value_parser!(u32).range(1..))]
+    pub(in crate::cli) quiet_ms: u32,
+    /// How many milliseconds the system may take to listen, or to say its first word
+    #[arg(long, value_name = "N", default_value_t = 5000)]
+    pub(in crate::cli) start_ms: u32,
+    /// The system speaks only in answer to an input, so after a silence no output can cross one
+    #[arg(long)]
+    pub(in crate::cli) turn_based: bool,
+    /// How names are written on a line
+    #[arg(long, default_value = "text")]
+    pub(in crate::cli) wire: WireName,
+    /// Print the result as JSON
+    #[arg(long)]
+    pub(in crate::cli) json: bool,
+    /// Write JUnit XML with a test case for each SPEC or test
+    #[arg(long, value_name = "FILE")]
+    pub(in crate::cli) junit: Option<PathBuf>,
+    /// Where a failure is saved as a test [default: a new folder aiabmc-failure]
+    #[arg(long, value_name = "DIR", conflicts_with = "suite")]
+    pub(in crate::cli) witness: Option<PathBuf>,
+    /// Talk to the system over TCP
+    #[arg(long, value_name = "HOST:PORT", required_unless_present = "command", conflicts_with = "command")]
+    pub(in crate::cli) connect: Option<String>,
+    /// Start the system with this command, without a shell
+    #[arg(last = true, value_name = "COMMAND")]
+    pub(in crate::cli) command: Vec<OsString>,
+    #[command(flatten)]
+    pub(in crate::cli) reading: Reading,
+}
+
+#[derive(Args)]
+pub(in crate::cli) struct Simulate {
+    /// The model to play
+    pub(in crate::cli) model: PathBuf,
+    /// Seeds the model's choices
+    #[arg(long, value_name = "N", default_value_t = 0)]
+    pub(in crate::cli) seed: u64,
+    /// How names are written on a line
+    #[arg(long, default_value = "text")]
+    pub(in crate::cli) wire: WireName,
+    /// Be silent instead of saying `delta`
+    #[arg(long)]
+    pub(in crate::cli) no_delta: bool,
+    /// Serve TCP connections, each from the initial state, and print the address
+    #[arg(long, value_name = "HOST:PORT")]
+    pub(in crate::cli) listen: Option<String>,
+    #[command(flatten)]
+    pub(in crate::cli) reading: Reading,
+}
