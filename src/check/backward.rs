@@ -231,7 +231,8 @@ impl Backward {
                     return Ok(Some(path.take(self.depth + 1).map(|origin| origin.event).collect()));
                 }
                 work += 64 * vector.len();
-                self.keep(&vector.to_vec(), origin);
+                let copy = vector.to_vec();
+                self.keep(&copy, origin);
             }
             meter.spend(work)?;
         }
