@@ -2,6 +2,7 @@
 
 mod monitor;
 mod process;
+mod restarts;
 mod session;
 mod shrink;
 mod simulate;
@@ -80,23 +81,25 @@ pub(crate) fn test(specifications: &[Model], setup: &Setup, progress: &dyn Fn(us
     let mut explorer = Explorer::new(&whole.automaton);
     let mut steering = Steering::new(&whole.automaton, setup.seed);
     let turn_based = setup.turn_based || path.is_some() && whole.turn_based;
+    let restarts = path.is_none() && !setup.once && setup.address.can_restart();
     let mut session = Session {
         setup,
         turn_based,
         alphabet: (**alphabet).clone(),
         explorer: &mut explorer,
+        // The last third is kept for faults that show only after long use.
+        restarts_until: if restarts { setup.steps - setup.steps / 3 } else { 0 },
         steps: 0,
         excused: 0,
         starts_silent: false,
         progress,
     };
-    let restarts = path.is_none() && !setup.once && setup.address.can_restart();
     let mut starts = 0;
     let end = loop {
         starts += 1;
         let plan = if path.is_some() { Plan::Follow(&mut steering) } else { Plan::Explore(&mut steering) };
         match session.run(plan)? {
-            End::Exhausted { .. } if restarts && session.steps < setup.steps => {}
+            End::Exhausted { .. } if restarts && session.steps < setup.steps => steering.begin_again(),
             end => break end,
         }
     };

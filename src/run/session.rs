@@ -7,6 +7,7 @@ use std::time::{Duration, Instant};
 
 use super::Setup;
 use super::monitor::{Judgement, Monitor};
+use super::restarts::Answer;
 use super::steering::Steering;
 use super::system::{Gone, System};
 use crate::error::Result;
@@ -33,7 +34,7 @@ pub(super) struct Failure {
 
 pub(super) enum End {
     OutOfSteps,
-    /// The specification has nothing more to say about this start.
+    /// The specification has nothing more to say about this start, or the system is in a dead end.
     Exhausted {
         trace: Vec<Event>,
     },
@@ -55,6 +56,8 @@ pub(super) struct Session<'s, 'a> {
     /// The models' alphabet, followed by the other names that the system has said.
     pub(super) alphabet: Alphabet,
     pub(super) explorer: &'s mut Explorer<'a>,
+    /// Up to this step, a start that seems to be in a dead end is given up.
+    pub(super) restarts_until: usize,
     pub(super) steps: usize,
     pub(super) excused: usize,
     /// Whether a start has been silent for all the time allowed. Later ones are not waited out.
@@ -78,6 +81,8 @@ struct Exchange<'s> {
     activity: Activity,
     given: Vec<Given>,
     last_sent: Instant,
+    /// What has come since the last input, until the steering is told of it.
+    answer: Option<Answer>,
     /// Until its first word, and at most until this time, the system may still be starting.
     starting_until: Option<Instant>,
     /// Whether a silence was judged while it may have been starting.
@@ -107,6 +112,7 @@ impl<'s> Session<'s, '_> {
             activity: Activity::Talking(0),
             given: Vec::new(),
             last_sent: Instant::now(),
+            answer: None,
             starting_until: Instant::now().checked_add(self.setup.start),
             assumed_silence: false,
             said_delta: false,
@@ -132,6 +138,15 @@ impl<'s> Session<'s, '_> {
         if !exchange.monitor.has_input_in_flight() {
             let inputs = exchange.monitor.required_inputs(self.explorer);
             let is_talking = matches!(exchange.activity, Activity::Talking(_));
+            if let (Plan::Explore(steering), Some(last), false) = (&mut *plan, exchange.given.last(), is_talking)
+                && self.steps < self.restarts_until
+                && let Some(answer) = exchange.answer.take()
+            {
+                steering.restarts.record(last.configuration, last.input, answer);
+                if steering.restarts.is_dead_end(inputs.len()) {
+                    return Err(End::Exhausted { trace: Vec::new() });
+                }
+            }
             match self.next_input(plan, now, &inputs, exchange.activity).filter(|_| may_give) {
                 Some(input) => {
                     // What has already come is no answer to this input.
@@ -223,6 +238,7 @@ impl<'s> Session<'s, '_> {
         let early_after = if let Activity::Talking(outputs) = exchange.activity { Some(outputs) } else { None };
         exchange.system.send(self.alphabet.name(input));
         exchange.monitor.send(input, exchange.activity != Activity::Waiting);
+        exchange.answer = Some(Answer::default());
         exchange.given.push(Given { input, configuration: now, early_after });
         (exchange.activity, exchange.last_sent, exchange.said_delta) = (Activity::Talking(0), Instant::now(), false);
         self.steps += 1;
@@ -259,6 +275,7 @@ impl<'s> Session<'s, '_> {
         if exchange.said_delta {
             return self.judge_silence(exchange);
         }
+        exchange.answer.iter_mut().for_each(|answer| answer.add(event));
         exchange.activity =
             Activity::Talking(if let Activity::Talking(outputs) = exchange.activity { outputs + 1 } else { 1 });
         self.judge(exchange, event)

@@ -1,5 +1,6 @@
 //! Chooses inputs: towards what is not yet covered while that helps, and otherwise at random.
 
+use super::restarts::Restarts;
 use crate::lattice::Configuration;
 use crate::model::{Automaton, Explorer, Label};
 use crate::witness::{Coverage, nearest};
@@ -10,6 +11,7 @@ const PATIENCE: usize = 50;
 
 pub(super) struct Steering<'a> {
     pub(super) coverage: Coverage<'a>,
+    pub(super) restarts: Restarts,
     random: fastrand::Rng,
     distances: Vec<u32>,
     /// The coverage when `distances` were measured, and the inputs chosen since.
@@ -21,6 +23,7 @@ impl<'a> Steering<'a> {
     pub(super) fn new(automaton: &'a Automaton, seed: u64) -> Self {
         Self {
             coverage: Coverage::new(automaton),
+            restarts: Restarts::default(),
             random: fastrand::Rng::with_seed(seed),
             distances: Vec::new(),
             measured_at: None,
@@ -40,6 +43,9 @@ impl<'a> Steering<'a> {
         now: Configuration,
         inputs: &[Label],
     ) -> Option<Label> {
+        if let Some(input) = self.restarts.next_of_opening(inputs) {
+            return Some(input);
+        }
         // Measuring costs the size of the specification, so a large one is measured less often.
         if self.measured_at != Some(self.coverage.covered()) && self.choices >= self.distances.len() / 1000 {
             self.distances = self.coverage.distances(self.coverage.open_states());
@@ -57,6 +63,10 @@ impl<'a> Steering<'a> {
                 nearest(explorer, next, &self.distances)
             })
         })
+    }
+
+    pub(super) fn begin_again(&mut self) {
+        self.restarts.begin_again(&mut self.random);
     }
 
     /// True once in `times`.

@@ -89,6 +89,29 @@ fn a_failure_is_shortened_saved_and_runs_again() {
     test(&rule, &[], &bad).exits(1).says("aiabmc-failure-2");
 }
 
+/// Each wrong key leads to a dead end that breaks no rule; only a third right one shows the fault.
+#[rstest]
+fn a_dead_end_is_left_by_a_restart(#[values("0", "1", "2", "3")] seed: &str) {
+    let edge = |state: usize, key: usize| match (state, key) {
+        (3, _) => format!("3 -> 3 [label=\"k{key} / closed\"]\n"),
+        (2, 2) => "2 -> 3 [label=\"k2 / leak\"]\n".into(),
+        _ if key == state => format!("{state} -> {} [label=\"k{key} / ok{key}\"]\n", state + 1),
+        _ => format!("{state} -> 3 [label=\"k{key} / bye\"]\n"),
+    };
+    let edges: String = (0..16).map(|index| edge(index / 4, index % 4)).collect();
+    let rule = "inputs: [k0, k1, k2, k3]\ninitial: p\nstates: {p: {leak!: bottom, other: p}}";
+    let folder = Folder::with(&[("lock", &format!("digraph {{ __start0 -> 0\n{edges} }}")), ("rule", rule)]);
+    let flags = ["test", "rule", "--steps", "5000", "--seed", seed];
+    folder.run(&[&flags[..], &PATIENT, &["--", BINARY, "simulate", "lock"]].concat()).exits(1).says("came !leak");
+}
+
+#[test]
+fn a_fault_after_long_use_is_found() {
+    let tiring = "echo delta; n=0; while read line; do n=$((n+1)); [ $n -lt 250 ] && echo pong; echo delta; done";
+    let flags = [&["test", "rule"], &PATIENT[..], &["--", "sh", "-c", tiring]].concat();
+    Folder::with(&[("rule", PING)]).run(&flags).exits(1).says("Instead came !delta");
+}
+
 #[test]
 fn a_witness_tells_the_bug_from_another_path() {
     let mealy = |first: &str| {
