@@ -43,6 +43,9 @@ impl Run {
             Conclusion::Pass if *is_single_test => {
                 "the system followed the test to its end, and does not have the fault that it looks for".into()
             }
+            Conclusion::Pass if self.outcome.ended_early => {
+                format!("no fault in {steps}, after which the rules have nothing more to say")
+            }
             Conclusion::Pass if *starts > 1 => format!("no fault in {steps}, over {starts} starts of the system"),
             Conclusion::Pass => format!("no fault in {steps}"),
             Conclusion::LeftPath(how) => {

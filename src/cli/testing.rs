@@ -95,6 +95,7 @@ fn setup(arguments: &Test) -> Setup {
         wire,
         quiet,
         start,
+        starts_silent: false.into(),
         turn_based: arguments.turn_based,
         steps,
         once: arguments.suite.is_some(),

@@ -6,10 +6,12 @@ mod restarts;
 mod session;
 mod shrink;
 mod simulate;
+mod start;
 mod steering;
 mod system;
 mod wire;
 
+use std::cell::Cell;
 use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 use std::time::Duration;
@@ -31,6 +33,8 @@ pub(crate) struct Setup {
     pub(crate) quiet: Duration,
     /// How long a system may take to listen, or to say its first word.
     pub(crate) start: Duration,
+    /// Set once a start was silent for all that time. Later ones are not waited out for a pass.
+    pub(crate) starts_silent: Cell<bool>,
     /// Whether silence, like `delta`, means that nothing comes before the next input.
     pub(crate) turn_based: bool,
     pub(crate) steps: usize,
@@ -58,6 +62,8 @@ pub(crate) enum Conclusion {
 pub(crate) struct Outcome {
     pub(crate) conclusion: Conclusion,
     pub(crate) is_single_test: bool,
+    /// Whether the rules had nothing more to say while steps were left.
+    pub(crate) ended_early: bool,
     pub(crate) steps: usize,
     pub(crate) starts: usize,
     pub(crate) inputs: Tally,
@@ -91,7 +97,6 @@ pub(crate) fn test(specifications: &[Model], setup: &Setup, progress: &dyn Fn(us
         restarts_until: if restarts { setup.steps - setup.steps / 3 } else { 0 },
         steps: 0,
         excused: 0,
-        starts_silent: false,
         progress,
     };
     let mut starts = 0;
@@ -104,6 +109,7 @@ pub(crate) fn test(specifications: &[Model], setup: &Setup, progress: &dyn Fn(us
         }
     };
     let (steps, excused, is_single_test) = (session.steps, session.excused, path.is_some());
+    let ended_early = matches!(end, End::Exhausted { .. }) && !is_single_test && steps < setup.steps;
     let conclusion = match (end, path) {
         (End::Gone(reason), _) => Conclusion::NoAnswer(reason),
         (End::Failed(failure), _) => {
@@ -137,5 +143,5 @@ pub(crate) fn test(specifications: &[Model], setup: &Setup, progress: &dyn Fn(us
         .map(|&label| session.alphabet.name(label).into())
         .collect();
     let [inputs, outputs] = Direction::BOTH.map(|direction| steering.coverage.tally(direction));
-    Ok(Outcome { conclusion, is_single_test, steps, starts, inputs, outputs, excused, foreign })
+    Ok(Outcome { conclusion, is_single_test, ended_early, steps, starts, inputs, outputs, excused, foreign })
 }

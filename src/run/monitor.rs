@@ -80,9 +80,9 @@ impl Monitor {
         self.before_start.extend(&self.readings);
     }
 
-    /// Takes the doubted silences for real.
-    pub(super) fn trust_silences(&mut self) {
-        self.before_start.clear();
+    /// Takes for real the doubted silences that followed fewer than this many `inputs`.
+    pub(super) fn trust_silences(&mut self, inputs: usize) {
+        self.before_start.retain(|reading| reading.taken >= inputs);
     }
 
     /// Allows that the next output comes in place of any doubted silence.

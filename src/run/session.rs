@@ -8,6 +8,7 @@ use std::time::{Duration, Instant};
 use super::Setup;
 use super::monitor::{Judgement, Monitor};
 use super::restarts::Answer;
+use super::start::Start;
 use super::steering::Steering;
 use super::system::{Gone, System};
 use crate::error::Result;
@@ -60,8 +61,6 @@ pub(super) struct Session<'s, 'a> {
     pub(super) restarts_until: usize,
     pub(super) steps: usize,
     pub(super) excused: usize,
-    /// Whether a start has been silent for all the time allowed. Later ones are not waited out.
-    pub(super) starts_silent: bool,
     pub(super) progress: &'s dyn Fn(usize),
 }
 
@@ -83,10 +82,7 @@ struct Exchange<'s> {
     last_sent: Instant,
     /// What has come since the last input, until the steering is told of it.
     answer: Option<Answer>,
-    /// Until its first word, and at most until this time, the system may still be starting.
-    starting_until: Option<Instant>,
-    /// Whether a silence was judged while it may have been starting.
-    assumed_silence: bool,
+    start: Start<'s>,
     /// Whether its last message was `delta`.
     said_delta: bool,
 }
@@ -113,8 +109,7 @@ impl<'s> Session<'s, '_> {
             given: Vec::new(),
             last_sent: Instant::now(),
             answer: None,
-            starting_until: Instant::now().checked_add(self.setup.start),
-            assumed_silence: false,
+            start: Start::new(self.setup),
             said_delta: false,
         };
         let limit = match plan {
@@ -123,17 +118,21 @@ impl<'s> Session<'s, '_> {
             Plan::Replay(_, steps) => self.steps + steps,
         };
         loop {
-            // An input is never the last step: its answer is still to be judged.
-            let may_give = self.steps + 1 < limit;
-            match self.step(&mut exchange, &mut plan, may_give) {
-                Ok(()) if self.steps >= limit => return Ok(End::OutOfSteps),
+            let left = |steps, exchange: &Exchange<'_>| {
+                limit.saturating_add(exchange.start.lost_steps()).saturating_sub(steps)
+            };
+            let steps_left = left(self.steps, &exchange);
+            match self.step(&mut exchange, &mut plan, steps_left) {
+                Ok(()) if left(self.steps, &exchange) == 0 => return Ok(End::OutOfSteps),
                 Ok(()) => (self.progress)(self.steps),
                 Err(end) => return Ok(end),
             }
         }
     }
 
-    fn step(&mut self, exchange: &mut Exchange<'s>, plan: &mut Plan<'_, '_>, may_give: bool) -> Result<(), End> {
+    fn step(&mut self, exchange: &mut Exchange<'s>, plan: &mut Plan<'_, '_>, steps_left: usize) -> Result<(), End> {
+        // An input is never the last step: its answer is still to be judged.
+        let may_give = steps_left > 1;
         let now = exchange.monitor.configuration(self.explorer);
         if !exchange.monitor.has_input_in_flight() {
             let inputs = exchange.monitor.required_inputs(self.explorer);
@@ -164,7 +163,9 @@ impl<'s> Session<'s, '_> {
                 None if !matches!(plan, Plan::Replay(..)) && self.silence_leads_on(now, exchange.activity) => {}
                 None => return Err(End::Exhausted { trace: exchange.monitor.trace() }),
             }
-        } else if exchange.last_sent.elapsed() >= self.setup.quiet && exchange.activity != Activity::Talking(0) {
+        } else if exchange.start.could_read_since(exchange.last_sent).elapsed() >= self.setup.quiet
+            && exchange.activity != Activity::Talking(0)
+        {
             // The system keeps talking. Once the backlog is gone, its input has had time to arrive.
             return match exchange.system.receive(Duration::ZERO)? {
                 Some(message) => self.hear(exchange, &message),
@@ -179,7 +180,7 @@ impl<'s> Session<'s, '_> {
         }
         match exchange.system.receive(self.setup.quiet)? {
             Some(message) => self.hear(exchange, &message),
-            None => self.hear_nothing(exchange, may_give),
+            None => self.hear_nothing(exchange, steps_left <= 2),
         }
     }
 
@@ -245,18 +246,8 @@ impl<'s> Session<'s, '_> {
     }
 
     fn hear(&mut self, exchange: &mut Exchange<'s>, message: &str) -> Result<(), End> {
-        if exchange.starting_until.take().is_some_and(|until| Instant::now() < until + self.setup.quiet) {
-            if message == DELTA
-                && exchange.assumed_silence
-                && exchange.given.len() == 1
-                && exchange.monitor.has_input_in_flight()
-            {
-                // This is the silence that was assumed before the input; the answer is still to come.
-                exchange.monitor.rule_out_crossing();
-                exchange.last_sent = Instant::now();
-                return Ok(());
-            }
-            exchange.monitor.allow_late_start();
+        if exchange.start.only_confirms(message, &mut exchange.monitor) {
+            return Ok(());
         }
         let event = match (self.alphabet.find(Direction::Output, message), message.starts_with('~')) {
             (Some(output), _) => output.into(),
@@ -281,47 +272,24 @@ impl<'s> Session<'s, '_> {
         self.judge(exchange, event)
     }
 
-    fn hear_nothing(&mut self, exchange: &mut Exchange<'s>, may_give: bool) -> Result<(), End> {
-        if let Some(message) = self.wait_for_start(exchange, may_give)? {
-            return self.hear(exchange, &message);
+    /// `is_last` is whether the steps end with this silence.
+    fn hear_nothing(&mut self, exchange: &mut Exchange<'s>, is_last: bool) -> Result<(), End> {
+        if exchange.start.is_awaited() {
+            let delta = self.delta();
+            let now = exchange.monitor.configuration(self.explorer);
+            let after = self.explorer.after(now, delta);
+            let goes_on =
+                !is_last && !self.explorer.required_inputs(if after.is_top() { now } else { after }).is_empty();
+            let decides = after.is_bottom() || !goes_on && !self.setup.starts_silent.get();
+            if let Some(message) = exchange.start.wait(&mut exchange.system, decides)? {
+                return self.hear(exchange, &message);
+            }
         }
         exchange.monitor.settle(self.explorer);
-        if exchange.starting_until.is_some_and(|until| Instant::now() < until) {
-            exchange.assumed_silence = true;
-            // A turn-based system has no greeting, and owes no answer to an input that it has read in silence.
-            if self.turn_based && (exchange.given.is_empty() || exchange.system.has_read_all() == Some(true)) {
-                exchange.monitor.trust_silences();
-            } else {
-                exchange.monitor.doubt_silence();
-            }
-        }
+        // A turn-based system has no greeting, and owes no answer to an input that it has read in silence.
+        let is_sure = self.turn_based && (exchange.given.is_empty() || exchange.system.has_read_all() == Some(true));
+        exchange.start.assume_silence(exchange.given.len(), is_sure, &mut exchange.monitor);
         self.judge_silence(exchange)
-    }
-
-    /// Before its first word, a system gets more time where its silence would decide the test.
-    fn wait_for_start(&mut self, exchange: &mut Exchange<'s>, may_give: bool) -> Result<Option<String>, End> {
-        let Some(until) = exchange.starting_until else { return Ok(None) };
-        let time_left = || until.saturating_duration_since(Instant::now());
-        // One more quiet period follows the one in which it reads.
-        let mut is_unread = exchange.system.has_read_all() == Some(false);
-        while is_unread && !time_left().is_zero() {
-            is_unread = exchange.system.has_read_all() == Some(false);
-            if let Some(message) = exchange.system.receive(self.setup.quiet)? {
-                return Ok(Some(message));
-            }
-        }
-        let delta = self.delta();
-        let now = exchange.monitor.configuration(self.explorer);
-        let after = self.explorer.after(now, delta);
-        let is_running = !exchange.given.is_empty() && exchange.system.has_read_all() == Some(true);
-        let goes_on = !self.explorer.required_inputs(if after.is_top() { now } else { after }).is_empty();
-        let is_last = !may_give || !goes_on;
-        if !after.is_bottom() && (is_running || self.starts_silent || !is_last) {
-            return Ok(None);
-        }
-        let message = exchange.system.receive(time_left())?;
-        self.starts_silent |= message.is_none();
-        Ok(message)
     }
 
     fn judge_silence(&mut self, exchange: &mut Exchange<'s>) -> Result<(), End> {

@@ -25,6 +25,8 @@ fn commands_print_what_is_shown(#[values("README.md", "docs/tutorial.md")] page:
         for session in block.strip_prefix("console").into_iter().flat_map(|block| block.split("\n$ ").skip(1)) {
             let (command, shown) = session.split_once('\n').unwrap_or((session, ""));
             let command = command.replace("cargo run --release --", "aiabmc");
+            // A busy machine must not turn an answer into a silence.
+            let command = command.replace("aiabmc test ", "aiabmc test --quiet-ms 10000 ");
             let done = Command::new("sh")
                 .args(["-c", &command])
                 .current_dir(folder.path("."))

@@ -155,6 +155,14 @@ fn a_mealy_machine_is_offered_only_its_own_inputs_in_turn() {
 }
 
 #[test]
+fn an_empty_output_is_silence() {
+    let [mute, talking] =
+        ["", "x"].map(|output| format!("digraph {{ __start0 -> s; s -> s [label=\"a / {output}\"] }}"));
+    let models = load(false, &[&mute, &talking]);
+    assert_eq!(counterexample(&models[0], &models[1..]).unwrap(), ["?a", "!delta"]);
+}
+
+#[test]
 fn imports_are_shared_and_relative() {
     let folder = Folder::with(&[
         ("rules/main.yaml", "import: {one: parts/one.yaml, base: base.aut}\ninitial: one & base"),

@@ -179,7 +179,24 @@ fn a_slow_start_does_not_pass_for_silence(
     )]
     rule: &str,
 ) {
-    script(rule, &["--quiet-ms", "50", "--start-ms", "30000", "--turn-based"], system).exits(code);
+    let start = if code == 0 { "2000" } else { "30000" };
+    script(rule, &["--quiet-ms", "50", "--start-ms", start, "--turn-based"], system).exits(code);
+}
+
+/// As over TCP, the inputs are taken off the tester's hands before the system is ready.
+#[rstest]
+fn late_answers_are_matched_to_their_inputs(
+    #[values(("val", 0), ("bad", 1))] answer: (&str, i32),
+    #[values("echo delta", "true")] ready: &str,
+    #[values(
+        "initial: p\nstates: {p: {set?: q}, q: {set?: r}, r: {get?: s}, s: {val!: p}}",
+        "initial: p\nstates: {p: {get?: p, bad!: bottom, other_output: p}}"
+    )]
+    rule: &str,
+) {
+    let system =
+        format!("cat | {{ sleep 4; {ready}; while read i; do [ $i = get ] && echo {}; echo delta; done; }}", answer.0);
+    script(rule, &["--quiet-ms", "400", "--start-ms", "30000"], &system).exits(answer.1);
 }
 
 #[test]

@@ -100,19 +100,7 @@ fn the_vending_suite_kills_every_simple_mutant() {
         let fails = counterexample(&models[0], &models[2..]).is_some();
         assert_eq!(fails, !refines(&models[0], &models[1]), "{mutant}");
         folder.write("mutant", mutant);
-        folder
-            .run(&[
-                "test",
-                "--suite",
-                "suite",
-                "--quiet-ms",
-                "10000",
-                "--",
-                crate::support::BINARY,
-                "simulate",
-                "mutant",
-            ])
-            .exits(fails.into());
+        run_suite(&folder, "mutant").exits(fails.into());
         killed += usize::from(fails);
     }
     assert_eq!(killed, 12);
@@ -145,18 +133,9 @@ fn a_guide_keeps_tests_on_the_systems_path() {
         ),
     ]);
     folder.run(&["gen", "rule", "--guide", "server.dot", "-o", "suite"]).exits(0);
-    folder
-        .run(&[
-            "test",
-            "--suite",
-            "suite",
-            "--quiet-ms",
-            "10000",
-            "--",
-            crate::support::BINARY,
-            "simulate",
-            "server.dot",
-        ])
-        .exits(0)
-        .says(" 0 left their path");
+    run_suite(&folder, "server.dot").exits(0).says(" 0 left their path");
+}
+
+fn run_suite(folder: &Folder, model: &str) -> crate::support::Ran {
+    folder.run(&["test", "--suite", "suite", "--quiet-ms", "10000", "--", crate::support::BINARY, "simulate", model])
 }

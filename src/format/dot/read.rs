@@ -266,7 +266,8 @@ impl<'a> Reader<'a> {
             return Err(self.error(edge, "an edge of a Mealy or Moore machine must lead to a state", LABELS));
         }
         let inputs: Vec<_> = inputs.iter().map(|input| self.draft.key(Direction::Input, input)).collect();
-        if output == DELTA {
+        // Without `delta`, to say nothing would refine every answer.
+        if matches!(output, DELTA | "") {
             self.draft.key(Direction::Output, DELTA);
         }
         let names = self.outputs.split(output);
