@@ -166,34 +166,31 @@ fn measure_case(arguments: &Run, own: &Own, tools: &[Tool], case: &Case) -> Resu
         command.arg("translate").arg(&folder).arg("--").args(&case.flags).args(&case.files);
         process::run(command, TRANSLATION_LIMIT, &log)?;
     }
-    let mut row: Vec<Measurement> = Vec::new();
-    for &tool in tools {
-        let known = case.expected.or_else(|| row.iter().find_map(Measurement::answer));
-        let mut runs: Vec<Measurement> = Vec::new();
-        while runs.len() < usize::from(arguments.runs)
-            && runs.last().is_none_or(|last| last.seconds < LONGEST_REPEATED && last.answer().is_some())
-        {
-            let Some(command) =
-                tool.command(own, case, &folder).filter(|_| tool.can_prove() || known != Some(Answer::Refines))
-            else {
-                break;
-            };
+    // The tools take turns, so that a burst of noise does not fall on all runs of one.
+    let mut all_runs: Vec<Vec<Measurement>> = vec![Vec::new(); tools.len()];
+    let mut known = case.expected;
+    for _ in 0..arguments.runs {
+        for (&tool, runs) in tools.iter().zip(&mut all_runs) {
+            let is_due = runs.last().is_none_or(|last| last.seconds < LONGEST_REPEATED && last.answer().is_some())
+                && (tool.can_prove() || known != Some(Answer::Refines));
+            let Some(command) = tool.command(own, case, &folder).filter(|_| is_due) else { continue };
             let finished = process::run(command, Duration::from_secs(arguments.timeout), &log)?;
             let outcome = finished
                 .output
                 .map_or(Outcome::OutOfTime, |output| tool.answer(&output).map_or(Outcome::Failed, Outcome::Answered));
-            runs.push(Measurement { outcome, seconds: finished.seconds, megabytes: finished.megabytes });
+            let run = Measurement { outcome, seconds: finished.seconds, megabytes: finished.megabytes };
+            let is_steady = run.answer().is_none() || runs.first().is_none_or(|first| first.answer() == run.answer());
+            ensure!(is_steady, "{}: {} changed its answer", case.name, tool.name());
+            known = known.or(run.answer());
+            runs.push(run);
         }
-        let answers: Vec<_> = runs.iter().map(Measurement::answer).collect();
-        ensure!(
-            answers.iter().flatten().all(|&answer| Some(answer) == answers[0]),
-            "{}: {} changed its answer",
-            case.name,
-            tool.name()
-        );
-        runs.sort_by(|one, other| one.seconds.total_cmp(&other.seconds));
-        let megabytes = runs.iter().map(|run| run.megabytes).fold(0.0, f64::max);
-        row.push(runs.get(runs.len() / 2).map_or(Measurement::NOT_RUN, |&median| Measurement { megabytes, ..median }));
     }
-    Ok(row)
+    Ok(all_runs.into_iter().map(median).collect())
+}
+
+/// The median run, with the largest peak of memory.
+fn median(mut runs: Vec<Measurement>) -> Measurement {
+    runs.sort_by(|one, other| one.seconds.total_cmp(&other.seconds));
+    let megabytes = runs.iter().map(|run| run.megabytes).fold(0.0, f64::max);
+    runs.get(runs.len() / 2).map_or(Measurement::NOT_RUN, |&median| Measurement { megabytes, ..median })
 }

@@ -54,7 +54,7 @@ pub(crate) enum Method {
 impl Method {
     pub(super) fn engine(self, chosen: Engine) -> Engine {
         match (self, chosen) {
-            (Self::Sat, _) => Engine::Bmc,
+            (Self::Sat, _) | (_, Engine::Bmc) => Engine::Bmc,
             (Self::Forward | Self::Backward, _) | (Self::Table, Engine::Auto) => Engine::Explicit,
             _ => chosen,
         }
@@ -103,16 +103,20 @@ pub(super) fn solve(problem: Problem, options: &Options, limits: Limits) -> Resu
     let (engine, solver) = (options.chosen_engine(), options.solver.unwrap_or(Solver::Varisat));
     if engine == Engine::Bmc {
         let outcome = run(&race, vec![Box::new(move |race| table_then_sat(race, LARGEST_TABLE, Some(solver)))])?;
-        // An exhausted unrolling is a proof without an invariant; the searches can supply one.
-        if !(race.problem.wants_invariant && matches!(outcome.1, Ok(Conclusion::Refines(None)))) {
-            return Ok(outcome);
-        }
-        let problem = Problem::new(
-            race.problem.left.clone(),
-            race.problem.right.clone(),
-            &Options { depth: None, ..options.clone() },
-        );
-        return solve(problem, &Options { engine: Some(Engine::Explicit), ..options.clone() }, limits);
+        let unbounded = || {
+            let Problem { left, right, .. } = &race.problem;
+            Problem::new(left.clone(), right.clone(), &Options { depth: None, ..options.clone() })
+        };
+        return match outcome.1 {
+            // An exhausted unrolling is a proof without an invariant; the searches can supply one.
+            Ok(Conclusion::Refines(None)) if race.problem.wants_invariant => {
+                solve(unbounded(), &Options { engine: Some(Engine::Explicit), ..options.clone() }, limits)
+            }
+            Ok(Conclusion::Bounded(_)) if options.engine.is_none() => {
+                Ok(easy_proof(unbounded(), limits).unwrap_or(outcome))
+            }
+            _ => Ok(outcome),
+        };
     }
     let searches = match start_alone(&race) {
         ControlFlow::Break((method, conclusion)) => return Ok((method, Ok(conclusion))),
@@ -124,6 +128,14 @@ pub(super) fn solve(problem: Problem, options: &Options, limits: Limits) -> Resu
         runners.push(Box::new(move |race| Some((method, finish(race, search)?))));
     }
     run(&race, runners)
+}
+
+/// A proof, if the searches find one in their first turns.
+fn easy_proof(problem: Problem, limits: Limits) -> Option<Outcome> {
+    match start_alone(&Race { problem, watch: Arc::new(Watch::new(limits, None)), table: OnceLock::new() }) {
+        ControlFlow::Break((method, proof @ Conclusion::Refines(_))) => Some((method, Ok(proof))),
+        _ => None,
+    }
 }
 
 /// Gives a conclusion, or the searches that can go on.

@@ -12,8 +12,30 @@ use crate::lattice::{Configuration, Lattice, Operator, Shape, State};
 pub(crate) struct Names {
     text: String,
     ends: Vec<usize>,
-    known: HashTable<u32>,
+    known: HashTable<Known>,
     hasher: ahash::RandomState,
+}
+
+/// A name's length, up to 255, and its first bytes. Most names need no further look.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+struct Head([u8; 12]);
+
+impl Head {
+    const HELD: usize = 11;
+
+    #[inline]
+    fn of(name: &str) -> Self {
+        let mut bytes = [0; 12];
+        bytes.iter_mut().zip(name.bytes()).for_each(|(place, byte)| *place = byte);
+        bytes[Self::HELD] = name.len().min(255) as u8;
+        Self(bytes)
+    }
+}
+
+#[derive(Clone, Copy, Debug)]
+struct Known {
+    head: Head,
+    index: u32,
 }
 
 fn slice<'a>(text: &'a str, ends: &[usize], index: usize) -> &'a str {
@@ -35,8 +57,18 @@ impl Names {
 
     #[inline]
     pub(crate) fn find(&self, name: &str) -> Option<usize> {
-        let found = self.known.find(self.hasher.hash_one(name), |&index| self.get(index as usize) == name);
-        found.map(|&index| index as usize)
+        let head = Head::of(name);
+        let is_it =
+            |known: &Known| known.head == head && (name.len() <= Head::HELD || self.get(known.index as usize) == name);
+        self.known.find(self.hasher.hash_one(name), is_it).map(|known| known.index as usize)
+    }
+
+    /// Brings the entries of `names` into the cache. In a tight loop the misses overlap, where
+    /// lookups between other work would each wait for their own.
+    pub(crate) fn prefetch<'a>(&self, names: impl Iterator<Item = &'a str>) {
+        let hashes: Vec<_> = names.map(|name| self.hasher.hash_one(name)).collect();
+        let indices = hashes.iter().filter_map(|&hash| self.known.find(hash, |_| true)).map(|known| known.index);
+        std::hint::black_box(indices.fold(0, u32::wrapping_add));
     }
 
     /// The number of `name`, which is added if it is new.
@@ -60,8 +92,8 @@ impl Names {
         let index = self.ends.len();
         self.text.push_str(name);
         self.ends.push(self.text.len());
-        let hash = |&index: &u32| self.hasher.hash_one(slice(&self.text, &self.ends, index as usize));
-        self.known.insert_unique(self.hasher.hash_one(name), index as u32, hash);
+        let hash = |known: &Known| self.hasher.hash_one(slice(&self.text, &self.ends, known.index as usize));
+        self.known.insert_unique(self.hasher.hash_one(name), Known { head: Head::of(name), index: index as u32 }, hash);
         index
     }
 

@@ -50,6 +50,16 @@ fn agrees_with_the_reference(#[case] engine: Engine, #[case] solver: Solver, #[c
     assert!(proofs > 500 && deep > 100, "the problems are too one-sided: {proofs} proofs, {deep} deep");
 }
 
+/// Neither state of the rule simulates the machine, so the distance table proves nothing.
+#[test]
+fn a_bounded_check_gives_an_easy_proof() {
+    let machine = "initial: p\nstates: {p: {a?: q}, q: {x!: p, y!: p}}";
+    let rule = "initial: p\nstates: {p: {a?: q | r}, q: {x!: p}, r: {y!: p}}";
+    let folder = crate::support::Folder::with(&[("machine", machine), ("rule", rule)]);
+    folder.run(&["--depth", "6", "machine", "rule"]).exits(0).says("refines");
+    folder.run(&["--depth", "6", "--engine", "bmc", "machine", "rule"]).exits(0).says("bounded");
+}
+
 #[test]
 fn a_witness_separates_the_two_sides() {
     for seed in 0..1500 {

@@ -14,6 +14,8 @@ use crate::model::Direction;
 use crate::model::draft::{Draft, Edge, Key};
 use crate::model::names::{Names, StateNames, composed, nearest};
 
+/// The states whose targets are fetched from memory together.
+const BATCH: usize = 64;
 const SECTIONS: [&str; 10] =
     ["name", "description", "inputs", "outputs", "groups", "import", "turn_based", "initial", "states", "$schema"];
 
@@ -55,6 +57,11 @@ pub(in crate::format) fn read(source: &Source, files: &mut Reader<'_>) -> Result
     import.map_or(Ok(()), |import| reader.import(import, files))?;
     reader.draft.initial = reader.configuration(initial)?;
     for (index, &[_, body]) in states.iter().enumerate() {
+        if index.is_multiple_of(BATCH) {
+            let targets =
+                states[index..].iter().take(BATCH).flat_map(|&[_, body]| tree.children(body).iter().skip(1).step_by(2));
+            reader.names.prefetch(targets.filter_map(|&target| tree.scalar(target)));
+        }
         reader.state(State::new(index), body)?;
     }
     if let (Some(tau), Some(conjunction)) = (reader.first_tau, reader.first_conjunction) {
