@@ -109,7 +109,7 @@ fn decide(
         }
         Ok(Conclusion::Bounded(depth)) => Verdict::Bounded { depth },
         Ok(Conclusion::Violation(events)) => {
-            Verdict::Violation(Counterexample::confirm(implementation, specifications, events)?)
+            Verdict::Violation(Counterexample::confirm(implementation, left, specifications, events)?)
         }
         Err((exhausted, cleared)) => Verdict::Unknown { exhausted, cleared },
     };

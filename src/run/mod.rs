@@ -83,6 +83,7 @@ pub(crate) fn test(specifications: &[Model], setup: &Setup, progress: &dyn Fn(us
     {
         return Err(Error::Unrepresentable(name));
     }
+    let delta = alphabet.delta().ok_or_else(|| Error::Internal("the tester needs `delta` in the alphabet".into()))?;
     let path = singular_path(&whole.automaton);
     let mut explorer = Explorer::new(&whole.automaton);
     let mut steering = Steering::new(&whole.automaton, setup.seed);
@@ -92,6 +93,7 @@ pub(crate) fn test(specifications: &[Model], setup: &Setup, progress: &dyn Fn(us
         setup,
         turn_based,
         alphabet: (**alphabet).clone(),
+        delta: delta.into(),
         explorer: &mut explorer,
         // The last third is kept for faults that show only after long use.
         restarts_until: if restarts { setup.steps - setup.steps / 3 } else { 0 },

@@ -13,7 +13,7 @@ use super::steering::Steering;
 use super::system::{Gone, System};
 use crate::error::Result;
 use crate::lattice::Configuration;
-use crate::model::{Alphabet, DELTA, Direction, Event, Explorer, Label};
+use crate::model::{Alphabet, Direction, Event, Explorer, Label};
 
 /// After this many outputs in a row, the tester no longer waits for silence.
 const LONGEST_MONOLOGUE: usize = 16;
@@ -56,6 +56,7 @@ pub(super) struct Session<'s, 'a> {
     pub(super) turn_based: bool,
     /// The models' alphabet, followed by the other names that the system has said.
     pub(super) alphabet: Alphabet,
+    pub(super) delta: Event,
     pub(super) explorer: &'s mut Explorer<'a>,
     /// Up to this step, a start that seems to be in a dead end is given up.
     pub(super) restarts_until: usize,
@@ -184,13 +185,8 @@ impl<'s> Session<'s, '_> {
         }
     }
 
-    fn delta(&mut self) -> Event {
-        self.alphabet.delta().unwrap_or_else(|| self.alphabet.add(Direction::Output, DELTA)).into()
-    }
-
     fn silence_leads_on(&mut self, now: Configuration, activity: Activity) -> bool {
-        let delta = self.delta();
-        self.explorer.after(now, delta) != now
+        self.explorer.after(now, self.delta) != now
             || activity == Activity::Silent && self.explorer.allowed_outputs(now).len() > 1
     }
 
@@ -201,8 +197,7 @@ impl<'s> Session<'s, '_> {
         inputs: &[Label],
         activity: Activity,
     ) -> Option<Label> {
-        let delta = self.delta();
-        let must_talk = !self.explorer.allows(now, delta);
+        let must_talk = !self.explorer.allows(now, self.delta);
         match (plan, activity) {
             (Plan::Follow(_), Activity::Talking(_)) if !must_talk => None,
             (Plan::Follow(_), _) => inputs.first().copied(),
@@ -214,7 +209,7 @@ impl<'s> Session<'s, '_> {
             }
             (Plan::Explore(steering), _) => {
                 // Where a second silence matters, it is sometimes waited for.
-                let waits = self.explorer.after(now, delta) != now && steering.chance(4);
+                let waits = self.explorer.after(now, self.delta) != now && steering.chance(4);
                 if waits { None } else { steering.choose(self.explorer, now, inputs) }
             }
             (Plan::Replay(script, _), Activity::Talking(outputs)) => script
@@ -262,7 +257,7 @@ impl<'s> Session<'s, '_> {
             }
             (None, false) => self.alphabet.add(Direction::Output, message).into(),
         };
-        exchange.said_delta = event == self.delta();
+        exchange.said_delta = event == self.delta;
         if exchange.said_delta {
             return self.judge_silence(exchange);
         }
@@ -275,9 +270,8 @@ impl<'s> Session<'s, '_> {
     /// `is_last` is whether the steps end with this silence.
     fn hear_nothing(&mut self, exchange: &mut Exchange<'s>, is_last: bool) -> Result<(), End> {
         if exchange.start.is_awaited() {
-            let delta = self.delta();
             let now = exchange.monitor.configuration(self.explorer);
-            let after = self.explorer.after(now, delta);
+            let after = self.explorer.after(now, self.delta);
             let goes_on =
                 !is_last && !self.explorer.required_inputs(if after.is_top() { now } else { after }).is_empty();
             let decides = after.is_bottom() || !goes_on && !self.setup.starts_silent.get();
@@ -293,13 +287,12 @@ impl<'s> Session<'s, '_> {
     }
 
     fn judge_silence(&mut self, exchange: &mut Exchange<'s>) -> Result<(), End> {
-        let delta = self.delta();
         let now = exchange.monitor.configuration(self.explorer);
         // A trace without a silence is a trace too, and the only one that lets such a test go on.
-        if self.explorer.after(now, delta).is_top() && !self.explorer.required_inputs(now).is_empty() {
+        if self.explorer.after(now, self.delta).is_top() && !self.explorer.required_inputs(now).is_empty() {
             exchange.monitor.settle_if_certain(self.explorer);
         } else {
-            self.judge(exchange, delta)?;
+            self.judge(exchange, self.delta)?;
         }
         let is_waiting = (exchange.said_delta || self.turn_based) && !exchange.monitor.has_input_in_flight();
         exchange.activity = if is_waiting { Activity::Waiting } else { Activity::Silent };
@@ -310,7 +303,7 @@ impl<'s> Session<'s, '_> {
         self.steps += 1;
         match exchange.monitor.observe(self.explorer, event) {
             Judgement::Allowed => {}
-            Judgement::Crossed => self.excused += usize::from(event != self.delta()),
+            Judgement::Crossed => self.excused += usize::from(event != self.delta),
             Judgement::Forbidden(trace) => {
                 return Err(End::Failed(Failure { trace, given: std::mem::take(&mut exchange.given) }));
             }

@@ -16,7 +16,7 @@ pub(crate) use singular::singular_path;
 pub(crate) use suite::{Suite, generate};
 
 use crate::error::{Error, Result};
-use crate::model::{Event, Explorer, Model, shared_alphabet};
+use crate::model::{Automaton, Event, Explorer, Model, shared_alphabet};
 
 /// An input-failure trace of an implementation that a specification does not have.
 #[derive(Clone, Debug)]
@@ -29,9 +29,15 @@ pub struct Counterexample {
 }
 
 impl Counterexample {
-    /// Replays `events` on the models as they were read, with no engine involved.
-    pub(crate) fn confirm(implementation: &Model, specifications: &[Model], events: Vec<Event>) -> Result<Self> {
-        if !replay::has_trace(&implementation.as_implementation(), &events) {
+    /// Replays `events` on the models as they were read, with no engine involved. `left` is
+    /// `implementation.as_implementation()`.
+    pub(crate) fn confirm(
+        implementation: &Model,
+        left: &Automaton,
+        specifications: &[Model],
+        events: Vec<Event>,
+    ) -> Result<Self> {
+        if !replay::has_trace(left, &events) {
             let trace = implementation.alphabet().spell_trace(&events);
             return Err(Error::Internal(format!("`{trace}` was found, but the implementation lacks it")));
         }

@@ -70,8 +70,8 @@ struct Scope<'a> {
     node: Attributes<'a>,
     edge: Attributes<'a>,
     depth: usize,
-    /// The innermost subgraph, as a place in `Parser::subgraphs`.
-    owner: Option<usize>,
+    /// The innermost subgraph, as a place in `Parser::subgraphs`; the graph itself is the first.
+    owner: usize,
 }
 
 /// What a subgraph keeps for when it is opened again.
@@ -90,7 +90,7 @@ pub(super) fn parse(source: &Source) -> Result<Graph<'_>> {
         lexer,
         graph: Graph::default(),
         expansion: 0,
-        subgraphs: Vec::new(),
+        subgraphs: vec![Subgraph::default()],
         named: AHashMap::new(),
     };
     if parser.token.is_keyword("strict") {
@@ -119,7 +119,7 @@ struct Parser<'a> {
     expansion: usize,
     subgraphs: Vec<Subgraph<'a>>,
     /// By parent and name.
-    named: AHashMap<(Option<usize>, String), usize>,
+    named: AHashMap<(usize, String), usize>,
 }
 
 impl<'a> Parser<'a> {
@@ -171,14 +171,10 @@ impl<'a> Parser<'a> {
                 return Err(self.expected(&format!("`[` after the keyword `{keyword}`")));
             }
             let list = self.attributes()?;
-            match (keyword, scope.owner) {
-                ("node", Some(owner)) => self.subgraphs[owner].node.set(&list),
-                ("edge", Some(owner)) => self.subgraphs[owner].edge.set(&list),
-                _ => {}
-            }
+            let kept = &mut self.subgraphs[scope.owner];
             match keyword {
-                "node" => scope.node.set(&list),
-                "edge" => scope.edge.set(&list),
+                "node" => [&mut scope.node, &mut kept.node].into_iter().for_each(|defaults| defaults.set(&list)),
+                "edge" => [&mut scope.edge, &mut kept.edge].into_iter().for_each(|defaults| defaults.set(&list)),
                 _ if scope.depth == 0 => self.graph.settings.extend(list),
                 _ => {}
             }
@@ -246,7 +242,7 @@ impl<'a> Parser<'a> {
         self.expand(self.subgraphs[place].members.len(), offset)?;
         let Subgraph { node, edge, .. } = &self.subgraphs[place];
         let (node, edge) = (node.over(&outer.node), edge.over(&outer.edge));
-        let mentioned = self.block(Scope { node, edge, depth: outer.depth + 1, owner: Some(place) })?;
+        let mentioned = self.block(Scope { node, edge, depth: outer.depth + 1, owner: place })?;
         let members = &mut self.subgraphs[place].members;
         members.extend(mentioned);
         members.sort_unstable();
