@@ -40,15 +40,22 @@ mod report;
 mod run;
 mod witness;
 
-pub use check::{
-    Certificate, Clash, Engine, Lint, Note, Options, Party, Rejection, Report, Resource, Vacuity, Verdict, check,
-    check_each, lint, vacuity,
-};
+pub use check::certificate::{Certificate, Rejection};
+pub use check::lint::{Clash, Lint, Note, Party, lint};
+pub use check::options::{Engine, Options, Report, Resource, Verdict};
+pub use check::vacuity::{Vacuity, vacuity};
+pub use check::{check, check_each};
 #[doc(hidden)]
 pub use cli::main as run_command_line;
-pub use encode::{Solver, export_aiger, export_dimacs};
+pub use encode::aiger::export_aiger;
+pub use encode::dimacs::export_dimacs;
+pub use encode::solver::Solver;
 pub use error::{Error, FileError, Result};
-pub use format::{Format, Loaded, Loader, ModelBuilder};
+pub use format::Format;
+pub use format::builder::ModelBuilder;
+pub use format::loader::{Loaded, Loader};
 pub use model::Model;
-pub use report::{html_report, junit_report};
-pub use witness::{Counterexample, Situation};
+pub use report::html::html_report;
+pub use report::junit::junit_report;
+pub use witness::Counterexample;
+pub use witness::after::Situation;

@@ -7,15 +7,16 @@
 
 use bit_set::BitSet;
 
-use super::certificate::Invariant;
-use super::distance::Distances;
-use super::meter::{Halt, Meter};
-use super::problem::{Conclusion, Problem};
-use super::sets::ones;
-use super::strategy::Search;
-use super::subset_index::{Store, SubsetIndex};
+use crate::check::certificate::Invariant;
+use crate::check::distance::Distances;
+use crate::check::meter::{Halt, Meter};
+use crate::check::problem::{Conclusion, Problem};
+use crate::check::sets::ones;
+use crate::check::strategy::Search;
+use crate::check::subset_index::{Store, SubsetIndex};
 use crate::lattice::{Operator, State};
-use crate::model::{Automaton, Event};
+use crate::model::alphabet::Event;
+use crate::model::automaton::Automaton;
 
 /// Bit vectors of one width, one after the other.
 struct Vectors {

@@ -6,9 +6,10 @@
 
 use ahash::{AHashMap, AHashSet};
 
-use super::problem::Problem;
+use crate::check::problem::Problem;
 use crate::lattice::{Configuration, Lattice, State};
-use crate::model::{Automaton, Event};
+use crate::model::alphabet::Event;
+use crate::model::automaton::Automaton;
 
 /// The work allowed, as a multiple of the smaller side: sides of very different sizes share little.
 const WORK_FACTOR: usize = 200;

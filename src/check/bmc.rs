@@ -2,10 +2,12 @@
 
 use std::sync::Arc;
 
-use super::distance::{Distances, StatePair};
-use super::meter::{Halt, Meter, Watch};
-use super::problem::{Conclusion, Problem};
-use crate::encode::{Layers, Length, Needs, Solver, Unrolling};
+use crate::check::distance::{Distances, StatePair};
+use crate::check::meter::{Halt, Meter, Watch};
+use crate::check::problem::{Conclusion, Problem};
+use crate::encode::layers::{Layers, Needs};
+use crate::encode::solver::Solver;
+use crate::encode::unrolling::{Length, Unrolling};
 
 /// A solver is replaced once it holds this many times what one length adds: most of that is dead.
 const STALE_FACTOR: usize = 16;

@@ -7,9 +7,9 @@
 
 use ahash::AHashMap;
 
-use super::certificate::Invariant;
-use super::meter::{Halt, Meter};
-use super::problem::{Conclusion, Problem};
+use crate::check::certificate::Invariant;
+use crate::check::meter::{Halt, Meter};
+use crate::check::problem::{Conclusion, Problem};
 use crate::lattice::{Configuration, Operator, Shape, State};
 
 type Pair = (Configuration, Configuration);

@@ -3,11 +3,18 @@
 use std::sync::Arc;
 use std::time::Duration;
 
-use super::problem::{Conclusion, Problem};
-use super::{Limits, Options, Verdict, check, in_parallel, strategy};
+use crate::check::meter::Limits;
+use crate::check::options::{Options, Verdict};
+use crate::check::problem::{Conclusion, Problem};
+use crate::check::{check, in_parallel, strategy};
 use crate::error::Result;
 use crate::lattice::{Configuration, Operator};
-use crate::model::{Automaton, Direction, Event, Explorer, Label, Model, Numbering, Transition};
+use crate::model::Model;
+use crate::model::alphabet::{Direction, Event, Label};
+use crate::model::automaton::{Automaton, Transition};
+use crate::model::construct::Numbering;
+use crate::model::explorer::Explorer;
+use crate::model::names::StateNames;
 
 /// Past this many configurations, the search for a clash is left to the engines.
 const CONFIGURATIONS_LISTED: usize = 20_000;
@@ -209,7 +216,7 @@ fn redundancy(specifications: &[Model], index: usize, limits: Limits) -> Result<
     let others =
         specifications.iter().enumerate().filter(|&(other, _)| other != index).map(|(_, model)| &*model.automaton);
     let others = Automaton::join(rule.alphabet(), Operator::And, others);
-    let names = crate::model::names::StateNames::Numbered(others.state_count());
+    let names = StateNames::Numbered(others.state_count());
     let left = limits.deadline.map_or(TIME_PER_RULE, |end| end.saturating_duration_since(std::time::Instant::now()));
     let options =
         Options { timeout: Some(left.min(TIME_PER_RULE)), max_memory: limits.max_memory, ..Options::default() };
@@ -223,7 +230,8 @@ fn redundancy(specifications: &[Model], index: usize, limits: Limits) -> Result<
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::{Loader, ModelBuilder};
+    use crate::format::builder::ModelBuilder;
+    use crate::format::loader::Loader;
 
     #[test]
     fn both_searches_find_clashes_of_one_length() {

@@ -1,10 +1,11 @@
 //! Time, memory and work. Every engine reports its work to a [`Meter`], which says when to halt.
 
-use std::sync::atomic::{AtomicBool, AtomicU64, AtomicUsize, Ordering::Relaxed};
+use std::sync::atomic::Ordering::Relaxed;
+use std::sync::atomic::{AtomicBool, AtomicU64, AtomicUsize};
 use std::sync::{Arc, OnceLock};
 use std::time::{Duration, Instant};
 
-use super::Resource;
+use crate::check::options::Resource;
 
 /// A unit of work is a few nanoseconds.
 const WORK_BETWEEN_POLLS: usize = 50_000;

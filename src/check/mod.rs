@@ -1,34 +1,32 @@
 //! Problem in, verdict out.
 
-mod backward;
-mod bisimulation;
-mod bmc;
-mod certificate;
-mod distance;
-mod forward;
-mod lint;
-mod meter;
-mod options;
-mod problem;
-mod sets;
-mod strategy;
-mod subset_index;
-mod vacuity;
+pub(crate) mod backward;
+pub(crate) mod bisimulation;
+pub(crate) mod bmc;
+pub(crate) mod certificate;
+pub(crate) mod distance;
+pub(crate) mod forward;
+pub(crate) mod lint;
+pub(crate) mod meter;
+pub(crate) mod options;
+pub(crate) mod problem;
+pub(crate) mod sets;
+pub(crate) mod strategy;
+pub(crate) mod subset_index;
+pub(crate) mod vacuity;
 
 use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::time::Instant;
 
-pub use certificate::{Certificate, Rejection};
-pub use lint::{Clash, Lint, Note, Party, lint};
-pub(crate) use meter::Limits;
-pub use options::{Engine, Options, Report, Resource, Verdict};
-use problem::{Conclusion, Problem};
-pub(crate) use strategy::thread;
-pub use vacuity::{Vacuity, vacuity};
-
+use crate::check::certificate::Certificate;
+use crate::check::meter::Limits;
+use crate::check::options::{Options, Report, Verdict};
+use crate::check::problem::{Conclusion, Problem};
+use crate::encode::solver::Solver;
 use crate::error::Result;
-use crate::model::{Automaton, Model, conjoin, shared_alphabet};
+use crate::model::automaton::Automaton;
+use crate::model::{Model, conjoin, shared_alphabet};
 use crate::witness::Counterexample;
 
 /// Decides whether `implementation` refines the conjunction of `specifications`.
@@ -98,7 +96,7 @@ fn decide(
     options: &Options,
     limits: Limits,
 ) -> Result<Report> {
-    options.solver.map_or(Ok(()), crate::encode::Solver::ensure_built)?;
+    options.solver.map_or(Ok(()), Solver::ensure_built)?;
     let problem = Problem::new(left.clone(), conjoin(specifications)?, options);
     let (method, outcome) = strategy::solve(problem, options, limits)?;
     let mut certificate = None;

@@ -3,9 +3,9 @@
 use std::sync::Arc;
 use std::time::Duration;
 
-use super::Certificate;
-use super::strategy::Method;
-use crate::encode::Solver;
+use crate::check::certificate::Certificate;
+use crate::check::strategy::Method;
+use crate::encode::solver::Solver;
 use crate::witness::Counterexample;
 
 /// A way to decide refinement. Verdicts and lengths do not depend on it, except that one engine

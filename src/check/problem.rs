@@ -6,10 +6,11 @@
 
 use std::sync::Arc;
 
-use super::Options;
-use super::certificate::Invariant;
+use crate::check::certificate::Invariant;
+use crate::check::options::Options;
 use crate::lattice::{Configuration, State};
-use crate::model::{Automaton, Event};
+use crate::model::alphabet::Event;
+use crate::model::automaton::Automaton;
 
 /// The right side's transitions are put in a table if that is at most this many times its size.
 const LARGEST_TABLE_FACTOR: usize = 64;

@@ -9,15 +9,16 @@ use std::sync::mpsc::{self, RecvTimeoutError};
 use std::sync::{Arc, OnceLock};
 use std::time::{Duration, Instant};
 
-use super::backward::Backward;
-use super::bisimulation::bisimilar;
-use super::certificate::Invariant;
-use super::distance::Distances;
-use super::forward::Forward;
-use super::meter::{Halt, Limits, Meter, Watch};
-use super::problem::{Conclusion, Problem};
-use super::{Engine, Options, Resource, bmc};
-use crate::encode::Solver;
+use crate::check::backward::Backward;
+use crate::check::bisimulation::bisimilar;
+use crate::check::bmc;
+use crate::check::certificate::Invariant;
+use crate::check::distance::Distances;
+use crate::check::forward::Forward;
+use crate::check::meter::{Halt, Limits, Meter, Watch};
+use crate::check::options::{Engine, Options, Resource};
+use crate::check::problem::{Conclusion, Problem};
+use crate::encode::solver::Solver;
 use crate::error::{Error, Result};
 use crate::lattice::Operator;
 

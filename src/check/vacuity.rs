@@ -8,10 +8,12 @@ use std::collections::VecDeque;
 use ahash::AHashSet;
 use bit_set::BitSet;
 
-use super::Verdict;
+use crate::check::options::Verdict;
 use crate::error::Result;
 use crate::lattice::{Configuration, State};
-use crate::model::{Automaton, Direction, Model, shared_alphabet};
+use crate::model::alphabet::{Direction, Event};
+use crate::model::automaton::Automaton;
+use crate::model::{Model, shared_alphabet};
 
 const SMALL_RULE: usize = 200;
 const SMALL_BUDGET: usize = 5_000;
@@ -85,7 +87,7 @@ fn reached(left: &Automaton, right: &Automaton, most: usize, mut budget: usize) 
             count += usize::from(reached.insert(right_state.index()));
             budget = budget.checked_sub(left_states.len())?;
             for &left_state in left_states.iter().filter(|&&left_state| seen.insert((left_state, right_state))) {
-                let mut follow = |event: crate::model::Event, target: Configuration| {
+                let mut follow = |event: Event, target: Configuration| {
                     let next = right.target(right_state, event);
                     budget = budget.saturating_sub(1);
                     pending.extend((!next.is_constant()).then_some((target, next)));

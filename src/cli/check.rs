@@ -4,17 +4,22 @@ use std::path::Path;
 use std::sync::Arc;
 use std::time::Instant;
 
-use super::arguments::Check;
-use super::terminal::{self, Exit, warn};
-use super::{load, verdicts};
-use crate::check::Limits;
-use crate::format::{Outputs, picture};
+use crate::check::meter::Limits;
+use crate::check::options::{Options, Report, Verdict};
+use crate::check::{check, check_each};
+use crate::cli::arguments::Check;
+use crate::cli::terminal::{self, Exit, warn};
+use crate::cli::{load, verdicts};
+use crate::error::Result;
+use crate::format::output::Outputs;
+use crate::format::{Format, picture};
+use crate::model::Model;
 use crate::model::names::Names;
+use crate::report::html::html_report;
+use crate::report::junit::junit_report;
 use crate::report::sequence;
-use crate::witness::Explanation;
-use crate::{
-    Counterexample, Format, Model, Options, Report, Result, Verdict, check, check_each, html_report, junit_report,
-};
+use crate::witness::Counterexample;
+use crate::witness::explanation::Explanation;
 
 pub(super) fn run(arguments: &Check) -> Result<Exit> {
     let limits = Limits::new(arguments.limits.timeout, arguments.limits.max_memory);

@@ -2,13 +2,15 @@
 
 use serde_json::{Value, json};
 
-use super::arguments::Generate;
-use super::load;
-use super::terminal::{Exit, Page, print_json};
-use crate::format::Outputs;
+use crate::cli::arguments::testing::Generate;
+use crate::cli::load;
+use crate::cli::terminal::{Exit, Page, print_json};
+use crate::error::Result;
+use crate::format::Format;
+use crate::format::output::Outputs;
+use crate::model::Model;
 use crate::report::text;
-use crate::witness::{Suite, generate};
-use crate::{Format, Model, Result};
+use crate::witness::suite::{Suite, generate};
 
 const MOST_SHOWN: usize = 40;
 

@@ -2,11 +2,15 @@
 
 use serde_json::json;
 
-use super::arguments::{After, Certify, Lint};
-use super::load;
-use super::terminal::{Exit, Page, print_json};
+use crate::check::certificate::Certificate;
+use crate::check::lint::{self, Clash, Note};
+use crate::check::options::Options;
+use crate::cli::arguments::{After, Certify, Lint};
+use crate::cli::load;
+use crate::cli::terminal::{Exit, Page, print_json};
+use crate::error::{Error, Result};
+use crate::model::Model;
 use crate::report::text;
-use crate::{Certificate, Clash, Error, Model, Note, Options, Result};
 
 pub(super) fn certify(arguments: &Certify) -> Result<Exit> {
     let path = &arguments.certificate;
@@ -68,7 +72,7 @@ pub(super) fn lint(arguments: &Lint) -> Result<Exit> {
     let models = load::models(arguments.reading.loader(&arguments.specifications))?;
     let options =
         Options { timeout: arguments.limits.timeout, max_memory: arguments.limits.max_memory, ..Options::default() };
-    let found = crate::lint(&models, &options)?;
+    let found = lint::lint(&models, &options)?;
     let (word, exit) = match (&found.clash, found.complete) {
         (Some(_), _) => ("clash", Exit::Finding),
         (None, true) => ("consistent", Exit::Good),

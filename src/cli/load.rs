@@ -4,10 +4,14 @@ use std::path::PathBuf;
 use std::sync::mpsc::{self, RecvTimeoutError};
 use std::time::Duration;
 
-use super::terminal::warn;
-use crate::check::Limits;
+use crate::check::meter::Limits;
+use crate::check::options::Resource;
+use crate::check::strategy::thread;
+use crate::cli::terminal::warn;
+use crate::error::{Error, Result};
+use crate::format::loader::Loader;
+use crate::model::Model;
 use crate::model::names::nearest;
-use crate::{Error, Loader, Model, Resource, Result};
 
 const MOST_WARNINGS: usize = 20;
 
@@ -26,7 +30,7 @@ pub(super) fn within<T: Send + 'static>(
         return work().map(Ok);
     }
     let (sender, receiver) = mpsc::channel();
-    let thread = crate::check::thread().spawn(move || sender.send(work()).is_ok());
+    let thread = thread().spawn(move || sender.send(work()).is_ok());
     thread.map_err(|error| Error::io("a new thread".as_ref(), error))?;
     loop {
         match receiver.recv_timeout(Duration::from_millis(4)) {

@@ -13,10 +13,9 @@ mod verdicts;
 
 use clap::{CommandFactory, Parser};
 
-use arguments::{Arguments, Command};
-use terminal::Exit;
-
-use crate::Result;
+use crate::cli::arguments::{Arguments, Command};
+use crate::cli::terminal::Exit;
+use crate::error::{Error, Result};
 
 /// Runs the command line of this process, and gives its exit status.
 pub fn main() -> u8 {
@@ -29,7 +28,7 @@ pub fn main() -> u8 {
     };
     let exit = outcome.unwrap_or_else(|error| {
         terminal::report_error(&error);
-        if matches!(error, crate::Error::Internal(_)) { Exit::NoAnswer } else { Exit::BadInput }
+        if matches!(error, Error::Internal(_)) { Exit::NoAnswer } else { Exit::BadInput }
     });
     exit.code()
 }

@@ -4,12 +4,14 @@ use std::path::PathBuf;
 
 use serde_json::{Value, json};
 
-use super::terminal::{Exit, Page, print_json};
+use crate::cli::terminal::{Exit, Page, print_json};
+use crate::cli::verdicts;
+use crate::error::Result;
+use crate::model::Model;
 use crate::report::junit::{self, Case, Status};
 use crate::report::text;
 use crate::run::{Conclusion, Outcome};
-use crate::witness::Explanation;
-use crate::{Model, Result};
+use crate::witness::explanation::Explanation;
 
 /// One run of the tester: on all specifications, or on one test of a suite.
 pub(super) struct Run {
@@ -118,7 +120,7 @@ impl Run {
 pub(super) fn print(runs: &[Run], is_suite: bool, json: bool, seed: u64) -> Result<Exit> {
     let worst = runs.iter().map(Run::exit).max().unwrap_or(Exit::Good);
     if json {
-        let results = runs.iter().map(|run| super::verdicts::about(run.specifications[0].source(), run.to_json(seed)));
+        let results = runs.iter().map(|run| verdicts::about(run.specifications[0].source(), run.to_json(seed)));
         let result = if is_suite {
             json!({"verdict": word(worst), "results": results.collect::<Value>()})
         } else {

@@ -7,14 +7,16 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Duration;
 
-use super::arguments::{Simulate, Test};
-use super::check::add_witness;
-use super::load;
-use super::outcomes::{self, Run};
-use super::terminal::{self, Exit, warn};
-use crate::format::Outputs;
-use crate::run::{self, Address, Conclusion, Setup, Simulation};
-use crate::{Error, Result};
+use crate::cli::arguments::testing::{Simulate, Test};
+use crate::cli::check::add_witness;
+use crate::cli::load;
+use crate::cli::outcomes::{self, Run};
+use crate::cli::terminal::{self, Exit, warn};
+use crate::error::{Error, Result};
+use crate::format::output::Outputs;
+use crate::run::simulate::Simulation;
+use crate::run::system::Address;
+use crate::run::{self, Conclusion, Setup};
 
 const FAILURE_FOLDER: &str = "aiabmc-failure";
 

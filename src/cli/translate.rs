@@ -2,12 +2,16 @@
 
 use std::path::Path;
 
-use super::arguments::{Convert, Export, Form};
-use super::load;
-use super::terminal::{self, Exit, warn};
-use crate::format::Outputs;
-use crate::model::Wildcards;
-use crate::{Error, Format, Model, Result, export_aiger, export_dimacs};
+use crate::cli::arguments::{Convert, Export, Form};
+use crate::cli::load;
+use crate::cli::terminal::{self, Exit, warn};
+use crate::encode::aiger::export_aiger;
+use crate::encode::dimacs::export_dimacs;
+use crate::error::{Error, Result};
+use crate::format::Format;
+use crate::format::output::Outputs;
+use crate::model::Model;
+use crate::model::automaton::Wildcards;
 
 const DEFAULT_MAX_STATES: usize = 1_000_000;
 

@@ -2,11 +2,15 @@
 
 use serde_json::{Value, json};
 
-use super::arguments::Check;
-use super::terminal::{Exit, Page, print_json};
+use crate::check::options::{Engine, Report, Resource, Verdict};
+use crate::check::vacuity::{Vacuity, vacuity};
+use crate::cli::arguments::Check;
+use crate::cli::terminal::{Exit, Page, print_json};
+use crate::error::Result;
+use crate::model::Model;
 use crate::report::text;
-use crate::witness::Explanation;
-use crate::{Counterexample, Engine, Model, Report, Resource, Result, Vacuity, Verdict, vacuity};
+use crate::witness::Counterexample;
+use crate::witness::explanation::Explanation;
 
 /// A report, with the rules that it is about and what is known of their vacuity.
 struct Finding<'a> {

@@ -8,7 +8,9 @@ use ahash::AHashMap;
 
 use crate::error::Result;
 use crate::lattice::{Configuration, Operator, Shape, State};
-use crate::model::{Automaton, Event, Model, sides};
+use crate::model::alphabet::Event;
+use crate::model::automaton::Automaton;
+use crate::model::{Model, sides};
 
 /// An AIGER literal.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]

@@ -1,6 +1,6 @@
 //! CaDiCaL behind [`Sat`].
 
-use super::solver::{ClauseSink, Interrupt, Literal, Sat};
+use crate::encode::solver::{ClauseSink, Interrupt, Literal, Sat};
 
 pub(super) struct Cadical(cadical::Solver<Terminator>);
 

@@ -2,8 +2,9 @@
 
 use std::fmt::Write;
 
-use super::solver::{ClauseSink, Literal};
-use super::{Layers, Length, Needs, Unrolling};
+use crate::encode::layers::{Layers, Needs};
+use crate::encode::solver::{ClauseSink, Literal};
+use crate::encode::unrolling::{Length, Unrolling};
 use crate::error::{Error, Result};
 use crate::model::{Model, sides};
 

@@ -1,7 +1,8 @@
 //! What is alive at each step of a counterexample: states on both sides, and events.
 
 use crate::lattice::{Configuration, State};
-use crate::model::{Automaton, Event};
+use crate::model::alphabet::Event;
+use crate::model::automaton::Automaton;
 
 /// For each state, the fewest events that a counterexample still needs from there.
 pub(crate) struct Needs {

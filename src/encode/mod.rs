@@ -1,17 +1,11 @@
 //! A refinement problem as clauses or as a circuit, and a SAT model back as a trace.
 
-mod aiger;
+pub(crate) mod aiger;
 #[cfg(feature = "cadical")]
-mod cadical;
-mod clauses;
-mod dimacs;
-mod layers;
-mod solver;
-mod unrolling;
-mod varisat;
-
-pub use aiger::export_aiger;
-pub use dimacs::export_dimacs;
-pub(crate) use layers::{Layers, Needs};
-pub use solver::Solver;
-pub(crate) use unrolling::{Length, Unrolling};
+pub(crate) mod cadical;
+pub(crate) mod clauses;
+pub(crate) mod dimacs;
+pub(crate) mod layers;
+pub(crate) mod solver;
+pub(crate) mod unrolling;
+pub(crate) mod varisat;

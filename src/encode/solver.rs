@@ -2,7 +2,8 @@
 
 use std::sync::Arc;
 
-use crate::error::Result;
+use crate::encode::varisat::Varisat;
+use crate::error::{Error, Result};
 
 /// A SAT solver.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -20,7 +21,7 @@ pub(crate) type Interrupt = Arc<dyn Fn() -> bool + Send + Sync>;
 impl Solver {
     pub(crate) fn ensure_built(self) -> Result<()> {
         if self == Self::Cadical && !cfg!(feature = "cadical") {
-            return Err(crate::Error::Usage(
+            return Err(Error::Usage(
                 "this build has no CaDiCaL: use varisat, or build with the feature `cadical`".into(),
             ));
         }
@@ -30,8 +31,8 @@ impl Solver {
     pub(crate) fn start(self, interrupt: Interrupt) -> Box<dyn Sat> {
         match self {
             #[cfg(feature = "cadical")]
-            Self::Cadical => Box::new(super::cadical::Cadical::new(interrupt)),
-            _ => Box::new(super::varisat::Varisat::new(interrupt)),
+            Self::Cadical => Box::new(crate::encode::cadical::Cadical::new(interrupt)),
+            _ => Box::new(Varisat::new(interrupt)),
         }
     }
 }

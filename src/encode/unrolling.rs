@@ -7,11 +7,12 @@
 
 use ahash::AHashMap;
 
-use super::clauses::{Clauses, Signal};
-use super::layers::{Layers, Needs};
-use super::solver::{ClauseSink, Literal, Sat};
+use crate::encode::clauses::{Clauses, Signal};
+use crate::encode::layers::{Layers, Needs};
+use crate::encode::solver::{ClauseSink, Literal, Sat};
 use crate::lattice::{Configuration, Operator, Shape, State};
-use crate::model::{Automaton, Event};
+use crate::model::alphabet::Event;
+use crate::model::automaton::Automaton;
 
 #[derive(Clone, Copy)]
 pub(crate) enum Length {

@@ -7,7 +7,7 @@ use std::io;
 
 use varisat::{ExtendFormula, Lit, ProofFormat};
 
-use super::solver::{ClauseSink, Interrupt, Literal, Sat};
+use crate::encode::solver::{ClauseSink, Interrupt, Literal, Sat};
 
 pub(super) struct Varisat {
     solver: varisat::Solver<'static>,

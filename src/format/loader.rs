@@ -6,13 +6,14 @@ use std::sync::Arc;
 use ahash::AHashMap;
 use regex_lite::Regex;
 
-use super::dot::MealyOutputs;
-use super::reader::Reader;
-use super::source::shown;
-use super::{ModelBuilder, Source};
 use crate::error::{Error, Result};
+use crate::format::builder::ModelBuilder;
+use crate::format::dot::label::MealyOutputs;
+use crate::format::reader::Reader;
+use crate::format::source::{Source, shown};
+use crate::model::Model;
+use crate::model::alphabet::{Alphabet, DELTA, Direction, Label};
 use crate::model::draft::{Draft, DraftLabel};
-use crate::model::{Alphabet, DELTA, Direction, Label, Model};
 
 #[derive(Clone, Debug)]
 enum Input {

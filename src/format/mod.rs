@@ -1,22 +1,16 @@
 //! Files to models and back, with located errors.
 
-mod aut;
-mod builder;
-mod dot;
-mod expression;
-mod loader;
-mod output;
+pub(crate) mod aut;
+pub(crate) mod builder;
+pub(crate) mod dot;
+pub(crate) mod expression;
+pub(crate) mod loader;
+pub(crate) mod output;
 pub(crate) mod picture;
-mod reader;
-mod source;
-mod trace;
-mod yaml;
-
-pub use builder::ModelBuilder;
-pub use loader::{Loaded, Loader};
-pub(crate) use output::Outputs;
-pub(crate) use source::Source;
-pub(crate) use trace::parse_trace;
+pub(crate) mod reader;
+pub(crate) mod source;
+pub(crate) mod trace;
+pub(crate) mod yaml;
 
 use crate::error::Result;
 use crate::model::Model;
@@ -41,9 +35,9 @@ impl Model {
     /// [`Format::Aut`] refuses a conjunction: see [`Model::to_interface_automaton`].
     pub fn write(&self, format: Format) -> Result<String> {
         match format {
-            Format::Yaml => yaml::write(self),
-            Format::Aut => aut::write(self),
-            Format::Dot => dot::write(self),
+            Format::Yaml => yaml::write::write(self),
+            Format::Aut => aut::write::write(self),
+            Format::Dot => dot::write::write(self),
             Format::Svg => picture::draw(self, &picture::Path::default()),
         }
     }

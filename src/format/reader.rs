@@ -5,9 +5,11 @@ use std::rc::Rc;
 
 use ahash::AHashMap;
 
-use super::dot::MealyOutputs;
-use super::{Source, aut, dot, yaml};
 use crate::error::{Error, Result};
+use crate::format::dot::label::MealyOutputs;
+use crate::format::dot::lexer::skip_comments;
+use crate::format::source::Source;
+use crate::format::{aut, dot, yaml};
 use crate::model::draft::Draft;
 
 const DEEPEST_IMPORT: usize = 64;
@@ -40,9 +42,9 @@ impl<'a> Reader<'a> {
         }
         self.open.push((identity(Path::new(&source.name)), source.name.clone()));
         let draft = match detect(source) {
-            Syntax::Yaml => yaml::read(source, self),
-            Syntax::Aut => aut::read(source),
-            Syntax::Dot => dot::read(source, self.outputs),
+            Syntax::Yaml => yaml::read::read(source, self),
+            Syntax::Aut => aut::read::read(source),
+            Syntax::Dot => dot::read::read(source, self.outputs),
         };
         let identity = self.open.pop().map(|(identity, _)| identity).unwrap_or_default();
         draft.map(|mut draft| {
@@ -91,7 +93,7 @@ fn identity(path: &Path) -> PathBuf {
 
 /// The content decides. Where it fits no format, the extension chooses whose error is given.
 fn detect(source: &Source) -> Syntax {
-    let start = dot::skip_comments(&source.text);
+    let start = skip_comments(&source.text);
     let (word, rest) =
         start.split_at(start.find(|character: char| !character.is_ascii_alphabetic()).unwrap_or(start.len()));
     let word = word.to_ascii_lowercase();

@@ -1,8 +1,8 @@
 //! Traces as people pass them: as `check` prints them, or as its JSON has them.
 
 use crate::error::{Error, Result};
+use crate::model::alphabet::{Alphabet, Event};
 use crate::model::names::{composed, nearest, unquote};
-use crate::model::{Alphabet, Event};
 
 const MARKS: [char; 3] = ['?', '!', '~'];
 

@@ -5,14 +5,12 @@
 //! way to make one. So a formula equals ⊤ or ⊥ exactly when it *is* that constant, and counting up
 //! through the gates visits operands first.
 
-mod normal_form;
+pub(crate) mod normal_form;
 #[cfg(test)]
 mod tests;
-mod traverse;
+pub(crate) mod traverse;
 
 use hashbrown::HashTable;
-
-pub(crate) use normal_form::StateSet;
 
 /// A state of one automaton, numbered from 0.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]

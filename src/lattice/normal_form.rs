@@ -2,7 +2,7 @@
 
 use ahash::AHashMap;
 
-use super::{Configuration, Lattice, Operator, Shape, State};
+use crate::lattice::{Configuration, Lattice, Operator, Shape, State};
 
 /// States in ascending order: a term of a DNF or a clause of a CNF.
 pub(crate) type StateSet = Vec<State>;

@@ -1,6 +1,7 @@
 use proptest::prelude::*;
 
 use super::*;
+use crate::lattice::normal_form::StateSet;
 
 const STATES: usize = 5;
 

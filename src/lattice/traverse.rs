@@ -5,7 +5,7 @@
 
 use ahash::{AHashMap, AHashSet};
 
-use super::{Configuration, Lattice, Operator, Shape, State};
+use crate::lattice::{Configuration, Lattice, Operator, Shape, State};
 
 const SHALLOW: usize = 6;
 

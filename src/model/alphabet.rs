@@ -1,6 +1,6 @@
 //! Labels, the events made of them, and the alphabet that all models of a run share.
 
-use super::names::{Names, quote};
+use crate::model::names::{Names, quote};
 
 /// The name of the output "nothing comes".
 pub(crate) const DELTA: &str = "delta";

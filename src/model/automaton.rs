@@ -6,8 +6,8 @@
 
 use std::sync::Arc;
 
-use super::{Alphabet, Direction, Event, Label};
 use crate::lattice::{Configuration, Lattice, Operator, State};
+use crate::model::alphabet::{Alphabet, Direction, Event, Label};
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(crate) struct Transition {

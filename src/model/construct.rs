@@ -4,10 +4,14 @@ use std::hash::Hash;
 
 use ahash::AHashMap;
 
-use super::names::{Names, StateNames};
-use super::{Automaton, Direction, Explorer, Heading, Label, Model, Part, Transition, Wildcards, shared_alphabet};
 use crate::error::{Error, Result};
-use crate::lattice::{Configuration, Lattice, Operator, State, StateSet};
+use crate::lattice::normal_form::StateSet;
+use crate::lattice::{Configuration, Lattice, Operator, State};
+use crate::model::alphabet::{Direction, Label};
+use crate::model::automaton::{Automaton, Transition, Wildcards};
+use crate::model::explorer::Explorer;
+use crate::model::names::{Names, StateNames};
+use crate::model::{Heading, Model, Part, shared_alphabet};
 
 /// A state that stands for a configuration is named after it, up to about this length.
 const NAME_LENGTH: usize = 120;

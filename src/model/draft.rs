@@ -4,11 +4,12 @@ use std::sync::Arc;
 
 use ahash::AHashMap;
 
-use super::automaton::has_output;
-use super::names::{Names, StateNames, composed};
-use super::{Alphabet, Automaton, Direction, Heading, Label, Model, Part, Transition, Wildcards, tau};
 use crate::error::Result;
 use crate::lattice::{Configuration, Lattice, Operator, State};
+use crate::model::alphabet::{Alphabet, Direction, Label};
+use crate::model::automaton::{Automaton, Transition, Wildcards, has_output};
+use crate::model::names::{Names, StateNames, composed};
+use crate::model::{Heading, Model, Part, tau};
 
 /// What an edge is taken on: one of the draft's labels, a wildcard or an internal step.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]

@@ -2,8 +2,9 @@
 
 use ahash::AHashMap;
 
-use super::{Automaton, Direction, Event, Label};
 use crate::lattice::{Configuration, Lattice, Operator, State};
+use crate::model::alphabet::{Direction, Event, Label};
+use crate::model::automaton::Automaton;
 
 /// Configurations from one explorer are normalized, so equal ones are identical, unless both their
 /// normal forms are huge.

@@ -3,24 +3,21 @@
 //! Invariant: in a [`Model`], `tau` and the implicit `delta` are gone, so it is an AIA as the paper
 //! defines it. Only turns are left, because they depend on the side that a model is on.
 
-mod alphabet;
-mod automaton;
-mod construct;
+pub(crate) mod alphabet;
+pub(crate) mod automaton;
+pub(crate) mod construct;
 pub(crate) mod draft;
-mod explorer;
+pub(crate) mod explorer;
 pub(crate) mod names;
-mod tau;
+pub(crate) mod tau;
 
 use std::sync::Arc;
 
-pub(crate) use alphabet::{Alphabet, DELTA, Direction, Event, Label};
-pub(crate) use automaton::{Automaton, Transition, Wildcards};
-pub(crate) use construct::Numbering;
-pub(crate) use explorer::Explorer;
-use names::StateNames;
-
 use crate::error::{Error, Result};
 use crate::lattice::{Configuration, Operator, State};
+use crate::model::alphabet::{Alphabet, Label};
+use crate::model::automaton::{Automaton, Transition, Wildcards};
+use crate::model::names::StateNames;
 
 /// What a file says about itself.
 #[derive(Clone, Debug, Default)]

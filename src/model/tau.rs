@@ -6,10 +6,10 @@
 
 use bit_set::BitSet;
 
-use super::automaton::has_output;
-use super::{Automaton, Direction, Label, Transition, Wildcards};
 use crate::error::{Error, Result};
 use crate::lattice::{Configuration, Lattice, Operator, State};
+use crate::model::alphabet::{Direction, Label};
+use crate::model::automaton::{Automaton, Transition, Wildcards, has_output};
 
 /// Closing a long `tau` chain is quadratic; this many transitions and operands are the most.
 const LARGEST_CLOSURE: usize = 200_000_000;

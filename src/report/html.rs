@@ -2,12 +2,15 @@
 
 use std::fmt::Write;
 
-use super::{ensure_one_each, sequence, text};
+use crate::check::options::{Report, Verdict};
+use crate::check::vacuity::Vacuity;
 use crate::error::Result;
-use crate::format::picture::{self, svg::escape};
+use crate::format::picture;
+use crate::format::picture::svg::escape;
 use crate::model::Model;
-use crate::witness::{Counterexample, Explanation};
-use crate::{Report, Vacuity, Verdict};
+use crate::report::{ensure_one_each, sequence, text};
+use crate::witness::Counterexample;
+use crate::witness::explanation::Explanation;
 
 const STYLE: &str = "
 body { font: 15px/1.5 system-ui, sans-serif; color: #1f2937; background: #fff; max-width: 84rem; margin: 2rem auto; padding: 0 1.5rem; overflow-wrap: anywhere }

@@ -2,12 +2,12 @@
 
 use std::fmt::Write;
 
-use super::{ensure_one_each, text};
+use crate::check::options::{Report, Verdict};
 use crate::error::Result;
 use crate::format::picture::svg::escape;
 use crate::model::Model;
-use crate::witness::Explanation;
-use crate::{Report, Verdict};
+use crate::report::{ensure_one_each, text};
+use crate::witness::explanation::Explanation;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Status {

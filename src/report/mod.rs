@@ -1,16 +1,13 @@
 //! Verdicts as documents: plain text, one HTML page and JUnit XML.
 
-mod html;
+pub(crate) mod html;
 pub(crate) mod junit;
 pub(crate) mod sequence;
 pub(crate) mod text;
 
-pub use html::html_report;
-pub use junit::junit_report;
-
+use crate::check::options::{Report, Verdict};
 use crate::error::{Error, Result};
 use crate::model::{Model, shared_alphabet};
-use crate::{Report, Verdict};
 
 /// Checks that `reports` can be those of `check_each` on these models.
 fn ensure_one_each(implementation: &Model, specifications: &[Model], reports: &[Report]) -> Result<()> {

@@ -1,8 +1,8 @@
 //! A counterexample as a sequence diagram, with the rule's configuration beside each step.
 
-use super::text;
 use crate::format::picture::svg::{Canvas, Tone, text_width};
-use crate::witness::Explanation;
+use crate::report::text;
+use crate::witness::explanation::Explanation;
 
 const ROW_HEIGHT: f64 = 32.0;
 const MARGIN: f64 = 14.0;

@@ -2,9 +2,11 @@
 
 use unicode_width::UnicodeWidthStr;
 
-use crate::model::{Alphabet, Direction, Event, Label};
-use crate::witness::{Explanation, Moment, Tally};
-use crate::{Resource, Vacuity, Verdict};
+use crate::check::options::{Resource, Verdict};
+use crate::check::vacuity::Vacuity;
+use crate::model::alphabet::{Alphabet, Direction, Event, Label};
+use crate::witness::coverage::Tally;
+use crate::witness::explanation::{Explanation, Moment};
 
 const MOST_LISTED: usize = 12;
 

@@ -1,31 +1,32 @@
 //! Testing a running system, and playing one.
 
-mod monitor;
-mod process;
-mod restarts;
-mod session;
-mod shrink;
-mod simulate;
-mod start;
-mod steering;
-mod system;
-mod wire;
+pub(crate) mod monitor;
+pub(crate) mod process;
+pub(crate) mod restarts;
+pub(crate) mod session;
+pub(crate) mod shrink;
+pub(crate) mod simulate;
+pub(crate) mod start;
+pub(crate) mod steering;
+pub(crate) mod system;
+pub(crate) mod wire;
 
 use std::cell::Cell;
 use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 use std::time::Duration;
 
-pub(crate) use simulate::Simulation;
-pub(crate) use system::Address;
-pub(crate) use wire::Wire;
-
-use session::{End, Plan, Session};
-use steering::Steering;
-
 use crate::error::{Error, Result};
-use crate::model::{Direction, Explorer, Model};
-use crate::witness::{Counterexample, Tally, singular_path};
+use crate::model::Model;
+use crate::model::alphabet::Direction;
+use crate::model::explorer::Explorer;
+use crate::run::session::{End, Plan, Session};
+use crate::run::steering::Steering;
+use crate::run::system::Address;
+use crate::run::wire::Wire;
+use crate::witness::Counterexample;
+use crate::witness::coverage::Tally;
+use crate::witness::singular::singular_path;
 
 pub(crate) struct Setup {
     pub(crate) address: Address,

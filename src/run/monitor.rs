@@ -5,7 +5,8 @@
 //! what really happened is among them. Only when none is left has the system failed.
 
 use crate::lattice::Configuration;
-use crate::model::{Event, Explorer, Label};
+use crate::model::alphabet::{Event, Label};
+use crate::model::explorer::Explorer;
 
 #[derive(Clone, Copy)]
 struct Reading {

@@ -7,7 +7,7 @@
 use ahash::{AHashMap, AHashSet};
 
 use crate::lattice::Configuration;
-use crate::model::{Event, Label};
+use crate::model::alphabet::{Event, Label};
 
 const SHORTEST_STRETCH: usize = 16;
 /// This many answers as in an earlier dead end are enough to know it again.

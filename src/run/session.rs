@@ -5,15 +5,16 @@
 
 use std::time::{Duration, Instant};
 
-use super::Setup;
-use super::monitor::{Judgement, Monitor};
-use super::restarts::Answer;
-use super::start::Start;
-use super::steering::Steering;
-use super::system::{Gone, System};
 use crate::error::Result;
 use crate::lattice::Configuration;
-use crate::model::{Alphabet, Direction, Event, Explorer, Label};
+use crate::model::alphabet::{Alphabet, Direction, Event, Label};
+use crate::model::explorer::Explorer;
+use crate::run::Setup;
+use crate::run::monitor::{Judgement, Monitor};
+use crate::run::restarts::Answer;
+use crate::run::start::Start;
+use crate::run::steering::Steering;
+use crate::run::system::{Gone, System};
 
 /// After this many outputs in a row, the tester no longer waits for silence.
 const LONGEST_MONOLOGUE: usize = 16;

@@ -2,8 +2,8 @@
 
 use std::time::{Duration, Instant};
 
-use super::session::{End, Failure, Plan, Session};
 use crate::error::Result;
+use crate::run::session::{End, Failure, Plan, Session};
 
 const MOST_RERUNS: usize = 300;
 const LONGEST: Duration = Duration::from_secs(10);

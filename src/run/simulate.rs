@@ -10,9 +10,12 @@ use std::time::Duration;
 
 use ahash::AHashSet;
 
-use super::Wire;
-use crate::lattice::{Configuration, Operator, Shape, State, StateSet};
-use crate::model::{Automaton, DELTA, Direction, Label, Model};
+use crate::lattice::normal_form::StateSet;
+use crate::lattice::{Configuration, Operator, Shape, State};
+use crate::model::Model;
+use crate::model::alphabet::{DELTA, Direction, Label};
+use crate::model::automaton::Automaton;
+use crate::run::wire::Wire;
 
 /// The pause between outputs that could go on for ever.
 const PACE: Duration = Duration::from_millis(1);

@@ -6,10 +6,10 @@
 
 use std::time::{Duration, Instant};
 
-use super::Setup;
-use super::monitor::Monitor;
-use super::system::{Gone, System};
-use crate::model::DELTA;
+use crate::model::alphabet::DELTA;
+use crate::run::Setup;
+use crate::run::monitor::Monitor;
+use crate::run::system::{Gone, System};
 
 pub(super) struct Start<'s> {
     setup: &'s Setup,

@@ -1,9 +1,11 @@
 //! Chooses inputs: towards what is not yet covered while that helps, and otherwise at random.
 
-use super::restarts::Restarts;
 use crate::lattice::Configuration;
-use crate::model::{Automaton, Explorer, Label};
-use crate::witness::{Coverage, nearest};
+use crate::model::alphabet::Label;
+use crate::model::automaton::Automaton;
+use crate::model::explorer::Explorer;
+use crate::run::restarts::Restarts;
+use crate::witness::coverage::{Coverage, nearest};
 
 /// Some goals depend on outputs that a system never gives; after this many inputs without
 /// progress, steering takes turns with chance.

@@ -8,9 +8,9 @@ use std::sync::atomic::Ordering;
 use std::sync::mpsc::{Receiver, RecvTimeoutError};
 use std::time::{Duration, Instant};
 
-use super::Setup;
-use super::process::Process;
 use crate::error::{Error, Result};
+use crate::run::Setup;
+use crate::run::process::Process;
 
 /// How soon an interruption or a death is noticed.
 const POLL: Duration = Duration::from_millis(20);

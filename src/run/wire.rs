@@ -3,7 +3,7 @@
 use std::io::{BufRead, BufReader, Read};
 use std::sync::mpsc::{self, Receiver};
 
-use crate::model::Direction;
+use crate::model::alphabet::Direction;
 use crate::model::names::composed;
 
 const LONGEST_LINE: usize = 64 << 10;

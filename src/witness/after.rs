@@ -1,8 +1,10 @@
 //! Where a trace leads a specification.
 
 use crate::error::Result;
-use crate::format::parse_trace;
-use crate::model::{Direction, Explorer, Label, Model};
+use crate::format::trace::parse_trace;
+use crate::model::Model;
+use crate::model::alphabet::{Direction, Label};
+use crate::model::explorer::Explorer;
 
 /// A specification at the start of a trace or after one of its labels. Labels are spelled `?a`, `!x`.
 #[derive(Clone, Debug, serde::Serialize)]

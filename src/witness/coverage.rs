@@ -9,7 +9,9 @@ use std::collections::VecDeque;
 use bit_set::BitSet;
 
 use crate::lattice::{Configuration, State};
-use crate::model::{Automaton, Direction, Event, Explorer, Label};
+use crate::model::alphabet::{Direction, Event, Label};
+use crate::model::automaton::Automaton;
+use crate::model::explorer::Explorer;
 
 pub(crate) const UNREACHABLE: u32 = u32::MAX;
 

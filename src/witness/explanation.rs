@@ -2,10 +2,12 @@
 
 use std::ops::Range;
 
-use super::replay;
 use crate::format::picture::Path;
 use crate::lattice::{Configuration, Lattice, Operator, State};
-use crate::model::{Event, Explorer, Heading, Label, Model};
+use crate::model::alphabet::{Event, Label};
+use crate::model::explorer::Explorer;
+use crate::model::{Heading, Model};
+use crate::witness::replay;
 
 /// A trace longer than this is shown without its middle.
 const LONGEST_SHOWN: usize = 240;

@@ -1,22 +1,19 @@
 //! Traces, their replay and blame; singular specifications, testers and suites.
 
-mod after;
-mod coverage;
-mod explanation;
-mod replay;
-mod singular;
-mod suite;
-mod tester;
-
-pub use after::Situation;
-pub(crate) use coverage::{Coverage, Tally, nearest};
-pub(crate) use explanation::{Explanation, Moment};
-use singular::singular;
-pub(crate) use singular::singular_path;
-pub(crate) use suite::{Suite, generate};
+pub(crate) mod after;
+pub(crate) mod coverage;
+pub(crate) mod explanation;
+pub(crate) mod replay;
+pub(crate) mod singular;
+pub(crate) mod suite;
+pub(crate) mod tester;
 
 use crate::error::{Error, Result};
-use crate::model::{Automaton, Event, Explorer, Model, shared_alphabet};
+use crate::model::alphabet::Event;
+use crate::model::automaton::Automaton;
+use crate::model::explorer::Explorer;
+use crate::model::{Model, shared_alphabet};
+use crate::witness::singular::singular;
 
 /// An input-failure trace of an implementation that a specification does not have.
 #[derive(Clone, Debug)]

@@ -4,7 +4,8 @@
 //! backward pass those among them that have the rest of the trace.
 
 use crate::lattice::{Configuration, Lattice, Operator, Shape, State};
-use crate::model::{Automaton, Event};
+use crate::model::alphabet::Event;
+use crate::model::automaton::Automaton;
 
 struct Replay {
     /// The states that occur, step after step, each with whether it has the rest of the trace.

@@ -9,10 +9,12 @@ use std::collections::BinaryHeap;
 
 use ahash::AHashSet;
 
-use super::coverage::{Coverage, Tally, UNREACHABLE, nearest};
-use super::singular;
 use crate::lattice::{Configuration, State};
-use crate::model::{Direction, Event, Explorer, Label, Model};
+use crate::model::Model;
+use crate::model::alphabet::{Direction, Event, Label};
+use crate::model::explorer::Explorer;
+use crate::witness::coverage::{Coverage, Tally, UNREACHABLE, nearest};
+use crate::witness::singular::singular;
 
 /// A test that is this long takes on no further goal: a system may leave its path at any output.
 const LONG_ENOUGH: usize = 30;

@@ -3,13 +3,14 @@
 //! A certificate names states and nothing else of the models. It is not bound to them by a hash:
 //! it is accepted for exactly those models for which it is a proof.
 
-mod verify;
+pub(crate) mod verify;
 
 use serde::{Deserialize, Serialize};
 
 use crate::error::{Error, Result};
-use crate::format::Source;
-use crate::lattice::{State, StateSet};
+use crate::format::source::Source;
+use crate::lattice::State;
+use crate::lattice::normal_form::StateSet;
 use crate::model::{Model, sides};
 
 const FORMAT: &str = "aiabmc certificate";

@@ -2,9 +2,11 @@
 
 use ahash::{AHashMap, AHashSet};
 
-use super::Invariant;
-use crate::lattice::{Configuration, Operator, Shape, State, StateSet};
-use crate::model::{Automaton, Event};
+use crate::check::certificate::Invariant;
+use crate::lattice::normal_form::StateSet;
+use crate::lattice::{Configuration, Operator, Shape, State};
+use crate::model::alphabet::Event;
+use crate::model::automaton::Automaton;
 
 type Pair = (StateSet, StateSet);
 

@@ -7,20 +7,19 @@
 //! The search can be paused anywhere: work on a pair is recorded only as what it found, and finding
 //! that again changes nothing.
 
-mod successors;
-mod visited;
+pub(crate) mod successors;
+pub(crate) mod visited;
 
-use successors::Successors;
-use visited::Visited;
-
-use super::certificate::Invariant;
-use super::distance::Distances;
-use super::meter::{Halt, Meter};
-use super::problem::{Conclusion, Problem};
-use super::sets::SetId;
-use super::strategy::Search;
+use crate::check::certificate::Invariant;
+use crate::check::distance::Distances;
+use crate::check::forward::successors::Successors;
+use crate::check::forward::visited::Visited;
+use crate::check::meter::{Halt, Meter};
+use crate::check::problem::{Conclusion, Problem};
+use crate::check::sets::SetId;
+use crate::check::strategy::Search;
 use crate::lattice::State;
-use crate::model::Event;
+use crate::model::alphabet::Event;
 
 const NO_PARENT: u32 = u32::MAX;
 

@@ -8,7 +8,7 @@ use crate::check::meter::{Halt, Meter};
 use crate::check::problem::Problem;
 use crate::check::sets::{SetId, Sets, ones};
 use crate::lattice::{Configuration, Lattice, Operator, State};
-use crate::model::Event;
+use crate::model::alphabet::Event;
 
 /// One normal form is worked on for about a tenth of a second at most, or the search gives way.
 const LARGEST_NORMAL_FORM: usize = 30_000_000;

@@ -1,15 +1,16 @@
 //! The command line.
 
-mod testing;
+pub(super) mod testing;
 
 use std::path::PathBuf;
 use std::time::Duration;
 
 use clap::{Args, Parser, Subcommand, ValueEnum};
 
-pub(super) use testing::{Generate, Simulate, Test};
-
-use crate::{Engine, Loader, Solver};
+use crate::check::options::Engine;
+use crate::cli::arguments::testing::{Generate, Simulate, Test};
+use crate::encode::solver::Solver;
+use crate::format::loader::Loader;
 
 const EXAMPLES: &str = "\
 Examples:

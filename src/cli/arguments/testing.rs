@@ -5,8 +5,8 @@ use std::path::PathBuf;
 
 use clap::{Args, ValueEnum};
 
-use super::Reading;
-use crate::run::Wire;
+use crate::cli::arguments::Reading;
+use crate::run::wire::Wire;
 
 #[derive(Args)]
 pub(in crate::cli) struct Generate {

@@ -1,7 +1,4 @@
 //! The Aldebaran format, as mCRL2, CADP and Lattest write it.
 
-mod read;
-mod write;
-
-pub(super) use read::read;
-pub(super) use write::write;
+pub(crate) mod read;
+pub(crate) mod write;

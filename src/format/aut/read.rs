@@ -3,10 +3,9 @@
 use ahash::AHashMap;
 
 use crate::error::{Error, Result};
-use crate::format::Source;
-use crate::format::source::shown;
+use crate::format::source::{Source, shown};
 use crate::lattice::State;
-use crate::model::Direction;
+use crate::model::alphabet::Direction;
 use crate::model::draft::{Draft, DraftLabel, Edge, Key};
 use crate::model::names::{Names, StateNames, composed};
 

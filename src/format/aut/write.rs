@@ -5,7 +5,8 @@ use std::fmt::Write;
 use crate::error::{Error, Result};
 use crate::format::source::shown;
 use crate::lattice::{Configuration, State};
-use crate::model::{Direction, Label, Model};
+use crate::model::Model;
+use crate::model::alphabet::{Direction, Label};
 
 pub(in crate::format) fn write(model: &Model) -> Result<String> {
     let automaton = &*model.automaton;

@@ -4,10 +4,9 @@ use std::rc::Rc;
 
 use ahash::AHashMap;
 
-use super::lexer::{Kind, Lexer, Token};
 use crate::error::{Error, Result};
-use crate::format::Source;
-use crate::format::source::shown;
+use crate::format::dot::lexer::{Kind, Lexer, Token};
+use crate::format::source::{Source, shown};
 use crate::model::names::{Names, composed};
 
 const DEEPEST_NESTING: usize = 64;

@@ -1,8 +1,8 @@
 //! What the text on an edge or a node says.
 
-use super::lexer::{Kind, Token};
+use crate::format::dot::lexer::{Kind, Token};
+use crate::model::alphabet::{DELTA, Direction};
 use crate::model::names::composed;
-use crate::model::{DELTA, Direction};
 
 /// How the output of a Mealy or Moore machine becomes a sequence of outputs.
 #[derive(Clone, Debug, Default)]

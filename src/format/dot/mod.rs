@@ -3,14 +3,9 @@
 //! What DOT has no words for is kept in attributes that Graphviz ignores: `aia` marks a node as
 //! `and`, `or`, `top` or `bottom`, and the graph may have `inputs`, `outputs` and `turn_based`.
 
-mod graph;
-mod label;
-mod lexer;
-mod read;
-mod style;
-mod write;
-
-pub(super) use label::MealyOutputs;
-pub(super) use lexer::skip_comments;
-pub(super) use read::read;
-pub(super) use write::write;
+pub(crate) mod graph;
+pub(crate) mod label;
+pub(crate) mod lexer;
+pub(crate) mod read;
+pub(crate) mod style;
+pub(crate) mod write;

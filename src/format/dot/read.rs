@@ -2,17 +2,16 @@
 
 use ahash::AHashMap;
 
-use super::graph::{self, Graph};
-use super::label::{MealyOutputs, Text};
-use super::style::{LABELS, Labelled, Style, moore_output};
 use crate::error::{Error, Result};
-use crate::format::Source;
+use crate::format::dot::graph::{self, Graph};
+use crate::format::dot::label::{MealyOutputs, Text};
+use crate::format::dot::style::{LABELS, Labelled, Style, moore_output};
 use crate::format::expression::DEEPEST_NESTING;
-use crate::format::source::shown;
+use crate::format::source::{Source, shown};
 use crate::lattice::{Configuration, Operator, State};
+use crate::model::alphabet::{DELTA, Direction};
 use crate::model::draft::{Draft, Edge, Key};
 use crate::model::names::{Names, StateNames};
-use crate::model::{DELTA, Direction};
 
 const ONE_EACH: &str = "give each transition an edge of its own";
 

@@ -1,10 +1,9 @@
 //! Tells from the labels what kind of machine a graph draws, and refuses where that is in doubt.
 
-use super::graph::{Edge, Graph};
-use super::label::Text;
 use crate::error::Result;
-use crate::format::Source;
-use crate::format::source::shown;
+use crate::format::dot::graph::{Edge, Graph};
+use crate::format::dot::label::Text;
+use crate::format::source::{Source, shown};
 use crate::lattice::State;
 
 pub(super) const LABELS: &str =

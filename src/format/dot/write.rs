@@ -4,13 +4,15 @@ use std::fmt::Write;
 
 use ahash::AHashSet;
 
-use super::label::Text;
-use super::lexer::{Kind, Token};
 use crate::error::{Error, Result};
+use crate::format::dot::label::Text;
+use crate::format::dot::lexer::{Kind, Token};
 use crate::format::source::shown;
 use crate::lattice::{Configuration, Operator, Shape};
+use crate::model::Model;
+use crate::model::alphabet::{Direction, Label};
+use crate::model::automaton::Wildcards;
 use crate::model::names::quote;
-use crate::model::{Direction, Label, Model, Wildcards};
 
 pub(in crate::format) fn write(model: &Model) -> Result<String> {
     let automaton = &*model.automaton;

@@ -4,11 +4,13 @@ use std::fmt::Write;
 
 use ahash::AHashMap;
 
-use super::Path;
-use super::layout::{Block, Layout};
-use super::svg::{Canvas, LINE_HEIGHT, Tone, text_width};
+use crate::format::picture::Path;
+use crate::format::picture::layout::{Block, Layout};
+use crate::format::picture::svg::{Canvas, LINE_HEIGHT, Tone, text_width};
 use crate::lattice::{Configuration, Operator, Shape, State};
-use crate::model::{Direction, Model, Wildcards};
+use crate::model::Model;
+use crate::model::alphabet::Direction;
+use crate::model::automaton::Wildcards;
 
 /// Labels share a line up to this many characters, and long state names are broken there.
 const WRAP: usize = 26;

@@ -1,14 +1,15 @@
 //! Models as SVG pictures, with no other program involved.
 
-mod diagram;
-mod layout;
+pub(crate) mod diagram;
+pub(crate) mod layout;
 pub(crate) mod svg;
 
 use ahash::AHashSet;
 
 use crate::error::{Error, Result};
 use crate::lattice::State;
-use crate::model::{Event, Label, Model};
+use crate::model::Model;
+use crate::model::alphabet::{Event, Label};
 
 /// Past this many states and transitions nobody reads a picture at a glance.
 const LARGEST: usize = 3000;

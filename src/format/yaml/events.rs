@@ -3,9 +3,9 @@
 use ahash::{AHashMap, AHashSet};
 use saphyr_parser::{Event, Marker, Parser, ScalarStyle, ScanError, Tag};
 
-use super::tree::{Kind, Node, Place, Tree};
 use crate::error::{Error, Result};
-use crate::format::Source;
+use crate::format::source::Source;
+use crate::format::yaml::tree::{Kind, Node, Place, Tree};
 
 const DEEPEST_NESTING: usize = 64;
 /// What aliases may add to a file, in nodes; eight bytes of text count as one.

@@ -2,12 +2,12 @@
 
 use ahash::AHashMap;
 
-use super::tree::{Node, Tree};
 use crate::error::Result;
 use crate::format::source::shown;
+use crate::format::yaml::tree::{Node, Tree};
+use crate::model::alphabet::{DELTA, Direction};
 use crate::model::draft::{Draft, Key};
 use crate::model::names::{composed, nearest};
-use crate::model::{DELTA, Direction};
 
 pub(super) const RESERVED: [&str; 5] = ["other_input", "other_output", "other", "tau", DELTA];
 

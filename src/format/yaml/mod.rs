@@ -1,11 +1,8 @@
 //! The native format.
 
-mod events;
-mod keys;
-mod read;
-mod simple;
-mod tree;
-mod write;
-
-pub(super) use read::read;
-pub(super) use write::write;
+pub(crate) mod events;
+pub(crate) mod keys;
+pub(crate) mod read;
+pub(crate) mod simple;
+pub(crate) mod tree;
+pub(crate) mod write;

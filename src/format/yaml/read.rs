@@ -2,15 +2,15 @@
 
 use ahash::AHashMap;
 
-use super::keys::{Keys, Meaning};
-use super::tree::{Kind, Node, Tree};
 use crate::error::{Error, Result};
-use crate::format::Source;
 use crate::format::expression::{self, DEEPEST_NESTING, Fault};
 use crate::format::reader::Reader;
-use crate::format::source::shown;
+use crate::format::source::{Source, shown};
+use crate::format::yaml::keys::{Keys, Meaning};
+use crate::format::yaml::tree::{Kind, Node, Tree};
+use crate::format::yaml::{events, simple};
 use crate::lattice::{Configuration, Operator, State};
-use crate::model::Direction;
+use crate::model::alphabet::Direction;
 use crate::model::draft::{Draft, Edge, Key};
 use crate::model::names::{Names, StateNames, composed, nearest};
 
@@ -21,10 +21,10 @@ const SECTIONS: [&str; 10] =
 
 pub(in crate::format) fn read(source: &Source, files: &mut Reader<'_>) -> Result<Draft> {
     let mut tree = Tree::new(source);
-    let mut root = super::simple::parse(&mut tree);
+    let mut root = simple::parse(&mut tree);
     if root.is_none() {
         tree = Tree::new(source);
-        root = super::events::parse(&mut tree)?;
+        root = events::parse(&mut tree)?;
     }
     let needs = "a model needs at least `initial` and `states`";
     let root = root.ok_or_else(|| source.error(0, "the file is empty but for comments", needs))?;

@@ -3,7 +3,7 @@
 //! It takes block mappings and lists of one-line values, in ASCII. At anything else, right or
 //! wrong, it gives up, and the full parser reads the file and words the errors.
 
-use super::tree::{Kind, Node, Place, Tree};
+use crate::format::yaml::tree::{Kind, Node, Place, Tree};
 
 const DEEPEST: usize = 8;
 /// YAML limits a key to 1024 characters.
@@ -199,7 +199,8 @@ impl Scanner<'_, '_> {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::format::Source;
+    use crate::format::source::Source;
+    use crate::format::yaml::events;
 
     fn dump(tree: &Tree<'_>, node: Node) -> String {
         let place = tree.scalar(node).map(|_| tree.place(node));
@@ -227,7 +228,7 @@ mod tests {
             let source = Source::decode("sample".into(), text.into()).unwrap();
             let (mut quick, mut full) = (Tree::new(&source), Tree::new(&source));
             if let Some(root) = parse(&mut quick) {
-                let expected = super::super::events::parse(&mut full).map(|root| root.map(|root| dump(&full, root)));
+                let expected = events::parse(&mut full).map(|root| root.map(|root| dump(&full, root)));
                 assert_eq!(Some(dump(&quick, root)), expected.ok().flatten(), "{}", source.text);
                 taken += 1;
             }

@@ -2,12 +2,14 @@
 
 use serde_yaml::{Mapping, Value};
 
-use super::keys::RESERVED;
 use crate::error::{Error, Result};
 use crate::format::expression::DEEPEST_NESTING;
 use crate::format::source::shown;
+use crate::format::yaml::keys::RESERVED;
 use crate::lattice::Configuration;
-use crate::model::{Alphabet, DELTA, Direction, Label, Model, Wildcards};
+use crate::model::Model;
+use crate::model::alphabet::{Alphabet, DELTA, Direction, Label};
+use crate::model::automaton::Wildcards;
 
 pub(in crate::format) fn write(model: &Model) -> Result<String> {
     let automaton = &*model.automaton;
