@@ -29,6 +29,7 @@
 #![warn(missing_docs)]
 #![forbid(unsafe_code)]
 
+mod analyse;
 mod check;
 mod cli;
 mod encode;
@@ -40,10 +41,10 @@ mod report;
 mod run;
 mod witness;
 
+pub use analyse::lint::{Clash, Lint, Note, Party, lint};
+pub use analyse::vacuity::{Vacuity, vacuity};
 pub use check::certificate::{Certificate, Rejection};
-pub use check::lint::{Clash, Lint, Note, Party, lint};
 pub use check::options::{Engine, Options, Report, Resource, Verdict};
-pub use check::vacuity::{Vacuity, vacuity};
 pub use check::{check, check_each};
 #[doc(hidden)]
 pub use cli::main as run_command_line;

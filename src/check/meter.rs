@@ -48,7 +48,7 @@ fn machine_limit() -> Option<usize> {
 }
 
 /// What the engines on one problem share.
-pub(super) struct Watch {
+pub(crate) struct Watch {
     limits: Limits,
     started: Instant,
     next_memory_reading: AtomicU64,
@@ -59,7 +59,7 @@ pub(super) struct Watch {
 }
 
 impl Watch {
-    pub(super) fn new(limits: Limits, progress: Option<Arc<dyn Fn(usize) + Send + Sync>>) -> Self {
+    pub(crate) fn new(limits: Limits, progress: Option<Arc<dyn Fn(usize) + Send + Sync>>) -> Self {
         Self {
             limits,
             started: Instant::now(),
@@ -71,7 +71,7 @@ impl Watch {
         }
     }
 
-    pub(super) fn must_stop(&self) -> bool {
+    pub(crate) fn must_stop(&self) -> bool {
         let now = self.started.elapsed().as_millis() as u64;
         let due = self.next_memory_reading.load(Relaxed) <= now;
         if due {
@@ -85,52 +85,52 @@ impl Watch {
         self.exhausted.get().is_some() || self.stopped.load(Relaxed)
     }
 
-    pub(super) fn stop(&self) {
+    pub(crate) fn stop(&self) {
         self.stopped.store(true, Relaxed);
     }
 
     /// What ran out, if anything did, and the depth that was cleared by then.
-    pub(super) fn exhausted(&self) -> Option<(Resource, usize)> {
+    pub(crate) fn exhausted(&self) -> Option<(Resource, usize)> {
         Some((*self.exhausted.get()?, self.cleared.load(Relaxed)))
     }
 
     /// Records that no counterexample has at most `depth` labels.
-    pub(super) fn clear(&self, depth: usize) {
+    pub(crate) fn clear(&self, depth: usize) {
         if self.cleared.fetch_max(depth, Relaxed) < depth {
             self.progress.iter().for_each(|report| report(depth));
         }
     }
 
-    pub(super) fn cleared(&self) -> usize {
+    pub(crate) fn cleared(&self) -> usize {
         self.cleared.load(Relaxed)
     }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Halt {
+pub(crate) enum Halt {
     /// The allowance is spent; a search can go on with a new one.
     Paused,
     /// The check is over, or this engine cannot go on.
     Stopped,
 }
 
-pub(super) struct Meter<'a> {
-    pub(super) watch: &'a Watch,
+pub(crate) struct Meter<'a> {
+    pub(crate) watch: &'a Watch,
     allowance: usize,
     unpolled: usize,
 }
 
 impl<'a> Meter<'a> {
-    pub(super) fn new(watch: &'a Watch, allowance: usize) -> Self {
+    pub(crate) fn new(watch: &'a Watch, allowance: usize) -> Self {
         Self { watch, allowance, unpolled: 0 }
     }
 
-    pub(super) fn allowance(&self) -> usize {
+    pub(crate) fn allowance(&self) -> usize {
         self.allowance
     }
 
     #[inline]
-    pub(super) fn spend(&mut self, work: usize) -> Result<(), Halt> {
+    pub(crate) fn spend(&mut self, work: usize) -> Result<(), Halt> {
         self.unpolled = self.unpolled.saturating_add(work);
         if self.unpolled > WORK_BETWEEN_POLLS {
             self.unpolled = 0;

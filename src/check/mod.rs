@@ -1,27 +1,20 @@
 //! Problem in, verdict out.
 
-pub(crate) mod backward;
-pub(crate) mod bisimulation;
-pub(crate) mod bmc;
 pub(crate) mod certificate;
-pub(crate) mod distance;
-pub(crate) mod forward;
-pub(crate) mod lint;
+pub(crate) mod engine;
 pub(crate) mod meter;
 pub(crate) mod options;
+pub(crate) mod parallel;
 pub(crate) mod problem;
-pub(crate) mod sets;
 pub(crate) mod strategy;
-pub(crate) mod subset_index;
-pub(crate) mod vacuity;
 
 use std::sync::Arc;
-use std::sync::atomic::{AtomicUsize, Ordering};
 use std::time::Instant;
 
 use crate::check::certificate::Certificate;
 use crate::check::meter::Limits;
 use crate::check::options::{Options, Report, Verdict};
+use crate::check::parallel::in_parallel;
 use crate::check::problem::{Conclusion, Problem};
 use crate::encode::solver::Solver;
 use crate::error::Result;
@@ -64,29 +57,6 @@ pub fn check_each(implementation: &Model, specifications: &[Model], options: &Op
         }
     }
     Ok(reports)
-}
-
-/// Maps `items` on all cores. `work` is also told its fair share of the time that is left.
-fn in_parallel<T: Sync, R: Send>(items: &[T], work: impl Fn(&T, f64) -> R + Sync) -> Vec<R> {
-    let workers = std::thread::available_parallelism().map_or(1, usize::from).min(items.len());
-    let next = AtomicUsize::new(0);
-    let worker = || {
-        let indices =
-            std::iter::repeat_with(|| next.fetch_add(1, Ordering::Relaxed)).take_while(|&index| index < items.len());
-        indices
-            .map(|index| (index, work(&items[index], 1.0 / (items.len() - index).div_ceil(workers) as f64)))
-            .collect::<Vec<_>>()
-    };
-    let mut results = std::thread::scope(|scope| {
-        let others: Vec<_> = (1..workers).filter_map(|_| strategy::thread().spawn_scoped(scope, worker).ok()).collect();
-        let mut results = worker();
-        for other in others {
-            results.extend(other.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)));
-        }
-        results
-    });
-    results.sort_by_key(|&(index, _)| index);
-    results.into_iter().map(|(_, result)| result).collect()
 }
 
 fn decide(

@@ -15,16 +15,16 @@ use crate::model::automaton::Automaton;
 /// The right side's transitions are put in a table if that is at most this many times its size.
 const LARGEST_TABLE_FACTOR: usize = 64;
 
-pub(super) struct Problem {
-    pub(super) left: Arc<Automaton>,
-    pub(super) right: Arc<Automaton>,
-    pub(super) depth: Option<usize>,
-    pub(super) wants_invariant: bool,
+pub(crate) struct Problem {
+    pub(crate) left: Arc<Automaton>,
+    pub(crate) right: Arc<Automaton>,
+    pub(crate) depth: Option<usize>,
+    pub(crate) wants_invariant: bool,
     /// By event, then by state; empty if that would be too large.
     right_targets: Vec<Configuration>,
 }
 
-pub(super) enum Conclusion {
+pub(crate) enum Conclusion {
     /// With its invariant, if one is wanted and the engine has one.
     Refines(Option<Invariant>),
     Bounded(usize),
@@ -32,7 +32,7 @@ pub(super) enum Conclusion {
 }
 
 impl Problem {
-    pub(super) fn new(left: Arc<Automaton>, right: Arc<Automaton>, options: &Options) -> Self {
+    pub(crate) fn new(left: Arc<Automaton>, right: Arc<Automaton>, options: &Options) -> Self {
         let (states, slots) = (right.state_count(), right.alphabet.event_slots());
         let mut right_targets = Vec::new();
         if states * slots <= (LARGEST_TABLE_FACTOR * right.size()).min(1 << 24) {
@@ -48,7 +48,7 @@ impl Problem {
 
     /// The right side's transition function for one event.
     #[inline]
-    pub(super) fn right_on(&self, event: Event) -> impl Fn(State) -> Configuration {
+    pub(crate) fn right_on(&self, event: Event) -> impl Fn(State) -> Configuration {
         let states = self.right.state_count();
         let column = self.right_targets.get(event.slot() * states..(event.slot() + 1) * states).unwrap_or(&[]);
         move |state| column.get(state.index()).copied().unwrap_or_else(|| self.right.target(state, event))
@@ -57,7 +57,7 @@ impl Problem {
     /// Calls `visit` on the moves of one left state, or of ⊤, that a shortest counterexample can
     /// take from there alone. An input that leads to ⊤ is not among them: its refusal is.
     #[inline]
-    pub(super) fn for_each_left_move(&self, state: Option<State>, mut visit: impl FnMut(Event, Configuration)) {
+    pub(crate) fn for_each_left_move(&self, state: Option<State>, mut visit: impl FnMut(Event, Configuration)) {
         let mut useful = |event: Event, target: Configuration| {
             if !target.is_top() || event.is_refusal() || !event.label().is_input() {
                 visit(event, target);
@@ -70,11 +70,11 @@ impl Problem {
     }
 
     /// [`Conclusion::Bounded`], once `cleared` reaches the depth.
-    pub(super) fn bounded_at(&self, cleared: usize) -> Option<Conclusion> {
+    pub(crate) fn bounded_at(&self, cleared: usize) -> Option<Conclusion> {
         self.depth.filter(|&depth| cleared >= depth).map(Conclusion::Bounded)
     }
 
-    pub(super) fn refines(&self, invariant: impl FnOnce() -> Invariant) -> Conclusion {
+    pub(crate) fn refines(&self, invariant: impl FnOnce() -> Invariant) -> Conclusion {
         Conclusion::Refines(self.wants_invariant.then(invariant))
     }
 }

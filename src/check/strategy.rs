@@ -9,14 +9,15 @@ use std::sync::mpsc::{self, RecvTimeoutError};
 use std::sync::{Arc, OnceLock};
 use std::time::{Duration, Instant};
 
-use crate::check::backward::Backward;
-use crate::check::bisimulation::bisimilar;
-use crate::check::bmc;
 use crate::check::certificate::Invariant;
-use crate::check::distance::Distances;
-use crate::check::forward::Forward;
+use crate::check::engine::backward::Backward;
+use crate::check::engine::bisimulation::bisimilar;
+use crate::check::engine::bmc;
+use crate::check::engine::distance::Distances;
+use crate::check::engine::forward::Forward;
 use crate::check::meter::{Halt, Limits, Meter, Watch};
 use crate::check::options::{Engine, Options, Resource};
+use crate::check::parallel::thread;
 use crate::check::problem::{Conclusion, Problem};
 use crate::encode::solver::Solver;
 use crate::error::{Error, Result};
@@ -33,7 +34,7 @@ const OPENING: Duration = Duration::from_millis(500);
 const POLL: Duration = Duration::from_millis(5);
 
 /// A search that can be paused and taken up again.
-pub(super) trait Search: Send {
+pub(crate) trait Search: Send {
     fn advance(&mut self, problem: &Problem, meter: &mut Meter<'_>) -> Result<Conclusion, Halt>;
 
     fn prune(&mut self, problem: &Problem, table: &Distances);
@@ -53,7 +54,7 @@ pub(crate) enum Method {
 }
 
 impl Method {
-    pub(super) fn engine(self, chosen: Engine) -> Engine {
+    pub(crate) fn engine(self, chosen: Engine) -> Engine {
         match (self, chosen) {
             (Self::Sat, _) | (_, Engine::Bmc) => Engine::Bmc,
             (Self::Forward | Self::Backward, _) | (Self::Table, Engine::Auto) => Engine::Explicit,
@@ -73,7 +74,7 @@ impl Method {
 }
 
 /// A conclusion, or what ran out and the depth cleared by then.
-pub(super) type Outcome = (Method, Result<Conclusion, (Resource, usize)>);
+pub(crate) type Outcome = (Method, Result<Conclusion, (Resource, usize)>);
 
 type Searches = Vec<(Method, Box<dyn Search>)>;
 type Runner = Box<dyn FnOnce(&Race) -> Option<(Method, Conclusion)> + Send>;
@@ -84,12 +85,7 @@ struct Race {
     table: OnceLock<Distances>,
 }
 
-/// Engines recurse into formulas, which may be nested a thousand deep.
-pub(crate) fn thread() -> std::thread::Builder {
-    std::thread::Builder::new().stack_size(16 << 20)
-}
-
-pub(super) fn solve(problem: Problem, options: &Options, limits: Limits) -> Result<Outcome> {
+pub(crate) fn solve(problem: Problem, options: &Options, limits: Limits) -> Result<Outcome> {
     if problem.left.initial.is_bottom() || problem.right.initial.is_top() {
         return Ok((Method::Table, Ok(problem.refines(|| Invariant::Forward(Vec::new())))));
     }

@@ -2,8 +2,8 @@
 
 use serde_json::json;
 
+use crate::analyse::lint::{self, Clash, Note};
 use crate::check::certificate::Certificate;
-use crate::check::lint::{self, Clash, Note};
 use crate::check::options::Options;
 use crate::cli::arguments::{After, Certify, Lint};
 use crate::cli::load;

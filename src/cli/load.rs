@@ -6,7 +6,7 @@ use std::time::Duration;
 
 use crate::check::meter::Limits;
 use crate::check::options::Resource;
-use crate::check::strategy::thread;
+use crate::check::parallel::thread;
 use crate::cli::terminal::warn;
 use crate::error::{Error, Result};
 use crate::format::loader::Loader;

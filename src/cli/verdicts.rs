@@ -2,8 +2,8 @@
 
 use serde_json::{Value, json};
 
+use crate::analyse::vacuity::{Vacuity, vacuity};
 use crate::check::options::{Engine, Report, Resource, Verdict};
-use crate::check::vacuity::{Vacuity, vacuity};
 use crate::cli::arguments::Check;
 use crate::cli::terminal::{Exit, Page, print_json};
 use crate::error::Result;

@@ -2,8 +2,8 @@
 
 use std::fmt::Write;
 
+use crate::analyse::vacuity::Vacuity;
 use crate::check::options::{Report, Verdict};
-use crate::check::vacuity::Vacuity;
 use crate::error::Result;
 use crate::format::picture;
 use crate::format::picture::svg::escape;

@@ -2,8 +2,8 @@
 
 use unicode_width::UnicodeWidthStr;
 
+use crate::analyse::vacuity::Vacuity;
 use crate::check::options::{Resource, Verdict};
-use crate::check::vacuity::Vacuity;
 use crate::model::alphabet::{Alphabet, Direction, Event, Label};
 use crate::witness::coverage::Tally;
 use crate::witness::explanation::{Explanation, Moment};

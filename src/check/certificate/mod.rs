@@ -17,7 +17,7 @@ const FORMAT: &str = "aiabmc certificate";
 const VERSION: u32 = 1;
 
 /// Pairs of a set of left states and a set of right states.
-pub(super) enum Invariant {
+pub(crate) enum Invariant {
     /// The conjunction of each first set refines the disjunction of the second.
     Forward(Vec<(StateSet, StateSet)>),
     /// For every suffix there is a pair: only left states of the first set have the suffix, and
@@ -53,7 +53,7 @@ pub struct Certificate(Contents);
 pub struct Rejection(String);
 
 impl Certificate {
-    pub(super) fn new(implementation: &Model, specifications: &[Model], invariant: Invariant) -> Self {
+    pub(crate) fn new(implementation: &Model, specifications: &[Model], invariant: Invariant) -> Self {
         let names = |model: &Model| model.automaton.states().map(|state| model.names.get(state).into()).collect();
         let places = |set: StateSet| set.into_iter().map(|state| state.index() as u32).collect();
         let (kind, pairs) = match invariant {

@@ -4,9 +4,9 @@ use std::ops::Range;
 
 use ahash::AHashMap;
 
+use crate::check::engine::sets::{SetId, Sets, ones};
 use crate::check::meter::{Halt, Meter};
 use crate::check::problem::Problem;
-use crate::check::sets::{SetId, Sets, ones};
 use crate::lattice::{Configuration, Lattice, Operator, State};
 use crate::model::alphabet::Event;
 

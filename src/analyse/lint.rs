@@ -5,8 +5,9 @@ use std::time::Duration;
 
 use crate::check::meter::Limits;
 use crate::check::options::{Options, Verdict};
+use crate::check::parallel::in_parallel;
 use crate::check::problem::{Conclusion, Problem};
-use crate::check::{check, in_parallel, strategy};
+use crate::check::{check, strategy};
 use crate::error::Result;
 use crate::lattice::{Configuration, Operator};
 use crate::model::Model;

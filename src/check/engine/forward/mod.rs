@@ -11,12 +11,12 @@ pub(crate) mod successors;
 pub(crate) mod visited;
 
 use crate::check::certificate::Invariant;
-use crate::check::distance::Distances;
-use crate::check::forward::successors::Successors;
-use crate::check::forward::visited::Visited;
+use crate::check::engine::distance::Distances;
+use crate::check::engine::forward::successors::Successors;
+use crate::check::engine::forward::visited::Visited;
+use crate::check::engine::sets::SetId;
 use crate::check::meter::{Halt, Meter};
 use crate::check::problem::{Conclusion, Problem};
-use crate::check::sets::SetId;
 use crate::check::strategy::Search;
 use crate::lattice::State;
 use crate::model::alphabet::Event;
@@ -31,7 +31,7 @@ struct Node {
     event: Event,
 }
 
-pub(super) struct Forward {
+pub(crate) struct Forward {
     sets: Successors,
     visited: Visited,
     /// In breadth-first order; those from `next` to `level_end` are `depth` events from the start.
@@ -48,7 +48,7 @@ pub(super) struct Forward {
 }
 
 impl Forward {
-    pub(super) fn new(problem: &Problem) -> Self {
+    pub(crate) fn new(problem: &Problem) -> Self {
         Self {
             sets: Successors::new(problem),
             visited: Visited::new(problem),
@@ -64,7 +64,7 @@ impl Forward {
     }
 
     /// Takes the pairs of a simulation for visited, so each subsumes every pair that holds it.
-    pub(super) fn assume(&mut self, problem: &Problem, simulation: impl Iterator<Item = (Option<State>, State)>) {
+    pub(crate) fn assume(&mut self, problem: &Problem, simulation: impl Iterator<Item = (Option<State>, State)>) {
         for (left, right) in simulation {
             let term = left.map_or(self.sets.terms.empty(), SetId::from);
             let is_new = match left {

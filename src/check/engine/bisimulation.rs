@@ -17,7 +17,7 @@ const MOST_ROUNDS: usize = 40;
 const MOST_PAIRS_PER_STATE: usize = 16;
 
 /// Gives a simulation, which is empty if finding one would cost too much.
-pub(super) fn bisimilar(problem: &Problem) -> Vec<(State, State)> {
+pub(crate) fn bisimilar(problem: &Problem) -> Vec<(State, State)> {
     let sides = [&*problem.left, &*problem.right];
     let sizes = sides.map(Automaton::size);
     let rounds = (WORK_FACTOR * sizes[0].min(sizes[1]) / (sizes[0] + sizes[1]).max(1)).min(MOST_ROUNDS);

@@ -18,16 +18,16 @@ const INFINITE: u32 = u32::MAX;
 
 /// A reachable pair of states. On the left, `None` is ⊤.
 #[derive(Clone, Copy)]
-pub(super) struct StatePair {
-    pub(super) left: Option<State>,
-    pub(super) right: State,
+pub(crate) struct StatePair {
+    pub(crate) left: Option<State>,
+    pub(crate) right: State,
     /// The fewest events that lead to the pair.
-    pub(super) depth: u32,
+    pub(crate) depth: u32,
     /// `None` is infinity.
-    pub(super) distance: Option<u32>,
+    pub(crate) distance: Option<u32>,
 }
 
-pub(super) struct Distances {
+pub(crate) struct Distances {
     /// The initial pair comes first.
     pairs: Vec<Pair>,
     depths: Vec<u32>,
@@ -84,7 +84,7 @@ fn expand(problem: &Problem, (left, right): Pair, mut visit: impl FnMut(Pair)) -
 }
 
 impl Distances {
-    pub(super) fn compute(problem: &Problem, meter: &mut Meter<'_>) -> Result<Self, Halt> {
+    pub(crate) fn compute(problem: &Problem, meter: &mut Meter<'_>) -> Result<Self, Halt> {
         let (cells, width) = (problem.left.slots() * problem.right.slots(), problem.right.slots());
         let (mut places, edge_cost) = if cells <= 8 * (problem.left.size() + problem.right.size()) + (1 << 14) {
             (Places::Dense { places: vec![0; cells], width }, 1)
@@ -177,12 +177,12 @@ impl Distances {
     }
 
     /// No counterexample is shorter; `None` if there is none at all.
-    pub(super) fn lower_bound(&self) -> Option<usize> {
+    pub(crate) fn lower_bound(&self) -> Option<usize> {
         Some(self.distances[0]).filter(|&distance| distance != INFINITE).map(|distance| distance as usize)
     }
 
     /// What the table alone settles.
-    pub(super) fn conclusion(&self, problem: &Problem) -> Option<Conclusion> {
+    pub(crate) fn conclusion(&self, problem: &Problem) -> Option<Conclusion> {
         match self.lower_bound() {
             Some(bound) => problem.bounded_at(bound - 1),
             None => Some(problem.refines(|| {
@@ -193,7 +193,7 @@ impl Distances {
         }
     }
 
-    pub(super) fn state_pairs(&self) -> impl Iterator<Item = StatePair> {
+    pub(crate) fn state_pairs(&self) -> impl Iterator<Item = StatePair> {
         let rows = self.pairs.iter().zip(&self.depths).zip(&self.distances).filter(|((pair, _), _)| takes_step(**pair));
         rows.filter_map(|((&(left, right), &depth), &distance)| {
             Some(StatePair {
@@ -206,7 +206,7 @@ impl Distances {
     }
 
     /// The pairs from which there is no counterexample.
-    pub(super) fn simulation(&self) -> impl Iterator<Item = StatePair> {
+    pub(crate) fn simulation(&self) -> impl Iterator<Item = StatePair> {
         self.state_pairs().filter(|pair| pair.distance.is_none())
     }
 }

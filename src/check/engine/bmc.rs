@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use crate::check::distance::{Distances, StatePair};
+use crate::check::engine::distance::{Distances, StatePair};
 use crate::check::meter::{Halt, Meter, Watch};
 use crate::check::problem::{Conclusion, Problem};
 use crate::encode::layers::{Layers, Needs};
@@ -14,7 +14,7 @@ const STALE_FACTOR: usize = 16;
 const SMALLEST_STALE_SIZE: usize = 200_000;
 
 /// `table` must be without a conclusion of its own.
-pub(super) fn search(
+pub(crate) fn search(
     problem: &Problem,
     table: Option<&Distances>,
     solver: Solver,

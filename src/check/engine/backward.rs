@@ -8,12 +8,12 @@
 use bit_set::BitSet;
 
 use crate::check::certificate::Invariant;
-use crate::check::distance::Distances;
+use crate::check::engine::distance::Distances;
+use crate::check::engine::sets::ones;
+use crate::check::engine::subset_index::{Store, SubsetIndex};
 use crate::check::meter::{Halt, Meter};
 use crate::check::problem::{Conclusion, Problem};
-use crate::check::sets::ones;
 use crate::check::strategy::Search;
-use crate::check::subset_index::{Store, SubsetIndex};
 use crate::lattice::{Operator, State};
 use crate::model::alphabet::Event;
 use crate::model::automaton::Automaton;
@@ -71,7 +71,7 @@ struct Origin {
     event: Event,
 }
 
-pub(super) struct Backward {
+pub(crate) struct Backward {
     /// By event. Right slots follow the left ones.
     moves: Vec<Vec<Move>>,
     /// The vector of a suffix that no state has.
@@ -93,7 +93,7 @@ pub(super) struct Backward {
 }
 
 impl Backward {
-    pub(super) fn new(problem: &Problem) -> Self {
+    pub(crate) fn new(problem: &Problem) -> Self {
         let (left, right) = (&problem.left, &problem.right);
         let width = (left.state_count() + right.state_count()).div_ceil(64).max(1);
         let mut moves = vec![Vec::new(); left.alphabet.event_slots()];

@@ -3,9 +3,9 @@
 use ahash::AHashSet;
 use bit_set::BitSet;
 
+use crate::check::engine::sets::{SetId, Sets};
+use crate::check::engine::subset_index::{Store, SubsetIndex};
 use crate::check::problem::Problem;
-use crate::check::sets::{SetId, Sets};
-use crate::check::subset_index::{Store, SubsetIndex};
 use crate::lattice::State;
 
 const LARGEST_MATRIX: usize = 1 << 29;

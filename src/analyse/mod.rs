@@ -1,0 +1,4 @@
+//! Questions that are built on `check`.
+
+pub(crate) mod lint;
+pub(crate) mod vacuity;
