@@ -3,6 +3,7 @@
 pub(crate) mod certificate;
 pub(crate) mod engine;
 pub(crate) mod meter;
+pub(crate) mod method;
 pub(crate) mod options;
 pub(crate) mod parallel;
 pub(crate) mod problem;
@@ -81,5 +82,5 @@ fn decide(
         }
         Err((exhausted, cleared)) => Verdict::Unknown { exhausted, cleared },
     };
-    Ok(Report { verdict, engine: method.engine(options.chosen_engine()), certificate, method })
+    Ok(Report { verdict, engine: options.chosen_engine().credited(method), certificate, method })
 }

@@ -4,7 +4,7 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use crate::check::certificate::Certificate;
-use crate::check::strategy::Method;
+use crate::check::method::Method;
 use crate::encode::solver::Solver;
 use crate::witness::Counterexample;
 
@@ -39,6 +39,17 @@ pub struct Options {
     pub certificate: bool,
     /// Is told each depth up to which there is no counterexample.
     pub(crate) progress: Option<Arc<dyn Fn(usize) + Send + Sync>>,
+}
+
+impl Engine {
+    /// The engine that is credited when this one was chosen and `method` settled the problem.
+    pub(crate) fn credited(self, method: Method) -> Self {
+        match (method, self) {
+            (Method::Sat, _) | (_, Engine::Bmc) => Engine::Bmc,
+            (Method::Forward | Method::Backward, _) | (Method::Table, Engine::Auto) => Engine::Explicit,
+            _ => self,
+        }
+    }
 }
 
 impl Options {

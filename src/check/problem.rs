@@ -6,7 +6,7 @@
 
 use std::sync::Arc;
 
-use crate::check::certificate::Invariant;
+use crate::check::certificate::invariant::Invariant;
 use crate::check::options::Options;
 use crate::lattice::{Configuration, State};
 use crate::model::alphabet::Event;

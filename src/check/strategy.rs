@@ -9,13 +9,15 @@ use std::sync::mpsc::{self, RecvTimeoutError};
 use std::sync::{Arc, OnceLock};
 use std::time::{Duration, Instant};
 
-use crate::check::certificate::Invariant;
+use crate::check::certificate::invariant::Invariant;
 use crate::check::engine::backward::Backward;
 use crate::check::engine::bisimulation::bisimilar;
 use crate::check::engine::bmc;
 use crate::check::engine::distance::Distances;
 use crate::check::engine::forward::Forward;
+use crate::check::engine::search::Search;
 use crate::check::meter::{Halt, Limits, Meter, Watch};
+use crate::check::method::Method;
 use crate::check::options::{Engine, Options, Resource};
 use crate::check::parallel::thread;
 use crate::check::problem::{Conclusion, Problem};
@@ -32,46 +34,6 @@ const LARGEST_TABLE: usize = 150_000_000;
 const LARGEST_RACING_TABLE: usize = 60_000_000;
 const OPENING: Duration = Duration::from_millis(500);
 const POLL: Duration = Duration::from_millis(5);
-
-/// A search that can be paused and taken up again.
-pub(crate) trait Search: Send {
-    fn advance(&mut self, problem: &Problem, meter: &mut Meter<'_>) -> Result<Conclusion, Halt>;
-
-    fn prune(&mut self, problem: &Problem, table: &Distances);
-
-    /// Up to which length it has found no counterexample.
-    fn depth(&self) -> usize;
-}
-
-/// What settled a problem.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Method {
-    None,
-    Table,
-    Forward,
-    Backward,
-    Sat,
-}
-
-impl Method {
-    pub(crate) fn engine(self, chosen: Engine) -> Engine {
-        match (self, chosen) {
-            (Self::Sat, _) | (_, Engine::Bmc) => Engine::Bmc,
-            (Self::Forward | Self::Backward, _) | (Self::Table, Engine::Auto) => Engine::Explicit,
-            _ => chosen,
-        }
-    }
-
-    pub(crate) fn name(self) -> Option<&'static str> {
-        match self {
-            Self::None => None,
-            Self::Table => Some("distance table"),
-            Self::Forward => Some("forward search"),
-            Self::Backward => Some("backward search"),
-            Self::Sat => Some("SAT"),
-        }
-    }
-}
 
 /// A conclusion, or what ran out and the depth cleared by then.
 pub(crate) type Outcome = (Method, Result<Conclusion, (Resource, usize)>);

@@ -14,9 +14,9 @@ use crate::cli::outcomes::{self, Run};
 use crate::cli::terminal::{self, Exit, warn};
 use crate::error::{Error, Result};
 use crate::format::output::Outputs;
+use crate::run::setup::{Address, Setup};
 use crate::run::simulate::Simulation;
-use crate::run::system::Address;
-use crate::run::{self, Conclusion, Setup};
+use crate::run::{self, Conclusion};
 
 const FAILURE_FOLDER: &str = "aiabmc-failure";
 

@@ -1,6 +1,6 @@
 //! CaDiCaL behind [`Sat`].
 
-use crate::encode::solver::{ClauseSink, Interrupt, Literal, Sat};
+use crate::encode::sat::{ClauseSink, Interrupt, Literal, Sat};
 
 pub(super) struct Cadical(cadical::Solver<Terminator>);
 

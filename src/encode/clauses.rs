@@ -5,7 +5,7 @@
 
 use ahash::AHashMap;
 
-use crate::encode::solver::{ClauseSink, Literal};
+use crate::encode::sat::{ClauseSink, Literal};
 use crate::lattice::{Configuration, Lattice, Operator, State};
 
 /// Joining copies the operands of nested gates, so a gate that is used again is kept this small.

@@ -3,7 +3,7 @@
 use std::fmt::Write;
 
 use crate::encode::layers::{Layers, Needs};
-use crate::encode::solver::{ClauseSink, Literal};
+use crate::encode::sat::{ClauseSink, Literal};
 use crate::encode::unrolling::{Length, Unrolling};
 use crate::error::{Error, Result};
 use crate::model::{Model, sides};

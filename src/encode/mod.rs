@@ -6,6 +6,7 @@ pub(crate) mod cadical;
 pub(crate) mod clauses;
 pub(crate) mod dimacs;
 pub(crate) mod layers;
+pub(crate) mod sat;
 pub(crate) mod solver;
 pub(crate) mod unrolling;
 pub(crate) mod varisat;

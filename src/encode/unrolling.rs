@@ -9,7 +9,7 @@ use ahash::AHashMap;
 
 use crate::encode::clauses::{Clauses, Signal};
 use crate::encode::layers::{Layers, Needs};
-use crate::encode::solver::{ClauseSink, Literal, Sat};
+use crate::encode::sat::{ClauseSink, Literal, Sat};
 use crate::lattice::{Configuration, Operator, Shape, State};
 use crate::model::alphabet::Event;
 use crate::model::automaton::Automaton;

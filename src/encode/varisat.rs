@@ -7,7 +7,7 @@ use std::io;
 
 use varisat::{ExtendFormula, Lit, ProofFormat};
 
-use crate::encode::solver::{ClauseSink, Interrupt, Literal, Sat};
+use crate::encode::sat::{ClauseSink, Interrupt, Literal, Sat};
 
 pub(super) struct Varisat {
     solver: varisat::Solver<'static>,

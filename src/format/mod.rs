@@ -4,6 +4,7 @@ pub(crate) mod aut;
 pub(crate) mod builder;
 pub(crate) mod dot;
 pub(crate) mod expression;
+pub(crate) mod imports;
 pub(crate) mod loader;
 pub(crate) mod output;
 pub(crate) mod picture;
@@ -13,6 +14,7 @@ pub(crate) mod trace;
 pub(crate) mod yaml;
 
 use crate::error::Result;
+use crate::format::picture::path::Path;
 use crate::model::Model;
 
 /// A format that models are written in.
@@ -38,7 +40,7 @@ impl Model {
             Format::Yaml => yaml::write::write(self),
             Format::Aut => aut::write::write(self),
             Format::Dot => dot::write::write(self),
-            Format::Svg => picture::draw(self, &picture::Path::default()),
+            Format::Svg => picture::draw(self, &Path::default()),
         }
     }
 }

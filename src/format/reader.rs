@@ -8,6 +8,7 @@ use ahash::AHashMap;
 use crate::error::{Error, Result};
 use crate::format::dot::label::MealyOutputs;
 use crate::format::dot::lexer::skip_comments;
+use crate::format::imports::Imports;
 use crate::format::source::Source;
 use crate::format::{aut, dot, yaml};
 use crate::model::draft::Draft;
@@ -52,14 +53,14 @@ impl<'a> Reader<'a> {
             draft
         })
     }
+}
 
-    /// Reads `path`, relative to `importer`. `blame` makes an error at the place of the import.
-    pub(super) fn import(
-        &mut self,
-        importer: &Source,
-        path: &str,
-        blame: impl Fn(String, &str) -> Error,
-    ) -> Result<Rc<Draft>> {
+impl Imports for Reader<'_> {
+    fn warn(&mut self, warning: String) {
+        self.warnings.push(warning);
+    }
+
+    fn import(&mut self, importer: &Source, path: &str, blame: &dyn Fn(String, &str) -> Error) -> Result<Rc<Draft>> {
         let folder = Path::new(&importer.name).parent().unwrap_or(Path::new(""));
         // In an import, `-` is a file like any other.
         let path = if path == "-" { folder.join("./-") } else { folder.join(path) };

@@ -4,6 +4,7 @@ pub(crate) mod monitor;
 pub(crate) mod process;
 pub(crate) mod restarts;
 pub(crate) mod session;
+pub(crate) mod setup;
 pub(crate) mod shrink;
 pub(crate) mod simulate;
 pub(crate) mod start;
@@ -11,39 +12,18 @@ pub(crate) mod steering;
 pub(crate) mod system;
 pub(crate) mod wire;
 
-use std::cell::Cell;
 use std::sync::Arc;
-use std::sync::atomic::AtomicBool;
-use std::time::Duration;
 
 use crate::error::{Error, Result};
 use crate::model::Model;
 use crate::model::alphabet::Direction;
 use crate::model::explorer::Explorer;
 use crate::run::session::{End, Plan, Session};
+use crate::run::setup::Setup;
 use crate::run::steering::Steering;
-use crate::run::system::Address;
-use crate::run::wire::Wire;
 use crate::witness::Counterexample;
 use crate::witness::coverage::Tally;
 use crate::witness::singular::singular_path;
-
-pub(crate) struct Setup {
-    pub(crate) address: Address,
-    pub(crate) wire: Wire,
-    pub(crate) quiet: Duration,
-    /// How long a system may take to listen, or to say its first word.
-    pub(crate) start: Duration,
-    /// Set once a start was silent for all that time. Later ones are not waited out for a pass.
-    pub(crate) starts_silent: Cell<bool>,
-    /// Whether silence, like `delta`, means that nothing comes before the next input.
-    pub(crate) turn_based: bool,
-    pub(crate) steps: usize,
-    /// Whether the specification is a test, which gets one start of the system however it looks.
-    pub(crate) once: bool,
-    pub(crate) seed: u64,
-    pub(crate) interrupted: Arc<AtomicBool>,
-}
 
 pub(crate) enum Conclusion {
     Pass,

@@ -7,8 +7,8 @@
 use std::time::{Duration, Instant};
 
 use crate::model::alphabet::DELTA;
-use crate::run::Setup;
 use crate::run::monitor::Monitor;
+use crate::run::setup::Setup;
 use crate::run::system::{Gone, System};
 
 pub(super) struct Start<'s> {

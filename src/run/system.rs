@@ -1,6 +1,5 @@
 //! One start of the system under test: a child process or a TCP connection.
 
-use std::ffi::OsString;
 use std::io::{ErrorKind, Write};
 use std::net::{Shutdown, TcpStream, ToSocketAddrs};
 use std::process::ChildStdin;
@@ -9,23 +8,11 @@ use std::sync::mpsc::{Receiver, RecvTimeoutError};
 use std::time::{Duration, Instant};
 
 use crate::error::{Error, Result};
-use crate::run::Setup;
 use crate::run::process::Process;
+use crate::run::setup::{Address, Setup};
 
 /// How soon an interruption or a death is noticed.
 const POLL: Duration = Duration::from_millis(20);
-
-pub(crate) enum Address {
-    Command(OsString, Vec<OsString>),
-    Tcp(String),
-}
-
-impl Address {
-    /// A new connection need not find a server in its initial state.
-    pub(super) fn can_restart(&self) -> bool {
-        matches!(self, Self::Command(..))
-    }
-}
 
 /// Why the system cannot be tested any further, as a sentence.
 pub(super) struct Gone(pub(super) String);

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use crate::format::picture::Path;
+use crate::format::picture::path::Path;
 use crate::lattice::{Configuration, Lattice, Operator, State};
 use crate::model::alphabet::{Event, Label};
 use crate::model::explorer::Explorer;

@@ -9,6 +9,7 @@ mod engines;
 mod errors;
 mod files;
 mod hostile;
+mod layout;
 mod paper;
 mod random;
 mod reference;

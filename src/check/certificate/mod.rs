@@ -3,10 +3,12 @@
 //! A certificate names states and nothing else of the models. It is not bound to them by a hash:
 //! it is accepted for exactly those models for which it is a proof.
 
+pub(crate) mod invariant;
 pub(crate) mod verify;
 
 use serde::{Deserialize, Serialize};
 
+use crate::check::certificate::invariant::Invariant;
 use crate::error::{Error, Result};
 use crate::format::source::Source;
 use crate::lattice::State;
@@ -15,15 +17,6 @@ use crate::model::{Model, sides};
 
 const FORMAT: &str = "aiabmc certificate";
 const VERSION: u32 = 1;
-
-/// Pairs of a set of left states and a set of right states.
-pub(crate) enum Invariant {
-    /// The conjunction of each first set refines the disjunction of the second.
-    Forward(Vec<(StateSet, StateSet)>),
-    /// For every suffix there is a pair: only left states of the first set have the suffix, and
-    /// all right states of the second do.
-    Backward(Vec<(StateSet, StateSet)>),
-}
 
 #[derive(Clone, Copy, Debug, Serialize, Deserialize)]
 #[serde(rename_all = "lowercase")]

@@ -2,7 +2,7 @@
 
 use ahash::{AHashMap, AHashSet};
 
-use crate::check::certificate::Invariant;
+use crate::check::certificate::invariant::Invariant;
 use crate::lattice::normal_form::StateSet;
 use crate::lattice::{Configuration, Operator, Shape, State};
 use crate::model::alphabet::Event;

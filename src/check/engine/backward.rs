@@ -7,13 +7,13 @@
 
 use bit_set::BitSet;
 
-use crate::check::certificate::Invariant;
+use crate::check::certificate::invariant::Invariant;
 use crate::check::engine::distance::Distances;
+use crate::check::engine::search::Search;
 use crate::check::engine::sets::ones;
 use crate::check::engine::subset_index::{Store, SubsetIndex};
 use crate::check::meter::{Halt, Meter};
 use crate::check::problem::{Conclusion, Problem};
-use crate::check::strategy::Search;
 use crate::lattice::{Operator, State};
 use crate::model::alphabet::Event;
 use crate::model::automaton::Automaton;

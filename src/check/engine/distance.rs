@@ -7,7 +7,7 @@
 
 use ahash::AHashMap;
 
-use crate::check::certificate::Invariant;
+use crate::check::certificate::invariant::Invariant;
 use crate::check::meter::{Halt, Meter};
 use crate::check::problem::{Conclusion, Problem};
 use crate::lattice::{Configuration, Operator, Shape, State};

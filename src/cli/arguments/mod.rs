@@ -8,9 +8,9 @@ use std::time::Duration;
 use clap::{Args, Parser, Subcommand, ValueEnum};
 
 use crate::check::options::Engine;
+use crate::cli::arguments::reading::Reading;
 use crate::cli::arguments::testing::{Generate, Simulate, Test};
 use crate::encode::solver::Solver;
-use crate::format::loader::Loader;
 
 const EXAMPLES: &str = "\
 Examples:
@@ -78,36 +78,6 @@ pub(super) enum Command {
     Completions { shell: clap_complete::Shell },
     /// Print the JSON Schema of model files, for editors
     Schema,
-}
-
-#[derive(Args)]
-#[command(next_help_heading = "Reading models")]
-pub(super) struct Reading {
-    /// Observe silence, as the output `delta`
-    #[arg(long)]
-    quiescence: bool,
-    /// Split the outputs of Mealy and Moore machines at this separator (implies --quiescence)
-    #[arg(long, value_name = "SEPARATOR", allow_hyphen_values = true)]
-    split_outputs: Option<String>,
-    /// Take this output of Mealy and Moore machines for none (implies --quiescence; may be repeated)
-    #[arg(long, value_name = "NAME", allow_hyphen_values = true)]
-    empty_output: Vec<String>,
-    /// The unmarked .aut labels that are inputs; it must match whole names unless it has ^ or $
-    #[arg(long, value_name = "REGEX")]
-    inputs: Option<String>,
-    /// The .aut labels that are internal steps, matched like --inputs
-    #[arg(long, value_name = "REGEX")]
-    hide: Option<String>,
-}
-
-impl Reading {
-    pub(super) fn loader<'a>(&self, files: impl IntoIterator<Item = &'a PathBuf>) -> Loader {
-        let mut loader = files.into_iter().fold(Loader::new().quiescence(self.quiescence), Loader::file);
-        loader = self.split_outputs.iter().fold(loader, Loader::split_outputs);
-        loader = self.empty_output.iter().fold(loader, Loader::empty_output);
-        loader = self.inputs.iter().fold(loader, Loader::inputs);
-        self.hide.iter().fold(loader, Loader::hide)
-    }
 }
 
 #[derive(Args)]
@@ -314,3 +284,5 @@ pub(super) struct Lint {
     #[command(flatten)]
     pub(super) reading: Reading,
 }
+
+pub(crate) mod reading;

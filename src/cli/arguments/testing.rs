@@ -5,7 +5,7 @@ use std::path::PathBuf;
 
 use clap::{Args, ValueEnum};
 
-use crate::cli::arguments::Reading;
+use crate::cli::arguments::reading::Reading;
 use crate::run::wire::Wire;
 
 #[derive(Args)]

@@ -4,8 +4,8 @@ use std::fmt::Write;
 
 use ahash::AHashMap;
 
-use crate::format::picture::Path;
 use crate::format::picture::layout::{Block, Layout};
+use crate::format::picture::path::Path;
 use crate::format::picture::svg::{Canvas, LINE_HEIGHT, Tone, text_width};
 use crate::lattice::{Configuration, Operator, Shape, State};
 use crate::model::Model;

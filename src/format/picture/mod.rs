@@ -2,26 +2,15 @@
 
 pub(crate) mod diagram;
 pub(crate) mod layout;
+pub(crate) mod path;
 pub(crate) mod svg;
 
-use ahash::AHashSet;
-
 use crate::error::{Error, Result};
-use crate::lattice::State;
+use crate::format::picture::path::Path;
 use crate::model::Model;
-use crate::model::alphabet::{Event, Label};
 
 /// Past this many states and transitions nobody reads a picture at a glance.
 const LARGEST: usize = 3000;
-
-/// The part of a model that a counterexample runs through.
-#[derive(Default)]
-pub(crate) struct Path {
-    pub(crate) visited: AHashSet<State>,
-    pub(crate) taken: AHashSet<(State, Label)>,
-    /// The last event, at each state that does not allow it.
-    pub(crate) broken: Vec<(State, Event)>,
-}
 
 pub(crate) fn draw(model: &Model, path: &Path) -> Result<String> {
     let too_large = || Error::TooLarge(format!("`{}` is too large to draw; write DOT and use Graphviz", model.name()));

@@ -4,7 +4,7 @@ use ahash::AHashMap;
 
 use crate::error::{Error, Result};
 use crate::format::expression::{self, DEEPEST_NESTING, Fault};
-use crate::format::reader::Reader;
+use crate::format::imports::Imports;
 use crate::format::source::{Source, shown};
 use crate::format::yaml::keys::{Keys, Meaning};
 use crate::format::yaml::tree::{Kind, Node, Tree};
@@ -19,7 +19,7 @@ const BATCH: usize = 64;
 const SECTIONS: [&str; 10] =
     ["name", "description", "inputs", "outputs", "groups", "import", "turn_based", "initial", "states", "$schema"];
 
-pub(in crate::format) fn read(source: &Source, files: &mut Reader<'_>) -> Result<Draft> {
+pub(in crate::format) fn read(source: &Source, files: &mut dyn Imports) -> Result<Draft> {
     let mut tree = Tree::new(source);
     let mut root = simple::parse(&mut tree);
     if root.is_none() {
@@ -53,7 +53,7 @@ pub(in crate::format) fn read(source: &Source, files: &mut Reader<'_>) -> Result
     groups.map_or(Ok(()), |groups| reader.keys.declare_groups(&mut reader.draft, groups))?;
     let initial = initial.ok_or_else(|| tree.error(root, "the key `initial` is missing", needs))?;
     let states = states.map_or(Ok(&[][..]), |states| tree.pairs(states, "`states`", "idle: {coin?: paid}"))?;
-    reader.list_states(states, &mut files.warnings)?;
+    reader.list_states(states, files)?;
     import.map_or(Ok(()), |import| reader.import(import, files))?;
     reader.draft.initial = reader.configuration(initial)?;
     for (index, &[_, body]) in states.iter().enumerate() {
@@ -71,7 +71,7 @@ pub(in crate::format) fn read(source: &Source, files: &mut Reader<'_>) -> Result
         );
         return Err(tree.error(tau, message, "move the part with `tau` to a file of its own and import it"));
     }
-    files.warnings.append(&mut reader.keys.warnings);
+    reader.keys.warnings.drain(..).for_each(|warning| files.warn(warning));
     reader.draft.names = StateNames::Listed(reader.names);
     Ok(reader.draft)
 }
@@ -120,7 +120,7 @@ struct ModelReader<'a> {
 }
 
 impl ModelReader<'_> {
-    fn list_states(&mut self, states: &[[Node; 2]], warnings: &mut Vec<String>) -> Result<()> {
+    fn list_states(&mut self, states: &[[Node; 2]], files: &mut dyn Imports) -> Result<()> {
         let tree = self.tree;
         self.names = Names::with_capacity(states.len());
         self.own_states = states.len();
@@ -137,7 +137,7 @@ impl ModelReader<'_> {
             }
             if matches!(name, "top" | "bottom") {
                 let place = format!("{}:{}", tree.source.name, tree.place(key).line);
-                warnings.push(format!(
+                files.warn(format!(
                     "{place}: a bare `{name}` never means the state of that name; write '\"{name}\"' for it"
                 ));
             }
@@ -145,7 +145,7 @@ impl ModelReader<'_> {
         Ok(())
     }
 
-    fn import(&mut self, imports: Node, files: &mut Reader<'_>) -> Result<()> {
+    fn import(&mut self, imports: Node, files: &mut dyn Imports) -> Result<()> {
         let tree = self.tree;
         for &[key, path] in tree.pairs(imports, "`import`", "tea: tea.yaml")? {
             let name = tree.text(key, "an import's name")?;
@@ -154,11 +154,11 @@ impl ModelReader<'_> {
                     format!("the name {} is repeated: it is already a state, an import or a constant", shown(name));
                 return Err(tree.error(key, message, "give the import another name"));
             }
-            let other = files.import(tree.source, tree.text(path, "an import's file")?, |message, help| {
+            let other = files.import(tree.source, tree.text(path, "an import's file")?, &|message, help| {
                 tree.error(path, message, help)
             })?;
             if other.turn_based && !self.draft.turn_based {
-                files.warnings.push(format!(
+                files.warn(format!(
                     "{} is turn-based, but {}, which imports it, is not; as an implementation it needs `turn_based: true`",
                     other.heading.source, tree.source.name
                 ));

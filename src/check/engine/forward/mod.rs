@@ -10,14 +10,14 @@
 pub(crate) mod successors;
 pub(crate) mod visited;
 
-use crate::check::certificate::Invariant;
+use crate::check::certificate::invariant::Invariant;
 use crate::check::engine::distance::Distances;
 use crate::check::engine::forward::successors::Successors;
 use crate::check::engine::forward::visited::Visited;
+use crate::check::engine::search::Search;
 use crate::check::engine::sets::SetId;
 use crate::check::meter::{Halt, Meter};
 use crate::check::problem::{Conclusion, Problem};
-use crate::check::strategy::Search;
 use crate::lattice::State;
 use crate::model::alphabet::Event;
 

@@ -1,0 +1,37 @@
+//! The flags that say how models are read.
+
+use std::path::PathBuf;
+
+use clap::Args;
+
+use crate::format::loader::Loader;
+
+#[derive(Args)]
+#[command(next_help_heading = "Reading models")]
+pub(in crate::cli) struct Reading {
+    /// Observe silence, as the output `delta`
+    #[arg(long)]
+    quiescence: bool,
+    /// Split the outputs of Mealy and Moore machines at this separator (implies --quiescence)
+    #[arg(long, value_name = "SEPARATOR", allow_hyphen_values = true)]
+    split_outputs: Option<String>,
+    /// Take this output of Mealy and Moore machines for none (implies --quiescence; may be repeated)
+    #[arg(long, value_name = "NAME", allow_hyphen_values = true)]
+    empty_output: Vec<String>,
+    /// The unmarked .aut labels that are inputs; it must match whole names unless it has ^ or $
+    #[arg(long, value_name = "REGEX")]
+    inputs: Option<String>,
+    /// The .aut labels that are internal steps, matched like --inputs
+    #[arg(long, value_name = "REGEX")]
+    hide: Option<String>,
+}
+
+impl Reading {
+    pub(in crate::cli) fn loader<'a>(&self, files: impl IntoIterator<Item = &'a PathBuf>) -> Loader {
+        let mut loader = files.into_iter().fold(Loader::new().quiescence(self.quiescence), Loader::file);
+        loader = self.split_outputs.iter().fold(loader, Loader::split_outputs);
+        loader = self.empty_output.iter().fold(loader, Loader::empty_output);
+        loader = self.inputs.iter().fold(loader, Loader::inputs);
+        self.hide.iter().fold(loader, Loader::hide)
+    }
+}
