@@ -37,9 +37,9 @@ impl Model {
     /// [`Format::Aut`] refuses a conjunction: see [`Model::to_interface_automaton`].
     pub fn write(&self, format: Format) -> Result<String> {
         match format {
-            Format::Yaml => yaml::write::write(self),
+            Format::Yaml => yaml::write::write(&self.naming_rests()),
             Format::Aut => aut::write::write(self),
-            Format::Dot => dot::write::write(self),
+            Format::Dot => dot::write::write(&self.naming_rests()),
             Format::Svg => picture::draw(self, &Path::default()),
         }
     }

@@ -1,6 +1,8 @@
 //! New models from old: ∧, ∨, det and IA.
 
+use std::borrow::Cow;
 use std::hash::Hash;
+use std::sync::Arc;
 
 use ahash::AHashMap;
 
@@ -10,6 +12,7 @@ use crate::lattice::{Configuration, Lattice, Operator, State};
 use crate::model::alphabet::{Direction, Label};
 use crate::model::automaton::{Automaton, Transition, Wildcards};
 use crate::model::explorer::Explorer;
+use crate::model::internal::InternalSteps;
 use crate::model::names::{Names, StateNames};
 use crate::model::{Heading, Model, Part, shared_alphabet};
 
@@ -66,12 +69,16 @@ impl Model {
         if let [only] = models {
             return Ok(only.clone());
         }
-        let (mut names, mut parts) = (Names::default(), Vec::new());
+        let mut names = Names::default();
+        let mut parts = Vec::new();
+        let mut steps = Vec::new();
         for model in models {
             let offset = names.len();
             let prefix = Heading { name: None, ..model.heading.clone() };
             for state in model.automaton.states() {
                 names.add_fresh(&format!("{}.{}", prefix.title(), model.names.get(state)));
+                let successors = model.internal.from(state).iter();
+                steps.extend(successors.map(|next| (state.shifted(offset), next.shifted(offset))));
             }
             parts.push(Part { heading: model.heading.clone(), states: offset..names.len() });
             parts.extend(model.parts.iter().map(|part| part.shifted(offset)));
@@ -80,11 +87,15 @@ impl Model {
         let separator = if operator == Operator::And { " & " } else { " | " };
         let name = models.iter().map(Model::name).collect::<Vec<_>>().join(separator);
         let heading = Heading { name: Some(name.clone()), source: name, ..Heading::default() };
-        Ok(Model { parts, ..Model::made(automaton, StateNames::Listed(names), heading) })
+        let internal = Arc::new(InternalSteps::new(names.len(), steps));
+        Ok(Model { parts, internal, ..Model::made(automaton, StateNames::Listed(names), heading) })
     }
 
     /// The reachable part of the paper's `det(s)`, with equal configurations merged.
     pub fn determinize(&self, max_states: usize) -> Result<Model> {
+        if let Cow::Owned(named) = self.naming_rests() {
+            return named.determinize(max_states);
+        }
         let mut explorer = Explorer::new(&self.automaton);
         let mut found = Numbering::new(max_states);
         let embed = |found: &mut Numbering<_>, formula: Configuration| {
@@ -104,6 +115,9 @@ impl Model {
     /// The reachable part of the paper's `IA(s)`: a state for each term of a DNF, and a chaotic
     /// state in place of ⊤.
     pub fn to_interface_automaton(&self, max_states: usize) -> Result<Model> {
+        if let Cow::Owned(named) = self.naming_rests() {
+            return named.to_interface_automaton(max_states);
+        }
         let mut found = Numbering::new(max_states);
         let embed = |found: &mut Numbering<StateSet>, lattice: &mut Lattice, parts: &[Configuration]| {
             let mut budget = max_states.saturating_mul(200).saturating_add(self.automaton.size() + 100_000);
@@ -131,6 +145,9 @@ impl Model {
 
     /// The model without its unreachable states.
     pub(crate) fn trimmed(&self, max_states: usize) -> Result<Model> {
+        if let Cow::Owned(named) = self.naming_rests() {
+            return named.trimmed(max_states);
+        }
         let mut kept = self.automaton.reachable();
         if kept.len() > max_states {
             return Err(too_many_states(max_states));

@@ -3,11 +3,13 @@
 use std::sync::Arc;
 
 use ahash::AHashMap;
+use bit_set::BitSet;
 
 use crate::error::Result;
 use crate::lattice::{Configuration, Lattice, Operator, State};
 use crate::model::alphabet::{Alphabet, Direction, Label};
 use crate::model::automaton::{Automaton, Transition, Wildcards, has_output};
+use crate::model::internal::InternalSteps;
 use crate::model::names::{Names, StateNames, composed};
 use crate::model::{Heading, Model, Part, tau};
 
@@ -153,8 +155,17 @@ impl Draft {
             }
             automaton.push_state(wildcards, row.iter().copied());
         }
+        let mut steps = Vec::new();
+        let mut chaotic = BitSet::new();
+        for &(source, target) in &rows.internal {
+            automaton.lattice.for_each_state(target, &mut |next| steps.push((source, next)));
+            if target.is_top() {
+                chaotic.insert(source.index());
+            }
+        }
+        let internal = InternalSteps::new(state_count, steps);
         if !rows.internal.is_empty() {
-            automaton = tau::eliminate(automaton, &rows.internal, &silent, self.turn_based, &self.heading.source)?;
+            automaton = tau::eliminate(automaton, &internal, &chaotic, &silent, &self.heading.source)?;
         }
         let mut own_labels: Vec<_> = meanings.iter().flatten().copied().collect();
         own_labels.sort_unstable();
@@ -162,6 +173,7 @@ impl Draft {
         Ok(Model {
             automaton: Arc::new(automaton),
             names: Arc::new(self.names),
+            internal: Arc::new(internal),
             heading: self.heading,
             parts: self.parts,
             own_labels,

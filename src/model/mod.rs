@@ -8,15 +8,20 @@ pub(crate) mod automaton;
 pub(crate) mod construct;
 pub(crate) mod draft;
 pub(crate) mod explorer;
+pub(crate) mod internal;
 pub(crate) mod names;
 pub(crate) mod tau;
+pub(crate) mod turns;
 
 use std::sync::Arc;
 
+use bit_set::BitSet;
+
 use crate::error::{Error, Result};
-use crate::lattice::{Configuration, Operator, State};
+use crate::lattice::{Operator, State};
 use crate::model::alphabet::{Alphabet, Label};
-use crate::model::automaton::{Automaton, Transition, Wildcards};
+use crate::model::automaton::Automaton;
+use crate::model::internal::InternalSteps;
 use crate::model::names::StateNames;
 
 /// What a file says about itself.
@@ -52,6 +57,7 @@ pub(crate) struct Part {
 pub struct Model {
     pub(crate) automaton: Arc<Automaton>,
     pub(crate) names: Arc<StateNames>,
+    pub(crate) internal: Arc<InternalSteps>,
     pub(crate) heading: Heading,
     pub(crate) parts: Vec<Part>,
     /// The labels that the model itself names, ascending.
@@ -70,6 +76,7 @@ impl Model {
             own_labels: automaton.alphabet.labels().to_vec(),
             automaton: Arc::new(automaton),
             names: Arc::new(names),
+            internal: Arc::default(),
             heading,
             parts: Vec::new(),
             unused_labels: Vec::new(),
@@ -133,23 +140,11 @@ impl Model {
         holding.min_by_key(|part| part.states.len()).map_or(&self.heading, |part| &part.heading)
     }
 
-    /// The automaton on the left of a refinement: an input that is not offered goes to ⊥.
-    pub(crate) fn as_implementation(&self) -> Arc<Automaton> {
-        if !self.turn_based {
-            return self.automaton.clone();
-        }
-        let plain = &self.automaton;
-        let inputs: Vec<_> = self.own_labels.iter().copied().filter(|label| label.is_input()).collect();
-        let mut turns = Automaton::new(plain.alphabet.clone(), plain.lattice.clone(), plain.initial);
-        for state in plain.states() {
-            let mut row: Vec<_> = plain.row(state).iter().copied().filter(|entry| !entry.label.is_input()).collect();
-            if !plain.has_output(state) {
-                row.extend(inputs.iter().map(|&label| Transition { label, target: plain.target(state, label) }));
-                row.sort_by_key(|entry| entry.label);
-            }
-            turns.push_state(Wildcards { input: Configuration::BOTTOM, ..plain.wildcards(state) }, row);
-        }
-        Arc::new(turns)
+    /// The states that some path leads to, internal steps included.
+    pub(crate) fn reachable_as_written(&self) -> BitSet {
+        let mut reachable = self.automaton.reachable().into_iter().map(State::index).collect();
+        self.internal.close(&mut reachable);
+        reachable
     }
 }
 

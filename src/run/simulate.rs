@@ -119,9 +119,12 @@ impl Simulation {
             };
             passed.clear();
             // A name that the model does not know is covered by its wildcard.
-            match alphabet.find(Direction::Input, &name).unwrap_or(Label::other(Direction::Input)) {
+            let label = alphabet.find(Direction::Input, &name).unwrap_or(Label::other(Direction::Input));
+            match label {
                 _ if player.term.is_empty() => {}
-                label if player.can(label) && !player.all(label, Configuration::is_top) => player.take(label),
+                _ if self.model.declares(label) && player.can(label) && !player.all(label, Configuration::is_top) => {
+                    player.take(label)
+                }
                 _ => output.write_all(self.wire.encode(&format!("~{name}")).as_bytes())?,
             }
         }

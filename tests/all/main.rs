@@ -17,3 +17,4 @@ mod reference;
 mod running;
 mod suites;
 mod support;
+mod turns;

@@ -13,7 +13,7 @@ use crate::error::{Error, Result};
 use crate::format::source::Source;
 use crate::lattice::State;
 use crate::lattice::normal_form::StateSet;
-use crate::model::{Model, sides};
+use crate::model::{Model, conjoin, sides};
 
 const FORMAT: &str = "aiabmc certificate";
 const VERSION: u32 = 1;
@@ -98,8 +98,18 @@ impl Certificate {
     /// Checks that this proves that `implementation` refines all of `specifications`.
     pub fn verify(&self, implementation: &Model, specifications: &[Model]) -> Result<Result<(), Rejection>> {
         let (left, right) = sides(implementation, specifications)?;
-        let verdict =
-            self.bind(implementation, specifications).and_then(|invariant| verify::verify(&left, &right, &invariant));
+        let invariant = match self.bind(implementation, specifications) {
+            Ok(invariant) => invariant,
+            Err(reason) => return Ok(Err(Rejection(reason))),
+        };
+        let verdict = verify::verify(&left, &right, &invariant);
+        if verdict.is_err() && specifications.iter().any(Model::is_turn_based) {
+            // Proofs by version 0.1.0 are about this form of the specifications, which has the same traces.
+            let named: Vec<_> = specifications.iter().map(|model| model.naming_rests().into_owned()).collect();
+            if verify::verify(&left, &*conjoin(&named)?, &invariant).is_ok() {
+                return Ok(Ok(()));
+            }
+        }
         Ok(verdict.map_err(Rejection))
     }
 

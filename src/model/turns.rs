@@ -1,0 +1,87 @@
+//! Turns: which inputs an implementation is offered. They never change a specification.
+
+use std::borrow::Cow;
+use std::sync::Arc;
+
+use crate::lattice::{Configuration, Lattice, Operator, State};
+use crate::model::Model;
+use crate::model::alphabet::Direction;
+use crate::model::automaton::{Automaton, Transition};
+
+impl Model {
+    /// The automaton on the left of a refinement: an input that is not offered goes to ⊥.
+    pub(crate) fn as_implementation(&self) -> Arc<Automaton> {
+        if !self.turn_based {
+            return self.automaton.clone();
+        }
+        let plain = self.naming_rests().automaton.clone();
+        let inputs = plain.alphabet.of(Direction::Input);
+        let (own, foreign): (Vec<_>, Vec<_>) = inputs.iter().partition(|&&input| self.names_label(input));
+        let mut turns = Automaton::new(plain.alphabet.clone(), plain.lattice.clone(), plain.initial);
+        let mut row = Vec::new();
+        for state in plain.states() {
+            let mut wildcards = plain.wildcards(state);
+            row.clear();
+            row.extend_from_slice(plain.row(state));
+            if plain.has_output(state) {
+                row.retain(|entry| !entry.label.is_input());
+                wildcards.input = Configuration::BOTTOM;
+            } else if own.len() > 2 * (row.len() + foreign.len()) {
+                // Spelling out what the wildcard covers would cost states times inputs.
+                row.extend(foreign.iter().map(|&label| Transition { label, target: Configuration::BOTTOM }));
+            } else {
+                row.retain(|entry| !entry.label.is_input());
+                row.extend(own.iter().map(|&label| Transition { label, target: plain.target(state, label) }));
+                wildcards.input = Configuration::BOTTOM;
+            }
+            row.sort_by_key(|entry| entry.label);
+            turns.push_state(wildcards, row.iter().copied());
+        }
+        Arc::new(turns)
+    }
+
+    /// The same model, on either side, in a form that takes its turns without its internal steps.
+    ///
+    /// A state with an output is offered no input, but one that it reaches by `tau` may be at rest,
+    /// and so be offered some. Here those stand beside it as alternatives; they add no trace.
+    pub(crate) fn naming_rests(&self) -> Cow<'_, Self> {
+        if !self.turn_based || self.internal.is_empty() {
+            return Cow::Borrowed(self);
+        }
+        let plain = &self.automaton;
+        let mut lattice = plain.lattice.clone();
+        let images = self.states_or_rests(&mut lattice);
+        let image = |state: State| images[state.index()];
+        let initial = lattice.substitute(plain.initial, &image);
+        let mut named = Automaton::new(plain.alphabet.clone(), lattice, initial);
+        for state in plain.states() {
+            let mut wildcards = plain.wildcards(state);
+            let mut row = plain.row(state).to_vec();
+            let listed = row.iter_mut().map(|entry| &mut entry.target);
+            for target in listed.chain([&mut wildcards.input, &mut wildcards.output]) {
+                *target = named.lattice.substitute(*target, &image);
+            }
+            named.push_state(wildcards, row);
+        }
+        Cow::Owned(Self { automaton: Arc::new(named), internal: Arc::default(), ..self.clone() })
+    }
+
+    /// For each state: itself, or one of the first states at rest that it reaches by `tau`.
+    fn states_or_rests(&self, lattice: &mut Lattice) -> Vec<Configuration> {
+        let mut rests = vec![Configuration::BOTTOM; self.state_count()];
+        let mut images: Vec<_> = self.automaton.states().map(Configuration::from).collect();
+        for members in self.internal.components(self.state_count()) {
+            if !self.automaton.has_output(members[0]) {
+                members.iter().for_each(|member| rests[member.index()] = members[0].into());
+                continue;
+            }
+            let below = members.iter().flat_map(|&member| self.internal.from(member));
+            let rest = lattice.join(Operator::Or, below.map(|next| rests[next.index()]));
+            for member in members {
+                rests[member.index()] = rest;
+                images[member.index()] = lattice.join(Operator::Or, [member.into(), rest]);
+            }
+        }
+        images
+    }
+}

@@ -1,0 +1,4 @@
+initial: p
+states:
+  p: {x!: p, a?: r}
+  r: {y!: p}

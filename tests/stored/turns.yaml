@@ -1,0 +1,6 @@
+turn_based: true
+initial: p
+states:
+  p: {x!: p, tau: q}
+  q: {a?: r}
+  r: {y!: p}
