@@ -202,7 +202,7 @@ fn clash(specifications: &[Model], whole: &Model, explorer: &mut Explorer<'_>, t
 
 fn dead_parts(model: &Model) -> Vec<Note> {
     let spec = || model.source().to_owned();
-    let reachable: bit_set::BitSet = model.automaton.reachable().into_iter().map(|state| state.index()).collect();
+    let reachable = model.reachable_as_written();
     let unreachable =
         model.automaton.states().filter(|&state| !reachable.contains(state.index()) && !model.is_transient(state));
     let states: Vec<String> = unreachable.map(|state| model.names.get(state).into()).collect();

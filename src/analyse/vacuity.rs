@@ -50,7 +50,8 @@ impl Vacuity {
             return None;
         }
         let states = right.reachable();
-        let reached = reached(left, right, states.len(), budget)?;
+        let mut reached = reached(left, right, states.len(), budget)?;
+        rule.internal.close(&mut reached);
         let is_reached = |state: &State| reached.contains(state.index());
         let unreached = right.states().filter(|state| !is_reached(state) && !rule.is_transient(*state));
         let some = |state, direction, test: fn(Configuration) -> bool| {

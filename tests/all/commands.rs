@@ -197,3 +197,11 @@ fn a_closed_pipe_or_a_full_disk_is_a_clean_exit() {
     assert_eq!(run(std::fs::File::create("/dev/full").unwrap().into()).status.code(), Some(2));
     Folder::with(&[]).run(&["--report", "/dev/full", &files[0], &files[1]]).exits(2).complains("No space left");
 }
+
+#[test]
+fn a_state_behind_tau_counts_as_reached() {
+    let folder = Folder::with(&[("model", "des (0,2,3)\n(0,tau,1)\n(1,!x,2)\n")]);
+    let checked = folder.run(&["--json", "model", "model"]).exits(0).json();
+    assert_eq!(checked["vacuity"][0]["unreached"], json!([]));
+    assert_eq!(folder.run(&["lint", "--json", "model"]).exits(0).json()["notes"], json!([]));
+}
