@@ -56,7 +56,6 @@ pub use format::Format;
 pub use format::builder::ModelBuilder;
 pub use format::loader::{Loaded, Loader};
 pub use model::Model;
-pub use report::html::html_report;
-pub use report::junit::junit_report;
+pub use report::documents::{html_report, junit_report};
 pub use witness::Counterexample;
 pub use witness::after::Situation;

@@ -1,4 +1,5 @@
 //! Questions that are built on `check`.
 
+pub(crate) mod finding;
 pub(crate) mod lint;
 pub(crate) mod vacuity;

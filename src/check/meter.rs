@@ -11,6 +11,10 @@ use crate::check::options::Resource;
 const WORK_BETWEEN_POLLS: usize = 50_000;
 const MILLISECONDS_BETWEEN_MEMORY_READINGS: u64 = 4;
 
+const SHORTEST_GRACE: Duration = Duration::from_millis(20);
+const LONGEST_GRACE: Duration = Duration::from_millis(250);
+const MEMORY_MARGIN: usize = 8_000_000;
+
 #[derive(Clone, Copy)]
 pub(crate) struct Limits {
     pub(crate) deadline: Option<Instant>,
@@ -24,6 +28,28 @@ impl Limits {
 
     pub(crate) fn out_of_time(&self) -> bool {
         self.deadline.is_some_and(|deadline| Instant::now() >= deadline)
+    }
+
+    pub(crate) fn time_left(&self) -> Option<Duration> {
+        self.deadline.map(|end| end.saturating_duration_since(Instant::now()))
+    }
+
+    /// What has run out, if anything has.
+    pub(crate) fn exhausted(&self) -> Option<Resource> {
+        if self.out_of_time() {
+            return Some(Resource::Time);
+        }
+        self.out_of_memory().then_some(Resource::Memory)
+    }
+
+    /// These limits with a margin, in which work that heeds them can come to an end by itself.
+    pub(crate) fn with_margin(&self) -> Self {
+        let grace = (self.time_left().unwrap_or_default() / 4).clamp(SHORTEST_GRACE, LONGEST_GRACE);
+        let max_memory = self.max_memory.or_else(machine_limit);
+        Self {
+            deadline: self.deadline.and_then(|end| end.checked_add(grace)),
+            max_memory: max_memory.map(|limit| limit.saturating_add(limit / 8).saturating_add(MEMORY_MARGIN)),
+        }
     }
 
     pub(crate) fn out_of_memory(&self) -> bool {

@@ -113,3 +113,22 @@ pub struct Report {
     pub certificate: Option<Certificate>,
     pub(crate) method: Method,
 }
+
+impl Verdict {
+    /// Whether no counterexample was found by a check that ran to its end.
+    pub(crate) fn holds(&self) -> bool {
+        matches!(self, Self::Refines | Self::Bounded { .. })
+    }
+}
+
+impl Report {
+    /// A copy that is cheap to make.
+    pub(crate) fn without_certificate(&self) -> Self {
+        Self { verdict: self.verdict.clone(), certificate: None, ..*self }
+    }
+
+    /// For a check that was given up before any engine answered.
+    pub(crate) fn unknown(engine: Engine, exhausted: Resource, cleared: usize) -> Self {
+        Self { verdict: Verdict::Unknown { exhausted, cleared }, engine, certificate: None, method: Method::None }
+    }
+}

@@ -2,151 +2,200 @@
 
 use std::path::Path;
 use std::sync::Arc;
-use std::time::Instant;
+use std::sync::atomic::{AtomicUsize, Ordering};
 
-use crate::check::meter::Limits;
-use crate::check::options::{Options, Report, Verdict};
+use crate::analyse::finding::Finding;
+use crate::analyse::vacuity::Examiner;
+use crate::check::certificate::Certificate;
+use crate::check::options::{Options, Report, Resource, Verdict};
 use crate::check::{check, check_each};
 use crate::cli::arguments::Check;
-use crate::cli::terminal::{self, Exit, warn};
-use crate::cli::{load, verdicts};
+use crate::cli::documents::{Documents, add_witness, folder_names};
+use crate::cli::job::{Job, shown_path};
+use crate::cli::terminal::Exit;
+use crate::cli::verdicts::Verdicts;
+use crate::cli::{mismatch, terminal, verdicts};
 use crate::error::Result;
 use crate::format::output::Outputs;
-use crate::format::{Format, picture};
-use crate::model::Model;
-use crate::model::names::Names;
-use crate::report::html::html_report;
-use crate::report::junit::junit_report;
-use crate::report::sequence;
-use crate::witness::Counterexample;
-use crate::witness::explanation::Explanation;
+use crate::model::{Heading, Model};
+use crate::report::results::RuleResult;
+use crate::report::text;
 
-pub(super) fn run(arguments: &Check) -> Result<Exit> {
-    let limits = Limits::new(arguments.limits.timeout, arguments.limits.max_memory);
-    let mut options = Options {
+/// One check, once its models are read.
+#[derive(Clone, Copy)]
+struct Task {
+    arguments: &'static Check,
+    implementation: &'static Model,
+    rules: &'static [Model],
+}
+
+pub(super) fn run(arguments: &'static Check, job: &Job) -> Result<Exit> {
+    job.fall_back_on(move |job, resource| answer_unread(arguments, job, resource));
+    let models = job.load(arguments.reading.loader(arguments.problem.files()))?;
+    job.expect_outputs(documents(arguments).paths().chain(&arguments.certificate))?;
+    let task = Task { arguments, implementation: &models[0], rules: &models[1..] };
+    let cleared = Arc::new(AtomicUsize::new(0));
+    task.fall_back_on_unknown(job, cleared.clone());
+    mismatch::warn_of_strange_labels(job, task.implementation, task.rules);
+
+    let mut verdicts = task.decide(job, cleared)?;
+    task.fall_back_on_verdicts(job, &verdicts);
+    let mut examiner = Examiner::new(task.implementation, job.limits);
+    task.complete(&mut verdicts.findings, &examiner);
+    task.fall_back_on_verdicts(job, &verdicts);
+    if arguments.vacuity {
+        examiner.is_thorough = true;
+        task.list_unreached(job, &mut verdicts.findings, &examiner);
+    }
+
+    let mut outputs = Outputs::default();
+    task.add_certificate(job, &verdicts, &mut outputs)?;
+    task.add_witnesses(job, &verdicts, &mut outputs)?;
+    task.add_documents(job, &verdicts, &examiner, &mut outputs)?;
+    job.answer(verdicts.exit(), verdicts.answer(arguments, task.implementation), outputs)
+}
+
+fn documents(arguments: &Check) -> Documents<'_> {
+    Documents { junit: arguments.junit.as_ref(), report: arguments.report.as_ref() }
+}
+
+/// The options of the flags, with the time that is left now.
+fn options(arguments: &Check, job: &Job) -> Options {
+    Options {
         depth: arguments.depth,
         engine: arguments.engine.map(Into::into),
         solver: arguments.solver.map(Into::into),
-        max_memory: limits.max_memory,
+        timeout: job.limits.time_left(),
+        max_memory: job.limits.max_memory,
         ..Options::default()
-    };
-    let loader = arguments.reading.loader(arguments.problem.files());
-    let models = match load::within(limits, || load::models(loader))? {
-        Ok(models) => models,
-        Err(resource) => return verdicts::print_unread(arguments, options.chosen_engine(), resource),
-    };
-    load::protect(&models, [&arguments.junit, &arguments.report, &arguments.certificate].into_iter().flatten())?;
-    let (implementation, specifications) = (&models[0], &models[1..]);
-    load::warn_of_strange_labels(implementation, specifications);
+    }
+}
 
-    let bar = terminal::progress(arguments.depth, "no counterexample up to depth");
-    // With --each the bar follows the rule that has come furthest.
-    options.progress =
-        bar.clone().map(|bar| Arc::new(move |depth: usize| bar.set_position(bar.position().max(depth as u64))) as _);
-    let now = |certificate| Options {
-        timeout: limits.deadline.map(|end| end.saturating_duration_since(Instant::now())),
-        certificate,
-        ..options.clone()
-    };
+/// For a limit that was passed while the files were being read.
+fn answer_unread(arguments: &Check, job: &Job, resource: Resource) -> Result<Exit> {
+    let reason = format!("{} while the models were read; nothing was checked", text::ran_out(resource));
+    let headings: Vec<_> = arguments.problem.files().map(|path| Heading::of_source(shown_path(path))).collect();
+    let rules = headings[1..].iter().map(|heading| RuleResult::unknown(heading, &reason));
     let mut outputs = Outputs::default();
-    let reports = if arguments.each {
-        check_each(implementation, specifications, &now(false))
-    } else {
-        check(implementation, specifications, &now(arguments.certificate.is_some())).map(|report| vec![report])
-    };
-    let files = reports
-        .and_then(|reports| add_files(arguments, &models, &reports, &now, &mut outputs).map(|notes| (reports, notes)));
-    bar.inspect(|bar| bar.finish_and_clear());
-    let (reports, notes) = files?;
-    notes.iter().for_each(warn);
-    // The verdict is printed even if a file cannot be written.
-    let exit = verdicts::print(arguments, implementation, specifications, &reports)?;
-    outputs.commit()?;
-    // Freeing large models would only delay the exit.
-    std::mem::forget(models);
-    Ok(exit)
+    documents(arguments).add(job, &headings[0], rules.collect(), &mut outputs);
+    let engine = options(arguments, job).chosen_engine();
+    job.answer(Exit::NoAnswer, verdicts::unread(arguments, &headings[1..], engine, &reason), outputs)
 }
 
-/// Gives what to warn of.
-fn add_files(
-    arguments: &Check,
-    models: &[Model],
-    reports: &[Report],
-    now: &dyn Fn(bool) -> Options,
-    outputs: &mut Outputs,
-) -> Result<Vec<String>> {
-    let (implementation, specifications) = (&models[0], &models[1..]);
-    let mut warnings = Vec::new();
-    if arguments.junit.is_some() || arguments.report.is_some() {
-        let each = match reports {
-            _ if reports.len() == specifications.len() => reports.to_vec(),
-            [whole] if matches!(whole.verdict, Verdict::Refines | Verdict::Bounded { .. }) => {
-                vec![whole.clone(); specifications.len()]
-            }
-            _ => check_each(implementation, specifications, &now(false))?,
-        };
-        if let Some(path) = &arguments.junit {
-            outputs.add(path, junit_report(implementation, specifications, &each)?);
-        }
-        if let Some(path) = &arguments.report {
-            outputs.add(path, html_report(implementation, specifications, &each)?);
-        }
-    }
-    if let Some(path) = &arguments.certificate {
-        let all_refine = reports.iter().all(|report| matches!(report.verdict, Verdict::Refines));
-        let whole = if arguments.each && all_refine {
-            &check(implementation, specifications, &now(true))?
+impl Task {
+    /// Runs the engines, and keeps `cleared` at the depth that they have come to.
+    fn decide(self, job: &Job, cleared: Arc<AtomicUsize>) -> Result<Verdicts> {
+        let Self { arguments, implementation, rules } = self;
+        let bar = terminal::progress(arguments.depth, "no counterexample up to depth");
+        let shown = bar.clone();
+        let mut options = options(arguments, job);
+        // With --each this follows the rule that has come furthest.
+        options.progress = Some(Arc::new(move |depth| {
+            let deepest = cleared.fetch_max(depth, Ordering::Relaxed).max(depth);
+            shown.iter().for_each(|bar| bar.set_position(deepest as u64));
+        }));
+        let verdicts = if arguments.each {
+            check_each(implementation, rules, &options).map(|reports| Verdicts::of_each(rules, &reports))
         } else {
-            &reports[0]
+            options.certificate = arguments.certificate.is_some();
+            check(implementation, rules, &options).map(|report| Verdicts::of_whole(rules, report))
         };
-        match &whole.certificate {
-            Some(certificate) => outputs.add(path, certificate.to_json()),
-            None => warnings.push(format!("{} was not written: there is no proof of all rules", path.display())),
-        }
+        bar.inspect(|bar| bar.finish_and_clear());
+        verdicts
     }
-    if let Some(root) = &arguments.witness {
-        let mut folders = Names::default();
-        for (rule, report) in specifications.iter().zip(reports) {
-            let stem = Path::new(rule.source()).file_stem().map_or("rule".into(), |stem| stem.to_string_lossy());
-            let folder = folders.add_fresh(&stem);
-            let folder = if arguments.each { root.join(folders.get(folder).replace('#', "-")) } else { root.clone() };
-            if let Verdict::Violation(found) = &report.verdict {
-                add_witness(&folder, Some(implementation), found, outputs, &mut warnings)?;
-            }
-        }
-    }
-    Ok(warnings)
-}
 
-pub(super) fn add_witness(
-    folder: &Path,
-    implementation: Option<&Model>,
-    found: &Counterexample,
-    outputs: &mut Outputs,
-    warnings: &mut Vec<String>,
-) -> Result<()> {
-    let singular = found.singular()?;
-    outputs.add(folder.join("singular.yaml"), singular.write(Format::Yaml)?);
-    let tester = singular.tester(usize::MAX).map_err(|error| error.to_string());
-    let of_tester = |format| tester.clone().and_then(|tester| tester.write(format).map_err(|error| error.to_string()));
-    let explanation = Explanation::new(implementation, &found.broken[0].1, &found.events);
-    let draw = |explanation: &Explanation<'_>| {
-        picture::draw(explanation.rule, &explanation.path()).map_err(|error| error.to_string())
-    };
-    for (name, contents) in [
-        ("tester.yaml", of_tester(Format::Yaml)),
-        ("tester.svg", of_tester(Format::Svg)),
-        ("singular.svg", draw(&Explanation::new(None, &singular, &found.events))),
-        ("rule.svg", draw(&explanation)),
-        ("trace.svg", Ok(sequence::draw(&explanation, implementation.map_or("system", Model::name)))),
-    ] {
-        match contents {
-            Ok(contents) => outputs.add(folder.join(name), contents),
-            Err(reason) => {
-                warnings.push(format!("{name} is left out: {reason}"));
-                outputs.retire(folder.join(name));
+    fn complete(self, findings: &mut [Finding], examiner: &Examiner) {
+        findings.iter_mut().for_each(|finding| finding.complete(self.implementation, examiner));
+    }
+
+    /// Lists the unreached states of the rules for which a first look could not.
+    fn list_unreached(self, job: &Job, findings: &mut [Finding], examiner: &Examiner) {
+        let is_unlisted = |finding: &Finding| finding.report.verdict.holds() && finding.examination.vacuity.is_none();
+        for finding in findings.iter_mut().filter(|finding| is_unlisted(finding)) {
+            let first_look = finding.examination.clone();
+            finding.complete(self.implementation, examiner);
+            if is_unlisted(finding) {
+                finding.examination = first_look;
+                let rule = finding.rule.source();
+                job.warn(format!("time or memory ran out in the search for unreached states of {rule}"));
             }
         }
     }
-    Ok(())
+
+    fn fall_back_on_unknown(self, job: &Job, cleared: Arc<AtomicUsize>) {
+        job.fall_back_on(move |job, resource| {
+            let engine = options(self.arguments, job).chosen_engine();
+            let verdicts = if self.arguments.each {
+                Verdicts::of_each(self.rules, &vec![Report::unknown(engine, resource, 0); self.rules.len()])
+            } else {
+                Verdicts::of_whole(self.rules, Report::unknown(engine, resource, cleared.load(Ordering::Relaxed)))
+            };
+            self.answer_briefly(job, &verdicts, resource)
+        });
+    }
+
+    fn fall_back_on_verdicts(self, job: &Job, verdicts: &Verdicts) {
+        let verdicts = verdicts.without_certificate();
+        job.fall_back_on(move |job, resource| {
+            let ran_out = text::ran_out(resource);
+            job.warn(format!("{ran_out} after the verdict; no witness, certificate or picture was written"));
+            self.answer_briefly(job, &verdicts, resource)
+        });
+    }
+
+    /// Answers without any further search or picture.
+    fn answer_briefly(self, job: &Job, verdicts: &Verdicts, resource: Resource) -> Result<Exit> {
+        let brief = |finding| RuleResult { explanations: Vec::new(), ..RuleResult::from(finding) };
+        let mut results: Vec<_> = verdicts.findings.iter().map(brief).collect();
+        let undecided = verdicts.rules_without_finding(self.rules);
+        results.extend(undecided.iter().map(|rule| RuleResult::unknown(&rule.heading, text::ran_out(resource))));
+        let mut outputs = Outputs::default();
+        documents(self.arguments).add(job, &self.implementation.heading, results, &mut outputs);
+        job.answer(verdicts.exit(), verdicts.answer(self.arguments, self.implementation), outputs)
+    }
+
+    fn add_documents(self, job: &Job, verdicts: &Verdicts, examiner: &Examiner, outputs: &mut Outputs) -> Result<()> {
+        let documents = documents(self.arguments);
+        if !documents.are_wanted() {
+            return Ok(());
+        }
+        // A counterexample to the conjunction says nothing of the rules that it does not break.
+        let others = verdicts.rules_without_finding(self.rules);
+        let reports = check_each(self.implementation, &others, &options(self.arguments, job))?;
+        let mut more = Verdicts::of_each(&others, &reports).findings;
+        self.complete(&mut more, examiner);
+        let results = verdicts.in_order_with(&more).into_iter().map(RuleResult::from).collect();
+        documents.add(job, &self.implementation.heading, results, outputs);
+        Ok(())
+    }
+
+    fn add_certificate(self, job: &Job, verdicts: &Verdicts, outputs: &mut Outputs) -> Result<()> {
+        let Some(path) = &self.arguments.certificate else { return Ok(()) };
+        let certificate = match &verdicts.whole {
+            Some(whole) => whole.certificate.as_ref().map(Certificate::to_json),
+            None if matches!(verdicts.worst(), Verdict::Refines) => {
+                let options = Options { certificate: true, ..options(self.arguments, job) };
+                check(self.implementation, self.rules, &options)?.certificate.as_ref().map(Certificate::to_json)
+            }
+            None => None,
+        };
+        match certificate {
+            Some(certificate) => outputs.add(path, certificate),
+            None => job.warn(format!("{} was not written: there is no proof of all rules", path.display())),
+        }
+        Ok(())
+    }
+
+    fn add_witnesses(self, job: &Job, verdicts: &Verdicts, outputs: &mut Outputs) -> Result<()> {
+        let Some(root) = &self.arguments.witness else { return Ok(()) };
+        let mut add = |folder: &Path, report: &Report| match &report.verdict {
+            Verdict::Violation(found) => add_witness(job, folder, Some(self.implementation), found, outputs),
+            _ => Ok(()),
+        };
+        if let Some(whole) = &verdicts.whole {
+            return add(root, whole);
+        }
+        let names = folder_names(self.rules.iter().map(|rule| &rule.heading));
+        names.iter().zip(&verdicts.findings).try_for_each(|(name, finding)| add(&root.join(name), &finding.report))
+    }
 }

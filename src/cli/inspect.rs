@@ -3,45 +3,59 @@
 use serde_json::json;
 
 use crate::analyse::lint::{self, Clash, Note};
+use crate::analyse::vacuity::Examiner;
 use crate::check::certificate::Certificate;
 use crate::check::options::Options;
 use crate::cli::arguments::{After, Certify, Lint};
-use crate::cli::load;
-use crate::cli::terminal::{Exit, Page, print_json};
+use crate::cli::job::{Answer, Job, shown_path};
+use crate::cli::terminal::{Exit, Page};
 use crate::error::{Error, Result};
+use crate::format::output::Outputs;
 use crate::model::Model;
 use crate::report::text;
+use crate::report::text::NOT_CONCLUSIVE;
 
-pub(super) fn certify(arguments: &Certify) -> Result<Exit> {
+pub(super) fn certify(arguments: &Certify, job: &Job) -> Result<Exit> {
+    job.fall_back_on_unknown(arguments.json);
     let path = &arguments.certificate;
     let contents = std::fs::read(path).map_err(|error| Error::io(path, error))?;
-    let certificate = Certificate::from_json(&path.display().to_string(), contents)?;
-    let models = load::models(arguments.reading.loader(arguments.problem.files()))?;
-    let rejection = certificate.verify(&models[0], &models[1..])?.err().map(|rejection| rejection.to_string());
-    let word = if rejection.is_some() { "rejected" } else { "valid" };
+    let certificate = Certificate::from_json(&shown_path(path), contents)?;
+    let models = job.load(arguments.reading.loader(arguments.problem.files()))?;
+    let (implementation, rules) = (&models[0], &models[1..]);
+    let rejection = certificate.verify(implementation, rules)?.err().map(|rejection| rejection.to_string());
+    let examiner = Examiner::new(implementation, job.limits);
+    let doubt = |rule: &Model| {
+        let doubt = examiner.examine(rule, None).doubt?;
+        Some(format!("{} {}", rule.heading.reference(), text::doubt(doubt)))
+    };
+    let doubt = if rejection.is_none() { rules.iter().find_map(doubt) } else { None };
+    let (word, exit) = match (&rejection, &doubt) {
+        (Some(_), _) => ("rejected", Exit::Finding),
+        (None, Some(_)) => ("valid", Exit::Inconclusive),
+        (None, None) => ("valid", Exit::Good),
+    };
     if arguments.json {
-        print_json(&json!({"verdict": word, "reason": rejection}))?;
-    } else {
-        let claim =
-            format!("that {} refines {}", models[0].source(), text::list(models[1..].iter().map(Model::source)));
-        let mut page = Page::default();
-        page.verdict(
-            word,
-            rejection.as_ref().map_or(format!(": {} proves {claim}", path.display()), |reason| {
-                format!(": {} does not prove {claim}: {reason}", path.display())
-            }),
-        );
-        page.print()?;
+        let result = json!({"verdict": word, "conclusive": exit.is_conclusive(), "reason": rejection});
+        return job.answer(exit, Answer::Json(result), Outputs::default());
     }
-    Ok(if rejection.is_some() { Exit::Finding } else { Exit::Good })
+    let names = text::list(rules.iter().map(|rule| rule.heading.reference()));
+    let claim = format!("that {} refines {names}", implementation.source());
+    let mut page = doubt.map_or_else(Page::default, |doubt| Page::of_verdict(NOT_CONCLUSIVE, format!(": {doubt}")));
+    match rejection {
+        Some(reason) => page.verdict(word, format!(": {} does not prove {claim}: {reason}", path.display())),
+        None => page.verdict(word, format!(": {} proves {claim}", path.display())),
+    }
+    job.answer(exit, Answer::Text(page), Outputs::default())
 }
 
-pub(super) fn after(arguments: &After) -> Result<Exit> {
-    let models = load::models(arguments.reading.loader(&arguments.specifications))?;
-    let situations = Model::conjunction(&models)?.after(&arguments.trace)?;
+pub(super) fn after(arguments: &After, job: &Job) -> Result<Exit> {
+    job.fall_back_on_unknown(arguments.json);
+    let models = job.load(arguments.reading.loader(&arguments.specifications))?;
+    let situations = Model::conjunction(models)?.after(&arguments.trace)?;
     if arguments.json {
         let last = situations.last().map(|situation| &situation.configuration);
-        return print_json(&json!({"configuration": last, "steps": situations})).map(|()| Exit::Good);
+        let result = json!({"configuration": last, "steps": situations});
+        return job.answer(Exit::Good, Answer::Json(result), Outputs::default());
     }
     let mut page = Page::default();
     for situation in &situations {
@@ -65,30 +79,31 @@ pub(super) fn after(arguments: &After) -> Result<Exit> {
             })));
         }
     }
-    page.print().map(|()| Exit::Good)
+    job.answer(Exit::Good, Answer::Text(page), Outputs::default())
 }
 
-pub(super) fn lint(arguments: &Lint) -> Result<Exit> {
-    let models = load::models(arguments.reading.loader(&arguments.specifications))?;
-    let options =
-        Options { timeout: arguments.limits.timeout, max_memory: arguments.limits.max_memory, ..Options::default() };
-    let found = lint::lint(&models, &options)?;
-    let (word, exit) = match (&found.clash, found.complete) {
-        (Some(_), _) => ("clash", Exit::Finding),
-        (None, true) => ("consistent", Exit::Good),
-        (None, false) => ("unknown", Exit::NoAnswer),
+pub(super) fn lint(arguments: &Lint, job: &Job) -> Result<Exit> {
+    job.fall_back_on_unknown(arguments.json);
+    let models = job.load(arguments.reading.loader(&arguments.specifications))?;
+    let options = Options { timeout: job.limits.time_left(), max_memory: job.limits.max_memory, ..Options::default() };
+    let found = lint::lint(models, &options)?;
+    let (word, exit) = match &found.clash {
+        Some(_) => ("clash", Exit::Finding),
+        None if !found.complete => ("unknown", Exit::NoAnswer),
+        None if models[0].alphabet().delta().is_none() => ("consistent", Exit::Inconclusive),
+        None => ("consistent", Exit::Good),
     };
     if arguments.json {
-        return print_json(&json!({"verdict": word, "clash": found.clash, "notes": found.notes})).map(|()| exit);
+        let conclusive = exit.is_conclusive();
+        let result = json!({"verdict": word, "conclusive": conclusive, "clash": found.clash, "notes": found.notes});
+        return job.answer(exit, Answer::Json(result), Outputs::default());
     }
     let mut page = Page::default();
     match &found.clash {
         Some(clash) => describe(&mut page, &models[0], clash),
         None if !found.complete => page.verdict(word, ": time or memory ran out in the search for a clash"),
-        None if models[0].alphabet().delta().is_some() => {
-            page.verdict(word, ": after every trace the rules allow an output or silence")
-        }
-        None => page.verdict(word, ": a system may always stay silent; add --quiescence to look for rules that clash"),
+        None if exit == Exit::Good => page.verdict(word, ": after every trace the rules allow an output or silence"),
+        None => page.verdict(NOT_CONCLUSIVE, ": a system may always stay silent; add --quiescence to look for clashes"),
     }
     page.lines(found.notes.iter().map(|note| match note {
         Note::UnreachableStates { spec, states } => format!("note: {spec}: unreachable states: {}", text::list(states)),
@@ -97,7 +112,7 @@ pub(super) fn lint(arguments: &Lint) -> Result<Exit> {
         Note::Redundant { spec } => format!("note: {spec}: this rule follows from the others"),
         Note::Undecided { spec } => format!("note: {spec}: could not tell in time whether this rule is needed"),
     }));
-    page.print().map(|()| exit)
+    job.answer(exit, Answer::Text(page), Outputs::default())
 }
 
 fn describe(page: &mut Page, any: &Model, clash: &Clash) {

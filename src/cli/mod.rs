@@ -2,51 +2,56 @@
 
 mod arguments;
 mod check;
+mod documents;
 mod generate;
 mod inspect;
-mod load;
+mod job;
+mod mismatch;
 mod outcomes;
 mod terminal;
 mod testing;
 mod translate;
 mod verdicts;
+mod watchdog;
 
 use clap::{CommandFactory, Parser};
 
 use crate::cli::arguments::{Arguments, Command};
 use crate::cli::terminal::Exit;
-use crate::error::{Error, Result};
+use crate::cli::watchdog::watch;
+use crate::error::Result;
 
 /// Runs the command line of this process, and gives its exit status.
 pub fn main() -> u8 {
     let outcome = match Arguments::try_parse() {
-        Ok(arguments) => dispatch(arguments.command.unwrap_or(Command::Check(arguments.check))),
+        Ok(arguments) => {
+            let command = arguments.command.unwrap_or(Command::Check(arguments.check));
+            // The watchdog's thread reads the arguments too, for as long as the process lives.
+            dispatch(Box::leak(Box::new(command)))
+        }
         Err(usage) => {
             let _ = usage.print();
             Ok(if usage.use_stderr() { Exit::BadInput } else { Exit::Good })
         }
     };
-    let exit = outcome.unwrap_or_else(|error| {
-        terminal::report_error(&error);
-        if matches!(error, Error::Internal(_)) { Exit::NoAnswer } else { Exit::BadInput }
-    });
-    exit.code()
+    terminal::conclude(outcome).code()
 }
 
-fn dispatch(command: Command) -> Result<Exit> {
+fn dispatch(command: &'static Command) -> Result<Exit> {
     match command {
-        Command::Check(arguments) => check::run(&arguments),
-        Command::Certify(arguments) => inspect::certify(&arguments),
-        Command::After(arguments) => inspect::after(&arguments),
-        Command::Lint(arguments) => inspect::lint(&arguments),
-        Command::Export(arguments) => translate::export(&arguments),
-        Command::Convert(arguments) => translate::convert(&arguments),
-        Command::Gen(arguments) => generate::run(&arguments),
-        Command::Test(arguments) => testing::test(&arguments),
-        Command::Simulate(arguments) => testing::simulate(&arguments),
+        Command::Check(arguments) => watch(&arguments.limits, |job| check::run(arguments, job)),
+        Command::Certify(arguments) => watch(&arguments.limits, |job| inspect::certify(arguments, job)),
+        Command::After(arguments) => watch(&arguments.limits, |job| inspect::after(arguments, job)),
+        Command::Lint(arguments) => watch(&arguments.limits, |job| inspect::lint(arguments, job)),
+        Command::Export(arguments) => watch(&arguments.limits, |job| translate::export(arguments, job)),
+        Command::Convert(arguments) => watch(&arguments.limits, |job| translate::convert(arguments, job)),
+        Command::Gen(arguments) => watch(&arguments.limits, |job| generate::run(arguments, job)),
+        Command::Test(arguments) => watch(&arguments.limits, |job| testing::test(arguments, job)),
+        Command::Simulate(arguments) => watch(&arguments.limits, |job| testing::simulate(arguments, job)),
+
         Command::Completions { shell } => {
             let mut script = Vec::new();
-            clap_complete::generate(shell, &mut Arguments::command(), "aiabmc", &mut script);
+            clap_complete::generate(*shell, &mut Arguments::command(), "aiabmc", &mut script);
             terminal::print(&script).map(|()| Exit::Good)
         }
         Command::Schema => terminal::print(include_bytes!("../../docs/model.schema.json")).map(|()| Exit::Good),

@@ -4,11 +4,11 @@ use std::path::PathBuf;
 
 use serde_json::{Value, json};
 
-use crate::cli::terminal::{Exit, Page, print_json};
+use crate::cli::job::Answer;
+use crate::cli::terminal::{Exit, Page};
 use crate::cli::verdicts;
-use crate::error::Result;
 use crate::model::Model;
-use crate::report::junit::{self, Case, Status};
+use crate::report::results::{RuleResult, Status};
 use crate::report::text;
 use crate::run::{Conclusion, Outcome};
 use crate::witness::explanation::Explanation;
@@ -70,11 +70,7 @@ impl Run {
         let mut lines = Vec::new();
         for (_, rule) in counterexample.broken.iter().filter(|(index, _)| wanted(*index)) {
             lines.push(String::new());
-            lines.extend(text::explain(
-                &Explanation::new(None, rule, &counterexample.events),
-                false,
-                &counterexample.events,
-            ));
+            lines.extend(text::explain(&Explanation::new(None, rule, &counterexample.events)));
             let last =
                 counterexample.events.last().filter(|_| *foreign).map(|event| rule.alphabet().name(event.label()));
             lines.extend(
@@ -117,16 +113,16 @@ impl Run {
     }
 }
 
-pub(super) fn print(runs: &[Run], is_suite: bool, json: bool, seed: u64) -> Result<Exit> {
+pub(super) fn answer(runs: &[Run], is_suite: bool, json: bool, seed: u64) -> (Exit, Answer) {
     let worst = runs.iter().map(Run::exit).max().unwrap_or(Exit::Good);
     if json {
-        let results = runs.iter().map(|run| verdicts::about(run.specifications[0].source(), run.to_json(seed)));
+        let results = runs.iter().map(|run| verdicts::about(&run.specifications[0].heading, run.to_json(seed)));
         let result = if is_suite {
             json!({"verdict": word(worst), "results": results.collect::<Value>()})
         } else {
             runs[0].to_json(seed)
         };
-        return print_json(&result).map(|()| worst);
+        return (worst, Answer::Json(result));
     }
     let mut page = Page::default();
     for run in runs {
@@ -153,26 +149,26 @@ pub(super) fn print(runs: &[Run], is_suite: bool, json: bool, seed: u64) -> Resu
             ),
         );
     }
-    page.print().map(|()| worst)
+    (worst, Answer::Text(page))
 }
 
-pub(super) fn junit(runs: &[Run]) -> String {
-    let case = |run: &Run, index, rule: &Model| {
-        let details = run.explanation(|broken| broken == index);
-        let (status, message) = match run.outcome.conclusion {
-            Conclusion::Pass => (Status::Passed, run.summary()),
-            Conclusion::LeftPath(_) => (Status::Skipped, run.summary()),
-            Conclusion::Fail { .. } if details.is_empty() => {
-                (Status::Passed, "no fault until the run ended at that of another rule".into())
+pub(super) fn results(runs: &[Run]) -> Vec<RuleResult> {
+    let result = |run: &Run, index: usize, rule: &Model| {
+        let mut result = RuleResult::new(&rule.heading, Status::Holds, word(run.exit()), run.summary());
+        match &run.outcome.conclusion {
+            Conclusion::Pass => {}
+            Conclusion::NoAnswer(_) => result.status = Status::Unknown,
+            Conclusion::Fail { counterexample, .. } if counterexample.violated().contains(&index) => {
+                result.status = Status::Broken;
+                result.explanations.push(Explanation::new(None, &counterexample.broken[0].1, &counterexample.events));
             }
-            Conclusion::Fail { .. } => (Status::Failure, run.summary()),
-            Conclusion::NoAnswer(_) => (Status::Error, run.summary()),
-        };
-        Case { name: rule.name().into(), file: rule.source().into(), status, message, details }
+            _ => result.status = Status::Inconclusive,
+        }
+        result
     };
-    let cases: Vec<_> = runs
-        .iter()
-        .flat_map(|run| run.specifications.iter().enumerate().map(move |(index, rule)| case(run, index, rule)))
-        .collect();
-    junit::document("aiabmc test", &cases)
+    let mut results = Vec::new();
+    for run in runs {
+        results.extend(run.specifications.iter().enumerate().map(|(index, rule)| result(run, index, rule)));
+    }
+    results
 }

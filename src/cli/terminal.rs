@@ -13,20 +13,35 @@ use crate::error::{Error, Result};
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) enum Exit {
     Good,
+    /// No fault was found, but none was really looked for.
+    Inconclusive,
     NoAnswer,
     Finding,
     BadInput,
 }
 
 impl Exit {
+    /// Whether the run found a fault, or really looked for one.
+    pub(super) fn is_conclusive(self) -> bool {
+        matches!(self, Self::Good | Self::Finding)
+    }
+
     pub(super) fn code(self) -> u8 {
         match self {
-            Self::Good => 0,
+            Self::Good | Self::Inconclusive => 0,
             Self::Finding => 1,
             Self::BadInput => 2,
             Self::NoAnswer => 3,
         }
     }
+}
+
+/// The exit status of a command; an error is reported.
+pub(super) fn conclude(outcome: Result<Exit>) -> Exit {
+    outcome.unwrap_or_else(|error| {
+        report_error(&error);
+        if matches!(error, Error::Internal(_)) { Exit::NoAnswer } else { Exit::BadInput }
+    })
 }
 
 fn visible(text: &str) -> Cow<'_, str> {
@@ -47,6 +62,13 @@ fn visible(text: &str) -> Cow<'_, str> {
 pub(super) struct Page(String);
 
 impl Page {
+    /// A page that starts with a verdict.
+    pub(super) fn of_verdict(word: &str, rest: impl AsRef<str>) -> Self {
+        let mut page = Self::default();
+        page.verdict(word, rest);
+        page
+    }
+
     pub(super) fn line(&mut self, text: impl AsRef<str>) {
         self.0.extend([&visible(text.as_ref()), "\n"]);
     }

@@ -3,34 +3,34 @@
 use std::io::ErrorKind;
 use std::net::TcpListener;
 use std::path::{Path, PathBuf};
-use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::atomic::Ordering;
 use std::time::Duration;
 
 use crate::cli::arguments::testing::{Simulate, Test};
-use crate::cli::check::add_witness;
-use crate::cli::load;
+use crate::cli::documents::{Documents, add_witness};
+use crate::cli::job::Job;
 use crate::cli::outcomes::{self, Run};
-use crate::cli::terminal::{self, Exit, warn};
+use crate::cli::terminal::{self, Exit};
 use crate::error::{Error, Result};
-use crate::format::output::Outputs;
+use crate::format::output::{Outputs, Written};
+use crate::model::{Heading, Model};
 use crate::run::setup::{Address, Setup};
 use crate::run::simulate::Simulation;
 use crate::run::{self, Conclusion};
 
 const FAILURE_FOLDER: &str = "aiabmc-failure";
 
-pub(super) fn test(arguments: &Test) -> Result<Exit> {
+pub(super) fn test(arguments: &'static Test, job: &Job) -> Result<Exit> {
     let groups = match &arguments.suite {
         Some(folder) => tests_in(folder)?.into_iter().map(|test| vec![test]).collect(),
         None => vec![arguments.specifications.clone()],
     };
-    let groups = groups
-        .iter()
-        .map(|files| load::models(arguments.reading.loader(files).quiescence(true)))
-        .collect::<Result<Vec<_>>>()?;
-    groups.iter().try_for_each(|models| load::protect(models, &arguments.junit))?;
-    let setup = setup(arguments);
+    job.fall_back_on_unknown(arguments.json);
+    arguments.command.iter().for_each(|word| job.inputs.add(word.as_ref()));
+    let load = |files| job.load(arguments.reading.loader(files).quiescence(true)).map(<[Model]>::to_vec);
+    let groups = groups.iter().map(load).collect::<Result<Vec<_>>>()?;
+    job.expect_outputs(&arguments.junit)?;
+    let setup = setup(arguments, job);
     let is_suite = arguments.suite.is_some();
     let bar = terminal::progress(
         Some(if is_suite { groups.len() } else { setup.steps }),
@@ -51,34 +51,32 @@ pub(super) fn test(arguments: &Test) -> Result<Exit> {
     }
     drop(bar);
 
-    let (mut outputs, mut warnings) = (Outputs::default(), Vec::new());
+    let mut outputs = Outputs::default();
     if let [Run { outcome, saved, .. }] = &mut runs[..]
         && let Conclusion::Fail { counterexample, .. } = &outcome.conclusion
         && let Some(folder) =
             arguments.witness.clone().or_else(|| (!is_suite && !outcome.is_single_test).then(fresh_folder)?)
     {
-        add_witness(&folder, None, counterexample, &mut outputs, &mut warnings)?;
+        add_witness(job, &folder, None, counterexample, &mut outputs)?;
         *saved = Some(folder.join("singular.yaml"));
     }
-    if let Some(path) = &arguments.junit {
-        outputs.add(path, outcomes::junit(&runs));
-    }
-    warnings.iter().for_each(warn);
+    let documents = Documents { junit: arguments.junit.as_ref(), report: None };
+    documents.add(job, &Heading::of_source("aiabmc test"), outcomes::results(&runs), &mut outputs);
     // What was found is printed even if it cannot be saved.
-    let written = outputs.commit();
-    runs.iter_mut().for_each(|run| run.saved = run.saved.take().filter(|_| written.is_ok()));
-    let exit = outcomes::print(&runs, is_suite, arguments.json, arguments.seed)?;
-    match written {
-        Err(error) if arguments.witness.is_none() && arguments.junit.is_none() => {
-            warn(format!("the failure was not saved: {error}"))
+    let mut written = job.write(outputs);
+    if let Err(error) = &written {
+        runs.iter_mut().for_each(|run| run.saved = None);
+        if arguments.witness.is_none() && !documents.are_wanted() {
+            job.warn(format!("the failure was not saved: {error}"));
+            written = Ok(Written::default());
         }
-        written => written?,
     }
-    Ok(exit)
+    let (exit, answer) = outcomes::answer(&runs, is_suite, arguments.json, arguments.seed);
+    job.print(exit, answer, written)
 }
 
-fn setup(arguments: &Test) -> Setup {
-    let interrupted = Arc::new(AtomicBool::new(false));
+fn setup(arguments: &Test, job: &Job) -> Setup {
+    let interrupted = job.stop.clone();
     // The run winds down by itself, so that it takes the system's processes with it.
     #[cfg(unix)]
     let _ = signal_hook::flag::register(signal_hook::consts::SIGHUP, interrupted.clone());
@@ -134,8 +132,8 @@ fn fresh_folder() -> Option<PathBuf> {
     [FAILURE_FOLDER.into()].into_iter().chain(numbered).map(PathBuf::from).find(|folder| !folder.exists())
 }
 
-pub(super) fn simulate(arguments: &Simulate) -> Result<Exit> {
-    let model = load::models(arguments.reading.loader([&arguments.model]).quiescence(true))?.remove(0);
+pub(super) fn simulate(arguments: &Simulate, job: &Job) -> Result<Exit> {
+    let model = job.load(arguments.reading.loader([&arguments.model]).quiescence(true))?[0].clone();
     if model.automaton.initial.is_bottom() {
         return Err(Error::Usage(format!("{} starts in `bottom`, so there is nothing to play", model.source())));
     }

@@ -3,8 +3,9 @@
 use std::path::Path;
 
 use crate::cli::arguments::{Convert, Export, Form};
-use crate::cli::load;
-use crate::cli::terminal::{self, Exit, warn};
+use crate::cli::job::{Answer, Job};
+use crate::cli::mismatch;
+use crate::cli::terminal::{Exit, Page, warn};
 use crate::encode::aiger::export_aiger;
 use crate::encode::dimacs::export_dimacs;
 use crate::error::{Error, Result};
@@ -19,18 +20,17 @@ fn extension(path: &Path) -> String {
     path.extension().map_or(String::new(), |extension| extension.to_string_lossy().to_ascii_lowercase())
 }
 
-fn write(path: &Path, contents: Vec<u8>) -> Result<Exit> {
+/// Writes the one file of a command; `-` prints it.
+fn write(job: &Job, path: &Path, contents: Vec<u8>) -> Result<Exit> {
+    let mut outputs = Outputs::default();
     if path == Path::new("-") {
-        terminal::print(&contents)?;
-    } else {
-        let mut outputs = Outputs::default();
-        outputs.add(path, contents);
-        outputs.commit()?;
+        return job.answer(Exit::Good, Answer::Bytes(contents), outputs);
     }
-    Ok(Exit::Good)
+    outputs.add(path, contents);
+    job.answer(Exit::Good, Answer::Text(Page::default()), outputs)
 }
 
-pub(super) fn convert(arguments: &Convert) -> Result<Exit> {
+pub(super) fn convert(arguments: &Convert, job: &Job) -> Result<Exit> {
     let format = match extension(&arguments.output).as_str() {
         "yaml" | "yml" | "" => Format::Yaml,
         "aut" => Format::Aut,
@@ -42,8 +42,8 @@ pub(super) fn convert(arguments: &Convert) -> Result<Exit> {
             )));
         }
     };
-    let models = load::models(arguments.reading.loader(&arguments.models))?;
-    let whole = if arguments.any { Model::disjunction(&models) } else { Model::conjunction(&models) }?;
+    let models = job.load(arguments.reading.loader(&arguments.models))?;
+    let whole = if arguments.any { Model::disjunction(models) } else { Model::conjunction(models) }?;
     let max_states = arguments.max_states.unwrap_or(DEFAULT_MAX_STATES.max(whole.state_count() + 2));
     let result = match arguments.form {
         Form::Det => whole.determinize(max_states),
@@ -67,20 +67,20 @@ pub(super) fn convert(arguments: &Convert) -> Result<Exit> {
     {
         warn("an .aut file has no wildcards: they are spelled out for the labels of these models only");
     }
-    write(&arguments.output, contents.into())
+    write(job, &arguments.output, contents.into())
 }
 
-pub(super) fn export(arguments: &Export) -> Result<Exit> {
+pub(super) fn export(arguments: &Export, job: &Job) -> Result<Exit> {
     match (extension(&arguments.output).as_str(), arguments.depth) {
         ("aig" | "", None) | ("cnf" | "dimacs" | "", Some(_)) => {}
         _ => return Err(Error::Usage("export writes FILE.aig without --depth, or FILE.cnf with it".into())),
     }
-    let models = load::models(arguments.reading.loader(arguments.problem.files()))?;
-    load::protect(&models, [&arguments.output])?;
-    load::warn_of_strange_labels(&models[0], &models[1..]);
+    let models = job.load(arguments.reading.loader(arguments.problem.files()))?;
+
+    mismatch::warn_of_strange_labels(job, &models[0], &models[1..]);
     let contents = match arguments.depth {
         Some(depth) => export_dimacs(&models[0], &models[1..], depth)?.into(),
         None => export_aiger(&models[0], &models[1..])?,
     };
-    write(&arguments.output, contents)
+    write(job, &arguments.output, contents)
 }

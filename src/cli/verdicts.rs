@@ -2,29 +2,32 @@
 
 use serde_json::{Value, json};
 
-use crate::analyse::vacuity::{Vacuity, vacuity};
-use crate::check::options::{Engine, Report, Resource, Verdict};
+use crate::analyse::finding::Finding;
+use crate::check::options::{Engine, Report, Verdict};
 use crate::cli::arguments::Check;
-use crate::cli::terminal::{Exit, Page, print_json};
-use crate::error::Result;
-use crate::model::Model;
+use crate::cli::job::Answer;
+use crate::cli::terminal::{Exit, Page};
+use crate::model::{Heading, Model};
+use crate::report::results::{RuleResult, Status};
 use crate::report::text;
-use crate::witness::Counterexample;
-use crate::witness::explanation::Explanation;
+use crate::report::text::NOT_CONCLUSIVE;
 
-/// A report, with the rules that it is about and what is known of their vacuity.
-struct Finding<'a> {
-    report: &'a Report,
-    rules: &'a [Model],
-    vacuities: Vec<(&'a Model, Vacuity)>,
+/// The width of the column of verdicts, with `--each`.
+const VERDICT_WIDTH: usize = 11;
+
+pub(super) struct Verdicts {
+    /// The report on the conjunction; none with `--each`.
+    pub(super) whole: Option<Report>,
+    /// One for each rule, in order; but where the conjunction is broken, only for the broken rules.
+    pub(super) findings: Vec<Finding>,
 }
 
-fn severity(verdict: &Verdict) -> (Exit, bool) {
+fn severity(verdict: &Verdict) -> u8 {
     match verdict {
-        Verdict::Refines => (Exit::Good, false),
-        Verdict::Bounded { .. } => (Exit::Good, true),
-        Verdict::Unknown { .. } => (Exit::NoAnswer, true),
-        Verdict::Violation(_) => (Exit::Finding, true),
+        Verdict::Refines => 0,
+        Verdict::Bounded { .. } => 1,
+        Verdict::Unknown { .. } => 2,
+        Verdict::Violation(_) => 3,
     }
 }
 
@@ -36,69 +39,197 @@ fn engine_name(engine: Engine) -> &'static str {
     }
 }
 
-pub(super) fn print(
-    arguments: &Check,
-    implementation: &Model,
-    specifications: &[Model],
-    reports: &[Report],
-) -> Result<Exit> {
-    let left = implementation.as_implementation();
-    let mut findings = Vec::new();
-    for (report, rules) in
-        reports.iter().zip(specifications.chunks(if arguments.each { 1 } else { specifications.len() }))
-    {
-        let examine = |rule| match severity(&report.verdict).0 {
-            Exit::Good if arguments.vacuity => vacuity(implementation, rule).ok(),
-            _ => Vacuity::at_little_cost(&left, rule, &report.verdict),
+impl Verdicts {
+    pub(super) fn of_each(rules: &[Model], reports: &[Report]) -> Self {
+        let findings = rules.iter().zip(reports).map(|(rule, report)| Finding::bare(rule, report));
+        Self { whole: None, findings: findings.collect() }
+    }
+
+    pub(super) fn of_whole(rules: &[Model], report: Report) -> Self {
+        let shared = report.without_certificate();
+        let findings = match &report.verdict {
+            Verdict::Violation(found) => found.broken.iter().map(|(_, rule)| Finding::bare(rule, &shared)).collect(),
+            _ => rules.iter().map(|rule| Finding::bare(rule, &shared)).collect(),
         };
-        findings.push(Finding {
-            report,
-            rules,
-            vacuities: rules.iter().filter_map(|rule| Some((rule, examine(rule)?))).collect(),
+        Self { whole: Some(report), findings }
+    }
+
+    pub(super) fn without_certificate(&self) -> Self {
+        Self { whole: self.whole.as_ref().map(Report::without_certificate), findings: self.findings.clone() }
+    }
+
+    /// The places of the rules that have a finding, unless all have.
+    fn broken_places(&self) -> Option<Vec<usize>> {
+        match &self.whole.as_ref()?.verdict {
+            Verdict::Violation(found) => Some(found.violated()),
+            _ => None,
+        }
+    }
+
+    pub(super) fn rules_without_finding(&self, rules: &[Model]) -> Vec<Model> {
+        let Some(broken) = self.broken_places() else { return Vec::new() };
+        let others = rules.iter().enumerate().filter(|(place, _)| !broken.contains(place));
+        others.map(|(_, rule)| rule.clone()).collect()
+    }
+
+    /// The findings, merged with `others`, which are those of [`Self::rules_without_finding`].
+    pub(super) fn in_order_with<'a>(&'a self, others: &'a [Finding]) -> Vec<&'a Finding> {
+        let Some(broken) = self.broken_places() else { return self.findings.iter().collect() };
+        let mut all: Vec<_> = others.iter().collect();
+        for (place, finding) in broken.into_iter().zip(&self.findings) {
+            all.insert(place, finding);
+        }
+        all
+    }
+
+    pub(super) fn worst(&self) -> &Verdict {
+        let verdicts = self.findings.iter().map(|finding| &finding.report.verdict);
+        verdicts.max_by_key(|verdict| severity(verdict)).unwrap_or(&Verdict::Refines)
+    }
+
+    pub(super) fn exit(&self) -> Exit {
+        match self.worst() {
+            Verdict::Violation(_) => Exit::Finding,
+            Verdict::Unknown { .. } => Exit::NoAnswer,
+            _ if self.findings.iter().all(Finding::is_conclusive) => Exit::Good,
+            _ => Exit::Inconclusive,
+        }
+    }
+
+    pub(super) fn answer(&self, arguments: &Check, implementation: &Model) -> Answer {
+        match (&self.whole, arguments.json) {
+            (Some(whole), true) => Answer::Json(to_json(arguments, whole, &self.findings)),
+            (Some(whole), false) => Answer::Text(self.whole_page(implementation, &whole.verdict)),
+            (None, true) => Answer::Json(self.each_to_json(arguments)),
+            (None, false) => Answer::Text(self.each_page(implementation)),
+        }
+    }
+
+    fn each_to_json(&self, arguments: &Check) -> Value {
+        let result = |finding: &Finding| {
+            let fields = to_json(arguments, &finding.report, std::slice::from_ref(finding));
+            about(&finding.rule.heading, fields)
+        };
+        let results: Value = self.findings.iter().map(result).collect();
+        json!({"verdict": text::word(self.worst()), "conclusive": self.exit().is_conclusive(), "results": results})
+    }
+
+    fn whole_page(&self, implementation: &Model, verdict: &Verdict) -> Page {
+        let names = || self.findings.iter().map(|finding| finding.rule.heading.reference());
+        let rules = match self.findings.len() {
+            1 => text::list(names()),
+            count => format!("all {count} rules"),
+        };
+        let claim = match verdict {
+            Verdict::Refines => format!("{} obeys {rules}, ", implementation.source()),
+            Verdict::Violation(_) => format!("{} breaks {}; ", implementation.source(), text::list(names())),
+            _ => String::new(),
+        };
+        let mut page = self.opening();
+        page.verdict(text::word(verdict), format!(": {claim}{}", text::meaning(verdict)));
+        for finding in &self.findings {
+            let note = text::examination(&finding.examination);
+            page.lines(note.map(|note| format!("note: {}: {note}", finding.rule.heading.reference())));
+        }
+        self.explain(&mut page);
+        page
+    }
+
+    fn each_page(&self, implementation: &Model) -> Page {
+        let mut page = self.opening();
+        let results: Vec<_> = self.findings.iter().map(RuleResult::from).collect();
+        list_results(&mut page, &results);
+        self.explain(&mut page);
+        let outcomes = [
+            ("violation", "broken"),
+            ("unknown", "undecided"),
+            ("bounded", "checked only up to the depth"),
+            (NOT_CONCLUSIVE, "not really checked"),
+            ("refines", "proved"),
+        ];
+        let tally = outcomes.into_iter().filter_map(|(word, outcome)| {
+            let number = results.iter().filter(|result| result.shown_word() == word).count();
+            (number > 0).then(|| format!("{number} {outcome}"))
         });
+        let rules = text::count(results.len(), "rule");
+        page.line("");
+        let summary = format!(": {} against {rules}: {}", implementation.source(), text::list(tally));
+        page.verdict(text::word(self.worst()), summary);
+        page
     }
-    let worst = reports
-        .iter()
-        .map(|report| &report.verdict)
-        .max_by_key(|verdict| severity(verdict))
-        .unwrap_or(&Verdict::Refines);
-    match (arguments.json, arguments.each) {
-        (true, false) => print_json(&to_json(arguments, &findings[0]))?,
-        (true, true) => print_json(
-            &json!({"verdict": text::word(worst), "results": findings.iter().map(|finding| to_json(arguments, finding)).collect::<Value>()}),
-        )?,
-        (false, false) => whole(implementation, &findings[0]).print()?,
-        (false, true) => each(implementation, &findings, worst).print()?,
+
+    /// An empty page, or one whose first line says that the run is not conclusive.
+    fn opening(&self) -> Page {
+        if self.exit() != Exit::Inconclusive {
+            return Page::default();
+        }
+        let doubted = self.findings.iter().filter(|finding| !finding.is_conclusive());
+        let rules = text::list(doubted.map(|finding| finding.rule.heading.reference()));
+        Page::of_verdict(NOT_CONCLUSIVE, format!(": nothing was seen to put {rules} to the test"))
     }
-    Ok(severity(worst).0)
+
+    fn explain(&self, page: &mut Page) {
+        for finding in &self.findings {
+            let Verdict::Violation(found) = &finding.report.verdict else { continue };
+            if finding.explanations.is_empty() {
+                page.line(format!("  trace: {}", finding.rule.alphabet().spell_trace(&found.events)));
+            }
+            for explanation in &finding.explanations {
+                page.line("");
+                page.lines(text::explain(explanation));
+            }
+        }
+    }
 }
 
-/// For a limit that was passed while the files were being read.
-pub(super) fn print_unread(arguments: &Check, engine: Engine, resource: Resource) -> Result<Exit> {
-    let reason = format!("{} while the models were read; nothing was checked", text::ran_out(resource));
-    let result = || json!({"verdict": "unknown", "engine": engine_name(engine), "depth": null, "trace": [], "violated": [], "reason": reason});
+/// A line for each rule, with its notes below it.
+pub(super) fn list_results(page: &mut Page, results: &[RuleResult]) {
+    for result in results {
+        let heading = &result.heading;
+        let word = if result.status == Status::Inconclusive { "untested" } else { result.word };
+        let mut line = " ".repeat(VERDICT_WIDTH - word.len());
+        line += &heading.name.as_ref().map_or(heading.source.clone(), |name| format!("{name} ({})", heading.source));
+        if result.word != "refines" {
+            line += &format!(": {}", result.message);
+        }
+        page.verdict(word, line);
+        page.lines(result.notes.iter().map(|note| format!("{:VERDICT_WIDTH$}  note: {note}", "")));
+    }
+}
+
+/// The answer of a run whose `rules` were never read.
+pub(super) fn unread(arguments: &Check, rules: &[Heading], engine: Engine, reason: &str) -> Answer {
+    let result = json!({
+        "verdict": "unknown", "conclusive": false, "engine": engine_name(engine),
+        "depth": null, "trace": [], "violated": [], "reason": reason,
+    });
     if !arguments.json {
-        let mut page = Page::default();
-        page.verdict("unknown", format!(": {reason}"));
-        page.print()?;
-    } else if arguments.each {
-        let results = arguments.problem.specifications.iter().map(|path| about(&path.display().to_string(), result()));
-        print_json(&json!({"verdict": "unknown", "results": results.collect::<Value>()}))?;
-    } else {
-        print_json(&result())?;
+        return Answer::Text(Page::of_verdict("unknown", format!(": {reason}")));
     }
-    Ok(Exit::NoAnswer)
+    if !arguments.each {
+        return Answer::Json(result);
+    }
+    let results: Value = rules.iter().map(|rule| about(rule, result.clone())).collect();
+    Answer::Json(json!({"verdict": "unknown", "conclusive": false, "results": results}))
 }
 
-pub(super) fn about(specification: &str, mut result: Value) -> Value {
+/// `result`, with the fields in front that say which rule it is about.
+pub(super) fn about(rule: &Heading, mut result: Value) -> Value {
     if let Value::Object(fields) = &mut result {
-        fields.shift_insert(0, "spec".into(), specification.into());
+        fields.shift_insert(0, "spec".into(), rule.source.as_str().into());
     }
     result
 }
 
-fn to_json(arguments: &Check, Finding { report, rules, vacuities }: &Finding<'_>) -> Value {
-    let mut result = json!({"verdict": text::word(&report.verdict), "engine": engine_name(report.engine), "depth": arguments.depth, "trace": [], "violated": []});
+fn to_json(arguments: &Check, report: &Report, findings: &[Finding]) -> Value {
+    let mut result = json!({
+        "verdict": text::word(&report.verdict),
+        "conclusive": findings.iter().all(Finding::is_conclusive),
+        "engine": engine_name(report.engine),
+        "depth": arguments.depth,
+        "trace": [],
+        "violated": [],
+    });
     match &report.verdict {
         Verdict::Violation(found) => {
             result["trace"] = found.trace().into();
@@ -108,82 +239,13 @@ fn to_json(arguments: &Check, Finding { report, rules, vacuities }: &Finding<'_>
             result["depth"] = (*cleared).into();
             result["reason"] = text::ran_out(*exhausted).into();
         }
-        _ => {
-            let entry = |(rule, found): &(&Model, Vacuity)| json!({"spec": rule.source(), "vacuous": found.vacuous, "unreached": found.unreached});
-            result["vacuity"] = vacuities.iter().map(entry).collect();
-        }
+        _ => result["vacuity"] = findings.iter().filter_map(vacuity_to_json).collect(),
     }
     result["method"] = report.method.name().into();
-    if arguments.each { about(rules[0].source(), result) } else { result }
+    result
 }
 
-fn explain(page: &mut Page, implementation: &Model, found: &Counterexample) {
-    for (_, rule) in &found.broken {
-        page.line("");
-        let explanation = Explanation::new(Some(implementation), rule, &found.events);
-        page.lines(text::explain(&explanation, implementation.first_transient.is_some(), &found.events));
-    }
-}
-
-fn whole(implementation: &Model, Finding { report, rules, vacuities }: &Finding<'_>) -> Page {
-    let (mut page, verdict) = (Page::default(), &report.verdict);
-    let rules = if let [only] = rules { only.source().into() } else { format!("all {} specifications", rules.len()) };
-    let claim = match verdict {
-        Verdict::Refines => format!("{} obeys {rules}, ", implementation.source()),
-        Verdict::Violation(found) => format!(
-            "{} breaks {}; ",
-            implementation.source(),
-            text::list(found.broken.iter().map(|(_, rule)| rule.source()))
-        ),
-        _ => String::new(),
-    };
-    page.verdict(text::word(verdict), format!(": {claim}{}", text::meaning(verdict)));
-    page.lines(
-        vacuities
-            .iter()
-            .filter_map(|(rule, found)| Some(format!("note: {}: {}", rule.source(), text::vacuity(found)?))),
-    );
-    if let Verdict::Violation(found) = verdict {
-        explain(&mut page, implementation, found);
-    }
-    page
-}
-
-fn each(implementation: &Model, findings: &[Finding<'_>], worst: &Verdict) -> Page {
-    let mut page = Page::default();
-    let mut broken = Vec::new();
-    for Finding { report, rules, vacuities } in findings {
-        let (word, rule) = (text::word(&report.verdict), &rules[0]);
-        let name =
-            rule.heading.name.as_ref().map_or(rule.source().into(), |name| format!("{name} ({})", rule.source()));
-        let detail = if matches!(report.verdict, Verdict::Refines) {
-            String::new()
-        } else {
-            format!(": {}", text::meaning(&report.verdict))
-        };
-        page.verdict(word, format!("{:padding$}{name}{detail}", "", padding = 11 - word.len()));
-        page.lines(
-            vacuities.iter().filter_map(|(_, found)| Some(format!("             note: {}", text::vacuity(found)?))),
-        );
-        if let Verdict::Violation(found) = &report.verdict {
-            broken.push(found);
-        }
-    }
-    broken.iter().for_each(|found| explain(&mut page, implementation, found));
-    let tally = [
-        ("violation", "broken"),
-        ("unknown", "undecided"),
-        ("bounded", "checked only up to the depth"),
-        ("refines", "proved"),
-    ];
-    let tally = tally.into_iter().filter_map(|(word, outcome)| {
-        let number = findings.iter().filter(|finding| text::word(&finding.report.verdict) == word).count();
-        (number > 0).then(|| format!("{number} {outcome}"))
-    });
-    page.line("");
-    page.verdict(
-        text::word(worst),
-        format!(": {} against {}: {}", implementation.source(), text::count(findings.len(), "rule"), text::list(tally)),
-    );
-    page
+fn vacuity_to_json(finding: &Finding) -> Option<Value> {
+    let found = finding.examination.vacuity.as_ref()?;
+    Some(about(&finding.rule.heading, json!({"vacuous": found.vacuous, "unreached": found.unreached})))
 }

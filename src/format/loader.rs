@@ -9,6 +9,7 @@ use regex_lite::Regex;
 use crate::error::{Error, Result};
 use crate::format::builder::ModelBuilder;
 use crate::format::dot::label::MealyOutputs;
+use crate::format::inputs::Inputs;
 use crate::format::reader::Reader;
 use crate::format::source::{Source, shown};
 use crate::model::Model;
@@ -30,6 +31,7 @@ pub struct Loader {
     outputs: MealyOutputs,
     inputs: Option<String>,
     hide: Option<String>,
+    read: Inputs,
 }
 
 /// What a [`Loader`] read.
@@ -96,6 +98,12 @@ impl Loader {
         self
     }
 
+    /// Notes in `read` each file that is read, imports included.
+    pub(crate) fn recording(mut self, read: &Inputs) -> Self {
+        self.read = read.clone();
+        self
+    }
+
     /// Reads everything that was added.
     pub fn load(self) -> Result<Loaded> {
         if self.outputs.separator.as_deref() == Some("") {
@@ -106,7 +114,13 @@ impl Loader {
         }
         let inputs = self.inputs.map(|regex| Pattern::new("--inputs", &regex)).transpose()?;
         let hide = self.hide.map(|regex| Pattern::new("--hide", &regex)).transpose()?;
-        let mut reader = Reader::new(&self.outputs);
+        for file in &self.files {
+            if let Input::File(path) = file {
+                self.read.add(path);
+            }
+        }
+        self.read.set_loading(true);
+        let mut reader = Reader::new(&self.outputs, &self.read);
         let mut drafts = Vec::new();
         for file in self.files {
             drafts.push(reader.read(&match file {
@@ -114,6 +128,7 @@ impl Loader {
                 Input::Text { name, bytes } => Source::decode(name, bytes)?,
             })?);
         }
+        self.read.set_loading(false);
         let mut warnings = reader.warnings;
         let mut naming = Naming::new(&drafts, inputs, hide);
         let meanings: Vec<_> = drafts.iter().map(|draft| naming.meanings(draft)).collect::<Result<_>>()?;

@@ -5,6 +5,7 @@ pub(crate) mod builder;
 pub(crate) mod dot;
 pub(crate) mod expression;
 pub(crate) mod imports;
+pub(crate) mod inputs;
 pub(crate) mod loader;
 pub(crate) mod output;
 pub(crate) mod picture;

@@ -9,6 +9,7 @@ use crate::error::{Error, Result};
 use crate::format::dot::label::MealyOutputs;
 use crate::format::dot::lexer::skip_comments;
 use crate::format::imports::Imports;
+use crate::format::inputs::Inputs;
 use crate::format::source::Source;
 use crate::format::{aut, dot, yaml};
 use crate::model::draft::Draft;
@@ -23,6 +24,7 @@ enum Syntax {
 
 pub(super) struct Reader<'a> {
     outputs: &'a MealyOutputs,
+    read: &'a Inputs,
     /// The files being read, outermost first.
     open: Vec<(PathBuf, String)>,
     imported: AHashMap<PathBuf, Rc<Draft>>,
@@ -30,8 +32,8 @@ pub(super) struct Reader<'a> {
 }
 
 impl<'a> Reader<'a> {
-    pub(super) fn new(outputs: &'a MealyOutputs) -> Self {
-        Self { outputs, open: Vec::new(), imported: AHashMap::new(), warnings: Vec::new() }
+    pub(super) fn new(outputs: &'a MealyOutputs, read: &'a Inputs) -> Self {
+        Self { outputs, read, open: Vec::new(), imported: AHashMap::new(), warnings: Vec::new() }
     }
 
     pub(super) fn read(&mut self, source: &Source) -> Result<Draft> {
@@ -78,6 +80,7 @@ impl Imports for Reader<'_> {
         if let Some(draft) = self.imported.get(&key) {
             return Ok(draft.clone());
         }
+        self.read.add(&path);
         let source = Source::read(&path).map_err(|error| match error {
             Error::Io { .. } => blame(format!("cannot import {error}"), "a path is relative to the importing file"),
             other => other,

@@ -171,6 +171,16 @@ impl Automaton {
         has_output(&self.alphabet, self.wildcards(state), self.row(state))
     }
 
+    /// Whether `state` sends some output of the alphabet, or silence, to ⊥.
+    pub(crate) fn forbids_an_output(&self, state: State) -> bool {
+        let listed = self.row(state).iter().filter(|entry| !entry.label.is_input());
+        if self.wildcards(state).output.is_bottom() {
+            listed.count() < self.alphabet.of(Direction::Output).len()
+        } else {
+            listed.into_iter().any(|entry| entry.target.is_bottom())
+        }
+    }
+
     /// The row as a file must state it: a state that forbids every output and silence too says so,
     /// or it would gain the implicit loop.
     pub(crate) fn written_row(&self, state: State) -> impl Iterator<Item = Transition> {

@@ -35,6 +35,16 @@ pub(crate) struct Heading {
 }
 
 impl Heading {
+    /// For something that is known only by the name of its file.
+    pub(crate) fn of_source(source: impl Into<String>) -> Self {
+        Self { source: source.into(), ..Self::default() }
+    }
+
+    /// How a sentence refers to it.
+    pub(crate) fn reference(&self) -> String {
+        self.source.clone()
+    }
+
     /// The name, or else the file's name without folder and extension.
     pub(crate) fn title(&self) -> &str {
         let stem = || std::path::Path::new(&self.source).file_stem()?.to_str();

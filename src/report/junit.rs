@@ -2,64 +2,40 @@
 
 use std::fmt::Write;
 
-use crate::check::options::{Report, Verdict};
-use crate::error::Result;
 use crate::format::picture::svg::escape;
-use crate::model::Model;
-use crate::report::{ensure_one_each, text};
-use crate::witness::explanation::Explanation;
+use crate::report::results::{Results, RuleResult, Status};
+use crate::report::text;
 
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Status {
-    Passed,
-    Failure,
-    Error,
-    Skipped,
-}
-
-pub(crate) struct Case {
-    pub(crate) name: String,
-    pub(crate) file: String,
-    pub(crate) status: Status,
-    pub(crate) message: String,
-    pub(crate) details: Vec<String>,
-}
-
-/// A test case for each rule, from the `reports` of [`check_each`](crate::check_each). A violation is
-/// a failure and `unknown` an error; the output of a passed case says whether it is only `bounded`.
-pub fn junit_report(implementation: &Model, specifications: &[Model], reports: &[Report]) -> Result<String> {
-    ensure_one_each(implementation, specifications, reports)?;
-    let case = |(rule, report): (&Model, &Report)| {
-        let (status, details) = match &report.verdict {
-            Verdict::Violation(found) => {
-                let explanation = Explanation::new(Some(implementation), rule, &found.events);
-                (Status::Failure, text::explain(&explanation, implementation.first_transient.is_some(), &found.events))
-            }
-            Verdict::Unknown { .. } => (Status::Error, Vec::new()),
-            _ => (Status::Passed, Vec::new()),
-        };
-        let message = format!("{}: {}", text::word(&report.verdict), text::meaning(&report.verdict));
-        Case { name: rule.name().into(), file: rule.source().into(), status, message, details }
-    };
-    Ok(document(implementation.source(), &specifications.iter().zip(reports).map(case).collect::<Vec<_>>()))
-}
-
-pub(crate) fn document(suite: &str, cases: &[Case]) -> String {
-    let [failures, errors, skipped] = [Status::Failure, Status::Error, Status::Skipped]
-        .map(|status| cases.iter().filter(|case| case.status == status).count());
-    let counts = format!("tests=\"{}\" failures=\"{failures}\" errors=\"{errors}\"", cases.len());
+/// A test suite with a case for each rule.
+pub(crate) fn document(results: &Results) -> String {
+    let count = |status| results.rules.iter().filter(|rule| rule.status == status).count();
+    let [failures, errors, skipped] = [Status::Broken, Status::Unknown, Status::Inconclusive].map(count);
+    let counts = format!("tests=\"{}\" failures=\"{failures}\" errors=\"{errors}\"", results.rules.len());
+    let suite = escape(&results.subject.source);
     let mut xml = format!("<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n<testsuites name=\"aiabmc\" {counts}>\n");
-    let _ = writeln!(xml, "  <testsuite name=\"{}\" {counts} skipped=\"{skipped}\">", escape(suite));
-    for case in cases {
-        let [name, file, message, details] =
-            [&case.name, &case.file, &case.message, &case.details.join("\n")].map(|text| escape(text));
-        let body = match case.status {
-            Status::Passed => format!("<system-out>{message}</system-out>"),
-            Status::Failure => format!("<failure message=\"{message}\">{details}</failure>"),
-            Status::Error => format!("<error message=\"{message}\">{details}</error>"),
-            Status::Skipped => format!("<skipped message=\"{message}\"/>"),
-        };
-        let _ = writeln!(xml, "    <testcase name=\"{name}\" classname=\"{file}\">\n      {body}\n    </testcase>");
+    let _ = writeln!(xml, "  <testsuite name=\"{suite}\" {counts} skipped=\"{skipped}\">");
+    for rule in &results.rules {
+        let [name, file] = [rule.heading.title(), &rule.heading.source].map(escape);
+        let _ = writeln!(xml, "    <testcase name=\"{name}\" classname=\"{file}\">");
+        let _ = writeln!(xml, "      {}\n    </testcase>", case_body(rule));
+    }
+    if !results.warnings.is_empty() {
+        let lines: Vec<_> = results.warnings.iter().map(|warning| format!("warning: {warning}")).collect();
+        let _ = writeln!(xml, "    <system-err>{}</system-err>", escape(&lines.join("\n")));
     }
     xml + "  </testsuite>\n</testsuites>\n"
+}
+
+fn case_body(rule: &RuleResult) -> String {
+    let message = escape(&format!("{}: {}", rule.shown_word(), rule.message));
+    let explanations = rule.explanations.iter().flat_map(text::explain);
+    let details: Vec<_> = explanations.chain(rule.notes.iter().cloned()).collect();
+    let details = escape(&details.join("\n"));
+    match rule.status {
+        Status::Broken => format!("<failure message=\"{message}\">{details}</failure>"),
+        Status::Unknown => format!("<error message=\"{message}\">{details}</error>"),
+        Status::Inconclusive => format!("<skipped message=\"{message}\">{details}</skipped>"),
+        Status::Holds if details.is_empty() => format!("<system-out>{message}</system-out>"),
+        Status::Holds => format!("<system-out>{message}\n{details}</system-out>"),
+    }
 }

@@ -8,7 +8,7 @@ const ROW_HEIGHT: f64 = 32.0;
 const MARGIN: f64 = 14.0;
 const HEAD_HEIGHT: f64 = 28.0;
 
-pub(crate) fn draw(explanation: &Explanation<'_>, system: &str) -> String {
+pub(crate) fn draw(explanation: &Explanation, system: &str) -> String {
     let (alphabet, moments) = (explanation.rule.alphabet(), &explanation.moments);
     let labels: Vec<_> =
         moments.iter().map(|moment| moment.event.map_or(String::new(), |event| text::event(alphabet, event))).collect();

@@ -2,12 +2,14 @@
 
 use unicode_width::UnicodeWidthStr;
 
-use crate::analyse::vacuity::Vacuity;
+use crate::analyse::vacuity::{Doubt, Examination};
 use crate::check::options::{Resource, Verdict};
 use crate::model::alphabet::{Alphabet, Direction, Event, Label};
 use crate::witness::coverage::Tally;
 use crate::witness::explanation::{Explanation, Moment};
 
+/// How the text begins for a run that found no fault but did not really try.
+pub(crate) const NOT_CONCLUSIVE: &str = "not conclusive";
 const MOST_LISTED: usize = 12;
 
 pub(crate) fn count(number: usize, noun: &str) -> String {
@@ -58,16 +60,24 @@ pub(crate) fn meaning(verdict: &Verdict) -> String {
     }
 }
 
-pub(crate) fn vacuity(found: &Vacuity) -> Option<String> {
-    let states = list(&found.unreached);
-    match (found.vacuous, found.unreached.len()) {
-        (true, 0) => Some("holds vacuously: it has no state that could have failed".into()),
-        (true, _) => Some(format!(
-            "holds vacuously: the implementation never reached any state that could have failed (never reached: {states})"
-        )),
-        (false, 0) => None,
-        (false, number) => {
-            Some(format!("the implementation never reached {} of the rule: {states}", count(number, "state")))
+/// Why a rule that holds was not really checked.
+pub(crate) fn doubt(doubt: Doubt) -> &'static str {
+    match doubt {
+        Doubt::Vacuous => "holds vacuously: the implementation never reached any state that could have failed",
+        Doubt::BeyondDepth => "holds vacuously so far: nothing within the depth could have broken it",
+        Doubt::Undecided => "may hold vacuously: the search for a point where it could fail was given up",
+    }
+}
+
+/// What there is to remark on a rule that holds.
+pub(crate) fn examination(found: &Examination) -> Option<String> {
+    let unreached = found.vacuity.as_ref().map_or(&[][..], |vacuity| &vacuity.unreached);
+    match (found.doubt.map(doubt), unreached.len()) {
+        (doubt, 0) => doubt.map(str::to_owned),
+        (Some(doubt), _) => Some(format!("{doubt} (never reached: {})", list(unreached))),
+        (None, number) => {
+            let states = count(number, "state");
+            Some(format!("the implementation never reached {states} of the rule: {}", list(unreached)))
         }
     }
 }
@@ -92,7 +102,7 @@ pub(crate) fn outputs(alphabet: &Alphabet, allowed: &[Label]) -> String {
 }
 
 /// What the rule would have allowed, and what came instead.
-pub(crate) fn blame(explanation: &Explanation<'_>) -> Vec<String> {
+pub(crate) fn blame(explanation: &Explanation) -> Vec<String> {
     let alphabet = explanation.rule.alphabet();
     let (Some(last), [.., before, end]) = (explanation.last_event(), &explanation.moments[..]) else {
         return vec!["The rule starts in `bottom`, so it allows nothing at all.".into()];
@@ -121,7 +131,8 @@ pub(crate) fn blame(explanation: &Explanation<'_>) -> Vec<String> {
 }
 
 /// The steps as a table. An input of a Mealy machine shares a row with its outputs.
-pub(crate) fn steps(explanation: &Explanation<'_>, mealy: bool) -> Vec<String> {
+pub(crate) fn steps(explanation: &Explanation) -> Vec<String> {
+    let mealy = explanation.is_mealy;
     let alphabet = explanation.rule.alphabet();
     let has_model = explanation.moments.iter().any(|moment| moment.implementation.is_some());
     let mut rows = vec![
@@ -184,11 +195,11 @@ pub(crate) fn align<const COLUMNS: usize>(rows: &[[String; COLUMNS]]) -> Vec<Str
 }
 
 /// The whole explanation: the rule, the steps, the blame, and the trace as `after` takes it.
-pub(crate) fn explain(explanation: &Explanation<'_>, mealy: bool, trace: &[Event]) -> Vec<String> {
-    let rule = explanation.rule;
+pub(crate) fn explain(explanation: &Explanation) -> Vec<String> {
+    let Explanation { rule, trace, .. } = explanation;
     let mut lines = vec![format!("Broken rule: {} ({})", rule.name(), rule.source())];
     lines.extend(rule.description().into_iter().flat_map(str::lines).map(|line| format!("  {line}")));
-    for paragraph in [steps(explanation, mealy), blame(explanation)] {
+    for paragraph in [steps(explanation), blame(explanation)] {
         lines.push(String::new());
         lines.extend(paragraph.into_iter().map(|line| format!("  {line}")));
     }

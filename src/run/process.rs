@@ -3,6 +3,7 @@
 use std::ffi::OsString;
 use std::io::{self, Read};
 use std::process::{Child, ChildStdin, ChildStdout, Command, ExitStatus, Stdio};
+use std::sync::atomic::{AtomicU32, Ordering};
 use std::sync::{Arc, Mutex};
 use std::thread::JoinHandle;
 use std::time::{Duration, Instant};
@@ -10,6 +11,19 @@ use std::time::{Duration, Instant};
 const KEPT_OF_STANDARD_ERROR: usize = 2000;
 /// How long a process gets to end, by itself or when asked.
 const GRACE: Duration = Duration::from_millis(500);
+
+/// The number of the running process and of its group, or 0.
+static RUNNING: AtomicU32 = AtomicU32::new(0);
+
+/// Ends the running process and all that it started, for an exit that cannot wait for its owner.
+pub(crate) fn kill_all() {
+    #[cfg(unix)]
+    if let Some(group) = rustix::process::Pid::from_raw(RUNNING.load(Ordering::Relaxed) as i32) {
+        let _ = rustix::process::kill_process_group(group, rustix::process::Signal::KILL);
+        #[cfg(target_os = "linux")]
+        orphans::kill();
+    }
+}
 
 pub(super) struct Process {
     child: Child,
@@ -35,6 +49,7 @@ impl Process {
         #[cfg(target_os = "linux")]
         orphans::adopt();
         let mut process = Self { child: command.spawn()?, complaints: Arc::default(), collector: None };
+        RUNNING.store(process.child.id(), Ordering::Relaxed);
         let Child { stdin, stdout, stderr, .. } = &mut process.child;
         let (Some(input), Some(output), Some(mut errors)) = (stdin.take(), stdout.take(), stderr.take()) else {
             return Err(io::Error::other("the process has no pipes"));
@@ -81,6 +96,7 @@ impl Drop for Process {
         }
         let _ = self.child.kill();
         let _ = self.child.wait();
+        RUNNING.store(0, Ordering::Relaxed);
         #[cfg(target_os = "linux")]
         orphans::kill();
     }

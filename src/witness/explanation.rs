@@ -16,6 +16,7 @@ const SHOWN_AT_END: usize = 30;
 const CONFIGURATION_LENGTH: usize = 100;
 
 /// The start, or the moment after one event.
+#[derive(Clone)]
 pub(crate) struct Moment {
     /// How many events have happened.
     pub(crate) step: usize,
@@ -29,8 +30,13 @@ pub(crate) struct Moment {
 }
 
 /// How one trace breaks one rule.
-pub(crate) struct Explanation<'a> {
-    pub(crate) rule: &'a Model,
+#[derive(Clone)]
+pub(crate) struct Explanation {
+    pub(crate) rule: Model,
+    pub(crate) trace: Vec<Event>,
+    /// Whether an input and its outputs belong together, as in a Mealy machine.
+    pub(crate) is_mealy: bool,
+
     pub(crate) moments: Vec<Moment>,
     /// What the rule would have let happen in place of the last event.
     pub(crate) allowed: Vec<Label>,
@@ -39,8 +45,8 @@ pub(crate) struct Explanation<'a> {
     pub(crate) objecting: Vec<State>,
 }
 
-impl<'a> Explanation<'a> {
-    pub(crate) fn new(implementation: Option<&Model>, rule: &'a Model, trace: &[Event]) -> Self {
+impl Explanation {
+    pub(crate) fn new(implementation: Option<&Model>, rule: &Model, trace: &[Event]) -> Self {
         let hidden: Range<usize> =
             if trace.len() > LONGEST_SHOWN { SHOWN_AT_START + 1..trace.len() + 1 - SHOWN_AT_END } else { 0..0 };
         let mut explorer = Explorer::for_display(&rule.automaton);
@@ -76,7 +82,9 @@ impl<'a> Explanation<'a> {
         }
         let objecting = trace.last().map_or_else(Vec::new, |&last| explorer.objecting(before, last));
         Self {
-            rule,
+            rule: rule.clone(),
+            trace: trace.to_vec(),
+            is_mealy: implementation.is_some_and(|model| model.first_transient.is_some()),
             moments,
             allowed: explorer.allowed_outputs(before),
             required: explorer.required_inputs(before),
@@ -106,7 +114,7 @@ impl<'a> Explanation<'a> {
     }
 
     /// The imported files whose states object.
-    pub(crate) fn objecting_parts(&self) -> Vec<&'a Heading> {
+    pub(crate) fn objecting_parts(&self) -> Vec<&Heading> {
         let mut parts: Vec<&Heading> = Vec::new();
         for origin in self.objecting.iter().map(|&state| self.rule.origin(state)) {
             if origin.source != self.rule.heading.source && parts.iter().all(|part| part.source != origin.source) {

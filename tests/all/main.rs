@@ -2,14 +2,17 @@
 
 mod certificates;
 mod commands;
+mod conclusive;
 mod constructions;
 mod corpus;
 mod docs;
 mod engines;
 mod errors;
 mod files;
+mod guard;
 mod hostile;
 mod layout;
+mod limits;
 mod paper;
 mod random;
 mod reference;

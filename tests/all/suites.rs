@@ -74,7 +74,10 @@ fn every_test_is_singular_and_refined_by_its_specification() {
 
 #[test]
 fn the_vending_suite_kills_every_simple_mutant() {
-    let folder = Folder::with(&[("suite/test-099.yaml", "stale"), ("suite/mine.txt", "kept")]);
+    let folder = Folder::with(&[
+        ("suite/test-099.yaml", "name: test 99\ndescription: Follows\ninitial: top"),
+        ("suite/mine.txt", "kept"),
+    ]);
     folder
         .run(&["gen", &vending("spec"), "-o", "suite"])
         .exits(0)

@@ -75,6 +75,19 @@ impl Folder {
         names
     }
 
+    /// Runs the binary on the words of `line`.
+    pub fn run_line(&self, line: &str) -> Ran {
+        self.run(&line.split_whitespace().collect::<Vec<_>>())
+    }
+
+    /// Runs a shell script, with the binary on its PATH.
+    pub fn shell(&self, script: &str) -> Ran {
+        let binaries = Path::new(BINARY).parent().unwrap();
+        let path = format!("{}:{}", binaries.display(), std::env::var("PATH").unwrap());
+        let mut shell = std::process::Command::new("sh");
+        Ran::from(shell.args(["-c", script]).current_dir(self.0.path()).env("PATH", path).output().unwrap())
+    }
+
     pub fn run(&self, arguments: &[&str]) -> Ran {
         run_in(self.0.path(), arguments, "")
     }
@@ -83,8 +96,14 @@ impl Folder {
 pub fn run_in(folder: &Path, arguments: &[&str], input: &str) -> Ran {
     let done =
         assert_cmd::Command::new(BINARY).current_dir(folder).args(arguments).write_stdin(input).output().unwrap();
-    let [output, errors] = [done.stdout, done.stderr].map(|bytes| String::from_utf8(bytes).unwrap());
-    Ran { code: done.status.code().unwrap_or(-1), output, errors }
+    Ran::from(done)
+}
+
+impl From<std::process::Output> for Ran {
+    fn from(done: std::process::Output) -> Self {
+        let [output, errors] = [done.stdout, done.stderr].map(|bytes| String::from_utf8(bytes).unwrap());
+        Self { code: done.status.code().unwrap_or(-1), output, errors }
+    }
 }
 
 impl Ran {

@@ -1,13 +1,15 @@
 //! The command line.
 
+pub(super) mod limiting;
+pub(super) mod reading;
 pub(super) mod testing;
 
 use std::path::PathBuf;
-use std::time::Duration;
 
 use clap::{Args, Parser, Subcommand, ValueEnum};
 
 use crate::check::options::Engine;
+use crate::cli::arguments::limiting::Limiting;
 use crate::cli::arguments::reading::Reading;
 use crate::cli::arguments::testing::{Generate, Simulate, Test};
 use crate::encode::solver::Solver;
@@ -97,31 +99,6 @@ impl Problem {
 }
 
 #[derive(Args)]
-pub(super) struct Limiting {
-    /// Give up after this long
-    #[arg(long, value_name = "SECONDS", value_parser = seconds)]
-    pub(super) timeout: Option<Duration>,
-    /// Give up when more memory than this is in use
-    #[arg(long, value_name = "MB", value_parser = megabytes)]
-    pub(super) max_memory: Option<usize>,
-}
-
-fn seconds(text: &str) -> Result<Duration, &'static str> {
-    text.parse()
-        .ok()
-        .and_then(|seconds| Duration::try_from_secs_f64(seconds).ok())
-        .ok_or("expected a number of seconds, such as 10 or 0.5")
-}
-
-fn megabytes(text: &str) -> Result<usize, &'static str> {
-    text.parse()
-        .ok()
-        .filter(|&number| number > 0)
-        .map(|number: usize| number.saturating_mul(1_000_000))
-        .ok_or("expected a whole number above 0")
-}
-
-#[derive(Args)]
 pub(super) struct Check {
     #[command(flatten)]
     pub(super) problem: Problem,
@@ -137,8 +114,7 @@ pub(super) struct Check {
     /// Give a verdict for every SPEC, not one for their conjunction
     #[arg(long)]
     pub(super) each: bool,
-    #[command(flatten)]
-    pub(super) limits: Limiting,
+
     /// Print the result as JSON
     #[arg(long)]
     pub(super) json: bool,
@@ -159,6 +135,8 @@ pub(super) struct Check {
     pub(super) vacuity: bool,
     #[command(flatten)]
     pub(super) reading: Reading,
+    #[command(flatten)]
+    pub(super) limits: Limiting,
 }
 
 #[derive(Clone, Copy, ValueEnum)]
@@ -207,6 +185,8 @@ pub(super) struct Certify {
     pub(super) json: bool,
     #[command(flatten)]
     pub(super) reading: Reading,
+    #[command(flatten)]
+    pub(super) limits: Limiting,
 }
 
 #[derive(Args)]
@@ -221,6 +201,8 @@ pub(super) struct Export {
     pub(super) output: PathBuf,
     #[command(flatten)]
     pub(super) reading: Reading,
+    #[command(flatten)]
+    pub(super) limits: Limiting,
 }
 
 #[derive(Args)]
@@ -236,6 +218,8 @@ pub(super) struct After {
     pub(super) json: bool,
     #[command(flatten)]
     pub(super) reading: Reading,
+    #[command(flatten)]
+    pub(super) limits: Limiting,
 }
 
 #[derive(Args)]
@@ -257,6 +241,8 @@ pub(super) struct Convert {
     pub(super) output: PathBuf,
     #[command(flatten)]
     pub(super) reading: Reading,
+    #[command(flatten)]
+    pub(super) limits: Limiting,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
@@ -276,13 +262,12 @@ pub(super) struct Lint {
     /// The specifications; they are conjoined
     #[arg(value_name = "SPEC", required = true)]
     pub(super) specifications: Vec<PathBuf>,
-    #[command(flatten)]
-    pub(super) limits: Limiting,
+
     /// Print the result as JSON
     #[arg(long)]
     pub(super) json: bool,
     #[command(flatten)]
     pub(super) reading: Reading,
+    #[command(flatten)]
+    pub(super) limits: Limiting,
 }
-
-pub(crate) mod reading;

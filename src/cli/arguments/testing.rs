@@ -5,6 +5,7 @@ use std::path::PathBuf;
 
 use clap::{Args, ValueEnum};
 
+use crate::cli::arguments::limiting::Limiting;
 use crate::cli::arguments::reading::Reading;
 use crate::run::wire::Wire;
 
@@ -13,7 +14,7 @@ pub(in crate::cli) struct Generate {
     /// The specifications; they are conjoined
     #[arg(value_name = "SPEC", required = true)]
     pub(in crate::cli) specifications: Vec<PathBuf>,
-    /// The folder for test-001.yaml and so on; it loses earlier files with such names
+    /// The folder for test-001.yaml and so on; it loses the tests of an earlier suite
     #[arg(short, long, value_name = "DIR")]
     pub(in crate::cli) output: PathBuf,
     /// The same seed gives the same suite
@@ -27,6 +28,8 @@ pub(in crate::cli) struct Generate {
     pub(in crate::cli) json: bool,
     #[command(flatten)]
     pub(in crate::cli) reading: Reading,
+    #[command(flatten)]
+    pub(in crate::cli) limits: Limiting,
 }
 
 #[derive(Clone, Copy, ValueEnum)]
@@ -89,6 +92,8 @@ pub(in crate::cli) struct Test {
     pub(in crate::cli) command: Vec<OsString>,
     #[command(flatten)]
     pub(in crate::cli) reading: Reading,
+    #[command(flatten)]
+    pub(in crate::cli) limits: Limiting,
 }
 
 #[derive(Args)]
@@ -109,4 +114,6 @@ pub(in crate::cli) struct Simulate {
     pub(in crate::cli) listen: Option<String>,
     #[command(flatten)]
     pub(in crate::cli) reading: Reading,
+    #[command(flatten)]
+    pub(in crate::cli) limits: Limiting,
 }

@@ -1,0 +1,96 @@
+//! The files that commands write about their results: JUnit XML, the report and witnesses.
+
+use std::path::{Path, PathBuf};
+
+use ahash::AHashSet;
+
+use crate::cli::job::Job;
+use crate::error::{Error, Result};
+use crate::format::output::Outputs;
+use crate::format::{Format, picture};
+use crate::model::{Heading, Model};
+use crate::report::results::{Results, RuleResult};
+use crate::report::{html, junit, sequence};
+use crate::witness::Counterexample;
+use crate::witness::explanation::Explanation;
+
+/// The documents that a user asked for.
+#[derive(Clone, Copy)]
+pub(super) struct Documents<'a> {
+    pub(super) junit: Option<&'a PathBuf>,
+    pub(super) report: Option<&'a PathBuf>,
+}
+
+impl<'a> Documents<'a> {
+    pub(super) fn paths(self) -> impl Iterator<Item = &'a PathBuf> {
+        self.junit.into_iter().chain(self.report)
+    }
+
+    pub(super) fn are_wanted(self) -> bool {
+        self.paths().next().is_some()
+    }
+
+    /// The documents about `rules`, with the warnings that the terminal has shown.
+    pub(super) fn add(self, job: &Job, subject: &Heading, rules: Vec<RuleResult>, outputs: &mut Outputs) {
+        let results = Results { subject: subject.clone(), warnings: job.warnings(), rules };
+        if let Some(path) = self.junit {
+            outputs.add(path, junit::document(&results));
+        }
+        if let Some(path) = self.report {
+            outputs.add(path, html::page(&results));
+        }
+    }
+}
+
+/// A folder name for each of `rules`. No two are alike, even where case does not count.
+pub(super) fn folder_names<'a>(rules: impl IntoIterator<Item = &'a Heading>) -> Vec<String> {
+    let mut taken = AHashSet::new();
+    let mut names = Vec::new();
+    for rule in rules {
+        let stem = Path::new(&rule.source).file_stem().unwrap_or("rule".as_ref()).to_string_lossy();
+        let mut name = stem.to_string();
+        let mut number = names.len();
+        while !taken.insert(name.to_lowercase()) {
+            name = format!("{stem}-{number}");
+            number += 1;
+        }
+        names.push(name);
+    }
+    names
+}
+
+/// Adds a counterexample as a test, with its tester and pictures.
+pub(super) fn add_witness(
+    job: &Job,
+    folder: &Path,
+    implementation: Option<&Model>,
+    found: &Counterexample,
+    outputs: &mut Outputs,
+) -> Result<()> {
+    let singular = found.singular()?;
+    outputs.add_to_folder(folder.join("singular.yaml"), singular.write(Format::Yaml)?);
+    let tester = singular.tester(usize::MAX);
+    let of_tester = |format| match &tester {
+        Ok(tester) => tester.write(format),
+        Err(reason) => Err(Error::Unrepresentable(reason.to_string())),
+    };
+    let draw = |explanation: &Explanation| picture::draw(&explanation.rule, &explanation.path());
+    let explanation = Explanation::new(implementation, &found.broken[0].1, &found.events);
+    let system = implementation.map_or("system", Model::name);
+    for (name, contents) in [
+        ("tester.yaml", of_tester(Format::Yaml)),
+        ("tester.svg", of_tester(Format::Svg)),
+        ("singular.svg", draw(&Explanation::new(None, &singular, &found.events))),
+        ("rule.svg", draw(&explanation)),
+        ("trace.svg", Ok(sequence::draw(&explanation, system))),
+    ] {
+        match contents {
+            Ok(contents) => outputs.add_to_folder(folder.join(name), contents),
+            Err(reason) => {
+                job.warn(format!("{name} is left out: {reason}"));
+                outputs.retire(folder.join(name));
+            }
+        }
+    }
+    Ok(())
+}

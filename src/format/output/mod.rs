@@ -1,0 +1,143 @@
+//! The one guard for every file that is written.
+//!
+//! It checks all paths before it touches one, puts the files in place only once all are on disk,
+//! never replaces an input of the run, and in a folder of outputs touches only files of its own.
+
+pub(crate) mod destination;
+pub(crate) mod ownership;
+pub(crate) mod staging;
+
+use std::fs;
+use std::path::PathBuf;
+
+use ahash::AHashSet;
+
+use crate::error::{Error, Result};
+use crate::format::inputs::{Identity, Inputs};
+use crate::format::output::destination::Destination;
+use crate::format::output::ownership::{is_ours, may_be_model};
+use crate::format::output::staging::Staging;
+use std::path::Path;
+
+/// Who chose the name of a file.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Naming {
+    /// The user did, and so allowed it to be replaced.
+    ByUser,
+    /// The user named only its folder.
+    InFolder,
+}
+
+struct Output {
+    path: PathBuf,
+    contents: Vec<u8>,
+    naming: Naming,
+}
+
+/// The files of one command.
+#[derive(Default)]
+pub(crate) struct Outputs {
+    files: Vec<Output>,
+    stale: Vec<PathBuf>,
+}
+
+/// What a command did to the disk. Devices and pipes are not listed.
+#[derive(Default)]
+pub(crate) struct Written {
+    pub(crate) named: Vec<PathBuf>,
+    pub(crate) in_folders: Vec<PathBuf>,
+    pub(crate) removed: Vec<PathBuf>,
+}
+
+impl Outputs {
+    /// Adds a file that the user named.
+    pub(crate) fn add(&mut self, path: impl Into<PathBuf>, contents: impl Into<Vec<u8>>) {
+        self.files.push(Output { path: path.into(), contents: contents.into(), naming: Naming::ByUser });
+    }
+
+    /// Adds a file to a folder of outputs.
+    pub(crate) fn add_to_folder(&mut self, path: PathBuf, contents: impl Into<Vec<u8>>) {
+        self.files.push(Output { path, contents: contents.into(), naming: Naming::InFolder });
+    }
+
+    /// Removes a file that the new ones outdate, if aiabmc wrote it.
+    pub(crate) fn retire(&mut self, path: PathBuf) {
+        self.stale.push(path);
+    }
+
+    /// Checks every path, and gives where each file would go.
+    pub(crate) fn check(&self, inputs: &Inputs) -> Result<Vec<Destination>> {
+        let read = inputs.identities();
+        let mut destinations = Vec::new();
+        for Output { path, naming, .. } in &self.files {
+            let destination = Destination::of(path).map_err(|error| Error::io(path, error))?;
+            if Identity::of_file(path).is_some_and(|identity| read.contains(&identity)) {
+                return Err(refusal(path, "is an input of this run and would be overwritten; name another file"));
+            }
+            let replaces = matches!(destination, Destination::File(_)) && path.exists();
+            if replaces && *naming == Naming::InFolder && !is_ours(path) {
+                return Err(refusal(path, "was not written by aiabmc; move it, or name another folder"));
+            }
+            if replaces && *naming == Naming::ByUser && !inputs.are_all_known() && may_be_model(path) {
+                return Err(refusal(path, "may be imported by a model that was not read to its end; it is kept"));
+            }
+            destinations.push(destination);
+        }
+        ensure_apart(&destinations)?;
+        Ok(destinations)
+    }
+
+    /// Writes all files, or none.
+    pub(crate) fn commit(self, inputs: &Inputs) -> Result<Written> {
+        let destinations = self.check(inputs)?;
+        let removed = self.removable(inputs)?;
+        let mut written = Written { removed, ..Written::default() };
+        let mut staging = Staging::default();
+        for (file, destination) in self.files.iter().zip(&destinations) {
+            let Destination::File(place) = destination else { continue };
+            staging.add(place, &file.contents).map_err(|error| Error::io(&file.path, error))?;
+            match file.naming {
+                Naming::ByUser => written.named.push(file.path.clone()),
+                Naming::InFolder => written.in_folders.push(file.path.clone()),
+            }
+        }
+        // What went to a stream cannot be taken back, so streams come as late as they can.
+        for (file, destination) in self.files.iter().zip(&destinations) {
+            let Destination::Stream(stream) = destination else { continue };
+            stream.append(&file.contents).map_err(|error| Error::io(&file.path, error))?;
+        }
+        staging.put_in_place()?;
+        for path in &written.removed {
+            fs::remove_file(path).map_err(|error| Error::io(path, error))?;
+        }
+        Ok(written)
+    }
+
+    /// The retired files that aiabmc wrote and that no new one replaces.
+    fn removable(&self, inputs: &Inputs) -> Result<Vec<PathBuf>> {
+        let read = inputs.identities();
+        let renewed: AHashSet<_> = self.files.iter().map(|file| &file.path).collect();
+        let mut removable = Vec::new();
+        for path in self.stale.iter().filter(|path| !renewed.contains(path) && is_ours(path)) {
+            if Identity::of_file(path).is_some_and(|identity| read.contains(&identity)) {
+                return Err(refusal(path, "is an input of this run and would be removed; name another folder"));
+            }
+            removable.push(path.clone());
+        }
+        Ok(removable)
+    }
+}
+
+fn refusal(path: &Path, reason: &str) -> Error {
+    Error::Usage(format!("{} {reason}", path.display()))
+}
+
+/// Refuses one path for two files, or for a file and the folder of another.
+fn ensure_apart(destinations: &[Destination]) -> Result<()> {
+    let mut places: Vec<_> = destinations.iter().filter_map(Destination::file).collect();
+    places.sort_unstable();
+    match places.windows(2).find(|pair| pair[1].starts_with(pair[0])) {
+        Some(pair) => Err(refusal(pair[0], "is named for two outputs; give each a path of its own")),
+        None => Ok(()),
+    }
+}

@@ -1,0 +1,70 @@
+//! What a document is given: a result for each rule, whichever command found it.
+
+use crate::analyse::finding::Finding;
+use crate::check::options::Verdict;
+use crate::model::Heading;
+use crate::report::text;
+use crate::report::text::NOT_CONCLUSIVE;
+use crate::witness::explanation::Explanation;
+
+/// How a rule stands, most urgent first.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum Status {
+    Broken,
+    Unknown,
+    /// No fault was found, but none was really looked for.
+    Inconclusive,
+    Holds,
+}
+
+pub(crate) struct RuleResult {
+    pub(crate) heading: Heading,
+    pub(crate) status: Status,
+    /// The verdict, as the JSON has it.
+    pub(crate) word: &'static str,
+    pub(crate) message: String,
+    pub(crate) notes: Vec<String>,
+    pub(crate) explanations: Vec<Explanation>,
+}
+
+pub(crate) struct Results {
+    /// The implementation or the system.
+    pub(crate) subject: Heading,
+    /// Those that the terminal shows.
+    pub(crate) warnings: Vec<String>,
+    pub(crate) rules: Vec<RuleResult>,
+}
+
+impl RuleResult {
+    /// A result without notes or explanations.
+    pub(crate) fn new(heading: &Heading, status: Status, word: &'static str, message: String) -> Self {
+        Self { heading: heading.clone(), status, word, message, notes: Vec::new(), explanations: Vec::new() }
+    }
+
+    /// For a rule that no verdict was reached on.
+    pub(crate) fn unknown(heading: &Heading, reason: &str) -> Self {
+        Self::new(heading, Status::Unknown, "unknown", reason.into())
+    }
+
+    /// The verdict for people.
+    pub(crate) fn shown_word(&self) -> &'static str {
+        if self.status == Status::Inconclusive { NOT_CONCLUSIVE } else { self.word }
+    }
+}
+
+impl From<&Finding> for RuleResult {
+    fn from(finding: &Finding) -> Self {
+        let verdict = &finding.report.verdict;
+        let status = match verdict {
+            Verdict::Violation(_) => Status::Broken,
+            Verdict::Unknown { .. } => Status::Unknown,
+            _ if finding.is_conclusive() => Status::Holds,
+            _ => Status::Inconclusive,
+        };
+        Self {
+            notes: text::examination(&finding.examination).into_iter().collect(),
+            explanations: finding.explanations.clone(),
+            ..Self::new(&finding.rule.heading, status, text::word(verdict), text::meaning(verdict))
+        }
+    }
+}
