@@ -2,11 +2,15 @@
 
 pub(crate) mod aut;
 pub(crate) mod builder;
+pub(crate) mod conventions;
 pub(crate) mod dot;
+pub(crate) mod doubts;
 pub(crate) mod expression;
 pub(crate) mod imports;
 pub(crate) mod inputs;
 pub(crate) mod loader;
+pub(crate) mod mealy;
+pub(crate) mod naming;
 pub(crate) mod output;
 pub(crate) mod picture;
 pub(crate) mod reader;

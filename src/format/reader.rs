@@ -6,7 +6,7 @@ use std::rc::Rc;
 use ahash::AHashMap;
 
 use crate::error::{Error, Result};
-use crate::format::dot::label::MealyOutputs;
+use crate::format::conventions::Conventions;
 use crate::format::dot::lexer::skip_comments;
 use crate::format::imports::Imports;
 use crate::format::inputs::Inputs;
@@ -20,10 +20,12 @@ enum Syntax {
     Yaml,
     Aut,
     Dot,
+    /// A format that is known only by its name.
+    Foreign(&'static str),
 }
 
 pub(super) struct Reader<'a> {
-    outputs: &'a MealyOutputs,
+    conventions: &'a Conventions,
     read: &'a Inputs,
     /// The files being read, outermost first.
     open: Vec<(PathBuf, String)>,
@@ -32,8 +34,8 @@ pub(super) struct Reader<'a> {
 }
 
 impl<'a> Reader<'a> {
-    pub(super) fn new(outputs: &'a MealyOutputs, read: &'a Inputs) -> Self {
-        Self { outputs, read, open: Vec::new(), imported: AHashMap::new(), warnings: Vec::new() }
+    pub(super) fn new(conventions: &'a Conventions, read: &'a Inputs) -> Self {
+        Self { conventions, read, open: Vec::new(), imported: AHashMap::new(), warnings: Vec::new() }
     }
 
     pub(super) fn read(&mut self, source: &Source) -> Result<Draft> {
@@ -46,12 +48,17 @@ impl<'a> Reader<'a> {
         self.open.push((identity(Path::new(&source.name)), source.name.clone()));
         let draft = match detect(source) {
             Syntax::Yaml => yaml::read::read(source, self),
-            Syntax::Aut => aut::read::read(source),
-            Syntax::Dot => dot::read::read(source, self.outputs),
+            Syntax::Aut => aut::read::read(source, &self.conventions.outputs),
+            Syntax::Dot => dot::read::read(source, self.conventions),
+            Syntax::Foreign(name) => {
+                let message = format!("this is {name}, which is not read");
+                Err(source.error(0, message, "let the tool that wrote it write DOT or .aut"))
+            }
         };
         let identity = self.open.pop().map(|(identity, _)| identity).unwrap_or_default();
         draft.map(|mut draft| {
             draft.heading.identity = identity;
+            self.warnings.append(&mut draft.warnings);
             draft
         })
     }
@@ -105,10 +112,27 @@ fn detect(source: &Source) -> Syntax {
     let extension =
         Path::new(&source.name).extension().map(|extension| extension.to_string_lossy().to_ascii_lowercase());
     match (word.as_str(), extension.as_deref()) {
+        _ if is_mcrl2_fsm(start) => Syntax::Foreign("mCRL2's FSM format"),
         _ if is_key => Syntax::Yaml,
+        ("dfa" | "mealy" | "moore", _) if rest.trim_start().starts_with(['[', '{']) => {
+            Syntax::Foreign("AutomataLib's TAF format")
+        }
         ("des", _) => Syntax::Aut,
         ("digraph" | "graph" | "strict", _) | (_, Some("dot" | "gv")) => Syntax::Dot,
         (_, Some("aut")) => Syntax::Aut,
         _ => Syntax::Yaml,
     }
+}
+
+/// Parameters, states and transitions like `1 2 "a"`, with a line `---` between them.
+fn is_mcrl2_fsm(text: &str) -> bool {
+    let first_line = text.lines().next().unwrap_or("").trim();
+    let is_parameter = first_line.split_once('(').is_some_and(|(name, _)| !name.contains([':', ' ', '{']));
+    if first_line != "---" && !is_parameter {
+        return false;
+    }
+    let mut lines = text.lines().map(str::trim);
+    let is_number = |word: &str| word.parse::<u64>().is_ok();
+    lines.by_ref().filter(|&line| line == "---").nth(1).is_some()
+        && lines.next().is_none_or(|line| line.split_whitespace().take(2).all(is_number))
 }

@@ -49,6 +49,15 @@ pub(crate) struct Edge {
     pub(crate) target: Configuration,
 }
 
+/// A Mealy label that could also have been split into this input and output.
+#[derive(Clone, Debug)]
+pub(crate) struct OtherReading {
+    pub(crate) input: String,
+    pub(crate) output: String,
+    /// Says where it is, and names both readings.
+    pub(crate) message: String,
+}
+
 #[derive(Debug)]
 pub(crate) struct Draft {
     pub(crate) heading: Heading,
@@ -60,6 +69,13 @@ pub(crate) struct Draft {
     pub(crate) edges: Vec<Edge>,
     pub(crate) turn_based: bool,
     pub(crate) first_transient: Option<State>,
+    /// What its reader had to assume.
+    pub(crate) warnings: Vec<String>,
+    pub(crate) other_readings: Vec<OtherReading>,
+    /// The output of a Moore machine's initial state, where that is not given.
+    pub(crate) unsaid_output: Option<String>,
+    /// Whether it has a conjunction, beside which no label may become `tau`.
+    pub(crate) forbids_hiding: bool,
     labels: Vec<DraftLabel>,
     keys: AHashMap<DraftLabel, Key>,
 }
@@ -75,6 +91,10 @@ impl Draft {
             edges: Vec::new(),
             turn_based: false,
             first_transient: None,
+            warnings: Vec::new(),
+            other_readings: Vec::new(),
+            unsaid_output: None,
+            forbids_hiding: false,
             labels: Vec::new(),
             keys: AHashMap::new(),
         }
@@ -89,6 +109,12 @@ impl Draft {
             self.labels.push(label.clone());
             Key(Key::FIRST_LABEL + self.labels.len() as u32 - 1)
         })
+    }
+
+    /// The keys of the labels that are marked as of `direction`.
+    pub(crate) fn keys_of(&self, direction: Direction) -> Vec<Key> {
+        let labels = (Key::FIRST_LABEL..).zip(&self.labels);
+        labels.filter(|(_, label)| label.direction == Some(direction)).map(|(key, _)| Key(key)).collect()
     }
 
     pub(crate) fn labels(&self) -> &[DraftLabel] {
@@ -122,6 +148,8 @@ impl Draft {
             }
             self.parts.push(Part { heading: part.heading.clone(), states: start..names.len() });
         }
+        self.other_readings.extend_from_slice(&other.other_readings);
+        self.forbids_hiding |= other.forbids_hiding;
         let keys: Vec<_> = other.labels.iter().map(|label| self.key_of(label.clone())).collect();
         let translate = self.lattice.absorb(&other.lattice, |state| images[state.index()].0);
         self.edges.extend(other.edges.iter().filter(|edge| images[edge.source.index()].1).map(|edge| Edge {

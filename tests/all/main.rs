@@ -14,6 +14,7 @@ mod hostile;
 mod layout;
 mod limits;
 mod paper;
+mod producers;
 mod random;
 mod reference;
 #[cfg(unix)]

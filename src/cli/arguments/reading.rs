@@ -18,12 +18,18 @@ pub(in crate::cli) struct Reading {
     /// Take this output of Mealy and Moore machines for none (implies --quiescence; may be repeated)
     #[arg(long, value_name = "NAME", allow_hyphen_values = true)]
     empty_output: Vec<String>,
-    /// The unmarked .aut labels that are inputs; it must match whole names unless it has ^ or $
+    /// The unmarked labels of .aut and DOT that are inputs; it must match whole names unless it has ^ or $
     #[arg(long, value_name = "REGEX")]
     inputs: Option<String>,
-    /// The .aut labels that are internal steps, matched like --inputs
+    /// The labels of .aut and DOT that are internal steps, matched like --inputs
     #[arg(long, value_name = "REGEX")]
     hide: Option<String>,
+    /// The initial state of DOT files that mark none
+    #[arg(long, value_name = "STATE")]
+    initial: Option<String>,
+    /// A Moore machine first gives the output of its initial state
+    #[arg(long)]
+    initial_output: bool,
 }
 
 impl Reading {
@@ -32,6 +38,7 @@ impl Reading {
         loader = self.split_outputs.iter().fold(loader, Loader::split_outputs);
         loader = self.empty_output.iter().fold(loader, Loader::empty_output);
         loader = self.inputs.iter().fold(loader, Loader::inputs);
+        loader = self.initial.iter().fold(loader.initial_output(self.initial_output), Loader::initial);
         self.hide.iter().fold(loader, Loader::hide)
     }
 }

@@ -3,6 +3,8 @@
 use ahash::AHashMap;
 
 use crate::error::{Error, Result};
+use crate::format::aut::mealy;
+use crate::format::mealy::MealyOutputs;
 use crate::format::source::{Source, shown};
 use crate::lattice::State;
 use crate::model::alphabet::Direction;
@@ -14,7 +16,7 @@ const TRANSITION: &str = "a transition is written `(FROM, \"LABEL\", TO)`";
 /// `(0,a,0)`
 const SHORTEST_TRANSITION: usize = 7;
 
-pub(in crate::format) fn read(source: &Source) -> Result<Draft> {
+pub(in crate::format) fn read(source: &Source, outputs: &MealyOutputs) -> Result<Draft> {
     let (header, mut rest) = split_line(source.text.trim_start());
     let mut reader = Reader {
         source,
@@ -50,7 +52,7 @@ pub(in crate::format) fn read(source: &Source) -> Result<Draft> {
         return Err(source.error(source.text.trim_end().len(), message, "the file seems cut off; write it again"));
     }
     reader.draft.names = reader.listed.map_or(StateNames::Numbered(reader.declared as usize), StateNames::Listed);
-    Ok(reader.draft)
+    mealy::recognise(source, reader.draft, outputs)
 }
 
 fn split_line(text: &str) -> (&str, &str) {
@@ -183,9 +185,12 @@ impl<'a> Reader<'a> {
             return Ok(key);
         }
         let quoted = field.strip_prefix('"').and_then(|rest| rest.strip_suffix('"'));
+        let exchange =
+            field.strip_prefix('\'').and_then(|rest| rest.strip_suffix('\'')).filter(|text| text.contains(" / "));
+        let quoted = quoted.or(exchange);
         let text = quoted.unwrap_or(field);
         let suspect = is_several_fields(text, quoted.is_some());
-        let (direction, name) = split_mark(text);
+        let (direction, name) = if exchange.is_some() { (None, text) } else { split_mark(text) };
         if name.is_empty() || suspect || quoted.is_none() && (field.starts_with('"') || field.ends_with('"')) {
             return Err(self.error(
                 field,

@@ -1,10 +1,12 @@
 //! The grammar of DOT: tokens to nodes and edges, with defaults and subgraphs worked in.
 
+use std::borrow::Cow;
 use std::rc::Rc;
 
 use ahash::AHashMap;
 
 use crate::error::{Error, Result};
+use crate::format::dot::attributes::{Assignment, Attributes};
 use crate::format::dot::lexer::{Kind, Lexer, Token};
 use crate::format::source::{Source, shown};
 use crate::model::names::{Names, composed};
@@ -13,45 +15,17 @@ const DEEPEST_NESTING: usize = 64;
 /// What edges between subgraphs may multiply to.
 const LARGEST_EXPANSION: usize = 10_000_000;
 
-/// The attributes that carry meaning; the others are about looks.
-#[derive(Clone, Default)]
-pub(super) struct Attributes<'a> {
-    pub(super) label: Option<Rc<Token<'a>>>,
-    pub(super) shape: Option<Rc<Token<'a>>>,
-    pub(super) role: Option<Rc<Token<'a>>>,
-}
-
-impl<'a> Attributes<'a> {
-    fn over(&self, outer: &Self) -> Self {
-        let Self { label, shape, role } = self.clone();
-        Self {
-            label: label.or(outer.label.clone()),
-            shape: shape.or(outer.shape.clone()),
-            role: role.or(outer.role.clone()),
-        }
-    }
-
-    fn set(&mut self, list: &[(Token<'a>, Rc<Token<'a>>)]) {
-        for (name, value) in list {
-            match &*name.text {
-                "label" => self.label = Some(value.clone()),
-                "shape" => self.shape = Some(value.clone()),
-                "aia" => self.role = Some(value.clone()),
-                _ => {}
-            }
-        }
-    }
-}
-
 pub(super) struct Node<'a> {
     pub(super) attributes: Attributes<'a>,
     pub(super) offset: usize,
 }
 
-pub(super) struct Edge<'a> {
+#[derive(Clone, Copy)]
+pub(super) struct Edge {
     pub(super) from: usize,
     pub(super) to: usize,
-    pub(super) label: Option<Rc<Token<'a>>>,
+    /// A place in [`Graph::labels`].
+    pub(super) label: Option<u32>,
     pub(super) offset: usize,
 }
 
@@ -59,9 +33,11 @@ pub(super) struct Edge<'a> {
 pub(super) struct Graph<'a> {
     pub(super) identifiers: Names,
     pub(super) nodes: Vec<Node<'a>>,
-    pub(super) edges: Vec<Edge<'a>>,
+    pub(super) edges: Vec<Edge>,
+    /// The distinct labels of edges.
+    pub(super) labels: Vec<Rc<Token<'a>>>,
     /// The attributes of the graph itself.
-    pub(super) settings: Vec<(Token<'a>, Rc<Token<'a>>)>,
+    pub(super) settings: Vec<Assignment<'a>>,
 }
 
 #[derive(Clone, Default)]
@@ -91,6 +67,7 @@ pub(super) fn parse(source: &Source) -> Result<Graph<'_>> {
         expansion: 0,
         subgraphs: vec![Subgraph::default()],
         named: AHashMap::new(),
+        label_places: AHashMap::new(),
     };
     if parser.token.is_keyword("strict") {
         parser.advance()?;
@@ -119,6 +96,8 @@ struct Parser<'a> {
     subgraphs: Vec<Subgraph<'a>>,
     /// By parent and name.
     named: AHashMap<(usize, String), usize>,
+    /// By whether it is HTML, and its text.
+    label_places: AHashMap<(bool, Cow<'a, str>), u32>,
 }
 
 impl<'a> Parser<'a> {
@@ -199,21 +178,26 @@ impl<'a> Parser<'a> {
         }
         let mut attributes = scope.edge.clone();
         attributes.set(&list);
+        let label = attributes.label.filter(|_| ends.len() > 1).map(|label| self.place_of(label));
         for pair in ends.windows(2) {
             self.expand((pair[0].len() * pair[1].len()).saturating_sub(1), offset)?;
             for &from in &pair[0] {
-                self.graph.edges.extend(pair[1].iter().map(|&to| Edge {
-                    from,
-                    to,
-                    label: attributes.label.clone(),
-                    offset,
-                }));
+                self.graph.edges.extend(pair[1].iter().map(|&to| Edge { from, to, label, offset }));
             }
         }
         if scope.depth > 0 {
             mentioned.extend(ends.into_iter().flatten());
         }
         Ok(())
+    }
+
+    /// The place of an edge's label; it is added if it is new.
+    fn place_of(&mut self, label: Rc<Token<'a>>) -> u32 {
+        let key = (label.kind == Kind::Html, label.text.clone());
+        *self.label_places.entry(key).or_insert_with(|| {
+            self.graph.labels.push(label);
+            self.graph.labels.len() as u32 - 1
+        })
     }
 
     fn expand(&mut self, amount: usize, offset: usize) -> Result<()> {
@@ -275,7 +259,7 @@ impl<'a> Parser<'a> {
         }
     }
 
-    fn attributes(&mut self) -> Result<Vec<(Token<'a>, Rc<Token<'a>>)>> {
+    fn attributes(&mut self) -> Result<Vec<Assignment<'a>>> {
         let mut list = Vec::new();
         while self.eat("[")? {
             while !self.eat("]")? {

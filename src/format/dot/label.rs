@@ -1,29 +1,8 @@
 //! What the text on an edge or a node says.
 
 use crate::format::dot::lexer::{Kind, Token};
+use crate::format::mealy::{halves, other_splits};
 use crate::model::alphabet::{DELTA, Direction};
-use crate::model::names::composed;
-
-/// How the output of a Mealy or Moore machine becomes a sequence of outputs.
-#[derive(Clone, Debug, Default)]
-pub(in crate::format) struct MealyOutputs {
-    pub(in crate::format) separator: Option<String>,
-    pub(in crate::format) empty: Vec<String>,
-}
-
-impl MealyOutputs {
-    pub(super) fn split<'a>(&self, output: &'a str) -> Vec<&'a str> {
-        let is_some = |name: &&str| {
-            !matches!(*name, "" | DELTA) && !self.empty.iter().any(|empty| composed(empty) == composed(name))
-        };
-        match &self.separator {
-            Some(separator) if is_some(&output) => {
-                output.split(separator.as_str()).map(str::trim).filter(is_some).collect()
-            }
-            _ => Some(output).into_iter().filter(is_some).collect(),
-        }
-    }
-}
 
 /// A label as plain text. An HTML label with a line break has two parts.
 pub(super) struct Text {
@@ -63,12 +42,25 @@ impl Text {
         self.is_broken() || self.head.contains(" / ")
     }
 
-    /// Whether it stacks the labels of several Mealy edges.
+    /// Whether an HTML label stacks those of several Mealy edges; its breaks could then mean two things.
     pub(super) fn has_several_lines(&self) -> bool {
-        match &self.tail {
-            Some(tail) => tail.trim().contains('\n') || self.head.contains(" / ") && tail.contains(" / "),
-            None => self.head.trim().contains('\n'),
+        let is_stacked =
+            |tail: &String| tail.trim().contains('\n') || self.head.contains(" / ") && tail.contains(" / ");
+        self.tail.as_ref().is_some_and(is_stacked)
+    }
+
+    /// A text for each transition: each line of a label is one.
+    pub(super) fn into_lines(self) -> Vec<Self> {
+        if self.is_broken() {
+            return vec![self];
         }
+        let lines = self.head.lines().filter(|line| !line.trim().is_empty());
+        lines.map(|line| Self { head: line.into(), tail: None }).collect()
+    }
+
+    /// The other ways in which a Mealy label could be split.
+    pub(super) fn other_splits(&self) -> Vec<(&str, &str)> {
+        if self.is_broken() { Vec::new() } else { other_splits(&self.head) }
     }
 
     /// Whether it reads like `?a, ?b`.
@@ -115,10 +107,6 @@ impl Text {
         let last = self.tail.as_ref().unwrap_or(&self.head).rsplit(':').next()?.trim();
         last.parse().is_ok_and(|number: f64| (0.0..=1.0).contains(&number)).then_some(last)
     }
-}
-
-fn halves(text: &str) -> Option<(&str, &str)> {
-    text.split_once(" / ").or_else(|| text.split_once('/')).map(|(input, output)| (input.trim(), output.trim()))
 }
 
 fn decode_entities(text: &str) -> String {

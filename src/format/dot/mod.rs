@@ -3,9 +3,12 @@
 //! What DOT has no words for is kept in attributes that Graphviz ignores: `aia` marks a node as
 //! `and`, `or`, `top` or `bottom`, and the graph may have `inputs`, `outputs` and `turn_based`.
 
+pub(crate) mod attributes;
 pub(crate) mod graph;
 pub(crate) mod label;
 pub(crate) mod lexer;
 pub(crate) mod read;
+pub(crate) mod settings;
+pub(crate) mod start;
 pub(crate) mod style;
 pub(crate) mod write;

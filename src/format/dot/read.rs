@@ -1,17 +1,22 @@
 //! A graph to a draft: a Mealy machine, a Moore machine, or a plain automaton.
 
-use ahash::AHashMap;
+use std::ops::Range;
+
+use ahash::{AHashMap, AHashSet};
 
 use crate::error::{Error, Result};
-use crate::format::dot::graph::{self, Graph};
-use crate::format::dot::label::{MealyOutputs, Text};
-use crate::format::dot::style::{LABELS, Labelled, Style, moore_output};
+use crate::format::conventions::Conventions;
+use crate::format::dot::graph::{self, Graph, Node};
+use crate::format::dot::label::Text;
+use crate::format::dot::style::{LABELS, Line, Style};
+use crate::format::dot::{settings, start};
 use crate::format::expression::DEEPEST_NESTING;
+use crate::format::mealy::{MealyBuilder, SPLIT_CLEARLY, other_reading};
 use crate::format::source::{Source, shown};
 use crate::lattice::{Configuration, Operator, State};
 use crate::model::alphabet::{DELTA, Direction};
-use crate::model::draft::{Draft, Edge, Key};
-use crate::model::names::{Names, StateNames};
+use crate::model::draft::{Draft, DraftLabel, Edge, Key, OtherReading};
+use crate::model::names::{Names, StateNames, composed};
 
 const ONE_EACH: &str = "give each transition an edge of its own";
 
@@ -22,133 +27,130 @@ enum Role {
     Formula(Configuration),
 }
 
-pub(in crate::format) fn read(source: &Source, outputs: &MealyOutputs) -> Result<Draft> {
-    let graph = graph::parse(source)?;
-    let mut reader = Reader {
-        source,
-        graph: &graph,
-        outputs,
-        style: None,
-        draft: Draft::new(&source.name),
-        names: Names::default(),
-        roles: Vec::new(),
-        branches: AHashMap::new(),
-        transient: AHashMap::new(),
-    };
-    reader.settings()?;
-    reader.assign_roles()?;
-    let (mut starts, mut transitions) = (Vec::new(), Vec::new());
-    for edge in &graph.edges {
-        match reader.roles[edge.from] {
-            Role::Start => starts.push(edge),
-            Role::Junction(_) => reader.branches.entry(edge.from).or_default().push(edge),
-            Role::Formula(formula) => {
-                let state =
-                    formula.as_state().ok_or_else(|| reader.error(edge, "an edge leaves ⊤ or ⊥", "remove it"))?;
-                let text = edge.label.as_deref().map(Text::of).filter(|text| !text.head.trim().is_empty());
-                transitions.push((
-                    edge,
-                    state,
-                    text.ok_or_else(|| reader.error(edge, "this edge has no label", LABELS))?,
-                ));
-            }
-        }
-    }
-    reader.transitions(&transitions)?;
-    if starts.is_empty() {
-        let example = reader.names.iter().next().unwrap_or("s0");
-        let offset = graph.nodes.first().map_or(0, |node| node.offset);
-        return Err(source.error(
-            offset,
-            "the graph has no initial state",
-            format!("mark it with an edge from `__start0`: `__start0 -> {example};`"),
-        ));
-    }
-    let initials = starts.into_iter().map(|edge| reader.target(edge, 0)).collect::<Result<Vec<_>>>()?;
-    reader.draft.initial = reader.draft.lattice.join(Operator::Or, initials);
-    let conjoins = reader.draft.lattice.gates().any(|(operator, _)| operator == Operator::And);
-    if let Some((edge, ..)) = transitions.iter().find(|(.., text)| conjoins && text.special() == Some("tau")) {
-        return Err(reader.error(
-            edge,
-            "`tau` is not allowed in a model with a conjunction",
-            "keep the two in different files",
-        ));
-    }
-    reader.draft.names = StateNames::Listed(reader.names);
-    Ok(reader.draft)
-}
-
-/// `__start0`, `__start` or `__start_q1`, but not `__started`.
-fn is_start_marker(identifier: &str) -> bool {
-    identifier.strip_prefix("__start").is_some_and(|rest| !rest.starts_with(char::is_alphabetic))
+/// One line of the label of one edge.
+struct Arrow<'a> {
+    edge: &'a graph::Edge,
+    source: State,
+    /// A place in `Reader::lines`.
+    line: usize,
 }
 
 struct Reader<'a> {
     source: &'a Source,
     graph: &'a Graph<'a>,
-    outputs: &'a MealyOutputs,
+    conventions: &'a Conventions,
     /// What the graph says that it is.
     style: Option<Style>,
     draft: Draft,
     names: Names,
     roles: Vec<Role>,
-    branches: AHashMap<usize, Vec<&'a graph::Edge<'a>>>,
-    /// The state that gives one output and goes on as the configuration.
-    transient: AHashMap<(Key, Configuration), State>,
+    branches: AHashMap<usize, Vec<&'a graph::Edge>>,
+    starts: Vec<&'a graph::Edge>,
+    lines: Vec<Line>,
+}
+
+pub(in crate::format) fn read(source: &Source, conventions: &Conventions) -> Result<Draft> {
+    let graph = graph::parse(source)?;
+    let mut draft = Draft::new(&source.name);
+    let style = settings::read(source, &graph, &mut draft)?;
+    let mut reader = Reader {
+        source,
+        graph: &graph,
+        conventions,
+        style,
+        draft,
+        names: Names::default(),
+        roles: Vec::new(),
+        branches: AHashMap::new(),
+        starts: Vec::new(),
+        lines: Vec::new(),
+    };
+    reader.assign_roles()?;
+    let arrows = reader.sort_edges()?;
+    let shown_outputs: Vec<_> = graph.nodes.iter().map(|node| reader.moore_output(node)).collect();
+    let entering = arrows.iter().filter(|arrow| shown_outputs[arrow.edge.to].is_some()).count();
+    let guess = || Style::guess(source, &graph, &reader.lines, entering, conventions);
+    match style.map_or_else(guess, Ok)? {
+        Style::Plain => reader.plain(&arrows)?,
+        Style::Mealy => reader.mealy(&arrows)?,
+        Style::Moore => reader.moore(&arrows, &shown_outputs)?,
+    }
+    Ok(reader.draft)
 }
 
 impl<'a> Reader<'a> {
-    fn error(&self, edge: &graph::Edge<'_>, message: impl Into<String>, help: &str) -> Error {
+    fn error(&self, edge: &graph::Edge, message: impl Into<String>, help: &str) -> Error {
         self.source.error(edge.offset, message, help)
     }
 
-    fn settings(&mut self) -> Result<()> {
-        for (name, value) in &self.graph.settings {
-            let text = value.unescaped(false);
-            match &*name.text {
-                "turn_based" => {
-                    self.draft.turn_based = text.to_ascii_lowercase().parse().map_err(|_| {
-                        self.source.error(
-                            value.offset,
-                            "`turn_based` is neither true nor false",
-                            "write `turn_based=true`",
-                        )
-                    })?
-                }
-                "aia" => {
-                    self.style = Some(Style::named(&text).ok_or_else(|| {
-                        let message = format!("unknown kind of graph {}", shown(&text));
-                        self.source.error(value.offset, message, "`aia` is plain, mealy or moore")
-                    })?)
-                }
-                "name" => self.draft.heading.name = Some(text.into()),
-                "description" => self.draft.heading.description = Some(text.into()),
-                section @ ("inputs" | "outputs") => {
-                    let direction = if section == "inputs" { Direction::Input } else { Direction::Output };
-                    let names = serde_json::from_str::<Vec<String>>(&text)
-                        .ok()
-                        .filter(|names| names.iter().all(|name| !name.is_empty()));
-                    let fault = || {
-                        self.source.error(
-                            value.offset,
-                            format!("`{section}` is no list of names"),
-                            "write it as JSON, in a string",
-                        )
-                    };
-                    for name in names.ok_or_else(fault)? {
-                        self.draft.key(direction, &name);
+    fn misfit(&self, line: &Line) -> Error {
+        let message = format!("the label {} is not of the same kind as the others", shown(&line.text.head));
+        self.source.error(line.offset, message, LABELS)
+    }
+
+    /// Sets the start arrows and the branches of junctions aside, and gives the transitions.
+    fn sort_edges(&mut self) -> Result<Vec<Arrow<'a>>> {
+        let mut arrows = Vec::with_capacity(self.graph.edges.len());
+        let mut lines_of_label = vec![None; self.graph.labels.len()];
+        for edge in &self.graph.edges {
+            match self.roles[edge.from] {
+                Role::Start => self.starts.push(edge),
+                Role::Junction(_) => self.branches.entry(edge.from).or_default().push(edge),
+                Role::Formula(formula) => {
+                    let source =
+                        formula.as_state().ok_or_else(|| self.error(edge, "an edge leaves ⊤ or ⊥", "remove it"))?;
+                    let lines = edge.label.map_or(0..0, |label| {
+                        lines_of_label[label as usize].get_or_insert_with(|| self.add_lines(label, edge)).clone()
+                    });
+                    if lines.is_empty() {
+                        return Err(self.error(edge, "this edge has no label", LABELS));
+                    }
+                    for line in lines {
+                        self.lines[line].uses += 1;
+                        arrows.push(Arrow { edge, source, line });
                     }
                 }
-                _ => {}
             }
         }
-        Ok(())
+        Ok(arrows)
+    }
+
+    /// Gives the places of the lines of `label`, which `edge` is the first to have.
+    fn add_lines(&mut self, label: u32, edge: &graph::Edge) -> Range<usize> {
+        let first = self.lines.len();
+        let texts = Text::of(&self.graph.labels[label as usize]).into_lines();
+        self.lines.extend(texts.into_iter().map(|text| Line { text, uses: 0, offset: edge.offset }));
+        first..self.lines.len()
+    }
+
+    /// Where the model may start, each with its node.
+    fn initials(&mut self) -> Result<Vec<(usize, Configuration)>> {
+        let mut edges: Vec<_> = self.starts.iter().map(|&edge| *edge).collect();
+        if edges.is_empty() {
+            let wanted = self.conventions.initial.as_deref();
+            let node = start::without_arrow(self.source, self.graph, wanted, &mut self.draft.warnings)?;
+            edges.push(graph::Edge { from: node, to: node, label: None, offset: self.graph.nodes[node].offset });
+        }
+        for edge in &self.starts {
+            let [tail, head] = [edge.from, edge.to].map(|node| self.graph.identifiers.get(node));
+            if !start::is_start_name(tail) {
+                let reason = format!("where the arrow from {} leads", shown(tail));
+                self.draft.warnings.push(format!("{}: starts in {}, {reason}", self.source.name, shown(head)));
+            }
+        }
+        let mut initials = Vec::new();
+        for edge in &edges {
+            initials.push((edge.to, self.target(edge, 0)?));
+        }
+        self.draft.initial = self.draft.lattice.join(Operator::Or, initials.iter().map(|&(_, initial)| initial));
+        Ok(initials)
     }
 
     fn assign_roles(&mut self) -> Result<()> {
+        let tails = start::arrow_tails(self.graph);
         for (identifier, node) in self.graph.identifiers.iter().zip(&self.graph.nodes) {
             self.roles.push(match node.attributes.role.as_deref().map(|role| &*role.text) {
-                None if is_start_marker(identifier) => Role::Start,
+                None if tails[self.roles.len()] => Role::Start,
                 None | Some("state") => Role::Formula(State::new(self.names.add_fresh(identifier)).into()),
                 Some("and") => Role::Junction(Operator::And),
                 Some("or") => Role::Junction(Operator::Or),
@@ -166,7 +168,7 @@ impl<'a> Reader<'a> {
         Ok(())
     }
 
-    fn target(&mut self, edge: &graph::Edge<'_>, depth: usize) -> Result<Configuration> {
+    fn target(&mut self, edge: &graph::Edge, depth: usize) -> Result<Configuration> {
         let operator = match self.roles[edge.to] {
             Role::Formula(formula) => return Ok(formula),
             Role::Junction(operator) => operator,
@@ -195,93 +197,138 @@ impl<'a> Reader<'a> {
         Ok(formula)
     }
 
-    fn transitions(&mut self, transitions: &[Labelled<'a>]) -> Result<()> {
-        let style = self.style.map_or_else(|| Style::guess(self.source, self.graph, transitions), Ok)?;
-        if style == Style::Plain {
-            return transitions.iter().try_for_each(|transition| self.plain(transition));
-        }
-        self.draft.turn_based = true;
-        self.draft.first_transient = Some(State::new(self.names.len()));
-        for (edge, state, text) in transitions {
-            if text.has_several_lines() || style == Style::Moore && text.is_broken() {
-                return Err(self.error(edge, "this label has several lines", ONE_EACH));
+    /// Reads an interface automaton.
+    fn plain(&mut self, arrows: &[Arrow<'a>]) -> Result<()> {
+        let keys = (0..self.lines.len()).map(|line| self.plain_key(line)).collect::<Result<Vec<_>>>()?;
+        for &Arrow { edge, source, line } in arrows {
+            let (key, target) = (keys[line], self.target(edge, 0)?);
+            let may_be_input = |label: &DraftLabel| label.direction != Some(Direction::Output);
+            if target.is_bottom() && (key == Key::OTHER_INPUT || self.draft.label(key).is_some_and(may_be_input)) {
+                let message = "this edge sends an input to `bottom`, but an input cannot be forbidden";
+                return Err(self.error(edge, message, "remove the edge"));
             }
-            if style == Style::Moore {
-                let output = moore_output(self.graph, edge.to).ok_or_else(|| {
-                    self.error(
-                        edge,
-                        "the state that this edge enters has no output",
-                        "label a Moore state `name|output`",
-                    )
-                })?;
-                self.exchange(edge, *state, &[text.head.trim()], &output)?;
-            } else {
-                let parts = text.mealy().filter(|(inputs, _)| !inputs.contains(&""));
-                let (inputs, output) = parts.ok_or_else(|| self.misfit(edge, text))?;
-                self.exchange(edge, *state, &inputs, output)?;
-            }
+            self.draft.edges.push(Edge { source, key, target });
         }
+        self.initials()?;
+        let conjoins = self.draft.lattice.gates().any(|(operator, _)| operator == Operator::And);
+        if let Some(line) = keys.iter().position(|&key| conjoins && key == Key::TAU) {
+            let message = "`tau` is not allowed in a model with a conjunction";
+            return Err(self.source.error(self.lines[line].offset, message, "keep the two in different files"));
+        }
+        self.draft.forbids_hiding = conjoins;
+        self.draft.names = StateNames::Listed(std::mem::take(&mut self.names));
         Ok(())
     }
 
-    fn misfit(&self, edge: &graph::Edge<'_>, text: &Text) -> Error {
-        self.error(edge, format!("the label {} is not of the same kind as the others", shown(&text.head)), LABELS)
-    }
-
-    fn plain(&mut self, (edge, source, text): &Labelled<'a>) -> Result<()> {
+    fn plain_key(&mut self, line: usize) -> Result<Key> {
+        let line @ Line { text, offset, .. } = &self.lines[line];
         let is_guess = self.style.is_none();
-        let (direction, name) = (text.special().map(|_| (Direction::Output, DELTA)))
-            .or(text.marked().filter(|_| !(is_guess && text.is_clearly_mealy())))
-            .ok_or_else(|| self.misfit(edge, text))?;
-        if name.contains('\n') {
-            return Err(self.error(edge, "this label has several lines", ONE_EACH));
-        }
+        let (direction, name) = match (text.special(), text.marked()) {
+            (Some("tau"), _) => return Ok(Key::TAU),
+            (Some("other_input"), _) => return Ok(Key::OTHER_INPUT),
+            (Some("other_output"), _) => return Ok(Key::OTHER_OUTPUT),
+            (Some(_), _) => return Ok(self.draft.key(Direction::Output, DELTA)),
+            _ if is_guess && text.is_clearly_mealy() => return Err(self.misfit(line)),
+            (_, Some((direction, name))) => (Some(direction), name),
+            _ if self.conventions.gives_directions() && !text.is_broken() => (None, text.head.trim()),
+            _ => return Err(self.misfit(line)),
+        };
         if is_guess && text.is_list() {
             let help = format!("{ONE_EACH}; if it is one name, put `aia=plain;` in the graph");
-            return Err(self.error(edge, format!("{} looks like several labels", shown(&text.head)), &help));
+            return Err(self.source.error(*offset, format!("{} looks like several labels", shown(&text.head)), help));
         }
-        let key = match text.special() {
-            Some("tau") => Key::TAU,
-            Some("other_input") => Key::OTHER_INPUT,
-            Some("other_output") => Key::OTHER_OUTPUT,
-            _ => self.draft.key(direction, name),
-        };
-        let target = self.target(edge, 0)?;
-        if target.is_bottom() && (direction == Direction::Input || key == Key::OTHER_INPUT) {
-            return Err(self.error(
-                edge,
-                "this edge sends an input to `bottom`, but an input cannot be forbidden",
-                "remove the edge",
-            ));
-        }
-        self.draft.edges.push(Edge { source: *source, key, target });
-        Ok(())
+        Ok(self.draft.key_of(DraftLabel { direction, name: composed(name).into(), hideable: true }))
     }
 
-    /// Adds `?input` for each of `inputs`, followed by the outputs.
-    fn exchange(&mut self, edge: &graph::Edge<'_>, source: State, inputs: &[&str], output: &str) -> Result<()> {
-        let mut target = self.target(edge, 0)?;
-        if target.as_state().is_none() {
-            return Err(self.error(edge, "an edge of a Mealy or Moore machine must lead to a state", LABELS));
+    /// The state that an edge of a Mealy or Moore machine leads to.
+    fn end(&mut self, edge: &graph::Edge) -> Result<State> {
+        let end = self.target(edge, 0)?.as_state();
+        end.ok_or_else(|| self.error(edge, "an edge of a Mealy or Moore machine must lead to a state", LABELS))
+    }
+
+    fn mealy(&mut self, arrows: &[Arrow<'a>]) -> Result<()> {
+        let ends = arrows.iter().map(|arrow| self.end(arrow.edge)).collect::<Result<Vec<_>>>()?;
+        let mut parts = Vec::new();
+        for line in &self.lines {
+            if line.text.has_several_lines() {
+                return Err(self.source.error(line.offset, "this label has several lines", ONE_EACH));
+            }
+            let halves = line.text.mealy().filter(|(inputs, _)| !inputs.contains(&""));
+            parts.push(halves.ok_or_else(|| self.misfit(line))?);
         }
-        let inputs: Vec<_> = inputs.iter().map(|input| self.draft.key(Direction::Input, input)).collect();
-        // Without `delta`, to say nothing would refine every answer.
-        if matches!(output, DELTA | "") {
-            self.draft.key(Direction::Output, DELTA);
+        self.draft.other_readings = self.other_readings(arrows, &parts)?;
+        let mut builder =
+            MealyBuilder::new(&mut self.draft, &self.conventions.outputs, std::mem::take(&mut self.names));
+        let mut exchanges = Vec::new();
+        for (inputs, output) in parts {
+            let keys: Vec<_> = inputs.iter().map(|input| builder.input(input)).collect();
+            exchanges.push((keys, builder.reply(output)));
         }
-        let names = self.outputs.split(output);
-        let keys: Vec<_> = names.iter().map(|name| self.draft.key(Direction::Output, name)).collect();
-        for (index, &key) in keys.iter().enumerate().rev() {
-            let state = *self.transient.entry((key, target)).or_insert_with(|| {
-                let pending = names[index..].iter().take(4).copied().collect::<Vec<_>>().join(",");
-                let source =
-                    State::new(self.names.add_fresh(&format!("{pending}>{}", self.graph.identifiers.get(edge.to))));
-                self.draft.edges.push(Edge { source, key, target });
-                source
-            });
-            target = state.into();
+        for (arrow, end) in arrows.iter().zip(ends) {
+            let (inputs, reply) = &exchanges[arrow.line];
+            inputs.iter().for_each(|&input| builder.add(arrow.source, input, reply, end));
         }
-        self.draft.edges.extend(inputs.into_iter().map(|key| Edge { source, key, target }));
+        builder.finish();
+        self.initials().map(drop)
+    }
+
+    /// How else the labels could be split. It is an error if a state gets an input twice by the way taken.
+    fn other_readings(&self, arrows: &[Arrow<'a>], parts: &[(Vec<&str>, &str)]) -> Result<Vec<OtherReading>> {
+        let mut readings = Vec::new();
+        let mut first_of_line = vec![None; self.lines.len()];
+        for (index, (line, (inputs, output))) in self.lines.iter().zip(parts).enumerate() {
+            for other in line.text.other_splits() {
+                first_of_line[index].get_or_insert(readings.len());
+                readings.push(other_reading(&shown(&line.text.head), (inputs[0], output), other));
+            }
+        }
+        let mut given = AHashSet::new();
+        for arrow in arrows {
+            let Some(first) = first_of_line[arrow.line] else { continue };
+            if !given.insert((arrow.source, parts[arrow.line].0[0])) {
+                return Err(self.error(arrow.edge, readings[first].message.clone(), SPLIT_CLEARLY));
+            }
+        }
+        Ok(readings)
+    }
+
+    /// The output that a node shows. Where the graph says that it is a Moore machine, a bare label is one.
+    fn moore_output(&self, node: &Node<'_>) -> Option<String> {
+        let text = Text::of(node.attributes.label.as_deref()?);
+        let whole = (self.style == Some(Style::Moore)).then(|| text.head.trim());
+        text.moore_output().or(whole).map(str::to_owned)
+    }
+
+    fn moore(&mut self, arrows: &[Arrow<'a>], outputs: &[Option<String>]) -> Result<()> {
+        if let Some(line) = self.lines.iter().find(|line| line.text.is_broken()) {
+            return Err(self.source.error(line.offset, "this label has several lines", ONE_EACH));
+        }
+        let ends = arrows.iter().map(|arrow| self.end(arrow.edge)).collect::<Result<Vec<_>>>()?;
+        let initials = self.initials()?;
+        let output_of = |node: usize| {
+            let help = "label a Moore state `name|output`, or put `aia=moore;` in the graph";
+            let missing = || self.source.error(self.graph.nodes[node].offset, "this state has no output", help);
+            outputs[node].as_deref().map(|output| output.strip_prefix('!').unwrap_or(output)).ok_or_else(missing)
+        };
+        let mut builder =
+            MealyBuilder::new(&mut self.draft, &self.conventions.outputs, std::mem::take(&mut self.names));
+        for (arrow, end) in arrows.iter().zip(ends) {
+            let label = self.lines[arrow.line].text.head.trim();
+            let input = builder.input(label.strip_prefix('?').filter(|name| !name.is_empty()).unwrap_or(label));
+            let reply = builder.reply(output_of(arrow.edge.to)?);
+            builder.add(arrow.source, input, &reply, end);
+        }
+        let mut greetings = Vec::new();
+        for &(node, initial) in initials.iter().filter(|_| self.conventions.initial_output) {
+            let reply = builder.reply(output_of(node)?);
+            greetings.push(initial.as_state().map_or(initial, |state| builder.replying(&reply, state)));
+        }
+        builder.finish();
+        if self.conventions.initial_output {
+            self.draft.initial = self.draft.lattice.join(Operator::Or, greetings);
+        } else {
+            self.draft.unsaid_output = initials.first().and_then(|&(node, _)| outputs[node].clone());
+        }
         Ok(())
     }
 }

@@ -1,15 +1,21 @@
 //! Tells from the labels what kind of machine a graph draws, and refuses where that is in doubt.
 
 use crate::error::Result;
-use crate::format::dot::graph::{Edge, Graph};
+use crate::format::conventions::Conventions;
+use crate::format::dot::graph::Graph;
 use crate::format::dot::label::Text;
 use crate::format::source::{Source, shown};
-use crate::lattice::State;
+use crate::model::alphabet::Direction;
 
-pub(super) const LABELS: &str =
-    "label edges `in / out` for a Mealy machine, or `?a` and `!x` for an interface automaton";
+pub(super) const LABELS: &str = "label edges `in / out` for a Mealy machine, or `?a` and `!x` for an interface automaton; or name the inputs with --inputs REGEX";
 
-pub(super) type Labelled<'a> = (&'a Edge<'a>, State, Text);
+/// One line of an edge's label. Many edges share it.
+pub(super) struct Line {
+    pub(super) text: Text,
+    /// How many transitions have it, and where in the file the first is.
+    pub(super) uses: usize,
+    pub(super) offset: usize,
+}
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Style {
@@ -26,51 +32,67 @@ impl Style {
     }
 
     /// The style that most edges have. The reader refuses those that do not fit it.
-    pub(super) fn guess(source: &Source, graph: &Graph<'_>, transitions: &[Labelled<'_>]) -> Result<Self> {
-        let Some((first, _, first_text)) = transitions.first() else { return Ok(Self::Plain) };
+    ///
+    /// `entering` counts the transitions into a node that shows an output.
+    pub(super) fn guess(
+        source: &Source,
+        graph: &Graph<'_>,
+        lines: &[Line],
+        entering: usize,
+        conventions: &Conventions,
+    ) -> Result<Self> {
+        let Some(first) = lines.first() else { return Ok(Self::Plain) };
         let refuse = |message: &str, help: &str| Err(source.error(first.offset, message, help));
-        let count = |test: &dyn Fn(&Text) -> bool| transitions.iter().filter(|(.., text)| test(text)).count();
-        let all = |test: &dyn Fn(&Text) -> bool| count(test) == transitions.len();
+        let count = |test: &dyn Fn(&Text) -> bool| -> usize {
+            lines.iter().filter(|line| test(&line.text)).map(|line| line.uses).sum()
+        };
+        let all = |test: &dyn Fn(&Text) -> bool| lines.iter().all(|line| test(&line.text));
         let is_plain = |text: &Text| text.special().is_some() || text.marked().is_some() && !text.is_clearly_mealy();
-        let (plain, mealy) = (count(&is_plain), count(&|text| text.mealy().is_some()));
-        if plain == transitions.len() && all(&|text| text.mealy().is_some() && text.head.trim().starts_with('?')) {
-            return refuse(
-                &format!("{} may be one input, or an input and an output", shown(&first_text.head)),
-                "say which with `aia=plain;` or `aia=mealy;` in the graph",
-            );
+        let is_input = |text: &Text| matches!(text.marked(), Some((Direction::Input, _)));
+        let total = count(&|_| true);
+        let plain = count(&is_plain);
+        let mealy = count(&|text| text.mealy().is_some());
+
+        if plain == total && mealy == total && all(&|text| text.head.trim().starts_with('?')) {
+            let message = format!("{} may be one input, or an input and an output", shown(&first.text.head));
+            return refuse(&message, "say which with `aia=plain;` or `aia=mealy;` in the graph");
         }
-        if plain == transitions.len() {
+        if entering == total && all(&is_input) {
+            let message = "this may be a Moore machine with its outputs on the nodes, or an automaton without outputs";
+            return refuse(message, "say which with `aia=moore;` or `aia=plain;` in the graph");
+        }
+        if plain == total {
             return Ok(Self::Plain);
         }
-        // A last `:1` alone may be part of an output's name.
-        if all(&|text| text.probability().is_some() && (text.head.contains(':') || text.mealy().is_none()))
-            && (count(&|text| text.probability().is_some_and(|number| number.contains('.'))) > 0
-                || all(&|text| text.head.contains(':') && text.mealy().is_none()))
-        {
-            return refuse(
-                "this is a probabilistic model (an MDP or a Markov chain), which is not supported",
-                "drop the probabilities to check it as a nondeterministic model",
-            );
+        if is_probabilistic(lines) {
+            let message = "this is a probabilistic model (an MDP or a Markov chain), which is not supported";
+            return refuse(message, "drop the probabilities to check it as a nondeterministic model");
         }
-        let entering = transitions.iter().filter(|(edge, ..)| moore_output(graph, edge.to).is_some()).count();
-        if mealy == transitions.len() && entering == mealy && !all(&Text::is_clearly_mealy) {
-            return refuse(
-                "this may be a Mealy machine, or a Moore machine with `/` in its inputs",
-                "say which with `aia=mealy;` or `aia=moore;` in the graph",
-            );
+        if mealy == total && entering == total && !all(&Text::is_clearly_mealy) {
+            let message = "this may be a Mealy machine, or a Moore machine with `/` in its inputs";
+            return refuse(message, "say which with `aia=mealy;` or `aia=moore;` in the graph");
         }
-        if mealy < transitions.len() && entering > 0 && plain * 2 <= transitions.len() {
+        if mealy < total && entering > 0 && plain * 2 <= total {
             return Ok(Self::Moore);
         }
+        let accepts = graph.nodes.iter().any(|node| node.attributes.has_shape("doublecircle"));
+        if conventions.gives_directions() && mealy * 2 < total && !accepts {
+            return Ok(Self::Plain);
+        }
         if plain + mealy == 0 {
-            let mut shapes = graph.nodes.iter().filter_map(|node| node.attributes.shape.as_ref());
-            let verb = if shapes.any(|shape| shape.text == "doublecircle") { "is" } else { "looks like" };
+            let verb = if accepts { "is" } else { "looks like" };
             return refuse(&format!("this {verb} a DFA: its edges have neither outputs nor directions"), LABELS);
         }
-        Ok(if plain > count(&|text| text.mealy().is_some() && !is_plain(text)) { Self::Plain } else { Self::Mealy })
+        let only_mealy = count(&|text| text.mealy().is_some() && !is_plain(text));
+        Ok(if plain > only_mealy { Self::Plain } else { Self::Mealy })
     }
 }
 
-pub(super) fn moore_output(graph: &Graph<'_>, node: usize) -> Option<String> {
-    Text::of(graph.nodes[node].attributes.label.as_deref()?).moore_output().map(str::to_owned)
+/// Whether every label ends in a probability. A last `:1` alone may be part of an output's name.
+fn is_probabilistic(lines: &[Line]) -> bool {
+    let mut texts = lines.iter().map(|line| &line.text);
+    let has_colon = |text: &Text| text.head.contains(':');
+    let may_be = texts.clone().all(|text| text.probability().is_some() && (has_colon(text) || text.mealy().is_none()));
+    let has_fraction = texts.clone().any(|text| text.probability().is_some_and(|number| number.contains('.')));
+    may_be && (has_fraction || texts.all(|text| has_colon(text) && text.mealy().is_none()))
 }

@@ -94,6 +94,11 @@ impl<'a> Keys<'a> {
                 "{place}: a bare `{text}` never means the label of that name; write `{text}?` or `{text}!` for it"
             ));
         }
+        if is_list_of_labels(text) && !self.declared.contains_key(text) {
+            let place = format!("{}:{}", self.tree.source.name, self.tree.place(node).line);
+            let advice = "for several labels with one target, name them under `groups`";
+            self.warnings.push(format!("{place}: {} is read as one label; {advice}", shown(text)));
+        }
         self.known.insert(text, meaning);
         Ok(meaning)
     }
@@ -125,4 +130,10 @@ impl<'a> Keys<'a> {
             }
         })
     }
+}
+
+/// Whether a key reads like `a?, b?`.
+fn is_list_of_labels(key: &str) -> bool {
+    let is_marked = |part: &&str| Direction::split_mark(part).is_some_and(|(_, name)| !name.is_empty());
+    key.split([',', '|', ' ']).filter(is_marked).count() > 1
 }

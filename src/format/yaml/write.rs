@@ -1,6 +1,7 @@
-//! Writes the native format. This is the only file that uses `serde_yaml`.
+//! Writes the native format, so that any reader of YAML 1.1 or 1.2 gets the same names.
 
-use serde_yaml::{Mapping, Value};
+use std::borrow::Cow;
+use std::fmt::Write;
 
 use crate::error::{Error, Result};
 use crate::format::expression::DEEPEST_NESTING;
@@ -10,58 +11,99 @@ use crate::lattice::Configuration;
 use crate::model::Model;
 use crate::model::alphabet::{Alphabet, DELTA, Direction, Label};
 use crate::model::automaton::Wildcards;
+use crate::model::names::quote;
+
+/// YAML limits a key on its value's line to 1024 characters.
+const LONGEST_SIMPLE_KEY: usize = 1000;
 
 pub(in crate::format) fn write(model: &Model) -> Result<String> {
     let automaton = &*model.automaton;
     let alphabet = &automaton.alphabet;
     let keys: Vec<_> = alphabet.labels().iter().map(|&label| key(alphabet, label)).collect::<Result<_>>()?;
-    let spell = |formula: Configuration| {
-        if automaton.lattice.depth(formula) > DEEPEST_NESTING {
-            return Err(Error::Unrepresentable(format!(
-                "a configuration is nested deeper than the limit of {DEEPEST_NESTING}"
-            )));
-        }
-        Ok(Value::from(model.names.spell(&automaton.lattice, formula, usize::MAX)))
-    };
-    let mut file = Mapping::new();
+    let mut file = String::new();
     for (section, text) in [("name", &model.heading.name), ("description", &model.heading.description)] {
-        file.extend(text.as_deref().map(|text| (section.into(), text.into())));
+        text.iter().for_each(|text| entry(&mut file, "", section, &scalar(text)));
     }
     for (section, direction) in [("inputs", Direction::Input), ("outputs", Direction::Output)] {
-        let declared = alphabet.of(direction).iter().filter(|&&label| model.declares(label));
-        file.insert(section.into(), declared.map(|&label| alphabet.name(label)).collect());
+        let declared: Vec<_> = alphabet.of(direction).iter().filter(|&&label| model.declares(label)).collect();
+        entry(&mut file, "", section, if declared.is_empty() { "[]" } else { "" });
+        for &label in declared {
+            let _ = writeln!(file, "- {}", scalar(alphabet.name(label)));
+        }
     }
     if model.turn_based {
-        file.insert("turn_based".into(), true.into());
+        entry(&mut file, "", "turn_based", "true");
     }
-    file.insert("initial".into(), spell(automaton.initial)?);
-    let mut states = Mapping::new();
+    entry(&mut file, "", "initial", &configuration(model, automaton.initial)?);
+    entry(&mut file, "", "states", if model.state_count() == 0 { "{}" } else { "" });
     for state in automaton.states() {
-        let mut row = Mapping::new();
-        for entry in automaton.written_row(state) {
-            row.insert(keys[entry.label.index()].clone(), spell(entry.target)?);
-        }
+        let listed = automaton.written_row(state);
+        let mut row: Vec<_> = listed.map(|entry| (keys[entry.label.index()].as_str(), entry.target)).collect();
         for (name, direction) in [("other_input", Direction::Input), ("other_output", Direction::Output)] {
             let target = automaton.wildcards(state).of(direction);
             if target != Wildcards::NONE.of(direction) {
-                row.insert(name.into(), spell(target)?);
+                row.push((name, target));
             }
         }
-        states.insert(model.names.get(state).into(), row.into());
+        entry(&mut file, "  ", &model.names.get(state), if row.is_empty() { "{}" } else { "" });
+        for (key, target) in row {
+            entry(&mut file, "    ", key, &configuration(model, target)?);
+        }
     }
-    file.insert("states".into(), states.into());
-    let mut text = serde_yaml::to_string(&file)
-        .map_err(|error| Error::Unrepresentable(format!("YAML cannot hold this model: {error}")))?;
-    // serde_yaml leaves a state named `<<` unquoted, which makes it a merge key.
-    let states = text.find("\nstates:\n").unwrap_or(text.len());
-    if let Some(line) = ["\n  <<:\n", "\n  <<: {}\n"].iter().find_map(|line| text[states..].find(line)) {
-        text.replace_range(states + line + 3..states + line + 5, "'<<'");
+    Ok(file)
+}
+
+/// Adds a line of a mapping. An empty `value` follows on the next lines.
+fn entry(file: &mut String, indent: &str, key: &str, value: &str) {
+    let key = scalar(key);
+    let space = if value.is_empty() { "" } else { " " };
+    let _ = if key.len() > LONGEST_SIMPLE_KEY {
+        writeln!(file, "{indent}? {key}\n{indent}:{space}{value}")
+    } else {
+        writeln!(file, "{indent}{key}:{space}{value}")
+    };
+}
+
+fn configuration(model: &Model, formula: Configuration) -> Result<String> {
+    let lattice = &model.automaton.lattice;
+    if lattice.depth(formula) > DEEPEST_NESTING {
+        let message = format!("a configuration is nested deeper than the limit of {DEEPEST_NESTING}");
+        return Err(Error::Unrepresentable(message));
     }
-    Ok(text)
+    Ok(scalar(&model.names.spell(lattice, formula, usize::MAX)).into())
+}
+
+/// `text` as a scalar, in quotes unless it can only be read as that text.
+fn scalar(text: &str) -> Cow<'_, str> {
+    let words = ["on", "off", "yes", "no", "y", "n", "true", "false", "null"];
+    let is_ordinary = |character: char| character.is_ascii_alphanumeric() || "_ ?!+./()&|,=<>~-".contains(character);
+    let is_plain = text.starts_with(|first: char| first.is_ascii_alphabetic() || first == '_')
+        && !text.ends_with(' ')
+        && text.chars().all(is_ordinary)
+        && !words.iter().any(|word| word.eq_ignore_ascii_case(text));
+    if is_plain {
+        return text.into();
+    }
+    // YAML 1.1 takes the first two for line ends, and the others may not stand in a file.
+    let needs_escape = |character: char| {
+        character.is_control() || matches!(character, '\u{2028}' | '\u{2029}' | '\u{feff}' | '\u{fffe}' | '\u{ffff}')
+    };
+    if !text.contains(needs_escape) {
+        return format!("'{}'", text.replace('\'', "''")).into();
+    }
+    let mut escaped = String::new();
+    for character in quote(text).chars() {
+        if needs_escape(character) {
+            let _ = write!(escaped, "\\u{:04x}", u32::from(character));
+        } else {
+            escaped.push(character);
+        }
+    }
+    escaped.into()
 }
 
 /// The first spelling of `label` that a reader cannot take for another.
-fn key(alphabet: &Alphabet, label: Label) -> Result<Value> {
+fn key(alphabet: &Alphabet, label: Label) -> Result<String> {
     let (direction, name) = (label.direction(), alphabet.name(label));
     if Some(label) == alphabet.delta() {
         return Ok(DELTA.into());
@@ -73,7 +115,7 @@ fn key(alphabet: &Alphabet, label: Label) -> Result<Value> {
         marked.into_iter().find(|key| declarations(key) == 0 && Direction::split_mark(key) == Some((direction, name)));
     let key =
         clear.or_else(|| (declarations(name) == 1 && !RESERVED.contains(&name) && name != "<<").then(|| name.into()));
-    key.map(Value::from).ok_or_else(|| {
+    key.ok_or_else(|| {
         Error::Unrepresentable(format!(
             "YAML cannot tell the label {} from those spelled like it with a mark",
             shown(name)

@@ -1,0 +1,44 @@
+//! What the attributes of a graph say about its model.
+
+use crate::error::Result;
+use crate::format::dot::graph::Graph;
+use crate::format::dot::style::Style;
+use crate::format::source::{Source, shown};
+use crate::model::alphabet::Direction;
+use crate::model::draft::Draft;
+
+/// Puts the settings of `graph` in `draft`. Gives the kind of machine that it says it is.
+pub(super) fn read(source: &Source, graph: &Graph<'_>, draft: &mut Draft) -> Result<Option<Style>> {
+    let mut style = None;
+    for (name, value) in &graph.settings {
+        let text = value.unescaped(false);
+        let error = |message: String, help: &str| source.error(value.offset, message, help);
+        match &*name.text {
+            "turn_based" => {
+                let neither = |_| error("`turn_based` is neither true nor false".into(), "write `turn_based=true`");
+                draft.turn_based = text.to_ascii_lowercase().parse().map_err(neither)?;
+            }
+            "aia" => {
+                let unknown =
+                    || error(format!("unknown kind of graph {}", shown(&text)), "`aia` is plain, mealy or moore");
+                style = Some(Style::named(&text).ok_or_else(unknown)?);
+            }
+            "name" => draft.heading.name = Some(text.into()),
+            "description" => draft.heading.description = Some(text.into()),
+            section @ ("inputs" | "outputs") => {
+                let direction = if section == "inputs" { Direction::Input } else { Direction::Output };
+                let no_list = || error(format!("`{section}` is no list of names"), "write it as JSON, in a string");
+                for name in names(&text).ok_or_else(no_list)? {
+                    draft.key(direction, &name);
+                }
+            }
+            _ => {}
+        }
+    }
+    Ok(style)
+}
+
+fn names(json: &str) -> Option<Vec<String>> {
+    let names: Vec<String> = serde_json::from_str(json).ok()?;
+    names.iter().all(|name| !name.is_empty()).then_some(names)
+}
