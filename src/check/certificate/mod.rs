@@ -3,6 +3,7 @@
 //! A certificate names states and nothing else of the models. It is not bound to them by a hash:
 //! it is accepted for exactly those models for which it is a proof.
 
+pub(crate) mod family;
 pub(crate) mod invariant;
 pub(crate) mod verify;
 

@@ -2,6 +2,7 @@
 
 use ahash::{AHashMap, AHashSet};
 
+use crate::check::certificate::family::Family;
 use crate::check::certificate::invariant::Invariant;
 use crate::lattice::normal_form::StateSet;
 use crate::lattice::{Configuration, Operator, Shape, State};
@@ -18,34 +19,38 @@ pub(super) fn verify(left: &Automaton, right: &Automaton, invariant: &Invariant)
     }
 }
 
-fn within(small: &[State], large: &[State]) -> bool {
-    small.iter().all(|state| large.binary_search(state).is_ok())
-}
-
 fn not_closed(left: &Automaton, index: usize, event: Event) -> String {
     format!("no pair covers where `{}` leads from pair {index}", left.alphabet.spell(event))
 }
 
 /// By induction on the suffix, some pair bounds who has it; and no pair allows a counterexample.
 fn backward(left: &Automaton, right: &Automaton, events: &[Event], pairs: &[Pair]) -> Result<(), String> {
-    let holds = |automaton: &Automaton, formula, set: &StateSet| {
-        automaton.lattice.evaluate(formula, &|state| set.binary_search(&state).is_ok())
+    // A pair covers another if all that it claims, the other does: who lacks the suffix, and who has it.
+    let claims = |lefts: &[bool], rights: &[bool]| -> Vec<usize> {
+        let claimed = lefts.iter().map(|has| !has).chain(rights.iter().copied());
+        claimed.enumerate().filter_map(|(place, is_claimed)| is_claimed.then_some(place)).collect()
     };
-    let covered = |lefts: StateSet, rights: StateSet| {
-        pairs.iter().any(|(most, least)| within(&lefts, most) && within(least, &rights))
+    let values = |(lefts, rights): &Pair| (membership(left, lefts), membership(right, rights));
+    let all_claims: Vec<_> = pairs.iter().map(values).map(|(lefts, rights)| claims(&lefts, &rights)).collect();
+    let exact: AHashSet<_> = all_claims.iter().collect();
+    let mut family = Family::new(&all_claims, left.state_count() + right.state_count());
+    let mut is_covered = |lefts: &[bool], rights: &[bool]| {
+        let wanted = claims(lefts, rights);
+        exact.contains(&wanted) || family.has_subset_of(&wanted)
     };
-    if !covered(left.states().collect(), right.states().collect()) {
+    if !is_covered(&vec![true; left.state_count()], &vec![true; right.state_count()]) {
         return Err("no pair covers the empty trace".into());
     }
-    for (index, (lefts, rights)) in pairs.iter().enumerate() {
-        if holds(left, left.initial, lefts) && !holds(right, right.initial, rights) {
+    for (index, (lefts, rights)) in pairs.iter().map(values).enumerate() {
+        let (lefts, rights) = (truths(left, &lefts), truths(right, &rights));
+        if lefts[left.slot(left.initial)] && !rights[right.slot(right.initial)] {
             return Err(format!("pair {index} allows a counterexample"));
         }
         for &event in events {
-            let before = |automaton: &Automaton, set| {
-                automaton.states().filter(|&state| holds(automaton, automaton.target(state, event), set)).collect()
+            let before = |automaton: &Automaton, truths: &[bool]| -> Vec<bool> {
+                automaton.states().map(|state| truths[automaton.slot(automaton.target(state, event))]).collect()
             };
-            if !covered(before(left, lefts), before(right, rights)) {
+            if !is_covered(&before(left, &lefts), &before(right, &rights)) {
                 return Err(not_closed(left, index, event));
             }
         }
@@ -53,14 +58,31 @@ fn backward(left: &Automaton, right: &Automaton, events: &[Event], pairs: &[Pair
     Ok(())
 }
 
+/// For each state, whether it is in `set`.
+fn membership(automaton: &Automaton, set: &[State]) -> Vec<bool> {
+    let mut members = vec![false; automaton.state_count()];
+    set.iter().for_each(|state| members[state.index()] = true);
+    members
+}
+
+/// The truth of every formula of `automaton` by its slot, given that of each state.
+fn truths(automaton: &Automaton, states: &[bool]) -> Vec<bool> {
+    let mut truths = [&[false, true], states].concat();
+    for (operator, operands) in automaton.lattice.gates() {
+        let mut values = operands.iter().map(|&operand| truths[automaton.slot(operand)]);
+        let value = if operator == Operator::And { values.all(|value| value) } else { values.any(|value| value) };
+        truths.push(value);
+    }
+    truths
+}
+
 /// By induction on the trace, the pairs cover both configurations; and no pair has ⊥ on its right.
 fn forward(left: &Automaton, right: &Automaton, events: &[Event], pairs: &[Pair]) -> Result<(), String> {
-    let mut cover =
-        Cover { left, right, exact: pairs.iter().collect(), by_first: AHashMap::new(), simulated: AHashMap::new() };
-    for (index, pair @ (term, clause)) in pairs.iter().enumerate() {
-        let first = clause.first().ok_or_else(|| format!("pair {index} has no state of the specification"))?;
-        cover.by_first.entry((term.first().copied(), *first)).or_default().push(pair);
+    if let Some(index) = pairs.iter().position(|(_, clause)| clause.is_empty()) {
+        return Err(format!("pair {index} has no state of the specification"));
     }
+    let mut cover =
+        Cover { left, right, pairs, exact: pairs.iter().collect(), family: None, simulated: AHashMap::new() };
     if !cover.covers(vec![left.initial], vec![right.initial]) {
         return Err("no pair covers the initial configurations".into());
     }
@@ -81,24 +103,27 @@ struct Cover<'a> {
     left: &'a Automaton,
     right: &'a Automaton,
     exact: AHashSet<&'a Pair>,
-    by_first: AHashMap<(Option<State>, State), Vec<&'a Pair>>,
+    pairs: &'a [Pair],
+    /// Made once an exact match fails.
+    family: Option<Family>,
     simulated: AHashMap<(Configuration, Configuration), bool>,
 }
 
 impl Cover<'_> {
-    fn has_pair_within(&self, wanted: &Pair) -> bool {
-        let (term, clause) = wanted;
-        let firsts = term
-            .iter()
-            .copied()
-            .map(Some)
-            .chain([None])
-            .flat_map(|left| clause.iter().map(move |&right| (left, right)));
-        self.exact.contains(wanted)
-            || firsts
-                .filter_map(|first| self.by_first.get(&first))
-                .flatten()
-                .any(|(lefts, rights)| within(lefts, term) && within(rights, clause))
+    fn has_pair_within(&mut self, wanted: &Pair) -> bool {
+        if self.exact.contains(wanted) {
+            return true;
+        }
+        let offset = self.left.state_count();
+        let elements = |(term, clause): &Pair| -> Vec<usize> {
+            let rights = clause.iter().map(|state| offset + state.index());
+            term.iter().map(|state| state.index()).chain(rights).collect()
+        };
+        let family = self.family.get_or_insert_with(|| {
+            let sets: Vec<_> = self.pairs.iter().map(elements).collect();
+            Family::new(&sets, offset + self.right.state_count())
+        });
+        family.has_subset_of(&elements(wanted))
     }
 
     /// Whether the pairs show that the conjunction of `lefts` refines the disjunction of `rights`:
