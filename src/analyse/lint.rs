@@ -1,24 +1,21 @@
 //! Faults of specifications that show without an implementation.
 
-use std::sync::Arc;
 use std::time::Duration;
 
+use crate::analyse::dead_end;
+use crate::analyse::dead_end::DeadEnd;
+use crate::check::check;
 use crate::check::meter::Limits;
 use crate::check::options::{Options, Verdict};
 use crate::check::parallel::in_parallel;
-use crate::check::problem::{Conclusion, Problem};
-use crate::check::{check, strategy};
 use crate::error::Result;
 use crate::lattice::{Configuration, Operator};
 use crate::model::Model;
-use crate::model::alphabet::{Direction, Event, Label};
-use crate::model::automaton::{Automaton, Transition};
-use crate::model::construct::Numbering;
+use crate::model::alphabet::{Direction, Event};
+use crate::model::automaton::Automaton;
 use crate::model::explorer::Explorer;
 use crate::model::names::StateNames;
 
-/// Past this many configurations, the search for a clash is left to the engines.
-const CONFIGURATIONS_LISTED: usize = 20_000;
 /// Whether a rule follows from the others is a note, so it may take only this long per rule.
 const TIME_PER_RULE: Duration = Duration::from_secs(2);
 
@@ -86,87 +83,15 @@ pub fn lint(specifications: &[Model], options: &Options) -> Result<Lint> {
     let whole = Model::conjunction(specifications)?;
     let limits = Limits::new(options.timeout, options.max_memory);
     let mut explorer = Explorer::new(&whole.automaton);
-    let found = match whole.alphabet().delta() {
-        _ if explorer.initial.is_bottom() => Some(Some(Vec::new())),
-        None => Some(None),
-        Some(_) => match stuck_by_listing(&mut explorer, CONFIGURATIONS_LISTED, limits) {
-            None => stuck_by_refinement(&whole.automaton, limits)?,
-            found => found,
-        },
-    };
+    let found = dead_end::find(&mut explorer, limits)?;
     let mut notes: Vec<_> = specifications.iter().flat_map(dead_parts).collect();
     let indices: Vec<_> = (0..specifications.len()).collect();
     for note in in_parallel(&indices, |&index, _| redundancy(specifications, index, limits)) {
         notes.extend(note?);
     }
-    Ok(Lint {
-        complete: found.is_some(),
-        clash: found.flatten().map(|trace| clash(specifications, &whole, &mut explorer, &trace)),
-        notes,
-    })
-}
-
-/// A shortest trace after which no output is allowed, if any; `None` if the search gives up.
-fn stuck_by_listing(explorer: &mut Explorer<'_>, most: usize, limits: Limits) -> Option<Option<Vec<Event>>> {
-    let alphabet = explorer.automaton.alphabet.clone();
-    let is_stuck = |explorer: &Explorer<'_>, now| {
-        alphabet.of(Direction::Output).iter().all(|&output| !explorer.allows(now, output))
-    };
-    if is_stuck(explorer, explorer.initial) {
-        return Some(Some(Vec::new()));
-    }
-    let mut found = Numbering::new(most);
-    found.state(explorer.initial).ok()?;
-    let mut origins: Vec<Option<(usize, Label)>> = vec![None];
-    let mut index = 0;
-    while let Some(&from) = found.get(index) {
-        for &label in alphabet.labels() {
-            let next = explorer.after_once(from, label);
-            if !next.is_constant() && found.state(next).ok()?.index() == origins.len() {
-                origins.push(Some((index, label)));
-                if is_stuck(explorer, next) {
-                    let mut trace: Vec<_> = std::iter::successors(Some((index, label)), |&(before, _)| origins[before])
-                        .map(|(_, label)| label.into())
-                        .collect();
-                    trace.reverse();
-                    return Some(Some(trace));
-                }
-            }
-        }
-        index += 1;
-        if limits.out_of_time() {
-            return None;
-        }
-    }
-    Some(None)
-}
-
-/// The same, as a refinement. A new output, the probe, is always possible on the left. The right
-/// has a copy of the rules for each output, and allows the probe where some copy allows its output.
-fn stuck_by_refinement(rules: &Automaton, limits: Limits) -> Result<Option<Option<Vec<Event>>>> {
-    let mut alphabet = (*rules.alphabet).clone();
-    // No file can name a label with the empty name.
-    let probe = alphabet.add(Direction::Output, "");
-    let alphabet = Arc::new(alphabet);
-    let probed = |output: Option<Label>| {
-        let mut copy = Automaton::new(alphabet.clone(), rules.lattice.clone(), rules.initial);
-        for state in rules.states() {
-            let target = Configuration::constant(output.is_none_or(|output| !rules.target(state, output).is_bottom()));
-            copy.push_state(
-                rules.wildcards(state),
-                rules.row(state).iter().copied().chain([Transition { label: probe, target }]),
-            );
-        }
-        copy
-    };
-    let copies: Vec<_> = rules.alphabet.of(Direction::Output).iter().map(|&output| probed(Some(output))).collect();
-    let options = Options::default();
-    let problem =
-        Problem::new(Arc::new(probed(None)), Arc::new(Automaton::join(&alphabet, Operator::Or, &copies)), &options);
-    Ok(strategy::solve(problem, &options, limits)?.1.ok().map(|conclusion| match conclusion {
-        Conclusion::Violation(mut trace) => trace.pop().map(|_| trace),
-        _ => None,
-    }))
+    let complete = !matches!(found, DeadEnd::Unknown);
+    let DeadEnd::After(trace) = found else { return Ok(Lint { complete, clash: None, notes }) };
+    Ok(Lint { complete, clash: Some(clash(specifications, &whole, &mut explorer, &trace)), notes })
 }
 
 fn clash(specifications: &[Model], whole: &Model, explorer: &mut Explorer<'_>, trace: &[Event]) -> Clash {
@@ -214,11 +139,14 @@ fn dead_parts(model: &Model) -> Vec<Note> {
 
 fn redundancy(specifications: &[Model], index: usize, limits: Limits) -> Result<Option<Note>> {
     let rule = &specifications[index];
+    if limits.exhausted().is_some() {
+        return Ok(Some(Note::Undecided { spec: rule.source().into() }));
+    }
     let others =
         specifications.iter().enumerate().filter(|&(other, _)| other != index).map(|(_, model)| &*model.automaton);
     let others = Automaton::join(rule.alphabet(), Operator::And, others);
     let names = StateNames::Numbered(others.state_count());
-    let left = limits.deadline.map_or(TIME_PER_RULE, |end| end.saturating_duration_since(std::time::Instant::now()));
+    let left = limits.time_left().unwrap_or(TIME_PER_RULE);
     let options =
         Options { timeout: Some(left.min(TIME_PER_RULE)), max_memory: limits.max_memory, ..Options::default() };
     Ok(match check(&Model::made(others, names, Default::default()), std::slice::from_ref(rule), &options)?.verdict {
@@ -226,41 +154,4 @@ fn redundancy(specifications: &[Model], index: usize, limits: Limits) -> Result<
         Verdict::Violation(_) => None,
         _ => Some(Note::Undecided { spec: rule.source().into() }),
     })
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-    use crate::format::builder::ModelBuilder;
-    use crate::format::loader::Loader;
-
-    #[test]
-    fn both_searches_find_clashes_of_one_length() {
-        let (mut clashes, mut deep) = (0, 0);
-        for seed in 0..300 {
-            let mut random = fastrand::Rng::with_seed(seed);
-            let mut rule = ModelBuilder::new("rule", "s0 & s1");
-            for state in ["s0", "s1", "s2", "s3", "s4"] {
-                rule = rule.state(state);
-                for key in ["a?", "x!", "y!", "z!"] {
-                    let target =
-                        format!("s{} {} s{}", random.u8(..5), if random.bool() { '&' } else { '|' }, random.u8(..5));
-                    rule = if random.u8(..4) > 0 { rule.transition(state, key, &target) } else { rule };
-                }
-            }
-            let model = Loader::new().quiescence(true).model(rule).load().unwrap().models.remove(0);
-            let limits = Limits::new(None, None);
-            let listed = stuck_by_listing(&mut Explorer::new(&model.automaton), usize::MAX, limits)
-                .unwrap()
-                .map(|trace| trace.len());
-            assert_eq!(
-                stuck_by_refinement(&model.automaton, limits).unwrap().unwrap().map(|trace| trace.len()),
-                listed,
-                "seed {seed}"
-            );
-            clashes += usize::from(listed.is_some());
-            deep += usize::from(listed > Some(1));
-        }
-        assert!(deep > 10 && clashes < 290, "{clashes} clashes, {deep} deep");
-    }
 }

@@ -1,5 +1,6 @@
 //! Questions that are built on `check`.
 
+pub(crate) mod dead_end;
 pub(crate) mod finding;
 pub(crate) mod lint;
 pub(crate) mod vacuity;

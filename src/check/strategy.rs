@@ -112,7 +112,7 @@ fn start_alone(race: &Race) -> ControlFlow<(Method, Conclusion), Searches> {
     let rules = right.lattice.operands(Operator::And, &right.initial).len();
     let mut forward = Forward::new(problem);
     if give_turn(Method::Forward, &mut forward, (1 + rules).saturating_mul(problem.left.size()).saturating_add(TURN))? {
-        let alike = bisimilar(problem);
+        let alike = bisimilar(problem, &race.watch);
         if !alike.is_empty() {
             forward = Forward::new(problem);
             forward.assume(problem, alike.into_iter().map(|(left, right)| (Some(left), right)));

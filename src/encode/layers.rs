@@ -28,10 +28,6 @@ pub(crate) struct Layer {
 }
 
 impl Layer {
-    pub(crate) fn size(&self) -> usize {
-        self.left.len() + self.right.len()
-    }
-
     /// Whether no counterexample can take a step from here.
     pub(crate) fn is_dead(&self) -> bool {
         self.right.is_empty() || self.left.is_empty() && !self.chaotic
@@ -104,14 +100,15 @@ impl<'a> Layers<'a> {
     }
 
     /// The events that can be taken from `layer` with `remaining` more to come, ascending, and the
-    /// layer after them. Refusals are among them only if `may_end`.
+    /// layer after them. Refusals are among them only if `may_end`. Gives `None` if `interrupted`.
     pub(crate) fn step(
         &mut self,
         layer: &Layer,
         needs: &Needs,
         remaining: usize,
         may_end: bool,
-    ) -> (Vec<Event>, Layer) {
+        interrupted: &mut dyn FnMut(usize) -> bool,
+    ) -> Option<(Vec<Event>, Layer)> {
         self.next_round();
         let (left, right) = (self.left, self.right);
         let mut next = Layer { chaotic: layer.chaotic, ..Layer::default() };
@@ -121,6 +118,9 @@ impl<'a> Layers<'a> {
             events.extend(((may_end || !event.is_refusal()) && self.event_marks.insert(event.slot())).then_some(event))
         };
         for &state in &layer.left {
+            if interrupted(left.alphabet.labels().len()) {
+                return None;
+            }
             left.for_each_move(state, |event, target| {
                 // Where the whole left side goes to ⊤ on an input, its refusal is a shorter counterexample.
                 if target.is_top() && event.label().is_input() && !event.is_refusal()
@@ -138,10 +138,13 @@ impl<'a> Layers<'a> {
         }
         events.sort_unstable();
         for &state in &layer.right {
+            if interrupted(events.len()) {
+                return None;
+            }
             for &event in &events {
                 self.right_marks.collect(right, right.target(state, event), &needs.right, remaining, &mut next.right);
             }
         }
-        (events, next)
+        Some((events, next))
     }
 }

@@ -76,10 +76,7 @@ impl<S: ClauseSink + ?Sized> Unrolling<S> {
         let mut live = Vec::new();
         while live.len() < steps && !layer.is_dead() {
             let remaining = steps - live.len() - 1;
-            let (events, next) = layers.step(&layer, needs, remaining, padded || remaining == 0);
-            if interrupted(layer.size() * events.len()) {
-                return None;
-            }
+            let (events, next) = layers.step(&layer, needs, remaining, padded || remaining == 0, interrupted)?;
             live.push((std::mem::replace(&mut layer, next), events));
         }
         let mut sides = [(layers.left, false), (layers.right, true)].map(|(automaton, dual)| Side {

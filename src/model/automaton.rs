@@ -4,6 +4,7 @@
 //! in the alphabet or not, goes to the state's wildcard for its direction. An input goes to ⊥ only
 //! in the view of a turn-based implementation, where that means "never offered".
 
+use std::borrow::Borrow;
 use std::sync::Arc;
 
 use crate::lattice::{Configuration, Lattice, Operator, State};
@@ -66,14 +67,15 @@ impl Automaton {
     }
 
     /// The paper's ∧ or ∨ on automata. The states of `parts` follow each other in order.
-    pub(crate) fn join<'a>(
+    pub(crate) fn join(
         alphabet: &Arc<Alphabet>,
         operator: Operator,
-        parts: impl IntoIterator<Item = &'a Self>,
+        parts: impl IntoIterator<Item = impl Borrow<Self>>,
     ) -> Self {
         let mut joined = Self::new(alphabet.clone(), Lattice::default(), operator.neutral());
         let mut initials = Vec::new();
         for part in parts {
+            let part = part.borrow();
             let offset = joined.state_count();
             let translate = joined.lattice.absorb(&part.lattice, |state| state.shifted(offset));
             initials.push(translate(part.initial));

@@ -11,6 +11,7 @@ pub(crate) mod explorer;
 pub(crate) mod internal;
 pub(crate) mod names;
 pub(crate) mod tau;
+pub(crate) mod traces;
 pub(crate) mod turns;
 
 use std::sync::Arc;

@@ -1,10 +1,12 @@
 //! `--timeout` and `--max-memory` end every command. How soon is a matter for benchmarks.
 
 use std::fmt::Write;
+use std::time::Duration;
 
+use aiabmc::{Engine, Options, Resource, Verdict, check};
 use rstest::rstest;
 
-use crate::support::Folder;
+use crate::support::{Folder, load};
 
 /// Many states whose wildcard covers many outputs.
 fn wild() -> String {
@@ -59,4 +61,14 @@ fn a_verdict_outlasts_the_search_for_unreached_states() {
     let folder = Folder::with(&[("one", &cycle(5003, "")), ("other", &cycle(4999, "(0,!y,4999)\n"))]);
     let ran = folder.run_line("--json --vacuity --max-memory 60 one other").exits(0).complains("ran out");
     assert_eq!(ran.json()["verdict"], "refines");
+}
+
+/// Time has run out before the check starts, so an engine whose set-up is not metered would fill the memory.
+#[rstest]
+fn the_library_gives_up_during_set_up(#[values(Engine::Auto, Engine::Explicit, Engine::Bmc)] engine: Engine) {
+    let models = load(false, &[&wild(), &wild().replace("initial: s0", "initial: s0 | s1")]);
+    let mut options = Options::default();
+    (options.engine, options.timeout) = (Some(engine), Some(Duration::ZERO));
+    let report = check(&models[0], &models[1..], &options).unwrap();
+    assert!(matches!(report.verdict, Verdict::Unknown { exhausted: Resource::Time, .. }));
 }

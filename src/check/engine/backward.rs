@@ -12,7 +12,7 @@ use crate::check::engine::distance::Distances;
 use crate::check::engine::search::Search;
 use crate::check::engine::sets::ones;
 use crate::check::engine::subset_index::{Store, SubsetIndex};
-use crate::check::meter::{Halt, Meter};
+use crate::check::meter::{Halt, Meter, Watch};
 use crate::check::problem::{Conclusion, Problem};
 use crate::lattice::{Operator, State};
 use crate::model::alphabet::Event;
@@ -74,6 +74,10 @@ struct Origin {
 pub(crate) struct Backward {
     /// By event. Right slots follow the left ones.
     moves: Vec<Vec<Move>>,
+    /// How many states have their moves listed.
+    prepared: usize,
+    /// The bits that a counterexample may need, once that is known.
+    matters: Option<BitSet>,
     /// The vector of a suffix that no state has.
     nobody: Vec<u64>,
     /// The same, but a right state that cannot matter has every suffix.
@@ -96,17 +100,6 @@ impl Backward {
     pub(crate) fn new(problem: &Problem) -> Self {
         let (left, right) = (&problem.left, &problem.right);
         let width = (left.state_count() + right.state_count()).div_ceil(64).max(1);
-        let mut moves = vec![Vec::new(); left.alphabet.event_slots()];
-        for (automaton, first_bit, first_slot) in sides(problem) {
-            for state in automaton.states() {
-                automaton.for_each_move(state, |event, target| {
-                    moves[event.slot()].push(Move {
-                        bit: (first_bit + state.index()) as u32,
-                        target: (first_slot + automaton.slot(target)) as u32,
-                    });
-                });
-            }
-        }
         let bits = |range: std::ops::Range<usize>| {
             let mut vector = vec![0; width];
             range.for_each(|bit| vector[bit / 64] |= 1 << (bit % 64));
@@ -115,7 +108,9 @@ impl Backward {
         let nobody = bits(0..left.state_count());
         let vectors = || Vectors { words: Vec::new(), width };
         let mut search = Self {
-            moves,
+            moves: vec![Vec::new(); left.alphabet.event_slots()],
+            prepared: 0,
+            matters: None,
             blank: nobody.clone(),
             nobody,
             kept: vectors(),
@@ -141,6 +136,25 @@ impl Backward {
         search
     }
 
+    /// Lists the moves of all states. Wildcards can make them many, so this is metered like the search.
+    fn prepare(&mut self, problem: &Problem, meter: &mut Meter<'_>) -> Result<(), Halt> {
+        for (automaton, first_bit, first_slot) in sides(problem) {
+            for bit in self.prepared..first_bit + automaton.state_count() {
+                let mut work = 1;
+                if self.matters.as_ref().is_none_or(|matters| matters.contains(bit)) {
+                    automaton.for_each_move(State::new(bit - first_bit), |event, target| {
+                        let target = (first_slot + automaton.slot(target)) as u32;
+                        self.moves[event.slot()].push(Move { bit: bit as u32, target });
+                        work += 1;
+                    });
+                }
+                self.prepared += 1;
+                meter.spend(work)?;
+            }
+        }
+        Ok(())
+    }
+
     fn keep(&mut self, vector: &[u64], origin: Origin) {
         self.kept.words.extend_from_slice(vector);
         self.index.insert(&self.kept, Entry { index: self.origins.len() as u32, last_word: vector[vector.len() - 1] });
@@ -161,7 +175,9 @@ impl Backward {
     }
 
     /// Puts each event in front of the next batch of suffixes.
-    fn extend(&mut self, problem: &Problem) -> usize {
+    fn extend(&mut self, problem: &Problem, watch: &Watch) -> Result<usize, Halt> {
+        // A batch cannot be paused, but with many labels it must be stopped in time.
+        let mut meter = Meter::new(watch, usize::MAX);
         let batch = self.next..self.level_end.min(self.next + 64);
         let lanes = u64::MAX >> (64 - batch.len());
         let left_count = problem.left.state_count();
@@ -201,9 +217,10 @@ impl Backward {
                 }
             }
             work += words.len() + self.moves[event.slot()].len();
+            meter.spend(words.len() + self.moves[event.slot()].len())?;
         }
         self.next = batch.end;
-        work
+        Ok(work)
     }
 
     /// Keeps the candidates that nothing subsumes, smallest first. Gives a counterexample among them.
@@ -261,6 +278,7 @@ fn sides(problem: &Problem) -> [(&Automaton, usize, usize); 2] {
 
 impl Search for Backward {
     fn advance(&mut self, problem: &Problem, meter: &mut Meter<'_>) -> Result<Conclusion, Halt> {
+        self.prepare(problem, meter)?;
         loop {
             if self.next == self.level_end {
                 if let Some(trace) = self.sift(problem, meter)? {
@@ -275,7 +293,7 @@ impl Search for Backward {
             if let Some(bounded) = problem.bounded_at(self.depth) {
                 return Ok(bounded);
             }
-            let work = self.extend(problem);
+            let work = self.extend(problem, meter.watch)?;
             meter.spend(work)?;
         }
     }
@@ -299,5 +317,6 @@ impl Search for Backward {
             self.blank[bit / 64] |= 1 << (bit % 64);
         }
         self.moves.iter_mut().for_each(|moves| moves.retain(|entry| matters.contains(entry.bit as usize)));
+        self.matters = Some(matters);
     }
 }

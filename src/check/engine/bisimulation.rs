@@ -6,6 +6,7 @@
 
 use ahash::{AHashMap, AHashSet};
 
+use crate::check::meter::{Meter, Watch};
 use crate::check::problem::Problem;
 use crate::lattice::{Configuration, Lattice, State};
 use crate::model::alphabet::Event;
@@ -13,15 +14,19 @@ use crate::model::automaton::Automaton;
 
 /// The work allowed, as a multiple of the smaller side: sides of very different sizes share little.
 const WORK_FACTOR: usize = 200;
+const MOST_MOVES_PER_SIZE: usize = 100;
 const MOST_ROUNDS: usize = 40;
 const MOST_PAIRS_PER_STATE: usize = 16;
 
 /// Gives a simulation, which is empty if finding one would cost too much.
-pub(crate) fn bisimilar(problem: &Problem) -> Vec<(State, State)> {
+pub(crate) fn bisimilar(problem: &Problem, watch: &Watch) -> Vec<(State, State)> {
     let sides = [&*problem.left, &*problem.right];
     let sizes = sides.map(Automaton::size);
     let rounds = (WORK_FACTOR * sizes[0].min(sizes[1]) / (sizes[0] + sizes[1]).max(1)).min(MOST_ROUNDS);
-    stable_colours(sides, rounds).and_then(|colours| pairs(sides, &colours)).unwrap_or_default()
+    // Wildcards may stand for far more moves than the sides' sizes say.
+    let mut meter = Meter::new(watch, (rounds + 2) * MOST_MOVES_PER_SIZE * (sizes[0] + sizes[1]));
+    let colours = stable_colours(sides, rounds, &mut meter);
+    colours.and_then(|colours| pairs(sides, &colours, &mut meter)).unwrap_or_default()
 }
 
 #[inline]
@@ -31,7 +36,7 @@ fn mix(hash: u64, value: u64) -> u64 {
 }
 
 /// The colour of each state of each side.
-fn stable_colours(sides: [&Automaton; 2], rounds: usize) -> Option<[Vec<u64>; 2]> {
+fn stable_colours(sides: [&Automaton; 2], rounds: usize, meter: &mut Meter<'_>) -> Option<[Vec<u64>; 2]> {
     let mut colours = sides.map(|side| vec![2; side.state_count()]);
     let (mut classes, mut formulas, mut operands) = (AHashSet::new(), Vec::new(), Vec::new());
     for _ in 0..rounds {
@@ -51,9 +56,12 @@ fn stable_colours(sides: [&Automaton; 2], rounds: usize) -> Option<[Vec<u64>; 2]
             }
             for (state, colour) in side.states().zip(colours) {
                 *colour = 2;
+                let mut work = 1;
                 side.for_each_move(state, |event, target| {
-                    *colour = mix(mix(*colour, event.slot() as u64), formulas[side.slot(target)])
+                    *colour = mix(mix(*colour, event.slot() as u64), formulas[side.slot(target)]);
+                    work += 1;
                 });
+                meter.spend(work).ok()?;
             }
         }
         let before = classes.len();
@@ -66,7 +74,7 @@ fn stable_colours(sides: [&Automaton; 2], rounds: usize) -> Option<[Vec<u64>; 2]
     None
 }
 
-fn pairs(sides: [&Automaton; 2], colours: &[Vec<u64>; 2]) -> Option<Vec<(State, State)>> {
+fn pairs(sides: [&Automaton; 2], colours: &[Vec<u64>; 2], meter: &mut Meter<'_>) -> Option<Vec<(State, State)>> {
     let mut numbers = AHashMap::new();
     let classes = colours.each_ref().map(|colours| {
         let number = |&colour| {
@@ -83,6 +91,7 @@ fn pairs(sides: [&Automaton; 2], colours: &[Vec<u64>; 2]) -> Option<Vec<(State, 
         for (state, class) in side.states().zip(classes) {
             row.clear();
             side.for_each_move(state, |event, target| row.push((event, translate(target))));
+            meter.spend(row.len()).ok()?;
             if *rows[class.index()].get_or_insert_with(|| row.clone()) != row {
                 return None;
             }

@@ -43,9 +43,10 @@ pub(crate) fn search(
     loop {
         watch.clear(cleared);
         while horizon_depth < cleared && !horizon.is_dead() {
-            horizon = layers.step(&horizon, &ever_needs, Layers::UNBOUNDED, true).1;
+            let step =
+                layers.step(&horizon, &ever_needs, Layers::UNBOUNDED, true, &mut |work| meter.spend(work).is_err());
+            horizon = step.ok_or(Halt::Stopped)?.1;
             horizon_depth += 1;
-            meter.spend(horizon.size())?;
         }
         if horizon.is_dead() {
             return Ok(Conclusion::Refines(None));

@@ -1,0 +1,141 @@
+//! The search for a trace after which rules allow no output and no silence.
+
+use std::collections::VecDeque;
+use std::sync::Arc;
+
+use ahash::AHashSet;
+
+use crate::check::meter::{Limits, Watch};
+use crate::check::options::Options;
+use crate::check::problem::{Conclusion, Problem};
+use crate::check::strategy;
+use crate::error::Result;
+use crate::lattice::{Configuration, Operator};
+use crate::model::alphabet::{Direction, Event, Label};
+use crate::model::automaton::{Automaton, Transition};
+use crate::model::explorer::Explorer;
+use crate::model::traces::{TraceId, TraceTree};
+
+/// Past this many configurations, the search is left to the engines.
+const CONFIGURATIONS_LISTED: usize = 20_000;
+
+pub(super) enum DeadEnd {
+    /// With a shortest trace.
+    After(Vec<Event>),
+    Nowhere,
+    /// The search was given up.
+    Unknown,
+}
+
+/// Without `delta` a system may always stay silent, so only a start in ⊥ is a dead end.
+pub(super) fn find(explorer: &mut Explorer<'_>, limits: Limits) -> Result<DeadEnd> {
+    if explorer.initial.is_bottom() {
+        return Ok(DeadEnd::After(Vec::new()));
+    }
+    if explorer.automaton.alphabet.delta().is_none() {
+        return Ok(DeadEnd::Nowhere);
+    }
+    match by_listing(explorer, CONFIGURATIONS_LISTED, limits) {
+        DeadEnd::Unknown => by_refinement(explorer.automaton, limits),
+        found => Ok(found),
+    }
+}
+
+fn is_stuck(explorer: &Explorer<'_>, now: Configuration) -> bool {
+    let outputs = explorer.automaton.alphabet.of(Direction::Output);
+    outputs.iter().all(|&output| !explorer.allows(now, output))
+}
+
+/// Breadth first through at most `most` configurations.
+fn by_listing(explorer: &mut Explorer<'_>, most: usize, limits: Limits) -> DeadEnd {
+    let alphabet = explorer.automaton.alphabet.clone();
+    let watch = Watch::new(limits, None);
+    let mut seen = AHashSet::from([explorer.initial]);
+    let mut tree = TraceTree::default();
+    let mut pending = VecDeque::from([(explorer.initial, TraceId::EMPTY)]);
+    while let Some((now, trace)) = pending.pop_front() {
+        if is_stuck(explorer, now) {
+            return DeadEnd::After(tree.trace(trace));
+        }
+        for &label in alphabet.labels() {
+            let next = explorer.after_once(now, label);
+            if !next.is_constant() && seen.insert(next) {
+                pending.push_back((next, tree.extend(trace, label.into())));
+            }
+        }
+        if seen.len() > most || watch.must_stop() {
+            return DeadEnd::Unknown;
+        }
+    }
+    DeadEnd::Nowhere
+}
+
+/// The same, as a refinement. A new output, the probe, is always possible on the left. The right
+/// has a copy of the rules for each output, and allows the probe where some copy allows its output.
+fn by_refinement(rules: &Automaton, limits: Limits) -> Result<DeadEnd> {
+    let mut alphabet = (*rules.alphabet).clone();
+    // No file can name a label with the empty name.
+    let probe = alphabet.add(Direction::Output, "");
+    let alphabet = Arc::new(alphabet);
+    let probed = |output: Option<Label>| {
+        let mut copy = Automaton::new(alphabet.clone(), rules.lattice.clone(), rules.initial);
+        for state in rules.states() {
+            let is_allowed = output.is_none_or(|output| !rules.target(state, output).is_bottom());
+            let probing = Transition { label: probe, target: Configuration::constant(is_allowed) };
+            copy.push_state(rules.wildcards(state), rules.row(state).iter().copied().chain([probing]));
+        }
+        copy
+    };
+    let watch = Watch::new(limits, None);
+    let outputs = rules.alphabet.of(Direction::Output).iter().take_while(|_| !watch.must_stop());
+    let right = Automaton::join(&alphabet, Operator::Or, outputs.map(|&output| probed(Some(output))));
+    if watch.must_stop() {
+        return Ok(DeadEnd::Unknown);
+    }
+    let options = Options::default();
+    let problem = Problem::new(Arc::new(probed(None)), Arc::new(right), &options);
+    Ok(match strategy::solve(problem, &options, limits)?.1 {
+        Ok(Conclusion::Violation(mut trace)) => {
+            trace.pop();
+            DeadEnd::After(trace)
+        }
+        Ok(_) => DeadEnd::Nowhere,
+        Err(_) => DeadEnd::Unknown,
+    })
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::format::builder::ModelBuilder;
+    use crate::format::loader::Loader;
+
+    #[test]
+    fn both_searches_find_clashes_of_one_length() {
+        let (mut clashes, mut deep) = (0, 0);
+        for seed in 0..300 {
+            let mut random = fastrand::Rng::with_seed(seed);
+            let mut rule = ModelBuilder::new("rule", "s0 & s1");
+            for state in ["s0", "s1", "s2", "s3", "s4"] {
+                rule = rule.state(state);
+                for key in ["a?", "x!", "y!", "z!"] {
+                    let target =
+                        format!("s{} {} s{}", random.u8(..5), if random.bool() { '&' } else { '|' }, random.u8(..5));
+                    rule = if random.u8(..4) > 0 { rule.transition(state, key, &target) } else { rule };
+                }
+            }
+            let model = Loader::new().quiescence(true).model(rule).load().unwrap().models.remove(0);
+            let limits = Limits::new(None, None);
+            let length = |found| match found {
+                DeadEnd::After(trace) => Some(trace.len()),
+                DeadEnd::Nowhere => None,
+                DeadEnd::Unknown => panic!("seed {seed}"),
+            };
+            let listed = length(by_listing(&mut Explorer::new(&model.automaton), usize::MAX, limits));
+            assert_eq!(length(by_refinement(&model.automaton, limits).unwrap()), listed, "seed {seed}");
+            clashes += usize::from(listed.is_some());
+            deep += usize::from(listed > Some(1));
+        }
+        assert!(deep > 10 && clashes < 290, "{clashes} clashes, {deep} deep");
+    }
+}
