@@ -6,6 +6,7 @@ use aiabmc::{Error, Format, Model};
 use proptest::prelude::*;
 
 use crate::random::Problem;
+use crate::reference::{Automaton, Formula};
 use crate::support::{counterexample, equivalent, load, refines};
 
 const MANY: usize = 100_000;
@@ -66,14 +67,20 @@ proptest! {
     fn det_and_ia_keep_the_traces(seed: u64) {
         let whole = Model::conjunction(&Problem::new(seed).load(&[])[1..]).unwrap();
         let (det, ia) = (whole.determinize(MANY).unwrap(), whole.to_interface_automaton(MANY).unwrap());
+        let plain = |model: &Model| Model::conjunction(&[model.clone(), model.clone()]).unwrap();
+        let [whole, det, ia] = [&whole, &det, &ia].map(plain);
         prop_assert!(equivalent(&whole, &det) && equivalent(&whole, &ia) && equivalent(&det, &ia));
     }
 
     #[test]
     fn conjunction_and_disjunction_are_meet_and_join(seed: u64, other: u64) {
         let mut extra = Problem::new(other).specifications.remove(0);
+        extra.imports.iter_mut().for_each(|import| *import = Automaton { initial: Formula::Top, states: Vec::new(), imports: Vec::new(), ..*import });
         extra.states.iter_mut().for_each(|row| drop(row.remove("delta")));
-        let models = Problem::new(seed).load(&[&extra.to_string()]);
+        let problem = Problem::new(seed);
+        let models = problem.load(&[&extra.text(&problem.folder, "extra")]);
+        // As a disjunct, a model is on neither side, so its turns do not count.
+        prop_assume!(!models[1..].iter().any(Model::is_turn_based));
         let (implementation, rules) = (&models[0], &models[1..]);
         let each: Vec<_> = rules.iter().map(|rule| refines(implementation, rule)).collect();
         prop_assert_eq!(refines(implementation, &Model::conjunction(rules).unwrap()), !each.contains(&false));
@@ -140,6 +147,8 @@ fn awkward_names_stay_text() {
         "#",
         "&amp;",
         "<<",
+        "a\u{2028}b",
+        "it's",
     ];
     for name in names {
         let (quoted, state) = (

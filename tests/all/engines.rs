@@ -3,7 +3,7 @@
 use aiabmc::{Engine, Format, Options, Solver, Verdict, check, export_aiger, export_dimacs};
 use rstest::rstest;
 
-use crate::random::Problem;
+use crate::random::{Problem, seeds};
 use crate::support::{Folder, load, refines};
 
 pub fn options(engine: Engine, solver: Solver, depth: Option<usize>) -> Options {
@@ -21,7 +21,7 @@ pub fn options(engine: Engine, solver: Solver, depth: Option<usize>) -> Options 
 #[case(Engine::Auto, Solver::Varisat, None)]
 fn agrees_with_the_reference(#[case] engine: Engine, #[case] solver: Solver, #[case] depth: Option<usize>) {
     let (mut proofs, mut deep) = (0, 0);
-    for seed in 0..4000 {
+    for seed in seeds(6000) {
         let problem = Problem::new(seed);
         let (models, expected) = (problem.load(&[]), problem.shortest());
         let context = || format!("seed {seed}:\n{}", problem.texts().join("---\n"));

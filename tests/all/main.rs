@@ -11,6 +11,7 @@ mod errors;
 mod files;
 mod guard;
 mod hostile;
+mod invariance;
 mod layout;
 mod limits;
 mod paper;

@@ -5,11 +5,16 @@ use std::collections::{BTreeMap, BTreeSet, VecDeque};
 pub const INPUTS: [&str; 2] = ["a?", "b?"];
 pub const OUTPUTS: [&str; 3] = ["x!", "y!", "z!"];
 
+/// Each group with its labels.
+pub const GROUPS: [(&str, [&str; 2]); 2] = [("asks", ["a?", "b?"]), ("tells", ["x!", "y!"])];
+
 #[derive(Clone, Debug, PartialEq)]
 pub enum Formula {
     Top,
     Bottom,
     State(usize),
+    /// The initial configuration of an imported file.
+    Import(usize),
     And(Box<Formula>, Box<Formula>),
     Or(Box<Formula>, Box<Formula>),
 }
@@ -20,10 +25,21 @@ pub struct Automaton {
     pub initial: Formula,
     pub states: Vec<BTreeMap<&'static str, Formula>>,
     pub turn_based: bool,
+    pub imports: Vec<Automaton>,
+    /// The inputs that it declares. With turns it is offered no others, unless it names them.
+    pub declared: &'static [&'static str],
+}
+
+/// The states of a file and of its imports, side by side.
+struct Flat {
+    initial: Formula,
+    states: Vec<BTreeMap<&'static str, Formula>>,
+    /// The inputs that it is offered in its turn; `None` if it takes no turns.
+    offered: Option<BTreeSet<&'static str>>,
 }
 
 /// The paper's DNF, with a bit for each state of a term.
-type Terms = BTreeSet<u32>;
+type Terms = BTreeSet<u64>;
 
 fn minimal(terms: Terms) -> Terms {
     terms.iter().copied().filter(|&term| !terms.iter().any(|&other| other != term && other & term == other)).collect()
@@ -34,11 +50,24 @@ fn conjoin(one: &Terms, other: &Terms) -> Terms {
 }
 
 impl Formula {
+    /// This formula in a file whose states start at `offset`, and whose imports start as `imports`.
+    fn placed(&self, offset: usize, imports: &[Formula]) -> Self {
+        let placed = |part: &Self| Box::new(part.placed(offset, imports));
+        match self {
+            Self::State(state) => Self::State(offset + state),
+            Self::Import(index) => imports[*index].clone(),
+            Self::And(one, other) => Self::And(placed(one), placed(other)),
+            Self::Or(one, other) => Self::Or(placed(one), placed(other)),
+            constant => constant.clone(),
+        }
+    }
+
     fn terms(&self) -> Terms {
         match self {
             Self::Top => [0].into(),
             Self::Bottom => Terms::new(),
             Self::State(state) => [1 << state].into(),
+            Self::Import(_) => unreachable!("imports are resolved first"),
             Self::And(one, other) => conjoin(&one.terms(), &other.terms()),
             Self::Or(one, other) => minimal(&one.terms() | &other.terms()),
         }
@@ -46,10 +75,53 @@ impl Formula {
 }
 
 impl Automaton {
+    /// Adds this file and its imports to `flat`, and gives its initial configuration there.
+    fn place(&self, flat: &mut Flat, named: &mut BTreeSet<&'static str>) -> Formula {
+        let imports: Vec<_> = self.imports.iter().map(|import| import.place(flat, named)).collect();
+        let offset = flat.states.len();
+        named.extend(self.declared);
+        for row in &self.states {
+            named.extend(row.keys());
+            flat.states.push(row.iter().map(|(&key, target)| (key, target.placed(offset, &imports))).collect());
+        }
+        self.initial.placed(offset, &imports)
+    }
+
+    fn flat(&self) -> Flat {
+        let (mut flat, mut named) =
+            (Flat { initial: Formula::Top, states: Vec::new(), offered: None }, BTreeSet::new());
+        flat.initial = self.place(&mut flat, &mut named);
+        if named.contains("asks") {
+            named.extend(INPUTS);
+        }
+        flat.offered = self.turn_based.then_some(named);
+        // An internal step to ⊤ is one to a state that allows everything.
+        let chaos = Formula::State(flat.states.len());
+        for target in flat.states.iter_mut().filter_map(|row| row.get_mut("tau")) {
+            if target.terms().contains(&0) {
+                *target = chaos.clone();
+            }
+        }
+        flat.states.push([("other", Formula::Top)].into());
+        flat
+    }
+
+    /// Whether the input-failure trace, spelled `?a !x ~b`, is one of this model's.
+    pub fn has(&self, trace: &[String], is_implementation: bool) -> bool {
+        self.flat().has(trace, is_implementation)
+    }
+}
+
+impl Flat {
     fn written(&self, state: usize, label: &str) -> Terms {
         let (wildcard, otherwise) =
             if label.ends_with('?') { ("other_input", Formula::Top) } else { ("other_output", Formula::Bottom) };
-        [label, wildcard, "other"].iter().find_map(|key| self.states[state].get(key)).unwrap_or(&otherwise).terms()
+        let group = GROUPS.iter().find(|(_, labels)| labels.contains(&label)).map_or(label, |(name, _)| name);
+        [label, group, wildcard, "other"]
+            .iter()
+            .find_map(|key| self.states[state].get(key))
+            .unwrap_or(&otherwise)
+            .terms()
     }
 
     fn closure(&self, state: usize) -> BTreeSet<usize> {
@@ -70,7 +142,8 @@ impl Automaton {
         if label.ends_with('?') {
             let accepts_later =
                 written.contains(&0) && closure.iter().any(|&other| !self.written(other, label).contains(&0));
-            let is_offered = !(is_implementation && self.turn_based && self.may_give_output(state));
+            let turns = self.offered.as_ref().filter(|_| is_implementation);
+            let is_offered = turns.is_none_or(|own| own.contains(label) && !self.may_give_output(state));
             return if is_offered && !accepts_later { written } else { Terms::new() };
         }
         let is_quiescent =
@@ -82,24 +155,24 @@ impl Automaton {
         }
     }
 
+    /// Puts in place of each state all those that it reaches by internal steps.
     fn close(&self, terms: Terms) -> Terms {
-        let single = terms
-            .iter()
-            .filter(|term| term.count_ones() == 1)
-            .flat_map(|term| self.closure(term.trailing_zeros() as usize));
-        minimal(&terms | &single.map(|state| 1 << state).collect())
+        self.substitute(&terms, |state| self.closure(state).into_iter().map(|state| 1 << state).collect())
+    }
+
+    fn substitute(&self, terms: &Terms, image: impl Fn(usize) -> Terms) -> Terms {
+        let of_term = |&term: &u64| {
+            let members = (0..self.states.len()).filter(|state| term >> state & 1 == 1);
+            members.fold(Terms::from([0]), |all, state| conjoin(&all, &image(state)))
+        };
+        minimal(terms.iter().flat_map(of_term).collect())
     }
 
     fn after(&self, terms: &Terms, label: &str, is_implementation: bool) -> Terms {
-        let of_term = |&term: &u32| {
-            let members = (0..self.states.len()).filter(|state| term >> state & 1 == 1);
-            members.fold(Terms::from([0]), |all, state| conjoin(&all, &self.target(state, label, is_implementation)))
-        };
-        self.close(terms.iter().flat_map(of_term).collect())
+        self.close(self.substitute(terms, |state| self.target(state, label, is_implementation)))
     }
 
-    /// Whether the input-failure trace, spelled `?a !x ~b`, is one of this model's.
-    pub fn has(&self, trace: &[String], is_implementation: bool) -> bool {
+    fn has(&self, trace: &[String], is_implementation: bool) -> bool {
         let end = trace.iter().fold(self.close(self.initial.terms()), |now, event| {
             let key = if event == "!delta" {
                 "delta".into()
@@ -114,7 +187,7 @@ impl Automaton {
 
 /// The length of a shortest counterexample: breadth first through the determinizations.
 pub fn shortest(implementation: &Automaton, specifications: &[Automaton], with_delta: bool) -> Option<usize> {
-    let models: Vec<_> = [implementation].into_iter().chain(specifications).collect();
+    let models: Vec<_> = [implementation].into_iter().chain(specifications).map(Automaton::flat).collect();
     let start: Vec<_> = models.iter().map(|model| model.close(model.initial.terms())).collect();
     let mut seen = BTreeSet::new();
     let mut pending = VecDeque::from([(start, 0, false)]);

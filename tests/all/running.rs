@@ -61,7 +61,7 @@ fn a_model_that_refines_never_fails() {
     let playable = |problem: &Problem| {
         !problem.implementation.turn_based
             && !problem.texts()[0].contains(['&', '⊥'])
-            && !problem.texts()[0].contains("bottom")
+            && !problem.texts()[0].contains("bottom") && problem.implementation.imports.is_empty()
             // When a silence that changes the state is over is a matter of timing.
             && problem.implementation.states.iter().all(|row| ["delta", "other", "other_output"].iter().all(|key| !row.contains_key(key)))
     };
