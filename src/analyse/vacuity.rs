@@ -120,13 +120,23 @@ struct Point {
     has_begun: bool,
 }
 
+/// The points that one trace leads to: each state on the left with each on the right. They are
+/// listed only when their turn comes, since there may be millions.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+struct Arrival {
+    lefts: Configuration,
+    rights: Configuration,
+    has_begun: bool,
+}
+
 /// A breadth-first walk through the pairs of states.
 struct Walk<'a> {
     examiner: &'a Examiner,
     rule: &'a Model,
     seen: AHashSet<Point>,
-    /// Each point with the number of labels that lead to it.
-    pending: VecDeque<(Point, usize)>,
+    queued: AHashSet<Arrival>,
+    /// Each with the number of labels that lead to it.
+    pending: VecDeque<(Arrival, usize)>,
     reached: BitSet,
     reached_count: usize,
     work: usize,
@@ -141,6 +151,7 @@ impl<'a> Walk<'a> {
             examiner,
             rule,
             seen: AHashSet::new(),
+            queued: AHashSet::new(),
             pending: VecDeque::new(),
             reached: BitSet::new(),
             reached_count: 0,
@@ -157,23 +168,48 @@ impl<'a> Walk<'a> {
         let test_budget = listing_budget.max(TEST_BUDGET + 20 * (left.size() + right.size()));
         let watch = Watch::new(self.examiner.limits, None);
         let mut meter = Meter::new(&watch, usize::MAX);
-        self.enter(left.initial, right.initial, !self.examiner.takes_turns, 0);
-        while let Some((point, depth)) = self.pending.pop_front() {
-            let before = self.work;
-            self.judge(point, depth + 1);
-            let is_tested = self.first_test.is_some();
-            if is_tested && self.reached_count == right.state_count() {
-                return true;
-            }
-            if self.work > if is_tested { listing_budget } else { test_budget } {
-                return false;
-            }
-            self.expand(point, depth);
-            if meter.spend(8 * (self.work - before)).is_err() {
-                return false;
+        let has_begun = !self.examiner.takes_turns;
+        self.enter(Arrival { lefts: left.initial, rights: right.initial, has_begun }, 0);
+        while let Some((arrival, depth)) = self.pending.pop_front() {
+            for point in self.points(arrival) {
+                let before = self.work;
+                self.visit(point, depth);
+                let is_tested = self.first_test.is_some();
+                if is_tested && self.reached_count == right.state_count() {
+                    return true;
+                }
+                let budget = if is_tested { listing_budget } else { test_budget };
+                if self.work > budget || meter.spend(8 * (self.work - before)).is_err() {
+                    return false;
+                }
             }
         }
         true
+    }
+
+    fn points(&mut self, arrival: Arrival) -> impl Iterator<Item = Point> + use<> {
+        let Arrival { lefts, rights, has_begun } = arrival;
+        let rights = self.rule.automaton.lattice.states_in(rights);
+        let mut sides: Vec<_> = self.examiner.left.lattice.states_in(lefts).into_iter().map(Some).collect();
+        if lefts.is_top() {
+            sides.push(None);
+        }
+        self.work += sides.len() + rights.len();
+        let places = 0..sides.len() * rights.len();
+        places.map(move |place| Point {
+            left: sides[place / rights.len()],
+            right: rights[place % rights.len()],
+            has_begun,
+        })
+    }
+
+    fn visit(&mut self, point: Point, depth: usize) {
+        self.work += 1;
+        if self.seen.insert(point) {
+            self.reached_count += usize::from(self.reached.insert(point.right.index()));
+            self.judge(point, depth + 1);
+            self.expand(point, depth);
+        }
     }
 
     /// Notes whether an event at `point`, the last of `length`, could break the rule.
@@ -200,7 +236,7 @@ impl<'a> Walk<'a> {
         let (left, right) = (&*self.examiner.left, &*self.rule.automaton);
         let mut follow = |event: Event, target: Configuration| {
             let has_begun = point.has_begun || Some(event.label()) != left.alphabet.delta();
-            self.enter(target, right.target(point.right, event), has_begun, depth + 1);
+            self.enter(Arrival { lefts: target, rights: right.target(point.right, event), has_begun }, depth + 1);
         };
         match point.left {
             Some(state) => left.for_each_move(state, follow),
@@ -208,24 +244,11 @@ impl<'a> Walk<'a> {
         }
     }
 
-    /// Queues each pair of a state of `lefts` and one of `rights`.
-    fn enter(&mut self, lefts: Configuration, rights: Configuration, has_begun: bool, depth: usize) {
-        let (left_lattice, right_lattice) = (&self.examiner.left.lattice, &self.rule.automaton.lattice);
+    fn enter(&mut self, arrival: Arrival, depth: usize) {
         self.work += 1;
-        right_lattice.for_each_state(rights, &mut |right| {
-            let mut visit = |left| {
-                let point = Point { left, right, has_begun };
-                self.work += 1;
-                if self.seen.insert(point) {
-                    self.reached_count += usize::from(self.reached.insert(right.index()));
-                    self.pending.push_back((point, depth));
-                }
-            };
-            if lefts.is_top() {
-                visit(None);
-            }
-            left_lattice.for_each_state(lefts, &mut |left| visit(Some(left)));
-        });
+        if !arrival.rights.is_constant() && self.queued.insert(arrival) {
+            self.pending.push_back((arrival, depth));
+        }
     }
 
     fn unreached(mut self) -> Vec<String> {
