@@ -17,7 +17,8 @@ use crate::cli::verdicts::Verdicts;
 use crate::cli::{mismatch, terminal, verdicts};
 use crate::error::Result;
 use crate::format::output::Outputs;
-use crate::model::{Heading, Model};
+use crate::model::Model;
+use crate::model::heading::Heading;
 use crate::report::results::RuleResult;
 use crate::report::text;
 

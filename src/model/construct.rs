@@ -12,9 +12,10 @@ use crate::lattice::{Configuration, Lattice, Operator, State};
 use crate::model::alphabet::{Direction, Label};
 use crate::model::automaton::{Automaton, Transition, Wildcards};
 use crate::model::explorer::Explorer;
+use crate::model::heading::{Heading, Part};
 use crate::model::internal::InternalSteps;
 use crate::model::names::{Names, StateNames};
-use crate::model::{Heading, Model, Part, shared_alphabet};
+use crate::model::{Model, shared_alphabet};
 
 /// A state that stands for a configuration is named after it, up to about this length.
 const NAME_LENGTH: usize = 120;

@@ -9,9 +9,10 @@ use crate::error::Result;
 use crate::lattice::{Configuration, Lattice, Operator, State};
 use crate::model::alphabet::{Alphabet, Direction, Label};
 use crate::model::automaton::{Automaton, Transition, Wildcards, has_output};
+use crate::model::heading::{Heading, Part};
 use crate::model::internal::InternalSteps;
 use crate::model::names::{Names, StateNames, composed};
-use crate::model::{Heading, Model, Part, tau};
+use crate::model::{Model, tau};
 
 /// What an edge is taken on: one of the draft's labels, a wildcard or an internal step.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -209,12 +210,6 @@ impl Draft {
             turn_based: self.turn_based,
             first_transient: self.first_transient,
         })
-    }
-}
-
-impl Part {
-    pub(super) fn shifted(&self, offset: usize) -> Self {
-        Self { heading: self.heading.clone(), states: self.states.start + offset..self.states.end + offset }
     }
 }
 

@@ -2,7 +2,7 @@
 
 use crate::analyse::finding::Finding;
 use crate::check::options::Verdict;
-use crate::model::Heading;
+use crate::model::heading::Heading;
 use crate::report::text;
 use crate::report::text::NOT_CONCLUSIVE;
 use crate::witness::explanation::Explanation;

@@ -4,9 +4,10 @@ use std::ops::Range;
 
 use crate::format::picture::path::Path;
 use crate::lattice::{Configuration, Lattice, Operator, State};
+use crate::model::Model;
 use crate::model::alphabet::{Event, Label};
 use crate::model::explorer::Explorer;
-use crate::model::{Heading, Model};
+use crate::model::heading::Heading;
 use crate::witness::replay;
 
 /// A trace longer than this is shown without its middle.

@@ -4,11 +4,12 @@
 //! there. Any other output off the trace leads to ⊤.
 
 use crate::lattice::{Configuration, Lattice, State};
+use crate::model::Model;
 use crate::model::alphabet::{Direction, Event, Label};
 use crate::model::automaton::{Automaton, Transition, Wildcards};
 use crate::model::explorer::Explorer;
+use crate::model::heading::Heading;
 use crate::model::names::StateNames;
-use crate::model::{Heading, Model};
 
 /// A final refusal becomes the input itself, which the test then requires.
 pub(super) fn singular(explorer: &mut Explorer<'_>, trace: &[Event]) -> Model {

@@ -4,12 +4,13 @@ use std::sync::Arc;
 
 use crate::error::{Error, Result};
 use crate::lattice::{Configuration, Lattice};
+use crate::model::Model;
 use crate::model::alphabet::{Alphabet, Direction, Event};
 use crate::model::automaton::{Automaton, Transition, Wildcards};
 use crate::model::construct::Numbering;
 use crate::model::explorer::Explorer;
+use crate::model::heading::Heading;
 use crate::model::names::{Names, StateNames};
-use crate::model::{Heading, Model};
 
 impl Model {
     /// The reachable part of the paper's `tester(s)`: an IA that takes this model's outputs as its
