@@ -37,7 +37,10 @@ pub enum Error {
 
 impl Error {
     pub(crate) fn io(path: &std::path::Path, source: std::io::Error) -> Self {
-        Self::Io { path: path.display().to_string(), source }
+        Self::Io {
+            path: path.display().to_string(),
+            source,
+        }
     }
 }
 
@@ -61,7 +64,14 @@ pub struct FileError {
 
 impl fmt::Display for FileError {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let Self { file, line, column, message, help, excerpt: (excerpt, before) } = self;
+        let Self {
+            file,
+            line,
+            column,
+            message,
+            help,
+            excerpt: (excerpt, before),
+        } = self;
         writeln!(formatter, "{file}:{line}:{column}: {message}")?;
         if !excerpt.trim().is_empty() {
             writeln!(formatter, "  | {excerpt}\n  | {}^", " ".repeat(*before))?;

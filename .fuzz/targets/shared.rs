@@ -13,18 +13,38 @@ pub fn exercise(name: &str, bytes: &[u8]) {
     if bytes.len() % 2 == 1 {
         loader = loader.split_outputs("+");
     }
-    let Ok(loaded) = loader.clone().load() else { return };
+    let Ok(loaded) = loader.clone().load() else {
+        return;
+    };
     let model = &loaded.models[0];
-    let _ = model.after(String::from_utf8_lossy(bytes).lines().next().unwrap_or("").trim_start_matches('#'));
+    let _ = model.after(
+        String::from_utf8_lossy(bytes)
+            .lines()
+            .next()
+            .unwrap_or("")
+            .trim_start_matches('#'),
+    );
     let _ = model.write(Format::Svg);
     for format in [Format::Yaml, Format::Dot, Format::Aut] {
-        let Ok(written) = model.write(format) else { continue };
-        let models = loader.clone().text("written", written).load().expect("what is written can be read").models;
+        let Ok(written) = model.write(format) else {
+            continue;
+        };
+        let models = loader
+            .clone()
+            .text("written", written)
+            .load()
+            .expect("what is written can be read")
+            .models;
         let mut options = Options::default();
         (options.engine, options.depth) = (Some(aiabmc::Engine::Explicit), Some(4));
         for (left, right) in [(0, 1), (1, 0)] {
-            let verdict = check(&models[left], &models[right..=right], &options).expect("an answer").verdict;
-            assert!(!matches!(verdict, Verdict::Violation(_)), "{format:?} changed the model");
+            let verdict = check(&models[left], &models[right..=right], &options)
+                .expect("an answer")
+                .verdict;
+            assert!(
+                !matches!(verdict, Verdict::Violation(_)),
+                "{format:?} changed the model"
+            );
         }
     }
 }

@@ -15,7 +15,9 @@ pub enum Answer {
 impl Answer {
     pub fn contradicts(self, other: Self) -> bool {
         match (self, other) {
-            (Self::Violation(one), Self::Violation(other)) => one.zip(other).is_some_and(|(one, other)| one != other),
+            (Self::Violation(one), Self::Violation(other)) => {
+                one.zip(other).is_some_and(|(one, other)| one != other)
+            }
             _ => self != other,
         }
     }
@@ -39,7 +41,11 @@ impl Case {
         let mut loader = self.files.iter().fold(Loader::new(), Loader::file);
         let mut flags = self.flags.iter();
         while let Some(flag) = flags.next() {
-            let mut value = || flags.next().with_context(|| format!("{flag} needs a value"));
+            let mut value = || {
+                flags
+                    .next()
+                    .with_context(|| format!("{flag} needs a value"))
+            };
             loader = match flag.as_str() {
                 "--quiescence" => loader.quiescence(true),
                 "--split-outputs" => loader.split_outputs(value()?),
@@ -58,7 +64,8 @@ pub fn read_table(path: &Path) -> Result<Vec<Case>> {
     let text = std::fs::read_to_string(path).with_context(|| path.display().to_string())?;
     let folder = path.parent().unwrap_or(Path::new(""));
     let case = |(index, line): (usize, &str)| {
-        let [name, verdict, length, flags, implementation, specifications] = line.split('\t').collect::<Vec<_>>()[..]
+        let [name, verdict, length, flags, implementation, specifications] =
+            line.split('\t').collect::<Vec<_>>()[..]
         else {
             bail!("{}:{}: expected six columns", path.display(), index + 1);
         };
@@ -72,7 +79,17 @@ pub fn read_table(path: &Path) -> Result<Vec<Case>> {
             .chain(specifications.split_whitespace())
             .map(|file| folder.join(file))
             .collect();
-        Ok(Case { name: name.into(), expected, flags: flags.split_whitespace().map(String::from).collect(), files })
+        Ok(Case {
+            name: name.into(),
+            expected,
+            flags: flags.split_whitespace().map(String::from).collect(),
+            files,
+        })
     };
-    text.lines().enumerate().skip(1).filter(|(_, line)| !line.trim().is_empty()).map(case).collect()
+    text.lines()
+        .enumerate()
+        .skip(1)
+        .filter(|(_, line)| !line.trim().is_empty())
+        .map(case)
+        .collect()
 }

@@ -23,23 +23,41 @@ pub fn generate(name: &str, root: &Path) -> Result<Case> {
         match (part, part.strip_prefix('s').map(str::parse)) {
             ("faulty" | "late", _) if matches!(family, "deadlines" | "channels") => faulty = true,
             (_, Some(Ok(number))) => seed = number,
-            _ => bail!("{name}: `{part}` is neither a seed like `s3` nor a fault that this family has"),
+            _ => bail!(
+                "{name}: `{part}` is neither a seed like `s3` nor a fault that this family has"
+            ),
         }
     }
     let mut random = Rng::with_seed(seed);
     let folder = root.join(name);
     std::fs::create_dir_all(&folder)?;
-    let implementation = folder.join(if family == "channels" { "impl.aut" } else { "impl.yaml" });
-    let unless_faulty = |length| Some(if faulty { Answer::Violation(Some(length)) } else { Answer::Refines });
+    let implementation = folder.join(if family == "channels" {
+        "impl.aut"
+    } else {
+        "impl.yaml"
+    });
+    let unless_faulty = |length| {
+        Some(if faulty {
+            Answer::Violation(Some(length))
+        } else {
+            Answer::Refines
+        })
+    };
     let ((left, right), expected) = match family {
         "options" => (options(size, &mut random), None),
         "deadlines" => (deadlines(size, faulty), unless_faulty(size + 2)),
         "window" => (window(size), Some(Answer::Refines)),
         "channels" if size <= 16 => {
             write_channels(&implementation, size, faulty, &mut random)?;
-            ((String::new(), channel_views(size)), unless_faulty(2 * size + 1))
+            (
+                (String::new(), channel_views(size)),
+                unless_faulty(2 * size + 1),
+            )
         }
-        "primes" if size <= 12 => (primes(size), Some(Answer::Violation(Some(first_primes(size).product())))),
+        "primes" if size <= 12 => (
+            primes(size),
+            Some(Answer::Violation(Some(first_primes(size).product()))),
+        ),
         "tangle" => (tangle(size, &mut random), None),
         _ => bail!(
             "{name}: the families are options, deadlines, window, channels (up to 16), primes (up to 12) and tangle"
@@ -66,7 +84,11 @@ impl Yaml {
     }
 
     fn state(&mut self, name: impl std::fmt::Display, transitions: &[(&str, &str)]) {
-        let _ = writeln!(self.0, "  {name}:{}", if transitions.is_empty() { " {}" } else { "" });
+        let _ = writeln!(
+            self.0,
+            "  {name}:{}",
+            if transitions.is_empty() { " {}" } else { "" }
+        );
         for (key, target) in transitions {
             let _ = writeln!(self.0, "    {key}: {target}");
         }
@@ -78,7 +100,10 @@ impl Yaml {
             let next = format!("{prefix}{}", index + 1);
             self.state(
                 format_args!("{prefix}{index}"),
-                &keys.iter().map(|&key| (key, next.as_str())).collect::<Vec<_>>(),
+                &keys
+                    .iter()
+                    .map(|&key| (key, next.as_str()))
+                    .collect::<Vec<_>>(),
             );
         }
     }
@@ -105,10 +130,20 @@ fn options(size: usize, random: &mut Rng) -> (String, String) {
         let switches = random.choose_multiple(0..size, 3);
         let last = switches.iter().copied().max().unwrap_or(0);
         for step in 0..=last {
-            let onward = if step == last { format!("x{}", step + 1) } else { format!("r{rule}_{}", step + 1) };
+            let onward = if step == last {
+                format!("x{}", step + 1)
+            } else {
+                format!("r{rule}_{}", step + 1)
+            };
             let escape = format!("w{}", step + 1);
-            let transitions = [("other_input", onward.as_str()), (if random.bool() { "on?" } else { "off?" }, &escape)];
-            right.state(format_args!("r{rule}_{step}"), &transitions[..1 + usize::from(switches.contains(&step))]);
+            let transitions = [
+                ("other_input", onward.as_str()),
+                (if random.bool() { "on?" } else { "off?" }, &escape),
+            ];
+            right.state(
+                format_args!("r{rule}_{step}"),
+                &transitions[..1 + usize::from(switches.contains(&step))],
+            );
         }
     }
     (left.0, right.0)
@@ -119,13 +154,22 @@ fn deadlines(size: usize, late: bool) -> (String, String) {
     let period = if late { size + 2 } else { size };
     let mut left = Yaml::new("s0");
     left.chain("s", 0..period, &["req?", "idle!"]);
-    left.state(format_args!("s{period}"), &[("flush!", "s0"), ("req?", &format!("s{period}"))]);
+    left.state(
+        format_args!("s{period}"),
+        &[("flush!", "s0"), ("req?", &format!("s{period}"))],
+    );
     let mut right = Yaml::new("root");
     right.state("root", &[("req?", "root & d1"), ("other_output", "root")]);
     for index in 1..=size {
-        right.state(format_args!("d{index}"), &[("flush!", "top"), ("other", &format!("d{}", index + 1))]);
+        right.state(
+            format_args!("d{index}"),
+            &[("flush!", "top"), ("other", &format!("d{}", index + 1))],
+        );
     }
-    right.state(format_args!("d{}", size + 1), &[("sync!", "top"), ("flush!", "top")]);
+    right.state(
+        format_args!("d{}", size + 1),
+        &[("sync!", "top"), ("flush!", "top")],
+    );
     (left.0, right.0)
 }
 
@@ -139,7 +183,10 @@ fn window(size: usize) -> (String, String) {
     right.state("root", &[("lo!", "root | lo1"), ("hi!", "root | hi1")]);
     for bit in ["lo", "hi"] {
         right.chain(bit, 1..size, &["lo!", "hi!"]);
-        right.state(format_args!("{bit}{size}"), &[("ready!", "root"), (&format!("echo_{bit}!"), "root")]);
+        right.state(
+            format_args!("{bit}{size}"),
+            &[("ready!", "root"), (&format!("echo_{bit}!"), "root")],
+        );
     }
     (left.0, right.0)
 }
@@ -153,7 +200,11 @@ fn write_channels(path: &Path, size: usize, faulty: bool, random: &mut Rng) -> R
     let mut numbers: Vec<_> = (0..count).collect();
     random.shuffle(&mut numbers[1..]);
     let mut file = std::io::BufWriter::new(std::fs::File::create(path)?);
-    writeln!(file, "des (0,{},{count})", count * size + usize::from(faulty))?;
+    writeln!(
+        file,
+        "des (0,{},{count})",
+        count * size + usize::from(faulty)
+    )?;
     for (state, number) in numbers.iter().enumerate() {
         for channel in 0..size {
             let weight = 3_usize.pow(channel as u32);
@@ -173,29 +224,51 @@ fn write_channels(path: &Path, size: usize, faulty: bool, random: &mut Rng) -> R
 }
 
 fn channel_views(size: usize) -> String {
-    let mut right = Yaml::new(&joined((0..size).map(|channel| format!("v{channel}_0")), " & "));
-    for (channel, phase) in (0..size).flat_map(|channel| (0..3).map(move |phase| (channel, phase))) {
+    let mut right = Yaml::new(&joined(
+        (0..size).map(|channel| format!("v{channel}_0")),
+        " & ",
+    ));
+    for (channel, phase) in (0..size).flat_map(|channel| (0..3).map(move |phase| (channel, phase)))
+    {
         let [own, next] = [phase, (phase + 1) % 3].map(|phase| format!("v{channel}_{phase}"));
         let keys = PHASES.map(|name| format!("{name}{channel}!"));
-        let targets = keys
-            .iter()
-            .enumerate()
-            .map(|(index, key)| (key.as_str(), if index == phase { next.as_str() } else { "bottom" }));
-        right.state(&own, &targets.chain([("other_output", own.as_str())]).collect::<Vec<_>>());
+        let targets = keys.iter().enumerate().map(|(index, key)| {
+            (
+                key.as_str(),
+                if index == phase {
+                    next.as_str()
+                } else {
+                    "bottom"
+                },
+            )
+        });
+        right.state(
+            &own,
+            &targets
+                .chain([("other_output", own.as_str())])
+                .collect::<Vec<_>>(),
+        );
     }
     right.0
 }
 
 fn first_primes(count: usize) -> impl Iterator<Item = usize> {
-    (2..).filter(|&number| (2..number).all(|divisor| number % divisor != 0)).take(count)
+    (2..)
+        .filter(|&number| (2..number).all(|divisor| number % divisor != 0))
+        .take(count)
 }
 
 /// A disjunction of `size` counters, which forbid an alarm only when all are about to wrap.
 fn primes(size: usize) -> (String, String) {
     let mut left = Yaml::new("s");
     left.state("s", &[("tick?", "s"), ("alarm!", "s")]);
-    let mut right = Yaml::new(&joined(first_primes(size).map(|prime| format!("c{prime}_0")), " | "));
-    for (prime, value) in first_primes(size).flat_map(|prime| (0..prime).map(move |value| (prime, value))) {
+    let mut right = Yaml::new(&joined(
+        first_primes(size).map(|prime| format!("c{prime}_0")),
+        " | ",
+    ));
+    for (prime, value) in
+        first_primes(size).flat_map(|prime| (0..prime).map(move |value| (prime, value)))
+    {
         let next = format!("c{prime}_{}", (value + 1) % prime);
         right.state(
             format_args!("c{prime}_{value}"),
@@ -210,16 +283,24 @@ fn tangle(size: usize, random: &mut Rng) -> (String, String) {
     let mut left = Yaml::new("s");
     left.state("s", &[("a!", "s"), ("b!", "s"), ("ok!", "end")]);
     left.state("end", &[]);
-    let mut right = Yaml::new(&joined((0..size / 2).map(|state| format!("q{state}")), " | "));
+    let mut right = Yaml::new(&joined(
+        (0..size / 2).map(|state| format!("q{state}")),
+        " | ",
+    ));
     for state in 0..size {
         let [on_a, on_b] = [(); 2].map(|()| {
-            let terms = (0..random.usize(1..=2))
-                .map(|_| joined((0..random.usize(1..=2)).map(|_| format!("q{}", random.usize(..size))), " & "));
+            let terms = (0..random.usize(1..=2)).map(|_| {
+                joined(
+                    (0..random.usize(1..=2)).map(|_| format!("q{}", random.usize(..size))),
+                    " & ",
+                )
+            });
             joined(terms, " | ")
         });
         right.state(
             format_args!("q{state}"),
-            &[("a!", on_a.as_str()), ("b!", &on_b), ("ok!", "top")][..2 + usize::from(random.u8(..5) < 3)],
+            &[("a!", on_a.as_str()), ("b!", &on_b), ("ok!", "top")]
+                [..2 + usize::from(random.u8(..5) < 3)],
         );
     }
     (left.0, right.0)
@@ -234,12 +315,24 @@ mod tests {
     #[test]
     fn constructed_answers_are_right() {
         let root = std::env::temp_dir().join(format!("aiabmc-families-{}", std::process::id()));
-        for name in ["deadlines-5", "deadlines-5-late", "window-6", "channels-4", "channels-4-faulty", "primes-3"] {
+        for name in [
+            "deadlines-5",
+            "deadlines-5-late",
+            "window-6",
+            "channels-4",
+            "channels-4-faulty",
+            "primes-3",
+        ] {
             let case = generate(name, &root).unwrap();
             let models = case.load().unwrap();
-            let found = match check(&models[0], &models[1..], &Options::default()).unwrap().verdict {
+            let found = match check(&models[0], &models[1..], &Options::default())
+                .unwrap()
+                .verdict
+            {
                 Verdict::Refines => Answer::Refines,
-                Verdict::Violation(counterexample) => Answer::Violation(Some(counterexample.trace().len())),
+                Verdict::Violation(counterexample) => {
+                    Answer::Violation(Some(counterexample.trace().len()))
+                }
                 other => panic!("{name}: {other:?}"),
             };
             assert_eq!(Some(found), case.expected, "{name}");

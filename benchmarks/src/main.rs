@@ -71,9 +71,9 @@ struct Run {
 fn main() -> Result<()> {
     match Arguments::parse() {
         Arguments::Run(arguments) => run(&arguments),
-        Arguments::Generate { problems, output } => {
-            problems.iter().try_for_each(|name| families::generate(name, &output).map(drop))
-        }
+        Arguments::Generate { problems, output } => problems
+            .iter()
+            .try_for_each(|name| families::generate(name, &output).map(drop)),
         Arguments::Baseline { words } => baseline(&load(&words)?),
         Arguments::Translate { folder, words } => translate::translate(&load(&words)?, &folder),
     }
@@ -84,9 +84,13 @@ fn load(words: &[String]) -> Result<Vec<Model>> {
     let flags = words
         .iter()
         .rposition(|word| word.starts_with("--"))
-        .map_or(0, |last| last + 1 + usize::from(words[last] != "--quiescence"));
-    let (flags, files) =
-        words.split_at_checked(flags).filter(|(_, files)| files.len() >= 2).context("expected IMPL SPEC...")?;
+        .map_or(0, |last| {
+            last + 1 + usize::from(words[last] != "--quiescence")
+        });
+    let (flags, files) = words
+        .split_at_checked(flags)
+        .filter(|(_, files)| files.len() >= 2)
+        .context("expected IMPL SPEC...")?;
     Case {
         name: String::new(),
         expected: None,
@@ -100,10 +104,19 @@ fn load(words: &[String]) -> Result<Vec<Model>> {
 fn baseline(models: &[Model]) -> Result<()> {
     let mut options = Options::default();
     options.engine = Some(Engine::Explicit);
-    match aiabmc::check(&models[0], &[Model::conjunction(&models[1..])?.determinize(100_000_000)?], &options)?.verdict {
+    match aiabmc::check(
+        &models[0],
+        &[Model::conjunction(&models[1..])?.determinize(100_000_000)?],
+        &options,
+    )?
+    .verdict
+    {
         Verdict::Refines => println!("refines"),
         Verdict::Violation(found) => {
-            println!("violation: a shortest counterexample has {} labels", found.trace().len())
+            println!(
+                "violation: a shortest counterexample has {} labels",
+                found.trace().len()
+            )
         }
         _ => println!("unknown"),
     }
@@ -112,33 +125,76 @@ fn baseline(models: &[Model]) -> Result<()> {
 
 fn run(arguments: &Run) -> Result<()> {
     let runner = std::env::current_exe()?;
-    let aiabmc =
-        arguments.aiabmc.clone().map_or_else(release_build, Ok)?.canonicalize().context("the aiabmc binary")?;
+    let aiabmc = arguments
+        .aiabmc
+        .clone()
+        .map_or_else(release_build, Ok)?
+        .canonicalize()
+        .context("the aiabmc binary")?;
     let own = Own { aiabmc, runner };
-    let mut cases = arguments.cases.as_deref().map_or(Ok(Vec::new()), case::read_table)?;
-    cases.retain(|case| arguments.only.is_empty() || arguments.only.iter().any(|start| case.name.starts_with(start)));
+    let mut cases = arguments
+        .cases
+        .as_deref()
+        .map_or(Ok(Vec::new()), case::read_table)?;
+    cases.retain(|case| {
+        arguments.only.is_empty()
+            || arguments
+                .only
+                .iter()
+                .any(|start| case.name.starts_with(start))
+    });
     for name in &arguments.problems {
-        cases.push(families::generate(name, &arguments.output.join("problems"))?);
+        cases.push(families::generate(
+            name,
+            &arguments.output.join("problems"),
+        )?);
     }
-    let wanted = if arguments.tools.is_empty() { Tool::value_variants() } else { &arguments.tools };
-    let (tools, missing): (Vec<Tool>, Vec<Tool>) = wanted.iter().partition(|tool| tool.program(&own).is_some());
-    missing.iter().for_each(|tool| eprintln!("{} is not on PATH, and is left out", tool.name()));
-    ensure!(!cases.is_empty() && !tools.is_empty(), "nothing to run: name problems or give --cases");
+    let wanted = if arguments.tools.is_empty() {
+        Tool::value_variants()
+    } else {
+        &arguments.tools
+    };
+    let (tools, missing): (Vec<Tool>, Vec<Tool>) =
+        wanted.iter().partition(|tool| tool.program(&own).is_some());
+    missing
+        .iter()
+        .for_each(|tool| eprintln!("{} is not on PATH, and is left out", tool.name()));
+    ensure!(
+        !cases.is_empty() && !tools.is_empty(),
+        "nothing to run: name problems or give --cases"
+    );
 
-    let mut results = Results { tools, rows: Vec::new(), limit: arguments.timeout as f64 };
+    let mut results = Results {
+        tools,
+        rows: Vec::new(),
+        limit: arguments.timeout as f64,
+    };
     for case in cases {
         let row = measure_case(arguments, &own, &results.tools, &case)?;
-        eprintln!("{}: {} ms", case.name, row.iter().map(Measurement::cell).collect::<Vec<_>>().join(" "));
+        eprintln!(
+            "{}: {} ms",
+            case.name,
+            row.iter()
+                .map(Measurement::cell)
+                .collect::<Vec<_>>()
+                .join(" ")
+        );
         results.rows.push((case, row));
     }
-    for (name, contents) in
-        [("results.md", results.markdown()), ("results.tsv", results.tab_separated()), ("cactus.svg", results.cactus())]
-    {
+    for (name, contents) in [
+        ("results.md", results.markdown()),
+        ("results.tsv", results.tab_separated()),
+        ("cactus.svg", results.cactus()),
+    ] {
         std::fs::write(arguments.output.join(name), contents)?;
     }
     print!("{}", results.markdown());
     let disagreements = results.disagreements();
-    ensure!(disagreements.is_empty(), "the answers differ:\n{}", disagreements.join("\n"));
+    ensure!(
+        disagreements.is_empty(),
+        "the answers differ:\n{}",
+        disagreements.join("\n")
+    );
     Ok(())
 }
 
@@ -146,14 +202,40 @@ fn release_build() -> Result<PathBuf> {
     let manifest = Path::new(env!("CARGO_MANIFEST_DIR")).join("../Cargo.toml");
     let mut cargo = Command::new(env!("CARGO"));
     cargo
-        .args(["build", "--release", "--bin", "aiabmc", "--message-format=json-render-diagnostics", "--manifest-path"])
+        .args([
+            "build",
+            "--release",
+            "--bin",
+            "aiabmc",
+            "--message-format=json-render-diagnostics",
+            "--manifest-path",
+        ])
         .arg(manifest);
-    let output = String::from_utf8(cargo.stderr(std::process::Stdio::inherit()).output()?.stdout)?;
-    let executable = |line| Some(serde_json::from_str::<serde_json::Value>(line).ok()?["executable"].as_str()?.into());
-    output.lines().find_map(executable).context("cargo built no binary")
+    let output = String::from_utf8(
+        cargo
+            .stderr(std::process::Stdio::inherit())
+            .output()?
+            .stdout,
+    )?;
+    let executable = |line| {
+        Some(
+            serde_json::from_str::<serde_json::Value>(line).ok()?["executable"]
+                .as_str()?
+                .into(),
+        )
+    };
+    output
+        .lines()
+        .find_map(executable)
+        .context("cargo built no binary")
 }
 
-fn measure_case(arguments: &Run, own: &Own, tools: &[Tool], case: &Case) -> Result<Vec<Measurement>> {
+fn measure_case(
+    arguments: &Run,
+    own: &Own,
+    tools: &[Tool],
+    case: &Case,
+) -> Result<Vec<Measurement>> {
     let folder = arguments.output.join("scratch");
     std::fs::create_dir_all(&folder)?;
     let log = folder.join("output");
@@ -163,7 +245,12 @@ fn measure_case(arguments: &Run, own: &Own, tools: &[Tool], case: &Case) -> Resu
     if tools.iter().any(|tool| tool.is_peer()) {
         // In a process of its own: a child's peak memory starts from its parent's.
         let mut command = Command::new(&own.runner);
-        command.arg("translate").arg(&folder).arg("--").args(&case.flags).args(&case.files);
+        command
+            .arg("translate")
+            .arg(&folder)
+            .arg("--")
+            .args(&case.flags)
+            .args(&case.files);
         process::run(command, TRANSLATION_LIMIT, &log)?;
     }
     // The tools take turns, so that a burst of noise does not fall on all runs of one.
@@ -171,16 +258,33 @@ fn measure_case(arguments: &Run, own: &Own, tools: &[Tool], case: &Case) -> Resu
     let mut known = case.expected;
     for _ in 0..arguments.runs {
         for (&tool, runs) in tools.iter().zip(&mut all_runs) {
-            let is_due = runs.last().is_none_or(|last| last.seconds < LONGEST_REPEATED && last.answer().is_some())
+            let is_due = runs
+                .last()
+                .is_none_or(|last| last.seconds < LONGEST_REPEATED && last.answer().is_some())
                 && (tool.can_prove() || known != Some(Answer::Refines));
-            let Some(command) = tool.command(own, case, &folder).filter(|_| is_due) else { continue };
+            let Some(command) = tool.command(own, case, &folder).filter(|_| is_due) else {
+                continue;
+            };
             let finished = process::run(command, Duration::from_secs(arguments.timeout), &log)?;
-            let outcome = finished
-                .output
-                .map_or(Outcome::OutOfTime, |output| tool.answer(&output).map_or(Outcome::Failed, Outcome::Answered));
-            let run = Measurement { outcome, seconds: finished.seconds, megabytes: finished.megabytes };
-            let is_steady = run.answer().is_none() || runs.first().is_none_or(|first| first.answer() == run.answer());
-            ensure!(is_steady, "{}: {} changed its answer", case.name, tool.name());
+            let outcome = finished.output.map_or(Outcome::OutOfTime, |output| {
+                tool.answer(&output)
+                    .map_or(Outcome::Failed, Outcome::Answered)
+            });
+            let run = Measurement {
+                outcome,
+                seconds: finished.seconds,
+                megabytes: finished.megabytes,
+            };
+            let is_steady = run.answer().is_none()
+                || runs
+                    .first()
+                    .is_none_or(|first| first.answer() == run.answer());
+            ensure!(
+                is_steady,
+                "{}: {} changed its answer",
+                case.name,
+                tool.name()
+            );
             known = known.or(run.answer());
             runs.push(run);
         }
@@ -192,5 +296,9 @@ fn measure_case(arguments: &Run, own: &Own, tools: &[Tool], case: &Case) -> Resu
 fn median(mut runs: Vec<Measurement>) -> Measurement {
     runs.sort_by(|one, other| one.seconds.total_cmp(&other.seconds));
     let megabytes = runs.iter().map(|run| run.megabytes).fold(0.0, f64::max);
-    runs.get(runs.len() / 2).map_or(Measurement::NOT_RUN, |&median| Measurement { megabytes, ..median })
+    runs.get(runs.len() / 2)
+        .map_or(Measurement::NOT_RUN, |&median| Measurement {
+            megabytes,
+            ..median
+        })
 }

@@ -18,7 +18,11 @@ pub struct Finished {
 /// `log` is a scratch file for the output.
 pub fn run(mut command: Command, limit: Duration, log: &Path) -> Result<Finished> {
     let file = std::fs::File::create(log)?;
-    command.stdin(Stdio::null()).stdout(file.try_clone()?).stderr(file).process_group(0);
+    command
+        .stdin(Stdio::null())
+        .stdout(file.try_clone()?)
+        .stderr(file)
+        .process_group(0);
     let start = Instant::now();
     let process = command.spawn()?.id() as libc::pid_t;
     let (done, waiting) = mpsc::channel::<()>();
@@ -39,8 +43,15 @@ pub fn run(mut command: Command, limit: Duration, log: &Path) -> Result<Finished
     let seconds = start.elapsed().as_secs_f64();
     drop(done);
     let late = guard.join().unwrap_or(true);
-    let output = (!late).then(|| std::fs::read(log)).transpose()?.map(|bytes| String::from_utf8_lossy(&bytes).into());
-    let unit = if cfg!(target_os = "macos") { 1.0 } else { 1024.0 };
+    let output = (!late)
+        .then(|| std::fs::read(log))
+        .transpose()?
+        .map(|bytes| String::from_utf8_lossy(&bytes).into());
+    let unit = if cfg!(target_os = "macos") {
+        1.0
+    } else {
+        1024.0
+    };
     Ok(Finished {
         output,
         seconds: if late { limit.as_secs_f64() } else { seconds },

@@ -39,11 +39,15 @@ fn on_path(names: &[&str]) -> Option<PathBuf> {
 
 impl Tool {
     pub fn name(self) -> String {
-        self.to_possible_value().map_or(String::new(), |value| value.get_name().into())
+        self.to_possible_value()
+            .map_or(String::new(), |value| value.get_name().into())
     }
 
     pub fn is_peer(self) -> bool {
-        !matches!(self, Self::Auto | Self::Explicit | Self::Varisat | Self::Cadical | Self::Baseline)
+        !matches!(
+            self,
+            Self::Auto | Self::Explicit | Self::Varisat | Self::Cadical | Self::Baseline
+        )
     }
 
     /// A plain bounded checker can only run into the limit on a problem that refines.
@@ -78,24 +82,55 @@ impl Tool {
         };
         command.args(arguments);
         match needed {
-            Some(file) => folder.join(file).is_file().then(|| command.current_dir(folder))?,
+            Some(file) => folder
+                .join(file)
+                .is_file()
+                .then(|| command.current_dir(folder))?,
             None => command.args(&case.flags).args(&case.files),
         };
         Some(command)
     }
 
     pub fn answer(self, output: &str) -> Option<Answer> {
-        let number_after = |phrase: &str| output.split_once(phrase)?.1.split([' ', '.']).next()?.parse().ok();
-        let has_line = |line: &str| output.lines().any(|own| own.trim().eq_ignore_ascii_case(line));
+        let number_after = |phrase: &str| {
+            output
+                .split_once(phrase)?
+                .1
+                .split([' ', '.'])
+                .next()?
+                .parse()
+                .ok()
+        };
+        let has_line = |line: &str| {
+            output
+                .lines()
+                .any(|own| own.trim().eq_ignore_ascii_case(line))
+        };
         let starts_line = |word: &str| output.lines().any(|line| line.starts_with(word));
         let (refines, violation, length) = match self {
             Self::Ltscompare => (has_line("true"), has_line("false"), None),
             // The counterexamples of IC3 need not be shortest ones.
-            Self::AbcPdr => (output.contains("Property proved"), output.contains("was asserted in frame"), None),
-            Self::AbcBmc3 => (false, output.contains("was asserted in frame"), number_after("was asserted in frame ")),
-            Self::Ric3Ic3 | Self::Ric3Bmc => (has_line("result: safe"), has_line("result: unsafe"), None),
-            _ => (starts_line("refines"), starts_line("violation"), number_after("counterexample has ")),
+            Self::AbcPdr => (
+                output.contains("Property proved"),
+                output.contains("was asserted in frame"),
+                None,
+            ),
+            Self::AbcBmc3 => (
+                false,
+                output.contains("was asserted in frame"),
+                number_after("was asserted in frame "),
+            ),
+            Self::Ric3Ic3 | Self::Ric3Bmc => {
+                (has_line("result: safe"), has_line("result: unsafe"), None)
+            }
+            _ => (
+                starts_line("refines"),
+                starts_line("violation"),
+                number_after("counterexample has "),
+            ),
         };
-        refines.then_some(Answer::Refines).or(violation.then_some(Answer::Violation(length)))
+        refines
+            .then_some(Answer::Refines)
+            .or(violation.then_some(Answer::Violation(length)))
     }
 }

@@ -14,9 +14,16 @@ const MOST_STATES: usize = 1_000_000;
 
 /// Writes the circuit, and then the two transition systems unless IA(spec) is too large.
 pub fn translate(models: &[Model], folder: &Path) -> Result<()> {
-    std::fs::write(folder.join(CIRCUIT), export_aiger(&models[0], &models[1..])?)?;
+    std::fs::write(
+        folder.join(CIRCUIT),
+        export_aiger(&models[0], &models[1..])?,
+    )?;
     let turn_based = models[0].is_turn_based();
-    let left = System::of(&models[0])?.with_refusals(if turn_based { Side::TurnBased } else { Side::Left });
+    let left = System::of(&models[0])?.with_refusals(if turn_based {
+        Side::TurnBased
+    } else {
+        Side::Left
+    });
     let right = System::of(&Model::conjunction(&models[1..])?)?.with_refusals(Side::Right);
     std::fs::write(folder.join(LEFT), left)?;
     Ok(std::fs::write(folder.join(RIGHT), right)?)
@@ -39,14 +46,24 @@ struct System {
 
 impl System {
     fn of(model: &Model) -> Result<Self> {
-        let text = model.to_interface_automaton(MOST_STATES.max(model.state_count() + 1))?.write(Format::Aut)?;
+        let text = model
+            .to_interface_automaton(MOST_STATES.max(model.state_count() + 1))?
+            .write(Format::Aut)?;
         let mut lines = text.lines().map(|line| {
             let (first, rest) = line.split_once('(')?.1.strip_suffix(')')?.split_once(',')?;
             let (middle, last) = rest.rsplit_once(',')?;
-            Some((first.parse::<usize>().ok()?, middle.trim_matches('"'), last.parse::<usize>().ok()?))
+            Some((
+                first.parse::<usize>().ok()?,
+                middle.trim_matches('"'),
+                last.parse::<usize>().ok()?,
+            ))
         });
         let (initial, _, states) = lines.next().flatten().context("no header")?;
-        let mut system = Self { initial, labels: Vec::new(), rows: vec![Vec::new(); states] };
+        let mut system = Self {
+            initial,
+            labels: Vec::new(),
+            rows: vec![Vec::new(); states],
+        };
         let mut places = BTreeMap::new();
         for line in lines {
             let (source, label, target) = line.context("no transition")?;
@@ -70,7 +87,11 @@ impl System {
                 .rows
                 .iter()
                 .enumerate()
-                .flat_map(|(state, row)| row.iter().map(|edge| edge.1).filter(move |&target| target != state))
+                .flat_map(|(state, row)| {
+                    row.iter()
+                        .map(|edge| edge.1)
+                        .filter(move |&target| target != state)
+                })
                 .collect();
             inputs = entered
                 .iter()
@@ -85,15 +106,24 @@ impl System {
             let _ = writeln!(text, "({source},\"{label}\",{target})");
             count += 1;
         };
-        let chaos = (side == Side::Right)
-            .then(|| (0..self.labels.len()).filter(|label| !is_input(label)).map(|label| (label, sink)).collect());
+        let chaos = (side == Side::Right).then(|| {
+            (0..self.labels.len())
+                .filter(|label| !is_input(label))
+                .map(|label| (label, sink))
+                .collect()
+        });
         for (state, row) in self.rows.iter().chain(&chaos).enumerate() {
             let busy = side == Side::TurnBased
-                && row.iter().any(|(label, _)| !is_input(label) && self.labels[*label] != "!delta");
+                && row
+                    .iter()
+                    .any(|(label, _)| !is_input(label) && self.labels[*label] != "!delta");
             row.iter()
                 .filter(|(label, _)| !(busy && is_input(label)))
                 .for_each(|&(label, target)| push(state, &self.labels[label], target));
-            for &input in inputs.iter().filter(|&&input| !busy && row.iter().all(|edge| edge.0 != input)) {
+            for &input in inputs
+                .iter()
+                .filter(|&&input| !busy && row.iter().all(|edge| edge.0 != input))
+            {
                 push(state, &self.labels[input].replacen('?', "~", 1), sink);
                 if side == Side::Right {
                     push(state, &self.labels[input], sink);

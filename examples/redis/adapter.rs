@@ -22,7 +22,9 @@ impl Client {
     }
 
     fn call(&mut self, command: &str) -> io::Result<String> {
-        self.0.get_mut().write_all(format!("{command}\r\n").as_bytes())?;
+        self.0
+            .get_mut()
+            .write_all(format!("{command}\r\n").as_bytes())?;
         self.reply()
     }
 
@@ -34,7 +36,8 @@ impl Client {
             Some(("+" | "-", text)) => Ok(text.split(' ').next().unwrap_or_default().into()),
             Some(("*", "-1")) => Ok("NIL".into()),
             Some(("*", count)) => {
-                (0..count.parse().map_err(io::Error::other)?).try_for_each(|_: usize| self.reply().map(drop))?;
+                (0..count.parse().map_err(io::Error::other)?)
+                    .try_for_each(|_: usize| self.reply().map(drop))?;
                 Ok("RESULTS".into())
             }
             _ => Err(io::Error::other(format!("unexpected reply {line:?}"))),
@@ -66,7 +69,16 @@ fn serve(port: u16) -> io::Result<()> {
 fn main() -> io::Result<()> {
     let port = TcpListener::bind("127.0.0.1:0")?.local_addr()?.port();
     let mut server = Command::new("redis-server")
-        .args(["--bind", "127.0.0.1", "--port", &port.to_string(), "--save", "", "--appendonly", "no"])
+        .args([
+            "--bind",
+            "127.0.0.1",
+            "--port",
+            &port.to_string(),
+            "--save",
+            "",
+            "--appendonly",
+            "no",
+        ])
         .stdin(Stdio::null())
         .stdout(io::stderr())
         .spawn()

@@ -81,14 +81,28 @@ fn by_refinement(rules: &Automaton, limits: Limits) -> Result<DeadEnd> {
         let mut copy = Automaton::new(alphabet.clone(), rules.lattice.clone(), rules.initial);
         for state in rules.states() {
             let is_allowed = output.is_none_or(|output| !rules.target(state, output).is_bottom());
-            let probing = Transition { label: probe, target: Configuration::constant(is_allowed) };
-            copy.push_state(rules.wildcards(state), rules.row(state).iter().copied().chain([probing]));
+            let probing = Transition {
+                label: probe,
+                target: Configuration::constant(is_allowed),
+            };
+            copy.push_state(
+                rules.wildcards(state),
+                rules.row(state).iter().copied().chain([probing]),
+            );
         }
         copy
     };
     let watch = Watch::new(limits, None);
-    let outputs = rules.alphabet.of(Direction::Output).iter().take_while(|_| !watch.must_stop());
-    let right = Automaton::join(&alphabet, Operator::Or, outputs.map(|&output| probed(Some(output))));
+    let outputs = rules
+        .alphabet
+        .of(Direction::Output)
+        .iter()
+        .take_while(|_| !watch.must_stop());
+    let right = Automaton::join(
+        &alphabet,
+        Operator::Or,
+        outputs.map(|&output| probed(Some(output))),
+    );
     if watch.must_stop() {
         return Ok(DeadEnd::Unknown);
     }
@@ -119,20 +133,42 @@ mod tests {
             for state in ["s0", "s1", "s2", "s3", "s4"] {
                 rule = rule.state(state);
                 for key in ["a?", "x!", "y!", "z!"] {
-                    let target =
-                        format!("s{} {} s{}", random.u8(..5), if random.bool() { '&' } else { '|' }, random.u8(..5));
-                    rule = if random.u8(..4) > 0 { rule.transition(state, key, &target) } else { rule };
+                    let target = format!(
+                        "s{} {} s{}",
+                        random.u8(..5),
+                        if random.bool() { '&' } else { '|' },
+                        random.u8(..5)
+                    );
+                    rule = if random.u8(..4) > 0 {
+                        rule.transition(state, key, &target)
+                    } else {
+                        rule
+                    };
                 }
             }
-            let model = Loader::new().quiescence(true).model(rule).load().unwrap().models.remove(0);
+            let model = Loader::new()
+                .quiescence(true)
+                .model(rule)
+                .load()
+                .unwrap()
+                .models
+                .remove(0);
             let limits = Limits::new(None, None);
             let length = |found| match found {
                 DeadEnd::After(trace) => Some(trace.len()),
                 DeadEnd::Nowhere => None,
                 DeadEnd::Unknown => panic!("seed {seed}"),
             };
-            let listed = length(by_listing(&mut Explorer::new(&model.automaton), usize::MAX, limits));
-            assert_eq!(length(by_refinement(&model.automaton, limits).unwrap()), listed, "seed {seed}");
+            let listed = length(by_listing(
+                &mut Explorer::new(&model.automaton),
+                usize::MAX,
+                limits,
+            ));
+            assert_eq!(
+                length(by_refinement(&model.automaton, limits).unwrap()),
+                listed,
+                "seed {seed}"
+            );
             clashes += usize::from(listed.is_some());
             deep += usize::from(listed > Some(1));
         }

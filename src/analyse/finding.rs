@@ -19,17 +19,31 @@ impl Finding {
     /// The verdict alone, which costs nothing. A rule that holds is in doubt until it is examined.
     pub(crate) fn bare(rule: &Model, report: &Report) -> Self {
         let doubt = report.verdict.holds().then_some(Doubt::Undecided);
-        let examination = Examination { doubt, vacuity: None };
-        Self { rule: rule.clone(), report: report.clone(), examination, explanations: Vec::new() }
+        let examination = Examination {
+            doubt,
+            vacuity: None,
+        };
+        Self {
+            rule: rule.clone(),
+            report: report.clone(),
+            examination,
+            explanations: Vec::new(),
+        }
     }
 
     /// Looks for vacuity, or explains the counterexample.
     pub(crate) fn complete(&mut self, implementation: &Model, examiner: &Examiner) {
         match &self.report.verdict {
             Verdict::Refines => self.examination = examiner.examine(&self.rule, None),
-            Verdict::Bounded { depth } => self.examination = examiner.examine(&self.rule, Some(*depth)),
+            Verdict::Bounded { depth } => {
+                self.examination = examiner.examine(&self.rule, Some(*depth))
+            }
             Verdict::Violation(found) => {
-                self.explanations = vec![Explanation::new(Some(implementation), &self.rule, &found.events)];
+                self.explanations = vec![Explanation::new(
+                    Some(implementation),
+                    &self.rule,
+                    &found.events,
+                )];
             }
             Verdict::Unknown { .. } => {}
         }

@@ -86,17 +86,36 @@ pub fn lint(specifications: &[Model], options: &Options) -> Result<Lint> {
     let found = dead_end::find(&mut explorer, limits)?;
     let mut notes: Vec<_> = specifications.iter().flat_map(dead_parts).collect();
     let indices: Vec<_> = (0..specifications.len()).collect();
-    for note in in_parallel(&indices, |&index, _| redundancy(specifications, index, limits)) {
+    for note in in_parallel(&indices, |&index, _| {
+        redundancy(specifications, index, limits)
+    }) {
         notes.extend(note?);
     }
     let complete = !matches!(found, DeadEnd::Unknown);
-    let DeadEnd::After(trace) = found else { return Ok(Lint { complete, clash: None, notes }) };
-    Ok(Lint { complete, clash: Some(clash(specifications, &whole, &mut explorer, &trace)), notes })
+    let DeadEnd::After(trace) = found else {
+        return Ok(Lint {
+            complete,
+            clash: None,
+            notes,
+        });
+    };
+    Ok(Lint {
+        complete,
+        clash: Some(clash(specifications, &whole, &mut explorer, &trace)),
+        notes,
+    })
 }
 
-fn clash(specifications: &[Model], whole: &Model, explorer: &mut Explorer<'_>, trace: &[Event]) -> Clash {
+fn clash(
+    specifications: &[Model],
+    whole: &Model,
+    explorer: &mut Explorer<'_>,
+    trace: &[Event],
+) -> Clash {
     let alphabet = whole.alphabet();
-    let stuck = trace.iter().fold(explorer.initial, |now, &event| explorer.after(now, event));
+    let stuck = trace
+        .iter()
+        .fold(explorer.initial, |now, &event| explorer.after(now, event));
     let mut needed = explorer.lattice.operands(Operator::And, &stuck).to_vec();
     for index in (0..needed.len()).rev() {
         let others: Vec<_> = [&needed[..index], &needed[index + 1..]].concat();
@@ -109,14 +128,24 @@ fn clash(specifications: &[Model], whole: &Model, explorer: &mut Explorer<'_>, t
         }
     }
     let party = |part: Configuration| {
-        let starts_in_bottom = specifications.iter().find(|model| model.automaton.initial.is_bottom());
-        let origin = explorer.lattice.states_in(part).first().map(|&state| whole.origin(state));
+        let starts_in_bottom = specifications
+            .iter()
+            .find(|model| model.automaton.initial.is_bottom());
+        let origin = explorer
+            .lattice
+            .states_in(part)
+            .first()
+            .map(|&state| whole.origin(state));
         let origin = origin.unwrap_or(&starts_in_bottom.unwrap_or(whole).heading);
         Party {
             name: origin.title().into(),
             spec: origin.source.clone(),
             configuration: whole.names.spell(&explorer.lattice, part, 200),
-            allowed: explorer.allowed_outputs(part).into_iter().map(|output| alphabet.spell(output)).collect(),
+            allowed: explorer
+                .allowed_outputs(part)
+                .into_iter()
+                .map(|output| alphabet.spell(output))
+                .collect(),
         }
     };
     Clash {
@@ -128,30 +157,66 @@ fn clash(specifications: &[Model], whole: &Model, explorer: &mut Explorer<'_>, t
 fn dead_parts(model: &Model) -> Vec<Note> {
     let spec = || model.source().to_owned();
     let reachable = model.reachable_as_written();
-    let unreachable =
-        model.automaton.states().filter(|&state| !reachable.contains(state.index()) && !model.is_transient(state));
-    let states: Vec<String> = unreachable.map(|state| model.names.get(state).into()).collect();
-    let unused = model.unused_labels.iter().filter(|&&label| Some(label) != model.alphabet().delta());
+    let unreachable = model
+        .automaton
+        .states()
+        .filter(|&state| !reachable.contains(state.index()) && !model.is_transient(state));
+    let states: Vec<String> = unreachable
+        .map(|state| model.names.get(state).into())
+        .collect();
+    let unused = model
+        .unused_labels
+        .iter()
+        .filter(|&&label| Some(label) != model.alphabet().delta());
     let labels: Vec<_> = unused.map(|&label| model.alphabet().spell(label)).collect();
-    let states = (!states.is_empty()).then(|| Note::UnreachableStates { spec: spec(), states });
-    states.into_iter().chain((!labels.is_empty()).then(|| Note::UnusedLabels { spec: spec(), labels })).collect()
+    let states = (!states.is_empty()).then(|| Note::UnreachableStates {
+        spec: spec(),
+        states,
+    });
+    states
+        .into_iter()
+        .chain((!labels.is_empty()).then(|| Note::UnusedLabels {
+            spec: spec(),
+            labels,
+        }))
+        .collect()
 }
 
 fn redundancy(specifications: &[Model], index: usize, limits: Limits) -> Result<Option<Note>> {
     let rule = &specifications[index];
     if limits.exhausted().is_some() {
-        return Ok(Some(Note::Undecided { spec: rule.source().into() }));
+        return Ok(Some(Note::Undecided {
+            spec: rule.source().into(),
+        }));
     }
-    let others =
-        specifications.iter().enumerate().filter(|&(other, _)| other != index).map(|(_, model)| &*model.automaton);
+    let others = specifications
+        .iter()
+        .enumerate()
+        .filter(|&(other, _)| other != index)
+        .map(|(_, model)| &*model.automaton);
     let others = Automaton::join(rule.alphabet(), Operator::And, others);
     let names = StateNames::Numbered(others.state_count());
     let left = limits.time_left().unwrap_or(TIME_PER_RULE);
-    let options =
-        Options { timeout: Some(left.min(TIME_PER_RULE)), max_memory: limits.max_memory, ..Options::default() };
-    Ok(match check(&Model::made(others, names, Default::default()), std::slice::from_ref(rule), &options)?.verdict {
-        Verdict::Refines => Some(Note::Redundant { spec: rule.source().into() }),
-        Verdict::Violation(_) => None,
-        _ => Some(Note::Undecided { spec: rule.source().into() }),
-    })
+    let options = Options {
+        timeout: Some(left.min(TIME_PER_RULE)),
+        max_memory: limits.max_memory,
+        ..Options::default()
+    };
+    Ok(
+        match check(
+            &Model::made(others, names, Default::default()),
+            std::slice::from_ref(rule),
+            &options,
+        )?
+        .verdict
+        {
+            Verdict::Refines => Some(Note::Redundant {
+                spec: rule.source().into(),
+            }),
+            Verdict::Violation(_) => None,
+            _ => Some(Note::Undecided {
+                spec: rule.source().into(),
+            }),
+        },
+    )
 }

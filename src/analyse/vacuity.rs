@@ -39,7 +39,10 @@ pub struct Vacuity {
 /// Finds the states of `rule` that `implementation` never reaches.
 pub fn vacuity(implementation: &Model, rule: &Model) -> Result<Vacuity> {
     shared_alphabet([implementation, rule])?;
-    let examiner = Examiner { is_thorough: true, ..Examiner::new(implementation, Limits::new(None, None)) };
+    let examiner = Examiner {
+        is_thorough: true,
+        ..Examiner::new(implementation, Limits::new(None, None))
+    };
     let found = examiner.examine(rule, None).vacuity;
     found.ok_or_else(|| Error::TooLarge("memory ran out in the search for unreached states".into()))
 }
@@ -73,7 +76,12 @@ pub(crate) struct Examiner {
 impl Examiner {
     pub(crate) fn new(implementation: &Model, limits: Limits) -> Self {
         let left = implementation.as_implementation();
-        Self { left, takes_turns: implementation.turn_based, is_thorough: false, limits }
+        Self {
+            left,
+            takes_turns: implementation.turn_based,
+            is_thorough: false,
+            limits,
+        }
     }
 
     /// `depth` is that of a bounded verdict.
@@ -81,15 +89,26 @@ impl Examiner {
         let mut walk = Walk::new(self, rule);
         let is_complete = walk.run();
         // A state that takes every input by a wildcard only watches, unless that is all the rule does.
-        let only_watches = || !rule.automaton.reachable().into_iter().any(|state| demands(rule, state));
-        let first_test = walk.first_test.or_else(|| walk.first_watch.filter(|_| only_watches()));
+        let only_watches = || {
+            !rule
+                .automaton
+                .reachable()
+                .into_iter()
+                .any(|state| demands(rule, state))
+        };
+        let first_test = walk
+            .first_test
+            .or_else(|| walk.first_watch.filter(|_| only_watches()));
         let doubt = match first_test {
             Some(length) if depth.is_some_and(|depth| length > depth) => Some(Doubt::BeyondDepth),
             Some(_) => None,
             None if is_complete => Some(Doubt::Vacuous),
             None => Some(Doubt::Undecided),
         };
-        let vacuity = is_complete.then(|| Vacuity { unreached: walk.unreached(), vacuous: first_test.is_none() });
+        let vacuity = is_complete.then(|| Vacuity {
+            unreached: walk.unreached(),
+            vacuous: first_test.is_none(),
+        });
         Examination { doubt, vacuity }
     }
 
@@ -169,7 +188,14 @@ impl<'a> Walk<'a> {
         let watch = Watch::new(self.examiner.limits, None);
         let mut meter = Meter::new(&watch, usize::MAX);
         let has_begun = !self.examiner.takes_turns;
-        self.enter(Arrival { lefts: left.initial, rights: right.initial, has_begun }, 0);
+        self.enter(
+            Arrival {
+                lefts: left.initial,
+                rights: right.initial,
+                has_begun,
+            },
+            0,
+        );
         while let Some((arrival, depth)) = self.pending.pop_front() {
             for point in self.points(arrival) {
                 let before = self.work;
@@ -178,7 +204,11 @@ impl<'a> Walk<'a> {
                 if is_tested && self.reached_count == right.state_count() {
                     return true;
                 }
-                let budget = if is_tested { listing_budget } else { test_budget };
+                let budget = if is_tested {
+                    listing_budget
+                } else {
+                    test_budget
+                };
                 if self.work > budget || meter.spend(8 * (self.work - before)).is_err() {
                     return false;
                 }
@@ -188,9 +218,20 @@ impl<'a> Walk<'a> {
     }
 
     fn points(&mut self, arrival: Arrival) -> impl Iterator<Item = Point> + use<> {
-        let Arrival { lefts, rights, has_begun } = arrival;
+        let Arrival {
+            lefts,
+            rights,
+            has_begun,
+        } = arrival;
         let rights = self.rule.automaton.lattice.states_in(rights);
-        let mut sides: Vec<_> = self.examiner.left.lattice.states_in(lefts).into_iter().map(Some).collect();
+        let mut sides: Vec<_> = self
+            .examiner
+            .left
+            .lattice
+            .states_in(lefts)
+            .into_iter()
+            .map(Some)
+            .collect();
         if lefts.is_top() {
             sides.push(None);
         }
@@ -218,10 +259,16 @@ impl<'a> Walk<'a> {
             return;
         }
         let (left, right) = (&*self.examiner.left, &*self.rule.automaton);
-        let is_offered = |input: Label| point.left.is_none_or(|state| !left.target(state, input).is_bottom());
+        let is_offered = |input: Label| {
+            point
+                .left
+                .is_none_or(|state| !left.target(state, input).is_bottom())
+        };
         let is_required = |input: Label| !right.target(point.right, input).is_top();
         let inputs = right.alphabet.of(Direction::Input);
-        let gets_input = inputs.iter().any(|&input| is_required(input) && is_offered(input));
+        let gets_input = inputs
+            .iter()
+            .any(|&input| is_required(input) && is_offered(input));
         let may_speak = point.has_begun || point.left.is_none_or(|state| left.has_output(state));
         let watches = !right.wildcards(point.right).input.is_top();
         if may_speak && right.forbids_an_output(point.right) || gets_input && !watches {
@@ -236,11 +283,21 @@ impl<'a> Walk<'a> {
         let (left, right) = (&*self.examiner.left, &*self.rule.automaton);
         let mut follow = |event: Event, target: Configuration| {
             let has_begun = point.has_begun || Some(event.label()) != left.alphabet.delta();
-            self.enter(Arrival { lefts: target, rights: right.target(point.right, event), has_begun }, depth + 1);
+            self.enter(
+                Arrival {
+                    lefts: target,
+                    rights: right.target(point.right, event),
+                    has_begun,
+                },
+                depth + 1,
+            );
         };
         match point.left {
             Some(state) => left.for_each_move(state, follow),
-            None => left.alphabet.events().for_each(|event| follow(event, Configuration::TOP)),
+            None => left
+                .alphabet
+                .events()
+                .for_each(|event| follow(event, Configuration::TOP)),
         }
     }
 
@@ -254,7 +311,12 @@ impl<'a> Walk<'a> {
     fn unreached(mut self) -> Vec<String> {
         let rule = self.rule;
         rule.internal.close(&mut self.reached);
-        let is_unreached = |state: &State| !self.reached.contains(state.index()) && !rule.is_transient(*state);
-        rule.automaton.states().filter(is_unreached).map(|state| rule.names.get(state).into()).collect()
+        let is_unreached =
+            |state: &State| !self.reached.contains(state.index()) && !rule.is_transient(*state);
+        rule.automaton
+            .states()
+            .filter(is_unreached)
+            .map(|state| rule.names.get(state).into())
+            .collect()
     }
 }

@@ -23,15 +23,20 @@ pub(crate) struct Limits {
 
 impl Limits {
     pub(crate) fn new(timeout: Option<Duration>, max_memory: Option<usize>) -> Self {
-        Self { deadline: timeout.and_then(|timeout| Instant::now().checked_add(timeout)), max_memory }
+        Self {
+            deadline: timeout.and_then(|timeout| Instant::now().checked_add(timeout)),
+            max_memory,
+        }
     }
 
     pub(crate) fn out_of_time(&self) -> bool {
-        self.deadline.is_some_and(|deadline| Instant::now() >= deadline)
+        self.deadline
+            .is_some_and(|deadline| Instant::now() >= deadline)
     }
 
     pub(crate) fn time_left(&self) -> Option<Duration> {
-        self.deadline.map(|end| end.saturating_duration_since(Instant::now()))
+        self.deadline
+            .map(|end| end.saturating_duration_since(Instant::now()))
     }
 
     /// What has run out, if anything has.
@@ -48,12 +53,18 @@ impl Limits {
         let max_memory = self.max_memory.or_else(machine_limit);
         Self {
             deadline: self.deadline.and_then(|end| end.checked_add(grace)),
-            max_memory: max_memory.map(|limit| limit.saturating_add(limit / 8).saturating_add(MEMORY_MARGIN)),
+            max_memory: max_memory.map(|limit| {
+                limit
+                    .saturating_add(limit / 8)
+                    .saturating_add(MEMORY_MARGIN)
+            }),
         }
     }
 
     pub(crate) fn out_of_memory(&self) -> bool {
-        self.max_memory.or_else(machine_limit).is_some_and(|limit| resident_bytes().is_some_and(|used| used > limit))
+        self.max_memory
+            .or_else(machine_limit)
+            .is_some_and(|limit| resident_bytes().is_some_and(|used| used > limit))
     }
 }
 
@@ -64,12 +75,22 @@ fn resident_bytes() -> Option<usize> {
 /// Three quarters of what Linux says there is: `unknown` is better than being killed.
 fn machine_limit() -> Option<usize> {
     static LIMIT: OnceLock<Option<usize>> = OnceLock::new();
-    let first_number =
-        |path| std::fs::read_to_string(path).ok()?.split_whitespace().find_map(|word| word.parse::<usize>().ok());
+    let first_number = |path| {
+        std::fs::read_to_string(path)
+            .ok()?
+            .split_whitespace()
+            .find_map(|word| word.parse::<usize>().ok())
+    };
     *LIMIT.get_or_init(|| {
-        let limits =
-            [first_number("/proc/meminfo").map(|kibibytes| kibibytes << 10), first_number("/sys/fs/cgroup/memory.max")];
-        limits.into_iter().flatten().min().map(|bytes| bytes / 4 * 3)
+        let limits = [
+            first_number("/proc/meminfo").map(|kibibytes| kibibytes << 10),
+            first_number("/sys/fs/cgroup/memory.max"),
+        ];
+        limits
+            .into_iter()
+            .flatten()
+            .min()
+            .map(|bytes| bytes / 4 * 3)
     })
 }
 
@@ -101,7 +122,8 @@ impl Watch {
         let now = self.started.elapsed().as_millis() as u64;
         let due = self.next_memory_reading.load(Relaxed) <= now;
         if due {
-            self.next_memory_reading.store(now + MILLISECONDS_BETWEEN_MEMORY_READINGS, Relaxed);
+            self.next_memory_reading
+                .store(now + MILLISECONDS_BETWEEN_MEMORY_READINGS, Relaxed);
         }
         if self.limits.out_of_time() {
             self.exhausted.get_or_init(|| Resource::Time);
@@ -148,7 +170,11 @@ pub(crate) struct Meter<'a> {
 
 impl<'a> Meter<'a> {
     pub(crate) fn new(watch: &'a Watch, allowance: usize) -> Self {
-        Self { watch, allowance, unpolled: 0 }
+        Self {
+            watch,
+            allowance,
+            unpolled: 0,
+        }
     }
 
     pub(crate) fn allowance(&self) -> usize {

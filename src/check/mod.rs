@@ -24,35 +24,61 @@ use crate::model::{Model, conjoin, shared_alphabet};
 use crate::witness::Counterexample;
 
 /// Decides whether `implementation` refines the conjunction of `specifications`.
-pub fn check(implementation: &Model, specifications: &[Model], options: &Options) -> Result<Report> {
+pub fn check(
+    implementation: &Model,
+    specifications: &[Model],
+    options: &Options,
+) -> Result<Report> {
     shared_alphabet(specifications.iter().chain([implementation]))?;
     let limits = Limits::new(options.timeout, options.max_memory);
-    decide(implementation, &implementation.as_implementation(), specifications, options, limits)
+    decide(
+        implementation,
+        &implementation.as_implementation(),
+        specifications,
+        options,
+        limits,
+    )
 }
 
 /// Gives a report for each of `specifications` alone, in order. They are checked in parallel, and
 /// share the time limit.
-pub fn check_each(implementation: &Model, specifications: &[Model], options: &Options) -> Result<Vec<Report>> {
+pub fn check_each(
+    implementation: &Model,
+    specifications: &[Model],
+    options: &Options,
+) -> Result<Vec<Report>> {
     shared_alphabet(specifications.iter().chain([implementation]))?;
     let left = implementation.as_implementation();
     let limits = Limits::new(options.timeout, options.max_memory);
     let pass = |indices: &[usize]| {
         in_parallel(indices, |&index, share| {
             // A hard rule must not use up the time of those behind it.
-            let deadline =
-                limits.deadline.map(|end| end - end.saturating_duration_since(Instant::now()).mul_f64(1.0 - share));
-            decide(implementation, &left, &specifications[index..=index], options, Limits { deadline, ..limits })
+            let deadline = limits.deadline.map(|end| {
+                end - end
+                    .saturating_duration_since(Instant::now())
+                    .mul_f64(1.0 - share)
+            });
+            decide(
+                implementation,
+                &left,
+                &specifications[index..=index],
+                options,
+                Limits { deadline, ..limits },
+            )
         })
     };
     let all: Vec<_> = (0..specifications.len()).collect();
     let mut reports = pass(&all).into_iter().collect::<Result<Vec<_>>>()?;
-    let open: Vec<_> =
-        all.into_iter().filter(|&index| matches!(reports[index].verdict, Verdict::Unknown { .. })).collect();
+    let open: Vec<_> = all
+        .into_iter()
+        .filter(|&index| matches!(reports[index].verdict, Verdict::Unknown { .. }))
+        .collect();
     if specifications.len() > 1 && limits.deadline.is_some_and(|end| Instant::now() < end) {
         for (&index, second) in open.iter().zip(pass(&open)) {
             let second = second?;
             match (&reports[index].verdict, &second.verdict) {
-                (Verdict::Unknown { cleared: first, .. }, Verdict::Unknown { cleared, .. }) if first > cleared => {}
+                (Verdict::Unknown { cleared: first, .. }, Verdict::Unknown { cleared, .. })
+                    if first > cleared => {}
                 _ => reports[index] = second,
             }
         }
@@ -73,14 +99,23 @@ fn decide(
     let mut certificate = None;
     let verdict = match outcome {
         Ok(Conclusion::Refines(invariant)) => {
-            certificate = invariant.map(|invariant| Certificate::new(implementation, specifications, invariant));
+            certificate = invariant
+                .map(|invariant| Certificate::new(implementation, specifications, invariant));
             Verdict::Refines
         }
         Ok(Conclusion::Bounded(depth)) => Verdict::Bounded { depth },
-        Ok(Conclusion::Violation(events)) => {
-            Verdict::Violation(Counterexample::confirm(implementation, left, specifications, events)?)
-        }
+        Ok(Conclusion::Violation(events)) => Verdict::Violation(Counterexample::confirm(
+            implementation,
+            left,
+            specifications,
+            events,
+        )?),
         Err((exhausted, cleared)) => Verdict::Unknown { exhausted, cleared },
     };
-    Ok(Report { verdict, engine: options.chosen_engine().credited(method), certificate, method })
+    Ok(Report {
+        verdict,
+        engine: options.chosen_engine().credited(method),
+        certificate,
+        method,
+    })
 }

@@ -46,7 +46,9 @@ impl Engine {
     pub(crate) fn credited(self, method: Method) -> Self {
         match (method, self) {
             (Method::Sat, _) | (_, Engine::Bmc) => Engine::Bmc,
-            (Method::Forward | Method::Backward, _) | (Method::Table, Engine::Auto) => Engine::Explicit,
+            (Method::Forward | Method::Backward, _) | (Method::Table, Engine::Auto) => {
+                Engine::Explicit
+            }
             _ => self,
         }
     }
@@ -54,16 +56,35 @@ impl Engine {
 
 impl Options {
     pub(crate) fn chosen_engine(&self) -> Engine {
-        self.engine.unwrap_or(if self.depth.is_some() { Engine::Bmc } else { Engine::Auto })
+        self.engine.unwrap_or(if self.depth.is_some() {
+            Engine::Bmc
+        } else {
+            Engine::Auto
+        })
     }
 }
 
 impl std::fmt::Debug for Options {
     fn fmt(&self, formatter: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        let Self { depth, engine, solver, timeout, max_memory, certificate, progress: _ } = self;
+        let Self {
+            depth,
+            engine,
+            solver,
+            timeout,
+            max_memory,
+            certificate,
+            progress: _,
+        } = self;
         let mut fields = formatter.debug_struct("Options");
-        fields.field("depth", depth).field("engine", engine).field("solver", solver).field("timeout", timeout);
-        fields.field("max_memory", max_memory).field("certificate", certificate).finish_non_exhaustive()
+        fields
+            .field("depth", depth)
+            .field("engine", engine)
+            .field("solver", solver)
+            .field("timeout", timeout);
+        fields
+            .field("max_memory", max_memory)
+            .field("certificate", certificate)
+            .finish_non_exhaustive()
     }
 }
 
@@ -124,11 +145,20 @@ impl Verdict {
 impl Report {
     /// A copy that is cheap to make.
     pub(crate) fn without_certificate(&self) -> Self {
-        Self { verdict: self.verdict.clone(), certificate: None, ..*self }
+        Self {
+            verdict: self.verdict.clone(),
+            certificate: None,
+            ..*self
+        }
     }
 
     /// For a check that was given up before any engine answered.
     pub(crate) fn unknown(engine: Engine, exhausted: Resource, cleared: usize) -> Self {
-        Self { verdict: Verdict::Unknown { exhausted, cleared }, engine, certificate: None, method: Method::None }
+        Self {
+            verdict: Verdict::Unknown { exhausted, cleared },
+            engine,
+            certificate: None,
+            method: Method::None,
+        }
     }
 }

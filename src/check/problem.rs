@@ -43,21 +43,39 @@ impl Problem {
                 });
             }
         }
-        Self { left, right, depth: options.depth, wants_invariant: options.certificate, right_targets }
+        Self {
+            left,
+            right,
+            depth: options.depth,
+            wants_invariant: options.certificate,
+            right_targets,
+        }
     }
 
     /// The right side's transition function for one event.
     #[inline]
     pub(crate) fn right_on(&self, event: Event) -> impl Fn(State) -> Configuration {
         let states = self.right.state_count();
-        let column = self.right_targets.get(event.slot() * states..(event.slot() + 1) * states).unwrap_or(&[]);
-        move |state| column.get(state.index()).copied().unwrap_or_else(|| self.right.target(state, event))
+        let column = self
+            .right_targets
+            .get(event.slot() * states..(event.slot() + 1) * states)
+            .unwrap_or(&[]);
+        move |state| {
+            column
+                .get(state.index())
+                .copied()
+                .unwrap_or_else(|| self.right.target(state, event))
+        }
     }
 
     /// Calls `visit` on the moves of one left state, or of ⊤, that a shortest counterexample can
     /// take from there alone. An input that leads to ⊤ is not among them: its refusal is.
     #[inline]
-    pub(crate) fn for_each_left_move(&self, state: Option<State>, mut visit: impl FnMut(Event, Configuration)) {
+    pub(crate) fn for_each_left_move(
+        &self,
+        state: Option<State>,
+        mut visit: impl FnMut(Event, Configuration),
+    ) {
         let mut useful = |event: Event, target: Configuration| {
             if !target.is_top() || event.is_refusal() || !event.label().is_input() {
                 visit(event, target);
@@ -65,13 +83,19 @@ impl Problem {
         };
         match state {
             Some(state) => self.left.for_each_move(state, useful),
-            None => self.left.alphabet.events().for_each(|event| useful(event, Configuration::TOP)),
+            None => self
+                .left
+                .alphabet
+                .events()
+                .for_each(|event| useful(event, Configuration::TOP)),
         }
     }
 
     /// [`Conclusion::Bounded`], once `cleared` reaches the depth.
     pub(crate) fn bounded_at(&self, cleared: usize) -> Option<Conclusion> {
-        self.depth.filter(|&depth| cleared >= depth).map(Conclusion::Bounded)
+        self.depth
+            .filter(|&depth| cleared >= depth)
+            .map(Conclusion::Bounded)
     }
 
     pub(crate) fn refines(&self, invariant: impl FnOnce() -> Invariant) -> Conclusion {

@@ -49,7 +49,10 @@ struct Race {
 
 pub(crate) fn solve(problem: Problem, options: &Options, limits: Limits) -> Result<Outcome> {
     if problem.left.initial.is_bottom() || problem.right.initial.is_top() {
-        return Ok((Method::Table, Ok(problem.refines(|| Invariant::Forward(Vec::new())))));
+        return Ok((
+            Method::Table,
+            Ok(problem.refines(|| Invariant::Forward(Vec::new()))),
+        ));
     }
     if problem.right.initial.is_bottom() {
         return Ok((Method::Table, Ok(Conclusion::Violation(Vec::new()))));
@@ -59,18 +62,38 @@ pub(crate) fn solve(problem: Problem, options: &Options, limits: Limits) -> Resu
         watch: Arc::new(Watch::new(limits, options.progress.clone())),
         table: OnceLock::new(),
     });
-    let (engine, solver) = (options.chosen_engine(), options.solver.unwrap_or(Solver::Varisat));
+    let (engine, solver) = (
+        options.chosen_engine(),
+        options.solver.unwrap_or(Solver::Varisat),
+    );
     if engine == Engine::Bmc {
-        let outcome = run(&race, vec![Box::new(move |race| table_then_sat(race, LARGEST_TABLE, Some(solver)))])?;
+        let outcome = run(
+            &race,
+            vec![Box::new(move |race| {
+                table_then_sat(race, LARGEST_TABLE, Some(solver))
+            })],
+        )?;
         let unbounded = || {
             let Problem { left, right, .. } = &race.problem;
-            Problem::new(left.clone(), right.clone(), &Options { depth: None, ..options.clone() })
+            Problem::new(
+                left.clone(),
+                right.clone(),
+                &Options {
+                    depth: None,
+                    ..options.clone()
+                },
+            )
         };
         return match outcome.1 {
             // An exhausted unrolling is a proof without an invariant; the searches can supply one.
-            Ok(Conclusion::Refines(None)) if race.problem.wants_invariant => {
-                solve(unbounded(), &Options { engine: Some(Engine::Explicit), ..options.clone() }, limits)
-            }
+            Ok(Conclusion::Refines(None)) if race.problem.wants_invariant => solve(
+                unbounded(),
+                &Options {
+                    engine: Some(Engine::Explicit),
+                    ..options.clone()
+                },
+                limits,
+            ),
             Ok(Conclusion::Bounded(_)) if options.engine.is_none() => {
                 Ok(easy_proof(unbounded(), limits).unwrap_or(outcome))
             }
@@ -82,7 +105,9 @@ pub(crate) fn solve(problem: Problem, options: &Options, limits: Limits) -> Resu
         ControlFlow::Continue(searches) => searches,
     };
     let solver = (engine == Engine::Auto && !race.problem.wants_invariant).then_some(solver);
-    let mut runners: Vec<Runner> = vec![Box::new(move |race| table_then_sat(race, LARGEST_RACING_TABLE, solver))];
+    let mut runners: Vec<Runner> = vec![Box::new(move |race| {
+        table_then_sat(race, LARGEST_RACING_TABLE, solver)
+    })];
     for (method, search) in searches {
         runners.push(Box::new(move |race| Some((method, finish(race, search)?))));
     }
@@ -91,7 +116,11 @@ pub(crate) fn solve(problem: Problem, options: &Options, limits: Limits) -> Resu
 
 /// A proof, if the searches find one in their first turns.
 fn easy_proof(problem: Problem, limits: Limits) -> Option<Outcome> {
-    match start_alone(&Race { problem, watch: Arc::new(Watch::new(limits, None)), table: OnceLock::new() }) {
+    match start_alone(&Race {
+        problem,
+        watch: Arc::new(Watch::new(limits, None)),
+        table: OnceLock::new(),
+    }) {
         ControlFlow::Break((method, proof @ Conclusion::Refines(_))) => Some((method, Ok(proof))),
         _ => None,
     }
@@ -101,23 +130,37 @@ fn easy_proof(problem: Problem, limits: Limits) -> Option<Outcome> {
 fn start_alone(race: &Race) -> ControlFlow<(Method, Conclusion), Searches> {
     let (problem, right) = (&race.problem, &race.problem.right);
     // Gives whether the search can go on.
-    let give_turn =
-        |method, search: &mut dyn Search, work| match search.advance(problem, &mut Meter::new(&race.watch, work)) {
-            Ok(conclusion) => ControlFlow::Break((method, conclusion)),
-            Err(halt) => ControlFlow::Continue(halt == Halt::Paused),
-        };
+    let give_turn = |method, search: &mut dyn Search, work| match search
+        .advance(problem, &mut Meter::new(&race.watch, work))
+    {
+        Ok(conclusion) => ControlFlow::Break((method, conclusion)),
+        Err(halt) => ControlFlow::Continue(halt == Halt::Paused),
+    };
     let mut searches: Searches = Vec::new();
 
     // This is enough for the forward search to finish if each rule is deterministic.
     let rules = right.lattice.operands(Operator::And, &right.initial).len();
     let mut forward = Forward::new(problem);
-    if give_turn(Method::Forward, &mut forward, (1 + rules).saturating_mul(problem.left.size()).saturating_add(TURN))? {
+    if give_turn(
+        Method::Forward,
+        &mut forward,
+        (1 + rules)
+            .saturating_mul(problem.left.size())
+            .saturating_add(TURN),
+    )? {
         let alike = bisimilar(problem, &race.watch);
         if !alike.is_empty() {
             forward = Forward::new(problem);
-            forward.assume(problem, alike.into_iter().map(|(left, right)| (Some(left), right)));
+            forward.assume(
+                problem,
+                alike.into_iter().map(|(left, right)| (Some(left), right)),
+            );
         }
-        if give_turn(Method::Forward, &mut forward, SECOND_START * problem.left.size().min(right.size()))? {
+        if give_turn(
+            Method::Forward,
+            &mut forward,
+            SECOND_START * problem.left.size().min(right.size()),
+        )? {
             searches.push((Method::Forward, Box::new(forward)));
         }
     }
@@ -126,11 +169,19 @@ fn start_alone(race: &Race) -> ControlFlow<(Method, Conclusion), Searches> {
     }
     searches.push((Method::Backward, Box::new(Backward::new(problem))));
     for _ in 0..ROUNDS_ALONE {
-        let deepest = searches.iter().map(|(_, search)| search.depth()).max().unwrap_or(0);
+        let deepest = searches
+            .iter()
+            .map(|(_, search)| search.depth())
+            .max()
+            .unwrap_or(0);
         for index in (0..searches.len()).rev() {
             let (method, search) = &mut searches[index];
             // A search that is far behind is unlikely to finish first.
-            let turn = if 2 * search.depth() < deepest { TURN / 4 } else { TURN };
+            let turn = if 2 * search.depth() < deepest {
+                TURN / 4
+            } else {
+                TURN
+            };
             if !give_turn(*method, &mut **search, turn)? {
                 searches.remove(index);
             }
@@ -164,7 +215,11 @@ fn finish(race: &Race, mut search: Box<dyn Search>) -> Option<Conclusion> {
     None
 }
 
-fn table_then_sat(race: &Race, largest_table: usize, solver: Option<Solver>) -> Option<(Method, Conclusion)> {
+fn table_then_sat(
+    race: &Race,
+    largest_table: usize,
+    solver: Option<Solver>,
+) -> Option<(Method, Conclusion)> {
     let Race { problem, watch, .. } = race;
     let table = match Distances::compute(problem, &mut Meter::new(watch, largest_table)) {
         Ok(table) => Some(race.table.get_or_init(|| table)),
@@ -174,7 +229,10 @@ fn table_then_sat(race: &Race, largest_table: usize, solver: Option<Solver>) -> 
     if let Some(conclusion) = table.and_then(|table| table.conclusion(problem)) {
         return Some((Method::Table, conclusion));
     }
-    Some((Method::Sat, bmc::search(problem, table, solver?, watch).ok()?))
+    Some((
+        Method::Sat,
+        bmc::search(problem, table, solver?, watch).ok()?,
+    ))
 }
 
 /// Gives each runner a thread, takes the first conclusion, and tells the others to stop.
@@ -195,9 +253,12 @@ fn run(race: &Arc<Race>, runners: Vec<Runner>) -> Result<Outcome> {
     race.watch.stop();
     match (found, race.watch.exhausted()) {
         (Some((method, conclusion)), _) => Ok((method, Ok(conclusion))),
-        (None, Some((resource, cleared))) => {
-            Ok((Method::None, race.problem.bounded_at(cleared).ok_or((resource, cleared))))
-        }
-        (None, None) => Err(Error::Internal("every engine ended without an answer".into())),
+        (None, Some((resource, cleared))) => Ok((
+            Method::None,
+            race.problem.bounded_at(cleared).ok_or((resource, cleared)),
+        )),
+        (None, None) => Err(Error::Internal(
+            "every engine ended without an answer".into(),
+        )),
     }
 }

@@ -34,7 +34,11 @@ pub(super) fn run(arguments: &'static Check, job: &Job) -> Result<Exit> {
     job.fall_back_on(move |job, resource| answer_unread(arguments, job, resource));
     let models = job.load(arguments.reading.loader(arguments.problem.files()))?;
     job.expect_outputs(documents(arguments).paths().chain(&arguments.certificate))?;
-    let task = Task { arguments, implementation: &models[0], rules: &models[1..] };
+    let task = Task {
+        arguments,
+        implementation: &models[0],
+        rules: &models[1..],
+    };
     let cleared = Arc::new(AtomicUsize::new(0));
     task.fall_back_on_unknown(job, cleared.clone());
     mismatch::warn_of_strange_labels(job, task.implementation, task.rules);
@@ -53,11 +57,18 @@ pub(super) fn run(arguments: &'static Check, job: &Job) -> Result<Exit> {
     task.add_certificate(job, &verdicts, &mut outputs)?;
     task.add_witnesses(job, &verdicts, &mut outputs)?;
     task.add_documents(job, &verdicts, &examiner, &mut outputs)?;
-    job.answer(verdicts.exit(), verdicts.answer(arguments, task.implementation), outputs)
+    job.answer(
+        verdicts.exit(),
+        verdicts.answer(arguments, task.implementation),
+        outputs,
+    )
 }
 
 fn documents(arguments: &Check) -> Documents<'_> {
-    Documents { junit: arguments.junit.as_ref(), report: arguments.report.as_ref() }
+    Documents {
+        junit: arguments.junit.as_ref(),
+        report: arguments.report.as_ref(),
+    }
 }
 
 /// The options of the flags, with the time that is left now.
@@ -74,29 +85,49 @@ fn options(arguments: &Check, job: &Job) -> Options {
 
 /// For a limit that was passed while the files were being read.
 fn answer_unread(arguments: &Check, job: &Job, resource: Resource) -> Result<Exit> {
-    let reason = format!("{} while the models were read; nothing was checked", text::ran_out(resource));
-    let headings: Vec<_> = arguments.problem.files().map(|path| Heading::of_source(shown_path(path))).collect();
-    let rules = headings[1..].iter().map(|heading| RuleResult::unknown(heading, &reason));
+    let reason = format!(
+        "{} while the models were read; nothing was checked",
+        text::ran_out(resource)
+    );
+    let headings: Vec<_> = arguments
+        .problem
+        .files()
+        .map(|path| Heading::of_source(shown_path(path)))
+        .collect();
+    let rules = headings[1..]
+        .iter()
+        .map(|heading| RuleResult::unknown(heading, &reason));
     let mut outputs = Outputs::default();
     documents(arguments).add(job, &headings[0], rules.collect(), &mut outputs);
     let engine = options(arguments, job).chosen_engine();
-    job.answer(Exit::NoAnswer, verdicts::unread(arguments, &headings[1..], engine, &reason), outputs)
+    job.answer(
+        Exit::NoAnswer,
+        verdicts::unread(arguments, &headings[1..], engine, &reason),
+        outputs,
+    )
 }
 
 impl Task {
     /// Runs the engines, and keeps `cleared` at the depth that they have come to.
     fn decide(self, job: &Job, cleared: Arc<AtomicUsize>) -> Result<Verdicts> {
-        let Self { arguments, implementation, rules } = self;
+        let Self {
+            arguments,
+            implementation,
+            rules,
+        } = self;
         let bar = terminal::progress(arguments.depth, "no counterexample up to depth");
         let shown = bar.clone();
         let mut options = options(arguments, job);
         // With --each this follows the rule that has come furthest.
         options.progress = Some(Arc::new(move |depth| {
             let deepest = cleared.fetch_max(depth, Ordering::Relaxed).max(depth);
-            shown.iter().for_each(|bar| bar.set_position(deepest as u64));
+            shown
+                .iter()
+                .for_each(|bar| bar.set_position(deepest as u64));
         }));
         let verdicts = if arguments.each {
-            check_each(implementation, rules, &options).map(|reports| Verdicts::of_each(rules, &reports))
+            check_each(implementation, rules, &options)
+                .map(|reports| Verdicts::of_each(rules, &reports))
         } else {
             options.certificate = arguments.certificate.is_some();
             check(implementation, rules, &options).map(|report| Verdicts::of_whole(rules, report))
@@ -106,19 +137,25 @@ impl Task {
     }
 
     fn complete(self, findings: &mut [Finding], examiner: &Examiner) {
-        findings.iter_mut().for_each(|finding| finding.complete(self.implementation, examiner));
+        findings
+            .iter_mut()
+            .for_each(|finding| finding.complete(self.implementation, examiner));
     }
 
     /// Lists the unreached states of the rules for which a first look could not.
     fn list_unreached(self, job: &Job, findings: &mut [Finding], examiner: &Examiner) {
-        let is_unlisted = |finding: &Finding| finding.report.verdict.holds() && finding.examination.vacuity.is_none();
+        let is_unlisted = |finding: &Finding| {
+            finding.report.verdict.holds() && finding.examination.vacuity.is_none()
+        };
         for finding in findings.iter_mut().filter(|finding| is_unlisted(finding)) {
             let first_look = finding.examination.clone();
             finding.complete(self.implementation, examiner);
             if is_unlisted(finding) {
                 finding.examination = first_look;
                 let rule = finding.rule.source();
-                job.warn(format!("time or memory ran out in the search for unreached states of {rule}"));
+                job.warn(format!(
+                    "time or memory ran out in the search for unreached states of {rule}"
+                ));
             }
         }
     }
@@ -127,9 +164,15 @@ impl Task {
         job.fall_back_on(move |job, resource| {
             let engine = options(self.arguments, job).chosen_engine();
             let verdicts = if self.arguments.each {
-                Verdicts::of_each(self.rules, &vec![Report::unknown(engine, resource, 0); self.rules.len()])
+                Verdicts::of_each(
+                    self.rules,
+                    &vec![Report::unknown(engine, resource, 0); self.rules.len()],
+                )
             } else {
-                Verdicts::of_whole(self.rules, Report::unknown(engine, resource, cleared.load(Ordering::Relaxed)))
+                Verdicts::of_whole(
+                    self.rules,
+                    Report::unknown(engine, resource, cleared.load(Ordering::Relaxed)),
+                )
             };
             self.answer_briefly(job, &verdicts, resource)
         });
@@ -139,23 +182,42 @@ impl Task {
         let verdicts = verdicts.without_certificate();
         job.fall_back_on(move |job, resource| {
             let ran_out = text::ran_out(resource);
-            job.warn(format!("{ran_out} after the verdict; no witness, certificate or picture was written"));
+            job.warn(format!(
+                "{ran_out} after the verdict; no witness, certificate or picture was written"
+            ));
             self.answer_briefly(job, &verdicts, resource)
         });
     }
 
     /// Answers without any further search or picture.
     fn answer_briefly(self, job: &Job, verdicts: &Verdicts, resource: Resource) -> Result<Exit> {
-        let brief = |finding| RuleResult { explanations: Vec::new(), ..RuleResult::from(finding) };
+        let brief = |finding| RuleResult {
+            explanations: Vec::new(),
+            ..RuleResult::from(finding)
+        };
         let mut results: Vec<_> = verdicts.findings.iter().map(brief).collect();
         let undecided = verdicts.rules_without_finding(self.rules);
-        results.extend(undecided.iter().map(|rule| RuleResult::unknown(&rule.heading, text::ran_out(resource))));
+        results.extend(
+            undecided
+                .iter()
+                .map(|rule| RuleResult::unknown(&rule.heading, text::ran_out(resource))),
+        );
         let mut outputs = Outputs::default();
         documents(self.arguments).add(job, &self.implementation.heading, results, &mut outputs);
-        job.answer(verdicts.exit(), verdicts.answer(self.arguments, self.implementation), outputs)
+        job.answer(
+            verdicts.exit(),
+            verdicts.answer(self.arguments, self.implementation),
+            outputs,
+        )
     }
 
-    fn add_documents(self, job: &Job, verdicts: &Verdicts, examiner: &Examiner, outputs: &mut Outputs) -> Result<()> {
+    fn add_documents(
+        self,
+        job: &Job,
+        verdicts: &Verdicts,
+        examiner: &Examiner,
+        outputs: &mut Outputs,
+    ) -> Result<()> {
         let documents = documents(self.arguments);
         if !documents.are_wanted() {
             return Ok(());
@@ -165,38 +227,60 @@ impl Task {
         let reports = check_each(self.implementation, &others, &options(self.arguments, job))?;
         let mut more = Verdicts::of_each(&others, &reports).findings;
         self.complete(&mut more, examiner);
-        let results = verdicts.in_order_with(&more).into_iter().map(RuleResult::from).collect();
+        let results = verdicts
+            .in_order_with(&more)
+            .into_iter()
+            .map(RuleResult::from)
+            .collect();
         documents.add(job, &self.implementation.heading, results, outputs);
         Ok(())
     }
 
     fn add_certificate(self, job: &Job, verdicts: &Verdicts, outputs: &mut Outputs) -> Result<()> {
-        let Some(path) = &self.arguments.certificate else { return Ok(()) };
+        let Some(path) = &self.arguments.certificate else {
+            return Ok(());
+        };
         let certificate = match &verdicts.whole {
             Some(whole) => whole.certificate.as_ref().map(Certificate::to_json),
             None if matches!(verdicts.worst(), Verdict::Refines) => {
-                let options = Options { certificate: true, ..options(self.arguments, job) };
-                check(self.implementation, self.rules, &options)?.certificate.as_ref().map(Certificate::to_json)
+                let options = Options {
+                    certificate: true,
+                    ..options(self.arguments, job)
+                };
+                check(self.implementation, self.rules, &options)?
+                    .certificate
+                    .as_ref()
+                    .map(Certificate::to_json)
             }
             None => None,
         };
         match certificate {
             Some(certificate) => outputs.add(path, certificate),
-            None => job.warn(format!("{} was not written: there is no proof of all rules", path.display())),
+            None => job.warn(format!(
+                "{} was not written: there is no proof of all rules",
+                path.display()
+            )),
         }
         Ok(())
     }
 
     fn add_witnesses(self, job: &Job, verdicts: &Verdicts, outputs: &mut Outputs) -> Result<()> {
-        let Some(root) = &self.arguments.witness else { return Ok(()) };
+        let Some(root) = &self.arguments.witness else {
+            return Ok(());
+        };
         let mut add = |folder: &Path, report: &Report| match &report.verdict {
-            Verdict::Violation(found) => add_witness(job, folder, Some(self.implementation), found, outputs),
+            Verdict::Violation(found) => {
+                add_witness(job, folder, Some(self.implementation), found, outputs)
+            }
             _ => Ok(()),
         };
         if let Some(whole) = &verdicts.whole {
             return add(root, whole);
         }
         let names = folder_names(self.rules.iter().map(|rule| &rule.heading));
-        names.iter().zip(&verdicts.findings).try_for_each(|(name, finding)| add(&root.join(name), &finding.report))
+        names
+            .iter()
+            .zip(&verdicts.findings)
+            .try_for_each(|(name, finding)| add(&root.join(name), &finding.report))
     }
 }

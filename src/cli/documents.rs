@@ -32,8 +32,18 @@ impl<'a> Documents<'a> {
     }
 
     /// The documents about `rules`, with the warnings that the terminal has shown.
-    pub(super) fn add(self, job: &Job, subject: &Heading, rules: Vec<RuleResult>, outputs: &mut Outputs) {
-        let results = Results { subject: subject.clone(), warnings: job.warnings(), rules };
+    pub(super) fn add(
+        self,
+        job: &Job,
+        subject: &Heading,
+        rules: Vec<RuleResult>,
+        outputs: &mut Outputs,
+    ) {
+        let results = Results {
+            subject: subject.clone(),
+            warnings: job.warnings(),
+            rules,
+        };
         if let Some(path) = self.junit {
             outputs.add(path, junit::document(&results));
         }
@@ -48,7 +58,10 @@ pub(super) fn folder_names<'a>(rules: impl IntoIterator<Item = &'a Heading>) -> 
     let mut taken = AHashSet::new();
     let mut names = Vec::new();
     for rule in rules {
-        let stem = Path::new(&rule.source).file_stem().unwrap_or("rule".as_ref()).to_string_lossy();
+        let stem = Path::new(&rule.source)
+            .file_stem()
+            .unwrap_or("rule".as_ref())
+            .to_string_lossy();
         let mut name = stem.to_string();
         let mut number = names.len();
         while !taken.insert(name.to_lowercase()) {
@@ -81,7 +94,10 @@ pub(super) fn add_witness(
     for (name, contents) in [
         ("tester.yaml", of_tester(Format::Yaml)),
         ("tester.svg", of_tester(Format::Svg)),
-        ("singular.svg", draw(&Explanation::new(None, &singular, &found.events))),
+        (
+            "singular.svg",
+            draw(&Explanation::new(None, &singular, &found.events)),
+        ),
         ("rule.svg", draw(&explanation)),
         ("trace.svg", Ok(sequence::draw(&explanation, system))),
     ] {

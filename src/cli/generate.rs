@@ -29,20 +29,31 @@ pub(super) fn run(arguments: &Generate, job: &Job) -> Result<Exit> {
     let digits = suite.tests.len().to_string().len().max(3);
     let mut paths = Vec::new();
     for (number, test) in (1..).zip(&suite.tests) {
-        let path = arguments.output.join(format!("test-{number:0digits$}.yaml"));
+        let path = arguments
+            .output
+            .join(format!("test-{number:0digits$}.yaml"));
         paths.push(shown_path(&path));
         outputs.add_to_folder(path, test.write(Format::Yaml)?);
     }
-    let entries = fs::read_dir(&arguments.output).into_iter().flatten().flatten();
+    let entries = fs::read_dir(&arguments.output)
+        .into_iter()
+        .flatten()
+        .flatten();
     for entry in entries.filter(|entry| entry.file_name().to_string_lossy().starts_with("test-")) {
         outputs.retire(entry.path());
     }
 
-    let exit = if paths.is_empty() { Exit::Inconclusive } else { Exit::Good };
+    let exit = if paths.is_empty() {
+        Exit::Inconclusive
+    } else {
+        Exit::Good
+    };
     let gaps = gaps(&whole, &suite);
     let answer = if arguments.json {
         let coverage = json!({"required_inputs": suite.inputs, "forbidden_outputs": suite.outputs});
-        Answer::Json(json!({"tests": paths, "conclusive": exit.is_conclusive(), "coverage": coverage, "missed": gaps}))
+        Answer::Json(
+            json!({"tests": paths, "conclusive": exit.is_conclusive(), "coverage": coverage, "missed": gaps}),
+        )
     } else {
         Answer::Text(page(&suite, &gaps))
     };
@@ -64,7 +75,11 @@ fn gaps(whole: &Model, suite: &Suite) -> Vec<Gap> {
     let gap = |missed: &Missed| Gap {
         spec: whole.origin(missed.state).source.clone(),
         state: whole.names.get(missed.state).into(),
-        labels: missed.labels.iter().map(|&label| whole.alphabet().spell(label)).collect(),
+        labels: missed
+            .labels
+            .iter()
+            .map(|&label| whole.alphabet().spell(label))
+            .collect(),
         impossible: missed.impossible,
     };
     suite.missed.iter().map(gap).collect()
@@ -77,12 +92,28 @@ fn page(suite: &Suite, gaps: &[Gap]) -> Page {
         count => page.line(format!("a suite of {}", text::count(count, "test"))),
     }
     page.line(text::coverage(suite.inputs, suite.outputs));
-    for Gap { spec, state, labels, impossible } in gaps.iter().take(MOST_SHOWN) {
-        let how = if *impossible { "cannot be reached" } else { "not reached within the search's budget" };
-        page.line(format!("{how}: {} in state {state} of {spec}", text::list(labels)));
+    for Gap {
+        spec,
+        state,
+        labels,
+        impossible,
+    } in gaps.iter().take(MOST_SHOWN)
+    {
+        let how = if *impossible {
+            "cannot be reached"
+        } else {
+            "not reached within the search's budget"
+        };
+        page.line(format!(
+            "{how}: {} in state {state} of {spec}",
+            text::list(labels)
+        ));
     }
     if gaps.len() > MOST_SHOWN {
-        page.line(format!("and so in {} more states; --json lists them all", gaps.len() - MOST_SHOWN));
+        page.line(format!(
+            "and so in {} more states; --json lists them all",
+            gaps.len() - MOST_SHOWN
+        ));
     }
     page
 }

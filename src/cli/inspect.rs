@@ -22,27 +22,44 @@ pub(super) fn certify(arguments: &Certify, job: &Job) -> Result<Exit> {
     let certificate = Certificate::from_json(&shown_path(path), contents)?;
     let models = job.load(arguments.reading.loader(arguments.problem.files()))?;
     let (implementation, rules) = (&models[0], &models[1..]);
-    let rejection = certificate.verify(implementation, rules)?.err().map(|rejection| rejection.to_string());
+    let rejection = certificate
+        .verify(implementation, rules)?
+        .err()
+        .map(|rejection| rejection.to_string());
     let examiner = Examiner::new(implementation, job.limits);
     let doubt = |rule: &Model| {
         let doubt = examiner.examine(rule, None).doubt?;
-        Some(format!("{} {}", rule.heading.reference(), text::doubt(doubt)))
+        Some(format!(
+            "{} {}",
+            rule.heading.reference(),
+            text::doubt(doubt)
+        ))
     };
-    let doubt = if rejection.is_none() { rules.iter().find_map(doubt) } else { None };
+    let doubt = if rejection.is_none() {
+        rules.iter().find_map(doubt)
+    } else {
+        None
+    };
     let (word, exit) = match (&rejection, &doubt) {
         (Some(_), _) => ("rejected", Exit::Finding),
         (None, Some(_)) => ("valid", Exit::Inconclusive),
         (None, None) => ("valid", Exit::Good),
     };
     if arguments.json {
-        let result = json!({"verdict": word, "conclusive": exit.is_conclusive(), "reason": rejection});
+        let result =
+            json!({"verdict": word, "conclusive": exit.is_conclusive(), "reason": rejection});
         return job.answer(exit, Answer::Json(result), Outputs::default());
     }
     let names = text::list(rules.iter().map(|rule| rule.heading.reference()));
     let claim = format!("that {} refines {names}", implementation.source());
-    let mut page = doubt.map_or_else(Page::default, |doubt| Page::of_verdict(NOT_CONCLUSIVE, format!(": {doubt}")));
+    let mut page = doubt.map_or_else(Page::default, |doubt| {
+        Page::of_verdict(NOT_CONCLUSIVE, format!(": {doubt}"))
+    });
     match rejection {
-        Some(reason) => page.verdict(word, format!(": {} does not prove {claim}: {reason}", path.display())),
+        Some(reason) => page.verdict(
+            word,
+            format!(": {} does not prove {claim}: {reason}", path.display()),
+        ),
         None => page.verdict(word, format!(": {} proves {claim}", path.display())),
     }
     job.answer(exit, Answer::Text(page), Outputs::default())
@@ -66,7 +83,10 @@ pub(super) fn after(arguments: &After, job: &Job) -> Result<Exit> {
         };
         page.line(format!(
             "{}: {configuration}",
-            situation.label.as_ref().map_or("start".into(), |label| format!("after {label}"))
+            situation
+                .label
+                .as_ref()
+                .map_or("start".into(), |label| format!("after {label}"))
         ));
         if configuration == situation.configuration {
             let lists = [
@@ -75,7 +95,14 @@ pub(super) fn after(arguments: &After, job: &Job) -> Result<Exit> {
                 ("unspecified inputs", &situation.unspecified),
             ];
             page.lines(text::align(&lists.map(|(what, labels)| {
-                [format!("    {what}"), if labels.is_empty() { "none".into() } else { labels.join(", ") }]
+                [
+                    format!("    {what}"),
+                    if labels.is_empty() {
+                        "none".into()
+                    } else {
+                        labels.join(", ")
+                    },
+                ]
             })));
         }
     }
@@ -85,7 +112,11 @@ pub(super) fn after(arguments: &After, job: &Job) -> Result<Exit> {
 pub(super) fn lint(arguments: &Lint, job: &Job) -> Result<Exit> {
     job.fall_back_on_unknown(arguments.json);
     let models = job.load(arguments.reading.loader(&arguments.specifications))?;
-    let options = Options { timeout: job.limits.time_left(), max_memory: job.limits.max_memory, ..Options::default() };
+    let options = Options {
+        timeout: job.limits.time_left(),
+        max_memory: job.limits.max_memory,
+        ..Options::default()
+    };
     let found = lint::lint(models, &options)?;
     let (word, exit) = match &found.clash {
         Some(_) => ("clash", Exit::Finding),
@@ -101,31 +132,57 @@ pub(super) fn lint(arguments: &Lint, job: &Job) -> Result<Exit> {
     let mut page = Page::default();
     match &found.clash {
         Some(clash) => describe(&mut page, &models[0], clash),
-        None if !found.complete => page.verdict(word, ": time or memory ran out in the search for a clash"),
-        None if exit == Exit::Good => page.verdict(word, ": after every trace the rules allow an output or silence"),
-        None => page.verdict(NOT_CONCLUSIVE, ": a system may always stay silent; add --quiescence to look for clashes"),
+        None if !found.complete => {
+            page.verdict(word, ": time or memory ran out in the search for a clash")
+        }
+        None if exit == Exit::Good => page.verdict(
+            word,
+            ": after every trace the rules allow an output or silence",
+        ),
+        None => page.verdict(
+            NOT_CONCLUSIVE,
+            ": a system may always stay silent; add --quiescence to look for clashes",
+        ),
     }
     page.lines(found.notes.iter().map(|note| match note {
-        Note::UnreachableStates { spec, states } => format!("note: {spec}: unreachable states: {}", text::list(states)),
-        Note::UnusedLabels { spec, labels } => format!("note: {spec}: unused labels: {}", text::list(labels)),
-        Note::Redundant { spec } if models.len() == 1 => format!("note: {spec}: this rule allows everything"),
+        Note::UnreachableStates { spec, states } => {
+            format!("note: {spec}: unreachable states: {}", text::list(states))
+        }
+        Note::UnusedLabels { spec, labels } => {
+            format!("note: {spec}: unused labels: {}", text::list(labels))
+        }
+        Note::Redundant { spec } if models.len() == 1 => {
+            format!("note: {spec}: this rule allows everything")
+        }
         Note::Redundant { spec } => format!("note: {spec}: this rule follows from the others"),
-        Note::Undecided { spec } => format!("note: {spec}: could not tell in time whether this rule is needed"),
+        Note::Undecided { spec } => {
+            format!("note: {spec}: could not tell in time whether this rule is needed")
+        }
     }));
     job.answer(exit, Answer::Text(page), Outputs::default())
 }
 
 fn describe(page: &mut Page, any: &Model, clash: &Clash) {
     let alphabet = any.alphabet();
-    let events: Vec<_> = clash.trace.iter().filter_map(|label| alphabet.find_event(label)).collect();
+    let events: Vec<_> = clash
+        .trace
+        .iter()
+        .filter_map(|label| alphabet.find_event(label))
+        .collect();
     page.verdict(
         "clash",
-        format!(": after {} the rules allow no output and no silence", text::count(events.len(), "label")),
+        format!(
+            ": after {} the rules allow no output and no silence",
+            text::count(events.len(), "label")
+        ),
     );
     page.line(format!("  trace: {}", alphabet.spell_trace(&events)));
     for party in &clash.rules {
-        let allowed: Vec<_> =
-            party.allowed.iter().filter_map(|label| Some(alphabet.find_event(label)?.label())).collect();
+        let allowed: Vec<_> = party
+            .allowed
+            .iter()
+            .filter_map(|label| Some(alphabet.find_event(label)?.label()))
+            .collect();
         page.line(format!(
             "  {} ({}) is in {} and allows {}",
             party.name,

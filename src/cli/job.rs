@@ -59,7 +59,9 @@ impl Job {
 
     /// Shows a warning, and keeps it for the documents.
     pub(super) fn warn(&self, warning: String) {
-        let Ok(mut warnings) = self.warnings.lock() else { return };
+        let Ok(mut warnings) = self.warnings.lock() else {
+            return;
+        };
         if !warnings.contains(&warning) {
             terminal::warn(&warning);
             warnings.push(warning);
@@ -67,25 +69,37 @@ impl Job {
     }
 
     pub(super) fn warnings(&self) -> Vec<String> {
-        self.warnings.lock().map(|warnings| warnings.clone()).unwrap_or_default()
+        self.warnings
+            .lock()
+            .map(|warnings| warnings.clone())
+            .unwrap_or_default()
     }
 
     /// Reads models. They live until the process ends, since freeing them would only delay that.
     pub(super) fn load(&self, loader: Loader) -> Result<&'static [Model]> {
         let loaded = loader.recording(&self.inputs).load()?;
-        loaded.warnings.into_iter().for_each(|warning| self.warn(warning));
+        loaded
+            .warnings
+            .into_iter()
+            .for_each(|warning| self.warn(warning));
         Ok(loaded.models.leak())
     }
 
     /// Refuses now the `paths` that could not be written at the end.
-    pub(super) fn expect_outputs<'a>(&self, paths: impl IntoIterator<Item = &'a PathBuf>) -> Result<()> {
+    pub(super) fn expect_outputs<'a>(
+        &self,
+        paths: impl IntoIterator<Item = &'a PathBuf>,
+    ) -> Result<()> {
         let mut outputs = Outputs::default();
         paths.into_iter().for_each(|path| outputs.add(path, ""));
         outputs.check(&self.inputs).map(drop)
     }
 
     /// Says what to answer from now on, should a limit be passed.
-    pub(super) fn fall_back_on(&self, answer: impl FnOnce(&Job, Resource) -> Result<Exit> + Send + 'static) {
+    pub(super) fn fall_back_on(
+        &self,
+        answer: impl FnOnce(&Job, Resource) -> Result<Exit> + Send + 'static,
+    ) {
         if let Ok(mut fallback) = self.fallback.lock() {
             *fallback = Some(Box::new(answer));
         }
@@ -106,9 +120,16 @@ impl Job {
 
     /// Answers in place of the command.
     pub(super) fn fall_back(&self, resource: Resource) -> Result<Exit> {
-        let fallback = self.fallback.lock().ok().and_then(|mut fallback| fallback.take());
+        let fallback = self
+            .fallback
+            .lock()
+            .ok()
+            .and_then(|mut fallback| fallback.take());
         let Some(fallback) = fallback else {
-            terminal::report_error(&Error::TooLarge(format!("{}; nothing was written", text::ran_out(resource))));
+            terminal::report_error(&Error::TooLarge(format!(
+                "{}; nothing was written",
+                text::ran_out(resource)
+            )));
             return Ok(Exit::NoAnswer);
         };
         fallback(self, resource)
@@ -139,7 +160,12 @@ impl Job {
     }
 
     /// Prints the answer, and then what was `written`.
-    pub(super) fn print(&self, exit: Exit, answer: Answer, written: Result<Written>) -> Result<Exit> {
+    pub(super) fn print(
+        &self,
+        exit: Exit,
+        answer: Answer,
+        written: Result<Written>,
+    ) -> Result<Exit> {
         let nothing = Written::default();
         let files = written.as_ref().unwrap_or(&nothing);
         match answer {
@@ -149,7 +175,12 @@ impl Job {
                 page.print()?;
             }
             Answer::Json(mut result) => {
-                let paths: Vec<_> = files.named.iter().chain(&files.in_folders).map(|path| shown_path(path)).collect();
+                let paths: Vec<_> = files
+                    .named
+                    .iter()
+                    .chain(&files.in_folders)
+                    .map(|path| shown_path(path))
+                    .collect();
                 if !paths.is_empty() {
                     result["written"] = paths.into();
                 }
@@ -157,7 +188,11 @@ impl Job {
             }
         }
         written?;
-        Ok(if exit == Exit::Inconclusive && self.is_strict { Exit::NoAnswer } else { exit })
+        Ok(if exit == Exit::Inconclusive && self.is_strict {
+            Exit::NoAnswer
+        } else {
+            exit
+        })
     }
 }
 
@@ -167,10 +202,19 @@ pub(super) fn shown_path(path: &Path) -> String {
 
 /// A line for each file that the user named, and for each folder.
 fn describe(written: &Written) -> Vec<String> {
-    let mut lines: Vec<_> = written.named.iter().map(|path| format!("wrote {}", path.display())).collect();
-    for (deed, paths) in [("wrote", &written.in_folders), ("removed", &written.removed)] {
+    let mut lines: Vec<_> = written
+        .named
+        .iter()
+        .map(|path| format!("wrote {}", path.display()))
+        .collect();
+    for (deed, paths) in [
+        ("wrote", &written.in_folders),
+        ("removed", &written.removed),
+    ] {
         for siblings in paths.chunk_by(|one, next| one.parent() == next.parent()) {
-            let others = siblings[1..].iter().map(|path| path.file_name().unwrap_or_default().to_string_lossy());
+            let others = siblings[1..]
+                .iter()
+                .map(|path| path.file_name().unwrap_or_default().to_string_lossy());
             let mut line = format!("{deed} {}", siblings[0].display());
             if siblings.len() > 1 {
                 line += &format!(", and beside it {}", text::list(others));

@@ -31,7 +31,11 @@ pub fn main() -> u8 {
         }
         Err(usage) => {
             let _ = usage.print();
-            Ok(if usage.use_stderr() { Exit::BadInput } else { Exit::Good })
+            Ok(if usage.use_stderr() {
+                Exit::BadInput
+            } else {
+                Exit::Good
+            })
         }
     };
     terminal::conclude(outcome).code()
@@ -40,20 +44,30 @@ pub fn main() -> u8 {
 fn dispatch(command: &'static Command) -> Result<Exit> {
     match command {
         Command::Check(arguments) => watch(&arguments.limits, |job| check::run(arguments, job)),
-        Command::Certify(arguments) => watch(&arguments.limits, |job| inspect::certify(arguments, job)),
+        Command::Certify(arguments) => {
+            watch(&arguments.limits, |job| inspect::certify(arguments, job))
+        }
         Command::After(arguments) => watch(&arguments.limits, |job| inspect::after(arguments, job)),
         Command::Lint(arguments) => watch(&arguments.limits, |job| inspect::lint(arguments, job)),
-        Command::Export(arguments) => watch(&arguments.limits, |job| translate::export(arguments, job)),
-        Command::Convert(arguments) => watch(&arguments.limits, |job| translate::convert(arguments, job)),
+        Command::Export(arguments) => {
+            watch(&arguments.limits, |job| translate::export(arguments, job))
+        }
+        Command::Convert(arguments) => {
+            watch(&arguments.limits, |job| translate::convert(arguments, job))
+        }
         Command::Gen(arguments) => watch(&arguments.limits, |job| generate::run(arguments, job)),
         Command::Test(arguments) => watch(&arguments.limits, |job| testing::test(arguments, job)),
-        Command::Simulate(arguments) => watch(&arguments.limits, |job| testing::simulate(arguments, job)),
+        Command::Simulate(arguments) => {
+            watch(&arguments.limits, |job| testing::simulate(arguments, job))
+        }
 
         Command::Completions { shell } => {
             let mut script = Vec::new();
             clap_complete::generate(*shell, &mut Arguments::command(), "aiabmc", &mut script);
             terminal::print(&script).map(|()| Exit::Good)
         }
-        Command::Schema => terminal::print(include_bytes!("../../docs/model.schema.json")).map(|()| Exit::Good),
+        Command::Schema => {
+            terminal::print(include_bytes!("../../docs/model.schema.json")).map(|()| Exit::Good)
+        }
     }
 }

@@ -39,7 +39,13 @@ impl Run {
 
     /// The first line says what happened; any further ones quote the system.
     fn summary(&self) -> String {
-        let Outcome { conclusion, steps, starts, is_single_test, .. } = &self.outcome;
+        let Outcome {
+            conclusion,
+            steps,
+            starts,
+            is_single_test,
+            ..
+        } = &self.outcome;
         let steps = text::count(*steps, "step");
         match conclusion {
             Conclusion::Pass if *is_single_test => {
@@ -66,36 +72,77 @@ impl Run {
 
     /// The explanations for the broken rules among those `wanted`.
     fn explanation(&self, wanted: impl Fn(usize) -> bool) -> Vec<String> {
-        let Conclusion::Fail { counterexample, foreign, .. } = &self.outcome.conclusion else { return Vec::new() };
+        let Conclusion::Fail {
+            counterexample,
+            foreign,
+            ..
+        } = &self.outcome.conclusion
+        else {
+            return Vec::new();
+        };
         let mut lines = Vec::new();
-        for (_, rule) in counterexample.broken.iter().filter(|(index, _)| wanted(*index)) {
+        for (_, rule) in counterexample
+            .broken
+            .iter()
+            .filter(|(index, _)| wanted(*index))
+        {
             lines.push(String::new());
-            lines.extend(text::explain(&Explanation::new(None, rule, &counterexample.events)));
-            let last =
-                counterexample.events.last().filter(|_| *foreign).map(|event| rule.alphabet().name(event.label()));
-            lines.extend(
-                last.map(|name| format!("  `{name}` is outside the alphabet: no specification names it as an output.")),
-            );
+            lines.extend(text::explain(&Explanation::new(
+                None,
+                rule,
+                &counterexample.events,
+            )));
+            let last = counterexample
+                .events
+                .last()
+                .filter(|_| *foreign)
+                .map(|event| rule.alphabet().name(event.label()));
+            lines.extend(last.map(|name| {
+                format!(
+                    "  `{name}` is outside the alphabet: no specification names it as an output."
+                )
+            }));
         }
         lines
     }
 
     fn notes(&self) -> Vec<String> {
-        let Outcome { foreign, excused, .. } = &self.outcome;
-        let foreign = (!foreign.is_empty())
-            .then(|| format!("note: the system said names outside the alphabet: {}", text::list(foreign)));
+        let Outcome {
+            foreign, excused, ..
+        } = &self.outcome;
+        let foreign = (!foreign.is_empty()).then(|| {
+            format!(
+                "note: the system said names outside the alphabet: {}",
+                text::list(foreign)
+            )
+        });
         let excused = (*excused > 0).then(|| {
             let outputs = text::count(*excused, "output");
             format!("note: {outputs} passed only by perhaps having crossed an input; `delta` from the system, or --turn-based, rules that out")
         });
-        let saved = self.saved.iter().map(|path| format!("saved as a test: {}", path.display()));
+        let saved = self
+            .saved
+            .iter()
+            .map(|path| format!("saved as a test: {}", path.display()));
         foreign.into_iter().chain(excused).chain(saved).collect()
     }
 
     fn to_json(&self, seed: u64) -> Value {
-        let Outcome { conclusion, steps, starts, inputs, outputs, excused, foreign, .. } = &self.outcome;
-        let failure =
-            if let Conclusion::Fail { counterexample, .. } = conclusion { Some(counterexample) } else { None };
+        let Outcome {
+            conclusion,
+            steps,
+            starts,
+            inputs,
+            outputs,
+            excused,
+            foreign,
+            ..
+        } = &self.outcome;
+        let failure = if let Conclusion::Fail { counterexample, .. } = conclusion {
+            Some(counterexample)
+        } else {
+            None
+        };
         json!({
             "verdict": word(self.exit()),
             "message": self.summary(),
@@ -116,7 +163,9 @@ impl Run {
 pub(super) fn answer(runs: &[Run], is_suite: bool, json: bool, seed: u64) -> (Exit, Answer) {
     let worst = runs.iter().map(Run::exit).max().unwrap_or(Exit::Good);
     if json {
-        let results = runs.iter().map(|run| verdicts::about(&run.specifications[0].heading, run.to_json(seed)));
+        let results = runs
+            .iter()
+            .map(|run| verdicts::about(&run.specifications[0].heading, run.to_json(seed)));
         let result = if is_suite {
             json!({"verdict": word(worst), "results": results.collect::<Value>()})
         } else {
@@ -128,19 +177,40 @@ pub(super) fn answer(runs: &[Run], is_suite: bool, json: bool, seed: u64) -> (Ex
     for run in runs {
         let summary = run.summary();
         let mut lines = summary.lines();
-        let file = if is_suite { format!(" {}", run.specifications[0].source()) } else { String::new() };
-        page.verdict(word(run.exit()), format!("{file}: {}", lines.next().unwrap_or("")));
+        let file = if is_suite {
+            format!(" {}", run.specifications[0].source())
+        } else {
+            String::new()
+        };
+        page.verdict(
+            word(run.exit()),
+            format!("{file}: {}", lines.next().unwrap_or("")),
+        );
         page.lines(lines.map(|line| format!("  | {line}")));
         let explanation = run.explanation(|_| true);
         page.lines(
-            (!is_suite && !run.outcome.is_single_test).then(|| text::coverage(run.outcome.inputs, run.outcome.outputs)),
+            (!is_suite && !run.outcome.is_single_test)
+                .then(|| text::coverage(run.outcome.inputs, run.outcome.outputs)),
         );
-        page.lines(explanation.iter().cloned().chain(explanation.first().cloned()).chain(run.notes()));
+        page.lines(
+            explanation
+                .iter()
+                .cloned()
+                .chain(explanation.first().cloned())
+                .chain(run.notes()),
+        );
     }
     if is_suite {
         let count = |exit| runs.iter().filter(|run| run.exit() == exit).count();
-        let left = runs.iter().filter(|run| matches!(run.outcome.conclusion, Conclusion::LeftPath(_))).count();
-        let (passed, failed, unknown) = (count(Exit::Good) - left, count(Exit::Finding), count(Exit::NoAnswer));
+        let left = runs
+            .iter()
+            .filter(|run| matches!(run.outcome.conclusion, Conclusion::LeftPath(_)))
+            .count();
+        let (passed, failed, unknown) = (
+            count(Exit::Good) - left,
+            count(Exit::Finding),
+            count(Exit::NoAnswer),
+        );
         page.verdict(
             word(worst),
             format!(
@@ -154,13 +224,24 @@ pub(super) fn answer(runs: &[Run], is_suite: bool, json: bool, seed: u64) -> (Ex
 
 pub(super) fn results(runs: &[Run]) -> Vec<RuleResult> {
     let result = |run: &Run, index: usize, rule: &Model| {
-        let mut result = RuleResult::new(&rule.heading, Status::Holds, word(run.exit()), run.summary());
+        let mut result = RuleResult::new(
+            &rule.heading,
+            Status::Holds,
+            word(run.exit()),
+            run.summary(),
+        );
         match &run.outcome.conclusion {
             Conclusion::Pass => {}
             Conclusion::NoAnswer(_) => result.status = Status::Unknown,
-            Conclusion::Fail { counterexample, .. } if counterexample.violated().contains(&index) => {
+            Conclusion::Fail { counterexample, .. }
+                if counterexample.violated().contains(&index) =>
+            {
                 result.status = Status::Broken;
-                result.explanations.push(Explanation::new(None, &counterexample.broken[0].1, &counterexample.events));
+                result.explanations.push(Explanation::new(
+                    None,
+                    &counterexample.broken[0].1,
+                    &counterexample.events,
+                ));
             }
             _ => result.status = Status::Inconclusive,
         }
@@ -168,7 +249,12 @@ pub(super) fn results(runs: &[Run]) -> Vec<RuleResult> {
     };
     let mut results = Vec::new();
     for run in runs {
-        results.extend(run.specifications.iter().enumerate().map(|(index, rule)| result(run, index, rule)));
+        results.extend(
+            run.specifications
+                .iter()
+                .enumerate()
+                .map(|(index, rule)| result(run, index, rule)),
+        );
     }
     results
 }

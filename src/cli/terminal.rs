@@ -40,7 +40,11 @@ impl Exit {
 pub(super) fn conclude(outcome: Result<Exit>) -> Exit {
     outcome.unwrap_or_else(|error| {
         report_error(&error);
-        if matches!(error, Error::Internal(_)) { Exit::NoAnswer } else { Exit::BadInput }
+        if matches!(error, Error::Internal(_)) {
+            Exit::NoAnswer
+        } else {
+            Exit::BadInput
+        }
     })
 }
 
@@ -49,11 +53,13 @@ fn visible(text: &str) -> Cow<'_, str> {
         return text.into();
     }
     text.chars()
-        .map(
-            |character| {
-                if character.is_control() { character.escape_default().collect() } else { String::from(character) }
-            },
-        )
+        .map(|character| {
+            if character.is_control() {
+                character.escape_default().collect()
+            } else {
+                String::from(character)
+            }
+        })
         .collect()
 }
 
@@ -118,7 +124,11 @@ pub(super) fn warn(message: impl AsRef<str>) {
 }
 
 pub(super) fn report_error(error: &Error) {
-    let lines: Vec<_> = error.to_string().lines().map(|line| visible(line).into_owned()).collect();
+    let lines: Vec<_> = error
+        .to_string()
+        .lines()
+        .map(|line| visible(line).into_owned())
+        .collect();
     let _ = writeln!(
         std::io::stderr(),
         "{}: {}",
@@ -130,10 +140,17 @@ pub(super) fn report_error(error: &Error) {
 /// A bar up to `length`, or a spinner, on standard error if that is a terminal. It goes when dropped.
 pub(super) fn progress(length: Option<usize>, what: &str) -> Option<ProgressBar> {
     std::io::stderr().is_terminal().then(|| {
-        let template =
-            if length.is_some() { "{bar:30} {msg} {pos}/{len}, {elapsed}" } else { "{spinner} {msg} {pos}, {elapsed}" };
-        let bar = length.map_or_else(ProgressBar::no_length, |length| ProgressBar::new(length as u64));
-        bar.set_style(ProgressStyle::with_template(template).unwrap_or_else(|_| ProgressStyle::default_bar()));
+        let template = if length.is_some() {
+            "{bar:30} {msg} {pos}/{len}, {elapsed}"
+        } else {
+            "{spinner} {msg} {pos}, {elapsed}"
+        };
+        let bar = length.map_or_else(ProgressBar::no_length, |length| {
+            ProgressBar::new(length as u64)
+        });
+        bar.set_style(
+            ProgressStyle::with_template(template).unwrap_or_else(|_| ProgressStyle::default_bar()),
+        );
         bar.set_message(what.to_owned());
         bar.enable_steady_tick(Duration::from_millis(120));
         bar

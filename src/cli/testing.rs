@@ -23,12 +23,21 @@ const FAILURE_FOLDER: &str = "aiabmc-failure";
 
 pub(super) fn test(arguments: &'static Test, job: &Job) -> Result<Exit> {
     let groups = match &arguments.suite {
-        Some(folder) => tests_in(folder)?.into_iter().map(|test| vec![test]).collect(),
+        Some(folder) => tests_in(folder)?
+            .into_iter()
+            .map(|test| vec![test])
+            .collect(),
         None => vec![arguments.specifications.clone()],
     };
     job.fall_back_on_unknown(arguments.json);
-    arguments.command.iter().for_each(|word| job.inputs.add(word.as_ref()));
-    let load = |files| job.load(arguments.reading.loader(files).quiescence(true)).map(<[Model]>::to_vec);
+    arguments
+        .command
+        .iter()
+        .for_each(|word| job.inputs.add(word.as_ref()));
+    let load = |files| {
+        job.load(arguments.reading.loader(files).quiescence(true))
+            .map(<[Model]>::to_vec)
+    };
     let groups = groups.iter().map(load).collect::<Result<Vec<_>>>()?;
     job.expect_outputs(&arguments.junit)?;
     let setup = setup(arguments, job);
@@ -39,13 +48,20 @@ pub(super) fn test(arguments: &'static Test, job: &Job) -> Result<Exit> {
     );
     let mut runs = Vec::new();
     for specifications in groups {
-        let progress =
-            |steps| bar.iter().for_each(|bar| bar.set_position(if is_suite { runs.len() } else { steps } as u64));
+        let progress = |steps| {
+            bar.iter()
+                .for_each(|bar| bar.set_position(if is_suite { runs.len() } else { steps } as u64))
+        };
         let outcome = run::test(&specifications, &setup, &progress)?;
         // Without a listener, or once interrupted, the other tests could only wait for the same end.
-        let is_hopeless =
-            matches!(outcome.conclusion, Conclusion::NoAnswer(_)) && outcome.steps == 0 && arguments.connect.is_some();
-        runs.push(Run { specifications, outcome, saved: None });
+        let is_hopeless = matches!(outcome.conclusion, Conclusion::NoAnswer(_))
+            && outcome.steps == 0
+            && arguments.connect.is_some();
+        runs.push(Run {
+            specifications,
+            outcome,
+            saved: None,
+        });
         if is_hopeless || setup.interrupted.load(Ordering::Relaxed) {
             break;
         }
@@ -55,14 +71,24 @@ pub(super) fn test(arguments: &'static Test, job: &Job) -> Result<Exit> {
     let mut outputs = Outputs::default();
     if let [Run { outcome, saved, .. }] = &mut runs[..]
         && let Conclusion::Fail { counterexample, .. } = &outcome.conclusion
-        && let Some(folder) =
-            arguments.witness.clone().or_else(|| (!is_suite && !outcome.is_single_test).then(fresh_folder)?)
+        && let Some(folder) = arguments
+            .witness
+            .clone()
+            .or_else(|| (!is_suite && !outcome.is_single_test).then(fresh_folder)?)
     {
         add_witness(job, &folder, None, counterexample, &mut outputs)?;
         *saved = Some(folder.join("singular.yaml"));
     }
-    let documents = Documents { junit: arguments.junit.as_ref(), report: None };
-    documents.add(job, &Heading::of_source("aiabmc test"), outcomes::results(&runs), &mut outputs);
+    let documents = Documents {
+        junit: arguments.junit.as_ref(),
+        report: None,
+    };
+    documents.add(
+        job,
+        &Heading::of_source("aiabmc test"),
+        outcomes::results(&runs),
+        &mut outputs,
+    );
     // What was found is printed even if it cannot be saved.
     let mut written = job.write(outputs);
     if let Err(error) = &written {
@@ -88,8 +114,8 @@ fn setup(arguments: &Test, job: &Job) -> Setup {
         Some((program, rest)) => Address::Command(program.clone(), rest.to_vec()),
         None => Address::Tcp(arguments.connect.clone().unwrap_or_default()),
     };
-    let [quiet, start] =
-        [arguments.quiet_ms, arguments.start_ms].map(|milliseconds| Duration::from_millis(milliseconds.into()));
+    let [quiet, start] = [arguments.quiet_ms, arguments.start_ms]
+        .map(|milliseconds| Duration::from_millis(milliseconds.into()));
     let (wire, steps) = (arguments.wire.into(), arguments.steps as usize);
     Setup {
         address,
@@ -110,9 +136,9 @@ fn tests_in(folder: &Path) -> Result<Vec<PathBuf>> {
     let mut tests = Vec::new();
     for entry in std::fs::read_dir(folder).map_err(|error| Error::io(folder, error))? {
         let path = entry.map_err(|error| Error::io(folder, error))?.path();
-        let is_yaml = path
-            .extension()
-            .is_some_and(|extension| extension.eq_ignore_ascii_case("yaml") || extension.eq_ignore_ascii_case("yml"));
+        let is_yaml = path.extension().is_some_and(|extension| {
+            extension.eq_ignore_ascii_case("yaml") || extension.eq_ignore_ascii_case("yml")
+        });
         let is_tester = path.ends_with("tester.yaml") && folder.join("singular.yaml").is_file();
         tests.extend(if path.is_dir() {
             Some(path.join("singular.yaml")).filter(|test| test.is_file())
@@ -121,7 +147,10 @@ fn tests_in(folder: &Path) -> Result<Vec<PathBuf>> {
         });
     }
     if tests.is_empty() {
-        return Err(Error::Usage(format!("{} holds no .yaml test; `aiabmc gen` writes a suite", folder.display())));
+        return Err(Error::Usage(format!(
+            "{} holds no .yaml test; `aiabmc gen` writes a suite",
+            folder.display()
+        )));
     }
     tests.sort();
     Ok(tests)
@@ -130,15 +159,32 @@ fn tests_in(folder: &Path) -> Result<Vec<PathBuf>> {
 /// An earlier failure is never overwritten.
 fn fresh_folder() -> Option<PathBuf> {
     let numbered = (2..).map(|number: u64| format!("{FAILURE_FOLDER}-{number}"));
-    [FAILURE_FOLDER.into()].into_iter().chain(numbered).map(PathBuf::from).find(|folder| !folder.exists())
+    [FAILURE_FOLDER.into()]
+        .into_iter()
+        .chain(numbered)
+        .map(PathBuf::from)
+        .find(|folder| !folder.exists())
 }
 
 pub(super) fn simulate(arguments: &Simulate, job: &Job) -> Result<Exit> {
-    let model = job.load(arguments.reading.loader([&arguments.model]).quiescence(true))?[0].clone();
+    let model = job.load(
+        arguments
+            .reading
+            .loader([&arguments.model])
+            .quiescence(true),
+    )?[0]
+        .clone();
     if model.automaton.initial.is_bottom() {
-        return Err(Error::Usage(format!("{} starts in `bottom`, so there is nothing to play", model.source())));
+        return Err(Error::Usage(format!(
+            "{} starts in `bottom`, so there is nothing to play",
+            model.source()
+        )));
     }
-    let simulation = Simulation { model, wire: arguments.wire.into(), says_delta: !arguments.no_delta };
+    let simulation = Simulation {
+        model,
+        wire: arguments.wire.into(),
+        says_delta: !arguments.no_delta,
+    };
     let Some(address) = &arguments.listen else {
         return match simulation.play(arguments.seed, std::io::stdin(), std::io::stdout().lock()) {
             Err(error) if error.kind() != ErrorKind::BrokenPipe => {
@@ -149,14 +195,20 @@ pub(super) fn simulate(arguments: &Simulate, job: &Job) -> Result<Exit> {
     };
     let failed = |error| Error::io(address.as_ref(), error);
     let listener = TcpListener::bind(address).map_err(failed)?;
-    terminal::print(format!("listening on {}\n", listener.local_addr().map_err(failed)?).as_bytes())?;
+    terminal::print(
+        format!("listening on {}\n", listener.local_addr().map_err(failed)?).as_bytes(),
+    )?;
     std::thread::scope(|scope| {
         for (stream, count) in listener.incoming().flatten().zip(0..) {
             let simulation = &simulation;
             // A connection that breaks ends only itself.
             let _ = std::thread::Builder::new().spawn_scoped(scope, move || {
                 stream.set_nodelay(true)?;
-                let played = simulation.play(arguments.seed.wrapping_add(count), stream.try_clone()?, &stream);
+                let played = simulation.play(
+                    arguments.seed.wrapping_add(count),
+                    stream.try_clone()?,
+                    &stream,
+                );
                 stream.shutdown(std::net::Shutdown::Both).and(played)
             });
         }

@@ -17,7 +17,9 @@ use crate::model::automaton::Wildcards;
 const DEFAULT_MAX_STATES: usize = 1_000_000;
 
 fn extension(path: &Path) -> String {
-    path.extension().map_or(String::new(), |extension| extension.to_string_lossy().to_ascii_lowercase())
+    path.extension().map_or(String::new(), |extension| {
+        extension.to_string_lossy().to_ascii_lowercase()
+    })
 }
 
 /// Writes the one file of a command; `-` prints it.
@@ -43,8 +45,14 @@ pub(super) fn convert(arguments: &Convert, job: &Job) -> Result<Exit> {
         }
     };
     let models = job.load(arguments.reading.loader(&arguments.models))?;
-    let whole = if arguments.any { Model::disjunction(models) } else { Model::conjunction(models) }?;
-    let max_states = arguments.max_states.unwrap_or(DEFAULT_MAX_STATES.max(whole.state_count() + 2));
+    let whole = if arguments.any {
+        Model::disjunction(models)
+    } else {
+        Model::conjunction(models)
+    }?;
+    let max_states = arguments
+        .max_states
+        .unwrap_or(DEFAULT_MAX_STATES.max(whole.state_count() + 2));
     let result = match arguments.form {
         Form::Det => whole.determinize(max_states),
         Form::Tester => whole.tester(max_states),
@@ -55,17 +63,23 @@ pub(super) fn convert(arguments: &Convert, job: &Job) -> Result<Exit> {
         Form::Aia => whole.trimmed(max_states),
     }?;
     let contents = result.write(format)?;
-    let keeps_turns =
-        result.turn_based && format != Format::Aut || format == Format::Svg || arguments.form == Form::Tester;
+    let keeps_turns = result.turn_based && format != Format::Aut
+        || format == Format::Svg
+        || arguments.form == Form::Tester;
     if !keeps_turns && models.iter().any(|model| model.turn_based) {
         warn(
             "the result is not turn-based: it means the same as a specification, but as an implementation it refuses the inputs that were not offered",
         );
     }
     if format == Format::Aut
-        && whole.automaton.states().any(|state| whole.automaton.wildcards(state) != Wildcards::NONE)
+        && whole
+            .automaton
+            .states()
+            .any(|state| whole.automaton.wildcards(state) != Wildcards::NONE)
     {
-        warn("an .aut file has no wildcards: they are spelled out for the labels of these models only");
+        warn(
+            "an .aut file has no wildcards: they are spelled out for the labels of these models only",
+        );
     }
     write(job, &arguments.output, contents.into())
 }
@@ -73,7 +87,11 @@ pub(super) fn convert(arguments: &Convert, job: &Job) -> Result<Exit> {
 pub(super) fn export(arguments: &Export, job: &Job) -> Result<Exit> {
     match (extension(&arguments.output).as_str(), arguments.depth) {
         ("aig" | "", None) | ("cnf" | "dimacs" | "", Some(_)) => {}
-        _ => return Err(Error::Usage("export writes FILE.aig without --depth, or FILE.cnf with it".into())),
+        _ => {
+            return Err(Error::Usage(
+                "export writes FILE.aig without --depth, or FILE.cnf with it".into(),
+            ));
+        }
     }
     let models = job.load(arguments.reading.loader(arguments.problem.files()))?;
 

@@ -42,21 +42,40 @@ fn engine_name(engine: Engine) -> &'static str {
 
 impl Verdicts {
     pub(super) fn of_each(rules: &[Model], reports: &[Report]) -> Self {
-        let findings = rules.iter().zip(reports).map(|(rule, report)| Finding::bare(rule, report));
-        Self { whole: None, findings: findings.collect() }
+        let findings = rules
+            .iter()
+            .zip(reports)
+            .map(|(rule, report)| Finding::bare(rule, report));
+        Self {
+            whole: None,
+            findings: findings.collect(),
+        }
     }
 
     pub(super) fn of_whole(rules: &[Model], report: Report) -> Self {
         let shared = report.without_certificate();
         let findings = match &report.verdict {
-            Verdict::Violation(found) => found.broken.iter().map(|(_, rule)| Finding::bare(rule, &shared)).collect(),
-            _ => rules.iter().map(|rule| Finding::bare(rule, &shared)).collect(),
+            Verdict::Violation(found) => found
+                .broken
+                .iter()
+                .map(|(_, rule)| Finding::bare(rule, &shared))
+                .collect(),
+            _ => rules
+                .iter()
+                .map(|rule| Finding::bare(rule, &shared))
+                .collect(),
         };
-        Self { whole: Some(report), findings }
+        Self {
+            whole: Some(report),
+            findings,
+        }
     }
 
     pub(super) fn without_certificate(&self) -> Self {
-        Self { whole: self.whole.as_ref().map(Report::without_certificate), findings: self.findings.clone() }
+        Self {
+            whole: self.whole.as_ref().map(Report::without_certificate),
+            findings: self.findings.clone(),
+        }
     }
 
     /// The places of the rules that have a finding, unless all have.
@@ -68,14 +87,21 @@ impl Verdicts {
     }
 
     pub(super) fn rules_without_finding(&self, rules: &[Model]) -> Vec<Model> {
-        let Some(broken) = self.broken_places() else { return Vec::new() };
-        let others = rules.iter().enumerate().filter(|(place, _)| !broken.contains(place));
+        let Some(broken) = self.broken_places() else {
+            return Vec::new();
+        };
+        let others = rules
+            .iter()
+            .enumerate()
+            .filter(|(place, _)| !broken.contains(place));
         others.map(|(_, rule)| rule.clone()).collect()
     }
 
     /// The findings, merged with `others`, which are those of [`Self::rules_without_finding`].
     pub(super) fn in_order_with<'a>(&'a self, others: &'a [Finding]) -> Vec<&'a Finding> {
-        let Some(broken) = self.broken_places() else { return self.findings.iter().collect() };
+        let Some(broken) = self.broken_places() else {
+            return self.findings.iter().collect();
+        };
         let mut all: Vec<_> = others.iter().collect();
         for (place, finding) in broken.into_iter().zip(&self.findings) {
             all.insert(place, finding);
@@ -85,7 +111,9 @@ impl Verdicts {
 
     pub(super) fn worst(&self) -> &Verdict {
         let verdicts = self.findings.iter().map(|finding| &finding.report.verdict);
-        verdicts.max_by_key(|verdict| severity(verdict)).unwrap_or(&Verdict::Refines)
+        verdicts
+            .max_by_key(|verdict| severity(verdict))
+            .unwrap_or(&Verdict::Refines)
     }
 
     pub(super) fn exit(&self) -> Exit {
@@ -116,21 +144,34 @@ impl Verdicts {
     }
 
     fn whole_page(&self, implementation: &Model, verdict: &Verdict) -> Page {
-        let names = || self.findings.iter().map(|finding| finding.rule.heading.reference());
+        let names = || {
+            self.findings
+                .iter()
+                .map(|finding| finding.rule.heading.reference())
+        };
         let rules = match self.findings.len() {
             1 => text::list(names()),
             count => format!("all {count} rules"),
         };
         let claim = match verdict {
             Verdict::Refines => format!("{} obeys {rules}, ", implementation.source()),
-            Verdict::Violation(_) => format!("{} breaks {}; ", implementation.source(), text::list(names())),
+            Verdict::Violation(_) => format!(
+                "{} breaks {}; ",
+                implementation.source(),
+                text::list(names())
+            ),
             _ => String::new(),
         };
         let mut page = self.opening();
-        page.verdict(text::word(verdict), format!(": {claim}{}", text::meaning(verdict)));
+        page.verdict(
+            text::word(verdict),
+            format!(": {claim}{}", text::meaning(verdict)),
+        );
         for finding in &self.findings {
             let note = text::examination(&finding.examination);
-            page.lines(note.map(|note| format!("note: {}: {note}", finding.rule.heading.reference())));
+            page.lines(
+                note.map(|note| format!("note: {}: {note}", finding.rule.heading.reference())),
+            );
         }
         self.explain(&mut page);
         page
@@ -149,12 +190,19 @@ impl Verdicts {
             ("refines", "proved"),
         ];
         let tally = outcomes.into_iter().filter_map(|(word, outcome)| {
-            let number = results.iter().filter(|result| result.shown_word() == word).count();
+            let number = results
+                .iter()
+                .filter(|result| result.shown_word() == word)
+                .count();
             (number > 0).then(|| format!("{number} {outcome}"))
         });
         let rules = text::count(results.len(), "rule");
         page.line("");
-        let summary = format!(": {} against {rules}: {}", implementation.source(), text::list(tally));
+        let summary = format!(
+            ": {} against {rules}: {}",
+            implementation.source(),
+            text::list(tally)
+        );
         page.verdict(text::word(self.worst()), summary);
         page
     }
@@ -164,16 +212,27 @@ impl Verdicts {
         if self.exit() != Exit::Inconclusive {
             return Page::default();
         }
-        let doubted = self.findings.iter().filter(|finding| !finding.is_conclusive());
+        let doubted = self
+            .findings
+            .iter()
+            .filter(|finding| !finding.is_conclusive());
         let rules = text::list(doubted.map(|finding| finding.rule.heading.reference()));
-        Page::of_verdict(NOT_CONCLUSIVE, format!(": nothing was seen to put {rules} to the test"))
+        Page::of_verdict(
+            NOT_CONCLUSIVE,
+            format!(": nothing was seen to put {rules} to the test"),
+        )
     }
 
     fn explain(&self, page: &mut Page) {
         for finding in &self.findings {
-            let Verdict::Violation(found) = &finding.report.verdict else { continue };
+            let Verdict::Violation(found) = &finding.report.verdict else {
+                continue;
+            };
             if finding.explanations.is_empty() {
-                page.line(format!("  trace: {}", finding.rule.alphabet().spell_trace(&found.events)));
+                page.line(format!(
+                    "  trace: {}",
+                    finding.rule.alphabet().spell_trace(&found.events)
+                ));
             }
             for explanation in &finding.explanations {
                 page.line("");
@@ -187,14 +246,28 @@ impl Verdicts {
 pub(super) fn list_results(page: &mut Page, results: &[RuleResult]) {
     for result in results {
         let heading = &result.heading;
-        let word = if result.status == Status::Inconclusive { "untested" } else { result.word };
+        let word = if result.status == Status::Inconclusive {
+            "untested"
+        } else {
+            result.word
+        };
         let mut line = " ".repeat(VERDICT_WIDTH - word.len());
-        line += &heading.name.as_ref().map_or(heading.source.clone(), |name| format!("{name} ({})", heading.source));
+        line += &heading
+            .name
+            .as_ref()
+            .map_or(heading.source.clone(), |name| {
+                format!("{name} ({})", heading.source)
+            });
         if result.word != "refines" {
             line += &format!(": {}", result.message);
         }
         page.verdict(word, line);
-        page.lines(result.notes.iter().map(|note| format!("{:VERDICT_WIDTH$}  note: {note}", "")));
+        page.lines(
+            result
+                .notes
+                .iter()
+                .map(|note| format!("{:VERDICT_WIDTH$}  note: {note}", "")),
+        );
     }
 }
 
@@ -210,7 +283,10 @@ pub(super) fn unread(arguments: &Check, rules: &[Heading], engine: Engine, reaso
     if !arguments.each {
         return Answer::Json(result);
     }
-    let results: Value = rules.iter().map(|rule| about(rule, result.clone())).collect();
+    let results: Value = rules
+        .iter()
+        .map(|rule| about(rule, result.clone()))
+        .collect();
     Answer::Json(json!({"verdict": "unknown", "conclusive": false, "results": results}))
 }
 
@@ -248,5 +324,8 @@ fn to_json(arguments: &Check, report: &Report, findings: &[Finding]) -> Value {
 
 fn vacuity_to_json(finding: &Finding) -> Option<Value> {
     let found = finding.examination.vacuity.as_ref()?;
-    Some(about(&finding.rule.heading, json!({"vacuous": found.vacuous, "unreached": found.unreached})))
+    Some(about(
+        &finding.rule.heading,
+        json!({"vacuous": found.vacuous, "unreached": found.unreached}),
+    ))
 }

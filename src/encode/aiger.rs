@@ -59,7 +59,11 @@ impl Circuit {
             _ => {
                 let (first, second) = wires.split_at(wires.len() / 2);
                 let (first, second) = (self.join(operator, first), self.join(operator, second));
-                if operator == Operator::And { self.and(first, second) } else { !self.and(!first, !second) }
+                if operator == Operator::And {
+                    self.and(first, second)
+                } else {
+                    !self.and(!first, !second)
+                }
             }
         }
     }
@@ -74,7 +78,10 @@ impl Circuit {
         match (wires.get(&formula), automaton.lattice.shape(formula)) {
             (Some(&wire), _) => wire,
             (None, Shape::Gate(operator, operands)) => {
-                let parts: Vec<_> = operands.iter().map(|&operand| self.formula(automaton, operand, wires)).collect();
+                let parts: Vec<_> = operands
+                    .iter()
+                    .map(|&operand| self.formula(automaton, operand, wires))
+                    .collect();
                 let wire = self.join(operator, &parts);
                 wires.insert(formula, wire);
                 wire
@@ -91,12 +98,22 @@ impl Circuit {
         chosen: &[(Event, Wire)],
         wires: &mut AHashMap<Configuration, Wire>,
     ) -> Wire {
-        let mut moves: Vec<_> = chosen.iter().map(|&(event, wire)| (automaton.target(state, event), wire)).collect();
+        let mut moves: Vec<_> = chosen
+            .iter()
+            .map(|&(event, wire)| (automaton.target(state, event), wire))
+            .collect();
         moves.sort_unstable();
         let mut cases = Vec::new();
-        for group in moves.chunk_by(|one, next| one.0 == next.0).filter(|group| !group[0].0.is_bottom()) {
+        for group in moves
+            .chunk_by(|one, next| one.0 == next.0)
+            .filter(|group| !group[0].0.is_bottom())
+        {
             let events: Vec<_> = group.iter().map(|&(_, wire)| wire).collect();
-            let taken = if group.len() == chosen.len() { Wire::TRUE } else { self.join(Operator::Or, &events) };
+            let taken = if group.len() == chosen.len() {
+                Wire::TRUE
+            } else {
+                self.join(Operator::Or, &events)
+            };
             let rest = self.formula(automaton, group[0].0, wires);
             cases.push(self.and(taken, rest));
         }
@@ -104,7 +121,13 @@ impl Circuit {
     }
 
     /// Gives each of `events` the values of the inputs from `bit` up that stand for it.
-    fn decode(&mut self, events: &[Event], bit: usize, so_far: Wire, chosen: &mut Vec<(Event, Wire)>) {
+    fn decode(
+        &mut self,
+        events: &[Event],
+        bit: usize,
+        so_far: Wire,
+        chosen: &mut Vec<(Event, Wire)>,
+    ) {
         if events.len() <= 1 {
             return chosen.extend(events.iter().map(|&event| (event, so_far)));
         }
@@ -122,30 +145,54 @@ pub fn export_aiger(implementation: &Model, specifications: &[Model]) -> Result<
     let (left, right) = sides(implementation, specifications)?;
     let states = [left.reachable(), right.reachable()];
     let mut possible = vec![left.can_become_chaotic(); left.alphabet.event_slots()];
-    states[0].iter().for_each(|&state| left.for_each_move(state, |event, _| possible[event.slot()] = true));
-    let events: Vec<_> = left.alphabet.events().filter(|event| possible[event.slot()]).collect();
+    states[0]
+        .iter()
+        .for_each(|&state| left.for_each_move(state, |event, _| possible[event.slot()] = true));
+    let events: Vec<_> = left
+        .alphabet
+        .events()
+        .filter(|event| possible[event.slot()])
+        .collect();
     let inputs = events.len().next_power_of_two().trailing_zeros().max(1) as usize;
     let latches = states[0].len() + states[1].len();
-    let mut circuit = Circuit { inputs_and_latches: inputs + latches, gates: Vec::new(), known: AHashMap::new() };
+    let mut circuit = Circuit {
+        inputs_and_latches: inputs + latches,
+        gates: Vec::new(),
+        known: AHashMap::new(),
+    };
     let mut chosen = Vec::new();
     circuit.decode(&events, 0, Wire::TRUE, &mut chosen);
     let (mut next, mut has_trace) = (Vec::new(), Vec::new());
     for (automaton, states) in [&left, &right].into_iter().zip(&states) {
         let first = inputs + next.len();
-        let mut wires =
-            states.iter().enumerate().map(|(index, &state)| (state.into(), !Wire::variable(first + index))).collect();
-        next.extend(states.iter().map(|&state| !circuit.next(automaton, state, &chosen, &mut wires)));
+        let mut wires = states
+            .iter()
+            .enumerate()
+            .map(|(index, &state)| (state.into(), !Wire::variable(first + index)))
+            .collect();
+        next.extend(
+            states
+                .iter()
+                .map(|&state| !circuit.next(automaton, state, &chosen, &mut wires)),
+        );
         has_trace.push(circuit.formula(automaton, automaton.initial, &mut wires));
     }
     let bad = circuit.and(has_trace[0], !has_trace[1]);
 
     let gates = circuit.gates.len();
-    let mut file = format!("aig {} {inputs} {latches} 1 {gates}\n", inputs + latches + gates).into_bytes();
+    let mut file = format!(
+        "aig {} {inputs} {latches} 1 {gates}\n",
+        inputs + latches + gates
+    )
+    .into_bytes();
     for wire in next.into_iter().chain([bad]) {
         let _ = writeln!(file, "{}", wire.0);
     }
     for (index, (high, low)) in circuit.gates.into_iter().enumerate() {
-        for mut difference in [Wire::variable(inputs + latches + index).0 - high.0, high.0 - low.0] {
+        for mut difference in [
+            Wire::variable(inputs + latches + index).0 - high.0,
+            high.0 - low.0,
+        ] {
             while difference >= 0x80 {
                 file.push(difference as u8 | 0x80);
                 difference >>= 7;

@@ -22,7 +22,8 @@ impl Cadical {
 
 impl ClauseSink for Cadical {
     fn add_clause(&mut self, clause: &[Literal]) {
-        self.0.add_clause(clause.iter().map(|literal| literal.dimacs()));
+        self.0
+            .add_clause(clause.iter().map(|literal| literal.dimacs()));
     }
 }
 

@@ -39,7 +39,12 @@ pub(super) struct Clauses<S: ?Sized> {
 
 impl<S: ClauseSink + ?Sized> Clauses<S> {
     pub(super) fn new(sink: Box<S>) -> Self {
-        Self { gates: Lattice::default(), named: AHashMap::new(), variables: 0, sink }
+        Self {
+            gates: Lattice::default(),
+            named: AHashMap::new(),
+            variables: 0,
+            sink,
+        }
     }
 
     pub(super) fn size(&self) -> usize {
@@ -51,8 +56,15 @@ impl<S: ClauseSink + ?Sized> Clauses<S> {
         Literal((self.variables - 1) << 1)
     }
 
-    pub(super) fn join(&mut self, operator: Operator, parts: impl IntoIterator<Item = Signal>) -> Signal {
-        Signal(self.gates.join(operator, parts.into_iter().map(|part| part.0)))
+    pub(super) fn join(
+        &mut self,
+        operator: Operator,
+        parts: impl IntoIterator<Item = Signal>,
+    ) -> Signal {
+        Signal(
+            self.gates
+                .join(operator, parts.into_iter().map(|part| part.0)),
+        )
     }
 
     /// `signal`, or a variable for it if it is too large to be copied into other gates.
@@ -72,7 +84,11 @@ impl<S: ClauseSink + ?Sized> Clauses<S> {
         let conjuncts = self.gates.operands(Operator::And, &signal.0).to_vec();
         for conjunct in conjuncts {
             let disjuncts = self.gates.operands(Operator::Or, &conjunct).to_vec();
-            let clause: Vec<_> = disjuncts.into_iter().map(|disjunct| self.literal(disjunct)).chain([!guard]).collect();
+            let clause: Vec<_> = disjuncts
+                .into_iter()
+                .map(|disjunct| self.literal(disjunct))
+                .chain([!guard])
+                .collect();
             self.sink.add_clause(&clause);
         }
     }

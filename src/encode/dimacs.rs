@@ -31,7 +31,11 @@ impl ClauseSink for Text {
 ///
 /// Comments of the form `c step STEP VARIABLE "LABEL"` say how to read a trace from a model: it
 /// ends after a refusal, or before the first step none of whose variables holds.
-pub fn export_dimacs(implementation: &Model, specifications: &[Model], depth: usize) -> Result<String> {
+pub fn export_dimacs(
+    implementation: &Model,
+    specifications: &[Model],
+    depth: usize,
+) -> Result<String> {
     let (left, right) = sides(implementation, specifications)?;
     let mut unrolling = Unrolling::new(Box::new(Text::default()));
     let mut work = 0;
@@ -40,13 +44,24 @@ pub fn export_dimacs(implementation: &Model, specifications: &[Model], depth: us
         work > LARGEST
     };
     let needs = Needs::uniform(&left, &right, 1);
-    let query = unrolling.encode(&mut Layers::new(&left, &right), &needs, Length::AtMost(depth), &mut too_large);
+    let query = unrolling.encode(
+        &mut Layers::new(&left, &right),
+        &needs,
+        Length::AtMost(depth),
+        &mut too_large,
+    );
     let query = query.ok_or_else(|| {
-        Error::TooLarge(format!("the formula for depth {depth} is too large to write; lower --depth"))
+        Error::TooLarge(format!(
+            "the formula for depth {depth} is too large to write; lower --depth"
+        ))
     })?;
-    let mut text = format!("c satisfiable exactly when there is a counterexample of at most {depth} labels\n");
+    let mut text =
+        format!("c satisfiable exactly when there is a counterexample of at most {depth} labels\n");
     for (step, choices) in query.steps.iter().enumerate() {
-        for (event, literal) in choices.iter().filter_map(|&(choice, literal)| Some((choice?, literal))) {
+        for (event, literal) in choices
+            .iter()
+            .filter_map(|&(choice, literal)| Some((choice?, literal)))
+        {
             let _ = writeln!(
                 text,
                 "c step {} {} {}",
@@ -58,6 +73,10 @@ pub fn export_dimacs(implementation: &Model, specifications: &[Model], depth: us
     }
     let clauses = &mut unrolling.clauses;
     clauses.sink.add_clause(&[query.guard]);
-    let _ = write!(text, "p cnf {} {}\n{}", clauses.variables, clauses.sink.count, clauses.sink.clauses);
+    let _ = write!(
+        text,
+        "p cnf {} {}\n{}",
+        clauses.variables, clauses.sink.count, clauses.sink.clauses
+    );
     Ok(text)
 }

@@ -14,7 +14,10 @@ impl Needs {
     pub(crate) const NEVER: u32 = u32::MAX;
 
     pub(crate) fn uniform(left: &Automaton, right: &Automaton, need: u32) -> Self {
-        Self { left: vec![need; left.state_count()], right: vec![need; right.state_count()] }
+        Self {
+            left: vec![need; left.state_count()],
+            right: vec![need; right.state_count()],
+        }
     }
 }
 
@@ -51,7 +54,10 @@ struct Marks {
 
 impl Marks {
     fn new(size: usize) -> Self {
-        Self { rounds: vec![0; size], round: 0 }
+        Self {
+            rounds: vec![0; size],
+            round: 0,
+        }
     }
 
     fn insert(&mut self, index: usize) -> bool {
@@ -80,22 +86,51 @@ impl<'a> Layers<'a> {
     pub(crate) const UNBOUNDED: usize = Needs::NEVER as usize - 1;
 
     pub(crate) fn new(left: &'a Automaton, right: &'a Automaton) -> Self {
-        let [left_marks, right_marks, event_marks] =
-            [left.state_count(), right.state_count(), left.alphabet.event_slots()].map(Marks::new);
-        Self { left, right, left_marks, right_marks, event_marks }
+        let [left_marks, right_marks, event_marks] = [
+            left.state_count(),
+            right.state_count(),
+            left.alphabet.event_slots(),
+        ]
+        .map(Marks::new);
+        Self {
+            left,
+            right,
+            left_marks,
+            right_marks,
+            event_marks,
+        }
     }
 
     fn next_round(&mut self) {
-        [&mut self.left_marks, &mut self.right_marks, &mut self.event_marks]
-            .into_iter()
-            .for_each(|marks| marks.round += 1);
+        [
+            &mut self.left_marks,
+            &mut self.right_marks,
+            &mut self.event_marks,
+        ]
+        .into_iter()
+        .for_each(|marks| marks.round += 1);
     }
 
     pub(crate) fn first(&mut self, needs: &Needs, remaining: usize) -> Layer {
         self.next_round();
-        let mut layer = Layer { chaotic: self.left.initial.is_top(), ..Layer::default() };
-        self.left_marks.collect(self.left, self.left.initial, &needs.left, remaining, &mut layer.left);
-        self.right_marks.collect(self.right, self.right.initial, &needs.right, remaining, &mut layer.right);
+        let mut layer = Layer {
+            chaotic: self.left.initial.is_top(),
+            ..Layer::default()
+        };
+        self.left_marks.collect(
+            self.left,
+            self.left.initial,
+            &needs.left,
+            remaining,
+            &mut layer.left,
+        );
+        self.right_marks.collect(
+            self.right,
+            self.right.initial,
+            &needs.right,
+            remaining,
+            &mut layer.right,
+        );
         layer
     }
 
@@ -111,11 +146,17 @@ impl<'a> Layers<'a> {
     ) -> Option<(Vec<Event>, Layer)> {
         self.next_round();
         let (left, right) = (self.left, self.right);
-        let mut next = Layer { chaotic: layer.chaotic, ..Layer::default() };
+        let mut next = Layer {
+            chaotic: layer.chaotic,
+            ..Layer::default()
+        };
         let mut events = Vec::new();
         let viable = |state: State| may_end || needs.left[state.index()] as usize <= remaining;
         let mut admit = |event: Event| {
-            events.extend(((may_end || !event.is_refusal()) && self.event_marks.insert(event.slot())).then_some(event))
+            events.extend(
+                ((may_end || !event.is_refusal()) && self.event_marks.insert(event.slot()))
+                    .then_some(event),
+            )
         };
         for &state in &layer.left {
             if interrupted(left.alphabet.labels().len()) {
@@ -130,7 +171,8 @@ impl<'a> Layers<'a> {
                 }
                 next.chaotic |= target.is_top() && !event.is_refusal();
                 admit(event);
-                self.left_marks.collect(left, target, &needs.left, remaining, &mut next.left);
+                self.left_marks
+                    .collect(left, target, &needs.left, remaining, &mut next.left);
             });
         }
         if layer.chaotic {
@@ -142,7 +184,13 @@ impl<'a> Layers<'a> {
                 return None;
             }
             for &event in &events {
-                self.right_marks.collect(right, right.target(state, event), &needs.right, remaining, &mut next.right);
+                self.right_marks.collect(
+                    right,
+                    right.target(state, event),
+                    &needs.right,
+                    remaining,
+                    &mut next.right,
+                );
             }
         }
         Some((events, next))

@@ -18,7 +18,8 @@ impl Solver {
     pub(crate) fn ensure_built(self) -> Result<()> {
         if self == Self::Cadical && !cfg!(feature = "cadical") {
             return Err(Error::Usage(
-                "this build has no CaDiCaL: use varisat, or build with the feature `cadical`".into(),
+                "this build has no CaDiCaL: use varisat, or build with the feature `cadical`"
+                    .into(),
             ));
         }
         Ok(())

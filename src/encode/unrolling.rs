@@ -55,7 +55,10 @@ struct Side<'a> {
 
 impl<S: ClauseSink + ?Sized> Unrolling<S> {
     pub(crate) fn new(sink: Box<S>) -> Self {
-        Self { clauses: Clauses::new(sink), frames: Vec::new() }
+        Self {
+            clauses: Clauses::new(sink),
+            frames: Vec::new(),
+        }
     }
 
     pub(crate) fn size(&self) -> usize {
@@ -76,21 +79,39 @@ impl<S: ClauseSink + ?Sized> Unrolling<S> {
         let mut live = Vec::new();
         while live.len() < steps && !layer.is_dead() {
             let remaining = steps - live.len() - 1;
-            let (events, next) = layers.step(&layer, needs, remaining, padded || remaining == 0, interrupted)?;
+            let (events, next) = layers.step(
+                &layer,
+                needs,
+                remaining,
+                padded || remaining == 0,
+                interrupted,
+            )?;
             live.push((std::mem::replace(&mut layer, next), events));
         }
-        let mut sides = [(layers.left, false), (layers.right, true)].map(|(automaton, dual)| Side {
-            automaton,
-            dual,
-            at_end: true,
-            signals: AHashMap::new(),
-        });
+        let mut sides =
+            [(layers.left, false), (layers.right, true)].map(|(automaton, dual)| Side {
+                automaton,
+                dual,
+                at_end: true,
+                signals: AHashMap::new(),
+            });
         let mut conjuncts = vec![Signal::constant(padded || live.len() == steps)];
-        let mut query = Query { guard: self.clauses.variable(), steps: Vec::new() };
+        let mut query = Query {
+            guard: self.clauses.variable(),
+            steps: Vec::new(),
+        };
         for (remaining, (layer, events)) in live.iter().rev().enumerate() {
-            let choices = padded.then_some(None).into_iter().chain(events.iter().copied().map(Some));
-            let choices: Vec<_> = choices.map(|choice| (choice, self.choice_variable(remaining, choice))).collect();
-            conjuncts.push(self.clauses.join(Operator::Or, choices.iter().map(|&(_, literal)| literal.into())));
+            let choices = padded
+                .then_some(None)
+                .into_iter()
+                .chain(events.iter().copied().map(Some));
+            let choices: Vec<_> = choices
+                .map(|choice| (choice, self.choice_variable(remaining, choice)))
+                .collect();
+            conjuncts.push(self.clauses.join(
+                Operator::Or,
+                choices.iter().map(|&(_, literal)| literal.into()),
+            ));
             for (side, states) in sides.iter_mut().zip([&layer.left, &layer.right]) {
                 let mut signals = AHashMap::with_capacity(states.len());
                 let mut outcomes = Vec::new();
@@ -98,7 +119,10 @@ impl<S: ClauseSink + ?Sized> Unrolling<S> {
                     if interrupted(8 * choices.len()) {
                         return None;
                     }
-                    signals.insert(state.into(), self.state_signal(side, state, &choices, &mut outcomes));
+                    signals.insert(
+                        state.into(),
+                        self.state_signal(side, state, &choices, &mut outcomes),
+                    );
                 }
                 (side.signals, side.at_end) = (signals, false);
             }
@@ -115,7 +139,8 @@ impl<S: ClauseSink + ?Sized> Unrolling<S> {
     }
 
     fn choice_variable(&mut self, remaining: usize, choice: Choice) -> Literal {
-        self.frames.resize_with(self.frames.len().max(remaining + 1), Frame::default);
+        self.frames
+            .resize_with(self.frames.len().max(remaining + 1), Frame::default);
         let Frame { variables, any } = &mut self.frames[remaining];
         if let Some(&variable) = variables.get(&choice) {
             return variable;
@@ -142,20 +167,25 @@ impl<S: ClauseSink + ?Sized> Unrolling<S> {
     ) -> Signal {
         outcomes.clear();
         for &(choice, literal) in choices {
-            let target = choice.map_or(Configuration::TOP, |event| side.automaton.target(state, event));
+            let target = choice.map_or(Configuration::TOP, |event| {
+                side.automaton.target(state, event)
+            });
             outcomes.push((self.signal(side, target, false), literal.0));
         }
         outcomes.sort_unstable();
         let ruled_out = outcomes.partition_point(|&(signal, _)| signal == Signal::FALSE);
         let open = &outcomes[ruled_out..];
-        let (Some(&(first, _)), Some(&(last, _))) = (open.first(), open.last()) else { return Signal::FALSE };
+        let (Some(&(first, _)), Some(&(last, _))) = (open.first(), open.last()) else {
+            return Signal::FALSE;
+        };
         if ruled_out == 0 && first == last {
             return first;
         }
         let chosen = |&(_, literal): &(Signal, u32)| Signal::from(Literal(literal));
         let avoided = |&(_, literal): &(Signal, u32)| Signal::from(!Literal(literal));
         let mut conjuncts = vec![if ruled_out < open.len() {
-            self.clauses.join(Operator::And, outcomes[..ruled_out].iter().map(avoided))
+            self.clauses
+                .join(Operator::And, outcomes[..ruled_out].iter().map(avoided))
         } else {
             self.clauses.join(Operator::Or, open.iter().map(chosen))
         }];
@@ -177,13 +207,24 @@ impl<S: ClauseSink + ?Sized> Unrolling<S> {
             // Every state has the empty trace.
             _ if side.at_end => Signal::constant(!side.dual),
             Shape::State(_) => side.signals.get(&formula).copied().unwrap_or(Signal::FALSE),
-            Shape::Gate(operator, operands) => side.signals.get(&formula).copied().unwrap_or_else(|| {
-                let parts: Vec<_> = operands.iter().map(|&operand| self.signal(side, operand, false)).collect();
-                let joined = self.clauses.join(if side.dual { operator.dual() } else { operator }, parts);
-                let signal = if is_root { joined } else { self.clauses.reusable(joined) };
-                side.signals.insert(formula, signal);
-                signal
-            }),
+            Shape::Gate(operator, operands) => {
+                side.signals.get(&formula).copied().unwrap_or_else(|| {
+                    let parts: Vec<_> = operands
+                        .iter()
+                        .map(|&operand| self.signal(side, operand, false))
+                        .collect();
+                    let joined = self
+                        .clauses
+                        .join(if side.dual { operator.dual() } else { operator }, parts);
+                    let signal = if is_root {
+                        joined
+                    } else {
+                        self.clauses.reusable(joined)
+                    };
+                    side.signals.insert(formula, signal);
+                    signal
+                })
+            }
         }
     }
 }
@@ -196,7 +237,12 @@ impl Unrolling<dyn Sat> {
             solver.add_clause(&[!query.guard]);
             return Some(None);
         }
-        let chosen = |choices: &Vec<(Choice, Literal)>| choices.iter().find(|&&(_, literal)| solver.holds(literal))?.0;
+        let chosen = |choices: &Vec<(Choice, Literal)>| {
+            choices
+                .iter()
+                .find(|&&(_, literal)| solver.holds(literal))?
+                .0
+        };
         Some(Some(query.steps.iter().map_while(chosen).collect()))
     }
 }

@@ -20,7 +20,11 @@ struct Tripwire(Interrupt);
 
 impl io::Write for Tripwire {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        if self.0() { Err(io::Error::other("interrupted")) } else { Ok(bytes.len()) }
+        if self.0() {
+            Err(io::Error::other("interrupted"))
+        } else {
+            Ok(bytes.len())
+        }
     }
 
     fn flush(&mut self) -> io::Result<()> {
@@ -32,7 +36,11 @@ impl Varisat {
     pub(super) fn new(interrupt: Interrupt) -> Self {
         let mut solver = varisat::Solver::new();
         solver.write_proof(Tripwire(interrupt), ProofFormat::Varisat);
-        Self { solver, clause: Vec::new(), model: bit_set::BitSet::new() }
+        Self {
+            solver,
+            clause: Vec::new(),
+            model: bit_set::BitSet::new(),
+        }
     }
 }
 
@@ -52,7 +60,13 @@ impl Sat for Varisat {
     fn solve(&mut self, assumption: Literal) -> Option<bool> {
         self.solver.assume(&[native(assumption)]);
         let satisfiable = self.solver.solve().ok()?;
-        self.model = self.solver.model().into_iter().flatten().map(Lit::code).collect();
+        self.model = self
+            .solver
+            .model()
+            .into_iter()
+            .flatten()
+            .map(Lit::code)
+            .collect();
         Some(satisfiable)
     }
 

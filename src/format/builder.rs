@@ -17,7 +17,13 @@ pub struct ModelBuilder {
 impl ModelBuilder {
     /// A model that starts in the configuration `initial`.
     pub fn new(name: impl Into<String>, initial: impl Into<String>) -> Self {
-        Self { name: name.into(), description: None, turn_based: false, initial: initial.into(), states: Map::new() }
+        Self {
+            name: name.into(),
+            description: None,
+            turn_based: false,
+            initial: initial.into(),
+            states: Map::new(),
+        }
     }
 
     /// Says what the model demands; it is shown when the rule is broken.
@@ -54,8 +60,7 @@ impl ModelBuilder {
 
     /// The model's name, and its file in the JSON form of the YAML format.
     pub(super) fn into_file(self) -> (String, String) {
-        let mut file =
-            json!({"name": self.name, "turn_based": self.turn_based, "initial": self.initial, "states": self.states});
+        let mut file = json!({"name": self.name, "turn_based": self.turn_based, "initial": self.initial, "states": self.states});
         if let Some(description) = self.description {
             file["description"] = description.into();
         }

@@ -10,15 +10,26 @@ use crate::model::draft::{Draft, OtherReading};
 
 /// Warns of each guess that stands, and refuses one that another file speaks against.
 pub(super) fn weigh(drafts: &[Draft], warnings: &mut Vec<String>) -> Result<()> {
-    for draft in drafts.iter().filter(|draft| !draft.other_readings.is_empty()) {
+    for draft in drafts
+        .iter()
+        .filter(|draft| !draft.other_readings.is_empty())
+    {
         warnings.push(weigh_splits(draft, drafts)?);
     }
-    let mut unsaid = drafts.iter().filter_map(|draft| Some((&draft.heading.source, draft.unsaid_output.as_ref()?)));
+    let mut unsaid = drafts
+        .iter()
+        .filter_map(|draft| Some((&draft.heading.source, draft.unsaid_output.as_ref()?)));
     if let Some((file, output)) = unsaid.next()
         && let Some((other_file, other)) = unsaid.find(|&(_, other)| other != output)
     {
-        let outputs = format!("{file} starts with the output {} and {other_file} with {}", shown(output), shown(other));
-        warnings.push(format!("{outputs}; these are compared only with --initial-output"));
+        let outputs = format!(
+            "{file} starts with the output {} and {other_file} with {}",
+            shown(output),
+            shown(other)
+        );
+        warnings.push(format!(
+            "{outputs}; these are compared only with --initial-output"
+        ));
     }
     Ok(())
 }
@@ -26,7 +37,11 @@ pub(super) fn weigh(drafts: &[Draft], warnings: &mut Vec<String>) -> Result<()> 
 /// The warning for a draft with labels that can be split in several ways.
 fn weigh_splits(draft: &Draft, drafts: &[Draft]) -> Result<String> {
     fn labels(draft: &Draft) -> AHashSet<(Option<Direction>, &str)> {
-        draft.labels().iter().map(|label| (label.direction, label.name.as_str())).collect()
+        draft
+            .labels()
+            .iter()
+            .map(|label| (label.direction, label.name.as_str()))
+            .collect()
     }
     let (file, own) = (&draft.heading.source, labels(draft));
     for other in drafts {
@@ -37,9 +52,13 @@ fn weigh_splits(draft: &Draft, drafts: &[Draft]) -> Result<String> {
         };
         if let Some(OtherReading { message, .. }) = draft.other_readings.iter().find(is_named) {
             let witness = &other.heading.source;
-            return Err(Error::Usage(format!("{file}: {message}, as {witness} suggests; {SPLIT_CLEARLY}")));
+            return Err(Error::Usage(format!(
+                "{file}: {message}, as {witness} suggests; {SPLIT_CLEARLY}"
+            )));
         }
     }
     let first = &draft.other_readings[0].message;
-    Ok(format!("{file}: {first}; such labels are split at their first slash"))
+    Ok(format!(
+        "{file}: {first}; such labels are split at their first slash"
+    ))
 }

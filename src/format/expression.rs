@@ -17,12 +17,19 @@ pub(super) fn parse(
     lattice: &mut Lattice,
     atoms: &impl Fn(&str) -> Option<Configuration>,
 ) -> Result<Configuration, (usize, Fault)> {
-    let mut parser = Parser { rest: text, lattice, atoms };
-    let parsed = parser.joined(Operator::Or, 0).and_then(|formula| match parser.rest.chars().next() {
-        None => Ok(formula),
-        Some(')') => Err(Fault::Syntax("this `)` closes nothing")),
-        Some(_) => Err(Fault::Syntax("expected `&` or `|` between two names")),
-    });
+    let mut parser = Parser {
+        rest: text,
+        lattice,
+        atoms,
+    };
+    let parsed =
+        parser
+            .joined(Operator::Or, 0)
+            .and_then(|formula| match parser.rest.chars().next() {
+                None => Ok(formula),
+                Some(')') => Err(Fault::Syntax("this `)` closes nothing")),
+                Some(_) => Err(Fault::Syntax("expected `&` or `|` between two names")),
+            });
     parsed.map_err(|fault| (text.len() - parser.rest.len(), fault))
 }
 
@@ -35,7 +42,10 @@ struct Parser<'a, F> {
 impl<F: Fn(&str) -> Option<Configuration>> Parser<'_, F> {
     fn eat(&mut self, symbols: &[char]) -> bool {
         self.rest = self.rest.trim_start();
-        self.rest.strip_prefix(symbols).map(|rest| self.rest = rest).is_some()
+        self.rest
+            .strip_prefix(symbols)
+            .map(|rest| self.rest = rest)
+            .is_some()
     }
 
     fn joined(&mut self, operator: Operator, depth: usize) -> Result<Configuration, Fault> {
@@ -62,16 +72,25 @@ impl<F: Fn(&str) -> Option<Configuration>> Parser<'_, F> {
                 return Err(Fault::TooDeep);
             }
             let inner = self.joined(Operator::Or, depth + 1)?;
-            return if self.eat(&[')']) { Ok(inner) } else { Err(Fault::Syntax("expected `&`, `|` or `)`")) };
+            return if self.eat(&[')']) {
+                Ok(inner)
+            } else {
+                Err(Fault::Syntax("expected `&`, `|` or `)`"))
+            };
         }
-        let lookup = |name: &str| (self.atoms)(&composed(name)).ok_or_else(|| Fault::Unknown(name.into()));
+        let lookup =
+            |name: &str| (self.atoms)(&composed(name)).ok_or_else(|| Fault::Unknown(name.into()));
         let (formula, rest) = if self.rest.starts_with('"') {
-            let (name, rest) = unquote(self.rest).ok_or(Fault::Syntax("this quote is never closed"))?;
+            let (name, rest) =
+                unquote(self.rest).ok_or(Fault::Syntax("this quote is never closed"))?;
             (lookup(&name)?, rest)
         } else if let Some(rest) = self.rest.strip_prefix(['⊤', '⊥']) {
             (Configuration::constant(self.rest.starts_with('⊤')), rest)
         } else {
-            match self.rest.split_at(self.rest.find(ends_atom).unwrap_or(self.rest.len())) {
+            match self
+                .rest
+                .split_at(self.rest.find(ends_atom).unwrap_or(self.rest.len()))
+            {
                 ("", _) => return Err(Fault::Syntax("expected a state, `top`, `bottom` or `(`")),
                 ("top", rest) => (Configuration::TOP, rest),
                 ("bottom", rest) => (Configuration::BOTTOM, rest),

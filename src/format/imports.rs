@@ -8,7 +8,12 @@ use crate::model::draft::Draft;
 
 pub(super) trait Imports {
     /// Reads `path`, relative to `importer`. `blame` makes an error at the place of the import.
-    fn import(&mut self, importer: &Source, path: &str, blame: &dyn Fn(String, &str) -> Error) -> Result<Rc<Draft>>;
+    fn import(
+        &mut self,
+        importer: &Source,
+        path: &str,
+        blame: &dyn Fn(String, &str) -> Error,
+    ) -> Result<Rc<Draft>>;
 
     /// Tells the user what had to be assumed.
     fn warn(&mut self, warning: String);

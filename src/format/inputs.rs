@@ -41,7 +41,11 @@ pub(crate) struct Inputs {
 impl Inputs {
     /// Notes a file; `-` is standard input.
     pub(crate) fn add(&self, path: &Path) {
-        let path = if path == Path::new("-") { Path::new("/dev/stdin") } else { path };
+        let path = if path == Path::new("-") {
+            Path::new("/dev/stdin")
+        } else {
+            path
+        };
         if let Ok(mut paths) = self.paths.lock() {
             paths.push(path.into());
         }
@@ -57,7 +61,14 @@ impl Inputs {
     }
 
     pub(crate) fn identities(&self) -> AHashSet<Identity> {
-        let paths = self.paths.lock().map(|paths| paths.clone()).unwrap_or_default();
-        paths.iter().filter_map(|path| Identity::of_file(path)).collect()
+        let paths = self
+            .paths
+            .lock()
+            .map(|paths| paths.clone())
+            .unwrap_or_default();
+        paths
+            .iter()
+            .filter_map(|path| Identity::of_file(path))
+            .collect()
     }
 }

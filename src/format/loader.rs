@@ -54,7 +54,10 @@ impl Loader {
 
     /// Adds the contents of a file. Errors cite `name`, and imports are relative to it.
     pub fn text(mut self, name: impl Into<String>, contents: impl Into<Vec<u8>>) -> Self {
-        self.files.push(Input::Text { name: name.into(), bytes: contents.into() });
+        self.files.push(Input::Text {
+            name: name.into(),
+            bytes: contents.into(),
+        });
         self
     }
 
@@ -115,13 +118,33 @@ impl Loader {
     /// Reads everything that was added.
     pub fn load(self) -> Result<Loaded> {
         if self.conventions.outputs.separator.as_deref() == Some("") {
-            return Err(Error::Usage("--split-outputs needs a separator, such as +".into()));
+            return Err(Error::Usage(
+                "--split-outputs needs a separator, such as +".into(),
+            ));
         }
-        if self.files.iter().filter(|file| matches!(file, Input::File(path) if path.as_os_str() == "-")).count() > 1 {
-            return Err(Error::Usage("standard input (`-`) can be read only once".into()));
+        if self
+            .files
+            .iter()
+            .filter(|file| matches!(file, Input::File(path) if path.as_os_str() == "-"))
+            .count()
+            > 1
+        {
+            return Err(Error::Usage(
+                "standard input (`-`) can be read only once".into(),
+            ));
         }
-        let inputs = self.conventions.inputs.as_ref().map(|regex| Pattern::new("--inputs", regex)).transpose()?;
-        let hide = self.conventions.hide.as_ref().map(|regex| Pattern::new("--hide", regex)).transpose()?;
+        let inputs = self
+            .conventions
+            .inputs
+            .as_ref()
+            .map(|regex| Pattern::new("--inputs", regex))
+            .transpose()?;
+        let hide = self
+            .conventions
+            .hide
+            .as_ref()
+            .map(|regex| Pattern::new("--hide", regex))
+            .transpose()?;
         for file in &self.files {
             if let Input::File(path) = file {
                 self.read.add(path);
@@ -140,14 +163,25 @@ impl Loader {
         let mut warnings = reader.warnings;
         doubts::weigh(&drafts, &mut warnings)?;
         let mut naming = Naming::new(&drafts, inputs, hide);
-        let meanings: Vec<_> = drafts.iter().map(|draft| naming.meanings(draft)).collect::<Result<_>>()?;
+        let meanings: Vec<_> = drafts
+            .iter()
+            .map(|draft| naming.meanings(draft))
+            .collect::<Result<_>>()?;
         let mut alphabet = naming.finish(&mut warnings);
-        if self.quiescence || self.conventions.outputs.separator.is_some() || !self.conventions.outputs.empty.is_empty()
+        if self.quiescence
+            || self.conventions.outputs.separator.is_some()
+            || !self.conventions.outputs.empty.is_empty()
         {
             alphabet.add(Direction::Output, DELTA);
         }
         let alphabet = Arc::new(alphabet);
-        let models = drafts.into_iter().zip(meanings).map(|(draft, meanings)| draft.resolve(&alphabet, &meanings));
-        Ok(Loaded { models: models.collect::<Result<_>>()?, warnings })
+        let models = drafts
+            .into_iter()
+            .zip(meanings)
+            .map(|(draft, meanings)| draft.resolve(&alphabet, &meanings));
+        Ok(Loaded {
+            models: models.collect::<Result<_>>()?,
+            warnings,
+        })
     }
 }

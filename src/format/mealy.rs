@@ -27,12 +27,18 @@ pub(super) struct MealyOutputs {
 impl MealyOutputs {
     pub(super) fn split<'a>(&self, output: &'a str) -> Vec<&'a str> {
         let is_some = |name: &&str| {
-            !matches!(*name, "" | DELTA) && !self.empty.iter().any(|empty| composed(empty) == composed(name))
+            !matches!(*name, "" | DELTA)
+                && !self
+                    .empty
+                    .iter()
+                    .any(|empty| composed(empty) == composed(name))
         };
         match &self.separator {
-            Some(separator) if is_some(&output) => {
-                output.split(separator.as_str()).map(str::trim).filter(is_some).collect()
-            }
+            Some(separator) if is_some(&output) => output
+                .split(separator.as_str())
+                .map(str::trim)
+                .filter(is_some)
+                .collect(),
             _ => Some(output).into_iter().filter(is_some).collect(),
         }
     }
@@ -56,12 +62,22 @@ impl<'a> MealyBuilder<'a> {
     pub(super) fn new(draft: &'a mut Draft, outputs: &'a MealyOutputs, names: Names) -> Self {
         draft.turn_based = true;
         draft.first_transient = Some(State::new(names.len()));
-        Self { draft, outputs, own_states: names.len(), names, transient: AHashMap::new() }
+        Self {
+            draft,
+            outputs,
+            own_states: names.len(),
+            names,
+            transient: AHashMap::new(),
+        }
     }
 
     /// The key of an input. What `Other` means is settled at the end.
     pub(super) fn input(&mut self, name: &str) -> Key {
-        if name == OTHER { Key::OTHER_INPUT } else { self.draft.key(Direction::Input, name) }
+        if name == OTHER {
+            Key::OTHER_INPUT
+        } else {
+            self.draft.key(Direction::Input, name)
+        }
     }
 
     pub(super) fn reply(&mut self, output: &str) -> Reply {
@@ -85,7 +101,11 @@ impl<'a> MealyBuilder<'a> {
             let state = self.transient.entry((key, target)).or_insert_with(|| {
                 let name = [pending, self.names.get(end.index())].concat();
                 let source = State::new(self.names.add_fresh(&name));
-                self.draft.edges.push(Edge { source, key, target });
+                self.draft.edges.push(Edge {
+                    source,
+                    key,
+                    target,
+                });
                 source
             });
             target = (*state).into();
@@ -95,11 +115,19 @@ impl<'a> MealyBuilder<'a> {
 
     pub(super) fn add(&mut self, source: State, input: Key, reply: &Reply, end: State) {
         let target = self.replying(reply, end);
-        self.draft.edges.push(Edge { source, key: input, target });
+        self.draft.edges.push(Edge {
+            source,
+            key: input,
+            target,
+        });
     }
 
     pub(super) fn finish(mut self) {
-        let others: Vec<_> = self.draft.edges.extract_if(.., |edge| edge.key == Key::OTHER_INPUT).collect();
+        let others: Vec<_> = self
+            .draft
+            .edges
+            .extract_if(.., |edge| edge.key == Key::OTHER_INPUT)
+            .collect();
         if !others.is_empty() {
             self.spell_out(&others);
         }
@@ -109,26 +137,45 @@ impl<'a> MealyBuilder<'a> {
     /// `Other` stands for the remaining inputs, if each state that has it lacks some.
     fn spell_out(&mut self, others: &[Edge]) {
         let inputs = self.draft.keys_of(Direction::Input);
-        let own_edges = self.draft.edges.iter().filter(|edge| edge.source.index() < self.own_states);
+        let own_edges = self
+            .draft
+            .edges
+            .iter()
+            .filter(|edge| edge.source.index() < self.own_states);
         let listed: AHashSet<_> = own_edges.map(|edge| (edge.source, edge.key)).collect();
         let lacking = |other: &Edge| -> Vec<Key> {
-            inputs.iter().copied().filter(|&input| !listed.contains(&(other.source, input))).collect()
+            inputs
+                .iter()
+                .copied()
+                .filter(|&input| !listed.contains(&(other.source, input)))
+                .collect()
         };
-        let incomplete = others.iter().filter(|other| !lacking(other).is_empty()).count();
+        let incomplete = others
+            .iter()
+            .filter(|other| !lacking(other).is_empty())
+            .count();
         let file = self.draft.heading.source.clone();
         if incomplete == others.len() {
             for other in others {
-                self.draft.edges.extend(lacking(other).into_iter().map(|key| Edge { key, ..*other }));
+                self.draft
+                    .edges
+                    .extend(lacking(other).into_iter().map(|key| Edge { key, ..*other }));
             }
-            self.draft.warnings.push(format!("{file}: `Other` is read as the inputs that its state does not list"));
+            self.draft.warnings.push(format!(
+                "{file}: `Other` is read as the inputs that its state does not list"
+            ));
             return;
         }
         if incomplete > 0 {
             let reason = "since a state that lists all other inputs has it too";
-            self.draft.warnings.push(format!("{file}: `Other` is read as an input of that name, {reason}"));
+            self.draft.warnings.push(format!(
+                "{file}: `Other` is read as an input of that name, {reason}"
+            ));
         }
         let key = self.draft.key(Direction::Input, OTHER);
-        self.draft.edges.extend(others.iter().map(|other| Edge { key, ..*other }));
+        self.draft
+            .edges
+            .extend(others.iter().map(|other| Edge { key, ..*other }));
     }
 }
 
@@ -139,19 +186,35 @@ fn separator(label: &str) -> &'static str {
 
 /// The input and the output of a label, split at its first separator.
 pub(super) fn halves(label: &str) -> Option<(&str, &str)> {
-    label.split_once(separator(label)).map(|(input, output)| (input.trim(), output.trim()))
+    label
+        .split_once(separator(label))
+        .map(|(input, output)| (input.trim(), output.trim()))
 }
 
 /// The same, split at each later one.
 pub(super) fn other_splits(label: &str) -> Vec<(&str, &str)> {
-    let later = label.match_indices(separator(label)).skip(1).take(MOST_SPLITS);
-    later.map(|(at, separator)| (label[..at].trim(), label[at + separator.len()..].trim())).collect()
+    let later = label
+        .match_indices(separator(label))
+        .skip(1)
+        .take(MOST_SPLITS);
+    later
+        .map(|(at, separator)| (label[..at].trim(), label[at + separator.len()..].trim()))
+        .collect()
 }
 
 /// Records that `label` was read as `taken`, though it could be `other`.
 pub(super) fn other_reading(label: &str, taken: (&str, &str), other: (&str, &str)) -> OtherReading {
-    let [taken_text, other_text] =
-        [taken, other].map(|(input, output)| format!("the input {} with the output {}", shown(input), shown(output)));
+    let [taken_text, other_text] = [taken, other].map(|(input, output)| {
+        format!(
+            "the input {} with the output {}",
+            shown(input),
+            shown(output)
+        )
+    });
     let message = format!("the label {label} may be {taken_text}, or {other_text}");
-    OtherReading { input: other.0.into(), output: other.1.into(), message }
+    OtherReading {
+        input: other.0.into(),
+        output: other.1.into(),
+        message,
+    }
 }

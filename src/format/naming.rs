@@ -17,12 +17,21 @@ pub(super) struct Pattern {
 impl Pattern {
     pub(super) fn new(flag: &'static str, regex: &str) -> Result<Self> {
         let compile = |regex: &str| {
-            Regex::new(regex).map_err(|error| Error::Usage(format!("{flag} is no regular expression: {error}")))
+            Regex::new(regex)
+                .map_err(|error| Error::Usage(format!("{flag} is no regular expression: {error}")))
         };
         let as_given = compile(regex)?;
         // Unanchored, `a|b` would also make an input of `tea`.
         let anchored = regex.starts_with('^') || regex.ends_with('$');
-        Ok(Self { flag, regex: if anchored { as_given } else { compile(&format!("^(?:{regex})$"))? }, used: false })
+        Ok(Self {
+            flag,
+            regex: if anchored {
+                as_given
+            } else {
+                compile(&format!("^(?:{regex})$"))?
+            },
+            used: false,
+        })
     }
 
     fn matches(pattern: &mut Option<Self>, name: &str) -> bool {
@@ -47,16 +56,28 @@ pub(super) struct Naming<'a> {
 impl<'a> Naming<'a> {
     pub(super) fn new(drafts: &'a [Draft], inputs: Option<Pattern>, hide: Option<Pattern>) -> Self {
         let mut marked = AHashMap::new();
-        for label in drafts.iter().flat_map(Draft::labels).filter(|label| label.direction.is_some()) {
+        for label in drafts
+            .iter()
+            .flat_map(Draft::labels)
+            .filter(|label| label.direction.is_some())
+        {
             let known = marked.entry(label.name.as_str()).or_insert(label.direction);
             *known = known.filter(|_| *known == label.direction);
         }
-        Self { alphabet: Alphabet::default(), marked, inputs, hide, assumed_outputs: Vec::new() }
+        Self {
+            alphabet: Alphabet::default(),
+            marked,
+            inputs,
+            hide,
+            assumed_outputs: Vec::new(),
+        }
     }
 
     pub(super) fn meanings(&mut self, draft: &'a Draft) -> Result<Vec<Option<Label>>> {
         let meaning = |label: &'a DraftLabel| {
-            Ok(self.direction(draft, label)?.map(|direction| self.alphabet.add(direction, &label.name)))
+            Ok(self
+                .direction(draft, label)?
+                .map(|direction| self.alphabet.add(direction, &label.name)))
         };
         draft.labels().iter().map(meaning).collect()
     }
@@ -65,8 +86,10 @@ impl<'a> Naming<'a> {
         let name = label.name.as_str();
         if label.hideable && Pattern::matches(&mut self.hide, name) {
             if draft.forbids_hiding {
-                let message =
-                    format!("--hide would make {} an internal step of a model with a conjunction", shown(name));
+                let message = format!(
+                    "--hide would make {} an internal step of a model with a conjunction",
+                    shown(name)
+                );
                 return Err(Error::Usage(format!("{}: {message}", draft.heading.source)));
             }
             return Ok(None);
@@ -95,14 +118,27 @@ impl<'a> Naming<'a> {
         self.assumed_outputs.sort_unstable();
         self.assumed_outputs.dedup();
         if let count @ 1.. = self.assumed_outputs.len() {
-            let first: Vec<_> = self.assumed_outputs.iter().take(5).map(|name| shown(name)).collect();
-            let more = if count > 5 { format!(" and {} more", count - 5) } else { String::new() };
+            let first: Vec<_> = self
+                .assumed_outputs
+                .iter()
+                .take(5)
+                .map(|name| shown(name))
+                .collect();
+            let more = if count > 5 {
+                format!(" and {} more", count - 5)
+            } else {
+                String::new()
+            };
             warnings.push(format!(
                 "unmarked labels are taken for outputs: {}{more}; --inputs REGEX names the inputs",
                 first.join(", ")
             ));
         }
-        for pattern in [self.inputs, self.hide].into_iter().flatten().filter(|pattern| !pattern.used) {
+        for pattern in [self.inputs, self.hide]
+            .into_iter()
+            .flatten()
+            .filter(|pattern| !pattern.used)
+        {
             warnings.push(format!(
                 "{} matches no label of an .aut file or a DOT automaton (it is read as `{}`)",
                 pattern.flag, pattern.regex

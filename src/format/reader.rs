@@ -35,17 +35,31 @@ pub(super) struct Reader<'a> {
 
 impl<'a> Reader<'a> {
     pub(super) fn new(conventions: &'a Conventions, read: &'a Inputs) -> Self {
-        Self { conventions, read, open: Vec::new(), imported: AHashMap::new(), warnings: Vec::new() }
+        Self {
+            conventions,
+            read,
+            open: Vec::new(),
+            imported: AHashMap::new(),
+            warnings: Vec::new(),
+        }
     }
 
     pub(super) fn read(&mut self, source: &Source) -> Result<Draft> {
         if source.guessed_encoding {
-            self.warnings.push(format!("{} is not UTF-8; it is read as Windows-1252", source.name));
+            self.warnings.push(format!(
+                "{} is not UTF-8; it is read as Windows-1252",
+                source.name
+            ));
         }
         if source.text.trim_start().is_empty() {
-            return Err(source.error(0, "the file is empty", "a model needs at least `initial` and `states`"));
+            return Err(source.error(
+                0,
+                "the file is empty",
+                "a model needs at least `initial` and `states`",
+            ));
         }
-        self.open.push((identity(Path::new(&source.name)), source.name.clone()));
+        self.open
+            .push((identity(Path::new(&source.name)), source.name.clone()));
         let draft = match detect(source) {
             Syntax::Yaml => yaml::read::read(source, self),
             Syntax::Aut => aut::read::read(source, &self.conventions.outputs),
@@ -55,7 +69,11 @@ impl<'a> Reader<'a> {
                 Err(source.error(0, message, "let the tool that wrote it write DOT or .aut"))
             }
         };
-        let identity = self.open.pop().map(|(identity, _)| identity).unwrap_or_default();
+        let identity = self
+            .open
+            .pop()
+            .map(|(identity, _)| identity)
+            .unwrap_or_default();
         draft.map(|mut draft| {
             draft.heading.identity = identity;
             self.warnings.append(&mut draft.warnings);
@@ -69,16 +87,31 @@ impl Imports for Reader<'_> {
         self.warnings.push(warning);
     }
 
-    fn import(&mut self, importer: &Source, path: &str, blame: &dyn Fn(String, &str) -> Error) -> Result<Rc<Draft>> {
+    fn import(
+        &mut self,
+        importer: &Source,
+        path: &str,
+        blame: &dyn Fn(String, &str) -> Error,
+    ) -> Result<Rc<Draft>> {
         let folder = Path::new(&importer.name).parent().unwrap_or(Path::new(""));
         // In an import, `-` is a file like any other.
-        let path = if path == "-" { folder.join("./-") } else { folder.join(path) };
+        let path = if path == "-" {
+            folder.join("./-")
+        } else {
+            folder.join(path)
+        };
         let key = identity(&path);
         if let Some(start) = self.open.iter().position(|(open, _)| *open == key) {
-            let cycle: Vec<_> =
-                self.open[start..].iter().chain([&self.open[start]]).map(|(_, name)| name.as_str()).collect();
+            let cycle: Vec<_> = self.open[start..]
+                .iter()
+                .chain([&self.open[start]])
+                .map(|(_, name)| name.as_str())
+                .collect();
             let message = format!("import cycle: {}", cycle.join(" imports "));
-            return Err(blame(message, "to come back to a file's own start, name its initial state"));
+            return Err(blame(
+                message,
+                "to come back to a file's own start, name its initial state",
+            ));
         }
         if self.open.len() > DEEPEST_IMPORT {
             let message = format!("imports are nested deeper than the limit of {DEEPEST_IMPORT}");
@@ -89,7 +122,10 @@ impl Imports for Reader<'_> {
         }
         self.read.add(&path);
         let source = Source::read(&path).map_err(|error| match error {
-            Error::Io { .. } => blame(format!("cannot import {error}"), "a path is relative to the importing file"),
+            Error::Io { .. } => blame(
+                format!("cannot import {error}"),
+                "a path is relative to the importing file",
+            ),
             other => other,
         })?;
         let draft = Rc::new(self.read(&source)?);
@@ -105,12 +141,17 @@ fn identity(path: &Path) -> PathBuf {
 /// The content decides. Where it fits no format, the extension chooses whose error is given.
 fn detect(source: &Source) -> Syntax {
     let start = skip_comments(&source.text);
-    let (word, rest) =
-        start.split_at(start.find(|character: char| !character.is_ascii_alphabetic()).unwrap_or(start.len()));
+    let (word, rest) = start.split_at(
+        start
+            .find(|character: char| !character.is_ascii_alphabetic())
+            .unwrap_or(start.len()),
+    );
     let word = word.to_ascii_lowercase();
-    let is_key = rest.trim_start_matches(['"', ' ']).starts_with([':', '_']) || start.starts_with(['{', '"', '-', '%']);
-    let extension =
-        Path::new(&source.name).extension().map(|extension| extension.to_string_lossy().to_ascii_lowercase());
+    let is_key = rest.trim_start_matches(['"', ' ']).starts_with([':', '_'])
+        || start.starts_with(['{', '"', '-', '%']);
+    let extension = Path::new(&source.name)
+        .extension()
+        .map(|extension| extension.to_string_lossy().to_ascii_lowercase());
     match (word.as_str(), extension.as_deref()) {
         _ if is_mcrl2_fsm(start) => Syntax::Foreign("mCRL2's FSM format"),
         _ if is_key => Syntax::Yaml,
@@ -127,12 +168,20 @@ fn detect(source: &Source) -> Syntax {
 /// Parameters, states and transitions like `1 2 "a"`, with a line `---` between them.
 fn is_mcrl2_fsm(text: &str) -> bool {
     let first_line = text.lines().next().unwrap_or("").trim();
-    let is_parameter = first_line.split_once('(').is_some_and(|(name, _)| !name.contains([':', ' ', '{']));
+    let is_parameter = first_line
+        .split_once('(')
+        .is_some_and(|(name, _)| !name.contains([':', ' ', '{']));
     if first_line != "---" && !is_parameter {
         return false;
     }
     let mut lines = text.lines().map(str::trim);
     let is_number = |word: &str| word.parse::<u64>().is_ok();
-    lines.by_ref().filter(|&line| line == "---").nth(1).is_some()
-        && lines.next().is_none_or(|line| line.split_whitespace().take(2).all(is_number))
+    lines
+        .by_ref()
+        .filter(|&line| line == "---")
+        .nth(1)
+        .is_some()
+        && lines
+            .next()
+            .is_none_or(|line| line.split_whitespace().take(2).all(is_number))
 }

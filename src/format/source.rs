@@ -30,22 +30,39 @@ impl Source {
             (Box::new(file), size)
         };
         let name = path.display().to_string();
-        let too_large = || Error::TooLarge(format!("{name}: a file may have at most {} MiB", LARGEST_FILE >> 20));
+        let too_large = || {
+            Error::TooLarge(format!(
+                "{name}: a file may have at most {} MiB",
+                LARGEST_FILE >> 20
+            ))
+        };
         if size > LARGEST_FILE as u64 {
             return Err(too_large());
         }
         let mut bytes = Vec::new();
-        bytes.try_reserve_exact(size as usize + 1).map_err(|error| failed(error.into()))?;
+        bytes
+            .try_reserve_exact(size as usize + 1)
+            .map_err(|error| failed(error.into()))?;
         let mut line_start = 0;
         loop {
             let start = bytes.len();
-            if reader.by_ref().take(CHUNK).read_to_end(&mut bytes).map_err(failed)? == 0 {
+            if reader
+                .by_ref()
+                .take(CHUNK)
+                .read_to_end(&mut bytes)
+                .map_err(failed)?
+                == 0
+            {
                 return Self::decode(name, bytes);
             }
-            let line_end = memchr::memchr2(b'\n', b'\r', &bytes[start..]).map_or(bytes.len(), |end| start + end);
+            let line_end = memchr::memchr2(b'\n', b'\r', &bytes[start..])
+                .map_or(bytes.len(), |end| start + end);
             if line_end - line_start > LONGEST_LINE {
                 let line = 1 + memchr::memchr_iter(b'\n', &bytes[..line_start]).count();
-                let message = format!("this line is longer than the limit of {} MiB", LONGEST_LINE >> 20);
+                let message = format!(
+                    "this line is longer than the limit of {} MiB",
+                    LONGEST_LINE >> 20
+                );
                 return Err(Self::of_text(name, String::new()).error_at(
                     line,
                     0,
@@ -56,7 +73,8 @@ impl Source {
             if bytes.len() > LARGEST_FILE {
                 return Err(too_large());
             }
-            line_start = memchr::memrchr2(b'\n', b'\r', &bytes[start..]).map_or(line_start, |end| start + end + 1);
+            line_start = memchr::memrchr2(b'\n', b'\r', &bytes[start..])
+                .map_or(line_start, |end| start + end + 1);
         }
     }
 
@@ -76,24 +94,46 @@ impl Source {
                 let bytes = error.as_bytes();
                 // In Windows-1252 text, valid UTF-8 sequences are rare accidents.
                 let count = |(good, bad), chunk: std::str::Utf8Chunk<'_>| {
-                    let accents = chunk.valid().chars().filter(|character| !character.is_ascii()).count();
-                    (good + accents, bad + usize::from(!chunk.invalid().is_empty()))
+                    let accents = chunk
+                        .valid()
+                        .chars()
+                        .filter(|character| !character.is_ascii())
+                        .count();
+                    (
+                        good + accents,
+                        bad + usize::from(!chunk.invalid().is_empty()),
+                    )
                 };
                 let (good, bad) = bytes.utf8_chunks().fold((0, 0), count);
                 damaged = 4 * good >= bad;
                 guessed_encoding = !damaged;
-                let encoding = if damaged { encoding_rs::UTF_8 } else { encoding_rs::WINDOWS_1252 };
+                let encoding = if damaged {
+                    encoding_rs::UTF_8
+                } else {
+                    encoding_rs::WINDOWS_1252
+                };
                 encoding.decode_without_bom_handling(bytes).0.into_owned()
             })
         };
-        let source = Self { guessed_encoding, ..Self::of_text(name, text) };
+        let source = Self {
+            guessed_encoding,
+            ..Self::of_text(name, text)
+        };
         let help = "save the file as UTF-8";
         if let Some(offset) = memchr::memchr(0, source.text.as_bytes()) {
-            return Err(source.error(offset, "this is no text file: it holds a NUL character", help));
+            return Err(source.error(
+                offset,
+                "this is no text file: it holds a NUL character",
+                help,
+            ));
         }
         if damaged {
             let offset = source.text.find(char::REPLACEMENT_CHARACTER).unwrap_or(0);
-            return Err(source.error(offset, "these bytes do not fit the encoding of the rest of the file", help));
+            return Err(source.error(
+                offset,
+                "these bytes do not fit the encoding of the rest of the file",
+                help,
+            ));
         }
         Ok(source)
     }
@@ -102,17 +142,35 @@ impl Source {
         text.drain(..text.len() - text.trim_start_matches('\u{feff}').len());
         let bytes = text.as_bytes();
         if memchr::memchr_iter(b'\r', bytes).any(|offset| bytes.get(offset + 1) != Some(&b'\n')) {
-            text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace('\r', "\n");
+            text = text
+                .replace("\r\r\n", "\n")
+                .replace("\r\n", "\n")
+                .replace('\r', "\n");
         }
-        Self { name, text, guessed_encoding: false }
+        Self {
+            name,
+            text,
+            guessed_encoding: false,
+        }
     }
 
     /// An error at a byte offset.
-    pub(crate) fn error(&self, offset: usize, message: impl Into<String>, help: impl Into<String>) -> Error {
-        let boundary = (0..=offset.min(self.text.len())).rfind(|&offset| self.text.is_char_boundary(offset));
+    pub(crate) fn error(
+        &self,
+        offset: usize,
+        message: impl Into<String>,
+        help: impl Into<String>,
+    ) -> Error {
+        let boundary =
+            (0..=offset.min(self.text.len())).rfind(|&offset| self.text.is_char_boundary(offset));
         let before = &self.text[..boundary.unwrap_or(0)];
         let column = before.rsplit('\n').next().unwrap_or("").chars().count();
-        self.error_at(1 + memchr::memchr_iter(b'\n', before.as_bytes()).count(), column, message, help)
+        self.error_at(
+            1 + memchr::memchr_iter(b'\n', before.as_bytes()).count(),
+            column,
+            message,
+            help,
+        )
     }
 
     /// An error on a `line` counted from 1, after `column` characters.
@@ -125,7 +183,15 @@ impl Source {
     ) -> Error {
         let skipped = column.saturating_sub(60);
         let shown = self.line(line).chars().skip(skipped).take(100);
-        let excerpt = shown.map(|character| if character.is_control() { ' ' } else { character }).collect();
+        let excerpt = shown
+            .map(|character| {
+                if character.is_control() {
+                    ' '
+                } else {
+                    character
+                }
+            })
+            .collect();
         Error::File(Box::new(FileError {
             file: self.name.clone(),
             line,

@@ -12,19 +12,25 @@ pub(crate) fn parse_trace(alphabet: &Alphabet, text: &str) -> Result<Vec<Event>>
         Ok(list) => list,
         Err(_) => split(text.strip_prefix("trace:").unwrap_or(text))?,
     };
-    let find = |(index, spelling): (usize, &String)| match alphabet.find_event(&composed(spelling)) {
-        Some(event) if event.is_refusal() && index + 1 < spellings.len() => {
-            Err(Error::Usage(format!("nothing can follow the refusal `{spelling}`: it ends a trace")))
-        }
+    let find = |(index, spelling): (usize, &String)| match alphabet.find_event(&composed(spelling))
+    {
+        Some(event) if event.is_refusal() && index + 1 < spellings.len() => Err(Error::Usage(
+            format!("nothing can follow the refusal `{spelling}`: it ends a trace"),
+        )),
         Some(event) => Ok(event),
         None => {
-            let near = nearest(spelling, alphabet.labels().iter().map(|&label| alphabet.spell(label)));
+            let near = nearest(
+                spelling,
+                alphabet.labels().iter().map(|&label| alphabet.spell(label)),
+            );
             let advice = match near {
                 _ if spelling == "!delta" => "; --quiescence adds it".into(),
                 Some(near) => format!("; the nearest is `{near}`"),
                 None => String::new(),
             };
-            Err(Error::Usage(format!("the trace has `{spelling}`, which is no label of these models{advice}")))
+            Err(Error::Usage(format!(
+                "the trace has `{spelling}`, which is no label of these models{advice}"
+            )))
         }
     };
     spellings.iter().enumerate().map(find).collect()
@@ -45,7 +51,9 @@ fn split(mut rest: &str) -> Result<Vec<String>> {
         let (name, after) = unquote(name).unwrap_or_else(|| {
             // An unquoted name may hold spaces: it runs up to the next mark that follows one.
             let mut marks = name.match_indices(MARKS).map(|(offset, _)| offset);
-            let end = marks.find(|&offset| name[..offset].ends_with(char::is_whitespace)).unwrap_or(name.len());
+            let end = marks
+                .find(|&offset| name[..offset].ends_with(char::is_whitespace))
+                .unwrap_or(name.len());
             (name[..end].trim_end().into(), &name[end..])
         });
         spellings.push(format!("{}{name}", &rest[..1]));

@@ -168,7 +168,11 @@ impl Lattice {
 
     /// The operands of `formula` under `operator`; itself, if it is no such gate.
     #[inline]
-    pub(crate) fn operands<'a>(&'a self, operator: Operator, formula: &'a Configuration) -> &'a [Configuration] {
+    pub(crate) fn operands<'a>(
+        &'a self,
+        operator: Operator,
+        formula: &'a Configuration,
+    ) -> &'a [Configuration] {
         match self.shape(*formula) {
             Shape::Gate(own, operands) if own == operator => operands,
             _ if *formula == operator.neutral() => &[],
@@ -178,7 +182,9 @@ impl Lattice {
 
     /// Every gate, operands first.
     pub(crate) fn gates(&self) -> impl ExactSizeIterator<Item = (Operator, &[Configuration])> {
-        self.gates.iter().map(|gate| (gate.operator, &self.operands[gate.range()]))
+        self.gates
+            .iter()
+            .map(|gate| (gate.operator, &self.operands[gate.range()]))
     }
 
     /// The number of operands of all gates together.
@@ -188,10 +194,16 @@ impl Lattice {
 
     /// How many gates lie on the longest way down to a state.
     pub(crate) fn depth(&self, formula: Configuration) -> usize {
-        formula.gate_index().map_or(0, |index| self.gates[index].depth as usize)
+        formula
+            .gate_index()
+            .map_or(0, |index| self.gates[index].depth as usize)
     }
 
-    pub(crate) fn join(&mut self, operator: Operator, parts: impl IntoIterator<Item = Configuration>) -> Configuration {
+    pub(crate) fn join(
+        &mut self,
+        operator: Operator,
+        parts: impl IntoIterator<Item = Configuration>,
+    ) -> Configuration {
         let mut flat = std::mem::take(&mut self.scratch);
         flat.clear();
         for part in parts {
@@ -215,15 +227,29 @@ impl Lattice {
             let gate = self.gates[index as usize];
             (gate.operator, &self.operands[gate.range()])
         };
-        if let Some(&index) = self.known.find(hash, |index| contents(index) == (operator, flat)) {
+        if let Some(&index) = self
+            .known
+            .find(hash, |index| contents(index) == (operator, flat))
+        {
             return Configuration::gate(index as usize);
         }
         let index = self.gates.len();
-        self.known.insert_unique(hash, index as u32, |index| self.hasher.hash_one(contents(index)));
-        let depth = 1 + flat.iter().map(|&operand| self.depth(operand)).max().unwrap_or(0) as u32;
+        self.known.insert_unique(hash, index as u32, |index| {
+            self.hasher.hash_one(contents(index))
+        });
+        let depth = 1 + flat
+            .iter()
+            .map(|&operand| self.depth(operand))
+            .max()
+            .unwrap_or(0) as u32;
         let start = self.operands.len() as u32;
         self.operands.extend_from_slice(flat);
-        self.gates.push(Gate { operator, depth, start, end: self.operands.len() as u32 });
+        self.gates.push(Gate {
+            operator,
+            depth,
+            start,
+            end: self.operands.len() as u32,
+        });
         Configuration::gate(index)
     }
 }

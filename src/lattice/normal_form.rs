@@ -21,7 +21,10 @@ impl Lattice {
     ) -> Option<Vec<StateSet>> {
         let mut common = StateSet::new();
         let mut choices = Vec::new();
-        for &part in parts.iter().flat_map(|part| self.operands(outer.dual(), part)) {
+        for &part in parts
+            .iter()
+            .flat_map(|part| self.operands(outer.dual(), part))
+        {
             match self.shape(part) {
                 Shape::Constant(_) => return Some(Vec::new()),
                 Shape::State(state) => common.push(state),
@@ -54,10 +57,13 @@ impl Lattice {
         if self.depth(formula) <= 1 {
             return formula;
         }
-        let width = self.operands(Operator::And, &formula).len() + self.operands(Operator::Or, &formula).len();
+        let width = self.operands(Operator::And, &formula).len()
+            + self.operands(Operator::Or, &formula).len();
         for outer in [Operator::And, Operator::Or] {
             if let Some(sets) = self.normal_form(outer, &[formula], &mut (effort + 40 * width)) {
-                let inner = |set: StateSet| self.join(outer.dual(), set.into_iter().map(Configuration::from));
+                let inner = |set: StateSet| {
+                    self.join(outer.dual(), set.into_iter().map(Configuration::from))
+                };
                 let parts: Vec<_> = sets.into_iter().map(inner).collect();
                 return self.join(outer, parts);
             }
@@ -102,7 +108,9 @@ fn minimal(mut sets: Vec<StateSet>, budget: &mut usize) -> Option<Vec<StateSet>>
     let mut filed = 0;
     for set in sets {
         while let Some(shorter) = kept.get(filed).filter(|shorter| shorter.len() < set.len()) {
-            let Some(&first) = shorter.first() else { return Some(vec![StateSet::new()]) };
+            let Some(&first) = shorter.first() else {
+                return Some(vec![StateSet::new()]);
+            };
             by_first.entry(first).or_default().push(filed);
             filed += 1;
         }
@@ -122,5 +130,8 @@ fn minimal(mut sets: Vec<StateSet>, budget: &mut usize) -> Option<Vec<StateSet>>
 /// Whether the ascending `small` lies within the ascending `large`.
 fn is_subset<T: Ord>(small: &[T], large: &[T]) -> bool {
     let mut rest = large.iter();
-    small.len() <= large.len() && small.iter().all(|wanted| rest.find(|&found| found >= wanted) == Some(wanted))
+    small.len() <= large.len()
+        && small
+            .iter()
+            .all(|wanted| rest.find(|&found| found >= wanted) == Some(wanted))
 }

@@ -17,7 +17,10 @@ fn trees() -> impl Strategy<Value = Tree> {
         1 => any::<bool>().prop_map(|value| Tree::Leaf(Configuration::constant(value))),
     ];
     leaf.prop_recursive(10, 60, 3, |inner| {
-        (prop_oneof![Just(Operator::And), Just(Operator::Or)], prop::collection::vec(inner, 2..4))
+        (
+            prop_oneof![Just(Operator::And), Just(Operator::Or)],
+            prop::collection::vec(inner, 2..4),
+        )
             .prop_map(|(operator, parts)| Tree::Node(operator, parts))
     })
 }
@@ -34,7 +37,9 @@ fn build(lattice: &mut Lattice, tree: &Tree) -> Configuration {
 
 fn truth(tree: &Tree, bits: usize) -> bool {
     match tree {
-        Tree::Leaf(leaf) => leaf.as_state().map_or(leaf.is_top(), |state| holds(bits, state)),
+        Tree::Leaf(leaf) => leaf
+            .as_state()
+            .map_or(leaf.is_top(), |state| holds(bits, state)),
         Tree::Node(Operator::And, parts) => parts.iter().all(|part| truth(part, bits)),
         Tree::Node(Operator::Or, parts) => parts.iter().any(|part| truth(part, bits)),
     }
@@ -98,7 +103,11 @@ fn the_papers_dnf_example() {
     let inner = lattice.join(Operator::Or, [q1.into(), q3.into()]);
     let middle = lattice.join(Operator::And, [q2.into(), inner]);
     let whole = lattice.join(Operator::Or, [q1.into(), middle]);
-    let dnf = |formula| lattice.normal_form(Operator::Or, &[formula], &mut 1000).unwrap();
+    let dnf = |formula| {
+        lattice
+            .normal_form(Operator::Or, &[formula], &mut 1000)
+            .unwrap()
+    };
     assert_eq!(dnf(whole), [vec![q1], vec![q2, q3]]);
     assert!(dnf(Configuration::BOTTOM).is_empty());
     assert_eq!(dnf(Configuration::TOP), [StateSet::new()]);
@@ -109,7 +118,11 @@ fn deep_formulas_need_no_deep_stack() {
     let mut lattice = Lattice::default();
     let mut formula = State::new(0).into();
     for index in 1..100_000 {
-        let operator = if index % 2 == 0 { Operator::And } else { Operator::Or };
+        let operator = if index % 2 == 0 {
+            Operator::And
+        } else {
+            Operator::Or
+        };
         formula = lattice.join(operator, [formula, State::new(index).into()]);
     }
     assert!(lattice.evaluate(formula, &|state| state.index() % 2 == 0));

@@ -39,11 +39,16 @@ impl Lattice {
 
     fn for_each_state_of_gate(&self, formula: Configuration, visit: &mut impl FnMut(State)) {
         if self.depth(formula) <= SHALLOW {
-            self.parts(formula).1.iter().for_each(|&operand| self.for_each_state(operand, visit));
+            self.parts(formula)
+                .1
+                .iter()
+                .for_each(|&operand| self.for_each_state(operand, visit));
         } else {
             let gates = self.gates_in(formula);
             let operands = gates.iter().flat_map(|&gate| self.parts(gate).1);
-            operands.filter_map(|operand| operand.as_state()).for_each(visit);
+            operands
+                .filter_map(|operand| operand.as_state())
+                .for_each(visit);
         }
     }
 
@@ -63,9 +68,11 @@ impl Lattice {
 
     /// The truth of `formula` as a Boolean formula.
     pub(crate) fn evaluate(&self, formula: Configuration, value: &impl Fn(State) -> bool) -> bool {
-        let decide = |operator, operands: &[Configuration], of: &dyn Fn(Configuration) -> bool| match operator {
-            Operator::And => operands.iter().all(|&operand| of(operand)),
-            Operator::Or => operands.iter().any(|&operand| of(operand)),
+        let decide = |operator, operands: &[Configuration], of: &dyn Fn(Configuration) -> bool| {
+            match operator {
+                Operator::And => operands.iter().all(|&operand| of(operand)),
+                Operator::Or => operands.iter().any(|&operand| of(operand)),
+            }
         };
         match self.shape(formula) {
             Shape::Constant(constant) => constant,
@@ -77,8 +84,11 @@ impl Lattice {
                 let mut holding = AHashSet::new();
                 for gate in self.gates_in(formula) {
                     let (operator, operands) = self.parts(gate);
-                    let of =
-                        |operand: Configuration| operand.as_state().map_or_else(|| holding.contains(&operand), value);
+                    let of = |operand: Configuration| {
+                        operand
+                            .as_state()
+                            .map_or_else(|| holding.contains(&operand), value)
+                    };
                     if decide(operator, operands, &of) {
                         holding.insert(gate);
                     }
@@ -128,7 +138,9 @@ impl Lattice {
                 let mut done = AHashMap::new();
                 for gate in source.gates_in(formula) {
                     let (operator, operands) = from.unwrap_or(self).parts(gate);
-                    let of = |operand: &Configuration| operand.as_state().map_or_else(|| done[operand], image);
+                    let of = |operand: &Configuration| {
+                        operand.as_state().map_or_else(|| done[operand], image)
+                    };
                     let images: Vec<_> = operands.iter().map(of).collect();
                     done.insert(gate, self.join(operator, images));
                 }
@@ -143,13 +155,17 @@ impl Lattice {
         other: &Lattice,
         image: F,
     ) -> impl Fn(Configuration) -> Configuration + use<F> {
-        let translate = move |gates: &[Configuration], formula: Configuration| match formula.as_state() {
-            Some(state) => image(state).into(),
-            None => formula.gate_index().map_or(formula, |index| gates[index]),
-        };
+        let translate =
+            move |gates: &[Configuration], formula: Configuration| match formula.as_state() {
+                Some(state) => image(state).into(),
+                None => formula.gate_index().map_or(formula, |index| gates[index]),
+            };
         let mut gates = Vec::with_capacity(other.gates.len());
         for (operator, operands) in other.gates() {
-            let copy = self.join(operator, operands.iter().map(|&operand| translate(&gates, operand)));
+            let copy = self.join(
+                operator,
+                operands.iter().map(|&operand| translate(&gates, operand)),
+            );
             gates.push(copy);
         }
         move |formula| translate(&gates, formula)

@@ -23,10 +23,13 @@ impl Direction {
 
     /// Takes `?a`, `!x`, `a?` and `x!` apart. A mark in front wins, so any name can be written.
     pub(crate) fn split_mark(text: &str) -> Option<(Self, &str)> {
-        let in_front =
-            Self::BOTH.into_iter().find_map(|direction| Some((direction, text.strip_prefix(direction.mark())?)));
+        let in_front = Self::BOTH
+            .into_iter()
+            .find_map(|direction| Some((direction, text.strip_prefix(direction.mark())?)));
         in_front.or_else(|| {
-            Self::BOTH.into_iter().find_map(|direction| Some((direction, text.strip_suffix(direction.mark())?)))
+            Self::BOTH
+                .into_iter()
+                .find_map(|direction| Some((direction, text.strip_suffix(direction.mark())?)))
         })
     }
 
@@ -50,7 +53,11 @@ impl Label {
 
     #[inline]
     pub(crate) fn direction(self) -> Direction {
-        if self.is_input() { Direction::Input } else { Direction::Output }
+        if self.is_input() {
+            Direction::Input
+        } else {
+            Direction::Output
+        }
     }
 
     #[inline]
@@ -92,7 +99,11 @@ impl Event {
     }
 
     pub(crate) fn mark(self) -> char {
-        if self.is_refusal() { '~' } else { self.label().direction().mark() }
+        if self.is_refusal() {
+            '~'
+        } else {
+            self.label().direction().mark()
+        }
     }
 }
 
@@ -127,14 +138,19 @@ impl Alphabet {
     }
 
     pub(crate) fn find(&self, direction: Direction, name: &str) -> Option<Label> {
-        self.marked.find(&format!("{}{name}", direction.mark())).map(|index| self.labels[index])
+        self.marked
+            .find(&format!("{}{name}", direction.mark()))
+            .map(|index| self.labels[index])
     }
 
     /// The event that is spelled `?a`, `!x` or `~a`.
     pub(crate) fn find_event(&self, spelling: &str) -> Option<Event> {
         match spelling.strip_prefix('~') {
             Some(name) => self.find(Direction::Input, name).map(Event::refusal),
-            None => self.marked.find(spelling).map(|index| self.labels[index].into()),
+            None => self
+                .marked
+                .find(spelling)
+                .map(|index| self.labels[index].into()),
         }
     }
 
@@ -150,14 +166,23 @@ impl Alphabet {
 
     /// The labels of `direction` that are not among the ascending `labels`.
     pub(crate) fn all_but(&self, direction: Direction, labels: &[Label]) -> Vec<Label> {
-        self.of(direction).iter().copied().filter(|label| labels.binary_search(label).is_err()).collect()
+        self.of(direction)
+            .iter()
+            .copied()
+            .filter(|label| labels.binary_search(label).is_err())
+            .collect()
     }
 
     /// All labels and refusals, ascending.
     pub(crate) fn events(&self) -> impl Iterator<Item = Event> {
         self.labels
             .iter()
-            .flat_map(|&label| [Some(label.into()), label.is_input().then(|| Event::refusal(label))])
+            .flat_map(|&label| {
+                [
+                    Some(label.into()),
+                    label.is_input().then(|| Event::refusal(label)),
+                ]
+            })
             .flatten()
     }
 
@@ -191,7 +216,9 @@ impl Alphabet {
             }
             line.push(event.mark());
             match self.name(event.label()) {
-                name if name.starts_with('"') || name.contains(char::is_whitespace) => line.push_str(&quote(name)),
+                name if name.starts_with('"') || name.contains(char::is_whitespace) => {
+                    line.push_str(&quote(name))
+                }
                 name => line.push_str(name),
             }
         }

@@ -25,7 +25,10 @@ pub(crate) struct Wildcards {
 
 impl Wildcards {
     /// The paper's convention: an input is unspecified and an output is forbidden.
-    pub(crate) const NONE: Self = Self { input: Configuration::TOP, output: Configuration::BOTTOM };
+    pub(crate) const NONE: Self = Self {
+        input: Configuration::TOP,
+        output: Configuration::BOTTOM,
+    };
 
     #[inline]
     pub(crate) fn of(self, direction: Direction) -> Configuration {
@@ -49,7 +52,14 @@ pub(crate) struct Automaton {
 impl Automaton {
     /// An automaton whose states are yet to be added, in order, with [`Self::push_state`].
     pub(crate) fn new(alphabet: Arc<Alphabet>, lattice: Lattice, initial: Configuration) -> Self {
-        Self { alphabet, lattice, initial, starts: vec![0], transitions: Vec::new(), wildcards: Vec::new() }
+        Self {
+            alphabet,
+            lattice,
+            initial,
+            starts: vec![0],
+            transitions: Vec::new(),
+            wildcards: Vec::new(),
+        }
     }
 
     pub(crate) fn reserve(&mut self, states: usize, transitions: usize) {
@@ -58,9 +68,16 @@ impl Automaton {
         self.transitions.reserve(transitions);
     }
 
-    pub(crate) fn push_state(&mut self, wildcards: Wildcards, row: impl IntoIterator<Item = Transition>) {
+    pub(crate) fn push_state(
+        &mut self,
+        wildcards: Wildcards,
+        row: impl IntoIterator<Item = Transition>,
+    ) {
         let start = self.transitions.len();
-        self.transitions.extend(row.into_iter().filter(|entry| entry.target != wildcards.of(entry.label.direction())));
+        self.transitions.extend(
+            row.into_iter()
+                .filter(|entry| entry.target != wildcards.of(entry.label.direction())),
+        );
         debug_assert!(self.transitions[start..].is_sorted_by(|one, next| one.label < next.label));
         self.starts.push(self.transitions.len() as u32);
         self.wildcards.push(wildcards);
@@ -77,12 +94,23 @@ impl Automaton {
         for part in parts {
             let part = part.borrow();
             let offset = joined.state_count();
-            let translate = joined.lattice.absorb(&part.lattice, |state| state.shifted(offset));
+            let translate = joined
+                .lattice
+                .absorb(&part.lattice, |state| state.shifted(offset));
             initials.push(translate(part.initial));
             for state in part.states() {
                 let Wildcards { input, output } = part.wildcards(state);
-                let row = part.row(state).iter().map(|entry| Transition { target: translate(entry.target), ..*entry });
-                joined.push_state(Wildcards { input: translate(input), output: translate(output) }, row);
+                let row = part.row(state).iter().map(|entry| Transition {
+                    target: translate(entry.target),
+                    ..*entry
+                });
+                joined.push_state(
+                    Wildcards {
+                        input: translate(input),
+                        output: translate(output),
+                    },
+                    row,
+                );
             }
         }
         joined.initial = joined.lattice.join(operator, initials);
@@ -115,7 +143,8 @@ impl Automaton {
 
     #[inline]
     pub(crate) fn row(&self, state: State) -> &[Transition] {
-        &self.transitions[self.starts[state.index()] as usize..self.starts[state.index() + 1] as usize]
+        &self.transitions
+            [self.starts[state.index()] as usize..self.starts[state.index() + 1] as usize]
     }
 
     #[inline]
@@ -132,14 +161,19 @@ impl Automaton {
             Ok(index) => row[index].target,
             Err(_) => self.wildcards(state).of(label.direction()),
         };
-        if event.is_refusal() { Configuration::constant(target.is_top()) } else { target }
+        if event.is_refusal() {
+            Configuration::constant(target.is_top())
+        } else {
+            target
+        }
     }
 
     /// Calls `visit` on each event that does not lead `state` to ⊥, in ascending order.
     #[inline]
     pub(crate) fn for_each_move(&self, state: State, mut visit: impl FnMut(Event, Configuration)) {
         let wildcards = self.wildcards(state);
-        let open_inputs = !wildcards.input.is_bottom() && !self.alphabet.of(Direction::Input).is_empty();
+        let open_inputs =
+            !wildcards.input.is_bottom() && !self.alphabet.of(Direction::Input).is_empty();
         let mut unlisted = match (open_inputs, wildcards.output.is_bottom()) {
             (false, true) => &[],
             (true, true) => self.alphabet.of(Direction::Input),
@@ -148,14 +182,19 @@ impl Automaton {
         let mut listed = self.row(state);
         loop {
             let Transition { label, target } = match (listed, unlisted) {
-                ([entry, rest @ ..], _) if unlisted.first().is_none_or(|&label| entry.label <= label) => {
+                ([entry, rest @ ..], _)
+                    if unlisted.first().is_none_or(|&label| entry.label <= label) =>
+                {
                     listed = rest;
                     unlisted = unlisted.strip_prefix(&[entry.label]).unwrap_or(unlisted);
                     *entry
                 }
                 (_, &[label, ref rest @ ..]) => {
                     unlisted = rest;
-                    Transition { label, target: wildcards.of(label.direction()) }
+                    Transition {
+                        label,
+                        target: wildcards.of(label.direction()),
+                    }
                 }
                 _ => return,
             };
@@ -175,7 +214,10 @@ impl Automaton {
 
     /// Whether `state` sends some output of the alphabet, or silence, to ⊥.
     pub(crate) fn forbids_an_output(&self, state: State) -> bool {
-        let listed = self.row(state).iter().filter(|entry| !entry.label.is_input());
+        let listed = self
+            .row(state)
+            .iter()
+            .filter(|entry| !entry.label.is_input());
         if self.wildcards(state).output.is_bottom() {
             listed.count() < self.alphabet.of(Direction::Output).len()
         } else {
@@ -187,16 +229,24 @@ impl Automaton {
     /// or it would gain the implicit loop.
     pub(crate) fn written_row(&self, state: State) -> impl Iterator<Item = Transition> {
         let stuck = |&delta: &Label| {
-            self.wildcards(state).output.is_bottom() && self.target(state, delta).is_bottom() && !self.has_output(state)
+            self.wildcards(state).output.is_bottom()
+                && self.target(state, delta).is_bottom()
+                && !self.has_output(state)
         };
-        let ban = self.alphabet.delta().filter(stuck).map(|label| Transition { label, target: Configuration::BOTTOM });
+        let ban = self.alphabet.delta().filter(stuck).map(|label| Transition {
+            label,
+            target: Configuration::BOTTOM,
+        });
         self.row(state).iter().copied().chain(ban)
     }
 
     /// Every target that `state` spells out, wildcards included.
     pub(crate) fn targets(&self, state: State) -> impl Iterator<Item = Configuration> {
         let Wildcards { input, output } = self.wildcards(state);
-        self.row(state).iter().map(|entry| entry.target).chain([input, output])
+        self.row(state)
+            .iter()
+            .map(|entry| entry.target)
+            .chain([input, output])
     }
 
     /// The states that occur on some path from the initial configuration, nearest first.
@@ -204,13 +254,15 @@ impl Automaton {
         let mut seen = bit_set::BitSet::with_capacity(self.state_count());
         let mut order = Vec::new();
         let mut discover = |order: &mut Vec<State>, formula| {
-            self.lattice
-                .for_each_state(formula, &mut |state| order.extend(seen.insert(state.index()).then_some(state)));
+            self.lattice.for_each_state(formula, &mut |state| {
+                order.extend(seen.insert(state.index()).then_some(state))
+            });
         };
         discover(&mut order, self.initial);
         let mut next = 0;
         while let Some(&state) = order.get(next) {
-            self.targets(state).for_each(|target| discover(&mut order, target));
+            self.targets(state)
+                .for_each(|target| discover(&mut order, target));
             next += 1;
         }
         order
@@ -219,19 +271,34 @@ impl Automaton {
     /// Whether the automaton may be ⊤ without having refused an input.
     pub(crate) fn can_become_chaotic(&self) -> bool {
         self.initial.is_top()
-            || self.wildcards.iter().any(|wildcards| wildcards.output.is_top())
-            || self.transitions.iter().any(|entry| entry.target.is_top() && !entry.label.is_input())
+            || self
+                .wildcards
+                .iter()
+                .any(|wildcards| wildcards.output.is_top())
+            || self
+                .transitions
+                .iter()
+                .any(|entry| entry.target.is_top() && !entry.label.is_input())
     }
 
     pub(crate) fn has_conjunction(&self) -> bool {
-        let targets = self.reachable().into_iter().flat_map(|state| self.targets(state));
-        targets.chain([self.initial]).any(|target| self.lattice.has_conjunction(target))
+        let targets = self
+            .reachable()
+            .into_iter()
+            .flat_map(|state| self.targets(state));
+        targets
+            .chain([self.initial])
+            .any(|target| self.lattice.has_conjunction(target))
     }
 }
 
 pub(super) fn has_output(alphabet: &Alphabet, wildcards: Wildcards, row: &[Transition]) -> bool {
-    let mut unlisted = alphabet.of(Direction::Output).len() - usize::from(alphabet.delta().is_some());
-    for entry in row.iter().filter(|entry| !entry.label.is_input() && Some(entry.label) != alphabet.delta()) {
+    let mut unlisted =
+        alphabet.of(Direction::Output).len() - usize::from(alphabet.delta().is_some());
+    for entry in row
+        .iter()
+        .filter(|entry| !entry.label.is_input() && Some(entry.label) != alphabet.delta())
+    {
         if !entry.target.is_bottom() {
             return true;
         }

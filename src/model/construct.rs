@@ -29,7 +29,11 @@ pub(crate) struct Numbering<T> {
 
 impl<T: Clone + Eq + Hash> Numbering<T> {
     pub(crate) fn new(limit: usize) -> Self {
-        Self { order: Vec::new(), states: AHashMap::new(), limit }
+        Self {
+            order: Vec::new(),
+            states: AHashMap::new(),
+            limit,
+        }
     }
 
     pub(crate) fn state(&mut self, thing: T) -> Result<State> {
@@ -51,7 +55,9 @@ impl<T: Clone + Eq + Hash> Numbering<T> {
 }
 
 fn too_many_states(limit: usize) -> Error {
-    Error::TooLarge(format!("the result has more than {limit} states; raise --max-states, or keep the model as an AIA"))
+    Error::TooLarge(format!(
+        "the result has more than {limit} states; raise --max-states, or keep the model as an AIA"
+    ))
 }
 
 impl Model {
@@ -75,21 +81,47 @@ impl Model {
         let mut steps = Vec::new();
         for model in models {
             let offset = names.len();
-            let prefix = Heading { name: None, ..model.heading.clone() };
+            let prefix = Heading {
+                name: None,
+                ..model.heading.clone()
+            };
             for state in model.automaton.states() {
                 names.add_fresh(&format!("{}.{}", prefix.title(), model.names.get(state)));
                 let successors = model.internal.from(state).iter();
                 steps.extend(successors.map(|next| (state.shifted(offset), next.shifted(offset))));
             }
-            parts.push(Part { heading: model.heading.clone(), states: offset..names.len() });
+            parts.push(Part {
+                heading: model.heading.clone(),
+                states: offset..names.len(),
+            });
             parts.extend(model.parts.iter().map(|part| part.shifted(offset)));
         }
-        let automaton = Automaton::join(alphabet, operator, models.iter().map(|model| &*model.automaton));
-        let separator = if operator == Operator::And { " & " } else { " | " };
-        let name = models.iter().map(Model::name).collect::<Vec<_>>().join(separator);
-        let heading = Heading { name: Some(name.clone()), source: name, ..Heading::default() };
+        let automaton = Automaton::join(
+            alphabet,
+            operator,
+            models.iter().map(|model| &*model.automaton),
+        );
+        let separator = if operator == Operator::And {
+            " & "
+        } else {
+            " | "
+        };
+        let name = models
+            .iter()
+            .map(Model::name)
+            .collect::<Vec<_>>()
+            .join(separator);
+        let heading = Heading {
+            name: Some(name.clone()),
+            source: name,
+            ..Heading::default()
+        };
         let internal = Arc::new(InternalSteps::new(names.len(), steps));
-        Ok(Model { parts, internal, ..Model::made(automaton, StateNames::Listed(names), heading) })
+        Ok(Model {
+            parts,
+            internal,
+            ..Model::made(automaton, StateNames::Listed(names), heading)
+        })
     }
 
     /// The reachable part of the paper's `det(s)`, with equal configurations merged.
@@ -100,15 +132,24 @@ impl Model {
         let mut explorer = Explorer::new(&self.automaton);
         let mut found = Numbering::new(max_states);
         let embed = |found: &mut Numbering<_>, formula: Configuration| {
-            if formula.is_constant() { Ok(formula) } else { found.state(formula).map(Configuration::from) }
+            if formula.is_constant() {
+                Ok(formula)
+            } else {
+                found.state(formula).map(Configuration::from)
+            }
         };
-        let mut result =
-            Automaton::new(self.alphabet().clone(), Lattice::default(), embed(&mut found, explorer.initial)?);
+        let mut result = Automaton::new(
+            self.alphabet().clone(),
+            Lattice::default(),
+            embed(&mut found, explorer.initial)?,
+        );
         let mut names = Names::default();
         while let Some(&from) = found.get(result.state_count()) {
             names.add_fresh(&self.state_name(&explorer.lattice, from));
             let listed = self.labels_listed_by(&explorer.lattice.states_in(from));
-            push_row(&mut result, &listed, |_, label| embed(&mut found, explorer.after_once(from, label)))?;
+            push_row(&mut result, &listed, |_, label| {
+                embed(&mut found, explorer.after_once(from, label))
+            })?;
         }
         Ok(self.derived(result, names, self.automaton.lattice.size() == 0))
     }
@@ -120,26 +161,49 @@ impl Model {
             return named.to_interface_automaton(max_states);
         }
         let mut found = Numbering::new(max_states);
-        let embed = |found: &mut Numbering<StateSet>, lattice: &mut Lattice, parts: &[Configuration]| {
-            let mut budget = max_states.saturating_mul(200).saturating_add(self.automaton.size() + 100_000);
-            let terms = self.automaton.lattice.normal_form(Operator::Or, parts, &mut budget);
-            let terms = terms.ok_or_else(|| too_many_states(max_states))?;
-            let states = terms.into_iter().map(|term| found.state(term).map(Configuration::from));
-            Ok(lattice.join(Operator::Or, states.collect::<Result<Vec<_>>>()?))
-        };
-        let mut result = Automaton::new(self.alphabet().clone(), Lattice::default(), Configuration::BOTTOM);
+        let embed =
+            |found: &mut Numbering<StateSet>, lattice: &mut Lattice, parts: &[Configuration]| {
+                let mut budget = max_states
+                    .saturating_mul(200)
+                    .saturating_add(self.automaton.size() + 100_000);
+                let terms = self
+                    .automaton
+                    .lattice
+                    .normal_form(Operator::Or, parts, &mut budget);
+                let terms = terms.ok_or_else(|| too_many_states(max_states))?;
+                let states = terms
+                    .into_iter()
+                    .map(|term| found.state(term).map(Configuration::from));
+                Ok(lattice.join(Operator::Or, states.collect::<Result<Vec<_>>>()?))
+            };
+        let mut result = Automaton::new(
+            self.alphabet().clone(),
+            Lattice::default(),
+            Configuration::BOTTOM,
+        );
         result.initial = embed(&mut found, &mut result.lattice, &[self.automaton.initial])?;
         let (mut names, mut terms) = (Names::default(), Lattice::default());
         while let Some(term) = found.get(result.state_count()).cloned() {
             let formula = terms.join(Operator::And, term.iter().map(|&state| state.into()));
-            names.add_fresh(&if term.is_empty() { "chaos".into() } else { self.state_name(&terms, formula) });
-            push_row(&mut result, &self.labels_listed_by(&term), |lattice, label| {
-                let targets: Vec<_> = term.iter().map(|&state| self.automaton.target(state, label)).collect();
-                if label.is_input() && targets.iter().all(|target| target.is_top()) {
-                    return Ok(Configuration::TOP);
-                }
-                embed(&mut found, lattice, &targets)
-            })?;
+            names.add_fresh(&if term.is_empty() {
+                "chaos".into()
+            } else {
+                self.state_name(&terms, formula)
+            });
+            push_row(
+                &mut result,
+                &self.labels_listed_by(&term),
+                |lattice, label| {
+                    let targets: Vec<_> = term
+                        .iter()
+                        .map(|&state| self.automaton.target(state, label))
+                        .collect();
+                    if label.is_input() && targets.iter().all(|target| target.is_top()) {
+                        return Ok(Configuration::TOP);
+                    }
+                    embed(&mut found, lattice, &targets)
+                },
+            )?;
         }
         Ok(self.derived(result, names, !self.automaton.has_conjunction()))
     }
@@ -155,15 +219,22 @@ impl Model {
         }
         kept.sort_unstable();
         let image = |state| State::new(kept.partition_point(|&other| other < state)).into();
-        let copy = |lattice: &mut Lattice, formula| lattice.copy(&self.automaton.lattice, formula, &image);
-        let mut result = Automaton::new(self.alphabet().clone(), Lattice::default(), Configuration::BOTTOM);
+        let copy =
+            |lattice: &mut Lattice, formula| lattice.copy(&self.automaton.lattice, formula, &image);
+        let mut result = Automaton::new(
+            self.alphabet().clone(),
+            Lattice::default(),
+            Configuration::BOTTOM,
+        );
         result.initial = copy(&mut result.lattice, self.automaton.initial);
         let mut names = Names::default();
         for &state in &kept {
             names.add_fresh(&self.names.get(state));
-            push_row(&mut result, &self.labels_listed_by(&[state]), |lattice, label| {
-                Ok(copy(lattice, self.automaton.target(state, label)))
-            })?;
+            push_row(
+                &mut result,
+                &self.labels_listed_by(&[state]),
+                |lattice, label| Ok(copy(lattice, self.automaton.target(state, label))),
+            )?;
         }
         Ok(self.derived(result, names, true))
     }
@@ -176,8 +247,11 @@ impl Model {
     }
 
     fn labels_listed_by(&self, states: &[State]) -> Vec<Label> {
-        let mut labels: Vec<_> =
-            states.iter().flat_map(|&state| self.automaton.row(state)).map(|entry| entry.label).collect();
+        let mut labels: Vec<_> = states
+            .iter()
+            .flat_map(|&state| self.automaton.row(state))
+            .map(|entry| entry.label)
+            .collect();
         labels.sort_unstable();
         labels.dedup();
         labels
@@ -187,7 +261,11 @@ impl Model {
     fn derived(&self, automaton: Automaton, names: Names, same_states: bool) -> Model {
         let made = Model::made(automaton, StateNames::Listed(names), self.heading.clone());
         if self.turn_based && same_states {
-            Model { turn_based: true, own_labels: self.own_labels.clone(), ..made }
+            Model {
+                turn_based: true,
+                own_labels: self.own_labels.clone(),
+                ..made
+            }
         } else {
             made
         }
@@ -202,7 +280,10 @@ fn push_row(
 ) -> Result<()> {
     let mut row = Vec::with_capacity(listed.len());
     for &label in listed {
-        row.push(Transition { label, target: target(&mut automaton.lattice, label)? });
+        row.push(Transition {
+            label,
+            target: target(&mut automaton.lattice, label)?,
+        });
     }
     let input = target(&mut automaton.lattice, Label::other(Direction::Input))?;
     let output = target(&mut automaton.lattice, Label::other(Direction::Output))?;

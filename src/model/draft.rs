@@ -29,7 +29,9 @@ impl Key {
     }
 
     fn label_index(self) -> Option<usize> {
-        self.0.checked_sub(Self::FIRST_LABEL).map(|index| index as usize)
+        self.0
+            .checked_sub(Self::FIRST_LABEL)
+            .map(|index| index as usize)
     }
 }
 
@@ -84,7 +86,10 @@ pub(crate) struct Draft {
 impl Draft {
     pub(crate) fn new(source: &str) -> Self {
         Self {
-            heading: Heading { source: source.into(), ..Heading::default() },
+            heading: Heading {
+                source: source.into(),
+                ..Heading::default()
+            },
             parts: Vec::new(),
             names: StateNames::Numbered(0),
             lattice: Lattice::default(),
@@ -102,7 +107,11 @@ impl Draft {
     }
 
     pub(crate) fn key(&mut self, direction: Direction, name: &str) -> Key {
-        self.key_of(DraftLabel { direction: Some(direction), name: composed(name).into(), hideable: false })
+        self.key_of(DraftLabel {
+            direction: Some(direction),
+            name: composed(name).into(),
+            hideable: false,
+        })
     }
 
     pub(crate) fn key_of(&mut self, label: DraftLabel) -> Key {
@@ -115,7 +124,10 @@ impl Draft {
     /// The keys of the labels that are marked as of `direction`.
     pub(crate) fn keys_of(&self, direction: Direction) -> Vec<Key> {
         let labels = (Key::FIRST_LABEL..).zip(&self.labels);
-        labels.filter(|(_, label)| label.direction == Some(direction)).map(|(key, _)| Key(key)).collect()
+        labels
+            .filter(|(_, label)| label.direction == Some(direction))
+            .map(|(key, _)| Key(key))
+            .collect()
     }
 
     pub(crate) fn labels(&self) -> &[DraftLabel] {
@@ -128,45 +140,87 @@ impl Draft {
 
     /// Copies `other` here and gives its initial configuration. Its own states are added to `names`
     /// behind `prefix`. A file that is here already, by any route, is not copied again.
-    pub(crate) fn embed(&mut self, other: &Draft, prefix: &str, names: &mut Names) -> Configuration {
+    pub(crate) fn embed(
+        &mut self,
+        other: &Draft,
+        prefix: &str,
+        names: &mut Names,
+    ) -> Configuration {
         let own = Part {
             heading: other.heading.clone(),
-            states: 0..other.parts.first().map_or(other.names.len(), |part| part.states.start),
+            states: 0..other
+                .parts
+                .first()
+                .map_or(other.names.len(), |part| part.states.start),
         };
         // For each state of `other`: what it is here, and whether it is new.
         let mut images = Vec::with_capacity(other.names.len());
         for (index, part) in [&own].into_iter().chain(&other.parts).enumerate() {
-            if let Some(known) = self.parts.iter().find(|known| known.heading.identity == part.heading.identity) {
+            if let Some(known) = self
+                .parts
+                .iter()
+                .find(|known| known.heading.identity == part.heading.identity)
+            {
                 images.extend(known.states.clone().map(|state| (State::new(state), false)));
                 continue;
             }
             let start = names.len();
-            for name in part.states.clone().map(|state| other.names.get(State::new(state))) {
+            for name in part
+                .states
+                .clone()
+                .map(|state| other.names.get(State::new(state)))
+            {
                 images.push((
-                    State::new(names.add_fresh(&if index == 0 { format!("{prefix}.{name}").into() } else { name })),
+                    State::new(names.add_fresh(&if index == 0 {
+                        format!("{prefix}.{name}").into()
+                    } else {
+                        name
+                    })),
                     true,
                 ));
             }
-            self.parts.push(Part { heading: part.heading.clone(), states: start..names.len() });
+            self.parts.push(Part {
+                heading: part.heading.clone(),
+                states: start..names.len(),
+            });
         }
         self.other_readings.extend_from_slice(&other.other_readings);
         self.forbids_hiding |= other.forbids_hiding;
-        let keys: Vec<_> = other.labels.iter().map(|label| self.key_of(label.clone())).collect();
-        let translate = self.lattice.absorb(&other.lattice, |state| images[state.index()].0);
-        self.edges.extend(other.edges.iter().filter(|edge| images[edge.source.index()].1).map(|edge| Edge {
-            source: images[edge.source.index()].0,
-            key: edge.key.label_index().map_or(edge.key, |index| keys[index]),
-            target: translate(edge.target),
-        }));
+        let keys: Vec<_> = other
+            .labels
+            .iter()
+            .map(|label| self.key_of(label.clone()))
+            .collect();
+        let translate = self
+            .lattice
+            .absorb(&other.lattice, |state| images[state.index()].0);
+        self.edges.extend(
+            other
+                .edges
+                .iter()
+                .filter(|edge| images[edge.source.index()].1)
+                .map(|edge| Edge {
+                    source: images[edge.source.index()].0,
+                    key: edge.key.label_index().map_or(edge.key, |index| keys[index]),
+                    target: translate(edge.target),
+                }),
+        );
         translate(other.initial)
     }
 
     /// Makes the model. `meanings` has, for each of the draft's labels, the label of `alphabet`
     /// that it stands for, or `None` if it is internal.
-    pub(crate) fn resolve(self, alphabet: &Arc<Alphabet>, meanings: &[Option<Label>]) -> Result<Model> {
+    pub(crate) fn resolve(
+        self,
+        alphabet: &Arc<Alphabet>,
+        meanings: &[Option<Label>],
+    ) -> Result<Model> {
         let state_count = self.names.len();
         let mut unused: Vec<_> = meanings.to_vec();
-        self.edges.iter().filter_map(|edge| edge.key.label_index()).for_each(|index| unused[index] = None);
+        self.edges
+            .iter()
+            .filter_map(|edge| edge.key.label_index())
+            .for_each(|index| unused[index] = None);
         let mut rows = Rows::sort(self.edges, state_count, meanings);
         let mut automaton = Automaton::new(alphabet.clone(), self.lattice, self.initial);
         automaton.reserve(state_count, rows.transitions.len());
@@ -179,7 +233,13 @@ impl Draft {
                 && let Err(place) = row.binary_search_by_key(&delta, |entry| entry.label)
             {
                 // The loop on `delta` also depends on where `tau` leads; `tau::eliminate` may undo it.
-                row.insert(place, Transition { label: delta, target: state.into() });
+                row.insert(
+                    place,
+                    Transition {
+                        label: delta,
+                        target: state.into(),
+                    },
+                );
                 silent.push(state);
             }
             automaton.push_state(wildcards, row.iter().copied());
@@ -187,14 +247,22 @@ impl Draft {
         let mut steps = Vec::new();
         let mut chaotic = BitSet::new();
         for &(source, target) in &rows.internal {
-            automaton.lattice.for_each_state(target, &mut |next| steps.push((source, next)));
+            automaton
+                .lattice
+                .for_each_state(target, &mut |next| steps.push((source, next)));
             if target.is_top() {
                 chaotic.insert(source.index());
             }
         }
         let internal = InternalSteps::new(state_count, steps);
         if !rows.internal.is_empty() {
-            automaton = tau::eliminate(automaton, &internal, &chaotic, &silent, &self.heading.source)?;
+            automaton = tau::eliminate(
+                automaton,
+                &internal,
+                &chaotic,
+                &silent,
+                &self.heading.source,
+            )?;
         }
         let mut own_labels: Vec<_> = meanings.iter().flatten().copied().collect();
         own_labels.sort_unstable();
@@ -223,7 +291,11 @@ struct Rows {
 
 impl Rows {
     fn sort(edges: Vec<Edge>, state_count: usize, meanings: &[Option<Label>]) -> Self {
-        let special = [None, Some(Label::other(Direction::Input)), Some(Label::other(Direction::Output))];
+        let special = [
+            None,
+            Some(Label::other(Direction::Input)),
+            Some(Label::other(Direction::Output)),
+        ];
         let meanings = [&special, meanings].concat();
         // Counts sit two places up, so that filling leaves each start in its own place.
         let mut starts = vec![0_u32; state_count + 2];
@@ -235,7 +307,12 @@ impl Rows {
         }
         let mut transitions = vec![Transition::default(); starts[state_count + 1] as usize];
         let mut internal = Vec::new();
-        for Edge { source, key, target } in edges {
+        for Edge {
+            source,
+            key,
+            target,
+        } in edges
+        {
             let Some(label) = meanings[key.index()] else {
                 internal.push((source, target));
                 continue;
@@ -244,12 +321,18 @@ impl Rows {
             transitions[*next as usize] = Transition { label, target };
             *next += 1;
         }
-        Self { starts, transitions, internal, row: Vec::new() }
+        Self {
+            starts,
+            transitions,
+            internal,
+            row: Vec::new(),
+        }
     }
 
     /// The row of `state`, with the alternatives for each label joined.
     fn take(&mut self, state: State, lattice: &mut Lattice) -> (Wildcards, &mut Vec<Transition>) {
-        let edges = &mut self.transitions[self.starts[state.index()] as usize..self.starts[state.index() + 1] as usize];
+        let edges = &mut self.transitions
+            [self.starts[state.index()] as usize..self.starts[state.index() + 1] as usize];
         edges.sort_unstable_by_key(|edge| edge.label);
         let mut wildcards = Wildcards::NONE;
         self.row.clear();

@@ -30,7 +30,13 @@ impl<'a> Explorer<'a> {
     fn with_effort(automaton: &'a Automaton, effort: usize) -> Self {
         let mut lattice = automaton.lattice.clone();
         let initial = lattice.normalize(automaton.initial, effort);
-        Self { automaton, lattice, initial, effort, known: AHashMap::new() }
+        Self {
+            automaton,
+            lattice,
+            initial,
+            effort,
+            known: AHashMap::new(),
+        }
     }
 
     pub(crate) fn after(&mut self, from: Configuration, event: impl Into<Event>) -> Configuration {
@@ -44,17 +50,29 @@ impl<'a> Explorer<'a> {
     }
 
     /// As [`Self::after`], for a step that will not be asked for again.
-    pub(crate) fn after_once(&mut self, from: Configuration, event: impl Into<Event>) -> Configuration {
+    pub(crate) fn after_once(
+        &mut self,
+        from: Configuration,
+        event: impl Into<Event>,
+    ) -> Configuration {
         let event = event.into();
-        let next = self.lattice.substitute(from, &|state| self.automaton.target(state, event));
+        let next = self
+            .lattice
+            .substitute(from, &|state| self.automaton.target(state, event));
         self.lattice.normalize(next, self.effort)
     }
 
     /// The states of `from` that keep it from allowing `event`.
     pub(crate) fn objecting(&self, from: Configuration, event: impl Into<Event>) -> Vec<State> {
         let event = event.into();
-        let conjuncts = self.lattice.operands(Operator::And, &from).iter().filter(|&&part| !self.allows(part, event));
-        let mut states: Vec<_> = conjuncts.flat_map(|&part| self.lattice.states_in(part)).collect();
+        let conjuncts = self
+            .lattice
+            .operands(Operator::And, &from)
+            .iter()
+            .filter(|&&part| !self.allows(part, event));
+        let mut states: Vec<_> = conjuncts
+            .flat_map(|&part| self.lattice.states_in(part))
+            .collect();
         states.retain(|&state| self.automaton.target(state, event).is_bottom());
         states.sort_unstable();
         states.dedup();
@@ -64,17 +82,25 @@ impl<'a> Explorer<'a> {
     /// Whether `event` leads `from` elsewhere than to ⊥.
     pub(crate) fn allows(&self, from: Configuration, event: impl Into<Event>) -> bool {
         let event = event.into();
-        self.lattice.evaluate(from, &|state| !self.automaton.target(state, event).is_bottom())
+        self.lattice.evaluate(from, &|state| {
+            !self.automaton.target(state, event).is_bottom()
+        })
     }
 
     pub(crate) fn allowed_outputs(&self, from: Configuration) -> Vec<Label> {
         let outputs = self.automaton.alphabet.of(Direction::Output).iter();
-        outputs.copied().filter(|&output| self.allows(from, output)).collect()
+        outputs
+            .copied()
+            .filter(|&output| self.allows(from, output))
+            .collect()
     }
 
     /// The inputs that may not be refused.
     pub(crate) fn required_inputs(&self, from: Configuration) -> Vec<Label> {
         let inputs = self.automaton.alphabet.of(Direction::Input).iter();
-        inputs.copied().filter(|&input| !from.is_bottom() && !self.allows(from, Event::refusal(input))).collect()
+        inputs
+            .copied()
+            .filter(|&input| !from.is_bottom() && !self.allows(from, Event::refusal(input)))
+            .collect()
     }
 }

@@ -13,7 +13,10 @@ pub(crate) struct Heading {
 impl Heading {
     /// For something that is known only by the name of its file.
     pub(crate) fn of_source(source: impl Into<String>) -> Self {
-        Self { source: source.into(), ..Self::default() }
+        Self {
+            source: source.into(),
+            ..Self::default()
+        }
     }
 
     /// How a sentence refers to it.
@@ -37,6 +40,9 @@ pub(crate) struct Part {
 
 impl Part {
     pub(super) fn shifted(&self, offset: usize) -> Self {
-        Self { heading: self.heading.clone(), states: self.states.start + offset..self.states.end + offset }
+        Self {
+            heading: self.heading.clone(),
+            states: self.states.start + offset..self.states.end + offset,
+        }
     }
 }

@@ -26,7 +26,9 @@ impl InternalSteps {
     }
 
     pub(super) fn from(&self, state: State) -> &[State] {
-        self.successors.get(state.index()).map_or(&[], Vec::as_slice)
+        self.successors
+            .get(state.index())
+            .map_or(&[], Vec::as_slice)
     }
 
     /// Adds to `states` all that they reach by internal steps.
@@ -63,9 +65,13 @@ impl InternalSteps {
                         DONE => {}
                         back => while boundaries.pop_if(|boundary| *boundary > back).is_some() {},
                     }
-                } else if let Some(boundary) = boundaries.pop_if(|boundary| *boundary == place[state.index()]) {
+                } else if let Some(boundary) =
+                    boundaries.pop_if(|boundary| *boundary == place[state.index()])
+                {
                     let members = open.split_off(boundary);
-                    members.iter().for_each(|member| place[member.index()] = DONE);
+                    members
+                        .iter()
+                        .for_each(|member| place[member.index()] = DONE);
                     found.push(members);
                 }
             }

@@ -96,7 +96,10 @@ impl Model {
     pub(crate) fn over(&self, wider: &Arc<Alphabet>) -> Self {
         let mut automaton = (*self.automaton).clone();
         automaton.alphabet = wider.clone();
-        Self { automaton: Arc::new(automaton), ..self.clone() }
+        Self {
+            automaton: Arc::new(automaton),
+            ..self.clone()
+        }
     }
 
     pub(crate) fn names_label(&self, label: Label) -> bool {
@@ -114,22 +117,36 @@ impl Model {
 
     /// The innermost file that `state` was written in.
     pub(crate) fn origin(&self, state: State) -> &Heading {
-        let holding = self.parts.iter().filter(|part| part.states.contains(&state.index()));
-        holding.min_by_key(|part| part.states.len()).map_or(&self.heading, |part| &part.heading)
+        let holding = self
+            .parts
+            .iter()
+            .filter(|part| part.states.contains(&state.index()));
+        holding
+            .min_by_key(|part| part.states.len())
+            .map_or(&self.heading, |part| &part.heading)
     }
 
     /// The states that some path leads to, internal steps included.
     pub(crate) fn reachable_as_written(&self) -> BitSet {
-        let mut reachable = self.automaton.reachable().into_iter().map(State::index).collect();
+        let mut reachable = self
+            .automaton
+            .reachable()
+            .into_iter()
+            .map(State::index)
+            .collect();
         self.internal.close(&mut reachable);
         reachable
     }
 }
 
 /// The alphabet of `models`, which must have been loaded together.
-pub(crate) fn shared_alphabet<'a>(models: impl IntoIterator<Item = &'a Model>) -> Result<&'a Arc<Alphabet>> {
+pub(crate) fn shared_alphabet<'a>(
+    models: impl IntoIterator<Item = &'a Model>,
+) -> Result<&'a Arc<Alphabet>> {
     let mut models = models.into_iter();
-    let first = models.next().ok_or_else(|| Error::Usage("at least one model is needed".into()))?;
+    let first = models
+        .next()
+        .ok_or_else(|| Error::Usage("at least one model is needed".into()))?;
     match models.find(|model| !Arc::ptr_eq(model.alphabet(), first.alphabet())) {
         None => Ok(first.alphabet()),
         Some(stranger) => Err(Error::Usage(format!(
@@ -141,7 +158,10 @@ pub(crate) fn shared_alphabet<'a>(models: impl IntoIterator<Item = &'a Model>) -
 }
 
 /// The left and the right side of "`implementation` refines all of `specifications`".
-pub(crate) fn sides(implementation: &Model, specifications: &[Model]) -> Result<(Arc<Automaton>, Arc<Automaton>)> {
+pub(crate) fn sides(
+    implementation: &Model,
+    specifications: &[Model],
+) -> Result<(Arc<Automaton>, Arc<Automaton>)> {
     shared_alphabet(specifications.iter().chain([implementation]))?;
     Ok((implementation.as_implementation(), conjoin(specifications)?))
 }
@@ -151,6 +171,10 @@ pub(crate) fn conjoin(specifications: &[Model]) -> Result<Arc<Automaton>> {
     let alphabet = shared_alphabet(specifications)?;
     Ok(match specifications {
         [only] => only.automaton.clone(),
-        _ => Arc::new(Automaton::join(alphabet, Operator::And, specifications.iter().map(|model| &*model.automaton))),
+        _ => Arc::new(Automaton::join(
+            alphabet,
+            Operator::And,
+            specifications.iter().map(|model| &*model.automaton),
+        )),
     })
 }

@@ -26,7 +26,10 @@ impl Head {
     #[inline]
     fn of(name: &str) -> Self {
         let mut bytes = [0; 12];
-        bytes.iter_mut().zip(name.bytes()).for_each(|(place, byte)| *place = byte);
+        bytes
+            .iter_mut()
+            .zip(name.bytes())
+            .for_each(|(place, byte)| *place = byte);
         bytes[Self::HELD] = name.len().min(255) as u8;
         Self(bytes)
     }
@@ -44,7 +47,11 @@ fn slice<'a>(text: &'a str, ends: &[usize], index: usize) -> &'a str {
 
 impl Names {
     pub(crate) fn with_capacity(count: usize) -> Self {
-        Self { ends: Vec::with_capacity(count), known: HashTable::with_capacity(count), ..Self::default() }
+        Self {
+            ends: Vec::with_capacity(count),
+            known: HashTable::with_capacity(count),
+            ..Self::default()
+        }
     }
 
     pub(crate) fn len(&self) -> usize {
@@ -58,16 +65,23 @@ impl Names {
     #[inline]
     pub(crate) fn find(&self, name: &str) -> Option<usize> {
         let head = Head::of(name);
-        let is_it =
-            |known: &Known| known.head == head && (name.len() <= Head::HELD || self.get(known.index as usize) == name);
-        self.known.find(self.hasher.hash_one(name), is_it).map(|known| known.index as usize)
+        let is_it = |known: &Known| {
+            known.head == head
+                && (name.len() <= Head::HELD || self.get(known.index as usize) == name)
+        };
+        self.known
+            .find(self.hasher.hash_one(name), is_it)
+            .map(|known| known.index as usize)
     }
 
     /// Brings the entries of `names` into the cache. In a tight loop the misses overlap, where
     /// lookups between other work would each wait for their own.
     pub(crate) fn prefetch<'a>(&self, names: impl Iterator<Item = &'a str>) {
         let hashes: Vec<_> = names.map(|name| self.hasher.hash_one(name)).collect();
-        let indices = hashes.iter().filter_map(|&hash| self.known.find(hash, |_| true)).map(|known| known.index);
+        let indices = hashes
+            .iter()
+            .filter_map(|&hash| self.known.find(hash, |_| true))
+            .map(|known| known.index);
         std::hint::black_box(indices.fold(0, u32::wrapping_add));
     }
 
@@ -92,8 +106,18 @@ impl Names {
         let index = self.ends.len();
         self.text.push_str(name);
         self.ends.push(self.text.len());
-        let hash = |known: &Known| self.hasher.hash_one(slice(&self.text, &self.ends, known.index as usize));
-        self.known.insert_unique(self.hasher.hash_one(name), Known { head: Head::of(name), index: index as u32 }, hash);
+        let hash = |known: &Known| {
+            self.hasher
+                .hash_one(slice(&self.text, &self.ends, known.index as usize))
+        };
+        self.known.insert_unique(
+            self.hasher.hash_one(name),
+            Known {
+                head: Head::of(name),
+                index: index as u32,
+            },
+            hash,
+        );
         index
     }
 
@@ -158,10 +182,19 @@ impl StateNames {
                         text.push('(');
                         pending.push(Piece::Text(")"));
                     }
-                    for (index, &operand) in operands.iter().enumerate().take(limit.saturating_add(2)).rev() {
+                    for (index, &operand) in operands
+                        .iter()
+                        .enumerate()
+                        .take(limit.saturating_add(2))
+                        .rev()
+                    {
                         pending.push(Piece::Formula(operand, true));
                         if index > 0 {
-                            pending.push(Piece::Text(if operator == Operator::And { " & " } else { " | " }));
+                            pending.push(Piece::Text(if operator == Operator::And {
+                                " & "
+                            } else {
+                                " | "
+                            }));
                         }
                     }
                 }
@@ -174,12 +207,20 @@ impl StateNames {
 /// Whether `character` ends an unquoted name in an expression.
 #[inline]
 pub(crate) fn ends_atom(character: char) -> bool {
-    character.is_whitespace() || matches!(character, '&' | '|' | '(' | ')' | '"' | '∧' | '∨' | '⊤' | '⊥')
+    character.is_whitespace()
+        || matches!(
+            character,
+            '&' | '|' | '(' | ')' | '"' | '∧' | '∨' | '⊤' | '⊥'
+        )
 }
 
 /// A state's name as an expression.
 pub(crate) fn atom(name: &str) -> Cow<'_, str> {
-    if matches!(name, "" | "top" | "bottom") || name.contains(ends_atom) { quote(name).into() } else { name.into() }
+    if matches!(name, "" | "top" | "bottom") || name.contains(ends_atom) {
+        quote(name).into()
+    } else {
+        name.into()
+    }
 }
 
 pub(crate) fn quote(name: &str) -> String {
@@ -202,13 +243,22 @@ pub(crate) fn unquote(text: &str) -> Option<(String, &str)> {
 /// `name` with its accents composed, so that both spellings of `é` are one name.
 #[inline]
 pub(crate) fn composed(name: &str) -> Cow<'_, str> {
-    if name.is_ascii() { name.into() } else { name.nfc().collect::<String>().into() }
+    if name.is_ascii() {
+        name.into()
+    } else {
+        name.nfc().collect::<String>().into()
+    }
 }
 
 /// The candidate that is the fewest typing slips away from `name`.
-pub(crate) fn nearest<T: AsRef<str>>(name: &str, candidates: impl IntoIterator<Item = T>) -> Option<T> {
+pub(crate) fn nearest<T: AsRef<str>>(
+    name: &str,
+    candidates: impl IntoIterator<Item = T>,
+) -> Option<T> {
     // The distance is quadratic in the length, and the start of a long name tells enough.
     let start = |text: &str| text.chars().take(64).collect::<String>().to_lowercase();
     let name = start(name);
-    candidates.into_iter().min_by_key(|candidate| strsim::osa_distance(&name, &start(candidate.as_ref())))
+    candidates
+        .into_iter()
+        .min_by_key(|candidate| strsim::osa_distance(&name, &start(candidate.as_ref())))
 }

@@ -23,8 +23,12 @@ struct Row {
 
 impl Row {
     fn target(&self, label: Label) -> Configuration {
-        let found = self.listed.binary_search_by_key(&label, |entry| entry.label);
-        found.map_or(self.wildcards.of(label.direction()), |index| self.listed[index].target)
+        let found = self
+            .listed
+            .binary_search_by_key(&label, |entry| entry.label);
+        found.map_or(self.wildcards.of(label.direction()), |index| {
+            self.listed[index].target
+        })
     }
 }
 
@@ -43,22 +47,39 @@ pub(super) fn eliminate(
     let mut rows: Vec<Row> = Vec::new();
     let mut size = 0;
     for members in steps.components(automaton.state_count()) {
-        members.iter().for_each(|member| component_of[member.index()] = rows.len());
+        members
+            .iter()
+            .for_each(|member| component_of[member.index()] = rows.len());
         let reached = members.iter().flat_map(|&member| steps.from(member));
-        let mut below: Vec<_> =
-            reached.map(|next| component_of[next.index()]).filter(|&other| other < rows.len()).collect();
+        let mut below: Vec<_> = reached
+            .map(|next| component_of[next.index()])
+            .filter(|&other| other < rows.len())
+            .collect();
         below.sort_unstable();
         below.dedup();
-        let quiescent = below.is_empty() && members.iter().all(|&member| !automaton.has_output(member));
+        let quiescent =
+            below.is_empty() && members.iter().all(|&member| !automaton.has_output(member));
         let own = members.iter().map(|&member| {
             let mut listed = automaton.row(member).to_vec();
             if !quiescent && silent.contains(member.index()) {
                 listed.retain(|entry| Some(entry.label) != automaton.alphabet.delta());
             }
-            Row { wildcards: automaton.wildcards(member), listed }
+            Row {
+                wildcards: automaton.wildcards(member),
+                listed,
+            }
         });
-        let row = if members.iter().any(|member| chaotic.contains(member.index())) {
-            Row { wildcards: Wildcards { input: Configuration::TOP, output: Configuration::TOP }, listed: Vec::new() }
+        let row = if members
+            .iter()
+            .any(|member| chaotic.contains(member.index()))
+        {
+            Row {
+                wildcards: Wildcards {
+                    input: Configuration::TOP,
+                    output: Configuration::TOP,
+                },
+                listed: Vec::new(),
+            }
         } else {
             let below: Vec<_> = below.iter().map(|&other| &rows[other]).collect();
             merge(&mut lattice, &own.collect::<Vec<_>>(), &below)
@@ -84,15 +105,37 @@ pub(super) fn eliminate(
 fn merge(lattice: &mut Lattice, own: &[Row], below: &[&Row]) -> Row {
     let mut target = |label: Label| {
         // A member's own ⊤ on an input is no refusal while something else may accept it.
-        let moves = own.iter().map(|row| row.target(label)).filter(|target| !(label.is_input() && target.is_top()));
-        let joined = lattice.join(Operator::Or, moves.chain(below.iter().map(|row| row.target(label))));
-        if label.is_input() && joined.is_bottom() { Configuration::TOP } else { joined }
+        let moves = own
+            .iter()
+            .map(|row| row.target(label))
+            .filter(|target| !(label.is_input() && target.is_top()));
+        let joined = lattice.join(
+            Operator::Or,
+            moves.chain(below.iter().map(|row| row.target(label))),
+        );
+        if label.is_input() && joined.is_bottom() {
+            Configuration::TOP
+        } else {
+            joined
+        }
     };
     let rows = own.iter().chain(below.iter().copied());
-    let mut labels: Vec<_> = rows.flat_map(|row| &row.listed).map(|entry| entry.label).collect();
+    let mut labels: Vec<_> = rows
+        .flat_map(|row| &row.listed)
+        .map(|entry| entry.label)
+        .collect();
     labels.sort_unstable();
     labels.dedup();
     let [input, output] = Direction::BOTH.map(|direction| target(Label::other(direction)));
-    let listed = labels.into_iter().map(|label| Transition { label, target: target(label) }).collect();
-    Row { wildcards: Wildcards { input, output }, listed }
+    let listed = labels
+        .into_iter()
+        .map(|label| Transition {
+            label,
+            target: target(label),
+        })
+        .collect();
+    Row {
+        wildcards: Wildcards { input, output },
+        listed,
+    }
 }

@@ -16,8 +16,10 @@ impl Model {
         }
         let plain = self.naming_rests().automaton.clone();
         let inputs = plain.alphabet.of(Direction::Input);
-        let (own, foreign): (Vec<_>, Vec<_>) = inputs.iter().partition(|&&input| self.names_label(input));
-        let mut turns = Automaton::new(plain.alphabet.clone(), plain.lattice.clone(), plain.initial);
+        let (own, foreign): (Vec<_>, Vec<_>) =
+            inputs.iter().partition(|&&input| self.names_label(input));
+        let mut turns =
+            Automaton::new(plain.alphabet.clone(), plain.lattice.clone(), plain.initial);
         let mut row = Vec::new();
         for state in plain.states() {
             let mut wildcards = plain.wildcards(state);
@@ -28,10 +30,16 @@ impl Model {
                 wildcards.input = Configuration::BOTTOM;
             } else if own.len() > 2 * (row.len() + foreign.len()) {
                 // Spelling out what the wildcard covers would cost states times inputs.
-                row.extend(foreign.iter().map(|&label| Transition { label, target: Configuration::BOTTOM }));
+                row.extend(foreign.iter().map(|&label| Transition {
+                    label,
+                    target: Configuration::BOTTOM,
+                }));
             } else {
                 row.retain(|entry| !entry.label.is_input());
-                row.extend(own.iter().map(|&label| Transition { label, target: plain.target(state, label) }));
+                row.extend(own.iter().map(|&label| Transition {
+                    label,
+                    target: plain.target(state, label),
+                }));
                 wildcards.input = Configuration::BOTTOM;
             }
             row.sort_by_key(|entry| entry.label);
@@ -63,7 +71,11 @@ impl Model {
             }
             named.push_state(wildcards, row);
         }
-        Cow::Owned(Self { automaton: Arc::new(named), internal: Arc::default(), ..self.clone() })
+        Cow::Owned(Self {
+            automaton: Arc::new(named),
+            internal: Arc::default(),
+            ..self.clone()
+        })
     }
 
     /// For each state: itself, or one of the first states at rest that it reaches by `tau`.
@@ -72,10 +84,14 @@ impl Model {
         let mut images: Vec<_> = self.automaton.states().map(Configuration::from).collect();
         for members in self.internal.components(self.state_count()) {
             if !self.automaton.has_output(members[0]) {
-                members.iter().for_each(|member| rests[member.index()] = members[0].into());
+                members
+                    .iter()
+                    .for_each(|member| rests[member.index()] = members[0].into());
                 continue;
             }
-            let below = members.iter().flat_map(|&member| self.internal.from(member));
+            let below = members
+                .iter()
+                .flat_map(|&member| self.internal.from(member));
             let rest = lattice.join(Operator::Or, below.map(|next| rests[next.index()]));
             for member in members {
                 rests[member.index()] = rest;

@@ -10,18 +10,38 @@ use crate::report::results::{Results, RuleResult};
 use crate::report::{html, junit};
 
 /// A page that needs no other file and no network, from the `reports` of [`check_each`](crate::check::check_each).
-pub fn html_report(implementation: &Model, specifications: &[Model], reports: &[Report]) -> Result<String> {
-    Ok(html::page(&results(implementation, specifications, reports)?))
+pub fn html_report(
+    implementation: &Model,
+    specifications: &[Model],
+    reports: &[Report],
+) -> Result<String> {
+    Ok(html::page(&results(
+        implementation,
+        specifications,
+        reports,
+    )?))
 }
 
 /// A test case for each rule, from the `reports` of [`check_each`](crate::check::check_each). A violation is a
 /// failure, `unknown` an error, and a rule that holds vacuously is skipped. The output of a passed case
 /// says whether it is only `bounded`.
-pub fn junit_report(implementation: &Model, specifications: &[Model], reports: &[Report]) -> Result<String> {
-    Ok(junit::document(&results(implementation, specifications, reports)?))
+pub fn junit_report(
+    implementation: &Model,
+    specifications: &[Model],
+    reports: &[Report],
+) -> Result<String> {
+    Ok(junit::document(&results(
+        implementation,
+        specifications,
+        reports,
+    )?))
 }
 
-fn results(implementation: &Model, specifications: &[Model], reports: &[Report]) -> Result<Results> {
+fn results(
+    implementation: &Model,
+    specifications: &[Model],
+    reports: &[Report],
+) -> Result<Results> {
     ensure_one_each(implementation, specifications, reports)?;
     let examiner = Examiner::new(implementation, Limits::new(None, None));
     let mut rules = Vec::new();
@@ -30,11 +50,19 @@ fn results(implementation: &Model, specifications: &[Model], reports: &[Report])
         finding.complete(implementation, &examiner);
         rules.push(RuleResult::from(&finding));
     }
-    Ok(Results { subject: implementation.heading.clone(), warnings: Vec::new(), rules })
+    Ok(Results {
+        subject: implementation.heading.clone(),
+        warnings: Vec::new(),
+        rules,
+    })
 }
 
 /// Checks that `reports` can be those of `check_each` on these models.
-fn ensure_one_each(implementation: &Model, specifications: &[Model], reports: &[Report]) -> Result<()> {
+fn ensure_one_each(
+    implementation: &Model,
+    specifications: &[Model],
+    reports: &[Report],
+) -> Result<()> {
     let broken = reports.iter().flat_map(|report| match &report.verdict {
         Verdict::Violation(counterexample) => &counterexample.broken[..],
         _ => &[],
@@ -42,7 +70,9 @@ fn ensure_one_each(implementation: &Model, specifications: &[Model], reports: &[
     let broken = broken.map(|(_, model)| model);
     shared_alphabet(specifications.iter().chain([implementation]).chain(broken))?;
     if specifications.len() != reports.len() {
-        return Err(Error::Usage("there must be one report for each specification".into()));
+        return Err(Error::Usage(
+            "there must be one report for each specification".into(),
+        ));
     }
     Ok(())
 }

@@ -16,7 +16,8 @@ const HEAD: &str = r#"<!DOCTYPE html>
 <meta name="viewport" content="width=device-width">
 <meta http-equiv="Content-Security-Policy" content="default-src 'none'; style-src 'unsafe-inline'; img-src data:">
 <link rel="icon" href="data:,">"#;
-const RULE_CAPTION: &str = "The rule: the path is blue, the broken step red. After ⊤ anything goes; ⊥ is forbidden.";
+const RULE_CAPTION: &str =
+    "The rule: the path is blue, the broken step red. After ⊤ anything goes; ⊥ is forbidden.";
 
 /// The report: a table of the rules, most urgent first, and a section for each broken one.
 pub(crate) fn page(results: &Results) -> String {
@@ -30,10 +31,18 @@ pub(crate) fn page(results: &Results) -> String {
         body += &row(index, rule);
     }
     body += "</table>\n";
-    for (index, rule) in rules.iter().enumerate().filter(|(_, rule)| !rule.explanations.is_empty()) {
+    for (index, rule) in rules
+        .iter()
+        .enumerate()
+        .filter(|(_, rule)| !rule.explanations.is_empty())
+    {
         body += &section(index, rule, results.subject.title());
     }
-    let title = format!("{} against {}", results.subject.title(), text::count(rules.len(), "rule"));
+    let title = format!(
+        "{} against {}",
+        results.subject.title(),
+        text::count(rules.len(), "rule")
+    );
     frame(&title, &body)
 }
 
@@ -47,9 +56,17 @@ pub(super) fn frame(title: &str, body: &str) -> String {
 pub(super) fn warnings(warnings: &[String]) -> String {
     let mut items = String::new();
     for warning in warnings {
-        let _ = writeln!(items, "<li><strong>warning:</strong> {}</li>", escape(warning));
+        let _ = writeln!(
+            items,
+            "<li><strong>warning:</strong> {}</li>",
+            escape(warning)
+        );
     }
-    if items.is_empty() { items } else { format!("<ul class=\"warnings\">\n{items}</ul>\n") }
+    if items.is_empty() {
+        items
+    } else {
+        format!("<ul class=\"warnings\">\n{items}</ul>\n")
+    }
 }
 
 /// A picture with its caption, or the reason why there is none.
@@ -80,7 +97,10 @@ fn tally(rules: &[&RuleResult]) -> String {
     for rule in rules {
         let word = rule.shown_word();
         if !words.contains(&word) {
-            let number = rules.iter().filter(|other| other.shown_word() == word).count();
+            let number = rules
+                .iter()
+                .filter(|other| other.shown_word() == word)
+                .count();
             words.push(word);
             badges.push(badge(rule, &format!("{word}: {number}")));
         }
@@ -107,7 +127,10 @@ fn row(index: usize, rule: &RuleResult) -> String {
 
 fn section(index: usize, rule: &RuleResult, system: &str) -> String {
     let heading = &rule.heading;
-    let mut html = format!("<section id=\"rule-{index}\">\n<h2>{}</h2>\n", escape(heading.title()));
+    let mut html = format!(
+        "<section id=\"rule-{index}\">\n<h2>{}</h2>\n",
+        escape(heading.title())
+    );
     let _ = writeln!(html, "<small>{}</small>", escape(&heading.source));
     if let Some(description) = &heading.description {
         let _ = writeln!(html, "<p>{}</p>", escape(description));
@@ -121,9 +144,18 @@ fn section(index: usize, rule: &RuleResult, system: &str) -> String {
 /// One counterexample: what went wrong, the exchange, and the way through the rule.
 fn fault(explanation: &Explanation, system: &str) -> String {
     let rule = &explanation.rule;
-    let blame: Vec<_> = text::blame(explanation).iter().map(|line| escape(line)).collect();
-    let mut html = format!("<p><strong>{}</strong></p>\n<div class=\"pictures\">\n", blame.join("<br>"));
-    html += &figure("The counterexample", Ok(sequence::draw(explanation, system)));
+    let blame: Vec<_> = text::blame(explanation)
+        .iter()
+        .map(|line| escape(line))
+        .collect();
+    let mut html = format!(
+        "<p><strong>{}</strong></p>\n<div class=\"pictures\">\n",
+        blame.join("<br>")
+    );
+    html += &figure(
+        "The counterexample",
+        Ok(sequence::draw(explanation, system)),
+    );
     html += &figure(RULE_CAPTION, picture::draw(rule, &explanation.path()));
     let trace = escape(&rule.alphabet().spell_trace(&explanation.trace));
     html + &format!("</div>\n<p><code>{trace}</code></p>\n")

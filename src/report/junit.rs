@@ -8,20 +8,43 @@ use crate::report::text;
 
 /// A test suite with a case for each rule.
 pub(crate) fn document(results: &Results) -> String {
-    let count = |status| results.rules.iter().filter(|rule| rule.status == status).count();
-    let [failures, errors, skipped] = [Status::Broken, Status::Unknown, Status::Inconclusive].map(count);
-    let counts = format!("tests=\"{}\" failures=\"{failures}\" errors=\"{errors}\"", results.rules.len());
+    let count = |status| {
+        results
+            .rules
+            .iter()
+            .filter(|rule| rule.status == status)
+            .count()
+    };
+    let [failures, errors, skipped] =
+        [Status::Broken, Status::Unknown, Status::Inconclusive].map(count);
+    let counts = format!(
+        "tests=\"{}\" failures=\"{failures}\" errors=\"{errors}\"",
+        results.rules.len()
+    );
     let suite = escape(&results.subject.source);
-    let mut xml = format!("<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n<testsuites name=\"aiabmc\" {counts}>\n");
-    let _ = writeln!(xml, "  <testsuite name=\"{suite}\" {counts} skipped=\"{skipped}\">");
+    let mut xml = format!(
+        "<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n<testsuites name=\"aiabmc\" {counts}>\n"
+    );
+    let _ = writeln!(
+        xml,
+        "  <testsuite name=\"{suite}\" {counts} skipped=\"{skipped}\">"
+    );
     for rule in &results.rules {
         let [name, file] = [rule.heading.title(), &rule.heading.source].map(escape);
         let _ = writeln!(xml, "    <testcase name=\"{name}\" classname=\"{file}\">");
         let _ = writeln!(xml, "      {}\n    </testcase>", case_body(rule));
     }
     if !results.warnings.is_empty() {
-        let lines: Vec<_> = results.warnings.iter().map(|warning| format!("warning: {warning}")).collect();
-        let _ = writeln!(xml, "    <system-err>{}</system-err>", escape(&lines.join("\n")));
+        let lines: Vec<_> = results
+            .warnings
+            .iter()
+            .map(|warning| format!("warning: {warning}"))
+            .collect();
+        let _ = writeln!(
+            xml,
+            "    <system-err>{}</system-err>",
+            escape(&lines.join("\n"))
+        );
     }
     xml + "  </testsuite>\n</testsuites>\n"
 }

@@ -37,8 +37,20 @@ pub(crate) struct Results {
 
 impl RuleResult {
     /// A result without notes or explanations.
-    pub(crate) fn new(heading: &Heading, status: Status, word: &'static str, message: String) -> Self {
-        Self { heading: heading.clone(), status, word, message, notes: Vec::new(), explanations: Vec::new() }
+    pub(crate) fn new(
+        heading: &Heading,
+        status: Status,
+        word: &'static str,
+        message: String,
+    ) -> Self {
+        Self {
+            heading: heading.clone(),
+            status,
+            word,
+            message,
+            notes: Vec::new(),
+            explanations: Vec::new(),
+        }
     }
 
     /// For a rule that no verdict was reached on.
@@ -48,7 +60,11 @@ impl RuleResult {
 
     /// The verdict for people.
     pub(crate) fn shown_word(&self) -> &'static str {
-        if self.status == Status::Inconclusive { NOT_CONCLUSIVE } else { self.word }
+        if self.status == Status::Inconclusive {
+            NOT_CONCLUSIVE
+        } else {
+            self.word
+        }
     }
 }
 
@@ -62,9 +78,16 @@ impl From<&Finding> for RuleResult {
             _ => Status::Inconclusive,
         };
         Self {
-            notes: text::examination(&finding.examination).into_iter().collect(),
+            notes: text::examination(&finding.examination)
+                .into_iter()
+                .collect(),
             explanations: finding.explanations.clone(),
-            ..Self::new(&finding.rule.heading, status, text::word(verdict), text::meaning(verdict))
+            ..Self::new(
+                &finding.rule.heading,
+                status,
+                text::word(verdict),
+                text::meaning(verdict),
+            )
         }
     }
 }

@@ -10,25 +10,48 @@ const HEAD_HEIGHT: f64 = 28.0;
 
 pub(crate) fn draw(explanation: &Explanation, system: &str) -> String {
     let (alphabet, moments) = (explanation.rule.alphabet(), &explanation.moments);
-    let labels: Vec<_> =
-        moments.iter().map(|moment| moment.event.map_or(String::new(), |event| text::event(alphabet, event))).collect();
+    let labels: Vec<_> = moments
+        .iter()
+        .map(|moment| {
+            moment
+                .event
+                .map_or(String::new(), |event| text::event(alphabet, event))
+        })
+        .collect();
     let widest = |texts: &mut dyn Iterator<Item = &str>| texts.map(text_width).fold(0.0, f64::max);
     let heads = ["environment", system].map(|name| (name, text_width(name) + 20.0));
     let left = MARGIN + heads[0].1 / 2.0;
     let right = left
-        + (widest(&mut labels.iter().map(String::as_str)) + 44.0).max(f64::midpoint(heads[0].1, heads[1].1) + MARGIN);
+        + (widest(&mut labels.iter().map(String::as_str)) + 44.0)
+            .max(f64::midpoint(heads[0].1, heads[1].1) + MARGIN);
     let notes = right + 12.0;
-    let notes_width = widest(&mut moments.iter().map(|moment| moment.configuration.as_str())) + text_width("rule: ");
+    let notes_width = widest(&mut moments.iter().map(|moment| moment.configuration.as_str()))
+        + text_width("rule: ");
 
     let mut canvas = Canvas::default();
-    let gaps = moments.windows(2).filter(|pair| pair[0].step + 1 != pair[1].step).count();
+    let gaps = moments
+        .windows(2)
+        .filter(|pair| pair[0].step + 1 != pair[1].step)
+        .count();
     let bottom = MARGIN + HEAD_HEIGHT + ROW_HEIGHT * (moments.len() + gaps) as f64;
     for ((name, width), x) in heads.into_iter().zip([left, right]) {
-        canvas.stroke(&format!("M{x:.1} {}V{bottom}", MARGIN + HEAD_HEIGHT), Tone::Faint, true);
-        canvas.rounded_box((x, MARGIN + HEAD_HEIGHT / 2.0), (width, HEAD_HEIGHT), 4.0, Tone::Plain);
+        canvas.stroke(
+            &format!("M{x:.1} {}V{bottom}", MARGIN + HEAD_HEIGHT),
+            Tone::Faint,
+            true,
+        );
+        canvas.rounded_box(
+            (x, MARGIN + HEAD_HEIGHT / 2.0),
+            (width, HEAD_HEIGHT),
+            4.0,
+            Tone::Plain,
+        );
         canvas.text((x, MARGIN + HEAD_HEIGHT / 2.0), "middle", Tone::Plain, name);
     }
-    let (middle, mut y) = (f64::midpoint(left, right), MARGIN + HEAD_HEIGHT - ROW_HEIGHT / 2.0);
+    let (middle, mut y) = (
+        f64::midpoint(left, right),
+        MARGIN + HEAD_HEIGHT - ROW_HEIGHT / 2.0,
+    );
     for (index, (moment, label)) in moments.iter().zip(&labels).enumerate() {
         y += ROW_HEIGHT;
         let before = index.checked_sub(1).map(|before| &moments[before]);
@@ -36,20 +59,37 @@ pub(crate) fn draw(explanation: &Explanation, system: &str) -> String {
             canvas.text((middle, y - 9.0), "middle", Tone::Faint, "⋮");
             y += ROW_HEIGHT;
         }
-        let tone = if index + 1 == moments.len() { Tone::Broken } else { Tone::Plain };
+        let tone = if index + 1 == moments.len() {
+            Tone::Broken
+        } else {
+            Tone::Plain
+        };
         if before.is_none_or(|before| before.configuration != moment.configuration) {
             canvas.text(
                 (notes, y),
                 "start",
-                if tone == Tone::Broken { tone } else { Tone::OnPath },
+                if tone == Tone::Broken {
+                    tone
+                } else {
+                    Tone::OnPath
+                },
                 &format!("rule: {}", moment.configuration),
             );
         }
         let Some(event) = moment.event else { continue };
         let silence = Some(event.label()) == alphabet.delta();
-        canvas.text((left - 8.0, y), "end", Tone::Faint, &moment.step.to_string());
+        canvas.text(
+            (left - 8.0, y),
+            "end",
+            Tone::Faint,
+            &moment.step.to_string(),
+        );
         canvas.text((middle, y - 11.0), "middle", tone, label);
-        canvas.stroke(&format!("M{left:.1} {y}H{right:.1}"), tone, silence || event.is_refusal());
+        canvas.stroke(
+            &format!("M{left:.1} {y}H{right:.1}"),
+            tone,
+            silence || event.is_refusal(),
+        );
         if event.label().is_input() {
             canvas.arrowhead((right, y), (1.0, 0.0), tone);
         } else if !silence {
@@ -57,5 +97,8 @@ pub(crate) fn draw(explanation: &Explanation, system: &str) -> String {
         }
     }
     let width = (notes + notes_width).max(right + heads[1].1 / 2.0) + MARGIN;
-    canvas.finish(&format!("Counterexample to {}", explanation.rule.name()), (width, bottom + MARGIN))
+    canvas.finish(
+        &format!("Counterexample to {}", explanation.rule.name()),
+        (width, bottom + MARGIN),
+    )
 }

@@ -19,7 +19,11 @@ pub(crate) fn count(number: usize, noun: &str) -> String {
 /// `a, b, c`, or the first few `and 7 more`.
 pub(crate) fn list<T: AsRef<str>>(items: impl IntoIterator<Item = T>) -> String {
     let mut items = items.into_iter();
-    let first: Vec<_> = items.by_ref().take(MOST_LISTED).map(|item| item.as_ref().to_owned()).collect();
+    let first: Vec<_> = items
+        .by_ref()
+        .take(MOST_LISTED)
+        .map(|item| item.as_ref().to_owned())
+        .collect();
     match items.count() {
         0 => first.join(", "),
         more => format!("{} and {more} more", first.join(", ")),
@@ -47,9 +51,15 @@ pub(crate) fn meaning(verdict: &Verdict) -> String {
     match verdict {
         Verdict::Refines => "proved for traces of every length".into(),
         Verdict::Bounded { depth } => {
-            format!("no counterexample within {}; longer traces were not checked", count(*depth, "label"))
+            format!(
+                "no counterexample within {}; longer traces were not checked",
+                count(*depth, "label")
+            )
         }
-        Verdict::Violation(found) => format!("a shortest counterexample has {}", count(found.events.len(), "label")),
+        Verdict::Violation(found) => format!(
+            "a shortest counterexample has {}",
+            count(found.events.len(), "label")
+        ),
         Verdict::Unknown { exhausted, cleared } => {
             format!(
                 "{}; no counterexample within {}, and longer traces were not checked",
@@ -63,28 +73,42 @@ pub(crate) fn meaning(verdict: &Verdict) -> String {
 /// Why a rule that holds was not really checked.
 pub(crate) fn doubt(doubt: Doubt) -> &'static str {
     match doubt {
-        Doubt::Vacuous => "holds vacuously: the implementation never reached any state that could have failed",
-        Doubt::BeyondDepth => "holds vacuously so far: nothing within the depth could have broken it",
-        Doubt::Undecided => "may hold vacuously: the search for a point where it could fail was given up",
+        Doubt::Vacuous => {
+            "holds vacuously: the implementation never reached any state that could have failed"
+        }
+        Doubt::BeyondDepth => {
+            "holds vacuously so far: nothing within the depth could have broken it"
+        }
+        Doubt::Undecided => {
+            "may hold vacuously: the search for a point where it could fail was given up"
+        }
     }
 }
 
 /// What there is to remark on a rule that holds.
 pub(crate) fn examination(found: &Examination) -> Option<String> {
-    let unreached = found.vacuity.as_ref().map_or(&[][..], |vacuity| &vacuity.unreached);
+    let unreached = found
+        .vacuity
+        .as_ref()
+        .map_or(&[][..], |vacuity| &vacuity.unreached);
     match (found.doubt.map(doubt), unreached.len()) {
         (doubt, 0) => doubt.map(str::to_owned),
         (Some(doubt), _) => Some(format!("{doubt} (never reached: {})", list(unreached))),
         (None, number) => {
             let states = count(number, "state");
-            Some(format!("the implementation never reached {states} of the rule: {}", list(unreached)))
+            Some(format!(
+                "the implementation never reached {states} of the rule: {}",
+                list(unreached)
+            ))
         }
     }
 }
 
 pub(crate) fn event(alphabet: &Alphabet, event: Event) -> String {
     match event.label() {
-        label if event.is_refusal() => format!("{} (refused)", alphabet.spell(label).replacen('?', "~", 1)),
+        label if event.is_refusal() => {
+            format!("{} (refused)", alphabet.spell(label).replacen('?', "~", 1))
+        }
         label if Some(label) == alphabet.delta() => "!delta (silence)".into(),
         label => alphabet.spell(label),
     }
@@ -104,19 +128,31 @@ pub(crate) fn outputs(alphabet: &Alphabet, allowed: &[Label]) -> String {
 /// What the rule would have allowed, and what came instead.
 pub(crate) fn blame(explanation: &Explanation) -> Vec<String> {
     let alphabet = explanation.rule.alphabet();
-    let (Some(last), [.., before, end]) = (explanation.last_event(), &explanation.moments[..]) else {
+    let (Some(last), [.., before, end]) = (explanation.last_event(), &explanation.moments[..])
+    else {
         return vec!["The rule starts in `bottom`, so it allows nothing at all.".into()];
     };
-    let place = format!("At step {} the rule is in {}", end.step, before.configuration);
+    let place = format!(
+        "At step {} the rule is in {}",
+        end.step, before.configuration
+    );
     let mut lines = if last.is_refusal() {
-        let required = list(explanation.required.iter().map(|&input| alphabet.spell(input)));
+        let required = list(
+            explanation
+                .required
+                .iter()
+                .map(|&input| alphabet.spell(input)),
+        );
         vec![
             format!("{place} and requires that these inputs be accepted: {required}."),
             format!("Instead {} was refused.", alphabet.spell(last.label())),
         ]
     } else {
         vec![
-            format!("{place} and allows {}.", outputs(alphabet, &explanation.allowed)),
+            format!(
+                "{place} and allows {}.",
+                outputs(alphabet, &explanation.allowed)
+            ),
             format!("Instead came {}.", event(alphabet, last)),
         ]
     };
@@ -124,8 +160,14 @@ pub(crate) fn blame(explanation: &Explanation) -> Vec<String> {
         let description = part
             .description
             .as_ref()
-            .map_or(String::new(), |description| format!(": {}", description.replace('\n', " ")));
-        lines.push(format!("That breaks its part \"{}\" ({}){description}", part.title(), part.source));
+            .map_or(String::new(), |description| {
+                format!(": {}", description.replace('\n', " "))
+            });
+        lines.push(format!(
+            "That breaks its part \"{}\" ({}){description}",
+            part.title(),
+            part.source
+        ));
     }
     lines
 }
@@ -134,7 +176,10 @@ pub(crate) fn blame(explanation: &Explanation) -> Vec<String> {
 pub(crate) fn steps(explanation: &Explanation) -> Vec<String> {
     let mealy = explanation.is_mealy;
     let alphabet = explanation.rule.alphabet();
-    let has_model = explanation.moments.iter().any(|moment| moment.implementation.is_some());
+    let has_model = explanation
+        .moments
+        .iter()
+        .any(|moment| moment.implementation.is_some());
     let mut rows = vec![
         [
             "step",
@@ -145,7 +190,10 @@ pub(crate) fn steps(explanation: &Explanation) -> Vec<String> {
         .map(String::from),
     ];
     let mut shown = 0;
-    for group in explanation.moments.chunk_by(|one, next| one.transient && one.step + 1 == next.step) {
+    for group in explanation
+        .moments
+        .chunk_by(|one, next| one.transient && one.step + 1 == next.step)
+    {
         let (first, last) = (&group[0], &group[group.len() - 1]);
         if first.step > shown + 1 {
             rows.push([
@@ -156,33 +204,57 @@ pub(crate) fn steps(explanation: &Explanation) -> Vec<String> {
             ]);
         }
         shown = last.step;
-        let numbers =
-            if first.step == last.step { first.step.to_string() } else { format!("{}-{}", first.step, last.step) };
+        let numbers = if first.step == last.step {
+            first.step.to_string()
+        } else {
+            format!("{}-{}", first.step, last.step)
+        };
         let label = match first.event {
             None => "(start)".into(),
             Some(input) if mealy && input.label().is_input() && !input.is_refusal() => {
                 exchange(alphabet, input, &group[1..], last.transient)
             }
-            Some(_) => {
-                group.iter().filter_map(|moment| Some(event(alphabet, moment.event?))).collect::<Vec<_>>().join(" ")
-            }
+            Some(_) => group
+                .iter()
+                .filter_map(|moment| Some(event(alphabet, moment.event?)))
+                .collect::<Vec<_>>()
+                .join(" "),
         };
-        let state = if last.transient { Some("(still answering)") } else { last.implementation.as_deref() };
-        rows.push([numbers, label, state.unwrap_or("").into(), last.configuration.clone()]);
+        let state = if last.transient {
+            Some("(still answering)")
+        } else {
+            last.implementation.as_deref()
+        };
+        rows.push([
+            numbers,
+            label,
+            state.unwrap_or("").into(),
+            last.configuration.clone(),
+        ]);
     }
     align(&rows)
 }
 
 fn exchange(alphabet: &Alphabet, input: Event, answers: &[Moment], goes_on: bool) -> String {
-    let names =
-        answers.iter().filter_map(|moment| Some(alphabet.name(moment.event?.label()))).chain(goes_on.then_some("…"));
-    let answer = if answers.is_empty() && !goes_on { "(nothing)".into() } else { names.collect::<Vec<_>>().join(", ") };
+    let names = answers
+        .iter()
+        .filter_map(|moment| Some(alphabet.name(moment.event?.label())))
+        .chain(goes_on.then_some("…"));
+    let answer = if answers.is_empty() && !goes_on {
+        "(nothing)".into()
+    } else {
+        names.collect::<Vec<_>>().join(", ")
+    };
     format!("{} / {answer}", alphabet.name(input.label()))
 }
 
 pub(crate) fn align<const COLUMNS: usize>(rows: &[[String; COLUMNS]]) -> Vec<String> {
-    let widths: [usize; COLUMNS] =
-        std::array::from_fn(|column| rows.iter().map(|row| row[column].width()).max().unwrap_or(0));
+    let widths: [usize; COLUMNS] = std::array::from_fn(|column| {
+        rows.iter()
+            .map(|row| row[column].width())
+            .max()
+            .unwrap_or(0)
+    });
     let line = |row: &[String; COLUMNS]| {
         let cells = row.iter().zip(widths).filter(|&(_, width)| width > 0);
         cells
@@ -198,7 +270,12 @@ pub(crate) fn align<const COLUMNS: usize>(rows: &[[String; COLUMNS]]) -> Vec<Str
 pub(crate) fn explain(explanation: &Explanation) -> Vec<String> {
     let Explanation { rule, trace, .. } = explanation;
     let mut lines = vec![format!("Broken rule: {} ({})", rule.name(), rule.source())];
-    lines.extend(rule.description().into_iter().flat_map(str::lines).map(|line| format!("  {line}")));
+    lines.extend(
+        rule.description()
+            .into_iter()
+            .flat_map(str::lines)
+            .map(|line| format!("  {line}")),
+    );
     for paragraph in [steps(explanation), blame(explanation)] {
         lines.push(String::new());
         lines.extend(paragraph.into_iter().map(|line| format!("  {line}")));

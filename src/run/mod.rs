@@ -56,15 +56,23 @@ pub(crate) struct Outcome {
 }
 
 /// Runs the tester of the conjunction of `specifications`, which must have `delta`, against a system.
-pub(crate) fn test(specifications: &[Model], setup: &Setup, progress: &dyn Fn(usize)) -> Result<Outcome> {
+pub(crate) fn test(
+    specifications: &[Model],
+    setup: &Setup,
+    progress: &dyn Fn(usize),
+) -> Result<Outcome> {
     let whole = Model::conjunction(specifications)?;
     let alphabet = whole.alphabet();
-    if let Some(name) =
-        alphabet.labels().iter().find_map(|&label| setup.wire.cannot_carry(label.direction(), alphabet.name(label)))
-    {
+    if let Some(name) = alphabet.labels().iter().find_map(|&label| {
+        setup
+            .wire
+            .cannot_carry(label.direction(), alphabet.name(label))
+    }) {
         return Err(Error::Unrepresentable(name));
     }
-    let delta = alphabet.delta().ok_or_else(|| Error::Internal("the tester needs `delta` in the alphabet".into()))?;
+    let delta = alphabet
+        .delta()
+        .ok_or_else(|| Error::Internal("the tester needs `delta` in the alphabet".into()))?;
     let path = singular_path(&whole.automaton);
     let mut explorer = Explorer::new(&whole.automaton);
     let mut steering = Steering::new(&whole.automaton, setup.seed);
@@ -77,7 +85,11 @@ pub(crate) fn test(specifications: &[Model], setup: &Setup, progress: &dyn Fn(us
         delta: delta.into(),
         explorer: &mut explorer,
         // The last third is kept for faults that show only after long use.
-        restarts_until: if restarts { setup.steps - setup.steps / 3 } else { 0 },
+        restarts_until: if restarts {
+            setup.steps - setup.steps / 3
+        } else {
+            0
+        },
         steps: 0,
         excused: 0,
         progress,
@@ -85,24 +97,45 @@ pub(crate) fn test(specifications: &[Model], setup: &Setup, progress: &dyn Fn(us
     let mut starts = 0;
     let end = loop {
         starts += 1;
-        let plan = if path.is_some() { Plan::Follow(&mut steering) } else { Plan::Explore(&mut steering) };
+        let plan = if path.is_some() {
+            Plan::Follow(&mut steering)
+        } else {
+            Plan::Explore(&mut steering)
+        };
         match session.run(plan)? {
-            End::Exhausted { .. } if restarts && session.steps < setup.steps => steering.begin_again(),
+            End::Exhausted { .. } if restarts && session.steps < setup.steps => {
+                steering.begin_again()
+            }
             end => break end,
         }
     };
     let (steps, excused, is_single_test) = (session.steps, session.excused, path.is_some());
-    let ended_early = matches!(end, End::Exhausted { .. }) && !is_single_test && steps < setup.steps;
+    let ended_early =
+        matches!(end, End::Exhausted { .. }) && !is_single_test && steps < setup.steps;
     let conclusion = match (end, path) {
         (End::Gone(reason), _) => Conclusion::NoAnswer(reason),
         (End::Failed(failure), _) => {
             let first_length = failure.trace.len();
-            let trace = if restarts { shrink::shrink(&mut session, failure)? } else { failure }.trace;
-            let foreign = trace.last().is_some_and(|event| event.label().index() >= alphabet.labels().len());
+            let trace = if restarts {
+                shrink::shrink(&mut session, failure)?
+            } else {
+                failure
+            }
+            .trace;
+            let foreign = trace
+                .last()
+                .is_some_and(|event| event.label().index() >= alphabet.labels().len());
             let wider = Arc::new(session.alphabet.clone());
-            let specifications: Vec<_> = specifications.iter().map(|model| model.over(&wider)).collect();
+            let specifications: Vec<_> = specifications
+                .iter()
+                .map(|model| model.over(&wider))
+                .collect();
             let counterexample = Counterexample::of_run(&specifications, trace, turn_based)?;
-            Conclusion::Fail { counterexample, first_length, foreign }
+            Conclusion::Fail {
+                counterexample,
+                first_length,
+                foreign,
+            }
         }
         (End::Exhausted { trace }, Some(path)) => {
             match path.iter().zip(&trace).position(|(&label, event)| label != event.label()) {
@@ -126,5 +159,15 @@ pub(crate) fn test(specifications: &[Model], setup: &Setup, progress: &dyn Fn(us
         .map(|&label| session.alphabet.name(label).into())
         .collect();
     let [inputs, outputs] = Direction::BOTH.map(|direction| steering.coverage.tally(direction));
-    Ok(Outcome { conclusion, is_single_test, ended_early, steps, starts, inputs, outputs, excused, foreign })
+    Ok(Outcome {
+        conclusion,
+        is_single_test,
+        ended_early,
+        steps,
+        starts,
+        inputs,
+        outputs,
+        excused,
+        foreign,
+    })
 }

@@ -40,30 +40,50 @@ pub(super) struct Monitor {
 
 impl Monitor {
     pub(super) fn new(initial: Configuration) -> Self {
-        let start = Reading { configuration: initial, taken: 0, last: None };
-        Self { readings: vec![start], sent: Vec::new(), certain: 0, history: Vec::new(), before_start: Vec::new() }
+        let start = Reading {
+            configuration: initial,
+            taken: 0,
+            last: None,
+        };
+        Self {
+            readings: vec![start],
+            sent: Vec::new(),
+            certain: 0,
+            history: Vec::new(),
+            before_start: Vec::new(),
+        }
     }
 
     /// The likeliest configuration, once the system has taken every input.
     pub(super) fn configuration(&self, explorer: &mut Explorer<'_>) -> Configuration {
         let first = self.readings[0];
-        self.sent[first.taken..].iter().fold(first.configuration, |now, &input| explorer.after(now, input))
+        self.sent[first.taken..]
+            .iter()
+            .fold(first.configuration, |now, &input| {
+                explorer.after(now, input)
+            })
     }
 
     /// Whether, in some reading, nothing more can go wrong.
     pub(super) fn is_unconstrained(&self) -> bool {
-        self.readings.iter().any(|reading| reading.configuration.is_top())
+        self.readings
+            .iter()
+            .any(|reading| reading.configuration.is_top())
     }
 
     pub(super) fn has_input_in_flight(&self) -> bool {
-        self.readings.iter().any(|reading| reading.taken < self.sent.len())
+        self.readings
+            .iter()
+            .any(|reading| reading.taken < self.sent.len())
     }
 
     /// The inputs that every reading requires.
     pub(super) fn required_inputs(&self, explorer: &Explorer<'_>) -> Vec<Label> {
         let mut inputs = explorer.required_inputs(self.readings[0].configuration);
         inputs.retain(|&input| {
-            self.readings[1..].iter().all(|reading| !explorer.allows(reading.configuration, Event::refusal(input)))
+            self.readings[1..]
+                .iter()
+                .all(|reading| !explorer.allows(reading.configuration, Event::refusal(input)))
         });
         inputs
     }
@@ -123,7 +143,11 @@ impl Monitor {
         for mut reading in std::mem::take(&mut self.readings) {
             loop {
                 let pending = self.sent.get(reading.taken).copied();
-                if if event.is_refusal() { pending == Some(event.label()) } else { reading.taken >= self.certain } {
+                if if event.is_refusal() {
+                    pending == Some(event.label())
+                } else {
+                    reading.taken >= self.certain
+                } {
                     next.push(self.extend(explorer, reading, event));
                 }
                 let Some(input) = pending else { break };
@@ -131,12 +155,18 @@ impl Monitor {
             }
         }
         next.sort_by_key(|reading| std::cmp::Reverse(reading.taken));
-        let Some(&likeliest) = next.first() else { return self.end(before, Judgement::Misplaced) };
+        let Some(&likeliest) = next.first() else {
+            return self.end(before, Judgement::Misplaced);
+        };
         next.retain(|reading| !reading.configuration.is_bottom());
         let Some(best) = next.first() else {
             return self.end(likeliest, Judgement::Forbidden(self.trace_of(likeliest)));
         };
-        let judgement = if best.taken < likeliest.taken { Judgement::Crossed } else { Judgement::Allowed };
+        let judgement = if best.taken < likeliest.taken {
+            Judgement::Crossed
+        } else {
+            Judgement::Allowed
+        };
         self.adopt(next);
         judgement
     }

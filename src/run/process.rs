@@ -41,17 +41,35 @@ fn wait_until(mut done: impl FnMut() -> bool) {
 
 impl Process {
     /// Runs `program` itself, with no shell.
-    pub(super) fn spawn(program: &OsString, arguments: &[OsString]) -> io::Result<(Self, ChildStdin, ChildStdout)> {
+    pub(super) fn spawn(
+        program: &OsString,
+        arguments: &[OsString],
+    ) -> io::Result<(Self, ChildStdin, ChildStdout)> {
         let mut command = Command::new(program);
-        command.args(arguments).stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped());
+        command
+            .args(arguments)
+            .stdin(Stdio::piped())
+            .stdout(Stdio::piped())
+            .stderr(Stdio::piped());
         #[cfg(unix)]
         std::os::unix::process::CommandExt::process_group(&mut command, 0);
         #[cfg(target_os = "linux")]
         orphans::adopt();
-        let mut process = Self { child: command.spawn()?, complaints: Arc::default(), collector: None };
+        let mut process = Self {
+            child: command.spawn()?,
+            complaints: Arc::default(),
+            collector: None,
+        };
         RUNNING.store(process.child.id(), Ordering::Relaxed);
-        let Child { stdin, stdout, stderr, .. } = &mut process.child;
-        let (Some(input), Some(output), Some(mut errors)) = (stdin.take(), stdout.take(), stderr.take()) else {
+        let Child {
+            stdin,
+            stdout,
+            stderr,
+            ..
+        } = &mut process.child;
+        let (Some(input), Some(output), Some(mut errors)) =
+            (stdin.take(), stdout.take(), stderr.take())
+        else {
             return Err(io::Error::other("the process has no pipes"));
         };
         // A system that never reads must not block the tester.
@@ -60,7 +78,9 @@ impl Process {
         let complaints = process.complaints.clone();
         process.collector = Some(std::thread::Builder::new().spawn(move || {
             let mut chunk = [0; 8192];
-            while let (Ok(length @ 1..), Ok(mut kept)) = (errors.read(&mut chunk), complaints.lock()) {
+            while let (Ok(length @ 1..), Ok(mut kept)) =
+                (errors.read(&mut chunk), complaints.lock())
+            {
                 kept.extend(&chunk[..length]);
                 let excess = kept.len().saturating_sub(KEPT_OF_STANDARD_ERROR);
                 kept.drain(..excess);
@@ -75,10 +95,20 @@ impl Process {
 
     /// How it ended, or else `otherwise`, with the end of its standard error.
     pub(super) fn obituary(&mut self, otherwise: &str) -> String {
-        wait_until(|| self.status().is_some() && self.collector.as_ref().is_none_or(JoinHandle::is_finished));
-        let how = self.status().map_or(otherwise.into(), |status| format!("ended with {status}"));
-        match self.complaints.lock().map(|kept| String::from_utf8_lossy(&kept).trim().to_owned()) {
-            Ok(text) if !text.is_empty() => format!("{how}; the end of its standard error:\n{text}"),
+        wait_until(|| {
+            self.status().is_some() && self.collector.as_ref().is_none_or(JoinHandle::is_finished)
+        });
+        let how = self
+            .status()
+            .map_or(otherwise.into(), |status| format!("ended with {status}"));
+        match self
+            .complaints
+            .lock()
+            .map(|kept| String::from_utf8_lossy(&kept).trim().to_owned())
+        {
+            Ok(text) if !text.is_empty() => {
+                format!("{how}; the end of its standard error:\n{text}")
+            }
             _ => how,
         }
     }
@@ -108,17 +138,26 @@ impl Drop for Process {
 mod orphans {
     use std::sync::LazyLock;
 
-    use rustix::process::{Pid, Signal, WaitOptions, getpid, kill_process, set_child_subreaper, waitpid};
+    use rustix::process::{
+        Pid, Signal, WaitOptions, getpid, kill_process, set_child_subreaper, waitpid,
+    };
 
     /// Children that were inherited through `exec` are not ours to kill, nor are their orphans.
     static ADOPTS: LazyLock<bool> =
         LazyLock::new(|| children().is_empty() && set_child_subreaper(Some(getpid())).is_ok());
 
     fn children() -> Vec<Pid> {
-        let threads = std::fs::read_dir("/proc/self/task").into_iter().flatten().flatten();
-        let lists: String =
-            threads.filter_map(|thread| std::fs::read_to_string(thread.path().join("children")).ok()).collect();
-        lists.split_whitespace().filter_map(|number| Pid::from_raw(number.parse().ok()?)).collect()
+        let threads = std::fs::read_dir("/proc/self/task")
+            .into_iter()
+            .flatten()
+            .flatten();
+        let lists: String = threads
+            .filter_map(|thread| std::fs::read_to_string(thread.path().join("children")).ok())
+            .collect();
+        lists
+            .split_whitespace()
+            .filter_map(|number| Pid::from_raw(number.parse().ok()?))
+            .collect()
     }
 
     pub(super) fn adopt() {
@@ -128,7 +167,8 @@ mod orphans {
     /// Each death may hand over further orphans.
     pub(super) fn kill() {
         let end = |&child: &Pid| {
-            kill_process(child, Signal::KILL).is_ok() && waitpid(Some(child), WaitOptions::empty()).is_ok()
+            kill_process(child, Signal::KILL).is_ok()
+                && waitpid(Some(child), WaitOptions::empty()).is_ok()
         };
         while *ADOPTS && children().into_iter().filter(end).count() > 0 {}
     }

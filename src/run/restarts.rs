@@ -22,7 +22,10 @@ pub(super) struct Answer(u64);
 
 impl Answer {
     pub(super) fn add(&mut self, event: Event) {
-        self.0 = self.0.wrapping_mul(0x9e37_79b9_7f4a_7c15).wrapping_add(event.label().index() as u64 + 1);
+        self.0 = self
+            .0
+            .wrapping_mul(0x9e37_79b9_7f4a_7c15)
+            .wrapping_add(event.label().index() as u64 + 1);
     }
 }
 
@@ -63,7 +66,11 @@ impl Restarts {
             start.steady_since = start.steady_since.max(length);
         }
         let is_familiar = self.dead_answers.contains(&(input, answer));
-        start.familiar = if is_familiar && start.opening.is_empty() { start.familiar + 1 } else { 0 };
+        start.familiar = if is_familiar && start.opening.is_empty() {
+            start.familiar + 1
+        } else {
+            0
+        };
         if start.length <= LONGEST_OPENING {
             start.inputs.push(input);
             if !is_familiar && self.seen.insert((configuration, input, answer)) {
@@ -80,8 +87,12 @@ impl Restarts {
         }
         let is_steady = start.length - start.steady_since >= SHORTEST_STRETCH.max(3 * choices);
         if is_steady && self.has_varied {
-            let steady = start.latest.iter().filter(|(_, (_, length))| *length > start.steady_since);
-            self.dead_answers.extend(steady.map(|(&input, &(answer, _))| (input, answer)));
+            let steady = start
+                .latest
+                .iter()
+                .filter(|(_, (_, length))| *length > start.steady_since);
+            self.dead_answers
+                .extend(steady.map(|(&input, &(answer, _))| (input, answer)));
         }
         if is_steady {
             start.news.retain(|&length| length <= start.steady_since);
@@ -91,16 +102,29 @@ impl Restarts {
 
     pub(super) fn begin_again(&mut self, random: &mut fastrand::Rng) {
         let last = std::mem::take(&mut self.current);
-        self.openings.extend(last.news.iter().map(|&length| last.inputs[..length].to_vec()));
+        self.openings.extend(
+            last.news
+                .iter()
+                .map(|&length| last.inputs[..length].to_vec()),
+        );
         self.count += 1;
         // The later of two picks favours what was found last, which lies deepest.
-        let pick = (0..2).map(|_| random.usize(..=self.openings.len())).max().and_then(|pick| pick.checked_sub(1));
-        self.current.opening = pick.map_or(Vec::new(), |pick| self.openings[pick].iter().rev().copied().collect());
+        let pick = (0..2)
+            .map(|_| random.usize(..=self.openings.len()))
+            .max()
+            .and_then(|pick| pick.checked_sub(1));
+        self.current.opening = pick.map_or(Vec::new(), |pick| {
+            self.openings[pick].iter().rev().copied().collect()
+        });
     }
 
     /// The opening's next input. It is dropped at the first one that is not among `inputs`.
     pub(super) fn next_of_opening(&mut self, inputs: &[Label]) -> Option<Label> {
-        let next = self.current.opening.pop().filter(|next| inputs.contains(next));
+        let next = self
+            .current
+            .opening
+            .pop()
+            .filter(|next| inputs.contains(next));
         if next.is_none() {
             self.current.opening.clear();
         }

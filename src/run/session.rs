@@ -98,7 +98,10 @@ impl From<Gone> for End {
 impl<'s> Session<'s, '_> {
     pub(super) fn run(&mut self, mut plan: Plan<'_, '_>) -> Result<End> {
         if self.explorer.initial.is_bottom() {
-            return Ok(End::Failed(Failure { trace: Vec::new(), given: Vec::new() }));
+            return Ok(End::Failed(Failure {
+                trace: Vec::new(),
+                given: Vec::new(),
+            }));
         }
         let system = match System::start(self.setup)? {
             Ok(system) => system,
@@ -121,7 +124,9 @@ impl<'s> Session<'s, '_> {
         };
         loop {
             let left = |steps, exchange: &Exchange<'_>| {
-                limit.saturating_add(exchange.start.lost_steps()).saturating_sub(steps)
+                limit
+                    .saturating_add(exchange.start.lost_steps())
+                    .saturating_sub(steps)
             };
             let steps_left = left(self.steps, &exchange);
             match self.step(&mut exchange, &mut plan, steps_left) {
@@ -132,26 +137,41 @@ impl<'s> Session<'s, '_> {
         }
     }
 
-    fn step(&mut self, exchange: &mut Exchange<'s>, plan: &mut Plan<'_, '_>, steps_left: usize) -> Result<(), End> {
+    fn step(
+        &mut self,
+        exchange: &mut Exchange<'s>,
+        plan: &mut Plan<'_, '_>,
+        steps_left: usize,
+    ) -> Result<(), End> {
         // An input is never the last step: its answer is still to be judged.
         let may_give = steps_left > 1;
         let now = exchange.monitor.configuration(self.explorer);
         if !exchange.monitor.has_input_in_flight() {
             let inputs = exchange.monitor.required_inputs(self.explorer);
             let is_talking = matches!(exchange.activity, Activity::Talking(_));
-            if let (Plan::Explore(steering), Some(last), false) = (&mut *plan, exchange.given.last(), is_talking)
+            if let (Plan::Explore(steering), Some(last), false) =
+                (&mut *plan, exchange.given.last(), is_talking)
                 && self.steps < self.restarts_until
                 && let Some(answer) = exchange.answer.take()
             {
-                steering.restarts.record(last.configuration, last.input, answer);
+                steering
+                    .restarts
+                    .record(last.configuration, last.input, answer);
                 if steering.restarts.is_dead_end(inputs.len()) {
                     return Err(End::Exhausted { trace: Vec::new() });
                 }
             }
-            match self.next_input(plan, now, &inputs, exchange.activity).filter(|_| may_give) {
+            match self
+                .next_input(plan, now, &inputs, exchange.activity)
+                .filter(|_| may_give)
+            {
                 Some(input) => {
                     // What has already come is no answer to this input.
-                    return match if is_talking { None } else { exchange.system.receive(Duration::ZERO)? } {
+                    return match if is_talking {
+                        None
+                    } else {
+                        exchange.system.receive(Duration::ZERO)?
+                    } {
                         Some(message) => self.hear(exchange, &message),
                         None => {
                             self.give(exchange, plan, now, input);
@@ -162,10 +182,19 @@ impl<'s> Session<'s, '_> {
                 None if is_talking => {}
                 None if !may_give => return Err(End::OutOfSteps),
                 // Silence itself may lead on, and a later output may come.
-                None if !matches!(plan, Plan::Replay(..)) && self.silence_leads_on(now, exchange.activity) => {}
-                None => return Err(End::Exhausted { trace: exchange.monitor.trace() }),
+                None if !matches!(plan, Plan::Replay(..))
+                    && self.silence_leads_on(now, exchange.activity) => {}
+                None => {
+                    return Err(End::Exhausted {
+                        trace: exchange.monitor.trace(),
+                    });
+                }
             }
-        } else if exchange.start.could_read_since(exchange.last_sent).elapsed() >= self.setup.quiet
+        } else if exchange
+            .start
+            .could_read_since(exchange.last_sent)
+            .elapsed()
+            >= self.setup.quiet
             && exchange.activity != Activity::Talking(0)
         {
             // The system keeps talking. Once the backlog is gone, its input has had time to arrive.
@@ -204,14 +233,23 @@ impl<'s> Session<'s, '_> {
             (Plan::Follow(_), _) => inputs.first().copied(),
             (Plan::Explore(_), Activity::Talking(_)) if self.turn_based => None,
             (Plan::Explore(steering), Activity::Talking(outputs)) => {
-                let untried = if must_talk { steering.untried(self.explorer, now, inputs) } else { None };
+                let untried = if must_talk {
+                    steering.untried(self.explorer, now, inputs)
+                } else {
+                    None
+                };
                 let impatient = outputs >= LONGEST_MONOLOGUE || must_talk && steering.chance(50);
-                untried.or_else(|| impatient.then(|| steering.choose(self.explorer, now, inputs))?)
+                untried
+                    .or_else(|| impatient.then(|| steering.choose(self.explorer, now, inputs))?)
             }
             (Plan::Explore(steering), _) => {
                 // Where a second silence matters, it is sometimes waited for.
                 let waits = self.explorer.after(now, self.delta) != now && steering.chance(4);
-                if waits { None } else { steering.choose(self.explorer, now, inputs) }
+                if waits {
+                    None
+                } else {
+                    steering.choose(self.explorer, now, inputs)
+                }
             }
             (Plan::Replay(script, _), Activity::Talking(outputs)) => script
                 .first()
@@ -219,25 +257,44 @@ impl<'s> Session<'s, '_> {
                 .map(|next| next.input)
                 .filter(|input| inputs.contains(input)),
             (Plan::Replay(script, _), _) => {
-                *script = &script[script.iter().position(|next| inputs.contains(&next.input))?..];
+                *script = &script[script
+                    .iter()
+                    .position(|next| inputs.contains(&next.input))?..];
                 Some(script[0].input)
             }
         }
     }
 
-    fn give(&mut self, exchange: &mut Exchange<'s>, plan: &mut Plan<'_, '_>, now: Configuration, input: Label) {
+    fn give(
+        &mut self,
+        exchange: &mut Exchange<'s>,
+        plan: &mut Plan<'_, '_>,
+        now: Configuration,
+        input: Label,
+    ) {
         match plan {
             Plan::Explore(steering) | Plan::Follow(steering) => {
                 steering.coverage.exercise(self.explorer, now, Some(input))
             }
             Plan::Replay(script, _) => *script = &script[1..],
         }
-        let early_after = if let Activity::Talking(outputs) = exchange.activity { Some(outputs) } else { None };
+        let early_after = if let Activity::Talking(outputs) = exchange.activity {
+            Some(outputs)
+        } else {
+            None
+        };
         exchange.system.send(self.alphabet.name(input));
-        exchange.monitor.send(input, exchange.activity != Activity::Waiting);
+        exchange
+            .monitor
+            .send(input, exchange.activity != Activity::Waiting);
         exchange.answer = Some(Answer::default());
-        exchange.given.push(Given { input, configuration: now, early_after });
-        (exchange.activity, exchange.last_sent, exchange.said_delta) = (Activity::Talking(0), Instant::now(), false);
+        exchange.given.push(Given {
+            input,
+            configuration: now,
+            early_after,
+        });
+        (exchange.activity, exchange.last_sent, exchange.said_delta) =
+            (Activity::Talking(0), Instant::now(), false);
         self.steps += 1;
     }
 
@@ -245,9 +302,15 @@ impl<'s> Session<'s, '_> {
         if exchange.start.only_confirms(message, &mut exchange.monitor) {
             return Ok(());
         }
-        let event = match (self.alphabet.find(Direction::Output, message), message.starts_with('~')) {
+        let event = match (
+            self.alphabet.find(Direction::Output, message),
+            message.starts_with('~'),
+        ) {
             (Some(output), _) => output.into(),
-            (None, true) => self.alphabet.find_event(message).ok_or_else(|| misplaced(message))?,
+            (None, true) => self
+                .alphabet
+                .find_event(message)
+                .ok_or_else(|| misplaced(message))?,
             (None, false)
                 if self.alphabet.labels().len()
                     >= self.explorer.automaton.alphabet.labels().len() + MOST_FOREIGN_NAMES =>
@@ -262,9 +325,16 @@ impl<'s> Session<'s, '_> {
         if exchange.said_delta {
             return self.judge_silence(exchange);
         }
-        exchange.answer.iter_mut().for_each(|answer| answer.add(event));
+        exchange
+            .answer
+            .iter_mut()
+            .for_each(|answer| answer.add(event));
         exchange.activity =
-            Activity::Talking(if let Activity::Talking(outputs) = exchange.activity { outputs + 1 } else { 1 });
+            Activity::Talking(if let Activity::Talking(outputs) = exchange.activity {
+                outputs + 1
+            } else {
+                1
+            });
         self.judge(exchange, event)
     }
 
@@ -273,8 +343,11 @@ impl<'s> Session<'s, '_> {
         if exchange.start.is_awaited() {
             let now = exchange.monitor.configuration(self.explorer);
             let after = self.explorer.after(now, self.delta);
-            let goes_on =
-                !is_last && !self.explorer.required_inputs(if after.is_top() { now } else { after }).is_empty();
+            let goes_on = !is_last
+                && !self
+                    .explorer
+                    .required_inputs(if after.is_top() { now } else { after })
+                    .is_empty();
             let decides = after.is_bottom() || !goes_on && !self.setup.starts_silent.get();
             if let Some(message) = exchange.start.wait(&mut exchange.system, decides)? {
                 return self.hear(exchange, &message);
@@ -282,21 +355,31 @@ impl<'s> Session<'s, '_> {
         }
         exchange.monitor.settle(self.explorer);
         // A turn-based system has no greeting, and owes no answer to an input that it has read in silence.
-        let is_sure = self.turn_based && (exchange.given.is_empty() || exchange.system.has_read_all() == Some(true));
-        exchange.start.assume_silence(exchange.given.len(), is_sure, &mut exchange.monitor);
+        let is_sure = self.turn_based
+            && (exchange.given.is_empty() || exchange.system.has_read_all() == Some(true));
+        exchange
+            .start
+            .assume_silence(exchange.given.len(), is_sure, &mut exchange.monitor);
         self.judge_silence(exchange)
     }
 
     fn judge_silence(&mut self, exchange: &mut Exchange<'s>) -> Result<(), End> {
         let now = exchange.monitor.configuration(self.explorer);
         // A trace without a silence is a trace too, and the only one that lets such a test go on.
-        if self.explorer.after(now, self.delta).is_top() && !self.explorer.required_inputs(now).is_empty() {
+        if self.explorer.after(now, self.delta).is_top()
+            && !self.explorer.required_inputs(now).is_empty()
+        {
             exchange.monitor.settle_if_certain(self.explorer);
         } else {
             self.judge(exchange, self.delta)?;
         }
-        let is_waiting = (exchange.said_delta || self.turn_based) && !exchange.monitor.has_input_in_flight();
-        exchange.activity = if is_waiting { Activity::Waiting } else { Activity::Silent };
+        let is_waiting =
+            (exchange.said_delta || self.turn_based) && !exchange.monitor.has_input_in_flight();
+        exchange.activity = if is_waiting {
+            Activity::Waiting
+        } else {
+            Activity::Silent
+        };
         Ok(())
     }
 
@@ -306,12 +389,17 @@ impl<'s> Session<'s, '_> {
             Judgement::Allowed => {}
             Judgement::Crossed => self.excused += usize::from(event != self.delta),
             Judgement::Forbidden(trace) => {
-                return Err(End::Failed(Failure { trace, given: std::mem::take(&mut exchange.given) }));
+                return Err(End::Failed(Failure {
+                    trace,
+                    given: std::mem::take(&mut exchange.given),
+                }));
             }
             Judgement::Misplaced => return Err(misplaced(&self.alphabet.spell(event))),
         }
         if exchange.monitor.is_unconstrained() {
-            Err(End::Exhausted { trace: exchange.monitor.trace() })
+            Err(End::Exhausted {
+                trace: exchange.monitor.trace(),
+            })
         } else {
             Ok(())
         }

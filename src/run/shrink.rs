@@ -18,14 +18,21 @@ pub(super) fn shrink(session: &mut Session<'_, '_>, mut best: Failure) -> Result
             // A cut from one configuration back to the same keeps the inputs after it meaningful.
             let most = (from + size).min(best.given.len());
             let loops = |&to: &usize| {
-                best.given.get(to).is_some_and(|given| given.configuration == best.given[from].configuration)
+                best.given
+                    .get(to)
+                    .is_some_and(|given| given.configuration == best.given[from].configuration)
             };
             let to = (from + 1..=most).rev().find(loops).unwrap_or(most);
             let script = [&best.given[..from], &best.given[to..]].concat();
             reruns += 1;
             match session.run(Plan::Replay(&script, best.trace.len()))? {
                 End::Failed(failure) if failure.trace.len() < best.trace.len() => best = failure,
-                End::Gone(_) if session.setup.interrupted.load(std::sync::atomic::Ordering::Relaxed) => {
+                End::Gone(_)
+                    if session
+                        .setup
+                        .interrupted
+                        .load(std::sync::atomic::Ordering::Relaxed) =>
+                {
                     return Ok(best);
                 }
                 _ => from += size.div_ceil(4),

@@ -39,7 +39,9 @@ struct Player<'a> {
 
 impl Player<'_> {
     fn all(&self, label: Label, test: fn(Configuration) -> bool) -> bool {
-        self.term.iter().all(|&state| test(self.automaton.target(state, label)))
+        self.term
+            .iter()
+            .all(|&state| test(self.automaton.target(state, label)))
     }
 
     fn can(&self, label: Label) -> bool {
@@ -47,7 +49,12 @@ impl Player<'_> {
     }
 
     fn take(&mut self, label: Label) {
-        self.enter(self.term.iter().map(|&state: &State| self.automaton.target(state, label)).collect());
+        self.enter(
+            self.term
+                .iter()
+                .map(|&state: &State| self.automaton.target(state, label))
+                .collect(),
+        );
     }
 
     fn enter(&mut self, mut targets: Vec<Configuration>) {
@@ -56,7 +63,9 @@ impl Player<'_> {
         while let Some(target) = targets.pop() {
             match self.automaton.lattice.shape(target) {
                 Shape::State(state) => self.term.push(state),
-                Shape::Gate(Operator::And, operands) if seen.insert(target) => targets.extend(operands),
+                Shape::Gate(Operator::And, operands) if seen.insert(target) => {
+                    targets.extend(operands)
+                }
                 Shape::Gate(Operator::Or, operands) if seen.insert(target) => {
                     targets.extend(self.random.choice(operands))
                 }
@@ -70,11 +79,19 @@ impl Player<'_> {
 
 impl Simulation {
     /// Plays from the initial state until `input` ends.
-    pub(crate) fn play(&self, seed: u64, input: impl Read + Send + 'static, output: impl Write) -> io::Result<()> {
+    pub(crate) fn play(
+        &self,
+        seed: u64,
+        input: impl Read + Send + 'static,
+        output: impl Write,
+    ) -> io::Result<()> {
         let automaton = self.model.as_implementation();
         let alphabet = &automaton.alphabet;
-        let mut player =
-            Player { automaton: &automaton, random: fastrand::Rng::with_seed(seed), term: StateSet::new() };
+        let mut player = Player {
+            automaton: &automaton,
+            random: fastrand::Rng::with_seed(seed),
+            term: StateSet::new(),
+        };
         player.enter(vec![automaton.initial]);
         let (messages, mut output) = (self.wire.listen(input)?, BufWriter::new(output));
         let (mut passed, mut held) = (AHashSet::new(), VecDeque::new());
@@ -88,7 +105,11 @@ impl Simulation {
             let chosen = player.random.choice(outputs);
             let is_silent = chosen.is_none() || chosen == alphabet.delta();
             if !is_silent || self.says_delta {
-                output.write_all(self.wire.encode(chosen.map_or(DELTA, |label| alphabet.name(label))).as_bytes())?;
+                output.write_all(
+                    self.wire
+                        .encode(chosen.map_or(DELTA, |label| alphabet.name(label)))
+                        .as_bytes(),
+                )?;
             }
             chosen.into_iter().for_each(|label| player.take(label));
             if !is_silent && passed.insert(player.term.clone()) {
@@ -104,25 +125,33 @@ impl Simulation {
                 std::thread::sleep(PACE);
                 continue;
             }
-            let can_stay_silent = chosen.is_none() || alphabet.delta().is_none_or(|delta| player.can(delta));
+            let can_stay_silent =
+                chosen.is_none() || alphabet.delta().is_none_or(|delta| player.can(delta));
             let name = match held.pop_front() {
                 Some(name) => Ok(name),
-                None if is_silent && can_stay_silent => messages.recv().map_err(RecvTimeoutError::from),
+                None if is_silent && can_stay_silent => {
+                    messages.recv().map_err(RecvTimeoutError::from)
+                }
                 None => messages.recv_timeout(if is_silent { LULL } else { PACE }),
             };
             let name = match name {
-                Ok(name) => {
-                    name.map_err(|deed| io::Error::new(io::ErrorKind::InvalidData, format!("the tester {deed}")))?
-                }
+                Ok(name) => name.map_err(|deed| {
+                    io::Error::new(io::ErrorKind::InvalidData, format!("the tester {deed}"))
+                })?,
                 Err(RecvTimeoutError::Timeout) => continue,
                 Err(RecvTimeoutError::Disconnected) => return Ok(()),
             };
             passed.clear();
             // A name that the model does not know is covered by its wildcard.
-            let label = alphabet.find(Direction::Input, &name).unwrap_or(Label::other(Direction::Input));
+            let label = alphabet
+                .find(Direction::Input, &name)
+                .unwrap_or(Label::other(Direction::Input));
             match label {
                 _ if player.term.is_empty() => {}
-                _ if self.model.declares(label) && player.can(label) && !player.all(label, Configuration::is_top) => {
+                _ if self.model.declares(label)
+                    && player.can(label)
+                    && !player.all(label, Configuration::is_top) =>
+                {
                     player.take(label)
                 }
                 _ => output.write_all(self.wire.encode(&format!("~{name}")).as_bytes())?,

@@ -24,7 +24,14 @@ pub(super) struct Start<'s> {
 
 impl<'s> Start<'s> {
     pub(super) fn new(setup: &'s Setup) -> Self {
-        Self { setup, launched: Instant::now(), first_word: None, assumed: 0, confirmed: 0, lost_steps: 0 }
+        Self {
+            setup,
+            launched: Instant::now(),
+            first_word: None,
+            assumed: 0,
+            confirmed: 0,
+            lost_steps: 0,
+        }
     }
 
     fn time_left(&self) -> Duration {
@@ -41,11 +48,16 @@ impl<'s> Start<'s> {
     }
 
     pub(super) fn could_read_since(&self, sent: Instant) -> Instant {
-        self.first_word.map_or(sent, |first_word| first_word.max(sent))
+        self.first_word
+            .map_or(sent, |first_word| first_word.max(sent))
     }
 
     /// Waits for a first word while an input lies unread, or to the end if a silence `decides` the test.
-    pub(super) fn wait(&self, system: &mut System<'_>, decides: bool) -> Result<Option<String>, Gone> {
+    pub(super) fn wait(
+        &self,
+        system: &mut System<'_>,
+        decides: bool,
+    ) -> Result<Option<String>, Gone> {
         // One more quiet period follows the one in which it reads.
         let mut is_unread = system.has_read_all() == Some(false);
         while is_unread && self.is_awaited() {
@@ -54,7 +66,11 @@ impl<'s> Start<'s> {
                 return Ok(Some(message));
             }
         }
-        let message = if decides { system.receive(self.time_left())? } else { None };
+        let message = if decides {
+            system.receive(self.time_left())?
+        } else {
+            None
+        };
         if message.is_none() && self.time_left().is_zero() {
             self.setup.starts_silent.set(true);
         }
@@ -65,7 +81,11 @@ impl<'s> Start<'s> {
     pub(super) fn assume_silence(&mut self, inputs: usize, is_sure: bool, monitor: &mut Monitor) {
         let is_awaited = self.is_awaited();
         self.assumed = if is_awaited { inputs + 1 } else { 0 };
-        if is_awaited && !is_sure { monitor.doubt_silence() } else { monitor.trust_silences(usize::MAX) }
+        if is_awaited && !is_sure {
+            monitor.doubt_silence()
+        } else {
+            monitor.trust_silences(usize::MAX)
+        }
     }
 
     /// Notes a message. Gives whether it is only a late `delta` for a silence that was assumed.

@@ -34,9 +34,22 @@ impl<'a> Steering<'a> {
     }
 
     /// One of `inputs` that exercises an open goal in `now`.
-    pub(super) fn untried(&mut self, explorer: &Explorer<'_>, now: Configuration, inputs: &[Label]) -> Option<Label> {
-        let labels = self.coverage.within_reach(explorer, now).into_iter().map(|(_, label)| label);
-        self.random.choice(labels.filter(|label| inputs.contains(label)).collect::<Vec<_>>())
+    pub(super) fn untried(
+        &mut self,
+        explorer: &Explorer<'_>,
+        now: Configuration,
+        inputs: &[Label],
+    ) -> Option<Label> {
+        let labels = self
+            .coverage
+            .within_reach(explorer, now)
+            .into_iter()
+            .map(|(_, label)| label);
+        self.random.choice(
+            labels
+                .filter(|label| inputs.contains(label))
+                .collect::<Vec<_>>(),
+        )
     }
 
     pub(super) fn choose(
@@ -49,7 +62,9 @@ impl<'a> Steering<'a> {
             return Some(input);
         }
         // Measuring costs the size of the specification, so a large one is measured less often.
-        if self.measured_at != Some(self.coverage.covered()) && self.choices >= self.distances.len() / 1000 {
+        if self.measured_at != Some(self.coverage.covered())
+            && self.choices >= self.distances.len() / 1000
+        {
             self.distances = self.coverage.distances(self.coverage.open_states());
             (self.measured_at, self.choices) = (Some(self.coverage.covered()), 0);
         }

@@ -47,8 +47,13 @@ impl<'a> System<'a> {
                         program.display()
                     ))
                 };
-                let (process, input, output) = Process::spawn(program, arguments).map_err(failed)?;
-                (Writer::Pipe(input), Link::Process(process), setup.wire.listen(output).map_err(failed)?)
+                let (process, input, output) =
+                    Process::spawn(program, arguments).map_err(failed)?;
+                (
+                    Writer::Pipe(input),
+                    Link::Process(process),
+                    setup.wire.listen(output).map_err(failed)?,
+                )
             }
             Address::Tcp(address) => {
                 let stream = match connect(setup, address)? {
@@ -60,11 +65,24 @@ impl<'a> System<'a> {
                     .set_nodelay(true)
                     .and_then(|()| stream.set_write_timeout(Some(Duration::from_secs(1))))
                     .map_err(failed)?;
-                let messages = stream.try_clone().and_then(|stream| setup.wire.listen(stream)).map_err(failed)?;
-                (Writer::Socket(stream.try_clone().map_err(failed)?), Link::Connection(stream), messages)
+                let messages = stream
+                    .try_clone()
+                    .and_then(|stream| setup.wire.listen(stream))
+                    .map_err(failed)?;
+                (
+                    Writer::Socket(stream.try_clone().map_err(failed)?),
+                    Link::Connection(stream),
+                    messages,
+                )
             }
         };
-        Ok(Ok(Self { setup, writer, link, messages, deaf: false }))
+        Ok(Ok(Self {
+            setup,
+            writer,
+            link,
+            messages,
+            deaf: false,
+        }))
     }
 
     pub(super) fn send(&mut self, name: &str) {
@@ -72,14 +90,18 @@ impl<'a> System<'a> {
             Writer::Pipe(pipe) => pipe,
             Writer::Socket(socket) => socket,
         };
-        self.deaf |= writer.write_all(self.setup.wire.encode(name).as_bytes()).is_err();
+        self.deaf |= writer
+            .write_all(self.setup.wire.encode(name).as_bytes())
+            .is_err();
     }
 
     /// Whether the system has read all that was sent, where that can be known.
     pub(super) fn has_read_all(&self) -> Option<bool> {
         match &self.writer {
             #[cfg(target_os = "linux")]
-            Writer::Pipe(pipe) => rustix::io::ioctl_fionread(pipe).ok().map(|unread| unread == 0),
+            Writer::Pipe(pipe) => rustix::io::ioctl_fionread(pipe)
+                .ok()
+                .map(|unread| unread == 0),
             _ => None,
         }
     }
@@ -92,17 +114,28 @@ impl<'a> System<'a> {
             if self.setup.interrupted.load(Ordering::Relaxed) {
                 return Err(Gone("the run was interrupted".into()));
             }
-            let slice = if has_died || self.deaf { POLL } else { patience.saturating_sub(start.elapsed()).min(POLL) };
+            let slice = if has_died || self.deaf {
+                POLL
+            } else {
+                patience.saturating_sub(start.elapsed()).min(POLL)
+            };
             let otherwise = match self.messages.recv_timeout(slice) {
-                Ok(message) => return message.map(Some).map_err(|deed| Gone(format!("the system {deed}"))),
+                Ok(message) => {
+                    return message
+                        .map(Some)
+                        .map_err(|deed| Gone(format!("the system {deed}")));
+                }
                 Err(RecvTimeoutError::Disconnected) => "closed its output",
                 Err(_) if has_died || self.deaf => "no longer takes input",
                 // This only takes what has already come.
                 Err(_) if patience.is_zero() => return Ok(None),
                 Err(_) => {
                     // A child of the system may keep the pipe open. One more slice brings the last lines.
-                    has_died =
-                        if let Link::Process(process) = &mut self.link { process.status().is_some() } else { false };
+                    has_died = if let Link::Process(process) = &mut self.link {
+                        process.status().is_some()
+                    } else {
+                        false
+                    };
                     if has_died || start.elapsed() < patience {
                         continue;
                     }
@@ -111,7 +144,9 @@ impl<'a> System<'a> {
             };
             return Err(Gone(match &mut self.link {
                 Link::Process(process) => format!("the system {}", process.obituary(otherwise)),
-                Link::Connection(_) => "the system closed the connection, or no longer reads from it".into(),
+                Link::Connection(_) => {
+                    "the system closed the connection, or no longer reads from it".into()
+                }
             }));
         }
     }
@@ -127,13 +162,20 @@ impl Drop for Link {
 
 /// Waits for a listener that is late.
 fn connect(setup: &Setup, address: &str) -> Result<Result<TcpStream, Gone>> {
-    let unusable = |error| Error::Usage(format!("cannot use the address `{address}`: {error}; write it as HOST:PORT"));
+    let unusable = |error| {
+        Error::Usage(format!(
+            "cannot use the address `{address}`: {error}; write it as HOST:PORT"
+        ))
+    };
     let targets: Vec<_> = address.to_socket_addrs().map_err(unusable)?.collect();
     let start = Instant::now();
     loop {
         let mut error = ErrorKind::NotFound.into();
         for target in &targets {
-            match TcpStream::connect_timeout(target, setup.start.clamp(POLL, Duration::from_secs(2))) {
+            match TcpStream::connect_timeout(
+                target,
+                setup.start.clamp(POLL, Duration::from_secs(2)),
+            ) {
                 // On loopback, a port that nobody listens on can be connected to itself.
                 Ok(stream) if stream.local_addr().is_ok_and(|own| own == *target) => {}
                 Ok(stream) => return Ok(Ok(stream)),

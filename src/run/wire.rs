@@ -26,25 +26,40 @@ impl Wire {
 
     /// A blank line is no message. A JSON value other than a string is named by its own text.
     fn decode(self, line: &[u8]) -> Result<Option<String>, String> {
-        let shown = || format!("{:?}", String::from_utf8_lossy(line).trim().chars().take(80).collect::<String>());
-        let text = std::str::from_utf8(line).map_err(|_| format!("sent a line that is not UTF-8: {}", shown()))?;
+        let shown = || {
+            format!(
+                "{:?}",
+                String::from_utf8_lossy(line)
+                    .trim()
+                    .chars()
+                    .take(80)
+                    .collect::<String>()
+            )
+        };
+        let text = std::str::from_utf8(line)
+            .map_err(|_| format!("sent a line that is not UTF-8: {}", shown()))?;
         let text = text.trim_start_matches('\u{feff}').trim();
         if text.is_empty() {
             return Ok(None);
         }
-        Ok(Some(match (self == Self::Json).then(|| serde_json::from_str(text)) {
-            None => composed(text).into(),
-            Some(Ok(serde_json::Value::String(name))) => composed(&name).into(),
-            Some(Ok(other)) => other.to_string(),
-            Some(Err(_)) => return Err(format!("sent a line that is not JSON: {}", shown())),
-        }))
+        Ok(Some(
+            match (self == Self::Json).then(|| serde_json::from_str(text)) {
+                None => composed(text).into(),
+                Some(Ok(serde_json::Value::String(name))) => composed(&name).into(),
+                Some(Ok(other)) => other.to_string(),
+                Some(Err(_)) => return Err(format!("sent a line that is not JSON: {}", shown())),
+            },
+        ))
     }
 
     /// Why a label cannot be sent, if it cannot.
     pub(super) fn cannot_carry(self, direction: Direction, name: &str) -> Option<String> {
         let is_lost = self == Self::Text && (name.trim() != name || name.contains(['\n', '\r']));
         is_lost.then(|| {
-            format!("a line cannot carry the label {:?}; use --wire json", format!("{}{name}", direction.mark()))
+            format!(
+                "a line cannot carry the label {:?}; use --wire json",
+                format!("{}{name}", direction.mark())
+            )
         })
     }
 
@@ -59,14 +74,21 @@ impl Wire {
             let (mut stream, mut line) = (BufReader::new(stream), Vec::new());
             loop {
                 line.clear();
-                let _ = stream.by_ref().take(LONGEST_LINE as u64 + 1).read_until(b'\n', &mut line);
+                let _ = stream
+                    .by_ref()
+                    .take(LONGEST_LINE as u64 + 1)
+                    .read_until(b'\n', &mut line);
                 let message = if line.len() > LONGEST_LINE {
                     Err(format!("sent a line of more than {LONGEST_LINE} bytes"))
                 } else {
                     self.decode(&line)
                 };
                 let is_last = message.is_err() || !line.ends_with(b"\n");
-                if message.transpose().is_some_and(|message| sender.send(message).is_err()) || is_last {
+                if message
+                    .transpose()
+                    .is_some_and(|message| sender.send(message).is_err())
+                    || is_last
+                {
                     return;
                 }
             }

@@ -33,14 +33,20 @@ impl Model {
         let alphabet = self.alphabet();
         let mut explorer = Explorer::new(&self.automaton);
         let mut now = explorer.initial;
-        let events = [None].into_iter().chain(parse_trace(alphabet, trace)?.into_iter().map(Some));
+        let events = [None]
+            .into_iter()
+            .chain(parse_trace(alphabet, trace)?.into_iter().map(Some));
         let situations = events.map(|event| {
             now = event.map_or(now, |event| explorer.after_once(now, event));
-            let (allowed, required) = (explorer.allowed_outputs(now), explorer.required_inputs(now));
-            let spell = |labels: &[Label]| labels.iter().map(|&label| alphabet.spell(label)).collect();
+            let (allowed, required) =
+                (explorer.allowed_outputs(now), explorer.required_inputs(now));
+            let spell =
+                |labels: &[Label]| labels.iter().map(|&label| alphabet.spell(label)).collect();
             Situation {
                 label: event.map(|event| alphabet.spell(event)),
-                configuration: self.names.spell(&explorer.lattice, now, LONGEST_CONFIGURATION),
+                configuration: self
+                    .names
+                    .spell(&explorer.lattice, now, LONGEST_CONFIGURATION),
                 forbidden: spell(&alphabet.all_but(Direction::Output, &allowed)),
                 unspecified: if now.is_bottom() {
                     Vec::new()

@@ -32,7 +32,11 @@ pub(crate) struct Coverage<'a> {
 
 /// What a system does wrong at a goal: it gives the output, or refuses the input.
 fn fault(label: Label) -> Event {
-    if label.is_input() { Event::refusal(label) } else { label.into() }
+    if label.is_input() {
+        Event::refusal(label)
+    } else {
+        label.into()
+    }
 }
 
 impl<'a> Coverage<'a> {
@@ -46,15 +50,20 @@ impl<'a> Coverage<'a> {
             tallies: Default::default(),
         };
         for state in automaton.states() {
-            for &label in
-                automaton.alphabet.labels().iter().filter(|&&label| automaton.target(state, fault(label)).is_bottom())
+            for &label in automaton
+                .alphabet
+                .labels()
+                .iter()
+                .filter(|&&label| automaton.target(state, fault(label)).is_bottom())
             {
                 coverage.open.insert(coverage.goal(state, label));
                 coverage.open_counts[state.index()] += 1;
                 coverage.tallies[label.direction() as usize].total += 1;
             }
             for target in automaton.targets(state) {
-                automaton.lattice.for_each_state(target, &mut |next| coverage.predecessors[next.index()].push(state));
+                automaton.lattice.for_each_state(target, &mut |next| {
+                    coverage.predecessors[next.index()].push(state)
+                });
             }
         }
         coverage
@@ -73,30 +82,57 @@ impl<'a> Coverage<'a> {
     }
 
     pub(crate) fn open_states(&self) -> impl Iterator<Item = State> {
-        self.automaton.states().filter(|state| self.open_counts[state.index()] > 0)
+        self.automaton
+            .states()
+            .filter(|state| self.open_counts[state.index()] > 0)
     }
 
     pub(crate) fn open_labels(&self, state: State) -> impl Iterator<Item = Label> {
-        let labels = if self.open_counts[state.index()] > 0 { self.automaton.alphabet.labels() } else { &[] };
-        labels.iter().copied().filter(move |&label| self.open.contains(self.goal(state, label)))
+        let labels = if self.open_counts[state.index()] > 0 {
+            self.automaton.alphabet.labels()
+        } else {
+            &[]
+        };
+        labels
+            .iter()
+            .copied()
+            .filter(move |&label| self.open.contains(self.goal(state, label)))
     }
 
     /// The open goals that can be exercised in `now`.
-    pub(crate) fn within_reach(&self, explorer: &Explorer<'_>, now: Configuration) -> Vec<(State, Label)> {
+    pub(crate) fn within_reach(
+        &self,
+        explorer: &Explorer<'_>,
+        now: Configuration,
+    ) -> Vec<(State, Label)> {
         let mut labels = Vec::new();
-        explorer.lattice.for_each_state(now, &mut |state| labels.extend(self.open_labels(state)));
+        explorer
+            .lattice
+            .for_each_state(now, &mut |state| labels.extend(self.open_labels(state)));
         labels.sort_unstable();
         labels.dedup();
-        let goals = labels
-            .into_iter()
-            .flat_map(|label| explorer.objecting(now, fault(label)).into_iter().map(move |state| (state, label)));
-        goals.filter(|&(state, label)| self.open.contains(self.goal(state, label))).collect()
+        let goals = labels.into_iter().flat_map(|label| {
+            explorer
+                .objecting(now, fault(label))
+                .into_iter()
+                .map(move |state| (state, label))
+        });
+        goals
+            .filter(|&(state, label)| self.open.contains(self.goal(state, label)))
+            .collect()
     }
 
     /// Records that outputs were watched for in `now`, and that `input` was then given.
-    pub(crate) fn exercise(&mut self, explorer: &Explorer<'_>, now: Configuration, input: Option<Label>) {
-        for (state, label) in
-            self.within_reach(explorer, now).into_iter().filter(|&(_, label)| !label.is_input() || Some(label) == input)
+    pub(crate) fn exercise(
+        &mut self,
+        explorer: &Explorer<'_>,
+        now: Configuration,
+        input: Option<Label>,
+    ) {
+        for (state, label) in self
+            .within_reach(explorer, now)
+            .into_iter()
+            .filter(|&(_, label)| !label.is_input() || Some(label) == input)
         {
             self.open.remove(self.goal(state, label));
             self.open_counts[state.index()] -= 1;
@@ -111,7 +147,11 @@ impl<'a> Coverage<'a> {
         while let Some((state, distance)) = pending.pop_front() {
             if distances[state.index()] == UNREACHABLE {
                 distances[state.index()] = distance;
-                pending.extend(self.predecessors[state.index()].iter().map(|&before| (before, distance + 1)));
+                pending.extend(
+                    self.predecessors[state.index()]
+                        .iter()
+                        .map(|&before| (before, distance + 1)),
+                );
             }
         }
         distances
@@ -121,6 +161,8 @@ impl<'a> Coverage<'a> {
 /// The least of `distances` over the states of `now`.
 pub(crate) fn nearest(explorer: &Explorer<'_>, now: Configuration, distances: &[u32]) -> u32 {
     let mut least = UNREACHABLE;
-    explorer.lattice.for_each_state(now, &mut |state| least = least.min(distances[state.index()]));
+    explorer.lattice.for_each_state(now, &mut |state| {
+        least = least.min(distances[state.index()])
+    });
     least
 }

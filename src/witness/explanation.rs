@@ -48,8 +48,11 @@ pub(crate) struct Explanation {
 
 impl Explanation {
     pub(crate) fn new(implementation: Option<&Model>, rule: &Model, trace: &[Event]) -> Self {
-        let hidden: Range<usize> =
-            if trace.len() > LONGEST_SHOWN { SHOWN_AT_START + 1..trace.len() + 1 - SHOWN_AT_END } else { 0..0 };
+        let hidden: Range<usize> = if trace.len() > LONGEST_SHOWN {
+            SHOWN_AT_START + 1..trace.len() + 1 - SHOWN_AT_END
+        } else {
+            0..0
+        };
         let mut explorer = Explorer::for_display(&rule.automaton);
         let (mut before, mut now) = (explorer.initial, explorer.initial);
         let mut moments = Vec::new();
@@ -59,7 +62,9 @@ impl Explanation {
                 (before, now) = (now, explorer.after_once(now, event));
             }
             if !hidden.contains(&step) {
-                let configuration = rule.names.spell(&explorer.lattice, now, CONFIGURATION_LENGTH);
+                let configuration = rule
+                    .names
+                    .spell(&explorer.lattice, now, CONFIGURATION_LENGTH);
                 moments.push(Moment {
                     step,
                     event,
@@ -72,16 +77,23 @@ impl Explanation {
         }
         if let Some(model) = implementation {
             let mut lattice = Lattice::default();
-            let mut shown = moments.iter_mut().filter(|moment| !moment.event.is_some_and(Event::is_refusal)).peekable();
+            let mut shown = moments
+                .iter_mut()
+                .filter(|moment| !moment.event.is_some_and(Event::is_refusal))
+                .peekable();
             replay::follow(&model.as_implementation(), trace, |step, term| {
                 if let Some(moment) = shown.next_if(|moment| moment.step == step) {
-                    let formula = lattice.join(Operator::And, term.iter().copied().map(Configuration::from));
-                    moment.implementation = Some(model.names.spell(&lattice, formula, CONFIGURATION_LENGTH));
+                    let formula =
+                        lattice.join(Operator::And, term.iter().copied().map(Configuration::from));
+                    moment.implementation =
+                        Some(model.names.spell(&lattice, formula, CONFIGURATION_LENGTH));
                     moment.transient = term.iter().any(|&state| model.is_transient(state));
                 }
             });
         }
-        let objecting = trace.last().map_or_else(Vec::new, |&last| explorer.objecting(before, last));
+        let objecting = trace
+            .last()
+            .map_or_else(Vec::new, |&last| explorer.objecting(before, last));
         Self {
             rule: rule.clone(),
             trace: trace.to_vec(),
@@ -100,12 +112,25 @@ impl Explanation {
 
     /// The transitions of the rule that the trace takes, for its picture.
     pub(crate) fn path(&self) -> Path {
-        let steps = self.moments.windows(2).filter(|pair| pair[0].step + 1 == pair[1].step);
-        let taken = steps
-            .filter_map(|pair| Some((&pair[0].states, pair[1].event.filter(|event| !event.is_refusal())?.label())));
+        let steps = self
+            .moments
+            .windows(2)
+            .filter(|pair| pair[0].step + 1 == pair[1].step);
+        let taken = steps.filter_map(|pair| {
+            Some((
+                &pair[0].states,
+                pair[1].event.filter(|event| !event.is_refusal())?.label(),
+            ))
+        });
         Path {
-            visited: self.moments.iter().flat_map(|moment| moment.states.iter().copied()).collect(),
-            taken: taken.flat_map(|(states, label)| states.iter().map(move |&state| (state, label))).collect(),
+            visited: self
+                .moments
+                .iter()
+                .flat_map(|moment| moment.states.iter().copied())
+                .collect(),
+            taken: taken
+                .flat_map(|(states, label)| states.iter().map(move |&state| (state, label)))
+                .collect(),
             broken: self
                 .last_event()
                 .into_iter()
@@ -118,7 +143,9 @@ impl Explanation {
     pub(crate) fn objecting_parts(&self) -> Vec<&Heading> {
         let mut parts: Vec<&Heading> = Vec::new();
         for origin in self.objecting.iter().map(|&state| self.rule.origin(state)) {
-            if origin.source != self.rule.heading.source && parts.iter().all(|part| part.source != origin.source) {
+            if origin.source != self.rule.heading.source
+                && parts.iter().all(|part| part.source != origin.source)
+            {
                 parts.push(origin);
             }
         }

@@ -36,27 +36,47 @@ impl Counterexample {
     ) -> Result<Self> {
         if !replay::has_trace(left, &events) {
             let trace = implementation.alphabet().spell_trace(&events);
-            return Err(Error::Internal(format!("`{trace}` was found, but the implementation lacks it")));
+            return Err(Error::Internal(format!(
+                "`{trace}` was found, but the implementation lacks it"
+            )));
         }
         Self::of_run(specifications, events, implementation.turn_based)
     }
 
     /// Finds the `specifications` that lack the trace `events`.
-    pub(crate) fn of_run(specifications: &[Model], events: Vec<Event>, turn_based: bool) -> Result<Self> {
-        let broken =
-            specifications.iter().enumerate().filter(|(_, model)| !replay::has_trace(&model.automaton, &events));
-        let broken: Vec<_> = broken.map(|(index, model)| (index, model.clone())).collect();
+    pub(crate) fn of_run(
+        specifications: &[Model],
+        events: Vec<Event>,
+        turn_based: bool,
+    ) -> Result<Self> {
+        let broken = specifications
+            .iter()
+            .enumerate()
+            .filter(|(_, model)| !replay::has_trace(&model.automaton, &events));
+        let broken: Vec<_> = broken
+            .map(|(index, model)| (index, model.clone()))
+            .collect();
         if broken.is_empty() {
             let trace = shared_alphabet(specifications)?.spell_trace(&events);
-            return Err(Error::Internal(format!("`{trace}` was found, but no specification forbids it")));
+            return Err(Error::Internal(format!(
+                "`{trace}` was found, but no specification forbids it"
+            )));
         }
-        Ok(Self { events, broken, turn_based })
+        Ok(Self {
+            events,
+            broken,
+            turn_based,
+        })
     }
 
     /// The labels, spelled `?a` (input), `!x` (output) and `~a` (input refused).
     pub fn trace(&self) -> Vec<String> {
-        let spell =
-            |(_, model): &(usize, Model)| self.events.iter().map(|&event| model.alphabet().spell(event)).collect();
+        let spell = |(_, model): &(usize, Model)| {
+            self.events
+                .iter()
+                .map(|&event| model.alphabet().spell(event))
+                .collect()
+        };
         self.broken.first().map(spell).unwrap_or_default()
     }
 
@@ -74,8 +94,14 @@ impl Counterexample {
         let mut test = singular(&mut explorer, &self.events);
         let trace = shared_alphabet(&broken)?.spell_trace(&self.events);
         test.heading.name = Some(format!("test for {}", specification.name()));
-        test.heading.description =
-            Some(specification.description().map_or_else(|| format!("Follows {trace}"), str::to_owned));
-        Ok(Model { turn_based: self.turn_based, ..test })
+        test.heading.description = Some(
+            specification
+                .description()
+                .map_or_else(|| format!("Follows {trace}"), str::to_owned),
+        );
+        Ok(Model {
+            turn_based: self.turn_based,
+            ..test
+        })
     }
 }

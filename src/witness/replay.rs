@@ -16,8 +16,11 @@ struct Replay {
 impl Replay {
     fn new(automaton: &Automaton, trace: &[Event]) -> Self {
         let lattice = &automaton.lattice;
-        let mut occurring: Vec<_> =
-            lattice.states_in(automaton.initial).into_iter().map(|state| (state, true)).collect();
+        let mut occurring: Vec<_> = lattice
+            .states_in(automaton.initial)
+            .into_iter()
+            .map(|state| (state, true))
+            .collect();
         let mut starts = vec![0, occurring.len()];
         let mut last_step = vec![usize::MAX; automaton.state_count()];
         for (step, &event) in trace.iter().enumerate() {
@@ -36,7 +39,9 @@ impl Replay {
                 .iter()
                 .for_each(|&(state, holds)| has_rest[state.index()] = holds);
             for (state, holds) in &mut occurring[starts[step]..starts[step + 1]] {
-                *holds = lattice.evaluate(automaton.target(*state, event), &|next| has_rest[next.index()]);
+                *holds = lattice.evaluate(automaton.target(*state, event), &|next| {
+                    has_rest[next.index()]
+                });
             }
         }
         Self { occurring, starts }
@@ -45,40 +50,61 @@ impl Replay {
     /// Tells the states that have the trace from `step` on.
     fn holding(&self, step: usize) -> impl Fn(State) -> bool {
         let states = self.occurring[self.starts[step]..self.starts[step + 1]].iter();
-        let mut holding: Vec<_> = states.filter(|(_, holds)| *holds).map(|&(state, _)| state).collect();
+        let mut holding: Vec<_> = states
+            .filter(|(_, holds)| *holds)
+            .map(|&(state, _)| state)
+            .collect();
         holding.sort_unstable();
         move |state| holding.binary_search(&state).is_ok()
     }
 }
 
 pub(super) fn has_trace(automaton: &Automaton, trace: &[Event]) -> bool {
-    automaton.lattice.evaluate(automaton.initial, &Replay::new(automaton, trace).holding(0))
+    automaton
+        .lattice
+        .evaluate(automaton.initial, &Replay::new(automaton, trace).holding(0))
 }
 
 /// Follows one way in which `automaton` has `trace`, and calls `visit` with the conjunction of
 /// states that it is in before the first event and after each.
-pub(super) fn follow(automaton: &Automaton, trace: &[Event], mut visit: impl FnMut(usize, &[State])) {
+pub(super) fn follow(
+    automaton: &Automaton,
+    trace: &[Event],
+    mut visit: impl FnMut(usize, &[State]),
+) {
     let replay = Replay::new(automaton, trace);
     let (mut targets, mut term) = (vec![automaton.initial], Vec::new());
     for step in 0..=trace.len() {
         term.clear();
-        if let [Some(only)] = targets.iter().map(|target| target.as_state()).collect::<Vec<_>>()[..] {
+        if let [Some(only)] = targets
+            .iter()
+            .map(|target| target.as_state())
+            .collect::<Vec<_>>()[..]
+        {
             term.push(only);
         } else {
-            choose(&automaton.lattice, std::mem::take(&mut targets), &replay.holding(step), &mut term);
+            choose(
+                &automaton.lattice,
+                std::mem::take(&mut targets),
+                &replay.holding(step),
+                &mut term,
+            );
         }
         visit(step, &term);
         targets.clear();
-        targets.extend(
-            trace
-                .get(step)
-                .into_iter()
-                .flat_map(|&event| term.iter().map(move |&state| automaton.target(state, event))),
-        );
+        targets.extend(trace.get(step).into_iter().flat_map(|&event| {
+            term.iter()
+                .map(move |&state| automaton.target(state, event))
+        }));
     }
 }
 
-fn choose(lattice: &Lattice, mut pending: Vec<Configuration>, holds: &impl Fn(State) -> bool, term: &mut Vec<State>) {
+fn choose(
+    lattice: &Lattice,
+    mut pending: Vec<Configuration>,
+    holds: &impl Fn(State) -> bool,
+    term: &mut Vec<State>,
+) {
     let mut seen = ahash::AHashSet::new();
     while let Some(formula) = pending.pop() {
         match lattice.shape(formula) {
@@ -86,9 +112,11 @@ fn choose(lattice: &Lattice, mut pending: Vec<Configuration>, holds: &impl Fn(St
             Shape::Constant(_) => {}
             Shape::State(state) => term.push(state),
             Shape::Gate(Operator::And, operands) => pending.extend(operands),
-            Shape::Gate(Operator::Or, operands) => {
-                pending.extend(operands.iter().find(|&&operand| lattice.evaluate(operand, holds)))
-            }
+            Shape::Gate(Operator::Or, operands) => pending.extend(
+                operands
+                    .iter()
+                    .find(|&&operand| lattice.evaluate(operand, holds)),
+            ),
         }
     }
     term.sort_unstable();

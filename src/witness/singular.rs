@@ -14,7 +14,13 @@ use crate::model::names::StateNames;
 /// A final refusal becomes the input itself, which the test then requires.
 pub(super) fn singular(explorer: &mut Explorer<'_>, trace: &[Event]) -> Model {
     let alphabet = explorer.automaton.alphabet.clone();
-    let embed = |formula: Configuration, depth| if formula.is_constant() { formula } else { State::new(depth).into() };
+    let embed = |formula: Configuration, depth| {
+        if formula.is_constant() {
+            formula
+        } else {
+            State::new(depth).into()
+        }
+    };
     let mut now = explorer.initial;
     let mut test = Automaton::new(alphabet.clone(), Lattice::default(), embed(now, 0));
     let mut labels = trace.iter().map(|event| event.label());
@@ -30,10 +36,22 @@ pub(super) fn singular(explorer: &mut Explorer<'_>, trace: &[Event]) -> Model {
             }
         };
         // Without `delta` nothing is known of silence, and the wildcard keeps a later run from forbidding it.
-        let output =
-            if alphabet.delta().is_some() { target(Label::other(Direction::Output)) } else { Configuration::TOP };
-        let row = alphabet.labels().iter().map(|&label| Transition { label, target: target(label) });
-        test.push_state(Wildcards { output, ..Wildcards::NONE }, row);
+        let output = if alphabet.delta().is_some() {
+            target(Label::other(Direction::Output))
+        } else {
+            Configuration::TOP
+        };
+        let row = alphabet.labels().iter().map(|&label| Transition {
+            label,
+            target: target(label),
+        });
+        test.push_state(
+            Wildcards {
+                output,
+                ..Wildcards::NONE
+            },
+            row,
+        );
         now = next;
     }
     let names = StateNames::Numbered(test.state_count());
@@ -44,8 +62,16 @@ pub(super) fn singular(explorer: &mut Explorer<'_>, trace: &[Event]) -> Model {
 pub(crate) fn singular_path(automaton: &Automaton) -> Option<Vec<Label>> {
     let (mut state, mut path) = (automaton.initial.as_state()?, Vec::new());
     while path.len() < automaton.state_count() {
-        let labels = automaton.alphabet.labels().iter().copied().chain(Direction::BOTH.map(Label::other));
-        match labels.filter(|&label| !automaton.target(state, label).is_constant()).collect::<Vec<_>>()[..] {
+        let labels = automaton
+            .alphabet
+            .labels()
+            .iter()
+            .copied()
+            .chain(Direction::BOTH.map(Label::other));
+        match labels
+            .filter(|&label| !automaton.target(state, label).is_constant())
+            .collect::<Vec<_>>()[..]
+        {
             [] => return Some(path),
             [label] if label != Label::other(label.direction()) => {
                 path.push(label);

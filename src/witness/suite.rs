@@ -65,8 +65,13 @@ pub(crate) fn generate(specification: &Model, guide: Option<&Model>, seed: u64) 
         random: fastrand::Rng::with_seed(seed),
         budget: FOR_ALL,
     };
-    let start =
-        (generator.explorer.initial, generator.guide.as_ref().map_or(Configuration::TOP, |guide| guide.initial));
+    let start = (
+        generator.explorer.initial,
+        generator
+            .guide
+            .as_ref()
+            .map_or(Configuration::TOP, |guide| guide.initial),
+    );
     let mut traces = Vec::from_iter(start.0.is_bottom().then(Vec::new));
     let mut impossible = AHashSet::new();
     for state in specification.automaton.states() {
@@ -83,9 +88,15 @@ pub(crate) fn generate(specification: &Model, guide: Option<&Model>, seed: u64) 
     let test = |(index, trace): (usize, &Vec<Event>)| {
         let mut test = singular(&mut generator.explorer, trace);
         test.heading.name = Some(format!("test {}", index + 1));
-        test.heading.description =
-            Some(format!("Follows {}", specification.alphabet().spell_trace(trace)).trim_end().into());
-        Model { turn_based: guide.is_some_and(Model::is_turn_based), ..test }
+        test.heading.description = Some(
+            format!("Follows {}", specification.alphabet().spell_trace(trace))
+                .trim_end()
+                .into(),
+        );
+        Model {
+            turn_based: guide.is_some_and(Model::is_turn_based),
+            ..test
+        }
     };
     let tests = traces.iter().enumerate().map(test).collect();
     let coverage = &generator.coverage;
@@ -110,7 +121,10 @@ impl Generator<'_> {
             for label in path {
                 self.take(&mut now, label, &mut trace);
             }
-            let inputs: Vec<_> = self.goals(now, wanted.take()).filter(|label| label.is_input()).collect();
+            let inputs: Vec<_> = self
+                .goals(now, wanted.take())
+                .filter(|label| label.is_input())
+                .collect();
             self.coverage.exercise(&self.explorer, now.0, None);
             if let Some(input) = self.random.choice(inputs) {
                 self.take(&mut now, input, &mut trace);
@@ -130,26 +144,49 @@ impl Generator<'_> {
     }
 
     fn after(&mut self, now: Position, label: Label) -> Position {
-        (self.explorer.after(now.0, label), self.guide.as_mut().map_or(now.1, |guide| guide.after(now.1, label)))
+        (
+            self.explorer.after(now.0, label),
+            self.guide
+                .as_mut()
+                .map_or(now.1, |guide| guide.after(now.1, label)),
+        )
     }
 
     /// The labels of the open goals, of `state` or of any, that a test can exercise at `now`.
     fn goals(&self, now: Position, state: Option<State>) -> impl Iterator<Item = Label> {
-        let is_offered =
-            move |label: Label| !label.is_input() || self.guide.as_ref().is_none_or(|guide| guide.allows(now.1, label));
-        let may_hold = state.is_none_or(|state| self.explorer.lattice.states_in(now.0).contains(&state));
-        let goals = if may_hold { self.coverage.within_reach(&self.explorer, now.0) } else { Vec::new() };
+        let is_offered = move |label: Label| {
+            !label.is_input()
+                || self
+                    .guide
+                    .as_ref()
+                    .is_none_or(|guide| guide.allows(now.1, label))
+        };
+        let may_hold =
+            state.is_none_or(|state| self.explorer.lattice.states_in(now.0).contains(&state));
+        let goals = if may_hold {
+            self.coverage.within_reach(&self.explorer, now.0)
+        } else {
+            Vec::new()
+        };
         goals
             .into_iter()
-            .filter(move |&(own, label)| state.is_none_or(|state| state == own) && is_offered(label))
+            .filter(move |&(own, label)| {
+                state.is_none_or(|state| state == own) && is_offered(label)
+            })
             .map(|(_, label)| label)
     }
 
     /// Best first towards `state`, or breadth first to any goal.
     fn search(&mut self, from: Position, state: Option<State>) -> Found {
         let distances = state.map(|state| self.coverage.distances([state]));
-        let floor = self.budget.saturating_sub(if state.is_some() { FOR_ONE_STATE } else { NEARBY });
-        self.budget = self.budget.saturating_sub(distances.as_ref().map_or(0, Vec::len));
+        let floor = self.budget.saturating_sub(if state.is_some() {
+            FOR_ONE_STATE
+        } else {
+            NEARBY
+        });
+        self.budget = self
+            .budget
+            .saturating_sub(distances.as_ref().map_or(0, Vec::len));
         let mut labels = self.explorer.automaton.alphabet.labels().to_vec();
         self.random.shuffle(&mut labels);
         let mut nodes: Vec<(Position, Option<(usize, Label)>)> = vec![(from, None)];
@@ -158,21 +195,34 @@ impl Generator<'_> {
         while let Some(Reverse((_, index, depth))) = pending.pop() {
             let now = nodes[index].0;
             if self.goals(now, state).next().is_some() {
-                let mut path: Vec<_> = std::iter::successors(nodes[index].1, |&(before, _)| nodes[before].1)
-                    .map(|(_, label)| label)
-                    .collect();
+                let mut path: Vec<_> =
+                    std::iter::successors(nodes[index].1, |&(before, _)| nodes[before].1)
+                        .map(|(_, label)| label)
+                        .collect();
                 path.reverse();
                 return Found::Path(path);
             }
             if self.budget <= floor {
                 return Found::GaveUp;
             }
-            self.budget = self.budget.saturating_sub(labels.len() * (4 + self.explorer.lattice.states_in(now.0).len()));
+            self.budget = self
+                .budget
+                .saturating_sub(labels.len() * (4 + self.explorer.lattice.states_in(now.0).len()));
             for &label in &labels {
                 let next = self.after(now, label);
-                let distance = distances.as_ref().map_or(0, |distances| nearest(&self.explorer, next.0, distances));
-                if !next.0.is_constant() && !next.1.is_bottom() && distance != UNREACHABLE && seen.insert(next) {
-                    pending.push(Reverse((depth + 1 + 2 * u64::from(distance), nodes.len(), depth + 1)));
+                let distance = distances
+                    .as_ref()
+                    .map_or(0, |distances| nearest(&self.explorer, next.0, distances));
+                if !next.0.is_constant()
+                    && !next.1.is_bottom()
+                    && distance != UNREACHABLE
+                    && seen.insert(next)
+                {
+                    pending.push(Reverse((
+                        depth + 1 + 2 * u64::from(distance),
+                        nodes.len(),
+                        depth + 1,
+                    )));
                     nodes.push((next, Some((index, label))));
                 }
             }

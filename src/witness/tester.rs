@@ -21,7 +21,11 @@ impl Model {
         let mut alphabet = Alphabet::default();
         let mut mirrored = Vec::new();
         for event in own.events() {
-            let name = if event.is_refusal() { own.spell(event) } else { own.name(event.label()).into() };
+            let name = if event.is_refusal() {
+                own.spell(event)
+            } else {
+                own.name(event.label()).into()
+            };
             let label = alphabet.add(event.label().direction().opposite(), &name);
             if label.index() != mirrored.len() || alphabet.delta().is_some() {
                 return Err(Error::Unrepresentable(format!(
@@ -32,7 +36,11 @@ impl Model {
         }
         let mut explorer = Explorer::new(&self.automaton);
         let mut found = Numbering::new(max_states);
-        let mut tester = Automaton::new(Arc::new(alphabet), Lattice::default(), found.state(explorer.initial)?.into());
+        let mut tester = Automaton::new(
+            Arc::new(alphabet),
+            Lattice::default(),
+            found.state(explorer.initial)?.into(),
+        );
         let mut names = Names::default();
         while let Some(&from) = found.get(tester.state_count()) {
             names.add_fresh(&match self.state_name(&explorer.lattice, from) {
@@ -43,7 +51,9 @@ impl Model {
             let mut row = Vec::new();
             for &(event, label) in &mirrored {
                 let observed = event.label().direction() == Direction::Output;
-                if observed || !from.is_bottom() && !explorer.allows(from, Event::refusal(event.label())) {
+                if observed
+                    || !from.is_bottom() && !explorer.allows(from, Event::refusal(event.label()))
+                {
                     row.push(Transition {
                         label,
                         target: Configuration::from(found.state(explorer.after(from, event))?),
@@ -52,7 +62,10 @@ impl Model {
             }
             tester.push_state(Wildcards::NONE, row);
         }
-        let heading = Heading { name: Some(format!("tester of {}", self.name())), ..self.heading.clone() };
+        let heading = Heading {
+            name: Some(format!("tester of {}", self.name())),
+            ..self.heading.clone()
+        };
         Ok(Model::made(tester, StateNames::Listed(names), heading))
     }
 }

@@ -16,7 +16,9 @@ pub fn graph(model: &Model) -> (BTreeMap<(usize, String), Vec<usize>>, usize) {
     let text = model.write(Format::Aut).unwrap();
     let mut edges = BTreeMap::<_, Vec<_>>::new();
     for line in text.lines().skip(1) {
-        let [source, label, target] = line.trim_matches(['(', ')']).split(',').collect::<Vec<_>>()[..] else {
+        let [source, label, target] =
+            line.trim_matches(['(', ')']).split(',').collect::<Vec<_>>()[..]
+        else {
             panic!("{line}")
         };
         edges
@@ -33,8 +35,14 @@ pub fn tester_of(model: &Model) -> (BTreeMap<String, BTreeMap<String, String>>, 
         serde_yaml::from_str(&model.tester(MANY).unwrap().write(Format::Yaml).unwrap()).unwrap();
     let mut states: BTreeMap<String, BTreeMap<String, String>> =
         serde_yaml::from_value(file["states"].clone()).unwrap();
-    states.values_mut().flat_map(BTreeMap::values_mut).for_each(|target| *target = target.trim_matches('"').into());
-    (states, file["initial"].as_str().unwrap().trim_matches('"').into())
+    states
+        .values_mut()
+        .flat_map(BTreeMap::values_mut)
+        .for_each(|target| *target = target.trim_matches('"').into());
+    (
+        states,
+        file["initial"].as_str().unwrap().trim_matches('"').into(),
+    )
 }
 
 /// The paper's test execution.
@@ -46,15 +54,23 @@ fn fails(implementation: &Model, specification: &Model) -> bool {
         for (key, next) in &tester[own] {
             let (name, mark) = key.split_at(key.len() - 1);
             let targets = match (name.strip_prefix('~'), mark) {
-                (Some(input), _) => {
-                    Vec::from_iter((!edges.contains_key(&(state, format!("?{input}")))).then_some(state))
-                }
+                (Some(input), _) => Vec::from_iter(
+                    (!edges.contains_key(&(state, format!("?{input}")))).then_some(state),
+                ),
                 (None, _) => edges
-                    .get(&(state, format!("{}{name}", if mark == "!" { '?' } else { '!' })))
+                    .get(&(
+                        state,
+                        format!("{}{name}", if mark == "!" { '?' } else { '!' }),
+                    ))
                     .cloned()
                     .unwrap_or_default(),
             };
-            pending.extend(targets.into_iter().map(|target| (next, target)).filter(|pair| !seen.contains(pair)));
+            pending.extend(
+                targets
+                    .into_iter()
+                    .map(|target| (next, target))
+                    .filter(|pair| !seen.contains(pair)),
+            );
         }
     }
     initial == "fail" || seen.iter().any(|(own, _)| *own == "fail")
@@ -155,12 +171,22 @@ fn awkward_names_stay_text() {
             |text: String| serde_json::Value::from(text),
             format!("\"{}\"", name.replace('\\', "\\\\").replace('"', "\\\"")),
         );
-        let [state, key, input, output] = [state, name.into(), format!("?{name}"), format!("!{name}")].map(quoted);
-        let text = format!("initial: {state}\nstates:\n  {key}: {{{input}: end}}\n  end: {{{output}: {state}}}");
+        let [state, key, input, output] =
+            [state, name.into(), format!("?{name}"), format!("!{name}")].map(quoted);
+        let text = format!(
+            "initial: {state}\nstates:\n  {key}: {{{input}: end}}\n  end: {{{output}: {state}}}"
+        );
         for format in [Format::Yaml, Format::Dot, Format::Aut] {
             match load(false, &[&text])[0].write(format) {
                 Ok(written) => {
-                    let models = load(false, &[&text, &written, "initial: q\nstates: {q: {other_input: r}, r: {}}"]);
+                    let models = load(
+                        false,
+                        &[
+                            &text,
+                            &written,
+                            "initial: q\nstates: {q: {other_input: r}, r: {}}",
+                        ],
+                    );
                     assert!(equivalent(&models[0], &models[1]), "{written}");
                     assert_eq!(
                         counterexample(&models[1], &models[2..]).unwrap(),
@@ -168,7 +194,11 @@ fn awkward_names_stay_text() {
                     );
                 }
                 Err(error) => {
-                    assert!((format, name) == (Format::Aut, "a\"b\\c") && error.to_string().contains(name), "{error}")
+                    assert!(
+                        (format, name) == (Format::Aut, "a\"b\\c")
+                            && error.to_string().contains(name),
+                        "{error}"
+                    )
                 }
             }
         }
@@ -179,8 +209,19 @@ fn awkward_names_stay_text() {
 fn wildcards_survive_a_wider_alphabet() {
     let text = "initial: p & q\nstates: {p: {x!: bottom, other: p}, q: {a?: p, other_output: q}}";
     for format in [Format::Yaml, Format::Dot] {
-        let written = load(false, &[text])[0].determinize(MANY).unwrap().write(format).unwrap();
-        let models = load(false, &[text, &written, "initial: s\nstates: {s: {new!: s, newer?: s}}"]);
+        let written = load(false, &[text])[0]
+            .determinize(MANY)
+            .unwrap()
+            .write(format)
+            .unwrap();
+        let models = load(
+            false,
+            &[
+                text,
+                &written,
+                "initial: s\nstates: {s: {new!: s, newer?: s}}",
+            ],
+        );
         assert!(equivalent(&models[0], &models[1]), "{written}");
     }
 }

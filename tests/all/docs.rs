@@ -16,13 +16,26 @@ use crate::support::{BINARY, Folder, ROOT};
 fn commands_print_what_is_shown(#[values("README.md", "docs/tutorial.md")] page: &str) {
     let folder = Folder::with(&[]);
     std::os::unix::fs::symlink(format!("{ROOT}/examples"), folder.path("examples")).unwrap();
-    let path = format!("{}:{}", Path::new(BINARY).parent().unwrap().display(), std::env::var("PATH").unwrap());
+    let path = format!(
+        "{}:{}",
+        Path::new(BINARY).parent().unwrap().display(),
+        std::env::var("PATH").unwrap()
+    );
     let mut commands = 0;
-    for block in std::fs::read_to_string(format!("{ROOT}/{page}")).unwrap().split("```").skip(1).step_by(2) {
+    for block in std::fs::read_to_string(format!("{ROOT}/{page}"))
+        .unwrap()
+        .split("```")
+        .skip(1)
+        .step_by(2)
+    {
         if let Some(file) = block.strip_prefix("yaml\n# ") {
             folder.write(file.lines().next().unwrap(), format!("# {file}"));
         }
-        for session in block.strip_prefix("console").into_iter().flat_map(|block| block.split("\n$ ").skip(1)) {
+        for session in block
+            .strip_prefix("console")
+            .into_iter()
+            .flat_map(|block| block.split("\n$ ").skip(1))
+        {
             let (command, shown) = session.split_once('\n').unwrap_or((session, ""));
             let command = command.replace("cargo run --release --", "aiabmc");
             // A busy machine must not turn an answer into a silence.
@@ -35,9 +48,15 @@ fn commands_print_what_is_shown(#[values("README.md", "docs/tutorial.md")] page:
                 .unwrap();
             let printed = String::from_utf8([done.stderr, done.stdout].concat()).unwrap();
             let mut lines = printed.lines();
-            assert!(matches!(done.status.code(), Some(0 | 1)), "{command}\n{printed}");
+            assert!(
+                matches!(done.status.code(), Some(0 | 1)),
+                "{command}\n{printed}"
+            );
             for expected in shown.lines().filter(|line| line.trim() != "…") {
-                assert!(lines.any(|line| line == expected), "`{command}` does not print `{expected}`:\n{printed}");
+                assert!(
+                    lines.any(|line| line == expected),
+                    "`{command}` does not print `{expected}`:\n{printed}"
+                );
             }
             commands += 1;
         }

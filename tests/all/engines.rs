@@ -19,18 +19,29 @@ pub fn options(engine: Engine, solver: Solver, depth: Option<usize>) -> Options 
 #[case(Engine::Explicit, Solver::Varisat, Some(2))]
 #[case(Engine::Explicit, Solver::Varisat, None)]
 #[case(Engine::Auto, Solver::Varisat, None)]
-fn agrees_with_the_reference(#[case] engine: Engine, #[case] solver: Solver, #[case] depth: Option<usize>) {
+fn agrees_with_the_reference(
+    #[case] engine: Engine,
+    #[case] solver: Solver,
+    #[case] depth: Option<usize>,
+) {
     let (mut proofs, mut deep) = (0, 0);
     for seed in seeds(6000) {
         let problem = Problem::new(seed);
         let (models, expected) = (problem.load(&[]), problem.shortest());
         let context = || format!("seed {seed}:\n{}", problem.texts().join("---\n"));
-        match check(&models[0], &models[1..], &options(engine, solver, depth)).unwrap().verdict {
+        match check(&models[0], &models[1..], &options(engine, solver, depth))
+            .unwrap()
+            .verdict
+        {
             Verdict::Refines => {
                 assert_eq!(expected, None, "{}", context());
                 proofs += 1;
             }
-            Verdict::Bounded { .. } => assert!(expected.is_none_or(|length| length > depth.unwrap()), "{}", context()),
+            Verdict::Bounded { .. } => assert!(
+                expected.is_none_or(|length| length > depth.unwrap()),
+                "{}",
+                context()
+            ),
             Verdict::Violation(found) => {
                 let trace = found.trace();
                 assert_eq!(
@@ -40,14 +51,26 @@ fn agrees_with_the_reference(#[case] engine: Engine, #[case] solver: Solver, #[c
                     context()
                 );
                 assert!(problem.implementation.has(&trace, true), "{}", context());
-                let lacking = problem.specifications.iter().enumerate().filter(|(_, rule)| !rule.has(&trace, false));
-                assert_eq!(found.violated(), lacking.map(|(index, _)| index).collect::<Vec<_>>(), "{}", context());
+                let lacking = problem
+                    .specifications
+                    .iter()
+                    .enumerate()
+                    .filter(|(_, rule)| !rule.has(&trace, false));
+                assert_eq!(
+                    found.violated(),
+                    lacking.map(|(index, _)| index).collect::<Vec<_>>(),
+                    "{}",
+                    context()
+                );
                 deep += usize::from(trace.len() >= depth.unwrap_or(4).min(4));
             }
             other => panic!("{other:?} for {}", context()),
         }
     }
-    assert!(proofs > 500 && deep > 100, "the problems are too one-sided: {proofs} proofs, {deep} deep");
+    assert!(
+        proofs > 500 && deep > 100,
+        "the problems are too one-sided: {proofs} proofs, {deep} deep"
+    );
 }
 
 /// Neither state of the rule simulates the machine, so the distance table proves nothing.
@@ -56,8 +79,14 @@ fn a_bounded_check_gives_an_easy_proof() {
     let machine = "initial: p\nstates: {p: {a?: q}, q: {x!: p, y!: p}}";
     let rule = "initial: p\nstates: {p: {a?: q | r}, q: {x!: p}, r: {y!: p}}";
     let folder = crate::support::Folder::with(&[("machine", machine), ("rule", rule)]);
-    folder.run(&["--depth", "6", "machine", "rule"]).exits(0).says("refines");
-    folder.run(&["--depth", "6", "--engine", "bmc", "machine", "rule"]).exits(0).says("bounded");
+    folder
+        .run(&["--depth", "6", "machine", "rule"])
+        .exits(0)
+        .says("refines");
+    folder
+        .run(&["--depth", "6", "--engine", "bmc", "machine", "rule"])
+        .exits(0)
+        .says("bounded");
 }
 
 #[test]
@@ -65,12 +94,21 @@ fn a_witness_separates_the_two_sides() {
     for seed in 0..1500 {
         let problem = Problem::new(seed);
         let models = problem.load(&[]);
-        let Verdict::Violation(found) = check(&models[0], &models[1..], &Options::default()).unwrap().verdict else {
+        let Verdict::Violation(found) = check(&models[0], &models[1..], &Options::default())
+            .unwrap()
+            .verdict
+        else {
             continue;
         };
         let mut models = problem.load(&[&found.singular().unwrap().write(Format::Yaml).unwrap()]);
         let singular = models.pop().unwrap();
-        assert!(refines(&aiabmc::Model::conjunction(&models[1..]).unwrap(), &singular), "seed {seed}");
+        assert!(
+            refines(
+                &aiabmc::Model::conjunction(&models[1..]).unwrap(),
+                &singular
+            ),
+            "seed {seed}"
+        );
         assert!(!refines(&models[0], &singular), "seed {seed}");
     }
 }
@@ -81,16 +119,31 @@ fn dimacs_is_satisfiable_exactly_within_the_depth() {
         let (problem, depth) = (Problem::new(seed), seed as usize % 6);
         let models = problem.load(&[]);
         let mut solver = varisat::Solver::new();
-        solver.add_dimacs_cnf(export_dimacs(&models[0], &models[1..], depth).unwrap().as_bytes()).unwrap();
-        assert_eq!(solver.solve().unwrap(), problem.shortest().is_some_and(|length| length <= depth), "seed {seed}");
+        solver
+            .add_dimacs_cnf(
+                export_dimacs(&models[0], &models[1..], depth)
+                    .unwrap()
+                    .as_bytes(),
+            )
+            .unwrap();
+        assert_eq!(
+            solver.solve().unwrap(),
+            problem.shortest().is_some_and(|length| length <= depth),
+            "seed {seed}"
+        );
     }
 }
 
 /// The first frame in which the output of a binary AIGER circuit can be 1.
 fn first_bad_frame(file: &[u8]) -> Option<usize> {
     let mut bytes = file.iter().copied();
-    let mut line = || String::from_utf8(bytes.by_ref().take_while(|&byte| byte != b'\n').collect()).unwrap();
-    let header: Vec<usize> = line().split(' ').skip(1).map(|number| number.parse().unwrap()).collect();
+    let mut line =
+        || String::from_utf8(bytes.by_ref().take_while(|&byte| byte != b'\n').collect()).unwrap();
+    let header: Vec<usize> = line()
+        .split(' ')
+        .skip(1)
+        .map(|number| number.parse().unwrap())
+        .collect();
     let (inputs, latches) = (header[1], header[2]);
     let wires: Vec<usize> = (0..=latches).map(|_| line().parse().unwrap()).collect();
     let mut difference = || {
@@ -111,10 +164,15 @@ fn first_bad_frame(file: &[u8]) -> Option<usize> {
     let mut pending = std::collections::VecDeque::from([(vec![false; latches], 0)]);
     while let Some((state, frame)) = pending.pop_front() {
         for choice in 0..1 << inputs {
-            let mut values: Vec<_> =
-                [false].into_iter().chain((0..inputs).map(|bit| choice >> bit & 1 == 1)).chain(state.clone()).collect();
+            let mut values: Vec<_> = [false]
+                .into_iter()
+                .chain((0..inputs).map(|bit| choice >> bit & 1 == 1))
+                .chain(state.clone())
+                .collect();
             let value = |values: &[bool], wire: usize| values[wire / 2] != (wire % 2 == 1);
-            gates.iter().for_each(|&(high, below)| values.push(value(&values, high) && value(&values, high - below)));
+            gates.iter().for_each(|&(high, below)| {
+                values.push(value(&values, high) && value(&values, high - below))
+            });
             let mut next: Vec<_> = wires.iter().map(|&wire| value(&values, wire)).collect();
             if next.pop().unwrap() {
                 return Some(frame);
@@ -141,28 +199,57 @@ fn the_circuit_fails_first_at_the_shortest_length() {
 /// The implementation puts each pigeon into a hole and then says `fit`. The specification allows
 /// that only if two share a hole, which is true but hard to prove for every engine once it is large.
 pub fn pigeonhole(pigeons: usize, holes: usize) -> [String; 2] {
-    let any = |target: &str| (0..holes).map(|hole| format!("h{hole}!: {target}")).collect::<Vec<_>>().join(", ");
-    let chain: String =
-        (0..pigeons).map(|pigeon| format!("  s{pigeon}: {{{}}}\n", any(&format!("s{}", pigeon + 1)))).collect();
-    let guesses: Vec<_> = (0..holes).map(|hole| format!("h{hole}!: free | taken{hole}")).collect();
+    let any = |target: &str| {
+        (0..holes)
+            .map(|hole| format!("h{hole}!: {target}"))
+            .collect::<Vec<_>>()
+            .join(", ")
+    };
+    let chain: String = (0..pigeons)
+        .map(|pigeon| format!("  s{pigeon}: {{{}}}\n", any(&format!("s{}", pigeon + 1))))
+        .collect();
+    let guesses: Vec<_> = (0..holes)
+        .map(|hole| format!("h{hole}!: free | taken{hole}"))
+        .collect();
     let taken: String = (0..holes)
-        .map(|hole| format!("  taken{hole}: {{h{hole}!: top, fit!: bottom, other_output: taken{hole}}}\n"))
+        .map(|hole| {
+            format!("  taken{hole}: {{h{hole}!: top, fit!: bottom, other_output: taken{hole}}}\n")
+        })
         .collect();
     [
         format!("initial: s0\nstates:\n{chain}  s{pigeons}: {{fit!: end}}\n  end: {{}}\n"),
-        format!("initial: free\nstates:\n  free: {{{}}}\n{taken}", guesses.join(", ")),
+        format!(
+            "initial: free\nstates:\n  free: {{{}}}\n{taken}",
+            guesses.join(", ")
+        ),
     ]
 }
 
 #[rstest]
-fn an_exhausted_unrolling_or_search_is_a_proof(#[values(Engine::Bmc, Engine::Explicit, Engine::Auto)] engine: Engine) {
+fn an_exhausted_unrolling_or_search_is_a_proof(
+    #[values(Engine::Bmc, Engine::Explicit, Engine::Auto)] engine: Engine,
+) {
     let verdict = |pigeons, holes, depth| {
-        let models = load(false, &pigeonhole(pigeons, holes).each_ref().map(String::as_str));
-        check(&models[0], &models[1..], &options(engine, Solver::Varisat, depth)).unwrap().verdict
+        let models = load(
+            false,
+            &pigeonhole(pigeons, holes).each_ref().map(String::as_str),
+        );
+        check(
+            &models[0],
+            &models[1..],
+            &options(engine, Solver::Varisat, depth),
+        )
+        .unwrap()
+        .verdict
     };
     assert!(matches!(verdict(6, 5, None), Verdict::Refines));
-    assert!(matches!(verdict(6, 5, Some(3)), Verdict::Bounded { depth: 3, .. }));
-    assert!(matches!(verdict(12, 12, None), Verdict::Violation(found) if found.trace().len() == 13));
+    assert!(matches!(
+        verdict(6, 5, Some(3)),
+        Verdict::Bounded { depth: 3, .. }
+    ));
+    assert!(
+        matches!(verdict(12, 12, None), Verdict::Violation(found) if found.trace().len() == 13)
+    );
 }
 
 #[rstest]
@@ -178,7 +265,8 @@ fn limits_end_in_unknown(#[case] flags: &[&str], #[case] resource: &str) {
         .json();
     assert_eq!(result["verdict"], "unknown");
     assert!(
-        result["reason"].as_str().unwrap().starts_with(resource) && result["depth"].as_u64() < Some(42),
+        result["reason"].as_str().unwrap().starts_with(resource)
+            && result["depth"].as_u64() < Some(42),
         "{result}"
     );
 }
@@ -186,8 +274,27 @@ fn limits_end_in_unknown(#[case] flags: &[&str], #[case] resource: &str) {
 #[test]
 fn a_hard_rule_leaves_time_for_the_others() {
     let [left, right] = pigeonhole(41, 40);
-    let folder = Folder::with(&[("left", &left), ("hard", &right), ("easy", "initial: q\nstates: {q: {}}")]);
-    let result =
-        folder.run(&["--each", "--json", "--timeout", "2", "left", "hard", "hard", "hard", "easy"]).exits(1).json();
-    assert_eq!([0, 3].map(|index| &result["results"][index]["verdict"]), ["unknown", "violation"]);
+    let folder = Folder::with(&[
+        ("left", &left),
+        ("hard", &right),
+        ("easy", "initial: q\nstates: {q: {}}"),
+    ]);
+    let result = folder
+        .run(&[
+            "--each",
+            "--json",
+            "--timeout",
+            "2",
+            "left",
+            "hard",
+            "hard",
+            "hard",
+            "easy",
+        ])
+        .exits(1)
+        .json();
+    assert_eq!(
+        [0, 3].map(|index| &result["results"][index]["verdict"]),
+        ["unknown", "violation"]
+    );
 }

@@ -5,15 +5,23 @@ use rstest::rstest;
 
 use crate::support::{Folder, counterexample, equivalent, load, refines, run_in};
 
-const YAML: &str = "initial: p\nstates:\n  p:\n    café?: q\n  q:\n    thé!: p\n    x!: r\n  r: {}\n";
+const YAML: &str =
+    "initial: p\nstates:\n  p:\n    café?: q\n  q:\n    thé!: p\n    x!: r\n  r: {}\n";
 const AUT: &str = "des (0,3,3)\n(0,\"?café\",1)\n(1,\"!thé\",0)\n(1,\"!x\",2)\n";
-const DOT: &str =
-    "digraph {\n__start0 -> p\np -> q [label=\"?café\"]\nq -> p [label=\"!thé\"]\nq -> r [label=\"!x\"]\n}\n";
+const DOT: &str = "digraph {\n__start0 -> p\np -> q [label=\"?café\"]\nq -> p [label=\"!thé\"]\nq -> r [label=\"!x\"]\n}\n";
 
 #[track_caller]
 fn assert_same(loader: Loader, clean: &str) {
-    let models = loader.text("clean", clean).load().unwrap_or_else(|error| panic!("{error}")).models;
-    assert!(equivalent(&models[0], &models[1]), "{}", models[0].write(aiabmc::Format::Yaml).unwrap());
+    let models = loader
+        .text("clean", clean)
+        .load()
+        .unwrap_or_else(|error| panic!("{error}"))
+        .models;
+    assert!(
+        equivalent(&models[0], &models[1]),
+        "{}",
+        models[0].write(aiabmc::Format::Yaml).unwrap()
+    );
 }
 
 #[rstest]
@@ -40,12 +48,18 @@ fn any_format(
 #[rstest]
 fn standard_input(#[values(YAML, AUT, DOT)] text: &str) {
     let folder = Folder::with(&[("spec", YAML)]);
-    run_in(&folder.path("."), &["-", "spec"], text).exits(0).says("refines");
-    run_in(&folder.path("."), &["-", "-"], text).exits(2).complains("only once");
+    run_in(&folder.path("."), &["-", "spec"], text)
+        .exits(0)
+        .says("refines");
+    run_in(&folder.path("."), &["-", "-"], text)
+        .exits(2)
+        .complains("only once");
 }
 
 #[rstest]
-#[case::document_marks("%YAML 1.2\n---\ninitial: p\nstates: {p: {café?: q}, q: {thé!: p, x!: r}, r: }\n...\n")]
+#[case::document_marks(
+    "%YAML 1.2\n---\ninitial: p\nstates: {p: {café?: q}, q: {thé!: p, x!: r}, r: }\n...\n"
+)]
 #[case::json(r#"{"initial": "p", "states": {"p": {"?caf\u00e9": "q"}, "q": {"!thé": ["p"], "!x": "r"}, "r": null}}"#)]
 #[case::json_with_tabs(
     "{\n\t\"initial\":\"p\",\n\t\"states\":{\n\t\t\"p\":{\"café?\":\"q\"},\"q\":{\"thé!\":\"p\",\"x!\":\"r\"},\"r\":{}}}"
@@ -67,9 +81,15 @@ fn standard_input(#[values(YAML, AUT, DOT)] text: &str) {
 )]
 #[case::aut_spaces("des ( 0 , 3 , 3 )\n ( 0 , \"café?\" , 1 ) \n(1,\tthé! ,0)\n(1, !x, 2)")]
 #[case::aut_other_initial("des (2,3,9)\n(2,?café,1)\n(1,!thé,2)\n(1,!x,7)\n")]
-#[case::aut_sparse_numbers("des (3999999999,3,4000000000)\n(3999999999,?café,1)\n(1,!thé,3999999999)\n(1,!x,7)\n")]
-#[case::aut_lattest("des (Idle,3,3)\n(Idle, café_i, Busy),\n(Busy, thé_o, Idle),\n(Busy, x_o, Done)")]
-#[case::aut_direction_from_others("des (0,5,5)\n(0,café,3)\n(3,i,4)\n(4,tau,1)\n(1,thé,0)\n(1,x,2)\n")]
+#[case::aut_sparse_numbers(
+    "des (3999999999,3,4000000000)\n(3999999999,?café,1)\n(1,!thé,3999999999)\n(1,!x,7)\n"
+)]
+#[case::aut_lattest(
+    "des (Idle,3,3)\n(Idle, café_i, Busy),\n(Busy, thé_o, Idle),\n(Busy, x_o, Done)"
+)]
+#[case::aut_direction_from_others(
+    "des (0,5,5)\n(0,café,3)\n(3,i,4)\n(4,tau,1)\n(1,thé,0)\n(1,x,2)\n"
+)]
 #[case::dot_comments(
     "// one\n# two\n/* three */ strict digraph \"a b\" { __start0 -> p /* q -> p */; p -> q [label=\"?café\"] // no\n q -> p [label=\"thé!\"] q -> r [label=\"!\" + \"x\"] }"
 )]
@@ -98,9 +118,18 @@ fn labels_of_aut_may_have_commas_and_parentheses() {
 #[test]
 fn unmarked_labels_get_a_direction() {
     let text = "des (0,4,4)\n(0,a,1)\n(1,log(3),2)\n(2,tea,3)\n(3,i,0)\n";
-    let loaded = Loader::new().text("model", text).inputs("a|i").hide("^log").load().unwrap();
+    let loaded = Loader::new()
+        .text("model", text)
+        .inputs("a|i")
+        .hide("^log")
+        .load()
+        .unwrap();
     assert_eq!(loaded.warnings.len(), 1);
-    assert!(loaded.warnings[0].contains("outputs: `tea`;"), "{:?}", loaded.warnings);
+    assert!(
+        loaded.warnings[0].contains("outputs: `tea`;"),
+        "{:?}",
+        loaded.warnings
+    );
     assert_same(
         Loader::new().text("model", text).inputs("a|i").hide("^log"),
         "initial: p\nstates: {p: {a?: q}, q: {tea!: r}, r: {i?: p}}",
@@ -111,7 +140,9 @@ fn unmarked_labels_get_a_direction() {
 #[case::spaced(
     "s -> t [label=\"a/1 / x+y\"]; s -> s [label=\"b / none\"]; t -> s [label=\"a/1 / none\"]; t -> s [label=\"b/\"]"
 )]
-#[case::html("s -> t [label=<a/1<br />x + y>]; s -> s [label=<b<BR/>none>]; t -> s [label=<a/1 | b<br />none>]")]
+#[case::html(
+    "s -> t [label=<a/1<br />x + y>]; s -> s [label=<b<BR/>none>]; t -> s [label=<a/1 | b<br />none>]"
+)]
 #[case::moore(
     "s [label=\"s|none\"]; t [label=\"t|x+y\", shape=record]; s -> t [label=\"a/1\"]; s -> s [label=b]; t -> s [label=\"a/1\"]; t -> s [label=b]"
 )]
@@ -132,14 +163,23 @@ fn machines_with_outputs(#[case] edges: &str) {
 #[case("aia=plain; turn_based=True; s -> t [label=\"?a/b\"]; t -> s [label=\"!x\"]")]
 fn a_slash_may_be_part_of_a_name(#[case] statements: &str) {
     let text = format!("digraph {{ __start0 -> s; {statements} }}");
-    assert_same(Loader::new().text("model", text), "turn_based: true\ninitial: s\nstates: {s: {a/b?: t}, t: {x!: s}}");
+    assert_same(
+        Loader::new().text("model", text),
+        "turn_based: true\ninitial: s\nstates: {s: {a/b?: t}, t: {x!: s}}",
+    );
 }
 
 #[rstest]
-#[case("outputs: [other]\ninitial: p\nstates: {p: {other: p}}", "write `other?` or `other!`")]
+#[case(
+    "outputs: [other]\ninitial: p\nstates: {p: {other: p}}",
+    "write `other?` or `other!`"
+)]
 #[case("import: {m: mealy}\ninitial: m", "needs `turn_based: true`")]
 fn a_likely_slip_gets_a_warning(#[case] text: &str, #[case] warning: &str) {
-    let folder = Folder::with(&[("model", text), ("mealy", "digraph { __start0 -> s; s -> s [label=\"a/x\"] }")]);
+    let folder = Folder::with(&[
+        ("model", text),
+        ("mealy", "digraph { __start0 -> s; s -> s [label=\"a/x\"] }"),
+    ]);
     folder.run(&["model", "model"]).exits(0).complains(warning);
 }
 
@@ -148,7 +188,11 @@ fn a_mealy_machine_is_offered_only_its_own_inputs_in_turn() {
     let mealy = "digraph { __start0 -> s; s -> s [label=\"a/x\"] }";
     let models = load(
         false,
-        &[mealy, "initial: q\nstates: {q: {other: q, new?: q}}", "initial: s\nstates: {s: {a?: t}, t: {x!: s}}"],
+        &[
+            mealy,
+            "initial: q\nstates: {q: {other: q, new?: q}}",
+            "initial: s\nstates: {s: {a?: t}, t: {x!: s}}",
+        ],
     );
     assert!(refines(&models[0], &models[1]));
     assert_eq!(counterexample(&models[2], &models[1..2]).unwrap(), ["~new"]);
@@ -156,21 +200,34 @@ fn a_mealy_machine_is_offered_only_its_own_inputs_in_turn() {
 
 #[test]
 fn an_empty_output_is_silence() {
-    let [mute, talking] =
-        ["", "x"].map(|output| format!("digraph {{ __start0 -> s; s -> s [label=\"a / {output}\"] }}"));
+    let [mute, talking] = ["", "x"]
+        .map(|output| format!("digraph {{ __start0 -> s; s -> s [label=\"a / {output}\"] }}"));
     let models = load(false, &[&mute, &talking]);
-    assert_eq!(counterexample(&models[0], &models[1..]).unwrap(), ["?a", "!delta"]);
+    assert_eq!(
+        counterexample(&models[0], &models[1..]).unwrap(),
+        ["?a", "!delta"]
+    );
 }
 
 #[test]
 fn imports_are_shared_and_relative() {
     let folder = Folder::with(&[
-        ("rules/main.yaml", "import: {one: parts/one.yaml, base: base.aut}\ninitial: one & base"),
-        ("rules/parts/one.yaml", "import: {base: ../base.aut}\ninitial: p\nstates: {p: {café?: top, other: base}}"),
+        (
+            "rules/main.yaml",
+            "import: {one: parts/one.yaml, base: base.aut}\ninitial: one & base",
+        ),
+        (
+            "rules/parts/one.yaml",
+            "import: {base: ../base.aut}\ninitial: p\nstates: {p: {café?: top, other: base}}",
+        ),
         ("rules/base.aut", AUT),
     ]);
-    let models: Vec<Model> =
-        Loader::new().file(folder.path("rules/main.yaml")).text("clean", YAML).load().unwrap().models;
+    let models: Vec<Model> = Loader::new()
+        .file(folder.path("rules/main.yaml"))
+        .text("clean", YAML)
+        .load()
+        .unwrap()
+        .models;
     assert_eq!(models[0].state_count(), 4);
     assert!(equivalent(&models[0], &models[1]));
 }
@@ -181,16 +238,32 @@ fn wide_and_long_models_are_ordinary() {
     let wide = format!(
         "initial: {}\nstates:\n{}",
         names.join(" | "),
-        names.iter().map(|name| format!("  {name}: {{x!: {name}}}\n")).collect::<String>()
+        names
+            .iter()
+            .map(|name| format!("  {name}: {{x!: {name}}}\n"))
+            .collect::<String>()
     );
     let chain = |label: &str| {
         format!(
             "des (0,1000001,1000001)\n{}(1000000,!y,0)",
-            (0..1_000_000).map(|state| format!("({state},{label},{})\n", state + 1)).collect::<String>()
+            (0..1_000_000)
+                .map(|state| format!("({state},{label},{})\n", state + 1))
+                .collect::<String>()
         )
     };
-    let models = load(false, &[&wide, "initial: q\nstates: {q: {x!: q}}", &chain("!x"), &chain("tau")]);
+    let models = load(
+        false,
+        &[
+            &wide,
+            "initial: q\nstates: {q: {x!: q}}",
+            &chain("!x"),
+            &chain("tau"),
+        ],
+    );
     assert!(equivalent(&models[0], &models[1]));
-    assert_eq!(counterexample(&models[2], &models[1..2]).unwrap().len(), 1_000_001);
+    assert_eq!(
+        counterexample(&models[2], &models[1..2]).unwrap().len(),
+        1_000_001
+    );
     assert_eq!(counterexample(&models[3], &models[1..2]).unwrap(), ["!y"]);
 }

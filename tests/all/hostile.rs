@@ -65,9 +65,16 @@ fn damage_is_harmless(#[case] sample: &str) {
         let loader = Loader::new().text("damaged", bytes.clone());
         match loader.clone().load() {
             Ok(loaded) => {
-                let models =
-                    loader.text("written", loaded.models[0].write(Format::Yaml).unwrap()).load().unwrap().models;
-                assert!(equivalent(&models[0], &models[1]), "{}", String::from_utf8_lossy(&bytes));
+                let models = loader
+                    .text("written", loaded.models[0].write(Format::Yaml).unwrap())
+                    .load()
+                    .unwrap()
+                    .models;
+                assert!(
+                    equivalent(&models[0], &models[1]),
+                    "{}",
+                    String::from_utf8_lossy(&bytes)
+                );
                 accepted += 1;
             }
             Err(error) => assert!(error.to_string().starts_with("damaged:"), "{error}"),

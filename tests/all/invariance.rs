@@ -7,7 +7,10 @@ use crate::random::{Problem, seeds};
 use crate::support::{counterexample, load};
 
 fn length(with_delta: bool, texts: &[String]) -> Option<usize> {
-    let models = load(with_delta, &texts.iter().map(String::as_str).collect::<Vec<_>>());
+    let models = load(
+        with_delta,
+        &texts.iter().map(String::as_str).collect::<Vec<_>>(),
+    );
     counterexample(&models[0], &models[1..]).map(|trace| trace.len())
 }
 
@@ -18,7 +21,12 @@ fn assert_invariant(change: impl Fn(&Problem, Vec<String>) -> Vec<String>) {
         let texts = problem.texts();
         let expected = length(problem.with_delta, &texts);
         let changed = change(&problem, texts);
-        assert_eq!(length(problem.with_delta, &changed), expected, "seed {seed}:\n{}", changed.join("---\n"));
+        assert_eq!(
+            length(problem.with_delta, &changed),
+            expected,
+            "seed {seed}:\n{}",
+            changed.join("---\n")
+        );
     }
 }
 
@@ -33,7 +41,10 @@ fn importing_and_conjoining_equals_listing(#[values(false, true)] turn_based: bo
             whole += &format!("  {name}: {}\n", problem.folder.path(&name).display());
             names.push(name);
         }
-        vec![texts[0].clone(), format!("{whole}initial: {}", names.join(" & "))]
+        vec![
+            texts[0].clone(),
+            format!("{whole}initial: {}", names.join(" & ")),
+        ]
     });
 }
 
@@ -41,7 +52,11 @@ fn importing_and_conjoining_equals_listing(#[values(false, true)] turn_based: bo
 fn turns_never_change_a_specification() {
     assert_invariant(|_, mut texts| {
         for text in &mut texts[1..] {
-            let [old, new] = if text.contains("based: true") { [true, false] } else { [false, true] };
+            let [old, new] = if text.contains("based: true") {
+                [true, false]
+            } else {
+                [false, true]
+            };
             *text = text.replace(&format!("based: {old}"), &format!("based: {new}"));
         }
         texts
@@ -65,5 +80,11 @@ fn names_and_order_do_not_count() {
 
 #[rstest]
 fn a_written_problem_is_the_same_problem(#[values(Format::Yaml, Format::Dot)] format: Format) {
-    assert_invariant(|problem, _| problem.load(&[]).iter().map(|model| model.write(format).unwrap()).collect());
+    assert_invariant(|problem, _| {
+        problem
+            .load(&[])
+            .iter()
+            .map(|model| model.write(format).unwrap())
+            .collect()
+    });
 }

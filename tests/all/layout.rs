@@ -6,8 +6,8 @@ use std::path::Path;
 use crate::support::ROOT;
 
 const ROOMS: [&str; 13] = [
-    "cli", "report", "learn", "run", "analyse", "check", "encode", "witness", "format", "logic", "model", "lattice",
-    "error",
+    "cli", "report", "learn", "run", "analyse", "check", "encode", "witness", "format", "logic",
+    "model", "lattice", "error",
 ];
 
 /// A module's path below the crate, such as `check::engine::bmc`.
@@ -23,8 +23,14 @@ fn read_modules(folder: &Path, prefix: &str, modules: &mut BTreeMap<Module, Stri
         } else if !matches!(name, "lib" | "main" | "tests") {
             let text = std::fs::read_to_string(&path).unwrap();
             let code = text.split("mod tests {").next().unwrap().lines();
-            let code: Vec<_> = code.filter(|line| !line.trim_start().starts_with("//")).collect();
-            let module = if name == "mod" { prefix.trim_end_matches(':').into() } else { format!("{prefix}{name}") };
+            let code: Vec<_> = code
+                .filter(|line| !line.trim_start().starts_with("//"))
+                .collect();
+            let module = if name == "mod" {
+                prefix.trim_end_matches(':').into()
+            } else {
+                format!("{prefix}{name}")
+            };
             modules.insert(module, code.join("\n").replace("pub(in crate::", ""));
         }
     }
@@ -32,15 +38,22 @@ fn read_modules(folder: &Path, prefix: &str, modules: &mut BTreeMap<Module, Stri
 
 /// The modules that `code`, of `module`, takes items from.
 fn imports(module: &str, code: &str, modules: &BTreeMap<Module, String>) -> BTreeSet<Module> {
-    assert!(!code.contains("super::"), "{module} imports by a relative path");
+    assert!(
+        !code.contains("super::"),
+        "{module} imports by a relative path"
+    );
     let is_in_path = |character: char| character.is_alphanumeric() || "_:".contains(character);
     let mut paths = Vec::new();
     for rest in code.split("crate::").skip(1) {
         let (path, rest) = rest.split_at(rest.find(|character| !is_in_path(character)).unwrap());
         match rest.strip_prefix('{') {
-            Some(list) => {
-                paths.extend(list.split('}').next().unwrap().split(',').map(|item| format!("{path}{}", item.trim())))
-            }
+            Some(list) => paths.extend(
+                list.split('}')
+                    .next()
+                    .unwrap()
+                    .split(',')
+                    .map(|item| format!("{path}{}", item.trim())),
+            ),
             None => paths.push(path.to_owned()),
         }
     }
@@ -49,8 +62,12 @@ fn imports(module: &str, code: &str, modules: &BTreeMap<Module, String>) -> BTre
         name.is_some_and(|name| code.contains(&format!("{name}::")))
     });
     let defining = |path: &String| {
-        let holders = modules.keys().filter(|holder| format!("{path}::").starts_with(&format!("{holder}::")));
-        holders.max_by_key(|holder| holder.len()).unwrap_or_else(|| panic!("{module} takes {path} from the crate root"))
+        let holders = modules
+            .keys()
+            .filter(|holder| format!("{path}::").starts_with(&format!("{holder}::")));
+        holders
+            .max_by_key(|holder| holder.len())
+            .unwrap_or_else(|| panic!("{module} takes {path} from the crate root"))
     };
     paths
         .iter()
@@ -66,12 +83,20 @@ fn imports(module: &str, code: &str, modules: &BTreeMap<Module, String>) -> BTre
 fn imports_point_one_way() {
     let mut modules = BTreeMap::new();
     read_modules(&Path::new(ROOT).join("src"), "", &mut modules);
-    let room = |module: &str| ROOMS.iter().position(|&room| module.split("::").next() == Some(room)).unwrap();
+    let room = |module: &str| {
+        ROOMS
+            .iter()
+            .position(|&room| module.split("::").next() == Some(room))
+            .unwrap()
+    };
     let mut graph = BTreeMap::new();
     for (module, code) in &modules {
         let imported = imports(module, code, &modules);
         for other in &imported {
-            assert!(room(module) <= room(other), "{module} imports {other}, which is above it");
+            assert!(
+                room(module) <= room(other),
+                "{module} imports {other}, which is above it"
+            );
         }
         graph.insert(module.clone(), imported);
     }
@@ -87,5 +112,9 @@ fn imports_point_one_way() {
             break;
         }
     }
-    assert!(graph.is_empty(), "these import each other: {:?}", graph.keys());
+    assert!(
+        graph.is_empty(),
+        "these import each other: {:?}",
+        graph.keys()
+    );
 }

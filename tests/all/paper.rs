@@ -9,9 +9,10 @@ use crate::constructions::tester_of;
 use crate::support::{counterexample, refines, vending};
 
 fn build(name: &str, initial: &str, transitions: &[[&str; 3]]) -> ModelBuilder {
-    transitions
-        .iter()
-        .fold(ModelBuilder::new(name, initial), |model, [state, key, target]| model.transition(state, key, target))
+    transitions.iter().fold(
+        ModelBuilder::new(name, initial),
+        |model, [state, key, target]| model.transition(state, key, target),
+    )
 }
 
 /// `s_B`, from the example files, and `s_C`.
@@ -24,7 +25,12 @@ fn vending_models() -> Vec<Model> {
         ["4", "b?", "5"],
         ["5", "t+m!", "top"],
     ];
-    Loader::new().file(vending("spec")).model(build("s_C", "0", &path)).load().unwrap().models
+    Loader::new()
+        .file(vending("spec"))
+        .model(build("s_C", "0", &path))
+        .load()
+        .unwrap()
+        .models
 }
 
 #[test]
@@ -37,11 +43,19 @@ fn determinizations_have_three_and_five_states() {
         ["q2", "b?", "q0"],
         ["q2", "y!", "q2"],
     ];
-    let s_a = Loader::new().model(build("s_A", "q0", &table)).load().unwrap().models.remove(0);
+    let s_a = Loader::new()
+        .model(build("s_A", "q0", &table))
+        .load()
+        .unwrap()
+        .models
+        .remove(0);
     assert_eq!(s_a.determinize(10).unwrap().state_count(), 3);
     assert_eq!(s_a.after("?a !y").unwrap()[2].configuration, "q0 & q2");
     assert_eq!(vending_models()[0].state_count(), 11);
-    assert_eq!(vending_models()[0].determinize(10).unwrap().state_count(), 5);
+    assert_eq!(
+        vending_models()[0].determinize(10).unwrap().state_count(),
+        5
+    );
 }
 
 #[rstest]
@@ -51,21 +65,42 @@ fn determinizations_have_three_and_five_states() {
 #[case("?on ~a", "bottom")]
 #[case(r#"["?on", "?a"]"#, "coffee.pouring & again.pouring")]
 fn after(#[case] trace: &str, #[case] expected: &str) {
-    assert_eq!(vending_models()[0].after(trace).unwrap().last().unwrap().configuration, expected);
+    assert_eq!(
+        vending_models()[0]
+            .after(trace)
+            .unwrap()
+            .last()
+            .unwrap()
+            .configuration,
+        expected
+    );
 }
 
 /// Checks a tester against a figure: `rows` has each state's way there, and its edges that do not fail.
 fn assert_figure(model: &Model, rows: &[(&str, &[(&str, usize)])]) {
     let (states, initial) = tester_of(model);
-    let names: Vec<_> =
-        rows.iter().map(|(way, _)| way.split_whitespace().fold(&initial, |state, key| &states[state][key])).collect();
+    let names: Vec<_> = rows
+        .iter()
+        .map(|(way, _)| {
+            way.split_whitespace()
+                .fold(&initial, |state, key| &states[state][key])
+        })
+        .collect();
     for ((_, edges), name) in rows.iter().zip(&names) {
         let mut expected: BTreeMap<_, _> = ["c?", "t?", "c+m?", "t+m?"]
-            .map(|key| (key.to_owned(), if *name == "pass" { "pass" } else { "fail" }.to_owned()))
+            .map(|key| {
+                (
+                    key.to_owned(),
+                    if *name == "pass" { "pass" } else { "fail" }.to_owned(),
+                )
+            })
             .into();
         for &(key, target) in *edges {
             expected.insert(key.into(), names[target].clone());
-            expected.extend(key.ends_with('!').then(|| (format!("~{key}"), "fail".into())));
+            expected.extend(
+                key.ends_with('!')
+                    .then(|| (format!("~{key}"), "fail".into())),
+            );
         }
         assert_eq!(states[*name], expected, "{name}");
     }
@@ -102,17 +137,32 @@ fn a_disjunction_is_refined_by_more_than_its_parts() {
     let giving = |outputs: &[&str]| {
         outputs
             .iter()
-            .fold(ModelBuilder::new("m", "p").state("end"), |model, output| model.transition("p", output, "end"))
+            .fold(ModelBuilder::new("m", "p").state("end"), |model, output| {
+                model.transition("p", output, "end")
+            })
     };
-    let models =
-        Loader::new().model(giving(&["x!", "y!"])).model(giving(&["x!"])).model(giving(&["y!"])).load().unwrap().models;
-    assert!(refines(&models[0], &Model::disjunction(&models[1..]).unwrap()));
+    let models = Loader::new()
+        .model(giving(&["x!", "y!"]))
+        .model(giving(&["x!"]))
+        .model(giving(&["y!"]))
+        .load()
+        .unwrap()
+        .models;
+    assert!(refines(
+        &models[0],
+        &Model::disjunction(&models[1..]).unwrap()
+    ));
     assert_eq!(counterexample(&models[0], &models[1..2]).unwrap(), ["!y"]);
     assert_eq!(counterexample(&models[0], &models[2..]).unwrap(), ["!x"]);
 }
 
 #[test]
 fn models_that_were_loaded_apart_are_refused() {
-    let error = aiabmc::check(&vending_models()[0], &vending_models(), &aiabmc::Options::default()).unwrap_err();
+    let error = aiabmc::check(
+        &vending_models()[0],
+        &vending_models(),
+        &aiabmc::Options::default(),
+    )
+    .unwrap_err();
     assert!(error.to_string().contains("one Loader"));
 }

@@ -18,9 +18,15 @@ fn graph(statements: &str) -> String {
 #[case::point("i [shape=point]; i -> q", "arrow from `i`")]
 #[case::invisible("i [style=invis]; i -> q [label=\"\"]", "arrow from `i`")]
 fn a_start_marker_is_taken_and_named(#[case] marker: &str, #[case] reason: &str) {
-    let model = graph(&format!("p -> q [label=\"a/x\"]; q -> p [label=\"a/y\"]; {marker}"));
-    let ran = Folder::with(&[("m", &model)]).run_line("convert m").exits(0);
-    ran.says("initial: q\n").complains("starts in `q`").complains(reason);
+    let model = graph(&format!(
+        "p -> q [label=\"a/x\"]; q -> p [label=\"a/y\"]; {marker}"
+    ));
+    let ran = Folder::with(&[("m", &model)])
+        .run_line("convert m")
+        .exits(0);
+    ran.says("initial: q\n")
+        .complains("starts in `q`")
+        .complains(reason);
 }
 
 #[test]
@@ -28,23 +34,48 @@ fn a_start_in_doubt_is_named_by_the_user() {
     let edges = "p -> q [label=\"a/x\"]; q -> p [label=\"a/y\"]";
     let folder = Folder::with(&[
         ("none", &graph(edges)),
-        ("two", &graph(&format!("p [color=red]; q [peripheries=2]; {edges}"))),
+        (
+            "two",
+            &graph(&format!("p [color=red]; q [peripheries=2]; {edges}")),
+        ),
     ]);
-    folder.run_line("convert none").exits(2).complains("--initial STATE");
-    folder.run_line("convert two").exits(2).complains("`p`, which is red, or `q`");
-    folder.run_line("convert --initial r none").exits(2).complains("no state");
+    folder
+        .run_line("convert none")
+        .exits(2)
+        .complains("--initial STATE");
+    folder
+        .run_line("convert two")
+        .exits(2)
+        .complains("`p`, which is red, or `q`");
+    folder
+        .run_line("convert --initial r none")
+        .exits(2)
+        .complains("no state");
     for file in ["none", "two"] {
-        folder.run_line(&format!("convert --initial q {file}")).exits(0).says("initial: q\n");
+        folder
+            .run_line(&format!("convert --initial q {file}"))
+            .exits(0)
+            .says("initial: q\n");
     }
 }
 
 #[test]
 fn other_stands_for_the_remaining_inputs() {
-    let trimmed = FULL.replace("t -> t [label=\"in / data\"];", "").replace("get / data", "Other / data");
+    let trimmed = FULL
+        .replace("t -> t [label=\"in / data\"];", "")
+        .replace("get / data", "Other / data");
     let wrong = trimmed.replace("data", "crash");
     let literal = FULL.replace("get", "Other");
-    let folder = Folder::with(&[("full", FULL), ("trimmed", &trimmed), ("wrong", &wrong), ("literal", &literal)]);
-    folder.run_line("trimmed full").exits(0).complains("does not list");
+    let folder = Folder::with(&[
+        ("full", FULL),
+        ("trimmed", &trimmed),
+        ("wrong", &wrong),
+        ("literal", &literal),
+    ]);
+    folder
+        .run_line("trimmed full")
+        .exits(0)
+        .complains("does not list");
     folder.run_line("full wrong").exits(1);
     assert_eq!(folder.run_line("convert literal").says("Other?").errors, "");
 }
@@ -59,15 +90,31 @@ fn each_line_of_a_label_is_a_transition(#[values("\\n", "\n", "\\l")] line_break
 #[test]
 fn moore_machines_lose_no_output() {
     let moore = |first: &str, input: &str| {
-        graph(&format!("s [label=\"s|{first}\"]; t [label=\"t|on\"]; __start0 -> s; s -> t [label=\"{input}\"]"))
+        graph(&format!(
+            "s [label=\"s|{first}\"]; t [label=\"t|on\"]; __start0 -> s; s -> t [label=\"{input}\"]"
+        ))
     };
     let marked = moore("open", "?go");
-    let bare = graph("aia=moore; s [label=open]; t [label=on]; __start0 -> s; s -> t [label=\"?go\"]");
-    let folder =
-        Folder::with(&[("a", &moore("shut", "go")), ("b", &moore("open", "go")), ("marked", &marked), ("bare", &bare)]);
-    folder.run_line("a b").exits(0).complains("--initial-output");
-    folder.run_line("--initial-output a b").exits(1).says("trace: !shut");
-    folder.run_line("marked marked").exits(2).complains("`aia=moore;` or `aia=plain;`");
+    let bare =
+        graph("aia=moore; s [label=open]; t [label=on]; __start0 -> s; s -> t [label=\"?go\"]");
+    let folder = Folder::with(&[
+        ("a", &moore("shut", "go")),
+        ("b", &moore("open", "go")),
+        ("marked", &marked),
+        ("bare", &bare),
+    ]);
+    folder
+        .run_line("a b")
+        .exits(0)
+        .complains("--initial-output");
+    folder
+        .run_line("--initial-output a b")
+        .exits(1)
+        .says("trace: !shut");
+    folder
+        .run_line("marked marked")
+        .exits(2)
+        .complains("`aia=moore;` or `aia=plain;`");
     folder.run_line("--initial-output --strict bare b").exits(0);
 }
 
@@ -77,7 +124,10 @@ fn statelearner_writes_mealy_machines_as_aut() {
     let models = load(false, &[FULL, machine]);
     assert!(equivalent(&models[0], &models[1]));
     let mixed = machine.replace("'get / no'", "get");
-    Folder::with(&[("mixed", &mixed)]).run_line("convert mixed").exits(2).complains("or one name");
+    Folder::with(&[("mixed", &mixed)])
+        .run_line("convert mixed")
+        .exits(2)
+        .complains("or one name");
 }
 
 #[test]
@@ -86,17 +136,36 @@ fn a_label_with_two_slashes_is_not_split_in_silence() {
     let two = one.replace('}', "s -> s [label=\"GET /index/200\"] }");
     let rule = "initial: w\nstates: {w: {'GET /admin?': a, other: w}, a: {403!: w}}";
     let folder = Folder::with(&[("one", &one), ("two", &two), ("rule", rule)]);
-    folder.run_line("convert one").exits(0).complains("first slash");
-    folder.run_line("one rule").exits(2).complains("`GET` with").complains("`GET /admin` with");
-    folder.run_line("convert two").exits(2).complains("`GET /index` with");
+    folder
+        .run_line("convert one")
+        .exits(0)
+        .complains("first slash");
+    folder
+        .run_line("one rule")
+        .exits(2)
+        .complains("`GET` with")
+        .complains("`GET /admin` with");
+    folder
+        .run_line("convert two")
+        .exits(2)
+        .complains("`GET /index` with");
 }
 
 #[test]
 fn inputs_and_hide_serve_dot() {
-    let model = graph("p [peripheries=2]; p -> q [label=coin]; q -> r [label=log]; r -> p [label=tea]");
-    let folder = Folder::with(&[("model", &model), ("rule", "initial: p\nstates: {p: {coin?: q}, q: {tea!: p}}")]);
-    folder.run_line("--strict --inputs coin --hide log model rule").exits(0);
-    folder.run_line("--inputs coin model rule").exits(1).says("?coin !log");
+    let model =
+        graph("p [peripheries=2]; p -> q [label=coin]; q -> r [label=log]; r -> p [label=tea]");
+    let folder = Folder::with(&[
+        ("model", &model),
+        ("rule", "initial: p\nstates: {p: {coin?: q}, q: {tea!: p}}"),
+    ]);
+    folder
+        .run_line("--strict --inputs coin --hide log model rule")
+        .exits(0);
+    folder
+        .run_line("--inputs coin model rule")
+        .exits(1)
+        .says("?coin !log");
 }
 
 #[rstest]
@@ -104,11 +173,17 @@ fn inputs_and_hide_serve_dot() {
 #[case("b(2) Bool \"F\" \"T\"\n---\n0\n1\n---\n1 2 \"on\"\n", "FSM")]
 #[case("---\n---\n1 2 \"on\"\n", "FSM")]
 fn a_format_that_is_not_read_is_named(#[case] text: &str, #[case] name: &str) {
-    Folder::with(&[("model", text)]).run_line("convert model").exits(2).complains(name);
+    Folder::with(&[("model", text)])
+        .run_line("convert model")
+        .exits(2)
+        .complains(name);
 }
 
 #[test]
 fn two_labels_in_a_key_get_a_warning() {
     let folder = Folder::with(&[("model", "initial: w\nstates: {w: {'a?, b?': w}}")]);
-    folder.run_line("convert model").exits(0).complains("`groups`");
+    folder
+        .run_line("convert model")
+        .exits(0)
+        .complains("`groups`");
 }

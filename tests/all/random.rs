@@ -28,20 +28,35 @@ impl fmt::Display for Formula {
 impl Automaton {
     /// The text of its file. Its imports are written to `folder`, under names that start with `name`.
     pub fn text(&self, folder: &Folder, name: &str) -> String {
-        let inputs: Vec<_> = self.declared.iter().map(|input| input.trim_end_matches('?')).collect();
-        let mut lines = vec![format!("inputs: [{}]\noutputs: [x, y, z]", inputs.join(", "))];
+        let inputs: Vec<_> = self
+            .declared
+            .iter()
+            .map(|input| input.trim_end_matches('?'))
+            .collect();
+        let mut lines = vec![format!(
+            "inputs: [{}]\noutputs: [x, y, z]",
+            inputs.join(", ")
+        )];
         let is_used = |name: &str| self.states.iter().any(|row| row.contains_key(name));
         let groups = GROUPS.iter().filter(|(name, _)| is_used(name));
-        let groups: Vec<_> = groups.map(|(name, labels)| format!("{name}: [{}]", labels.join(", "))).collect();
+        let groups: Vec<_> = groups
+            .map(|(name, labels)| format!("{name}: [{}]", labels.join(", ")))
+            .collect();
         lines.push(format!("groups: {{{}}}\nimport:", groups.join(", ")));
         for (index, import) in self.imports.iter().enumerate() {
             let name = format!("{name}-{index}");
             folder.write(&name, import.text(folder, &name));
             lines.push(format!("  i{index}: {}", folder.path(&name).display()));
         }
-        lines.push(format!("turn_based: {}\ninitial: {}\nstates:", self.turn_based, self.initial));
+        lines.push(format!(
+            "turn_based: {}\ninitial: {}\nstates:",
+            self.turn_based, self.initial
+        ));
         for (state, row) in self.states.iter().enumerate() {
-            let entries: Vec<_> = row.iter().map(|(key, target)| format!("{key}: {target}")).collect();
+            let entries: Vec<_> = row
+                .iter()
+                .map(|(key, target)| format!("{key}: {target}"))
+                .collect();
             lines.push(format!("  q{state}: {{{}}}", entries.join(", ")));
         }
         lines.join("\n") + "\n"
@@ -60,7 +75,11 @@ fn formula(random: &mut Rng, atoms: Atoms, depth: usize) -> Formula {
     match random.u8(..10) {
         choice @ ..4 if depth > 0 => {
             let [one, other] = [(); 2].map(|()| Box::new(formula(random, atoms, depth - 1)));
-            if atoms.alternates && choice < 2 { Formula::And(one, other) } else { Formula::Or(one, other) }
+            if atoms.alternates && choice < 2 {
+                Formula::And(one, other)
+            } else {
+                Formula::Or(one, other)
+            }
         }
         _ if atoms.imports > 0 && random.bool() => Formula::Import(random.usize(..atoms.imports)),
         _ => Formula::State(random.usize(..atoms.states)),
@@ -77,16 +96,33 @@ struct Chances {
 
 /// A file with imports nested at most `levels` deep. Only those that import nothing have `tau`.
 fn automaton(random: &mut Rng, chances: Chances, levels: usize, most_states: usize) -> Automaton {
-    let import_count = if levels > 0 && random.u8(..4) == 0 { random.usize(1..=2) } else { 0 };
-    let imports: Vec<_> = (0..import_count).map(|_| automaton(random, chances, levels - 1, 3)).collect();
+    let import_count = if levels > 0 && random.u8(..4) == 0 {
+        random.usize(1..=2)
+    } else {
+        0
+    };
+    let imports: Vec<_> = (0..import_count)
+        .map(|_| automaton(random, chances, levels - 1, 3))
+        .collect();
     let states = random.usize(1..=if imports.is_empty() { most_states } else { 2 });
-    let atoms = Atoms { states, imports: import_count, alternates: random.bool() };
+    let atoms = Atoms {
+        states,
+        imports: import_count,
+        alternates: random.bool(),
+    };
     let has_tau = !atoms.alternates && imports.is_empty() && random.bool();
-    let declared = if random.u8(..5) == 0 { &INPUTS[..1] } else { &INPUTS };
+    let declared = if random.u8(..5) == 0 {
+        &INPUTS[..1]
+    } else {
+        &INPUTS
+    };
     let mut keys: Vec<_> = declared.iter().map(|&key| (key, chances.input)).collect();
     keys.extend(OUTPUTS.map(|key| (key, chances.output)));
     keys.extend(["other_input", "other_output", "other", "asks", "tells"].map(|key| (key, 1)));
-    keys.extend([("delta", u8::from(chances.with_delta)), ("tau", 4 * u8::from(has_tau))]);
+    keys.extend([
+        ("delta", u8::from(chances.with_delta)),
+        ("tau", 4 * u8::from(has_tau)),
+    ]);
     let row = |_| {
         let mut row = BTreeMap::new();
         for &(key, chance) in &keys {
@@ -108,7 +144,13 @@ fn automaton(random: &mut Rng, chances: Chances, levels: usize, most_states: usi
         1 if levels == DEEPEST_IMPORT => Formula::Bottom,
         _ => formula(random, atoms, 1),
     };
-    Automaton { initial, states, turn_based: random.u8(..4) == 0, imports, declared }
+    Automaton {
+        initial,
+        states,
+        turn_based: random.u8(..4) == 0,
+        imports,
+        declared,
+    }
 }
 
 /// The seeds of a property: `usual` many, or as many as `AIABMC_SEEDS` says.
@@ -129,31 +171,66 @@ impl Problem {
         let mut random = Rng::with_seed(seed);
         let with_delta = random.u8(..3) == 0;
         let make = |random: &mut Rng, input, output| {
-            automaton(random, Chances { input, output, with_delta }, DEEPEST_IMPORT, 6)
+            automaton(
+                random,
+                Chances {
+                    input,
+                    output,
+                    with_delta,
+                },
+                DEEPEST_IMPORT,
+                6,
+            )
         };
         let mut implementation = make(&mut random, 9, 3);
-        let mut specifications: Vec<_> = (0..random.usize(1..=2)).map(|_| make(&mut random, 5, 9)).collect();
+        let mut specifications: Vec<_> = (0..random.usize(1..=2))
+            .map(|_| make(&mut random, 5, 9))
+            .collect();
         // A model against itself with one key dropped gives the deepest counterexamples, and bisimilar states.
         if random.u8(..3) == 0 {
             implementation = make(&mut random, 5, 4);
             specifications = vec![implementation.clone()];
-            let states = if random.bool() { &mut implementation.states } else { &mut specifications[0].states };
+            let states = if random.bool() {
+                &mut implementation.states
+            } else {
+                &mut specifications[0].states
+            };
             let row = states.last_mut().unwrap();
-            random.choice(row.keys().copied().collect::<Vec<_>>()).map(|key| row.remove(key));
+            random
+                .choice(row.keys().copied().collect::<Vec<_>>())
+                .map(|key| row.remove(key));
         }
         // So that every run has the same alphabet.
         specifications[0].declared = &INPUTS;
-        Self { with_delta, implementation, specifications, folder: Folder::with(&[]) }
+        Self {
+            with_delta,
+            implementation,
+            specifications,
+            folder: Folder::with(&[]),
+        }
     }
 
     pub fn texts(&self) -> Vec<String> {
-        let models = [&self.implementation].into_iter().chain(&self.specifications);
-        models.enumerate().map(|(index, model)| model.text(&self.folder, &index.to_string())).collect()
+        let models = [&self.implementation]
+            .into_iter()
+            .chain(&self.specifications);
+        models
+            .enumerate()
+            .map(|(index, model)| model.text(&self.folder, &index.to_string()))
+            .collect()
     }
 
     /// The implementation, the specifications, and then `more`.
     pub fn load(&self, more: &[&str]) -> Vec<Model> {
-        load(self.with_delta, &self.texts().iter().map(String::as_str).chain(more.iter().copied()).collect::<Vec<_>>())
+        load(
+            self.with_delta,
+            &self
+                .texts()
+                .iter()
+                .map(String::as_str)
+                .chain(more.iter().copied())
+                .collect::<Vec<_>>(),
+        )
     }
 
     pub fn shortest(&self) -> Option<usize> {

@@ -22,7 +22,11 @@ impl Server {
             .stdout(Stdio::piped())
             .spawn()
             .unwrap();
-        let line = BufReader::new(child.stdout.take().unwrap()).lines().next().unwrap().unwrap();
+        let line = BufReader::new(child.stdout.take().unwrap())
+            .lines()
+            .next()
+            .unwrap()
+            .unwrap();
         Self(child, line.trim_start_matches("listening on ").into())
     }
 }
@@ -34,8 +38,14 @@ impl Drop for Server {
 }
 
 fn script(rule: &str, flags: &[&str], script: &str) -> Ran {
-    Folder::with(&[("rule", rule)])
-        .run(&[&["test", "rule", "--steps", "12"], flags, &["--", "sh", "-c", script]].concat())
+    Folder::with(&[("rule", rule)]).run(
+        &[
+            &["test", "rule", "--steps", "12"],
+            flags,
+            &["--", "sh", "-c", script],
+        ]
+        .concat(),
+    )
 }
 
 /// `AIABMC_SEEDS=200` gives the full experiment.
@@ -47,17 +57,34 @@ fn only_faulty_machines_fail(
 ) {
     let (model, rule) = (vending(machine.0), vending("spec"));
     let server = Server::start(&["--wire", wire, &model]);
-    let system =
-        if over_tcp { vec!["--connect", &server.1] } else { vec!["--", BINARY, "simulate", "--wire", wire, &model] };
+    let system = if over_tcp {
+        vec!["--connect", &server.1]
+    } else {
+        vec!["--", BINARY, "simulate", "--wire", wire, &model]
+    };
     for seed in 0..std::env::var("AIABMC_SEEDS").map_or(5, |seeds| seeds.parse().unwrap()) {
-        let flags = ["test", &rule, "--steps", "300", "--wire", wire, "--seed", &seed.to_string()];
-        Folder::with(&[]).run(&[&flags[..], &PATIENT, &system].concat()).exits(machine.1);
+        let flags = [
+            "test",
+            &rule,
+            "--steps",
+            "300",
+            "--wire",
+            wire,
+            "--seed",
+            &seed.to_string(),
+        ];
+        Folder::with(&[])
+            .run(&[&flags[..], &PATIENT, &system].concat())
+            .exits(machine.1);
     }
 }
 
 #[test]
 fn a_model_that_refines_never_fails() {
-    let problems = (0..).map(|seed| Problem { with_delta: true, ..Problem::new(seed) });
+    let problems = (0..).map(|seed| Problem {
+        with_delta: true,
+        ..Problem::new(seed)
+    });
     let playable = |problem: &Problem| {
         !problem.implementation.turn_based
             && !problem.texts()[0].contains(['&', '⊥'])
@@ -65,27 +92,62 @@ fn a_model_that_refines_never_fails() {
             // When a silence that changes the state is over is a matter of timing.
             && problem.implementation.states.iter().all(|row| ["delta", "other", "other_output"].iter().all(|key| !row.contains_key(key)))
     };
-    for problem in problems.filter(|problem| playable(problem) && problem.shortest().is_none()).take(40) {
+    for problem in problems
+        .filter(|problem| playable(problem) && problem.shortest().is_none())
+        .take(40)
+    {
         let texts = problem.texts();
         let folder = Folder::with(&[("model", &texts[0]), ("rule", &texts[1])]);
-        let ran =
-            folder.run(&["test", "rule", "--steps", "30", "--quiet-ms", "400", "--", BINARY, "simulate", "model"]);
+        let ran = folder.run(&[
+            "test",
+            "rule",
+            "--steps",
+            "30",
+            "--quiet-ms",
+            "400",
+            "--",
+            BINARY,
+            "simulate",
+            "model",
+        ]);
         assert_eq!(ran.code, 0, "{}{}", ran.output, texts.join("---\n"));
     }
 }
 
 #[test]
 fn a_failure_is_shortened_saved_and_runs_again() {
-    let (folder, [good, bad, rule]) = (Folder::with(&[]), ["machine", "wrong-output", "spec"].map(vending));
+    let (folder, [good, bad, rule]) = (
+        Folder::with(&[]),
+        ["machine", "wrong-output", "spec"].map(vending),
+    );
     let test = |file: &str, more: &[&str], model: &str| {
-        folder.run(&[&["test", file], &PATIENT[..], more, &["--", BINARY, "simulate", model]].concat())
+        folder.run(
+            &[
+                &["test", file],
+                &PATIENT[..],
+                more,
+                &["--", BINARY, "simulate", model],
+            ]
+            .concat(),
+        )
     };
-    let result = test(&rule, &["--json", "--junit", "j.xml", "--seed", "3"], &bad).exits(1).json();
-    let labels: Vec<_> = result["trace"].as_array().unwrap().iter().filter(|&label| label != "!delta").collect();
+    let result = test(&rule, &["--json", "--junit", "j.xml", "--seed", "3"], &bad)
+        .exits(1)
+        .json();
+    let labels: Vec<_> = result["trace"]
+        .as_array()
+        .unwrap()
+        .iter()
+        .filter(|&label| label != "!delta")
+        .collect();
     assert_eq!(labels, ["?on", "?b", "!t+m", "?take", "?b", "!t"]);
     assert!(folder.read("j.xml").contains("failures=\"1\""));
-    test("aiabmc-failure/singular.yaml", &[], &bad).exits(1).says("has the fault");
-    test("aiabmc-failure/singular.yaml", &[], &good).exits(0).says("does not have the fault");
+    test("aiabmc-failure/singular.yaml", &[], &bad)
+        .exits(1)
+        .says("has the fault");
+    test("aiabmc-failure/singular.yaml", &[], &good)
+        .exits(0)
+        .says("does not have the fault");
     test(&rule, &[], &bad).exits(1).says("aiabmc-failure-2");
 }
 
@@ -100,22 +162,33 @@ fn a_dead_end_is_left_by_a_restart(#[values("0", "1", "2", "3")] seed: &str) {
     };
     let edges: String = (0..16).map(|index| edge(index / 4, index % 4)).collect();
     let rule = "inputs: [k0, k1, k2, k3]\ninitial: p\nstates: {p: {leak!: bottom, other: p}}";
-    let folder = Folder::with(&[("lock", &format!("digraph {{ __start0 -> 0\n{edges} }}")), ("rule", rule)]);
+    let folder = Folder::with(&[
+        ("lock", &format!("digraph {{ __start0 -> 0\n{edges} }}")),
+        ("rule", rule),
+    ]);
     let flags = ["test", "rule", "--steps", "5000", "--seed", seed];
-    folder.run(&[&flags[..], &PATIENT, &["--", BINARY, "simulate", "lock"]].concat()).exits(1).says("came !leak");
+    folder
+        .run(&[&flags[..], &PATIENT, &["--", BINARY, "simulate", "lock"]].concat())
+        .exits(1)
+        .says("came !leak");
 }
 
 #[test]
 fn a_fault_after_long_use_is_found() {
     let tiring = "echo delta; n=0; while read line; do n=$((n+1)); [ $n -lt 250 ] && echo pong; echo delta; done";
     let flags = [&["test", "rule"], &PATIENT[..], &["--", "sh", "-c", tiring]].concat();
-    Folder::with(&[("rule", PING)]).run(&flags).exits(1).says("Instead came !delta");
+    Folder::with(&[("rule", PING)])
+        .run(&flags)
+        .exits(1)
+        .says("Instead came !delta");
 }
 
 #[test]
 fn a_witness_tells_the_bug_from_another_path() {
     let mealy = |first: &str| {
-        format!("digraph {{ __start0 -> s; s -> t [label=\"a / {first}\"]; t -> t [label=\"a / bad\"] }}")
+        format!(
+            "digraph {{ __start0 -> s; s -> t [label=\"a / {first}\"]; t -> t [label=\"a / bad\"] }}"
+        )
     };
     let folder = Folder::with(&[
         ("model", &mealy("x")),
@@ -124,7 +197,21 @@ fn a_witness_tells_the_bug_from_another_path() {
     ]);
     folder.run(&["--witness", "w", "model", "rule"]).exits(1);
     let test = |arguments: &[&str]| {
-        folder.run(&[&["test", "w/singular.yaml", "--quiet-ms", "500", "--", BINARY, "simulate"], arguments].concat())
+        folder.run(
+            &[
+                &[
+                    "test",
+                    "w/singular.yaml",
+                    "--quiet-ms",
+                    "500",
+                    "--",
+                    BINARY,
+                    "simulate",
+                ],
+                arguments,
+            ]
+            .concat(),
+        )
     };
     test(&["model"]).exits(1);
     test(&["model", "--no-delta"]).exits(1);
@@ -135,7 +222,9 @@ fn a_witness_tells_the_bug_from_another_path() {
 fn an_output_that_crosses_an_input_is_no_fault() {
     let rule = "initial: idle\nstates: {idle: {ping?: asked, tick!: idle, delta: idle}, asked: {pong!: idle}}";
     let crossing = "while read line; do echo tick; echo pong; done";
-    script(rule, &["--quiet-ms", "300"], crossing).exits(0).says("crossed an input");
+    script(rule, &["--quiet-ms", "300"], crossing)
+        .exits(0)
+        .says("crossed an input");
     script(rule, &["--quiet-ms", "300", "--turn-based"], crossing).exits(1);
 }
 
@@ -147,9 +236,21 @@ fn an_output_that_crosses_an_input_is_no_fault() {
 )]
 #[case::dies_behind_a_child("sleep 30 & echo delta; read line; exit 4", 3, "exit status: 4")]
 #[case::closes_its_output("exec >&-; sleep 30", 3, "closed its output")]
-#[case::last_line("echo delta; read line; printf wrong", 1, "`wrong` is outside the alphabet")]
-#[case::refuses("echo delta; while read line; do echo \"~$line\"; done", 1, "?ping was refused")]
-#[case::says_nothing_comes("echo delta; while read line; do echo delta; done", 1, "Instead came !delta")]
+#[case::last_line(
+    "echo delta; read line; printf wrong",
+    1,
+    "`wrong` is outside the alphabet"
+)]
+#[case::refuses(
+    "echo delta; while read line; do echo \"~$line\"; done",
+    1,
+    "?ping was refused"
+)]
+#[case::says_nothing_comes(
+    "echo delta; while read line; do echo delta; done",
+    1,
+    "Instead came !delta"
+)]
 #[case::endless_line("yes | tr -d '\\n'", 3, "more than 65536 bytes")]
 #[case::floods("yes pong", 1, "Instead came !pong")]
 #[case::not_text("printf '\\377\\n'; cat", 3, "not UTF-8")]
@@ -167,7 +268,10 @@ fn a_slow_start_is_waited_for(#[case] system: &str) {
 #[cfg(target_os = "linux")]
 #[rstest]
 #[case::answers("sleep 1; while read line; do echo bad; done", 1)]
-#[case::says_delta_first("sleep 1; echo delta; while read line; do echo bad; echo delta; done", 1)]
+#[case::says_delta_first(
+    "sleep 1; echo delta; while read line; do echo bad; echo delta; done",
+    1
+)]
 #[case::dies("sleep 1; exit 9", 3)]
 #[case::is_correct("sleep 1; cat >/dev/null", 0)]
 fn a_slow_start_does_not_pass_for_silence(
@@ -180,7 +284,12 @@ fn a_slow_start_does_not_pass_for_silence(
     rule: &str,
 ) {
     let start = if code == 0 { "2000" } else { "30000" };
-    script(rule, &["--quiet-ms", "50", "--start-ms", start, "--turn-based"], system).exits(code);
+    script(
+        rule,
+        &["--quiet-ms", "50", "--start-ms", start, "--turn-based"],
+        system,
+    )
+    .exits(code);
 }
 
 /// As over TCP, the inputs are taken off the tester's hands before the system is ready.
@@ -194,16 +303,22 @@ fn late_answers_are_matched_to_their_inputs(
     )]
     rule: &str,
 ) {
-    let system =
-        format!("cat | {{ sleep 4; {ready}; while read i; do [ $i = get ] && echo {}; echo delta; done; }}", answer.0);
+    let system = format!(
+        "cat | {{ sleep 4; {ready}; while read i; do [ $i = get ] && echo {}; echo delta; done; }}",
+        answer.0
+    );
     script(rule, &["--quiet-ms", "400", "--start-ms", "30000"], &system).exits(answer.1);
 }
 
 #[test]
 fn a_late_greeting_is_no_fault() {
-    let rule =
-        "initial: new\nstates: {new: {hello!: on, delta: mute, ping?: new}, on: {ping?: on}, mute: {ping?: mute}}";
-    script(rule, &["--quiet-ms", "50", "--start-ms", "30000"], "sleep 1; echo hello; cat >/dev/null").exits(0);
+    let rule = "initial: new\nstates: {new: {hello!: on, delta: mute, ping?: new}, on: {ping?: on}, mute: {ping?: mute}}";
+    script(
+        rule,
+        &["--quiet-ms", "50", "--start-ms", "30000"],
+        "sleep 1; echo hello; cat >/dev/null",
+    )
+    .exits(0);
 }
 
 #[rstest]
@@ -212,7 +327,11 @@ fn a_late_greeting_is_no_fault() {
 fn a_simulation_talks_until_its_input_ends(#[case] model: &str, #[case] name: &str) {
     let folder = Folder::with(&[("model", model)]);
     let mut command = Command::new(BINARY);
-    command.arg("simulate").arg(folder.path("model")).stdin(Stdio::piped()).stdout(Stdio::piped());
+    command
+        .arg("simulate")
+        .arg(folder.path("model"))
+        .stdin(Stdio::piped())
+        .stdout(Stdio::piped());
     let mut child = command.spawn().unwrap();
     let mut lines = BufReader::new(child.stdout.take().unwrap()).lines();
     assert!(lines.any(|line| line.unwrap() == name));
@@ -221,25 +340,52 @@ fn a_simulation_talks_until_its_input_ends(#[case] model: &str, #[case] name: &s
 
 #[test]
 fn silence_is_a_fault_where_an_output_is_due() {
-    script(PING, &["--quiet-ms", "20", "--start-ms", "100"], "cat >/dev/null").exits(1).says("Instead came !delta");
+    script(
+        PING,
+        &["--quiet-ms", "20", "--start-ms", "100"],
+        "cat >/dev/null",
+    )
+    .exits(1)
+    .says("Instead came !delta");
 }
 
 #[test]
 fn a_late_listener_is_waited_for_and_a_closed_connection_is_no_silence() {
-    let address = std::net::TcpListener::bind("127.0.0.1:0").unwrap().local_addr().unwrap();
+    let address = std::net::TcpListener::bind("127.0.0.1:0")
+        .unwrap()
+        .local_addr()
+        .unwrap();
     let server = std::thread::spawn(move || {
         std::thread::sleep(std::time::Duration::from_millis(500));
-        drop(std::net::TcpListener::bind(address).unwrap().accept().unwrap());
+        drop(
+            std::net::TcpListener::bind(address)
+                .unwrap()
+                .accept()
+                .unwrap(),
+        );
     });
-    let flags = ["test", "rule", "--start-ms", "30000", "--connect", &address.to_string()];
-    Folder::with(&[("rule", PING)]).run(&flags).exits(3).says("closed the connection");
+    let flags = [
+        "test",
+        "rule",
+        "--start-ms",
+        "30000",
+        "--connect",
+        &address.to_string(),
+    ];
+    Folder::with(&[("rule", PING)])
+        .run(&flags)
+        .exits(3)
+        .says("closed the connection");
     server.join().unwrap();
 }
 
 #[test]
 fn the_command_runs_without_a_shell() {
     let folder = Folder::with(&[("rule", PING)]);
-    folder.run(&["test", "rule", "--", "echo a > made"]).exits(2).complains("without a shell");
+    folder
+        .run(&["test", "rule", "--", "echo a > made"])
+        .exits(2)
+        .complains("without a shell");
     assert_eq!(folder.list("."), ["rule"]);
 }
 
@@ -265,11 +411,20 @@ fn no_child_outlives_the_run(#[values(None, Some("-INT"), Some("-TERM"))] signal
         })
     };
     assert!(eventually(&|| folder.path("pids").exists()));
-    signal.map(|signal| Command::new("sh").args(["-c", &format!("kill {signal} {}", tester.id())]).status().unwrap());
-    assert_eq!(tester.wait().unwrap().code(), Some(if signal.is_some() { 3 } else { 0 }));
+    signal.map(|signal| {
+        Command::new("sh")
+            .args(["-c", &format!("kill {signal} {}", tester.id())])
+            .status()
+            .unwrap()
+    });
+    assert_eq!(
+        tester.wait().unwrap().code(),
+        Some(if signal.is_some() { 3 } else { 0 })
+    );
     for pid in folder.read("pids").split_whitespace() {
-        assert!(eventually(
-            &|| std::fs::read_to_string(format!("/proc/{pid}/stat")).map_or(true, |status| status.contains(") Z "))
-        ));
+        assert!(eventually(&|| std::fs::read_to_string(format!(
+            "/proc/{pid}/stat"
+        ))
+        .map_or(true, |status| status.contains(") Z "))));
     }
 }

@@ -6,8 +6,15 @@ use crate::random::Problem;
 use crate::support::{Folder, counterexample, refines, vending};
 
 fn suite(folder: &Folder, name: &str) -> Vec<String> {
-    let names = if folder.path(name).exists() { folder.list(name) } else { Vec::new() };
-    names.iter().map(|test| folder.read(&format!("{name}/{test}"))).collect()
+    let names = if folder.path(name).exists() {
+        folder.list(name)
+    } else {
+        Vec::new()
+    };
+    names
+        .iter()
+        .map(|test| folder.read(&format!("{name}/{test}")))
+        .collect()
 }
 
 /// The paper's four conditions, with `after` as the judge.
@@ -21,7 +28,9 @@ fn assert_singular(text: &str, specification: &Model) {
             .unwrap()
             .iter()
             .map(|(key, target)| (key.as_str().unwrap(), target.as_str().unwrap()));
-        let onward: Vec<_> = row.filter(|(_, target)| !matches!(*target, "top" | "bottom")).collect();
+        let onward: Vec<_> = row
+            .filter(|(_, target)| !matches!(*target, "top" | "bottom"))
+            .collect();
         visited += 1;
         let [(key, next)] = onward[..] else {
             assert!(onward.is_empty(), "{text}");
@@ -33,23 +42,41 @@ fn assert_singular(text: &str, specification: &Model) {
             format!(" {}{}", &key[key.len() - 1..], &key[..key.len() - 1])
         };
         assert!(
-            !matches!(&*specification.after(&trace).unwrap().pop().unwrap().configuration, "top" | "bottom"),
+            !matches!(
+                &*specification
+                    .after(&trace)
+                    .unwrap()
+                    .pop()
+                    .unwrap()
+                    .configuration,
+                "top" | "bottom"
+            ),
             "{text}"
         );
         state = next;
         assert!(visited < 10_000, "a cycle in {text}");
     }
-    assert_eq!(visited, file["states"].as_mapping().unwrap().len(), "{text}");
+    assert_eq!(
+        visited,
+        file["states"].as_mapping().unwrap().len(),
+        "{text}"
+    );
 }
 
 #[test]
 fn every_test_is_singular_and_refined_by_its_specification() {
     let mut tests = 0;
     for seed in 0..150 {
-        let problem = Problem { with_delta: true, ..Problem::new(seed) };
+        let problem = Problem {
+            with_delta: true,
+            ..Problem::new(seed)
+        };
         let (folder, texts) = (Folder::with(&[]), problem.texts());
         let names: Vec<_> = (1..texts.len()).map(|index| index.to_string()).collect();
-        names.iter().zip(&texts[1..]).for_each(|(name, text)| folder.write(name, text));
+        names
+            .iter()
+            .zip(&texts[1..])
+            .for_each(|(name, text)| folder.write(name, text));
         for output in ["suite", "again"] {
             folder
                 .run(
@@ -63,7 +90,10 @@ fn every_test_is_singular_and_refined_by_its_specification() {
         assert_eq!(suite(&folder, "suite"), suite(&folder, "again"));
         for text in suite(&folder, "suite") {
             let mut models = problem.load(&[&text]);
-            let (test, whole) = (models.pop().unwrap(), Model::conjunction(&models[1..]).unwrap());
+            let (test, whole) = (
+                models.pop().unwrap(),
+                Model::conjunction(&models[1..]).unwrap(),
+            );
             assert!(refines(&whole, &test), "seed {seed}");
             assert_singular(&text, &whole);
             tests += 1;
@@ -75,7 +105,10 @@ fn every_test_is_singular_and_refined_by_its_specification() {
 #[test]
 fn the_vending_suite_kills_every_simple_mutant() {
     let folder = Folder::with(&[
-        ("suite/test-099.yaml", "name: test 99\ndescription: Follows\ninitial: top"),
+        (
+            "suite/test-099.yaml",
+            "name: test 99\ndescription: Follows\ninitial: top",
+        ),
         ("suite/mine.txt", "kept"),
     ]);
     folder
@@ -86,14 +119,24 @@ fn the_vending_suite_kills_every_simple_mutant() {
     assert!(!folder.path("suite/test-099.yaml").exists());
     std::fs::remove_file(folder.path("suite/mine.txt")).unwrap();
     let machine = std::fs::read_to_string(vending("machine")).unwrap();
-    let drops = ["on: idle", "a: brewing, ", ", b: steeping", "take: idle", "c: full", "t+m: full"]
-        .map(|edge| machine.replace(edge, ""));
+    let drops = [
+        "on: idle",
+        "a: brewing, ",
+        ", b: steeping",
+        "take: idle",
+        "c: full",
+        "t+m: full",
+    ]
+    .map(|edge| machine.replace(edge, ""));
     let swaps = ["c", "t+m"].into_iter().flat_map(|old| {
-        ["c", "t", "c+m", "t+m"].map(|new| machine.replace(&format!("{{{old}:"), &format!("{{{new}:")))
+        ["c", "t", "c+m", "t+m"]
+            .map(|new| machine.replace(&format!("{{{old}:"), &format!("{{{new}:")))
     });
     let mut killed = 0;
     for mutant in drops.into_iter().chain(swaps) {
-        let loader = Loader::new().text("mutant", mutant.clone()).file(vending("spec"));
+        let loader = Loader::new()
+            .text("mutant", mutant.clone())
+            .file(vending("spec"));
         let models = suite(&folder, "suite")
             .into_iter()
             .fold(loader, |loader, test| loader.text("test", test))
@@ -111,14 +154,24 @@ fn the_vending_suite_kills_every_simple_mutant() {
 
 #[test]
 fn an_exponential_determinization_is_not_built() {
-    let chain: String = (1..60).map(|step| format!("  d{step}: {{flush!: top, other: d{}}}\n", step + 1)).collect();
+    let chain: String = (1..60)
+        .map(|step| format!("  d{step}: {{flush!: top, other: d{}}}\n", step + 1))
+        .collect();
     let folder = Folder::with(&[(
         "rule",
-        &format!("initial: r\nstates:\n  r: {{req?: r & d1, idle!: r, flush!: r}}\n{chain}  d60: {{flush!: top}}"),
+        &format!(
+            "initial: r\nstates:\n  r: {{req?: r & d1, idle!: r, flush!: r}}\n{chain}  d60: {{flush!: top}}"
+        ),
     )]);
-    let result = folder.run(&["gen", "--json", "rule", "-o", "suite"]).exits(0).json();
+    let result = folder
+        .run(&["gen", "--json", "rule", "-o", "suite"])
+        .exits(0)
+        .json();
     assert_eq!(
-        (&result["missed"], &result["coverage"]["required_inputs"]["covered"]),
+        (
+            &result["missed"],
+            &result["coverage"]["required_inputs"]["covered"]
+        ),
         (&serde_json::json!([]), &60.into())
     );
 }
@@ -135,10 +188,24 @@ fn a_guide_keeps_tests_on_the_systems_path() {
             "initial: p\nstates: {p: {hello!: q, ciao!: bottom, other: p}, q: {bye?: r, again!: p, other: q}, r: {ciao!: p}}",
         ),
     ]);
-    folder.run(&["gen", "rule", "--guide", "server.dot", "-o", "suite"]).exits(0);
-    run_suite(&folder, "server.dot").exits(0).says(" 0 left their path");
+    folder
+        .run(&["gen", "rule", "--guide", "server.dot", "-o", "suite"])
+        .exits(0);
+    run_suite(&folder, "server.dot")
+        .exits(0)
+        .says(" 0 left their path");
 }
 
 fn run_suite(folder: &Folder, model: &str) -> crate::support::Ran {
-    folder.run(&["test", "--suite", "suite", "--quiet-ms", "10000", "--", crate::support::BINARY, "simulate", model])
+    folder.run(&[
+        "test",
+        "--suite",
+        "suite",
+        "--quiet-ms",
+        "10000",
+        "--",
+        crate::support::BINARY,
+        "simulate",
+        model,
+    ])
 }

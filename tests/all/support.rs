@@ -13,11 +13,14 @@ pub fn vending(name: &str) -> String {
 }
 
 pub fn load(quiescence: bool, texts: &[&str]) -> Vec<Model> {
-    let loader = texts
-        .iter()
-        .enumerate()
-        .fold(Loader::new().quiescence(quiescence), |loader, (index, text)| loader.text(format!("m{index}"), *text));
-    loader.load().unwrap_or_else(|error| panic!("{error}\n{}", texts.join("\n---\n"))).models
+    let loader = texts.iter().enumerate().fold(
+        Loader::new().quiescence(quiescence),
+        |loader, (index, text)| loader.text(format!("m{index}"), *text),
+    );
+    loader
+        .load()
+        .unwrap_or_else(|error| panic!("{error}\n{}", texts.join("\n---\n")))
+        .models
 }
 
 /// A shortest counterexample; `None` if refinement is proved.
@@ -49,7 +52,9 @@ pub struct Ran {
 impl Folder {
     pub fn with(files: &[(&str, &str)]) -> Self {
         let folder = Self(tempfile::tempdir().unwrap());
-        files.iter().for_each(|(name, contents)| folder.write(name, contents));
+        files
+            .iter()
+            .for_each(|(name, contents)| folder.write(name, contents));
         folder
     }
 
@@ -85,7 +90,14 @@ impl Folder {
         let binaries = Path::new(BINARY).parent().unwrap();
         let path = format!("{}:{}", binaries.display(), std::env::var("PATH").unwrap());
         let mut shell = std::process::Command::new("sh");
-        Ran::from(shell.args(["-c", script]).current_dir(self.0.path()).env("PATH", path).output().unwrap())
+        Ran::from(
+            shell
+                .args(["-c", script])
+                .current_dir(self.0.path())
+                .env("PATH", path)
+                .output()
+                .unwrap(),
+        )
     }
 
     pub fn run(&self, arguments: &[&str]) -> Ran {
@@ -94,15 +106,24 @@ impl Folder {
 }
 
 pub fn run_in(folder: &Path, arguments: &[&str], input: &str) -> Ran {
-    let done =
-        assert_cmd::Command::new(BINARY).current_dir(folder).args(arguments).write_stdin(input).output().unwrap();
+    let done = assert_cmd::Command::new(BINARY)
+        .current_dir(folder)
+        .args(arguments)
+        .write_stdin(input)
+        .output()
+        .unwrap();
     Ran::from(done)
 }
 
 impl From<std::process::Output> for Ran {
     fn from(done: std::process::Output) -> Self {
-        let [output, errors] = [done.stdout, done.stderr].map(|bytes| String::from_utf8(bytes).unwrap());
-        Self { code: done.status.code().unwrap_or(-1), output, errors }
+        let [output, errors] =
+            [done.stdout, done.stderr].map(|bytes| String::from_utf8(bytes).unwrap());
+        Self {
+            code: done.status.code().unwrap_or(-1),
+            output,
+            errors,
+        }
     }
 }
 
@@ -115,17 +136,27 @@ impl Ran {
 
     #[track_caller]
     pub fn says(self, text: &str) -> Self {
-        assert!(self.output.contains(text), "{text:?} is not in:\n{}{}", self.output, self.errors);
+        assert!(
+            self.output.contains(text),
+            "{text:?} is not in:\n{}{}",
+            self.output,
+            self.errors
+        );
         self
     }
 
     #[track_caller]
     pub fn complains(self, text: &str) -> Self {
-        assert!(self.errors.contains(text), "{text:?} is not in:\n{}", self.errors);
+        assert!(
+            self.errors.contains(text),
+            "{text:?} is not in:\n{}",
+            self.errors
+        );
         self
     }
 
     pub fn json(&self) -> Value {
-        serde_json::from_str(&self.output).unwrap_or_else(|_| panic!("{}{}", self.output, self.errors))
+        serde_json::from_str(&self.output)
+            .unwrap_or_else(|_| panic!("{}{}", self.output, self.errors))
     }
 }

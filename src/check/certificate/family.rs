@@ -41,11 +41,15 @@ impl Family {
     /// Each of `sets` is ascending, and holds numbers below `universe`.
     pub(super) fn new(sets: &[Vec<usize>], universe: usize) -> Self {
         let root = Group::new(sets.iter().map(Vec::as_slice).collect());
-        Self { root, asked: vec![0; universe.div_ceil(64)] }
+        Self {
+            root,
+            asked: vec![0; universe.div_ceil(64)],
+        }
     }
 
     pub(super) fn has_subset_of(&mut self, set: &[usize]) -> bool {
-        set.iter().for_each(|element| self.asked[element / 64] |= 1 << (element % 64));
+        set.iter()
+            .for_each(|element| self.asked[element / 64] |= 1 << (element % 64));
         let found = self.root.has_subset_of(set, &self.asked);
         set.iter().for_each(|element| self.asked[element / 64] = 0);
         found
@@ -53,8 +57,16 @@ impl Family {
 }
 
 fn words(set: &[usize]) -> Words {
-    let word = |run: &[usize]| (run[0] / 64, run.iter().fold(0, |word, element| word | 1 << (element % 64)));
-    set.chunk_by(|one, next| one / 64 == next / 64).map(word).collect()
+    let word = |run: &[usize]| {
+        (
+            run[0] / 64,
+            run.iter()
+                .fold(0, |word, element| word | 1 << (element % 64)),
+        )
+    };
+    set.chunk_by(|one, next| one / 64 == next / 64)
+        .map(word)
+        .collect()
 }
 
 fn lies_within(small: &Words, large: &[u64]) -> bool {
@@ -64,7 +76,8 @@ fn lies_within(small: &Words, large: &[u64]) -> bool {
 /// How many of `sets` have each element.
 fn frequencies<'a>(sets: impl Iterator<Item = &'a &'a [usize]>) -> AHashMap<usize, usize> {
     let mut counts = AHashMap::new();
-    sets.flat_map(|set| *set).for_each(|&element| *counts.entry(element).or_default() += 1);
+    sets.flat_map(|set| *set)
+        .for_each(|&element| *counts.entry(element).or_default() += 1);
     counts
 }
 
@@ -79,8 +92,15 @@ impl Group {
             });
         }
         // A set that is just what all have lies within whatever the others do.
-        let sets = if sets.iter().any(|set| set.len() == common.len()) { vec![&common[..]] } else { sets };
-        Self { common: words(&common), division: Division::new(sets) }
+        let sets = if sets.iter().any(|set| set.len() == common.len()) {
+            vec![&common[..]]
+        } else {
+            sets
+        };
+        Self {
+            common: words(&common),
+            division: Division::new(sets),
+        }
     }
 
     fn has_subset_of(&self, set: &[usize], bits: &[u64]) -> bool {
@@ -89,13 +109,18 @@ impl Group {
         }
         match &self.division {
             Division::Few(sets) => sets.iter().any(|small| lies_within(small, bits)),
-            Division::Halves { element, having, lacking } => {
+            Division::Halves {
+                element,
+                having,
+                lacking,
+            } => {
                 let has_it = bits[element / 64] >> (element % 64) & 1 == 1;
                 has_it && having.has_subset_of(set, bits) || lacking.has_subset_of(set, bits)
             }
-            Division::Filed(groups) => {
-                set.iter().filter_map(|element| groups.get(element)).any(|group| group.has_subset_of(set, bits))
-            }
+            Division::Filed(groups) => set
+                .iter()
+                .filter_map(|element| groups.get(element))
+                .any(|group| group.has_subset_of(set, bits)),
         }
     }
 }
@@ -106,9 +131,13 @@ impl Division {
         if sets.len() > FEW {
             let sample = sets.iter().step_by(sets.len().div_ceil(SAMPLE));
             let half = sample.len() / 2;
-            let best = frequencies(sample).into_iter().min_by_key(|&(element, count)| (count.abs_diff(half), element));
+            let best = frequencies(sample)
+                .into_iter()
+                .min_by_key(|&(element, count)| (count.abs_diff(half), element));
             let element = best.map_or(0, |(element, _)| element);
-            let (having, lacking): (Vec<_>, Vec<_>) = sets.iter().partition(|set| set.binary_search(&element).is_ok());
+            let (having, lacking): (Vec<_>, Vec<_>) = sets
+                .iter()
+                .partition(|set| set.binary_search(&element).is_ok());
             if 16 * having.len().min(lacking.len()) >= sets.len() {
                 return Self::Halves {
                     element,
@@ -120,10 +149,21 @@ impl Division {
             let mut files: AHashMap<usize, Vec<&[usize]>> = AHashMap::new();
             for &set in &sets {
                 let rarest = set.iter().min_by_key(|element| counts[element]);
-                files.entry(rarest.copied().unwrap_or(0)).or_default().push(set);
+                files
+                    .entry(rarest.copied().unwrap_or(0))
+                    .or_default()
+                    .push(set);
             }
-            if files.values().all(|file| 16 * file.len() <= 15 * sets.len()) {
-                return Self::Filed(files.into_iter().map(|(element, file)| (element, Group::new(file))).collect());
+            if files
+                .values()
+                .all(|file| 16 * file.len() <= 15 * sets.len())
+            {
+                return Self::Filed(
+                    files
+                        .into_iter()
+                        .map(|(element, file)| (element, Group::new(file)))
+                        .collect(),
+                );
             }
         }
         Self::Few(sets.into_iter().map(words).collect())
@@ -148,7 +188,9 @@ mod tests {
             assert!(sets.iter().all(|set| family.has_subset_of(set)));
             for _ in 0..500 {
                 let large = pick(asked);
-                let expected = sets.iter().any(|set| set.iter().all(|element| large.contains(element)));
+                let expected = sets
+                    .iter()
+                    .any(|set| set.iter().all(|element| large.contains(element)));
                 assert_eq!(family.has_subset_of(&large), expected);
             }
         }

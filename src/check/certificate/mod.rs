@@ -47,8 +47,18 @@ pub struct Certificate(Contents);
 pub struct Rejection(String);
 
 impl Certificate {
-    pub(crate) fn new(implementation: &Model, specifications: &[Model], invariant: Invariant) -> Self {
-        let names = |model: &Model| model.automaton.states().map(|state| model.names.get(state).into()).collect();
+    pub(crate) fn new(
+        implementation: &Model,
+        specifications: &[Model],
+        invariant: Invariant,
+    ) -> Self {
+        let names = |model: &Model| {
+            model
+                .automaton
+                .states()
+                .map(|state| model.names.get(state).into())
+                .collect()
+        };
         let places = |set: StateSet| set.into_iter().map(|state| state.index() as u32).collect();
         let (kind, pairs) = match invariant {
             Invariant::Forward(pairs) => (Kind::Forward, pairs),
@@ -60,7 +70,10 @@ impl Certificate {
             kind,
             implementation: names(implementation),
             specifications: specifications.iter().map(names).collect(),
-            pairs: pairs.into_iter().map(|(left, right)| (places(left), places(right))).collect(),
+            pairs: pairs
+                .into_iter()
+                .map(|(left, right)| (places(left), places(right)))
+                .collect(),
         })
     }
 
@@ -87,7 +100,9 @@ impl Certificate {
                 "{name} is version {version} of `{format}`; this release reads version {VERSION} of `{FORMAT}`"
             )));
         }
-        serde_json::from_str(&source.text).map(Self).map_err(malformed)
+        serde_json::from_str(&source.text)
+            .map(Self)
+            .map_err(malformed)
     }
 
     /// The certificate as a file.
@@ -97,7 +112,11 @@ impl Certificate {
     }
 
     /// Checks that this proves that `implementation` refines all of `specifications`.
-    pub fn verify(&self, implementation: &Model, specifications: &[Model]) -> Result<Result<(), Rejection>> {
+    pub fn verify(
+        &self,
+        implementation: &Model,
+        specifications: &[Model],
+    ) -> Result<Result<(), Rejection>> {
         let (left, right) = sides(implementation, specifications)?;
         let invariant = match self.bind(implementation, specifications) {
             Ok(invariant) => invariant,
@@ -106,7 +125,10 @@ impl Certificate {
         let verdict = verify::verify(&left, &right, &invariant);
         if verdict.is_err() && specifications.iter().any(Model::is_turn_based) {
             // Proofs by version 0.1.0 are about this form of the specifications, which has the same traces.
-            let named: Vec<_> = specifications.iter().map(|model| model.naming_rests().into_owned()).collect();
+            let named: Vec<_> = specifications
+                .iter()
+                .map(|model| model.naming_rests().into_owned())
+                .collect();
             if verify::verify(&left, &*conjoin(&named)?, &invariant).is_ok() {
                 return Ok(Ok(()));
             }
@@ -116,14 +138,33 @@ impl Certificate {
 
     /// The invariant in terms of these models' states.
     fn bind(&self, implementation: &Model, specifications: &[Model]) -> Result<Invariant, String> {
-        let Contents { kind, implementation: left_names, specifications: right_names, pairs, .. } = &self.0;
+        let Contents {
+            kind,
+            implementation: left_names,
+            specifications: right_names,
+            pairs,
+            ..
+        } = &self.0;
         if right_names.len() < specifications.len() {
-            return Err(format!("it is about {} specifications, not {}", right_names.len(), specifications.len()));
+            return Err(format!(
+                "it is about {} specifications, not {}",
+                right_names.len(),
+                specifications.len()
+            ));
         }
         type Bound<'a> = (&'a String, Option<State>);
-        fn find<'a>(names: &'a [String], model: Option<&Model>, offset: usize) -> impl Iterator<Item = Bound<'a>> {
+        fn find<'a>(
+            names: &'a [String],
+            model: Option<&Model>,
+            offset: usize,
+        ) -> impl Iterator<Item = Bound<'a>> {
             names.iter().map(move |name| {
-                (name, model.and_then(|model| model.names.find(name)).map(|state| state.shifted(offset)))
+                (
+                    name,
+                    model
+                        .and_then(|model| model.names.find(name))
+                        .map(|state| state.shifted(offset)),
+                )
             })
         }
         let lefts: Vec<_> = find(left_names, Some(implementation), 0).collect();
@@ -134,18 +175,26 @@ impl Certificate {
         }
         let states = |places: &[u32], known: &[Bound<'_>], side: &str| {
             let state = |&place: &u32| match known.get(place as usize) {
-                Some(&(name, state)) => {
-                    state.ok_or_else(|| format!("it speaks of a state `{name}` that the {side} does not have"))
-                }
-                None => Err(format!("it refers to state {place} of the {side}, which it does not list")),
+                Some(&(name, state)) => state.ok_or_else(|| {
+                    format!("it speaks of a state `{name}` that the {side} does not have")
+                }),
+                None => Err(format!(
+                    "it refers to state {place} of the {side}, which it does not list"
+                )),
             };
-            let mut states = places.iter().map(state).collect::<Result<StateSet, String>>()?;
+            let mut states = places
+                .iter()
+                .map(state)
+                .collect::<Result<StateSet, String>>()?;
             states.sort_unstable();
             states.dedup();
             Ok::<_, String>(states)
         };
         let pairs = pairs.iter().map(|(left, right)| {
-            Ok((states(left, &lefts, "implementation")?, states(right, &rights, "specification")?))
+            Ok((
+                states(left, &lefts, "implementation")?,
+                states(right, &rights, "specification")?,
+            ))
         });
         let pairs = pairs.collect::<Result<_, String>>()?;
         Ok(match kind {

@@ -99,14 +99,19 @@ pub(crate) struct Backward {
 impl Backward {
     pub(crate) fn new(problem: &Problem) -> Self {
         let (left, right) = (&problem.left, &problem.right);
-        let width = (left.state_count() + right.state_count()).div_ceil(64).max(1);
+        let width = (left.state_count() + right.state_count())
+            .div_ceil(64)
+            .max(1);
         let bits = |range: std::ops::Range<usize>| {
             let mut vector = vec![0; width];
             range.for_each(|bit| vector[bit / 64] |= 1 << (bit % 64));
             vector
         };
         let nobody = bits(0..left.state_count());
-        let vectors = || Vectors { words: Vec::new(), width };
+        let vectors = || Vectors {
+            words: Vec::new(),
+            width,
+        };
         let mut search = Self {
             moves: vec![Vec::new(); left.alphabet.event_slots()],
             prepared: 0,
@@ -124,14 +129,20 @@ impl Backward {
             unsifted: None,
             values: vec![0; left.slots() + right.slots()],
         };
-        let none = Origin { suffix: u32::MAX, event: Event::default() };
+        let none = Origin {
+            suffix: u32::MAX,
+            event: Event::default(),
+        };
         // A suffix that no left state has is revived only by a move to ⊤. For an input, its refusal
         // does as much. So unless an output goes there, one vector stands for all such suffixes.
         if !left.can_become_chaotic() {
             search.keep(&search.nobody.clone(), none);
             search.next = 1;
         }
-        search.keep(&bits(left.state_count()..left.state_count() + right.state_count()), none);
+        search.keep(
+            &bits(left.state_count()..left.state_count() + right.state_count()),
+            none,
+        );
         search.level_end = search.origins.len();
         search
     }
@@ -141,10 +152,17 @@ impl Backward {
         for (automaton, first_bit, first_slot) in sides(problem) {
             for bit in self.prepared..first_bit + automaton.state_count() {
                 let mut work = 1;
-                if self.matters.as_ref().is_none_or(|matters| matters.contains(bit)) {
+                if self
+                    .matters
+                    .as_ref()
+                    .is_none_or(|matters| matters.contains(bit))
+                {
                     automaton.for_each_move(State::new(bit - first_bit), |event, target| {
                         let target = (first_slot + automaton.slot(target)) as u32;
-                        self.moves[event.slot()].push(Move { bit: bit as u32, target });
+                        self.moves[event.slot()].push(Move {
+                            bit: bit as u32,
+                            target,
+                        });
                         work += 1;
                     });
                 }
@@ -157,7 +175,13 @@ impl Backward {
 
     fn keep(&mut self, vector: &[u64], origin: Origin) {
         self.kept.words.extend_from_slice(vector);
-        self.index.insert(&self.kept, Entry { index: self.origins.len() as u32, last_word: vector[vector.len() - 1] });
+        self.index.insert(
+            &self.kept,
+            Entry {
+                index: self.origins.len() as u32,
+                last_word: vector[vector.len() - 1],
+            },
+        );
         self.origins.push(origin);
     }
 
@@ -169,7 +193,12 @@ impl Backward {
             |entry| {
                 *work += 1 + vector.len() / 16;
                 entry.last_word & !last_word == 0
-                    && self.kept.get(entry.index as usize).iter().zip(vector).all(|(kept, own)| kept & !own == 0)
+                    && self
+                        .kept
+                        .get(entry.index as usize)
+                        .iter()
+                        .zip(vector)
+                        .all(|(kept, own)| kept & !own == 0)
             },
         )
     }
@@ -183,11 +212,14 @@ impl Backward {
         let left_count = problem.left.state_count();
         self.values.fill(0);
         for (lane, index) in batch.clone().enumerate() {
-            for (place, (word, nobody)) in self.kept.get(index).iter().zip(&self.nobody).enumerate() {
+            for (place, (word, nobody)) in self.kept.get(index).iter().zip(&self.nobody).enumerate()
+            {
                 for bit in ones(word ^ nobody).map(|bit| 64 * place + bit) {
-                    self.values
-                        [if bit < left_count { 2 + bit } else { problem.left.slots() + 2 + bit - left_count }] |=
-                        1 << lane;
+                    self.values[if bit < left_count {
+                        2 + bit
+                    } else {
+                        problem.left.slots() + 2 + bit - left_count
+                    }] |= 1 << lane;
                 }
             }
         }
@@ -195,20 +227,34 @@ impl Backward {
             let values = &mut self.values[first_slot..];
             values[1] = lanes;
             for (index, (operator, operands)) in automaton.lattice.gates().enumerate() {
-                let operands = operands.iter().map(|&operand| values[automaton.slot(operand)]);
+                let operands = operands
+                    .iter()
+                    .map(|&operand| values[automaton.slot(operand)]);
                 values[2 + automaton.state_count() + index] = match operator {
                     Operator::And => operands.fold(lanes, |all, value| all & value),
                     Operator::Or => operands.fold(0, |any, value| any | value),
                 };
             }
         }
-        let mut work = self.values.len() + problem.left.lattice.size() + problem.right.lattice.size();
+        let mut work =
+            self.values.len() + problem.left.lattice.size() + problem.right.lattice.size();
         let width = self.kept.width;
         // A refusal ends a trace, so it goes in front of the empty suffix only.
-        for event in problem.left.alphabet.events().filter(|event| self.depth == 0 || !event.is_refusal()) {
+        for event in problem
+            .left
+            .alphabet
+            .events()
+            .filter(|event| self.depth == 0 || !event.is_refusal())
+        {
             let start = self.candidates.words.len();
-            batch.clone().for_each(|_| self.candidates.words.extend_from_slice(&self.blank));
-            self.candidate_origins.extend(batch.clone().map(|suffix| Origin { suffix: suffix as u32, event }));
+            batch
+                .clone()
+                .for_each(|_| self.candidates.words.extend_from_slice(&self.blank));
+            self.candidate_origins
+                .extend(batch.clone().map(|suffix| Origin {
+                    suffix: suffix as u32,
+                    event,
+                }));
             let words = &mut self.candidates.words[start..];
             for &Move { bit, target } in &self.moves[event.slot()] {
                 for lane in ones(self.values[target as usize]) {
@@ -224,29 +270,45 @@ impl Backward {
     }
 
     /// Keeps the candidates that nothing subsumes, smallest first. Gives a counterexample among them.
-    fn sift(&mut self, problem: &Problem, meter: &mut Meter<'_>) -> Result<Option<Vec<Event>>, Halt> {
+    fn sift(
+        &mut self,
+        problem: &Problem,
+        meter: &mut Meter<'_>,
+    ) -> Result<Option<Vec<Event>>, Halt> {
         if self.unsifted.is_none() {
             let mut order: Vec<_> = (0..self.candidate_origins.len() as u32).rev().collect();
             order.sort_by_cached_key(|&index| {
-                !self.candidates.get(index as usize).iter().map(|word| word.count_ones()).sum::<u32>()
+                !self
+                    .candidates
+                    .get(index as usize)
+                    .iter()
+                    .map(|word| word.count_ones())
+                    .sum::<u32>()
             });
             self.unsifted = Some(order);
         }
         while let Some(candidate) = self.unsifted.as_mut().and_then(Vec::pop) {
-            let (vector, origin) =
-                (self.candidates.get(candidate as usize), self.candidate_origins[candidate as usize]);
+            let (vector, origin) = (
+                self.candidates.get(candidate as usize),
+                self.candidate_origins[candidate as usize],
+            );
             let mut work = 16 + vector.len();
             if !self.is_subsumed(vector, &mut work) {
                 let holds = |(automaton, first_bit, _): (&Automaton, usize, usize), set: bool| {
-                    automaton
-                        .lattice
-                        .evaluate(automaton.initial, &|state| has(vector, first_bit + state.index()) == set)
+                    automaton.lattice.evaluate(automaton.initial, &|state| {
+                        has(vector, first_bit + state.index()) == set
+                    })
                 };
                 let [left, right] = sides(problem);
                 if holds(left, false) && !holds(right, true) {
-                    let path =
-                        std::iter::successors(Some(origin), |origin| self.origins.get(origin.suffix as usize).copied());
-                    return Ok(Some(path.take(self.depth + 1).map(|origin| origin.event).collect()));
+                    let path = std::iter::successors(Some(origin), |origin| {
+                        self.origins.get(origin.suffix as usize).copied()
+                    });
+                    return Ok(Some(
+                        path.take(self.depth + 1)
+                            .map(|origin| origin.event)
+                            .collect(),
+                    ));
                 }
                 work += 64 * vector.len();
                 let copy = vector.to_vec();
@@ -261,19 +323,34 @@ impl Backward {
     }
 
     fn invariant(&self, problem: &Problem) -> Invariant {
-        let having = |index, (automaton, first_bit, _): (&Automaton, usize, usize), set: bool| -> Vec<State> {
-            automaton.states().filter(|state| has(self.kept.get(index), first_bit + state.index()) == set).collect()
+        let having = |index,
+                      (automaton, first_bit, _): (&Automaton, usize, usize),
+                      set: bool|
+         -> Vec<State> {
+            automaton
+                .states()
+                .filter(|state| has(self.kept.get(index), first_bit + state.index()) == set)
+                .collect()
         };
         let [left, right] = sides(problem);
         Invariant::Backward(
-            (0..self.origins.len()).map(|index| (having(index, left, false), having(index, right, true))).collect(),
+            (0..self.origins.len())
+                .map(|index| (having(index, left, false), having(index, right, true)))
+                .collect(),
         )
     }
 }
 
 /// Each automaton, with its first bit in a vector and its first slot among the values.
 fn sides(problem: &Problem) -> [(&Automaton, usize, usize); 2] {
-    [(&problem.left, 0, 0), (&problem.right, problem.left.state_count(), problem.left.slots())]
+    [
+        (&problem.left, 0, 0),
+        (
+            &problem.right,
+            problem.left.state_count(),
+            problem.left.slots(),
+        ),
+    ]
 }
 
 impl Search for Backward {
@@ -311,12 +388,21 @@ impl Search for Backward {
         let left_count = problem.left.state_count();
         let mut matters = BitSet::new();
         for pair in table.state_pairs().filter(|pair| pair.distance.is_some()) {
-            matters.extend(pair.left.map(State::index).into_iter().chain([left_count + pair.right.index()]));
+            matters.extend(
+                pair.left
+                    .map(State::index)
+                    .into_iter()
+                    .chain([left_count + pair.right.index()]),
+            );
         }
-        for bit in (left_count..left_count + problem.right.state_count()).filter(|&bit| !matters.contains(bit)) {
+        for bit in (left_count..left_count + problem.right.state_count())
+            .filter(|&bit| !matters.contains(bit))
+        {
             self.blank[bit / 64] |= 1 << (bit % 64);
         }
-        self.moves.iter_mut().for_each(|moves| moves.retain(|entry| matters.contains(entry.bit as usize)));
+        self.moves
+            .iter_mut()
+            .for_each(|moves| moves.retain(|entry| matters.contains(entry.bit as usize)));
         self.matters = Some(matters);
     }
 }

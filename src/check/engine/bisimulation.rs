@@ -22,11 +22,17 @@ const MOST_PAIRS_PER_STATE: usize = 16;
 pub(crate) fn bisimilar(problem: &Problem, watch: &Watch) -> Vec<(State, State)> {
     let sides = [&*problem.left, &*problem.right];
     let sizes = sides.map(Automaton::size);
-    let rounds = (WORK_FACTOR * sizes[0].min(sizes[1]) / (sizes[0] + sizes[1]).max(1)).min(MOST_ROUNDS);
+    let rounds =
+        (WORK_FACTOR * sizes[0].min(sizes[1]) / (sizes[0] + sizes[1]).max(1)).min(MOST_ROUNDS);
     // Wildcards may stand for far more moves than the sides' sizes say.
-    let mut meter = Meter::new(watch, (rounds + 2) * MOST_MOVES_PER_SIZE * (sizes[0] + sizes[1]));
+    let mut meter = Meter::new(
+        watch,
+        (rounds + 2) * MOST_MOVES_PER_SIZE * (sizes[0] + sizes[1]),
+    );
     let colours = stable_colours(sides, rounds, &mut meter);
-    colours.and_then(|colours| pairs(sides, &colours, &mut meter)).unwrap_or_default()
+    colours
+        .and_then(|colours| pairs(sides, &colours, &mut meter))
+        .unwrap_or_default()
 }
 
 #[inline]
@@ -36,7 +42,11 @@ fn mix(hash: u64, value: u64) -> u64 {
 }
 
 /// The colour of each state of each side.
-fn stable_colours(sides: [&Automaton; 2], rounds: usize, meter: &mut Meter<'_>) -> Option<[Vec<u64>; 2]> {
+fn stable_colours(
+    sides: [&Automaton; 2],
+    rounds: usize,
+    meter: &mut Meter<'_>,
+) -> Option<[Vec<u64>; 2]> {
     let mut colours = sides.map(|side| vec![2; side.state_count()]);
     let (mut classes, mut formulas, mut operands) = (AHashSet::new(), Vec::new(), Vec::new());
     for _ in 0..rounds {
@@ -58,7 +68,10 @@ fn stable_colours(sides: [&Automaton; 2], rounds: usize, meter: &mut Meter<'_>) 
                 *colour = 2;
                 let mut work = 1;
                 side.for_each_move(state, |event, target| {
-                    *colour = mix(mix(*colour, event.slot() as u64), formulas[side.slot(target)]);
+                    *colour = mix(
+                        mix(*colour, event.slot() as u64),
+                        formulas[side.slot(target)],
+                    );
                     work += 1;
                 });
                 meter.spend(work).ok()?;
@@ -74,7 +87,11 @@ fn stable_colours(sides: [&Automaton; 2], rounds: usize, meter: &mut Meter<'_>) 
     None
 }
 
-fn pairs(sides: [&Automaton; 2], colours: &[Vec<u64>; 2], meter: &mut Meter<'_>) -> Option<Vec<(State, State)>> {
+fn pairs(
+    sides: [&Automaton; 2],
+    colours: &[Vec<u64>; 2],
+    meter: &mut Meter<'_>,
+) -> Option<Vec<(State, State)>> {
     let mut numbers = AHashMap::new();
     let classes = colours.each_ref().map(|colours| {
         let number = |&colour| {
@@ -102,8 +119,18 @@ fn pairs(sides: [&Automaton; 2], colours: &[Vec<u64>; 2], meter: &mut Meter<'_>)
     let most = MOST_PAIRS_PER_STATE * (classes[0].len() + classes[1].len());
     let partners = |(left, &class): (State, &State)| {
         let from = rights.partition_point(|&(other, _)| other < class);
-        rights[from..].iter().take_while(move |&&(other, _)| other == class).map(move |&(_, right)| (left, right))
+        rights[from..]
+            .iter()
+            .take_while(move |&&(other, _)| other == class)
+            .map(move |&(_, right)| (left, right))
     };
-    Some(sides[0].states().zip(&classes[0]).flat_map(partners).take(most + 1).collect::<Vec<_>>())
-        .filter(|pairs| pairs.len() <= most)
+    Some(
+        sides[0]
+            .states()
+            .zip(&classes[0])
+            .flat_map(partners)
+            .take(most + 1)
+            .collect::<Vec<_>>(),
+    )
+    .filter(|pairs| pairs.len() <= most)
 }

@@ -29,22 +29,38 @@ pub(crate) fn search(
     let mut layers = Layers::new(&problem.left, &problem.right);
 
     // A pair matters only to lengths that leave time both to reach it and to break it.
-    let uniform = || Needs::uniform(&problem.left, &problem.right, if table.is_some() { Needs::NEVER } else { 1 });
+    let uniform = || {
+        Needs::uniform(
+            &problem.left,
+            &problem.right,
+            if table.is_some() { Needs::NEVER } else { 1 },
+        )
+    };
     let (mut needs, mut ever_needs) = (uniform(), uniform());
-    let mut later: Vec<_> =
-        table.iter().flat_map(|table| table.state_pairs()).filter(|pair| pair.distance.is_some()).collect();
+    let mut later: Vec<_> = table
+        .iter()
+        .flat_map(|table| table.state_pairs())
+        .filter(|pair| pair.distance.is_some())
+        .collect();
     for pair in &later {
         admit(&mut ever_needs, pair, Layers::UNBOUNDED);
     }
 
     let mut horizon = layers.first(&ever_needs, Layers::UNBOUNDED);
     let mut horizon_depth = 0;
-    let mut cleared = table.and_then(Distances::lower_bound).map_or(0, |bound| bound - 1);
+    let mut cleared = table
+        .and_then(Distances::lower_bound)
+        .map_or(0, |bound| bound - 1);
     loop {
         watch.clear(cleared);
         while horizon_depth < cleared && !horizon.is_dead() {
-            let step =
-                layers.step(&horizon, &ever_needs, Layers::UNBOUNDED, true, &mut |work| meter.spend(work).is_err());
+            let step = layers.step(
+                &horizon,
+                &ever_needs,
+                Layers::UNBOUNDED,
+                true,
+                &mut |work| meter.spend(work).is_err(),
+            );
             horizon = step.ok_or(Halt::Stopped)?.1;
             horizon_depth += 1;
         }
@@ -57,9 +73,13 @@ pub(crate) fn search(
         let length = cleared + 1;
         later.retain(|pair| !admit(&mut needs, pair, length));
         let before = unrolling.size();
-        let query =
-            unrolling.encode(&mut layers, &needs, Length::Exactly(length), &mut |work| meter.spend(work).is_err());
-        if let Some(trace) = query.and_then(|query| unrolling.solve(&query)).ok_or(Halt::Stopped)? {
+        let query = unrolling.encode(&mut layers, &needs, Length::Exactly(length), &mut |work| {
+            meter.spend(work).is_err()
+        });
+        if let Some(trace) = query
+            .and_then(|query| unrolling.solve(&query))
+            .ok_or(Halt::Stopped)?
+        {
             return Ok(Conclusion::Violation(trace));
         }
         if watch.must_stop() {
@@ -75,11 +95,17 @@ pub(crate) fn search(
 
 /// Lowers the needs of the pair's states, if it can lie on a counterexample of `length`.
 fn admit(needs: &mut Needs, pair: &StatePair, length: usize) -> bool {
-    let Some(distance) = pair.distance.filter(|&distance| pair.depth as usize + distance as usize <= length) else {
+    let Some(distance) = pair
+        .distance
+        .filter(|&distance| pair.depth as usize + distance as usize <= length)
+    else {
         return false;
     };
     let left = pair.left.map(|state| &mut needs.left[state.index()]);
-    for need in left.into_iter().chain([&mut needs.right[pair.right.index()]]) {
+    for need in left
+        .into_iter()
+        .chain([&mut needs.right[pair.right.index()]])
+    {
         *need = distance.min(*need);
     }
     true

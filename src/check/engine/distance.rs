@@ -60,21 +60,35 @@ fn takes_step((left, right): Pair) -> bool {
 /// finite for `pair` to be. That is 0 if a single event breaks the right side.
 #[inline]
 fn expand(problem: &Problem, (left, right): Pair, mut visit: impl FnMut(Pair)) -> u32 {
-    match (problem.left.lattice.shape(left), problem.right.lattice.shape(right)) {
-        (_, Shape::Gate(Operator::And, operands)) => operands.iter().for_each(|&operand| visit((left, operand))),
-        (Shape::Gate(Operator::Or, operands), _) => operands.iter().for_each(|&operand| visit((operand, right))),
+    match (
+        problem.left.lattice.shape(left),
+        problem.right.lattice.shape(right),
+    ) {
+        (_, Shape::Gate(Operator::And, operands)) => {
+            operands.iter().for_each(|&operand| visit((left, operand)))
+        }
+        (Shape::Gate(Operator::Or, operands), _) => {
+            operands.iter().for_each(|&operand| visit((operand, right)))
+        }
         (Shape::State(_) | Shape::Constant(_), Shape::State(state)) => {
             let mut broken = false;
-            problem.for_each_left_move(left.as_state(), |event, target| match problem.right_on(event)(state) {
-                Configuration::BOTTOM => broken = true,
-                Configuration::TOP => {}
-                next => visit((target, next)),
+            problem.for_each_left_move(left.as_state(), |event, target| {
+                match problem.right_on(event)(state) {
+                    Configuration::BOTTOM => broken = true,
+                    Configuration::TOP => {}
+                    next => visit((target, next)),
+                }
             });
             return u32::from(!broken);
         }
         shapes => {
-            let [lefts, rights] =
-                [shapes.0, shapes.1].map(|shape| if let Shape::Gate(_, operands) = shape { operands } else { &[] });
+            let [lefts, rights] = [shapes.0, shapes.1].map(|shape| {
+                if let Shape::Gate(_, operands) = shape {
+                    operands
+                } else {
+                    &[]
+                }
+            });
             lefts.iter().for_each(|&operand| visit((operand, right)));
             rights.iter().for_each(|&operand| visit((left, operand)));
             return (lefts.len() + rights.len()) as u32;
@@ -85,12 +99,22 @@ fn expand(problem: &Problem, (left, right): Pair, mut visit: impl FnMut(Pair)) -
 
 impl Distances {
     pub(crate) fn compute(problem: &Problem, meter: &mut Meter<'_>) -> Result<Self, Halt> {
-        let (cells, width) = (problem.left.slots() * problem.right.slots(), problem.right.slots());
-        let (mut places, edge_cost) = if cells <= 8 * (problem.left.size() + problem.right.size()) + (1 << 14) {
-            (Places::Dense { places: vec![0; cells], width }, 1)
-        } else {
-            (Places::Sparse(AHashMap::new()), 4)
-        };
+        let (cells, width) = (
+            problem.left.slots() * problem.right.slots(),
+            problem.right.slots(),
+        );
+        let (mut places, edge_cost) =
+            if cells <= 8 * (problem.left.size() + problem.right.size()) + (1 << 14) {
+                (
+                    Places::Dense {
+                        places: vec![0; cells],
+                        width,
+                    },
+                    1,
+                )
+            } else {
+                (Places::Sparse(AHashMap::new()), 4)
+            };
         let root = (problem.left.initial, problem.right.initial);
         *places.of(problem, root) = 1;
         let (mut pairs, mut depths) = (vec![root], vec![0]);
@@ -103,7 +127,8 @@ impl Distances {
                 let mut index = level_start;
                 while index < pairs.len().min(level_end) {
                     if takes_step(pairs[index]) == stepping {
-                        let (depth, known, mut edges) = (depths[index] + u32::from(stepping), pairs.len(), 1);
+                        let (depth, known, mut edges) =
+                            (depths[index] + u32::from(stepping), pairs.len(), 1);
                         let needed = expand(problem, pairs[index], |successor| {
                             let place = places.of(problem, successor);
                             if *place == 0 {
@@ -125,10 +150,20 @@ impl Distances {
             }
             level_start = level_end;
         }
-        let mut table = Self { distances: vec![INFINITE; pairs.len()], pairs, depths };
+        let mut table = Self {
+            distances: vec![INFINITE; pairs.len()],
+            pairs,
+            depths,
+        };
         // The edges are stored only if something can break, which spares most proofs their memory.
         if waiting_for.contains(&0) {
-            table.settle(problem, places, waiting_for, starts, &mut Meter::new(meter.watch, usize::MAX))?;
+            table.settle(
+                problem,
+                places,
+                waiting_for,
+                starts,
+                &mut Meter::new(meter.watch, usize::MAX),
+            )?;
         }
         Ok(table)
     }
@@ -154,7 +189,9 @@ impl Distances {
             });
             meter.spend(32)?;
         }
-        let mut level: Vec<_> = (0..self.pairs.len()).filter(|&index| waiting_for[index] == 0).collect();
+        let mut level: Vec<_> = (0..self.pairs.len())
+            .filter(|&index| waiting_for[index] == 0)
+            .collect();
         let mut distance = 1;
         while !level.is_empty() {
             let mut next = Vec::new();
@@ -165,7 +202,12 @@ impl Distances {
                     .map(|&before| before as usize)
                 {
                     if waiting_for[before] == 1 {
-                        if takes_step(self.pairs[before]) { &mut next } else { &mut level }.push(before);
+                        if takes_step(self.pairs[before]) {
+                            &mut next
+                        } else {
+                            &mut level
+                        }
+                        .push(before);
                     }
                     waiting_for[before] = waiting_for[before].saturating_sub(1);
                 }
@@ -178,7 +220,9 @@ impl Distances {
 
     /// No counterexample is shorter; `None` if there is none at all.
     pub(crate) fn lower_bound(&self) -> Option<usize> {
-        Some(self.distances[0]).filter(|&distance| distance != INFINITE).map(|distance| distance as usize)
+        Some(self.distances[0])
+            .filter(|&distance| distance != INFINITE)
+            .map(|distance| distance as usize)
     }
 
     /// What the table alone settles.
@@ -187,14 +231,21 @@ impl Distances {
             Some(bound) => problem.bounded_at(bound - 1),
             None => Some(problem.refines(|| {
                 Invariant::Forward(
-                    self.simulation().map(|pair| (pair.left.into_iter().collect(), vec![pair.right])).collect(),
+                    self.simulation()
+                        .map(|pair| (pair.left.into_iter().collect(), vec![pair.right]))
+                        .collect(),
                 )
             })),
         }
     }
 
     pub(crate) fn state_pairs(&self) -> impl Iterator<Item = StatePair> {
-        let rows = self.pairs.iter().zip(&self.depths).zip(&self.distances).filter(|((pair, _), _)| takes_step(**pair));
+        let rows = self
+            .pairs
+            .iter()
+            .zip(&self.depths)
+            .zip(&self.distances)
+            .filter(|((pair, _), _)| takes_step(**pair));
         rows.filter_map(|((&(left, right), &depth), &distance)| {
             Some(StatePair {
                 left: left.as_state(),

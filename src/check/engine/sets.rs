@@ -72,14 +72,16 @@ impl Sets {
         // Half of the hash is kept beside each number, so that growing the table reads no set.
         let half = self.hasher.hash_one(members) as u32;
         let whole = |half: u32| u64::from(half) << 32 | u64::from(half);
-        if let Some(&(set, _)) = self.known.find(whole(half), |&(set, other)| other == half && self.get(set) == members)
-        {
+        if let Some(&(set, _)) = self.known.find(whole(half), |&(set, other)| {
+            other == half && self.get(set) == members
+        }) {
             return set;
         }
         let set = SetId((self.state_count + self.starts.len() - 1) as u32);
         self.members.extend_from_slice(members);
         self.starts.push(self.members.len());
-        self.known.insert_unique(whole(half), (set, half), |&(_, half)| whole(half));
+        self.known
+            .insert_unique(whole(half), (set, half), |&(_, half)| whole(half));
         set
     }
 }

@@ -31,14 +31,20 @@ pub(super) struct SubsetIndex<E> {
 
 impl<E> Default for SubsetIndex<E> {
     fn default() -> Self {
-        Self { nodes: vec![Node::Leaf(Vec::new())] }
+        Self {
+            nodes: vec![Node::Leaf(Vec::new())],
+        }
     }
 }
 
 impl<E> SubsetIndex<E> {
     /// Whether `is_subset` holds of an entry. `has` tells the elements of the query.
     #[inline]
-    pub(super) fn any(&self, has: impl Fn(usize) -> bool, mut is_subset: impl FnMut(&E) -> bool) -> bool {
+    pub(super) fn any(
+        &self,
+        has: impl Fn(usize) -> bool,
+        mut is_subset: impl FnMut(&E) -> bool,
+    ) -> bool {
         let (mut pending, mut at) = (Vec::new(), 0);
         loop {
             at = match &self.nodes[at] {
@@ -61,7 +67,9 @@ impl<E> SubsetIndex<E> {
         let entries = loop {
             match &mut self.nodes[at] {
                 Node::Leaf(entries) => break entries,
-                &mut Node::Fork { element, without } => at = without + usize::from(store.contains(&entry, element)),
+                &mut Node::Fork { element, without } => {
+                    at = without + usize::from(store.contains(&entry, element))
+                }
             }
         };
         entries.push(entry);
@@ -71,17 +79,30 @@ impl<E> SubsetIndex<E> {
         // An element that tells two entries apart is sure to split the leaf.
         let half = entries.len() / 2;
         let trials = (0..TRIALS).filter_map(|trial| {
-            let (one, other) = (&entries[trial * half / TRIALS], &entries[half + trial * half / TRIALS]);
+            let (one, other) = (
+                &entries[trial * half / TRIALS],
+                &entries[half + trial * half / TRIALS],
+            );
             let only_in = |one, other| {
-                store.elements(one).filter(|&element| !store.contains(other, element)).take(1 + trial).last()
+                store
+                    .elements(one)
+                    .filter(|&element| !store.contains(other, element))
+                    .take(1 + trial)
+                    .last()
             };
             only_in(one, other).or_else(|| only_in(other, one))
         });
-        let imbalance =
-            |&element: &usize| entries.iter().filter(|entry| store.contains(entry, element)).count().abs_diff(half);
+        let imbalance = |&element: &usize| {
+            entries
+                .iter()
+                .filter(|entry| store.contains(entry, element))
+                .count()
+                .abs_diff(half)
+        };
         if let Some(element) = trials.min_by_key(imbalance) {
-            let (having, lacking) =
-                std::mem::take(entries).into_iter().partition(|entry| store.contains(entry, element));
+            let (having, lacking) = std::mem::take(entries)
+                .into_iter()
+                .partition(|entry| store.contains(entry, element));
             self.nodes[at] = Node::Fork { element, without };
             self.nodes.extend([Node::Leaf(lacking), Node::Leaf(having)]);
         }
@@ -113,7 +134,13 @@ mod tests {
         for _ in 0..3000 {
             let query = random.u32(..);
             let expected = all.iter().any(|set| set & !query == 0);
-            assert_eq!(index.any(|element| Bits.contains(&query, element), |set| set & !query == 0), expected);
+            assert_eq!(
+                index.any(
+                    |element| Bits.contains(&query, element),
+                    |set| set & !query == 0
+                ),
+                expected
+            );
             hits += usize::from(expected);
             index.insert(&Bits, query);
             all.push(query);

@@ -32,7 +32,11 @@ Exit status:
 /// Models are alternating interface automata in YAML, .aut or DOT; `-` reads one from standard input.
 #[derive(Parser)]
 #[command(name = "aiabmc", version, after_help = EXAMPLES)]
-#[command(args_conflicts_with_subcommands = true, subcommand_negates_reqs = true, arg_required_else_help = true)]
+#[command(
+    args_conflicts_with_subcommands = true,
+    subcommand_negates_reqs = true,
+    arg_required_else_help = true
+)]
 pub(super) struct Arguments {
     #[command(subcommand)]
     pub(super) command: Option<Command>,
@@ -76,7 +80,9 @@ pub(super) enum Command {
     #[command(after_help = "Example:\n  aiabmc simulate machine.yaml --listen 127.0.0.1:7000")]
     Simulate(Simulate),
     /// Print the completion script for a shell
-    #[command(after_help = "Example:\n  aiabmc completions bash > ~/.local/share/bash-completion/completions/aiabmc")]
+    #[command(
+        after_help = "Example:\n  aiabmc completions bash > ~/.local/share/bash-completion/completions/aiabmc"
+    )]
     Completions { shell: clap_complete::Shell },
     /// Print the JSON Schema of model files, for editors
     Schema,

@@ -33,12 +33,23 @@ pub(in crate::cli) struct Reading {
 }
 
 impl Reading {
-    pub(in crate::cli) fn loader<'a>(&self, files: impl IntoIterator<Item = &'a PathBuf>) -> Loader {
-        let mut loader = files.into_iter().fold(Loader::new().quiescence(self.quiescence), Loader::file);
-        loader = self.split_outputs.iter().fold(loader, Loader::split_outputs);
+    pub(in crate::cli) fn loader<'a>(
+        &self,
+        files: impl IntoIterator<Item = &'a PathBuf>,
+    ) -> Loader {
+        let mut loader = files
+            .into_iter()
+            .fold(Loader::new().quiescence(self.quiescence), Loader::file);
+        loader = self
+            .split_outputs
+            .iter()
+            .fold(loader, Loader::split_outputs);
         loader = self.empty_output.iter().fold(loader, Loader::empty_output);
         loader = self.inputs.iter().fold(loader, Loader::inputs);
-        loader = self.initial.iter().fold(loader.initial_output(self.initial_output), Loader::initial);
+        loader = self
+            .initial
+            .iter()
+            .fold(loader.initial_output(self.initial_output), Loader::initial);
         self.hide.iter().fold(loader, Loader::hide)
     }
 }

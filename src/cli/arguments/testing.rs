@@ -52,7 +52,11 @@ impl From<WireName> for Wire {
 #[derive(Args)]
 pub(in crate::cli) struct Test {
     /// The specifications, or one test such as singular.yaml
-    #[arg(value_name = "SPEC", required_unless_present = "suite", conflicts_with = "suite")]
+    #[arg(
+        value_name = "SPEC",
+        required_unless_present = "suite",
+        conflicts_with = "suite"
+    )]
     pub(in crate::cli) specifications: Vec<PathBuf>,
     /// Run each test in this folder on a fresh start of the system
     #[arg(long, value_name = "DIR")]
@@ -85,7 +89,12 @@ pub(in crate::cli) struct Test {
     #[arg(long, value_name = "DIR", conflicts_with = "suite")]
     pub(in crate::cli) witness: Option<PathBuf>,
     /// Talk to the system over TCP
-    #[arg(long, value_name = "HOST:PORT", required_unless_present = "command", conflicts_with = "command")]
+    #[arg(
+        long,
+        value_name = "HOST:PORT",
+        required_unless_present = "command",
+        conflicts_with = "command"
+    )]
     pub(in crate::cli) connect: Option<String>,
     /// Start the system with this command, without a shell
     #[arg(last = true, value_name = "COMMAND")]

@@ -27,7 +27,10 @@ pub(in crate::format) fn read(source: &Source, outputs: &MealyOutputs) -> Result
         named: false,
     };
     let promised = reader.header(header)?;
-    reader.draft.edges.reserve(promised.min(rest.len() / SHORTEST_TRANSITION));
+    reader
+        .draft
+        .edges
+        .reserve(promised.min(rest.len() / SHORTEST_TRANSITION));
     while !rest.is_empty() {
         if reader.listed.is_none()
             && reader.draft.edges.len() < promised
@@ -41,17 +44,27 @@ pub(in crate::format) fn read(source: &Source, outputs: &MealyOutputs) -> Result
         if !line.is_empty() {
             reader.transition(line)?;
             if reader.draft.edges.len() > promised {
-                let message = format!("there are more transitions than the {promised} that the header promises");
+                let message = format!(
+                    "there are more transitions than the {promised} that the header promises"
+                );
                 return Err(reader.error(line, message, "correct the second number of the header"));
             }
         }
     }
     let found = reader.draft.edges.len();
     if found < promised {
-        let message = format!("the header promises {promised} transitions, but the file ends after {found}");
-        return Err(source.error(source.text.trim_end().len(), message, "the file seems cut off; write it again"));
+        let message =
+            format!("the header promises {promised} transitions, but the file ends after {found}");
+        return Err(source.error(
+            source.text.trim_end().len(),
+            message,
+            "the file seems cut off; write it again",
+        ));
     }
-    reader.draft.names = reader.listed.map_or(StateNames::Numbered(reader.declared as usize), StateNames::Listed);
+    reader.draft.names = reader.listed.map_or(
+        StateNames::Numbered(reader.declared as usize),
+        StateNames::Listed,
+    );
     mealy::recognise(source, reader.draft, outputs)
 }
 
@@ -75,19 +88,29 @@ struct Reader<'a> {
 impl<'a> Reader<'a> {
     /// An error at `part`, which is a slice of the source.
     fn error(&self, part: &str, message: impl Into<String>, help: &str) -> Error {
-        self.source.error(part.as_ptr().addr().saturating_sub(self.source.text.as_ptr().addr()), message, help)
+        self.source.error(
+            part.as_ptr()
+                .addr()
+                .saturating_sub(self.source.text.as_ptr().addr()),
+            message,
+            help,
+        )
     }
 
     /// Gives the promised number of transitions.
     fn header(&mut self, line: &'a str) -> Result<usize> {
-        let fields =
-            line.get(..3).filter(|word| word.eq_ignore_ascii_case("des")).and_then(|_| parenthesized(&line[3..]));
+        let fields = line
+            .get(..3)
+            .filter(|word| word.eq_ignore_ascii_case("des"))
+            .and_then(|_| parenthesized(&line[3..]));
         let fields: Vec<_> = fields.unwrap_or("").splitn(4, ',').map(str::trim).collect();
         let [initial, transitions, states] = fields[..] else {
             return Err(self.error(line, "this is no .aut header", HEADER));
         };
         let count = |field: &str| {
-            field.parse::<u64>().map_err(|_| self.error(field, format!("{} is no count", shown(field)), HEADER))
+            field
+                .parse::<u64>()
+                .map_err(|_| self.error(field, format!("{} is no count", shown(field)), HEADER))
         };
         let (promised, declared) = (count(transitions)?, count(states)?);
         self.declared = declared;
@@ -111,8 +134,14 @@ impl<'a> Reader<'a> {
         };
         let key = *self.keys.get(&rest[..end])?;
         let (target, rest) = self.plain_state(comma(&rest[end..])?)?;
-        let rest = rest.strip_prefix(b")\n").or_else(|| rest.strip_prefix(b")\r\n"))?;
-        self.draft.edges.push(Edge { source, key, target: target.into() });
+        let rest = rest
+            .strip_prefix(b")\n")
+            .or_else(|| rest.strip_prefix(b")\r\n"))?;
+        self.draft.edges.push(Edge {
+            source,
+            key,
+            target: target.into(),
+        });
         Some(&text[text.len() - rest.len()..])
     }
 
@@ -123,7 +152,8 @@ impl<'a> Reader<'a> {
             number = 10 * number + u64::from(digit - b'0');
             length += 1;
         }
-        (length > 0 && number < self.declared).then(|| (State::new(number as usize), &bytes[length..]))
+        (length > 0 && number < self.declared)
+            .then(|| (State::new(number as usize), &bytes[length..]))
     }
 
     fn transition(&mut self, line: &'a str) -> Result<()> {
@@ -134,13 +164,20 @@ impl<'a> Reader<'a> {
         });
         let [source, label, target] =
             fields.ok_or_else(|| self.error(line, "this line is no transition", TRANSITION))?;
-        let edge = Edge { source: self.state(source)?, key: self.key(label)?, target: self.state(target)?.into() };
+        let edge = Edge {
+            source: self.state(source)?,
+            key: self.key(label)?,
+            target: self.state(target)?.into(),
+        };
         self.draft.edges.push(edge);
         Ok(())
     }
 
     fn state(&mut self, field: &'a str) -> Result<State> {
-        if field.split_whitespace().nth(1).is_some_and(|word| word.split(['/', '.']).all(is_number) && !is_number(word))
+        if field
+            .split_whitespace()
+            .nth(1)
+            .is_some_and(|word| word.split(['/', '.']).all(is_number) && !is_number(word))
         {
             return Err(self.error(
                 field,
@@ -151,10 +188,17 @@ impl<'a> Reader<'a> {
         let number = field.parse::<u64>().ok();
         let declared = self.declared;
         if field.is_empty() || !self.named && !is_number(field) {
-            return Err(self.error(field, format!("{} is no state number", shown(field)), TRANSITION));
+            return Err(self.error(
+                field,
+                format!("{} is no state number", shown(field)),
+                TRANSITION,
+            ));
         }
         if !self.named && number.is_none_or(|number| number >= declared) {
-            let message = format!("state {} is out of range: the header declares {declared} states", shown(field));
+            let message = format!(
+                "state {} is out of range: the header declares {declared} states",
+                shown(field)
+            );
             return Err(self.error(
                 field,
                 message,
@@ -184,14 +228,25 @@ impl<'a> Reader<'a> {
         if let Some(&key) = self.keys.get(field.as_bytes()) {
             return Ok(key);
         }
-        let quoted = field.strip_prefix('"').and_then(|rest| rest.strip_suffix('"'));
-        let exchange =
-            field.strip_prefix('\'').and_then(|rest| rest.strip_suffix('\'')).filter(|text| text.contains(" / "));
+        let quoted = field
+            .strip_prefix('"')
+            .and_then(|rest| rest.strip_suffix('"'));
+        let exchange = field
+            .strip_prefix('\'')
+            .and_then(|rest| rest.strip_suffix('\''))
+            .filter(|text| text.contains(" / "));
         let quoted = quoted.or(exchange);
         let text = quoted.unwrap_or(field);
         let suspect = is_several_fields(text, quoted.is_some());
-        let (direction, name) = if exchange.is_some() { (None, text) } else { split_mark(text) };
-        if name.is_empty() || suspect || quoted.is_none() && (field.starts_with('"') || field.ends_with('"')) {
+        let (direction, name) = if exchange.is_some() {
+            (None, text)
+        } else {
+            split_mark(text)
+        };
+        if name.is_empty()
+            || suspect
+            || quoted.is_none() && (field.starts_with('"') || field.ends_with('"'))
+        {
             return Err(self.error(
                 field,
                 format!("{} is no label", shown(field)),
@@ -200,7 +255,11 @@ impl<'a> Reader<'a> {
         }
         let key = match (direction, name) {
             (None, "tau") => Key::TAU,
-            _ => self.draft.key_of(DraftLabel { direction, name: composed(name).into(), hideable: true }),
+            _ => self.draft.key_of(DraftLabel {
+                direction,
+                name: composed(name).into(),
+                hideable: true,
+            }),
         };
         self.keys.insert(field.as_bytes(), key);
         Ok(key)
@@ -209,7 +268,9 @@ impl<'a> Reader<'a> {
 
 #[inline]
 fn comma(bytes: &[u8]) -> Option<&[u8]> {
-    bytes.strip_prefix(b",").map(|rest| rest.strip_prefix(b" ").unwrap_or(rest))
+    bytes
+        .strip_prefix(b",")
+        .map(|rest| rest.strip_prefix(b" ").unwrap_or(rest))
 }
 
 /// Further fields, or a further transition, on a line look like one label with commas.
@@ -229,12 +290,19 @@ fn is_number(text: &str) -> bool {
 
 /// The inside of `(…)`, which Lattest follows with a comma.
 fn parenthesized(text: &str) -> Option<&str> {
-    text.strip_suffix(',').unwrap_or(text).trim().strip_prefix('(')?.strip_suffix(')')
+    text.strip_suffix(',')
+        .unwrap_or(text)
+        .trim()
+        .strip_prefix('(')?
+        .strip_suffix(')')
 }
 
 fn split_mark(text: &str) -> (Option<Direction>, &str) {
     let lattest = |(direction, suffix)| Some((direction, text.strip_suffix(suffix)?));
-    let marked = Direction::split_mark(text)
-        .or_else(|| [(Direction::Input, "_i"), (Direction::Output, "_o")].into_iter().find_map(lattest));
+    let marked = Direction::split_mark(text).or_else(|| {
+        [(Direction::Input, "_i"), (Direction::Output, "_o")]
+            .into_iter()
+            .find_map(lattest)
+    });
     marked.map_or((None, text), |(direction, name)| (Some(direction), name))
 }

@@ -11,18 +11,35 @@ use crate::model::alphabet::{Direction, Label};
 pub(in crate::format) fn write(model: &Model) -> Result<String> {
     let automaton = &*model.automaton;
     let alphabet = &automaton.alphabet;
-    let refuse = |what: &str| Err(Error::Unrepresentable(format!("an .aut file cannot hold {what}; YAML can")));
+    let refuse = |what: &str| {
+        Err(Error::Unrepresentable(format!(
+            "an .aut file cannot hold {what}; YAML can"
+        )))
+    };
     if automaton.has_conjunction() {
         return refuse("a conjunction");
     }
     if automaton.initial.is_bottom() {
         return refuse("a model that starts in `bottom`");
     }
-    let awkward = |name: &&str| name.contains(|character: char| character == '"' || character.is_control());
-    if let Some(name) = alphabet.labels().iter().map(|&label| alphabet.name(label)).find(awkward) {
-        return refuse(&format!("the label {}, for its quote or control character", shown(name)));
+    let awkward =
+        |name: &&str| name.contains(|character: char| character == '"' || character.is_control());
+    if let Some(name) = alphabet
+        .labels()
+        .iter()
+        .map(|&label| alphabet.name(label))
+        .find(awkward)
+    {
+        return refuse(&format!(
+            "the label {}, for its quote or control character",
+            shown(name)
+        ));
     }
-    let spellings: Vec<_> = alphabet.labels().iter().map(|&label| alphabet.spell(label)).collect();
+    let spellings: Vec<_> = alphabet
+        .labels()
+        .iter()
+        .map(|&label| alphabet.spell(label))
+        .collect();
     let mut lines = Lines {
         text: String::new(),
         count: 0,
@@ -30,15 +47,21 @@ pub(in crate::format) fn write(model: &Model) -> Result<String> {
         spellings,
         states: automaton.state_count(),
     };
-    let mut rows: Vec<(usize, Vec<State>)> =
-        automaton.reachable().into_iter().map(|state| (state.index(), vec![state])).collect();
+    let mut rows: Vec<(usize, Vec<State>)> = automaton
+        .reachable()
+        .into_iter()
+        .map(|state| (state.index(), vec![state]))
+        .collect();
     rows.sort_unstable();
     let mut chaos = None;
     let initial = match automaton.initial.as_state() {
         Some(state) => state.index(),
         None if automaton.initial.is_top() => *chaos.insert(lines.fresh_state()),
         None => {
-            rows.push((lines.fresh_state(), automaton.lattice.states_in(automaton.initial)));
+            rows.push((
+                lines.fresh_state(),
+                automaton.lattice.states_in(automaton.initial),
+            ));
             lines.states - 1
         }
     };
@@ -49,7 +72,9 @@ pub(in crate::format) fn write(model: &Model) -> Result<String> {
             let mut numbers = Vec::new();
             if !targets().any(Configuration::is_top) {
                 targets().for_each(|target| {
-                    automaton.lattice.for_each_state(target, &mut |state| numbers.push(state.index()))
+                    automaton
+                        .lattice
+                        .for_each_state(target, &mut |state| numbers.push(state.index()))
                 });
             } else if !label.is_input() {
                 numbers.push(*chaos.get_or_insert_with(|| lines.fresh_state()));
@@ -57,7 +82,9 @@ pub(in crate::format) fn write(model: &Model) -> Result<String> {
             numbers.sort_unstable();
             numbers.dedup();
             gives_something |= !label.is_input() && !numbers.is_empty();
-            numbers.into_iter().for_each(|target| lines.push(number, label, target));
+            numbers
+                .into_iter()
+                .for_each(|target| lines.push(number, label, target));
         }
         if alphabet.delta().is_some() && !gives_something {
             return refuse(&format!(
@@ -67,7 +94,10 @@ pub(in crate::format) fn write(model: &Model) -> Result<String> {
         }
     }
     if let Some(chaos) = chaos {
-        alphabet.of(Direction::Output).iter().for_each(|&label| lines.push(chaos, label, chaos));
+        alphabet
+            .of(Direction::Output)
+            .iter()
+            .for_each(|&label| lines.push(chaos, label, chaos));
     }
     // An unreachable state keeps the labels in the alphabet that no transition has.
     let mut keeper = None;
@@ -77,7 +107,10 @@ pub(in crate::format) fn write(model: &Model) -> Result<String> {
             lines.push(keeper, label, keeper);
         }
     }
-    Ok(format!("des ({initial},{},{})\n{}", lines.count, lines.states, lines.text))
+    Ok(format!(
+        "des ({initial},{},{})\n{}",
+        lines.count, lines.states, lines.text
+    ))
 }
 
 struct Lines {
@@ -95,7 +128,11 @@ impl Lines {
     }
 
     fn push(&mut self, source: usize, label: Label, target: usize) {
-        let _ = writeln!(self.text, "({source},\"{}\",{target})", self.spellings[label.index()]);
+        let _ = writeln!(
+            self.text,
+            "({source},\"{}\",{target})",
+            self.spellings[label.index()]
+        );
         self.used[label.index()] = true;
         self.count += 1;
     }

@@ -18,7 +18,9 @@ pub(super) struct Attributes<'a> {
 }
 
 fn is(value: &Option<Rc<Token<'_>>>, text: &str) -> bool {
-    value.as_ref().is_some_and(|value| value.text.eq_ignore_ascii_case(text))
+    value
+        .as_ref()
+        .is_some_and(|value| value.text.eq_ignore_ascii_case(text))
 }
 
 impl<'a> Attributes<'a> {
@@ -56,8 +58,14 @@ impl<'a> Attributes<'a> {
 
     /// Whether the node is drawn as the mere tail of an arrow.
     pub(super) fn is_inconspicuous(&self) -> bool {
-        let is_invisible = self.style.as_ref().is_some_and(|style| style.text.contains("invis"));
-        is_invisible || ["point", "none", "plaintext", "plain"].iter().any(|shape| self.has_shape(shape))
+        let is_invisible = self
+            .style
+            .as_ref()
+            .is_some_and(|style| style.text.contains("invis"));
+        is_invisible
+            || ["point", "none", "plaintext", "plain"]
+                .iter()
+                .any(|shape| self.has_shape(shape))
     }
 
     /// How the node is drawn, if old LearnLib, pylstar or mCRL2 draws an initial state so.
@@ -67,6 +75,8 @@ impl<'a> Attributes<'a> {
             (self.has_shape("doubleoctagon"), "is a double octagon"),
             (is(&self.peripheries, "2"), "has a double border"),
         ];
-        marks.into_iter().find_map(|(applies, mark)| applies.then_some(mark))
+        marks
+            .into_iter()
+            .find_map(|(applies, mark)| applies.then_some(mark))
     }
 }

@@ -106,7 +106,11 @@ impl<'a> Parser<'a> {
     }
 
     fn eat(&mut self, symbol: &str) -> Result<bool> {
-        if self.token.is_symbol(symbol) { self.advance().map(|_| true) } else { Ok(false) }
+        if self.token.is_symbol(symbol) {
+            self.advance().map(|_| true)
+        } else {
+            Ok(false)
+        }
     }
 
     fn expected(&self, what: &str) -> Error {
@@ -117,18 +121,31 @@ impl<'a> Parser<'a> {
                 "a model is a `digraph { … }` with edges like `s0 -> s1 [label=\"in / out\"]`",
             ),
         };
-        self.source.error(self.token.offset, format!("expected {what}, but found {found}"), help)
+        self.source.error(
+            self.token.offset,
+            format!("expected {what}, but found {found}"),
+            help,
+        )
     }
 
     fn identifier(&mut self, what: &str) -> Result<Token<'a>> {
-        if self.token.is_identifier() { self.advance() } else { Err(self.expected(what)) }
+        if self.token.is_identifier() {
+            self.advance()
+        } else {
+            Err(self.expected(what))
+        }
     }
 
     /// `{ … }`; gives the nodes that it mentions.
     fn block(&mut self, mut scope: Scope<'a>) -> Result<Vec<usize>> {
         if scope.depth > DEEPEST_NESTING {
-            let message = format!("subgraphs are nested deeper than the limit of {DEEPEST_NESTING}");
-            return Err(self.source.error(self.token.offset, message, "subgraphs only group nodes; leave some out"));
+            let message =
+                format!("subgraphs are nested deeper than the limit of {DEEPEST_NESTING}");
+            return Err(self.source.error(
+                self.token.offset,
+                message,
+                "subgraphs only group nodes; leave some out",
+            ));
         }
         if !self.eat("{")? {
             return Err(self.expected("`{`"));
@@ -143,7 +160,10 @@ impl<'a> Parser<'a> {
     }
 
     fn statement(&mut self, scope: &mut Scope<'a>, mentioned: &mut Vec<usize>) -> Result<()> {
-        if let Some(keyword) = ["node", "edge", "graph"].into_iter().find(|keyword| self.token.is_keyword(keyword)) {
+        if let Some(keyword) = ["node", "edge", "graph"]
+            .into_iter()
+            .find(|keyword| self.token.is_keyword(keyword))
+        {
             self.advance()?;
             if !self.token.is_symbol("[") {
                 return Err(self.expected(&format!("`[` after the keyword `{keyword}`")));
@@ -151,20 +171,30 @@ impl<'a> Parser<'a> {
             let list = self.attributes()?;
             let kept = &mut self.subgraphs[scope.owner];
             match keyword {
-                "node" => [&mut scope.node, &mut kept.node].into_iter().for_each(|defaults| defaults.set(&list)),
-                "edge" => [&mut scope.edge, &mut kept.edge].into_iter().for_each(|defaults| defaults.set(&list)),
+                "node" => [&mut scope.node, &mut kept.node]
+                    .into_iter()
+                    .for_each(|defaults| defaults.set(&list)),
+                "edge" => [&mut scope.edge, &mut kept.edge]
+                    .into_iter()
+                    .for_each(|defaults| defaults.set(&list)),
                 _ if scope.depth == 0 => self.graph.settings.extend(list),
                 _ => {}
             }
             return Ok(());
         }
         let offset = self.token.offset;
-        let first = if self.at_subgraph() { None } else { Some(self.identifier("a node, an edge or `}`")?) };
+        let first = if self.at_subgraph() {
+            None
+        } else {
+            Some(self.identifier("a node, an edge or `}`")?)
+        };
         if let Some(name) = &first
             && self.eat("=")?
         {
             let value = Rc::new(self.identifier("a value")?);
-            self.graph.settings.extend((scope.depth == 0).then(|| (name.clone(), value)));
+            self.graph
+                .settings
+                .extend((scope.depth == 0).then(|| (name.clone(), value)));
             return Ok(());
         }
         let is_subgraph = first.is_none();
@@ -174,15 +204,25 @@ impl<'a> Parser<'a> {
         }
         let list = self.attributes()?;
         if ends.len() == 1 && !is_subgraph {
-            ends[0].iter().for_each(|&node| self.graph.nodes[node].attributes.set(&list));
+            ends[0]
+                .iter()
+                .for_each(|&node| self.graph.nodes[node].attributes.set(&list));
         }
         let mut attributes = scope.edge.clone();
         attributes.set(&list);
-        let label = attributes.label.filter(|_| ends.len() > 1).map(|label| self.place_of(label));
+        let label = attributes
+            .label
+            .filter(|_| ends.len() > 1)
+            .map(|label| self.place_of(label));
         for pair in ends.windows(2) {
             self.expand((pair[0].len() * pair[1].len()).saturating_sub(1), offset)?;
             for &from in &pair[0] {
-                self.graph.edges.extend(pair[1].iter().map(|&to| Edge { from, to, label, offset }));
+                self.graph.edges.extend(pair[1].iter().map(|&to| Edge {
+                    from,
+                    to,
+                    label,
+                    offset,
+                }));
             }
         }
         if scope.depth > 0 {
@@ -203,8 +243,11 @@ impl<'a> Parser<'a> {
     fn expand(&mut self, amount: usize, offset: usize) -> Result<()> {
         self.expansion += amount;
         if self.expansion > LARGEST_EXPANSION {
-            let message = format!("subgraphs expand past the limit of {LARGEST_EXPANSION} edges or nodes");
-            return Err(self.source.error(offset, message, "write the edges one by one"));
+            let message =
+                format!("subgraphs expand past the limit of {LARGEST_EXPANSION} edges or nodes");
+            return Err(self
+                .source
+                .error(offset, message, "write the edges one by one"));
         }
         Ok(())
     }
@@ -225,7 +268,12 @@ impl<'a> Parser<'a> {
         self.expand(self.subgraphs[place].members.len(), offset)?;
         let Subgraph { node, edge, .. } = &self.subgraphs[place];
         let (node, edge) = (node.over(&outer.node), edge.over(&outer.edge));
-        let mentioned = self.block(Scope { node, edge, depth: outer.depth + 1, owner: place })?;
+        let mentioned = self.block(Scope {
+            node,
+            edge,
+            depth: outer.depth + 1,
+            owner: place,
+        })?;
         let members = &mut self.subgraphs[place].members;
         members.extend(mentioned);
         members.sort_unstable();
@@ -245,9 +293,15 @@ impl<'a> Parser<'a> {
         let mut nodes = Vec::new();
         loop {
             let name = first.take().map_or_else(|| self.identifier("a node"), Ok)?;
-            let node = self.graph.identifiers.intern(&composed(&name.unescaped(false)));
+            let node = self
+                .graph
+                .identifiers
+                .intern(&composed(&name.unescaped(false)));
             if node == self.graph.nodes.len() {
-                self.graph.nodes.push(Node { attributes: scope.node.clone(), offset: name.offset });
+                self.graph.nodes.push(Node {
+                    attributes: scope.node.clone(),
+                    offset: name.offset,
+                });
             }
             nodes.push(node);
             while self.eat(":")? {

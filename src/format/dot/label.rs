@@ -13,24 +13,43 @@ pub(super) struct Text {
 impl Text {
     pub(super) fn of(token: &Token<'_>) -> Self {
         if token.kind != Kind::Html {
-            return Self { head: token.unescaped(true).into(), tail: None };
+            return Self {
+                head: token.unescaped(true).into(),
+                tail: None,
+            };
         }
         let mut parts = vec![String::new()];
         for (index, piece) in token.text.split('<').enumerate() {
-            let (tag, text) = if index == 0 { ("", piece) } else { piece.split_once('>').unwrap_or((piece, "")) };
-            if tag.split([' ', '/']).next().is_some_and(|name| name.eq_ignore_ascii_case("br")) {
+            let (tag, text) = if index == 0 {
+                ("", piece)
+            } else {
+                piece.split_once('>').unwrap_or((piece, ""))
+            };
+            if tag
+                .split([' ', '/'])
+                .next()
+                .is_some_and(|name| name.eq_ignore_ascii_case("br"))
+            {
                 parts.push(String::new());
             }
-            parts.last_mut().into_iter().for_each(|part| part.push_str(&decode_entities(text)));
+            parts
+                .last_mut()
+                .into_iter()
+                .for_each(|part| part.push_str(&decode_entities(text)));
         }
         let head = parts.remove(0);
-        Self { head, tail: (!parts.is_empty()).then(|| parts.join("\n")) }
+        Self {
+            head,
+            tail: (!parts.is_empty()).then(|| parts.join("\n")),
+        }
     }
 
     /// One of the keys that a plain IA has besides its labels.
     pub(super) fn special(&self) -> Option<&'static str> {
         let is_it = |&name: &&str| name == self.head.trim() && self.tail.is_none();
-        ["tau", DELTA, "other_input", "other_output"].into_iter().find(is_it)
+        ["tau", DELTA, "other_input", "other_output"]
+            .into_iter()
+            .find(is_it)
     }
 
     pub(super) fn is_broken(&self) -> bool {
@@ -44,8 +63,9 @@ impl Text {
 
     /// Whether an HTML label stacks those of several Mealy edges; its breaks could then mean two things.
     pub(super) fn has_several_lines(&self) -> bool {
-        let is_stacked =
-            |tail: &String| tail.trim().contains('\n') || self.head.contains(" / ") && tail.contains(" / ");
+        let is_stacked = |tail: &String| {
+            tail.trim().contains('\n') || self.head.contains(" / ") && tail.contains(" / ")
+        };
         self.tail.as_ref().is_some_and(is_stacked)
     }
 
@@ -55,18 +75,30 @@ impl Text {
             return vec![self];
         }
         let lines = self.head.lines().filter(|line| !line.trim().is_empty());
-        lines.map(|line| Self { head: line.into(), tail: None }).collect()
+        lines
+            .map(|line| Self {
+                head: line.into(),
+                tail: None,
+            })
+            .collect()
     }
 
     /// The other ways in which a Mealy label could be split.
     pub(super) fn other_splits(&self) -> Vec<(&str, &str)> {
-        if self.is_broken() { Vec::new() } else { other_splits(&self.head) }
+        if self.is_broken() {
+            Vec::new()
+        } else {
+            other_splits(&self.head)
+        }
     }
 
     /// Whether it reads like `?a, ?b`.
     pub(super) fn is_list(&self) -> bool {
         self.head.contains([',', '|'])
-            && self.head.split([',', '|']).all(|part| Direction::split_mark(part.trim()).is_some())
+            && self
+                .head
+                .split([',', '|'])
+                .all(|part| Direction::split_mark(part.trim()).is_some())
     }
 
     /// The label of a plain IA, `?a` or `x!`. `?a / !x` is none.
@@ -75,7 +107,9 @@ impl Text {
             Direction::split_mark(input).is_some() && Direction::split_mark(output).is_some()
         };
         let is_mealy = self.tail.is_some()
-            || halves(&self.head).is_some_and(|pair| is_pair(pair) || !self.head.trim_start().starts_with(['?', '!']));
+            || halves(&self.head).is_some_and(|pair| {
+                is_pair(pair) || !self.head.trim_start().starts_with(['?', '!'])
+            });
         Direction::split_mark(self.head.trim()).filter(|(_, name)| !is_mealy && !name.is_empty())
     }
 
@@ -85,27 +119,44 @@ impl Text {
             return Some((self.head.split('|').map(str::trim).collect(), output.trim()));
         }
         let (input, output) = halves(&self.head)?;
-        Some(match (Direction::split_mark(input), Direction::split_mark(output)) {
-            (Some((Direction::Input, input)), Some((Direction::Output, output))) => (vec![input], output),
-            _ => (vec![input.strip_prefix('?').unwrap_or(input)], output),
-        })
+        Some(
+            match (Direction::split_mark(input), Direction::split_mark(output)) {
+                (Some((Direction::Input, input)), Some((Direction::Output, output))) => {
+                    (vec![input], output)
+                }
+                _ => (vec![input.strip_prefix('?').unwrap_or(input)], output),
+            },
+        )
     }
 
     /// The output of a Moore state: AALpy writes `name|output`, LearnLib `name / output`.
     pub(super) fn moore_output(&self) -> Option<&str> {
         let record = self.head.trim();
-        let record = record.strip_prefix('{').and_then(|inner| inner.strip_suffix('}')).unwrap_or(record);
-        let output = self
-            .tail
-            .as_deref()
-            .or_else(|| record.split_once('|').or_else(|| halves(record)).map(|(_, output)| output));
+        let record = record
+            .strip_prefix('{')
+            .and_then(|inner| inner.strip_suffix('}'))
+            .unwrap_or(record);
+        let output = self.tail.as_deref().or_else(|| {
+            record
+                .split_once('|')
+                .or_else(|| halves(record))
+                .map(|(_, output)| output)
+        });
         output.map(str::trim)
     }
 
     /// The probability that the label ends in, as `a:0.5` does, or is.
     pub(super) fn probability(&self) -> Option<&str> {
-        let last = self.tail.as_ref().unwrap_or(&self.head).rsplit(':').next()?.trim();
-        last.parse().is_ok_and(|number: f64| (0.0..=1.0).contains(&number)).then_some(last)
+        let last = self
+            .tail
+            .as_ref()
+            .unwrap_or(&self.head)
+            .rsplit(':')
+            .next()?
+            .trim();
+        last.parse()
+            .is_ok_and(|number: f64| (0.0..=1.0).contains(&number))
+            .then_some(last)
     }
 }
 

@@ -43,7 +43,10 @@ impl Token<'_> {
         let mut plain = String::new();
         let mut characters = self.text.chars().filter(|&character| character != '\r');
         while let Some(character) = characters.next() {
-            match (character, (character == '\\').then(|| characters.next()).flatten()) {
+            match (
+                character,
+                (character == '\\').then(|| characters.next()).flatten(),
+            ) {
                 (_, None) => plain.push(character),
                 (_, Some('\n')) => {}
                 (_, Some(escaped @ ('"' | '\\'))) => plain.push(escaped),
@@ -61,7 +64,10 @@ pub(in crate::format) fn skip_comments(mut text: &str) -> &str {
         text = text.trim_start();
         text = if text.starts_with("//") || text.starts_with('#') {
             text.split_once('\n').map_or("", |(_, rest)| rest)
-        } else if let Some((_, rest)) = text.strip_prefix("/*").and_then(|comment| comment.split_once("*/")) {
+        } else if let Some((_, rest)) = text
+            .strip_prefix("/*")
+            .and_then(|comment| comment.split_once("*/"))
+        {
             rest
         } else {
             return text;
@@ -76,28 +82,49 @@ pub(super) struct Lexer<'a> {
 
 impl<'a> Lexer<'a> {
     pub(super) fn new(source: &'a Source) -> Self {
-        Self { source, rest: &source.text }
+        Self {
+            source,
+            rest: &source.text,
+        }
     }
 
     pub(super) fn next(&mut self) -> Result<Token<'a>> {
         self.rest = skip_comments(self.rest);
         let offset = self.source.text.len() - self.rest.len();
-        let unclosed =
-            |what: &str| self.source.error(offset, format!("this {what} is never closed"), "the file may be cut off");
+        let unclosed = |what: &str| {
+            self.source.error(
+                offset,
+                format!("this {what} is never closed"),
+                "the file may be cut off",
+            )
+        };
         let (kind, text) = match self.rest.as_bytes() {
             [] => (Kind::End, "".into()),
-            [b'"', ..] => (Kind::Quoted, self.quoted().ok_or_else(|| unclosed("string"))?),
-            [b'<', ..] => (Kind::Html, self.html().ok_or_else(|| unclosed("HTML label"))?.into()),
+            [b'"', ..] => (
+                Kind::Quoted,
+                self.quoted().ok_or_else(|| unclosed("string"))?,
+            ),
+            [b'<', ..] => (
+                Kind::Html,
+                self.html().ok_or_else(|| unclosed("HTML label"))?.into(),
+            ),
             [b'/', b'*', ..] => return Err(unclosed("comment")),
             [b'-', b'>' | b'-', ..] => (Kind::Symbol, self.take(2).into()),
-            [b'{' | b'}' | b'[' | b']' | b'=' | b';' | b',' | b':', ..] => (Kind::Symbol, self.take(1).into()),
+            [b'{' | b'}' | b'[' | b']' | b'=' | b';' | b',' | b':', ..] => {
+                (Kind::Symbol, self.take(1).into())
+            }
             _ => {
                 let sign = usize::from(self.rest.starts_with('-'));
                 let ends = |character: char| {
                     character.is_whitespace()
-                        || character.is_ascii() && !character.is_ascii_alphanumeric() && !matches!(character, '_' | '.')
+                        || character.is_ascii()
+                            && !character.is_ascii_alphanumeric()
+                            && !matches!(character, '_' | '.')
                 };
-                match self.rest[sign..].find(ends).unwrap_or(self.rest.len() - sign) {
+                match self.rest[sign..]
+                    .find(ends)
+                    .unwrap_or(self.rest.len() - sign)
+                {
                     0 => {
                         return Err(self.source.error(
                             offset,
@@ -129,7 +156,10 @@ impl<'a> Lexer<'a> {
                 closes
             })?;
             text += &self.take(end + 1)[1..end];
-            match skip_comments(self.rest).strip_prefix('+').map(skip_comments) {
+            match skip_comments(self.rest)
+                .strip_prefix('+')
+                .map(skip_comments)
+            {
                 Some(rest) if rest.starts_with('"') => self.rest = rest,
                 _ => return Some(text),
             }

@@ -67,8 +67,15 @@ pub(in crate::format) fn read(source: &Source, conventions: &Conventions) -> Res
     };
     reader.assign_roles()?;
     let arrows = reader.sort_edges()?;
-    let shown_outputs: Vec<_> = graph.nodes.iter().map(|node| reader.moore_output(node)).collect();
-    let entering = arrows.iter().filter(|arrow| shown_outputs[arrow.edge.to].is_some()).count();
+    let shown_outputs: Vec<_> = graph
+        .nodes
+        .iter()
+        .map(|node| reader.moore_output(node))
+        .collect();
+    let entering = arrows
+        .iter()
+        .filter(|arrow| shown_outputs[arrow.edge.to].is_some())
+        .count();
     let guess = || Style::guess(source, &graph, &reader.lines, entering, conventions);
     match style.map_or_else(guess, Ok)? {
         Style::Plain => reader.plain(&arrows)?,
@@ -84,7 +91,10 @@ impl<'a> Reader<'a> {
     }
 
     fn misfit(&self, line: &Line) -> Error {
-        let message = format!("the label {} is not of the same kind as the others", shown(&line.text.head));
+        let message = format!(
+            "the label {} is not of the same kind as the others",
+            shown(&line.text.head)
+        );
         self.source.error(line.offset, message, LABELS)
     }
 
@@ -97,10 +107,13 @@ impl<'a> Reader<'a> {
                 Role::Start => self.starts.push(edge),
                 Role::Junction(_) => self.branches.entry(edge.from).or_default().push(edge),
                 Role::Formula(formula) => {
-                    let source =
-                        formula.as_state().ok_or_else(|| self.error(edge, "an edge leaves ⊤ or ⊥", "remove it"))?;
+                    let source = formula
+                        .as_state()
+                        .ok_or_else(|| self.error(edge, "an edge leaves ⊤ or ⊥", "remove it"))?;
                     let lines = edge.label.map_or(0..0, |label| {
-                        lines_of_label[label as usize].get_or_insert_with(|| self.add_lines(label, edge)).clone()
+                        lines_of_label[label as usize]
+                            .get_or_insert_with(|| self.add_lines(label, edge))
+                            .clone()
                     });
                     if lines.is_empty() {
                         return Err(self.error(edge, "this edge has no label", LABELS));
@@ -119,7 +132,11 @@ impl<'a> Reader<'a> {
     fn add_lines(&mut self, label: u32, edge: &graph::Edge) -> Range<usize> {
         let first = self.lines.len();
         let texts = Text::of(&self.graph.labels[label as usize]).into_lines();
-        self.lines.extend(texts.into_iter().map(|text| Line { text, uses: 0, offset: edge.offset }));
+        self.lines.extend(texts.into_iter().map(|text| Line {
+            text,
+            uses: 0,
+            offset: edge.offset,
+        }));
         first..self.lines.len()
     }
 
@@ -128,42 +145,59 @@ impl<'a> Reader<'a> {
         let mut edges: Vec<_> = self.starts.iter().map(|&edge| *edge).collect();
         if edges.is_empty() {
             let wanted = self.conventions.initial.as_deref();
-            let node = start::without_arrow(self.source, self.graph, wanted, &mut self.draft.warnings)?;
-            edges.push(graph::Edge { from: node, to: node, label: None, offset: self.graph.nodes[node].offset });
+            let node =
+                start::without_arrow(self.source, self.graph, wanted, &mut self.draft.warnings)?;
+            edges.push(graph::Edge {
+                from: node,
+                to: node,
+                label: None,
+                offset: self.graph.nodes[node].offset,
+            });
         }
         for edge in &self.starts {
             let [tail, head] = [edge.from, edge.to].map(|node| self.graph.identifiers.get(node));
             if !start::is_start_name(tail) {
                 let reason = format!("where the arrow from {} leads", shown(tail));
-                self.draft.warnings.push(format!("{}: starts in {}, {reason}", self.source.name, shown(head)));
+                self.draft.warnings.push(format!(
+                    "{}: starts in {}, {reason}",
+                    self.source.name,
+                    shown(head)
+                ));
             }
         }
         let mut initials = Vec::new();
         for edge in &edges {
             initials.push((edge.to, self.target(edge, 0)?));
         }
-        self.draft.initial = self.draft.lattice.join(Operator::Or, initials.iter().map(|&(_, initial)| initial));
+        self.draft.initial = self
+            .draft
+            .lattice
+            .join(Operator::Or, initials.iter().map(|&(_, initial)| initial));
         Ok(initials)
     }
 
     fn assign_roles(&mut self) -> Result<()> {
         let tails = start::arrow_tails(self.graph);
         for (identifier, node) in self.graph.identifiers.iter().zip(&self.graph.nodes) {
-            self.roles.push(match node.attributes.role.as_deref().map(|role| &*role.text) {
-                None if tails[self.roles.len()] => Role::Start,
-                None | Some("state") => Role::Formula(State::new(self.names.add_fresh(identifier)).into()),
-                Some("and") => Role::Junction(Operator::And),
-                Some("or") => Role::Junction(Operator::Or),
-                Some("top") => Role::Formula(Configuration::TOP),
-                Some("bottom") => Role::Formula(Configuration::BOTTOM),
-                Some(other) => {
-                    return Err(self.source.error(
-                        node.offset,
-                        format!("unknown kind of node {}", shown(other)),
-                        "`aia` is state, and, or, top or bottom",
-                    ));
-                }
-            });
+            self.roles.push(
+                match node.attributes.role.as_deref().map(|role| &*role.text) {
+                    None if tails[self.roles.len()] => Role::Start,
+                    None | Some("state") => {
+                        Role::Formula(State::new(self.names.add_fresh(identifier)).into())
+                    }
+                    Some("and") => Role::Junction(Operator::And),
+                    Some("or") => Role::Junction(Operator::Or),
+                    Some("top") => Role::Formula(Configuration::TOP),
+                    Some("bottom") => Role::Formula(Configuration::BOTTOM),
+                    Some(other) => {
+                        return Err(self.source.error(
+                            node.offset,
+                            format!("unknown kind of node {}", shown(other)),
+                            "`aia` is state, and, or, top or bottom",
+                        ));
+                    }
+                },
+            );
         }
         Ok(())
     }
@@ -181,14 +215,19 @@ impl<'a> Reader<'a> {
             }
         };
         let too_deep = |reader: &Self| {
-            let message = format!("junctions form a cycle, or are nested deeper than the limit of {DEEPEST_NESTING}");
+            let message = format!(
+                "junctions form a cycle, or are nested deeper than the limit of {DEEPEST_NESTING}"
+            );
             reader.error(edge, message, "a cycle must pass through a state")
         };
         if depth == DEEPEST_NESTING {
             return Err(too_deep(self));
         }
         let branches = self.branches.get(&edge.to).cloned().unwrap_or_default();
-        let parts = branches.into_iter().map(|branch| self.target(branch, depth + 1)).collect::<Result<Vec<_>>>()?;
+        let parts = branches
+            .into_iter()
+            .map(|branch| self.target(branch, depth + 1))
+            .collect::<Result<Vec<_>>>()?;
         let formula = self.draft.lattice.join(operator, parts);
         if self.draft.lattice.depth(formula) > DEEPEST_NESTING {
             return Err(too_deep(self));
@@ -199,21 +238,38 @@ impl<'a> Reader<'a> {
 
     /// Reads an interface automaton.
     fn plain(&mut self, arrows: &[Arrow<'a>]) -> Result<()> {
-        let keys = (0..self.lines.len()).map(|line| self.plain_key(line)).collect::<Result<Vec<_>>>()?;
+        let keys = (0..self.lines.len())
+            .map(|line| self.plain_key(line))
+            .collect::<Result<Vec<_>>>()?;
         for &Arrow { edge, source, line } in arrows {
             let (key, target) = (keys[line], self.target(edge, 0)?);
             let may_be_input = |label: &DraftLabel| label.direction != Some(Direction::Output);
-            if target.is_bottom() && (key == Key::OTHER_INPUT || self.draft.label(key).is_some_and(may_be_input)) {
-                let message = "this edge sends an input to `bottom`, but an input cannot be forbidden";
+            if target.is_bottom()
+                && (key == Key::OTHER_INPUT || self.draft.label(key).is_some_and(may_be_input))
+            {
+                let message =
+                    "this edge sends an input to `bottom`, but an input cannot be forbidden";
                 return Err(self.error(edge, message, "remove the edge"));
             }
-            self.draft.edges.push(Edge { source, key, target });
+            self.draft.edges.push(Edge {
+                source,
+                key,
+                target,
+            });
         }
         self.initials()?;
-        let conjoins = self.draft.lattice.gates().any(|(operator, _)| operator == Operator::And);
+        let conjoins = self
+            .draft
+            .lattice
+            .gates()
+            .any(|(operator, _)| operator == Operator::And);
         if let Some(line) = keys.iter().position(|&key| conjoins && key == Key::TAU) {
             let message = "`tau` is not allowed in a model with a conjunction";
-            return Err(self.source.error(self.lines[line].offset, message, "keep the two in different files"));
+            return Err(self.source.error(
+                self.lines[line].offset,
+                message,
+                "keep the two in different files",
+            ));
         }
         self.draft.forbids_hiding = conjoins;
         self.draft.names = StateNames::Listed(std::mem::take(&mut self.names));
@@ -230,35 +286,64 @@ impl<'a> Reader<'a> {
             (Some(_), _) => return Ok(self.draft.key(Direction::Output, DELTA)),
             _ if is_guess && text.is_clearly_mealy() => return Err(self.misfit(line)),
             (_, Some((direction, name))) => (Some(direction), name),
-            _ if self.conventions.gives_directions() && !text.is_broken() => (None, text.head.trim()),
+            _ if self.conventions.gives_directions() && !text.is_broken() => {
+                (None, text.head.trim())
+            }
             _ => return Err(self.misfit(line)),
         };
         if is_guess && text.is_list() {
             let help = format!("{ONE_EACH}; if it is one name, put `aia=plain;` in the graph");
-            return Err(self.source.error(*offset, format!("{} looks like several labels", shown(&text.head)), help));
+            return Err(self.source.error(
+                *offset,
+                format!("{} looks like several labels", shown(&text.head)),
+                help,
+            ));
         }
-        Ok(self.draft.key_of(DraftLabel { direction, name: composed(name).into(), hideable: true }))
+        Ok(self.draft.key_of(DraftLabel {
+            direction,
+            name: composed(name).into(),
+            hideable: true,
+        }))
     }
 
     /// The state that an edge of a Mealy or Moore machine leads to.
     fn end(&mut self, edge: &graph::Edge) -> Result<State> {
         let end = self.target(edge, 0)?.as_state();
-        end.ok_or_else(|| self.error(edge, "an edge of a Mealy or Moore machine must lead to a state", LABELS))
+        end.ok_or_else(|| {
+            self.error(
+                edge,
+                "an edge of a Mealy or Moore machine must lead to a state",
+                LABELS,
+            )
+        })
     }
 
     fn mealy(&mut self, arrows: &[Arrow<'a>]) -> Result<()> {
-        let ends = arrows.iter().map(|arrow| self.end(arrow.edge)).collect::<Result<Vec<_>>>()?;
+        let ends = arrows
+            .iter()
+            .map(|arrow| self.end(arrow.edge))
+            .collect::<Result<Vec<_>>>()?;
         let mut parts = Vec::new();
         for line in &self.lines {
             if line.text.has_several_lines() {
-                return Err(self.source.error(line.offset, "this label has several lines", ONE_EACH));
+                return Err(self.source.error(
+                    line.offset,
+                    "this label has several lines",
+                    ONE_EACH,
+                ));
             }
-            let halves = line.text.mealy().filter(|(inputs, _)| !inputs.contains(&""));
+            let halves = line
+                .text
+                .mealy()
+                .filter(|(inputs, _)| !inputs.contains(&""));
             parts.push(halves.ok_or_else(|| self.misfit(line))?);
         }
         self.draft.other_readings = self.other_readings(arrows, &parts)?;
-        let mut builder =
-            MealyBuilder::new(&mut self.draft, &self.conventions.outputs, std::mem::take(&mut self.names));
+        let mut builder = MealyBuilder::new(
+            &mut self.draft,
+            &self.conventions.outputs,
+            std::mem::take(&mut self.names),
+        );
         let mut exchanges = Vec::new();
         for (inputs, output) in parts {
             let keys: Vec<_> = inputs.iter().map(|input| builder.input(input)).collect();
@@ -266,25 +351,37 @@ impl<'a> Reader<'a> {
         }
         for (arrow, end) in arrows.iter().zip(ends) {
             let (inputs, reply) = &exchanges[arrow.line];
-            inputs.iter().for_each(|&input| builder.add(arrow.source, input, reply, end));
+            inputs
+                .iter()
+                .for_each(|&input| builder.add(arrow.source, input, reply, end));
         }
         builder.finish();
         self.initials().map(drop)
     }
 
     /// How else the labels could be split. It is an error if a state gets an input twice by the way taken.
-    fn other_readings(&self, arrows: &[Arrow<'a>], parts: &[(Vec<&str>, &str)]) -> Result<Vec<OtherReading>> {
+    fn other_readings(
+        &self,
+        arrows: &[Arrow<'a>],
+        parts: &[(Vec<&str>, &str)],
+    ) -> Result<Vec<OtherReading>> {
         let mut readings = Vec::new();
         let mut first_of_line = vec![None; self.lines.len()];
         for (index, (line, (inputs, output))) in self.lines.iter().zip(parts).enumerate() {
             for other in line.text.other_splits() {
                 first_of_line[index].get_or_insert(readings.len());
-                readings.push(other_reading(&shown(&line.text.head), (inputs[0], output), other));
+                readings.push(other_reading(
+                    &shown(&line.text.head),
+                    (inputs[0], output),
+                    other,
+                ));
             }
         }
         let mut given = AHashSet::new();
         for arrow in arrows {
-            let Some(first) = first_of_line[arrow.line] else { continue };
+            let Some(first) = first_of_line[arrow.line] else {
+                continue;
+            };
             if !given.insert((arrow.source, parts[arrow.line].0[0])) {
                 return Err(self.error(arrow.edge, readings[first].message.clone(), SPLIT_CLEARLY));
             }
@@ -301,33 +398,61 @@ impl<'a> Reader<'a> {
 
     fn moore(&mut self, arrows: &[Arrow<'a>], outputs: &[Option<String>]) -> Result<()> {
         if let Some(line) = self.lines.iter().find(|line| line.text.is_broken()) {
-            return Err(self.source.error(line.offset, "this label has several lines", ONE_EACH));
+            return Err(self
+                .source
+                .error(line.offset, "this label has several lines", ONE_EACH));
         }
-        let ends = arrows.iter().map(|arrow| self.end(arrow.edge)).collect::<Result<Vec<_>>>()?;
+        let ends = arrows
+            .iter()
+            .map(|arrow| self.end(arrow.edge))
+            .collect::<Result<Vec<_>>>()?;
         let initials = self.initials()?;
         let output_of = |node: usize| {
             let help = "label a Moore state `name|output`, or put `aia=moore;` in the graph";
-            let missing = || self.source.error(self.graph.nodes[node].offset, "this state has no output", help);
-            outputs[node].as_deref().map(|output| output.strip_prefix('!').unwrap_or(output)).ok_or_else(missing)
+            let missing = || {
+                self.source.error(
+                    self.graph.nodes[node].offset,
+                    "this state has no output",
+                    help,
+                )
+            };
+            outputs[node]
+                .as_deref()
+                .map(|output| output.strip_prefix('!').unwrap_or(output))
+                .ok_or_else(missing)
         };
-        let mut builder =
-            MealyBuilder::new(&mut self.draft, &self.conventions.outputs, std::mem::take(&mut self.names));
+        let mut builder = MealyBuilder::new(
+            &mut self.draft,
+            &self.conventions.outputs,
+            std::mem::take(&mut self.names),
+        );
         for (arrow, end) in arrows.iter().zip(ends) {
             let label = self.lines[arrow.line].text.head.trim();
-            let input = builder.input(label.strip_prefix('?').filter(|name| !name.is_empty()).unwrap_or(label));
+            let input = builder.input(
+                label
+                    .strip_prefix('?')
+                    .filter(|name| !name.is_empty())
+                    .unwrap_or(label),
+            );
             let reply = builder.reply(output_of(arrow.edge.to)?);
             builder.add(arrow.source, input, &reply, end);
         }
         let mut greetings = Vec::new();
         for &(node, initial) in initials.iter().filter(|_| self.conventions.initial_output) {
             let reply = builder.reply(output_of(node)?);
-            greetings.push(initial.as_state().map_or(initial, |state| builder.replying(&reply, state)));
+            greetings.push(
+                initial
+                    .as_state()
+                    .map_or(initial, |state| builder.replying(&reply, state)),
+            );
         }
         builder.finish();
         if self.conventions.initial_output {
             self.draft.initial = self.draft.lattice.join(Operator::Or, greetings);
         } else {
-            self.draft.unsaid_output = initials.first().and_then(|&(node, _)| outputs[node].clone());
+            self.draft.unsaid_output = initials
+                .first()
+                .and_then(|&(node, _)| outputs[node].clone());
         }
         Ok(())
     }

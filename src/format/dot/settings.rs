@@ -15,19 +15,37 @@ pub(super) fn read(source: &Source, graph: &Graph<'_>, draft: &mut Draft) -> Res
         let error = |message: String, help: &str| source.error(value.offset, message, help);
         match &*name.text {
             "turn_based" => {
-                let neither = |_| error("`turn_based` is neither true nor false".into(), "write `turn_based=true`");
+                let neither = |_| {
+                    error(
+                        "`turn_based` is neither true nor false".into(),
+                        "write `turn_based=true`",
+                    )
+                };
                 draft.turn_based = text.to_ascii_lowercase().parse().map_err(neither)?;
             }
             "aia" => {
-                let unknown =
-                    || error(format!("unknown kind of graph {}", shown(&text)), "`aia` is plain, mealy or moore");
+                let unknown = || {
+                    error(
+                        format!("unknown kind of graph {}", shown(&text)),
+                        "`aia` is plain, mealy or moore",
+                    )
+                };
                 style = Some(Style::named(&text).ok_or_else(unknown)?);
             }
             "name" => draft.heading.name = Some(text.into()),
             "description" => draft.heading.description = Some(text.into()),
             section @ ("inputs" | "outputs") => {
-                let direction = if section == "inputs" { Direction::Input } else { Direction::Output };
-                let no_list = || error(format!("`{section}` is no list of names"), "write it as JSON, in a string");
+                let direction = if section == "inputs" {
+                    Direction::Input
+                } else {
+                    Direction::Output
+                };
+                let no_list = || {
+                    error(
+                        format!("`{section}` is no list of names"),
+                        "write it as JSON, in a string",
+                    )
+                };
                 for name in names(&text).ok_or_else(no_list)? {
                     draft.key(direction, &name);
                 }

@@ -17,17 +17,42 @@ use crate::model::names::quote;
 pub(in crate::format) fn write(model: &Model) -> Result<String> {
     let automaton = &*model.automaton;
     let alphabet = &automaton.alphabet;
-    let labels: Vec<_> = alphabet.labels().iter().map(|&label| edge_label(model, label)).collect::<Result<_>>()?;
-    let mut writer = Writer { model, text: "digraph {\n".into(), drawn: AHashSet::new(), reserved: "__".into() };
+    let labels: Vec<_> = alphabet
+        .labels()
+        .iter()
+        .map(|&label| edge_label(model, label))
+        .collect::<Result<_>>()?;
+    let mut writer = Writer {
+        model,
+        text: "digraph {\n".into(),
+        drawn: AHashSet::new(),
+        reserved: "__".into(),
+    };
     // The nodes that are no states get a prefix that no state has.
-    let longest =
-        automaton.states().map(|state| model.names.get(state).bytes().take_while(|&byte| byte == b'_').count()).max();
+    let longest = automaton
+        .states()
+        .map(|state| {
+            model
+                .names
+                .get(state)
+                .bytes()
+                .take_while(|&byte| byte == b'_')
+                .count()
+        })
+        .max();
     writer.reserved = "_".repeat(longest.unwrap_or(0).max(1) + 1);
-    for (setting, text) in [("name", &model.heading.name), ("description", &model.heading.description)] {
-        text.iter().for_each(|text| writer.line(format_args!("{setting}={}", quote(text))));
+    for (setting, text) in [
+        ("name", &model.heading.name),
+        ("description", &model.heading.description),
+    ] {
+        text.iter()
+            .for_each(|text| writer.line(format_args!("{setting}={}", quote(text))));
     }
     for (setting, direction) in [("inputs", Direction::Input), ("outputs", Direction::Output)] {
-        let declared = alphabet.of(direction).iter().filter(|&&label| model.declares(label));
+        let declared = alphabet
+            .of(direction)
+            .iter()
+            .filter(|&&label| model.declares(label));
         let names: serde_json::Value = declared.map(|&label| alphabet.name(label)).collect();
         writer.line(format_args!("{setting}={}", quote(&names.to_string())));
     }
@@ -38,7 +63,10 @@ pub(in crate::format) fn write(model: &Model) -> Result<String> {
     writer.line(format_args!("node [shape=box, style=rounded]"));
     writer.line(format_args!("__start0 [label=\"\", shape=none]"));
     for state in automaton.states() {
-        let (node, name) = (writer.node(state.into()), quote(&model.names.get(state)).replace('&', "&amp;"));
+        let (node, name) = (
+            writer.node(state.into()),
+            quote(&model.names.get(state)).replace('&', "&amp;"),
+        );
         writer.line(format_args!("{node} [label={name}]"));
     }
     writer.edge("__start0", "\"\"", automaton.initial);
@@ -47,7 +75,10 @@ pub(in crate::format) fn write(model: &Model) -> Result<String> {
         for entry in automaton.written_row(state) {
             writer.edge(&from, &labels[entry.label.index()], entry.target);
         }
-        for (name, direction) in [("other_input", Direction::Input), ("other_output", Direction::Output)] {
+        for (name, direction) in [
+            ("other_input", Direction::Input),
+            ("other_output", Direction::Output),
+        ] {
             let target = automaton.wildcards(state).of(direction);
             if target != Wildcards::NONE.of(direction) {
                 writer.edge(&from, name, target);
@@ -60,7 +91,11 @@ pub(in crate::format) fn write(model: &Model) -> Result<String> {
 fn edge_label(model: &Model, label: Label) -> Result<String> {
     let name = model.alphabet().name(label);
     let written = quote(&model.alphabet().spell(label));
-    let read = Text::of(&Token { kind: Kind::Quoted, text: written[1..written.len() - 1].into(), offset: 0 });
+    let read = Text::of(&Token {
+        kind: Kind::Quoted,
+        text: written[1..written.len() - 1].into(),
+        offset: 0,
+    });
     if read.marked() != Some((label.direction(), name)) || name.contains(char::is_control) {
         return Err(Error::Unrepresentable(format!(
             "a DOT file cannot hold the label {}: it would be read as another; YAML can",
@@ -93,7 +128,11 @@ impl Writer<'_> {
     /// A disjunction is several edges, as in the paper.
     fn edge(&mut self, from: &str, label: &str, target: Configuration) {
         let lattice = &self.model.automaton.lattice;
-        let alternatives = if target.is_bottom() { &[target][..] } else { lattice.operands(Operator::Or, &target) };
+        let alternatives = if target.is_bottom() {
+            &[target][..]
+        } else {
+            lattice.operands(Operator::Or, &target)
+        };
         for &alternative in alternatives {
             let to = self.define(alternative);
             self.line(format_args!("{from} -> {to} [label={label}]"));
@@ -110,7 +149,11 @@ impl Writer<'_> {
             Shape::Gate(Operator::And, operands) => ("and", '∧', operands),
             Shape::Gate(Operator::Or, operands) => ("or", '∨', operands),
         };
-        let shape = if operands.is_empty() { "none" } else { "circle" };
+        let shape = if operands.is_empty() {
+            "none"
+        } else {
+            "circle"
+        };
         self.line(format_args!(
             "{node} [aia={role}, label=\"{symbol}\", shape={shape}, width=0.3, height=0.3, fixedsize=true]"
         ));

@@ -26,11 +26,16 @@ impl Destination {
     pub(super) fn of(path: &Path) -> io::Result<Self> {
         let ends_in_separator = path.to_string_lossy().ends_with(std::path::is_separator);
         if path.is_dir() || ends_in_separator || path.file_name().is_none() {
-            return Err(io::Error::other("this names a folder, where a file is needed"));
+            return Err(io::Error::other(
+                "this names a folder, where a file is needed",
+            ));
         }
         // Opened anew, these would get an offset of their own, and text would be written over.
         let identity = Identity::of(path);
-        for (name, stream) in [("/dev/stdout", Stream::StandardOutput), ("/dev/stderr", Stream::StandardError)] {
+        for (name, stream) in [
+            ("/dev/stdout", Stream::StandardOutput),
+            ("/dev/stderr", Stream::StandardError),
+        ] {
             if identity.is_some() && identity == Identity::of(name.as_ref()) {
                 return Ok(Self::Stream(stream));
             }
@@ -81,7 +86,9 @@ fn resolve(path: &Path, links_left: usize) -> io::Result<PathBuf> {
         }
         resolved.push(component);
         if let Ok(target) = resolved.read_link() {
-            let links_left = links_left.checked_sub(1).ok_or_else(|| io::Error::other("links form a circle"))?;
+            let links_left = links_left
+                .checked_sub(1)
+                .ok_or_else(|| io::Error::other("links form a circle"))?;
             resolved.pop();
             resolved = resolve(&resolved.join(target), links_left)?;
         }

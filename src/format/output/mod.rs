@@ -52,12 +52,20 @@ pub(crate) struct Written {
 impl Outputs {
     /// Adds a file that the user named.
     pub(crate) fn add(&mut self, path: impl Into<PathBuf>, contents: impl Into<Vec<u8>>) {
-        self.files.push(Output { path: path.into(), contents: contents.into(), naming: Naming::ByUser });
+        self.files.push(Output {
+            path: path.into(),
+            contents: contents.into(),
+            naming: Naming::ByUser,
+        });
     }
 
     /// Adds a file to a folder of outputs.
     pub(crate) fn add_to_folder(&mut self, path: PathBuf, contents: impl Into<Vec<u8>>) {
-        self.files.push(Output { path, contents: contents.into(), naming: Naming::InFolder });
+        self.files.push(Output {
+            path,
+            contents: contents.into(),
+            naming: Naming::InFolder,
+        });
     }
 
     /// Removes a file that the new ones outdate, if aiabmc wrote it.
@@ -72,14 +80,27 @@ impl Outputs {
         for Output { path, naming, .. } in &self.files {
             let destination = Destination::of(path).map_err(|error| Error::io(path, error))?;
             if Identity::of_file(path).is_some_and(|identity| read.contains(&identity)) {
-                return Err(refusal(path, "is an input of this run and would be overwritten; name another file"));
+                return Err(refusal(
+                    path,
+                    "is an input of this run and would be overwritten; name another file",
+                ));
             }
             let replaces = matches!(destination, Destination::File(_)) && path.exists();
             if replaces && *naming == Naming::InFolder && !is_ours(path) {
-                return Err(refusal(path, "was not written by aiabmc; move it, or name another folder"));
+                return Err(refusal(
+                    path,
+                    "was not written by aiabmc; move it, or name another folder",
+                ));
             }
-            if replaces && *naming == Naming::ByUser && !inputs.are_all_known() && may_be_model(path) {
-                return Err(refusal(path, "may be imported by a model that was not read to its end; it is kept"));
+            if replaces
+                && *naming == Naming::ByUser
+                && !inputs.are_all_known()
+                && may_be_model(path)
+            {
+                return Err(refusal(
+                    path,
+                    "may be imported by a model that was not read to its end; it is kept",
+                ));
             }
             destinations.push(destination);
         }
@@ -91,11 +112,18 @@ impl Outputs {
     pub(crate) fn commit(self, inputs: &Inputs) -> Result<Written> {
         let destinations = self.check(inputs)?;
         let removed = self.removable(inputs)?;
-        let mut written = Written { removed, ..Written::default() };
+        let mut written = Written {
+            removed,
+            ..Written::default()
+        };
         let mut staging = Staging::default();
         for (file, destination) in self.files.iter().zip(&destinations) {
-            let Destination::File(place) = destination else { continue };
-            staging.add(place, &file.contents).map_err(|error| Error::io(&file.path, error))?;
+            let Destination::File(place) = destination else {
+                continue;
+            };
+            staging
+                .add(place, &file.contents)
+                .map_err(|error| Error::io(&file.path, error))?;
             match file.naming {
                 Naming::ByUser => written.named.push(file.path.clone()),
                 Naming::InFolder => written.in_folders.push(file.path.clone()),
@@ -103,8 +131,12 @@ impl Outputs {
         }
         // What went to a stream cannot be taken back, so streams come as late as they can.
         for (file, destination) in self.files.iter().zip(&destinations) {
-            let Destination::Stream(stream) = destination else { continue };
-            stream.append(&file.contents).map_err(|error| Error::io(&file.path, error))?;
+            let Destination::Stream(stream) = destination else {
+                continue;
+            };
+            stream
+                .append(&file.contents)
+                .map_err(|error| Error::io(&file.path, error))?;
         }
         staging.put_in_place()?;
         for path in &written.removed {
@@ -118,9 +150,16 @@ impl Outputs {
         let read = inputs.identities();
         let renewed: AHashSet<_> = self.files.iter().map(|file| &file.path).collect();
         let mut removable = Vec::new();
-        for path in self.stale.iter().filter(|path| !renewed.contains(path) && is_ours(path)) {
+        for path in self
+            .stale
+            .iter()
+            .filter(|path| !renewed.contains(path) && is_ours(path))
+        {
             if Identity::of_file(path).is_some_and(|identity| read.contains(&identity)) {
-                return Err(refusal(path, "is an input of this run and would be removed; name another folder"));
+                return Err(refusal(
+                    path,
+                    "is an input of this run and would be removed; name another folder",
+                ));
             }
             removable.push(path.clone());
         }
@@ -137,7 +176,10 @@ fn ensure_apart(destinations: &[Destination]) -> Result<()> {
     let mut places: Vec<_> = destinations.iter().filter_map(Destination::file).collect();
     places.sort_unstable();
     match places.windows(2).find(|pair| pair[1].starts_with(pair[0])) {
-        Some(pair) => Err(refusal(pair[0], "is named for two outputs; give each a path of its own")),
+        Some(pair) => Err(refusal(
+            pair[0],
+            "is named for two outputs; give each a path of its own",
+        )),
         None => Ok(()),
     }
 }

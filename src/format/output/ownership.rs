@@ -29,7 +29,8 @@ pub(super) fn is_ours(path: &Path) -> bool {
     if name.ends_with(".svg") {
         let text = beginning(path);
         let first_line = text.lines().next().unwrap_or("");
-        return first_line.starts_with("<svg xmlns=") && first_line.contains("role=\"img\" font-family=\"'DejaVu");
+        return first_line.starts_with("<svg xmlns=")
+            && first_line.contains("role=\"img\" font-family=\"'DejaVu");
     }
     let title = match (&*name, test_number(&name)) {
         ("singular.yaml", _) => "test for ".to_owned(),
@@ -38,7 +39,9 @@ pub(super) fn is_ours(path: &Path) -> bool {
         _ => return false,
     };
     let text = beginning(path);
-    let Some(value) = text.strip_prefix("name: ") else { return false };
+    let Some(value) = text.strip_prefix("name: ") else {
+        return false;
+    };
     let value = value.trim_start_matches(['"', '\'', '|', '-', '\n', ' ']);
     value.starts_with(&title) && value.contains("\ndescription: ")
 }
@@ -47,6 +50,15 @@ pub(super) fn is_ours(path: &Path) -> bool {
 pub(super) fn may_be_model(path: &Path) -> bool {
     let text = beginning(path);
     let is_document = text.contains("<testsuite") || text.starts_with("<!DOCTYPE html>");
-    let words = ["initial", "states", "rules", "digraph", "des (", "des(", "bugPattern", "\0"];
+    let words = [
+        "initial",
+        "states",
+        "rules",
+        "digraph",
+        "des (",
+        "des(",
+        "bugPattern",
+        "\0",
+    ];
     !is_document && words.iter().any(|word| text.contains(word))
 }

@@ -20,13 +20,18 @@ impl Staging {
     /// Writes `contents` beside the absolute path `place`.
     pub(super) fn add(&mut self, place: &Path, contents: &[u8]) -> io::Result<()> {
         let folder = place.parent().unwrap_or(place);
-        let missing: Vec<_> = folder.ancestors().take_while(|folder| !folder.exists()).collect();
+        let missing: Vec<_> = folder
+            .ancestors()
+            .take_while(|folder| !folder.exists())
+            .collect();
         for folder in missing.into_iter().rev() {
             fs::create_dir(folder)?;
             self.made.push(folder.into());
         }
         let create = |name: &Path| fs::File::create_new(name);
-        let mut file = tempfile::Builder::new().prefix(".aiabmc").make_in(folder, create)?;
+        let mut file = tempfile::Builder::new()
+            .prefix(".aiabmc")
+            .make_in(folder, create)?;
         if let Ok(existing) = fs::metadata(place) {
             file.as_file().set_permissions(existing.permissions())?;
         }
@@ -37,7 +42,9 @@ impl Staging {
 
     pub(super) fn put_in_place(mut self) -> Result<()> {
         for (temporary, place) in self.files.drain(..) {
-            temporary.persist(&place).map_err(|failure| Error::io(&place, failure.error))?;
+            temporary
+                .persist(&place)
+                .map_err(|failure| Error::io(&place, failure.error))?;
         }
         self.made.clear();
         Ok(())

@@ -13,9 +13,19 @@ use crate::model::Model;
 const LARGEST: usize = 3000;
 
 pub(crate) fn draw(model: &Model, path: &Path) -> Result<String> {
-    let too_large = || Error::TooLarge(format!("`{}` is too large to draw; write DOT and use Graphviz", model.name()));
+    let too_large = || {
+        Error::TooLarge(format!(
+            "`{}` is too large to draw; write DOT and use Graphviz",
+            model.name()
+        ))
+    };
     let states = model.automaton.reachable();
-    if states.iter().map(|&state| 1 + model.automaton.row(state).len()).sum::<usize>() > LARGEST {
+    if states
+        .iter()
+        .map(|&state| 1 + model.automaton.row(state).len())
+        .sum::<usize>()
+        > LARGEST
+    {
         return Err(too_large());
     }
     let diagram = diagram::Diagram::of(model, &states, path);

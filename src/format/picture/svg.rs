@@ -61,7 +61,11 @@ pub(crate) struct Canvas(String);
 impl Canvas {
     /// One line whose middle is at height `y`; `anchor` is `start`, `middle` or `end`.
     pub(crate) fn text(&mut self, (x, y): (f64, f64), anchor: &str, tone: Tone, text: &str) {
-        let weight = if tone >= Tone::OnPath { " font-weight=\"bold\"" } else { "" };
+        let weight = if tone >= Tone::OnPath {
+            " font-weight=\"bold\""
+        } else {
+            ""
+        };
         let (ink, baseline) = (tone.ink(), y + 4.5);
         let _ = writeln!(
             self.0,
@@ -70,7 +74,13 @@ impl Canvas {
         );
     }
 
-    pub(crate) fn rounded_box(&mut self, (x, y): (f64, f64), (width, height): (f64, f64), radius: f64, tone: Tone) {
+    pub(crate) fn rounded_box(
+        &mut self,
+        (x, y): (f64, f64),
+        (width, height): (f64, f64),
+        radius: f64,
+        tone: Tone,
+    ) {
         let (left, top) = (x - width / 2.0, y - height / 2.0);
         let _ = writeln!(
             self.0,
@@ -83,7 +93,11 @@ impl Canvas {
 
     /// A line along the SVG path `route`.
     pub(crate) fn stroke(&mut self, route: &str, tone: Tone, dashed: bool) {
-        let dashes = if dashed { " stroke-dasharray=\"4 4\"" } else { "" };
+        let dashes = if dashed {
+            " stroke-dasharray=\"4 4\""
+        } else {
+            ""
+        };
         let _ = writeln!(
             self.0,
             "<path d=\"{route}\" fill=\"none\" stroke=\"{}\" stroke-width=\"{}\"{dashes}/>",
@@ -94,9 +108,20 @@ impl Canvas {
 
     /// An arrowhead with its tip at `(x, y)`, pointing along the unit vector `(right, down)`.
     pub(crate) fn arrowhead(&mut self, (x, y): (f64, f64), (right, down): (f64, f64), tone: Tone) {
-        let corner = |side: f64| format!("{:.1} {:.1}", x - 9.0 * right + side * down, y - 9.0 * down + side * right);
-        let _ =
-            writeln!(self.0, "<path d=\"M{x:.1} {y:.1}L{}L{}Z\" fill=\"{}\"/>", corner(4.0), corner(-4.0), tone.ink());
+        let corner = |side: f64| {
+            format!(
+                "{:.1} {:.1}",
+                x - 9.0 * right + side * down,
+                y - 9.0 * down + side * right
+            )
+        };
+        let _ = writeln!(
+            self.0,
+            "<path d=\"M{x:.1} {y:.1}L{}L{}Z\" fill=\"{}\"/>",
+            corner(4.0),
+            corner(-4.0),
+            tone.ink()
+        );
     }
 
     pub(crate) fn finish(self, title: &str, (width, height): (f64, f64)) -> String {

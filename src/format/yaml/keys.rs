@@ -40,7 +40,12 @@ impl<'a> Keys<'a> {
         }
     }
 
-    pub(super) fn declare(&mut self, draft: &mut Draft, direction: Direction, list: Node) -> Result<()> {
+    pub(super) fn declare(
+        &mut self,
+        draft: &mut Draft,
+        direction: Direction,
+        list: Node,
+    ) -> Result<()> {
         let tree = self.tree;
         for &item in tree.items(list, "a declaration of labels")? {
             let name = tree.text(item, "a label")?;
@@ -48,7 +53,10 @@ impl<'a> Keys<'a> {
                 return Err(tree.error(item, "a label needs a name", "remove this entry"));
             }
             let key = draft.key(direction, name);
-            let known = self.declared.entry(composed(name).into()).or_insert(Some(Meaning::Single(key)));
+            let known = self
+                .declared
+                .entry(composed(name).into())
+                .or_insert(Some(Meaning::Single(key)));
             *known = known.filter(|known| matches!(known, Meaning::Single(same) if *same == key));
             self.names.push(name);
         }
@@ -59,22 +67,35 @@ impl<'a> Keys<'a> {
         let tree = self.tree;
         for &[key, members] in tree.pairs(groups, "`groups`", "drink: [tea, coffee]")? {
             let name = tree.text(key, "a group's name")?;
-            if RESERVED.contains(&name) || self.declared.contains_key(&*composed(name)) || self.known.contains_key(name)
+            if RESERVED.contains(&name)
+                || self.declared.contains_key(&*composed(name))
+                || self.known.contains_key(name)
             {
-                let message =
-                    format!("the name {} is repeated: it is already a label, a group or a reserved key", shown(name));
+                let message = format!(
+                    "the name {} is repeated: it is already a label, a group or a reserved key",
+                    shown(name)
+                );
                 return Err(tree.error(key, message, "give the group another name"));
             }
             let mut keys = Vec::new();
             for &member in tree.items(members, "a group")? {
                 match self.meaning(draft, member)? {
                     Meaning::Single(key) if draft.label(key).is_some() => keys.push(key),
-                    _ => return Err(tree.error(member, "a group holds labels only", "list the labels themselves")),
+                    _ => {
+                        return Err(tree.error(
+                            member,
+                            "a group holds labels only",
+                            "list the labels themselves",
+                        ));
+                    }
                 }
             }
             keys.sort_unstable();
             keys.dedup();
-            self.declared.insert(composed(name).into(), Some(Meaning::Group(self.groups.len())));
+            self.declared.insert(
+                composed(name).into(),
+                Some(Meaning::Group(self.groups.len())),
+            );
             self.groups.push(keys);
             self.names.push(name);
         }
@@ -97,7 +118,10 @@ impl<'a> Keys<'a> {
         if is_list_of_labels(text) && !self.declared.contains_key(text) {
             let place = format!("{}:{}", self.tree.source.name, self.tree.place(node).line);
             let advice = "for several labels with one target, name them under `groups`";
-            self.warnings.push(format!("{place}: {} is read as one label; {advice}", shown(text)));
+            self.warnings.push(format!(
+                "{place}: {} is read as one label; {advice}",
+                shown(text)
+            ));
         }
         self.known.insert(text, meaning);
         Ok(meaning)
@@ -105,35 +129,55 @@ impl<'a> Keys<'a> {
 
     fn work_out(&self, draft: &mut Draft, node: Node, text: &str) -> Result<Meaning> {
         let marks = || {
-            format!("write {} for an input or {} for an output", shown(&format!("{text}?")), shown(&format!("{text}!")))
+            format!(
+                "write {} for an input or {} for an output",
+                shown(&format!("{text}?")),
+                shown(&format!("{text}!"))
+            )
         };
-        Ok(match (text, self.declared.get(&*composed(text)), Direction::split_mark(text)) {
-            ("other", ..) => Meaning::Other,
-            ("other_input", ..) => Meaning::Single(Key::OTHER_INPUT),
-            ("other_output", ..) => Meaning::Single(Key::OTHER_OUTPUT),
-            ("tau", ..) => Meaning::Single(Key::TAU),
-            (DELTA, ..) => Meaning::Single(draft.key(Direction::Output, DELTA)),
-            (_, Some(&Some(meaning)), _) => meaning,
-            (_, Some(None), _) => {
-                return Err(self.tree.error(node, format!("{} is both an input and an output", shown(text)), marks()));
-            }
-            (_, None, Some((direction, name))) if !name.is_empty() => Meaning::Single(draft.key(direction, name)),
-            _ => {
-                let near = nearest(text, self.names.iter().chain(&RESERVED)).map_or(String::new(), |near| shown(near));
-                let message =
-                    format!("unknown key {}: it is no declared label or group; the nearest is {near}", shown(text));
-                return Err(self.tree.error(
-                    node,
-                    message,
-                    format!("declare it under `inputs` or `outputs`, or {}", marks()),
-                ));
-            }
-        })
+        Ok(
+            match (
+                text,
+                self.declared.get(&*composed(text)),
+                Direction::split_mark(text),
+            ) {
+                ("other", ..) => Meaning::Other,
+                ("other_input", ..) => Meaning::Single(Key::OTHER_INPUT),
+                ("other_output", ..) => Meaning::Single(Key::OTHER_OUTPUT),
+                ("tau", ..) => Meaning::Single(Key::TAU),
+                (DELTA, ..) => Meaning::Single(draft.key(Direction::Output, DELTA)),
+                (_, Some(&Some(meaning)), _) => meaning,
+                (_, Some(None), _) => {
+                    return Err(self.tree.error(
+                        node,
+                        format!("{} is both an input and an output", shown(text)),
+                        marks(),
+                    ));
+                }
+                (_, None, Some((direction, name))) if !name.is_empty() => {
+                    Meaning::Single(draft.key(direction, name))
+                }
+                _ => {
+                    let near = nearest(text, self.names.iter().chain(&RESERVED))
+                        .map_or(String::new(), |near| shown(near));
+                    let message = format!(
+                        "unknown key {}: it is no declared label or group; the nearest is {near}",
+                        shown(text)
+                    );
+                    return Err(self.tree.error(
+                        node,
+                        message,
+                        format!("declare it under `inputs` or `outputs`, or {}", marks()),
+                    ));
+                }
+            },
+        )
     }
 }
 
 /// Whether a key reads like `a?, b?`.
 fn is_list_of_labels(key: &str) -> bool {
-    let is_marked = |part: &&str| Direction::split_mark(part).is_some_and(|(_, name)| !name.is_empty());
+    let is_marked =
+        |part: &&str| Direction::split_mark(part).is_some_and(|(_, name)| !name.is_empty());
     key.split([',', '|', ' ']).filter(is_marked).count() > 1
 }

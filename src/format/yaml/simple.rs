@@ -53,7 +53,10 @@ impl Scanner<'_, '_> {
 
     #[inline]
     fn place(&self) -> Place {
-        Place { line: self.line, column: (self.at - self.line_start) as u32 }
+        Place {
+            line: self.line,
+            column: (self.at - self.line_start) as u32,
+        }
     }
 
     #[inline]
@@ -67,7 +70,8 @@ impl Scanner<'_, '_> {
     #[inline]
     fn at_line_end(&self) -> bool {
         matches!(self.peek(0), b'\n' | b'\r')
-            || self.peek(0) == b'#' && (self.at == self.line_start || self.bytes[self.at - 1] == b' ')
+            || self.peek(0) == b'#'
+                && (self.at == self.line_start || self.bytes[self.at - 1] == b' ')
     }
 
     /// Goes to the first character of the next line that has one.
@@ -102,7 +106,9 @@ impl Scanner<'_, '_> {
     }
 
     fn close(&mut self, kind: Kind, first: usize, place: Place) -> Node {
-        let node = self.tree.add_collection(kind, &self.children[first..], place);
+        let node = self
+            .tree
+            .add_collection(kind, &self.children[first..], place);
         self.children.truncate(first);
         node
     }
@@ -119,8 +125,9 @@ impl Scanner<'_, '_> {
             let value = if self.at_line_end() {
                 self.skip_blank_lines();
                 // A list may stand at the indentation of its key. A missing value is left to the parser.
-                let inner =
-                    self.indent.filter(|&inner| !is_list && (inner > indent || inner == indent && self.at_dash()))?;
+                let inner = self.indent.filter(|&inner| {
+                    !is_list && (inner > indent || inner == indent && self.at_dash())
+                })?;
                 self.block(inner, depth + 1)?
             } else {
                 let value = self.value(depth)?;
@@ -138,7 +145,9 @@ impl Scanner<'_, '_> {
         let start = self.at;
         let key = self.scalar()?;
         self.children.push(key);
-        (self.peek(0) == b':' && matches!(self.peek(1), b' ' | b'\n' | b'\r') && self.at - start < LONGEST_KEY)
+        (self.peek(0) == b':'
+            && matches!(self.peek(1), b' ' | b'\n' | b'\r')
+            && self.at - start < LONGEST_KEY)
             .then(|| self.at += 1)
     }
 
@@ -178,8 +187,10 @@ impl Scanner<'_, '_> {
                 .iter()
                 .position(|&byte| byte == first || byte == b'\\' || !matches!(byte, b' '..=b'~'))?;
             self.at += length + 2;
-            return (self.bytes[self.at - 1] == first)
-                .then(|| self.tree.add_span(Kind::Quoted, start + 1..self.at - 1, place));
+            return (self.bytes[self.at - 1] == first).then(|| {
+                self.tree
+                    .add_span(Kind::Quoted, start + 1..self.at - 1, place)
+            });
         }
         if !first.is_ascii_alphanumeric() && !matches!(first, b'_' | b'(') {
             return None;
@@ -187,7 +198,10 @@ impl Scanner<'_, '_> {
         let mut end = start;
         // A dash after a space is left to the parser, which does not always take it for text.
         while ORDINARY[usize::from(self.peek(0))] && self.peek(0) != b'-' {
-            self.at += self.bytes[self.at..].iter().take_while(|&&byte| ORDINARY[usize::from(byte)]).count();
+            self.at += self.bytes[self.at..]
+                .iter()
+                .take_while(|&&byte| ORDINARY[usize::from(byte)])
+                .count();
             end = self.at;
             self.skip_spaces();
         }
@@ -204,16 +218,24 @@ mod tests {
 
     fn dump(tree: &Tree<'_>, node: Node) -> String {
         let place = tree.scalar(node).map(|_| tree.place(node));
-        let children: Vec<_> = tree.children(node).iter().map(|&child| dump(tree, child)).collect();
-        format!("{:?} {:?} {place:?} {children:?}", tree.kind(node), tree.scalar(node))
+        let children: Vec<_> = tree
+            .children(node)
+            .iter()
+            .map(|&child| dump(tree, child))
+            .collect();
+        format!(
+            "{:?} {:?} {place:?} {children:?}",
+            tree.kind(node),
+            tree.scalar(node)
+        )
     }
 
     #[test]
     fn whatever_it_takes_the_parser_reads_alike() {
         let sample = "name: 'a b' # c\ninputs: [a, \"b\"]\noutputs:\n- x\n- y-z\ninitial: (p | q) & r\nstates:\n  p: {a?: q, x!: [p, q]}\n\n  q:\n    a: p\r\n    t+m!: q\n  r: {}";
         let pieces = [
-            "", " ", "  ", "\n", "\n  ", ":", ": ", "#", " #", ",", "-", "- ", "[", "]", "{", "}", "'", "\"", "?", "!",
-            "&", "*", "|", "\t", "é", "\\", "a", "<<", "---", "%",
+            "", " ", "  ", "\n", "\n  ", ":", ": ", "#", " #", ",", "-", "- ", "[", "]", "{", "}",
+            "'", "\"", "?", "!", "&", "*", "|", "\t", "é", "\\", "a", "<<", "---", "%",
         ];
         let mut taken = 0;
         for seed in 0..20_000 {
@@ -228,8 +250,14 @@ mod tests {
             let source = Source::decode("sample".into(), text.into()).unwrap();
             let (mut quick, mut full) = (Tree::new(&source), Tree::new(&source));
             if let Some(root) = parse(&mut quick) {
-                let expected = events::parse(&mut full).map(|root| root.map(|root| dump(&full, root)));
-                assert_eq!(Some(dump(&quick, root)), expected.ok().flatten(), "{}", source.text);
+                let expected =
+                    events::parse(&mut full).map(|root| root.map(|root| dump(&full, root)));
+                assert_eq!(
+                    Some(dump(&quick, root)),
+                    expected.ok().flatten(),
+                    "{}",
+                    source.text
+                );
                 taken += 1;
             }
         }

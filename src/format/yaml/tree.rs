@@ -46,26 +46,54 @@ pub(super) struct Tree<'a> {
 
 impl<'a> Tree<'a> {
     pub(super) fn new(source: &'a Source) -> Self {
-        Self { source, entries: Vec::new(), children: Vec::new(), rewritten: String::new() }
+        Self {
+            source,
+            entries: Vec::new(),
+            children: Vec::new(),
+            rewritten: String::new(),
+        }
     }
 
     pub(super) fn add_scalar(&mut self, kind: Kind, text: Cow<'_, str>, place: Place) -> Node {
         let start = self.rewritten.len() as u32;
         self.rewritten.push_str(&text);
-        self.add(Entry { kind, rewritten: true, start, end: self.rewritten.len() as u32, place })
+        self.add(Entry {
+            kind,
+            rewritten: true,
+            start,
+            end: self.rewritten.len() as u32,
+            place,
+        })
     }
 
     /// Adds the scalar that stands in the source at `range`.
     #[inline]
-    pub(super) fn add_span(&mut self, kind: Kind, range: std::ops::Range<usize>, place: Place) -> Node {
-        self.add(Entry { kind, rewritten: false, start: range.start as u32, end: range.end as u32, place })
+    pub(super) fn add_span(
+        &mut self,
+        kind: Kind,
+        range: std::ops::Range<usize>,
+        place: Place,
+    ) -> Node {
+        self.add(Entry {
+            kind,
+            rewritten: false,
+            start: range.start as u32,
+            end: range.end as u32,
+            place,
+        })
     }
 
     #[inline]
     pub(super) fn add_collection(&mut self, kind: Kind, children: &[Node], place: Place) -> Node {
         let start = self.children.len() as u32;
         self.children.extend_from_slice(children);
-        self.add(Entry { kind, rewritten: false, start, end: self.children.len() as u32, place })
+        self.add(Entry {
+            kind,
+            rewritten: false,
+            start,
+            end: self.children.len() as u32,
+            place,
+        })
     }
 
     #[inline]
@@ -81,15 +109,30 @@ impl<'a> Tree<'a> {
 
     #[inline]
     pub(super) fn scalar(&self, node: Node) -> Option<&str> {
-        let Entry { kind, rewritten, start, end, .. } = self.entries[node.0 as usize];
-        let text = if rewritten { &self.rewritten } else { &self.source.text };
+        let Entry {
+            kind,
+            rewritten,
+            start,
+            end,
+            ..
+        } = self.entries[node.0 as usize];
+        let text = if rewritten {
+            &self.rewritten
+        } else {
+            &self.source.text
+        };
         matches!(kind, Kind::Plain | Kind::Quoted).then(|| &text[start as usize..end as usize])
     }
 
     #[inline]
     pub(super) fn children(&self, node: Node) -> &[Node] {
         match self.entries[node.0 as usize] {
-            Entry { kind: Kind::List | Kind::Map, start, end, .. } => &self.children[start as usize..end as usize],
+            Entry {
+                kind: Kind::List | Kind::Map,
+                start,
+                end,
+                ..
+            } => &self.children[start as usize..end as usize],
             _ => &[],
         }
     }
@@ -102,7 +145,11 @@ impl<'a> Tree<'a> {
     #[inline]
     pub(super) fn text(&self, node: Node, what: &str) -> Result<&str> {
         self.scalar(node).ok_or_else(|| {
-            self.error(node, format!("{what} must be text"), "put it in quotes if it has brackets, braces or `: `")
+            self.error(
+                node,
+                format!("{what} must be text"),
+                "put it in quotes if it has brackets, braces or `: `",
+            )
         })
     }
 
@@ -121,7 +168,11 @@ impl<'a> Tree<'a> {
 
     pub(super) fn items(&self, node: Node, what: &str) -> Result<&[Node]> {
         if self.kind(node) != Kind::List && !self.is_null(node) {
-            return Err(self.error(node, format!("{what} must be a list"), "write it like `[a, b]`"));
+            return Err(self.error(
+                node,
+                format!("{what} must be a list"),
+                "write it like `[a, b]`",
+            ));
         }
         Ok(self.children(node))
     }
@@ -130,7 +181,12 @@ impl<'a> Tree<'a> {
         self.entries[node.0 as usize].place
     }
 
-    pub(super) fn error(&self, node: Node, message: impl Into<String>, help: impl Into<String>) -> Error {
+    pub(super) fn error(
+        &self,
+        node: Node,
+        message: impl Into<String>,
+        help: impl Into<String>,
+    ) -> Error {
         self.error_within(node, 0, message, help)
     }
 
@@ -142,11 +198,25 @@ impl<'a> Tree<'a> {
         message: impl Into<String>,
         help: impl Into<String>,
     ) -> Error {
-        let (line, mut column) = (self.place(node).line as usize, self.place(node).column as usize);
-        let before = self.scalar(node).and_then(|text| text.get(..offset)).unwrap_or("");
+        let (line, mut column) = (
+            self.place(node).line as usize,
+            self.place(node).column as usize,
+        );
+        let before = self
+            .scalar(node)
+            .and_then(|text| text.get(..offset))
+            .unwrap_or("");
         let start = column + usize::from(self.kind(node) == Kind::Quoted);
         let length = before.chars().count();
-        if length > 0 && self.source.line(line).chars().skip(start).take(length).eq(before.chars()) {
+        if length > 0
+            && self
+                .source
+                .line(line)
+                .chars()
+                .skip(start)
+                .take(length)
+                .eq(before.chars())
+        {
             column = start + length;
         }
         self.source.error_at(line, column, message, help)

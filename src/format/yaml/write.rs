@@ -19,14 +19,31 @@ const LONGEST_SIMPLE_KEY: usize = 1000;
 pub(in crate::format) fn write(model: &Model) -> Result<String> {
     let automaton = &*model.automaton;
     let alphabet = &automaton.alphabet;
-    let keys: Vec<_> = alphabet.labels().iter().map(|&label| key(alphabet, label)).collect::<Result<_>>()?;
+    let keys: Vec<_> = alphabet
+        .labels()
+        .iter()
+        .map(|&label| key(alphabet, label))
+        .collect::<Result<_>>()?;
     let mut file = String::new();
-    for (section, text) in [("name", &model.heading.name), ("description", &model.heading.description)] {
-        text.iter().for_each(|text| entry(&mut file, "", section, &scalar(text)));
+    for (section, text) in [
+        ("name", &model.heading.name),
+        ("description", &model.heading.description),
+    ] {
+        text.iter()
+            .for_each(|text| entry(&mut file, "", section, &scalar(text)));
     }
     for (section, direction) in [("inputs", Direction::Input), ("outputs", Direction::Output)] {
-        let declared: Vec<_> = alphabet.of(direction).iter().filter(|&&label| model.declares(label)).collect();
-        entry(&mut file, "", section, if declared.is_empty() { "[]" } else { "" });
+        let declared: Vec<_> = alphabet
+            .of(direction)
+            .iter()
+            .filter(|&&label| model.declares(label))
+            .collect();
+        entry(
+            &mut file,
+            "",
+            section,
+            if declared.is_empty() { "[]" } else { "" },
+        );
         for &label in declared {
             let _ = writeln!(file, "- {}", scalar(alphabet.name(label)));
         }
@@ -34,18 +51,38 @@ pub(in crate::format) fn write(model: &Model) -> Result<String> {
     if model.turn_based {
         entry(&mut file, "", "turn_based", "true");
     }
-    entry(&mut file, "", "initial", &configuration(model, automaton.initial)?);
-    entry(&mut file, "", "states", if model.state_count() == 0 { "{}" } else { "" });
+    entry(
+        &mut file,
+        "",
+        "initial",
+        &configuration(model, automaton.initial)?,
+    );
+    entry(
+        &mut file,
+        "",
+        "states",
+        if model.state_count() == 0 { "{}" } else { "" },
+    );
     for state in automaton.states() {
         let listed = automaton.written_row(state);
-        let mut row: Vec<_> = listed.map(|entry| (keys[entry.label.index()].as_str(), entry.target)).collect();
-        for (name, direction) in [("other_input", Direction::Input), ("other_output", Direction::Output)] {
+        let mut row: Vec<_> = listed
+            .map(|entry| (keys[entry.label.index()].as_str(), entry.target))
+            .collect();
+        for (name, direction) in [
+            ("other_input", Direction::Input),
+            ("other_output", Direction::Output),
+        ] {
             let target = automaton.wildcards(state).of(direction);
             if target != Wildcards::NONE.of(direction) {
                 row.push((name, target));
             }
         }
-        entry(&mut file, "  ", &model.names.get(state), if row.is_empty() { "{}" } else { "" });
+        entry(
+            &mut file,
+            "  ",
+            &model.names.get(state),
+            if row.is_empty() { "{}" } else { "" },
+        );
         for (key, target) in row {
             entry(&mut file, "    ", key, &configuration(model, target)?);
         }
@@ -67,7 +104,8 @@ fn entry(file: &mut String, indent: &str, key: &str, value: &str) {
 fn configuration(model: &Model, formula: Configuration) -> Result<String> {
     let lattice = &model.automaton.lattice;
     if lattice.depth(formula) > DEEPEST_NESTING {
-        let message = format!("a configuration is nested deeper than the limit of {DEEPEST_NESTING}");
+        let message =
+            format!("a configuration is nested deeper than the limit of {DEEPEST_NESTING}");
         return Err(Error::Unrepresentable(message));
     }
     Ok(scalar(&model.names.spell(lattice, formula, usize::MAX)).into())
@@ -76,7 +114,9 @@ fn configuration(model: &Model, formula: Configuration) -> Result<String> {
 /// `text` as a scalar, in quotes unless it can only be read as that text.
 fn scalar(text: &str) -> Cow<'_, str> {
     let words = ["on", "off", "yes", "no", "y", "n", "true", "false", "null"];
-    let is_ordinary = |character: char| character.is_ascii_alphanumeric() || "_ ?!+./()&|,=<>~-".contains(character);
+    let is_ordinary = |character: char| {
+        character.is_ascii_alphanumeric() || "_ ?!+./()&|,=<>~-".contains(character)
+    };
     let is_plain = text.starts_with(|first: char| first.is_ascii_alphabetic() || first == '_')
         && !text.ends_with(' ')
         && text.chars().all(is_ordinary)
@@ -86,7 +126,11 @@ fn scalar(text: &str) -> Cow<'_, str> {
     }
     // YAML 1.1 takes the first two for line ends, and the others may not stand in a file.
     let needs_escape = |character: char| {
-        character.is_control() || matches!(character, '\u{2028}' | '\u{2029}' | '\u{feff}' | '\u{fffe}' | '\u{ffff}')
+        character.is_control()
+            || matches!(
+                character,
+                '\u{2028}' | '\u{2029}' | '\u{feff}' | '\u{fffe}' | '\u{ffff}'
+            )
     };
     if !text.contains(needs_escape) {
         return format!("'{}'", text.replace('\'', "''")).into();
@@ -108,13 +152,19 @@ fn key(alphabet: &Alphabet, label: Label) -> Result<String> {
     if Some(label) == alphabet.delta() {
         return Ok(DELTA.into());
     }
-    let declarations =
-        |name: &str| Direction::BOTH.into_iter().filter_map(|direction| alphabet.find(direction, name)).count();
+    let declarations = |name: &str| {
+        Direction::BOTH
+            .into_iter()
+            .filter_map(|direction| alphabet.find(direction, name))
+            .count()
+    };
     let marked = [format!("{name}{}", direction.mark()), alphabet.spell(label)];
-    let clear =
-        marked.into_iter().find(|key| declarations(key) == 0 && Direction::split_mark(key) == Some((direction, name)));
-    let key =
-        clear.or_else(|| (declarations(name) == 1 && !RESERVED.contains(&name) && name != "<<").then(|| name.into()));
+    let clear = marked.into_iter().find(|key| {
+        declarations(key) == 0 && Direction::split_mark(key) == Some((direction, name))
+    });
+    let key = clear.or_else(|| {
+        (declarations(name) == 1 && !RESERVED.contains(&name) && name != "<<").then(|| name.into())
+    });
     key.ok_or_else(|| {
         Error::Unrepresentable(format!(
             "YAML cannot tell the label {} from those spelled like it with a mark",

@@ -64,7 +64,11 @@ impl Forward {
     }
 
     /// Takes the pairs of a simulation for visited, so each subsumes every pair that holds it.
-    pub(crate) fn assume(&mut self, problem: &Problem, simulation: impl Iterator<Item = (Option<State>, State)>) {
+    pub(crate) fn assume(
+        &mut self,
+        problem: &Problem,
+        simulation: impl Iterator<Item = (Option<State>, State)>,
+    ) {
         for (left, right) in simulation {
             let term = left.map_or(self.sets.terms.empty(), SetId::from);
             let is_new = match left {
@@ -87,9 +91,14 @@ impl Forward {
         let (terms, clauses) = self.sets.initial(problem, meter)?;
         for term in terms {
             meter.spend(4 * clauses.len())?;
-            clauses
-                .iter()
-                .for_each(|&clause| self.offer(Node { term, clause, parent: NO_PARENT, event: Event::default() }));
+            clauses.iter().for_each(|&clause| {
+                self.offer(Node {
+                    term,
+                    clause,
+                    parent: NO_PARENT,
+                    event: Event::default(),
+                })
+            });
         }
         self.sift(meter)?;
         self.started = true;
@@ -98,8 +107,13 @@ impl Forward {
 
     #[inline(always)]
     fn offer(&mut self, node: Node) {
-        match (self.sets.terms.single(node.term), self.sets.clauses.single(node.clause)) {
-            (Some(left), Some(right)) if self.visited.add_states(left, right) => self.nodes.push(node),
+        match (
+            self.sets.terms.single(node.term),
+            self.sets.clauses.single(node.clause),
+        ) {
+            (Some(left), Some(right)) if self.visited.add_states(left, right) => {
+                self.nodes.push(node)
+            }
             (Some(_), Some(_)) => {}
             _ => self.nominate(node),
         }
@@ -116,13 +130,23 @@ impl Forward {
         let sets = &mut self.sets;
         let sifted = self.sifted.get_or_insert_with(|| {
             self.candidates.sort_by_cached_key(|node| {
-                (sets.terms.get(node.term).len(), node.term, sets.clauses.get(node.clause).len())
+                (
+                    sets.terms.get(node.term).len(),
+                    node.term,
+                    sets.clauses.get(node.clause).len(),
+                )
             });
             0
         });
         while let Some(&node) = self.candidates.get(*sifted) {
             let mut work = 0;
-            if self.visited.add_unless_subsumed(&sets.terms, &mut sets.clauses, node.term, node.clause, &mut work) {
+            if self.visited.add_unless_subsumed(
+                &sets.terms,
+                &mut sets.clauses,
+                node.term,
+                node.clause,
+                &mut work,
+            ) {
                 self.nodes.push(node);
             }
             *sifted += 1;
@@ -143,12 +167,21 @@ impl Forward {
         let term = self.nodes[self.next].term;
         let run = self.next
             ..self.next
-                + self.nodes[self.next..self.level_end].iter().take(64).take_while(|node| node.term == term).count();
+                + self.nodes[self.next..self.level_end]
+                    .iter()
+                    .take(64)
+                    .take_while(|node| node.term == term)
+                    .count();
         self.sets.moves(problem, term, moves, meter)?;
         for &(event, term) in moves.iter() {
             let right = problem.right_on(event);
             for parent in run.clone() {
-                let node = |clause| Node { term, clause, parent: parent as u32, event };
+                let node = |clause| Node {
+                    term,
+                    clause,
+                    parent: parent as u32,
+                    event,
+                };
                 let clause = self.nodes[parent].clause;
                 if let Some(target) = self.sets.clauses.single(clause).map(&right) {
                     if let Some(state) = target.as_state() {
@@ -172,17 +205,31 @@ impl Forward {
     }
 
     fn trace(&self, last: Node) -> Vec<Event> {
-        let path = std::iter::successors(Some(last), |node| self.nodes.get(node.parent as usize).copied());
-        let mut trace: Vec<_> = path.filter(|node| node.parent != NO_PARENT).map(|node| node.event).collect();
+        let path = std::iter::successors(Some(last), |node| {
+            self.nodes.get(node.parent as usize).copied()
+        });
+        let mut trace: Vec<_> = path
+            .filter(|node| node.parent != NO_PARENT)
+            .map(|node| node.event)
+            .collect();
         trace.reverse();
         trace
     }
 
     fn invariant(&self) -> Invariant {
-        let pairs = self.nodes.iter().map(|node| (node.term, node.clause)).chain(self.simulation.iter().copied());
+        let pairs = self
+            .nodes
+            .iter()
+            .map(|node| (node.term, node.clause))
+            .chain(self.simulation.iter().copied());
         Invariant::Forward(
             pairs
-                .map(|(term, clause)| (self.sets.terms.get(term).to_vec(), self.sets.clauses.get(clause).to_vec()))
+                .map(|(term, clause)| {
+                    (
+                        self.sets.terms.get(term).to_vec(),
+                        self.sets.clauses.get(clause).to_vec(),
+                    )
+                })
                 .collect(),
         )
     }
@@ -213,7 +260,10 @@ impl Search for Forward {
     }
 
     fn prune(&mut self, problem: &Problem, table: &Distances) {
-        self.assume(problem, table.simulation().map(|pair| (pair.left, pair.right)));
+        self.assume(
+            problem,
+            table.simulation().map(|pair| (pair.left, pair.right)),
+        );
     }
 
     fn depth(&self) -> usize {

@@ -36,7 +36,14 @@ impl Union {
     fn new(problem: &Problem) -> Self {
         Self {
             states: Vec::new(),
-            bits: vec![0; problem.left.state_count().max(problem.right.state_count()).div_ceil(64)],
+            bits: vec![
+                0;
+                problem
+                    .left
+                    .state_count()
+                    .max(problem.right.state_count())
+                    .div_ceil(64)
+            ],
         }
     }
 
@@ -46,9 +53,17 @@ impl Union {
             self.states.sort_unstable();
             self.states.dedup();
         } else {
-            self.states.drain(..).for_each(|state| self.bits[state.index() / 64] |= 1 << (state.index() % 64));
-            for (place, word) in self.bits.iter_mut().enumerate().filter(|(_, word)| **word != 0) {
-                self.states.extend(ones(std::mem::take(word)).map(|bit| State::new(64 * place + bit)));
+            self.states
+                .drain(..)
+                .for_each(|state| self.bits[state.index() / 64] |= 1 << (state.index() % 64));
+            for (place, word) in self
+                .bits
+                .iter_mut()
+                .enumerate()
+                .filter(|(_, word)| **word != 0)
+            {
+                self.states
+                    .extend(ones(std::mem::take(word)).map(|bit| State::new(64 * place + bit)));
             }
         }
         &self.states
@@ -57,7 +72,10 @@ impl Union {
 
 impl Successors {
     pub(super) fn new(problem: &Problem) -> Self {
-        let (terms, clauses) = (Sets::new(problem.left.state_count()), Sets::new(problem.right.state_count()));
+        let (terms, clauses) = (
+            Sets::new(problem.left.state_count()),
+            Sets::new(problem.right.state_count()),
+        );
         Self {
             terms,
             clauses,
@@ -75,12 +93,22 @@ impl Successors {
     ) -> Result<(Vec<SetId>, Vec<SetId>), Halt> {
         let (mut terms, mut clauses) = (Vec::new(), Vec::new());
         let (left, right) = (&problem.left, &problem.right);
-        split(&left.lattice, Operator::Or, &[left.initial], &mut self.members, meter, |set| {
-            terms.push(self.terms.intern(set))
-        })?;
-        split(&right.lattice, Operator::And, &[right.initial], &mut self.members, meter, |set| {
-            clauses.push(self.clauses.intern(set))
-        })?;
+        split(
+            &left.lattice,
+            Operator::Or,
+            &[left.initial],
+            &mut self.members,
+            meter,
+            |set| terms.push(self.terms.intern(set)),
+        )?;
+        split(
+            &right.lattice,
+            Operator::And,
+            &[right.initial],
+            &mut self.members,
+            meter,
+            |set| clauses.push(self.clauses.intern(set)),
+        )?;
         Ok((terms, clauses))
     }
 
@@ -98,24 +126,37 @@ impl Successors {
         moves.clear();
         match *self.terms.get(term) {
             [first, _, ..] => left.for_each_move(first, |event, _| hard.push(event)),
-            ref at_most_one => problem.for_each_left_move(at_most_one.first().copied(), |event, target| {
-                if let Some(state) = target.as_state() {
-                    moves.push((event, state.into()));
-                } else if target.is_top() {
-                    moves.push((event, self.terms.empty()));
-                } else if left.lattice.has_conjunction(target) {
-                    hard.push(event);
-                } else {
-                    left.lattice.for_each_state(target, &mut |state| moves.push((event, state.into())));
-                }
-            }),
+            ref at_most_one => {
+                problem.for_each_left_move(at_most_one.first().copied(), |event, target| {
+                    if let Some(state) = target.as_state() {
+                        moves.push((event, state.into()));
+                    } else if target.is_top() {
+                        moves.push((event, self.terms.empty()));
+                    } else if left.lattice.has_conjunction(target) {
+                        hard.push(event);
+                    } else {
+                        left.lattice
+                            .for_each_state(target, &mut |state| moves.push((event, state.into())));
+                    }
+                })
+            }
         }
         for event in hard {
             self.targets.clear();
-            self.targets.extend(self.terms.get(term).iter().map(|&state| left.target(state, event)));
-            split(&left.lattice, Operator::Or, &self.targets, &mut self.members, meter, |set| {
-                moves.push((event, self.terms.intern(set)))
-            })?;
+            self.targets.extend(
+                self.terms
+                    .get(term)
+                    .iter()
+                    .map(|&state| left.target(state, event)),
+            );
+            split(
+                &left.lattice,
+                Operator::Or,
+                &self.targets,
+                &mut self.members,
+                meter,
+                |set| moves.push((event, self.terms.intern(set))),
+            )?;
         }
         Ok(())
     }
@@ -134,11 +175,23 @@ impl Successors {
         }
         let start = self.lists.len() as u32;
         self.targets.clear();
-        self.targets.extend(self.clauses.get(clause).iter().copied().map(problem.right_on(event)));
-        split(&problem.right.lattice, Operator::And, &self.targets, &mut self.members, meter, |set| {
-            self.lists.push(self.clauses.intern(set))
-        })?;
-        self.known.insert((clause, event), start..self.lists.len() as u32);
+        self.targets.extend(
+            self.clauses
+                .get(clause)
+                .iter()
+                .copied()
+                .map(problem.right_on(event)),
+        );
+        split(
+            &problem.right.lattice,
+            Operator::And,
+            &self.targets,
+            &mut self.members,
+            meter,
+            |set| self.lists.push(self.clauses.intern(set)),
+        )?;
+        self.known
+            .insert((clause, event), start..self.lists.len() as u32);
         Ok(start..self.lists.len() as u32)
     }
 
@@ -160,7 +213,10 @@ fn split(
     // Most often no part offers a choice, and the one set is the union of their states.
     members.states.clear();
     let mut has_choice = false;
-    for part in parts.iter().flat_map(|part| lattice.operands(outer.dual(), part)) {
+    for part in parts
+        .iter()
+        .flat_map(|part| lattice.operands(outer.dual(), part))
+    {
         match part.as_state() {
             Some(state) => members.states.push(state),
             None if part.is_constant() => return Ok(()),
@@ -176,8 +232,12 @@ fn split(
     let mut left = granted;
     let sets = lattice.normal_form(outer, parts, &mut left);
     meter.spend(NORMAL_FORM_COST * (granted - left))?;
-    sets.ok_or(if granted == LARGEST_NORMAL_FORM { Halt::Stopped } else { Halt::Paused })?
-        .iter()
-        .for_each(|set| found(set));
+    sets.ok_or(if granted == LARGEST_NORMAL_FORM {
+        Halt::Stopped
+    } else {
+        Halt::Paused
+    })?
+    .iter()
+    .for_each(|set| found(set));
     Ok(())
 }

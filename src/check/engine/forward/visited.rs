@@ -49,7 +49,9 @@ impl Store for Sets {
     }
 
     fn contains(&self, entry: &Entry, element: usize) -> bool {
-        self.get(entry.set).binary_search(&State::new(element)).is_ok()
+        self.get(entry.set)
+            .binary_search(&State::new(element))
+            .is_ok()
     }
 }
 
@@ -57,7 +59,10 @@ impl Visited {
     pub(super) fn new(problem: &Problem) -> Self {
         let (left_count, right_count) = (problem.left.state_count(), problem.right.state_count());
         let state_pairs = match left_count * right_count {
-            cells @ ..LARGEST_MATRIX => StatePairs::Matrix { bits: vec![0; cells.div_ceil(64)], width: right_count },
+            cells @ ..LARGEST_MATRIX => StatePairs::Matrix {
+                bits: vec![0; cells.div_ceil(64)],
+                width: right_count,
+            },
             _ => StatePairs::Sparse(AHashSet::new()),
         };
         Self {
@@ -115,41 +120,69 @@ impl Visited {
     ) -> bool {
         let (lefts, rights) = (terms.get(term), clauses.get(clause));
         *work += 16 + (lefts.len() + 2) * rights.len();
-        let mut paired = lefts.iter().filter(|left| self.has_state_pair.contains(left.index()));
+        let mut paired = lefts
+            .iter()
+            .filter(|left| self.has_state_pair.contains(left.index()));
         if paired.any(|&left| rights.iter().any(|&right| self.has_states(left, right))) {
             return false;
         }
         self.query.clear();
         self.query.extend_from_slice(rights);
         if lefts.len() > 1 {
-            self.query.extend(lefts.iter().map(|left| State::new(self.right_count + left.index())));
+            self.query.extend(
+                lefts
+                    .iter()
+                    .map(|left| State::new(self.right_count + left.index())),
+            );
         }
-        let signature = self.query.iter().fold(0, |bits, state| bits | 1 << (state.index() % 64));
+        let signature = self
+            .query
+            .iter()
+            .fold(0, |bits, state| bits | 1 << (state.index() % 64));
         let last = terms.empty().index();
         self.buckets.resize_with(last + 1, || None);
         let own = lefts.first().map_or(last, |first| first.index());
-        self.query.iter().for_each(|state| self.in_query[state.index()] = true);
-        let subsumed = lefts.iter().map(|left| left.index()).chain([last]).any(|first| {
-            // In its own bucket, a pair of the same size that is a subset would be this pair.
-            let fitting = self.buckets[first]
-                .as_ref()
-                .filter(|bucket| bucket.smallest < self.query.len() + usize::from(first != own));
-            fitting.is_some_and(|bucket| {
-                bucket.index.any(
-                    |element| self.in_query[element],
-                    |entry| {
-                        *work += 1;
-                        entry.signature & !signature == 0
-                            && clauses.get(entry.set).iter().all(|state| self.in_query[state.index()])
-                    },
-                )
-            })
-        });
-        self.query.iter().for_each(|state| self.in_query[state.index()] = false);
+        self.query
+            .iter()
+            .for_each(|state| self.in_query[state.index()] = true);
+        let subsumed = lefts
+            .iter()
+            .map(|left| left.index())
+            .chain([last])
+            .any(|first| {
+                // In its own bucket, a pair of the same size that is a subset would be this pair.
+                let fitting = self.buckets[first].as_ref().filter(|bucket| {
+                    bucket.smallest < self.query.len() + usize::from(first != own)
+                });
+                fitting.is_some_and(|bucket| {
+                    bucket.index.any(
+                        |element| self.in_query[element],
+                        |entry| {
+                            *work += 1;
+                            entry.signature & !signature == 0
+                                && clauses
+                                    .get(entry.set)
+                                    .iter()
+                                    .all(|state| self.in_query[state.index()])
+                        },
+                    )
+                })
+            });
+        self.query
+            .iter()
+            .for_each(|state| self.in_query[state.index()] = false);
         if !subsumed {
-            let set = if lefts.len() > 1 { clauses.intern(&self.query) } else { clause };
-            let bucket =
-                self.buckets[own].get_or_insert_with(|| Box::new(Bucket { smallest: usize::MAX, ..Bucket::default() }));
+            let set = if lefts.len() > 1 {
+                clauses.intern(&self.query)
+            } else {
+                clause
+            };
+            let bucket = self.buckets[own].get_or_insert_with(|| {
+                Box::new(Bucket {
+                    smallest: usize::MAX,
+                    ..Bucket::default()
+                })
+            });
             bucket.smallest = bucket.smallest.min(self.query.len());
             bucket.index.insert(clauses, Entry { set, signature });
         }
