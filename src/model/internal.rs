@@ -3,6 +3,7 @@
 use bit_set::BitSet;
 
 use crate::lattice::State;
+use crate::model::components::components;
 
 /// A model's automaton has `tau` removed. These remain, to tell which states lie behind which.
 #[derive(Clone, Debug, Default)]
@@ -43,39 +44,13 @@ impl InternalSteps {
         }
     }
 
-    /// The strongly connected components, each after all that it reaches. This is the path-based
-    /// algorithm with explicit stacks, since a chain may be a million states long.
+    /// The strongly connected components, each after all that it reaches.
     pub(super) fn components(&self, state_count: usize) -> Vec<Vec<State>> {
-        const UNSEEN: usize = usize::MAX;
-        const DONE: usize = usize::MAX - 1;
-        let mut place = vec![UNSEEN; state_count];
-        let (mut open, mut boundaries, mut found) = (Vec::new(), Vec::new(), Vec::new());
-        for root in (0..state_count).map(State::new) {
-            let mut path = Vec::from_iter((place[root.index()] == UNSEEN).then_some((root, 0)));
-            while let Some((state, tried)) = path.pop() {
-                if tried == 0 {
-                    place[state.index()] = open.len();
-                    boundaries.push(open.len());
-                    open.push(state);
-                }
-                if let Some(&next) = self.from(state).get(tried) {
-                    path.push((state, tried + 1));
-                    match place[next.index()] {
-                        UNSEEN => path.push((next, 0)),
-                        DONE => {}
-                        back => while boundaries.pop_if(|boundary| *boundary > back).is_some() {},
-                    }
-                } else if let Some(boundary) =
-                    boundaries.pop_if(|boundary| *boundary == place[state.index()])
-                {
-                    let members = open.split_off(boundary);
-                    members
-                        .iter()
-                        .for_each(|member| place[member.index()] = DONE);
-                    found.push(members);
-                }
-            }
-        }
+        let successor =
+            |node: usize, place: usize| Some(self.from(State::new(node)).get(place)?.index());
+        let found = components(state_count, successor).into_iter();
         found
+            .map(|members| members.into_iter().map(State::new).collect())
+            .collect()
     }
 }

@@ -5,12 +5,14 @@
 
 pub(crate) mod alphabet;
 pub(crate) mod automaton;
+pub(crate) mod components;
 pub(crate) mod construct;
 pub(crate) mod draft;
 pub(crate) mod explorer;
 pub(crate) mod heading;
 pub(crate) mod internal;
 pub(crate) mod names;
+pub(crate) mod resolve;
 pub(crate) mod tau;
 pub(crate) mod traces;
 pub(crate) mod turns;
