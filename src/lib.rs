@@ -36,6 +36,7 @@ mod encode;
 mod error;
 mod format;
 mod lattice;
+mod logic;
 mod model;
 mod report;
 mod run;

@@ -1,11 +1,11 @@
 //! Labels, the events made of them, and the alphabet that all models of a run share.
 
-use crate::model::names::{Names, quote};
+use crate::model::names::{Names, composed, quote};
 
 /// The name of the output "nothing comes".
 pub(crate) const DELTA: &str = "delta";
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(crate) enum Direction {
     Output,
     Input,
@@ -198,6 +198,13 @@ impl Alphabet {
         &self.marked.get(label.index())[1..]
     }
 
+    pub(crate) fn label_name(&self, label: Label) -> LabelName {
+        LabelName {
+            direction: label.direction(),
+            text: self.name(label).into(),
+        }
+    }
+
     /// `?a`, `!x` or `~a`.
     pub(crate) fn spell(&self, event: impl Into<Event>) -> String {
         let event = event.into();
@@ -223,5 +230,34 @@ impl Alphabet {
             }
         }
         line
+    }
+}
+
+/// A label apart from any alphabet.
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(crate) struct LabelName {
+    pub(crate) direction: Direction,
+    pub(crate) text: String,
+}
+
+impl LabelName {
+    pub(crate) fn new(direction: Direction, text: &str) -> Self {
+        Self {
+            direction,
+            text: composed(text).into(),
+        }
+    }
+
+    pub(crate) fn delta() -> Self {
+        Self::new(Direction::Output, DELTA)
+    }
+
+    pub(crate) fn is_delta(&self) -> bool {
+        self.direction == Direction::Output && self.text == DELTA
+    }
+
+    /// `?a` or `!x`.
+    pub(crate) fn spell(&self) -> String {
+        format!("{}{}", self.direction.mark(), self.text)
     }
 }

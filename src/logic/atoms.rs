@@ -1,0 +1,109 @@
+//! What the names in a formula stand for.
+
+use crate::logic::lexer::{Name, reserved};
+use crate::logic::scope::{Complaint, Declared, Scope};
+use crate::model::alphabet::{DELTA, Direction, LabelName};
+use crate::model::formula::Atom;
+
+fn single(label: LabelName) -> Atom {
+    Atom::Labels([label].into())
+}
+
+/// A name that stands alone.
+pub(super) fn atom(name: &Name, scope: &dyn Scope) -> Result<Atom, Complaint> {
+    if let Some(atom) = built_in(name, scope)? {
+        return Ok(atom);
+    }
+    if let Some(direction) = name.mark {
+        return label(direction, &name.text, scope).map(single);
+    }
+    let text = &name.text;
+    let marks = format!("write `{text}?` for an input or `{text}!` for an output");
+    match (scope.declared(text)?, Direction::split_mark(text)) {
+        (Some(Declared::Label(label)), _) => Ok(single(label)),
+        (Some(Declared::Group(labels)), _) => Ok(Atom::Labels(labels.into_iter().collect())),
+        (Some(Declared::Both), _) => Err(Complaint::new(
+            format!("`{text}` is both an input and an output"),
+            marks,
+        )),
+        (None, Some((direction, text))) => label(direction, text, scope).map(single),
+        (None, None) => {
+            let near = scope
+                .nearest(text)
+                .map_or(String::new(), |near| format!("; the nearest is `{near}`"));
+            let message = format!("`{text}` is no operator, declared label or group{near}");
+            Err(Complaint::new(
+                message,
+                format!("declare it under `inputs` or `outputs`, or {marks}"),
+            ))
+        }
+    }
+}
+
+/// One side of `a/x`. Its place gives the direction, so it need not be declared.
+pub(super) fn side(
+    name: &Name,
+    direction: Direction,
+    scope: &dyn Scope,
+) -> Result<Atom, Complaint> {
+    let is_marked = name.mark.is_some() || Direction::split_mark(&name.text).is_some();
+    let found = match scope.declared(&name.text)? {
+        Some(Declared::Label(_) | Declared::Both) if name.mark.is_none() => {
+            single(label(direction, &name.text, scope)?)
+        }
+        None if !is_marked && built_in(name, scope)?.is_none() => {
+            single(label(direction, &name.text, scope)?)
+        }
+        _ => atom(name, scope)?,
+    };
+    let misplaced = || {
+        let place = if direction == Direction::Input {
+            "an input"
+        } else {
+            "an output"
+        };
+        Complaint::new(
+            format!("`{}` stands where {place} belongs", name.text),
+            "`a/x` is the output x after the input a",
+        )
+    };
+    match found {
+        Atom::Any(own) if own != direction => Err(misplaced()),
+        Atom::Any(_) => Ok(found),
+        Atom::Labels(mut labels) => {
+            let before = labels.len();
+            labels.retain(|label| label.direction == direction);
+            if before == 1 && labels.is_empty() && is_marked {
+                Err(misplaced())
+            } else {
+                Ok(Atom::Labels(labels))
+            }
+        }
+    }
+}
+
+fn label(direction: Direction, text: &str, scope: &dyn Scope) -> Result<LabelName, Complaint> {
+    let text = scope.fill(text)?;
+    if text.is_empty() {
+        return Err(Complaint::new(
+            "a label needs a name",
+            "write it like `a?` or `x!`",
+        ));
+    }
+    Ok(LabelName::new(direction, &text))
+}
+
+/// `input`, `output` and `delta`.
+fn built_in(name: &Name, scope: &dyn Scope) -> Result<Option<Atom>, Complaint> {
+    let direction = match name.text.as_str() {
+        _ if name.is_quoted || name.mark.is_some() => return Ok(None),
+        DELTA => return Ok(Some(single(LabelName::delta()))),
+        "input" => Direction::Input,
+        "output" => Direction::Output,
+        _ => return Ok(None),
+    };
+    if scope.declared(&name.text)?.is_some() {
+        return Err(reserved(&name.text));
+    }
+    Ok(Some(Atom::Any(direction)))
+}

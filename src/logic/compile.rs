@@ -1,0 +1,208 @@
+//! A formula as an alternating automaton: a state for each obligation, and no determinizing.
+//!
+//! Each `until` is read as `unless`, so the automaton has the finite part of the formula.
+
+use std::sync::Arc;
+
+use ahash::AHashMap;
+
+use crate::error::{Error, Result};
+use crate::lattice::{Configuration, State};
+use crate::logic::expansion::{Claim, Expander, Mark, Obligation};
+use crate::model::alphabet::{Direction, LabelName};
+use crate::model::draft::{Draft, Edge, Key};
+use crate::model::formula::{Compiled, Connective, Duty, Formula, Letter, NodeId};
+use crate::model::names::{Names, StateNames};
+
+const MOST_STATES: usize = 200_000;
+/// The state after an input that makes the formula false.
+const BROKEN: &str = "already broken";
+/// A state's name is cut to about this many characters, before what it remembers.
+const NAME_LENGTH: usize = 60;
+
+/// Gives `draft`, which has no states yet, those of `formula`.
+pub(crate) fn compile(formula: Formula, draft: &mut Draft) -> Result<()> {
+    let letters = letters(&formula, draft);
+    let mut compiler = Compiler {
+        expander: Expander::new(&formula, false),
+        draft,
+        order: Vec::new(),
+        numbers: AHashMap::new(),
+    };
+    let start = compiler.expander.start(true);
+    compiler.draft.initial = compiler.number(Source::Owed(start)).into();
+    let mut names = Names::default();
+    let mut duties = Vec::new();
+    while let Some(&source) = compiler.order.get(duties.len()) {
+        if compiler.order.len() > MOST_STATES {
+            return Err(too_large(compiler.draft));
+        }
+        compiler.add_edges(source, State::new(duties.len()), &letters);
+        let (name, duty) = compiler.describe(source);
+        names.add_fresh(&name);
+        duties.push(duty);
+    }
+    draft.names = StateNames::Listed(names);
+    draft.heading.formula = Some(Arc::new(Compiled { formula, duties }));
+    Ok(())
+}
+
+fn too_large(draft: &Draft) -> Error {
+    let rule = draft.heading.reference();
+    Error::TooLarge(format!(
+        "{rule}: this formula must remember so much that it has over {MOST_STATES} states; split it into several rules"
+    ))
+}
+
+/// Every kind of step, with its key in `draft`.
+fn letters(formula: &Formula, draft: &mut Draft) -> Vec<(Key, Letter)> {
+    let delta = LabelName::delta();
+    let mut named = formula.named_labels();
+    named.extend(formula.sight.listed().chain([&delta]));
+    let mut letters = vec![
+        (Key::OTHER_INPUT, Letter::Other(Direction::Input)),
+        (Key::OTHER_OUTPUT, Letter::Other(Direction::Output)),
+    ];
+    letters.extend(named.into_iter().map(|label| {
+        (
+            draft.key(label.direction, &label.text),
+            Letter::Named(label.clone()),
+        )
+    }));
+    letters
+}
+
+/// What a state of the automaton is made from.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+enum Source {
+    /// A state of the expander.
+    Owed(State),
+    /// No input may go to ⊥, so it goes here, where whatever comes next is the fault.
+    Broken,
+}
+
+struct Compiler<'a> {
+    expander: Expander<'a>,
+    draft: &'a mut Draft,
+    order: Vec<Source>,
+    numbers: AHashMap<Source, State>,
+}
+
+impl Compiler<'_> {
+    fn number(&mut self, source: Source) -> State {
+        *self.numbers.entry(source).or_insert_with(|| {
+            self.order.push(source);
+            State::new(self.order.len() - 1)
+        })
+    }
+
+    fn add_edges(&mut self, source: Source, state: State, letters: &[(Key, Letter)]) {
+        for (key, letter) in letters {
+            let target = match source {
+                Source::Broken => Configuration::BOTTOM,
+                Source::Owed(_) if !self.expander.formula.sees(letter) => state.into(),
+                Source::Owed(owed) => self.target(owed, letter),
+            };
+            let is_input = matches!(
+                letter,
+                Letter::Other(Direction::Input)
+                    | Letter::Named(LabelName {
+                        direction: Direction::Input,
+                        ..
+                    })
+            );
+            let target = if is_input && target.is_bottom() {
+                self.number(Source::Broken).into()
+            } else {
+                target
+            };
+            self.draft.edges.push(Edge {
+                source: state,
+                key: *key,
+                target,
+            });
+        }
+    }
+
+    /// Where `letter` leads, in the draft's own states.
+    fn target(&mut self, owed: State, letter: &Letter) -> Configuration {
+        let after = self.expander.after(owed, letter);
+        for state in self.expander.lattice.states_in(after) {
+            self.number(Source::Owed(state));
+        }
+        self.draft
+            .lattice
+            .copy(&self.expander.lattice, after, &|state| {
+                self.numbers[&Source::Owed(state)].into()
+            })
+    }
+
+    /// The name and the duty of a state.
+    fn describe(&self, source: Source) -> (String, Duty) {
+        let formula = self.expander.formula;
+        let mark = if let Source::Owed(state) = source {
+            Some(self.expander.mark(state))
+        } else {
+            None
+        };
+        let Some(Mark::Owed(obligation)) = mark else {
+            return (
+                BROKEN.into(),
+                Duty {
+                    owed: Some(BROKEN.into()),
+                    is_promise: false,
+                },
+            );
+        };
+        let owed = phrase(formula, obligation);
+        let mut name = match owed.char_indices().nth(NAME_LENGTH) {
+            Some((end, _)) => format!("{}…", &owed[..end]),
+            None => owed.clone(),
+        };
+        let remembered = obligation.memory.phrases(formula, obligation.claim.node);
+        if !remembered.is_empty() {
+            name += &format!(" [{}]", remembered.join("; "));
+        }
+        let is_standing = is_standing(formula, formula.root(), obligation.claim.node);
+        (
+            name,
+            Duty {
+                owed: (!is_standing).then_some(owed),
+                is_promise: obligation.claim.is_promise(formula),
+            },
+        )
+    }
+}
+
+/// What is still owed, in the user's words.
+fn phrase(formula: &Formula, obligation: &Obligation) -> String {
+    let Claim { node, holds } = obligation.claim;
+    let phrase = match formula[node].connective {
+        Connective::Within(steps, operand) if obligation.waited > 0 => {
+            let operand = &formula[operand].phrase;
+            let operand = if operand.contains(' ') {
+                format!("({operand})")
+            } else {
+                operand.clone()
+            };
+            format!("within {} {operand}", steps - obligation.waited)
+        }
+        _ => formula[node].phrase.clone(),
+    };
+    if holds {
+        phrase
+    } else {
+        format!("not ({phrase})")
+    }
+}
+
+/// Whether `node` is an `always` that `outer` demands outright.
+fn is_standing(formula: &Formula, outer: NodeId, node: NodeId) -> bool {
+    match &formula[outer].connective {
+        Connective::Always(_) => outer == node,
+        Connective::And(operands) => operands
+            .iter()
+            .any(|&operand| is_standing(formula, operand, node)),
+        _ => false,
+    }
+}

@@ -1,0 +1,125 @@
+//! Why a trace breaks a formula: which obligation arose when, and was not met.
+
+use crate::logic::evaluate::{Evaluation, Truth};
+use crate::model::alphabet::{Alphabet, Event};
+use crate::model::formula::{Connective, Formula, NodeId};
+
+/// An obligation that a trace did not meet. Steps are those of the trace, counted from 1.
+#[derive(Clone, Debug)]
+pub(crate) struct Debt {
+    /// None if it was owed from the start.
+    pub(crate) arose: Option<usize>,
+    /// What held then, and so raised it.
+    pub(crate) cause: Option<String>,
+    pub(crate) owed: String,
+    /// Whether it concerns later steps too, and not only the past.
+    pub(crate) looks_ahead: bool,
+    /// The step that settled it; none on an endless trace.
+    pub(crate) failed: Option<usize>,
+}
+
+/// None if the trace does not make the formula false.
+pub(crate) fn find(
+    formula: &Formula,
+    alphabet: &Alphabet,
+    trace: &[Event],
+    loop_start: Option<usize>,
+) -> Option<Debt> {
+    let evaluate = |length: usize| Evaluation::new(formula, alphabet, &trace[..length], loop_start);
+    let mut evaluation = evaluate(trace.len());
+    if !evaluation.is_false() {
+        return None;
+    }
+    let mut failed = None;
+    if loop_start.is_none() {
+        let lengths: Vec<_> = (0..trace.len()).collect();
+        let shortest = lengths.partition_point(|&length| !evaluate(length).is_false());
+        evaluation = evaluate(shortest);
+        failed = Some(shortest);
+    }
+    let mut descent = Descent {
+        formula,
+        evaluation,
+        node: formula.root(),
+        position: 0,
+        has_moved: false,
+        cause: None,
+    };
+    while descent.step().is_some() {}
+    let Descent {
+        evaluation,
+        node,
+        position,
+        has_moved,
+        cause,
+        ..
+    } = descent;
+    Some(Debt {
+        arose: (has_moved || cause.is_some()).then(|| evaluation.steps[position]),
+        cause,
+        owed: formula[node].phrase.clone(),
+        looks_ahead: formula[node].looks_ahead,
+        failed,
+    })
+}
+
+/// A walk down the formula. Invariant: `node` is false at `position`.
+struct Descent<'a> {
+    formula: &'a Formula,
+    evaluation: Evaluation,
+    node: NodeId,
+    position: usize,
+    has_moved: bool,
+    cause: Option<String>,
+}
+
+impl Descent<'_> {
+    /// Goes to the operand that is to blame, if one alone is and naming it says more.
+    fn step(&mut self) -> Option<()> {
+        let formula = self.formula;
+        let is_false = |node, position| self.evaluation.at(node, position) == Truth::False;
+        match &formula[self.node].connective {
+            &Connective::Implies(condition, consequence) if !formula[condition].looks_ahead => {
+                self.cause = Some(formula[condition].phrase.clone());
+                self.node = consequence;
+            }
+            &Connective::Implies(_, consequence) => self.node = consequence,
+            Connective::And(operands) if formula[self.node].looks_ahead => {
+                self.node = *operands
+                    .iter()
+                    .find(|&&operand| is_false(operand, self.position))?;
+            }
+            Connective::Or(operands) => {
+                // `not p or q` is how other tools write an implication.
+                let &[first, consequence] = &operands[..] else {
+                    return None;
+                };
+                let Connective::Not(condition) = formula[first].connective else {
+                    return None;
+                };
+                self.cause = Some(formula[condition].phrase.clone());
+                self.node = consequence;
+            }
+            &Connective::Always(body) if self.has_parts(body) => {
+                let later = self.position..self.evaluation.steps.len();
+                self.position = later
+                    .into_iter()
+                    .find(|&position| is_false(body, position))?;
+                self.node = body;
+                self.has_moved = true;
+                self.cause = None;
+            }
+            _ => return None,
+        }
+        Some(())
+    }
+
+    /// Whether `node` raises obligations of its own, unlike a plain ban.
+    fn has_parts(&self, node: NodeId) -> bool {
+        match self.formula[node].connective {
+            Connective::Implies(..) => true,
+            Connective::Not(_) => false,
+            _ => self.formula[node].looks_ahead,
+        }
+    }
+}

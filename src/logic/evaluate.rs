@@ -1,0 +1,233 @@
+//! The truth of a formula on one trace, from the definitions. It shares no code with the automata,
+//! so it can confirm what they find.
+
+use crate::model::alphabet::{Alphabet, Event};
+use crate::model::formula::{Connective, Count, Formula, Letter, NodeId};
+
+/// On a finite trace, what depends on the steps to come is open.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum Truth {
+    False,
+    Open,
+    True,
+}
+
+impl Truth {
+    pub(super) fn of(value: bool) -> Self {
+        if value { Self::True } else { Self::False }
+    }
+
+    fn not(self) -> Self {
+        if self == Self::Open {
+            self
+        } else {
+            Self::of(self == Self::False)
+        }
+    }
+}
+
+/// The truth of every node at every position. A position is a step that the formula sees.
+pub(crate) struct Evaluation {
+    /// The step of the trace at each position, counted from 1.
+    pub(super) steps: Vec<usize>,
+    /// The position that follows the last, if the trace is endless.
+    pub(super) back_to: Option<usize>,
+    /// By node, then by position.
+    truths: Vec<Vec<Truth>>,
+}
+
+impl Evaluation {
+    /// With a `loop_start`, the trace from there on repeats for ever; it is taken for finite if the
+    /// formula sees nothing of that. A refusal is no step.
+    pub(crate) fn new(
+        formula: &Formula,
+        alphabet: &Alphabet,
+        trace: &[Event],
+        loop_start: Option<usize>,
+    ) -> Self {
+        let (mut steps, mut letters) = (Vec::new(), Vec::new());
+        for (index, event) in trace
+            .iter()
+            .enumerate()
+            .filter(|(_, event)| !event.is_refusal())
+        {
+            if let Some(letter) = formula.letter(alphabet, event.label()) {
+                steps.push(index + 1);
+                letters.push(letter);
+            }
+        }
+        let lap = loop_start.map_or(0, |start| {
+            steps.iter().filter(|&&step| step > start).count()
+        });
+        let lap_steps = trace.len() - loop_start.unwrap_or(trace.len());
+        let mut positions: Vec<_> = letters.iter().collect();
+        for _ in 0..lap * laps_to_settle(formula) {
+            positions.push(positions[positions.len() - lap]);
+            steps.push(steps[steps.len() - lap] + lap_steps);
+        }
+        let back_to = (lap > 0).then(|| steps.len() - lap);
+        let mut evaluation = Self {
+            steps,
+            back_to,
+            truths: Vec::new(),
+        };
+        for node in formula.nodes() {
+            let column = evaluation.column(&node.connective, &positions);
+            evaluation.truths.push(column);
+        }
+        evaluation
+    }
+
+    /// Whether the trace breaks the formula.
+    pub(crate) fn is_false(&self) -> bool {
+        self.at(NodeId(self.truths.len() - 1), 0) == Truth::False
+    }
+
+    pub(super) fn at(&self, node: NodeId, position: usize) -> Truth {
+        let column = &self.truths[node.0];
+        let looped = || column.get(self.back_to?);
+        column
+            .get(position)
+            .or_else(looped)
+            .copied()
+            .unwrap_or(Truth::Open)
+    }
+
+    fn column(&self, connective: &Connective, letters: &[&Letter]) -> Vec<Truth> {
+        let each = |truth: &dyn Fn(usize) -> Truth| (0..letters.len()).map(truth).collect();
+        let of = |node: NodeId| move |position: usize| self.at(node, position);
+        let (never, ever) = (|_| Truth::False, |_| Truth::True);
+        match *connective {
+            Connective::Constant(value) => each(&|_| Truth::of(value)),
+            Connective::Atom(ref atom) => each(&|at| Truth::of(atom.holds_at(letters[at]))),
+            Connective::Not(operand) => each(&|at| self.at(operand, at).not()),
+            Connective::And(ref all) => each(&|at| {
+                all.iter()
+                    .map(|&node| self.at(node, at))
+                    .fold(Truth::True, Truth::min)
+            }),
+            Connective::Or(ref any) => each(&|at| {
+                any.iter()
+                    .map(|&node| self.at(node, at))
+                    .fold(Truth::False, Truth::max)
+            }),
+            Connective::Implies(left, right) => {
+                each(&|at| self.at(left, at).not().max(self.at(right, at)))
+            }
+            Connective::Iff(left, right) => each(&|at| {
+                let (left, right) = (self.at(left, at), self.at(right, at));
+                left.min(right).max(left.not().min(right.not()))
+            }),
+            Connective::Next(operand) => each(&|at| self.at(operand, at + 1)),
+            Connective::Always(operand) => self.waiting(of(operand), never, Truth::True),
+            Connective::Eventually(operand) => self.waiting(ever, of(operand), Truth::False),
+            Connective::Until(kept, goal) => self.waiting(of(kept), of(goal), Truth::False),
+            Connective::Unless(kept, goal) => self.waiting(of(kept), of(goal), Truth::True),
+            Connective::Release(releasing, kept) => self.waiting(
+                of(kept),
+                |at| self.at(releasing, at).min(self.at(kept, at)),
+                Truth::True,
+            ),
+            Connective::Within(steps, operand) => self.within(steps as usize, operand),
+            Connective::Previously(operand) => {
+                each(&|at| at.checked_sub(1).map_or(Truth::False, of(operand)))
+            }
+            Connective::Since(kept, began) => self.since(kept, began),
+            Connective::Count(ref count) => self.counting(count),
+        }
+    }
+
+    /// `kept` holds up to a `goal`. Waiting for ever counts as `for_ever`.
+    fn waiting(
+        &self,
+        kept: impl Fn(usize) -> Truth,
+        goal: impl Fn(usize) -> Truth,
+        for_ever: Truth,
+    ) -> Vec<Truth> {
+        let length = self.steps.len();
+        let step_back = |later: Truth, at: usize| goal(at).max(kept(at).min(later));
+        let mut later = self.back_to.map_or(Truth::Open, |start| {
+            (start..length).rev().fold(for_ever, step_back)
+        });
+        let mut column = vec![Truth::Open; length];
+        for at in (0..length).rev() {
+            later = step_back(later, at);
+            column[at] = later;
+        }
+        column
+    }
+
+    fn within(&self, steps: usize, operand: NodeId) -> Vec<Truth> {
+        let [surely, perhaps] =
+            [Truth::True, Truth::Open].map(|least| self.distances(operand, least));
+        let truth = |(surely, perhaps)| match (surely <= steps, perhaps <= steps) {
+            (true, _) => Truth::True,
+            (false, true) => Truth::Open,
+            (false, false) => Truth::False,
+        };
+        surely.into_iter().zip(perhaps).map(truth).collect()
+    }
+
+    /// For each position, how far it is to one where `node` is at `least` so true.
+    fn distances(&self, node: NodeId, least: Truth) -> Vec<usize> {
+        let length = self.steps.len();
+        let beyond = match self.back_to {
+            Some(start) => (start..length).position(|at| self.at(node, at) >= least),
+            None => (Truth::Open >= least).then_some(0),
+        };
+        let mut distance = beyond.unwrap_or(usize::MAX);
+        let mut distances = vec![0; length];
+        for at in (0..length).rev() {
+            distance = if self.at(node, at) >= least {
+                0
+            } else {
+                distance.saturating_add(1)
+            };
+            distances[at] = distance;
+        }
+        distances
+    }
+
+    fn since(&self, kept: NodeId, began: NodeId) -> Vec<Truth> {
+        let mut truth = Truth::False;
+        let step = |at| {
+            truth = self.at(began, at).max(self.at(kept, at).min(truth));
+            truth
+        };
+        (0..self.steps.len()).map(step).collect()
+    }
+
+    fn counting(&self, count: &Count) -> Vec<Truth> {
+        let mut times = 0;
+        let step = |at| {
+            let holds = |node| self.at(node, at) == Truth::True;
+            times = if count.reset.is_some_and(holds) {
+                0
+            } else {
+                times + u32::from(holds(count.counted))
+            };
+            Truth::of(count.accepts(times))
+        };
+        (0..self.steps.len()).map(step).collect()
+    }
+}
+
+/// After this many more laps of a loop, the past operators read the same in every lap.
+fn laps_to_settle(formula: &Formula) -> usize {
+    let mut laps: Vec<usize> = Vec::new();
+    for node in formula.nodes() {
+        let below = node
+            .connective
+            .operands()
+            .into_iter()
+            .map(|operand| laps[operand.0])
+            .max()
+            .unwrap_or(0);
+        let own = match &node.connective {
+            Connective::Count(count) => count.ceiling() as usize + 1,
+            other => other.is_past().into(),
+        };
+        laps.push(below + own);
+    }
+    laps.last().copied().unwrap_or(0)
+}

@@ -1,0 +1,271 @@
+//! One step of a formula: what is owed afterwards, as a configuration.
+//!
+//! Negations are pushed inwards on the way, so the configuration is monotone.
+
+use ahash::AHashMap;
+
+use crate::lattice::{Configuration, Lattice, Operator, State};
+use crate::logic::past::{Memory, Present};
+use crate::model::formula::{Connective, Formula, Letter, NodeId};
+
+/// That a node holds, or that it does not.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(super) struct Claim {
+    pub(super) node: NodeId,
+    pub(super) holds: bool,
+}
+
+impl Claim {
+    /// Whether putting it off for ever fails it.
+    pub(super) fn is_promise(self, formula: &Formula) -> bool {
+        match formula[self.node].connective {
+            Connective::Until(..) | Connective::Eventually(_) => self.holds,
+            Connective::Always(_) | Connective::Unless(..) | Connective::Release(..) => !self.holds,
+            _ => false,
+        }
+    }
+
+    fn about(self, node: NodeId) -> Self {
+        Self { node, ..self }
+    }
+
+    fn against(self, node: NodeId) -> Self {
+        Self {
+            node,
+            holds: !self.holds,
+        }
+    }
+
+    /// `operator`, or its dual under a negation.
+    fn reading(self, operator: Operator) -> Operator {
+        if self.holds {
+            operator
+        } else {
+            operator.dual()
+        }
+    }
+}
+
+/// A claim on the next step.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub(super) struct Obligation {
+    pub(super) claim: Claim,
+    /// Of a `within`: how many of its steps are used up.
+    pub(super) waited: u32,
+    pub(super) memory: Memory,
+}
+
+/// What a state of an [`Expander`] stands for.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub(super) enum Mark {
+    Owed(Obligation),
+    /// This promise was put off by one more step.
+    Postponed(Claim),
+}
+
+pub(super) struct Expander<'a> {
+    pub(super) formula: &'a Formula,
+    pub(super) lattice: Lattice,
+    /// Without this, each `until` is read as `unless`.
+    marks_postponements: bool,
+    marks: Vec<Mark>,
+    states: AHashMap<Mark, State>,
+    /// The claims of the step in hand; `iff` asks for its operands twice.
+    expanded: AHashMap<Claim, Configuration>,
+}
+
+impl<'a> Expander<'a> {
+    pub(super) fn new(formula: &'a Formula, marks_postponements: bool) -> Self {
+        Self {
+            formula,
+            lattice: Lattice::default(),
+            marks_postponements,
+            marks: Vec::new(),
+            states: AHashMap::new(),
+            expanded: AHashMap::new(),
+        }
+    }
+
+    /// The state that demands of a whole trace that the formula `holds`, or that it does not.
+    pub(super) fn start(&mut self, holds: bool) -> State {
+        let node = self.formula.root();
+        let memory = Memory::blank(self.formula, node);
+        self.state(Mark::Owed(Obligation {
+            claim: Claim { node, holds },
+            waited: 0,
+            memory,
+        }))
+    }
+
+    pub(super) fn mark(&self, state: State) -> &Mark {
+        &self.marks[state.index()]
+    }
+
+    /// What is left of `state` after a step that the formula sees.
+    pub(super) fn after(&mut self, state: State, letter: &Letter) -> Configuration {
+        let Mark::Owed(Obligation {
+            claim,
+            waited,
+            memory,
+        }) = self.mark(state)
+        else {
+            return Configuration::TOP;
+        };
+        let present = Present::new(self.formula, claim.node, memory, letter);
+        let (claim, waited) = (*claim, *waited);
+        self.expanded.clear();
+        self.unfold(claim, waited, &present)
+    }
+
+    fn state(&mut self, mark: Mark) -> State {
+        *self.states.entry(mark).or_insert_with_key(|mark| {
+            self.marks.push(mark.clone());
+            State::new(self.marks.len() - 1)
+        })
+    }
+
+    /// `claim` on the next step.
+    fn later(&mut self, claim: Claim, waited: u32, present: &Present) -> Configuration {
+        let memory = present.memory(self.formula, claim.node);
+        self.state(Mark::Owed(Obligation {
+            claim,
+            waited,
+            memory,
+        }))
+        .into()
+    }
+
+    /// `claim` once more, from the next step on.
+    fn again(&mut self, claim: Claim, present: &Present) -> Configuration {
+        let later = self.later(claim, 0, present);
+        if !self.marks_postponements || !claim.is_promise(self.formula) {
+            return later;
+        }
+        let postponed = self.state(Mark::Postponed(claim)).into();
+        self.lattice.join(Operator::And, [later, postponed])
+    }
+
+    /// `claim` on this step.
+    fn now(&mut self, claim: Claim, present: &Present) -> Configuration {
+        if !self.formula[claim.node].looks_ahead {
+            return self.unfold(claim, 0, present);
+        }
+        if let Some(&known) = self.expanded.get(&claim) {
+            return known;
+        }
+        let unfolded = self.unfold(claim, 0, present);
+        self.expanded.insert(claim, unfolded);
+        unfolded
+    }
+
+    /// Applies the law that splits the claim's operator into this step and the rest.
+    fn unfold(&mut self, claim: Claim, waited: u32, present: &Present) -> Configuration {
+        let formula = self.formula;
+        if !formula[claim.node].looks_ahead {
+            return Configuration::constant(present.holds(claim.node) == claim.holds);
+        }
+        let [and, or] = [Operator::And, Operator::Or].map(|operator| claim.reading(operator));
+        match formula[claim.node].connective {
+            Connective::Not(operand) => self.now(claim.against(operand), present),
+            Connective::And(ref operands) => self.all(
+                and,
+                operands.iter().map(|&operand| claim.about(operand)),
+                present,
+            ),
+            Connective::Or(ref operands) => self.all(
+                or,
+                operands.iter().map(|&operand| claim.about(operand)),
+                present,
+            ),
+            Connective::Implies(left, right) => {
+                self.all(or, [claim.against(left), claim.about(right)], present)
+            }
+            Connective::Iff(left, right) => {
+                let with = self.all(
+                    Operator::And,
+                    [
+                        Claim {
+                            node: left,
+                            holds: true,
+                        },
+                        claim.about(right),
+                    ],
+                    present,
+                );
+                let without = self.all(
+                    Operator::And,
+                    [
+                        Claim {
+                            node: left,
+                            holds: false,
+                        },
+                        claim.against(right),
+                    ],
+                    present,
+                );
+                self.lattice.join(Operator::Or, [with, without])
+            }
+            Connective::Next(operand) => self.later(claim.about(operand), 0, present),
+            Connective::Within(steps, operand) => {
+                let rest = if waited < steps {
+                    self.later(claim, waited + 1, present)
+                } else {
+                    or.neutral()
+                };
+                self.beside(or, claim.about(operand), rest, present)
+            }
+            Connective::Always(operand) => self.recurring(and, claim, operand, present),
+            Connective::Eventually(operand) => self.recurring(or, claim, operand, present),
+            Connective::Until(kept, goal) | Connective::Unless(kept, goal) => {
+                let waiting = self.recurring(and, claim, kept, present);
+                self.beside(or, claim.about(goal), waiting, present)
+            }
+            Connective::Release(releasing, kept) => {
+                let going_on = self.recurring(or, claim, releasing, present);
+                self.beside(and, claim.about(kept), going_on, present)
+            }
+            Connective::Constant(_)
+            | Connective::Atom(_)
+            | Connective::Previously(_)
+            | Connective::Since(..)
+            | Connective::Count(_) => unreachable!("these do not look ahead"),
+        }
+    }
+
+    fn all(
+        &mut self,
+        operator: Operator,
+        claims: impl IntoIterator<Item = Claim>,
+        present: &Present,
+    ) -> Configuration {
+        let parts: Vec<_> = claims
+            .into_iter()
+            .map(|claim| self.now(claim, present))
+            .collect();
+        self.lattice.join(operator, parts)
+    }
+
+    /// `claim` on this step, joined with `rest`.
+    fn beside(
+        &mut self,
+        operator: Operator,
+        claim: Claim,
+        rest: Configuration,
+        present: &Present,
+    ) -> Configuration {
+        let now = self.now(claim, present);
+        self.lattice.join(operator, [now, rest])
+    }
+
+    /// `operand` on this step, joined with the whole `claim` on the next.
+    fn recurring(
+        &mut self,
+        operator: Operator,
+        claim: Claim,
+        operand: NodeId,
+        present: &Present,
+    ) -> Configuration {
+        let again = self.again(claim, present);
+        self.beside(operator, claim.about(operand), again, present)
+    }
+}

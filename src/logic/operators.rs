@@ -1,0 +1,104 @@
+//! The words and symbols of the rule language.
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Unary {
+    Not,
+    Next,
+    Always,
+    Never,
+    Eventually,
+    Previously,
+    Once,
+    Historically,
+    Within,
+    Answered,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Binary {
+    Unless,
+    Until,
+    Release,
+    Since,
+    And,
+    Or,
+    Implies,
+    Iff,
+}
+
+/// How tightly a binary operator binds, loosest first.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) enum Binding {
+    Iff,
+    Implies,
+    Or,
+    And,
+    Temporal,
+    Unary,
+}
+
+impl Binary {
+    pub(super) fn binding(self) -> Binding {
+        match self {
+            Self::Iff => Binding::Iff,
+            Self::Implies => Binding::Implies,
+            Self::Or => Binding::Or,
+            Self::And => Binding::And,
+            Self::Unless | Self::Until | Self::Release | Self::Since => Binding::Temporal,
+        }
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Keyword {
+    Unary(Unary),
+    Binary(Binary),
+    Constant(bool),
+    Count,
+}
+
+impl Keyword {
+    pub(super) fn of(word: &str) -> Option<Self> {
+        Some(match word {
+            "not" | "!" => Self::Unary(Unary::Not),
+            "next" | "X" => Self::Unary(Unary::Next),
+            "always" | "G" => Self::Unary(Unary::Always),
+            "never" => Self::Unary(Unary::Never),
+            "eventually" | "F" => Self::Unary(Unary::Eventually),
+            "previously" | "Y" => Self::Unary(Unary::Previously),
+            "once" | "O" => Self::Unary(Unary::Once),
+            "historically" | "H" => Self::Unary(Unary::Historically),
+            "within" => Self::Unary(Unary::Within),
+            "answered" => Self::Unary(Unary::Answered),
+            "unless" | "W" | "WU" => Self::Binary(Binary::Unless),
+            "until" | "U" => Self::Binary(Binary::Until),
+            "release" | "R" => Self::Binary(Binary::Release),
+            "since" | "S" => Self::Binary(Binary::Since),
+            "and" | "&" | "&&" => Self::Binary(Binary::And),
+            "or" | "|" | "||" => Self::Binary(Binary::Or),
+            "implies" | "->" => Self::Binary(Binary::Implies),
+            "iff" | "<->" => Self::Binary(Binary::Iff),
+            "true" => Self::Constant(true),
+            "false" => Self::Constant(false),
+            "count" => Self::Count,
+            _ => return None,
+        })
+    }
+}
+
+/// The operators that a slip of the pen may have been meant for.
+pub(crate) const WORDS: [&str; 13] = [
+    "always",
+    "never",
+    "eventually",
+    "next",
+    "previously",
+    "once",
+    "historically",
+    "within",
+    "answered",
+    "unless",
+    "until",
+    "since",
+    "implies",
+];

@@ -1,0 +1,45 @@
+//! What a formula needs of the file that it stands in.
+
+use crate::model::alphabet::LabelName;
+
+/// A fault in a text, for the caller to place in its file.
+#[derive(Debug)]
+pub(crate) struct Complaint {
+    /// In bytes from the start of the text.
+    pub(crate) offset: usize,
+    pub(crate) message: String,
+    pub(crate) help: String,
+}
+
+impl Complaint {
+    pub(crate) fn new(message: impl Into<String>, help: impl Into<String>) -> Self {
+        Self {
+            offset: 0,
+            message: message.into(),
+            help: help.into(),
+        }
+    }
+
+    pub(crate) fn at(self, offset: usize) -> Self {
+        Self { offset, ..self }
+    }
+}
+
+/// What a name without a mark stands for.
+pub(crate) enum Declared {
+    Label(LabelName),
+    /// It is both an input and an output.
+    Both,
+    Group(Vec<LabelName>),
+}
+
+pub(crate) trait Scope {
+    /// `text` with the values of the rule's parameters in their places.
+    fn fill(&self, text: &str) -> Result<String, Complaint>;
+
+    /// The meaning of `name`, which is as it is written.
+    fn declared(&self, name: &str) -> Result<Option<Declared>, Complaint>;
+
+    /// The declared name that is most like `name`.
+    fn nearest(&self, name: &str) -> Option<String>;
+}

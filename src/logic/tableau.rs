@@ -1,0 +1,93 @@
+//! The runs on which a formula is false, as a Büchi automaton that is built where it is visited.
+//!
+//! A run is accepted if it puts off no promise at every step from some point on.
+
+use ahash::AHashMap;
+
+use crate::lattice::normal_form::StateSet;
+use crate::lattice::{Operator, State};
+use crate::logic::expansion::{Expander, Mark};
+use crate::model::formula::{Formula, Letter};
+
+/// A set of obligations of one [`Tableau`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) struct Obligations(u32);
+
+/// A set of promises of one [`Tableau`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) struct Promises(u32);
+
+/// One way to take a step.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Choice {
+    pub(crate) next: Obligations,
+    pub(crate) postponed: Promises,
+}
+
+pub(crate) struct Tableau<'a> {
+    expander: Expander<'a>,
+    sets: Vec<StateSet>,
+    numbers: AHashMap<StateSet, u32>,
+}
+
+impl<'a> Tableau<'a> {
+    pub(crate) fn new(formula: &'a Formula) -> Self {
+        Self {
+            expander: Expander::new(formula, true),
+            sets: Vec::new(),
+            numbers: AHashMap::new(),
+        }
+    }
+
+    /// What a run owes if it is to break the formula.
+    pub(crate) fn breaking(&mut self) -> Obligations {
+        let start = self.expander.start(false);
+        Obligations(self.number(vec![start]))
+    }
+
+    /// What any run meets.
+    pub(crate) fn nothing(&mut self) -> Obligations {
+        Obligations(self.number(Vec::new()))
+    }
+
+    /// The ways to take `letter`, which the formula sees. None if listing them spends the `budget`.
+    pub(crate) fn choices(
+        &mut self,
+        from: Obligations,
+        letter: &Letter,
+        budget: &mut usize,
+    ) -> Option<Vec<Choice>> {
+        let owed = &self.sets[from.0 as usize];
+        let parts: Vec<_> = owed
+            .iter()
+            .map(|&state| self.expander.after(state, letter))
+            .collect();
+        let terms = self
+            .expander
+            .lattice
+            .normal_form(Operator::Or, &parts, budget)?;
+        let mut choices = Vec::new();
+        for term in terms {
+            let (next, postponed) = term
+                .iter()
+                .partition(|&&state| matches!(self.expander.mark(state), Mark::Owed(_)));
+            choices.push(Choice {
+                next: Obligations(self.number(next)),
+                postponed: Promises(self.number(postponed)),
+            });
+        }
+        Some(choices)
+    }
+
+    /// The members of a set, ascending.
+    pub(crate) fn promises(&self, set: Promises) -> &[State] {
+        &self.sets[set.0 as usize]
+    }
+
+    fn number(&mut self, set: StateSet) -> u32 {
+        *self.numbers.entry(set).or_insert_with_key(|set| {
+            self.sets.push(set.clone());
+            self.sets.len() as u32 - 1
+        })
+    }
+}

@@ -1,0 +1,229 @@
+//! A temporal formula as data. `logic` reads, compiles and evaluates it.
+//!
+//! Invariant: the nodes form a tree in post-order, so those below a node directly precede it, and
+//! the root is the last. No future operator lies below a past one.
+
+use std::collections::BTreeSet;
+use std::ops::{Index, RangeInclusive};
+
+use crate::model::alphabet::{Alphabet, Direction, Label, LabelName};
+use crate::model::sight::Sight;
+
+/// A node of one [`Formula`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(crate) struct NodeId(pub(crate) usize);
+
+/// What a formula can tell of one step.
+#[derive(Clone, Debug)]
+pub(crate) enum Letter {
+    Named(LabelName),
+    /// Any label that neither the formula nor its sight names.
+    Other(Direction),
+}
+
+#[derive(Clone, Debug)]
+pub(crate) enum Atom {
+    Labels(BTreeSet<LabelName>),
+    /// Any input, or any output but `delta`.
+    Any(Direction),
+}
+
+impl Atom {
+    pub(crate) fn holds_at(&self, letter: &Letter) -> bool {
+        match (self, letter) {
+            (Self::Labels(labels), Letter::Named(label)) => labels.contains(label),
+            (Self::Labels(_), Letter::Other(_)) => false,
+            (Self::Any(direction), Letter::Named(label)) => {
+                label.direction == *direction && !label.is_delta()
+            }
+            (Self::Any(direction), Letter::Other(other)) => direction == other,
+        }
+    }
+}
+
+/// `count(counted since reset)`, which must lie in `accepted`.
+#[derive(Clone, Debug)]
+pub(crate) struct Count {
+    pub(crate) counted: NodeId,
+    pub(crate) reset: Option<NodeId>,
+    /// The comparison holds from `least` on, and if there is an `end`, below that.
+    pub(crate) least: u32,
+    pub(crate) end: Option<u32>,
+}
+
+impl Count {
+    pub(crate) fn accepts(&self, count: u32) -> bool {
+        count >= self.least && self.end.is_none_or(|end| count < end)
+    }
+
+    /// Higher counts need not be told from this one.
+    pub(crate) fn ceiling(&self) -> u32 {
+        self.end.unwrap_or(self.least)
+    }
+}
+
+#[derive(Clone, Debug)]
+pub(crate) enum Connective {
+    Constant(bool),
+    Atom(Atom),
+    Not(NodeId),
+    And(Vec<NodeId>),
+    Or(Vec<NodeId>),
+    Implies(NodeId, NodeId),
+    Iff(NodeId, NodeId),
+    Next(NodeId),
+    Always(NodeId),
+    Eventually(NodeId),
+    Within(u32, NodeId),
+    Until(NodeId, NodeId),
+    Unless(NodeId, NodeId),
+    Release(NodeId, NodeId),
+    Previously(NodeId),
+    Since(NodeId, NodeId),
+    Count(Count),
+}
+
+impl Connective {
+    pub(crate) fn operands(&self) -> Vec<NodeId> {
+        match *self {
+            Self::Constant(_) | Self::Atom(_) => Vec::new(),
+            Self::And(ref operands) | Self::Or(ref operands) => operands.clone(),
+            Self::Not(only)
+            | Self::Next(only)
+            | Self::Always(only)
+            | Self::Eventually(only)
+            | Self::Within(_, only)
+            | Self::Previously(only) => vec![only],
+            Self::Implies(left, right)
+            | Self::Iff(left, right)
+            | Self::Until(left, right)
+            | Self::Unless(left, right)
+            | Self::Release(left, right)
+            | Self::Since(left, right) => vec![left, right],
+            Self::Count(Count { counted, reset, .. }) => {
+                [counted].into_iter().chain(reset).collect()
+            }
+        }
+    }
+
+    pub(crate) fn is_future(&self) -> bool {
+        let is_unary = matches!(
+            self,
+            Self::Next(_) | Self::Always(_) | Self::Eventually(_) | Self::Within(..)
+        );
+        is_unary || matches!(self, Self::Until(..) | Self::Unless(..) | Self::Release(..))
+    }
+
+    pub(crate) fn is_past(&self) -> bool {
+        matches!(self, Self::Previously(_) | Self::Since(..) | Self::Count(_))
+    }
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Node {
+    pub(crate) connective: Connective,
+    /// How the user wrote it.
+    pub(crate) phrase: String,
+    /// Whether it, or a node below it, is a future operator.
+    pub(crate) looks_ahead: bool,
+    /// The first of the nodes below it, or itself.
+    first: NodeId,
+}
+
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Formula {
+    nodes: Vec<Node>,
+    pub(crate) text: String,
+    /// It hides `delta` too, unless the formula speaks of silence.
+    pub(crate) sight: Sight,
+}
+
+impl Index<NodeId> for Formula {
+    type Output = Node;
+
+    fn index(&self, node: NodeId) -> &Node {
+        &self.nodes[node.0]
+    }
+}
+
+impl Formula {
+    /// Adds a node over the trees that were added last.
+    pub(crate) fn push(&mut self, connective: Connective, phrase: String) -> NodeId {
+        let own = NodeId(self.nodes.len());
+        let operands = connective.operands();
+        let looks_ahead =
+            connective.is_future() || operands.iter().any(|&operand| self[operand].looks_ahead);
+        let first = operands
+            .iter()
+            .map(|&operand| self[operand].first)
+            .min()
+            .unwrap_or(own);
+        self.nodes.push(Node {
+            connective,
+            phrase,
+            looks_ahead,
+            first,
+        });
+        own
+    }
+
+    pub(crate) fn root(&self) -> NodeId {
+        NodeId(self.nodes.len() - 1)
+    }
+
+    pub(crate) fn nodes(&self) -> &[Node] {
+        &self.nodes
+    }
+
+    /// The numbers of `node` and of all below it.
+    pub(crate) fn tree(&self, node: NodeId) -> RangeInclusive<usize> {
+        self[node].first.0..=node.0
+    }
+
+    /// The labels that its atoms name.
+    pub(crate) fn named_labels(&self) -> BTreeSet<&LabelName> {
+        let mut named = BTreeSet::new();
+        for node in &self.nodes {
+            if let Connective::Atom(Atom::Labels(labels)) = &node.connective {
+                named.extend(labels);
+            }
+        }
+        named
+    }
+
+    pub(crate) fn sees(&self, letter: &Letter) -> bool {
+        match letter {
+            Letter::Named(label) => self.sight.sees(label),
+            Letter::Other(_) => self.sight.sees_others(),
+        }
+    }
+
+    /// `label` as a step of the formula; none if it does not see it.
+    pub(crate) fn letter(&self, alphabet: &Alphabet, label: Label) -> Option<Letter> {
+        Some(Letter::Named(alphabet.label_name(label))).filter(|letter| self.sees(letter))
+    }
+}
+
+/// What one state of a formula's automaton stands for.
+#[derive(Clone, Debug)]
+pub(crate) struct Duty {
+    /// In the user's words; none for an outermost `always`, which is owed at every step.
+    pub(crate) owed: Option<String>,
+    /// Whether only an endless run can fail it.
+    pub(crate) is_promise: bool,
+}
+
+/// A formula beside the automaton that was made of it.
+#[derive(Debug)]
+pub(crate) struct Compiled {
+    pub(crate) formula: Formula,
+    /// By state.
+    pub(crate) duties: Vec<Duty>,
+}
+
+impl Compiled {
+    /// Whether the automaton covers only a part of the formula.
+    pub(crate) fn has_promise(&self) -> bool {
+        self.duties.iter().any(|duty| duty.is_promise)
+    }
+}
