@@ -31,6 +31,7 @@ pub fn check(
 ) -> Result<Report> {
     shared_alphabet(specifications.iter().chain([implementation]))?;
     let limits = Limits::new(options.timeout, options.max_memory);
+    let implementation = &as_checked(implementation, options)?;
     decide(
         implementation,
         &implementation.as_implementation(),
@@ -48,6 +49,7 @@ pub fn check_each(
     options: &Options,
 ) -> Result<Vec<Report>> {
     shared_alphabet(specifications.iter().chain([implementation]))?;
+    let implementation = &as_checked(implementation, options)?;
     let left = implementation.as_implementation();
     let limits = Limits::new(options.timeout, options.max_memory);
     let pass = |indices: &[usize]| {
@@ -84,6 +86,14 @@ pub fn check_each(
         }
     }
     Ok(reports)
+}
+
+fn as_checked(implementation: &Model, options: &Options) -> Result<Model> {
+    if options.ignore_refusals {
+        implementation.ignoring_refusals()
+    } else {
+        Ok(implementation.clone())
+    }
 }
 
 fn decide(

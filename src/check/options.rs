@@ -37,6 +37,8 @@ pub struct Options {
     pub max_memory: Option<usize>,
     /// Asks for [`Report::certificate`].
     pub certificate: bool,
+    /// Never offers the implementation an input that it lacks. What remains is inclusion of traces.
+    pub ignore_refusals: bool,
     /// Is told each depth up to which there is no counterexample.
     pub(crate) progress: Option<Arc<dyn Fn(usize) + Send + Sync>>,
 }
@@ -73,6 +75,7 @@ impl std::fmt::Debug for Options {
             timeout,
             max_memory,
             certificate,
+            ignore_refusals,
             progress: _,
         } = self;
         let mut fields = formatter.debug_struct("Options");
@@ -84,6 +87,7 @@ impl std::fmt::Debug for Options {
         fields
             .field("max_memory", max_memory)
             .field("certificate", certificate)
+            .field("ignore_refusals", ignore_refusals)
             .finish_non_exhaustive()
     }
 }

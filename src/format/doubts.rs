@@ -9,7 +9,7 @@ use crate::model::alphabet::Direction;
 use crate::model::draft::{Draft, OtherReading};
 
 /// Warns of each guess that stands, and refuses one that another file speaks against.
-pub(super) fn weigh(drafts: &[Draft], warnings: &mut Vec<String>) -> Result<()> {
+pub(super) fn weigh(drafts: &[&Draft], warnings: &mut Vec<String>) -> Result<()> {
     for draft in drafts
         .iter()
         .filter(|draft| !draft.other_readings.is_empty())
@@ -35,7 +35,7 @@ pub(super) fn weigh(drafts: &[Draft], warnings: &mut Vec<String>) -> Result<()> 
 }
 
 /// The warning for a draft with labels that can be split in several ways.
-fn weigh_splits(draft: &Draft, drafts: &[Draft]) -> Result<String> {
+fn weigh_splits(draft: &Draft, drafts: &[&Draft]) -> Result<String> {
     fn labels(draft: &Draft) -> AHashSet<(Option<Direction>, &str)> {
         draft
             .labels()

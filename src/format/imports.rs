@@ -3,8 +3,9 @@
 use std::rc::Rc;
 
 use crate::error::{Error, Result};
+use crate::format::document::Document;
+use crate::format::groups::Matcher;
 use crate::format::source::Source;
-use crate::model::draft::Draft;
 
 pub(super) trait Imports {
     /// Reads `path`, relative to `importer`. `blame` makes an error at the place of the import.
@@ -13,8 +14,8 @@ pub(super) trait Imports {
         importer: &Source,
         path: &str,
         blame: &dyn Fn(String, &str) -> Error,
-    ) -> Result<Rc<Draft>>;
+    ) -> Result<Rc<Document>>;
 
-    /// Tells the user what had to be assumed.
-    fn warn(&mut self, warning: String);
+    /// Holds patterns against the labels of the run.
+    fn matcher(&self) -> Rc<Matcher>;
 }

@@ -3,13 +3,19 @@
 use std::path::PathBuf;
 use std::sync::Arc;
 
+use ahash::AHashSet;
+
 use crate::error::{Error, Result};
 use crate::format::builder::ModelBuilder;
 use crate::format::conventions::Conventions;
+use crate::format::document::{Content, Document};
 use crate::format::doubts;
+use crate::format::groups::Matcher;
+use crate::format::imports::Imports;
 use crate::format::inputs::Inputs;
-use crate::format::naming::{Naming, Pattern};
-use crate::format::reader::Reader;
+use crate::format::naming::{Meanings, Naming, Pattern};
+use crate::format::reader::{Reader, Sources};
+use crate::format::reread::Rereading;
 use crate::format::source::Source;
 use crate::model::Model;
 use crate::model::alphabet::{DELTA, Direction};
@@ -18,6 +24,14 @@ use crate::model::alphabet::{DELTA, Direction};
 enum Input {
     File(PathBuf),
     Text { name: String, bytes: Vec<u8> },
+}
+
+/// A file as it reads before the alphabet is known.
+struct FirstReading {
+    document: Document,
+    /// Its text, if it has patterns.
+    to_read_again: Option<Source>,
+    warnings: Vec<String>,
 }
 
 /// Loads the models of one run, in any mix of YAML, `.aut` and DOT.
@@ -116,7 +130,7 @@ impl Loader {
     }
 
     /// Reads everything that was added.
-    pub fn load(self) -> Result<Loaded> {
+    pub fn load(mut self) -> Result<Loaded> {
         if self.conventions.outputs.separator.as_deref() == Some("") {
             return Err(Error::Usage(
                 "--split-outputs needs a separator, such as +".into(),
@@ -145,43 +159,86 @@ impl Loader {
             .as_ref()
             .map(|regex| Pattern::new("--hide", regex))
             .transpose()?;
+        let (files, imported) = self.read_files()?;
+        let drafts: Vec<_> = files
+            .iter()
+            .flat_map(|file| file.document.drafts())
+            .collect();
+        let mut run_warnings = Vec::new();
+        doubts::weigh(&drafts, &mut run_warnings)?;
+        let mut naming = Naming::new(&drafts, inputs, hide);
+        let mut all_meanings = vec![Meanings::default(); files.len()];
+        for (file, meanings) in files.iter().zip(&mut all_meanings) {
+            file.document
+                .drafts()
+                .into_iter()
+                .try_for_each(|draft| naming.add(draft, meanings))?;
+        }
+        let mut alphabet = naming.finish(&mut run_warnings);
+        let outputs = &self.conventions.outputs;
+        if self.quiescence || outputs.separator.is_some() || !outputs.empty.is_empty() {
+            alphabet.add(Direction::Output, DELTA);
+        }
+        let alphabet = Arc::new(alphabet);
+
+        let (mut models, mut warnings) = (Vec::new(), Vec::new());
+        for (file, meanings) in files.into_iter().zip(all_meanings) {
+            let Some(source) = file.to_read_again else {
+                models.push(
+                    file.document
+                        .resolve(&alphabet, &|label| meanings.of(label, &alphabet))?,
+                );
+                warnings.extend(file.warnings);
+                continue;
+            };
+            let rereading = Rereading {
+                source,
+                imported: imported.clone(),
+                conventions: self.conventions.clone(),
+                meanings,
+            };
+            let reread = rereading.finish(&alphabet)?;
+            models.push(reread.model);
+            warnings.extend(reread.warnings);
+        }
+        warnings.append(&mut run_warnings);
+        let mut seen = AHashSet::new();
+        warnings.retain(|warning| seen.insert(warning.clone()));
+        Ok(Loaded { models, warnings })
+    }
+
+    /// Reads each file once, and gives the texts of those that they import too.
+    fn read_files(&mut self) -> Result<(Vec<FirstReading>, Sources)> {
         for file in &self.files {
             if let Input::File(path) = file {
                 self.read.add(path);
             }
         }
         self.read.set_loading(true);
-        let mut reader = Reader::new(&self.conventions, &self.read);
-        let mut drafts = Vec::new();
-        for file in self.files {
-            drafts.push(reader.read(&match file {
+        let mut reader = Reader::new(
+            &self.conventions,
+            &self.read,
+            Matcher::default(),
+            Sources::new(),
+        );
+        let mut files = Vec::new();
+        for file in std::mem::take(&mut self.files) {
+            let source = match file {
                 Input::File(path) => Source::read(&path)?,
                 Input::Text { name, bytes } => Source::decode(name, bytes)?,
-            })?);
+            };
+            let document = reader.read(&source)?;
+            if matches!(document.content, Content::Vocabulary) {
+                return Err(source.error(0, "the key `initial` is missing", "a file of only labels and groups can be imported; a rule needs `initial`, `formula` or `rules`"));
+            }
+            let to_read_again = reader.matcher().take_was_asked().then_some(source);
+            files.push(FirstReading {
+                document,
+                to_read_again,
+                warnings: std::mem::take(&mut reader.warnings),
+            });
         }
         self.read.set_loading(false);
-        let mut warnings = reader.warnings;
-        doubts::weigh(&drafts, &mut warnings)?;
-        let mut naming = Naming::new(&drafts, inputs, hide);
-        let meanings: Vec<_> = drafts
-            .iter()
-            .map(|draft| naming.meanings(draft))
-            .collect::<Result<_>>()?;
-        let mut alphabet = naming.finish(&mut warnings);
-        if self.quiescence
-            || self.conventions.outputs.separator.is_some()
-            || !self.conventions.outputs.empty.is_empty()
-        {
-            alphabet.add(Direction::Output, DELTA);
-        }
-        let alphabet = Arc::new(alphabet);
-        let models = drafts
-            .into_iter()
-            .zip(meanings)
-            .map(|(draft, meanings)| draft.resolve(&alphabet, &meanings));
-        Ok(Loaded {
-            models: models.collect::<Result<_>>()?,
-            warnings,
-        })
+        Ok((files, reader.sources))
     }
 }

@@ -43,6 +43,20 @@ impl Pattern {
     }
 }
 
+/// What the labels of one file stand for, where their spelling does not settle it.
+#[derive(Clone, Default)]
+pub(super) struct Meanings(AHashMap<DraftLabel, Option<Label>>);
+
+impl Meanings {
+    /// None for a label that is internal.
+    pub(super) fn of(&self, label: &DraftLabel, alphabet: &Alphabet) -> Option<Label> {
+        match self.0.get(label) {
+            Some(&meaning) => meaning,
+            None => alphabet.find(label.direction?, &label.name),
+        }
+    }
+}
+
 /// Gives every label of the run its direction.
 pub(super) struct Naming<'a> {
     alphabet: Alphabet,
@@ -54,11 +68,15 @@ pub(super) struct Naming<'a> {
 }
 
 impl<'a> Naming<'a> {
-    pub(super) fn new(drafts: &'a [Draft], inputs: Option<Pattern>, hide: Option<Pattern>) -> Self {
+    pub(super) fn new(
+        drafts: &[&'a Draft],
+        inputs: Option<Pattern>,
+        hide: Option<Pattern>,
+    ) -> Self {
         let mut marked = AHashMap::new();
         for label in drafts
             .iter()
-            .flat_map(Draft::labels)
+            .flat_map(|draft| draft.labels())
             .filter(|label| label.direction.is_some())
         {
             let known = marked.entry(label.name.as_str()).or_insert(label.direction);
@@ -73,13 +91,16 @@ impl<'a> Naming<'a> {
         }
     }
 
-    pub(super) fn meanings(&mut self, draft: &'a Draft) -> Result<Vec<Option<Label>>> {
-        let meaning = |label: &'a DraftLabel| {
-            Ok(self
-                .direction(draft, label)?
-                .map(|direction| self.alphabet.add(direction, &label.name)))
-        };
-        draft.labels().iter().map(meaning).collect()
+    /// Gives the labels of `draft` their places in the alphabet, and notes those in `meanings`.
+    pub(super) fn add(&mut self, draft: &'a Draft, meanings: &mut Meanings) -> Result<()> {
+        for label in draft.labels() {
+            let direction = self.direction(draft, label)?;
+            let meaning = direction.map(|direction| self.alphabet.add(direction, &label.name));
+            if label.hideable || label.direction.is_none() {
+                meanings.0.insert(label.clone(), meaning);
+            }
+        }
+        Ok(())
     }
 
     fn direction(&mut self, draft: &Draft, label: &'a DraftLabel) -> Result<Option<Direction>> {

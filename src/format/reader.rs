@@ -2,17 +2,19 @@
 
 use std::path::{Path, PathBuf};
 use std::rc::Rc;
+use std::sync::Arc;
 
 use ahash::AHashMap;
 
 use crate::error::{Error, Result};
 use crate::format::conventions::Conventions;
+use crate::format::document::Document;
 use crate::format::dot::lexer::skip_comments;
+use crate::format::groups::Matcher;
 use crate::format::imports::Imports;
 use crate::format::inputs::Inputs;
-use crate::format::source::Source;
+use crate::format::source::{Source, identity};
 use crate::format::{aut, dot, yaml};
-use crate::model::draft::Draft;
 
 const DEEPEST_IMPORT: usize = 64;
 
@@ -24,27 +26,40 @@ enum Syntax {
     Foreign(&'static str),
 }
 
+/// The texts that were read, by path, for when a file is read again.
+pub(super) type Sources = AHashMap<PathBuf, Arc<Source>>;
+
 pub(super) struct Reader<'a> {
     conventions: &'a Conventions,
     read: &'a Inputs,
+    matcher: Rc<Matcher>,
     /// The files being read, outermost first.
     open: Vec<(PathBuf, String)>,
-    imported: AHashMap<PathBuf, Rc<Draft>>,
+    /// Each with whether it depends on the alphabet.
+    imported: AHashMap<PathBuf, (Rc<Document>, bool)>,
+    pub(super) sources: Sources,
     pub(super) warnings: Vec<String>,
 }
 
 impl<'a> Reader<'a> {
-    pub(super) fn new(conventions: &'a Conventions, read: &'a Inputs) -> Self {
+    pub(super) fn new(
+        conventions: &'a Conventions,
+        read: &'a Inputs,
+        matcher: Matcher,
+        sources: Sources,
+    ) -> Self {
         Self {
             conventions,
             read,
+            matcher: Rc::new(matcher),
             open: Vec::new(),
             imported: AHashMap::new(),
+            sources,
             warnings: Vec::new(),
         }
     }
 
-    pub(super) fn read(&mut self, source: &Source) -> Result<Draft> {
+    pub(super) fn read(&mut self, source: &Source) -> Result<Document> {
         if source.guessed_encoding {
             self.warnings.push(format!(
                 "{} is not UTF-8; it is read as Windows-1252",
@@ -58,33 +73,48 @@ impl<'a> Reader<'a> {
                 "a model needs at least `initial` and `states`",
             ));
         }
-        self.open
-            .push((identity(Path::new(&source.name)), source.name.clone()));
-        let draft = match detect(source) {
+        let identity = identity(Path::new(&source.name));
+        self.open.push((identity.clone(), source.name.clone()));
+        let document = self.parse(source);
+        self.open.pop();
+        let mut document = document?;
+        document.draft.heading.identity = identity;
+        self.warnings.extend(
+            document
+                .drafts()
+                .into_iter()
+                .flat_map(|draft| draft.warnings.clone()),
+        );
+        Ok(document)
+    }
+
+    fn parse(&mut self, source: &Source) -> Result<Document> {
+        match detect(source) {
             Syntax::Yaml => yaml::read::read(source, self),
-            Syntax::Aut => aut::read::read(source, &self.conventions.outputs),
-            Syntax::Dot => dot::read::read(source, self.conventions),
+            Syntax::Aut => aut::read::read(source, &self.conventions.outputs).map(Document::from),
+            Syntax::Dot => dot::read::read(source, self.conventions).map(Document::from),
             Syntax::Foreign(name) => {
                 let message = format!("this is {name}, which is not read");
                 Err(source.error(0, message, "let the tool that wrote it write DOT or .aut"))
             }
-        };
-        let identity = self
-            .open
-            .pop()
-            .map(|(identity, _)| identity)
-            .unwrap_or_default();
-        draft.map(|mut draft| {
-            draft.heading.identity = identity;
-            self.warnings.append(&mut draft.warnings);
-            draft
-        })
+        }
+    }
+
+    /// The text of an imported file.
+    fn source(&mut self, path: PathBuf) -> Result<Arc<Source>> {
+        if let Some(source) = self.sources.get(&path) {
+            return Ok(source.clone());
+        }
+        self.read.add(&path);
+        let source = Arc::new(Source::read(&path)?);
+        self.sources.insert(path, source.clone());
+        Ok(source)
     }
 }
 
 impl Imports for Reader<'_> {
-    fn warn(&mut self, warning: String) {
-        self.warnings.push(warning);
+    fn matcher(&self) -> Rc<Matcher> {
+        self.matcher.clone()
     }
 
     fn import(
@@ -92,7 +122,7 @@ impl Imports for Reader<'_> {
         importer: &Source,
         path: &str,
         blame: &dyn Fn(String, &str) -> Error,
-    ) -> Result<Rc<Draft>> {
+    ) -> Result<Rc<Document>> {
         let folder = Path::new(&importer.name).parent().unwrap_or(Path::new(""));
         // In an import, `-` is a file like any other.
         let path = if path == "-" {
@@ -117,25 +147,22 @@ impl Imports for Reader<'_> {
             let message = format!("imports are nested deeper than the limit of {DEEPEST_IMPORT}");
             return Err(blame(message, "import the parts from one file"));
         }
-        if let Some(draft) = self.imported.get(&key) {
-            return Ok(draft.clone());
+        if let Some((document, depends)) = self.imported.get(&key) {
+            self.matcher.note_asked(*depends);
+            return Ok(document.clone());
         }
-        self.read.add(&path);
-        let source = Source::read(&path).map_err(|error| match error {
+        let source = self.source(path).map_err(|error| match error {
             Error::Io { .. } => blame(
                 format!("cannot import {error}"),
                 "a path is relative to the importing file",
             ),
             other => other,
         })?;
-        let draft = Rc::new(self.read(&source)?);
-        self.imported.insert(key, draft.clone());
-        Ok(draft)
+        let document = Rc::new(self.read(&source)?);
+        self.imported
+            .insert(key, (document.clone(), self.matcher.was_asked()));
+        Ok(document)
     }
-}
-
-fn identity(path: &Path) -> PathBuf {
-    path.canonicalize().unwrap_or_else(|_| path.to_owned())
 }
 
 /// The content decides. Where it fits no format, the extension chooses whose error is given.

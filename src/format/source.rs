@@ -1,7 +1,7 @@
 //! A file's text, however it was saved, and errors that point into it.
 
 use std::io::Read;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use crate::error::{Error, FileError, Result};
 
@@ -213,4 +213,9 @@ pub(crate) fn shown(text: &str) -> String {
         Some((end, _)) => format!("`{}…`", &text[..end]),
         None => format!("`{text}`"),
     }
+}
+
+/// The same for every path to one file.
+pub(super) fn identity(path: &Path) -> PathBuf {
+    path.canonicalize().unwrap_or_else(|_| path.to_owned())
 }

@@ -2,20 +2,18 @@
 
 use std::borrow::Cow;
 use std::hash::Hash;
-use std::sync::Arc;
 
 use ahash::AHashMap;
 
 use crate::error::{Error, Result};
 use crate::lattice::normal_form::StateSet;
 use crate::lattice::{Configuration, Lattice, Operator, State};
+use crate::model::Model;
 use crate::model::alphabet::{Direction, Label};
 use crate::model::automaton::{Automaton, Transition, Wildcards};
 use crate::model::explorer::Explorer;
-use crate::model::heading::{Heading, Part};
-use crate::model::internal::InternalSteps;
 use crate::model::names::{Names, StateNames};
-use crate::model::{Model, shared_alphabet};
+use crate::model::tau::Refusals;
 
 /// A state that stands for a configuration is named after it, up to about this length.
 const NAME_LENGTH: usize = 120;
@@ -61,69 +59,6 @@ fn too_many_states(limit: usize) -> Error {
 }
 
 impl Model {
-    /// The specification that allows what all of `models` allow.
-    pub fn conjunction(models: &[Model]) -> Result<Model> {
-        Self::join(Operator::And, models)
-    }
-
-    /// The specification that allows what any of `models` allows.
-    pub fn disjunction(models: &[Model]) -> Result<Model> {
-        Self::join(Operator::Or, models)
-    }
-
-    fn join(operator: Operator, models: &[Model]) -> Result<Model> {
-        let alphabet = shared_alphabet(models)?;
-        if let [only] = models {
-            return Ok(only.clone());
-        }
-        let mut names = Names::default();
-        let mut parts = Vec::new();
-        let mut steps = Vec::new();
-        for model in models {
-            let offset = names.len();
-            let prefix = Heading {
-                name: None,
-                ..model.heading.clone()
-            };
-            for state in model.automaton.states() {
-                names.add_fresh(&format!("{}.{}", prefix.title(), model.names.get(state)));
-                let successors = model.internal.from(state).iter();
-                steps.extend(successors.map(|next| (state.shifted(offset), next.shifted(offset))));
-            }
-            parts.push(Part {
-                heading: model.heading.clone(),
-                states: offset..names.len(),
-            });
-            parts.extend(model.parts.iter().map(|part| part.shifted(offset)));
-        }
-        let automaton = Automaton::join(
-            alphabet,
-            operator,
-            models.iter().map(|model| &*model.automaton),
-        );
-        let separator = if operator == Operator::And {
-            " & "
-        } else {
-            " | "
-        };
-        let name = models
-            .iter()
-            .map(Model::name)
-            .collect::<Vec<_>>()
-            .join(separator);
-        let heading = Heading {
-            name: Some(name.clone()),
-            source: name,
-            ..Heading::default()
-        };
-        let internal = Arc::new(InternalSteps::new(names.len(), steps));
-        Ok(Model {
-            parts,
-            internal,
-            ..Model::made(automaton, StateNames::Listed(names), heading)
-        })
-    }
-
     /// The reachable part of the paper's `det(s)`, with equal configurations merged.
     pub fn determinize(&self, max_states: usize) -> Result<Model> {
         if let Cow::Owned(named) = self.naming_rests() {
@@ -157,8 +92,13 @@ impl Model {
     /// The reachable part of the paper's `IA(s)`: a state for each term of a DNF, and a chaotic
     /// state in place of ⊤.
     pub fn to_interface_automaton(&self, max_states: usize) -> Result<Model> {
+        self.terms(max_states, Refusals::Kept)
+    }
+
+    /// `IA(s)`. Where refusals are ignored, the chaotic state accepts every input.
+    pub(super) fn terms(&self, max_states: usize, refusals: Refusals) -> Result<Model> {
         if let Cow::Owned(named) = self.naming_rests() {
-            return named.to_interface_automaton(max_states);
+            return named.terms(max_states, refusals);
         }
         let mut found = Numbering::new(max_states);
         let embed =
@@ -198,7 +138,11 @@ impl Model {
                         .iter()
                         .map(|&state| self.automaton.target(state, label))
                         .collect();
-                    if label.is_input() && targets.iter().all(|target| target.is_top()) {
+                    let accepts_all = term.is_empty() && refusals == Refusals::Ignored;
+                    if label.is_input()
+                        && !accepts_all
+                        && targets.iter().all(|target| target.is_top())
+                    {
                         return Ok(Configuration::TOP);
                     }
                     embed(&mut found, lattice, &targets)
@@ -259,7 +203,7 @@ impl Model {
 
     /// Turns are taken state by state, so they carry over only if no states were merged.
     fn derived(&self, automaton: Automaton, names: Names, same_states: bool) -> Model {
-        let made = Model::made(automaton, StateNames::Listed(names), self.heading.clone());
+        let made = Model::made(automaton, StateNames::Listed(names), self.heading.derived());
         if self.turn_based && same_states {
             Model {
                 turn_based: true,

@@ -6,6 +6,7 @@ use crate::lattice::{Configuration, Lattice, State};
 use crate::model::alphabet::Direction;
 use crate::model::heading::{Heading, Part};
 use crate::model::names::{Names, StateNames, composed};
+use crate::model::sight::{Blinkers, Sight};
 
 /// What an edge is taken on: one of the draft's labels, a wildcard or an internal step.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -72,17 +73,21 @@ pub(crate) struct Draft {
     pub(crate) unsaid_output: Option<String>,
     /// Whether it has a conjunction, beside which no label may become `tau`.
     pub(crate) forbids_hiding: bool,
+    pub(crate) blinkers: Vec<Blinkers>,
+    /// States that allow a pattern of outputs. They have an output, whatever the alphabet holds.
+    pub(crate) speaking: Vec<State>,
     labels: Vec<DraftLabel>,
     keys: AHashMap<DraftLabel, Key>,
 }
 
 impl Draft {
     pub(crate) fn new(source: &str) -> Self {
+        Self::under(Heading::of_source(source))
+    }
+
+    pub(crate) fn under(heading: Heading) -> Self {
         Self {
-            heading: Heading {
-                source: source.into(),
-                ..Heading::default()
-            },
+            heading,
             parts: Vec::new(),
             names: StateNames::Numbered(0),
             lattice: Lattice::default(),
@@ -94,6 +99,8 @@ impl Draft {
             other_readings: Vec::new(),
             unsaid_output: None,
             forbids_hiding: false,
+            blinkers: Vec::new(),
+            speaking: Vec::new(),
             labels: Vec::new(),
             keys: AHashMap::new(),
         }
@@ -129,6 +136,19 @@ impl Draft {
 
     pub(crate) fn label(&self, key: Key) -> Option<&DraftLabel> {
         key.label_index().map(|index| &self.labels[index])
+    }
+
+    /// Lets all its states see only what `sight` does.
+    pub(crate) fn narrow(&mut self, sight: Sight) {
+        // Its imports now differ from the same files as other models import them.
+        for part in &mut self.parts {
+            part.heading
+                .identity
+                .as_mut_os_string()
+                .push(&self.heading.identity);
+        }
+        let states = (0..self.names.len()).map(State::new).collect();
+        self.blinkers.push(Blinkers { states, sight });
     }
 
     /// Copies `other` here and gives its initial configuration. Its own states are added to `names`
@@ -179,6 +199,20 @@ impl Draft {
         }
         self.other_readings.extend_from_slice(&other.other_readings);
         self.forbids_hiding |= other.forbids_hiding;
+        let if_new = |state: &State| {
+            Some(images[state.index()])
+                .filter(|image| image.1)
+                .map(|image| image.0)
+        };
+        self.speaking
+            .extend(other.speaking.iter().filter_map(if_new));
+        for Blinkers { states, sight } in &other.blinkers {
+            let states = states.iter().filter_map(if_new).collect();
+            self.blinkers.push(Blinkers {
+                states,
+                sight: sight.clone(),
+            });
+        }
         let keys: Vec<_> = other
             .labels
             .iter()

@@ -1,5 +1,9 @@
 //! Where a model and its parts come from, and what they are called.
 
+use std::sync::Arc;
+
+use crate::model::formula::Compiled;
+
 /// What a file says about itself.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Heading {
@@ -8,6 +12,19 @@ pub(crate) struct Heading {
     pub(crate) source: String,
     /// The same for every path to one file.
     pub(crate) identity: std::path::PathBuf,
+    /// Whether it is one rule of a file that may have more.
+    pub(crate) is_in_catalogue: bool,
+    /// The values of its parameters, as in `c=A`.
+    pub(crate) instance: Option<String>,
+    pub(crate) severity: Option<String>,
+    /// SMBugFinder's mark for a pattern that covers many faults at once.
+    pub(crate) is_general: bool,
+    /// What its states were compiled from.
+    pub(crate) formula: Option<Arc<Compiled>>,
+    /// Whether it is a pattern with registers. No finite automaton holds it; it is read as ⊤.
+    pub(crate) has_registers: bool,
+    /// The patterns of its groups that match no label of the run.
+    pub(crate) idle_patterns: Vec<String>,
 }
 
 impl Heading {
@@ -19,15 +36,70 @@ impl Heading {
         }
     }
 
+    /// The heading of one rule of this catalogue.
+    pub(crate) fn of_rule(&self, name: &str, description: Option<String>) -> Self {
+        let identity = self.identity.join(format!("rule {name}"));
+        Self {
+            name: Some(name.into()),
+            description,
+            identity,
+            is_in_catalogue: true,
+            ..Self::of_source(&self.source)
+        }
+    }
+
     /// How a sentence refers to it.
     pub(crate) fn reference(&self) -> String {
-        self.source.clone()
+        if self.is_in_catalogue || self.instance.is_some() {
+            self.citation()
+        } else {
+            self.source.clone()
+        }
+    }
+
+    /// Its name and its file.
+    pub(crate) fn citation(&self) -> String {
+        format!("{} ({})", self.full_title(), self.source)
+    }
+
+    /// The title, with the values of its parameters.
+    pub(crate) fn full_title(&self) -> String {
+        match &self.instance {
+            Some(instance) => format!("{} [{instance}]", self.title()),
+            None => self.title().into(),
+        }
+    }
+
+    /// What stands before the names of its states, beside those of other rules.
+    pub(crate) fn prefix(&self) -> String {
+        let name = if self.is_in_catalogue {
+            self.title()
+        } else {
+            self.stem()
+        };
+        match &self.instance {
+            Some(instance) => format!("{name}[{instance}]"),
+            None => name.into(),
+        }
+    }
+
+    /// The heading of an automaton that was made from this one's, and has other states.
+    pub(crate) fn derived(&self) -> Self {
+        Self {
+            formula: None,
+            ..self.clone()
+        }
+    }
+
+    /// The file's name without folder and extension.
+    fn stem(&self) -> &str {
+        let stem = std::path::Path::new(&self.source).file_stem();
+        stem.and_then(|stem| stem.to_str()).unwrap_or(&self.source)
     }
 
     /// The name, or else the file's name without folder and extension.
     pub(crate) fn title(&self) -> &str {
-        let stem = || std::path::Path::new(&self.source).file_stem()?.to_str();
-        self.name.as_deref().or_else(stem).unwrap_or(&self.source)
+        self.name.as_deref().unwrap_or_else(|| self.stem())
     }
 }
 

@@ -9,10 +9,15 @@ pub(crate) mod components;
 pub(crate) mod construct;
 pub(crate) mod draft;
 pub(crate) mod explorer;
+pub(crate) mod formula;
 pub(crate) mod heading;
 pub(crate) mod internal;
+pub(crate) mod members;
 pub(crate) mod names;
+pub(crate) mod owed;
+pub(crate) mod refusals;
 pub(crate) mod resolve;
+pub(crate) mod sight;
 pub(crate) mod tau;
 pub(crate) mod traces;
 pub(crate) mod turns;
@@ -28,6 +33,48 @@ use crate::model::automaton::Automaton;
 use crate::model::heading::{Heading, Part};
 use crate::model::internal::InternalSteps;
 use crate::model::names::StateNames;
+use crate::model::tau::Unclosed;
+
+/// Makes a model anew over a wider alphabet, since its patterns may match the new labels.
+#[derive(Clone)]
+pub(crate) struct Recipe(Arc<Remake>);
+
+type Remake = dyn Fn(&Arc<Alphabet>) -> Result<Model> + Send + Sync + std::panic::RefUnwindSafe;
+
+impl Recipe {
+    pub(crate) fn new(
+        remake: impl Fn(&Arc<Alphabet>) -> Result<Model>
+        + Send
+        + Sync
+        + std::panic::RefUnwindSafe
+        + 'static,
+    ) -> Self {
+        Self(Arc::new(remake))
+    }
+}
+
+impl std::fmt::Debug for Recipe {
+    fn fmt(&self, formatter: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        formatter.write_str("Recipe")
+    }
+}
+
+/// The models that one was joined from. Their states follow each other in order.
+#[derive(Clone, Debug)]
+pub(crate) struct Members {
+    pub(crate) kind: Joining,
+    pub(crate) models: Arc<[Model]>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Joining {
+    /// The rules of one file.
+    Catalogue,
+    /// One rule, for each choice of values.
+    Instances,
+    Conjunction,
+    Disjunction,
+}
 
 /// An alternating interface automaton: an implementation, a specification or a test.
 ///
@@ -47,6 +94,12 @@ pub struct Model {
     pub(crate) turn_based: bool,
     /// In a Mealy or Moore machine, the first of the states that lie within a transition.
     pub(crate) first_transient: Option<State>,
+    /// The automaton before `tau` was removed, if it had any.
+    pub(crate) unclosed: Option<Arc<Unclosed>>,
+    /// Its form as an implementation, if refusals are ignored.
+    pub(crate) offered: Option<Arc<Automaton>>,
+    pub(crate) members: Option<Members>,
+    pub(crate) recipe: Option<Recipe>,
 }
 
 impl Model {
@@ -62,6 +115,10 @@ impl Model {
             unused_labels: Vec::new(),
             turn_based: false,
             first_transient: None,
+            unclosed: None,
+            offered: None,
+            members: None,
+            recipe: None,
         }
     }
 
@@ -92,16 +149,6 @@ impl Model {
 
     pub(crate) fn alphabet(&self) -> &Arc<Alphabet> {
         &self.automaton.alphabet
-    }
-
-    /// The same model over an alphabet that extends its own.
-    pub(crate) fn over(&self, wider: &Arc<Alphabet>) -> Self {
-        let mut automaton = (*self.automaton).clone();
-        automaton.alphabet = wider.clone();
-        Self {
-            automaton: Arc::new(automaton),
-            ..self.clone()
-        }
     }
 
     pub(crate) fn names_label(&self, label: Label) -> bool {

@@ -10,7 +10,8 @@ use crate::model::alphabet::{Alphabet, Direction, Label};
 use crate::model::automaton::{Automaton, Transition, Wildcards, has_output};
 use crate::model::draft::{Draft, Edge};
 use crate::model::internal::InternalSteps;
-use crate::model::{Model, tau};
+use crate::model::tau::{Refusals, Unclosed};
+use crate::model::{Model, sight};
 
 impl Draft {
     /// Makes the model. `meanings` has, for each of the draft's labels, the label of `alphabet`
@@ -30,10 +31,12 @@ impl Draft {
         let mut automaton = Automaton::new(alphabet.clone(), self.lattice, self.initial);
         automaton.reserve(state_count, rows.transitions.len());
         let mut silent = Vec::new();
+        let speaking: BitSet = self.speaking.iter().map(|state| state.index()).collect();
         for state in (0..state_count).map(State::new) {
             let (wildcards, row) = rows.take(state, &mut automaton.lattice);
             if let Some(delta) = alphabet.delta()
                 && wildcards.output.is_bottom()
+                && !speaking.contains(state.index())
                 && !has_output(alphabet, wildcards, row)
                 && let Err(place) = row.binary_search_by_key(&delta, |entry| entry.label)
             {
@@ -60,14 +63,18 @@ impl Draft {
             }
         }
         let internal = InternalSteps::new(state_count, steps);
-        if !rows.internal.is_empty() {
-            automaton = tau::eliminate(
+        let mut unclosed = None;
+        if rows.internal.is_empty() {
+            automaton = sight::apply(automaton, &self.blinkers);
+        } else {
+            let written = Unclosed {
                 automaton,
-                &internal,
-                &chaotic,
-                &silent,
-                &self.heading.source,
-            )?;
+                chaotic,
+                silent,
+                blinkers: self.blinkers,
+            };
+            automaton = written.close(&internal, Refusals::Kept, &self.heading.source)?;
+            unclosed = Some(Arc::new(written));
         }
         let mut own_labels: Vec<_> = meanings.iter().flatten().copied().collect();
         own_labels.sort_unstable();
@@ -82,6 +89,10 @@ impl Draft {
             unused_labels: unused.into_iter().flatten().collect(),
             turn_based: self.turn_based,
             first_transient: self.first_transient,
+            unclosed,
+            offered: None,
+            members: None,
+            recipe: None,
         })
     }
 }

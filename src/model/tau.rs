@@ -11,6 +11,8 @@ use crate::lattice::{Configuration, Lattice, Operator, State};
 use crate::model::alphabet::{Direction, Label};
 use crate::model::automaton::{Automaton, Transition, Wildcards};
 use crate::model::internal::InternalSteps;
+use crate::model::sight;
+use crate::model::sight::Blinkers;
 
 /// Closing a long `tau` chain is quadratic; this many transitions and operands are the most.
 const LARGEST_CLOSURE: usize = 200_000_000;
@@ -32,16 +34,50 @@ impl Row {
     }
 }
 
-/// `silent` lists the states that were given a loop on `delta` for having no output of their own.
-/// `chaotic` holds those with an internal step to ⊤.
-pub(super) fn eliminate(
-    mut automaton: Automaton,
+/// An automaton as its file has it, beside its internal steps.
+#[derive(Debug)]
+pub(crate) struct Unclosed {
+    pub(super) automaton: Automaton,
+    /// The states with an internal step to ⊤.
+    pub(super) chaotic: BitSet,
+    /// The states that were given a loop on `delta` for having no output of their own.
+    pub(super) silent: Vec<State>,
+    pub(super) blinkers: Vec<Blinkers>,
+}
+
+/// What becomes of an input that some states behind internal steps accept, and others refuse.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Refusals {
+    Kept,
+    Ignored,
+}
+
+impl Unclosed {
+    /// The automaton without internal steps. Errors cite `source`.
+    pub(super) fn close(
+        &self,
+        steps: &InternalSteps,
+        refusals: Refusals,
+        source: &str,
+    ) -> Result<Automaton> {
+        let closed = eliminate(self, steps, refusals, source)?;
+        Ok(sight::apply(closed, &self.blinkers))
+    }
+}
+
+fn eliminate(
+    written: &Unclosed,
     steps: &InternalSteps,
-    chaotic: &BitSet,
-    silent: &[State],
+    refusals: Refusals,
     source: &str,
 ) -> Result<Automaton> {
-    let mut lattice = std::mem::take(&mut automaton.lattice);
+    let Unclosed {
+        automaton,
+        chaotic,
+        silent,
+        ..
+    } = written;
+    let mut lattice = automaton.lattice.clone();
     let silent: BitSet = silent.iter().map(|state| state.index()).collect();
     let mut component_of = vec![usize::MAX; automaton.state_count()];
     let mut rows: Vec<Row> = Vec::new();
@@ -82,7 +118,7 @@ pub(super) fn eliminate(
             }
         } else {
             let below: Vec<_> = below.iter().map(|&other| &rows[other]).collect();
-            merge(&mut lattice, &own.collect::<Vec<_>>(), &below)
+            merge(&mut lattice, &own.collect::<Vec<_>>(), &below, refusals)
         };
         size += row.listed.len() * (1 + members.len());
         if size + lattice.size() > LARGEST_CLOSURE {
@@ -93,7 +129,7 @@ pub(super) fn eliminate(
         }
         rows.push(row);
     }
-    let mut closed = Automaton::new(automaton.alphabet, lattice, automaton.initial);
+    let mut closed = Automaton::new(automaton.alphabet.clone(), lattice, automaton.initial);
     for &component in &component_of {
         let Row { wildcards, listed } = &rows[component];
         closed.push_state(*wildcards, listed.iter().copied());
@@ -102,17 +138,14 @@ pub(super) fn eliminate(
 }
 
 /// The row of a component, from its members' `own` rows and the closed rows `below` it.
-fn merge(lattice: &mut Lattice, own: &[Row], below: &[&Row]) -> Row {
+fn merge(lattice: &mut Lattice, own: &[Row], below: &[&Row], refusals: Refusals) -> Row {
     let mut target = |label: Label| {
         // A member's own ⊤ on an input is no refusal while something else may accept it.
-        let moves = own
-            .iter()
-            .map(|row| row.target(label))
-            .filter(|target| !(label.is_input() && target.is_top()));
-        let joined = lattice.join(
-            Operator::Or,
-            moves.chain(below.iter().map(|row| row.target(label))),
-        );
+        let is_move = |target: &Configuration| !(label.is_input() && target.is_top());
+        let moves = own.iter().map(|row| row.target(label)).filter(is_move);
+        let later = below.iter().map(|row| row.target(label));
+        let later = later.filter(|target| refusals == Refusals::Kept || is_move(target));
+        let joined = lattice.join(Operator::Or, moves.chain(later));
         if label.is_input() && joined.is_bottom() {
             Configuration::TOP
         } else {

@@ -11,6 +11,9 @@ use crate::model::automaton::{Automaton, Transition};
 impl Model {
     /// The automaton on the left of a refinement: an input that is not offered goes to ⊥.
     pub(crate) fn as_implementation(&self) -> Arc<Automaton> {
+        if let Some(offered) = &self.offered {
+            return offered.clone();
+        }
         if !self.turn_based {
             return self.automaton.clone();
         }

@@ -129,7 +129,7 @@ pub(crate) fn test(
             let specifications: Vec<_> = specifications
                 .iter()
                 .map(|model| model.over(&wider))
-                .collect();
+                .collect::<Result<_>>()?;
             let counterexample = Counterexample::of_run(&specifications, trace, turn_based)?;
             Conclusion::Fail {
                 counterexample,

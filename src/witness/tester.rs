@@ -64,7 +64,7 @@ impl Model {
         }
         let heading = Heading {
             name: Some(format!("tester of {}", self.name())),
-            ..self.heading.clone()
+            ..self.heading.derived()
         };
         Ok(Model::made(tester, StateNames::Listed(names), heading))
     }

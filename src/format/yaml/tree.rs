@@ -6,6 +6,10 @@ use std::borrow::Cow;
 
 use crate::error::{Error, Result};
 use crate::format::source::Source;
+use crate::logic::scope::Complaint;
+
+/// How many characters of a file may lie between two of a scalar.
+const LONGEST_GAP: usize = 200;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) struct Node(u32);
@@ -187,10 +191,17 @@ impl<'a> Tree<'a> {
         message: impl Into<String>,
         help: impl Into<String>,
     ) -> Error {
-        self.error_within(node, 0, message, help)
+        let Place { line, column } = self.place(node);
+        self.source
+            .error_at(line as usize, column as usize, message, help)
     }
 
-    /// An error `offset` bytes into a scalar, or at its start if the file spells it differently.
+    /// An error within the scalar at `node`.
+    pub(super) fn complain(&self, node: Node, complaint: Complaint) -> Error {
+        self.error_within(node, complaint.offset, complaint.message, complaint.help)
+    }
+
+    /// An error `offset` bytes into a scalar, or at its start if the file spells it too differently.
     pub(super) fn error_within(
         &self,
         node: Node,
@@ -198,27 +209,53 @@ impl<'a> Tree<'a> {
         message: impl Into<String>,
         help: impl Into<String>,
     ) -> Error {
-        let (line, mut column) = (
-            self.place(node).line as usize,
-            self.place(node).column as usize,
-        );
-        let before = self
-            .scalar(node)
-            .and_then(|text| text.get(..offset))
-            .unwrap_or("");
-        let start = column + usize::from(self.kind(node) == Kind::Quoted);
-        let length = before.chars().count();
-        if length > 0
-            && self
-                .source
-                .line(line)
-                .chars()
-                .skip(start)
-                .take(length)
-                .eq(before.chars())
-        {
-            column = start + length;
-        }
+        let Place { line, column } = self.place(node);
+        let start = (line as usize, column as usize);
+        let (line, column) = self.locate(node, offset).unwrap_or(start);
         self.source.error_at(line, column, message, help)
+    }
+}
+
+impl Tree<'_> {
+    /// The line and column of a place within a scalar. Quotes, escapes and folded lines add
+    /// characters to it in the file, so its visible characters are looked for in order.
+    fn locate(&self, node: Node, offset: usize) -> Option<(usize, usize)> {
+        let (before, after) = self.scalar(node)?.split_at_checked(offset)?;
+        let Place { line, column } = self.place(node);
+        let lines = (1..)
+            .zip(self.source.text.lines())
+            .skip((line as usize).saturating_sub(1));
+        let places = lines.flat_map(|(line, text)| {
+            text.chars()
+                .enumerate()
+                .map(move |(column, found)| (line, column, found))
+        });
+        let mut places = places.skip(
+            column as usize
+                + usize::from(self.kind(node) == Kind::Quoted && self.opens_with_quote(node)),
+        );
+        let next = after.trim_start().chars().next();
+        let mut last = None;
+        for wanted in before
+            .chars()
+            .filter(|character| !character.is_whitespace())
+            .chain(next)
+        {
+            last = Some(
+                places
+                    .by_ref()
+                    .take(LONGEST_GAP)
+                    .find(|&(_, _, found)| found == wanted)?,
+            );
+        }
+        last.map(|(line, column, _)| (line, column + usize::from(next.is_none())))
+    }
+
+    fn opens_with_quote(&self, node: Node) -> bool {
+        let Place { line, column } = self.place(node);
+        matches!(
+            self.source.line(line as usize).chars().nth(column as usize),
+            Some('"' | '\'')
+        )
     }
 }

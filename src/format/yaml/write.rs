@@ -6,7 +6,7 @@ use std::fmt::Write;
 use crate::error::{Error, Result};
 use crate::format::expression::DEEPEST_NESTING;
 use crate::format::source::shown;
-use crate::format::yaml::keys::RESERVED;
+use crate::format::yaml::vocabulary::RESERVED;
 use crate::lattice::Configuration;
 use crate::model::Model;
 use crate::model::alphabet::{Alphabet, DELTA, Direction, Label};

@@ -1,0 +1,182 @@
+//! Groups of labels, with patterns and parameters in them.
+
+use std::cell::{Cell, RefCell};
+use std::collections::BTreeSet;
+use std::rc::Rc;
+use std::sync::Arc;
+
+use regex_lite::Regex;
+
+use crate::format::source::shown;
+use crate::logic::scope::Complaint;
+use crate::model::alphabet::{Alphabet, Direction, LabelName};
+use crate::model::names::composed;
+
+/// The values of a rule's parameters, in one of its instances.
+#[derive(Clone, Debug, Default)]
+pub(super) struct Parameters {
+    pub(super) values: Vec<(String, String)>,
+    /// The parameters of all rules of the file. Other text in braces is just text.
+    pub(super) known: Rc<BTreeSet<String>>,
+}
+
+impl Parameters {
+    /// `text` with the values in their places.
+    pub(super) fn fill(&self, text: &str) -> Result<String, Complaint> {
+        self.fill_with(text, str::to_owned)
+    }
+
+    fn fill_with(&self, text: &str, spell: fn(&str) -> String) -> Result<String, Complaint> {
+        let mut pieces = text.split('{');
+        let mut filled = pieces.next().unwrap_or("").to_owned();
+        for piece in pieces {
+            let (name, rest) = piece.split_once('}').unwrap_or(("", piece));
+            match self.values.iter().find(|(own, _)| own == name) {
+                Some((_, value)) => filled += &(spell(value) + rest),
+                None if self.known.contains(name)
+                    || !self.values.is_empty() && is_parameter_name(name) =>
+                {
+                    let help = format!("give this rule `for: {{{name}: [A, B]}}`");
+                    return Err(Complaint::new(
+                        format!("`{{{name}}}` in {} has no value in this rule", shown(text)),
+                        help,
+                    ));
+                }
+                None => filled.extend(["{", piece]),
+            }
+        }
+        Ok(composed(&filled).into())
+    }
+
+    /// `c=A, n=1`; none for a rule without parameters.
+    pub(super) fn instance(&self) -> Option<String> {
+        let pairs: Vec<_> = self
+            .values
+            .iter()
+            .map(|(name, value)| format!("{name}={value}"))
+            .collect();
+        (!pairs.is_empty()).then(|| pairs.join(", "))
+    }
+}
+
+pub(super) fn is_parameter_name(name: &str) -> bool {
+    name.starts_with(char::is_alphabetic)
+        && name
+            .chars()
+            .all(|character| character.is_alphanumeric() || character == '_')
+}
+
+/// A member of a group, in which parameters are yet to be replaced.
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) enum Member {
+    Label(LabelName),
+    /// The labels of this direction whose whole names match. It never matches `delta`.
+    Pattern(Direction, String),
+}
+
+#[derive(Clone, Debug, Default)]
+pub(super) struct Group(pub(super) Rc<[Member]>);
+
+impl Group {
+    pub(super) fn has_output_pattern(&self) -> bool {
+        self.0
+            .iter()
+            .any(|member| matches!(member, Member::Pattern(Direction::Output, _)))
+    }
+
+    /// Its labels, each once.
+    pub(super) fn labels(
+        &self,
+        parameters: &Parameters,
+        matcher: &Matcher,
+    ) -> Result<Vec<LabelName>, Complaint> {
+        let mut labels = Vec::new();
+        for member in self.0.iter() {
+            match member {
+                Member::Label(label) => labels.push(LabelName::new(
+                    label.direction,
+                    &parameters.fill(&label.text)?,
+                )),
+                Member::Pattern(direction, pattern) => {
+                    let pattern = parameters.fill_with(pattern, regex_lite::escape)?;
+                    labels.extend(matcher.matching(*direction, &pattern)?);
+                }
+            }
+        }
+        labels.sort_unstable();
+        labels.dedup();
+        Ok(labels)
+    }
+}
+
+/// Holds patterns against the alphabet of the run. That is known only once every file was read, so
+/// a file that asks for it is read twice.
+#[derive(Default)]
+pub(super) struct Matcher {
+    alphabet: Option<Arc<Alphabet>>,
+    was_asked: Cell<bool>,
+    /// The patterns that matched nothing.
+    idle: RefCell<BTreeSet<String>>,
+}
+
+impl Matcher {
+    pub(super) fn over(alphabet: &Arc<Alphabet>) -> Self {
+        Self {
+            alphabet: Some(alphabet.clone()),
+            ..Self::default()
+        }
+    }
+
+    /// Whether the alphabet was asked for since the last call.
+    pub(super) fn take_was_asked(&self) -> bool {
+        self.was_asked.take()
+    }
+
+    pub(super) fn was_asked(&self) -> bool {
+        self.was_asked.get()
+    }
+
+    /// Notes that a file was used whose reading did, or did not, ask for the alphabet.
+    pub(super) fn note_asked(&self, was_asked: bool) {
+        self.was_asked.set(self.was_asked() || was_asked);
+    }
+
+    pub(super) fn take_idle(&self) -> BTreeSet<String> {
+        self.idle.take()
+    }
+
+    /// The labels of the run but `delta`, as far as they are known.
+    pub(super) fn labels(&self) -> impl Iterator<Item = LabelName> {
+        self.was_asked.set(true);
+        let names = self.alphabet.iter().flat_map(|alphabet| {
+            alphabet
+                .labels()
+                .iter()
+                .map(|&label| alphabet.label_name(label))
+        });
+        names.filter(|label| !label.is_delta())
+    }
+
+    fn matching(&self, direction: Direction, pattern: &str) -> Result<Vec<LabelName>, Complaint> {
+        let regex = whole_name(pattern)?;
+        let is_match =
+            |label: &LabelName| label.direction == direction && regex.is_match(&label.text);
+        let labels: Vec<_> = self.labels().filter(is_match).collect();
+        if labels.is_empty() {
+            self.idle.borrow_mut().insert(pattern.into());
+        }
+        Ok(labels)
+    }
+}
+
+fn whole_name(pattern: &str) -> Result<Regex, Complaint> {
+    let invalid = |error| {
+        Complaint::new(
+            format!("{} is no regular expression: {error}", shown(pattern)),
+            "write it like `'[45]..'`",
+        )
+    };
+    // Alone first, or `a)|(b` would pass.
+    Regex::new(pattern).map_err(invalid)?;
+    Regex::new(&format!("^(?:{pattern})$")).map_err(invalid)
+}

@@ -1,0 +1,80 @@
+//! A file with patterns, read again once the alphabet that they range over is known.
+
+use std::sync::{Arc, Mutex};
+
+use crate::error::Result;
+use crate::format::conventions::Conventions;
+use crate::format::groups::Matcher;
+use crate::format::imports::Imports;
+use crate::format::inputs::Inputs;
+use crate::format::naming::Meanings;
+use crate::format::reader::{Reader, Sources};
+use crate::format::source::Source;
+use crate::model::alphabet::Alphabet;
+use crate::model::{Joining, Members, Model, Recipe};
+
+/// All that it takes to read one file again, without the disk.
+pub(super) struct Rereading {
+    pub(super) source: Source,
+    pub(super) imported: Sources,
+    pub(super) conventions: Conventions,
+    pub(super) meanings: Meanings,
+}
+
+/// A file as it reads over one alphabet.
+pub(super) struct Reread {
+    pub(super) model: Model,
+    pub(super) warnings: Vec<String>,
+}
+
+impl Rereading {
+    /// Reads the file over `alphabet`. The model and its rules can do so again over a wider one.
+    pub(super) fn finish(self, alphabet: &Arc<Alphabet>) -> Result<Reread> {
+        let Reread {
+            mut model,
+            warnings,
+        } = self.over(alphabet)?;
+        // The rules of a catalogue are widened one after the other, and share one reading.
+        let latest = Mutex::new(None::<Model>);
+        let whole = Arc::new(move |wider: &Arc<Alphabet>| -> Result<Model> {
+            let mut latest = latest
+                .lock()
+                .unwrap_or_else(std::sync::PoisonError::into_inner);
+            match &*latest {
+                Some(model) if Arc::ptr_eq(model.alphabet(), wider) => Ok(model.clone()),
+                _ => Ok(latest.insert(self.over(wider)?.model).clone()),
+            }
+        });
+        if let Some(Members {
+            kind: Joining::Catalogue,
+            models,
+        }) = &mut model.members
+        {
+            for (place, rule) in Arc::make_mut(models).iter_mut().enumerate() {
+                let whole = whole.clone();
+                rule.recipe = Some(Recipe::new(move |wider| {
+                    Ok(whole(wider)?.rules()[place].clone())
+                }));
+            }
+        }
+        model.recipe = Some(Recipe::new(move |wider| whole(wider)));
+        Ok(Reread { model, warnings })
+    }
+
+    fn over(&self, alphabet: &Arc<Alphabet>) -> Result<Reread> {
+        let read = Inputs::default();
+        let mut reader = Reader::new(
+            &self.conventions,
+            &read,
+            Matcher::over(alphabet),
+            self.imported.clone(),
+        );
+        let document = reader.read(&self.source)?;
+        let mut model = document.resolve(alphabet, &|label| self.meanings.of(label, alphabet))?;
+        model.heading.idle_patterns = reader.matcher().take_idle().into_iter().collect();
+        Ok(Reread {
+            model,
+            warnings: reader.warnings,
+        })
+    }
+}

@@ -1,0 +1,209 @@
+//! The configurations of one automaton: the names of its states, and of its imports.
+
+use std::cell::Cell;
+use std::collections::BTreeMap;
+
+use crate::error::{Error, Result};
+use crate::format::expression::{self, DEEPEST_NESTING, Fault};
+use crate::format::source::shown;
+use crate::format::yaml::import::{Import, repeated_import};
+use crate::format::yaml::tree::{Kind, Node, Tree};
+use crate::format::yaml::vocabulary::Context;
+use crate::lattice::{Configuration, Lattice, Operator, State};
+use crate::model::draft::Draft;
+use crate::model::names::{Names, composed, nearest};
+
+pub(super) struct Configurations<'a> {
+    context: Context<'a>,
+    /// The automaton's own states, then the imported ones.
+    pub(super) names: Names,
+    own_states: usize,
+    imports: BTreeMap<String, Configuration>,
+    pub(super) first_conjunction: Option<Node>,
+}
+
+impl<'a> Configurations<'a> {
+    /// Numbers the `states`, which are pairs of a name and a body.
+    pub(super) fn new(
+        context: Context<'a>,
+        states: &[[Node; 2]],
+        warnings: &mut Vec<String>,
+    ) -> Result<Self> {
+        let tree = context.tree;
+        let mut names = Names::with_capacity(states.len());
+        for (index, &[key, _]) in states.iter().enumerate() {
+            let name = tree.text(key, "a state's name")?;
+            let first = names.intern(&context.filled(key, name)?);
+            if first != index {
+                let line = tree.place(states[first][0]).line;
+                let message = format!(
+                    "the state {} is repeated: line {line} has it too",
+                    shown(name)
+                );
+                return Err(tree.error(
+                    key,
+                    message,
+                    "put all its transitions in one place, or rename one of the two",
+                ));
+            }
+            if matches!(name, "top" | "bottom") {
+                let place = format!("{}:{}", tree.source.name, tree.place(key).line);
+                warnings.push(format!("{place}: a bare `{name}` never means the state of that name; write '\"{name}\"' for it"));
+            }
+        }
+        Ok(Self {
+            context,
+            names,
+            own_states: states.len(),
+            imports: BTreeMap::new(),
+            first_conjunction: None,
+        })
+    }
+
+    /// Copies the states of `import` to `draft`, and lets its name stand for where they start.
+    pub(super) fn embed(&mut self, import: &Import, draft: &mut Draft) -> Result<()> {
+        let tree = self.context.tree;
+        if self.atom(&import.name).is_some() {
+            return Err(repeated_import(tree, import.key, &import.name));
+        }
+        let mut initials = Vec::new();
+        for other in import.document.automata() {
+            let has_promise = other
+                .heading
+                .formula
+                .as_ref()
+                .is_some_and(|compiled| compiled.has_promise());
+            if has_promise || other.heading.has_registers {
+                let message = format!(
+                    "no automaton holds all of {}, so it cannot be a configuration",
+                    other.heading.reference()
+                );
+                return Err(tree.error(import.path, message, "give it as a SPEC of its own"));
+            }
+            if other.turn_based && !draft.turn_based {
+                let advice = "as an implementation it needs `turn_based: true`";
+                draft.warnings.push(format!(
+                    "{} is turn-based, but {}, which imports it, is not; {advice}",
+                    other.heading.source, tree.source.name
+                ));
+            }
+            let is_one_of_several =
+                other.heading.is_in_catalogue || other.heading.instance.is_some();
+            let prefix = if is_one_of_several {
+                format!("{}.{}", import.name, other.heading.prefix())
+            } else {
+                import.name.clone()
+            };
+            initials.push(draft.embed(other, &prefix, &mut self.names));
+            if initials.len() > 1
+                || other
+                    .lattice
+                    .gates()
+                    .any(|(operator, _)| operator == Operator::And)
+            {
+                self.first_conjunction.get_or_insert(import.path);
+            }
+        }
+        self.imports.insert(
+            import.name.clone(),
+            draft.lattice.join(Operator::And, initials),
+        );
+        Ok(())
+    }
+
+    #[inline]
+    fn atom(&self, name: &str) -> Option<Configuration> {
+        let own = self
+            .names
+            .find(name)
+            .filter(|&index| index < self.own_states);
+        own.map(|index| State::new(index).into())
+            .or_else(|| self.imports.get(name).copied())
+    }
+
+    pub(super) fn read(&mut self, node: Node, lattice: &mut Lattice) -> Result<Configuration> {
+        let tree = self.context.tree;
+        if tree.kind(node) == Kind::List {
+            let parts = tree
+                .children(node)
+                .iter()
+                .map(|&item| self.read(item, lattice));
+            let parts = parts.collect::<Result<Vec<_>>>()?;
+            return Ok(lattice.join(Operator::Or, parts));
+        }
+        let text = tree.text(node, "a configuration")?;
+        // Most targets are one plain name.
+        if text
+            .bytes()
+            .all(|byte| byte.is_ascii_alphanumeric() || byte == b'_')
+            && !matches!(text, "" | "top" | "bottom")
+            && let Some(formula) = self
+                .atom(text)
+                .filter(|formula| formula.as_state().is_some())
+        {
+            return Ok(formula);
+        }
+        let atoms = |name: &str| self.atom(&self.context.filled(node, name).ok()?);
+        let parsed = match expression::parse(text, lattice, &atoms) {
+            Ok(formula) if lattice.depth(formula) > 2 * DEEPEST_NESTING + 2 => {
+                Err((0, Fault::TooDeep))
+            }
+            // YAML has taken the quotes off a lone `"a b"`.
+            Err(fault) => atoms(text).ok_or(fault),
+            parsed => parsed,
+        };
+        let formula = parsed.map_err(|(offset, fault)| self.faulty(node, offset, fault))?;
+        if lattice.has_conjunction(formula) {
+            self.first_conjunction.get_or_insert(node);
+        }
+        Ok(formula)
+    }
+
+    fn faulty(&self, node: Node, offset: usize, fault: Fault) -> Error {
+        let (message, help) = match fault {
+            Fault::Syntax(message) => (
+                message.into(),
+                "a configuration looks like `a & (b | c)`; a name with spaces or operators goes in double quotes",
+            ),
+            Fault::TooDeep => (
+                format!("this expression is nested deeper than the limit of {DEEPEST_NESTING}"),
+                "a flat `a | b | c` may be of any length",
+            ),
+            Fault::Unknown(name) => {
+                let known = self
+                    .names
+                    .iter()
+                    .take(self.own_states)
+                    .chain(self.imports.keys().map(String::as_str))
+                    .chain(["top", "bottom"]);
+                let near = shown(nearest(&name, known).unwrap_or_default());
+                (
+                    format!("unknown state {}; did you mean {near}?", shown(&name)),
+                    "list every state under `states`, if need be as `done: {}`",
+                )
+            }
+        };
+        self.context.tree.error_within(node, offset, message, help)
+    }
+}
+
+/// Whether the configurations at or below `node` use `name`.
+pub(super) fn mentions(tree: &Tree<'_>, node: Node, name: &str) -> bool {
+    let Some(text) = tree.scalar(node) else {
+        let is_map = tree.kind(node) == Kind::Map;
+        let mut values = tree
+            .children(node)
+            .iter()
+            .skip(is_map.into())
+            .step_by(1 + usize::from(is_map));
+        return values.any(|&value| mentions(tree, value, name));
+    };
+    let is_mentioned = Cell::new(composed(text) == name);
+    let note = |atom: &str| {
+        is_mentioned.set(is_mentioned.get() || atom == name);
+        Some(Configuration::TOP)
+    };
+    // A fault in the text is reported when it is really read.
+    let _ = expression::parse(text, &mut Lattice::default(), &note);
+    is_mentioned.get()
+}

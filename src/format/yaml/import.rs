@@ -1,0 +1,63 @@
+//! The files that a YAML file imports.
+
+use std::rc::Rc;
+
+use ahash::AHashSet;
+
+use crate::error::{Error, Result};
+use crate::format::document::Document;
+use crate::format::groups::Group;
+use crate::format::imports::Imports;
+use crate::format::source::shown;
+use crate::format::yaml::sections::Sections;
+use crate::format::yaml::tree::{Node, Tree};
+use crate::model::names::composed;
+
+pub(super) struct Import {
+    pub(super) name: String,
+    pub(super) key: Node,
+    pub(super) path: Node,
+    pub(super) document: Rc<Document>,
+}
+
+impl Import {
+    /// Its groups, under the names that the importing file has for them.
+    pub(super) fn groups(&self) -> impl Iterator<Item = (String, Group)> {
+        self.document
+            .groups
+            .iter()
+            .map(|(name, group)| (format!("{}.{name}", self.name), group.clone()))
+    }
+}
+
+pub(super) fn read_imports(
+    tree: &Tree<'_>,
+    file: &Sections<'_>,
+    files: &mut dyn Imports,
+) -> Result<Vec<Import>> {
+    let mut imports = Vec::new();
+    let mut taken = AHashSet::from(["top", "bottom"].map(String::from));
+    for &[key, path] in file.pairs("import", "tea: tea.yaml")? {
+        let name = composed(tree.text(key, "an import's name")?).into_owned();
+        if !taken.insert(name.clone()) {
+            return Err(repeated_import(tree, key, &name));
+        }
+        let blame = |message, help: &str| tree.error(path, message, help);
+        let document = files.import(tree.source, tree.text(path, "an import's file")?, &blame)?;
+        imports.push(Import {
+            name,
+            key,
+            path,
+            document,
+        });
+    }
+    Ok(imports)
+}
+
+pub(super) fn repeated_import(tree: &Tree<'_>, key: Node, name: &str) -> Error {
+    let message = format!(
+        "the name {} is repeated: it is already a state, an import or a constant",
+        shown(name)
+    );
+    tree.error(key, message, "give the import another name")
+}

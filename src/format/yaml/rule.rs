@@ -1,0 +1,200 @@
+//! One rule to drafts: a formula or an automaton, for each of its instances.
+
+use std::collections::BTreeSet;
+
+use crate::error::Result;
+use crate::format::document::{Content, Document};
+use crate::format::groups::Parameters;
+use crate::format::yaml::import::Import;
+use crate::format::yaml::instances;
+use crate::format::yaml::sections::Sections;
+use crate::format::yaml::states::read_states;
+use crate::format::yaml::tree::Node;
+use crate::format::yaml::vocabulary::Context;
+use crate::logic::compile::compile;
+use crate::logic::parser;
+use crate::model::Joining;
+use crate::model::alphabet::LabelName;
+use crate::model::draft::Draft;
+use crate::model::heading::Heading;
+use crate::model::sight::Sight;
+
+pub(super) struct RuleReader<'a> {
+    /// It has no values for the parameters.
+    context: Context<'a>,
+    imports: &'a [Import],
+    /// The declared labels that have a parameter in them.
+    templates: Vec<&'a LabelName>,
+}
+
+impl<'a> RuleReader<'a> {
+    pub(super) fn new(context: Context<'a>, imports: &'a [Import]) -> Self {
+        let is_template = |label: &&LabelName| context.parameters.fill(&label.text).is_err();
+        Self {
+            context,
+            imports,
+            templates: context
+                .vocabulary
+                .labels
+                .iter()
+                .filter(is_template)
+                .collect(),
+        }
+    }
+
+    /// A draft without states, which has the labels that the file declares or imports.
+    pub(super) fn declarations(&self, heading: Heading) -> Draft {
+        let mut draft = Draft::under(heading);
+        declare(
+            &mut draft,
+            &self.context.vocabulary.labels,
+            self.context.parameters,
+        );
+        for import in self
+            .imports
+            .iter()
+            .filter(|import| matches!(import.document.content, Content::Vocabulary))
+        {
+            for label in import
+                .document
+                .draft
+                .labels()
+                .iter()
+                .filter(|label| self.context.parameters.fill(&label.name).is_ok())
+            {
+                draft.key_of(label.clone());
+            }
+        }
+        draft
+    }
+
+    pub(super) fn read(&self, rule: &Sections<'_>, mut heading: Heading) -> Result<Document> {
+        rule.exclude(
+            "formula",
+            &["initial", "states"],
+            "a rule is a formula or an automaton; make two rules of it",
+        )?;
+        heading.severity = rule.text("severity")?;
+        // A catalogue has the declarations itself, so that each rule names only what it uses.
+        let mut own = if heading.is_in_catalogue {
+            Draft::under(heading)
+        } else {
+            self.declarations(heading)
+        };
+        if rule.get("for").is_none() {
+            self.fill(rule, self.context, &mut own)?;
+            return Ok(own.into());
+        }
+        let mut members = Vec::new();
+        for parameters in instances::choices(self.context.tree, rule, self.context.parameters)? {
+            let instance = parameters.instance();
+            let identity = own
+                .heading
+                .identity
+                .join(format!("for {}", instance.as_deref().unwrap_or("")));
+            let mut draft = Draft::under(Heading {
+                instance,
+                identity,
+                ..own.heading.clone()
+            });
+            declare(&mut own, self.templates.iter().copied(), &parameters);
+            self.fill(
+                rule,
+                Context {
+                    parameters: &parameters,
+                    ..self.context
+                },
+                &mut draft,
+            )?;
+            members.push(Document::from(draft));
+        }
+        if let [first, .., last] = &members[..]
+            && say_the_same(&first.draft, &last.draft)
+        {
+            own.warnings.push(format!(
+                "{}: its instances do not differ; a parameter is used as in \"{{c}}.MAIL?\"",
+                own.heading.reference()
+            ));
+        }
+        Ok(Document::joining(Joining::Instances, own, members))
+    }
+
+    /// Gives `draft` the states of one instance.
+    fn fill(&self, rule: &Sections<'_>, context: Context<'_>, draft: &mut Draft) -> Result<()> {
+        let tree = context.tree;
+        let sight = sight(rule, context)?;
+        declare(draft, sight.listed(), &Parameters::default());
+        draft.turn_based = rule.flag("turn_based")?;
+        match (rule.get("formula"), rule.get("initial")) {
+            (Some(node), _) => {
+                let parsed = parser::parse(tree.text(node, "a formula")?, sight.clone(), &context);
+                let formula = parsed.map_err(|complaint| tree.complain(node, complaint))?;
+                if let Some(hidden) = formula
+                    .named_labels()
+                    .into_iter()
+                    .find(|label| !sight.sees(label))
+                {
+                    draft.warnings.push(format!(
+                        "{} names {}, which `ignore` or `only` hides from it",
+                        draft.heading.reference(),
+                        hidden.spell()
+                    ));
+                }
+                compile(formula, draft)
+            }
+            (None, Some(initial)) => {
+                read_states(context, rule, initial, self.imports, draft)?;
+                if !sight.sees_everything() {
+                    draft.narrow(sight);
+                }
+                Ok(())
+            }
+            (None, None) => Err(tree.error(
+                rule.node,
+                "the key `initial` is missing",
+                "write `initial` and `states`, or a `formula`",
+            )),
+        }
+    }
+}
+
+/// Adds those of `labels` to `draft` whose parameters all have a value.
+fn declare<'a>(
+    draft: &mut Draft,
+    labels: impl IntoIterator<Item = &'a LabelName>,
+    parameters: &Parameters,
+) {
+    for label in labels {
+        if let Ok(name) = parameters.fill(&label.text) {
+            draft.key(label.direction, &name);
+        }
+    }
+}
+
+fn sight(rule: &Sections<'_>, context: Context<'_>) -> Result<Sight> {
+    let labels = |node: Node| -> Result<BTreeSet<LabelName>> {
+        let group = match context
+            .tree
+            .scalar(node)
+            .filter(|_| !context.tree.is_null(node))
+        {
+            Some(name) => context.vocabulary.members(node, name)?,
+            None => context.vocabulary.group(node)?,
+        };
+        Ok(context.labels(node, &group)?.into_iter().collect())
+    };
+    let ignored = rule
+        .get("ignore")
+        .map(labels)
+        .transpose()?
+        .unwrap_or_default();
+    Ok(Sight {
+        ignored,
+        only: rule.get("only").map(labels).transpose()?,
+    })
+}
+
+/// Whether two instances have the same labels, and equally many states.
+fn say_the_same(one: &Draft, other: &Draft) -> bool {
+    one.labels() == other.labels() && one.names.len() == other.names.len()
+}

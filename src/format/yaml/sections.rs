@@ -1,0 +1,154 @@
+//! The keys at the head of a file, and of a rule.
+
+use crate::error::Result;
+use crate::format::source::shown;
+use crate::format::yaml::tree::{Node, Tree};
+use crate::model::names::nearest;
+
+const OF_FILE: [&str; 16] = [
+    "name",
+    "description",
+    "inputs",
+    "outputs",
+    "groups",
+    "import",
+    "turn_based",
+    "initial",
+    "states",
+    "rules",
+    "formula",
+    "for",
+    "ignore",
+    "only",
+    "severity",
+    "$schema",
+];
+const OF_RULE: [&str; 8] = [
+    "description",
+    "formula",
+    "initial",
+    "states",
+    "for",
+    "ignore",
+    "only",
+    "severity",
+];
+
+/// The values of one mapping, by key.
+pub(super) struct Sections<'a> {
+    tree: &'a Tree<'a>,
+    /// The mapping itself.
+    pub(super) node: Node,
+    found: Vec<(&'a str, Node)>,
+}
+
+impl<'a> Sections<'a> {
+    pub(super) fn of_file(tree: &'a Tree<'a>, root: Node) -> Result<Self> {
+        let pairs = tree.pairs(
+            root,
+            "a model (this file is neither .aut nor DOT)",
+            "initial: idle",
+        )?;
+        Self::new(tree, root, pairs, "a model", &OF_FILE)
+    }
+
+    /// A rule that is just text is a formula.
+    pub(super) fn of_rule(tree: &'a Tree<'a>, rule: Node) -> Result<Self> {
+        if tree.scalar(rule).is_some() && !tree.is_null(rule) {
+            return Ok(Self {
+                tree,
+                node: rule,
+                found: vec![("formula", rule)],
+            });
+        }
+        let pairs = tree.pairs(rule, "a rule that is no formula", "formula: never x!")?;
+        Self::new(tree, rule, pairs, "a rule", &OF_RULE)
+    }
+
+    fn new(
+        tree: &'a Tree<'a>,
+        node: Node,
+        pairs: &[[Node; 2]],
+        what: &str,
+        keys: &[&str],
+    ) -> Result<Self> {
+        let mut sections = Self {
+            tree,
+            node,
+            found: Vec::new(),
+        };
+        for &[key, value] in pairs {
+            let name = tree.text(key, "a key")?;
+            if !keys.contains(&name) {
+                let near = nearest(name, keys).unwrap_or(&"");
+                let message = format!("unknown key {}; did you mean `{near}`?", shown(name));
+                let all = keys.join(", ").replace(", $schema", "");
+                return Err(tree.error(key, message, format!("the keys of {what} are {all}")));
+            }
+            if sections.get(name).is_some() {
+                return Err(tree.error(
+                    key,
+                    format!("the key `{name}` is repeated"),
+                    "keep one of the two",
+                ));
+            }
+            sections.found.push((name, value));
+        }
+        Ok(sections)
+    }
+
+    pub(super) fn get(&self, key: &str) -> Option<Node> {
+        self.found
+            .iter()
+            .find(|&&(own, _)| own == key)
+            .map(|&(_, value)| value)
+    }
+
+    /// The text under `key`, unless it is empty.
+    pub(super) fn text(&self, key: &str) -> Result<Option<String>> {
+        let Some(node) = self.get(key) else {
+            return Ok(None);
+        };
+        let text = self.tree.text(node, &format!("`{key}`"))?.trim_end();
+        Ok((!text.is_empty()).then(|| text.into()))
+    }
+
+    pub(super) fn flag(&self, key: &str) -> Result<bool> {
+        let Some(node) = self.get(key) else {
+            return Ok(false);
+        };
+        let text = self
+            .tree
+            .text(node, &format!("`{key}`"))?
+            .to_ascii_lowercase();
+        let neither = |_| {
+            self.tree.error(
+                node,
+                format!("`{key}` is neither true nor false"),
+                format!("write `{key}: true`"),
+            )
+        };
+        text.parse().map_err(neither)
+    }
+
+    /// The mapping under `key`, of which `example` is an entry.
+    pub(super) fn pairs(&self, key: &str, example: &str) -> Result<&'a [[Node; 2]]> {
+        self.get(key).map_or(Ok(&[]), |node| {
+            self.tree.pairs(node, &format!("`{key}`"), example)
+        })
+    }
+
+    /// Refuses each of `others` beside `key`.
+    pub(super) fn exclude(&self, key: &str, others: &[&str], help: &str) -> Result<()> {
+        for other in others.iter().filter(|_| self.get(key).is_some()) {
+            if let Some(node) = self.get(other) {
+                return Err(self.tree.error(
+                    node,
+                    format!("`{other}` cannot stand beside `{key}`"),
+                    help,
+                ));
+            }
+        }
+        Ok(())
+    }
+}

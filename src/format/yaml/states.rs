@@ -1,0 +1,242 @@
+//! `initial` and `states` to a draft.
+
+use crate::error::{Error, Result};
+use crate::format::document::Content;
+use crate::format::source::shown;
+use crate::format::yaml::configurations::{Configurations, mentions};
+use crate::format::yaml::import::Import;
+use crate::format::yaml::keys::{Keys, Meaning};
+use crate::format::yaml::sections::Sections;
+use crate::format::yaml::tree::{Node, Tree};
+use crate::format::yaml::vocabulary::Context;
+use crate::lattice::{Configuration, State};
+use crate::model::alphabet::Direction;
+use crate::model::draft::{Draft, Edge, Key};
+use crate::model::names::StateNames;
+
+/// The states whose targets are fetched from memory together.
+const BATCH: usize = 64;
+
+/// Gives `draft` the automaton of `rule`, which starts in `initial` and may use `imports`.
+pub(super) fn read_states(
+    context: Context<'_>,
+    rule: &Sections<'_>,
+    initial: Node,
+    imports: &[Import],
+    draft: &mut Draft,
+) -> Result<()> {
+    let tree = context.tree;
+    let states = rule.pairs("states", "idle: {coin?: paid}")?;
+    let mut configurations = Configurations::new(context, states, &mut draft.warnings)?;
+    for import in imports {
+        // Rules that are imported for their groups stay out.
+        let other = &import.document;
+        let is_automaton =
+            matches!(other.content, Content::Automaton) && other.draft.heading.formula.is_none();
+        let is_used = || {
+            [initial]
+                .into_iter()
+                .chain(rule.get("states"))
+                .any(|node| mentions(tree, node, &import.name))
+        };
+        let has_states = !matches!(other.content, Content::Vocabulary);
+        if is_automaton && !draft.heading.is_in_catalogue || has_states && is_used() {
+            configurations.embed(import, draft)?;
+        }
+    }
+    draft.initial = configurations.read(initial, &mut draft.lattice)?;
+    let mut reader = StateReader {
+        tree,
+        draft,
+        keys: Keys::new(context),
+        configurations,
+        claims: Vec::new(),
+        first_tau: None,
+    };
+    for (index, &[_, body]) in states.iter().enumerate() {
+        if index.is_multiple_of(BATCH) {
+            let bodies = states[index..]
+                .iter()
+                .take(BATCH)
+                .map(|&[_, body]| tree.children(body));
+            let targets = bodies.flat_map(|body| body.iter().skip(1).step_by(2));
+            reader
+                .configurations
+                .names
+                .prefetch(targets.filter_map(|&target| tree.scalar(target)));
+        }
+        reader.state(State::new(index), body)?;
+    }
+    reader.finish()
+}
+
+/// The state that last gave a key a target, and the key of the file by which it did.
+#[derive(Clone, Copy)]
+struct Claim {
+    state: State,
+    by: Node,
+    by_group: bool,
+}
+
+struct StateReader<'a> {
+    tree: &'a Tree<'a>,
+    draft: &'a mut Draft,
+    keys: Keys<'a>,
+    configurations: Configurations<'a>,
+    claims: Vec<Option<Claim>>,
+    first_tau: Option<Node>,
+}
+
+impl StateReader<'_> {
+    fn finish(mut self) -> Result<()> {
+        if let (Some(tau), Some(conjunction)) =
+            (self.first_tau, self.configurations.first_conjunction)
+        {
+            let line = self.tree.place(conjunction).line;
+            let message = format!(
+                "`tau` is not allowed in a model with a conjunction, and line {line} has one"
+            );
+            return Err(self.tree.error(
+                tau,
+                message,
+                "move the part with `tau` to a file of its own and import it",
+            ));
+        }
+        self.draft.warnings.append(&mut self.keys.warnings);
+        self.draft.names = StateNames::Listed(self.configurations.names);
+        Ok(())
+    }
+
+    /// Adds the edges of `state`: own keys win over groups, and wildcards take the rest.
+    fn state(&mut self, state: State, body: Node) -> Result<()> {
+        let tree = self.tree;
+        let (mut groups, mut other) = (Vec::new(), None);
+        for &[by, value] in tree.pairs(body, "a state", "idle: {coin?: paid}")? {
+            let meaning = self.keys.meaning(self.draft, by)?;
+            let target = self.configurations.read(value, &mut self.draft.lattice)?;
+            match meaning {
+                Meaning::Single(key) => self.claim(
+                    key,
+                    Claim {
+                        state,
+                        by,
+                        by_group: false,
+                    },
+                    target,
+                )?,
+                Meaning::Group(group) => groups.push((group, by, target)),
+                Meaning::Other => {
+                    if let Some((first, _)) = other.replace((by, target)) {
+                        return Err(self.repeated(first, by));
+                    }
+                }
+            }
+        }
+        for (index, &(group, by, target)) in groups.iter().enumerate() {
+            if let Some(&(_, first, _)) = groups[..index].iter().find(|earlier| earlier.0 == group)
+            {
+                return Err(self.repeated(first, by));
+            }
+            if self.keys.groups[group].is_open && !target.is_bottom() {
+                self.draft.speaking.push(state);
+            }
+            for member in 0..self.keys.groups[group].keys.len() {
+                self.claim(
+                    self.keys.groups[group].keys[member],
+                    Claim {
+                        state,
+                        by,
+                        by_group: true,
+                    },
+                    target,
+                )?;
+            }
+        }
+        if let Some((by, target)) = other {
+            self.claim(
+                Key::OTHER_INPUT,
+                Claim {
+                    state,
+                    by,
+                    by_group: true,
+                },
+                target,
+            )?;
+            self.claim(
+                Key::OTHER_OUTPUT,
+                Claim {
+                    state,
+                    by,
+                    by_group: true,
+                },
+                target,
+            )?;
+        }
+        Ok(())
+    }
+
+    fn claim(&mut self, key: Key, claim: Claim, target: Configuration) -> Result<()> {
+        let tree = self.tree;
+        let name = |node| shown(tree.scalar(node).unwrap_or(""));
+        if self.claims.len() <= key.index() {
+            self.claims.resize(key.index() + 1, None);
+        }
+        match self.claims[key.index()].filter(|earlier| earlier.state == claim.state) {
+            None => self.claims[key.index()] = Some(claim),
+            Some(earlier) if !claim.by_group => return Err(self.repeated(earlier.by, claim.by)),
+            Some(earlier) if earlier.by_group => {
+                let label = shown(self.draft.label(key).map_or("", |label| &label.name));
+                let message = format!(
+                    "the groups {} and {} overlap in this state: both hold {label}",
+                    name(earlier.by),
+                    name(claim.by)
+                );
+                return Err(tree.error(
+                    claim.by,
+                    message,
+                    format!("give {label} a key of its own here"),
+                ));
+            }
+            Some(_) => return Ok(()),
+        }
+        if target.is_bottom()
+            && (key == Key::OTHER_INPUT
+                || self
+                    .draft
+                    .label(key)
+                    .is_some_and(|label| label.direction == Some(Direction::Input)))
+        {
+            let message = format!(
+                "{} sends an input to `bottom`, but an input cannot be forbidden",
+                name(claim.by)
+            );
+            return Err(tree.error(
+                claim.by,
+                message,
+                "leave an input out, or send it to `top`, to say nothing of it; `other_output: bottom` forbids outputs",
+            ));
+        }
+        if key == Key::TAU {
+            self.first_tau.get_or_insert(claim.by);
+        }
+        self.draft.edges.push(Edge {
+            source: claim.state,
+            key,
+            target,
+        });
+        Ok(())
+    }
+
+    fn repeated(&self, first: Node, second: Node) -> Error {
+        let (name, line) = (
+            shown(self.tree.scalar(second).unwrap_or("")),
+            self.tree.place(first).line,
+        );
+        let message = format!("the key {name} is repeated in this state: line {line} has it too");
+        self.tree.error(
+            second,
+            message,
+            "for a choice of targets, write one key with `a | b` or `[a, b]`",
+        )
+    }
+}

@@ -1,0 +1,209 @@
+//! Models that are joined from others: conjunctions, catalogues, and the instances of a rule.
+
+use std::sync::Arc;
+
+use crate::error::{Error, Result};
+use crate::lattice::Operator;
+use crate::model::alphabet::Alphabet;
+use crate::model::automaton::Automaton;
+use crate::model::heading::{Heading, Part};
+use crate::model::internal::InternalSteps;
+use crate::model::names::{Names, StateNames};
+use crate::model::{Joining, Members, Model, shared_alphabet};
+
+impl Model {
+    /// The specification that allows what all of `models` allow.
+    pub fn conjunction(models: &[Model]) -> Result<Model> {
+        Self::join(Joining::Conjunction, models)
+    }
+
+    /// The specification that allows what any of `models` allows.
+    ///
+    /// A rule with a promise, such as `eventually`, cannot be one of several alternatives.
+    pub fn disjunction(models: &[Model]) -> Result<Model> {
+        if let Some(rule) = models
+            .iter()
+            .find(|rule| models.len() > 1 && !rule.is_whole())
+        {
+            let rule = rule.heading.reference();
+            return Err(Error::Unrepresentable(format!(
+                "no automaton holds all of {rule}, so it cannot be an alternative"
+            )));
+        }
+        Self::join(Joining::Disjunction, models)
+    }
+
+    /// The rules of a catalogue, in order. Any other model is its own one rule.
+    pub fn rules(&self) -> &[Model] {
+        match &self.members {
+            Some(Members {
+                kind: Joining::Catalogue,
+                models,
+            }) => models,
+            _ => std::slice::from_ref(self),
+        }
+    }
+
+    /// The models that it is the conjunction of, down to single instances.
+    pub(crate) fn leaves(&self) -> Vec<&Model> {
+        match &self.members {
+            None
+            | Some(Members {
+                kind: Joining::Disjunction,
+                ..
+            }) => vec![self],
+            Some(members) => members.models.iter().flat_map(Model::leaves).collect(),
+        }
+    }
+
+    /// Whether some of it can be broken only by an endless run.
+    pub(crate) fn has_promise(&self) -> bool {
+        self.leaves()
+            .iter()
+            .filter_map(|leaf| leaf.heading.formula.as_ref())
+            .any(|compiled| compiled.has_promise())
+    }
+
+    pub(crate) fn has_registers(&self) -> bool {
+        self.leaves().iter().any(|leaf| leaf.heading.has_registers)
+    }
+
+    /// Whether its automaton says all that its file does.
+    pub(crate) fn is_whole(&self) -> bool {
+        !self.has_promise() && !self.has_registers()
+    }
+
+    /// The model as no more than its automaton.
+    pub(crate) fn finite_part(&self) -> Model {
+        let heading = Heading {
+            has_registers: false,
+            ..self.heading.derived()
+        };
+        Model {
+            heading,
+            members: None,
+            ..self.clone()
+        }
+    }
+
+    fn join(kind: Joining, models: &[Model]) -> Result<Model> {
+        let alphabet = shared_alphabet(models)?;
+        if let [only] = models {
+            return Ok(only.clone());
+        }
+        let separator = if kind == Joining::Disjunction {
+            " | "
+        } else {
+            " & "
+        };
+        let name = models
+            .iter()
+            .map(Model::name)
+            .collect::<Vec<_>>()
+            .join(separator);
+        let heading = Heading {
+            name: Some(name.clone()),
+            source: name,
+            ..Heading::default()
+        };
+        Ok(Self::of_members(
+            alphabet,
+            heading,
+            Members {
+                kind,
+                models: models.into(),
+            },
+        ))
+    }
+
+    /// The join of `members`, which are over `alphabet`.
+    pub(crate) fn of_members(
+        alphabet: &Arc<Alphabet>,
+        heading: Heading,
+        members: Members,
+    ) -> Model {
+        let mut names = Names::default();
+        let mut parts = Vec::new();
+        let mut steps = Vec::new();
+        for model in members.models.iter() {
+            let offset = names.len();
+            // The instances of a rule have its name already.
+            let is_prefixed = model
+                .members
+                .as_ref()
+                .is_some_and(|own| own.kind == Joining::Instances);
+            let prefix = if is_prefixed {
+                String::new()
+            } else {
+                model.heading.prefix() + "."
+            };
+            for state in model.automaton.states() {
+                names.add_fresh(&format!("{prefix}{}", model.names.get(state)));
+                let successors = model.internal.from(state).iter();
+                steps.extend(successors.map(|next| (state.shifted(offset), next.shifted(offset))));
+            }
+            parts.extend(model.parts.iter().map(|part| part.shifted(offset)));
+            parts.push(Part {
+                heading: model.heading.clone(),
+                states: offset..names.len(),
+            });
+        }
+        let operator = if members.kind == Joining::Disjunction {
+            Operator::Or
+        } else {
+            Operator::And
+        };
+        let automata = members.models.iter().map(|model| &*model.automaton);
+        let automaton = Automaton::join(alphabet, operator, automata);
+        let internal = Arc::new(InternalSteps::new(names.len(), steps));
+        Model {
+            parts,
+            internal,
+            members: Some(members),
+            ..Model::made(automaton, StateNames::Listed(names), heading)
+        }
+    }
+
+    /// The same join, of what `change` makes of each member.
+    pub(super) fn with_members(
+        &self,
+        members: &Members,
+        alphabet: &Arc<Alphabet>,
+        change: impl Fn(&Model) -> Result<Model>,
+    ) -> Result<Model> {
+        let models = members.models.iter().map(change).collect::<Result<_>>()?;
+        let joined = Self::of_members(
+            alphabet,
+            self.heading.clone(),
+            Members {
+                kind: members.kind,
+                models,
+            },
+        );
+        Ok(Model {
+            own_labels: self.own_labels.clone(),
+            ..joined
+        })
+    }
+
+    /// The same model over an alphabet that extends its own.
+    pub(crate) fn over(&self, wider: &Arc<Alphabet>) -> Result<Model> {
+        match (&self.recipe, &self.members) {
+            (Some(recipe), _) => recipe.0(wider),
+            (None, Some(members)) => self.with_members(members, wider, |member| member.over(wider)),
+            (None, None) => {
+                let mut automaton = (*self.automaton).clone();
+                automaton.alphabet = wider.clone();
+                Ok(Self {
+                    automaton: Arc::new(automaton),
+                    ..self.clone()
+                })
+            }
+        }
+    }
+}
+
+/// All rules of `models`, with each catalogue taken apart.
+pub(crate) fn rules_of(models: &[Model]) -> Vec<Model> {
+    models.iter().flat_map(Model::rules).cloned().collect()
+}

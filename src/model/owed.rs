@@ -1,0 +1,75 @@
+//! Configurations for people: the states of a formula are told by what they still owe.
+
+use crate::lattice::{Configuration, Lattice, Operator, Shape, State};
+use crate::model::Model;
+use crate::model::formula::Duty;
+use crate::model::heading::{Heading, Part};
+
+impl Model {
+    /// What `state` stands for, if a formula made it.
+    pub(crate) fn duty(&self, state: State) -> Option<&Duty> {
+        if let Some(compiled) = &self.heading.formula {
+            return compiled.duties.get(state.index());
+        }
+        let holds =
+            |part: &&Part| part.heading.formula.is_some() && part.states.contains(&state.index());
+        let part = self.parts.iter().find(holds)?;
+        part.heading
+            .formula
+            .as_ref()?
+            .duties
+            .get(state.index() - part.states.start)
+    }
+
+    /// `configuration` in the user's words, cut off soon after `limit` bytes.
+    pub(crate) fn describe(
+        &self,
+        lattice: &Lattice,
+        configuration: Configuration,
+        limit: usize,
+    ) -> String {
+        let has_formula = |heading: &Heading| heading.formula.is_some();
+        let is_plain = !has_formula(&self.heading)
+            && !self.parts.iter().any(|part| has_formula(&part.heading));
+        if is_plain || configuration.is_constant() {
+            return self.names.spell(lattice, configuration, limit);
+        }
+        self.owed(lattice, configuration, limit)
+            .unwrap_or_else(|| "nothing owed".into())
+    }
+
+    /// None where only standing rules are left.
+    fn owed(
+        &self,
+        lattice: &Lattice,
+        configuration: Configuration,
+        limit: usize,
+    ) -> Option<String> {
+        let (operator, operands) = match lattice.shape(configuration) {
+            Shape::Gate(operator, operands) => (operator, operands),
+            Shape::State(state) => {
+                let name = || Some(self.names.get(state).into());
+                return self.duty(state).map_or_else(name, |duty| duty.owed.clone());
+            }
+            Shape::Constant(_) => return None,
+        };
+        let mut phrases: Vec<String> = Vec::new();
+        let mut room = limit;
+        for &operand in operands {
+            if room == 0 {
+                phrases.push("…".into());
+                break;
+            }
+            let phrase = self
+                .owed(lattice, operand, room)
+                .filter(|phrase| !phrases.contains(phrase));
+            room = room.saturating_sub(phrase.as_ref().map_or(0, String::len));
+            phrases.extend(phrase);
+        }
+        match operator {
+            _ if phrases.len() <= 1 => phrases.pop(),
+            Operator::And => Some(phrases.join("; ")),
+            Operator::Or => Some(format!("({})", phrases.join(" or "))),
+        }
+    }
+}
