@@ -1,6 +1,6 @@
 //! Reads all files of a run and gives them one alphabet.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use ahash::AHashSet;
@@ -8,15 +8,15 @@ use ahash::AHashSet;
 use crate::error::{Error, Result};
 use crate::format::builder::ModelBuilder;
 use crate::format::conventions::Conventions;
-use crate::format::document::{Content, Document};
-use crate::format::doubts;
+use crate::format::document::Document;
 use crate::format::groups::Matcher;
 use crate::format::imports::Imports;
 use crate::format::inputs::Inputs;
 use crate::format::naming::{Meanings, Naming, Pattern};
-use crate::format::reader::{Reader, Sources};
+use crate::format::reader::{Given, Reader, Sources};
 use crate::format::reread::Rereading;
 use crate::format::source::Source;
+use crate::format::{doubts, folder};
 use crate::model::Model;
 use crate::model::alphabet::{DELTA, Direction};
 
@@ -30,7 +30,7 @@ enum Input {
 struct FirstReading {
     document: Document,
     /// Its text, if it has patterns.
-    to_read_again: Option<Source>,
+    to_read_again: Option<Given>,
     warnings: Vec<String>,
 }
 
@@ -60,7 +60,7 @@ impl Loader {
         Self::default()
     }
 
-    /// Adds a file; `-` is standard input.
+    /// Adds a file; `-` is standard input. A folder is read as one catalogue of its model files.
     pub fn file(mut self, path: impl Into<PathBuf>) -> Self {
         self.files.push(Input::File(path.into()));
         self
@@ -183,7 +183,7 @@ impl Loader {
 
         let (mut models, mut warnings) = (Vec::new(), Vec::new());
         for (file, meanings) in files.into_iter().zip(all_meanings) {
-            let Some(source) = file.to_read_again else {
+            let Some(given) = file.to_read_again else {
                 models.push(
                     file.document
                         .resolve(&alphabet, &|label| meanings.of(label, &alphabet))?,
@@ -192,7 +192,7 @@ impl Loader {
                 continue;
             };
             let rereading = Rereading {
-                source,
+                given,
                 imported: imported.clone(),
                 conventions: self.conventions.clone(),
                 meanings,
@@ -205,6 +205,19 @@ impl Loader {
         let mut seen = AHashSet::new();
         warnings.retain(|warning| seen.insert(warning.clone()));
         Ok(Loaded { models, warnings })
+    }
+
+    fn read_folder(&self, folder: &Path) -> Result<Given> {
+        let paths = folder::files_of(folder)?;
+        paths.iter().for_each(|path| self.read.add(path));
+        let files = paths
+            .iter()
+            .map(|path| Source::read(path))
+            .collect::<Result<_>>()?;
+        Ok(Given::Folder {
+            name: folder.display().to_string(),
+            files,
+        })
     }
 
     /// Reads each file once, and gives the texts of those that they import too.
@@ -223,15 +236,13 @@ impl Loader {
         );
         let mut files = Vec::new();
         for file in std::mem::take(&mut self.files) {
-            let source = match file {
-                Input::File(path) => Source::read(&path)?,
-                Input::Text { name, bytes } => Source::decode(name, bytes)?,
+            let given = match file {
+                Input::File(path) if is_folder(&path) => self.read_folder(&path)?,
+                Input::File(path) => Given::File(Source::read(&path)?),
+                Input::Text { name, bytes } => Given::File(Source::decode(name, bytes)?),
             };
-            let document = reader.read(&source)?;
-            if matches!(document.content, Content::Vocabulary) {
-                return Err(source.error(0, "the key `initial` is missing", "a file of only labels and groups can be imported; a rule needs `initial`, `formula` or `rules`"));
-            }
-            let to_read_again = reader.matcher().take_was_asked().then_some(source);
+            let document = reader.read_given(&given)?;
+            let to_read_again = reader.matcher().take_was_asked().then_some(given);
             files.push(FirstReading {
                 document,
                 to_read_again,
@@ -241,4 +252,8 @@ impl Loader {
         self.read.set_loading(false);
         Ok((files, reader.sources))
     }
+}
+
+fn is_folder(path: &Path) -> bool {
+    path != Path::new("-") && path.is_dir()
 }

@@ -8,13 +8,13 @@ use ahash::AHashMap;
 
 use crate::error::{Error, Result};
 use crate::format::conventions::Conventions;
-use crate::format::document::Document;
+use crate::format::document::{Content, Document};
 use crate::format::dot::lexer::skip_comments;
 use crate::format::groups::Matcher;
 use crate::format::imports::Imports;
 use crate::format::inputs::Inputs;
 use crate::format::source::{Source, identity};
-use crate::format::{aut, dot, yaml};
+use crate::format::{aut, dot, folder, pattern_list, yaml};
 
 const DEEPEST_IMPORT: usize = 64;
 
@@ -22,8 +22,15 @@ enum Syntax {
     Yaml,
     Aut,
     Dot,
+    PatternList,
     /// A format that is known only by its name.
     Foreign(&'static str),
+}
+
+/// What the user gave as one model.
+pub(super) enum Given {
+    File(Source),
+    Folder { name: String, files: Vec<Source> },
 }
 
 /// The texts that were read, by path, for when a file is read again.
@@ -59,7 +66,23 @@ impl<'a> Reader<'a> {
         }
     }
 
-    pub(super) fn read(&mut self, source: &Source) -> Result<Document> {
+    pub(super) fn read_given(&mut self, given: &Given) -> Result<Document> {
+        let (name, files) = match given {
+            Given::Folder { name, files } => (name, files),
+            Given::File(source) => {
+                let document = self.read(source)?;
+                if matches!(document.content, Content::Vocabulary) {
+                    let help = "a file of only labels and groups can be imported; a rule needs `initial`, `formula` or `rules`";
+                    return Err(source.error(0, "the key `initial` is missing", help));
+                }
+                return Ok(document);
+            }
+        };
+        let documents = files.iter().map(|source| self.read(source));
+        folder::catalogue(name, documents.collect::<Result<_>>()?)
+    }
+
+    fn read(&mut self, source: &Source) -> Result<Document> {
         if source.guessed_encoding {
             self.warnings.push(format!(
                 "{} is not UTF-8; it is read as Windows-1252",
@@ -92,7 +115,10 @@ impl<'a> Reader<'a> {
         match detect(source) {
             Syntax::Yaml => yaml::read::read(source, self),
             Syntax::Aut => aut::read::read(source, &self.conventions.outputs).map(Document::from),
-            Syntax::Dot => dot::read::read(source, self.conventions).map(Document::from),
+            Syntax::Dot => {
+                dot::read::read(source, self.conventions, &self.matcher).map(Document::from)
+            }
+            Syntax::PatternList => pattern_list::read(source, self),
             Syntax::Foreign(name) => {
                 let message = format!("this is {name}, which is not read");
                 Err(source.error(0, message, "let the tool that wrote it write DOT or .aut"))
@@ -181,6 +207,12 @@ fn detect(source: &Source) -> Syntax {
         .map(|extension| extension.to_string_lossy().to_ascii_lowercase());
     match (word.as_str(), extension.as_deref()) {
         _ if is_mcrl2_fsm(start) => Syntax::Foreign("mCRL2's FSM format"),
+        _ if start.starts_with("<?xml")
+            || start.starts_with("<!--")
+            || start.starts_with("<bugPatterns") =>
+        {
+            Syntax::PatternList
+        }
         _ if is_key => Syntax::Yaml,
         ("dfa" | "mealy" | "moore", _) if rest.trim_start().starts_with(['[', '{']) => {
             Syntax::Foreign("AutomataLib's TAF format")
@@ -188,6 +220,7 @@ fn detect(source: &Source) -> Syntax {
         ("des", _) => Syntax::Aut,
         ("digraph" | "graph" | "strict", _) | (_, Some("dot" | "gv")) => Syntax::Dot,
         (_, Some("aut")) => Syntax::Aut,
+        (_, Some("xml")) => Syntax::PatternList,
         _ => Syntax::Yaml,
     }
 }

@@ -8,14 +8,13 @@ use crate::format::groups::Matcher;
 use crate::format::imports::Imports;
 use crate::format::inputs::Inputs;
 use crate::format::naming::Meanings;
-use crate::format::reader::{Reader, Sources};
-use crate::format::source::Source;
+use crate::format::reader::{Given, Reader, Sources};
 use crate::model::alphabet::Alphabet;
 use crate::model::{Joining, Members, Model, Recipe};
 
 /// All that it takes to read one file again, without the disk.
 pub(super) struct Rereading {
-    pub(super) source: Source,
+    pub(super) given: Given,
     pub(super) imported: Sources,
     pub(super) conventions: Conventions,
     pub(super) meanings: Meanings,
@@ -69,7 +68,7 @@ impl Rereading {
             Matcher::over(alphabet),
             self.imported.clone(),
         );
-        let document = reader.read(&self.source)?;
+        let document = reader.read_given(&self.given)?;
         let mut model = document.resolve(alphabet, &|label| self.meanings.of(label, alphabet))?;
         model.heading.idle_patterns = reader.matcher().take_idle().into_iter().collect();
         Ok(Reread {

@@ -103,14 +103,7 @@ impl Compiler<'_> {
                 Source::Owed(_) if !self.expander.formula.sees(letter) => state.into(),
                 Source::Owed(owed) => self.target(owed, letter),
             };
-            let is_input = matches!(
-                letter,
-                Letter::Other(Direction::Input)
-                    | Letter::Named(LabelName {
-                        direction: Direction::Input,
-                        ..
-                    })
-            );
+            let is_input = letter.direction() == Direction::Input;
             let target = if is_input && target.is_bottom() {
                 self.number(Source::Broken).into()
             } else {

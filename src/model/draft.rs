@@ -55,7 +55,7 @@ pub(crate) struct OtherReading {
     pub(crate) message: String,
 }
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(crate) struct Draft {
     pub(crate) heading: Heading,
     /// The imported files. Their states follow the file's own, in this order.

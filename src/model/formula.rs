@@ -21,6 +21,15 @@ pub(crate) enum Letter {
     Other(Direction),
 }
 
+impl Letter {
+    pub(crate) fn direction(&self) -> Direction {
+        match self {
+            Self::Named(label) => label.direction,
+            Self::Other(direction) => *direction,
+        }
+    }
+}
+
 #[derive(Clone, Debug)]
 pub(crate) enum Atom {
     Labels(BTreeSet<LabelName>),

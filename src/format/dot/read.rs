@@ -9,8 +9,9 @@ use crate::format::conventions::Conventions;
 use crate::format::dot::graph::{self, Graph, Node};
 use crate::format::dot::label::Text;
 use crate::format::dot::style::{LABELS, Line, Style};
-use crate::format::dot::{settings, start};
+use crate::format::dot::{pattern, settings, start};
 use crate::format::expression::DEEPEST_NESTING;
+use crate::format::groups::Matcher;
 use crate::format::mealy::{MealyBuilder, SPLIT_CLEARLY, other_reading};
 use crate::format::source::{Source, shown};
 use crate::lattice::{Configuration, Operator, State};
@@ -49,8 +50,15 @@ struct Reader<'a> {
     lines: Vec<Line>,
 }
 
-pub(in crate::format) fn read(source: &Source, conventions: &Conventions) -> Result<Draft> {
+pub(in crate::format) fn read(
+    source: &Source,
+    conventions: &Conventions,
+    matcher: &Matcher,
+) -> Result<Draft> {
     let graph = graph::parse(source)?;
+    if pattern::is_pattern(&graph) {
+        return pattern::read(source, &graph, matcher);
+    }
     let mut draft = Draft::new(&source.name);
     let style = settings::read(source, &graph, &mut draft)?;
     let mut reader = Reader {

@@ -1,0 +1,237 @@
+//! One of SMBugFinder's patterns: a DFA that accepts the faulty runs.
+
+use crate::error::{Error, Result};
+use crate::format::dot::graph::{self, Graph};
+use crate::format::dot::label::Text;
+use crate::format::dot::start;
+use crate::format::dot::symbols::{Symbols, Taking, has_pattern_symbol, has_registers};
+use crate::format::groups::Matcher;
+use crate::format::source::{Source, shown};
+use crate::lattice::{Configuration, State};
+use crate::model::alphabet::{DELTA, Direction};
+use crate::model::draft::{Draft, Edge, Key};
+use crate::model::formula::Letter;
+use crate::model::names::{Names, StateNames};
+
+const HELP: &str =
+    "an edge of a pattern is labelled like `I_x`, `{O_a, O_b}`, `F_regex` or `other - {I_x}`";
+
+/// Whether `graph` has accepting states and the symbols of a pattern, and no other reading.
+pub(super) fn is_pattern(graph: &Graph<'_>) -> bool {
+    if !graph.nodes.iter().any(is_bug) || graph.settings.iter().any(|(name, _)| name.text == "aia")
+    {
+        return false;
+    }
+    let texts: Vec<_> = graph
+        .labels
+        .iter()
+        .map(|label| Text::of(label))
+        .filter(|text| !text.head.is_empty())
+        .collect();
+    let shows_output = |node: &graph::Node<'_>| {
+        node.attributes
+            .label
+            .as_deref()
+            .is_some_and(|label| Text::of(label).moore_output().is_some())
+    };
+    texts.iter().any(|text| {
+        has_pattern_symbol(&text.head) && text.mealy().is_none() && text.marked().is_none()
+    }) && !graph.nodes.iter().any(shows_output)
+}
+
+fn is_bug(node: &graph::Node<'_>) -> bool {
+    node.attributes.has_shape("doublecircle")
+}
+
+pub(super) fn read(source: &Source, graph: &Graph<'_>, matcher: &Matcher) -> Result<Draft> {
+    let mut draft = Draft::new(&source.name);
+    let texts: Vec<_> = graph
+        .labels
+        .iter()
+        .map(|label| label.unescaped(false))
+        .collect();
+    if texts.iter().any(|text| has_registers(text)) {
+        draft.heading.has_registers = true;
+        draft.initial = Configuration::TOP;
+        return Ok(draft);
+    }
+    let tails = start::arrow_tails(graph);
+    let (starts, edges): (Vec<&graph::Edge>, Vec<_>) =
+        graph.edges.iter().partition(|edge| tails[edge.from]);
+    let [start] = starts[..] else {
+        return Err(source.error(
+            0,
+            "a pattern needs one initial state",
+            "mark it with an edge `__start0 -> start`",
+        ));
+    };
+    let mut letters = vec![
+        Letter::Other(Direction::Input),
+        Letter::Other(Direction::Output),
+    ];
+    letters.extend(matcher.labels().map(Letter::Named));
+
+    let mut names = Names::default();
+    let number = |(name, &is_tail): (&str, &bool)| {
+        State::new(if is_tail { 0 } else { names.add_fresh(name) })
+    };
+    let states = graph.identifiers.iter().zip(&tails).map(number).collect();
+    let mut pattern = Pattern {
+        source,
+        graph,
+        states,
+        letters,
+        takings: vec![Vec::new(); texts.len()],
+        draft,
+    };
+    let mut leaving = vec![Vec::new(); graph.nodes.len()];
+    for edge in edges {
+        let label = edge.label.filter(|_| !tails[edge.to]).ok_or_else(|| {
+            source.error(
+                edge.offset,
+                "this edge has no label, or leads to no state",
+                HELP,
+            )
+        })?;
+        pattern
+            .read_label(label as usize, &texts[label as usize])
+            .map_err(|message| source.error(edge.offset, message, HELP))?;
+        leaving[edge.from].push(Arrow {
+            edge,
+            label: label as usize,
+        });
+    }
+    for node in (0..graph.nodes.len()).filter(|&node| !tails[node]) {
+        pattern.add_state(node, &leaving[node])?;
+    }
+    pattern.draft.initial = pattern.entering(start.to, Direction::Output);
+    pattern.draft.names = StateNames::Listed(names);
+    Ok(pattern.draft)
+}
+
+#[derive(Clone, Copy)]
+struct Arrow<'a> {
+    edge: &'a graph::Edge,
+    label: usize,
+}
+
+struct Pattern<'a> {
+    source: &'a Source,
+    graph: &'a Graph<'a>,
+    /// By node.
+    states: Vec<State>,
+    /// The two wildcards come first.
+    letters: Vec<Letter>,
+    /// By label of the graph, then by letter.
+    takings: Vec<Vec<Taking>>,
+    draft: Draft,
+}
+
+impl Pattern<'_> {
+    fn read_label(&mut self, label: usize, text: &str) -> Result<(), String> {
+        if !self.takings[label].is_empty() {
+            return Ok(());
+        }
+        let symbols = Symbols::parse(text)?;
+        for named in symbols.labels() {
+            self.draft.key(named.direction, &named.text);
+        }
+        self.takings[label] = self
+            .letters
+            .iter()
+            .map(|letter| symbols.takes(letter))
+            .collect::<Result<_, _>>()?;
+        Ok(())
+    }
+
+    /// No input goes to ⊥, so one that completes the bug enters a state that allows nothing.
+    fn entering(&self, node: usize, by: Direction) -> Configuration {
+        if by == Direction::Output && is_bug(&self.graph.nodes[node]) {
+            Configuration::BOTTOM
+        } else {
+            self.states[node].into()
+        }
+    }
+
+    fn add_state(&mut self, node: usize, arrows: &[Arrow<'_>]) -> Result<()> {
+        let source = self.states[node];
+        let silence = self.draft.key(Direction::Output, DELTA);
+        if is_bug(&self.graph.nodes[node]) {
+            self.draft.edges.push(Edge {
+                source,
+                key: silence,
+                target: Configuration::BOTTOM,
+            });
+            self.draft.edges.push(Edge {
+                source,
+                key: Key::OTHER_INPUT,
+                target: source.into(),
+            });
+            return Ok(());
+        }
+        self.draft.edges.push(Edge {
+            source,
+            key: silence,
+            target: source.into(),
+        });
+        let mut wildcards = [Configuration::TOP; 2];
+        for (place, letter) in self.letters.iter().enumerate() {
+            let direction = letter.direction();
+            let target = self
+                .follow(arrows, place)?
+                .map_or(Configuration::TOP, |next| self.entering(next, direction));
+            let key = match letter {
+                Letter::Named(_) if target == wildcards[direction as usize] => continue,
+                Letter::Named(label) => self.draft.key(direction, &label.text),
+                Letter::Other(_) => {
+                    wildcards[direction as usize] = target;
+                    if direction == Direction::Input {
+                        Key::OTHER_INPUT
+                    } else {
+                        Key::OTHER_OUTPUT
+                    }
+                }
+            };
+            self.draft.edges.push(Edge {
+                source,
+                key,
+                target,
+            });
+        }
+        Ok(())
+    }
+
+    /// The node that the letter at `place` leads to, if any edge takes it.
+    fn follow(&self, arrows: &[Arrow<'_>], place: usize) -> Result<Option<usize>> {
+        let taking = |arrow: &Arrow<'_>| self.takings[arrow.label][place];
+        let best = arrows
+            .iter()
+            .map(taking)
+            .max()
+            .filter(|&best| best != Taking::Not);
+        let mut takers = arrows.iter().filter(|arrow| Some(taking(arrow)) == best);
+        let Some(first) = takers.next() else {
+            return Ok(None);
+        };
+        match takers.find(|arrow| arrow.edge.to != first.edge.to) {
+            Some(second) => Err(self.ambiguous(second.edge, place)),
+            None => Ok(Some(first.edge.to)),
+        }
+    }
+
+    fn ambiguous(&self, edge: &graph::Edge, place: usize) -> Error {
+        let symbol = match &self.letters[place] {
+            Letter::Named(label) => label.spell(),
+            Letter::Other(_) => "other".into(),
+        };
+        let message = format!(
+            "this edge and an earlier one of its state both take {}",
+            shown(&symbol)
+        );
+        self.source.error(
+            edge.offset,
+            message,
+            "a pattern is deterministic; take the symbol out of one, with ` - `",
+        )
+    }
+}
