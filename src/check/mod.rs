@@ -1,6 +1,7 @@
 //! Problem in, verdict out.
 
 pub(crate) mod certificate;
+pub(crate) mod endless;
 pub(crate) mod engine;
 pub(crate) mod meter;
 pub(crate) mod method;
@@ -13,8 +14,10 @@ use std::sync::Arc;
 use std::time::Instant;
 
 use crate::check::certificate::Certificate;
+use crate::check::endless::Wanted;
+use crate::check::endless::lasso::Lasso;
 use crate::check::meter::Limits;
-use crate::check::options::{Options, Report, Verdict};
+use crate::check::options::{Options, Report, Resource, Verdict};
 use crate::check::parallel::in_parallel;
 use crate::check::problem::{Conclusion, Problem};
 use crate::encode::solver::Solver;
@@ -122,10 +125,41 @@ fn decide(
         )?),
         Err((exhausted, cleared)) => Verdict::Unknown { exhausted, cleared },
     };
+    let verdict = beyond_automata(verdict, left, specifications, limits)?;
+    let certificate = certificate.filter(|_| verdict.holds());
     Ok(Report {
         verdict,
         engine: options.chosen_engine().credited(method),
         certificate,
         method,
     })
+}
+
+/// The verdict, once what the automata leave out is counted too: promises and registers.
+fn beyond_automata(
+    finite: Verdict,
+    left: &Automaton,
+    specifications: &[Model],
+    limits: Limits,
+) -> Result<Verdict> {
+    let cleared = match finite {
+        Verdict::Refines => 0,
+        Verdict::Bounded { depth } => depth,
+        _ => return Ok(finite),
+    };
+    let mut lacking = specifications
+        .iter()
+        .any(Model::has_registers)
+        .then_some(Resource::Expressiveness);
+    for formula in specifications.iter().flat_map(Model::promises) {
+        match endless::search(left, formula, Wanted::Breaking, limits) {
+            Ok(Some(Lasso { events, loop_start })) => {
+                return Counterexample::confirm_endless(left, specifications, events, loop_start)
+                    .map(Verdict::Violation);
+            }
+            Ok(None) => {}
+            Err(resource) => lacking = Some(resource),
+        }
+    }
+    Ok(lacking.map_or(finite, |exhausted| Verdict::Unknown { exhausted, cleared }))
 }

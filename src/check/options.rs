@@ -100,6 +100,8 @@ pub enum Resource {
     Time,
     /// [`Options::max_memory`], or most of the machine's memory.
     Memory,
+    /// A rule is a pattern with registers, which no finite automaton can express.
+    Expressiveness,
 }
 
 /// The answer of a check.
@@ -114,7 +116,7 @@ pub enum Verdict {
         /// [`Options::depth`].
         depth: usize,
     },
-    /// A shortest counterexample.
+    /// A shortest counterexample; or an endless one, where a promise is broken.
     Violation(Counterexample),
     /// The check gave up.
     #[non_exhaustive]

@@ -6,6 +6,7 @@ use crate::error::{Error, Result};
 use crate::lattice::Operator;
 use crate::model::alphabet::Alphabet;
 use crate::model::automaton::Automaton;
+use crate::model::formula::Formula;
 use crate::model::heading::{Heading, Part};
 use crate::model::internal::InternalSteps;
 use crate::model::names::{Names, StateNames};
@@ -56,12 +57,19 @@ impl Model {
         }
     }
 
-    /// Whether some of it can be broken only by an endless run.
+    /// Those of its formulas that an endless run can break without any finite one doing so.
+    pub(crate) fn promises(&self) -> impl Iterator<Item = &Formula> {
+        let compiled = self
+            .leaves()
+            .into_iter()
+            .filter_map(|leaf| leaf.heading.formula.as_deref());
+        compiled
+            .filter(|compiled| compiled.has_promise())
+            .map(|compiled| &compiled.formula)
+    }
+
     pub(crate) fn has_promise(&self) -> bool {
-        self.leaves()
-            .iter()
-            .filter_map(|leaf| leaf.heading.formula.as_ref())
-            .any(|compiled| compiled.has_promise())
+        self.promises().next().is_some()
     }
 
     pub(crate) fn has_registers(&self) -> bool {

@@ -21,6 +21,8 @@ pub struct Counterexample {
     pub(crate) events: Vec<Event>,
     /// The specifications that it breaks, each with its place among those checked.
     pub(crate) broken: Vec<(usize, Model)>,
+    /// The events from here on repeat for ever.
+    loop_start: Option<usize>,
     /// Whether it comes from a system that takes turns; its test then says so to the tester.
     turn_based: bool,
 }
@@ -65,8 +67,42 @@ impl Counterexample {
         Ok(Self {
             events,
             broken,
+            loop_start: None,
             turn_based,
         })
+    }
+
+    /// Follows the loop on `left`, and evaluates the formulas on it, with no search involved.
+    pub(crate) fn confirm_endless(
+        left: &Automaton,
+        specifications: &[Model],
+        events: Vec<Event>,
+        loop_start: usize,
+    ) -> Result<Self> {
+        let is_broken = |(_, model): &(usize, &Model)| {
+            replay::broken_leaf(model, &events, Some(loop_start)).is_some()
+        };
+        let broken = specifications.iter().enumerate().filter(is_broken);
+        let broken: Vec<_> = broken
+            .map(|(index, model)| (index, model.clone()))
+            .collect();
+        if broken.is_empty() || !replay::has_endless_trace(left, &events, loop_start) {
+            let trace = left.alphabet.spell_trace(&events);
+            return Err(Error::Internal(format!(
+                "`{trace}` was found with a loop from {loop_start}, but it is no counterexample"
+            )));
+        }
+        Ok(Self {
+            events,
+            broken,
+            loop_start: Some(loop_start),
+            turn_based: false,
+        })
+    }
+
+    /// For an endless counterexample: the place in [`Self::trace`] from which it repeats for ever.
+    pub fn loop_start(&self) -> Option<usize> {
+        self.loop_start
     }
 
     /// The labels, spelled `?a` (input), `!x` (output) and `~a` (input refused).
@@ -86,8 +122,13 @@ impl Counterexample {
     }
 
     /// A test for this fault: a singular specification that the broken specifications refine and
-    /// the implementation does not.
+    /// the implementation does not. An endless counterexample gives none.
     pub fn singular(&self) -> Result<Model> {
+        if self.loop_start.is_some() {
+            return Err(Error::Unrepresentable(
+                "an endless counterexample gives no test".into(),
+            ));
+        }
         let broken: Vec<_> = self.broken.iter().map(|(_, model)| model.clone()).collect();
         let specification = Model::conjunction(&broken)?;
         let mut explorer = Explorer::for_display(&specification.automaton);

@@ -3,9 +3,18 @@
 //! No configuration is built. A forward pass finds the states that occur at each step, and a
 //! backward pass those among them that have the rest of the trace.
 
+use ahash::AHashSet;
+
 use crate::lattice::{Configuration, Lattice, Operator, Shape, State};
+use crate::logic::evaluate::Evaluation;
+use crate::model::Model;
 use crate::model::alphabet::Event;
 use crate::model::automaton::Automaton;
+use crate::model::explorer::Explorer;
+use crate::model::formula::Compiled;
+
+/// A loop is followed until a configuration comes back, which may take exponentially long.
+const MOST_LAPS: usize = 10_000;
 
 struct Replay {
     /// The states that occur, step after step, each with whether it has the rest of the trace.
@@ -120,4 +129,37 @@ fn choose(
         }
     }
     term.sort_unstable();
+}
+
+/// Whether `automaton` can go round the loop of `trace` for ever.
+pub(super) fn has_endless_trace(automaton: &Automaton, trace: &[Event], loop_start: usize) -> bool {
+    let (prefix, lap) = trace.split_at(loop_start);
+    let mut explorer = Explorer::new(automaton);
+    let start = explorer.initial;
+    let mut follow = |from, events: &[Event]| {
+        events
+            .iter()
+            .fold(from, |now, &event| explorer.after(now, event))
+    };
+    let mut now = follow(start, prefix);
+    let mut seen = AHashSet::new();
+    while seen.len() < MOST_LAPS && seen.insert(now) {
+        now = follow(now, lap);
+    }
+    !now.is_bottom()
+}
+
+/// The first rule or instance within `model` that `trace` breaks.
+pub(crate) fn broken_leaf<'a>(
+    model: &'a Model,
+    trace: &[Event],
+    loop_start: Option<usize>,
+) -> Option<&'a Model> {
+    let is_false = |compiled: &Compiled| {
+        Evaluation::new(&compiled.formula, model.alphabet(), trace, loop_start).is_false()
+    };
+    model.leaves().into_iter().find(|leaf| match loop_start {
+        Some(_) => leaf.heading.formula.as_deref().is_some_and(is_false),
+        None => !has_trace(&leaf.automaton, trace),
+    })
 }

@@ -14,6 +14,7 @@ use crate::error::{Error, Result};
 use crate::format::source::Source;
 use crate::lattice::State;
 use crate::lattice::normal_form::StateSet;
+use crate::model::members::rules_of;
 use crate::model::{Model, conjoin, sides};
 
 const FORMAT: &str = "aiabmc certificate";
@@ -69,7 +70,11 @@ impl Certificate {
             version: VERSION,
             kind,
             implementation: names(implementation),
-            specifications: specifications.iter().map(names).collect(),
+            specifications: specifications
+                .iter()
+                .flat_map(Model::rules)
+                .map(names)
+                .collect(),
             pairs: pairs
                 .into_iter()
                 .map(|(left, right)| (places(left), places(right)))
@@ -117,7 +122,14 @@ impl Certificate {
         implementation: &Model,
         specifications: &[Model],
     ) -> Result<Result<(), Rejection>> {
+        let specifications = &rules_of(specifications);
         let (left, right) = sides(implementation, specifications)?;
+        if let Some(rule) = specifications.iter().find(|rule| !rule.is_whole()) {
+            return Ok(Err(Rejection(format!(
+                "a certificate covers only the finite part of {}",
+                rule.heading.reference()
+            ))));
+        }
         let invariant = match self.bind(implementation, specifications) {
             Ok(invariant) => invariant,
             Err(reason) => return Ok(Err(Rejection(reason))),

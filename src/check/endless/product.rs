@@ -1,0 +1,206 @@
+//! The product of an implementation and a tableau, as a graph that grows breadth first.
+
+use std::rc::Rc;
+
+use ahash::AHashMap;
+
+use crate::check::meter::{Halt, Meter};
+use crate::lattice::normal_form::StateSet;
+use crate::lattice::{Configuration, Operator, State};
+use crate::logic::tableau::{Choice, Obligations, Promises, Tableau};
+use crate::model::alphabet::Label;
+use crate::model::automaton::Automaton;
+use crate::model::construct::Numbering;
+use crate::model::formula::Formula;
+
+/// What listing the terms of one configuration, or the choices of one step, may cost.
+const LISTING_BUDGET: usize = 200_000_000;
+
+/// A conjunction of the implementation's states. Single states come first, under their own numbers.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(super) struct Term(usize);
+
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Step {
+    pub(super) source: usize,
+    pub(super) label: Label,
+    pub(super) target: usize,
+    /// None if the formula does not see the step.
+    pub(super) postponed: Option<Promises>,
+}
+
+pub(super) struct Node {
+    pub(super) term: Term,
+    owed: Obligations,
+    /// The last step of a shortest way here.
+    pub(super) arrival: Option<Step>,
+    /// Empty until it is expanded.
+    pub(super) steps: Vec<Step>,
+}
+
+pub(super) struct Product<'a> {
+    left: &'a Automaton,
+    formula: &'a Formula,
+    pub(super) tableau: Tableau<'a>,
+    pub(super) nodes: Vec<Node>,
+    expanded: usize,
+    numbers: AHashMap<(Term, Obligations), usize>,
+    /// The terms that are no single states.
+    terms: Numbering<StateSet>,
+    /// `None` for a label that the formula does not see.
+    choices: AHashMap<(Obligations, Label), Option<Rc<[Choice]>>>,
+}
+
+impl<'a> Product<'a> {
+    pub(super) fn new(
+        left: &'a Automaton,
+        formula: &'a Formula,
+        tableau: Tableau<'a>,
+        start: Obligations,
+    ) -> Result<Self, Halt> {
+        let terms = Numbering::new(i32::MAX as usize / 2);
+        let mut product = Self {
+            left,
+            formula,
+            tableau,
+            nodes: Vec::new(),
+            expanded: 0,
+            numbers: AHashMap::new(),
+            terms,
+            choices: AHashMap::new(),
+        };
+        for term in product.terms_of(&[left.initial])? {
+            product.node(term, start);
+        }
+        Ok(product)
+    }
+
+    /// Expands nodes until `size` of them are. Gives whether that is all of them.
+    pub(super) fn grow(&mut self, size: usize, meter: &mut Meter<'_>) -> Result<bool, Halt> {
+        while self.expanded < size.min(self.nodes.len()) {
+            self.expand(self.expanded)?;
+            meter.spend(20 * (1 + self.nodes[self.expanded].steps.len()))?;
+            self.expanded += 1;
+        }
+        Ok(self.expanded == self.nodes.len())
+    }
+
+    fn expand(&mut self, source: usize) -> Result<(), Halt> {
+        let Node { term, owed, .. } = self.nodes[source];
+        for (label, next) in self.moves(term)? {
+            let Some(choices) = self.choices(owed, label)? else {
+                self.add_step(source, label, (next, owed), None);
+                continue;
+            };
+            for choice in choices.iter() {
+                self.add_step(source, label, (next, choice.next), Some(choice.postponed));
+            }
+        }
+        Ok(())
+    }
+
+    fn add_step(
+        &mut self,
+        source: usize,
+        label: Label,
+        (term, owed): (Term, Obligations),
+        postponed: Option<Promises>,
+    ) {
+        let known = self.nodes.len();
+        let step = Step {
+            source,
+            label,
+            target: self.node(term, owed),
+            postponed,
+        };
+        if step.target == known {
+            self.nodes[known].arrival = Some(step);
+        }
+        self.nodes[source].steps.push(step);
+    }
+
+    fn node(&mut self, term: Term, owed: Obligations) -> usize {
+        *self.numbers.entry((term, owed)).or_insert_with(|| {
+            self.nodes.push(Node {
+                term,
+                owed,
+                arrival: None,
+                steps: Vec::new(),
+            });
+            self.nodes.len() - 1
+        })
+    }
+
+    fn choices(&mut self, owed: Obligations, label: Label) -> Result<Option<Rc<[Choice]>>, Halt> {
+        if let Some(known) = self.choices.get(&(owed, label)) {
+            return Ok(known.clone());
+        }
+        let listed = |letter| {
+            self.tableau
+                .choices(owed, &letter, &mut { LISTING_BUDGET })
+                .map(Rc::from)
+                .ok_or(Halt::Stopped)
+        };
+        let choices = self
+            .formula
+            .letter(&self.left.alphabet, label)
+            .map(listed)
+            .transpose()?;
+        self.choices.insert((owed, label), choices.clone());
+        Ok(choices)
+    }
+
+    /// An input that a state lacks is no move: its refusal is a finite matter.
+    fn moves(&mut self, term: Term) -> Result<Vec<(Label, Term)>, Halt> {
+        let left = self.left;
+        let states = match term.0.checked_sub(left.state_count()) {
+            Some(place) => self.terms.get(place).cloned().unwrap_or_default(),
+            None => vec![State::new(term.0)],
+        };
+        let mut labels = Vec::new();
+        match states.first() {
+            Some(&first) => left.for_each_move(first, |event, _| labels.push(event.label())),
+            None => labels.extend(left.alphabet.labels()),
+        }
+        labels.dedup();
+        let mut moves = Vec::new();
+        for label in labels {
+            let targets: Vec<_> = states
+                .iter()
+                .map(|&state| left.target(state, label))
+                .collect();
+            let is_lacking = label.is_input()
+                && !states.is_empty()
+                && targets.iter().all(|target| target.is_top());
+            if !is_lacking {
+                moves.extend(
+                    self.terms_of(&targets)?
+                        .into_iter()
+                        .map(|next| (label, next)),
+                );
+            }
+        }
+        Ok(moves)
+    }
+
+    /// The alternatives within the conjunction of `parts`.
+    fn terms_of(&mut self, parts: &[Configuration]) -> Result<Vec<Term>, Halt> {
+        if let [only] = parts
+            && let Some(state) = only.as_state()
+        {
+            return Ok(vec![Term(state.index())]);
+        }
+        let sets = self
+            .left
+            .lattice
+            .normal_form(Operator::Or, parts, &mut { LISTING_BUDGET })
+            .ok_or(Halt::Stopped)?;
+        let term = |set: StateSet| match set[..] {
+            [state] => Ok(Term(state.index())),
+            _ => Ok(Term(
+                self.left.state_count() + self.terms.state(set).map_err(|_| Halt::Stopped)?.index(),
+            )),
+        };
+        sets.into_iter().map(term).collect()
+    }
+}
