@@ -21,7 +21,7 @@ impl Finding {
         let doubt = report.verdict.holds().then_some(Doubt::Undecided);
         let examination = Examination {
             doubt,
-            vacuity: None,
+            ..Examination::default()
         };
         Self {
             rule: rule.clone(),
@@ -43,6 +43,7 @@ impl Finding {
                     Some(implementation),
                     &self.rule,
                     &found.events,
+                    found.loop_start(),
                 )];
             }
             Verdict::Unknown { .. } => {}

@@ -11,9 +11,10 @@ use crate::check::parallel::in_parallel;
 use crate::error::Result;
 use crate::lattice::{Configuration, Operator};
 use crate::model::Model;
-use crate::model::alphabet::{Direction, Event};
+use crate::model::alphabet::{Direction, Event, Label};
 use crate::model::automaton::Automaton;
 use crate::model::explorer::Explorer;
+use crate::model::members::rules_of;
 use crate::model::names::StateNames;
 
 /// Whether a rule follows from the others is a note, so it may take only this long per rule.
@@ -55,7 +56,7 @@ pub struct Party {
     pub allowed: Vec<String>,
 }
 
-/// Something odd but harmless about the file `spec`.
+/// Something odd but harmless about the `rule` of this name in the file `spec`.
 #[derive(Clone, Debug, serde::Serialize)]
 #[serde(tag = "kind", rename_all = "snake_case")]
 #[non_exhaustive]
@@ -63,16 +64,24 @@ pub struct Party {
 pub enum Note {
     /// No path leads to these `states`.
     #[non_exhaustive]
-    UnreachableStates { spec: String, states: Vec<String> },
+    UnreachableStates {
+        spec: String,
+        rule: String,
+        states: Vec<String>,
+    },
     /// These `labels` are declared but have no transition.
     #[non_exhaustive]
-    UnusedLabels { spec: String, labels: Vec<String> },
+    UnusedLabels {
+        spec: String,
+        rule: String,
+        labels: Vec<String>,
+    },
     /// The rule follows from the others, or, alone, allows everything.
     #[non_exhaustive]
-    Redundant { spec: String },
+    Redundant { spec: String, rule: String },
     /// Whether it follows from the others was not settled in time.
     #[non_exhaustive]
-    Undecided { spec: String },
+    Undecided { spec: String, rule: String },
 }
 
 /// Looks for a contradiction among `specifications`, and for parts of them that do nothing.
@@ -80,6 +89,7 @@ pub enum Note {
 /// Without `delta` in the alphabet a system may always stay silent, so only a start in ⊥ clashes.
 /// Of `options`, the limits apply.
 pub fn lint(specifications: &[Model], options: &Options) -> Result<Lint> {
+    let specifications = &rules_of(specifications);
     let whole = Model::conjunction(specifications)?;
     let limits = Limits::new(options.timeout, options.max_memory);
     let mut explorer = Explorer::new(&whole.automaton);
@@ -138,9 +148,9 @@ fn clash(
             .map(|&state| whole.origin(state));
         let origin = origin.unwrap_or(&starts_in_bottom.unwrap_or(whole).heading);
         Party {
-            name: origin.title().into(),
+            name: origin.full_title(),
             spec: origin.source.clone(),
-            configuration: whole.names.spell(&explorer.lattice, part, 200),
+            configuration: whole.describe(&explorer.lattice, part, 200),
             allowed: explorer
                 .allowed_outputs(part)
                 .into_iter()
@@ -164,19 +174,25 @@ fn dead_parts(model: &Model) -> Vec<Note> {
     let states: Vec<String> = unreachable
         .map(|state| model.names.get(state).into())
         .collect();
-    let unused = model
-        .unused_labels
-        .iter()
-        .filter(|&&label| Some(label) != model.alphabet().delta());
+    // An input that a wildcard covers is declared so that a tester gives it.
+    let watches = model
+        .automaton
+        .states()
+        .any(|state| !model.automaton.wildcards(state).input.is_top());
+    let is_used =
+        |label: Label| Some(label) == model.alphabet().delta() || label.is_input() && watches;
+    let unused = model.unused_labels.iter().filter(|&&label| !is_used(label));
     let labels: Vec<_> = unused.map(|&label| model.alphabet().spell(label)).collect();
     let states = (!states.is_empty()).then(|| Note::UnreachableStates {
         spec: spec(),
+        rule: model.name().into(),
         states,
     });
     states
         .into_iter()
         .chain((!labels.is_empty()).then(|| Note::UnusedLabels {
             spec: spec(),
+            rule: model.name().into(),
             labels,
         }))
         .collect()
@@ -187,6 +203,7 @@ fn redundancy(specifications: &[Model], index: usize, limits: Limits) -> Result<
     if limits.exhausted().is_some() {
         return Ok(Some(Note::Undecided {
             spec: rule.source().into(),
+            rule: rule.name().into(),
         }));
     }
     let others = specifications
@@ -212,10 +229,12 @@ fn redundancy(specifications: &[Model], index: usize, limits: Limits) -> Result<
         {
             Verdict::Refines => Some(Note::Redundant {
                 spec: rule.source().into(),
+                rule: rule.name().into(),
             }),
             Verdict::Violation(_) => None,
             _ => Some(Note::Undecided {
                 spec: rule.source().into(),
+                rule: rule.name().into(),
             }),
         },
     )

@@ -3,4 +3,5 @@
 pub(crate) mod dead_end;
 pub(crate) mod finding;
 pub(crate) mod lint;
+pub(crate) mod reach;
 pub(crate) mod vacuity;

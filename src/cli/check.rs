@@ -11,10 +11,12 @@ use crate::check::options::{Options, Report, Resource, Verdict};
 use crate::check::{check, check_each};
 use crate::cli::arguments::Check;
 use crate::cli::documents::{Documents, add_witness, folder_names};
+use crate::cli::fields::unread;
 use crate::cli::job::{Job, shown_path};
+use crate::cli::loading::{load_sides, warn_of_finite_parts};
+use crate::cli::terminal;
 use crate::cli::terminal::Exit;
 use crate::cli::verdicts::Verdicts;
-use crate::cli::{mismatch, terminal, verdicts};
 use crate::error::Result;
 use crate::format::output::Outputs;
 use crate::model::Model;
@@ -32,16 +34,16 @@ struct Task {
 
 pub(super) fn run(arguments: &'static Check, job: &Job) -> Result<Exit> {
     job.fall_back_on(move |job, resource| answer_unread(arguments, job, resource));
-    let models = job.load(arguments.reading.loader(arguments.problem.files()))?;
+    let sides = load_sides(job, &arguments.problem, &arguments.reading)?;
     job.expect_outputs(documents(arguments).paths().chain(&arguments.certificate))?;
     let task = Task {
         arguments,
-        implementation: &models[0],
-        rules: &models[1..],
+        implementation: sides.implementation,
+        rules: sides.rules,
     };
     let cleared = Arc::new(AtomicUsize::new(0));
     task.fall_back_on_unknown(job, cleared.clone());
-    mismatch::warn_of_strange_labels(job, task.implementation, task.rules);
+    sides.warn_of_strange_labels(job);
 
     let mut verdicts = task.decide(job, cleared)?;
     task.fall_back_on_verdicts(job, &verdicts);
@@ -102,7 +104,7 @@ fn answer_unread(arguments: &Check, job: &Job, resource: Resource) -> Result<Exi
     let engine = options(arguments, job).chosen_engine();
     job.answer(
         Exit::NoAnswer,
-        verdicts::unread(arguments, &headings[1..], engine, &reason),
+        unread(arguments, &headings[1..], engine, &reason),
         outputs,
     )
 }
@@ -130,10 +132,29 @@ impl Task {
                 .map(|reports| Verdicts::of_each(rules, &reports))
         } else {
             options.certificate = arguments.certificate.is_some();
-            check(implementation, rules, &options).map(|report| Verdicts::of_whole(rules, report))
+            self.decide_whole(&options)
         };
         bar.inspect(|bar| bar.finish_and_clear());
         verdicts
+    }
+
+    fn decide_whole(self, options: &Options) -> Result<Verdicts> {
+        let report = check(self.implementation, self.rules, options)?;
+        if !matches!(
+            report.verdict,
+            Verdict::Unknown {
+                exhausted: Resource::Expressiveness,
+                ..
+            }
+        ) {
+            return Ok(Verdicts::of_whole(self.rules, report));
+        }
+        // The rules that can be checked still get their verdicts.
+        let reports = check_each(self.implementation, self.rules, options)?;
+        Ok(Verdicts {
+            whole: Some(report),
+            ..Verdicts::of_each(self.rules, &reports)
+        })
     }
 
     fn complete(self, findings: &mut [Finding], examiner: &Examiner) {
@@ -152,7 +173,7 @@ impl Task {
             finding.complete(self.implementation, examiner);
             if is_unlisted(finding) {
                 finding.examination = first_look;
-                let rule = finding.rule.source();
+                let rule = finding.rule.heading.reference();
                 job.warn(format!(
                     "time or memory ran out in the search for unreached states of {rule}"
                 ));
@@ -255,7 +276,10 @@ impl Task {
             None => None,
         };
         match certificate {
-            Some(certificate) => outputs.add(path, certificate),
+            Some(certificate) => {
+                warn_of_finite_parts(job, self.rules, "the certificate");
+                outputs.add(path, certificate)
+            }
             None => job.warn(format!(
                 "{} was not written: there is no proof of all rules",
                 path.display()

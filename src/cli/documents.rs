@@ -15,6 +15,9 @@ use crate::report::{html, junit, sequence};
 use crate::witness::Counterexample;
 use crate::witness::explanation::Explanation;
 
+/// In characters, for a folder that is named after a rule.
+const LONGEST_FOLDER_NAME: usize = 60;
+
 /// The documents that a user asked for.
 #[derive(Clone, Copy)]
 pub(super) struct Documents<'a> {
@@ -58,11 +61,21 @@ pub(super) fn folder_names<'a>(rules: impl IntoIterator<Item = &'a Heading>) -> 
     let mut taken = AHashSet::new();
     let mut names = Vec::new();
     for rule in rules {
-        let stem = Path::new(&rule.source)
-            .file_stem()
-            .unwrap_or("rule".as_ref())
-            .to_string_lossy();
-        let mut name = stem.to_string();
+        let is_safe = |character: char| character.is_alphanumeric() || "-_+".contains(character);
+        let stem: String = if rule.is_in_catalogue {
+            rule.title()
+                .chars()
+                .take(LONGEST_FOLDER_NAME)
+                .map(|character| if is_safe(character) { character } else { '-' })
+                .collect()
+        } else {
+            Path::new(&rule.source)
+                .file_stem()
+                .unwrap_or("rule".as_ref())
+                .to_string_lossy()
+                .into()
+        };
+        let mut name = stem.clone();
         let mut number = names.len();
         while !taken.insert(name.to_lowercase()) {
             name = format!("{stem}-{number}");
@@ -81,6 +94,13 @@ pub(super) fn add_witness(
     found: &Counterexample,
     outputs: &mut Outputs,
 ) -> Result<()> {
+    if found.loop_start().is_some() {
+        job.warn(format!(
+            "{} was not written: an endless counterexample gives no test",
+            folder.display()
+        ));
+        return Ok(());
+    }
     let singular = found.singular()?;
     outputs.add_to_folder(folder.join("singular.yaml"), singular.write(Format::Yaml)?);
     let tester = singular.tester(usize::MAX);
@@ -89,14 +109,14 @@ pub(super) fn add_witness(
         Err(reason) => Err(Error::Unrepresentable(reason.to_string())),
     };
     let draw = |explanation: &Explanation| picture::draw(&explanation.rule, &explanation.path());
-    let explanation = Explanation::new(implementation, &found.broken[0].1, &found.events);
+    let explanation = Explanation::new(implementation, &found.broken[0].1, &found.events, None);
     let system = implementation.map_or("system", Model::name);
     for (name, contents) in [
         ("tester.yaml", of_tester(Format::Yaml)),
         ("tester.svg", of_tester(Format::Svg)),
         (
             "singular.svg",
-            draw(&Explanation::new(None, &singular, &found.events)),
+            draw(&Explanation::new(None, &singular, &found.events, None)),
         ),
         ("rule.svg", draw(&explanation)),
         ("trace.svg", Ok(sequence::draw(&explanation, system))),

@@ -6,6 +6,7 @@ use serde_json::json;
 
 use crate::cli::arguments::testing::Generate;
 use crate::cli::job::{Answer, Job, shown_path};
+use crate::cli::loading::warn_of_finite_parts;
 use crate::cli::terminal::{Exit, Page};
 use crate::error::Result;
 use crate::format::Format;
@@ -22,6 +23,7 @@ pub(super) fn run(arguments: &Generate, job: &Job) -> Result<Exit> {
     let files = arguments.specifications.iter().chain(&arguments.guide);
     let models = job.load(arguments.reading.loader(files).quiescence(true))?;
     let (specifications, guide) = models.split_at(arguments.specifications.len());
+    warn_of_finite_parts(job, specifications, "the suite");
     let whole = Model::conjunction(specifications)?;
     let suite = generate(&whole, guide.first(), arguments.seed);
 
@@ -65,6 +67,7 @@ pub(super) fn run(arguments: &Generate, job: &Job) -> Result<Exit> {
 #[derive(serde::Serialize)]
 struct Gap {
     spec: String,
+    rule: String,
     state: String,
     labels: Vec<String>,
     /// Whether they cannot be reached at all.
@@ -74,6 +77,7 @@ struct Gap {
 fn gaps(whole: &Model, suite: &Suite) -> Vec<Gap> {
     let gap = |missed: &Missed| Gap {
         spec: whole.origin(missed.state).source.clone(),
+        rule: whole.origin(missed.state).full_title(),
         state: whole.names.get(missed.state).into(),
         labels: missed
             .labels
@@ -97,6 +101,7 @@ fn page(suite: &Suite, gaps: &[Gap]) -> Page {
         state,
         labels,
         impossible,
+        ..
     } in gaps.iter().take(MOST_SHOWN)
     {
         let how = if *impossible {

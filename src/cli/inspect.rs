@@ -1,4 +1,4 @@
-//! The commands that look at models and write nothing: `certify`, `after` and `lint`.
+//! The commands that look at models and write nothing: `certify` and `lint`.
 
 use serde_json::json;
 
@@ -6,12 +6,14 @@ use crate::analyse::lint::{self, Clash, Note};
 use crate::analyse::vacuity::Examiner;
 use crate::check::certificate::Certificate;
 use crate::check::options::Options;
-use crate::cli::arguments::{After, Certify, Lint};
+use crate::cli::arguments::{Certify, Lint};
 use crate::cli::job::{Answer, Job, shown_path};
+use crate::cli::loading::{Sides, load_sides, warn_of_finite_parts};
 use crate::cli::terminal::{Exit, Page};
 use crate::error::{Error, Result};
 use crate::format::output::Outputs;
 use crate::model::Model;
+use crate::model::members::rules_of;
 use crate::report::text;
 use crate::report::text::NOT_CONCLUSIVE;
 
@@ -20,14 +22,24 @@ pub(super) fn certify(arguments: &Certify, job: &Job) -> Result<Exit> {
     let path = &arguments.certificate;
     let contents = std::fs::read(path).map_err(|error| Error::io(path, error))?;
     let certificate = Certificate::from_json(&shown_path(path), contents)?;
-    let models = job.load(arguments.reading.loader(arguments.problem.files()))?;
-    let (implementation, rules) = (&models[0], &models[1..]);
+    let Sides {
+        implementation,
+        rules,
+        ..
+    } = load_sides(job, &arguments.problem, &arguments.reading)?;
+    let finite: Vec<_> = rules.iter().map(Model::finite_part).collect();
     let rejection = certificate
-        .verify(implementation, rules)?
+        .verify(implementation, &finite)?
         .err()
         .map(|rejection| rejection.to_string());
     let examiner = Examiner::new(implementation, job.limits);
     let doubt = |rule: &Model| {
+        if !rule.is_whole() {
+            return Some(format!(
+                "a certificate covers only the finite part of {}",
+                rule.heading.reference()
+            ));
+        }
         let doubt = examiner.examine(rule, None).doubt?;
         Some(format!(
             "{} {}",
@@ -50,7 +62,18 @@ pub(super) fn certify(arguments: &Certify, job: &Job) -> Result<Exit> {
             json!({"verdict": word, "conclusive": exit.is_conclusive(), "reason": rejection});
         return job.answer(exit, Answer::Json(result), Outputs::default());
     }
-    let names = text::list(rules.iter().map(|rule| rule.heading.reference()));
+    let name = |rule: &Model| {
+        format!(
+            "{}{}",
+            if rule.is_whole() {
+                ""
+            } else {
+                "the finite part of "
+            },
+            rule.heading.reference()
+        )
+    };
+    let names = text::list(rules.iter().map(name));
     let claim = format!("that {} refines {names}", implementation.source());
     let mut page = doubt.map_or_else(Page::default, |doubt| {
         Page::of_verdict(NOT_CONCLUSIVE, format!(": {doubt}"))
@@ -65,50 +88,6 @@ pub(super) fn certify(arguments: &Certify, job: &Job) -> Result<Exit> {
     job.answer(exit, Answer::Text(page), Outputs::default())
 }
 
-pub(super) fn after(arguments: &After, job: &Job) -> Result<Exit> {
-    job.fall_back_on_unknown(arguments.json);
-    let models = job.load(arguments.reading.loader(&arguments.specifications))?;
-    let situations = Model::conjunction(models)?.after(&arguments.trace)?;
-    if arguments.json {
-        let last = situations.last().map(|situation| &situation.configuration);
-        let result = json!({"configuration": last, "steps": situations});
-        return job.answer(Exit::Good, Answer::Json(result), Outputs::default());
-    }
-    let mut page = Page::default();
-    for situation in &situations {
-        let configuration = match situation.configuration.as_str() {
-            "bottom" => "⊥ (bottom: the trace is forbidden)",
-            "top" => "⊤ (top: anything goes from here)",
-            other => other,
-        };
-        page.line(format!(
-            "{}: {configuration}",
-            situation
-                .label
-                .as_ref()
-                .map_or("start".into(), |label| format!("after {label}"))
-        ));
-        if configuration == situation.configuration {
-            let lists = [
-                ("allowed outputs", &situation.allowed),
-                ("required inputs", &situation.required),
-                ("unspecified inputs", &situation.unspecified),
-            ];
-            page.lines(text::align(&lists.map(|(what, labels)| {
-                [
-                    format!("    {what}"),
-                    if labels.is_empty() {
-                        "none".into()
-                    } else {
-                        labels.join(", ")
-                    },
-                ]
-            })));
-        }
-    }
-    job.answer(Exit::Good, Answer::Text(page), Outputs::default())
-}
-
 pub(super) fn lint(arguments: &Lint, job: &Job) -> Result<Exit> {
     job.fall_back_on_unknown(arguments.json);
     let models = job.load(arguments.reading.loader(&arguments.specifications))?;
@@ -117,7 +96,9 @@ pub(super) fn lint(arguments: &Lint, job: &Job) -> Result<Exit> {
         max_memory: job.limits.max_memory,
         ..Options::default()
     };
-    let found = lint::lint(models, &options)?;
+    let rules = rules_of(models);
+    warn_of_finite_parts(job, &rules, "the search for a clash");
+    let found = lint::lint(&rules, &options)?;
     let (word, exit) = match &found.clash {
         Some(_) => ("clash", Exit::Finding),
         None if !found.complete => ("unknown", Exit::NoAnswer),
@@ -144,21 +125,7 @@ pub(super) fn lint(arguments: &Lint, job: &Job) -> Result<Exit> {
             ": a system may always stay silent; add --quiescence to look for clashes",
         ),
     }
-    page.lines(found.notes.iter().map(|note| match note {
-        Note::UnreachableStates { spec, states } => {
-            format!("note: {spec}: unreachable states: {}", text::list(states))
-        }
-        Note::UnusedLabels { spec, labels } => {
-            format!("note: {spec}: unused labels: {}", text::list(labels))
-        }
-        Note::Redundant { spec } if models.len() == 1 => {
-            format!("note: {spec}: this rule allows everything")
-        }
-        Note::Redundant { spec } => format!("note: {spec}: this rule follows from the others"),
-        Note::Undecided { spec } => {
-            format!("note: {spec}: could not tell in time whether this rule is needed")
-        }
-    }));
+    page.lines(found.notes.iter().map(|note| remark(note, &rules)));
     job.answer(exit, Answer::Text(page), Outputs::default())
 }
 
@@ -191,4 +158,33 @@ fn describe(page: &mut Page, any: &Model, clash: &Clash) {
             text::outputs(alphabet, &allowed)
         ));
     }
+}
+
+fn remark(note: &Note, rules: &[Model]) -> String {
+    let (spec, rule, remark) = match note {
+        Note::UnreachableStates { spec, rule, states } => (
+            spec,
+            rule,
+            format!("unreachable states: {}", text::list(states)),
+        ),
+        Note::UnusedLabels { spec, rule, labels } => {
+            (spec, rule, format!("unused labels: {}", text::list(labels)))
+        }
+        Note::Redundant { spec, rule } if rules.len() == 1 => {
+            (spec, rule, "this rule allows everything".into())
+        }
+        Note::Redundant { spec, rule } => (spec, rule, "this rule follows from the others".into()),
+        Note::Undecided { spec, rule } => (
+            spec,
+            rule,
+            "could not tell in time whether this rule is needed".into(),
+        ),
+    };
+    let model = rules
+        .iter()
+        .find(|model| model.source() == spec && model.name() == rule);
+    format!(
+        "note: {}: {remark}",
+        model.map_or(spec.clone(), |model| model.heading.reference())
+    )
 }

@@ -1,13 +1,16 @@
 //! The `aiabmc` command: the only code that prints or decides an exit status.
 
+mod after;
 mod arguments;
 mod check;
 mod documents;
+mod fields;
 mod generate;
 mod inspect;
 mod job;
-mod mismatch;
+mod loading;
 mod outcomes;
+mod summary;
 mod terminal;
 mod testing;
 mod translate;
@@ -47,7 +50,7 @@ fn dispatch(command: &'static Command) -> Result<Exit> {
         Command::Certify(arguments) => {
             watch(&arguments.limits, |job| inspect::certify(arguments, job))
         }
-        Command::After(arguments) => watch(&arguments.limits, |job| inspect::after(arguments, job)),
+        Command::After(arguments) => watch(&arguments.limits, |job| after::run(arguments, job)),
         Command::Lint(arguments) => watch(&arguments.limits, |job| inspect::lint(arguments, job)),
         Command::Export(arguments) => {
             watch(&arguments.limits, |job| translate::export(arguments, job))

@@ -4,10 +4,11 @@ use std::path::PathBuf;
 
 use serde_json::{Value, json};
 
+use crate::cli::fields::about;
 use crate::cli::job::Answer;
 use crate::cli::terminal::{Exit, Page};
-use crate::cli::verdicts;
 use crate::model::Model;
+use crate::report::explain::explain;
 use crate::report::results::{RuleResult, Status};
 use crate::report::text;
 use crate::run::{Conclusion, Outcome};
@@ -87,10 +88,11 @@ impl Run {
             .filter(|(index, _)| wanted(*index))
         {
             lines.push(String::new());
-            lines.extend(text::explain(&Explanation::new(
+            lines.extend(explain(&Explanation::new(
                 None,
                 rule,
                 &counterexample.events,
+                None,
             )));
             let last = counterexample
                 .events
@@ -165,7 +167,7 @@ pub(super) fn answer(runs: &[Run], is_suite: bool, json: bool, seed: u64) -> (Ex
     if json {
         let results = runs
             .iter()
-            .map(|run| verdicts::about(&run.specifications[0].heading, run.to_json(seed)));
+            .map(|run| about(&run.specifications[0].heading, run.to_json(seed)));
         let result = if is_suite {
             json!({"verdict": word(worst), "results": results.collect::<Value>()})
         } else {
@@ -241,6 +243,7 @@ pub(super) fn results(runs: &[Run]) -> Vec<RuleResult> {
                     None,
                     &counterexample.broken[0].1,
                     &counterexample.events,
+                    None,
                 ));
             }
             _ => result.status = Status::Inconclusive,

@@ -9,12 +9,13 @@ use std::time::Duration;
 use crate::cli::arguments::testing::{Simulate, Test};
 use crate::cli::documents::{Documents, add_witness};
 use crate::cli::job::Job;
+use crate::cli::loading::warn_of_finite_parts;
 use crate::cli::outcomes::{self, Run};
 use crate::cli::terminal::{self, Exit};
 use crate::error::{Error, Result};
 use crate::format::output::{Outputs, Written};
-use crate::model::Model;
 use crate::model::heading::Heading;
+use crate::model::members::rules_of;
 use crate::run::setup::{Address, Setup};
 use crate::run::simulate::Simulation;
 use crate::run::{self, Conclusion};
@@ -36,9 +37,12 @@ pub(super) fn test(arguments: &'static Test, job: &Job) -> Result<Exit> {
         .for_each(|word| job.inputs.add(word.as_ref()));
     let load = |files| {
         job.load(arguments.reading.loader(files).quiescence(true))
-            .map(<[Model]>::to_vec)
+            .map(rules_of)
     };
     let groups = groups.iter().map(load).collect::<Result<Vec<_>>>()?;
+    groups
+        .iter()
+        .for_each(|rules| warn_of_finite_parts(job, rules, "testing"));
     job.expect_outputs(&arguments.junit)?;
     let setup = setup(arguments, job);
     let is_suite = arguments.suite.is_some();

@@ -4,7 +4,7 @@ use std::path::Path;
 
 use crate::cli::arguments::{Convert, Export, Form};
 use crate::cli::job::{Answer, Job};
-use crate::cli::mismatch;
+use crate::cli::loading::{load_sides, warn_of_finite_parts};
 use crate::cli::terminal::{Exit, Page, warn};
 use crate::encode::aiger::export_aiger;
 use crate::encode::dimacs::export_dimacs;
@@ -45,6 +45,8 @@ pub(super) fn convert(arguments: &Convert, job: &Job) -> Result<Exit> {
         }
     };
     let models = job.load(arguments.reading.loader(&arguments.models))?;
+    warn_of_finite_parts(job, models, "the automaton");
+    let models: &[Model] = &models.iter().map(Model::finite_part).collect::<Vec<_>>();
     let whole = if arguments.any {
         Model::disjunction(models)
     } else {
@@ -93,12 +95,12 @@ pub(super) fn export(arguments: &Export, job: &Job) -> Result<Exit> {
             ));
         }
     }
-    let models = job.load(arguments.reading.loader(arguments.problem.files()))?;
-
-    mismatch::warn_of_strange_labels(job, &models[0], &models[1..]);
+    let sides = load_sides(job, &arguments.problem, &arguments.reading)?;
+    sides.warn_of_strange_labels(job);
+    warn_of_finite_parts(job, sides.rules, "the exported problem");
     let contents = match arguments.depth {
-        Some(depth) => export_dimacs(&models[0], &models[1..], depth)?.into(),
-        None => export_aiger(&models[0], &models[1..])?,
+        Some(depth) => export_dimacs(sides.implementation, sides.rules, depth)?.into(),
+        None => export_aiger(sides.implementation, sides.rules)?,
     };
     write(job, &arguments.output, contents)
 }

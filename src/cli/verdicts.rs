@@ -3,18 +3,17 @@
 use serde_json::{Value, json};
 
 use crate::analyse::finding::Finding;
-use crate::check::options::{Engine, Report, Verdict};
+use crate::check::options::{Report, Resource, Verdict};
 use crate::cli::arguments::Check;
+use crate::cli::fields::{about, to_json};
 use crate::cli::job::Answer;
+use crate::cli::summary::list_results;
 use crate::cli::terminal::{Exit, Page};
 use crate::model::Model;
-use crate::model::heading::Heading;
-use crate::report::results::{RuleResult, Status};
+use crate::report::explain::explain;
+use crate::report::results::RuleResult;
 use crate::report::text;
 use crate::report::text::NOT_CONCLUSIVE;
-
-/// The width of the column of verdicts, with `--each`.
-const VERDICT_WIDTH: usize = 11;
 
 pub(super) struct Verdicts {
     /// The report on the conjunction; none with `--each`.
@@ -29,14 +28,6 @@ fn severity(verdict: &Verdict) -> u8 {
         Verdict::Bounded { .. } => 1,
         Verdict::Unknown { .. } => 2,
         Verdict::Violation(_) => 3,
-    }
-}
-
-fn engine_name(engine: Engine) -> &'static str {
-    match engine {
-        Engine::Bmc => "bmc",
-        Engine::Explicit => "explicit",
-        Engine::Auto => "auto",
     }
 }
 
@@ -160,6 +151,19 @@ impl Verdicts {
                 implementation.source(),
                 text::list(names())
             ),
+            Verdict::Unknown {
+                exhausted: Resource::Expressiveness,
+                ..
+            } => {
+                let unchecked = self
+                    .findings
+                    .iter()
+                    .filter(|finding| finding.rule.has_registers());
+                format!(
+                    "{}: ",
+                    text::list(unchecked.map(|finding| finding.rule.heading.reference()))
+                )
+            }
             _ => String::new(),
         };
         let mut page = self.opening();
@@ -180,8 +184,17 @@ impl Verdicts {
     fn each_page(&self, implementation: &Model) -> Page {
         let mut page = self.opening();
         let results: Vec<_> = self.findings.iter().map(RuleResult::from).collect();
-        list_results(&mut page, &results);
-        self.explain(&mut page);
+        // The list of a catalogue comes last, where it stays on the screen.
+        if results.iter().any(|result| result.heading.is_in_catalogue) {
+            self.explain(&mut page);
+            if self.exit() == Exit::Finding {
+                page.line("");
+            }
+            list_results(&mut page, &results);
+        } else {
+            list_results(&mut page, &results);
+            self.explain(&mut page);
+        }
         let outcomes = [
             ("violation", "broken"),
             ("unknown", "undecided"),
@@ -236,96 +249,8 @@ impl Verdicts {
             }
             for explanation in &finding.explanations {
                 page.line("");
-                page.lines(text::explain(explanation));
+                page.lines(explain(explanation));
             }
         }
     }
-}
-
-/// A line for each rule, with its notes below it.
-pub(super) fn list_results(page: &mut Page, results: &[RuleResult]) {
-    for result in results {
-        let heading = &result.heading;
-        let word = if result.status == Status::Inconclusive {
-            "untested"
-        } else {
-            result.word
-        };
-        let mut line = " ".repeat(VERDICT_WIDTH - word.len());
-        line += &heading
-            .name
-            .as_ref()
-            .map_or(heading.source.clone(), |name| {
-                format!("{name} ({})", heading.source)
-            });
-        if result.word != "refines" {
-            line += &format!(": {}", result.message);
-        }
-        page.verdict(word, line);
-        page.lines(
-            result
-                .notes
-                .iter()
-                .map(|note| format!("{:VERDICT_WIDTH$}  note: {note}", "")),
-        );
-    }
-}
-
-/// The answer of a run whose `rules` were never read.
-pub(super) fn unread(arguments: &Check, rules: &[Heading], engine: Engine, reason: &str) -> Answer {
-    let result = json!({
-        "verdict": "unknown", "conclusive": false, "engine": engine_name(engine),
-        "depth": null, "trace": [], "violated": [], "reason": reason,
-    });
-    if !arguments.json {
-        return Answer::Text(Page::of_verdict("unknown", format!(": {reason}")));
-    }
-    if !arguments.each {
-        return Answer::Json(result);
-    }
-    let results: Value = rules
-        .iter()
-        .map(|rule| about(rule, result.clone()))
-        .collect();
-    Answer::Json(json!({"verdict": "unknown", "conclusive": false, "results": results}))
-}
-
-/// `result`, with the fields in front that say which rule it is about.
-pub(super) fn about(rule: &Heading, mut result: Value) -> Value {
-    if let Value::Object(fields) = &mut result {
-        fields.shift_insert(0, "spec".into(), rule.source.as_str().into());
-    }
-    result
-}
-
-fn to_json(arguments: &Check, report: &Report, findings: &[Finding]) -> Value {
-    let mut result = json!({
-        "verdict": text::word(&report.verdict),
-        "conclusive": findings.iter().all(Finding::is_conclusive),
-        "engine": engine_name(report.engine),
-        "depth": arguments.depth,
-        "trace": [],
-        "violated": [],
-    });
-    match &report.verdict {
-        Verdict::Violation(found) => {
-            result["trace"] = found.trace().into();
-            result["violated"] = found.broken.iter().map(|(_, rule)| rule.source()).collect();
-        }
-        Verdict::Unknown { exhausted, cleared } => {
-            result["depth"] = (*cleared).into();
-            result["reason"] = text::ran_out(*exhausted).into();
-        }
-        _ => result["vacuity"] = findings.iter().filter_map(vacuity_to_json).collect(),
-    }
-    result["method"] = report.method.name().into();
-    result
-}
-
-fn vacuity_to_json(finding: &Finding) -> Option<Value> {
-    let found = finding.examination.vacuity.as_ref()?;
-    Some(about(
-        &finding.rule.heading,
-        json!({"vacuous": found.vacuous, "unreached": found.unreached}),
-    ))
 }

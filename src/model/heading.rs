@@ -83,6 +83,16 @@ impl Heading {
         }
     }
 
+    /// Orders rules by their severity, gravest first.
+    pub(crate) fn mildness(&self) -> usize {
+        let severity = self.severity.as_deref().unwrap_or("");
+        let known = ["critical", "high", "medium", "low"];
+        known
+            .iter()
+            .position(|word| word.eq_ignore_ascii_case(severity))
+            .unwrap_or(known.len())
+    }
+
     /// The heading of an automaton that was made from this one's, and has other states.
     pub(crate) fn derived(&self) -> Self {
         Self {

@@ -3,7 +3,7 @@
 use crate::lattice::{Configuration, Lattice, Operator, Shape, State};
 use crate::model::Model;
 use crate::model::formula::Duty;
-use crate::model::heading::{Heading, Part};
+use crate::model::heading::Part;
 
 impl Model {
     /// What `state` stands for, if a formula made it.
@@ -21,6 +21,12 @@ impl Model {
             .get(state.index() - part.states.start)
     }
 
+    /// Whether some of its states were made from a formula.
+    pub(crate) fn has_formula(&self) -> bool {
+        self.heading.formula.is_some()
+            || self.parts.iter().any(|part| part.heading.formula.is_some())
+    }
+
     /// `configuration` in the user's words, cut off soon after `limit` bytes.
     pub(crate) fn describe(
         &self,
@@ -28,14 +34,14 @@ impl Model {
         configuration: Configuration,
         limit: usize,
     ) -> String {
-        let has_formula = |heading: &Heading| heading.formula.is_some();
-        let is_plain = !has_formula(&self.heading)
-            && !self.parts.iter().any(|part| has_formula(&part.heading));
-        if is_plain || configuration.is_constant() {
+        if self.heading.formula.is_some() && configuration.is_bottom() {
+            return "broken".into();
+        }
+        if !self.has_formula() || configuration.is_bottom() {
             return self.names.spell(lattice, configuration, limit);
         }
         self.owed(lattice, configuration, limit)
-            .unwrap_or_else(|| "nothing owed".into())
+            .unwrap_or_else(|| "nothing".into())
     }
 
     /// None where only standing rules are left.

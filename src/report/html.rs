@@ -5,6 +5,7 @@ use std::fmt::Write;
 use crate::error::Result;
 use crate::format::picture;
 use crate::format::picture::svg::escape;
+use crate::report::explain::blame;
 use crate::report::results::{Results, RuleResult, Status};
 use crate::report::{sequence, text};
 use crate::witness::explanation::Explanation;
@@ -22,7 +23,7 @@ const RULE_CAPTION: &str =
 /// The report: a table of the rules, most urgent first, and a section for each broken one.
 pub(crate) fn page(results: &Results) -> String {
     let mut rules: Vec<_> = results.rules.iter().collect();
-    rules.sort_by_key(|rule| rule.status);
+    rules.sort_by_key(|rule| (rule.status, rule.heading.mildness()));
     let mut body = format!("<small>{}</small>\n", escape(&results.subject.source));
     let _ = writeln!(body, "<p>{}</p>", tally(&rules));
     body += &warnings(&results.warnings);
@@ -113,7 +114,11 @@ fn row(index: usize, rule: &RuleResult) -> String {
     if !rule.explanations.is_empty() {
         name = format!("<a href=\"#rule-{index}\">{name}</a>");
     }
-    let _ = write!(name, " <small>{}</small>", escape(&rule.heading.source));
+    let _ = write!(
+        name,
+        " <small>{}</small>",
+        escape(&(rule.heading.source.clone() + &text::marks(&rule.heading)))
+    );
     if let Some(description) = &rule.heading.description {
         let _ = write!(name, "<br><small>{}</small>", escape(description));
     }
@@ -144,12 +149,21 @@ fn section(index: usize, rule: &RuleResult, system: &str) -> String {
 /// One counterexample: what went wrong, the exchange, and the way through the rule.
 fn fault(explanation: &Explanation, system: &str) -> String {
     let rule = &explanation.rule;
-    let blame: Vec<_> = text::blame(explanation)
-        .iter()
-        .map(|line| escape(line))
-        .collect();
-    let mut html = format!(
-        "<p><strong>{}</strong></p>\n<div class=\"pictures\">\n",
+    let blame: Vec<_> = blame(explanation).iter().map(|line| escape(line)).collect();
+    let mut html = String::new();
+    if let Some(instance) = &rule.heading.instance {
+        let _ = writeln!(html, "<p>For {}:</p>", escape(instance));
+    }
+    if let Some(compiled) = &rule.heading.formula {
+        let _ = writeln!(
+            html,
+            "<p><code>{}</code></p>",
+            escape(&compiled.formula.text)
+        );
+    }
+    let _ = writeln!(
+        html,
+        "<p><strong>{}</strong></p>\n<div class=\"pictures\">",
         blame.join("<br>")
     );
     html += &figure(

@@ -3,8 +3,8 @@
 use std::fmt::Write;
 
 use crate::format::picture::svg::escape;
+use crate::report::explain::explain;
 use crate::report::results::{Results, RuleResult, Status};
-use crate::report::text;
 
 /// A test suite with a case for each rule.
 pub(crate) fn document(results: &Results) -> String {
@@ -51,7 +51,7 @@ pub(crate) fn document(results: &Results) -> String {
 
 fn case_body(rule: &RuleResult) -> String {
     let message = escape(&format!("{}: {}", rule.shown_word(), rule.message));
-    let explanations = rule.explanations.iter().flat_map(text::explain);
+    let explanations = rule.explanations.iter().flat_map(explain);
     let details: Vec<_> = explanations.chain(rule.notes.iter().cloned()).collect();
     let details = escape(&details.join("\n"));
     match rule.status {

@@ -1,6 +1,7 @@
 //! Verdicts as documents: plain text, one HTML page and JUnit XML.
 
 pub(crate) mod documents;
+pub(crate) mod explain;
 pub(crate) mod html;
 pub(crate) mod junit;
 pub(crate) mod results;

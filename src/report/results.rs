@@ -24,6 +24,8 @@ pub(crate) struct RuleResult {
     pub(crate) word: &'static str,
     pub(crate) message: String,
     pub(crate) notes: Vec<String>,
+    /// Whether some of its instances were not put to the test.
+    pub(crate) is_partly_idle: bool,
     pub(crate) explanations: Vec<Explanation>,
 }
 
@@ -49,6 +51,7 @@ impl RuleResult {
             word,
             message,
             notes: Vec::new(),
+            is_partly_idle: false,
             explanations: Vec::new(),
         }
     }
@@ -81,6 +84,7 @@ impl From<&Finding> for RuleResult {
             notes: text::examination(&finding.examination)
                 .into_iter()
                 .collect(),
+            is_partly_idle: !finding.examination.idle_instances.is_empty(),
             explanations: finding.explanations.clone(),
             ..Self::new(
                 &finding.rule.heading,

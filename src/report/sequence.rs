@@ -59,11 +59,10 @@ pub(crate) fn draw(explanation: &Explanation, system: &str) -> String {
             canvas.text((middle, y - 9.0), "middle", Tone::Faint, "⋮");
             y += ROW_HEIGHT;
         }
-        let tone = if index + 1 == moments.len() {
-            Tone::Broken
-        } else {
-            Tone::Plain
-        };
+        let is_faulty = explanation
+            .loop_start
+            .map_or(index + 1 == moments.len(), |start| moment.step > start);
+        let tone = if is_faulty { Tone::Broken } else { Tone::Plain };
         if before.is_none_or(|before| before.configuration != moment.configuration) {
             canvas.text(
                 (notes, y),

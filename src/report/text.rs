@@ -5,8 +5,8 @@ use unicode_width::UnicodeWidthStr;
 use crate::analyse::vacuity::{Doubt, Examination};
 use crate::check::options::{Resource, Verdict};
 use crate::model::alphabet::{Alphabet, Direction, Event, Label};
+use crate::model::heading::Heading;
 use crate::witness::coverage::Tally;
-use crate::witness::explanation::{Explanation, Moment};
 
 /// How the text begins for a run that found no fault but did not really try.
 pub(crate) const NOT_CONCLUSIVE: &str = "not conclusive";
@@ -43,6 +43,7 @@ pub(crate) fn ran_out(resource: Resource) -> &'static str {
     match resource {
         Resource::Time => "time ran out",
         Resource::Memory => "memory ran out",
+        Resource::Expressiveness => "a pattern with registers cannot be checked",
     }
 }
 
@@ -56,10 +57,21 @@ pub(crate) fn meaning(verdict: &Verdict) -> String {
                 count(*depth, "label")
             )
         }
-        Verdict::Violation(found) => format!(
-            "a shortest counterexample has {}",
-            count(found.events.len(), "label")
-        ),
+        Verdict::Violation(found) => match found.loop_start() {
+            None => format!(
+                "a shortest counterexample has {}",
+                count(found.events.len(), "label")
+            ),
+            Some(start) => format!(
+                "an endless run: {}, then a loop of {}",
+                count(start, "label"),
+                found.events.len() - start
+            ),
+        },
+        Verdict::Unknown {
+            exhausted: exhausted @ Resource::Expressiveness,
+            ..
+        } => ran_out(*exhausted).into(),
         Verdict::Unknown { exhausted, cleared } => {
             format!(
                 "{}; no counterexample within {}, and longer traces were not checked",
@@ -87,6 +99,13 @@ pub(crate) fn doubt(doubt: Doubt) -> &'static str {
 
 /// What there is to remark on a rule that holds.
 pub(crate) fn examination(found: &Examination) -> Option<String> {
+    if !found.idle_instances.is_empty() {
+        let idle = found
+            .idle_instances
+            .iter()
+            .map(|instance| format!("[{instance}]"));
+        return Some(format!("nothing put it to the test for {}", list(idle)));
+    }
     let unreached = found
         .vacuity
         .as_ref()
@@ -125,129 +144,6 @@ pub(crate) fn outputs(alphabet: &Alphabet, allowed: &[Label]) -> String {
     }
 }
 
-/// What the rule would have allowed, and what came instead.
-pub(crate) fn blame(explanation: &Explanation) -> Vec<String> {
-    let alphabet = explanation.rule.alphabet();
-    let (Some(last), [.., before, end]) = (explanation.last_event(), &explanation.moments[..])
-    else {
-        return vec!["The rule starts in `bottom`, so it allows nothing at all.".into()];
-    };
-    let place = format!(
-        "At step {} the rule is in {}",
-        end.step, before.configuration
-    );
-    let mut lines = if last.is_refusal() {
-        let required = list(
-            explanation
-                .required
-                .iter()
-                .map(|&input| alphabet.spell(input)),
-        );
-        vec![
-            format!("{place} and requires that these inputs be accepted: {required}."),
-            format!("Instead {} was refused.", alphabet.spell(last.label())),
-        ]
-    } else {
-        vec![
-            format!(
-                "{place} and allows {}.",
-                outputs(alphabet, &explanation.allowed)
-            ),
-            format!("Instead came {}.", event(alphabet, last)),
-        ]
-    };
-    for part in explanation.objecting_parts() {
-        let description = part
-            .description
-            .as_ref()
-            .map_or(String::new(), |description| {
-                format!(": {}", description.replace('\n', " "))
-            });
-        lines.push(format!(
-            "That breaks its part \"{}\" ({}){description}",
-            part.title(),
-            part.source
-        ));
-    }
-    lines
-}
-
-/// The steps as a table. An input of a Mealy machine shares a row with its outputs.
-pub(crate) fn steps(explanation: &Explanation) -> Vec<String> {
-    let mealy = explanation.is_mealy;
-    let alphabet = explanation.rule.alphabet();
-    let has_model = explanation
-        .moments
-        .iter()
-        .any(|moment| moment.implementation.is_some());
-    let mut rows = vec![
-        [
-            "step",
-            if mealy { "input / outputs" } else { "label" },
-            if has_model { "implementation" } else { "" },
-            "specification",
-        ]
-        .map(String::from),
-    ];
-    let mut shown = 0;
-    for group in explanation
-        .moments
-        .chunk_by(|one, next| one.transient && one.step + 1 == next.step)
-    {
-        let (first, last) = (&group[0], &group[group.len() - 1]);
-        if first.step > shown + 1 {
-            rows.push([
-                "…".into(),
-                format!("({} not shown)", count(first.step - shown - 1, "step")),
-                String::new(),
-                String::new(),
-            ]);
-        }
-        shown = last.step;
-        let numbers = if first.step == last.step {
-            first.step.to_string()
-        } else {
-            format!("{}-{}", first.step, last.step)
-        };
-        let label = match first.event {
-            None => "(start)".into(),
-            Some(input) if mealy && input.label().is_input() && !input.is_refusal() => {
-                exchange(alphabet, input, &group[1..], last.transient)
-            }
-            Some(_) => group
-                .iter()
-                .filter_map(|moment| Some(event(alphabet, moment.event?)))
-                .collect::<Vec<_>>()
-                .join(" "),
-        };
-        let state = if last.transient {
-            Some("(still answering)")
-        } else {
-            last.implementation.as_deref()
-        };
-        rows.push([
-            numbers,
-            label,
-            state.unwrap_or("").into(),
-            last.configuration.clone(),
-        ]);
-    }
-    align(&rows)
-}
-
-fn exchange(alphabet: &Alphabet, input: Event, answers: &[Moment], goes_on: bool) -> String {
-    let names = answers
-        .iter()
-        .filter_map(|moment| Some(alphabet.name(moment.event?.label())))
-        .chain(goes_on.then_some("…"));
-    let answer = if answers.is_empty() && !goes_on {
-        "(nothing)".into()
-    } else {
-        names.collect::<Vec<_>>().join(", ")
-    };
-    format!("{} / {answer}", alphabet.name(input.label()))
-}
-
 pub(crate) fn align<const COLUMNS: usize>(rows: &[[String; COLUMNS]]) -> Vec<String> {
     let widths: [usize; COLUMNS] = std::array::from_fn(|column| {
         rows.iter()
@@ -266,27 +162,24 @@ pub(crate) fn align<const COLUMNS: usize>(rows: &[[String; COLUMNS]]) -> Vec<Str
     rows.iter().map(line).collect()
 }
 
-/// The whole explanation: the rule, the steps, the blame, and the trace as `after` takes it.
-pub(crate) fn explain(explanation: &Explanation) -> Vec<String> {
-    let Explanation { rule, trace, .. } = explanation;
-    let mut lines = vec![format!("Broken rule: {} ({})", rule.name(), rule.source())];
-    lines.extend(
-        rule.description()
-            .into_iter()
-            .flat_map(str::lines)
-            .map(|line| format!("  {line}")),
-    );
-    for paragraph in [steps(explanation), blame(explanation)] {
-        lines.push(String::new());
-        lines.extend(paragraph.into_iter().map(|line| format!("  {line}")));
-    }
-    lines.push(format!("  trace: {}", rule.alphabet().spell_trace(trace)));
-    lines
-}
-
 pub(crate) fn coverage(inputs: Tally, outputs: Tally) -> String {
     format!(
         "coverage: {} of {} required inputs, {} of {} forbidden outputs",
         inputs.covered, inputs.total, outputs.covered, outputs.total
     )
+}
+
+/// A rule's severity and kind, to stand behind its name.
+pub(crate) fn marks(heading: &Heading) -> String {
+    let marks: Vec<_> = heading
+        .severity
+        .as_deref()
+        .into_iter()
+        .chain(heading.is_general.then_some("general pattern"))
+        .collect();
+    if marks.is_empty() {
+        String::new()
+    } else {
+        format!(" [{}]", marks.join(", "))
+    }
 }

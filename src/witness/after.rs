@@ -14,6 +14,9 @@ pub struct Situation {
     pub label: Option<String>,
     /// The paper's `after`, in the syntax of model files.
     pub configuration: String,
+    /// Where some rule is a formula: what is still owed, in the words of the formulas.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub owed: Option<String>,
     /// The outputs that may come next.
     pub allowed: Vec<String>,
     /// The outputs that may not.
@@ -47,6 +50,9 @@ impl Model {
                 configuration: self
                     .names
                     .spell(&explorer.lattice, now, LONGEST_CONFIGURATION),
+                owed: self
+                    .has_formula()
+                    .then(|| self.describe(&explorer.lattice, now, LONGEST_CONFIGURATION)),
                 forbidden: spell(&alphabet.all_but(Direction::Output, &allowed)),
                 unspecified: if now.is_bottom() {
                     Vec::new()

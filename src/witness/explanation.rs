@@ -4,6 +4,8 @@ use std::ops::Range;
 
 use crate::format::picture::path::Path;
 use crate::lattice::{Configuration, Lattice, Operator, State};
+use crate::logic::debt;
+use crate::logic::debt::Debt;
 use crate::model::Model;
 use crate::model::alphabet::{Event, Label};
 use crate::model::explorer::Explorer;
@@ -35,6 +37,10 @@ pub(crate) struct Moment {
 pub(crate) struct Explanation {
     pub(crate) rule: Model,
     pub(crate) trace: Vec<Event>,
+    /// The events from here on repeat for ever.
+    pub(crate) loop_start: Option<usize>,
+    /// For a formula: the obligation that was not met.
+    pub(crate) debt: Option<Debt>,
     /// Whether an input and its outputs belong together, as in a Mealy machine.
     pub(crate) is_mealy: bool,
 
@@ -47,7 +53,18 @@ pub(crate) struct Explanation {
 }
 
 impl Explanation {
-    pub(crate) fn new(implementation: Option<&Model>, rule: &Model, trace: &[Event]) -> Self {
+    /// Explains `trace` by the first rule or instance within `rule` that it breaks.
+    pub(crate) fn new(
+        implementation: Option<&Model>,
+        rule: &Model,
+        trace: &[Event],
+        loop_start: Option<usize>,
+    ) -> Self {
+        let rule = if rule.members.is_some() {
+            replay::broken_leaf(rule, trace, loop_start).unwrap_or(rule)
+        } else {
+            rule
+        };
         let hidden: Range<usize> = if trace.len() > LONGEST_SHOWN {
             SHOWN_AT_START + 1..trace.len() + 1 - SHOWN_AT_END
         } else {
@@ -62,9 +79,7 @@ impl Explanation {
                 (before, now) = (now, explorer.after_once(now, event));
             }
             if !hidden.contains(&step) {
-                let configuration = rule
-                    .names
-                    .spell(&explorer.lattice, now, CONFIGURATION_LENGTH);
+                let configuration = rule.describe(&explorer.lattice, now, CONFIGURATION_LENGTH);
                 moments.push(Moment {
                     step,
                     event,
@@ -93,10 +108,15 @@ impl Explanation {
         }
         let objecting = trace
             .last()
+            .filter(|_| loop_start.is_none())
             .map_or_else(Vec::new, |&last| explorer.objecting(before, last));
         Self {
             rule: rule.clone(),
             trace: trace.to_vec(),
+            loop_start,
+            debt: rule.heading.formula.as_ref().and_then(|compiled| {
+                debt::find(&compiled.formula, rule.alphabet(), trace, loop_start)
+            }),
             is_mealy: implementation.is_some_and(|model| model.first_transient.is_some()),
             moments,
             allowed: explorer.allowed_outputs(before),
@@ -143,8 +163,8 @@ impl Explanation {
     pub(crate) fn objecting_parts(&self) -> Vec<&Heading> {
         let mut parts: Vec<&Heading> = Vec::new();
         for origin in self.objecting.iter().map(|&state| self.rule.origin(state)) {
-            if origin.source != self.rule.heading.source
-                && parts.iter().all(|part| part.source != origin.source)
+            if origin.identity != self.rule.heading.identity
+                && parts.iter().all(|part| part.identity != origin.identity)
             {
                 parts.push(origin);
             }

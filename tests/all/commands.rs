@@ -141,7 +141,7 @@ fn a_slip_in_a_label_is_warned_of_and_the_rule_is_vacuous() {
     ran.says("never reached any state that could have failed");
     assert_eq!(
         folder.run(&["--json", "server.dot", "partly"]).json()["vacuity"],
-        json!([{"spec": "partly", "vacuous": false, "unreached": ["armed"]}])
+        json!([{"spec": "partly", "rule": "partly", "vacuous": false, "unreached": ["armed"]}])
     );
 }
 

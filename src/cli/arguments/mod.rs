@@ -93,9 +93,12 @@ pub(super) struct Problem {
     /// The implementation
     #[arg(value_name = "IMPL", required = true)]
     pub(super) implementation: Option<PathBuf>,
-    /// The specifications; they are conjoined
+    /// The rules: model files, catalogues, folders or a patterns.xml; they are conjoined
     #[arg(value_name = "SPEC", required = true)]
     pub(super) specifications: Vec<PathBuf>,
+    /// Never offer IMPL an input that it lacks; what remains is inclusion of traces
+    #[arg(long)]
+    pub(super) ignore_refusals: bool,
 }
 
 impl Problem {
@@ -117,17 +120,17 @@ pub(super) struct Check {
     /// The SAT solver [default: varisat]
     #[arg(long)]
     pub(super) solver: Option<SolverName>,
-    /// Give a verdict for every SPEC, not one for their conjunction
+    /// Give a verdict for every rule, not one for their conjunction
     #[arg(long)]
     pub(super) each: bool,
 
     /// Print the result as JSON
     #[arg(long)]
     pub(super) json: bool,
-    /// Write JUnit XML with a test case for each SPEC
+    /// Write JUnit XML with a test case for each rule
     #[arg(long, value_name = "FILE")]
     pub(super) junit: Option<PathBuf>,
-    /// Write one HTML page with every SPEC, its verdict and pictures
+    /// Write one HTML page with every rule, its verdict and pictures
     #[arg(long, value_name = "FILE.html")]
     pub(super) report: Option<PathBuf>,
     /// Write a counterexample as a test: singular.yaml, tester.yaml and pictures
@@ -213,7 +216,7 @@ pub(super) struct Export {
 
 #[derive(Args)]
 pub(super) struct After {
-    /// The specifications; they are conjoined
+    /// The rules: model files, catalogues, folders or a patterns.xml; they are conjoined
     #[arg(value_name = "SPEC", required = true)]
     pub(super) specifications: Vec<PathBuf>,
     /// Labels as `check` prints them: ?input, !output, ~refused
@@ -265,7 +268,7 @@ pub(super) enum Form {
 
 #[derive(Args)]
 pub(super) struct Lint {
-    /// The specifications; they are conjoined
+    /// The rules: model files, catalogues, folders or a patterns.xml; they are conjoined
     #[arg(value_name = "SPEC", required = true)]
     pub(super) specifications: Vec<PathBuf>,
 

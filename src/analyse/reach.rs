@@ -1,0 +1,311 @@
+//! A walk through the pairs of states of an implementation and a rule.
+//!
+//! A state of the rule is tested where it requires an input that the implementation is offered, or
+//! forbids an output while it is the implementation's turn. Pairs of states are followed one by one,
+//! whatever else their configurations hold. That may take a state for reached that is not, so
+//! "never reached" is always true.
+
+use std::collections::VecDeque;
+use std::sync::Arc;
+
+use ahash::AHashSet;
+use bit_set::BitSet;
+
+use crate::check::meter::{Limits, Meter, Watch};
+use crate::lattice::{Configuration, State};
+use crate::model::Model;
+use crate::model::alphabet::{Direction, Event, Label};
+use crate::model::automaton::{Automaton, Transition};
+
+/// In transitions looked at: for the first test, beside a multiple of the two sides.
+const TEST_BUDGET: usize = 20_000_000;
+
+/// An implementation, as the walk needs it.
+pub(super) struct Subject {
+    pub(super) left: Arc<Automaton>,
+    takes_turns: bool,
+    /// The inputs that it names, ascending.
+    inputs: Vec<Label>,
+}
+
+impl Subject {
+    pub(super) fn of(implementation: &Model) -> Self {
+        let inputs = implementation
+            .own_labels
+            .iter()
+            .copied()
+            .filter(|label| label.is_input())
+            .collect();
+        Self {
+            left: implementation.as_implementation(),
+            takes_turns: implementation.turn_based,
+            inputs,
+        }
+    }
+}
+
+pub(super) struct Reach {
+    /// The length of the shortest trace whose last event could have broken the rule.
+    pub(super) first_test: Option<usize>,
+    pub(super) reaches_promise: bool,
+    /// None if the walk was given up; empty if no list was asked for.
+    pub(super) unreached: Option<Vec<String>>,
+}
+
+/// Walks until the rule is tested, and on to its unreached states within a `listing_budget`.
+pub(super) fn walk(
+    subject: &Subject,
+    rule: &Model,
+    listing_budget: Option<usize>,
+    limits: Limits,
+) -> Reach {
+    let mut walk = Walk::new(subject, rule);
+    let is_complete = walk.run(listing_budget, limits);
+    // A state that takes every input by a wildcard only watches, unless that is all the rule does.
+    let only_watches = || {
+        !rule.has_promise()
+            && !rule
+                .automaton
+                .reachable()
+                .into_iter()
+                .any(|state| demands(rule, state))
+    };
+    let is_promise = |state: usize| {
+        rule.duty(State::new(state))
+            .is_some_and(|duty| duty.is_promise)
+    };
+    Reach {
+        first_test: walk
+            .first_test
+            .or_else(|| walk.first_watch.filter(|_| only_watches())),
+        reaches_promise: rule.has_promise() && walk.reached.iter().any(is_promise),
+        unreached: is_complete.then(|| {
+            if listing_budget.is_some() {
+                walk.unreached()
+            } else {
+                Vec::new()
+            }
+        }),
+    }
+}
+
+/// Whether `target` is a state that allows nothing, as after an input that breaks a formula.
+fn is_doomed(right: &Automaton, target: Configuration) -> bool {
+    let is_mute = |state| {
+        right.wildcards(state).output.is_bottom()
+            && right.row(state).iter().all(|entry| entry.label.is_input())
+    };
+    right.alphabet.delta().is_some() && target.as_state().is_some_and(is_mute)
+}
+
+/// Whether `state` forbids an output, or requires an input that it names.
+fn demands(rule: &Model, state: State) -> bool {
+    let right = &rule.automaton;
+    let names_an_input = right.row(state).iter().any(|entry| entry.label.is_input());
+    right.forbids_an_output(state) || right.wildcards(state).input.is_top() && names_an_input
+}
+
+/// A point that some trace leads to.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+struct Point {
+    /// `None` is ⊤.
+    left: Option<State>,
+    right: State,
+    /// Whether the implementation may have something to say. One that takes turns has not, at first.
+    has_begun: bool,
+}
+
+/// The points that one trace leads to: each state on the left with each on the right. They are
+/// listed only when their turn comes, since there may be millions.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+struct Arrival {
+    lefts: Configuration,
+    rights: Configuration,
+    has_begun: bool,
+}
+
+/// A breadth-first walk through the pairs of states.
+struct Walk<'a> {
+    subject: &'a Subject,
+    rule: &'a Model,
+    seen: AHashSet<Point>,
+    queued: AHashSet<Arrival>,
+    /// Each with the number of labels that lead to it.
+    pending: VecDeque<(Arrival, usize)>,
+    reached: BitSet,
+    reached_count: usize,
+    work: usize,
+    /// The length of the shortest trace that tests a demand, and that gives a watching state an input.
+    first_test: Option<usize>,
+    first_watch: Option<usize>,
+}
+
+impl<'a> Walk<'a> {
+    fn new(subject: &'a Subject, rule: &'a Model) -> Self {
+        Self {
+            subject,
+            rule,
+            seen: AHashSet::new(),
+            queued: AHashSet::new(),
+            pending: VecDeque::new(),
+            reached: BitSet::new(),
+            reached_count: 0,
+            work: 0,
+            first_test: None,
+            first_watch: None,
+        }
+    }
+
+    /// Gives whether all states that can be reached were.
+    fn run(&mut self, listing_budget: Option<usize>, limits: Limits) -> bool {
+        let (left, right) = (&*self.subject.left, &*self.rule.automaton);
+        let is_listing = listing_budget.is_some();
+        let listing_budget = listing_budget.unwrap_or(0);
+        let test_budget = listing_budget.max(TEST_BUDGET + 20 * (left.size() + right.size()));
+        let watch = Watch::new(limits, None);
+        let mut meter = Meter::new(&watch, usize::MAX);
+        let has_begun = !self.subject.takes_turns;
+        self.enter(
+            Arrival {
+                lefts: left.initial,
+                rights: right.initial,
+                has_begun,
+            },
+            0,
+        );
+        while let Some((arrival, depth)) = self.pending.pop_front() {
+            for point in self.points(arrival) {
+                let before = self.work;
+                self.visit(point, depth);
+                let is_tested = self.first_test.is_some();
+                if is_tested && (!is_listing || self.reached_count == right.state_count()) {
+                    return true;
+                }
+                let budget = if is_tested {
+                    listing_budget
+                } else {
+                    test_budget
+                };
+                if self.work > budget || meter.spend(8 * (self.work - before)).is_err() {
+                    return false;
+                }
+            }
+        }
+        true
+    }
+
+    fn points(&mut self, arrival: Arrival) -> impl Iterator<Item = Point> + use<> {
+        let Arrival {
+            lefts,
+            rights,
+            has_begun,
+        } = arrival;
+        let rights = self.rule.automaton.lattice.states_in(rights);
+        let mut sides: Vec<_> = self
+            .subject
+            .left
+            .lattice
+            .states_in(lefts)
+            .into_iter()
+            .map(Some)
+            .collect();
+        if lefts.is_top() {
+            sides.push(None);
+        }
+        self.work += sides.len() + rights.len();
+        let places = 0..sides.len() * rights.len();
+        places.map(move |place| Point {
+            left: sides[place / rights.len()],
+            right: rights[place % rights.len()],
+            has_begun,
+        })
+    }
+
+    fn visit(&mut self, point: Point, depth: usize) {
+        self.work += 1;
+        if self.seen.insert(point) {
+            self.reached_count += usize::from(self.reached.insert(point.right.index()));
+            self.judge(point, depth + 1);
+            self.expand(point, depth);
+        }
+    }
+
+    /// Notes whether an event at `point`, the last of `length`, could break the rule.
+    fn judge(&mut self, point: Point, length: usize) {
+        if self.first_test.is_some() {
+            return;
+        }
+        let (left, right) = (&*self.subject.left, &*self.rule.automaton);
+        let is_required = |input: Label| !right.target(point.right, input).is_top();
+        let mut gets_input = false;
+        match point.left {
+            Some(state) => left.for_each_move(state, |event, _| {
+                gets_input |= event.label().is_input() && is_required(event.label())
+            }),
+            None => {
+                gets_input = right
+                    .alphabet
+                    .of(Direction::Input)
+                    .iter()
+                    .any(|&input| is_required(input))
+            }
+        }
+        // An input that would break the rule is a test too, if the implementation knows it at all.
+        let is_trap = |entry: &Transition| {
+            self.subject.inputs.binary_search(&entry.label).is_ok()
+                && is_doomed(right, entry.target)
+        };
+        let has_trap = right.row(point.right).iter().any(is_trap)
+            || !self.subject.inputs.is_empty()
+                && is_doomed(right, right.wildcards(point.right).input);
+        let may_speak = point.has_begun || point.left.is_none_or(|state| left.has_output(state));
+        let watches = !right.wildcards(point.right).input.is_top();
+        if has_trap || may_speak && right.forbids_an_output(point.right) || gets_input && !watches {
+            self.first_test = Some(length);
+        } else if gets_input {
+            self.first_watch.get_or_insert(length);
+        }
+        self.work += right.row(point.right).len();
+    }
+
+    fn expand(&mut self, point: Point, depth: usize) {
+        let (left, right) = (&*self.subject.left, &*self.rule.automaton);
+        let mut follow = |event: Event, target: Configuration| {
+            let has_begun = point.has_begun || Some(event.label()) != left.alphabet.delta();
+            self.enter(
+                Arrival {
+                    lefts: target,
+                    rights: right.target(point.right, event),
+                    has_begun,
+                },
+                depth + 1,
+            );
+        };
+        match point.left {
+            Some(state) => left.for_each_move(state, follow),
+            None => left
+                .alphabet
+                .events()
+                .for_each(|event| follow(event, Configuration::TOP)),
+        }
+    }
+
+    fn enter(&mut self, arrival: Arrival, depth: usize) {
+        self.work += 1;
+        if !arrival.rights.is_constant() && self.queued.insert(arrival) {
+            self.pending.push_back((arrival, depth));
+        }
+    }
+
+    fn unreached(mut self) -> Vec<String> {
+        let rule = self.rule;
+        rule.internal.close(&mut self.reached);
+        let is_unreached =
+            |state: &State| !self.reached.contains(state.index()) && !rule.is_transient(*state);
+        rule.automaton
+            .states()
+            .filter(is_unreached)
+            .map(|state| rule.names.get(state).into())
+            .collect()
+    }
+}

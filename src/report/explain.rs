@@ -1,0 +1,244 @@
+//! How one trace breaks one rule, as lines of text.
+
+use crate::logic::debt::Debt;
+use crate::model::alphabet::{Alphabet, Event, Label};
+use crate::report::text;
+use crate::report::text::{align, count, event, list, outputs};
+use crate::witness::explanation::{Explanation, Moment};
+
+/// The whole explanation: the rule, the steps, the blame, and the trace as `after` takes it.
+pub(crate) fn explain(explanation: &Explanation) -> Vec<String> {
+    let Explanation { rule, trace, .. } = explanation;
+    let mut lines = vec![format!(
+        "Broken rule: {}{}",
+        rule.heading.citation(),
+        text::marks(&rule.heading)
+    )];
+    lines.extend(
+        rule.description()
+            .into_iter()
+            .flat_map(str::lines)
+            .map(|line| format!("  {line}")),
+    );
+    lines.extend(
+        rule.heading
+            .formula
+            .iter()
+            .map(|compiled| format!("  formula: {}", compiled.formula.text)),
+    );
+    for paragraph in [steps(explanation), blame(explanation)] {
+        lines.push(String::new());
+        lines.extend(paragraph.into_iter().map(|line| format!("  {line}")));
+    }
+    let (prefix, lap) = trace.split_at(explanation.loop_start.unwrap_or(trace.len()));
+    lines.push(format!("  trace: {}", rule.alphabet().spell_trace(prefix)));
+    if !lap.is_empty() {
+        lines.push(format!("  loop: {}", rule.alphabet().spell_trace(lap)));
+    }
+    lines
+}
+
+/// What the rule would have allowed, and what came instead.
+pub(crate) fn blame(explanation: &Explanation) -> Vec<String> {
+    let alphabet = explanation.rule.alphabet();
+    let (Some(last), [.., before, end]) = (explanation.last_event(), &explanation.moments[..])
+    else {
+        return vec!["The rule starts in `bottom`, so it allows nothing at all.".into()];
+    };
+    let is_formula = explanation.rule.heading.formula.is_some();
+    let stance = if is_formula {
+        String::new()
+    } else {
+        format!(" is in {} and", before.configuration)
+    };
+    let place = format!("At step {} the rule{stance}", end.step);
+    let mut lines = match &explanation.debt {
+        _ if last.is_refusal() => refusal(explanation, &place, last.label()),
+        Some(debt) => unpaid(explanation, debt, last),
+        None => vec![
+            format!(
+                "{place} allows {}.",
+                outputs(alphabet, &explanation.allowed)
+            ),
+            format!("Instead came {}.", event(alphabet, last)),
+        ],
+    };
+    for part in explanation.objecting_parts() {
+        let formula = part.formula.as_ref().map(|compiled| &compiled.formula.text);
+        let about = part
+            .description
+            .as_ref()
+            .or(formula)
+            .map_or(String::new(), |about| {
+                format!(": {}", about.replace('\n', " "))
+            });
+        lines.push(format!(
+            "That breaks its part \"{}\" ({}){about}",
+            part.full_title(),
+            part.source
+        ));
+    }
+    lines
+}
+
+fn refusal(explanation: &Explanation, place: &str, input: Label) -> Vec<String> {
+    let Explanation {
+        rule,
+        required,
+        objecting,
+        moments,
+        ..
+    } = explanation;
+    let alphabet = rule.alphabet();
+    let required = list(required.iter().map(|&input| alphabet.spell(input)));
+    let mut lines = vec![
+        format!("{place} requires that these inputs be accepted: {required}."),
+        format!("Instead {} was refused.", alphabet.spell(input)),
+    ];
+    let watches = objecting
+        .iter()
+        .any(|&state| !rule.automaton.wildcards(state).input.is_top());
+    if watches && moments.iter().any(|moment| moment.implementation.is_some()) {
+        lines.push("The rule watches every input, and so requires it. If the model just leaves some out, use --ignore-refusals.".into());
+    }
+    lines
+}
+
+/// When an obligation of a formula arose, and what came instead.
+fn unpaid(explanation: &Explanation, debt: &Debt, last: Event) -> Vec<String> {
+    let Explanation {
+        rule,
+        trace,
+        loop_start,
+        ..
+    } = explanation;
+    let alphabet = rule.alphabet();
+    let owed = &debt.owed;
+    let origin = match (debt.arose, &debt.cause) {
+        (Some(step), Some(cause)) if debt.looks_ahead => {
+            format!("At step {step} `{cause}` held, so `{owed}` was owed from there.")
+        }
+        (Some(step), Some(cause)) => {
+            format!("At step {step} `{cause}` held, but `{owed}` did not.")
+        }
+        (Some(step), None) => format!("At step {step} `{owed}` was owed."),
+        (None, _) => format!("From the start, `{owed}` was owed."),
+    };
+    let outcome = match (loop_start, debt.failed) {
+        (Some(start), _) if start + 1 == trace.len() => format!(
+            "Step {} repeats for ever, and that is never met.",
+            start + 1
+        ),
+        (Some(start), _) => format!(
+            "Steps {} to {} repeat for ever, and that is never met.",
+            start + 1,
+            trace.len()
+        ),
+        (None, Some(step @ 1..)) if step < trace.len() => {
+            format!(
+                "The input {} at step {step} broke that, so whatever came next was the fault.",
+                event(alphabet, trace[step - 1])
+            )
+        }
+        (None, _) => {
+            let allowed = outputs(alphabet, &explanation.allowed);
+            format!(
+                "At step {} that allows {allowed}. Instead came {}.",
+                trace.len(),
+                event(alphabet, last)
+            )
+        }
+    };
+    vec![origin, outcome]
+}
+
+/// The steps as a table. An input of a Mealy machine shares a row with its outputs.
+pub(crate) fn steps(explanation: &Explanation) -> Vec<String> {
+    let mealy = explanation.is_mealy;
+    let alphabet = explanation.rule.alphabet();
+    let has_model = explanation
+        .moments
+        .iter()
+        .any(|moment| moment.implementation.is_some());
+    let mut rows = vec![
+        [
+            "step",
+            if mealy { "input / outputs" } else { "label" },
+            if has_model { "implementation" } else { "" },
+            if explanation.rule.heading.formula.is_some() {
+                "still owed"
+            } else {
+                "specification"
+            },
+        ]
+        .map(String::from),
+    ];
+    let mut shown = 0;
+    for group in explanation
+        .moments
+        .chunk_by(|one, next| one.transient && one.step + 1 == next.step)
+    {
+        let (first, last) = (&group[0], &group[group.len() - 1]);
+        if first.step > shown + 1 {
+            rows.push([
+                "…".into(),
+                format!("({} not shown)", count(first.step - shown - 1, "step")),
+                String::new(),
+                String::new(),
+            ]);
+        }
+        if explanation
+            .loop_start
+            .is_some_and(|start| (shown..last.step).contains(&start))
+        {
+            rows.push([
+                "↻".into(),
+                "(the loop starts here)".into(),
+                String::new(),
+                String::new(),
+            ]);
+        }
+        shown = last.step;
+        let numbers = if first.step == last.step {
+            first.step.to_string()
+        } else {
+            format!("{}-{}", first.step, last.step)
+        };
+        let label = match first.event {
+            None => "(start)".into(),
+            Some(input) if mealy && input.label().is_input() && !input.is_refusal() => {
+                exchange(alphabet, input, &group[1..], last.transient)
+            }
+            Some(_) => group
+                .iter()
+                .filter_map(|moment| Some(event(alphabet, moment.event?)))
+                .collect::<Vec<_>>()
+                .join(" "),
+        };
+        let state = if last.transient {
+            Some("(still answering)")
+        } else {
+            last.implementation.as_deref()
+        };
+        rows.push([
+            numbers,
+            label,
+            state.unwrap_or("").into(),
+            last.configuration.clone(),
+        ]);
+    }
+    align(&rows)
+}
+
+fn exchange(alphabet: &Alphabet, input: Event, answers: &[Moment], goes_on: bool) -> String {
+    let names = answers
+        .iter()
+        .filter_map(|moment| Some(alphabet.name(moment.event?.label())))
+        .chain(goes_on.then_some("…"));
+    let answer = if answers.is_empty() && !goes_on {
+        "(nothing)".into()
+    } else {
+        names.collect::<Vec<_>>().join(", ")
+    };
+    format!("{} / {answer}", alphabet.name(input.label()))
+}
