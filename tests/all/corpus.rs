@@ -58,3 +58,53 @@ fn every_row_gets_its_answer(#[case] mode: &[&str], #[case] families: &[&str]) {
     }
     assert!(rows > 0);
 }
+
+/// The rows of a table, without its head.
+fn rows(path: &Path) -> Vec<Vec<String>> {
+    let table = std::fs::read_to_string(path).unwrap();
+    table
+        .lines()
+        .skip(1)
+        .map(|row| row.split('\t').map(String::from).collect())
+        .collect()
+}
+
+#[rstest]
+#[ignore = "needs AIABMC_CORPUS"]
+fn every_rule_of_a_catalogue_gets_its_answer(#[values("rers", "patterns")] family: &str) {
+    let folder = Path::new(&std::env::var("AIABMC_CORPUS").unwrap()).join(family);
+    let mut runs = std::collections::HashMap::new();
+    for row in rows(&folder.join("answers.tsv")) {
+        let (line, rule, verdict, kind) = match &row[..] {
+            [problem, rule, verdict, kind] => (
+                format!("--ignore-refusals {problem}.dot {problem}.yaml"),
+                rule,
+                verdict,
+                Some(kind),
+            ),
+            [model, list, flags, rule, verdict] => {
+                (format!("{flags} {model} {list}"), rule, verdict, None)
+            }
+            _ => panic!("{row:?}"),
+        };
+        let words: Vec<_> = ["--each", "--json"]
+            .into_iter()
+            .chain(line.split(' '))
+            .collect();
+        let run = runs
+            .entry(line.clone())
+            .or_insert_with(|| run_in(&folder, &words, "").json());
+        let result = run["results"]
+            .as_array()
+            .unwrap()
+            .iter()
+            .find(|result| result["rule"] == **rule)
+            .unwrap();
+        assert_eq!(result["verdict"], **verdict, "{row:?}");
+        assert!(
+            kind.is_none_or(|kind| (kind == "loop") == result.get("loop").is_some()),
+            "{row:?}"
+        );
+    }
+    assert!(!runs.is_empty());
+}

@@ -1,0 +1,120 @@
+//! SMBugFinder's patterns, and folders of rules.
+
+use rstest::rstest;
+use serde_json::json;
+
+use crate::catalogues::script;
+use crate::support::Folder;
+
+fn pattern(edges: &str) -> String {
+    format!("digraph {{ bug [shape=doublecircle]; __start0 -> s; {edges} }}")
+}
+
+#[rstest]
+#[case::set(
+    "s -> bug [label=\"{O_A(1,2), O_b}\"]; s -> s [label=other]",
+    "!c !A(1,2)",
+    1
+)]
+#[case::no_edge_ends_the_search("s -> bug [label=O_b]", "!c !b", 0)]
+#[case::either_direction("s -> t [label=b]; t -> bug [label=O_b]", "?b !b", 1)]
+#[case::look_ahead(
+    "s -> bug [label=\"F_O_(?!no).*cert\"]; s -> s [label=other]",
+    "!nocert",
+    0
+)]
+#[case::whole_name(
+    "s -> bug [label=\"F_O_(?!no).*cert\"]; s -> s [label=other]",
+    "!certs !mycert",
+    1
+)]
+#[case::difference(
+    "s -> bug [label=O_b]; s -> s [label=\"other - {I_a} - I_c\"]",
+    "?c !b",
+    0
+)]
+#[case::union(
+    "s -> t [label=\"other_input U O_x\"]; s -> s [label=other_output]; t -> bug [label=O_b]",
+    "!x !b",
+    1
+)]
+#[case::silence_is_not_seen("s -> s [label=I_a]; s -> bug [label=other_output]", "?a", 0)]
+#[case::an_input_completes_it("s -> bug [label=I_a]", "?a", 1)]
+#[case::two_edges("s -> bug [label=O_b]; s -> s [label=\"F_O_.\"]", "!b", 2)]
+#[case::no_pattern("s -> bug [label=b]", "!b", 2)]
+fn symbols_mean_what_they_do_there(#[case] edges: &str, #[case] trace: &str, #[case] code: i32) {
+    Folder::with(&[("machine", &script(trace)), ("pattern", &pattern(edges))])
+        .run_line("--ignore-refusals machine pattern")
+        .exits(code);
+}
+
+#[rstest]
+fn a_list_names_its_patterns(#[values("list/patterns.xml", "list")] list: &str) {
+    let xml = "<bugPatterns><defaultBugSeverity>LOW</defaultBugSeverity>
+        <bugPattern><name> Counting </name><bugLanguage>registers.dot</bugLanguage></bugPattern>
+        <generalBugPattern><name>Leak</name><bugLanguage>leak.dot</bugLanguage><description>A &amp; B</description></generalBugPattern>
+        <bugPattern><name>Off</name><bugLanguage>missing.dot</bugLanguage><enabled>false</enabled></bugPattern>
+        </bugPatterns>";
+    let folder = Folder::with(&[
+        ("list/patterns.xml", xml),
+        ("list/leak.dot", &pattern("s -> bug [label=O_leak]")),
+        (
+            "list/registers.dot",
+            &pattern("s -> bug [label=\"I_M[x:=f] where x != 1\"]"),
+        ),
+        ("bad", &script("!leak")),
+        ("good", &script("!fine")),
+    ]);
+    let result = folder
+        .run_line(&format!("--each --json bad {list}"))
+        .exits(1)
+        .json();
+    let fields = |place: usize| {
+        ["rule", "verdict", "severity"].map(|field| result["results"][place][field].clone())
+    };
+    assert_eq!(
+        json!([fields(0), fields(1)]),
+        json!([["Counting", "unknown", "LOW"], ["Leak", "violation", "LOW"]])
+    );
+    folder
+        .run_line(&format!("bad {list}"))
+        .exits(1)
+        .says("general pattern")
+        .says("A & B");
+    folder
+        .run_line(&format!("good {list}"))
+        .exits(3)
+        .says("Counting");
+}
+
+#[test]
+fn a_folder_is_its_model_files() {
+    let folder = Folder::with(&[
+        ("rules/b.yaml", "rules: {one: never x!, two: never y!}"),
+        ("rules/a.yaml", "formula: never z!"),
+        ("rules/names.yaml", "groups: {all: [x!]}"),
+        ("rules/notes.txt", "no rule"),
+        ("empty/notes.txt", "no rule"),
+        ("machine", &script("!y")),
+    ]);
+    let result = folder
+        .run_line("--each --json --witness w machine rules")
+        .exits(1)
+        .json();
+    let names: Vec<_> = result["results"]
+        .as_array()
+        .unwrap()
+        .iter()
+        .map(|rule| &rule["rule"])
+        .collect();
+    assert_eq!(names, ["a", "one", "two"]);
+    assert_eq!(folder.list("w"), ["two"]);
+    folder
+        .run_line("machine empty")
+        .exits(2)
+        .complains("without rules");
+    folder
+        .run_line("machine rules --junit rules/a.yaml")
+        .exits(2)
+        .complains("is an input");
+}

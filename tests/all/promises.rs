@@ -1,0 +1,127 @@
+//! Formulas at the command line: explanations, loops, and what covers only the finite part.
+
+use serde_json::json;
+
+use crate::support::Folder;
+
+const STUBBORN: &str =
+    "digraph { __start0 -> s; s -> t [label=\"ask / wait\"]; t -> t [label=\"ask / wait\"] }";
+const RULES: &str = "rules:
+  soon: always (ask? -> eventually done!)
+  prompt: {for: {x: [wait, done]}, formula: 'always (ask? -> answered \"{x}!\")'}
+  calm: never panic!";
+
+fn folder() -> Folder {
+    Folder::with(&[
+        ("machine", STUBBORN),
+        ("rules", RULES),
+        ("kind", &STUBBORN.replace("wait", "done")),
+        ("soon", "formula: always (ask? -> eventually done!)"),
+    ])
+}
+
+#[test]
+fn each_rule_and_instance_is_named() {
+    let result = folder()
+        .run_line("--each --json machine rules")
+        .exits(1)
+        .json();
+    let [soon, prompt, calm] = &result["results"].as_array().unwrap()[..] else {
+        panic!("{result}")
+    };
+    assert_eq!(
+        [&soon["spec"], &soon["rule"], &soon["loop"]],
+        [&json!("rules"), &json!("soon"), &json!(2)]
+    );
+    assert_eq!(soon["trace"], json!(["?ask", "!wait", "?ask", "!wait"]));
+    assert_eq!(prompt["broken"][0]["instance"], "x=done");
+    assert!(prompt.get("loop").is_none());
+    assert_eq!(calm["verdict"], "refines");
+}
+
+#[test]
+fn a_broken_formula_is_explained_in_its_own_words() {
+    let folder = folder();
+    let owed = "At step 1 `ask?` held, so `answered \"done!\"` was owed from there.";
+    folder
+        .run_line("--report r.html --junit j.xml machine rules")
+        .exits(1)
+        .says("Broken rule: prompt [x=done] (rules)")
+        .says(owed)
+        .says("Instead came !delta");
+    assert!(
+        folder.read("r.html").contains("was owed from there")
+            && folder.read("j.xml").contains("name=\"calm\"")
+    );
+    folder
+        .run(&["after", "rules", "--trace", "?ask !wait !delta"])
+        .exits(0)
+        .says("still owed: ")
+        .says(owed);
+    folder
+        .run_line("--witness w machine soon")
+        .exits(1)
+        .says("repeat for ever")
+        .complains("gives no test");
+}
+
+#[test]
+fn what_covers_only_the_finite_part_says_so() {
+    let folder = folder();
+    folder
+        .run_line("--strict --certificate proof kind soon")
+        .exits(0)
+        .complains("only the finite part");
+    folder
+        .run_line("certify --strict proof kind soon")
+        .exits(3)
+        .says("only the finite part");
+    for command in [
+        "convert soon",
+        "gen soon -o suite",
+        "export kind soon -o p.aig",
+        "lint soon",
+        "test soon --steps 9 -- aiabmc simulate kind",
+    ] {
+        folder
+            .shell(&format!("aiabmc {command}"))
+            .exits(0)
+            .complains("only the finite part");
+    }
+}
+
+#[test]
+fn a_promise_is_not_tested_by_a_machine_that_stops() {
+    let folder = Folder::with(&[
+        ("machine", "initial: p\nstates: {p: {ask?: q}, q: {}}"),
+        ("soon", "formula: always (ask? -> eventually done!)"),
+    ]);
+    folder
+        .run_line("machine soon")
+        .exits(1)
+        .says("--ignore-refusals");
+    folder
+        .run_line("--strict --ignore-refusals machine soon")
+        .exits(3)
+        .says("not conclusive");
+}
+
+#[test]
+fn refusals_are_ignored_behind_internal_steps_and_conjunctions() {
+    for machine in [
+        "initial: p\nstates: {p: {tau: q | r}, q: {a?: s}, r: {}, s: {x!: s}}",
+        "initial: q & r\nstates: {q: {a?: s}, r: {}, s: {x!: s}}",
+    ] {
+        let folder = Folder::with(&[
+            ("machine", machine),
+            ("rule", "inputs: [b]\nformula: never x!"),
+        ]);
+        assert_eq!(
+            folder
+                .run_line("--json --ignore-refusals machine rule")
+                .exits(1)
+                .json()["trace"],
+            json!(["?a", "!x"])
+        );
+    }
+}
