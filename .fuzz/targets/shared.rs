@@ -48,3 +48,21 @@ pub fn exercise(name: &str, bytes: &[u8]) {
         }
     }
 }
+
+/// Any text is a formula or an error, and a counterexample to it passes its confirmation.
+pub fn exercise_formula(formula: &str) {
+    let machine = "des (0, 4, 2)\n(0, a?, 1)\n(0, b?, 0)\n(1, x!, 0)\n(1, y!, 1)";
+    let quoted = formula.replace('\'', "''").replace(['\n', '\r'], " ");
+    let rule = format!("inputs: [a, b]\noutputs: [x, y]\nformula: '{quoted}'");
+    let Ok(loaded) = Loader::new()
+        .text("machine", machine)
+        .text("rule", rule)
+        .load()
+    else {
+        return;
+    };
+    let mut options = Options::default();
+    options.ignore_refusals = true;
+    options.timeout = Some(std::time::Duration::from_secs(1));
+    check(&loaded.models[0], &loaded.models[1..], &options).expect("an answer");
+}

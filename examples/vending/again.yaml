@@ -5,10 +5,10 @@ import:
   tea: tea.yaml
   milk: milk.yaml
 groups:
-  button: [a?, b?]
+  button: ["a?", "b?"]
   drink: [c!, t!, c+m!, t+m!]
 initial: ready
 states:
   ready: {button: pouring}
   pouring: {drink: served}
-  served: {take?: coffee & tea & milk & ready}
+  served: {"take?": coffee & tea & milk & ready}

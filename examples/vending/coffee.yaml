@@ -2,5 +2,5 @@ name: coffee
 description: Button a gives coffee.
 initial: ready
 states:
-  ready: {a?: pouring}
+  ready: {"a?": pouring}
   pouring: {c!: top}

@@ -9,4 +9,4 @@ import:
   again: again.yaml
 initial: asleep
 states:
-  asleep: {on?: coffee & tea & milk & again}
+  asleep: {"on?": coffee & tea & milk & again}

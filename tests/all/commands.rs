@@ -340,7 +340,7 @@ fn help_completions_and_schema() {
         .exits(0)
         .says("--split-outputs");
     assert_eq!(
-        folder.run(&["schema"]).exits(0).json()["required"],
+        folder.run(&["schema"]).exits(0).json()["anyOf"][0]["required"],
         json!(["initial"])
     );
     for bad in [
