@@ -175,10 +175,7 @@ fn dead_parts(model: &Model) -> Vec<Note> {
         .map(|state| model.names.get(state).into())
         .collect();
     // An input that a wildcard covers is declared so that a tester gives it.
-    let watches = model
-        .automaton
-        .states()
-        .any(|state| !model.automaton.wildcards(state).input.is_top());
+    let watches = model.automaton.states().any(|state| model.watches(state));
     let is_used =
         |label: Label| Some(label) == model.alphabet().delta() || label.is_input() && watches;
     let unused = model.unused_labels.iter().filter(|&&label| !is_used(label));

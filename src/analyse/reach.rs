@@ -61,15 +61,6 @@ pub(super) fn walk(
 ) -> Reach {
     let mut walk = Walk::new(subject, rule);
     let is_complete = walk.run(listing_budget, limits);
-    // A state that takes every input by a wildcard only watches, unless that is all the rule does.
-    let only_watches = || {
-        !rule.has_promise()
-            && !rule
-                .automaton
-                .reachable()
-                .into_iter()
-                .any(|state| demands(rule, state))
-    };
     let is_promise = |state: usize| {
         rule.duty(State::new(state))
             .is_some_and(|duty| duty.is_promise)
@@ -77,7 +68,7 @@ pub(super) fn walk(
     Reach {
         first_test: walk
             .first_test
-            .or_else(|| walk.first_watch.filter(|_| only_watches())),
+            .or_else(|| walk.first_watch.filter(|_| rule.only_watches())),
         reaches_promise: rule.has_promise() && walk.reached.iter().any(is_promise),
         unreached: is_complete.then(|| {
             if listing_budget.is_some() {
@@ -87,22 +78,6 @@ pub(super) fn walk(
             }
         }),
     }
-}
-
-/// Whether `target` is a state that allows nothing, as after an input that breaks a formula.
-fn is_doomed(right: &Automaton, target: Configuration) -> bool {
-    let is_mute = |state| {
-        right.wildcards(state).output.is_bottom()
-            && right.row(state).iter().all(|entry| entry.label.is_input())
-    };
-    right.alphabet.delta().is_some() && target.as_state().is_some_and(is_mute)
-}
-
-/// Whether `state` forbids an output, or requires an input that it names.
-fn demands(rule: &Model, state: State) -> bool {
-    let right = &rule.automaton;
-    let names_an_input = right.row(state).iter().any(|entry| entry.label.is_input());
-    right.forbids_an_output(state) || right.wildcards(state).input.is_top() && names_an_input
 }
 
 /// A point that some trace leads to.
@@ -253,14 +228,17 @@ impl<'a> Walk<'a> {
         // An input that would break the rule is a test too, if the implementation knows it at all.
         let is_trap = |entry: &Transition| {
             self.subject.inputs.binary_search(&entry.label).is_ok()
-                && is_doomed(right, entry.target)
+                && self.rule.is_doomed(entry.target)
         };
         let has_trap = right.row(point.right).iter().any(is_trap)
             || !self.subject.inputs.is_empty()
-                && is_doomed(right, right.wildcards(point.right).input);
+                && self.rule.is_doomed(right.wildcards(point.right).input);
         let may_speak = point.has_begun || point.left.is_none_or(|state| left.has_output(state));
-        let watches = !right.wildcards(point.right).input.is_top();
-        if has_trap || may_speak && right.forbids_an_output(point.right) || gets_input && !watches {
+        let watches = self.rule.watches(point.right);
+        if has_trap
+            || may_speak && self.rule.constrains_outputs(point.right)
+            || gets_input && !watches
+        {
             self.first_test = Some(length);
         } else if gets_input {
             self.first_watch.get_or_insert(length);

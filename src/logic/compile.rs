@@ -144,6 +144,7 @@ impl Compiler<'_> {
                 Duty {
                     owed: Some(BROKEN.into()),
                     is_promise: false,
+                    has_deadline: false,
                 },
             );
         };
@@ -162,6 +163,7 @@ impl Compiler<'_> {
             Duty {
                 owed: (!is_standing).then_some(owed),
                 is_promise: obligation.claim.is_promise(formula),
+                has_deadline: obligation.waited > 0,
             },
         )
     }

@@ -220,6 +220,8 @@ pub(crate) struct Duty {
     pub(crate) owed: Option<String>,
     /// Whether only an endless run can fail it.
     pub(crate) is_promise: bool,
+    /// Whether it counts the steps down to a fault.
+    pub(crate) has_deadline: bool,
 }
 
 /// A formula beside the automaton that was made of it.

@@ -7,6 +7,7 @@ pub(crate) mod alphabet;
 pub(crate) mod automaton;
 pub(crate) mod components;
 pub(crate) mod construct;
+pub(crate) mod demands;
 pub(crate) mod draft;
 pub(crate) mod explorer;
 pub(crate) mod formula;

@@ -125,3 +125,12 @@ fn refusals_are_ignored_behind_internal_steps_and_conjunctions() {
         );
     }
 }
+
+#[test]
+fn a_deadline_that_is_met_was_tested() {
+    let folder = Folder::with(&[
+        ("machine", STUBBORN),
+        ("rule", "formula: always (ask? -> within 200 wait!)"),
+    ]);
+    folder.run_line("--strict machine rule").exits(0);
+}
