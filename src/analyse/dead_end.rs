@@ -28,7 +28,7 @@ pub(super) enum DeadEnd {
 }
 
 /// Without `delta` a system may always stay silent, so only a start in ⊥ is a dead end.
-pub(super) fn find(explorer: &mut Explorer<'_>, limits: Limits) -> Result<DeadEnd> {
+pub(super) fn find(explorer: &mut Explorer, limits: Limits) -> Result<DeadEnd> {
     if explorer.initial.is_bottom() {
         return Ok(DeadEnd::After(Vec::new()));
     }
@@ -36,18 +36,18 @@ pub(super) fn find(explorer: &mut Explorer<'_>, limits: Limits) -> Result<DeadEn
         return Ok(DeadEnd::Nowhere);
     }
     match by_listing(explorer, CONFIGURATIONS_LISTED, limits) {
-        DeadEnd::Unknown => by_refinement(explorer.automaton, limits),
+        DeadEnd::Unknown => by_refinement(&explorer.automaton, limits),
         found => Ok(found),
     }
 }
 
-fn is_stuck(explorer: &Explorer<'_>, now: Configuration) -> bool {
+fn is_stuck(explorer: &Explorer, now: Configuration) -> bool {
     let outputs = explorer.automaton.alphabet.of(Direction::Output);
     outputs.iter().all(|&output| !explorer.allows(now, output))
 }
 
 /// Breadth first through at most `most` configurations.
-fn by_listing(explorer: &mut Explorer<'_>, most: usize, limits: Limits) -> DeadEnd {
+fn by_listing(explorer: &mut Explorer, most: usize, limits: Limits) -> DeadEnd {
     let alphabet = explorer.automaton.alphabet.clone();
     let watch = Watch::new(limits, None);
     let mut seen = AHashSet::from([explorer.initial]);

@@ -119,7 +119,7 @@ pub fn lint(specifications: &[Model], options: &Options) -> Result<Lint> {
 fn clash(
     specifications: &[Model],
     whole: &Model,
-    explorer: &mut Explorer<'_>,
+    explorer: &mut Explorer,
     trace: &[Event],
 ) -> Clash {
     let alphabet = whole.alphabet();

@@ -138,7 +138,7 @@ fn decide(
 /// The verdict, once what the automata leave out is counted too: promises and registers.
 fn beyond_automata(
     finite: Verdict,
-    left: &Automaton,
+    left: &Arc<Automaton>,
     specifications: &[Model],
     limits: Limits,
 ) -> Result<Verdict> {

@@ -1,5 +1,7 @@
 //! The paper's `after`, one step at a time: the determinization, built only where it is visited.
 
+use std::sync::Arc;
+
 use ahash::AHashMap;
 
 use crate::lattice::{Configuration, Lattice, Operator, State};
@@ -8,8 +10,8 @@ use crate::model::automaton::Automaton;
 
 /// Configurations from one explorer are normalized, so equal ones are identical, unless both their
 /// normal forms are huge.
-pub(crate) struct Explorer<'a> {
-    pub(crate) automaton: &'a Automaton,
+pub(crate) struct Explorer {
+    pub(crate) automaton: Arc<Automaton>,
     /// The automaton's gates, followed by those made here.
     pub(crate) lattice: Lattice,
     pub(crate) initial: Configuration,
@@ -17,21 +19,21 @@ pub(crate) struct Explorer<'a> {
     known: AHashMap<(Configuration, Event), Configuration>,
 }
 
-impl<'a> Explorer<'a> {
-    pub(crate) fn new(automaton: &'a Automaton) -> Self {
+impl Explorer {
+    pub(crate) fn new(automaton: &Arc<Automaton>) -> Self {
         Self::with_effort(automaton, 200_000)
     }
 
     /// For configurations that are only shown: a large normal form would not be read anyway.
-    pub(crate) fn for_display(automaton: &'a Automaton) -> Self {
+    pub(crate) fn for_display(automaton: &Arc<Automaton>) -> Self {
         Self::with_effort(automaton, 1000)
     }
 
-    fn with_effort(automaton: &'a Automaton, effort: usize) -> Self {
+    fn with_effort(automaton: &Arc<Automaton>, effort: usize) -> Self {
         let mut lattice = automaton.lattice.clone();
         let initial = lattice.normalize(automaton.initial, effort);
         Self {
-            automaton,
+            automaton: automaton.clone(),
             lattice,
             initial,
             effort,

@@ -76,6 +76,16 @@ impl Model {
         self.leaves().iter().any(|leaf| leaf.heading.has_registers)
     }
 
+    /// Whether it must be read again for a wider alphabet.
+    pub(crate) fn has_patterns(&self) -> bool {
+        self.recipe.is_some()
+            || self
+                .members
+                .iter()
+                .flat_map(|members| members.models.iter())
+                .any(Model::has_patterns)
+    }
+
     /// Whether its automaton says all that its file does.
     pub(crate) fn is_whole(&self) -> bool {
         !self.has_promise() && !self.has_registers()

@@ -5,6 +5,7 @@
 //! that allows the fault prevents.
 
 use std::collections::VecDeque;
+use std::sync::Arc;
 
 use bit_set::BitSet;
 
@@ -15,14 +16,14 @@ use crate::model::explorer::Explorer;
 
 pub(crate) const UNREACHABLE: u32 = u32::MAX;
 
-#[derive(Clone, Copy, Default, serde::Serialize)]
+#[derive(Clone, Copy, Debug, Default, serde::Serialize)]
 pub(crate) struct Tally {
     pub(crate) covered: usize,
     pub(crate) total: usize,
 }
 
-pub(crate) struct Coverage<'a> {
-    automaton: &'a Automaton,
+pub(crate) struct Coverage {
+    automaton: Arc<Automaton>,
     /// By state, then by label.
     open: BitSet,
     open_counts: Vec<usize>,
@@ -39,11 +40,11 @@ fn fault(label: Label) -> Event {
     }
 }
 
-impl<'a> Coverage<'a> {
-    pub(crate) fn new(automaton: &'a Automaton) -> Self {
+impl Coverage {
+    pub(crate) fn new(automaton: &Arc<Automaton>) -> Self {
         let count = automaton.state_count();
         let mut coverage = Self {
-            automaton,
+            automaton: automaton.clone(),
             open: BitSet::new(),
             open_counts: vec![0; count],
             predecessors: vec![Vec::new(); count],
@@ -102,7 +103,7 @@ impl<'a> Coverage<'a> {
     /// The open goals that can be exercised in `now`.
     pub(crate) fn within_reach(
         &self,
-        explorer: &Explorer<'_>,
+        explorer: &Explorer,
         now: Configuration,
     ) -> Vec<(State, Label)> {
         let mut labels = Vec::new();
@@ -125,7 +126,7 @@ impl<'a> Coverage<'a> {
     /// Records that outputs were watched for in `now`, and that `input` was then given.
     pub(crate) fn exercise(
         &mut self,
-        explorer: &Explorer<'_>,
+        explorer: &Explorer,
         now: Configuration,
         input: Option<Label>,
     ) {
@@ -134,10 +135,30 @@ impl<'a> Coverage<'a> {
             .into_iter()
             .filter(|&(_, label)| !label.is_input() || Some(label) == input)
         {
-            self.open.remove(self.goal(state, label));
+            self.cover(state, label);
+        }
+    }
+
+    /// Closes a goal, if it is one and is open.
+    pub(crate) fn cover(&mut self, state: State, label: Label) {
+        if self.open.remove(self.goal(state, label)) {
             self.open_counts[state.index()] -= 1;
             self.tallies[label.direction() as usize].covered += 1;
         }
+    }
+
+    /// The labels of the goals of `state` that have been exercised.
+    pub(crate) fn covered_labels(&self, state: State) -> impl Iterator<Item = Label> {
+        let is_covered = move |&label: &Label| {
+            self.automaton.target(state, fault(label)).is_bottom()
+                && !self.open.contains(self.goal(state, label))
+        };
+        self.automaton
+            .alphabet
+            .labels()
+            .iter()
+            .copied()
+            .filter(is_covered)
     }
 
     /// For each state, the fewest labels that lead from it to one of `targets`.
@@ -159,7 +180,7 @@ impl<'a> Coverage<'a> {
 }
 
 /// The least of `distances` over the states of `now`.
-pub(crate) fn nearest(explorer: &Explorer<'_>, now: Configuration, distances: &[u32]) -> u32 {
+pub(crate) fn nearest(explorer: &Explorer, now: Configuration, distances: &[u32]) -> u32 {
     let mut least = UNREACHABLE;
     explorer.lattice.for_each_state(now, &mut |state| {
         least = least.min(distances[state.index()])

@@ -8,6 +8,8 @@ pub(crate) mod singular;
 pub(crate) mod suite;
 pub(crate) mod tester;
 
+use std::sync::Arc;
+
 use crate::error::{Error, Result};
 use crate::model::alphabet::Event;
 use crate::model::automaton::Automaton;
@@ -74,7 +76,7 @@ impl Counterexample {
 
     /// Follows the loop on `left`, and evaluates the formulas on it, with no search involved.
     pub(crate) fn confirm_endless(
-        left: &Automaton,
+        left: &Arc<Automaton>,
         specifications: &[Model],
         events: Vec<Event>,
         loop_start: usize,

@@ -3,6 +3,8 @@
 //! No configuration is built. A forward pass finds the states that occur at each step, and a
 //! backward pass those among them that have the rest of the trace.
 
+use std::sync::Arc;
+
 use ahash::AHashSet;
 
 use crate::lattice::{Configuration, Lattice, Operator, Shape, State};
@@ -132,7 +134,11 @@ fn choose(
 }
 
 /// Whether `automaton` can go round the loop of `trace` for ever.
-pub(super) fn has_endless_trace(automaton: &Automaton, trace: &[Event], loop_start: usize) -> bool {
+pub(super) fn has_endless_trace(
+    automaton: &Arc<Automaton>,
+    trace: &[Event],
+    loop_start: usize,
+) -> bool {
     let (prefix, lap) = trace.split_at(loop_start);
     let mut explorer = Explorer::new(automaton);
     let start = explorer.initial;
