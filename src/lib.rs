@@ -25,6 +25,33 @@
 //! assert!(matches!(check(&models[1], &[test], &Options::default())?.verdict, Verdict::Refines));
 //! # Ok::<(), aiabmc::Error>(())
 //! ```
+//!
+//! [`test()`] holds anything that implements [`System`] against the same rules, so an object of your own
+//! can be tested in `cargo test`:
+//!
+//! ```
+//! use aiabmc::{Gone, Loader, Message, System, TestOptions, TestVerdict, test};
+//!
+//! #[derive(Default)]
+//! struct Door { is_locked: bool, answer: Option<&'static str> }
+//!
+//! impl System for Door {
+//!     fn reset(&mut self) -> Result<(), Gone> { *self = Door::default(); Ok(()) }
+//!     fn send(&mut self, input: &str) -> Result<(), Gone> {
+//!         self.answer = (input == "push" && !self.is_locked).then_some("open");
+//!         self.is_locked = input == "lock"; // The bug: a push unlocks it.
+//!         Ok(())
+//!     }
+//!     fn receive(&mut self, _: std::time::Duration) -> Result<Option<Message>, Gone> {
+//!         Ok(Some(self.answer.take().map_or(Message::Delta, |name| Message::Output(name.into()))))
+//!     }
+//! }
+//! let rule = "inputs: [lock, unlock, push]\nformula: always (open! -> not (not unlock since lock))";
+//! let rules = Loader::new().text("door", rule).load()?.models;
+//! let report = test(&rules, &mut Door::default(), &TestOptions::default())?;
+//! assert!(matches!(report.verdict, TestVerdict::Fail(_)));
+//! # Ok::<(), aiabmc::Error>(())
+//! ```
 
 #![warn(missing_docs)]
 #![forbid(unsafe_code)]
@@ -58,5 +85,11 @@ pub use format::builder::ModelBuilder;
 pub use format::loader::{Loaded, Loader};
 pub use model::Model;
 pub use report::documents::{html_report, junit_report};
+pub use run::options::{TestOptions, TestReport, TestVerdict, TestedRule};
+pub use run::patience::Timing;
+pub use run::simulate::Simulation;
+pub use run::system::{Gone, Message, System};
+pub use run::test;
 pub use witness::Counterexample;
 pub use witness::after::Situation;
+pub use witness::suite::generate_suite;

@@ -4,17 +4,19 @@ use std::path::{Path, PathBuf};
 
 use ahash::AHashSet;
 
-use crate::cli::job::Job;
+use crate::cli::job::{Answer, Job};
+use crate::cli::terminal::Exit;
 use crate::error::{Error, Result};
 use crate::format::output::Outputs;
 use crate::format::{Format, picture};
 use crate::model::Model;
 use crate::model::heading::Heading;
 use crate::report::results::{Results, RuleResult};
-use crate::report::{html, junit, sequence};
+use crate::report::{html, junit, sequence, text};
 use crate::witness::Counterexample;
 use crate::witness::explanation::Explanation;
 
+const FAILURE_FOLDER: &str = "aiabmc-failure";
 /// In characters, for a folder that is named after a rule.
 const LONGEST_FOLDER_NAME: usize = 60;
 
@@ -130,4 +132,53 @@ pub(super) fn add_witness(
         }
     }
     Ok(())
+}
+
+/// An earlier failure is never overwritten.
+pub(super) fn fresh_folder() -> Option<PathBuf> {
+    let numbered = (2..).map(|number: u64| format!("{FAILURE_FOLDER}-{number}"));
+    [FAILURE_FOLDER.into()]
+        .into_iter()
+        .chain(numbered)
+        .map(PathBuf::from)
+        .find(|folder| !folder.exists())
+}
+
+/// Adds a witness for each of `faults`: in `root`, or if they are kept `apart`, in a folder for each.
+/// Gives the path of each test.
+pub(super) fn add_faults(
+    job: &Job,
+    root: &Path,
+    faults: &[&Counterexample],
+    apart: bool,
+    outputs: &mut Outputs,
+) -> Result<Vec<PathBuf>> {
+    let names = folder_names(faults.iter().map(|found| &found.broken[0].1.heading));
+    let mut tests = Vec::new();
+    for (found, name) in faults.iter().zip(names) {
+        let folder = if apart { root.join(name) } else { root.into() };
+        add_witness(job, &folder, None, found, outputs)?;
+        tests.push(folder.join("singular.yaml"));
+    }
+    Ok(tests)
+}
+
+impl Documents<'static> {
+    /// Lets a run that passes a limit still say so, in its documents too.
+    pub(super) fn fall_back_on_unknown(
+        self,
+        job: &Job,
+        subject: Heading,
+        rules: Vec<Heading>,
+        as_json: bool,
+    ) {
+        job.fall_back_on(move |job, resource| {
+            let results = rules
+                .iter()
+                .map(|rule| RuleResult::unknown(rule, text::ran_out(resource)));
+            let mut outputs = Outputs::default();
+            self.add(job, &subject, results.collect(), &mut outputs);
+            job.answer(Exit::NoAnswer, Answer::unknown(resource, as_json), outputs)
+        });
+    }
 }

@@ -33,6 +33,18 @@ pub(super) enum Answer {
     Bytes(Vec<u8>),
 }
 
+impl Answer {
+    /// For a command that has no result in part.
+    pub(super) fn unknown(resource: Resource, as_json: bool) -> Self {
+        let reason = text::ran_out(resource);
+        if as_json {
+            Self::Json(json!({"verdict": "unknown", "conclusive": false, "reason": reason}))
+        } else {
+            Self::Text(Page::of_verdict("unknown", format!(": {reason}")))
+        }
+    }
+}
+
 pub(super) struct Job {
     pub(super) limits: Limits,
     pub(super) inputs: Inputs,
@@ -108,13 +120,11 @@ impl Job {
     /// The fallback of a command that has no result in part.
     pub(super) fn fall_back_on_unknown(&self, as_json: bool) {
         self.fall_back_on(move |job, resource| {
-            let reason = text::ran_out(resource);
-            let answer = if as_json {
-                Answer::Json(json!({"verdict": "unknown", "conclusive": false, "reason": reason}))
-            } else {
-                Answer::Text(Page::of_verdict("unknown", format!(": {reason}")))
-            };
-            job.answer(Exit::NoAnswer, answer, Outputs::default())
+            job.answer(
+                Exit::NoAnswer,
+                Answer::unknown(resource, as_json),
+                Outputs::default(),
+            )
         });
     }
 

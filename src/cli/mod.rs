@@ -3,6 +3,7 @@
 mod after;
 mod arguments;
 mod check;
+mod connection;
 mod documents;
 mod fields;
 mod generate;
@@ -10,6 +11,7 @@ mod inspect;
 mod job;
 mod loading;
 mod outcomes;
+mod simulate;
 mod summary;
 mod terminal;
 mod testing;
@@ -61,7 +63,7 @@ fn dispatch(command: &'static Command) -> Result<Exit> {
         Command::Gen(arguments) => watch(&arguments.limits, |job| generate::run(arguments, job)),
         Command::Test(arguments) => watch(&arguments.limits, |job| testing::test(arguments, job)),
         Command::Simulate(arguments) => {
-            watch(&arguments.limits, |job| testing::simulate(arguments, job))
+            watch(&arguments.limits, |job| simulate::run(arguments, job))
         }
 
         Command::Completions { shell } => {

@@ -1,263 +1,297 @@
-//! The result of `aiabmc test`, as text, as JSON and as JUnit XML.
+//! The result of `aiabmc test`, as text, as JSON and for documents.
 
 use std::path::PathBuf;
 
 use serde_json::{Value, json};
 
-use crate::cli::fields::about;
-use crate::cli::job::Answer;
+use crate::cli::arguments::testing::Test;
+use crate::cli::fields::{about, add_counterexample};
+use crate::cli::job::{Answer, shown_path};
+use crate::cli::summary::list_results;
 use crate::cli::terminal::{Exit, Page};
-use crate::model::Model;
 use crate::report::explain::explain;
 use crate::report::results::{RuleResult, Status};
-use crate::report::text;
-use crate::run::{Conclusion, Outcome};
+use crate::report::text::{self, NOT_CONCLUSIVE};
+use crate::run::options::{Details, TestReport, TestVerdict, TestedRule};
+use crate::witness::Counterexample;
 use crate::witness::explanation::Explanation;
 
-/// One run of the tester: on all specifications, or on one test of a suite.
-pub(super) struct Run {
-    pub(super) specifications: Vec<Model>,
-    pub(super) outcome: Outcome,
-    pub(super) saved: Option<PathBuf>,
+pub(super) fn exit(verdict: &TestVerdict) -> Exit {
+    match verdict {
+        TestVerdict::Pass => Exit::Good,
+        TestVerdict::Inconclusive(_) => Exit::Inconclusive,
+        TestVerdict::Unknown(_) => Exit::NoAnswer,
+        TestVerdict::Fail(_) => Exit::Finding,
+    }
 }
 
-fn word(exit: Exit) -> &'static str {
+/// The verdict, as the JSON has it.
+pub(super) fn word(exit: Exit) -> &'static str {
     match exit {
-        Exit::Good => "pass",
+        Exit::Good | Exit::Inconclusive => "pass",
         Exit::Finding => "fail",
         _ => "unknown",
     }
 }
 
-impl Run {
-    fn exit(&self) -> Exit {
-        match self.outcome.conclusion {
-            Conclusion::Pass | Conclusion::LeftPath(_) => Exit::Good,
-            Conclusion::Fail { .. } => Exit::Finding,
-            Conclusion::NoAnswer(_) => Exit::NoAnswer,
-        }
-    }
-
-    /// The first line says what happened; any further ones quote the system.
-    fn summary(&self) -> String {
-        let Outcome {
-            conclusion,
-            steps,
-            starts,
-            is_single_test,
-            ..
-        } = &self.outcome;
-        let steps = text::count(*steps, "step");
-        match conclusion {
-            Conclusion::Pass if *is_single_test => {
-                "the system followed the test to its end, and does not have the fault that it looks for".into()
-            }
-            Conclusion::Pass if self.outcome.ended_early => {
-                format!("no fault in {steps}, after which the rules have nothing more to say")
-            }
-            Conclusion::Pass if *starts > 1 => format!("no fault in {steps}, over {starts} starts of the system"),
-            Conclusion::Pass => format!("no fault in {steps}"),
-            Conclusion::LeftPath(how) => {
-                format!("the system left the test's path, so the test says nothing of it: {how}")
-            }
-            Conclusion::Fail { .. } if *is_single_test => "the system has the fault that this test looks for".into(),
-            Conclusion::Fail { counterexample, first_length, .. } => match counterexample.events.len() {
-                length if length < *first_length => {
-                    format!("a fault after {steps}, shortened to {}", text::count(length, "label"))
-                }
-                _ => format!("a fault after {steps}"),
-            },
-            Conclusion::NoAnswer(reason) => format!("no verdict after {steps}: {reason}"),
-        }
-    }
-
-    /// The explanations for the broken rules among those `wanted`.
-    fn explanation(&self, wanted: impl Fn(usize) -> bool) -> Vec<String> {
-        let Conclusion::Fail {
-            counterexample,
-            foreign,
-            ..
-        } = &self.outcome.conclusion
-        else {
-            return Vec::new();
-        };
-        let mut lines = Vec::new();
-        for (_, rule) in counterexample
-            .broken
-            .iter()
-            .filter(|(index, _)| wanted(*index))
-        {
-            lines.push(String::new());
-            lines.extend(explain(&Explanation::new(
-                None,
-                rule,
-                &counterexample.events,
-                None,
-            )));
-            let last = counterexample
-                .events
-                .last()
-                .filter(|_| *foreign)
-                .map(|event| rule.alphabet().name(event.label()));
-            lines.extend(last.map(|name| {
-                format!(
-                    "  `{name}` is outside the alphabet: no specification names it as an output."
-                )
-            }));
-        }
-        lines
-    }
-
-    fn notes(&self) -> Vec<String> {
-        let Outcome {
-            foreign, excused, ..
-        } = &self.outcome;
-        let foreign = (!foreign.is_empty()).then(|| {
-            format!(
-                "note: the system said names outside the alphabet: {}",
-                text::list(foreign)
-            )
-        });
-        let excused = (*excused > 0).then(|| {
-            let outputs = text::count(*excused, "output");
-            format!("note: {outputs} passed only by perhaps having crossed an input; `delta` from the system, or --turn-based, rules that out")
-        });
-        let saved = self
-            .saved
-            .iter()
-            .map(|path| format!("saved as a test: {}", path.display()));
-        foreign.into_iter().chain(excused).chain(saved).collect()
-    }
-
-    fn to_json(&self, seed: u64) -> Value {
-        let Outcome {
-            conclusion,
-            steps,
-            starts,
-            inputs,
-            outputs,
-            excused,
-            foreign,
-            ..
-        } = &self.outcome;
-        let failure = if let Conclusion::Fail { counterexample, .. } = conclusion {
-            Some(counterexample)
-        } else {
-            None
-        };
-        json!({
-            "verdict": word(self.exit()),
-            "message": self.summary(),
-            "left_path": matches!(conclusion, Conclusion::LeftPath(_)),
-            "steps": steps,
-            "starts": starts,
-            "seed": seed,
-            "trace": failure.map(|found| found.trace()).unwrap_or_default(),
-            "violated": failure.iter().flat_map(|found| &found.broken).map(|(_, rule)| rule.source()).collect::<Value>(),
-            "coverage": {"required_inputs": inputs, "forbidden_outputs": outputs},
-            "crossings": excused,
-            "outside_alphabet": foreign,
-            "saved": self.saved.as_ref().map(|path| path.display().to_string()),
-        })
+/// The verdict for people.
+pub(super) fn shown_word(exit: Exit) -> &'static str {
+    if exit == Exit::Inconclusive {
+        NOT_CONCLUSIVE
+    } else {
+        word(exit)
     }
 }
 
-pub(super) fn answer(runs: &[Run], is_suite: bool, json: bool, seed: u64) -> (Exit, Answer) {
-    let worst = runs.iter().map(Run::exit).max().unwrap_or(Exit::Good);
-    if json {
-        let results = runs
-            .iter()
-            .map(|run| about(&run.specifications[0].heading, run.to_json(seed)));
-        let result = if is_suite {
-            json!({"verdict": word(worst), "results": results.collect::<Value>()})
-        } else {
-            runs[0].to_json(seed)
-        };
-        return (worst, Answer::Json(result));
+/// The distinct counterexamples among `rules`.
+pub(super) fn faults(rules: &[TestedRule]) -> Vec<&Counterexample> {
+    let mut faults = Vec::new();
+    for (place, rule) in rules.iter().enumerate() {
+        if let TestVerdict::Fail(found) = &rule.verdict
+            && found.broken[0].0 == place
+        {
+            faults.push(found);
+        }
     }
-    let mut page = Page::default();
-    for run in runs {
-        let summary = run.summary();
-        let mut lines = summary.lines();
-        let file = if is_suite {
-            format!(" {}", run.specifications[0].source())
-        } else {
-            String::new()
-        };
-        page.verdict(
-            word(run.exit()),
-            format!("{file}: {}", lines.next().unwrap_or("")),
-        );
-        page.lines(lines.map(|line| format!("  | {line}")));
-        let explanation = run.explanation(|_| true);
-        page.lines(
-            (!is_suite && !run.outcome.is_single_test)
-                .then(|| text::coverage(run.outcome.inputs, run.outcome.outputs)),
-        );
-        page.lines(
-            explanation
-                .iter()
-                .cloned()
-                .chain(explanation.first().cloned())
-                .chain(run.notes()),
-        );
-    }
-    if is_suite {
-        let count = |exit| runs.iter().filter(|run| run.exit() == exit).count();
-        let left = runs
-            .iter()
-            .filter(|run| matches!(run.outcome.conclusion, Conclusion::LeftPath(_)))
-            .count();
-        let (passed, failed, unknown) = (
-            count(Exit::Good) - left,
-            count(Exit::Finding),
-            count(Exit::NoAnswer),
-        );
-        page.verdict(
-            word(worst),
+    faults
+}
+
+/// How the rule at `place` fared; `passed` is the message if it did well.
+pub(super) fn result(place: usize, tested: &TestedRule, passed: &str) -> RuleResult {
+    let (status, message) = match &tested.verdict {
+        TestVerdict::Pass => (Status::Holds, passed.into()),
+        TestVerdict::Inconclusive(reason) => (Status::Inconclusive, reason.clone()),
+        TestVerdict::Unknown(reason) => (Status::Unknown, reason.clone()),
+        TestVerdict::Fail(found) => (
+            Status::Broken,
             format!(
-                ": {} run: {passed} passed, {left} left their path, {failed} failed, {unknown} without a verdict",
-                text::count(runs.len(), "test")
+                "a run of {} breaks it",
+                text::count(found.events.len(), "label")
             ),
+        ),
+    };
+    let mut result = RuleResult::new(
+        &tested.rule.heading,
+        status,
+        word(exit(&tested.verdict)),
+        message,
+    );
+    if let TestVerdict::Fail(found) = &tested.verdict {
+        let own = found.broken.iter().filter(|(broken, _)| *broken == place);
+        result
+            .explanations
+            .extend(own.map(|(_, rule)| Explanation::new(None, rule, &found.events, None)));
+        result.notes.clone_from(&tested.remarks);
+    }
+    result
+}
+
+pub(super) fn results(report: &TestReport) -> Vec<RuleResult> {
+    let passed = no_fault(report);
+    report
+        .rules
+        .iter()
+        .enumerate()
+        .map(|(place, tested)| result(place, tested, &passed))
+        .collect()
+}
+
+/// The JSON of one rule's verdict.
+pub(super) fn rule_to_json(tested: &TestedRule) -> Value {
+    let exit = exit(&tested.verdict);
+    let mut fields =
+        json!({"verdict": word(exit), "conclusive": exit.is_conclusive(), "trace": []});
+    match &tested.verdict {
+        TestVerdict::Pass => {}
+        TestVerdict::Inconclusive(reason) | TestVerdict::Unknown(reason) => {
+            fields["reason"] = reason.as_str().into()
+        }
+        TestVerdict::Fail(found) => {
+            add_counterexample(&mut fields, found);
+            fields["notes"] = tested.remarks.clone().into();
+        }
+    }
+    about(&tested.rule.heading, fields)
+}
+
+/// Explains each broken rule.
+pub(super) fn explain_all(page: &mut Page, results: &[RuleResult]) {
+    for result in results
+        .iter()
+        .filter(|result| result.status == Status::Broken)
+    {
+        page.line("");
+        page.lines(result.explanations.iter().flat_map(explain));
+        page.lines(result.notes.iter().map(|note| format!("  {note}")));
+    }
+    if results.iter().any(|result| result.status == Status::Broken) {
+        page.line("");
+    }
+}
+
+fn no_fault(report: &TestReport) -> String {
+    let steps = text::count(report.steps, "step");
+    match report.details {
+        Details {
+            is_single_test: true,
+            ..
+        } => {
+            "the system followed the test to its end, and does not have the fault that it looks for"
+                .into()
+        }
+        Details {
+            ended_early: true, ..
+        } => format!("no fault in {steps}, after which the rules have nothing more to say"),
+        Details {
+            starts: starts @ 2..,
+            ..
+        } => format!("no fault in {steps}, over {starts} starts of the system"),
+        _ => format!("no fault in {steps}"),
+    }
+}
+
+/// The first line says what happened; any further ones quote the system.
+fn summary(report: &TestReport) -> String {
+    let steps = text::count(report.steps, "step");
+    let fault_count = faults(&report.rules).len();
+    match &report.verdict {
+        TestVerdict::Pass => no_fault(report),
+        TestVerdict::Inconclusive(reason) if report.details.left_path => reason.clone(),
+        TestVerdict::Inconclusive(reason) => format!("no fault in {steps}, but {reason}"),
+        TestVerdict::Unknown(reason) => format!("no verdict after {steps}: {reason}"),
+        TestVerdict::Fail(_) if report.details.is_single_test => {
+            "the system has the fault that this test looks for".into()
+        }
+        TestVerdict::Fail(_) if fault_count > 1 => format!("{fault_count} faults in {steps}"),
+        TestVerdict::Fail(found) if found.events.len() < report.details.first_length => format!(
+            "a fault in {steps}, shortened to {}",
+            text::count(found.events.len(), "label")
+        ),
+        TestVerdict::Fail(_) => format!("a fault after {steps}"),
+    }
+}
+
+fn to_json(arguments: &Test, report: &TestReport, saved: &[PathBuf]) -> Value {
+    let (details, exit) = (&report.details, exit(&report.verdict));
+    let mut result = json!({
+        "verdict": word(exit),
+        "conclusive": exit.is_conclusive(),
+        "message": summary(report),
+        "left_path": details.left_path,
+        "steps": report.steps,
+        "starts": details.starts,
+        "seed": arguments.seed,
+        "trace": [],
+        "violated": [],
+        "coverage": {"required_inputs": details.required_inputs, "forbidden_outputs": details.forbidden_outputs},
+        "crossings": details.excused,
+        "outside_alphabet": details.foreign,
+        "saved": saved.first().map(|path| shown_path(path)),
+    });
+    if let TestVerdict::Fail(found) = &report.verdict {
+        add_counterexample(&mut result, found);
+        result["notes"] = report.rules[found.broken[0].0].remarks.clone().into();
+    }
+    if arguments.each && arguments.suite.is_none() {
+        result["results"] = report.rules.iter().map(rule_to_json).collect();
+    }
+    result
+}
+
+fn describe(page: &mut Page, arguments: &Test, report: &TestReport) {
+    let details = &report.details;
+    let summary = summary(report);
+    let mut lines = summary.lines();
+    let file = if arguments.suite.is_some() {
+        format!(" {}", report.rules[0].rule.source())
+    } else {
+        String::new()
+    };
+    page.verdict(
+        shown_word(exit(&report.verdict)),
+        format!("{file}: {}", lines.next().unwrap_or("")),
+    );
+    page.lines(lines.map(|line| format!("  | {line}")));
+    if arguments.suite.is_none() && !details.is_single_test {
+        page.line(
+            text::coverage(details.required_inputs, details.forbidden_outputs)
+                + "; this is no measure of the system",
         );
+    }
+    let results = results(report);
+    explain_all(page, &results);
+    if arguments.each && arguments.suite.is_none() {
+        list_results(page, &results);
+    }
+    if !details.foreign.is_empty() {
+        page.line(format!(
+            "note: the system said names outside the alphabet: {}",
+            text::list(&details.foreign)
+        ));
+    }
+    if details.excused > 0 {
+        let outputs = text::count(details.excused, "output");
+        page.line(format!("note: {outputs} passed only by perhaps having crossed an input; `delta` from the system, or --turn-based, rules that out"));
+    }
+}
+
+/// `saved` are the tests that were made of the failures.
+pub(super) fn answer(
+    arguments: &Test,
+    reports: &[TestReport],
+    saved: &[PathBuf],
+) -> (Exit, Answer) {
+    let exits: Vec<_> = reports.iter().map(|report| exit(&report.verdict)).collect();
+    let worst = exits.iter().copied().max().unwrap_or(Exit::Good);
+    let mut page = Page::default();
+    match (arguments.json, arguments.suite.is_some()) {
+        (true, false) => return (worst, Answer::Json(to_json(arguments, &reports[0], saved))),
+        (true, true) => {
+            let results: Value = reports
+                .iter()
+                .map(|report| {
+                    about(
+                        &report.rules[0].rule.heading,
+                        to_json(arguments, report, &[]),
+                    )
+                })
+                .collect();
+            return (
+                worst,
+                Answer::Json(
+                    json!({"verdict": word(worst), "conclusive": worst.is_conclusive(), "results": results}),
+                ),
+            );
+        }
+        (false, false) => {
+            describe(&mut page, arguments, &reports[0]);
+            page.lines(
+                saved
+                    .iter()
+                    .map(|path| format!("saved as a test: {}", path.display())),
+            );
+        }
+        (false, true) => {
+            let count = |wanted| exits.iter().filter(|&&exit| exit == wanted).count();
+            let [passed, left, failed, unknown] = [
+                Exit::Good,
+                Exit::Inconclusive,
+                Exit::Finding,
+                Exit::NoAnswer,
+            ]
+            .map(count);
+            let tests = text::count(reports.len(), "test");
+            if worst == Exit::Inconclusive {
+                page.verdict(
+                    NOT_CONCLUSIVE,
+                    format!(": {left} of {tests} did not reach what they look for"),
+                );
+            }
+            reports
+                .iter()
+                .for_each(|report| describe(&mut page, arguments, report));
+            page.verdict(shown_word(worst), format!(": {tests} run: {passed} passed, {left} left their path, {failed} failed, {unknown} without a verdict"));
+        }
     }
     (worst, Answer::Text(page))
-}
-
-pub(super) fn results(runs: &[Run]) -> Vec<RuleResult> {
-    let result = |run: &Run, index: usize, rule: &Model| {
-        let mut result = RuleResult::new(
-            &rule.heading,
-            Status::Holds,
-            word(run.exit()),
-            run.summary(),
-        );
-        match &run.outcome.conclusion {
-            Conclusion::Pass => {}
-            Conclusion::NoAnswer(_) => result.status = Status::Unknown,
-            Conclusion::Fail { counterexample, .. }
-                if counterexample.violated().contains(&index) =>
-            {
-                result.status = Status::Broken;
-                result.explanations.push(Explanation::new(
-                    None,
-                    &counterexample.broken[0].1,
-                    &counterexample.events,
-                    None,
-                ));
-            }
-            _ => result.status = Status::Inconclusive,
-        }
-        result
-    };
-    let mut results = Vec::new();
-    for run in runs {
-        results.extend(
-            run.specifications
-                .iter()
-                .enumerate()
-                .map(|(index, rule)| result(run, index, rule)),
-        );
-    }
-    results
 }

@@ -48,11 +48,13 @@ pub(super) fn list_results(page: &mut Page, results: &[RuleResult]) {
         if result.status == Status::Broken {
             line += &text::marks(heading);
         }
-        if result.word != "refines" {
-            line += &format!(": {}", result.message);
+        if result.status != Status::Holds && result.word != "refines" || result.word == "bounded" {
+            line += &format!(": {}", result.message.lines().next().unwrap_or(""));
         }
         page.verdict(word, line);
-        let is_brief = is_catalogue && result.status == Status::Holds && !result.is_partly_idle;
+        // The notes of a broken rule stand with its explanation.
+        let is_brief = result.status == Status::Broken
+            || is_catalogue && result.status == Status::Holds && !result.is_partly_idle;
         page.lines(
             result
                 .notes

@@ -1,137 +1,158 @@
-//! `aiabmc test` and `aiabmc simulate`.
+//! `aiabmc test`.
 
-use std::io::ErrorKind;
-use std::net::TcpListener;
 use std::path::{Path, PathBuf};
 use std::sync::atomic::Ordering;
 use std::time::Duration;
 
-use crate::cli::arguments::testing::{Simulate, Test};
-use crate::cli::documents::{Documents, add_witness};
-use crate::cli::job::Job;
+use crate::cli::arguments::testing::Test;
+use crate::cli::documents::{Documents, add_faults, fresh_folder};
+use crate::cli::job::{Job, shown_path};
 use crate::cli::loading::warn_of_finite_parts;
-use crate::cli::outcomes::{self, Run};
-use crate::cli::terminal::{self, Exit};
+use crate::cli::terminal::Exit;
+use crate::cli::{connection, outcomes, terminal};
 use crate::error::{Error, Result};
 use crate::format::output::{Outputs, Written};
+use crate::model::Model;
 use crate::model::heading::Heading;
 use crate::model::members::rules_of;
-use crate::run::setup::{Address, Setup};
-use crate::run::simulate::Simulation;
-use crate::run::{self, Conclusion};
+use crate::report::results::RuleResult;
+use crate::run::drive;
+use crate::run::options::{TestOptions, TestReport, TestVerdict};
+use crate::run::patience::Patience;
 
-const FAILURE_FOLDER: &str = "aiabmc-failure";
+/// A failure is shortened for at most this long.
+const SHRINKING_TIME: Duration = Duration::from_secs(20);
 
 pub(super) fn test(arguments: &'static Test, job: &Job) -> Result<Exit> {
-    let groups = match &arguments.suite {
+    let files = match &arguments.suite {
         Some(folder) => tests_in(folder)?
             .into_iter()
             .map(|test| vec![test])
             .collect(),
         None => vec![arguments.specifications.clone()],
     };
-    job.fall_back_on_unknown(arguments.json);
+    let documents = Documents {
+        junit: arguments.junit.as_ref(),
+        report: arguments.report.as_ref(),
+    };
+    let headings = files
+        .iter()
+        .flatten()
+        .map(|path| Heading::of_source(shown_path(path)));
+    documents.fall_back_on_unknown(job, subject(arguments), headings.collect(), arguments.json);
     arguments
+        .system
         .command
         .iter()
         .for_each(|word| job.inputs.add(word.as_ref()));
-    let load = |files| {
-        job.load(arguments.reading.loader(files).quiescence(true))
-            .map(rules_of)
-    };
-    let groups = groups.iter().map(load).collect::<Result<Vec<_>>>()?;
-    groups
-        .iter()
-        .for_each(|rules| warn_of_finite_parts(job, rules, "testing"));
-    job.expect_outputs(&arguments.junit)?;
-    let setup = setup(arguments, job);
-    let is_suite = arguments.suite.is_some();
-    let bar = terminal::progress(
-        Some(if is_suite { groups.len() } else { setup.steps }),
-        if is_suite { "test" } else { "step" },
-    );
-    let mut runs = Vec::new();
-    for specifications in groups {
-        let progress = |steps| {
-            bar.iter()
-                .for_each(|bar| bar.set_position(if is_suite { runs.len() } else { steps } as u64))
-        };
-        let outcome = run::test(&specifications, &setup, &progress)?;
-        // Without a listener, or once interrupted, the other tests could only wait for the same end.
-        let is_hopeless = matches!(outcome.conclusion, Conclusion::NoAnswer(_))
-            && outcome.steps == 0
-            && arguments.connect.is_some();
-        runs.push(Run {
-            specifications,
-            outcome,
-            saved: None,
-        });
-        if is_hopeless || setup.interrupted.load(Ordering::Relaxed) {
-            break;
-        }
+    let mut groups = Vec::new();
+    for files in &files {
+        let rules = rules_of(job.load(arguments.reading.loader(files).quiescence(true))?);
+        connection::ensure_sendable(&arguments.system, rules[0].alphabet())?;
+        warn_of_finite_parts(job, &rules, "testing");
+        groups.push(rules);
     }
-    drop(bar);
+    job.expect_outputs(documents.paths())?;
 
+    let reports = run_all(arguments, job, &groups)?;
     let mut outputs = Outputs::default();
-    if let [Run { outcome, saved, .. }] = &mut runs[..]
-        && let Conclusion::Fail { counterexample, .. } = &outcome.conclusion
-        && let Some(folder) = arguments
-            .witness
-            .clone()
-            .or_else(|| (!is_suite && !outcome.is_single_test).then(fresh_folder)?)
-    {
-        add_witness(job, &folder, None, counterexample, &mut outputs)?;
-        *saved = Some(folder.join("singular.yaml"));
-    }
-    let documents = Documents {
-        junit: arguments.junit.as_ref(),
-        report: None,
-    };
-    documents.add(
-        job,
-        &Heading::of_source("aiabmc test"),
-        outcomes::results(&runs),
-        &mut outputs,
-    );
+    let mut saved = save_failures(arguments, job, &reports, &mut outputs)?;
+    let mut results: Vec<_> = reports.iter().flat_map(outcomes::results).collect();
+    let unrun = groups[reports.len()..].iter().flatten();
+    results.extend(unrun.map(|test| RuleResult::unknown(&test.heading, "it was not run")));
+    documents.add(job, &subject(arguments), results, &mut outputs);
     // What was found is printed even if it cannot be saved.
     let mut written = job.write(outputs);
     if let Err(error) = &written {
-        runs.iter_mut().for_each(|run| run.saved = None);
+        saved.clear();
         if arguments.witness.is_none() && !documents.are_wanted() {
             job.warn(format!("the failure was not saved: {error}"));
             written = Ok(Written::default());
         }
     }
-    let (exit, answer) = outcomes::answer(&runs, is_suite, arguments.json, arguments.seed);
+    let (exit, answer) = outcomes::answer(arguments, &reports, &saved);
     job.print(exit, answer, written)
 }
 
-fn setup(arguments: &Test, job: &Job) -> Setup {
-    let interrupted = job.stop.clone();
-    // The run winds down by itself, so that it takes the system's processes with it.
-    #[cfg(unix)]
-    let _ = signal_hook::flag::register(signal_hook::consts::SIGHUP, interrupted.clone());
-    for &signal in signal_hook::consts::TERM_SIGNALS {
-        let _ = signal_hook::flag::register(signal, interrupted.clone());
+fn subject(arguments: &Test) -> Heading {
+    let words: Vec<_> = arguments
+        .system
+        .command
+        .iter()
+        .map(|word| word.to_string_lossy())
+        .collect();
+    let name = arguments
+        .system
+        .connect
+        .clone()
+        .unwrap_or_else(|| words.join(" "));
+    Heading {
+        name: Some(name),
+        ..Heading::of_source("aiabmc test")
     }
-    let address = match arguments.command.split_first() {
-        Some((program, rest)) => Address::Command(program.clone(), rest.to_vec()),
-        None => Address::Tcp(arguments.connect.clone().unwrap_or_default()),
-    };
-    let [quiet, start] = [arguments.quiet_ms, arguments.start_ms]
-        .map(|milliseconds| Duration::from_millis(milliseconds.into()));
-    let (wire, steps) = (arguments.wire.into(), arguments.steps as usize);
-    Setup {
-        address,
-        wire,
-        quiet,
-        start,
-        starts_silent: false.into(),
-        turn_based: arguments.turn_based,
-        steps,
-        once: arguments.suite.is_some(),
+}
+
+/// Runs the tester once on each group of rules.
+fn run_all(arguments: &Test, job: &Job, groups: &[Vec<Model>]) -> Result<Vec<TestReport>> {
+    let is_suite = arguments.suite.is_some();
+    let options = TestOptions {
+        steps: arguments.steps as usize,
         seed: arguments.seed,
-        interrupted,
+        timing: connection::timing(&arguments.system),
+        turn_based: arguments.turn_based,
+        each: arguments.each,
+        once: is_suite,
+        drains: arguments.system.reset.is_some(),
+        shrinking_time: Some(SHRINKING_TIME),
+    };
+    let bar = if is_suite {
+        terminal::progress(Some(groups.len()), "test")
+    } else {
+        terminal::progress(Some(options.steps), "step")
+    };
+    let mut system = connection::open(&arguments.system, job)?;
+    let mut patience = Patience::new(options.timing);
+    let mut reports = Vec::new();
+    for rules in groups {
+        let progress = |steps| {
+            bar.iter().for_each(|bar| {
+                bar.set_position(if is_suite { reports.len() } else { steps } as u64)
+            })
+        };
+        let report = drive(rules, &mut system, &options, &mut patience, &progress)?;
+        // Without a listener, or once interrupted, the other tests could only wait for the same end.
+        let is_unknown = matches!(report.verdict, TestVerdict::Unknown(_));
+        let is_unreached = report.steps == 0 && arguments.system.connect.is_some();
+        reports.push(report);
+        if is_unknown && (is_unreached || job.stop.load(Ordering::Relaxed)) {
+            break;
+        }
+    }
+    drop(bar);
+    connection::warn_of_waits(job, &patience);
+    Ok(reports)
+}
+
+/// Adds each failure as a test, and gives their paths. A test that fails is its own witness.
+fn save_failures(
+    arguments: &Test,
+    job: &Job,
+    reports: &[TestReport],
+    outputs: &mut Outputs,
+) -> Result<Vec<PathBuf>> {
+    let ([report], None) = (reports, &arguments.suite) else {
+        return Ok(Vec::new());
+    };
+    let default = || fresh_folder().filter(|_| !report.details.is_single_test);
+    match arguments.witness.clone().or_else(default) {
+        Some(root) => add_faults(
+            job,
+            &root,
+            &outcomes::faults(&report.rules),
+            arguments.each,
+            outputs,
+        ),
+        None => Ok(Vec::new()),
     }
 }
 
@@ -158,64 +179,4 @@ fn tests_in(folder: &Path) -> Result<Vec<PathBuf>> {
     }
     tests.sort();
     Ok(tests)
-}
-
-/// An earlier failure is never overwritten.
-fn fresh_folder() -> Option<PathBuf> {
-    let numbered = (2..).map(|number: u64| format!("{FAILURE_FOLDER}-{number}"));
-    [FAILURE_FOLDER.into()]
-        .into_iter()
-        .chain(numbered)
-        .map(PathBuf::from)
-        .find(|folder| !folder.exists())
-}
-
-pub(super) fn simulate(arguments: &Simulate, job: &Job) -> Result<Exit> {
-    let model = job.load(
-        arguments
-            .reading
-            .loader([&arguments.model])
-            .quiescence(true),
-    )?[0]
-        .clone();
-    if model.automaton.initial.is_bottom() {
-        return Err(Error::Usage(format!(
-            "{} starts in `bottom`, so there is nothing to play",
-            model.source()
-        )));
-    }
-    let simulation = Simulation {
-        model,
-        wire: arguments.wire.into(),
-        says_delta: !arguments.no_delta,
-    };
-    let Some(address) = &arguments.listen else {
-        return match simulation.play(arguments.seed, std::io::stdin(), std::io::stdout().lock()) {
-            Err(error) if error.kind() != ErrorKind::BrokenPipe => {
-                Err(Error::io("standard input and output".as_ref(), error))
-            }
-            _ => Ok(Exit::Good),
-        };
-    };
-    let failed = |error| Error::io(address.as_ref(), error);
-    let listener = TcpListener::bind(address).map_err(failed)?;
-    terminal::print(
-        format!("listening on {}\n", listener.local_addr().map_err(failed)?).as_bytes(),
-    )?;
-    std::thread::scope(|scope| {
-        for (stream, count) in listener.incoming().flatten().zip(0..) {
-            let simulation = &simulation;
-            // A connection that breaks ends only itself.
-            let _ = std::thread::Builder::new().spawn_scoped(scope, move || {
-                stream.set_nodelay(true)?;
-                let played = simulation.play(
-                    arguments.seed.wrapping_add(count),
-                    stream.try_clone()?,
-                    &stream,
-                );
-                stream.shutdown(std::net::Shutdown::Both).and(played)
-            });
-        }
-    });
-    Ok(Exit::Good)
 }

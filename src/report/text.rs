@@ -164,7 +164,7 @@ pub(crate) fn align<const COLUMNS: usize>(rows: &[[String; COLUMNS]]) -> Vec<Str
 
 pub(crate) fn coverage(inputs: Tally, outputs: Tally) -> String {
     format!(
-        "coverage: {} of {} required inputs, {} of {} forbidden outputs",
+        "coverage of the rules: {} of {} required inputs, {} of {} forbidden outputs",
         inputs.covered, inputs.total, outputs.covered, outputs.total
     )
 }

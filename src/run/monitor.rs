@@ -33,9 +33,9 @@ pub(super) struct Monitor {
     sent: Vec<Label>,
     /// How many of those the system has certainly taken before its next output.
     certain: usize,
+    /// Whether the last output was allowed only by having crossed an input.
+    is_excusing: bool,
     history: Vec<(Event, Option<usize>)>,
-    /// The readings before each silence that may only have been a slow start.
-    before_start: Vec<Reading>,
 }
 
 impl Monitor {
@@ -49,17 +49,20 @@ impl Monitor {
             readings: vec![start],
             sent: Vec::new(),
             certain: 0,
+            is_excusing: false,
             history: Vec::new(),
-            before_start: Vec::new(),
         }
     }
 
     /// The likeliest configuration, once the system has taken every input.
-    pub(super) fn configuration(&self, explorer: &mut Explorer<'_>) -> Configuration {
-        let first = self.readings[0];
-        self.sent[first.taken..]
+    pub(super) fn configuration(&self, explorer: &mut Explorer) -> Configuration {
+        self.once_arrived(explorer, &self.readings[0])
+    }
+
+    fn once_arrived(&self, explorer: &mut Explorer, reading: &Reading) -> Configuration {
+        self.sent[reading.taken..]
             .iter()
-            .fold(first.configuration, |now, &input| {
+            .fold(reading.configuration, |now, &input| {
                 explorer.after(now, input)
             })
     }
@@ -71,14 +74,39 @@ impl Monitor {
             .any(|reading| reading.configuration.is_top())
     }
 
-    pub(super) fn has_input_in_flight(&self) -> bool {
-        self.readings
-            .iter()
-            .any(|reading| reading.taken < self.sent.len())
+    /// How many inputs have not been seen to arrive.
+    pub(super) fn in_flight(&self) -> usize {
+        self.sent.len() - self.readings.last().map_or(0, |reading| reading.taken)
+    }
+
+    /// An input that cannot have arrived, or what the system has said since would be a fault.
+    pub(super) fn overdue(&self) -> Option<Label> {
+        self.sent
+            .get(self.readings[0].taken)
+            .copied()
+            .filter(|_| self.is_excusing)
+    }
+
+    /// Whether silence, now that every input has arrived, breaks the rules in each reading.
+    pub(super) fn forbids_silence(&self, explorer: &mut Explorer, delta: Event) -> bool {
+        self.readings.iter().all(|reading| {
+            let now = self.once_arrived(explorer, reading);
+            !explorer.allows(now, delta)
+        })
+    }
+
+    /// Follows each reading anew from `initial`, for rules that have changed.
+    pub(super) fn follow_again(&mut self, explorer: &mut Explorer, initial: Configuration) {
+        for place in 0..self.readings.len() {
+            let trace = self.trace_of(self.readings[place]);
+            self.readings[place].configuration = trace
+                .into_iter()
+                .fold(initial, |now, event| explorer.after(now, event));
+        }
     }
 
     /// The inputs that every reading requires.
-    pub(super) fn required_inputs(&self, explorer: &Explorer<'_>) -> Vec<Label> {
+    pub(super) fn required_inputs(&self, explorer: &Explorer) -> Vec<Label> {
         let mut inputs = explorer.required_inputs(self.readings[0].configuration);
         inputs.retain(|&input| {
             self.readings[1..]
@@ -92,36 +120,14 @@ impl Monitor {
     pub(super) fn send(&mut self, input: Label, may_cross: bool) {
         self.sent.push(input);
         if !may_cross {
-            self.rule_out_crossing();
+            self.certain = self.sent.len();
         }
-    }
-
-    /// Notes that the silence to be judged next may only mean that the system has not started.
-    pub(super) fn doubt_silence(&mut self) {
-        self.before_start.extend(&self.readings);
-    }
-
-    /// Takes for real the doubted silences that followed fewer than this many `inputs`.
-    pub(super) fn trust_silences(&mut self, inputs: usize) {
-        self.before_start.retain(|reading| reading.taken >= inputs);
-    }
-
-    /// Allows that the next output comes in place of any doubted silence.
-    pub(super) fn allow_late_start(&mut self) {
-        if let Some(earliest) = self.before_start.first() {
-            self.certain = self.certain.min(earliest.taken);
-        }
-        self.readings.extend(self.before_start.drain(..).rev());
-    }
-
-    /// Takes it that the system is waiting for the inputs sent, so that no output crosses them.
-    pub(super) fn rule_out_crossing(&mut self) {
-        self.certain = self.sent.len();
     }
 
     /// Takes it that every input has arrived by now.
-    pub(super) fn settle(&mut self, explorer: &mut Explorer<'_>) {
+    pub(super) fn settle(&mut self, explorer: &mut Explorer) {
         self.certain = self.sent.len();
+        self.is_excusing = false;
         let mut readings = std::mem::take(&mut self.readings);
         for reading in &mut readings {
             while let Some(&input) = self.sent.get(reading.taken) {
@@ -132,22 +138,23 @@ impl Monitor {
     }
 
     /// Settles if no input can have been crossed.
-    pub(super) fn settle_if_certain(&mut self, explorer: &mut Explorer<'_>) {
+    pub(super) fn settle_if_certain(&mut self, explorer: &mut Explorer) {
         if self.certain == self.sent.len() {
             self.settle(explorer);
         }
     }
 
-    pub(super) fn observe(&mut self, explorer: &mut Explorer<'_>, event: Event) -> Judgement {
+    pub(super) fn observe(&mut self, explorer: &mut Explorer, event: Event) -> Judgement {
         let (mut next, before) = (Vec::new(), self.readings[0]);
         for mut reading in std::mem::take(&mut self.readings) {
             loop {
                 let pending = self.sent.get(reading.taken).copied();
-                if if event.is_refusal() {
+                let fits_here = if event.is_refusal() {
                     pending == Some(event.label())
                 } else {
                     reading.taken >= self.certain
-                } {
+                };
+                if fits_here {
                     next.push(self.extend(explorer, reading, event));
                 }
                 let Some(input) = pending else { break };
@@ -162,7 +169,8 @@ impl Monitor {
         let Some(best) = next.first() else {
             return self.end(likeliest, Judgement::Forbidden(self.trace_of(likeliest)));
         };
-        let judgement = if best.taken < likeliest.taken {
+        self.is_excusing = best.taken < likeliest.taken;
+        let judgement = if self.is_excusing {
             Judgement::Crossed
         } else {
             Judgement::Allowed
@@ -189,7 +197,7 @@ impl Monitor {
         self.readings = readings;
     }
 
-    fn extend(&mut self, explorer: &mut Explorer<'_>, reading: Reading, event: Event) -> Reading {
+    fn extend(&mut self, explorer: &mut Explorer, reading: Reading, event: Event) -> Reading {
         self.history.push((event, reading.last));
         let taken = reading.taken + usize::from(event.label().is_input());
         Reading {

@@ -1,69 +1,55 @@
-//! The tester's side of one start of the system: when to listen, and when to give an input.
+//! One start of the system, as a state machine: it is told what happened, and says what to do next.
 //!
-//! It gives an input once the system is silent. It does so earlier only where the specification
-//! allows no silence, or the system never stops talking. One input at most is in flight.
+//! It gives an input once the system is silent, and earlier only where its plan says so.
 
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
-use crate::error::Result;
 use crate::lattice::Configuration;
-use crate::model::alphabet::{Alphabet, Direction, Event, Label};
-use crate::model::explorer::Explorer;
+use crate::model::alphabet::{Event, Label};
 use crate::run::monitor::{Judgement, Monitor};
+use crate::run::patience::{Patience, Wait};
+use crate::run::plan::{Choice, Given, Plan, Talk};
 use crate::run::restarts::Answer;
-use crate::run::setup::Setup;
-use crate::run::start::Start;
+use crate::run::rulebook::Rulebook;
 use crate::run::steering::Steering;
-use crate::run::system::{Gone, System};
+use crate::run::system::Gone;
 
-/// After this many outputs in a row, the tester no longer waits for silence.
-const LONGEST_MONOLOGUE: usize = 16;
-const MOST_FOREIGN_NAMES: usize = 1000;
+/// A system that never falls silent is given up after this many inputs that it has not shown to arrive.
+const MOST_IN_FLIGHT: usize = 32;
+/// How many steps past the limit an overdue input is waited for.
+const OVERTIME: usize = 200;
 
-/// An input as it was given, so that it can be given again.
-#[derive(Clone, Copy)]
-pub(super) struct Given {
-    pub(super) input: Label,
-    pub(super) configuration: Configuration,
-    /// If it did not wait for silence: how many outputs it waited for.
-    early_after: Option<usize>,
+/// What lasts from one start to the next.
+pub(super) struct Context<'a> {
+    pub(super) rules: Rulebook,
+    pub(super) steering: Steering,
+    pub(super) patience: &'a mut Patience,
+    /// Whether silence, like `delta`, means that nothing comes before the next input.
+    pub(super) turn_based: bool,
 }
 
+#[derive(Clone)]
 pub(super) struct Failure {
     pub(super) trace: Vec<Event>,
     pub(super) given: Vec<Given>,
+    /// The last time-out that was taken for silence.
+    pub(super) timed_out: Option<Wait>,
+    /// Whether the trace leaves out a silence.
+    pub(super) omits_silence: bool,
 }
 
 pub(super) enum End {
     OutOfSteps,
-    /// The specification has nothing more to say about this start, or the system is in a dead end.
-    Exhausted {
-        trace: Vec<Event>,
-    },
+    /// The rules have nothing more to say about this start, or the system is in a dead end.
+    Exhausted,
     Failed(Failure),
-    Gone(String),
+    Gone(Gone),
 }
 
-pub(super) enum Plan<'p, 'a> {
-    Explore(&'p mut Steering<'a>),
-    /// The specification is a single test, which runs to its end.
-    Follow(&'p mut Steering<'a>),
-    /// Gives those of these inputs that are required in their turn, for at most this many steps.
-    Replay(&'p [Given], usize),
-}
-
-pub(super) struct Session<'s, 'a> {
-    pub(super) setup: &'s Setup,
-    pub(super) turn_based: bool,
-    /// The models' alphabet, followed by the other names that the system has said.
-    pub(super) alphabet: Alphabet,
-    pub(super) delta: Event,
-    pub(super) explorer: &'s mut Explorer<'a>,
-    /// Up to this step, a start that seems to be in a dead end is given up.
-    pub(super) restarts_until: usize,
-    pub(super) steps: usize,
-    pub(super) excused: usize,
-    pub(super) progress: &'s dyn Fn(usize),
+pub(super) enum Move {
+    Send(Label),
+    Listen(Duration),
+    End(End),
 }
 
 /// What the system was last heard to do.
@@ -72,342 +58,286 @@ enum Activity {
     /// It has given this many outputs since the last input.
     Talking(usize),
     Silent,
-    /// It has said that nothing more is coming.
+    /// Nothing more is coming before the next input.
     Waiting,
 }
 
-struct Exchange<'s> {
-    system: System<'s>,
-    monitor: Monitor,
+/// In steps of one start.
+#[derive(Clone, Copy)]
+pub(super) struct Allowance {
+    pub(super) steps: usize,
+    /// Up to here, a start that seems to be in a dead end is given up.
+    pub(super) dead_ends_until: usize,
+}
+
+pub(super) struct Session {
+    plan: Plan,
+    allowance: Allowance,
+    pub(super) monitor: Monitor,
     activity: Activity,
-    given: Vec<Given>,
-    last_sent: Instant,
+    /// Whether the last message was `delta`.
+    said_delta: bool,
+    wait: Wait,
+    omits_silence: bool,
+    timed_out: Option<Wait>,
     /// What has come since the last input, until the steering is told of it.
     answer: Option<Answer>,
-    start: Start<'s>,
-    /// Whether its last message was `delta`.
-    said_delta: bool,
+    pub(super) given: Vec<Given>,
+    pub(super) steps: usize,
+    /// Outputs that would have been faults, had they not perhaps crossed an input.
+    pub(super) excused: usize,
 }
 
-impl From<Gone> for End {
-    fn from(gone: Gone) -> Self {
-        Self::Gone(gone.0)
-    }
-}
-
-impl<'s> Session<'s, '_> {
-    pub(super) fn run(&mut self, mut plan: Plan<'_, '_>) -> Result<End> {
-        if self.explorer.initial.is_bottom() {
-            return Ok(End::Failed(Failure {
-                trace: Vec::new(),
-                given: Vec::new(),
-            }));
-        }
-        let system = match System::start(self.setup)? {
-            Ok(system) => system,
-            Err(gone) => return Ok(gone.into()),
-        };
-        let mut exchange = Exchange {
-            system,
-            monitor: Monitor::new(self.explorer.initial),
+impl Session {
+    pub(super) fn new(plan: Plan, allowance: Allowance, initial: Configuration) -> Self {
+        Self {
+            plan,
+            allowance,
+            monitor: Monitor::new(initial),
             activity: Activity::Talking(0),
-            given: Vec::new(),
-            last_sent: Instant::now(),
-            answer: None,
-            start: Start::new(self.setup),
             said_delta: false,
-        };
-        let limit = match plan {
-            Plan::Explore(_) => self.setup.steps,
-            Plan::Follow(_) => usize::MAX,
-            Plan::Replay(_, steps) => self.steps + steps,
-        };
-        loop {
-            let left = |steps, exchange: &Exchange<'_>| {
-                limit
-                    .saturating_add(exchange.start.lost_steps())
-                    .saturating_sub(steps)
-            };
-            let steps_left = left(self.steps, &exchange);
-            match self.step(&mut exchange, &mut plan, steps_left) {
-                Ok(()) if left(self.steps, &exchange) == 0 => return Ok(End::OutOfSteps),
-                Ok(()) => (self.progress)(self.steps),
-                Err(end) => return Ok(end),
-            }
+            wait: Wait::Start,
+            omits_silence: false,
+            timed_out: None,
+            answer: None,
+            given: Vec::new(),
+            steps: 0,
+            excused: 0,
         }
     }
 
-    fn step(
-        &mut self,
-        exchange: &mut Exchange<'s>,
-        plan: &mut Plan<'_, '_>,
-        steps_left: usize,
-    ) -> Result<(), End> {
-        // An input is never the last step: its answer is still to be judged.
-        let may_give = steps_left > 1;
-        let now = exchange.monitor.configuration(self.explorer);
-        if !exchange.monitor.has_input_in_flight() {
-            let inputs = exchange.monitor.required_inputs(self.explorer);
-            let is_talking = matches!(exchange.activity, Activity::Talking(_));
-            if let (Plan::Explore(steering), Some(last), false) =
-                (&mut *plan, exchange.given.last(), is_talking)
-                && self.steps < self.restarts_until
-                && let Some(answer) = exchange.answer.take()
-            {
-                steering
-                    .restarts
-                    .record(last.configuration, last.input, answer);
-                if steering.restarts.is_dead_end(inputs.len()) {
-                    return Err(End::Exhausted { trace: Vec::new() });
-                }
-            }
-            match self
-                .next_input(plan, now, &inputs, exchange.activity)
-                .filter(|_| may_give)
-            {
-                Some(input) => {
-                    // What has already come is no answer to this input.
-                    return match if is_talking {
-                        None
-                    } else {
-                        exchange.system.receive(Duration::ZERO)?
-                    } {
-                        Some(message) => self.hear(exchange, &message),
-                        None => {
-                            self.give(exchange, plan, now, input);
-                            Ok(())
-                        }
-                    };
-                }
-                None if is_talking => {}
-                None if !may_give => return Err(End::OutOfSteps),
-                // Silence itself may lead on, and a later output may come.
-                None if !matches!(plan, Plan::Replay(..))
-                    && self.silence_leads_on(now, exchange.activity) => {}
-                None => {
-                    return Err(End::Exhausted {
-                        trace: exchange.monitor.trace(),
-                    });
-                }
-            }
-        } else if exchange
-            .start
-            .could_read_since(exchange.last_sent)
-            .elapsed()
-            >= self.setup.quiet
-            && exchange.activity != Activity::Talking(0)
-        {
-            // The system keeps talking. Once the backlog is gone, its input has had time to arrive.
-            return match exchange.system.receive(Duration::ZERO)? {
-                Some(message) => self.hear(exchange, &message),
-                None => {
-                    exchange.monitor.settle(self.explorer);
-                    Ok(())
-                }
-            };
-        }
-        if let Plan::Explore(steering) | Plan::Follow(steering) = plan {
-            steering.coverage.exercise(self.explorer, now, None);
-        }
-        match exchange.system.receive(self.setup.quiet)? {
-            Some(message) => self.hear(exchange, &message),
-            None => self.hear_nothing(exchange, steps_left <= 2),
-        }
-    }
-
-    fn silence_leads_on(&mut self, now: Configuration, activity: Activity) -> bool {
-        self.explorer.after(now, self.delta) != now
-            || activity == Activity::Silent && self.explorer.allowed_outputs(now).len() > 1
-    }
-
-    fn next_input(
-        &mut self,
-        plan: &mut Plan<'_, '_>,
-        now: Configuration,
-        inputs: &[Label],
-        activity: Activity,
-    ) -> Option<Label> {
-        let must_talk = !self.explorer.allows(now, self.delta);
-        match (plan, activity) {
-            (Plan::Follow(_), Activity::Talking(_)) if !must_talk => None,
-            (Plan::Follow(_), _) => inputs.first().copied(),
-            (Plan::Explore(_), Activity::Talking(_)) if self.turn_based => None,
-            (Plan::Explore(steering), Activity::Talking(outputs)) => {
-                let untried = if must_talk {
-                    steering.untried(self.explorer, now, inputs)
-                } else {
-                    None
-                };
-                let impatient = outputs >= LONGEST_MONOLOGUE || must_talk && steering.chance(50);
-                untried
-                    .or_else(|| impatient.then(|| steering.choose(self.explorer, now, inputs))?)
-            }
-            (Plan::Explore(steering), _) => {
-                // Where a second silence matters, it is sometimes waited for.
-                let waits = self.explorer.after(now, self.delta) != now && steering.chance(4);
-                if waits {
-                    None
-                } else {
-                    steering.choose(self.explorer, now, inputs)
-                }
-            }
-            (Plan::Replay(script, _), Activity::Talking(outputs)) => script
-                .first()
-                .filter(|next| next.early_after.is_some_and(|after| outputs >= after))
-                .map(|next| next.input)
-                .filter(|input| inputs.contains(input)),
-            (Plan::Replay(script, _), _) => {
-                *script = &script[script
-                    .iter()
-                    .position(|next| inputs.contains(&next.input))?..];
-                Some(script[0].input)
-            }
-        }
-    }
-
-    fn give(
-        &mut self,
-        exchange: &mut Exchange<'s>,
-        plan: &mut Plan<'_, '_>,
-        now: Configuration,
-        input: Label,
-    ) {
-        match plan {
-            Plan::Explore(steering) | Plan::Follow(steering) => {
-                steering.coverage.exercise(self.explorer, now, Some(input))
-            }
-            Plan::Replay(script, _) => *script = &script[1..],
-        }
-        let early_after = if let Activity::Talking(outputs) = exchange.activity {
-            Some(outputs)
+    /// What to do, now that all that happened has been judged.
+    pub(super) fn decide(&mut self, context: &mut Context<'_>) -> Move {
+        let now = self.monitor.configuration(&mut context.rules.explorer);
+        let overtime = if self.monitor.overdue().is_some() {
+            OVERTIME
         } else {
-            None
+            0
         };
-        exchange.system.send(self.alphabet.name(input));
-        exchange
-            .monitor
-            .send(input, exchange.activity != Activity::Waiting);
-        exchange.answer = Some(Answer::default());
-        exchange.given.push(Given {
+        if context.rules.initial.is_bottom() {
+            return Move::End(self.failure(Vec::new()));
+        }
+        if self.monitor.is_unconstrained() || self.monitor.in_flight() > MOST_IN_FLIGHT {
+            return Move::End(End::Exhausted);
+        }
+        if self.steps >= self.allowance.steps.saturating_add(overtime) {
+            return Move::End(End::OutOfSteps);
+        }
+        match self.activity {
+            Activity::Talking(outputs) => self.while_talking(context, now, outputs),
+            // That silence may have come before the last input did.
+            _ if self.monitor.in_flight() > 0 => self.listen(context, now),
+            _ => self.in_silence(context, now),
+        }
+    }
+
+    /// An input is never the last step: its answer is still to be judged.
+    fn may_give(&self) -> bool {
+        self.steps + 1 < self.allowance.steps
+    }
+
+    fn while_talking(
+        &mut self,
+        context: &mut Context<'_>,
+        now: Configuration,
+        outputs: usize,
+    ) -> Move {
+        let takes_turns = context.turn_based && matches!(self.plan, Plan::Explore);
+        if takes_turns || !self.may_give() || self.monitor.overdue().is_some() {
+            return self.listen(context, now);
+        }
+        let is_greeting = self.given.is_empty();
+        let talk = Talk {
+            outputs,
+            is_waited_out: is_greeting
+                || context.patience.expects_delta()
+                || self.monitor.in_flight() > 0,
+        };
+        if talk.is_waited_out && outputs == 0 {
+            return self.listen(context, now);
+        }
+        let inputs = &context.rules.explorer.required_inputs(now);
+        let choice = Choice {
+            rules: &mut context.rules,
+            steering: &mut context.steering,
+            now,
+            inputs,
+        };
+        match self.plan.during(talk, choice) {
+            Some(input) => self.give(context, now, input),
+            None => self.listen(context, now),
+        }
+    }
+
+    fn in_silence(&mut self, context: &mut Context<'_>, now: Configuration) -> Move {
+        let inputs = &self.monitor.required_inputs(&context.rules.explorer);
+        if self.is_in_dead_end(&mut context.steering, inputs.len()) {
+            return Move::End(End::Exhausted);
+        }
+        if !self.may_give() {
+            return Move::End(End::OutOfSteps);
+        }
+        let choice = Choice {
+            rules: &mut context.rules,
+            steering: &mut context.steering,
+            now,
+            inputs,
+        };
+        if let Some(input) = self.plan.in_silence(choice) {
+            return self.give(context, now, input);
+        }
+        // Silence itself may lead on, and a later output may come.
+        let may_speak = self.activity == Activity::Silent
+            && context.rules.explorer.allowed_outputs(now).len() > 1;
+        let leads_on = context.rules.after_silence(now) != now || may_speak;
+        if leads_on && !matches!(self.plan, Plan::Replay(_)) {
+            self.listen(context, now)
+        } else {
+            Move::End(End::Exhausted)
+        }
+    }
+
+    fn is_in_dead_end(&mut self, steering: &mut Steering, choices: usize) -> bool {
+        let (Some(last), Some(answer)) = (self.given.last(), self.answer.take()) else {
+            return false;
+        };
+        if self.steps >= self.allowance.dead_ends_until {
+            return false;
+        }
+        steering
+            .restarts
+            .record(last.configuration, last.input, answer);
+        steering.restarts.is_dead_end(choices)
+    }
+
+    fn give(&mut self, context: &mut Context<'_>, now: Configuration, input: Label) -> Move {
+        self.exercise(context, now, Some(input));
+        let early_after = match self.activity {
+            Activity::Talking(outputs) => Some(outputs),
+            _ => None,
+        };
+        self.monitor.send(input, self.activity != Activity::Waiting);
+        self.given.push(Given {
             input,
             configuration: now,
             early_after,
         });
-        (exchange.activity, exchange.last_sent, exchange.said_delta) =
-            (Activity::Talking(0), Instant::now(), false);
+        context.patience.sent(context.rules.alphabet.name(input));
+        self.answer = Some(Answer::default());
+        self.activity = Activity::Talking(0);
+        self.said_delta = false;
         self.steps += 1;
+        Move::Send(input)
     }
 
-    fn hear(&mut self, exchange: &mut Exchange<'s>, message: &str) -> Result<(), End> {
-        if exchange.start.only_confirms(message, &mut exchange.monitor) {
-            return Ok(());
-        }
-        let event = match (
-            self.alphabet.find(Direction::Output, message),
-            message.starts_with('~'),
-        ) {
-            (Some(output), _) => output.into(),
-            (None, true) => self
-                .alphabet
-                .find_event(message)
-                .ok_or_else(|| misplaced(message))?,
-            (None, false)
-                if self.alphabet.labels().len()
-                    >= self.explorer.automaton.alphabet.labels().len() + MOST_FOREIGN_NAMES =>
-            {
-                return Err(End::Gone(format!(
-                    "the system said more than {MOST_FOREIGN_NAMES} names outside the alphabet, lastly `{message}`"
-                )));
-            }
-            (None, false) => self.alphabet.add(Direction::Output, message).into(),
-        };
-        exchange.said_delta = event == self.delta;
-        if exchange.said_delta {
-            return self.judge_silence(exchange);
-        }
-        exchange
-            .answer
-            .iter_mut()
-            .for_each(|answer| answer.add(event));
-        exchange.activity =
-            Activity::Talking(if let Activity::Talking(outputs) = exchange.activity {
-                outputs + 1
-            } else {
-                1
-            });
-        self.judge(exchange, event)
-    }
-
-    /// `is_last` is whether the steps end with this silence.
-    fn hear_nothing(&mut self, exchange: &mut Exchange<'s>, is_last: bool) -> Result<(), End> {
-        if exchange.start.is_awaited() {
-            let now = exchange.monitor.configuration(self.explorer);
-            let after = self.explorer.after(now, self.delta);
-            let goes_on = !is_last
-                && !self
-                    .explorer
-                    .required_inputs(if after.is_top() { now } else { after })
-                    .is_empty();
-            let decides = after.is_bottom() || !goes_on && !self.setup.starts_silent.get();
-            if let Some(message) = exchange.start.wait(&mut exchange.system, decides)? {
-                return self.hear(exchange, &message);
-            }
-        }
-        exchange.monitor.settle(self.explorer);
-        // A turn-based system has no greeting, and owes no answer to an input that it has read in silence.
-        let is_sure = self.turn_based
-            && (exchange.given.is_empty() || exchange.system.has_read_all() == Some(true));
-        exchange
-            .start
-            .assume_silence(exchange.given.len(), is_sure, &mut exchange.monitor);
-        self.judge_silence(exchange)
-    }
-
-    fn judge_silence(&mut self, exchange: &mut Exchange<'s>) -> Result<(), End> {
-        let now = exchange.monitor.configuration(self.explorer);
-        // A trace without a silence is a trace too, and the only one that lets such a test go on.
-        if self.explorer.after(now, self.delta).is_top()
-            && !self.explorer.required_inputs(now).is_empty()
-        {
-            exchange.monitor.settle_if_certain(self.explorer);
+    fn listen(&mut self, context: &mut Context<'_>, now: Configuration) -> Move {
+        self.exercise(context, now, None);
+        self.wait = if self.is_at_rest() {
+            Wait::Quiet
         } else {
-            self.judge(exchange, self.delta)?;
+            context.patience.wait()
+        };
+        Move::Listen(context.patience.length(self.wait))
+    }
+
+    fn exercise(&self, context: &mut Context<'_>, now: Configuration, input: Option<Label>) {
+        if !matches!(self.plan, Plan::Replay(_)) {
+            context.rules.exercise(now, input);
         }
-        let is_waiting =
-            (exchange.said_delta || self.turn_based) && !exchange.monitor.has_input_in_flight();
-        exchange.activity = if is_waiting {
+    }
+
+    /// Whether the system owes no more of an answer.
+    pub(super) fn is_at_rest(&self) -> bool {
+        !matches!(self.activity, Activity::Talking(_)) && !self.has_interrupted()
+    }
+
+    /// Whether an input that cut into an answer may still be on its way.
+    pub(super) fn has_interrupted(&self) -> bool {
+        self.monitor.in_flight() > 0
+            && self
+                .given
+                .last()
+                .is_some_and(|given| given.early_after.is_some())
+    }
+
+    /// The system gave an output, refused an input, or said `delta`.
+    pub(super) fn hear(&mut self, context: &mut Context<'_>, event: Event) -> Move {
+        self.said_delta = event == context.rules.delta;
+        if self.said_delta {
+            return self.hear_silence(context);
+        }
+        self.answer.iter_mut().for_each(|answer| answer.add(event));
+        self.activity = match self.activity {
+            Activity::Talking(outputs) => Activity::Talking(outputs + 1),
+            _ => Activity::Talking(1),
+        };
+        self.judge(context, event)
+            .map_or_else(|| self.decide(context), Move::End)
+    }
+
+    /// Nothing came for as long as the last [`Move::Listen`] said.
+    pub(super) fn time_out(&mut self, context: &mut Context<'_>, has_unread_input: bool) -> Move {
+        let rules = &mut context.rules;
+        let is_fault = self
+            .monitor
+            .forbids_silence(&mut rules.explorer, rules.delta);
+        if let Some(longer) = context
+            .patience
+            .extension(self.wait, has_unread_input, is_fault)
+        {
+            return Move::Listen(longer);
+        }
+        self.timed_out = Some(self.wait);
+        self.monitor.settle(&mut rules.explorer);
+        self.hear_silence(context)
+    }
+
+    fn hear_silence(&mut self, context: &mut Context<'_>) -> Move {
+        let rules = &mut context.rules;
+        let now = self.monitor.configuration(&mut rules.explorer);
+        let mut end = None;
+        // A trace without a silence is a trace too, and the only one that lets such a test go on.
+        if rules.after_silence(now).is_top() && !rules.explorer.required_inputs(now).is_empty() {
+            self.monitor.settle_if_certain(&mut rules.explorer);
+            self.omits_silence = true;
+        } else {
+            let delta = rules.delta;
+            end = self.judge(context, delta);
+        }
+        let is_waiting = (self.said_delta || context.turn_based) && self.monitor.in_flight() == 0;
+        self.activity = if is_waiting {
             Activity::Waiting
         } else {
             Activity::Silent
         };
-        Ok(())
+        end.map_or_else(|| self.decide(context), Move::End)
     }
 
-    fn judge(&mut self, exchange: &mut Exchange<'s>, event: Event) -> Result<(), End> {
+    fn judge(&mut self, context: &mut Context<'_>, event: Event) -> Option<End> {
         self.steps += 1;
-        match exchange.monitor.observe(self.explorer, event) {
+        match self.monitor.observe(&mut context.rules.explorer, event) {
             Judgement::Allowed => {}
-            Judgement::Crossed => self.excused += usize::from(event != self.delta),
-            Judgement::Forbidden(trace) => {
-                return Err(End::Failed(Failure {
-                    trace,
-                    given: std::mem::take(&mut exchange.given),
-                }));
+            Judgement::Crossed => self.excused += usize::from(event != context.rules.delta),
+            Judgement::Forbidden(trace) => return Some(self.failure(trace)),
+            Judgement::Misplaced => {
+                return Some(End::Gone(misplaced(&context.rules.alphabet.spell(event))));
             }
-            Judgement::Misplaced => return Err(misplaced(&self.alphabet.spell(event))),
         }
-        if exchange.monitor.is_unconstrained() {
-            Err(End::Exhausted {
-                trace: exchange.monitor.trace(),
-            })
-        } else {
-            Ok(())
-        }
+        None
+    }
+
+    fn failure(&self, trace: Vec<Event>) -> End {
+        End::Failed(Failure {
+            trace,
+            given: self.given.clone(),
+            timed_out: self.timed_out,
+            omits_silence: self.omits_silence,
+        })
     }
 }
 
-fn misplaced(refusal: &str) -> End {
-    End::Gone(format!(
+pub(super) fn misplaced(refusal: &str) -> Gone {
+    Gone::new(format!(
         "the system said `{refusal}`, but that input was not just sent; if it is slow to refuse, raise --quiet-ms"
     ))
 }

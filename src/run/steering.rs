@@ -2,17 +2,15 @@
 
 use crate::lattice::Configuration;
 use crate::model::alphabet::Label;
-use crate::model::automaton::Automaton;
-use crate::model::explorer::Explorer;
 use crate::run::restarts::Restarts;
-use crate::witness::coverage::{Coverage, nearest};
+use crate::run::rulebook::Rulebook;
+use crate::witness::coverage::nearest;
 
 /// Some goals depend on outputs that a system never gives; after this many inputs without
 /// progress, steering takes turns with chance.
 const PATIENCE: usize = 50;
 
-pub(super) struct Steering<'a> {
-    pub(super) coverage: Coverage<'a>,
+pub(super) struct Steering {
     pub(super) restarts: Restarts,
     random: fastrand::Rng,
     distances: Vec<u32>,
@@ -21,10 +19,9 @@ pub(super) struct Steering<'a> {
     choices: usize,
 }
 
-impl<'a> Steering<'a> {
-    pub(super) fn new(automaton: &'a Automaton, seed: u64) -> Self {
+impl Steering {
+    pub(super) fn new(seed: u64) -> Self {
         Self {
-            coverage: Coverage::new(automaton),
             restarts: Restarts::default(),
             random: fastrand::Rng::with_seed(seed),
             distances: Vec::new(),
@@ -36,13 +33,13 @@ impl<'a> Steering<'a> {
     /// One of `inputs` that exercises an open goal in `now`.
     pub(super) fn untried(
         &mut self,
-        explorer: &Explorer<'_>,
+        rules: &Rulebook,
         now: Configuration,
         inputs: &[Label],
     ) -> Option<Label> {
-        let labels = self
+        let labels = rules
             .coverage
-            .within_reach(explorer, now)
+            .within_reach(&rules.explorer, now)
             .into_iter()
             .map(|(_, label)| label);
         self.random.choice(
@@ -54,7 +51,7 @@ impl<'a> Steering<'a> {
 
     pub(super) fn choose(
         &mut self,
-        explorer: &mut Explorer<'_>,
+        rules: &mut Rulebook,
         now: Configuration,
         inputs: &[Label],
     ) -> Option<Label> {
@@ -62,11 +59,11 @@ impl<'a> Steering<'a> {
             return Some(input);
         }
         // Measuring costs the size of the specification, so a large one is measured less often.
-        if self.measured_at != Some(self.coverage.covered())
+        if self.measured_at != Some(rules.coverage.covered())
             && self.choices >= self.distances.len() / 1000
         {
-            self.distances = self.coverage.distances(self.coverage.open_states());
-            (self.measured_at, self.choices) = (Some(self.coverage.covered()), 0);
+            self.distances = rules.coverage.distances(rules.coverage.open_states());
+            (self.measured_at, self.choices) = (Some(rules.coverage.covered()), 0);
         }
         self.choices += 1;
         let mut inputs = inputs.to_vec();
@@ -74,12 +71,17 @@ impl<'a> Steering<'a> {
         if !(self.choices / PATIENCE).is_multiple_of(4) || self.chance(8) {
             return inputs.first().copied();
         }
-        self.untried(explorer, now, &inputs).or_else(|| {
+        self.untried(rules, now, &inputs).or_else(|| {
             inputs.into_iter().min_by_key(|&input| {
-                let next = explorer.after(now, input);
-                nearest(explorer, next, &self.distances)
+                let next = rules.explorer.after(now, input);
+                nearest(&rules.explorer, next, &self.distances)
             })
         })
+    }
+
+    /// For when the states of the rules have changed.
+    pub(super) fn forget_distances(&mut self) {
+        (self.measured_at, self.distances) = (None, Vec::new());
     }
 
     pub(super) fn begin_again(&mut self) {

@@ -1,10 +1,12 @@
 //! The line protocol: one message on each line, as a bare name or as JSON.
 
+use std::borrow::Cow;
 use std::io::{BufRead, BufReader, Read};
 use std::sync::mpsc::{self, Receiver};
 
-use crate::model::alphabet::Direction;
+use crate::model::alphabet::{DELTA, Direction};
 use crate::model::names::composed;
+use crate::run::system::Message;
 
 const LONGEST_LINE: usize = 64 << 10;
 /// Past this many unread lines the other side has to wait, so a flood costs no memory.
@@ -14,13 +16,20 @@ const BACKLOG: usize = 256;
 pub(crate) enum Wire {
     Text,
     Json,
+    /// As JSON, but a name that is itself a number or another value is sent as that.
+    JsonValues,
 }
 
 impl Wire {
     pub(super) fn encode(self, name: &str) -> String {
+        let is_value = || {
+            serde_json::from_str::<serde_json::Value>(name).is_ok_and(|value| !value.is_string())
+                && !name.contains(['\n', '\r'])
+        };
         match self {
             Self::Text => format!("{name}\n"),
-            Self::Json => format!("{}\n", serde_json::Value::from(name)),
+            Self::JsonValues if is_value() => format!("{name}\n"),
+            Self::Json | Self::JsonValues => format!("{}\n", serde_json::Value::from(name)),
         }
     }
 
@@ -43,7 +52,7 @@ impl Wire {
             return Ok(None);
         }
         Ok(Some(
-            match (self == Self::Json).then(|| serde_json::from_str(text)) {
+            match (self != Self::Text).then(|| serde_json::from_str(text)) {
                 None => composed(text).into(),
                 Some(Ok(serde_json::Value::String(name))) => composed(&name).into(),
                 Some(Ok(other)) => other.to_string(),
@@ -53,7 +62,7 @@ impl Wire {
     }
 
     /// Why a label cannot be sent, if it cannot.
-    pub(super) fn cannot_carry(self, direction: Direction, name: &str) -> Option<String> {
+    pub(crate) fn cannot_carry(self, direction: Direction, name: &str) -> Option<String> {
         let is_lost = self == Self::Text && (name.trim() != name || name.contains(['\n', '\r']));
         is_lost.then(|| {
             format!(
@@ -94,5 +103,23 @@ impl Wire {
             }
         })?;
         Ok(receiver)
+    }
+}
+
+/// What a name on a line means.
+pub(super) fn message(name: String) -> Message {
+    match name.strip_prefix('~') {
+        Some(input) => Message::Refusal(input.into()),
+        None if name == DELTA => Message::Delta,
+        None => Message::Output(name),
+    }
+}
+
+/// The name that stands for `message` on a line.
+pub(crate) fn name(message: &Message) -> Cow<'_, str> {
+    match message {
+        Message::Output(name) => name.into(),
+        Message::Refusal(input) => format!("~{input}").into(),
+        Message::Delta => DELTA.into(),
     }
 }

@@ -12,7 +12,7 @@ use crate::model::heading::Heading;
 use crate::model::names::StateNames;
 
 /// A final refusal becomes the input itself, which the test then requires.
-pub(super) fn singular(explorer: &mut Explorer<'_>, trace: &[Event]) -> Model {
+pub(super) fn singular(explorer: &mut Explorer, trace: &[Event]) -> Model {
     let alphabet = explorer.automaton.alphabet.clone();
     let embed = |formula: Configuration, depth| {
         if formula.is_constant() {

@@ -9,10 +9,11 @@ use std::collections::BinaryHeap;
 
 use ahash::AHashSet;
 
+use crate::error::Result;
 use crate::lattice::{Configuration, State};
-use crate::model::Model;
 use crate::model::alphabet::{Direction, Event, Label};
 use crate::model::explorer::Explorer;
+use crate::model::{Model, shared_alphabet};
 use crate::witness::coverage::{Coverage, Tally, UNREACHABLE, nearest};
 use crate::witness::singular::singular;
 
@@ -47,12 +48,25 @@ enum Found {
     GaveUp,
 }
 
-struct Generator<'a> {
-    explorer: Explorer<'a>,
-    guide: Option<Explorer<'a>>,
-    coverage: Coverage<'a>,
+struct Generator {
+    explorer: Explorer,
+    guide: Option<Explorer>,
+    coverage: Coverage,
     random: fastrand::Rng,
     budget: usize,
+}
+
+/// A small suite of tests that together exercise each required input and each forbidden output of
+/// `specifications`, as far as those can be reached. [`test`](crate::test()) runs each.
+///
+/// With a `guide`, they follow only the traces of that model of the system.
+pub fn generate_suite(
+    specifications: &[Model],
+    guide: Option<&Model>,
+    seed: u64,
+) -> Result<Vec<Model>> {
+    shared_alphabet(specifications.iter().chain(guide))?;
+    Ok(generate(&Model::conjunction(specifications)?, guide, seed).tests)
 }
 
 /// With a `guide`, tests follow only the traces of that model of the system.
@@ -60,7 +74,7 @@ pub(crate) fn generate(specification: &Model, guide: Option<&Model>, seed: u64) 
     let guide_automaton = guide.map(Model::as_implementation);
     let mut generator = Generator {
         explorer: Explorer::new(&specification.automaton),
-        guide: guide_automaton.as_deref().map(Explorer::new),
+        guide: guide_automaton.as_ref().map(Explorer::new),
         coverage: Coverage::new(&specification.automaton),
         random: fastrand::Rng::with_seed(seed),
         budget: FOR_ALL,
@@ -113,7 +127,7 @@ pub(crate) fn generate(specification: &Model, guide: Option<&Model>, seed: u64) 
     }
 }
 
-impl Generator<'_> {
+impl Generator {
     /// Follows `path` to a goal of `state`, and then goes on to goals nearby.
     fn test(&mut self, mut now: Position, mut path: Vec<Label>, state: State) -> Vec<Event> {
         let (mut trace, mut wanted) = (Vec::new(), Some(state));

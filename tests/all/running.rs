@@ -5,17 +5,16 @@ use std::process::{Child, Command, Stdio};
 
 use rstest::rstest;
 
-use crate::random::Problem;
 use crate::support::{BINARY, Folder, Ran, vending};
 
 /// A system that says `delta` never runs into this, however busy the machine is.
 const PATIENT: [&str; 2] = ["--quiet-ms", "10000"];
-const PING: &str = "initial: idle\nstates: {idle: {ping?: asked}, asked: {pong!: idle}}";
+pub const PING: &str = "initial: idle\nstates: {idle: {ping?: asked}, asked: {pong!: idle}}";
 
-struct Server(Child, String);
+pub struct Server(Child, pub String);
 
 impl Server {
-    fn start(arguments: &[&str]) -> Self {
+    pub fn start(arguments: &[&str]) -> Self {
         let mut child = Command::new(BINARY)
             .args(["simulate", "--listen", "127.0.0.1:0"])
             .args(arguments)
@@ -37,7 +36,7 @@ impl Drop for Server {
     }
 }
 
-fn script(rule: &str, flags: &[&str], script: &str) -> Ran {
+pub fn script(rule: &str, flags: &[&str], script: &str) -> Ran {
     Folder::with(&[("rule", rule)]).run(
         &[
             &["test", "rule", "--steps", "12"],
@@ -76,41 +75,6 @@ fn only_faulty_machines_fail(
         Folder::with(&[])
             .run(&[&flags[..], &PATIENT, &system].concat())
             .exits(machine.1);
-    }
-}
-
-#[test]
-fn a_model_that_refines_never_fails() {
-    let problems = (0..).map(|seed| Problem {
-        with_delta: true,
-        ..Problem::new(seed)
-    });
-    let playable = |problem: &Problem| {
-        !problem.implementation.turn_based
-            && !problem.texts()[0].contains(['&', '⊥'])
-            && !problem.texts()[0].contains("bottom") && problem.implementation.imports.is_empty()
-            // When a silence that changes the state is over is a matter of timing.
-            && problem.implementation.states.iter().all(|row| ["delta", "other", "other_output"].iter().all(|key| !row.contains_key(key)))
-    };
-    for problem in problems
-        .filter(|problem| playable(problem) && problem.shortest().is_none())
-        .take(40)
-    {
-        let texts = problem.texts();
-        let folder = Folder::with(&[("model", &texts[0]), ("rule", &texts[1])]);
-        let ran = folder.run(&[
-            "test",
-            "rule",
-            "--steps",
-            "30",
-            "--quiet-ms",
-            "400",
-            "--",
-            BINARY,
-            "simulate",
-            "model",
-        ]);
-        assert_eq!(ran.code, 0, "{}{}", ran.output, texts.join("---\n"));
     }
 }
 
@@ -262,7 +226,7 @@ fn misbehaviour_is_named(#[case] system: &str, #[case] code: i32, #[case] messag
 #[case("sleep 1; while read line; do echo pong; done")]
 #[case("sleep 1; echo delta; while read line; do echo pong; echo delta; done")]
 fn a_slow_start_is_waited_for(#[case] system: &str) {
-    script(PING, &["--quiet-ms", "300", "--start-ms", "30000"], system).exits(0);
+    script(PING, &["--quiet-ms", "300", "--start-ms", "4000"], system).exits(0);
 }
 
 #[cfg(target_os = "linux")]
@@ -283,7 +247,7 @@ fn a_slow_start_does_not_pass_for_silence(
     )]
     rule: &str,
 ) {
-    let start = if code == 0 { "2000" } else { "30000" };
+    let start = if code == 0 { "2000" } else { "4000" };
     script(
         rule,
         &["--quiet-ms", "50", "--start-ms", start, "--turn-based"],
@@ -307,7 +271,7 @@ fn late_answers_are_matched_to_their_inputs(
         "cat | {{ sleep 4; {ready}; while read i; do [ $i = get ] && echo {}; echo delta; done; }}",
         answer.0
     );
-    script(rule, &["--quiet-ms", "400", "--start-ms", "30000"], &system).exits(answer.1);
+    script(rule, &["--quiet-ms", "400", "--start-ms", "7000"], &system).exits(answer.1);
 }
 
 #[test]

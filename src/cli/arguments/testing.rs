@@ -38,6 +38,8 @@ pub(in crate::cli) enum WireName {
     Text,
     /// A JSON value on each line
     Json,
+    /// The same, but a name that is a number or another JSON value is sent as that value
+    JsonValues,
 }
 
 impl From<WireName> for Wire {
@@ -45,6 +47,7 @@ impl From<WireName> for Wire {
         match name {
             WireName::Text => Self::Text,
             WireName::Json => Self::Json,
+            WireName::JsonValues => Self::JsonValues,
         }
     }
 }
@@ -67,38 +70,26 @@ pub(in crate::cli) struct Test {
     /// Seeds the choice of inputs
     #[arg(long, value_name = "N", default_value_t = 0)]
     pub(in crate::cli) seed: u64,
-    /// Silence for this many milliseconds counts as `delta`
-    #[arg(long, value_name = "N", default_value_t = 100, value_parser = clap::value_parser!(u32).range(1..))]
-    pub(in crate::cli) quiet_ms: u32,
-    /// How many milliseconds the system may take to listen, or to say its first word
-    #[arg(long, value_name = "N", default_value_t = 5000)]
-    pub(in crate::cli) start_ms: u32,
     /// The system speaks only in answer to an input, so after a silence no output can cross one
     #[arg(long)]
     pub(in crate::cli) turn_based: bool,
-    /// How names are written on a line
-    #[arg(long, default_value = "text")]
-    pub(in crate::cli) wire: WireName,
     /// Print the result as JSON
     #[arg(long)]
     pub(in crate::cli) json: bool,
-    /// Write JUnit XML with a test case for each SPEC or test
+    /// Go on after a fault, with the rules that still stand
+    #[arg(long)]
+    pub(in crate::cli) each: bool,
+    /// Write one HTML page with every rule, its verdict and pictures
+    #[arg(long, value_name = "FILE.html")]
+    pub(in crate::cli) report: Option<PathBuf>,
+    /// Write JUnit XML with a test case for each rule or test
     #[arg(long, value_name = "FILE")]
     pub(in crate::cli) junit: Option<PathBuf>,
     /// Where a failure is saved as a test [default: a new folder aiabmc-failure]
     #[arg(long, value_name = "DIR", conflicts_with = "suite")]
     pub(in crate::cli) witness: Option<PathBuf>,
-    /// Talk to the system over TCP
-    #[arg(
-        long,
-        value_name = "HOST:PORT",
-        required_unless_present = "command",
-        conflicts_with = "command"
-    )]
-    pub(in crate::cli) connect: Option<String>,
-    /// Start the system with this command, without a shell
-    #[arg(last = true, value_name = "COMMAND")]
-    pub(in crate::cli) command: Vec<OsString>,
+    #[command(flatten)]
+    pub(in crate::cli) system: Reaching,
     #[command(flatten)]
     pub(in crate::cli) reading: Reading,
     #[command(flatten)]
@@ -115,6 +106,9 @@ pub(in crate::cli) struct Simulate {
     /// How names are written on a line
     #[arg(long, default_value = "text")]
     pub(in crate::cli) wire: WireName,
+    /// The line NAME puts the model in its initial state
+    #[arg(long, value_name = "NAME")]
+    pub(in crate::cli) reset: Option<String>,
     /// Be silent instead of saying `delta`
     #[arg(long)]
     pub(in crate::cli) no_delta: bool,
@@ -125,4 +119,36 @@ pub(in crate::cli) struct Simulate {
     pub(in crate::cli) reading: Reading,
     #[command(flatten)]
     pub(in crate::cli) limits: Limiting,
+}
+
+/// How a running system is reached, and how long it may take.
+#[derive(Args)]
+#[command(next_help_heading = "The system")]
+pub(in crate::cli) struct Reaching {
+    /// Silence for this many milliseconds counts as `delta`
+    #[arg(long, value_name = "N", default_value_t = 100, value_parser = clap::value_parser!(u32).range(1..))]
+    pub(in crate::cli) quiet_ms: u32,
+    /// How many milliseconds the system may take to listen, or to say its first word
+    #[arg(long, value_name = "N", default_value_t = 5000)]
+    pub(in crate::cli) start_ms: u32,
+    /// How many milliseconds to wait for a system that is known to say `delta`
+    #[arg(long, value_name = "N", default_value_t = 5000, value_parser = clap::value_parser!(u32).range(1..))]
+    pub(in crate::cli) answer_ms: u32,
+    /// The line NAME puts the system in its initial state, in place of a new start or connection
+    #[arg(long, value_name = "NAME")]
+    pub(in crate::cli) reset: Option<String>,
+    /// How names are written on a line
+    #[arg(long, default_value = "text")]
+    pub(in crate::cli) wire: WireName,
+    /// Talk to the system over TCP
+    #[arg(
+        long,
+        value_name = "HOST:PORT",
+        required_unless_present = "command",
+        conflicts_with = "command"
+    )]
+    pub(in crate::cli) connect: Option<String>,
+    /// Start the system with this command, without a shell
+    #[arg(last = true, value_name = "COMMAND")]
+    pub(in crate::cli) command: Vec<OsString>,
 }

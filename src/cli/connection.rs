@@ -1,0 +1,74 @@
+//! From the flags to a running system.
+
+use std::sync::atomic::Ordering;
+use std::time::Duration;
+
+use crate::cli::arguments::testing::Reaching;
+use crate::cli::job::Job;
+use crate::error::{Error, Result};
+use crate::model::alphabet::Alphabet;
+use crate::report::text;
+use crate::run::link::{Address, Route};
+use crate::run::patience::{Patience, Timing};
+use crate::run::remote::Remote;
+use crate::run::wire::Wire;
+
+pub(super) fn timing(flags: &Reaching) -> Timing {
+    let [quiet, answer, start] = [flags.quiet_ms, flags.answer_ms, flags.start_ms]
+        .map(|length| Duration::from_millis(length.into()));
+    Timing {
+        quiet,
+        answer,
+        start,
+    }
+}
+
+/// Refuses a label that a line cannot carry.
+pub(super) fn ensure_sendable(flags: &Reaching, alphabet: &Alphabet) -> Result<()> {
+    let wire = Wire::from(flags.wire);
+    let lost = alphabet
+        .labels()
+        .iter()
+        .find_map(|&label| wire.cannot_carry(label.direction(), alphabet.name(label)));
+    lost.map_or(Ok(()), |reason| Err(Error::Unrepresentable(reason)))
+}
+
+/// Starts the system, or connects to it. From now on a signal lets the run wind down by itself, so
+/// that it takes the system's processes with it.
+pub(super) fn open(flags: &Reaching, job: &Job) -> Result<Remote> {
+    #[cfg(unix)]
+    let _ = signal_hook::flag::register(signal_hook::consts::SIGHUP, job.stop.clone());
+    for &signal in signal_hook::consts::TERM_SIGNALS {
+        let _ = signal_hook::flag::register(signal, job.stop.clone());
+    }
+    let (stop, limits) = (job.stop.clone(), job.limits);
+    let reason = move || {
+        limits
+            .exhausted()
+            .map_or("the run was interrupted", text::ran_out)
+    };
+    let address = match flags.command.split_first() {
+        Some((program, rest)) => Address::Command(program.clone(), rest.to_vec()),
+        None => Address::Tcp(flags.connect.clone().unwrap_or_default()),
+    };
+    Remote::open(Route {
+        address,
+        wire: flags.wire.into(),
+        start: timing(flags).start,
+        reset: flags.reset.clone(),
+        interruption: Box::new(move || stop.load(Ordering::Relaxed).then(reason)),
+    })
+}
+
+/// Warns where time-outs had to stand in for what the system did not say.
+pub(super) fn warn_of_waits(job: &Job, patience: &Patience) {
+    if patience.was_waited_out() {
+        job.warn("the system did not say when it was ready, so its start was waited out; `delta` after its greeting, or a lower --start-ms, saves that time".into());
+    }
+    if patience.has_omitted_delta() {
+        job.warn("the system says `delta`, but not always within --answer-ms; where it did not, a time-out stood in for silence".into());
+    }
+    if patience.late_messages > 0 {
+        job.warn(format!("{} came only after a longer wait; raise --quiet-ms or --answer-ms, or let the system say `delta`", text::count(patience.late_messages, "answer")));
+    }
+}

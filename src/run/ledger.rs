@@ -1,0 +1,179 @@
+//! What the starts of one test have shown so far, and the verdicts that follow from it.
+
+use crate::error::Result;
+use crate::model::alphabet::{Direction, Label};
+use crate::run::options::{Details, TestReport, TestVerdict, TestedRule};
+use crate::run::rulebook::Rulebook;
+use crate::run::session::{Context, Failure, Session};
+use crate::run::system::Gone;
+use crate::witness::Counterexample;
+
+const GREETING: &str = "the system sent a greeting, and a Mealy machine knows none; let the adapter drop it, or use a model that has it";
+
+/// A failure, as a counterexample to the rules that stood until then.
+struct Fault {
+    counterexample: Counterexample,
+    remarks: Vec<String>,
+}
+
+#[derive(Default)]
+pub(super) struct Ledger {
+    pub(super) steps: usize,
+    pub(super) details: Details,
+    faults: Vec<Fault>,
+    /// Why the run shows nothing of the rules that it did not break.
+    doubt: Option<String>,
+    pub(super) gone: Option<Gone>,
+}
+
+impl Ledger {
+    /// Counts a start that has ended.
+    pub(super) fn add_start(&mut self, session: &Session, rules: &Rulebook) {
+        self.steps += session.steps;
+        self.details.starts += 1;
+        self.details.inputs_given += session.given.len();
+        self.details.excused += session.excused;
+        if let Some(input) = session.monitor.overdue() {
+            let input = rules.alphabet.spell(input);
+            self.cast_doubt(format!("the system never showed that {input} arrived; if it did, what came after it is a fault"));
+        }
+    }
+
+    pub(super) fn cast_doubt(&mut self, reason: String) {
+        self.doubt.get_or_insert(reason);
+    }
+
+    /// Records `failure`, and sets aside the rules that it is the first to break.
+    pub(super) fn add_failure(
+        &mut self,
+        failure: &Failure,
+        context: &mut Context<'_>,
+    ) -> Result<()> {
+        let rules = &mut context.rules;
+        let mut counterexample = Counterexample::of_run(
+            &rules.widened_rules()?,
+            failure.trace.clone(),
+            context.turn_based,
+        )?;
+        counterexample
+            .broken
+            .retain(|&(place, _)| !rules.broken.contains(place));
+        if counterexample.broken.is_empty() {
+            return Ok(());
+        }
+        let mut remarks = Vec::new();
+        if let Some(last) = failure
+            .trace
+            .last()
+            .map(|event| event.label())
+            .filter(|last| last.index() >= rules.known_labels)
+        {
+            remarks.push(format!(
+                "`{}` is outside the alphabet: no specification names it as an output.",
+                rules.alphabet.name(last)
+            ));
+        }
+        if let Some(wait) = failure.timed_out {
+            remarks.push(format!("A time-out stood in for silence in this run. If the system is just slow, raise {}.", wait.flag()));
+        }
+        if failure.omits_silence {
+            remarks.push("The trace leaves out a silence after which the rules allow anything. That is right unless silence changes the system's state.".into());
+        }
+        if context.turn_based
+            && failure.given.is_empty()
+            && failure
+                .trace
+                .first()
+                .is_some_and(|&first| first != rules.delta)
+        {
+            remarks.push(format!("Note that {GREETING}."));
+        }
+        rules.set_aside(counterexample.violated());
+        self.faults.push(Fault {
+            counterexample,
+            remarks,
+        });
+        Ok(())
+    }
+
+    /// Notes whether the one start of a single test went along its `path`.
+    pub(super) fn compare(&mut self, path: &[Label], session: &Session, context: &Context<'_>) {
+        let trace = session.monitor.trace();
+        let how = match path.iter().zip(&trace).position(|(&label, event)| label != event.label()) {
+            Some(step) => {
+                let [expected, seen] = [path[step].into(), trace[step]].map(|event| context.rules.alphabet.spell(event));
+                let is_greeting = context.turn_based && session.given.is_empty() && trace[step] != context.rules.delta;
+                let cause = if is_greeting { format!("; most likely because {GREETING}") } else { String::new() };
+                format!("step {} was {seen}, which is allowed, where the test goes on with {expected}{cause}", step + 1)
+            }
+            None if trace.len() <= path.len() || session.excused > 0 => "an output may have crossed an input; let the system say `delta`, or use --turn-based".into(),
+            None => return,
+        };
+        self.details.left_path = true;
+        self.cast_doubt(format!(
+            "the system left the test's path, so the test says nothing of it: {how}"
+        ));
+    }
+
+    pub(super) fn into_report(mut self, rules: &Rulebook) -> TestReport {
+        if self.details.inputs_given == 0 && !self.details.is_single_test {
+            self.cast_doubt("the system was never given an input; the tester gives those that the rules name or declare, and require".into());
+        }
+        let tested: Vec<_> = (0..rules.rules.len())
+            .map(|place| self.judge(rules, place))
+            .collect();
+        let first_fault = self
+            .faults
+            .first()
+            .map(|fault| TestVerdict::Fail(fault.counterexample.clone()));
+        let gravest = tested
+            .iter()
+            .rev()
+            .map(|rule| &rule.verdict)
+            .max_by_key(|verdict| verdict.gravity());
+        let foreign = &rules.alphabet.labels()[rules.known_labels..];
+        let details = Details {
+            required_inputs: rules.coverage.tally(Direction::Input),
+            forbidden_outputs: rules.coverage.tally(Direction::Output),
+            foreign: foreign
+                .iter()
+                .map(|&label| rules.alphabet.name(label).into())
+                .collect(),
+            ..self.details
+        };
+        TestReport {
+            verdict: first_fault
+                .or(gravest.cloned())
+                .unwrap_or(TestVerdict::Pass),
+            rules: tested,
+            steps: self.steps,
+            details,
+        }
+    }
+
+    fn judge(&self, rules: &Rulebook, place: usize) -> TestedRule {
+        let rule = rules.rules[place].clone();
+        let fault = self
+            .faults
+            .iter()
+            .find(|fault| fault.counterexample.violated().contains(&place));
+        let name = rule.heading.reference();
+        let verdict = match (fault, &self.gone, &self.doubt) {
+            (Some(fault), ..) => TestVerdict::Fail(fault.counterexample.clone()),
+            (_, Some(gone), _) => TestVerdict::Unknown(gone.to_string()),
+            _ if rule.has_registers() => TestVerdict::Unknown(format!(
+                "{name} is a pattern with registers, which cannot be checked"
+            )),
+            (_, _, Some(doubt)) => TestVerdict::Inconclusive(doubt.clone()),
+            _ if !rules.tested.contains(place) => {
+                TestVerdict::Inconclusive(format!("nothing happened that put {name} to the test"))
+            }
+            _ => TestVerdict::Pass,
+        };
+        TestedRule {
+            rule,
+            verdict,
+            remarks: fault.map(|fault| fault.remarks.clone()).unwrap_or_default(),
+        }
+    }
+}

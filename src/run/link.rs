@@ -1,0 +1,205 @@
+//! One start of a remote system: a child process or a TCP connection.
+
+use std::ffi::OsString;
+use std::io::{ErrorKind, Write};
+use std::net::{Shutdown, TcpStream, ToSocketAddrs};
+use std::process::ChildStdin;
+use std::sync::mpsc::{Receiver, RecvTimeoutError};
+use std::time::{Duration, Instant};
+
+use crate::error::{Error, Result};
+use crate::run::process::Process;
+use crate::run::system::Gone;
+use crate::run::wire::Wire;
+
+/// How soon an interruption or a death is noticed.
+const POLL: Duration = Duration::from_millis(20);
+
+pub(crate) enum Address {
+    Command(OsString, Vec<OsString>),
+    Tcp(String),
+}
+
+/// How a system is reached.
+pub(crate) struct Route {
+    pub(crate) address: Address,
+    pub(crate) wire: Wire,
+    /// How long it may take to listen.
+    pub(crate) start: Duration,
+    /// The line that puts it in its initial state.
+    pub(crate) reset: Option<String>,
+    /// Gives the reason, once the run must end.
+    pub(crate) interruption: Box<dyn Fn() -> Option<&'static str>>,
+}
+
+impl Route {
+    pub(super) fn ensure_uninterrupted(&self) -> Result<(), Gone> {
+        (self.interruption)().map_or(Ok(()), |reason| {
+            Err(Gone {
+                reason: reason.into(),
+                is_final: true,
+            })
+        })
+    }
+}
+
+enum Ends {
+    // Dropped in this order, so that a process sees the end of its input first.
+    Pipes(ChildStdin, Process),
+    Socket(TcpStream),
+}
+
+pub(super) struct Link {
+    ends: Ends,
+    lines: Receiver<Result<String, String>>,
+    /// Whether an input could not be delivered. What the system said before still counts.
+    is_deaf: bool,
+}
+
+impl Link {
+    /// The outer error is the user's: a command or an address that cannot be used.
+    pub(super) fn open(route: &Route) -> Result<Result<Self, Gone>> {
+        match &route.address {
+            Address::Command(program, arguments) => {
+                let failed = |error| {
+                    Error::Usage(format!(
+                        "cannot start {}: {error}; the command runs without a shell",
+                        program.display()
+                    ))
+                };
+                let (process, input, output) =
+                    Process::spawn(program, arguments).map_err(failed)?;
+                let lines = route.wire.listen(output).map_err(failed)?;
+                Ok(Ok(Self {
+                    ends: Ends::Pipes(input, process),
+                    lines,
+                    is_deaf: false,
+                }))
+            }
+            Address::Tcp(address) => match connect(route, address)? {
+                Ok(stream) => Self::over(stream, route.wire)
+                    .map(Ok)
+                    .map_err(|error| Error::io(address.as_ref(), error)),
+                Err(gone) => Ok(Err(gone)),
+            },
+        }
+    }
+
+    fn over(stream: TcpStream, wire: Wire) -> std::io::Result<Self> {
+        stream.set_nodelay(true)?;
+        stream.set_write_timeout(Some(Duration::from_secs(1)))?;
+        let lines = wire.listen(stream.try_clone()?)?;
+        Ok(Self {
+            ends: Ends::Socket(stream),
+            lines,
+            is_deaf: false,
+        })
+    }
+
+    pub(super) fn send(&mut self, line: &str) {
+        let writer: &mut dyn Write = match &mut self.ends {
+            Ends::Pipes(pipe, _) => pipe,
+            Ends::Socket(socket) => socket,
+        };
+        self.is_deaf |= writer.write_all(line.as_bytes()).is_err();
+    }
+
+    pub(super) fn has_unread_input(&self) -> bool {
+        match &self.ends {
+            #[cfg(target_os = "linux")]
+            Ends::Pipes(pipe, _) => rustix::io::ioctl_fionread(pipe).is_ok_and(|unread| unread > 0),
+            _ => false,
+        }
+    }
+
+    /// The next line, or `None` if a system that is still there says nothing within `patience`.
+    pub(super) fn receive(
+        &mut self,
+        route: &Route,
+        patience: Duration,
+    ) -> Result<Option<String>, Gone> {
+        let start = Instant::now();
+        let mut is_lost = self.is_deaf;
+        loop {
+            route.ensure_uninterrupted()?;
+            // After a death, one more slice brings the last lines.
+            let slice = if is_lost {
+                POLL
+            } else {
+                patience.saturating_sub(start.elapsed()).min(POLL)
+            };
+            match self.lines.recv_timeout(slice) {
+                Ok(line) => {
+                    return line
+                        .map(Some)
+                        .map_err(|deed| Gone::new(format!("the system {deed}")));
+                }
+                Err(RecvTimeoutError::Disconnected) => return Err(self.gone("closed its output")),
+                Err(RecvTimeoutError::Timeout) if is_lost => {
+                    return Err(self.gone("no longer takes input"));
+                }
+                // A child of the system may keep the pipe open.
+                Err(RecvTimeoutError::Timeout) => is_lost = self.has_died(),
+            }
+            if !is_lost && start.elapsed() >= patience {
+                return Ok(None);
+            }
+        }
+    }
+
+    fn has_died(&mut self) -> bool {
+        match &mut self.ends {
+            Ends::Pipes(_, process) => process.status().is_some(),
+            Ends::Socket(_) => false,
+        }
+    }
+
+    fn gone(&mut self, otherwise: &str) -> Gone {
+        Gone::new(match &mut self.ends {
+            Ends::Pipes(_, process) => format!("the system {}", process.obituary(otherwise)),
+            Ends::Socket(_) => {
+                "the system closed the connection, or no longer reads from it".into()
+            }
+        })
+    }
+}
+
+impl Drop for Link {
+    fn drop(&mut self) {
+        if let Ends::Socket(stream) = &self.ends {
+            let _ = stream.shutdown(Shutdown::Both);
+        }
+    }
+}
+
+/// Waits for a listener that is late.
+fn connect(route: &Route, address: &str) -> Result<Result<TcpStream, Gone>> {
+    let unusable = |error| {
+        Error::Usage(format!(
+            "cannot use the address `{address}`: {error}; write it as HOST:PORT"
+        ))
+    };
+    let targets: Vec<_> = address.to_socket_addrs().map_err(unusable)?.collect();
+    let start = Instant::now();
+    loop {
+        let mut error = ErrorKind::NotFound.into();
+        for target in &targets {
+            match TcpStream::connect_timeout(
+                target,
+                route.start.clamp(POLL, Duration::from_secs(2)),
+            ) {
+                // On loopback, a port that nobody listens on can be connected to itself.
+                Ok(stream) if stream.local_addr().is_ok_and(|own| own == *target) => {}
+                Ok(stream) => return Ok(Ok(stream)),
+                Err(failure) => error = failure,
+            }
+        }
+        if start.elapsed() >= route.start || route.ensure_uninterrupted().is_err() {
+            return Ok(Err(Gone::new(format!(
+                "nothing listened on {address} within {} ms: {error}",
+                start.elapsed().as_millis()
+            ))));
+        }
+        std::thread::sleep(POLL);
+    }
+}

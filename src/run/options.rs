@@ -1,0 +1,113 @@
+//! What a test is asked, and what it answers.
+
+use std::time::Duration;
+
+use crate::model::Model;
+use crate::run::patience::Timing;
+use crate::witness::Counterexample;
+use crate::witness::coverage::Tally;
+
+/// How to test. Start from [`TestOptions::default`].
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct TestOptions {
+    /// How many labels to exchange, by default 1000. A single test runs to its end.
+    pub steps: usize,
+    /// Seeds the choice of inputs.
+    pub seed: u64,
+    /// How long the system may take.
+    pub timing: Timing,
+    /// The system speaks only in answer to an input, so after a silence no output can cross one.
+    pub turn_based: bool,
+    /// Goes on after a fault, with the rules that still stand.
+    pub each: bool,
+    /// Whether the specification is a test, which gets one start of the system however it looks.
+    pub(crate) once: bool,
+    /// Whether a reset is a line like any other, before which the system must have had its say.
+    pub(crate) drains: bool,
+    /// When to stop shortening a failure, however many runs are left.
+    pub(crate) shrinking_time: Option<Duration>,
+}
+
+impl Default for TestOptions {
+    fn default() -> Self {
+        Self {
+            steps: 1000,
+            seed: 0,
+            timing: Timing::default(),
+            turn_based: false,
+            each: false,
+            once: false,
+            drains: false,
+            shrinking_time: None,
+        }
+    }
+}
+
+/// What testing showed. No test proves that there is no fault.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub enum TestVerdict {
+    /// No fault was found, though there were chances to.
+    Pass,
+    /// No fault was found, but none was really looked for, for this reason.
+    Inconclusive(String),
+    /// The system went away or broke the protocol, in this way.
+    Unknown(String),
+    /// The system did this.
+    Fail(Counterexample),
+}
+
+impl TestVerdict {
+    pub(crate) fn gravity(&self) -> u8 {
+        match self {
+            Self::Pass => 0,
+            Self::Inconclusive(_) => 1,
+            Self::Unknown(_) => 2,
+            Self::Fail(_) => 3,
+        }
+    }
+}
+
+/// The verdict on one rule.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct TestedRule {
+    /// The rule.
+    pub rule: Model,
+    /// How it fared.
+    pub verdict: TestVerdict,
+    /// For a failure: what people should know beside its trace.
+    pub remarks: Vec<String>,
+}
+
+/// The result of [`test`](crate::test()).
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct TestReport {
+    /// The gravest verdict of any rule.
+    pub verdict: TestVerdict,
+    /// One for each rule, in order, with catalogues taken apart.
+    pub rules: Vec<TestedRule>,
+    /// How many labels were exchanged, apart from those that shortened a failure.
+    pub steps: usize,
+    pub(crate) details: Details,
+}
+
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Details {
+    pub(crate) starts: usize,
+    pub(crate) inputs_given: usize,
+    pub(crate) is_single_test: bool,
+    pub(crate) left_path: bool,
+    /// Whether the rules had nothing more to say while steps were left.
+    pub(crate) ended_early: bool,
+    /// The length of the first failure, before it was shortened.
+    pub(crate) first_length: usize,
+    pub(crate) required_inputs: Tally,
+    pub(crate) forbidden_outputs: Tally,
+    /// Outputs that would have been faults, had they not perhaps crossed an input.
+    pub(crate) excused: usize,
+    /// What the system said that is no label of the models.
+    pub(crate) foreign: Vec<String>,
+}

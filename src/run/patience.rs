@@ -1,0 +1,230 @@
+//! How long to listen before a time-out may stand in for silence.
+//!
+//! It reads no clock. A system that says `delta` is waited for until it does, unless it has shown
+//! that it leaves `delta` out at such a moment.
+
+use std::time::Duration;
+
+use crate::run::system::Message;
+use crate::run::wire;
+
+/// After this many kinds of moment without `delta`, it is no longer waited for at all.
+const MOST_OMISSIONS: usize = 3;
+/// The one longer wait before a silence is a fault is this many quiet periods, and at least this long.
+const LONGER_FACTOR: u32 = 10;
+const SHORTEST_LONGER_WAIT: Duration = Duration::from_secs(1);
+
+/// How long a system may take. Start from [`Timing::default`].
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub struct Timing {
+    /// Silence for this long counts as `delta`, from a system that does not say it. By default 100 ms.
+    pub quiet: Duration,
+    /// For each message of a system that does. By default 5 s.
+    pub answer: Duration,
+    /// For each message of its greeting. By default 5 s.
+    pub start: Duration,
+}
+
+impl Default for Timing {
+    fn default() -> Self {
+        Self {
+            quiet: Duration::from_millis(100),
+            answer: Duration::from_secs(5),
+            start: Duration::from_secs(5),
+        }
+    }
+}
+
+/// Which of the three times is waited.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Wait {
+    Quiet,
+    Answer,
+    Start,
+}
+
+impl Wait {
+    pub(crate) fn flag(self) -> &'static str {
+        match self {
+            Self::Quiet => "--quiet-ms",
+            Self::Answer => "--answer-ms",
+            Self::Start => "--start-ms",
+        }
+    }
+}
+
+/// The last input of this start, and the last message since. Either is empty if there was none.
+#[derive(Clone, Default, PartialEq, Eq)]
+struct Moment {
+    input: String,
+    message: String,
+}
+
+/// What has happened since the last input or message.
+#[derive(Clone, Copy, Default)]
+struct Lull {
+    waited: Duration,
+    was_unread: bool,
+    was_extended: bool,
+}
+
+/// What is known of one system's ways, over all its starts.
+pub(crate) struct Patience {
+    timing: Timing,
+    starts_silent: bool,
+    /// Whether a start has ended without `delta`.
+    was_waited_out: bool,
+    says_delta: bool,
+    answers_with_delta: bool,
+    omissions: Vec<Moment>,
+    moment: Moment,
+    has_spoken: bool,
+    lull: Lull,
+    /// How many messages came only during the longer wait.
+    pub(crate) late_messages: usize,
+}
+
+impl Patience {
+    pub(crate) fn new(timing: Timing) -> Self {
+        Self {
+            timing,
+            starts_silent: false,
+            was_waited_out: false,
+            says_delta: false,
+            answers_with_delta: false,
+            omissions: Vec::new(),
+            moment: Moment::default(),
+            has_spoken: false,
+            lull: Lull::default(),
+            late_messages: 0,
+        }
+    }
+
+    pub(crate) fn started(&mut self) {
+        self.sent("");
+        self.has_spoken = false;
+    }
+
+    pub(crate) fn sent(&mut self, input: &str) {
+        input.clone_into(&mut self.moment.input);
+        self.moment.message.clear();
+        self.lull = Lull::default();
+    }
+
+    pub(crate) fn heard(&mut self, message: &Message) {
+        if self.lull.was_extended {
+            self.late_messages += 1;
+            self.timing.quiet = self
+                .timing
+                .quiet
+                .saturating_mul(2)
+                .min(self.timing.answer)
+                .max(self.timing.quiet);
+        }
+        if *message == Message::Delta {
+            self.says_delta = true;
+            self.answers_with_delta |= !self.moment.input.is_empty();
+        }
+        wire::name(message)
+            .as_ref()
+            .clone_into(&mut self.moment.message);
+        (self.has_spoken, self.lull) = (true, Lull::default());
+    }
+
+    /// Whether the system will say when it is done.
+    pub(crate) fn expects_delta(&self) -> bool {
+        let is_reliable = self.omissions.len()
+            < if self.answers_with_delta {
+                MOST_OMISSIONS
+            } else {
+                1
+            };
+        self.says_delta && is_reliable && !self.omissions.contains(&self.moment)
+    }
+
+    /// Whether it has said `delta`, but not every time.
+    pub(crate) fn has_omitted_delta(&self) -> bool {
+        !self.omissions.is_empty()
+    }
+
+    pub(crate) fn was_waited_out(&self) -> bool {
+        self.was_waited_out
+    }
+
+    /// The wait for the next message of a system that is not known to be done.
+    pub(crate) fn wait(&self) -> Wait {
+        let is_starting = self.moment.input.is_empty();
+        if is_starting && !self.has_spoken {
+            return if self.starts_silent {
+                Wait::Quiet
+            } else {
+                Wait::Start
+            };
+        }
+        // Only the first start shows whether a greeting ends in `delta`.
+        if is_starting && !self.was_waited_out {
+            return Wait::Start;
+        }
+        if self.expects_delta() && !is_starting {
+            Wait::Answer
+        } else {
+            Wait::Quiet
+        }
+    }
+
+    pub(crate) fn length(&self, wait: Wait) -> Duration {
+        let Timing {
+            quiet,
+            answer,
+            start,
+        } = self.timing;
+        match wait {
+            Wait::Quiet => quiet,
+            Wait::Answer => answer.max(quiet),
+            Wait::Start => start.max(quiet),
+        }
+    }
+
+    /// After a time-out: how much longer to listen, or `None` if it now counts as silence.
+    /// `is_fault` is whether that silence would break a rule.
+    pub(crate) fn extension(
+        &mut self,
+        wait: Wait,
+        has_unread_input: bool,
+        is_fault: bool,
+    ) -> Option<Duration> {
+        let Timing {
+            quiet,
+            answer,
+            start,
+        } = self.timing;
+        // A system that has not spoken may still be starting.
+        let longest = if self.has_spoken {
+            answer
+        } else {
+            answer.max(start)
+        };
+        // One more quiet period follows the one in which it reads.
+        let was_unread = std::mem::replace(&mut self.lull.was_unread, has_unread_input);
+        if (has_unread_input || was_unread) && wait == Wait::Quiet && self.lull.waited < longest {
+            self.lull.waited += quiet;
+            return Some(quiet);
+        }
+        if is_fault && !std::mem::replace(&mut self.lull.was_extended, true) {
+            let longer = quiet
+                .saturating_mul(LONGER_FACTOR)
+                .max(SHORTEST_LONGER_WAIT)
+                .min(answer);
+            let at_least = self.length(if self.has_spoken { wait } else { Wait::Start });
+            return Some(longer.max(at_least));
+        }
+        self.lull = Lull::default();
+        match wait {
+            Wait::Start => (self.was_waited_out, self.starts_silent) = (true, !self.has_spoken),
+            Wait::Answer => self.omissions.push(self.moment.clone()),
+            Wait::Quiet => {}
+        }
+        None
+    }
+}

@@ -1,0 +1,148 @@
+//! The rules of a run: which still stand, and how far each has been put to the test.
+
+use std::sync::Arc;
+
+use ahash::AHashSet;
+use bit_set::BitSet;
+
+use crate::error::{Error, Result};
+use crate::lattice::{Configuration, Operator, State};
+use crate::model::Model;
+use crate::model::alphabet::{Alphabet, Event, Label};
+use crate::model::explorer::Explorer;
+use crate::witness::coverage::Coverage;
+
+pub(super) struct Rulebook {
+    /// As they were loaded; only these can be widened.
+    originals: Vec<Model>,
+    pub(super) rules: Vec<Model>,
+    pub(super) whole: Model,
+    /// Where each rule's states start among those of `whole`.
+    offsets: Vec<usize>,
+    /// The models' alphabet, followed by the other names that the system has said.
+    pub(super) alphabet: Alphabet,
+    /// How many labels the models had.
+    pub(super) known_labels: usize,
+    pub(super) delta: Event,
+    pub(super) explorer: Explorer,
+    /// Of the rules that still stand.
+    pub(super) initial: Configuration,
+    pub(super) coverage: Coverage,
+    pub(super) broken: BitSet,
+    /// The rules that could have been broken by now.
+    pub(super) tested: BitSet,
+    exercised: AHashSet<(Configuration, Option<Label>)>,
+}
+
+impl Rulebook {
+    pub(super) fn new(rules: Vec<Model>) -> Result<Self> {
+        let whole = Model::conjunction(&rules)?;
+        let alphabet = (**whole.alphabet()).clone();
+        let delta = alphabet.delta().ok_or_else(|| {
+            Error::Usage(
+                "silence must be in the alphabet: load the rules with `quiescence(true)`".into(),
+            )
+        })?;
+        let offset = |next: &mut usize, rule: &Model| {
+            Some(std::mem::replace(next, *next + rule.state_count()))
+        };
+        let explorer = Explorer::new(&whole.automaton);
+        Ok(Self {
+            offsets: rules.iter().scan(0, offset).collect(),
+            known_labels: alphabet.labels().len(),
+            delta: delta.into(),
+            initial: explorer.initial,
+            coverage: Coverage::new(&whole.automaton),
+            broken: BitSet::new(),
+            tested: BitSet::new(),
+            exercised: AHashSet::new(),
+            originals: rules.clone(),
+            rules,
+            whole,
+            alphabet,
+            explorer,
+        })
+    }
+
+    /// Whether a new name may mean something else to the rules than their wildcards do.
+    pub(super) fn has_patterns(&self) -> bool {
+        self.originals.iter().any(Model::has_patterns)
+    }
+
+    /// The rules over all names so far.
+    pub(super) fn widened_rules(&self) -> Result<Vec<Model>> {
+        if self.alphabet.labels().len() == self.whole.alphabet().labels().len() {
+            return Ok(self.rules.clone());
+        }
+        let wider = Arc::new(self.alphabet.clone());
+        self.originals
+            .iter()
+            .map(|rule| rule.over(&wider))
+            .collect()
+    }
+
+    /// Lets patterns range over all names so far. Earlier configurations lose their meaning.
+    pub(super) fn widen(&mut self) -> Result<()> {
+        let old = std::mem::replace(self, Self::new(self.widened_rules()?)?);
+        for state in old.whole.automaton.states() {
+            let Some(same) = self.whole.names.find(&old.whole.names.get(state)) else {
+                continue;
+            };
+            old.coverage
+                .covered_labels(state)
+                .for_each(|label| self.coverage.cover(same, label));
+        }
+        self.originals = old.originals;
+        (self.known_labels, self.tested) = (old.known_labels, old.tested);
+        self.set_aside(old.broken.iter());
+        Ok(())
+    }
+
+    /// Goes on without the rules at these places.
+    pub(super) fn set_aside(&mut self, places: impl IntoIterator<Item = usize>) {
+        self.broken.extend(places);
+        let lattice = &mut self.explorer.lattice;
+        let mut initials = Vec::new();
+        for (place, rule) in self
+            .rules
+            .iter()
+            .enumerate()
+            .filter(|&(place, _)| !self.broken.contains(place))
+        {
+            let image = |state: State| state.shifted(self.offsets[place]).into();
+            initials.push(lattice.copy(&rule.automaton.lattice, rule.automaton.initial, &image));
+        }
+        self.initial = lattice.join(Operator::And, initials);
+    }
+
+    pub(super) fn after_silence(&mut self, now: Configuration) -> Configuration {
+        self.explorer.after(now, self.delta)
+    }
+
+    /// Records that outputs were watched for in `now`, and that `input` was then given.
+    pub(super) fn exercise(&mut self, now: Configuration, input: Option<Label>) {
+        if !self.exercised.insert((now, input)) {
+            return;
+        }
+        self.coverage.exercise(&self.explorer, now, input);
+        for state in self.explorer.lattice.states_in(now) {
+            let place = self
+                .offsets
+                .partition_point(|&offset| offset <= state.index())
+                - 1;
+            let own = State::new(state.index() - self.offsets[place]);
+            if !self.tested.contains(place) && is_test(&self.rules[place], own, input) {
+                self.tested.insert(place);
+            }
+        }
+    }
+}
+
+/// Whether `rule` could be broken in `state`, by an output or by the refusal of `input`.
+fn is_test(rule: &Model, state: State, input: Option<Label>) -> bool {
+    let is_required = input.is_some_and(|input| !rule.automaton.target(state, input).is_top());
+    let forbids_new_names = rule.automaton.wildcards(state).output.is_bottom();
+    forbids_new_names
+        || rule.constrains_outputs(state)
+        || is_required && (!rule.watches(state) || rule.only_watches())
+}

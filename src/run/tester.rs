@@ -1,0 +1,368 @@
+//! The tester, as one state machine. It is told what happened and when, and answers with an action.
+//! It does no I/O, and reads no clock.
+//!
+//! It tests start after start. A failure is shortened by further starts; then the run ends, or goes on
+//! with the rules that still stand.
+
+use std::time::{Duration, Instant};
+
+use crate::error::Result;
+use crate::model::Model;
+use crate::model::alphabet::{Direction, Event, Label};
+use crate::model::names::composed;
+use crate::run::ledger::Ledger;
+use crate::run::options::{TestOptions, TestReport};
+use crate::run::patience::Patience;
+use crate::run::plan::Plan;
+use crate::run::rulebook::Rulebook;
+use crate::run::session::{Allowance, Context, End, Failure, Move, Session, misplaced};
+use crate::run::shrink::Shrinker;
+use crate::run::steering::Steering;
+use crate::run::system::{Gone, Message};
+use crate::run::wire;
+use crate::witness::singular::singular_path;
+
+const MOST_FOREIGN_NAMES: usize = 1000;
+/// Before a reset, a system that talks on and on is listened to for this many messages.
+const MOST_DRAINED: usize = 10_000;
+
+pub(super) enum Happening {
+    /// The last reset or input was carried out.
+    Done,
+    Heard(Message),
+    TimedOut {
+        has_unread_input: bool,
+    },
+    Ended(Gone),
+}
+
+pub(super) enum Action {
+    Reset,
+    Send(String),
+    Listen(Duration),
+    Conclude(Box<TestReport>),
+}
+
+enum Stage {
+    Testing,
+    Shrinking {
+        shrinker: Box<Shrinker>,
+        since: Instant,
+    },
+}
+
+/// A start that has ended, but whose system has not yet had its say.
+struct Draining {
+    end: End,
+    heard: usize,
+}
+
+pub(super) struct Tester<'a> {
+    options: &'a TestOptions,
+    context: Context<'a>,
+    /// If the specification is a single test.
+    path: Option<Vec<Label>>,
+    can_restart: bool,
+    stage: Stage,
+    session: Session,
+    draining: Option<Draining>,
+    ledger: Ledger,
+}
+
+impl<'a> Tester<'a> {
+    /// Its first action is [`Action::Reset`].
+    pub(super) fn new(
+        rules: Vec<Model>,
+        options: &'a TestOptions,
+        patience: &'a mut Patience,
+        can_reset: bool,
+    ) -> Result<Self> {
+        let rules = Rulebook::new(rules)?;
+        let path = singular_path(&rules.whole.automaton);
+        let turn_based = options.turn_based || path.is_some() && rules.whole.turn_based;
+        let idle = Session::new(
+            Plan::Follow,
+            Allowance {
+                steps: 0,
+                dead_ends_until: 0,
+            },
+            rules.initial,
+        );
+        let mut tester = Self {
+            context: Context {
+                rules,
+                steering: Steering::new(options.seed),
+                patience,
+                turn_based,
+            },
+            can_restart: can_reset && path.is_none() && !options.once,
+            stage: Stage::Testing,
+            session: idle,
+            draining: None,
+            ledger: Ledger::default(),
+            options,
+            path,
+        };
+        tester.ledger.details.is_single_test = tester.path.is_some();
+        tester.test_anew();
+        Ok(tester)
+    }
+
+    pub(super) fn steps(&self) -> usize {
+        self.ledger.steps
+            + if matches!(self.stage, Stage::Testing) {
+                self.session.steps
+            } else {
+                0
+            }
+    }
+
+    pub(super) fn step(&mut self, happening: Happening, now: Instant) -> Result<Action> {
+        if let Happening::Heard(message) = &happening {
+            self.context.patience.heard(message);
+        }
+        if let Some(draining) = self.draining.take() {
+            return self.drain(draining, happening, now);
+        }
+        let next = match happening {
+            Happening::Done => self.session.decide(&mut self.context),
+            Happening::Heard(message) => match self.event_of(&message)? {
+                Ok(event) => self.session.hear(&mut self.context, event),
+                Err(gone) => Move::End(End::Gone(gone)),
+            },
+            Happening::TimedOut { has_unread_input } => {
+                self.session.time_out(&mut self.context, has_unread_input)
+            }
+            Happening::Ended(gone) => Move::End(End::Gone(gone)),
+        };
+        self.carry_out(next, now)
+    }
+
+    fn carry_out(&mut self, next: Move, now: Instant) -> Result<Action> {
+        match next {
+            Move::Send(input) => Ok(Action::Send(self.context.rules.alphabet.name(input).into())),
+            Move::Listen(patience) => Ok(Action::Listen(patience)),
+            Move::End(end)
+                if self.options.drains
+                    && !self.session.is_at_rest()
+                    && !matches!(end, End::Gone(_)) =>
+            {
+                Ok(self.keep_draining(Draining { end, heard: 0 }))
+            }
+            Move::End(end) => self.after(end, now),
+        }
+    }
+
+    /// The event that `message` is. A new name joins the alphabet.
+    fn event_of(&mut self, message: &Message) -> Result<Result<Event, Gone>> {
+        let rules = &mut self.context.rules;
+        let name = wire::name(message);
+        let name = composed(&name);
+        if let Some(output) = rules.alphabet.find(Direction::Output, &name) {
+            return Ok(Ok(output.into()));
+        }
+        if matches!(message, Message::Refusal(_)) {
+            return Ok(rules
+                .alphabet
+                .find_event(&name)
+                .ok_or_else(|| misplaced(&name)));
+        }
+        if rules.alphabet.labels().len() >= rules.known_labels + MOST_FOREIGN_NAMES {
+            return Ok(Err(Gone::new(format!(
+                "the system said more than {MOST_FOREIGN_NAMES} names outside the alphabet, lastly `{name}`"
+            ))));
+        }
+        let output = rules.alphabet.add(Direction::Output, &name);
+        if rules.has_patterns() {
+            rules.widen()?;
+            self.session
+                .monitor
+                .follow_again(&mut rules.explorer, rules.initial);
+            self.context.steering.forget_distances();
+        }
+        Ok(Ok(output.into()))
+    }
+
+    fn drain(&mut self, draining: Draining, happening: Happening, now: Instant) -> Result<Action> {
+        let goes_on = match happening {
+            Happening::Heard(Message::Delta) => self.session.has_interrupted(),
+            Happening::Heard(_) => true,
+            _ => false,
+        };
+        if goes_on && draining.heard < MOST_DRAINED {
+            return Ok(self.keep_draining(Draining {
+                heard: draining.heard + 1,
+                ..draining
+            }));
+        }
+        self.after(draining.end, now)
+    }
+
+    fn keep_draining(&mut self, draining: Draining) -> Action {
+        self.draining = Some(draining);
+        Action::Listen(self.context.patience.length(self.context.patience.wait()))
+    }
+
+    /// What follows the end of a start.
+    fn after(&mut self, end: End, now: Instant) -> Result<Action> {
+        match (std::mem::replace(&mut self.stage, Stage::Testing), end) {
+            (Stage::Testing, End::Failed(failure)) if self.can_restart => {
+                self.ledger.add_start(&self.session, &self.context.rules);
+                self.shrink(Box::new(Shrinker::new(failure)), now, now)
+            }
+            (Stage::Testing, End::Failed(failure)) => self.go_past(&failure, now),
+            (Stage::Testing, end) => Ok(self.after_no_fault(end)),
+            (Stage::Shrinking { shrinker, .. }, End::Gone(gone)) if gone.is_final => {
+                self.ledger.gone = Some(gone);
+                self.report(&shrinker)
+            }
+            (
+                Stage::Shrinking {
+                    mut shrinker,
+                    since,
+                },
+                end,
+            ) => {
+                shrinker.record(if let End::Failed(failure) = end {
+                    Some(failure)
+                } else {
+                    None
+                });
+                self.shrink(shrinker, since, now)
+            }
+        }
+    }
+
+    fn after_no_fault(&mut self, end: End) -> Action {
+        self.ledger.add_start(&self.session, &self.context.rules);
+        let has_steps = self.ledger.steps < self.options.steps;
+        match (end, &self.path) {
+            (End::Gone(gone), _) => self.ledger.gone = Some(gone),
+            (_, Some(path)) => self.ledger.compare(path, &self.session, &self.context),
+            (End::Exhausted, None) if self.can_restart && has_steps && self.session.steps > 0 => {
+                self.context.steering.begin_again();
+                return self.test_anew();
+            }
+            (end, None) => {
+                self.ledger.details.ended_early = has_steps && matches!(end, End::Exhausted)
+            }
+        }
+        self.conclude()
+    }
+
+    fn shrink(
+        &mut self,
+        mut shrinker: Box<Shrinker>,
+        since: Instant,
+        now: Instant,
+    ) -> Result<Action> {
+        let has_time = self
+            .options
+            .shrinking_time
+            .is_none_or(|limit| now - since < limit);
+        let Some(script) = shrinker.next_script().filter(|_| has_time) else {
+            return self.report(&shrinker);
+        };
+        let allowance = Allowance {
+            steps: shrinker.best.trace.len(),
+            dead_ends_until: 0,
+        };
+        self.stage = Stage::Shrinking { shrinker, since };
+        Ok(self.start(Plan::Replay(script), allowance))
+    }
+
+    /// Records a failure that has been shortened.
+    fn report(&mut self, shrinker: &Shrinker) -> Result<Action> {
+        if self.context.rules.broken.is_empty() {
+            self.ledger.details.first_length = shrinker.first.trace.len();
+        }
+        self.ledger.add_failure(&shrinker.best, &mut self.context)?;
+        if self.options.each {
+            // The shorter run may have broken other rules than the first.
+            self.ledger
+                .add_failure(&shrinker.first, &mut self.context)?;
+        }
+        if !self.goes_on() {
+            return Ok(self.conclude());
+        }
+        self.context.steering.begin_again();
+        Ok(self.test_anew())
+    }
+
+    /// Records a failure of a system that cannot start again. It goes on from where it is.
+    fn go_past(&mut self, failure: &Failure, now: Instant) -> Result<Action> {
+        self.ledger.add_failure(failure, &mut self.context)?;
+        let is_refusal = failure.trace.last().is_some_and(|event| event.is_refusal());
+        if is_refusal || self.options.drains {
+            self.stop_short();
+        }
+        if is_refusal || self.options.drains || !self.goes_on() {
+            self.ledger.add_start(&self.session, &self.context.rules);
+            return Ok(self.conclude());
+        }
+        let rules = &mut self.context.rules;
+        self.session
+            .monitor
+            .follow_again(&mut rules.explorer, rules.initial);
+        let next = self.session.decide(&mut self.context);
+        self.carry_out(next, now)
+    }
+
+    /// Whether there is more to test after a fault.
+    fn goes_on(&mut self) -> bool {
+        if !self.options.each {
+            self.stop_short();
+        }
+        let rules = &self.context.rules;
+        let has_rules = rules.broken.count() < rules.rules.len();
+        self.options.each
+            && has_rules
+            && self.ledger.steps < self.options.steps
+            && self.ledger.gone.is_none()
+    }
+
+    fn stop_short(&mut self) {
+        self.ledger.cast_doubt(
+            "it was not tested to the end, since the run stopped at the fault of another rule"
+                .into(),
+        );
+    }
+
+    fn test_anew(&mut self) -> Action {
+        let (all, done) = (self.options.steps, self.ledger.steps);
+        // The last third is kept for faults that show only after long use.
+        let dead_ends_until = if self.can_restart {
+            (all - all / 3).saturating_sub(done)
+        } else {
+            0
+        };
+        match self.path {
+            Some(_) => self.start(
+                Plan::Follow,
+                Allowance {
+                    steps: usize::MAX,
+                    dead_ends_until,
+                },
+            ),
+            None => self.start(
+                Plan::Explore,
+                Allowance {
+                    steps: all - done,
+                    dead_ends_until,
+                },
+            ),
+        }
+    }
+
+    fn start(&mut self, plan: Plan, allowance: Allowance) -> Action {
+        self.context.patience.started();
+        self.session = Session::new(plan, allowance, self.context.rules.initial);
+        Action::Reset
+    }
+
+    fn conclude(&mut self) -> Action {
+        Action::Conclude(Box::new(
+            std::mem::take(&mut self.ledger).into_report(&self.context.rules),
+        ))
+    }
+}
