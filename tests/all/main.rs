@@ -2,6 +2,7 @@
 
 mod catalogues;
 mod certificates;
+mod clock;
 mod commands;
 mod conclusive;
 mod constructions;
@@ -27,4 +28,5 @@ mod running;
 mod suites;
 mod support;
 mod temporal;
+mod timing;
 mod turns;
