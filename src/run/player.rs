@@ -113,7 +113,7 @@ impl Player {
     }
 
     /// Takes an input, or gives its refusal.
-    pub(super) fn hear(&mut self, name: &str) -> Option<Message> {
+    pub(super) fn hear(&mut self, name: &str) -> Result<Option<Message>, Gone> {
         self.passed.clear();
         // A name that the model does not know is covered by its wildcard.
         let label = self
@@ -122,14 +122,20 @@ impl Player {
             .find(Direction::Input, name)
             .unwrap_or(Label::other(Direction::Input));
         if self.term.is_empty() {
-            return None;
+            return Ok(None);
         }
-        if !self.model.declares(label) || !self.can(label) || self.all(label, Configuration::is_top)
-        {
-            return Some(Message::Refusal(name.into()));
+        let is_declared = self.model.declares(label);
+        // An input that is not offered is not refused either.
+        if is_declared && self.model.turn_based && !self.can(label) {
+            return Err(Gone::new(
+                "the model was given an input where it takes none",
+            ));
+        }
+        if !is_declared || !self.can(label) || self.all(label, Configuration::is_top) {
+            return Ok(Some(Message::Refusal(name.into())));
         }
         self.take(label);
-        None
+        Ok(None)
     }
 
     fn all(&self, label: Label, test: fn(Configuration) -> bool) -> bool {

@@ -67,6 +67,7 @@ impl Server {
                 Ok(Ok(name)) if self.reset.as_ref() == Some(&name) => player.start(),
                 Ok(Ok(name)) => player
                     .hear(&name)
+                    .map_err(|gone| io::Error::other(gone.to_string()))?
                     .map_or(Ok(()), |refusal| self.say(&refusal, &mut output))?,
                 Ok(Err(deed)) => {
                     return Err(io::Error::new(

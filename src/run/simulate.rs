@@ -62,7 +62,7 @@ impl System for Simulation {
             }
             (None, _) => {}
             (Some(input), _) => {
-                if let Some(refusal) = self.player.hear(&input) {
+                if let Some(refusal) = self.player.hear(&input)? {
                     self.pause = Pause::None;
                     return Ok(Some(refusal));
                 }

@@ -61,7 +61,8 @@ impl Delayed {
         self.busy_until = self.reads_at;
         while let Ok(Some(message)) = self.inner.receive(Duration::ZERO) {
             if message != Message::Delta || (self.says_delta)(self.inputs) {
-                self.busy_until = self.busy_until + self.delay();
+                let delay = self.delay();
+                self.busy_until += delay;
                 self.coming.push_back((self.busy_until, message));
             }
         }
