@@ -67,6 +67,7 @@ mod logic;
 mod model;
 mod report;
 mod run;
+mod table;
 mod witness;
 
 pub use analyse::lint::{Clash, Lint, Note, Party, lint};

@@ -10,7 +10,7 @@ use crate::format::output::Outputs;
 use crate::format::trace::parse_trace;
 use crate::model::Model;
 use crate::report::explain::blame;
-use crate::report::text;
+use crate::table::align;
 use crate::witness::after::Situation;
 use crate::witness::explanation::Explanation;
 use crate::witness::replay;
@@ -60,7 +60,7 @@ fn describe(page: &mut Page, situation: &Situation) {
             },
         ]
     };
-    page.lines(text::align(&lists.map(row)));
+    page.lines(align(&lists.map(row)));
 }
 
 /// Why the trace is forbidden, for each formula that it breaks first.

@@ -3,7 +3,8 @@
 use crate::logic::debt::Debt;
 use crate::model::alphabet::{Alphabet, Event, Label};
 use crate::report::text;
-use crate::report::text::{align, count, event, list, outputs};
+use crate::report::text::{count, event, list, outputs};
+use crate::table::align;
 use crate::witness::explanation::{Explanation, Moment};
 
 /// The whole explanation: the rule, the steps, the blame, and the trace as `after` takes it.

@@ -1,7 +1,5 @@
 //! The sentences and tables that explain a verdict, for every kind of document.
 
-use unicode_width::UnicodeWidthStr;
-
 use crate::analyse::vacuity::{Doubt, Examination};
 use crate::check::options::{Resource, Verdict};
 use crate::model::alphabet::{Alphabet, Direction, Event, Label};
@@ -142,24 +140,6 @@ pub(crate) fn outputs(alphabet: &Alphabet, allowed: &[Label]) -> String {
         }
         _ => format!("only {}", spell(allowed)),
     }
-}
-
-pub(crate) fn align<const COLUMNS: usize>(rows: &[[String; COLUMNS]]) -> Vec<String> {
-    let widths: [usize; COLUMNS] = std::array::from_fn(|column| {
-        rows.iter()
-            .map(|row| row[column].width())
-            .max()
-            .unwrap_or(0)
-    });
-    let line = |row: &[String; COLUMNS]| {
-        let cells = row.iter().zip(widths).filter(|&(_, width)| width > 0);
-        cells
-            .map(|(cell, width)| format!("{cell}{}", " ".repeat(width - cell.width() + 2)))
-            .collect::<String>()
-            .trim_end()
-            .to_owned()
-    };
-    rows.iter().map(line).collect()
 }
 
 pub(crate) fn coverage(inputs: Tally, outputs: Tally) -> String {

@@ -5,9 +5,9 @@ use std::path::Path;
 
 use crate::support::ROOT;
 
-const ROOMS: [&str; 13] = [
+const ROOMS: [&str; 14] = [
     "cli", "report", "learn", "run", "analyse", "check", "encode", "witness", "format", "logic",
-    "model", "lattice", "error",
+    "model", "lattice", "table", "error",
 ];
 
 /// A module's path below the crate, such as `check::engine::bmc`.
