@@ -17,6 +17,8 @@ use hashbrown::HashTable;
 pub(crate) struct State(u32);
 
 impl State {
+    pub(crate) const FIRST: Self = Self(0);
+
     #[inline]
     pub(crate) fn new(index: usize) -> Self {
         debug_assert!(index < Configuration::GATE as usize - 2);

@@ -1,5 +1,6 @@
 //! Labels, the events made of them, and the alphabet that all models of a run share.
 
+use crate::error::{Error, Result};
 use crate::model::names::{Names, composed, quote};
 
 /// The name of the output "nothing comes".
@@ -192,6 +193,15 @@ impl Alphabet {
 
     pub(crate) fn delta(&self) -> Option<Label> {
         self.delta
+    }
+
+    /// Gives `delta`, without which no running system can be judged.
+    pub(crate) fn ensure_silence(&self) -> Result<Label> {
+        self.delta.ok_or_else(|| {
+            Error::Usage(
+                "silence must be in the alphabet: load the rules with `quiescence(true)`".into(),
+            )
+        })
     }
 
     pub(crate) fn name(&self, label: Label) -> &str {

@@ -64,6 +64,14 @@ impl Explorer {
         self.lattice.normalize(next, self.effort)
     }
 
+    pub(crate) fn conjunction(
+        &mut self,
+        parts: impl IntoIterator<Item = Configuration>,
+    ) -> Configuration {
+        let joined = self.lattice.join(Operator::And, parts);
+        self.lattice.normalize(joined, self.effort)
+    }
+
     /// The states of `from` that keep it from allowing `event`.
     pub(crate) fn objecting(&self, from: Configuration, event: impl Into<Event>) -> Vec<State> {
         let event = event.into();

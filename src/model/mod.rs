@@ -13,6 +13,7 @@ pub(crate) mod explorer;
 pub(crate) mod formula;
 pub(crate) mod heading;
 pub(crate) mod internal;
+pub(crate) mod mealy;
 pub(crate) mod members;
 pub(crate) mod names;
 pub(crate) mod owed;

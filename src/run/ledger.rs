@@ -3,6 +3,7 @@
 use crate::error::Result;
 use crate::model::alphabet::{Direction, Label};
 use crate::run::options::{Details, TestReport, TestVerdict, TestedRule};
+use crate::run::patience::Wait;
 use crate::run::rulebook::Rulebook;
 use crate::run::session::{Context, Failure, Session};
 use crate::run::system::Gone;
@@ -73,9 +74,7 @@ impl Ledger {
                 rules.alphabet.name(last)
             ));
         }
-        if let Some(wait) = failure.timed_out {
-            remarks.push(format!("A time-out stood in for silence in this run. If the system is just slow, raise {}.", wait.flag()));
-        }
+        remarks.extend(failure.timed_out.map(Wait::remark));
         if failure.omits_silence {
             remarks.push("The trace leaves out a silence after which the rules allow anything. That is right unless silence changes the system's state.".into());
         }

@@ -45,7 +45,15 @@ pub(crate) enum Wait {
 }
 
 impl Wait {
-    pub(crate) fn flag(self) -> &'static str {
+    /// For a failure in which such a time-out stood in for silence.
+    pub(crate) fn remark(self) -> String {
+        format!(
+            "A time-out stood in for silence in this run. If the system is just slow, raise {}.",
+            self.flag()
+        )
+    }
+
+    fn flag(self) -> &'static str {
         match self {
             Self::Quiet => "--quiet-ms",
             Self::Answer => "--answer-ms",

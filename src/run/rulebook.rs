@@ -5,7 +5,7 @@ use std::sync::Arc;
 use ahash::AHashSet;
 use bit_set::BitSet;
 
-use crate::error::{Error, Result};
+use crate::error::Result;
 use crate::lattice::{Configuration, Operator, State};
 use crate::model::Model;
 use crate::model::alphabet::{Alphabet, Event, Label};
@@ -38,11 +38,7 @@ impl Rulebook {
     pub(super) fn new(rules: Vec<Model>) -> Result<Self> {
         let whole = Model::conjunction(&rules)?;
         let alphabet = (**whole.alphabet()).clone();
-        let delta = alphabet.delta().ok_or_else(|| {
-            Error::Usage(
-                "silence must be in the alphabet: load the rules with `quiescence(true)`".into(),
-            )
-        })?;
+        let delta = alphabet.ensure_silence()?;
         let offset = |next: &mut usize, rule: &Model| {
             Some(std::mem::replace(next, *next + rule.state_count()))
         };

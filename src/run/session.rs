@@ -320,7 +320,9 @@ impl Session {
             Judgement::Crossed => self.excused += usize::from(event != context.rules.delta),
             Judgement::Forbidden(trace) => return Some(self.failure(trace)),
             Judgement::Misplaced => {
-                return Some(End::Gone(misplaced(&context.rules.alphabet.spell(event))));
+                return Some(End::Gone(Gone::misplaced(
+                    &context.rules.alphabet.spell(event),
+                )));
             }
         }
         None
@@ -334,10 +336,4 @@ impl Session {
             omits_silence: self.omits_silence,
         })
     }
-}
-
-pub(super) fn misplaced(refusal: &str) -> Gone {
-    Gone::new(format!(
-        "the system said `{refusal}`, but that input was not just sent; if it is slow to refuse, raise --quiet-ms"
-    ))
 }

@@ -31,6 +31,12 @@ impl Gone {
             is_final: false,
         }
     }
+
+    pub(crate) fn misplaced(refusal: &str) -> Self {
+        Self::new(format!(
+            "the system said `{refusal}`, but that input was not just sent; if it is slow to refuse, raise --quiet-ms"
+        ))
+    }
 }
 
 /// A running system. The crate's front page has an example.

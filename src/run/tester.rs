@@ -15,7 +15,7 @@ use crate::run::options::{TestOptions, TestReport};
 use crate::run::patience::Patience;
 use crate::run::plan::Plan;
 use crate::run::rulebook::Rulebook;
-use crate::run::session::{Allowance, Context, End, Failure, Move, Session, misplaced};
+use crate::run::session::{Allowance, Context, End, Failure, Move, Session};
 use crate::run::shrink::Shrinker;
 use crate::run::steering::Steering;
 use crate::run::system::{Gone, Message};
@@ -165,7 +165,7 @@ impl<'a> Tester<'a> {
             return Ok(rules
                 .alphabet
                 .find_event(&name)
-                .ok_or_else(|| misplaced(&name)));
+                .ok_or_else(|| Gone::misplaced(&name)));
         }
         if rules.alphabet.labels().len() >= rules.known_labels + MOST_FOREIGN_NAMES {
             return Ok(Err(Gone::new(format!(
