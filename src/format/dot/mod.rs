@@ -14,3 +14,4 @@ pub(crate) mod start;
 pub(crate) mod style;
 pub(crate) mod symbols;
 pub(crate) mod write;
+pub(crate) mod write_mealy;

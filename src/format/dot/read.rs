@@ -8,6 +8,7 @@ use crate::error::{Error, Result};
 use crate::format::conventions::Conventions;
 use crate::format::dot::graph::{self, Graph, Node};
 use crate::format::dot::label::Text;
+use crate::format::dot::settings::Settings;
 use crate::format::dot::style::{LABELS, Line, Style};
 use crate::format::dot::{pattern, settings, start};
 use crate::format::expression::DEEPEST_NESTING;
@@ -60,7 +61,16 @@ pub(in crate::format) fn read(
         return pattern::read(source, &graph, matcher);
     }
     let mut draft = Draft::new(&source.name);
-    let style = settings::read(source, &graph, &mut draft)?;
+    let Settings {
+        style,
+        separator,
+        greeting,
+    } = settings::read(source, &graph, &mut draft)?;
+    let mut conventions = conventions.clone();
+    if let Some(separator) = separator.filter(|separator| !separator.is_empty()) {
+        conventions.outputs.separator = Some(separator);
+    }
+    let conventions = &conventions;
     let mut reader = Reader {
         source,
         graph: &graph,
@@ -87,7 +97,7 @@ pub(in crate::format) fn read(
     let guess = || Style::guess(source, &graph, &reader.lines, entering, conventions);
     match style.map_or_else(guess, Ok)? {
         Style::Plain => reader.plain(&arrows)?,
-        Style::Mealy => reader.mealy(&arrows)?,
+        Style::Mealy => reader.mealy(&arrows, greeting.as_deref())?,
         Style::Moore => reader.moore(&arrows, &shown_outputs)?,
     }
     Ok(reader.draft)
@@ -326,11 +336,12 @@ impl<'a> Reader<'a> {
         })
     }
 
-    fn mealy(&mut self, arrows: &[Arrow<'a>]) -> Result<()> {
+    fn mealy(&mut self, arrows: &[Arrow<'a>], greeting: Option<&str>) -> Result<()> {
         let ends = arrows
             .iter()
             .map(|arrow| self.end(arrow.edge))
             .collect::<Result<Vec<_>>>()?;
+        let initials = self.initials()?;
         let mut parts = Vec::new();
         for line in &self.lines {
             if line.text.has_several_lines() {
@@ -363,8 +374,16 @@ impl<'a> Reader<'a> {
                 .iter()
                 .for_each(|&input| builder.add(arrow.source, input, reply, end));
         }
+        let greeting = greeting.map(|outputs| builder.reply(outputs));
+        let mut greet =
+            |&(_, initial): &(usize, Configuration)| match (&greeting, initial.as_state()) {
+                (Some(reply), Some(state)) => builder.replying(reply, state),
+                _ => initial,
+            };
+        let initials: Vec<_> = initials.iter().map(&mut greet).collect();
         builder.finish();
-        self.initials().map(drop)
+        self.draft.initial = self.draft.lattice.join(Operator::Or, initials);
+        Ok(())
     }
 
     /// How else the labels could be split. It is an error if a state gets an input twice by the way taken.

@@ -7,9 +7,19 @@ use crate::format::source::{Source, shown};
 use crate::model::alphabet::Direction;
 use crate::model::draft::Draft;
 
-/// Puts the settings of `graph` in `draft`. Gives the kind of machine that it says it is.
-pub(super) fn read(source: &Source, graph: &Graph<'_>, draft: &mut Draft) -> Result<Option<Style>> {
-    let mut style = None;
+/// What a graph says about how its labels are read.
+#[derive(Default)]
+pub(super) struct Settings {
+    pub(super) style: Option<Style>,
+    /// What joins the outputs of one transition. It wins over the flags.
+    pub(super) separator: Option<String>,
+    /// What a Mealy machine says before its first input.
+    pub(super) greeting: Option<String>,
+}
+
+/// Puts what `graph` says of its model in `draft`, and gives the rest.
+pub(super) fn read(source: &Source, graph: &Graph<'_>, draft: &mut Draft) -> Result<Settings> {
+    let mut settings = Settings::default();
     for (name, value) in &graph.settings {
         let text = value.unescaped(false);
         let error = |message: String, help: &str| source.error(value.offset, message, help);
@@ -30,8 +40,10 @@ pub(super) fn read(source: &Source, graph: &Graph<'_>, draft: &mut Draft) -> Res
                         "`aia` is plain, mealy or moore",
                     )
                 };
-                style = Some(Style::named(&text).ok_or_else(unknown)?);
+                settings.style = Some(Style::named(&text).ok_or_else(unknown)?);
             }
+            "separator" => settings.separator = Some(text.into()),
+            "greeting" => settings.greeting = Some(text.into()),
             "name" => draft.heading.name = Some(text.into()),
             "description" => draft.heading.description = Some(text.into()),
             section @ ("inputs" | "outputs") => {
@@ -53,7 +65,7 @@ pub(super) fn read(source: &Source, graph: &Graph<'_>, draft: &mut Draft) -> Res
             _ => {}
         }
     }
-    Ok(style)
+    Ok(settings)
 }
 
 fn names(json: &str) -> Option<Vec<String>> {

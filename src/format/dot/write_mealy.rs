@@ -1,0 +1,127 @@
+//! Writes a Mealy machine as AALpy and LearnLib read it, one statement on a line.
+
+use std::collections::BTreeSet;
+use std::fmt::Write;
+
+use crate::error::{Error, Result};
+use crate::format::source::shown;
+use crate::model::alphabet::{DELTA, Direction};
+use crate::model::heading::Heading;
+use crate::model::mealy::{Exchange, Mealy};
+use crate::model::names::quote;
+
+/// The first of these that no output holds joins the outputs of one answer.
+const SEPARATORS: [&str; 6] = ["+", ",", ";", "|", "~", "^"];
+
+pub(crate) fn write_mealy(machine: &Mealy, heading: &Heading) -> Result<String> {
+    let alphabet = &machine.alphabet;
+    let replies = machine
+        .rows
+        .iter()
+        .flatten()
+        .map(|exchange| &exchange.outputs)
+        .chain([&machine.greeting]);
+    let outputs: BTreeSet<_> = replies
+        .clone()
+        .flat_map(|reply| reply.iter().copied())
+        .collect();
+    let unfit = |name: &str| {
+        Error::Unrepresentable(format!(
+            "a Mealy machine in DOT cannot hold the label {}; YAML can",
+            shown(name)
+        ))
+    };
+    if let Some(&label) = machine
+        .inputs
+        .iter()
+        .chain(&outputs)
+        .find(|&&label| !fits(label.direction(), alphabet.name(label)))
+    {
+        return Err(unfit(alphabet.name(label)));
+    }
+    let is_free = |separator: &&str| {
+        outputs
+            .iter()
+            .all(|&output| !alphabet.name(output).contains(*separator))
+    };
+    let is_needed = replies.clone().any(|reply| reply.len() > 1);
+    let separator = SEPARATORS
+        .into_iter()
+        .find(is_free)
+        .or((!is_needed).then_some(""))
+        .ok_or_else(|| unfit("+"))?;
+    let has_slash = machine
+        .inputs
+        .iter()
+        .chain(&outputs)
+        .any(|&label| alphabet.name(label).contains('/'));
+    let slash = if has_slash { " / " } else { "/" };
+
+    let mut text = "digraph learned {\naia=mealy;\n".to_owned();
+    let mut set =
+        |name: &str, value: &str| writeln!(text, "{name}={};", hidden_from_aalpy(&quote(value)));
+    let inputs: serde_json::Value = machine
+        .inputs
+        .iter()
+        .map(|&input| alphabet.name(input))
+        .collect();
+    let _ = heading
+        .description
+        .as_ref()
+        .map(|description| set("description", description));
+    let _ = set("inputs", &inputs.to_string());
+    let _ = set("outputs", "[\"delta\"]");
+    if is_needed {
+        let _ = set("separator", separator);
+    }
+    if !machine.greeting.is_empty() {
+        let _ = set("greeting", &machine.spell(&machine.greeting, separator));
+    }
+    for name in &machine.names {
+        let _ = writeln!(text, "{name} [label=\"{name}\"];");
+    }
+    for (name, row) in machine.names.iter().zip(&machine.rows) {
+        for Exchange {
+            input,
+            outputs,
+            target,
+        } in row
+        {
+            let reply = if outputs.is_empty() {
+                DELTA.into()
+            } else {
+                machine.spell(outputs, separator)
+            };
+            let label = quote(&format!("{}{slash}{reply}", alphabet.name(*input)));
+            let _ = writeln!(
+                text,
+                "{name} -> {} [label={label}];",
+                machine.names[target.index()]
+            );
+        }
+    }
+    Ok(text
+        + &format!(
+            "__start0 [shape=none, label=\"\"];\n__start0 -> {} [label=\"\"];\n}}\n",
+            machine.names[0]
+        ))
+}
+
+/// Whether a reader would take `name` for just that.
+fn fits(direction: Direction, name: &str) -> bool {
+    let is_marked =
+        direction == Direction::Input && (Direction::split_mark(name).is_some() || name == "Other");
+    let has_spaced_slash = format!(" {name} ").contains(" / ");
+    !name.is_empty()
+        && name.trim() == name
+        && !name.contains(char::is_control)
+        && !has_spaced_slash
+        && !is_marked
+}
+
+/// AALpy takes any line with `label` or `->` in it for a state or an edge. DOT lets a string be cut there.
+fn hidden_from_aalpy(quoted: &str) -> String {
+    quoted
+        .replace("label", "la\" + \"bel")
+        .replace("->", "-\" + \">")
+}
