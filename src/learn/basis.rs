@@ -1,0 +1,328 @@
+//! L#: the nodes that are known to be different states, and what lies one input behind them.
+//!
+//! Invariant: the nodes of the basis are pairwise apart, and a frontier node's candidates hold every
+//! one of them that it is not apart from.
+
+use std::cmp::Reverse;
+use std::collections::BTreeSet;
+
+use crate::lattice::State;
+use crate::learn::dictionary::{Answer, Input};
+use crate::learn::habits::{Habits, Observed};
+use crate::learn::hypothesis::{Hypothesis, Step};
+use crate::learn::identify::{Cursor, separate};
+use crate::learn::lab::Lab;
+use crate::learn::oracle::Stop;
+use crate::learn::tree::Node;
+
+/// A candidate with this share of the weight is taken for the target, until there is time to be sure.
+const LIKELY: f64 = 0.65;
+const EDGES_COMPARED: usize = 64;
+
+/// What one input leads to from one state.
+#[derive(Clone)]
+enum Edge {
+    Untried,
+    Refused,
+    /// The node is this state itself.
+    Inner(State),
+    Frontier {
+        node: Node,
+        candidates: Vec<State>,
+    },
+}
+
+impl Edge {
+    /// The likeliest target.
+    fn target(&self) -> Option<State> {
+        match self {
+            Self::Inner(target) => Some(*target),
+            Self::Frontier { candidates, .. } => Some(candidates[0]),
+            Self::Untried | Self::Refused => None,
+        }
+    }
+}
+
+pub(super) struct Basis {
+    /// By state.
+    nodes: Vec<Node>,
+    /// By state: the one that it was taken for, until it turned out to be new.
+    twins: Vec<State>,
+    input_count: usize,
+    /// By state, then by input.
+    edges: Vec<Edge>,
+    /// The places of the edges whose target is not even likely yet.
+    pressing: BTreeSet<usize>,
+    /// Those whose target is likely, but not the only candidate.
+    ambiguous: BTreeSet<usize>,
+    habits: Habits,
+    /// Whether a state was added since the ambiguous edges were last weighed.
+    is_grown: bool,
+}
+
+impl Basis {
+    pub(super) fn new(input_count: usize) -> Self {
+        let mut basis = Self {
+            nodes: Vec::new(),
+            twins: Vec::new(),
+            input_count,
+            edges: Vec::new(),
+            pressing: BTreeSet::new(),
+            ambiguous: BTreeSet::new(),
+            habits: Habits::default(),
+            is_grown: false,
+        };
+        basis.add_state(Node::ROOT, State::FIRST);
+        basis
+    }
+
+    fn add_state(&mut self, node: Node, twin: State) -> State {
+        let first = self.edges.len();
+        self.edges.resize(first + self.input_count, Edge::Untried);
+        self.pressing.extend(first..self.edges.len());
+        self.nodes.push(node);
+        self.twins.push(twin);
+        State::new(self.nodes.len() - 1)
+    }
+
+    /// Finds a likely target for one edge that lacks it. Gives whether there was one.
+    pub(super) fn advance(&mut self, lab: &mut Lab<'_>) -> Result<bool, Stop> {
+        if self.pressing.is_empty() {
+            self.review(lab);
+        }
+        let Some(place) = self.most_promising() else {
+            return Ok(false);
+        };
+        self.settle(lab, place, LIKELY)?;
+        self.pressing.remove(&place);
+        Ok(true)
+    }
+
+    /// Of the first pressing edges, an untried one whose input has most often shown something new.
+    fn most_promising(&self) -> Option<usize> {
+        let promise = |&place: &usize| match self.edges[place] {
+            Edge::Untried => self.habits.yield_of(self.source_and_input(place).1),
+            _ => 0.0,
+        };
+        let first = self.pressing.iter().take(EDGES_COMPARED).copied();
+        first.min_by(|one, other| promise(other).total_cmp(&promise(one)))
+    }
+
+    /// Whether each edge has one candidate. A system with no more states than the basis is then known.
+    pub(super) fn is_identified(&self) -> bool {
+        self.pressing.is_empty() && self.ambiguous.is_empty()
+    }
+
+    /// Leaves one ambiguous edge a single candidate. Gives whether its target has stayed.
+    pub(super) fn disambiguate(&mut self, lab: &mut Lab<'_>) -> Result<bool, Stop> {
+        let Some(&place) = self.ambiguous.first() else {
+            return Ok(true);
+        };
+        let before = self.edges[place].target();
+        self.settle(lab, place, 1.0)?;
+        Ok(self.edges[place].target() == before)
+    }
+
+    /// Sees each answer twice that the states and their edges rest on.
+    pub(super) fn confirm(&self, lab: &mut Lab<'_>) -> Result<(), Stop> {
+        for (place, &node) in self.nodes.iter().enumerate() {
+            for input in Input::all(self.input_count) {
+                let child = lab.step(node, input)?;
+                lab.confirm(child)?;
+            }
+            self.nodes[..place]
+                .iter()
+                .try_for_each(|&other| lab.confirm_apart(node, other))?;
+        }
+        Ok(())
+    }
+
+    /// Reopens each edge whose target has since turned out to be another state.
+    fn review(&mut self, lab: &Lab<'_>) {
+        if std::mem::take(&mut self.is_grown) {
+            self.pressing.extend(&self.ambiguous);
+        }
+        for (place, edge) in self.edges.iter().enumerate() {
+            if let Edge::Frontier { node, candidates } = edge
+                && lab.tree.are_apart(*node, self.nodes[candidates[0].index()])
+            {
+                self.pressing.insert(place);
+            }
+        }
+    }
+
+    fn source_and_input(&self, place: usize) -> (State, Input) {
+        (
+            State::new(place / self.input_count),
+            Input::new(place % self.input_count),
+        )
+    }
+
+    /// Rules out candidates of the edge at `place`, until one has this `share` of their weight.
+    fn settle(&mut self, lab: &mut Lab<'_>, place: usize, share: f64) -> Result<(), Stop> {
+        let (source, input) = self.source_and_input(place);
+        let node = lab.step(self.nodes[source.index()], input)?;
+        let answer = lab.tree.answer(node);
+        let mut candidates = match &self.edges[place] {
+            _ if answer == Answer::REFUSAL => {
+                self.edges[place] = Edge::Refused;
+                return Ok(());
+            }
+            Edge::Untried => (0..self.nodes.len()).map(State::new).collect(),
+            Edge::Frontier { candidates, .. } => candidates.clone(),
+            Edge::Refused | Edge::Inner(_) => return Ok(()),
+        };
+        let seen = Observed {
+            source,
+            input,
+            answer,
+        };
+        let earlier = self.edges[place].target();
+        let weight = |state: State| self.habits.weight(seen, state);
+        candidates.sort_by_cached_key(|&state| Reverse(weight(state).to_bits()));
+
+        // While the system is still there, going on costs no reset.
+        let mut is_cheap = lab.is_at(node);
+        let mut twin = candidates[0];
+        loop {
+            candidates.retain(|state| !lab.tree.are_apart(node, self.nodes[state.index()]));
+            twin = candidates.first().copied().unwrap_or(twin);
+            let total: f64 = candidates.iter().map(|&state| weight(state)).sum();
+            let is_likely = share < 1.0 && !is_cheap && weight(twin) >= share * total;
+            if candidates.len() <= 1 || is_likely {
+                break;
+            }
+            let cursor = |&state: &State| Cursor {
+                node: self.nodes[state.index()],
+                weight: weight(state),
+            };
+            separate(lab, node, candidates.iter().map(cursor).collect())?;
+            is_cheap = false;
+        }
+
+        if candidates.is_empty() && lab.outvoted > 0 {
+            self.nodes
+                .iter()
+                .try_for_each(|&other| lab.confirm_apart(node, other))?;
+        }
+        if candidates.len() > 1 {
+            self.ambiguous.insert(place);
+        } else {
+            self.ambiguous.remove(&place);
+        }
+        match earlier {
+            Some(earlier) => self.habits.forget(seen, earlier),
+            None => self.habits.note_try(seen, candidates.is_empty()),
+        }
+        if candidates.is_empty() {
+            self.promote(lab, place, node, twin);
+        } else {
+            self.edges[place] = Edge::Frontier { node, candidates };
+        }
+        if let Some(target) = self.edges[place].target() {
+            self.habits.note(seen, target);
+        }
+        Ok(())
+    }
+
+    /// Makes a state of `node`, which lies behind the edge at `place`.
+    fn promote(&mut self, lab: &mut Lab<'_>, place: usize, node: Node, twin: State) {
+        let state = self.add_state(node, twin);
+        lab.states = self.nodes.len();
+        self.edges[place] = Edge::Inner(state);
+        for (place, edge) in self.edges.iter_mut().enumerate() {
+            if let Edge::Frontier {
+                node: other,
+                candidates,
+            } = edge
+                && !lab.tree.are_apart(*other, node)
+            {
+                candidates.push(state);
+                self.ambiguous.insert(place);
+            }
+        }
+        self.is_grown = true;
+    }
+
+    /// The hypothesis. Where an edge is unsettled, it guesses.
+    pub(super) fn hypothesis(&self, lab: &Lab<'_>) -> Hypothesis {
+        let mut steps: Vec<Step> = Vec::with_capacity(self.edges.len());
+        for (place, edge) in self.edges.iter().enumerate() {
+            let (state, input) = self.source_and_input(place);
+            let twin = self.twins[state.index()];
+            let of_twin = steps
+                .get(twin.index() * self.input_count + input.index())
+                .copied();
+            let guess = of_twin.unwrap_or(Step {
+                answer: Answer::NOTHING,
+                target: state,
+            });
+            let answer = lab
+                .tree
+                .child(self.nodes[state.index()], input)
+                .map_or(guess.answer, |child| lab.tree.answer(child));
+            let target = match edge {
+                Edge::Inner(target) => *target,
+                Edge::Frontier { candidates, .. } => candidates[0],
+                Edge::Untried if answer != Answer::REFUSAL && guess.target != twin => guess.target,
+                Edge::Untried | Edge::Refused => state,
+            };
+            steps.push(Step { answer, target });
+        }
+        Hypothesis {
+            greeting: lab.tree.answer(Node::ROOT),
+            input_count: self.input_count,
+            steps,
+        }
+    }
+
+    /// Turns `flaw`, a node whose answer `hypothesis` gets wrong, into a frontier node that is apart from
+    /// its candidate. Each round tries the inputs after a cut from the state that the hypothesis is in there.
+    pub(super) fn refute(
+        &self,
+        lab: &mut Lab<'_>,
+        hypothesis: &Hypothesis,
+        flaw: Node,
+    ) -> Result<(), Stop> {
+        let mut inputs = lab.tree.inputs(flaw);
+        inputs.pop();
+        // A fault mostly shows soon after it is entered, so the first cuts lie near the end.
+        let mut reach = 1;
+        loop {
+            let frontier = self.inner_length(&inputs) + 1;
+            if inputs.len() <= frontier {
+                return Ok(());
+            }
+            let cut = usize::midpoint(frontier, inputs.len())
+                .max(inputs.len().saturating_sub(reach))
+                .min(inputs.len() - 1);
+            reach *= 2;
+            let believed = |length: usize| {
+                self.nodes[hypothesis.after(State::FIRST, &inputs[..length]).index()]
+            };
+            let (end, at_cut) = (
+                lab.walk(Node::ROOT, &inputs)?,
+                lab.walk(Node::ROOT, &inputs[..cut])?,
+            );
+            let Some(witness) = lab.tree.witness(end, believed(inputs.len())) else {
+                return Ok(());
+            };
+            lab.walk(believed(cut), &[&inputs[cut..], &witness].concat())?;
+            inputs = match lab.tree.are_apart(at_cut, believed(cut)) {
+                true => inputs[..cut].to_vec(),
+                false => [&lab.tree.inputs(believed(cut)), &inputs[cut..]].concat(),
+            };
+        }
+    }
+
+    /// How many of `inputs` stay within the basis.
+    fn inner_length(&self, inputs: &[Input]) -> usize {
+        let step = |state: &mut State, input: &Input| match self.edges
+            [state.index() * self.input_count + input.index()]
+        {
+            Edge::Inner(next) => Some(std::mem::replace(state, next)),
+            _ => None,
+        };
+        inputs.iter().scan(State::FIRST, step).count()
+    }
+}

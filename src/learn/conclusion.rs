@@ -1,0 +1,91 @@
+//! What a learner hands over at its end.
+
+use crate::error::Result;
+use crate::learn::dictionary::{Dictionary, Run};
+use crate::learn::hypothesis::Hypothesis;
+use crate::learn::lab::Lab;
+use crate::learn::options::Learned;
+use crate::learn::verdicts::Case;
+use crate::table::align;
+
+/// How far learning came.
+pub(super) struct Standing {
+    pub(super) settled_at: usize,
+    pub(super) extra_states: Option<usize>,
+    pub(super) is_finished: bool,
+    pub(super) obstacle: Option<String>,
+}
+
+pub(super) fn conclusion(
+    lab: &Lab<'_>,
+    hypothesis: &Hypothesis,
+    standing: Standing,
+) -> Result<Learned> {
+    let Standing {
+        settled_at,
+        extra_states,
+        is_finished,
+        obstacle,
+    } = standing;
+    let case = Case::new(hypothesis, lab)?;
+    let rules = case.judge(lab, is_finished, obstacle.as_deref())?;
+    let mut model = case.model;
+    let mark = if is_finished {
+        "Learned"
+    } else {
+        "An unfinished model, with guesses in it, learned"
+    };
+    model.heading.description = Some(format!(
+        "{mark} by aiabmc from {} inputs and {} resets.",
+        lab.oracle.inputs, lab.oracle.resets
+    ));
+    let mut warnings = Vec::new();
+    if lab.outvoted > 0 && obstacle.is_none() {
+        warnings.push(format!(
+            "the system is flaky: {} of its answers conflicted with others, and were outvoted",
+            lab.outvoted
+        ));
+    }
+    Ok(Learned {
+        states: hypothesis.state_count(),
+        inputs: lab.oracle.inputs,
+        resets: lab.oracle.resets,
+        found_at: lab
+            .watch
+            .sightings
+            .iter()
+            .map(|sightings| sightings.first_at)
+            .collect(),
+        machine: case.machine,
+        model,
+        settled_at,
+        extra_states,
+        is_finished,
+        obstacle,
+        rules,
+        warnings,
+    })
+}
+
+/// Two runs side by side, and what may lie behind them.
+pub(super) fn inconsistency([one, other]: &[Run; 2], dictionary: &Dictionary) -> String {
+    let mut rows = vec![["input", "one run", "another"].map(String::from)];
+    let inputs = ["(start)"]
+        .into_iter()
+        .chain(one.inputs.iter().map(|&input| dictionary.name(input)));
+    for (input, (&first, &second)) in inputs.zip(one.answers.iter().zip(&other.answers)) {
+        rows.push([
+            input.into(),
+            dictionary.spell(first),
+            dictionary.spell(second),
+        ]);
+    }
+    let mut lines = vec![
+        "the system does not answer the same inputs in the same way, so it cannot be learned"
+            .into(),
+    ];
+    lines.extend(align(&rows));
+    lines.push("Likely causes: a reset that leaves something behind; answers later than --quiet-ms; a time, a counter or chance in an output.".into());
+    lines.push("`aiabmc test` needs no determinism, and can still test it.".into());
+    lines.join("\n")
+}

@@ -1,0 +1,56 @@
+//! From runs that broke a rule to findings: each is tried again, and shortened.
+
+use crate::learn::lab::Lab;
+use crate::learn::oracle::Stop;
+use crate::learn::tree::Node;
+
+/// How often a run that was seen once is tried again.
+const RETRIES: usize = 2;
+
+/// Tries again each run that broke a rule and has been seen only once.
+pub(super) fn retry(lab: &mut Lab<'_>) -> Result<(), Stop> {
+    for rule in 0..lab.watch.sightings.len() {
+        let sightings = &lab.watch.sightings[rule];
+        let Some(single) = sightings.single.as_ref().filter(|_| !sightings.was_retried) else {
+            continue;
+        };
+        let run = single.run.clone();
+        let is_open = |lab: &Lab<'_>| {
+            lab.watch.sightings[rule]
+                .single
+                .as_ref()
+                .is_some_and(|single| single.run == run)
+        };
+        for _ in 0..RETRIES {
+            if is_open(lab) {
+                lab.rerun(&run.inputs)?;
+            }
+        }
+        lab.watch.sightings[rule].was_retried = is_open(lab);
+    }
+    Ok(())
+}
+
+/// Leaves inputs out of each finding, as long as the system still breaks its rule. The budget may
+/// end it, so all rules get their turn at each size of cut.
+pub(super) fn shorten(lab: &mut Lab<'_>) -> Result<(), Stop> {
+    let inputs = |lab: &Lab<'_>, rule: usize| {
+        lab.watch.sightings[rule]
+            .confirmed
+            .as_ref()
+            .map(|sighting| sighting.run.inputs.clone())
+    };
+    for size in [16, 1, 8, 4, 2, 3, 1] {
+        for rule in 0..lab.watch.sightings.len() {
+            let mut from = 0;
+            while let Some(best) = inputs(lab, rule).filter(|best| from + size < best.len()) {
+                lab.walk(Node::ROOT, &[&best[..from], &best[from + size..]].concat())?;
+                retry(lab)?;
+                if inputs(lab, rule).is_some_and(|now| now.len() == best.len()) {
+                    from += size.div_ceil(2);
+                }
+            }
+        }
+    }
+    Ok(())
+}

@@ -1,0 +1,245 @@
+//! Runs the system only for what the tree does not know, and settles conflicts with it by vote.
+
+use std::collections::BTreeMap;
+
+use ahash::AHashMap;
+
+use crate::learn::dictionary::{Answer, Input};
+use crate::learn::options::Progress;
+use crate::learn::oracle::{Oracle, Stop};
+use crate::learn::tree::{Node, Tree};
+use crate::learn::watch::Watch;
+
+/// An answer wins a vote by this lead, within this many more runs.
+const WINNING_LEAD: u32 = 2;
+const MOST_VOTES: usize = 10;
+/// A place is inconsistent once it has had this many odd answers, and they are a fifth of all.
+const MOST_DISSENT: u32 = 4;
+const SHARE_AT_ONE_PLACE: u32 = 5;
+/// The whole system is, at this many and a twentieth.
+const MOST_DISSENT_OVERALL: usize = 30;
+const SHARE_OVERALL: usize = 20;
+
+pub(super) struct Lab<'a> {
+    pub(super) oracle: Oracle<'a>,
+    pub(super) tree: Tree,
+    pub(super) watch: Watch,
+    /// Where the system is, if that is a node.
+    position: Option<Node>,
+    dissent: AHashMap<Node, u32>,
+    /// How many answers were outvoted, and how many agreed with the tree.
+    pub(super) outvoted: usize,
+    repeated: usize,
+    pub(super) states: usize,
+    progress: &'a dyn Fn(Progress),
+}
+
+impl<'a> Lab<'a> {
+    pub(super) fn new(oracle: Oracle<'a>, watch: Watch, progress: &'a dyn Fn(Progress)) -> Self {
+        Self {
+            oracle,
+            tree: Tree::new(),
+            watch,
+            position: None,
+            dissent: AHashMap::new(),
+            outvoted: 0,
+            repeated: 0,
+            states: 1,
+            progress,
+        }
+    }
+
+    pub(super) fn input_count(&self) -> usize {
+        self.oracle.dictionary.inputs.len()
+    }
+
+    pub(super) fn is_at(&self, node: Node) -> bool {
+        self.position == Some(node)
+    }
+
+    /// Hears the greeting.
+    pub(super) fn begin(&mut self) -> Result<(), Stop> {
+        let greeting = self.ask(None, false)?;
+        self.tree.revise(Node::ROOT, greeting, 1);
+        self.position = Some(Node::ROOT);
+        Ok(())
+    }
+
+    /// The child of `node`, which is no refusal.
+    pub(super) fn step(&mut self, node: Node, input: Input) -> Result<Node, Stop> {
+        if let Some(child) = self.tree.child(node, input) {
+            return Ok(child);
+        }
+        if self.position != Some(node) {
+            self.travel(node, self.position)?;
+        }
+        let answer = self.ask(Some(input), false)?;
+        let child = self.tree.add(node, input, answer);
+        self.position = Some(child);
+        Ok(child)
+    }
+
+    /// The same. If the system is flaky, a new answer that is not `expected` is asked again at once,
+    /// before anything is concluded from it.
+    pub(super) fn step_expecting(
+        &mut self,
+        node: Node,
+        input: Input,
+        expected: Answer,
+    ) -> Result<Node, Stop> {
+        let is_new = self.tree.child(node, input).is_none();
+        let child = self.step(node, input)?;
+        let first = self.tree.answer(child);
+        if !is_new || first == expected || self.outvoted == 0 {
+            return Ok(child);
+        }
+        match self.confirm(child) {
+            Err(Stop::Revised) if self.tree.answer(child) != first => Ok(child),
+            confirmed => confirmed.map(|()| child),
+        }
+    }
+
+    /// Confirms, on both sides, the answers that tell `one` from `other`.
+    pub(super) fn confirm_apart(&mut self, one: Node, other: Node) -> Result<(), Stop> {
+        let witness = self.tree.witness(one, other).unwrap_or_default();
+        for node in [one, other] {
+            let end = self.walk(node, &witness)?;
+            self.confirm(end)?;
+        }
+        Ok(())
+    }
+
+    /// The node of `inputs` from `node` on, or of the refusal that cuts them short.
+    pub(super) fn walk(&mut self, mut node: Node, inputs: &[Input]) -> Result<Node, Stop> {
+        for &input in inputs {
+            if self.tree.answer(node) == Answer::REFUSAL {
+                break;
+            }
+            node = self.step(node, input)?;
+        }
+        Ok(node)
+    }
+
+    /// Runs the system to `node` once more, unless it has been there twice.
+    pub(super) fn confirm(&mut self, node: Node) -> Result<(), Stop> {
+        if self.tree.seen(node) < 2 {
+            self.travel(node, None)?;
+        }
+        Ok(())
+    }
+
+    /// Runs `inputs` for the rules' sake alone, and waits well for the last answer.
+    pub(super) fn rerun(&mut self, inputs: &[Input]) -> Result<(), Stop> {
+        self.ask(None, false)?;
+        for (place, &input) in inputs.iter().enumerate() {
+            if self.ask(Some(input), place + 1 == inputs.len())? == Answer::REFUSAL {
+                break;
+            }
+        }
+        Ok(())
+    }
+
+    /// One real step. Without an input, it is a reset.
+    fn ask(&mut self, input: Option<Input>, is_careful: bool) -> Result<Answer, Stop> {
+        self.position = None;
+        let answer = match input {
+            Some(input) => self.oracle.give(input, is_careful)?,
+            None => {
+                (self.progress)(Progress {
+                    states: self.states,
+                    spent: self.oracle.spent(),
+                    findings: self.watch.findings(),
+                });
+                self.oracle.reset()?
+            }
+        };
+        self.watch.follow(input, answer, &self.oracle)?;
+        Ok(answer)
+    }
+
+    /// Takes the system to `node`: on from `position`, if that lies on the way.
+    fn travel(&mut self, node: Node, mut position: Option<Node>) -> Result<(), Stop> {
+        while let Some((place, odd)) = self.replay(node, position.take())? {
+            self.vote(place, odd)?;
+        }
+        self.position = Some(node);
+        Ok(())
+    }
+
+    /// Gives the first place at which the system answers otherwise than the tree, with that answer.
+    fn replay(
+        &mut self,
+        node: Node,
+        position: Option<Node>,
+    ) -> Result<Option<(Node, Answer)>, Stop> {
+        let mut path = self.tree.path(node);
+        path.insert(0, Node::ROOT);
+        let done = path
+            .iter()
+            .position(|&step| Some(step) == position)
+            .map_or(0, |place| place + 1);
+        for &step in &path[done..] {
+            let input = (step != Node::ROOT).then(|| self.tree.input(step));
+            let answer = self.ask(input, false)?;
+            if answer != self.tree.answer(step) {
+                return Ok(Some((step, answer)));
+            }
+            self.tree.see_again(step);
+            self.repeated += 1;
+        }
+        Ok(None)
+    }
+
+    /// Asks again until the tree's answer at `node`, or another, is clearly the usual one.
+    fn vote(&mut self, node: Node, odd: Answer) -> Result<(), Stop> {
+        let old = self.tree.answer(node);
+        let mut votes = BTreeMap::from([(old, self.tree.seen(node).min(WINNING_LEAD)), (odd, 1)]);
+        self.note_dissent(node, odd)?;
+        for _ in 0..MOST_VOTES {
+            match self.replay(node, None)? {
+                None => *votes.entry(old).or_default() += 1,
+                Some((place, answer)) if place == node => *votes.entry(answer).or_default() += 1,
+                Some((earlier, answer)) => self.vote(earlier, answer)?,
+            }
+            let mut ranked: Vec<_> = votes
+                .iter()
+                .map(|(&answer, &count)| (count, answer))
+                .collect();
+            ranked.sort_unstable();
+            let [.., (second, _), (first, winner)] = ranked[..] else {
+                continue;
+            };
+            if first < second + WINNING_LEAD {
+                continue;
+            }
+            if winner == old {
+                return Ok(());
+            }
+            self.tree.revise(node, winner, first);
+            return Err(Stop::Revised);
+        }
+        Err(self.inconsistent(node, odd))
+    }
+
+    fn note_dissent(&mut self, node: Node, odd: Answer) -> Result<(), Stop> {
+        self.outvoted += 1;
+        let here = self.dissent.entry(node).or_default();
+        *here += 1;
+        let is_usual_here =
+            *here >= MOST_DISSENT && *here * SHARE_AT_ONE_PLACE > self.tree.seen(node);
+        let is_usual =
+            self.outvoted >= MOST_DISSENT_OVERALL && self.outvoted * SHARE_OVERALL > self.repeated;
+        if is_usual_here || is_usual {
+            Err(self.inconsistent(node, odd))
+        } else {
+            Ok(())
+        }
+    }
+
+    fn inconsistent(&self, node: Node, odd: Answer) -> Stop {
+        let one = self.tree.run(node);
+        let mut other = one.clone();
+        other.answers[one.inputs.len()] = odd;
+        Stop::Inconsistent(Box::new([one, other]))
+    }
+}

@@ -1,0 +1,121 @@
+//! A model from a running system, with the rules watching.
+//!
+//! The method is L#: one tree holds all that was observed, and its nodes that are known to differ are
+//! the states of the hypothesis.
+
+pub(crate) mod basis;
+pub(crate) mod conclusion;
+pub(crate) mod dictionary;
+pub(crate) mod findings;
+pub(crate) mod habits;
+pub(crate) mod hypothesis;
+pub(crate) mod identify;
+pub(crate) mod lab;
+pub(crate) mod learner;
+pub(crate) mod map;
+pub(crate) mod options;
+pub(crate) mod oracle;
+pub(crate) mod probe;
+pub(crate) mod separators;
+pub(crate) mod suite;
+pub(crate) mod terrain;
+pub(crate) mod tree;
+pub(crate) mod trial;
+pub(crate) mod verdicts;
+pub(crate) mod watch;
+use std::collections::BTreeSet;
+
+use crate::error::{Error, Result};
+use crate::learn::dictionary::Dictionary;
+use crate::learn::learner::Learner;
+use crate::learn::options::{LearnOptions, Learned, Progress};
+use crate::learn::oracle::Oracle;
+use crate::model::alphabet::{Alphabet, DELTA, Direction, Label};
+use crate::model::mealy::Mealy;
+use crate::model::members::rules_of;
+use crate::model::names::composed;
+use crate::model::{Model, shared_alphabet};
+use crate::run::patience::Patience;
+use crate::run::system::System;
+
+/// Learns a deterministic system that takes turns, and holds it against `specifications`, if any.
+///
+/// As for [`test`](crate::test()), they must have silence in their alphabet.
+pub fn learn(
+    specifications: &[Model],
+    system: &mut dyn System,
+    options: &LearnOptions,
+) -> Result<Learned> {
+    let mut patience = Patience::new(options.timing);
+    Course::new(specifications, options)?.run(system, &mut patience, &|_| {})
+}
+
+/// All that is settled before the system is started.
+pub(crate) struct Course<'a> {
+    rules: Vec<Model>,
+    dictionary: Dictionary,
+    guess: Option<Mealy>,
+    options: &'a LearnOptions,
+}
+
+impl<'a> Course<'a> {
+    pub(crate) fn new(specifications: &[Model], options: &'a LearnOptions) -> Result<Self> {
+        let rules = rules_of(specifications);
+        let mut alphabet = Alphabet::default();
+        if !rules.is_empty() {
+            alphabet = (**shared_alphabet(&rules)?).clone();
+            alphabet.ensure_silence()?;
+        }
+        alphabet.add(Direction::Output, DELTA);
+        let inputs = inputs(&mut alphabet, options)?;
+        let guess = options.from.as_ref().map(as_guess).transpose()?;
+        Ok(Self {
+            rules,
+            dictionary: Dictionary::new(alphabet, inputs),
+            guess,
+            options,
+        })
+    }
+
+    pub(crate) fn alphabet(&self) -> &Alphabet {
+        &self.dictionary.alphabet
+    }
+
+    pub(crate) fn run(
+        self,
+        system: &mut dyn System,
+        patience: &mut Patience,
+        progress: &dyn Fn(Progress),
+    ) -> Result<Learned> {
+        let oracle = Oracle::new(system, patience, self.dictionary, self.options);
+        Learner::new(oracle, self.rules, self.options, progress).run(self.guess.as_ref())
+    }
+}
+
+fn as_guess(model: &Model) -> Result<Mealy> {
+    Mealy::of(model).ok_or_else(|| {
+        let source = model.source();
+        Error::Usage(format!("{source} is no deterministic machine that takes turns, so learning cannot start from it"))
+    })
+}
+
+/// The inputs to give, ascending; they join `alphabet`.
+fn inputs(alphabet: &mut Alphabet, options: &LearnOptions) -> Result<Vec<Label>> {
+    let mut inputs: BTreeSet<_> = options
+        .alphabet
+        .iter()
+        .map(|name| alphabet.add(Direction::Input, &composed(name)))
+        .collect();
+    if inputs.is_empty() {
+        if let Some(guess) = &options.from {
+            for &label in guess.own_labels.iter().filter(|label| label.is_input()) {
+                alphabet.add(Direction::Input, guess.alphabet().name(label));
+            }
+        }
+        inputs.extend(alphabet.of(Direction::Input));
+    }
+    if inputs.is_empty() || options.alphabet.iter().any(String::is_empty) {
+        return Err(Error::Usage("there is no input to give, or one has no name; list them with --alphabet A,B, or under `inputs` in a rule".into()));
+    }
+    Ok(inputs.into_iter().collect())
+}

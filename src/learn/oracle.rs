@@ -1,0 +1,146 @@
+//! Asks the system: one answer for each input, within the budget.
+
+use crate::error::Error;
+use crate::learn::dictionary::{Answer, Dictionary, Input, Run};
+use crate::learn::options::LearnOptions;
+use crate::model::alphabet::{DELTA, Direction};
+use crate::model::names::composed;
+use crate::run::patience::{Patience, Wait};
+use crate::run::system::{Gone, Message, System};
+use crate::run::wire;
+
+/// An answer of more outputs than this is taken for endless.
+const LONGEST_ANSWER: usize = 10_000;
+const MOST_NAMES: usize = 1_000_000;
+
+/// Why learning cannot go on as it was.
+pub(super) enum Stop {
+    Budget,
+    Gone(Gone),
+    /// The system gave these two runs, and neither is rare.
+    Inconsistent(Box<[Run; 2]>),
+    /// An answer in the tree was outvoted, so what was concluded from it is void.
+    Revised,
+    /// Every rule is broken, and no model is wanted.
+    Satisfied,
+    Failed(Error),
+}
+
+impl From<Gone> for Stop {
+    fn from(gone: Gone) -> Self {
+        Self::Gone(gone)
+    }
+}
+
+impl From<Error> for Stop {
+    fn from(error: Error) -> Self {
+        Self::Failed(error)
+    }
+}
+
+pub(super) struct Oracle<'a> {
+    system: &'a mut dyn System,
+    patience: &'a mut Patience,
+    pub(super) dictionary: Dictionary,
+    /// No more than this is spent.
+    pub(super) limit: usize,
+    pub(super) inputs: usize,
+    pub(super) resets: usize,
+    /// The last time-out of this run that stood in for silence.
+    pub(super) timed_out: Option<Wait>,
+    drains: bool,
+}
+
+impl<'a> Oracle<'a> {
+    pub(super) fn new(
+        system: &'a mut dyn System,
+        patience: &'a mut Patience,
+        dictionary: Dictionary,
+        options: &LearnOptions,
+    ) -> Self {
+        Self {
+            system,
+            patience,
+            dictionary,
+            limit: options.budget,
+            inputs: 0,
+            resets: 0,
+            timed_out: None,
+            drains: options.drains,
+        }
+    }
+
+    pub(super) fn spent(&self) -> usize {
+        self.inputs + self.resets
+    }
+
+    /// Starts a run, and gives the greeting.
+    pub(super) fn reset(&mut self) -> Result<Answer, Stop> {
+        if self.spent() >= self.limit {
+            return Err(Stop::Budget);
+        }
+        self.resets += 1;
+        self.timed_out = None;
+        self.system.reset()?;
+        self.patience.started();
+        Ok(self.listen(None, false)?)
+    }
+
+    /// If it `is_careful`, a time-out is waited out once more, as before a finding is reported.
+    pub(super) fn give(&mut self, input: Input, is_careful: bool) -> Result<Answer, Stop> {
+        if self.spent() >= self.limit {
+            return Err(Stop::Budget);
+        }
+        self.inputs += 1;
+        let name = self.dictionary.name(input);
+        self.system.send(name)?;
+        self.patience.sent(name);
+        Ok(self.listen(Some(input), is_careful)?)
+    }
+
+    fn listen(&mut self, input: Option<Input>, is_careful: bool) -> Result<Answer, Gone> {
+        let mut outputs = Vec::new();
+        while let Some(message) = self.next_message(is_careful)? {
+            let name = wire::name(&message);
+            if let Message::Refusal(refused) = &message
+                && input.is_some_and(|input| self.dictionary.name(input) == refused)
+                && outputs.is_empty()
+            {
+                if self.drains {
+                    self.next_message(false)?;
+                }
+                return Ok(Answer::REFUSAL);
+            }
+            let alphabet = &mut self.dictionary.alphabet;
+            if matches!(message, Message::Refusal(_))
+                && alphabet.find(Direction::Output, &name).is_none()
+            {
+                return Err(Gone::misplaced(&name));
+            }
+            outputs.push(alphabet.add(Direction::Output, &composed(&name)));
+            if outputs.len() > LONGEST_ANSWER || alphabet.labels().len() > MOST_NAMES {
+                return Err(Gone::new(
+                    "the system talks without end, so it takes no turns and cannot be learned; `aiabmc test` can still test it",
+                ));
+            }
+        }
+        Ok(self.dictionary.answer(&outputs))
+    }
+
+    /// None once the system is silent.
+    fn next_message(&mut self, is_careful: bool) -> Result<Option<Message>, Gone> {
+        let wait = self.patience.wait();
+        let mut patience = Some(self.patience.length(wait));
+        while let Some(length) = patience {
+            if let Some(message) = self.system.receive(length)? {
+                self.patience.heard(&message);
+                return Ok(Some(message).filter(|message| wire::name(message) != DELTA));
+            }
+            patience = self
+                .patience
+                .extension(wait, self.system.has_unread_input(), is_careful);
+        }
+        self.timed_out = Some(wait);
+        Ok(None)
+    }
+}

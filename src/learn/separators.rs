@@ -1,0 +1,148 @@
+//! Inputs that tell the states of a hypothesis apart: a splitting tree.
+//!
+//! Invariant: states below different children of a block answer its witness differently. So the
+//! witnesses above a state tell it from every other, and two states share the one that parts them.
+
+use std::cmp::Reverse;
+use std::collections::{BTreeMap, VecDeque};
+
+use fastrand::Rng;
+
+use crate::lattice::State;
+use crate::learn::dictionary::Input;
+use crate::learn::hypothesis::Hypothesis;
+
+struct Block {
+    parent: usize,
+    depth: usize,
+    /// Empty once it is split.
+    states: Vec<State>,
+    witness: Vec<Input>,
+}
+
+pub(super) struct Separators {
+    /// The first is the root.
+    blocks: Vec<Block>,
+    /// By state.
+    leaves: Vec<usize>,
+}
+
+/// A way to split one block.
+struct Split {
+    witness: Vec<Input>,
+    parts: Vec<Vec<State>>,
+}
+
+impl Separators {
+    /// Among equally good witnesses, `random` chooses.
+    pub(super) fn new(hypothesis: &Hypothesis, random: &mut Rng) -> Self {
+        let root = Block {
+            parent: 0,
+            depth: 0,
+            states: hypothesis.states().collect(),
+            witness: Vec::new(),
+        };
+        let mut separators = Self {
+            blocks: vec![root],
+            leaves: vec![0; hypothesis.state_count()],
+        };
+        let mut inputs: Vec<_> = hypothesis.inputs().collect();
+        let mut pending = VecDeque::from([0]);
+        let mut fruitless = 0;
+        while fruitless < pending.len()
+            && let Some(block) = pending.pop_front()
+        {
+            random.shuffle(&mut inputs);
+            let splits = inputs
+                .iter()
+                .filter_map(|&input| separators.split(hypothesis, block, input));
+            let Some(best) =
+                splits.min_by_key(|split| (split.witness.len(), Reverse(split.parts.len())))
+            else {
+                pending.push_back(block);
+                fruitless += 1;
+                continue;
+            };
+            fruitless = 0;
+            pending.extend(separators.apply(block, best));
+        }
+        separators
+    }
+
+    /// The witnesses above `state`, most particular first.
+    pub(super) fn of(&self, state: State) -> impl Iterator<Item = &[Input]> {
+        let above = |&block: &usize| (block > 0).then(|| self.blocks[block].parent);
+        std::iter::successors(above(&self.leaves[state.index()]), above)
+            .map(|block| &self.blocks[block].witness[..])
+    }
+
+    fn split(&self, hypothesis: &Hypothesis, block: usize, input: Input) -> Option<Split> {
+        let states = &self.blocks[block].states;
+        let by_answer = parts(states, |state| hypothesis.get(state, input).answer);
+        if by_answer.len() > 1 {
+            return Some(Split {
+                witness: vec![input],
+                parts: by_answer,
+            });
+        }
+        let next = |state| self.leaves[hypothesis.get(state, input).target.index()];
+        let common = states
+            .iter()
+            .map(|&state| next(state))
+            .reduce(|one, other| self.meet(one, other))?;
+        let Block { depth, witness, .. } = &self.blocks[common];
+        let parts = (!witness.is_empty())
+            .then(|| parts(states, |state| self.above(next(state), depth + 1)))?;
+        Some(Split {
+            witness: [&[input], &witness[..]].concat(),
+            parts,
+        })
+    }
+
+    /// Gives the new blocks that have several states.
+    fn apply(&mut self, parent: usize, split: Split) -> Vec<usize> {
+        let depth = self.blocks[parent].depth + 1;
+        self.blocks[parent].states = Vec::new();
+        self.blocks[parent].witness = split.witness;
+        let first = self.blocks.len();
+        for states in split.parts {
+            states
+                .iter()
+                .for_each(|state| self.leaves[state.index()] = self.blocks.len());
+            self.blocks.push(Block {
+                parent,
+                depth,
+                states,
+                witness: Vec::new(),
+            });
+        }
+        (first..self.blocks.len())
+            .filter(|&block| self.blocks[block].states.len() > 1)
+            .collect()
+    }
+
+    fn above(&self, mut block: usize, depth: usize) -> usize {
+        while self.blocks[block].depth > depth {
+            block = self.blocks[block].parent;
+        }
+        block
+    }
+
+    /// The lowest block that holds both.
+    fn meet(&self, one: usize, other: usize) -> usize {
+        let depth = self.blocks[one].depth.min(self.blocks[other].depth);
+        let (mut one, mut other) = (self.above(one, depth), self.above(other, depth));
+        while one != other {
+            (one, other) = (self.blocks[one].parent, self.blocks[other].parent);
+        }
+        one
+    }
+}
+
+fn parts<Key: Ord>(states: &[State], key: impl Fn(State) -> Key) -> Vec<Vec<State>> {
+    let mut parts: BTreeMap<Key, Vec<State>> = BTreeMap::new();
+    states
+        .iter()
+        .for_each(|&state| parts.entry(key(state)).or_default().push(state));
+    parts.into_values().collect()
+}

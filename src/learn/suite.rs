@@ -1,0 +1,84 @@
+//! The HSI suites. One that a minimal hypothesis passes in full shows it to be exact, unless the system
+//! has more states beyond its own than the suite is for.
+//!
+//! A test goes to a state, gives any inputs up to one more than that number, and then one of the
+//! witnesses of the state that it has come to.
+
+use fastrand::Rng;
+
+use crate::lattice::State;
+use crate::learn::dictionary::Input;
+use crate::learn::hypothesis::Hypothesis;
+use crate::learn::lab::Lab;
+use crate::learn::separators::Separators;
+use crate::learn::trial::{Interruption, Trial};
+
+pub(super) struct Suite {
+    accesses: Vec<Vec<Input>>,
+    separators: Separators,
+    /// The next test's state, and the inputs in its middle.
+    state: usize,
+    middle: Vec<Input>,
+}
+
+impl Suite {
+    pub(super) fn new(hypothesis: &Hypothesis, random: &mut Rng) -> Self {
+        Self {
+            accesses: hypothesis.accesses(),
+            separators: Separators::new(hypothesis, random),
+            state: 0,
+            middle: Vec::new(),
+        }
+    }
+
+    /// The most extra states whose suite has been passed in full.
+    pub(super) fn passed(&self) -> Option<usize> {
+        self.middle.len().checked_sub(2)
+    }
+
+    /// About what it takes to pass the next suite.
+    pub(super) fn cost(&self, hypothesis: &Hypothesis) -> f64 {
+        let length = self.middle.len().max(1);
+        let lengths = |(state, access): (State, &Vec<Input>)| {
+            (access.len() + length + 3) * self.separators.of(state).count().max(1)
+        };
+        let each: usize = hypothesis.states().zip(&self.accesses).map(lengths).sum();
+        each as f64 * (hypothesis.input_count as f64).powi(length as i32)
+    }
+
+    /// Runs the tests of one state and one middle.
+    pub(super) fn advance(
+        &mut self,
+        lab: &mut Lab<'_>,
+        hypothesis: &Hypothesis,
+    ) -> Result<(), Interruption> {
+        let mut reached = Trial::START.follow(lab, hypothesis, &self.accesses[self.state])?;
+        let mut given = 0;
+        while given < self.middle.len() && !reached.is_over(lab) {
+            reached = reached.follow(lab, hypothesis, &self.middle[given..=given])?;
+            given += 1;
+        }
+        for witness in self.separators.of(reached.state) {
+            reached.follow(lab, hypothesis, witness)?;
+        }
+        if !self.next_middle(given, hypothesis.input_count) {
+            self.state = (self.state + 1) % self.accesses.len();
+            if self.state == 0 {
+                self.middle.push(Input::new(0));
+            }
+        }
+        Ok(())
+    }
+
+    /// Counts up, with the inputs as digits; false if it wraps around. Only the first `given` digits
+    /// count, since nothing follows a refusal.
+    fn next_middle(&mut self, given: usize, input_count: usize) -> bool {
+        for digit in self.middle[..given].iter_mut().rev() {
+            *digit = Input::new((digit.index() + 1) % input_count);
+            if digit.index() > 0 {
+                return true;
+            }
+        }
+        false
+    }
+}

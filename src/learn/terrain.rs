@@ -1,0 +1,154 @@
+//! What the search for flaws works out once for each hypothesis.
+
+use std::collections::VecDeque;
+
+use ahash::AHashMap;
+use bit_set::BitSet;
+use fastrand::Rng;
+
+use crate::lattice::State;
+use crate::learn::dictionary::{Answer, Input};
+use crate::learn::habits::Outcome;
+use crate::learn::hypothesis::{Hypothesis, Step};
+use crate::learn::map::Map;
+use crate::learn::separators::Separators;
+
+/// A region is a dead end if it has at most this many states, and at most a third of all.
+const LARGEST_DEAD_END: usize = 4;
+/// In states, for one way.
+const MOST_LOOKED_AT: usize = 40;
+/// Beside a doubt of 1 for an edge that leads on.
+const DOUBT_OF_A_REFUSAL: f64 = 0.001;
+const DOUBT_IN_A_DEAD_END: f64 = 0.1;
+const DOUBT_OF_A_LOOP: f64 = 0.5;
+const DOUBT_INTO_A_DEAD_END: f64 = 0.5;
+/// Doubt falls with this power of the number of like edges.
+const RARITY_EXPONENT: f64 = 0.9;
+/// Several, so that a state is not always told by the same inputs.
+const SPLITTING_TREES: usize = 3;
+
+pub(super) struct Terrain<'a> {
+    pub(super) hypothesis: &'a Hypothesis,
+    pub(super) accesses: Vec<Vec<Input>>,
+    pub(super) separators: Vec<Separators>,
+    /// The product with each rule that still stands.
+    pub(super) maps: Vec<Map>,
+    dead: BitSet,
+    /// By edge: how likely it is to hide a new state, beside the others.
+    pub(super) doubts: Vec<f64>,
+    /// By edge: the sum of the doubts up to it.
+    summed_doubts: Vec<f64>,
+}
+
+impl<'a> Terrain<'a> {
+    pub(super) fn new(hypothesis: &'a Hypothesis, maps: Vec<Map>, random: &mut Rng) -> Self {
+        let dead = hypothesis
+            .states()
+            .filter(|&state| is_dead_end(hypothesis, state));
+        let dead: BitSet = dead.map(State::index).collect();
+        let doubts = doubts(hypothesis, &dead);
+        let add = |sum: &mut f64, doubt: &f64| {
+            *sum += doubt;
+            Some(*sum)
+        };
+        Self {
+            hypothesis,
+            accesses: hypothesis.accesses(),
+            separators: (0..SPLITTING_TREES)
+                .map(|_| Separators::new(hypothesis, random))
+                .collect(),
+            maps,
+            dead,
+            summed_doubts: doubts.iter().scan(0.0, add).collect(),
+            doubts,
+        }
+    }
+
+    /// Whether `state` lies in a small region that nothing leads out of, such as a closed connection.
+    pub(super) fn is_dead(&self, state: State) -> bool {
+        self.dead.contains(state.index())
+    }
+
+    /// An edge by chance, each as likely as it is doubtful.
+    pub(super) fn doubtful_edge(&self, random: &mut Rng) -> (State, Input) {
+        let mark = random.f64() * self.summed_doubts.last().copied().unwrap_or(0.0);
+        let place = self.summed_doubts.partition_point(|&sum| sum < mark);
+        let input_count = self.hypothesis.input_count;
+        (
+            State::new(place / input_count),
+            Input::new(place % input_count),
+        )
+    }
+
+    /// A shortest way from `from` to `to`, if it has at most `longest` inputs and is found quickly.
+    pub(super) fn way(
+        &self,
+        from: State,
+        to: State,
+        longest: usize,
+        random: &mut Rng,
+    ) -> Option<Vec<Input>> {
+        let mut inputs: Vec<_> = self.hypothesis.inputs().collect();
+        random.shuffle(&mut inputs);
+        let mut seen = BitSet::new();
+        let mut ways = VecDeque::from([(from, Vec::new())]);
+        for _ in 0..MOST_LOOKED_AT {
+            let (state, way) = ways.pop_front().filter(|(_, way)| way.len() <= longest)?;
+            if state == to {
+                return Some(way);
+            }
+            for &input in &inputs {
+                let target = self.hypothesis.get(state, input).target;
+                if target != state && seen.insert(target.index()) {
+                    ways.push_back((target, [&way[..], &[input]].concat()));
+                }
+            }
+        }
+        None
+    }
+}
+
+fn is_dead_end(hypothesis: &Hypothesis, start: State) -> bool {
+    let largest = (hypothesis.state_count() / 3).clamp(1, LARGEST_DEAD_END);
+    let mut region = vec![start];
+    let mut done = 0;
+    while done < region.len() && region.len() <= largest {
+        for input in hypothesis.inputs() {
+            let target = hypothesis.get(region[done], input).target;
+            if !region.contains(&target) {
+                region.push(target);
+            }
+        }
+        done += 1;
+    }
+    region.len() <= largest && !region.contains(&State::FIRST)
+}
+
+/// An edge is the more doubtful, the fewer others give its answer and go its way.
+fn doubts(hypothesis: &Hypothesis, dead: &BitSet) -> Vec<f64> {
+    let edges = || {
+        hypothesis.states().flat_map(|state| {
+            hypothesis
+                .inputs()
+                .map(move |input| (state, hypothesis.get(state, input)))
+        })
+    };
+    let mut alike = AHashMap::new();
+    for (state, step) in edges() {
+        *alike
+            .entry((step.answer, Outcome::of(state, step.target)))
+            .or_insert(0.0) += 1.0;
+    }
+    let doubt = |(state, step): (State, Step)| {
+        let outcome = Outcome::of(state, step.target);
+        let kind = match outcome {
+            _ if step.answer == Answer::REFUSAL => DOUBT_OF_A_REFUSAL,
+            _ if dead.contains(state.index()) => DOUBT_IN_A_DEAD_END,
+            Outcome::Stays => DOUBT_OF_A_LOOP,
+            Outcome::To(target) if dead.contains(target.index()) => DOUBT_INTO_A_DEAD_END,
+            Outcome::To(_) => 1.0,
+        };
+        kind / f64::powf(alike[&(step.answer, outcome)], RARITY_EXPONENT)
+    };
+    edges().map(doubt).collect()
+}

@@ -1,0 +1,189 @@
+//! The observation tree: every answer that the system gave, under the inputs that led to it.
+
+use std::collections::VecDeque;
+
+use crate::learn::dictionary::{Answer, Input, Run};
+
+/// A sequence of inputs that has been given.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(super) struct Node(u32);
+
+impl Node {
+    /// The empty sequence. Its answer is the greeting.
+    pub(super) const ROOT: Self = Self(0);
+}
+
+/// The root is nobody's child or sibling, so in those places it stands for none.
+#[derive(Clone, Copy)]
+struct Entry {
+    parent: Node,
+    input: Input,
+    answer: Answer,
+    /// Children are ascending by input.
+    first_child: Node,
+    next_sibling: Node,
+    /// How often the system gave this answer here.
+    seen: u32,
+}
+
+pub(super) struct Tree {
+    entries: Vec<Entry>,
+}
+
+impl Tree {
+    /// Its greeting is yet to be seen.
+    pub(super) fn new() -> Self {
+        let root = Node::ROOT;
+        Self {
+            entries: vec![Entry {
+                parent: root,
+                input: Input::new(0),
+                answer: Answer::NOTHING,
+                first_child: root,
+                next_sibling: root,
+                seen: 0,
+            }],
+        }
+    }
+
+    fn entry(&self, node: Node) -> &Entry {
+        &self.entries[node.0 as usize]
+    }
+
+    fn entry_mut(&mut self, node: Node) -> &mut Entry {
+        &mut self.entries[node.0 as usize]
+    }
+
+    pub(super) fn answer(&self, node: Node) -> Answer {
+        self.entry(node).answer
+    }
+
+    /// The last input of `node`, which is not the root.
+    pub(super) fn input(&self, node: Node) -> Input {
+        self.entry(node).input
+    }
+
+    pub(super) fn seen(&self, node: Node) -> u32 {
+        self.entry(node).seen
+    }
+
+    pub(super) fn see_again(&mut self, node: Node) {
+        self.entry_mut(node).seen += 1;
+    }
+
+    /// Replaces an answer, and forgets all that followed it.
+    pub(super) fn revise(&mut self, node: Node, answer: Answer, seen: u32) {
+        *self.entry_mut(node) = Entry {
+            answer,
+            seen,
+            first_child: Node::ROOT,
+            ..*self.entry(node)
+        };
+    }
+
+    pub(super) fn children(&self, node: Node) -> impl Iterator<Item = Node> {
+        let real = |node: Node| (node != Node::ROOT).then_some(node);
+        std::iter::successors(real(self.entry(node).first_child), move |&child| {
+            real(self.entry(child).next_sibling)
+        })
+    }
+
+    pub(super) fn child(&self, node: Node, input: Input) -> Option<Node> {
+        self.children(node)
+            .find(|&child| self.input(child) >= input)
+            .filter(|&child| self.input(child) == input)
+    }
+
+    pub(super) fn add(&mut self, parent: Node, input: Input, answer: Answer) -> Node {
+        let node = Node(self.entries.len() as u32);
+        let elder = self
+            .children(parent)
+            .take_while(|&child| self.input(child) < input)
+            .last();
+        let link = match elder {
+            Some(elder) => &mut self.entry_mut(elder).next_sibling,
+            None => &mut self.entry_mut(parent).first_child,
+        };
+        let next_sibling = std::mem::replace(link, node);
+        self.entries.push(Entry {
+            parent,
+            input,
+            answer,
+            first_child: Node::ROOT,
+            next_sibling,
+            seen: 1,
+        });
+        node
+    }
+
+    /// The nodes below the root on the way to `node`, from the top.
+    pub(super) fn path(&self, mut node: Node) -> Vec<Node> {
+        let mut path = Vec::new();
+        while node != Node::ROOT {
+            path.push(node);
+            node = self.entry(node).parent;
+        }
+        path.reverse();
+        path
+    }
+
+    pub(super) fn inputs(&self, node: Node) -> Vec<Input> {
+        self.path(node)
+            .into_iter()
+            .map(|step| self.input(step))
+            .collect()
+    }
+
+    pub(super) fn run(&self, node: Node) -> Run {
+        let answers = [Node::ROOT]
+            .into_iter()
+            .chain(self.path(node))
+            .map(|step| self.answer(step))
+            .collect();
+        Run {
+            inputs: self.inputs(node),
+            answers,
+        }
+    }
+
+    /// The children of two nodes that have the same input.
+    fn twins(&self, one: Node, other: Node) -> impl Iterator<Item = (Node, Node)> {
+        let mut others = self.children(other).peekable();
+        self.children(one).filter_map(move |child| {
+            while others
+                .next_if(|&twin| self.input(twin) < self.input(child))
+                .is_some()
+            {}
+            Some((
+                child,
+                others.next_if(|&twin| self.input(twin) == self.input(child))?,
+            ))
+        })
+    }
+
+    /// The end, below `one`, of the shortest inputs that the two nodes are known to answer differently.
+    fn difference(&self, one: Node, other: Node) -> Option<Node> {
+        let mut pending = VecDeque::new();
+        let mut pair = (one, other);
+        loop {
+            for (child, twin) in self.twins(pair.0, pair.1) {
+                if self.answer(child) != self.answer(twin) {
+                    return Some(child);
+                }
+                pending.push_back((child, twin));
+            }
+            pair = pending.pop_front()?;
+        }
+    }
+
+    /// Whether the two nodes are known to be different states.
+    pub(super) fn are_apart(&self, one: Node, other: Node) -> bool {
+        self.difference(one, other).is_some()
+    }
+
+    /// The shortest inputs that show it.
+    pub(super) fn witness(&self, one: Node, other: Node) -> Option<Vec<Input>> {
+        let end = self.difference(one, other)?;
+        Some(self.inputs(end).split_off(self.path(one).len()))
+    }
+}

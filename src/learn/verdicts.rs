@@ -1,0 +1,194 @@
+//! Holds a hypothesis against the rules, with the model checker, and says what that means for each.
+
+use std::sync::Arc;
+use std::time::Duration;
+
+use crate::analyse::vacuity::Examiner;
+use crate::check::check;
+use crate::check::meter::Limits;
+use crate::check::options::{Options, Verdict};
+use crate::error::{Error, Result};
+use crate::lattice::{Configuration, Lattice, State};
+use crate::learn::dictionary::{Answer, Dictionary, Input, Run};
+use crate::learn::hypothesis::Hypothesis;
+use crate::learn::lab::Lab;
+use crate::model::Model;
+use crate::model::alphabet::Alphabet;
+use crate::model::automaton::{Automaton, Transition, Wildcards};
+use crate::model::heading::Heading;
+use crate::model::mealy::Mealy;
+use crate::model::names::StateNames;
+use crate::run::options::{TestVerdict, TestedRule};
+use crate::run::patience::Wait;
+use crate::witness::Counterexample;
+
+/// For one rule on one hypothesis.
+const CHECKING_TIME: Duration = Duration::from_secs(10);
+
+/// A hypothesis and the rules, over one alphabet.
+pub(super) struct Case {
+    pub(super) machine: Mealy,
+    pub(super) model: Model,
+    rules: Vec<Model>,
+}
+
+impl Case {
+    pub(super) fn new(hypothesis: &Hypothesis, lab: &Lab<'_>) -> Result<Self> {
+        let alphabet = Arc::new(lab.oracle.dictionary.alphabet.clone());
+        let machine = hypothesis.to_mealy(&lab.oracle.dictionary, &alphabet);
+        let model = machine.to_model(Heading::of_source("the learned model"));
+        Ok(Self {
+            machine,
+            model,
+            rules: lab.watch.rules_over(&alphabet)?,
+        })
+    }
+
+    /// No run is endless, so only the finite part of a rule counts.
+    fn verdict(&self, rule: &Model) -> Result<Verdict> {
+        let options = Options {
+            timeout: Some(CHECKING_TIME),
+            ..Options::default()
+        };
+        Ok(check(&self.model, &[rule.finite_part()], &options)?.verdict)
+    }
+
+    /// The inputs of a shortest counterexample to the rule at `place`.
+    pub(super) fn counterexample(
+        &self,
+        place: usize,
+        dictionary: &Dictionary,
+    ) -> Result<Option<Vec<Input>>> {
+        let Verdict::Violation(found) = self.verdict(&self.rules[place])? else {
+            return Ok(None);
+        };
+        Ok(Some(
+            found
+                .events
+                .iter()
+                .filter_map(|event| dictionary.input(event.label()))
+                .collect(),
+        ))
+    }
+
+    /// The verdict on each rule. An `obstacle` leaves those that no run broke undecided.
+    pub(super) fn judge(
+        &self,
+        lab: &Lab<'_>,
+        is_finished: bool,
+        obstacle: Option<&str>,
+    ) -> Result<Vec<TestedRule>> {
+        let examiner = Examiner::new(&self.model, Limits::new(None, None));
+        let mut tested = Vec::new();
+        for (place, (rule, sightings)) in self.rules.iter().zip(&lab.watch.sightings).enumerate() {
+            let mut remarks = Vec::new();
+            let verdict = match (sightings.best(), obstacle) {
+                (Some(sighting), _) => {
+                    remarks.extend(sighting.timed_out.map(Wait::remark));
+                    if sightings.confirmed.is_none() {
+                        remarks.push("This run was seen only once.".into());
+                    }
+                    TestVerdict::Fail(self.finding(place, &sighting.run, &lab.oracle.dictionary)?)
+                }
+                (None, Some(obstacle)) => {
+                    TestVerdict::Unknown(obstacle.lines().next().unwrap_or("").into())
+                }
+                (None, None) => self.on_the_model(rule, &examiner, is_finished)?,
+            };
+            tested.push(TestedRule {
+                rule: rule.clone(),
+                verdict,
+                remarks,
+            });
+        }
+        Ok(tested)
+    }
+
+    fn on_the_model(
+        &self,
+        rule: &Model,
+        examiner: &Examiner,
+        is_finished: bool,
+    ) -> Result<TestVerdict> {
+        let name = rule.heading.reference();
+        if rule.has_registers() {
+            return Ok(TestVerdict::Unknown(format!(
+                "{name} is a pattern with registers, which cannot be checked"
+            )));
+        }
+        let doubt = match self.verdict(rule)? {
+            Verdict::Violation(_) => format!(
+                "the model breaks {name}, but the budget ended before that was tried on the system"
+            ),
+            Verdict::Refines if examiner.examine(&rule.finite_part(), None).doubt.is_some() => {
+                format!("nothing in the model puts {name} to the test")
+            }
+            Verdict::Refines if !is_finished => {
+                format!("{name} holds on the model, but that is unfinished")
+            }
+            Verdict::Refines => return Ok(TestVerdict::Pass),
+            _ => format!("checking the model against {name} took too long"),
+        };
+        Ok(TestVerdict::Inconclusive(doubt))
+    }
+
+    /// The shortest trace within `run` that breaks the rule at `place`.
+    fn finding(&self, place: usize, run: &Run, dictionary: &Dictionary) -> Result<Counterexample> {
+        let rule = &self.rules[place];
+        let script = Model::made(
+            script(run, dictionary, rule.alphabet()),
+            StateNames::Numbered(0),
+            Heading::default(),
+        );
+        let Verdict::Violation(found) =
+            check(&script, &[rule.finite_part()], &Options::default())?.verdict
+        else {
+            return Err(Error::Internal(format!(
+                "a run broke {}, but none of its traces does",
+                rule.heading.reference()
+            )));
+        };
+        let mut found = Counterexample::of_run(std::slice::from_ref(rule), found.events, true)?;
+        found.broken[0].0 = place;
+        Ok(found)
+    }
+}
+
+/// An implementation that does just `run`, and is silent at rest for any time.
+fn script(run: &Run, dictionary: &Dictionary, alphabet: &Arc<Alphabet>) -> Automaton {
+    let nothing = Wildcards {
+        input: Configuration::BOTTOM,
+        output: Configuration::BOTTOM,
+    };
+    let mut automaton = Automaton::new(alphabet.clone(), Lattice::default(), State::FIRST.into());
+    let step = |automaton: &Automaton, label, ahead| Transition {
+        label,
+        target: State::new(automaton.state_count() + ahead).into(),
+    };
+    for (place, &answer) in run
+        .answers
+        .iter()
+        .enumerate()
+        .filter(|&(_, &answer)| answer != Answer::REFUSAL)
+    {
+        for &output in dictionary.outputs(answer).iter() {
+            automaton.push_state(nothing, [step(&automaton, output, 1)]);
+        }
+        let mut row = Vec::from_iter(alphabet.delta().map(|delta| step(&automaton, delta, 0)));
+        if let Some(&input) = run.inputs.get(place) {
+            let onward = step(&automaton, dictionary.label(input), 1);
+            let is_refused = run.answers[place + 1] == Answer::REFUSAL;
+            row.push(if is_refused {
+                Transition {
+                    target: Configuration::TOP,
+                    ..onward
+                }
+            } else {
+                onward
+            });
+        }
+        row.sort_unstable_by_key(|entry| entry.label);
+        automaton.push_state(nothing, row);
+    }
+    automaton
+}

@@ -1,0 +1,214 @@
+//! The rules, watching every run of the system.
+//!
+//! A silence may last any time, or none. So at rest a rule is in all configurations that any number
+//! of `delta`s leads to, just as on a model that loops on `delta`.
+
+use std::collections::BTreeSet;
+use std::sync::Arc;
+
+use ahash::AHashMap;
+
+use crate::error::Result;
+use crate::lattice::Configuration;
+use crate::learn::dictionary::{Answer, Dictionary, Input, Run};
+use crate::learn::oracle::Oracle;
+use crate::model::Model;
+use crate::model::alphabet::{Alphabet, Event};
+use crate::model::explorer::Explorer;
+use crate::run::patience::Wait;
+
+/// A run that broke a rule.
+#[derive(Clone)]
+pub(super) struct Sighting {
+    pub(super) run: Run,
+    pub(super) timed_out: Option<Wait>,
+}
+
+/// What is known of the runs that broke one rule.
+#[derive(Clone, Default)]
+pub(super) struct Sightings {
+    pub(super) first_at: Option<usize>,
+    /// The shortest that was seen twice.
+    pub(super) confirmed: Option<Sighting>,
+    /// A shorter one that was seen once, and whether it has been tried again.
+    pub(super) single: Option<Sighting>,
+    pub(super) was_retried: bool,
+}
+
+impl Sightings {
+    pub(super) fn best(&self) -> Option<&Sighting> {
+        self.confirmed.as_ref().or(self.single.as_ref())
+    }
+
+    fn add(&mut self, run: &Run, timed_out: Option<Wait>) {
+        let is_longer = |known: &Sighting| known.run.inputs.len() <= run.inputs.len();
+        let sighting = || {
+            Some(Sighting {
+                run: run.clone(),
+                timed_out,
+            })
+        };
+        if self
+            .single
+            .as_ref()
+            .is_some_and(|single| single.run == *run)
+        {
+            (self.confirmed, self.single) = (sighting(), None);
+        } else if !self.confirmed.as_ref().is_some_and(is_longer)
+            && (self.was_retried || !self.single.as_ref().is_some_and(is_longer))
+        {
+            (self.single, self.was_retried) = (sighting(), false);
+        }
+    }
+}
+
+/// One rule, an answer at a time.
+pub(super) struct Watcher {
+    pub(super) explorer: Explorer,
+    known: AHashMap<(Configuration, Option<Input>, Answer), Configuration>,
+    now: Configuration,
+}
+
+impl Watcher {
+    fn new(rule: &Model) -> Self {
+        let explorer = Explorer::new(&rule.automaton);
+        Self {
+            now: explorer.initial,
+            explorer,
+            known: AHashMap::new(),
+        }
+    }
+
+    /// Where `input` and its `answer` lead. Without an input, the answer is the greeting.
+    pub(super) fn after(
+        &mut self,
+        from: Configuration,
+        input: Option<Input>,
+        answer: Answer,
+        dictionary: &Dictionary,
+    ) -> Configuration {
+        if from.is_constant() {
+            return from;
+        }
+        if let Some(&known) = self.known.get(&(from, input, answer)) {
+            return known;
+        }
+        let label = input.map(|input| dictionary.label(input));
+        let next = match label {
+            Some(label) if answer == Answer::REFUSAL => {
+                self.explorer.after(from, Event::refusal(label))
+            }
+            _ => {
+                let labels = label.iter().chain(dictionary.outputs(answer).iter());
+                let answered = labels.fold(from, |now, &label| self.explorer.after(now, label));
+                self.at_rest(answered)
+            }
+        };
+        self.known.insert((from, input, answer), next);
+        next
+    }
+
+    fn at_rest(&mut self, mut now: Configuration) -> Configuration {
+        let delta = self.explorer.automaton.alphabet.delta();
+        let mut all = BTreeSet::new();
+        while all.insert(now)
+            && let Some(delta) = delta
+        {
+            now = self.explorer.after(now, delta);
+        }
+        self.explorer.conjunction(all)
+    }
+}
+
+pub(super) struct Watch {
+    originals: Vec<Model>,
+    /// How many labels the watchers' rules range over; none if they have no patterns, and so need not know.
+    width: Option<usize>,
+    pub(super) watchers: Vec<Watcher>,
+    pub(super) sightings: Vec<Sightings>,
+    /// The run in hand.
+    pub(super) run: Run,
+}
+
+impl Watch {
+    pub(super) fn new(rules: Vec<Model>) -> Self {
+        Self {
+            width: rules.iter().any(Model::has_patterns).then_some(0),
+            watchers: rules.iter().map(Watcher::new).collect(),
+            sightings: vec![Sightings::default(); rules.len()],
+            run: Run {
+                inputs: Vec::new(),
+                answers: Vec::new(),
+            },
+            originals: rules,
+        }
+    }
+
+    pub(super) fn rules_over(&self, alphabet: &Arc<Alphabet>) -> Result<Vec<Model>> {
+        self.originals
+            .iter()
+            .map(|rule| rule.over(alphabet))
+            .collect()
+    }
+
+    pub(super) fn findings(&self) -> usize {
+        self.sightings
+            .iter()
+            .filter(|sightings| sightings.first_at.is_some())
+            .count()
+    }
+
+    /// Follows the system by one answer. Without an input, a new run begins.
+    pub(super) fn follow(
+        &mut self,
+        input: Option<Input>,
+        answer: Answer,
+        oracle: &Oracle<'_>,
+    ) -> Result<()> {
+        let dictionary = &oracle.dictionary;
+        if input.is_none() {
+            self.run.inputs.clear();
+            self.run.answers.clear();
+        }
+        if self
+            .width
+            .is_some_and(|width| width < dictionary.alphabet.labels().len())
+        {
+            self.widen(dictionary)?;
+        }
+        self.run.inputs.extend(input);
+        self.run.answers.push(answer);
+        for (watcher, sightings) in self.watchers.iter_mut().zip(&mut self.sightings) {
+            let before = if input.is_some() {
+                watcher.now
+            } else {
+                watcher.explorer.initial
+            };
+            watcher.now = watcher.after(before, input, answer, dictionary);
+            if watcher.now.is_bottom() && (input.is_none() || !before.is_bottom()) {
+                sightings.first_at.get_or_insert(oracle.spent());
+                sightings.add(&self.run, oracle.timed_out);
+            }
+        }
+        Ok(())
+    }
+
+    /// Lets patterns range over all names so far.
+    fn widen(&mut self, dictionary: &Dictionary) -> Result<()> {
+        self.width = Some(dictionary.alphabet.labels().len());
+        self.watchers = self
+            .rules_over(&Arc::new(dictionary.alphabet.clone()))?
+            .iter()
+            .map(Watcher::new)
+            .collect();
+        for watcher in &mut self.watchers {
+            let inputs = [None]
+                .into_iter()
+                .chain(self.run.inputs.iter().copied().map(Some));
+            for (input, &answer) in inputs.zip(&self.run.answers) {
+                watcher.now = watcher.after(watcher.now, input, answer, dictionary);
+            }
+        }
+        Ok(())
+    }
+}
