@@ -7,6 +7,7 @@ use crate::cli::arguments::testing::Reaching;
 use crate::cli::job::Job;
 use crate::error::{Error, Result};
 use crate::model::alphabet::Alphabet;
+use crate::model::heading::Heading;
 use crate::report::text;
 use crate::run::link::{Address, Route};
 use crate::run::patience::{Patience, Timing};
@@ -70,5 +71,19 @@ pub(super) fn warn_of_waits(job: &Job, patience: &Patience) {
     }
     if patience.late_messages > 0 {
         job.warn(format!("{} came only after a longer wait; raise --quiet-ms or --answer-ms, or let the system say `delta`", text::count(patience.late_messages, "answer")));
+    }
+}
+
+/// What documents call the system that `command` was run on.
+pub(super) fn subject(flags: &Reaching, command: &str) -> Heading {
+    let words: Vec<_> = flags
+        .command
+        .iter()
+        .map(|word| word.to_string_lossy())
+        .collect();
+    let name = flags.connect.clone().unwrap_or_else(|| words.join(" "));
+    Heading {
+        name: Some(name),
+        ..Heading::of_source(command)
     }
 }

@@ -48,12 +48,17 @@ impl<'a> Documents<'a> {
             subject: subject.clone(),
             warnings: job.warnings(),
             rules,
+            learned: None,
         };
+        self.add_results(&results, outputs);
+    }
+
+    pub(super) fn add_results(self, results: &Results, outputs: &mut Outputs) {
         if let Some(path) = self.junit {
-            outputs.add(path, junit::document(&results));
+            outputs.add(path, junit::document(results));
         }
         if let Some(path) = self.report {
-            outputs.add(path, html::page(&results));
+            outputs.add(path, html::page(results));
         }
     }
 }

@@ -9,6 +9,8 @@ mod fields;
 mod generate;
 mod inspect;
 mod job;
+mod learning;
+mod lessons;
 mod loading;
 mod outcomes;
 mod simulate;
@@ -62,6 +64,7 @@ fn dispatch(command: &'static Command) -> Result<Exit> {
         }
         Command::Gen(arguments) => watch(&arguments.limits, |job| generate::run(arguments, job)),
         Command::Test(arguments) => watch(&arguments.limits, |job| testing::test(arguments, job)),
+        Command::Learn(arguments) => watch(&arguments.limits, |job| learning::run(arguments, job)),
         Command::Simulate(arguments) => {
             watch(&arguments.limits, |job| simulate::run(arguments, job))
         }

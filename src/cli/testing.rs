@@ -39,7 +39,12 @@ pub(super) fn test(arguments: &'static Test, job: &Job) -> Result<Exit> {
         .iter()
         .flatten()
         .map(|path| Heading::of_source(shown_path(path)));
-    documents.fall_back_on_unknown(job, subject(arguments), headings.collect(), arguments.json);
+    documents.fall_back_on_unknown(
+        job,
+        connection::subject(&arguments.system, "aiabmc test"),
+        headings.collect(),
+        arguments.json,
+    );
     arguments
         .system
         .command
@@ -60,7 +65,12 @@ pub(super) fn test(arguments: &'static Test, job: &Job) -> Result<Exit> {
     let mut results: Vec<_> = reports.iter().flat_map(outcomes::results).collect();
     let unrun = groups[reports.len()..].iter().flatten();
     results.extend(unrun.map(|test| RuleResult::unknown(&test.heading, "it was not run")));
-    documents.add(job, &subject(arguments), results, &mut outputs);
+    documents.add(
+        job,
+        &connection::subject(&arguments.system, "aiabmc test"),
+        results,
+        &mut outputs,
+    );
     // What was found is printed even if it cannot be saved.
     let mut written = job.write(outputs);
     if let Err(error) = &written {
@@ -72,24 +82,6 @@ pub(super) fn test(arguments: &'static Test, job: &Job) -> Result<Exit> {
     }
     let (exit, answer) = outcomes::answer(arguments, &reports, &saved);
     job.print(exit, answer, written)
-}
-
-fn subject(arguments: &Test) -> Heading {
-    let words: Vec<_> = arguments
-        .system
-        .command
-        .iter()
-        .map(|word| word.to_string_lossy())
-        .collect();
-    let name = arguments
-        .system
-        .connect
-        .clone()
-        .unwrap_or_else(|| words.join(" "));
-    Heading {
-        name: Some(name),
-        ..Heading::of_source("aiabmc test")
-    }
 }
 
 /// Runs the tester once on each group of rules.

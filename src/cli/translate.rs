@@ -16,7 +16,7 @@ use crate::model::automaton::Wildcards;
 
 const DEFAULT_MAX_STATES: usize = 1_000_000;
 
-fn extension(path: &Path) -> String {
+pub(super) fn extension(path: &Path) -> String {
     path.extension().map_or(String::new(), |extension| {
         extension.to_string_lossy().to_ascii_lowercase()
     })

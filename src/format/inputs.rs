@@ -1,12 +1,11 @@
 //! The files that a run reads, so that none of them is written.
 
+use std::path::Path;
 use std::path::PathBuf;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, Mutex};
 
 use ahash::AHashSet;
-
-use std::path::Path;
 
 /// The same for every path to one file.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]

@@ -54,6 +54,7 @@ fn results(
         subject: implementation.heading.clone(),
         warnings: Vec::new(),
         rules,
+        learned: None,
     })
 }
 

@@ -3,9 +3,10 @@
 use std::fmt::Write;
 
 use crate::error::Result;
-use crate::format::picture;
 use crate::format::picture::svg::escape;
+use crate::format::{Format, picture};
 use crate::report::explain::blame;
+use crate::report::results::LearnedModel;
 use crate::report::results::{Results, RuleResult, Status};
 use crate::report::{sequence, text};
 use crate::witness::explanation::Explanation;
@@ -38,6 +39,9 @@ pub(crate) fn page(results: &Results) -> String {
         .filter(|(_, rule)| !rule.explanations.is_empty())
     {
         body += &section(index, rule, results.subject.title());
+    }
+    if let Some(learned) = &results.learned {
+        body += &model_section(learned);
     }
     let title = format!(
         "{} against {}",
@@ -173,4 +177,16 @@ fn fault(explanation: &Explanation, system: &str) -> String {
     html += &figure(RULE_CAPTION, picture::draw(rule, &explanation.path()));
     let trace = escape(&rule.alphabet().spell_trace(&explanation.trace));
     html + &format!("</div>\n<p><code>{trace}</code></p>\n")
+}
+
+fn model_section(learned: &LearnedModel) -> String {
+    let mut html = "<section>\n<h2>The learned model</h2>\n".to_owned();
+    for line in &learned.standing {
+        let _ = writeln!(html, "<p>{}</p>", escape(line));
+    }
+    html += &figure(
+        "Each edge is an input, and its answer.",
+        learned.model.write(Format::Svg),
+    );
+    html + "</section>\n"
 }

@@ -2,6 +2,7 @@
 
 use crate::analyse::finding::Finding;
 use crate::check::options::Verdict;
+use crate::model::Model;
 use crate::model::heading::Heading;
 use crate::report::text;
 use crate::report::text::NOT_CONCLUSIVE;
@@ -35,6 +36,14 @@ pub(crate) struct Results {
     /// Those that the terminal shows.
     pub(crate) warnings: Vec<String>,
     pub(crate) rules: Vec<RuleResult>,
+    /// The model that the verdicts rest on, if the run made it.
+    pub(crate) learned: Option<LearnedModel>,
+}
+
+pub(crate) struct LearnedModel {
+    pub(crate) model: Model,
+    /// What it cost, and how far it can be trusted.
+    pub(crate) standing: Vec<String>,
 }
 
 impl RuleResult {

@@ -16,6 +16,7 @@ mod guard;
 mod hostile;
 mod invariance;
 mod layout;
+mod learning;
 mod limits;
 mod paper;
 mod patterns;

@@ -11,7 +11,7 @@ use clap::{Args, Parser, Subcommand, ValueEnum};
 use crate::check::options::Engine;
 use crate::cli::arguments::limiting::Limiting;
 use crate::cli::arguments::reading::Reading;
-use crate::cli::arguments::testing::{Generate, Simulate, Test};
+use crate::cli::arguments::testing::{Generate, Learn, Simulate, Test};
 use crate::encode::solver::Solver;
 
 const EXAMPLES: &str = "\
@@ -20,6 +20,7 @@ Examples:
   aiabmc --depth 20 machine.yaml vending.yaml    look at traces of up to 20 labels only
   aiabmc --each --split-outputs + --empty-output NO_RESP --report ssh.html server.dot rules/*.yaml
   aiabmc test vending.yaml -- ./machine          test a running system
+  aiabmc learn rules.yaml -o m.dot -- ./adapter  learn one, and find the rules that it breaks
 
 Exit status:
   0  refines, or bounded; for other commands: all is well
@@ -76,6 +77,11 @@ pub(super) enum Command {
         after_help = "Examples:\n  aiabmc test vending.yaml -- aiabmc simulate machine.yaml\n  aiabmc test --suite suite --connect 127.0.0.1:7000"
     )]
     Test(Test),
+    /// Learn a model of a running system, and find where it breaks the SPECs
+    #[command(
+        after_help = "Examples:\n  aiabmc learn rules.yaml -o server.dot --report server.html -- ./adapter\n  aiabmc learn --alphabet USER,PASS,QUIT --reset RESET -o server.dot --connect 127.0.0.1:7000"
+    )]
+    Learn(Learn),
     /// Play a model as a running system
     #[command(after_help = "Example:\n  aiabmc simulate machine.yaml --listen 127.0.0.1:7000")]
     Simulate(Simulate),

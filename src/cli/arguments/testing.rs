@@ -97,6 +97,54 @@ pub(in crate::cli) struct Test {
 }
 
 #[derive(Args)]
+pub(in crate::cli) struct Learn {
+    /// The rules that watch every run: model files, catalogues, folders or a patterns.xml
+    #[arg(value_name = "SPEC")]
+    pub(in crate::cli) specifications: Vec<PathBuf>,
+    /// Give exactly these inputs [default: those that the SPECs or --from name]
+    #[arg(long, value_name = "A,B,…", value_delimiter = ',')]
+    pub(in crate::cli) alphabet: Vec<String>,
+    /// Spend at most this many inputs and resets together
+    #[arg(long, value_name = "N", default_value_t = 20_000, value_parser = clap::value_parser!(u32).range(1..))]
+    pub(in crate::cli) budget: u32,
+    /// Stop once the model has passed a suite that is complete for K more states than it has
+    #[arg(long, value_name = "K", value_parser = clap::value_parser!(u32).range(..=1000))]
+    pub(in crate::cli) extra_states: Option<u32>,
+    /// Start from this earlier model; nothing in it is believed untried
+    #[arg(long, value_name = "MODEL")]
+    pub(in crate::cli) from: Option<PathBuf>,
+    /// Write the model: FILE.dot as a Mealy machine, or FILE.yaml
+    #[arg(short, long, value_name = "FILE")]
+    pub(in crate::cli) output: Option<PathBuf>,
+    /// Seeds the choice of tests
+    #[arg(long, value_name = "N", default_value_t = 0)]
+    pub(in crate::cli) seed: u64,
+    /// Print the result as JSON
+    #[arg(long)]
+    pub(in crate::cli) json: bool,
+    /// Write one HTML page with every rule, its verdict, and the model
+    #[arg(long, value_name = "FILE.html")]
+    pub(in crate::cli) report: Option<PathBuf>,
+    /// Write JUnit XML with a test case for each rule
+    #[arg(long, value_name = "FILE")]
+    pub(in crate::cli) junit: Option<PathBuf>,
+    /// Where the findings are saved as tests [default: a new folder aiabmc-failure]
+    #[arg(long, value_name = "DIR")]
+    pub(in crate::cli) witness: Option<PathBuf>,
+    // Learning always works as these two flags of `test` ask.
+    #[arg(long, hide = true)]
+    each: bool,
+    #[arg(long, hide = true)]
+    turn_based: bool,
+    #[command(flatten)]
+    pub(in crate::cli) system: Reaching,
+    #[command(flatten)]
+    pub(in crate::cli) reading: Reading,
+    #[command(flatten)]
+    pub(in crate::cli) limits: Limiting,
+}
+
+#[derive(Args)]
 pub(in crate::cli) struct Simulate {
     /// The model to play
     pub(in crate::cli) model: PathBuf,

@@ -1,11 +1,11 @@
 //! Where a path leads: to a file that is replaced, or to a stream that is appended to.
 
 use std::io::{ErrorKind, Write};
+use std::path::Path;
 use std::path::{Component, PathBuf};
 use std::{fs, io};
 
 use crate::format::inputs::Identity;
-use std::path::Path;
 
 /// Linux follows no more links than this either.
 const MOST_LINKS: usize = 40;

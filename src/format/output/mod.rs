@@ -8,6 +8,7 @@ pub(crate) mod ownership;
 pub(crate) mod staging;
 
 use std::fs;
+use std::path::Path;
 use std::path::PathBuf;
 
 use ahash::AHashSet;
@@ -17,7 +18,6 @@ use crate::format::inputs::{Identity, Inputs};
 use crate::format::output::destination::Destination;
 use crate::format::output::ownership::{is_ours, may_be_model};
 use crate::format::output::staging::Staging;
-use std::path::Path;
 
 /// Who chose the name of a file.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -47,6 +47,16 @@ pub(crate) struct Written {
     pub(crate) named: Vec<PathBuf>,
     pub(crate) in_folders: Vec<PathBuf>,
     pub(crate) removed: Vec<PathBuf>,
+}
+
+impl Written {
+    /// These files, and those of a `later` write.
+    pub(crate) fn and(mut self, later: Self) -> Self {
+        self.named.extend(later.named);
+        self.in_folders.extend(later.in_folders);
+        self.removed.extend(later.removed);
+        self
+    }
 }
 
 impl Outputs {

@@ -2,7 +2,6 @@
 
 use std::fs;
 use std::io::Read;
-
 use std::path::Path;
 
 /// How much of a file is looked at.

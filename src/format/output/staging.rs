@@ -1,13 +1,13 @@
 //! Files on their way into place. If it is dropped before that, it leaves nothing behind.
 
 use std::io::Write;
+use std::path::Path;
 use std::path::PathBuf;
 use std::{fs, io};
 
 use tempfile::TempPath;
 
 use crate::error::{Error, Result};
-use std::path::Path;
 
 #[derive(Default)]
 pub(super) struct Staging {

@@ -10,7 +10,6 @@ use crate::error::Result;
 use crate::format::document::{Content, Document};
 use crate::format::groups::Parameters;
 use crate::format::imports::Imports;
-
 use crate::format::source::{Source, identity, shown};
 use crate::format::yaml::import::{Import, read_imports};
 use crate::format::yaml::rule::RuleReader;

@@ -1,0 +1,179 @@
+//! `aiabmc learn`: runs the learner, and writes the files that were asked for.
+
+use std::path::{Path, PathBuf};
+
+use crate::cli::arguments::testing::Learn;
+use crate::cli::documents::{Documents, add_faults, fresh_folder};
+use crate::cli::job::{Job, shown_path};
+use crate::cli::loading::warn_of_finite_parts;
+use crate::cli::terminal::Exit;
+use crate::cli::translate::extension;
+use crate::cli::{connection, lessons, outcomes, terminal};
+use crate::error::{Error, Result};
+use crate::format::Format;
+use crate::format::output::{Outputs, Written};
+use crate::learn::Course;
+use crate::learn::options::{LearnOptions, Learned, Progress};
+use crate::model::Model;
+use crate::model::heading::Heading;
+use crate::model::members::rules_of;
+use crate::report::results::{LearnedModel, Results};
+use crate::report::text;
+use crate::run::patience::Patience;
+
+pub(super) fn run(arguments: &'static Learn, job: &Job) -> Result<Exit> {
+    let documents = Documents {
+        junit: arguments.junit.as_ref(),
+        report: arguments.report.as_ref(),
+    };
+    let subject = connection::subject(&arguments.system, "aiabmc learn");
+    let headings = arguments
+        .specifications
+        .iter()
+        .map(|path| Heading::of_source(shown_path(path)));
+    documents.fall_back_on_unknown(job, subject.clone(), headings.collect(), arguments.json);
+    let format = arguments.output.as_deref().map(format_of).transpose()?;
+    for word in &arguments.system.command {
+        job.inputs.add(word.as_ref());
+    }
+    let rules = load_rules(arguments, job)?;
+    let options = options(arguments, job)?;
+    job.expect_outputs(documents.paths().chain(&arguments.output))?;
+
+    let learned = learn(arguments, job, &rules, &options)?;
+
+    let mut outputs = Outputs::default();
+    if let Some((path, format)) = arguments.output.as_ref().zip(format) {
+        add_model(job, path, format, &learned, &mut outputs)?;
+    }
+    let results = Results {
+        subject,
+        warnings: job.warnings(),
+        rules: lessons::results(&learned),
+        learned: Some(LearnedModel {
+            model: learned.model.clone(),
+            standing: lessons::standing(&learned),
+        }),
+    };
+    documents.add_results(&results, &mut outputs);
+    let mut written = job.write(outputs);
+    // The findings are saved apart, so that a folder which cannot be written does not cost the model.
+    let mut saved = Vec::new();
+    match save_findings(arguments, job, &learned) {
+        Ok((tests, more)) => {
+            saved = tests;
+            written = written.map(|first| first.and(more));
+        }
+        Err(error) if arguments.witness.is_some() => written = written.and(Err(error)),
+        Err(error) => job.warn(format!("the findings were not saved as tests: {error}")),
+    }
+    job.print(
+        lessons::exit(&learned),
+        lessons::answer(arguments, &learned, &saved),
+        written,
+    )
+}
+
+fn format_of(path: &Path) -> Result<Format> {
+    match extension(path).as_str() {
+        "dot" | "gv" => Ok(Format::Dot),
+        "yaml" | "yml" => Ok(Format::Yaml),
+        _ => Err(Error::Usage(format!(
+            "{}: end the model's name in .dot or .yaml",
+            path.display()
+        ))),
+    }
+}
+
+fn load_rules(arguments: &Learn, job: &Job) -> Result<Vec<Model>> {
+    if arguments.specifications.is_empty() {
+        return Ok(Vec::new());
+    }
+    let loader = arguments
+        .reading
+        .loader(&arguments.specifications)
+        .quiescence(true);
+    let rules = rules_of(job.load(loader)?);
+    warn_of_finite_parts(job, &rules, "learning");
+    Ok(rules)
+}
+
+fn options(arguments: &Learn, job: &Job) -> Result<LearnOptions> {
+    let load = |path| job.load(arguments.reading.loader([path]).quiescence(true));
+    let earlier = arguments.from.as_ref().map(load).transpose()?;
+    Ok(LearnOptions {
+        alphabet: arguments.alphabet.clone(),
+        budget: arguments.budget as usize,
+        extra_states: arguments.extra_states.map(|count| count as usize),
+        from: earlier.and_then(|models| models.first().cloned()),
+        wants_model: arguments.output.is_some() || arguments.extra_states.is_some(),
+        seed: arguments.seed,
+        timing: connection::timing(&arguments.system),
+        drains: arguments.system.reset.is_some(),
+    })
+}
+
+/// Starts the system and learns it, with a progress bar.
+fn learn(arguments: &Learn, job: &Job, rules: &[Model], options: &LearnOptions) -> Result<Learned> {
+    let course = Course::new(rules, options)?;
+    connection::ensure_sendable(&arguments.system, course.alphabet())?;
+    let mut system = connection::open(&arguments.system, job)?;
+    let mut patience = Patience::new(options.timing);
+    let bar = terminal::progress(Some(options.budget), "spent");
+    let show = |progress: Progress| {
+        let Some(bar) = &bar else { return };
+        let states = text::count(progress.states, "state");
+        let findings = text::count(progress.findings, "broken rule");
+        bar.set_message(format!("{states}, {findings}, spent"));
+        bar.set_position(progress.spent as u64);
+    };
+    let learned = course.run(&mut system, &mut patience, &show)?;
+    drop(bar);
+    connection::warn_of_waits(job, &patience);
+    for warning in &learned.warnings {
+        job.warn(warning.clone());
+    }
+    Ok(learned)
+}
+
+/// A model with names that DOT cannot hold is still written, as YAML.
+fn add_model(
+    job: &Job,
+    path: &Path,
+    format: Format,
+    learned: &Learned,
+    outputs: &mut Outputs,
+) -> Result<()> {
+    let mut path = path.to_owned();
+    if format == Format::Dot {
+        match learned.to_dot() {
+            Ok(text) => {
+                outputs.add(&path, text);
+                return Ok(());
+            }
+            Err(reason) => job.warn(format!("{reason}, so the model is written as that")),
+        }
+        while path.exists() || extension(&path) != "yaml" {
+            path.as_mut_os_string().push(".yaml");
+        }
+    }
+    outputs.add(&path, learned.model.write(Format::Yaml)?);
+    Ok(())
+}
+
+/// Writes each finding as a test, and gives the paths of those.
+fn save_findings(
+    arguments: &Learn,
+    job: &Job,
+    learned: &Learned,
+) -> Result<(Vec<PathBuf>, Written)> {
+    let mut outputs = Outputs::default();
+    let root = arguments
+        .witness
+        .clone()
+        .or_else(fresh_folder)
+        .unwrap_or_default();
+    let faults = outcomes::faults(&learned.rules);
+    let tests = add_faults(job, &root, &faults, learned.rules.len() > 1, &mut outputs)?;
+    Ok((tests, job.write(outputs)?))
+}
