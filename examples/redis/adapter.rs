@@ -1,7 +1,7 @@
 //! Starts `redis-server` on loopback, and speaks for it in aiabmc's line protocol.
 //!
 //! An input is a command, and an output is the kind of its reply. `TOUCH` is a second client that
-//! changes the watched key.
+//! changes the watched key. `RESET` ends any transaction and watch.
 
 use std::io::{self, BufRead, BufReader, Write};
 use std::net::{TcpListener, TcpStream};
@@ -58,6 +58,7 @@ fn serve(port: u16) -> io::Result<()> {
             "SET" => client.call("SET text hello")? + "\n",
             "LPUSH_ON_TEXT" => client.call("LPUSH text item")? + "\n",
             "MALFORMED" => client.call("SET text")? + "\n",
+            "RESET" => client.call("RESET").map(|_| String::new())?,
             "TOUCH" => other.call("SET watched changed").map(|_| String::new())?,
             _ => format!("~{input}\n"),
         };
