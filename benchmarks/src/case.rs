@@ -23,6 +23,7 @@ impl Answer {
     }
 }
 
+#[derive(Clone)]
 pub struct Case {
     /// `family/problem`
     pub name: String,
@@ -38,6 +39,10 @@ impl Case {
     }
 
     pub fn load(&self) -> Result<Vec<Model>> {
+        Ok(self.loader()?.load()?.models)
+    }
+
+    pub fn loader(&self) -> Result<Loader> {
         let mut loader = self.files.iter().fold(Loader::new(), Loader::file);
         let mut flags = self.flags.iter();
         while let Some(flag) = flags.next() {
@@ -55,7 +60,7 @@ impl Case {
                 other => bail!("{other} is no flag for reading models"),
             };
         }
-        Ok(loader.load()?.models)
+        Ok(loader)
     }
 }
 

@@ -2,6 +2,7 @@
 
 mod case;
 mod families;
+mod learning;
 mod process;
 mod results;
 mod tools;
@@ -27,6 +28,8 @@ const LONGEST_REPEATED: f64 = 1.0;
 enum Arguments {
     /// Time every tool on every problem, and write results.md, results.tsv and cactus.svg
     Run(Run),
+    /// Count what learning costs, beside AALpy
+    Learn(learning::Learn),
     /// Only write problems, such as options-100, tangle-60-s3 or channels-12-faulty
     Generate {
         #[arg(required = true)]
@@ -74,6 +77,7 @@ fn main() -> Result<()> {
         Arguments::Generate { problems, output } => problems
             .iter()
             .try_for_each(|name| families::generate(name, &output).map(drop)),
+        Arguments::Learn(arguments) => learning::run(&arguments),
         Arguments::Baseline { words } => baseline(&load(&words)?),
         Arguments::Translate { folder, words } => translate::translate(&load(&words)?, &folder),
     }
