@@ -7,6 +7,7 @@ use std::path::Path;
 use anyhow::{Context, Result, bail};
 use fastrand::Rng;
 
+use crate::buffers;
 use crate::case::{Answer, Case};
 
 /// Writes the problem `name` into a folder of its own below `root`.
@@ -18,10 +19,11 @@ pub fn generate(name: &str, root: &Path) -> Result<Case> {
         .and_then(|size| size.parse().ok())
         .filter(|&size| size >= 3)
         .with_context(|| format!("{name}: expected FAMILY-SIZE, with a size of 3 or more"))?;
-    let (mut faulty, mut seed) = (false, 0);
+    let (mut faulty, mut back, mut seed) = (false, false, 0);
     for part in parts {
         match (part, part.strip_prefix('s').map(str::parse)) {
             ("faulty" | "late", _) if matches!(family, "deadlines" | "channels") => faulty = true,
+            ("back", _) if family == "buffers" => back = true,
             (_, Some(Ok(number))) => seed = number,
             _ => bail!(
                 "{name}: `{part}` is neither a seed like `s3` nor a fault that this family has"
@@ -31,6 +33,9 @@ pub fn generate(name: &str, root: &Path) -> Result<Case> {
     let mut random = Rng::with_seed(seed);
     let folder = root.join(name);
     std::fs::create_dir_all(&folder)?;
+    if family == "buffers" && size <= 15 {
+        return buffers::write(name, &folder, size as u32, back);
+    }
     let implementation = folder.join(if family == "channels" {
         "impl.aut"
     } else {
@@ -60,7 +65,7 @@ pub fn generate(name: &str, root: &Path) -> Result<Case> {
         ),
         "tangle" => (tangle(size, &mut random), None),
         _ => bail!(
-            "{name}: the families are options, deadlines, window, channels (up to 16), primes (up to 12) and tangle"
+            "{name}: the families are buffers (up to 15), options, deadlines, window, channels (up to 16), primes (up to 12) and tangle"
         ),
     };
     if !left.is_empty() {
@@ -322,6 +327,8 @@ mod tests {
             "channels-4",
             "channels-4-faulty",
             "primes-3",
+            "buffers-7",
+            "buffers-7-back",
         ] {
             let case = generate(name, &root).unwrap();
             let models = case.load().unwrap();

@@ -10,6 +10,7 @@ use clap::Args;
 use fastrand::Rng;
 
 use crate::case::{Answer, Case, read_table};
+use crate::results::geometric_mean;
 
 const PEER: &str = include_str!("learn_with_aalpy.py");
 const MOST_STATES: usize = 1_000_000;
@@ -106,11 +107,12 @@ fn cases(arguments: &Learn) -> Result<Vec<Case>> {
 
 /// The geometric mean, in which a miss counts as the budget, and how many runs succeeded.
 fn cell(costs: &Costs, arguments: &Learn) -> String {
-    if costs.is_empty() {
+    let spent = costs
+        .iter()
+        .map(|cost| cost.unwrap_or(arguments.budget) as f64);
+    let Some(mean) = geometric_mean(spent) else {
         return "–".into();
-    }
-    let logarithm = |cost: &Option<usize>| (cost.unwrap_or(arguments.budget) as f64).ln();
-    let mean = (costs.iter().map(logarithm).sum::<f64>() / costs.len() as f64).exp();
+    };
     format!(
         "{mean:.0} ({} of {})",
         costs.iter().flatten().count(),

@@ -1,8 +1,10 @@
 //! Times aiabmc beside its peers. `docs/benchmarks.md` describes the method.
 
+mod buffers;
 mod case;
 mod families;
 mod learning;
+mod nfa_bench;
 mod process;
 mod results;
 mod tools;
@@ -34,6 +36,12 @@ enum Arguments {
     Generate {
         #[arg(required = true)]
         problems: Vec<String>,
+        #[arg(short, long)]
+        output: PathBuf,
+    },
+    /// Translate a checkout of VeriFIT/nfa-bench, and write its cases.tsv
+    NfaBench {
+        checkout: PathBuf,
         #[arg(short, long)]
         output: PathBuf,
     },
@@ -78,6 +86,7 @@ fn main() -> Result<()> {
             .iter()
             .try_for_each(|name| families::generate(name, &output).map(drop)),
         Arguments::Learn(arguments) => learning::run(&arguments),
+        Arguments::NfaBench { checkout, output } => nfa_bench::write(&checkout, &output),
         Arguments::Baseline { words } => baseline(&load(&words)?),
         Arguments::Translate { folder, words } => translate::translate(&load(&words)?, &folder),
     }
@@ -246,7 +255,7 @@ fn measure_case(
     for stale in [translate::CIRCUIT, translate::LEFT, translate::RIGHT] {
         let _ = std::fs::remove_file(folder.join(stale));
     }
-    if tools.iter().any(|tool| tool.is_peer()) {
+    if tools.iter().any(|tool| tool.needs_translation()) {
         // In a process of its own: a child's peak memory starts from its parent's.
         let mut command = Command::new(&own.runner);
         command
@@ -262,17 +271,21 @@ fn measure_case(
     let mut known = case.expected;
     for _ in 0..arguments.runs {
         for (&tool, runs) in tools.iter().zip(&mut all_runs) {
-            let is_due = runs
-                .last()
-                .is_none_or(|last| last.seconds < LONGEST_REPEATED && last.answer().is_some())
-                && (tool.can_prove() || known != Some(Answer::Refines));
+            let is_due = runs.last().is_none_or(|last| {
+                last.seconds < LONGEST_REPEATED
+                    && matches!(last.outcome, Outcome::Answered(_) | Outcome::Bounded)
+            }) && (tool.can_prove() || known != Some(Answer::Refines));
             let Some(command) = tool.command(own, case, &folder).filter(|_| is_due) else {
                 continue;
             };
             let finished = process::run(command, Duration::from_secs(arguments.timeout), &log)?;
             let outcome = finished.output.map_or(Outcome::OutOfTime, |output| {
-                tool.answer(&output)
-                    .map_or(Outcome::Failed, Outcome::Answered)
+                let otherwise = if output.contains("bounded: ") {
+                    Outcome::Bounded
+                } else {
+                    Outcome::Failed
+                };
+                tool.answer(&output).map_or(otherwise, Outcome::Answered)
             });
             let run = Measurement {
                 outcome,
@@ -282,7 +295,8 @@ fn measure_case(
             let is_steady = run.answer().is_none()
                 || runs
                     .first()
-                    .is_none_or(|first| first.answer() == run.answer());
+                    .and_then(Measurement::answer)
+                    .is_none_or(|first| Some(first) == run.answer());
             ensure!(
                 is_steady,
                 "{}: {} changed its answer",

@@ -14,6 +14,8 @@ pub enum Outcome {
     OutOfTime,
     /// It ended without an answer.
     Failed,
+    /// It found nothing within its depth.
+    Bounded,
     NotRun,
 }
 
@@ -44,10 +46,17 @@ impl Measurement {
             Outcome::Answered(_) if self.seconds < 0.01 => format!("{:.1}", 1e3 * self.seconds),
             Outcome::Answered(_) => format!("{:.0}", 1e3 * self.seconds),
             Outcome::OutOfTime => "limit".into(),
+            Outcome::Bounded => format!("({:.1})", 1e3 * self.seconds),
             Outcome::Failed => "failed".into(),
             Outcome::NotRun => "–".into(),
         }
     }
+}
+
+pub fn geometric_mean(values: impl Iterator<Item = f64>) -> Option<f64> {
+    let logarithms: Vec<_> = values.map(f64::ln).collect();
+    (!logarithms.is_empty())
+        .then(|| (logarithms.iter().sum::<f64>() / logarithms.len() as f64).exp())
 }
 
 pub struct Results {
@@ -106,7 +115,7 @@ impl Results {
 
     pub fn markdown(&self) -> String {
         let mut text = format!(
-            "| family | cases | best peer over {NOTICEABLE} s | speed-up on those | least speed-up of any case |\n| --- | --: | --: | --: | --: |\n"
+            "| family | cases | best peer over {NOTICEABLE} s | speed-up on those | on all | least speed-up of any case |\n| --- | --: | --: | --: | --: | --: |\n"
         );
         let mut families: Vec<_> = self.rows.iter().map(|(case, _)| case.family()).collect();
         families.sort_unstable();
@@ -117,26 +126,21 @@ impl Results {
                     && row.iter().any(|measurement| measurement.answer().is_some())
             });
             let duels: Vec<_> = rows.filter_map(|(_, row)| self.duel(row)).collect();
-            let logarithms: Vec<_> = duels
-                .iter()
-                .filter(|(_, peer)| *peer > NOTICEABLE)
-                .map(|(own, peer)| (peer / own).ln())
-                .collect();
-            let mean = (!logarithms.is_empty())
-                .then(|| (logarithms.iter().sum::<f64>() / logarithms.len() as f64).exp());
-            let [mean, least] = [
-                mean,
-                duels
-                    .iter()
-                    .map(|(own, peer)| peer / own)
-                    .min_by(f64::total_cmp),
+            let ratios = |least_seconds: f64| {
+                let slow = duels.iter().filter(move |(_, peer)| *peer > least_seconds);
+                slow.map(|(own, peer)| peer / own)
+            };
+            let [mean, overall, least] = [
+                geometric_mean(ratios(NOTICEABLE)),
+                geometric_mean(ratios(0.0)),
+                ratios(0.0).min_by(f64::total_cmp),
             ]
             .map(|ratio| ratio.map_or("–".into(), |ratio| format!("{ratio:.1}×")));
             let _ = writeln!(
                 text,
-                "| {family} | {} | {} | {mean} | {least} |",
+                "| {family} | {} | {} | {mean} | {overall} | {least} |",
                 duels.len(),
-                logarithms.len()
+                ratios(NOTICEABLE).count()
             );
         }
         let names: Vec<_> = self.tools.iter().map(|tool| tool.name()).collect();
@@ -194,9 +198,9 @@ impl Results {
 
     /// For each tool, how many cases it decides within a time.
     pub fn cactus(&self) -> String {
-        const COLOURS: [&str; 10] = [
-            "#c81e1e", "#e8830c", "#b59a00", "#8a5a2b", "#6b7280", "#1d4ed8", "#0e9f6e", "#0694a2",
-            "#7e3af2", "#d61f9b",
+        const COLOURS: [&str; 13] = [
+            "#c81e1e", "#f05252", "#e8830c", "#b59a00", "#8a5a2b", "#6b7280", "#1d4ed8", "#76a9fa",
+            "#111827", "#0e9f6e", "#0694a2", "#7e3af2", "#d61f9b",
         ];
         let x = |count: usize| 70.0 + 520.0 * count as f64 / self.rows.len().max(1) as f64;
         let y = |seconds: f64| {
@@ -303,7 +307,7 @@ mod tests {
         assert!(
             results(Outcome::OutOfTime)
                 .markdown()
-                .contains("| family | 1 | 1 | 50.0× | 50.0× |")
+                .contains("| family | 1 | 1 | 50.0× | 50.0× | 50.0× |")
         );
     }
 }

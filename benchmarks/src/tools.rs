@@ -12,12 +12,18 @@ use crate::translate::{CIRCUIT, LEFT, RIGHT};
 pub enum Tool {
     /// aiabmc with no flags
     Auto,
+    /// aiabmc with --depth 20
+    Depth20,
     Explicit,
     Varisat,
     Cadical,
     /// Determinize, then search the product
     Baseline,
     Ltscompare,
+    /// ltscompare's weak trace preorder, on .aut files as they are
+    LtscompareWeak,
+    /// Mata's antichains, on NFAs as they are
+    Mata,
     AbcPdr,
     AbcBmc3,
     Ric3Ic3,
@@ -46,8 +52,17 @@ impl Tool {
     pub fn is_peer(self) -> bool {
         !matches!(
             self,
-            Self::Auto | Self::Explicit | Self::Varisat | Self::Cadical | Self::Baseline
+            Self::Auto
+                | Self::Depth20
+                | Self::Explicit
+                | Self::Varisat
+                | Self::Cadical
+                | Self::Baseline
         )
+    }
+
+    pub fn needs_translation(self) -> bool {
+        self.is_peer() && !matches!(self, Self::LtscompareWeak | Self::Mata)
     }
 
     /// A plain bounded checker can only run into the limit on a problem that refines.
@@ -57,9 +72,12 @@ impl Tool {
 
     pub fn program(self, own: &Own) -> Option<PathBuf> {
         match self {
-            Self::Auto | Self::Explicit | Self::Varisat | Self::Cadical => Some(own.aiabmc.clone()),
+            Self::Auto | Self::Depth20 | Self::Explicit | Self::Varisat | Self::Cadical => {
+                Some(own.aiabmc.clone())
+            }
             Self::Baseline => Some(own.runner.clone()),
-            Self::Ltscompare => on_path(&["ltscompare"]),
+            Self::Ltscompare | Self::LtscompareWeak => on_path(&["ltscompare"]),
+            Self::Mata => on_path(&["mata-incl"]),
             Self::AbcPdr | Self::AbcBmc3 => on_path(&["berkeley-abc", "abc"]),
             Self::Ric3Ic3 | Self::Ric3Bmc => on_path(&["rIC3", "ric3"]),
         }
@@ -70,6 +88,13 @@ impl Tool {
         let mut command = Command::new(self.program(own)?);
         let (arguments, needed): (&[&str], _) = match self {
             Self::Auto => (&[], None),
+            Self::Depth20 => (&["--depth", "20"], None),
+            Self::LtscompareWeak if is_plain_pair(case) => (&["-p", "weak-trace-ac"], None),
+            Self::LtscompareWeak => return None,
+            Self::Mata => {
+                command.args(automata(case)?);
+                return Some(command);
+            }
             Self::Explicit => (&["--engine", "explicit"], None),
             Self::Varisat => (&["--engine", "bmc", "--solver", "varisat"], None),
             Self::Cadical => (&["--engine", "bmc", "--solver", "cadical"], None),
@@ -108,7 +133,9 @@ impl Tool {
         };
         let starts_line = |word: &str| output.lines().any(|line| line.starts_with(word));
         let (refines, violation, length) = match self {
-            Self::Ltscompare => (has_line("true"), has_line("false"), None),
+            Self::Ltscompare | Self::LtscompareWeak | Self::Mata => {
+                (has_line("true"), has_line("false"), None)
+            }
             // The counterexamples of IC3 need not be shortest ones.
             Self::AbcPdr => (
                 output.contains("Property proved"),
@@ -132,5 +159,25 @@ impl Tool {
         refines
             .then_some(Answer::Refines)
             .or(violation.then_some(Answer::Violation(length)))
+    }
+}
+
+/// Whether the case is two `.aut` files, read without flags.
+fn is_plain_pair(case: &Case) -> bool {
+    let is_aut = |file: &PathBuf| file.extension().is_some_and(|extension| extension == "aut");
+    case.flags.is_empty() && case.files.len() == 2 && case.files.iter().all(is_aut)
+}
+
+/// The NFAs of a case from nfa-bench: those to intersect, then the one that must include them.
+fn automata(case: &Case) -> Option<Vec<PathBuf>> {
+    let beside = |name: String| case.files[0].with_file_name(name);
+    match case.family() {
+        "armc" => Some(case.files.clone()),
+        "boolean" => {
+            let lefts = (0..).map(|index| beside(format!("left{index}.aut")));
+            let lefts = lefts.take_while(|file| file.is_file());
+            Some(lefts.chain([beside("right.aut".into())]).collect())
+        }
+        _ => None,
     }
 }
