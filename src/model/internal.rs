@@ -3,33 +3,50 @@
 use bit_set::BitSet;
 
 use crate::lattice::State;
-use crate::model::components::components;
+use crate::model::components::{Components, components};
 
 /// A model's automaton has `tau` removed. These remain, to tell which states lie behind which.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct InternalSteps {
-    /// By state; empty if there is no step.
-    successors: Vec<Vec<State>>,
+    /// Where each state's steps start among the `targets`, and where the last end; empty if there is no step.
+    starts: Vec<u32>,
+    targets: Vec<State>,
 }
 
 impl InternalSteps {
-    pub(super) fn new(state_count: usize, steps: impl IntoIterator<Item = (State, State)>) -> Self {
-        let mut successors = Vec::new();
-        for (source, target) in steps {
-            successors.resize(state_count, Vec::new());
-            successors[source.index()].push(target);
+    pub(super) fn new(state_count: usize, steps: &[(State, State)]) -> Self {
+        if steps.is_empty() {
+            return Self::default();
         }
-        Self { successors }
+        let mut starts = vec![0_u32; state_count + 1];
+        for (source, _) in steps {
+            starts[source.index()] += 1;
+        }
+        for index in 1..starts.len() {
+            starts[index] += starts[index - 1];
+        }
+        let mut targets = vec![State::FIRST; steps.len()];
+        for &(source, target) in steps.iter().rev() {
+            starts[source.index()] -= 1;
+            targets[starts[source.index()] as usize] = target;
+        }
+        Self { starts, targets }
     }
 
     pub(super) fn is_empty(&self) -> bool {
-        self.successors.is_empty()
+        self.targets.is_empty()
     }
 
+    pub(super) fn len(&self) -> usize {
+        self.targets.len()
+    }
+
+    #[inline]
     pub(super) fn from(&self, state: State) -> &[State] {
-        self.successors
-            .get(state.index())
-            .map_or(&[], Vec::as_slice)
+        match self.starts.get(state.index()..state.index() + 2) {
+            Some(&[start, end]) => &self.targets[start as usize..end as usize],
+            _ => &[],
+        }
     }
 
     /// Adds to `states` all that they reach by internal steps.
@@ -45,12 +62,9 @@ impl InternalSteps {
     }
 
     /// The strongly connected components, each after all that it reaches.
-    pub(super) fn components(&self, state_count: usize) -> Vec<Vec<State>> {
-        let successor =
-            |node: usize, place: usize| Some(self.from(State::new(node)).get(place)?.index());
-        let found = components(state_count, successor).into_iter();
-        found
-            .map(|members| members.into_iter().map(State::new).collect())
-            .collect()
+    pub(super) fn components(&self, state_count: usize) -> Components {
+        components(state_count, |node, place| {
+            Some(self.from(State::new(node)).get(place)?.index())
+        })
     }
 }

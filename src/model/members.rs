@@ -173,7 +173,7 @@ impl Model {
         };
         let automata = members.models.iter().map(|model| &*model.automaton);
         let automaton = Automaton::join(alphabet, operator, automata);
-        let internal = Arc::new(InternalSteps::new(names.len(), steps));
+        let internal = Arc::new(InternalSteps::new(names.len(), &steps));
         Model {
             parts,
             internal,

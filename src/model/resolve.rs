@@ -62,7 +62,7 @@ impl Draft {
                 chaotic.insert(source.index());
             }
         }
-        let internal = InternalSteps::new(state_count, steps);
+        let internal = InternalSteps::new(state_count, &steps);
         let mut unclosed = None;
         if rows.internal.is_empty() {
             automaton = sight::apply(automaton, &self.blinkers);

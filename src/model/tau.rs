@@ -82,7 +82,8 @@ fn eliminate(
     let mut component_of = vec![usize::MAX; automaton.state_count()];
     let mut rows: Vec<Row> = Vec::new();
     let mut size = 0;
-    for members in steps.components(automaton.state_count()) {
+    for members in steps.components(automaton.state_count()).iter() {
+        let members: Vec<_> = members.iter().copied().map(State::new).collect();
         members
             .iter()
             .for_each(|member| component_of[member.index()] = rows.len());

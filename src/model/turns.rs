@@ -85,7 +85,8 @@ impl Model {
     fn states_or_rests(&self, lattice: &mut Lattice) -> Vec<Configuration> {
         let mut rests = vec![Configuration::BOTTOM; self.state_count()];
         let mut images: Vec<_> = self.automaton.states().map(Configuration::from).collect();
-        for members in self.internal.components(self.state_count()) {
+        for members in self.internal.components(self.state_count()).iter() {
+            let members: Vec<_> = members.iter().copied().map(State::new).collect();
             if !self.automaton.has_output(members[0]) {
                 members
                     .iter()

@@ -44,14 +44,9 @@ pub(super) fn find(product: &Product<'_>) -> Option<Lasso> {
     let all = components(nodes.len(), |node, place| {
         Some(nodes[node].steps.get(place)?.target)
     });
-    let mut component_of = vec![0; nodes.len()];
-    for (component, members) in all.iter().enumerate() {
-        members
-            .iter()
-            .for_each(|&member| component_of[member] = component);
-    }
+    let component_of = all.places();
     let is_inner = |step: &Step| component_of[step.source] == component_of[step.target];
-    let accepts = |members: &&Vec<usize>| {
+    let accepts = |members: &&[usize]| {
         let mut outstanding = Outstanding::default();
         let mut inner = members
             .iter()
