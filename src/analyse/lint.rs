@@ -16,6 +16,7 @@ use crate::model::automaton::Automaton;
 use crate::model::explorer::Explorer;
 use crate::model::members::rules_of;
 use crate::model::names::StateNames;
+use crate::model::reduction::as_written;
 
 /// Whether a rule follows from the others is a note, so it may take only this long per rule.
 const TIME_PER_RULE: Duration = Duration::from_secs(2);
@@ -89,7 +90,7 @@ pub enum Note {
 /// Without `delta` in the alphabet a system may always stay silent, so only a start in ⊥ clashes.
 /// Of `options`, the limits apply.
 pub fn lint(specifications: &[Model], options: &Options) -> Result<Lint> {
-    let specifications = &rules_of(specifications);
+    let specifications = &as_written(&rules_of(specifications))?;
     let whole = Model::conjunction(specifications)?;
     let limits = Limits::new(options.timeout, options.max_memory);
     let mut explorer = Explorer::new(&whole.automaton);

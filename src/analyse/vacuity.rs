@@ -80,10 +80,14 @@ impl Examiner {
         {
             return self.examine_instances(models, depth);
         }
+        let written = self.is_thorough.then(|| rule.as_written().ok()).flatten();
+        let rule = written.as_deref().unwrap_or(rule);
         let is_formula = rule.heading.formula.is_some();
         let listing_budget = match rule.state_count() {
             // Nobody wrote the states of a formula, so nobody misses them.
             _ if is_formula || rule.heading.instance.is_some() => None,
+            // The states of a reduced model are not those that were written.
+            _ if rule.written.is_some() => None,
             _ if self.is_thorough => Some(usize::MAX),
             ..=SMALL_RULE => Some(SMALL_RULE_BUDGET + self.implementation.left.size()),
             _ => Some(LISTING_BUDGET),

@@ -23,6 +23,7 @@ use crate::check::problem::{Conclusion, Problem};
 use crate::encode::solver::Solver;
 use crate::error::Result;
 use crate::model::automaton::Automaton;
+use crate::model::reduction::as_written;
 use crate::model::{Model, conjoin, shared_alphabet};
 use crate::witness::Counterexample;
 
@@ -34,7 +35,7 @@ pub fn check(
 ) -> Result<Report> {
     shared_alphabet(specifications.iter().chain([implementation]))?;
     let limits = Limits::new(options.timeout, options.max_memory);
-    let implementation = &as_checked(implementation, options)?;
+    let (implementation, specifications) = &as_checked(implementation, specifications, options)?;
     decide(
         implementation,
         &implementation.as_implementation(),
@@ -52,7 +53,7 @@ pub fn check_each(
     options: &Options,
 ) -> Result<Vec<Report>> {
     shared_alphabet(specifications.iter().chain([implementation]))?;
-    let implementation = &as_checked(implementation, options)?;
+    let (implementation, specifications) = &as_checked(implementation, specifications, options)?;
     let left = implementation.as_implementation();
     let limits = Limits::new(options.timeout, options.max_memory);
     let pass = |indices: &[usize]| {
@@ -91,12 +92,23 @@ pub fn check_each(
     Ok(reports)
 }
 
-fn as_checked(implementation: &Model, options: &Options) -> Result<Model> {
-    if options.ignore_refusals {
-        implementation.ignoring_refusals()
-    } else {
-        Ok(implementation.clone())
+/// The two sides as `options` ask for them. A certificate is about every state that the files have.
+fn as_checked(
+    implementation: &Model,
+    specifications: &[Model],
+    options: &Options,
+) -> Result<(Model, Vec<Model>)> {
+    let (mut left, mut right) = (implementation.clone(), specifications.to_vec());
+    if options.certificate {
+        (left, right) = (
+            implementation.as_written()?.into_owned(),
+            as_written(specifications)?,
+        );
     }
+    if options.ignore_refusals {
+        left = left.ignoring_refusals()?;
+    }
+    Ok((left, right))
 }
 
 fn decide(

@@ -5,6 +5,7 @@
 
 pub(crate) mod alphabet;
 pub(crate) mod automaton;
+pub(crate) mod branching;
 pub(crate) mod components;
 pub(crate) mod construct;
 pub(crate) mod demands;
@@ -17,6 +18,8 @@ pub(crate) mod mealy;
 pub(crate) mod members;
 pub(crate) mod names;
 pub(crate) mod owed;
+pub(crate) mod quotient;
+pub(crate) mod reduction;
 pub(crate) mod refusals;
 pub(crate) mod resolve;
 pub(crate) mod sight;
@@ -35,6 +38,7 @@ use crate::model::automaton::Automaton;
 use crate::model::heading::{Heading, Part};
 use crate::model::internal::InternalSteps;
 use crate::model::names::StateNames;
+use crate::model::reduction::Written;
 use crate::model::tau::Unclosed;
 
 /// Makes a model anew over a wider alphabet, since its patterns may match the new labels.
@@ -98,6 +102,8 @@ pub struct Model {
     pub(crate) first_transient: Option<State>,
     /// The automaton before `tau` was removed, if it had any.
     pub(crate) unclosed: Option<Arc<Unclosed>>,
+    /// What its files have, if it is a reduction of that.
+    pub(crate) written: Option<Arc<Written>>,
     /// Its form as an implementation, if refusals are ignored.
     pub(crate) offered: Option<Arc<Automaton>>,
     pub(crate) members: Option<Members>,
@@ -118,6 +124,7 @@ impl Model {
             turn_based: false,
             first_transient: None,
             unclosed: None,
+            written: None,
             offered: None,
             members: None,
             recipe: None,
@@ -141,7 +148,9 @@ impl Model {
 
     /// The number of states; ⊤ and ⊥ are none.
     pub fn state_count(&self) -> usize {
-        self.automaton.state_count()
+        self.written
+            .as_ref()
+            .map_or(self.automaton.state_count(), |written| written.names.len())
     }
 
     /// Whether, as an implementation, it is offered no input while it has an output to give.

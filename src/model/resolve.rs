@@ -10,7 +10,7 @@ use crate::model::alphabet::{Alphabet, Direction, Label};
 use crate::model::automaton::{Automaton, Transition, Wildcards, has_output};
 use crate::model::draft::{Draft, Edge};
 use crate::model::internal::InternalSteps;
-use crate::model::tau::{Refusals, Unclosed};
+use crate::model::tau::Unclosed;
 use crate::model::{Model, sight};
 
 impl Draft {
@@ -63,23 +63,28 @@ impl Draft {
             }
         }
         let internal = InternalSteps::new(state_count, &steps);
+        let has_steps = !rows.internal.is_empty();
+        drop((rows, steps));
+
         let mut unclosed = None;
-        if rows.internal.is_empty() {
-            automaton = sight::apply(automaton, &self.blinkers);
-        } else {
-            let written = Unclosed {
+        if has_steps {
+            let stand_in =
+                Automaton::new(alphabet.clone(), Lattice::default(), Configuration::BOTTOM);
+            let automaton = std::mem::replace(&mut automaton, stand_in);
+            unclosed = Some(Unclosed {
                 automaton,
                 chaotic,
                 silent,
                 blinkers: self.blinkers,
-            };
-            automaton = written.close(&internal, Refusals::Kept, &self.heading.source)?;
-            unclosed = Some(Arc::new(written));
+            });
+        } else {
+            automaton = sight::apply(automaton, &self.blinkers);
         }
+
         let mut own_labels: Vec<_> = meanings.iter().flatten().copied().collect();
         own_labels.sort_unstable();
         own_labels.dedup();
-        Ok(Model {
+        let model = Model {
             automaton: Arc::new(automaton),
             names: Arc::new(self.names),
             internal: Arc::new(internal),
@@ -89,11 +94,16 @@ impl Draft {
             unused_labels: unused.into_iter().flatten().collect(),
             turn_based: self.turn_based,
             first_transient: self.first_transient,
-            unclosed,
+            unclosed: None,
+            written: None,
             offered: None,
             members: None,
             recipe: None,
-        })
+        };
+        match unclosed {
+            Some(unclosed) => model.closing(unclosed),
+            None => Ok(model),
+        }
     }
 }
 

@@ -60,17 +60,34 @@ impl Unclosed {
         refusals: Refusals,
         source: &str,
     ) -> Result<Automaton> {
-        let closed = eliminate(self, steps, refusals, source)?;
-        Ok(sight::apply(closed, &self.blinkers))
+        self.close_within(steps, refusals, LARGEST_CLOSURE)
+            .ok_or_else(|| too_large(source))
     }
+
+    /// The same; none if it would have more than `largest` transitions and operands.
+    pub(super) fn close_within(
+        &self,
+        steps: &InternalSteps,
+        refusals: Refusals,
+        largest: usize,
+    ) -> Option<Automaton> {
+        let closed = eliminate(self, steps, refusals, largest.min(LARGEST_CLOSURE))?;
+        Some(sight::apply(closed, &self.blinkers))
+    }
+}
+
+pub(super) fn too_large(source: &str) -> Error {
+    Error::TooLarge(format!(
+        "{source}: without its internal steps this model has over {LARGEST_CLOSURE} transitions"
+    ))
 }
 
 fn eliminate(
     written: &Unclosed,
     steps: &InternalSteps,
     refusals: Refusals,
-    source: &str,
-) -> Result<Automaton> {
+    largest: usize,
+) -> Option<Automaton> {
     let Unclosed {
         automaton,
         chaotic,
@@ -122,11 +139,8 @@ fn eliminate(
             merge(&mut lattice, &own.collect::<Vec<_>>(), &below, refusals)
         };
         size += row.listed.len() * (1 + members.len());
-        if size + lattice.size() > LARGEST_CLOSURE {
-            return Err(Error::TooLarge(format!(
-                "{source}: without its internal steps this model has over {LARGEST_CLOSURE} transitions; \
-                 reduce it first, for one by branching bisimulation"
-            )));
+        if size + lattice.size() > largest {
+            return None;
         }
         rows.push(row);
     }
@@ -135,7 +149,7 @@ fn eliminate(
         let Row { wildcards, listed } = &rows[component];
         closed.push_state(*wildcards, listed.iter().copied());
     }
-    Ok(closed)
+    Some(closed)
 }
 
 /// The row of a component, from its members' `own` rows and the closed rows `below` it.

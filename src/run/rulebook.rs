@@ -40,7 +40,10 @@ impl Rulebook {
         let alphabet = (**whole.alphabet()).clone();
         let delta = alphabet.ensure_silence()?;
         let offset = |next: &mut usize, rule: &Model| {
-            Some(std::mem::replace(next, *next + rule.state_count()))
+            Some(std::mem::replace(
+                next,
+                *next + rule.automaton.state_count(),
+            ))
         };
         let explorer = Explorer::new(&whole.automaton);
         Ok(Self {

@@ -1,5 +1,7 @@
 //! Where a trace leads a specification.
 
+use std::borrow::Cow;
+
 use crate::error::Result;
 use crate::format::trace::parse_trace;
 use crate::model::Model;
@@ -33,6 +35,9 @@ const LONGEST_CONFIGURATION: usize = 1 << 24;
 impl Model {
     /// The situation at the start and after each label of `trace`, which reads like `?on ?b !t`.
     pub fn after(&self, trace: &str) -> Result<Vec<Situation>> {
+        if let Cow::Owned(written) = self.as_written()? {
+            return written.after(trace);
+        }
         let alphabet = self.alphabet();
         let mut explorer = Explorer::new(&self.automaton);
         let mut now = explorer.initial;

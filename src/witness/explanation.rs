@@ -10,6 +10,7 @@ use crate::model::Model;
 use crate::model::alphabet::{Event, Label};
 use crate::model::explorer::Explorer;
 use crate::model::heading::Heading;
+use crate::model::reduction::Namer;
 use crate::witness::replay;
 
 /// A trace longer than this is shown without its middle.
@@ -73,13 +74,17 @@ impl Explanation {
         let mut explorer = Explorer::for_display(&rule.automaton);
         let (mut before, mut now) = (explorer.initial, explorer.initial);
         let mut moments = Vec::new();
+        let mut namer = Namer::new(rule);
         for step in 0..=trace.len() {
             let event = step.checked_sub(1).map(|index| trace[index]);
             if let Some(event) = event {
                 (before, now) = (now, explorer.after_once(now, event));
+                namer.follow(event, &explorer.lattice, now);
             }
             if !hidden.contains(&step) {
-                let configuration = rule.describe(&explorer.lattice, now, CONFIGURATION_LENGTH);
+                let configuration = namer
+                    .spell(&explorer.lattice, now, CONFIGURATION_LENGTH)
+                    .unwrap_or_else(|| rule.describe(&explorer.lattice, now, CONFIGURATION_LENGTH));
                 moments.push(Moment {
                     step,
                     event,
@@ -91,20 +96,7 @@ impl Explanation {
             }
         }
         if let Some(model) = implementation {
-            let mut lattice = Lattice::default();
-            let mut shown = moments
-                .iter_mut()
-                .filter(|moment| !moment.event.is_some_and(Event::is_refusal))
-                .peekable();
-            replay::follow(&model.as_implementation(), trace, |step, term| {
-                if let Some(moment) = shown.next_if(|moment| moment.step == step) {
-                    let formula =
-                        lattice.join(Operator::And, term.iter().copied().map(Configuration::from));
-                    moment.implementation =
-                        Some(model.names.spell(&lattice, formula, CONFIGURATION_LENGTH));
-                    moment.transient = term.iter().any(|&state| model.is_transient(state));
-                }
-            });
+            add_states(model, trace, &mut moments);
         }
         let objecting = trace
             .last()
@@ -171,4 +163,27 @@ impl Explanation {
         }
         parts
     }
+}
+
+/// Says in `moments` where the implementation is, on one way in which it has `trace`.
+fn add_states(model: &Model, trace: &[Event], moments: &mut [Moment]) {
+    let mut lattice = Lattice::default();
+    let mut namer = Namer::new(model);
+    let is_refusal = |moment: &Moment| moment.event.is_some_and(Event::is_refusal);
+    let mut shown = moments
+        .iter_mut()
+        .filter(|moment| !is_refusal(moment))
+        .peekable();
+    replay::follow(&model.as_implementation(), trace, |step, term| {
+        let formula = lattice.join(Operator::And, term.iter().copied().map(Configuration::from));
+        if let Some(index) = step.checked_sub(1) {
+            namer.follow(trace[index], &lattice, formula);
+        }
+        if let Some(moment) = shown.next_if(|moment| moment.step == step) {
+            let written = namer.spell(&lattice, formula, CONFIGURATION_LENGTH);
+            let own = || model.names.spell(&lattice, formula, CONFIGURATION_LENGTH);
+            moment.implementation = Some(written.unwrap_or_else(own));
+            moment.transient = term.iter().any(|&state| model.is_transient(state));
+        }
+    });
 }

@@ -23,6 +23,7 @@ mod patterns;
 mod producers;
 mod promises;
 mod random;
+mod reduction;
 mod reference;
 #[cfg(unix)]
 mod running;

@@ -15,6 +15,7 @@ use crate::format::source::Source;
 use crate::lattice::State;
 use crate::lattice::normal_form::StateSet;
 use crate::model::members::rules_of;
+use crate::model::reduction::as_written;
 use crate::model::{Model, conjoin, sides};
 
 const FORMAT: &str = "aiabmc certificate";
@@ -122,7 +123,8 @@ impl Certificate {
         implementation: &Model,
         specifications: &[Model],
     ) -> Result<Result<(), Rejection>> {
-        let specifications = &rules_of(specifications);
+        let implementation = &*implementation.as_written()?;
+        let specifications = &as_written(&rules_of(specifications))?;
         let (left, right) = sides(implementation, specifications)?;
         if let Some(rule) = specifications.iter().find(|rule| !rule.is_whole()) {
             return Ok(Err(Rejection(format!(
