@@ -26,6 +26,7 @@ pub(crate) mod sight;
 pub(crate) mod tau;
 pub(crate) mod traces;
 pub(crate) mod turns;
+pub(crate) mod written;
 
 use std::sync::Arc;
 
@@ -38,8 +39,8 @@ use crate::model::automaton::Automaton;
 use crate::model::heading::{Heading, Part};
 use crate::model::internal::InternalSteps;
 use crate::model::names::StateNames;
-use crate::model::reduction::Written;
 use crate::model::tau::Unclosed;
+use crate::model::written::Written;
 
 /// Makes a model anew over a wider alphabet, since its patterns may match the new labels.
 #[derive(Clone)]

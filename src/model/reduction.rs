@@ -17,6 +17,7 @@ use crate::model::internal::InternalSteps;
 use crate::model::names::{Names, StateNames};
 use crate::model::quotient::{Condensed, Quotient};
 use crate::model::tau::{Refusals, Unclosed, too_large};
+use crate::model::written::Written;
 
 /// A model with fewer states may have been written by hand, and keeps them all.
 const FEWEST_STATES: usize = 256;
@@ -38,17 +39,6 @@ const ATTEMPTS: [Attempt; 2] = [
         growth: usize::MAX,
     },
 ];
-
-/// A model as it was before it was reduced.
-#[derive(Debug)]
-pub(crate) struct Written {
-    unclosed: Arc<Unclosed>,
-    steps: Arc<InternalSteps>,
-    pub(super) names: Arc<StateNames>,
-    parts: Vec<Part>,
-    /// By written state: the state of the reduced model.
-    classes: Vec<State>,
-}
 
 impl Model {
     /// Removes the internal steps of a model that has no automaton yet but the `unclosed` one.
