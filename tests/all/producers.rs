@@ -187,3 +187,28 @@ fn two_labels_in_a_key_get_a_warning() {
         .exits(0)
         .complains("`groups`");
 }
+
+/// Such edges are read by a shortcut, which a comment turns off.
+#[test]
+fn plain_edges_mean_what_the_full_grammar_says() {
+    let edges = [
+        "s -> t [label=\"a/x\"];",
+        "t->s[label = \"a/y\"]",
+        "t -> t [label=\"b/x\"] [label=\"b/y\"]",
+        "s -> s [label=\"b/\" + \"z\"]",
+        "s -> t -> s [label=\"c/x\"]",
+        "edge [label=\"d/x\"] s -> t t -> s [label=\"d/\\\"\"]",
+    ];
+    let text = |between: &str| {
+        format!(
+            "digraph {{ __start0 -> s\n{} }}",
+            edges.join("\n").replace("->", between)
+        )
+    };
+    let written = [text("->"), text("/**/ ->")].map(|text| {
+        crate::support::load(false, &[&text])[0]
+            .write(aiabmc::Format::Yaml)
+            .unwrap()
+    });
+    assert_eq!(written[0], written[1]);
+}

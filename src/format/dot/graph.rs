@@ -8,6 +8,7 @@ use ahash::AHashMap;
 use crate::error::{Error, Result};
 use crate::format::dot::attributes::{Assignment, Attributes};
 use crate::format::dot::lexer::{Kind, Lexer, Token};
+use crate::format::dot::plain_edge::PlainEdge;
 use crate::format::source::{Source, shown};
 use crate::model::names::{Names, composed};
 
@@ -152,7 +153,7 @@ impl<'a> Parser<'a> {
         }
         let mut mentioned = Vec::new();
         while !self.eat("}")? {
-            if !self.eat(";")? {
+            if !self.plain_edges(&scope)? && !self.eat(";")? {
                 self.statement(&mut scope, &mut mentioned)?;
             }
         }
@@ -231,6 +232,55 @@ impl<'a> Parser<'a> {
         Ok(())
     }
 
+    /// Takes the edges that stand next in the form that tools write. Gives whether there were any.
+    fn plain_edges(&mut self, scope: &Scope<'a>) -> Result<bool> {
+        if scope.depth > 0 || self.token.kind != Kind::Bare {
+            return Ok(false);
+        }
+        let text = self.source.text.as_str();
+        let mut offset = self.token.offset;
+        let mut last_tail = ("", 0);
+        while let Some(edge) = PlainEdge::at(text, offset) {
+            if edge.tail != last_tail.0 {
+                last_tail = (edge.tail, self.node(scope, edge.tail, offset));
+            }
+            let to = self.node(scope, edge.head, edge.head_offset);
+            let label = match self.label_places.get(&(false, Cow::Borrowed(edge.label))) {
+                Some(&place) => place,
+                None => self.place_of(Rc::new(Token {
+                    kind: Kind::Quoted,
+                    text: edge.label.into(),
+                    offset: edge.label_offset,
+                })),
+            };
+            self.graph.edges.push(Edge {
+                from: last_tail.1,
+                to,
+                label: Some(label),
+                offset,
+            });
+            offset = edge.end;
+        }
+        if offset == self.token.offset {
+            return Ok(false);
+        }
+        self.lexer.skip_to(offset);
+        self.advance()?;
+        Ok(true)
+    }
+
+    /// The place of the node `name`, which is added if it is new.
+    fn node(&mut self, scope: &Scope<'a>, name: &str, offset: usize) -> usize {
+        let node = self.graph.identifiers.intern(name);
+        if node == self.graph.nodes.len() {
+            self.graph.nodes.push(Node {
+                attributes: scope.node.clone(),
+                offset,
+            });
+        }
+        node
+    }
+
     /// The place of an edge's label; it is added if it is new.
     fn place_of(&mut self, label: Rc<Token<'a>>) -> u32 {
         let key = (label.kind == Kind::Html, label.text.clone());
@@ -293,17 +343,7 @@ impl<'a> Parser<'a> {
         let mut nodes = Vec::new();
         loop {
             let name = first.take().map_or_else(|| self.identifier("a node"), Ok)?;
-            let node = self
-                .graph
-                .identifiers
-                .intern(&composed(&name.unescaped(false)));
-            if node == self.graph.nodes.len() {
-                self.graph.nodes.push(Node {
-                    attributes: scope.node.clone(),
-                    offset: name.offset,
-                });
-            }
-            nodes.push(node);
+            nodes.push(self.node(scope, &composed(&name.unescaped(false)), name.offset));
             while self.eat(":")? {
                 self.identifier("a port")?;
             }

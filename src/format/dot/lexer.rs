@@ -88,6 +88,10 @@ impl<'a> Lexer<'a> {
         }
     }
 
+    pub(super) fn skip_to(&mut self, offset: usize) {
+        self.rest = &self.source.text[offset..];
+    }
+
     pub(super) fn next(&mut self) -> Result<Token<'a>> {
         self.rest = skip_comments(self.rest);
         let offset = self.source.text.len() - self.rest.len();

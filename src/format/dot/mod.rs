@@ -8,6 +8,7 @@ pub(crate) mod graph;
 pub(crate) mod label;
 pub(crate) mod lexer;
 pub(crate) mod pattern;
+pub(crate) mod plain_edge;
 pub(crate) mod read;
 pub(crate) mod settings;
 pub(crate) mod start;
