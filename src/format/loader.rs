@@ -234,13 +234,17 @@ impl Loader {
             Matcher::default(),
             Sources::new(),
         );
-        let mut files = Vec::new();
+        let mut all_given = Vec::new();
         for file in std::mem::take(&mut self.files) {
-            let given = match file {
+            all_given.push(match file {
                 Input::File(path) if is_folder(&path) => self.read_folder(&path)?,
                 Input::File(path) => Given::File(Source::read(&path)?),
                 Input::Text { name, bytes } => Given::File(Source::decode(name, bytes)?),
-            };
+            });
+        }
+        reader.parse_ahead(&all_given);
+        let mut files = Vec::new();
+        for given in all_given {
             let document = reader.read_given(&given)?;
             let to_read_again = reader.matcher().take_was_asked().then_some(given);
             files.push(FirstReading {

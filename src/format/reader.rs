@@ -15,8 +15,11 @@ use crate::format::imports::Imports;
 use crate::format::inputs::Inputs;
 use crate::format::source::{Source, identity};
 use crate::format::{aut, dot, folder, pattern_list, yaml};
+use crate::model::draft::Draft;
 
 const DEEPEST_IMPORT: usize = 64;
+/// In bytes: such a file is worth a thread.
+const LARGE_FILE: usize = 50_000;
 
 enum Syntax {
     Yaml,
@@ -33,6 +36,15 @@ pub(super) enum Given {
     Folder { name: String, files: Vec<Source> },
 }
 
+impl Given {
+    fn file(&self) -> Option<&Source> {
+        match self {
+            Self::File(source) => Some(source),
+            Self::Folder { .. } => None,
+        }
+    }
+}
+
 /// The texts that were read, by path, for when a file is read again.
 pub(super) type Sources = AHashMap<PathBuf, Arc<Source>>;
 
@@ -44,6 +56,8 @@ pub(super) struct Reader<'a> {
     open: Vec<(PathBuf, String)>,
     /// Each with whether it depends on the alphabet.
     imported: AHashMap<PathBuf, (Rc<Document>, bool)>,
+    /// What was parsed ahead of its turn, by the address of its text.
+    parsed: AHashMap<usize, Result<Draft>>,
     pub(super) sources: Sources,
     pub(super) warnings: Vec<String>,
 }
@@ -61,9 +75,34 @@ impl<'a> Reader<'a> {
             matcher: Rc::new(matcher),
             open: Vec::new(),
             imported: AHashMap::new(),
+            parsed: AHashMap::new(),
             sources,
             warnings: Vec::new(),
         }
+    }
+
+    /// Parses the first two large `.aut` files among `all` side by side, ahead of their turn.
+    pub(super) fn parse_ahead(&mut self, all: &[Given]) {
+        let is_large_aut = |source: &&Source| {
+            source.text.len() >= LARGE_FILE && matches!(detect(source), Syntax::Aut)
+        };
+        let mut large = all.iter().filter_map(Given::file).filter(is_large_aut);
+        let (Some(first), Some(second)) = (large.next(), large.next()) else {
+            return;
+        };
+        let outputs = &self.conventions.outputs;
+        std::thread::scope(|scope| {
+            let other = std::thread::Builder::new()
+                .spawn_scoped(scope, || aut::read::read(second, outputs));
+            let drafts = [
+                Some(aut::read::read(first, outputs)),
+                other.ok().and_then(|other| other.join().ok()),
+            ];
+            for (source, draft) in [first, second].into_iter().zip(drafts) {
+                self.parsed
+                    .extend(draft.map(|draft| (source.text.as_ptr().addr(), draft)));
+            }
+        });
     }
 
     pub(super) fn read_given(&mut self, given: &Given) -> Result<Document> {
@@ -114,7 +153,12 @@ impl<'a> Reader<'a> {
     fn parse(&mut self, source: &Source) -> Result<Document> {
         match detect(source) {
             Syntax::Yaml => yaml::read::read(source, self),
-            Syntax::Aut => aut::read::read(source, &self.conventions.outputs).map(Document::from),
+            Syntax::Aut => {
+                let ahead = self.parsed.remove(&source.text.as_ptr().addr());
+                ahead
+                    .unwrap_or_else(|| aut::read::read(source, &self.conventions.outputs))
+                    .map(Document::from)
+            }
             Syntax::Dot => {
                 dot::read::read(source, self.conventions, &self.matcher).map(Document::from)
             }
