@@ -9,53 +9,16 @@ use bit_set::BitSet;
 
 use crate::check::certificate::invariant::Invariant;
 use crate::check::engine::distance::Distances;
+use crate::check::engine::parts::closed_parts;
 use crate::check::engine::search::Search;
 use crate::check::engine::sets::ones;
-use crate::check::engine::subset_index::{Store, SubsetIndex};
+use crate::check::engine::subset_index::SubsetIndex;
+use crate::check::engine::vectors::{Entry, Vectors, has, vector_of};
 use crate::check::meter::{Halt, Meter, Watch};
 use crate::check::problem::{Conclusion, Problem};
 use crate::lattice::{Operator, State};
 use crate::model::alphabet::Event;
 use crate::model::automaton::Automaton;
-
-/// Bit vectors of one width, one after the other.
-struct Vectors {
-    words: Vec<u64>,
-    width: usize,
-}
-
-impl Vectors {
-    #[inline]
-    fn get(&self, index: usize) -> &[u64] {
-        &self.words[index * self.width..(index + 1) * self.width]
-    }
-}
-
-#[inline]
-fn has(vector: &[u64], bit: usize) -> bool {
-    vector[bit / 64] >> (bit % 64) & 1 == 1
-}
-
-/// A kept vector. Its last word is at hand, since that settles most comparisons.
-struct Entry {
-    index: u32,
-    last_word: u64,
-}
-
-impl Store for Vectors {
-    type Entry = Entry;
-
-    fn elements(&self, entry: &Entry) -> impl Iterator<Item = usize> {
-        self.get(entry.index as usize)
-            .iter()
-            .enumerate()
-            .flat_map(|(place, &word)| ones(word).map(move |bit| 64 * place + bit))
-    }
-
-    fn contains(&self, entry: &Entry, element: usize) -> bool {
-        has(self.get(entry.index as usize), element)
-    }
-}
 
 /// A state's bit, and the slot of the formula that an event leads it to.
 #[derive(Clone, Copy)]
@@ -102,12 +65,7 @@ impl Backward {
         let width = (left.state_count() + right.state_count())
             .div_ceil(64)
             .max(1);
-        let bits = |range: std::ops::Range<usize>| {
-            let mut vector = vec![0; width];
-            range.for_each(|bit| vector[bit / 64] |= 1 << (bit % 64));
-            vector
-        };
-        let nobody = bits(0..left.state_count());
+        let nobody = vector_of(0..left.state_count(), width);
         let vectors = || Vectors {
             words: Vec::new(),
             width,
@@ -133,14 +91,17 @@ impl Backward {
             suffix: u32::MAX,
             event: Event::default(),
         };
-        // A suffix that no left state has is revived only by a move to ⊤. For an input, its refusal
-        // does as much. So unless an output goes there, one vector stands for all such suffixes.
-        if !left.can_become_chaotic() {
-            search.keep(&search.nobody.clone(), none);
-            search.next = 1;
+        // One vector stands for all suffixes that no prefix can complete, since no state of a part has
+        // them. It is never extended: what it would lead to is the same.
+        for part in closed_parts(left) {
+            search.keep(&vector_of(part.iter(), width), none);
+            search.next += 1;
         }
         search.keep(
-            &bits(left.state_count()..left.state_count() + right.state_count()),
+            &vector_of(
+                left.state_count()..left.state_count() + right.state_count(),
+                width,
+            ),
             none,
         );
         search.level_end = search.origins.len();

@@ -5,6 +5,8 @@ pub(crate) mod bisimulation;
 pub(crate) mod bmc;
 pub(crate) mod distance;
 pub(crate) mod forward;
+pub(crate) mod parts;
 pub(crate) mod search;
 pub(crate) mod sets;
 pub(crate) mod subset_index;
+pub(crate) mod vectors;

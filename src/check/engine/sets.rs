@@ -95,3 +95,10 @@ pub(super) fn ones(mut word: u64) -> impl Iterator<Item = usize> {
         bit
     })
 }
+
+/// The places of the bits of `words`, ascending.
+#[inline]
+pub(super) fn bits(words: &[u64]) -> impl Iterator<Item = usize> {
+    let of_word = |(place, &word): (usize, &u64)| ones(word).map(move |bit| 64 * place + bit);
+    words.iter().enumerate().flat_map(of_word)
+}

@@ -1,0 +1,47 @@
+//! The bit vectors of the backward search.
+
+use crate::check::engine::sets::bits;
+use crate::check::engine::subset_index::Store;
+
+/// Bit vectors of one width, one after the other.
+pub(super) struct Vectors {
+    pub(super) words: Vec<u64>,
+    pub(super) width: usize,
+}
+
+impl Vectors {
+    #[inline]
+    pub(super) fn get(&self, index: usize) -> &[u64] {
+        &self.words[index * self.width..(index + 1) * self.width]
+    }
+}
+
+#[inline]
+pub(super) fn has(vector: &[u64], bit: usize) -> bool {
+    vector[bit / 64] >> (bit % 64) & 1 == 1
+}
+
+/// A kept vector. Its last word is at hand, since that settles most comparisons.
+pub(super) struct Entry {
+    pub(super) index: u32,
+    pub(super) last_word: u64,
+}
+
+impl Store for Vectors {
+    type Entry = Entry;
+
+    fn elements(&self, entry: &Entry) -> impl Iterator<Item = usize> {
+        bits(self.get(entry.index as usize))
+    }
+
+    fn contains(&self, entry: &Entry, element: usize) -> bool {
+        has(self.get(entry.index as usize), element)
+    }
+}
+
+/// The vector of `width` words that has just these `bits`.
+pub(super) fn vector_of(bits: impl Iterator<Item = usize>, width: usize) -> Vec<u64> {
+    let mut vector = vec![0; width];
+    bits.for_each(|bit| vector[bit / 64] |= 1 << (bit % 64));
+    vector
+}
