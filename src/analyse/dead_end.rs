@@ -9,6 +9,7 @@ use crate::check::meter::{Limits, Watch};
 use crate::check::options::Options;
 use crate::check::problem::{Conclusion, Problem};
 use crate::check::strategy;
+use crate::check::strategy::Outcome;
 use crate::error::Result;
 use crate::lattice::{Configuration, Operator};
 use crate::model::alphabet::{Direction, Event, Label};
@@ -108,13 +109,15 @@ fn by_refinement(rules: &Automaton, limits: Limits) -> Result<DeadEnd> {
     }
     let options = Options::default();
     let problem = Problem::new(Arc::new(probed(None)), Arc::new(right), &options);
-    Ok(match strategy::solve(problem, &options, limits)?.1 {
-        Ok(Conclusion::Violation(mut trace)) => {
+    let Outcome::Solved(solved) = strategy::solve(&problem, &options, limits)? else {
+        return Ok(DeadEnd::Unknown);
+    };
+    Ok(match solved.conclusion {
+        Conclusion::Violation(mut trace) => {
             trace.pop();
             DeadEnd::After(trace)
         }
-        Ok(_) => DeadEnd::Nowhere,
-        Err(_) => DeadEnd::Unknown,
+        _ => DeadEnd::Nowhere,
     })
 }
 

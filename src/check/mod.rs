@@ -5,9 +5,11 @@ pub(crate) mod endless;
 pub(crate) mod engine;
 pub(crate) mod meter;
 pub(crate) mod method;
+pub(crate) mod opening;
 pub(crate) mod options;
 pub(crate) mod parallel;
 pub(crate) mod problem;
+pub(crate) mod race;
 pub(crate) mod strategy;
 
 use std::sync::Arc;
@@ -20,6 +22,8 @@ use crate::check::meter::Limits;
 use crate::check::options::{Options, Report, Resource, Verdict};
 use crate::check::parallel::in_parallel;
 use crate::check::problem::{Conclusion, Problem};
+use crate::check::race::Solved;
+use crate::check::strategy::Outcome;
 use crate::encode::solver::Solver;
 use crate::error::Result;
 use crate::model::automaton::Automaton;
@@ -120,22 +124,24 @@ fn decide(
 ) -> Result<Report> {
     options.solver.map_or(Ok(()), Solver::ensure_built)?;
     let problem = Problem::new(left.clone(), conjoin(specifications)?, options);
-    let (method, outcome) = strategy::solve(problem, options, limits)?;
+    let Solved { method, conclusion } = match strategy::solve(&problem, options, limits)? {
+        Outcome::Solved(solved) => solved,
+        Outcome::GaveUp { exhausted, cleared } => {
+            return Ok(Report::unknown(options.chosen_engine(), exhausted, cleared));
+        }
+    };
     let mut certificate = None;
-    let verdict = match outcome {
-        Ok(Conclusion::Refines(invariant)) => {
-            certificate = invariant
-                .map(|invariant| Certificate::new(implementation, specifications, invariant));
+    let verdict = match conclusion {
+        Conclusion::Refines(invariant) => {
+            let certify = |invariant| Certificate::new(implementation, specifications, invariant);
+            certificate = invariant.map(certify);
             Verdict::Refines
         }
-        Ok(Conclusion::Bounded(depth)) => Verdict::Bounded { depth },
-        Ok(Conclusion::Violation(events)) => Verdict::Violation(Counterexample::confirm(
-            implementation,
-            left,
-            specifications,
-            events,
-        )?),
-        Err((exhausted, cleared)) => Verdict::Unknown { exhausted, cleared },
+        Conclusion::Bounded(depth) => Verdict::Bounded { depth },
+        Conclusion::Violation(events) => {
+            let confirmed = Counterexample::confirm(implementation, left, specifications, events)?;
+            Verdict::Violation(confirmed)
+        }
     };
     let verdict = beyond_automata(verdict, left, specifications, limits)?;
     let certificate = certificate.filter(|_| verdict.holds());

@@ -4,7 +4,7 @@
 //! after which the left side is not ⊥ and the right side is. Engines are only given problems in
 //! which the empty sequence is none.
 
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use crate::check::certificate::invariant::Invariant;
 use crate::check::options::Options;
@@ -15,13 +15,14 @@ use crate::model::automaton::Automaton;
 /// The right side's transitions are put in a table if that is at most this many times its size.
 const LARGEST_TABLE_FACTOR: usize = 64;
 
+#[derive(Clone)]
 pub(crate) struct Problem {
     pub(crate) left: Arc<Automaton>,
     pub(crate) right: Arc<Automaton>,
     pub(crate) depth: Option<usize>,
     pub(crate) wants_invariant: bool,
     /// By event, then by state; empty if that would be too large.
-    right_targets: Vec<Configuration>,
+    right_targets: Arc<OnceLock<Vec<Configuration>>>,
 }
 
 pub(crate) enum Conclusion {
@@ -33,23 +34,28 @@ pub(crate) enum Conclusion {
 
 impl Problem {
     pub(crate) fn new(left: Arc<Automaton>, right: Arc<Automaton>, options: &Options) -> Self {
-        let (states, slots) = (right.state_count(), right.alphabet.event_slots());
-        let mut right_targets = Vec::new();
-        if states * slots <= (LARGEST_TABLE_FACTOR * right.size()).min(1 << 24) {
-            right_targets = vec![Configuration::BOTTOM; states * slots];
-            for state in right.states() {
-                right.for_each_move(state, |event, target| {
-                    right_targets[event.slot() * states + state.index()] = target
-                });
-            }
-        }
         Self {
             left,
             right,
             depth: options.depth,
             wants_invariant: options.certificate,
-            right_targets,
+            right_targets: Arc::default(),
         }
+    }
+
+    fn right_table(&self) -> Vec<Configuration> {
+        let right = &self.right;
+        let (states, slots) = (right.state_count(), right.alphabet.event_slots());
+        if states * slots > (LARGEST_TABLE_FACTOR * right.size()).min(1 << 24) {
+            return Vec::new();
+        }
+        let mut targets = vec![Configuration::BOTTOM; states * slots];
+        for state in right.states() {
+            right.for_each_move(state, |event, target| {
+                targets[event.slot() * states + state.index()] = target
+            });
+        }
+        targets
     }
 
     /// The right side's transition function for one event.
@@ -58,6 +64,7 @@ impl Problem {
         let states = self.right.state_count();
         let column = self
             .right_targets
+            .get_or_init(|| self.right_table())
             .get(event.slot() * states..(event.slot() + 1) * states)
             .unwrap_or(&[]);
         move |state| {
@@ -69,7 +76,7 @@ impl Problem {
     }
 
     /// Calls `visit` on the moves of one left state, or of ⊤, that a shortest counterexample can
-    /// take from there alone. An input that leads to ⊤ is not among them: its refusal is.
+    /// take from there alone.
     #[inline]
     pub(crate) fn for_each_left_move(
         &self,
@@ -77,7 +84,7 @@ impl Problem {
         mut visit: impl FnMut(Event, Configuration),
     ) {
         let mut useful = |event: Event, target: Configuration| {
-            if !target.is_top() || event.is_refusal() || !event.label().is_input() {
+            if is_useful(event, target) {
                 visit(event, target);
             }
         };
@@ -91,6 +98,23 @@ impl Problem {
         }
     }
 
+    pub(crate) fn unbounded(&self) -> Self {
+        Self {
+            depth: None,
+            ..self.clone()
+        }
+    }
+
+    /// `conclusion`, unless it is a shortest counterexample that lies beyond the depth.
+    pub(crate) fn within_depth(&self, conclusion: Conclusion) -> Conclusion {
+        match (&conclusion, self.depth) {
+            (Conclusion::Violation(trace), Some(depth)) if trace.len() > depth => {
+                Conclusion::Bounded(depth)
+            }
+            _ => conclusion,
+        }
+    }
+
     /// [`Conclusion::Bounded`], once `cleared` reaches the depth.
     pub(crate) fn bounded_at(&self, cleared: usize) -> Option<Conclusion> {
         self.depth
@@ -101,4 +125,11 @@ impl Problem {
     pub(crate) fn refines(&self, invariant: impl FnOnce() -> Invariant) -> Conclusion {
         Conclusion::Refines(self.wants_invariant.then(invariant))
     }
+}
+
+/// Whether a shortest counterexample may take this move of the whole left side. An input that leads
+/// to ⊤ is of no use: its refusal is.
+#[inline]
+pub(crate) fn is_useful(event: Event, target: Configuration) -> bool {
+    !target.is_top() || event.is_refusal() || !event.label().is_input()
 }

@@ -223,3 +223,15 @@ impl<'a> Condensed<'a> {
         }
     }
 }
+
+/// `automaton` with its bisimilar states merged; none if that takes more than so many `passes`.
+pub(crate) fn minimized(automaton: &Automaton, passes: usize) -> Option<Automaton> {
+    let plain = Unclosed {
+        automaton: automaton.clone(),
+        chaotic: BitSet::new(),
+        silent: Vec::new(),
+        blinkers: Vec::new(),
+    };
+    let quotient = Condensed::new(&plain, &InternalSteps::default()).quotient(passes)?;
+    Some(quotient.unclosed.automaton)
+}

@@ -6,9 +6,9 @@ use rstest::rstest;
 use crate::random::{Problem, seeds};
 use crate::support::{Folder, load, refines};
 
-pub fn options(engine: Engine, solver: Solver, depth: Option<usize>) -> Options {
+pub fn options(engine: impl Into<Option<Engine>>, solver: Solver, depth: Option<usize>) -> Options {
     let mut options = Options::default();
-    (options.engine, options.solver, options.depth) = (Some(engine), Some(solver), depth);
+    (options.engine, options.solver, options.depth) = (engine.into(), Some(solver), depth);
     options
 }
 
@@ -19,8 +19,9 @@ pub fn options(engine: Engine, solver: Solver, depth: Option<usize>) -> Options 
 #[case(Engine::Explicit, Solver::Varisat, Some(2))]
 #[case(Engine::Explicit, Solver::Varisat, None)]
 #[case(Engine::Auto, Solver::Varisat, None)]
+#[case(None, Solver::Varisat, Some(2))]
 fn agrees_with_the_reference(
-    #[case] engine: Engine,
+    #[case] engine: impl Into<Option<Engine>> + Copy,
     #[case] solver: Solver,
     #[case] depth: Option<usize>,
 ) {

@@ -2,6 +2,7 @@
 
 mod catalogues;
 mod certificates;
+mod choices;
 mod clock;
 mod commands;
 mod conclusive;

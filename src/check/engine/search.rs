@@ -3,12 +3,22 @@
 use crate::check::engine::distance::Distances;
 use crate::check::meter::{Halt, Meter};
 use crate::check::problem::{Conclusion, Problem};
+use crate::lattice::State;
 
 /// A search that can be paused and taken up again.
 pub(crate) trait Search: Send {
     fn advance(&mut self, problem: &Problem, meter: &mut Meter<'_>) -> Result<Conclusion, Halt>;
 
-    fn prune(&mut self, problem: &Problem, table: &Distances);
+    /// Takes it that each of these right states simulates its left one; on the left, `None` is ⊤.
+    fn assume(&mut self, _: &Problem, _: &mut dyn Iterator<Item = (Option<State>, State)>) {}
+
+    /// Leaves out what `table` shows to be of no use.
+    fn prune(&mut self, problem: &Problem, table: &Distances) {
+        self.assume(
+            problem,
+            &mut table.simulation().map(|pair| (pair.left, pair.right)),
+        );
+    }
 
     /// Up to which length it has found no counterexample.
     fn depth(&self) -> usize;

@@ -11,7 +11,6 @@ pub(crate) mod successors;
 pub(crate) mod visited;
 
 use crate::check::certificate::invariant::Invariant;
-use crate::check::engine::distance::Distances;
 use crate::check::engine::forward::successors::Successors;
 use crate::check::engine::forward::visited::Visited;
 use crate::check::engine::search::Search;
@@ -60,30 +59,6 @@ impl Forward {
             sifted: None,
             started: false,
             simulation: Vec::new(),
-        }
-    }
-
-    /// Takes the pairs of a simulation for visited, so each subsumes every pair that holds it.
-    pub(crate) fn assume(
-        &mut self,
-        problem: &Problem,
-        simulation: impl Iterator<Item = (Option<State>, State)>,
-    ) {
-        for (left, right) in simulation {
-            let term = left.map_or(self.sets.terms.empty(), SetId::from);
-            let is_new = match left {
-                Some(left) => self.visited.add_states(left, right),
-                None => self.visited.add_unless_subsumed(
-                    &self.sets.terms,
-                    &mut self.sets.clauses,
-                    term,
-                    right.into(),
-                    &mut 0,
-                ),
-            };
-            if is_new && problem.wants_invariant {
-                self.simulation.push((term, right.into()));
-            }
         }
     }
 
@@ -259,11 +234,28 @@ impl Search for Forward {
         }
     }
 
-    fn prune(&mut self, problem: &Problem, table: &Distances) {
-        self.assume(
-            problem,
-            table.simulation().map(|pair| (pair.left, pair.right)),
-        );
+    /// Takes the pairs of a simulation for visited, so each subsumes every pair that holds it.
+    fn assume(
+        &mut self,
+        problem: &Problem,
+        simulation: &mut dyn Iterator<Item = (Option<State>, State)>,
+    ) {
+        for (left, right) in simulation {
+            let term = left.map_or(self.sets.terms.empty(), SetId::from);
+            let is_new = match left {
+                Some(left) => self.visited.add_states(left, right),
+                None => self.visited.add_unless_subsumed(
+                    &self.sets.terms,
+                    &mut self.sets.clauses,
+                    term,
+                    right.into(),
+                    &mut 0,
+                ),
+            };
+            if is_new && problem.wants_invariant {
+                self.simulation.push((term, right.into()));
+            }
+        }
     }
 
     fn depth(&self) -> usize {

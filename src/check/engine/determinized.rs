@@ -1,0 +1,231 @@
+//! The subset construction on the right side, as far as it is asked for.
+
+use hashbrown::HashTable;
+
+use crate::check::engine::moves::Moves;
+use crate::check::engine::sets::bits;
+use crate::check::engine::vectors::has;
+use crate::check::meter::{Halt, Meter};
+use crate::lattice::{Configuration, Lattice, State};
+use crate::model::alphabet::{Event, Label};
+use crate::model::automaton::{Automaton, Transition, Wildcards};
+
+/// In words.
+const WIDEST_SIGNATURE: usize = 16;
+
+/// A set of right states, numbered from 0 in order of arrival.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) struct Subset(u32);
+
+impl Subset {
+    const UNKNOWN: Self = Self(u32::MAX);
+    /// ⊤, which allows everything.
+    const TOP: Self = Self(u32::MAX - 1);
+
+    #[inline]
+    pub(super) fn index(self) -> usize {
+        self.0 as usize
+    }
+}
+
+pub(super) struct Determinized {
+    moves: Moves,
+    event_count: usize,
+    /// The members of all subsets, each subset's in no order.
+    members: Vec<State>,
+    starts: Vec<usize>,
+    /// By subset: the events that some member can take.
+    enabled: Vec<u64>,
+    /// By subset: where its successors start, once it has any.
+    rows: Vec<usize>,
+    successors: Vec<Subset>,
+    known: HashTable<(Subset, u64)>,
+    /// By state: a random number. A subset's hash is the sum of its members'.
+    keys: Vec<u64>,
+    /// By event: the targets that are being collected.
+    targets: Vec<Vec<Option<State>>>,
+    /// By state: whether it is in the subset at hand.
+    is_marked: Vec<bool>,
+    /// By subset: its members as bits, folded into `signature_width` words.
+    signatures: Vec<u64>,
+    signature_width: usize,
+}
+
+impl Determinized {
+    pub(super) fn new(right: &Automaton, meter: &mut Meter<'_>) -> Result<Self, Halt> {
+        let mut random = fastrand::Rng::with_seed(0);
+        let event_count = right.alphabet.event_slots();
+        Ok(Self {
+            moves: Moves::new(right, |_, _| true, meter)?,
+            event_count,
+            members: Vec::new(),
+            starts: vec![0],
+            enabled: Vec::new(),
+            rows: Vec::new(),
+            successors: vec![Subset::UNKNOWN; event_count],
+            known: HashTable::new(),
+            keys: right.states().map(|_| random.u64(..)).collect(),
+            targets: vec![Vec::new(); event_count],
+            is_marked: vec![false; right.state_count()],
+            signatures: Vec::new(),
+            signature_width: right
+                .state_count()
+                .div_ceil(64)
+                .clamp(1, WIDEST_SIGNATURE)
+                .next_power_of_two(),
+        })
+    }
+
+    pub(super) fn len(&self) -> usize {
+        self.rows.len()
+    }
+
+    #[inline]
+    pub(super) fn members(&self, subset: Subset) -> &[State] {
+        &self.members[self.starts[subset.index()]..self.starts[subset.index() + 1]]
+    }
+
+    #[inline]
+    pub(super) fn enabled(&self, subset: Subset) -> &[u64] {
+        &self.enabled[subset.index() * self.moves.width..][..self.moves.width]
+    }
+
+    /// The subset of `states`, which may have repeats.
+    pub(super) fn intern(&mut self, states: impl Iterator<Item = State>) -> Subset {
+        let start = self.members.len();
+        let mut hash = 0_u64;
+        for state in states {
+            if !std::mem::replace(&mut self.is_marked[state.index()], true) {
+                hash = hash.wrapping_add(self.keys[state.index()]);
+                self.members.push(state);
+            }
+        }
+        let size = self.members.len() - start;
+        let is_it = |&(subset, own): &(Subset, u64)| {
+            own == hash && self.members(subset).len() == size && self.is_within_marks(subset)
+        };
+        let found = self.known.find(hash, is_it).map(|&(subset, _)| subset);
+        for state in &self.members[start..] {
+            self.is_marked[state.index()] = false;
+        }
+        if let Some(subset) = found {
+            self.members.truncate(start);
+            return subset;
+        }
+
+        let subset = Subset(self.len() as u32);
+        self.known
+            .insert_unique(hash, (subset, hash), |&(_, hash)| hash);
+        self.starts.push(self.members.len());
+        self.rows.push(0);
+        let first_word = self.signatures.len();
+        self.signatures.resize(first_word + self.signature_width, 0);
+        for state in &self.members[start..] {
+            let word = (state.index() / 64) & (self.signature_width - 1);
+            self.signatures[first_word + word] |= 1 << (state.index() % 64);
+        }
+        for word in 0..self.moves.width {
+            let members = self.members[start..].iter();
+            self.enabled
+                .push(members.fold(0, |events, &state| events | self.moves.enabled(state)[word]));
+        }
+        subset
+    }
+
+    /// Makes `subset` the one that [`Self::is_within`] compares with, or takes that back.
+    pub(super) fn mark(&mut self, subset: Subset, is_marked: bool) {
+        for state in &self.members[self.starts[subset.index()]..self.starts[subset.index() + 1]] {
+            self.is_marked[state.index()] = is_marked;
+        }
+    }
+
+    #[inline]
+    fn is_within_marks(&self, subset: Subset) -> bool {
+        self.members(subset)
+            .iter()
+            .all(|state| self.is_marked[state.index()])
+    }
+
+    /// Whether `subset` lies within `marked`.
+    #[inline]
+    pub(super) fn is_within(&self, subset: Subset, marked: Subset) -> bool {
+        let signature = |of: Subset| {
+            &self.signatures[of.index() * self.signature_width..][..self.signature_width]
+        };
+        let words = signature(subset).iter().zip(signature(marked));
+        words.fold(0, |excess, (own, other)| excess | own & !other) == 0
+            && self.is_within_marks(subset)
+    }
+
+    /// Works out where the events in `wanted` lead `subset`. Gives the work that it took.
+    pub(super) fn expand(&mut self, subset: Subset, wanted: &[u64]) -> usize {
+        if self.rows[subset.index()] == 0 {
+            self.rows[subset.index()] = self.successors.len();
+            self.successors
+                .resize(self.successors.len() + self.event_count, Subset::UNKNOWN);
+        }
+        let row = self.rows[subset.index()];
+        let missing: Vec<_> = bits(wanted)
+            .filter(|&event| self.successors[row + event] == Subset::UNKNOWN)
+            .collect();
+        if missing.is_empty() {
+            return 1;
+        }
+        let mut work = self.event_count;
+        let mut targets = std::mem::take(&mut self.targets);
+        for &state in self.members(subset) {
+            for step in self.moves.of(state) {
+                targets[step.event as usize].push(step.target());
+            }
+            work += 1 + self.moves.of(state).len();
+        }
+        for event in missing {
+            let states = &targets[event];
+            self.successors[row + event] = match states.contains(&None) {
+                true => Subset::TOP,
+                false => self.intern(states.iter().flatten().copied()),
+            };
+            work += 8 + states.len();
+        }
+        bits(self.enabled(subset)).for_each(|event| targets[event].clear());
+        self.targets = targets;
+        work
+    }
+
+    /// Where `event` leads `subset`, once that is worked out; none for ⊤.
+    #[inline]
+    pub(super) fn after(&self, subset: Subset, event: usize) -> Option<Subset> {
+        Some(self.successors[self.rows[subset.index()] + event]).filter(|&next| next != Subset::TOP)
+    }
+}
+
+/// The whole subset construction on `right`, which [`Moves`] must be able to hold.
+pub(super) fn determinize(right: &Automaton, meter: &mut Meter<'_>) -> Result<Automaton, Halt> {
+    let mut subsets = Determinized::new(right, meter)?;
+    subsets.intern(right.lattice.states_in(right.initial).into_iter());
+    let mut result = Automaton::new(
+        right.alphabet.clone(),
+        Lattice::default(),
+        State::FIRST.into(),
+    );
+    while result.state_count() < subsets.len() {
+        let subset = Subset(result.state_count() as u32);
+        let enabled = subsets.enabled(subset).to_vec();
+        meter.spend(subsets.expand(subset, &enabled))?;
+        let transition = |&label: &Label| {
+            let event = Event::from(label).slot();
+            let mut target = Configuration::BOTTOM;
+            if has(&enabled, event) {
+                target = subsets
+                    .after(subset, event)
+                    .map_or(Configuration::TOP, |next| State::new(next.index()).into());
+            }
+            Transition { label, target }
+        };
+        result.push_state(
+            Wildcards::NONE,
+            right.alphabet.labels().iter().map(transition),
+        );
+    }
+    Ok(result)
+}

@@ -1,0 +1,344 @@
+//! The forward search where neither side has a conjunction: pairs of a left state and a right subset.
+//!
+//! Many left states meet the same subset. So a level is worked on one subset at a time, which shares
+//! its successors and its comparisons with other subsets. A pair is tested for a fatal event as soon
+//! as it is found, so the last and widest level is never built.
+
+use std::cmp::Reverse;
+
+use ahash::AHashMap;
+
+use crate::check::certificate::invariant::Invariant;
+use crate::check::engine::determinized::{Determinized, Subset};
+use crate::check::engine::moves::Moves;
+use crate::check::engine::search::Search;
+use crate::check::engine::sets::bits;
+use crate::check::meter::{Halt, Meter};
+use crate::check::problem::is_useful;
+use crate::check::problem::{Conclusion, Problem};
+use crate::lattice::State;
+
+const NO_PARENT: u32 = u32::MAX;
+/// With more left states than this, a bit for each of them and each subset costs too much.
+const MOST_LEFT_STATES: usize = 1 << 16;
+
+#[derive(Clone, Copy)]
+struct Node {
+    left: State,
+    subset: Subset,
+    parent: u32,
+    event: u32,
+}
+
+/// Whether a subset lies within the one of some group.
+#[derive(Clone, Copy, Default)]
+struct Comparison {
+    group: u32,
+    is_within: bool,
+}
+
+pub(crate) struct Subsets {
+    left: Moves,
+    right: Determinized,
+    /// In breadth-first order, and within a level by subset. No event is fatal for any of them.
+    nodes: Vec<Node>,
+    next: usize,
+    depth: usize,
+    /// The pairs of the next level; once they are sorted, smallest subsets last.
+    candidates: Vec<Node>,
+    is_sifting: bool,
+    /// By subset: the left states that it has been a candidate with.
+    offered: Vec<Vec<u64>>,
+    /// By left state: its subsets among the nodes, and those that simulate it.
+    kept: Vec<Vec<Subset>>,
+    /// By subset.
+    comparisons: Vec<Comparison>,
+    groups: u32,
+    /// By subset; all zeros between sortings.
+    counts: Vec<u32>,
+    /// By event, for the subset at hand.
+    successors: Vec<Option<Subset>>,
+    has_started: bool,
+}
+
+impl Subsets {
+    /// Whether it can take `problem`, and the right side has choices to be spared.
+    pub(crate) fn suits(problem: &Problem) -> bool {
+        let Problem { left, right, .. } = problem;
+        right.lattice.size() > 0
+            && left.state_count() <= MOST_LEFT_STATES
+            && Moves::can_hold(left)
+            && Moves::can_hold(right)
+            && !left.can_become_chaotic()
+    }
+
+    pub(crate) fn new(problem: &Problem, meter: &mut Meter<'_>) -> Result<Self, Halt> {
+        Ok(Self {
+            left: Moves::new(&problem.left, is_useful, meter)?,
+            right: Determinized::new(&problem.right, meter)?,
+            nodes: Vec::new(),
+            next: 0,
+            depth: 0,
+            candidates: Vec::new(),
+            is_sifting: true,
+            offered: Vec::new(),
+            kept: vec![Vec::new(); problem.left.state_count()],
+            comparisons: Vec::new(),
+            groups: 0,
+            counts: Vec::new(),
+            successors: vec![None; problem.left.alphabet.event_slots()],
+            has_started: false,
+        })
+    }
+
+    /// Offers the initial pairs. Gives one that an event is fatal for.
+    fn start(&mut self, problem: &Problem) -> Option<Node> {
+        let rights = problem.right.lattice.states_in(problem.right.initial);
+        let subset = self.right.intern(rights.into_iter());
+        self.grow();
+        let mut lefts = problem
+            .left
+            .lattice
+            .states_in(problem.left.initial)
+            .into_iter();
+        lefts.find_map(|left| {
+            self.offer(Node {
+                left,
+                subset,
+                parent: NO_PARENT,
+                event: 0,
+            })
+        })
+    }
+
+    /// Makes room for the subsets that have come.
+    fn grow(&mut self) {
+        self.offered.resize_with(self.right.len(), Vec::new);
+        self.counts.resize(self.right.len(), 0);
+        self.comparisons
+            .resize(self.right.len(), Comparison::default());
+    }
+
+    /// An event that the left state of `node` can take, and its subset cannot.
+    #[inline]
+    fn fatal_event(&self, node: Node) -> Option<usize> {
+        let words = self
+            .left
+            .enabled(node.left)
+            .iter()
+            .zip(self.right.enabled(node.subset));
+        let mut lacking = words.map(|(left, right)| left & !right).enumerate();
+        let (place, word) = lacking.find(|&(_, word)| word != 0)?;
+        Some(64 * place + word.trailing_zeros() as usize)
+    }
+
+    /// Makes a candidate of `node`, if it is new. Gives it back if an event is fatal for it.
+    #[inline(always)]
+    fn offer(&mut self, node: Node) -> Option<Node> {
+        let offered = &mut self.offered[node.subset.index()];
+        let (word, bit) = (node.left.index() / 64, 1 << (node.left.index() % 64));
+        if word >= offered.len() {
+            offered.resize(word + 1, 0);
+        }
+        if offered[word] & bit != 0 {
+            return None;
+        }
+        offered[word] |= bit;
+        self.candidates.push(node);
+        self.fatal_event(node).map(|_| node)
+    }
+
+    /// Offers the successors of the next nodes that share a subset. Gives one that an event is fatal for.
+    fn expand(&mut self, work: &mut usize) -> Option<Node> {
+        let subset = self.nodes[self.next].subset;
+        let size = self.nodes[self.next..]
+            .iter()
+            .take_while(|node| node.subset == subset)
+            .count();
+        let group = self.next..self.next + size;
+        self.next = group.end;
+
+        let mut wanted = vec![0; self.left.width];
+        for node in &self.nodes[group.clone()] {
+            wanted
+                .iter_mut()
+                .zip(self.left.enabled(node.left))
+                .for_each(|(all, own)| *all |= own);
+        }
+        *work += self.right.expand(subset, &wanted);
+        self.grow();
+        for event in bits(&wanted) {
+            self.successors[event] = self.right.after(subset, event);
+        }
+
+        for parent in group {
+            let from = self.nodes[parent].left;
+            let move_count = self.left.of(from).len();
+            *work += 2 + move_count;
+            for place in 0..move_count {
+                let step = self.left.of(from)[place];
+                let (Some(left), Some(subset)) =
+                    (step.target(), self.successors[step.event as usize])
+                else {
+                    continue;
+                };
+                let fatal = self.offer(Node {
+                    left,
+                    subset,
+                    parent: parent as u32,
+                    event: step.event,
+                });
+                if fatal.is_some() {
+                    return fatal;
+                }
+            }
+        }
+        None
+    }
+
+    /// Makes nodes of the last candidates that share a subset, but for those that a kept pair subsumes.
+    fn sift(&mut self, work: &mut usize) {
+        let Some(subset) = self.candidates.last().map(|node| node.subset) else {
+            return;
+        };
+        self.groups += 1;
+        self.right.mark(subset, true);
+        let size = self.right.members(subset).len();
+        *work += 8 + size;
+        while let Some(node) = self.candidates.pop_if(|node| node.subset == subset) {
+            let kept = &mut self.kept[node.left.index()];
+            let mut is_within = |other: &Subset| {
+                let comparison = &mut self.comparisons[other.index()];
+                if comparison.group != self.groups {
+                    let is_within = self.right.is_within(*other, subset);
+                    *comparison = Comparison {
+                        group: self.groups,
+                        is_within,
+                    };
+                    *work += 2;
+                }
+                comparison.is_within
+            };
+            let place = kept.iter().position(&mut is_within);
+            *work += 8 + place.unwrap_or(kept.len()) / 2;
+            match place {
+                // What has subsumed one pair tends to subsume the next.
+                Some(place) => kept.swap(place, place / 2),
+                None => {
+                    kept.push(subset);
+                    self.nodes.push(node);
+                }
+            }
+        }
+        self.right.mark(subset, false);
+    }
+
+    /// Groups the candidates by subset, smallest last. There are far fewer subsets than candidates.
+    fn sort_candidates(&mut self) {
+        let mut subsets = Vec::new();
+        for node in &self.candidates {
+            let count = &mut self.counts[node.subset.index()];
+            if *count == 0 {
+                subsets.push(node.subset);
+            }
+            *count += 1;
+        }
+        subsets.sort_by_cached_key(|&subset| Reverse((self.right.members(subset).len(), subset)));
+        let mut end = 0;
+        for subset in &subsets {
+            end += self.counts[subset.index()];
+            self.counts[subset.index()] = end;
+        }
+        for node in self.candidates.clone() {
+            let place = &mut self.counts[node.subset.index()];
+            *place -= 1;
+            self.candidates[*place as usize] = node;
+        }
+        subsets
+            .iter()
+            .for_each(|subset| self.counts[subset.index()] = 0);
+    }
+
+    /// The counterexample that ends in a fatal event for `last`.
+    fn violation(&self, problem: &Problem, last: Node) -> Conclusion {
+        let path = std::iter::successors(Some(last), |node| {
+            self.nodes.get(node.parent as usize).copied()
+        });
+        let steps = path
+            .filter(|node| node.parent != NO_PARENT)
+            .map(|node| node.event as usize);
+        let slots = self.fatal_event(last).into_iter().chain(steps);
+        let events: AHashMap<_, _> = problem
+            .left
+            .alphabet
+            .events()
+            .map(|event| (event.slot(), event))
+            .collect();
+        let mut trace: Vec<_> = slots.map(|slot| events[&slot]).collect();
+        trace.reverse();
+        problem.within_depth(Conclusion::Violation(trace))
+    }
+
+    fn invariant(&self, problem: &Problem) -> Invariant {
+        let mut pairs = Vec::new();
+        for (left, subsets) in problem.left.states().zip(&self.kept) {
+            for &subset in subsets {
+                let mut rights = self.right.members(subset).to_vec();
+                rights.sort_unstable();
+                pairs.push((vec![left], rights));
+            }
+        }
+        Invariant::Forward(pairs)
+    }
+}
+
+impl Search for Subsets {
+    fn advance(&mut self, problem: &Problem, meter: &mut Meter<'_>) -> Result<Conclusion, Halt> {
+        if !std::mem::replace(&mut self.has_started, true)
+            && let Some(fatal) = self.start(problem)
+        {
+            return Ok(self.violation(problem, fatal));
+        }
+        loop {
+            let mut work = 0;
+            if self.is_sifting && !self.candidates.is_empty() {
+                self.sift(&mut work);
+            } else if self.is_sifting {
+                // The level is complete, and no event is fatal for it.
+                self.is_sifting = false;
+                self.depth += 1;
+                meter.watch.clear(self.depth);
+                if self.next == self.nodes.len() {
+                    return Ok(problem.refines(|| self.invariant(problem)));
+                }
+                if let Some(bounded) = problem.bounded_at(self.depth) {
+                    return Ok(bounded);
+                }
+            } else if self.next == self.nodes.len() {
+                self.sort_candidates();
+                self.is_sifting = true;
+            } else if let Some(fatal) = self.expand(&mut work) {
+                return Ok(self.violation(problem, fatal));
+            }
+            meter.spend(work)?;
+        }
+    }
+
+    fn assume(
+        &mut self,
+        _: &Problem,
+        simulation: &mut dyn Iterator<Item = (Option<State>, State)>,
+    ) {
+        for (left, right) in simulation {
+            if let Some(left) = left {
+                let subset = self.right.intern([right].into_iter());
+                self.kept[left.index()].push(subset);
+            }
+        }
+        self.grow();
+    }
+
+    fn depth(&self) -> usize {
+        self.depth
+    }
+}

@@ -1,0 +1,152 @@
+//! The searches' first turns, on the calling thread.
+//!
+//! Turns are measured in work, not time, so an easy problem gets the same trace on every run.
+
+use std::ops::ControlFlow;
+
+use crate::check::engine::backward::Backward;
+use crate::check::engine::bisimulation::bisimilar;
+use crate::check::engine::forward::Forward;
+use crate::check::engine::search::Search;
+use crate::check::engine::subsets::Subsets;
+use crate::check::meter::{Halt, Meter, Watch};
+use crate::check::method::Method;
+use crate::check::problem::Problem;
+use crate::check::race::Solved;
+use crate::lattice::{Operator, State};
+
+pub(super) const TURN: usize = 30_000;
+const ROUNDS: usize = 8;
+/// Beside the subset search, turns are longer by this multiple of the smaller side, and there are more of them.
+const SUBSETS_TURN: usize = 16;
+const SUBSETS_ROUNDS: usize = 14;
+/// The forward search's second turn, as a multiple of the smaller side.
+const SECOND_START: usize = 40;
+
+/// A search that can go on.
+pub(super) struct Contender {
+    pub(super) method: Method,
+    pub(super) search: Box<dyn Search>,
+}
+
+struct Opening<'a> {
+    problem: &'a Problem,
+    watch: &'a Watch,
+}
+
+/// Gives a conclusion, or the searches that can go on.
+pub(super) fn open(problem: &Problem, watch: &Watch) -> ControlFlow<Solved, Vec<Contender>> {
+    let opening = Opening { problem, watch };
+    if Subsets::suits(problem) {
+        opening.with_subsets()
+    } else {
+        opening.with_forward()
+    }
+}
+
+fn forward(search: impl Search + 'static) -> Contender {
+    Contender {
+        method: Method::Forward,
+        search: Box::new(search),
+    }
+}
+
+impl Opening<'_> {
+    /// Gives the contender back if it can go on.
+    fn give_turn(
+        &self,
+        mut contender: Contender,
+        work: usize,
+    ) -> ControlFlow<Solved, Option<Contender>> {
+        match contender
+            .search
+            .advance(self.problem, &mut Meter::new(self.watch, work))
+        {
+            Ok(conclusion) => ControlFlow::Break(Solved {
+                method: contender.method,
+                conclusion,
+            }),
+            Err(Halt::Paused) => ControlFlow::Continue(Some(contender)),
+            Err(Halt::Stopped) => ControlFlow::Continue(None),
+        }
+    }
+
+    fn smaller_size(&self) -> usize {
+        self.problem.left.size().min(self.problem.right.size())
+    }
+
+    /// The pairs of bisimilar states, which a forward search need not enter.
+    fn alike(&self) -> Vec<(Option<State>, State)> {
+        let pairs = bisimilar(self.problem, self.watch).into_iter();
+        pairs.map(|(left, right)| (Some(left), right)).collect()
+    }
+
+    /// Lets `forward` and the backward search take turns of `work`. One that is far behind the
+    /// other is less likely to finish first, and gets a quarter.
+    fn alternate(
+        &self,
+        forward: Option<Contender>,
+        rounds: usize,
+        work: usize,
+    ) -> ControlFlow<Solved, Vec<Contender>> {
+        let mut contenders = Vec::from_iter(forward);
+        if self.watch.must_stop() {
+            return ControlFlow::Continue(contenders);
+        }
+        let backward = Box::new(Backward::new(self.problem));
+        contenders.insert(
+            0,
+            Contender {
+                method: Method::Backward,
+                search: backward,
+            },
+        );
+        for _ in 0..rounds {
+            let depths = contenders.iter().map(|contender| contender.search.depth());
+            let deepest = depths.max().unwrap_or(0);
+            for contender in std::mem::take(&mut contenders) {
+                let is_behind = 2 * contender.search.depth() < deepest;
+                let own_work = if is_behind { work / 4 } else { work };
+                contenders.extend(self.give_turn(contender, own_work)?);
+            }
+        }
+        ControlFlow::Continue(contenders)
+    }
+
+    fn with_subsets(&self) -> ControlFlow<Solved, Vec<Contender>> {
+        let work = TURN + SUBSETS_TURN * self.smaller_size();
+        let mut subsets = None;
+        if let Ok(search) = Subsets::new(self.problem, &mut Meter::new(self.watch, usize::MAX)) {
+            subsets = self.give_turn(forward(search), work + self.problem.left.size())?;
+        }
+        let mut contenders = self.alternate(subsets, SUBSETS_ROUNDS, work)?;
+        let alike = self.alike();
+        for Contender { search, .. } in &mut contenders {
+            search.assume(self.problem, &mut alike.iter().copied());
+        }
+        ControlFlow::Continue(contenders)
+    }
+
+    fn with_forward(&self) -> ControlFlow<Solved, Vec<Contender>> {
+        self.alternate(self.start_forward()?, ROUNDS, TURN)
+    }
+
+    fn start_forward(&self) -> ControlFlow<Solved, Option<Contender>> {
+        // This is enough for it to finish if each rule is deterministic.
+        let Problem { left, right, .. } = self.problem;
+        let rules = right.lattice.operands(Operator::And, &right.initial).len();
+        let work = (1 + rules).saturating_mul(left.size()).saturating_add(TURN);
+        let Some(mut contender) = self.give_turn(forward(Forward::new(self.problem)), work)? else {
+            return ControlFlow::Continue(None);
+        };
+        // It starts afresh, since pairs that it has found may lie behind those that it can now skip.
+        let alike = self.alike();
+        if !alike.is_empty() {
+            contender = forward(Forward::new(self.problem));
+            contender
+                .search
+                .assume(self.problem, &mut alike.into_iter());
+        }
+        self.give_turn(contender, SECOND_START * self.smaller_size())
+    }
+}

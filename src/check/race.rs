@@ -1,0 +1,77 @@
+//! Engines on threads of their own. The caller only waits, so limits hold whatever an engine is doing.
+
+use std::sync::Arc;
+use std::sync::mpsc::{self, Receiver, RecvTimeoutError, Sender};
+use std::time::Duration;
+
+use crate::check::meter::Watch;
+use crate::check::method::Method;
+use crate::check::parallel::thread;
+use crate::check::problem::Conclusion;
+
+const POLL: Duration = Duration::from_millis(5);
+
+/// A conclusion, and what reached it.
+pub(crate) struct Solved {
+    pub(crate) method: Method,
+    pub(crate) conclusion: Conclusion,
+}
+
+/// The first conclusion wins. Dropping the race tells all its engines to stop.
+pub(super) struct Race {
+    pub(super) watch: Arc<Watch>,
+    /// It is given up before the last wait, which can then tell that no engine is left.
+    sender: Option<Sender<Solved>>,
+    receiver: Receiver<Solved>,
+}
+
+impl Race {
+    pub(super) fn new(watch: Watch) -> Self {
+        let (sender, receiver) = mpsc::channel();
+        Self {
+            watch: Arc::new(watch),
+            sender: Some(sender),
+            receiver,
+        }
+    }
+
+    /// Starts an engine. One that gets no thread counts as one that gives up.
+    pub(super) fn enter(
+        &self,
+        engine: impl FnOnce(&Arc<Watch>) -> Option<Solved> + Send + 'static,
+    ) {
+        let (watch, sender) = (self.watch.clone(), self.sender.clone());
+        let _ = thread().spawn(move || {
+            let solved = engine(&watch)?;
+            let is_final = !matches!(solved.conclusion, Conclusion::Bounded(_));
+            let sent = sender?.send(solved);
+            // A search on the caller's thread may still improve a bounded verdict.
+            if is_final {
+                watch.stop();
+            }
+            sent.ok()
+        });
+    }
+
+    /// A conclusion, if one comes within `patience`.
+    pub(super) fn poll(&self, patience: Duration) -> Option<Solved> {
+        self.receiver.recv_timeout(patience).ok()
+    }
+
+    /// Waits for a conclusion, until a limit is reached or every engine has given up.
+    pub(super) fn finish(&mut self) -> Option<Solved> {
+        self.sender = None;
+        loop {
+            match self.receiver.recv_timeout(POLL) {
+                Err(RecvTimeoutError::Timeout) if !self.watch.must_stop() => {}
+                received => return received.ok().or_else(|| self.receiver.try_recv().ok()),
+            }
+        }
+    }
+}
+
+impl Drop for Race {
+    fn drop(&mut self) {
+        self.watch.stop();
+    }
+}
