@@ -115,7 +115,9 @@ pub(super) fn add_witness(
         Ok(tester) => tester.write(format),
         Err(reason) => Err(Error::Unrepresentable(reason.to_string())),
     };
-    let draw = |explanation: &Explanation| picture::draw(&explanation.rule, &explanation.path());
+    let draw = |explanation: &Explanation| {
+        picture::draw_broken(&explanation.rule, &explanation.trace, &explanation.path())
+    };
     let explanation = Explanation::new(implementation, &found.broken[0].1, &found.events, None);
     let system = implementation.map_or("system", Model::name);
     for (name, contents) in [

@@ -32,7 +32,14 @@ pub(super) fn exit(learned: &Learned) -> Exit {
 
 pub(super) fn results(learned: &Learned) -> Vec<RuleResult> {
     let result = |(place, tested)| outcomes::result(place, tested, "holds on the learned model");
-    learned.rules.iter().enumerate().map(result).collect()
+    let mut results: Vec<_> = learned.rules.iter().enumerate().map(result).collect();
+    for explanation in results
+        .iter_mut()
+        .flat_map(|result| &mut result.explanations)
+    {
+        explanation.take_turns(&learned.model);
+    }
+    results
 }
 
 /// What the model cost, and what it rests on.

@@ -62,6 +62,7 @@ pub(super) fn convert(arguments: &Convert, job: &Job) -> Result<Exit> {
         Form::Aia if format == Format::Aut && whole.automaton.has_conjunction() => {
             whole.to_interface_automaton(max_states)
         }
+        Form::Aia if format == Format::Svg => Ok(whole.clone()),
         Form::Aia => whole.trimmed(max_states),
     }?;
     let contents = result.write(format)?;

@@ -5,6 +5,7 @@ use std::sync::Arc;
 use ahash::AHashMap;
 
 use crate::model::alphabet::{Alphabet, Label};
+use crate::model::mealy::describe;
 
 /// A place among the inputs that are given.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -89,15 +90,7 @@ impl Dictionary {
     }
 
     pub(super) fn spell(&self, answer: Answer) -> String {
-        match answer {
-            Answer::REFUSAL => "(refused)".into(),
-            Answer::NOTHING => "(nothing)".into(),
-            _ => self
-                .outputs(answer)
-                .iter()
-                .map(|&output| self.alphabet.name(output))
-                .collect::<Vec<_>>()
-                .join(", "),
-        }
+        let outputs = (answer != Answer::REFUSAL).then(|| &self.outputs(answer)[..]);
+        describe(&self.alphabet, outputs)
     }
 }

@@ -12,9 +12,8 @@ use crate::learn::habits::Outcome;
 use crate::learn::hypothesis::{Hypothesis, Step};
 use crate::learn::map::Map;
 use crate::learn::separators::Separators;
+use crate::model::mealy::is_dead_end;
 
-/// A region is a dead end if it has at most this many states, and at most a third of all.
-const LARGEST_DEAD_END: usize = 4;
 /// In states, for one way.
 const MOST_LOOKED_AT: usize = 40;
 /// Beside a doubt of 1 for an edge that leads on.
@@ -42,9 +41,14 @@ pub(super) struct Terrain<'a> {
 
 impl<'a> Terrain<'a> {
     pub(super) fn new(hypothesis: &'a Hypothesis, maps: Vec<Map>, random: &mut Rng) -> Self {
+        let targets = |state| {
+            hypothesis
+                .inputs()
+                .map(move |input| hypothesis.get(state, input).target)
+        };
         let dead = hypothesis
             .states()
-            .filter(|&state| is_dead_end(hypothesis, state));
+            .filter(|&state| is_dead_end(state, hypothesis.state_count(), targets));
         let dead: BitSet = dead.map(State::index).collect();
         let doubts = doubts(hypothesis, &dead);
         let add = |sum: &mut f64, doubt: &f64| {
@@ -106,22 +110,6 @@ impl<'a> Terrain<'a> {
         }
         None
     }
-}
-
-fn is_dead_end(hypothesis: &Hypothesis, start: State) -> bool {
-    let largest = (hypothesis.state_count() / 3).clamp(1, LARGEST_DEAD_END);
-    let mut region = vec![start];
-    let mut done = 0;
-    while done < region.len() && region.len() <= largest {
-        for input in hypothesis.inputs() {
-            let target = hypothesis.get(region[done], input).target;
-            if !region.contains(&target) {
-                region.push(target);
-            }
-        }
-        done += 1;
-    }
-    region.len() <= largest && !region.contains(&State::FIRST)
 }
 
 /// An edge is the more doubtful, the fewer others give its answer and go its way.

@@ -23,6 +23,8 @@ pub(crate) struct Heading {
     pub(crate) formula: Option<Arc<Compiled>>,
     /// Whether it is a pattern with registers. No finite automaton holds it; it is read as ⊤.
     pub(crate) has_registers: bool,
+    /// Whether it is a tester, whose inputs and outputs are those of a system swapped.
+    pub(crate) is_tester: bool,
     /// The patterns of its groups that match no label of the run.
     pub(crate) idle_patterns: Vec<String>,
 }

@@ -5,13 +5,16 @@ use std::sync::Arc;
 
 use ahash::AHashMap;
 
-use crate::lattice::{Configuration, Lattice, State};
+use crate::lattice::{Configuration, Lattice, Operator, State};
 use crate::model::Model;
 use crate::model::alphabet::{Alphabet, Label};
 use crate::model::automaton::{Automaton, Transition, Wildcards};
 use crate::model::construct::Numbering;
 use crate::model::heading::Heading;
 use crate::model::names::{Names, StateNames};
+
+/// A dead end has at most this many states, and at most a third of all.
+const LARGEST_DEAD_END: usize = 4;
 
 /// One transition: an input, and all outputs up to silence.
 #[derive(Clone, Debug)]
@@ -43,6 +46,19 @@ struct Reply {
 impl Mealy {
     /// The reachable part of `model`; none if it has a choice anywhere, or talks for ever.
     pub(crate) fn of(model: &Model) -> Option<Self> {
+        let is_deterministic =
+            |row: &Vec<Exchange>| row.is_sorted_by(|one, next| one.input < next.input);
+        Self::with_choices(model).filter(|machine| machine.rows.iter().all(is_deterministic))
+    }
+
+    /// `model`, if it was read as a Mealy or Moore machine. An input may have several exchanges.
+    pub(crate) fn as_read(model: &Model) -> Option<Self> {
+        model
+            .first_transient
+            .and_then(|_| Self::with_choices(model))
+    }
+
+    fn with_choices(model: &Model) -> Option<Self> {
         let automaton = &*model.automaton;
         let inputs: Vec<_> = model
             .own_labels
@@ -63,16 +79,21 @@ impl Mealy {
         let (mut names, mut rows) = (Vec::new(), Vec::new());
         while let Some(&state) = found.get(rows.len()) {
             let mut row = Vec::new();
-            for &input in inputs
-                .iter()
-                .filter(|&&input| !automaton.target(state, input).is_top())
-            {
-                let Reply { outputs, end } = reply(automaton.target(state, input))?;
-                row.push(Exchange {
-                    input,
-                    outputs,
-                    target: found.state(end).ok()?,
-                });
+            for &input in &inputs {
+                let target = automaton.target(state, input);
+                for &choice in automaton
+                    .lattice
+                    .operands(Operator::Or, &target)
+                    .iter()
+                    .filter(|choice| !choice.is_top())
+                {
+                    let Reply { outputs, end } = reply(choice)?;
+                    row.push(Exchange {
+                        input,
+                        outputs,
+                        target: found.state(end).ok()?,
+                    });
+                }
             }
             names.push(model.names.get(state).into());
             rows.push(row);
@@ -182,4 +203,37 @@ fn reply_of(automaton: &Automaton, mut state: State) -> Option<Reply> {
         }
     }
     None
+}
+
+/// An answer for people. None is a refusal.
+pub(crate) fn describe(alphabet: &Alphabet, outputs: Option<&[Label]>) -> String {
+    match outputs {
+        None => "(refused)".into(),
+        Some([]) => "(nothing)".into(),
+        Some(outputs) => outputs
+            .iter()
+            .map(|&output| alphabet.name(output))
+            .collect::<Vec<_>>()
+            .join(", "),
+    }
+}
+
+/// Whether `start` lies in a small region that nothing leads out of, such as a closed connection.
+pub(crate) fn is_dead_end<Targets: Iterator<Item = State>>(
+    start: State,
+    state_count: usize,
+    targets: impl Fn(State) -> Targets,
+) -> bool {
+    let largest = (state_count / 3).clamp(1, LARGEST_DEAD_END);
+    let mut region = vec![start];
+    let mut done = 0;
+    while done < region.len() && region.len() <= largest {
+        for target in targets(region[done]) {
+            if !region.contains(&target) {
+                region.push(target);
+            }
+        }
+        done += 1;
+    }
+    region.len() <= largest && !region.contains(&State::FIRST)
 }

@@ -13,7 +13,6 @@ use crate::model::Model;
 use crate::model::alphabet::Event;
 use crate::model::automaton::Automaton;
 use crate::model::heading::Part;
-use crate::model::internal::InternalSteps;
 use crate::model::names::{Names, StateNames};
 use crate::model::quotient::{Condensed, Quotient};
 use crate::model::tau::{Refusals, Unclosed, too_large};

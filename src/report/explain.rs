@@ -2,9 +2,11 @@
 
 use crate::logic::debt::Debt;
 use crate::model::alphabet::{Alphabet, Event, Label};
+use crate::model::mealy::describe;
 use crate::report::text;
 use crate::report::text::{count, event, list, outputs};
 use crate::table::align;
+use crate::witness::explanation::ANSWERING;
 use crate::witness::explanation::{Explanation, Moment};
 
 /// The whole explanation: the rule, the steps, the blame, and the trace as `after` takes it.
@@ -47,7 +49,7 @@ pub(crate) fn blame(explanation: &Explanation) -> Vec<String> {
         return vec!["The rule starts in `bottom`, so it allows nothing at all.".into()];
     };
     let is_formula = explanation.rule.heading.formula.is_some();
-    let stance = if is_formula {
+    let stance = if is_formula || before.configuration == ANSWERING {
         String::new()
     } else {
         format!(" is in {} and", before.configuration)
@@ -204,9 +206,17 @@ pub(crate) fn steps(explanation: &Explanation) -> Vec<String> {
             format!("{}-{}", first.step, last.step)
         };
         let label = match first.event {
+            None if group.len() > 1 => format!(
+                "(start) / {}",
+                answer(alphabet, &group[1..], last.transient)
+            ),
             None => "(start)".into(),
             Some(input) if mealy && input.label().is_input() && !input.is_refusal() => {
-                exchange(alphabet, input, &group[1..], last.transient)
+                format!(
+                    "{} / {}",
+                    alphabet.name(input.label()),
+                    answer(alphabet, &group[1..], last.transient)
+                )
             }
             Some(_) => group
                 .iter()
@@ -215,7 +225,7 @@ pub(crate) fn steps(explanation: &Explanation) -> Vec<String> {
                 .join(" "),
         };
         let state = if last.transient {
-            Some("(still answering)")
+            Some(ANSWERING)
         } else {
             last.implementation.as_deref()
         };
@@ -229,15 +239,15 @@ pub(crate) fn steps(explanation: &Explanation) -> Vec<String> {
     align(&rows)
 }
 
-fn exchange(alphabet: &Alphabet, input: Event, answers: &[Moment], goes_on: bool) -> String {
-    let names = answers
+/// The outputs of `moments`, and dots if the answer `goes_on`.
+fn answer(alphabet: &Alphabet, moments: &[Moment], goes_on: bool) -> String {
+    let outputs: Vec<_> = moments
         .iter()
-        .filter_map(|moment| Some(alphabet.name(moment.event?.label())))
-        .chain(goes_on.then_some("…"));
-    let answer = if answers.is_empty() && !goes_on {
-        "(nothing)".into()
-    } else {
-        names.collect::<Vec<_>>().join(", ")
-    };
-    format!("{} / {answer}", alphabet.name(input.label()))
+        .filter_map(|moment| Some(moment.event?.label()))
+        .collect();
+    match (goes_on, outputs.is_empty()) {
+        (true, true) => "…".into(),
+        (true, false) => describe(alphabet, Some(&outputs)) + ", …",
+        (false, _) => describe(alphabet, Some(&outputs)),
+    }
 }

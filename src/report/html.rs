@@ -174,7 +174,18 @@ fn fault(explanation: &Explanation, system: &str) -> String {
         "The counterexample",
         Ok(sequence::draw(explanation, system)),
     );
-    html += &figure(RULE_CAPTION, picture::draw(rule, &explanation.path()));
+    html += &figure(
+        RULE_CAPTION,
+        picture::draw_broken(rule, &explanation.trace, &explanation.path()),
+    );
+    let subject = explanation.subject.as_ref();
+    if let Some(picture) = subject.and_then(|model| picture::draw_run(model, &explanation.trace)) {
+        let figure = figure("The path is blue, the last exchange red.", picture);
+        let _ = writeln!(
+            html,
+            "<details><summary>Where that is in the model</summary>\n{figure}</details>"
+        );
+    }
     let trace = escape(&rule.alphabet().spell_trace(&explanation.trace));
     html + &format!("</div>\n<p><code>{trace}</code></p>\n")
 }

@@ -18,6 +18,8 @@ const LONGEST_SHOWN: usize = 240;
 const SHOWN_AT_START: usize = 10;
 const SHOWN_AT_END: usize = 30;
 const CONFIGURATION_LENGTH: usize = 100;
+/// In place of a state inside a transition, which no user wrote.
+pub(crate) const ANSWERING: &str = "(still answering)";
 
 /// The start, or the moment after one event.
 #[derive(Clone)]
@@ -45,6 +47,8 @@ pub(crate) struct Explanation {
     /// Whether an input and its outputs belong together, as in a Mealy machine.
     pub(crate) is_mealy: bool,
 
+    /// The implementation, or the model that was learned of it.
+    pub(crate) subject: Option<Model>,
     pub(crate) moments: Vec<Moment>,
     /// What the rule would have let happen in place of the last event.
     pub(crate) allowed: Vec<Label>,
@@ -82,16 +86,21 @@ impl Explanation {
                 namer.follow(event, &explorer.lattice, now);
             }
             if !hidden.contains(&step) {
-                let configuration = namer
-                    .spell(&explorer.lattice, now, CONFIGURATION_LENGTH)
-                    .unwrap_or_else(|| rule.describe(&explorer.lattice, now, CONFIGURATION_LENGTH));
+                let states = explorer.lattice.states_in(now);
+                let is_answering = states.iter().any(|&state| rule.is_transient(state));
+                let configuration = match namer.spell(&explorer.lattice, now, CONFIGURATION_LENGTH)
+                {
+                    _ if is_answering => ANSWERING.into(),
+                    Some(written) => written,
+                    None => rule.describe(&explorer.lattice, now, CONFIGURATION_LENGTH),
+                };
                 moments.push(Moment {
                     step,
                     event,
                     implementation: None,
-                    transient: false,
+                    transient: is_answering,
                     configuration,
-                    states: explorer.lattice.states_in(now),
+                    states,
                 });
             }
         }
@@ -109,12 +118,27 @@ impl Explanation {
             debt: rule.heading.formula.as_ref().and_then(|compiled| {
                 debt::find(&compiled.formula, rule.alphabet(), trace, loop_start)
             }),
-            is_mealy: implementation.is_some_and(|model| model.first_transient.is_some()),
+            is_mealy: implementation
+                .into_iter()
+                .chain([rule])
+                .any(|model| model.first_transient.is_some()),
+            subject: implementation.cloned(),
             moments,
             allowed: explorer.allowed_outputs(before),
             required: explorer.required_inputs(before),
             objecting,
         }
+    }
+
+    /// For a run of a system that takes turns, of which `learned` is the model.
+    pub(crate) fn take_turns(&mut self, learned: &Model) {
+        let delta = self.rule.alphabet().delta();
+        let is_answer = |event: &Event| !event.label().is_input() && Some(event.label()) != delta;
+        for moment in &mut self.moments {
+            moment.transient = self.trace.get(moment.step).is_some_and(is_answer);
+        }
+        self.is_mealy = true;
+        self.subject = Some(learned.clone());
     }
 
     /// The event that breaks the rule; none if the rule starts in ⊥.

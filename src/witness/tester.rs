@@ -64,6 +64,7 @@ impl Model {
         }
         let heading = Heading {
             name: Some(format!("tester of {}", self.name())),
+            is_tester: true,
             ..self.heading.derived()
         };
         Ok(Model::made(tester, StateNames::Listed(names), heading))

@@ -1,34 +1,97 @@
 //! Models as SVG pictures, with no other program involved.
 
+pub(crate) mod automaton;
 pub(crate) mod diagram;
 pub(crate) mod layout;
+pub(crate) mod machine;
 pub(crate) mod path;
 pub(crate) mod svg;
 
 use crate::error::{Error, Result};
+use crate::format::picture::machine::Marks;
 use crate::format::picture::path::Path;
+use crate::lattice::State;
 use crate::model::Model;
+use crate::model::alphabet::Event;
+use crate::model::mealy::Mealy;
 
 /// Past this many states and transitions nobody reads a picture at a glance.
 const LARGEST: usize = 3000;
 
+/// Past this many states, a path is lost among the others.
+const MOST_STATES_AROUND_A_PATH: usize = 60;
+/// In states and transitions. Those of a Mealy machine take less room.
+const LARGEST_MACHINE: usize = 6000;
+const TESTER_LEGEND: [&str; 3] = [
+    "!a: the tester gives the input a.  !~a: it gives a, and the system refuses it.",
+    "?x: the system says x.  ?delta: the system stays silent.",
+    "A run ends in `pass` or `fail`.",
+];
+
+fn too_large(name: &str) -> Error {
+    Error::TooLarge(format!(
+        "`{name}` is too large to draw; write DOT and use Graphviz"
+    ))
+}
+
+/// Draws `model` with `path` marked. Of a large one, only the states of the path are drawn.
 pub(crate) fn draw(model: &Model, path: &Path) -> Result<String> {
-    let too_large = || {
-        Error::TooLarge(format!(
-            "`{}` is too large to draw; write DOT and use Graphviz",
-            model.name()
-        ))
-    };
-    let states = model.automaton.reachable();
-    if states
-        .iter()
-        .map(|&state| 1 + model.automaton.row(state).len())
-        .sum::<usize>()
-        > LARGEST
-    {
-        return Err(too_large());
+    if let Some(machine) = Mealy::as_read(model).filter(|_| path.visited.is_empty()) {
+        return draw_machine(model.name(), &machine, &Marks::new());
     }
-    let diagram = diagram::Diagram::of(model, &states, path);
-    let layout = layout::arrange(&diagram.blocks(), &diagram.links()).ok_or_else(too_large)?;
-    Ok(diagram.paint(model.name(), &layout))
+    let size = |states: &[State]| -> usize {
+        states
+            .iter()
+            .map(|&state| 1 + model.automaton.row(state).len())
+            .sum()
+    };
+    let mut states = model.automaton.reachable();
+    let state_count = states.len();
+    if size(&states) > LARGEST
+        || state_count > MOST_STATES_AROUND_A_PATH && !path.visited.is_empty()
+    {
+        states.retain(|state| path.visited.contains(state));
+    }
+    if size(&states) > LARGEST || states.is_empty() && state_count > 0 {
+        return Err(too_large(model.name()));
+    }
+    let mut diagram = automaton::diagram(model, &states, path);
+    if states.len() < state_count {
+        diagram.legend.push(format!(
+            "Only {} of {state_count} states are drawn in full.",
+            states.len()
+        ));
+    }
+    if model.heading.is_tester {
+        diagram.legend.extend(TESTER_LEGEND.map(String::from));
+    }
+    diagram
+        .paint(model.name())
+        .ok_or_else(|| too_large(model.name()))
+}
+
+pub(crate) fn draw_machine(name: &str, machine: &Mealy, marks: &Marks) -> Result<String> {
+    let states = machine::chosen_states(machine, marks);
+    let size: usize = states
+        .iter()
+        .map(|state| 1 + machine.rows[state.index()].len())
+        .sum();
+    let picture =
+        (size <= LARGEST_MACHINE).then(|| machine::diagram(machine, &states, marks).paint(name));
+    picture.flatten().ok_or_else(|| too_large(name))
+}
+
+/// Draws `model` as the Mealy machine that it was read as, if so, with `trace` marked.
+pub(crate) fn draw_run(model: &Model, trace: &[Event]) -> Option<Result<String>> {
+    let machine = Mealy::as_read(model)?;
+    Some(draw_machine(
+        model.name(),
+        &machine,
+        &machine::marks_of(&machine, trace),
+    ))
+}
+
+/// Draws a rule that `trace` breaks, along `path`.
+pub(crate) fn draw_broken(rule: &Model, trace: &[Event], path: &Path) -> Result<String> {
+    draw_run(rule, trace).unwrap_or_else(|| draw(rule, path))
 }
