@@ -1,6 +1,7 @@
 //! Questions that are built on `check`.
 
 pub(crate) mod dead_end;
+pub(crate) mod diff;
 pub(crate) mod finding;
 pub(crate) mod lint;
 pub(crate) mod reach;

@@ -4,6 +4,7 @@ mod after;
 mod arguments;
 mod check;
 mod connection;
+mod diff;
 mod documents;
 mod fields;
 mod generate;
@@ -54,6 +55,7 @@ fn dispatch(command: &'static Command) -> Result<Exit> {
         Command::Certify(arguments) => {
             watch(&arguments.limits, |job| inspect::certify(arguments, job))
         }
+        Command::Diff(arguments) => watch(&arguments.limits, |job| diff::run(arguments, job)),
         Command::After(arguments) => watch(&arguments.limits, |job| after::run(arguments, job)),
         Command::Lint(arguments) => watch(&arguments.limits, |job| inspect::lint(arguments, job)),
         Command::Export(arguments) => {

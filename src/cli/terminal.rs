@@ -86,8 +86,8 @@ impl Page {
     /// A line that starts with a verdict, in that verdict's colour.
     pub(super) fn verdict(&mut self, word: &str, rest: impl AsRef<str>) {
         let style = match word {
-            "refines" | "valid" | "pass" | "consistent" => Style::new().green(),
-            "violation" | "rejected" | "fail" | "clash" => Style::new().red(),
+            "refines" | "valid" | "pass" | "consistent" | "equivalent" => Style::new().green(),
+            "violation" | "rejected" | "fail" | "clash" | "different" => Style::new().red(),
             _ => Style::new().yellow(),
         };
         self.0.push_str(&style.bold().apply_to(word).to_string());

@@ -1,5 +1,6 @@
 //! Verdicts as documents: plain text, one HTML page and JUnit XML.
 
+pub(crate) mod differences;
 pub(crate) mod documents;
 pub(crate) mod explain;
 pub(crate) mod html;

@@ -50,6 +50,9 @@ pub(super) enum Command {
     /// Check that IMPL refines the conjunction of the SPECs (the default)
     #[command(after_help = EXAMPLES)]
     Check(Check),
+    /// List where two models differ
+    #[command(after_help = "Example:\n  aiabmc diff old.dot new.dot --report diff.html")]
+    Diff(Diff),
     /// Check a certificate against the models
     #[command(after_help = "Example:\n  aiabmc certify proof.json machine.yaml vending.yaml")]
     Certify(Certify),
@@ -120,7 +123,7 @@ pub(super) struct Check {
     /// Look only for counterexamples of at most N labels
     #[arg(long, value_name = "N")]
     pub(super) depth: Option<usize>,
-    /// How to search [default: bmc with --depth, auto without]
+    /// How to search [default: with --depth, bmc first and then the searches too; else auto]
     #[arg(long)]
     pub(super) engine: Option<EngineName>,
     /// The SAT solver [default: varisat]
@@ -187,6 +190,26 @@ impl From<SolverName> for Solver {
             SolverName::Cadical => Self::Cadical,
         }
     }
+}
+
+#[derive(Args)]
+pub(super) struct Diff {
+    /// A model
+    #[arg(value_name = "A")]
+    pub(super) first: PathBuf,
+    /// The model to hold it against
+    #[arg(value_name = "B")]
+    pub(super) second: PathBuf,
+    /// Print the result as JSON
+    #[arg(long)]
+    pub(super) json: bool,
+    /// Write one HTML page with the differences, marked in both models
+    #[arg(long, value_name = "FILE.html")]
+    pub(super) report: Option<PathBuf>,
+    #[command(flatten)]
+    pub(super) reading: Reading,
+    #[command(flatten)]
+    pub(super) limits: Limiting,
 }
 
 #[derive(Args)]

@@ -185,12 +185,11 @@ fn lines(machine: &Mealy, bundle: &Bundle<'_>, ending: &str) -> Lines {
 }
 
 fn names(machine: &Mealy, inputs: &[Label], tone: Tone) -> Lines {
-    wrap(
-        inputs
-            .iter()
-            .map(|&input| (machine.alphabet.name(input).into(), tone)),
-        "  ",
-    )
+    let piece = |(place, &input): (usize, &Label)| {
+        let comma = if place + 1 < inputs.len() { "," } else { "" };
+        (format!("{}{comma}", machine.alphabet.name(input)), tone)
+    };
+    wrap(inputs.iter().enumerate().map(piece), " ")
 }
 
 fn with_answer(mut lines: Lines, answer: &str) -> Lines {

@@ -1,0 +1,238 @@
+//! Where two models differ.
+
+use std::collections::VecDeque;
+use std::sync::Arc;
+
+use ahash::{AHashMap, AHashSet};
+
+use crate::check::check;
+use crate::check::options::{Options, Resource, Verdict};
+use crate::error::Result;
+use crate::lattice::State;
+use crate::model::Model;
+use crate::model::alphabet::{Event, Label};
+use crate::model::mealy::Mealy;
+use crate::model::traces::{TraceId, TraceTree};
+
+/// One of the two models.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Side {
+    First,
+    Second,
+}
+
+impl Side {
+    pub(crate) const BOTH: [Self; 2] = [Self::First, Self::Second];
+
+    pub(crate) fn of<T>(self, both: &[T; 2]) -> &T {
+        &both[self as usize]
+    }
+
+    fn other(self) -> Self {
+        match self {
+            Self::First => Self::Second,
+            Self::Second => Self::First,
+        }
+    }
+}
+
+/// A trace that only one model has.
+pub(crate) struct Difference {
+    pub(crate) trace: Vec<Event>,
+    pub(crate) only_in: Side,
+}
+
+/// An answer of a Mealy machine; none is a refusal.
+pub(crate) type Reply = Option<Arc<[Label]>>;
+
+/// An input that two Mealy machines answer differently, after a run that they agree on.
+pub(crate) struct Disagreement {
+    run: TraceId,
+    pub(crate) states: [State; 2],
+    /// None is the greeting.
+    pub(crate) input: Option<Label>,
+    pub(crate) replies: [Reply; 2],
+}
+
+/// Two deterministic Mealy machines, held against each other.
+pub(crate) struct Machines {
+    pub(crate) machines: [Mealy; 2],
+    /// Those after shorter runs come first.
+    pub(crate) disagreements: Vec<Disagreement>,
+    runs: TraceTree<Label>,
+}
+
+pub(crate) struct Comparison {
+    /// Where both take turns: the inputs that only one knows. No check would offer them to the other.
+    pub(crate) lone_inputs: [Vec<Label>; 2],
+    /// Unless both are deterministic Mealy machines: at most one for each direction.
+    pub(crate) counterexamples: Vec<Difference>,
+    pub(crate) machines: Option<Machines>,
+    /// What ran out before both directions were decided.
+    pub(crate) exhausted: Option<Resource>,
+}
+
+impl Comparison {
+    pub(crate) fn count(&self) -> usize {
+        let disagreements = self
+            .machines
+            .as_ref()
+            .map_or(0, |machines| machines.disagreements.len());
+        self.lone_inputs.iter().map(Vec::len).sum::<usize>()
+            + self.counterexamples.len()
+            + disagreements
+    }
+}
+
+/// Compares two models that were loaded together. They are equivalent if each refines the other.
+pub(crate) fn compare(models: &[Model; 2], options: &Options) -> Result<Comparison> {
+    let lone_inputs = Side::BOTH.map(|side| {
+        let (own, other) = (side.of(models), side.other().of(models));
+        let is_lone = |&label: &Label| label.is_input() && own.turn_based && !other.declares(label);
+        own.own_labels.iter().copied().filter(is_lone).collect()
+    });
+    let mut comparison = Comparison {
+        lone_inputs,
+        counterexamples: Vec::new(),
+        machines: None,
+        exhausted: None,
+    };
+    let as_machine = |model: &Model| model.turn_based.then(|| Mealy::of(model)).flatten();
+    if let [Some(first), Some(second)] = models.each_ref().map(as_machine) {
+        comparison.machines = Some(Machines::compare([first, second]));
+        return Ok(comparison);
+    }
+    for side in Side::BOTH {
+        match check(
+            side.of(models),
+            &[side.other().of(models).finite_part()],
+            options,
+        )?
+        .verdict
+        {
+            Verdict::Violation(found) => comparison.counterexamples.push(Difference {
+                trace: found.events,
+                only_in: side,
+            }),
+            Verdict::Unknown { exhausted, .. } => comparison.exhausted = Some(exhausted),
+            Verdict::Refines | Verdict::Bounded { .. } => {}
+        }
+    }
+    Ok(comparison)
+}
+
+impl Machines {
+    /// A breadth-first search over the pairs of states that agreeing runs reach.
+    fn compare(machines: [Mealy; 2]) -> Self {
+        let [first, second] = &machines;
+        let is_shared = |input: &Label| second.inputs.binary_search(input).is_ok();
+        let inputs: Vec<_> = first.inputs.iter().copied().filter(is_shared).collect();
+        let start = [State::FIRST; 2];
+        let mut runs = TraceTree::default();
+        let mut disagreements = Vec::new();
+        let mut pending = VecDeque::new();
+        if first.greeting == second.greeting {
+            pending.push_back((start, TraceId::EMPTY));
+        } else {
+            let replies = [first, second].map(|machine| Some(machine.greeting.clone()));
+            disagreements.push(Disagreement {
+                run: TraceId::EMPTY,
+                states: start,
+                input: None,
+                replies,
+            });
+        }
+
+        let mut seen = AHashSet::from([start]);
+        while let Some((states, run)) = pending.pop_front() {
+            for &input in &inputs {
+                match [
+                    first.exchange(states[0], input),
+                    second.exchange(states[1], input),
+                ] {
+                    [None, None] => {}
+                    [Some(one), Some(other)] if one.outputs == other.outputs => {
+                        let next = [one.target, other.target];
+                        if seen.insert(next) {
+                            pending.push_back((next, runs.extend(run, input)));
+                        }
+                    }
+                    exchanges => {
+                        let replies = exchanges.map(|exchange| Some(exchange?.outputs.clone()));
+                        disagreements.push(Disagreement {
+                            run,
+                            states,
+                            input: Some(input),
+                            replies,
+                        });
+                    }
+                }
+            }
+        }
+        Self {
+            machines,
+            disagreements,
+            runs,
+        }
+    }
+
+    /// The inputs of a shortest agreeing run that leads to `disagreement`.
+    pub(crate) fn prefix(&self, disagreement: &Disagreement) -> Vec<Label> {
+        self.runs.trace(disagreement.run)
+    }
+
+    /// The trace up to the first label that only one machine has. That is the first's, if it has one.
+    pub(crate) fn difference(&self, disagreement: &Disagreement) -> Difference {
+        let machine = &self.machines[0];
+        let mut labels = Vec::new();
+        if let Some(input) = disagreement.input {
+            labels.extend(machine.greeting.iter());
+            let mut state = State::FIRST;
+            for earlier in self.prefix(disagreement) {
+                let Some(exchange) = machine.exchange(state, earlier) else {
+                    break;
+                };
+                labels.push(earlier);
+                labels.extend(exchange.outputs.iter());
+                state = exchange.target;
+            }
+            labels.push(input);
+        }
+        let only_in = match &disagreement.replies {
+            [Some(first), Some(second)] => {
+                let shared = first
+                    .iter()
+                    .zip(second.iter())
+                    .take_while(|(one, other)| one == other)
+                    .count();
+                let side = if shared < first.len() {
+                    Side::First
+                } else {
+                    Side::Second
+                };
+                labels.extend(&side.of(&[first, second])[..=shared]);
+                side
+            }
+            [Some(_), None] => Side::First,
+            [None, _] => Side::Second,
+        };
+        Difference {
+            trace: labels.into_iter().map(Event::from).collect(),
+            only_in,
+        }
+    }
+
+    /// The disagreements that have the same input and answers, in the order of their first ones.
+    pub(crate) fn kinds(&self) -> Vec<Vec<&Disagreement>> {
+        let mut places = AHashMap::new();
+        let mut kinds: Vec<Vec<_>> = Vec::new();
+        for disagreement in &self.disagreements {
+            let place = *places
+                .entry((disagreement.input, &disagreement.replies))
+                .or_insert(kinds.len());
+            kinds.resize_with(kinds.len().max(place + 1), Vec::new);
+            kinds[place].push(disagreement);
+        }
+        kinds
+    }
+}

@@ -1,0 +1,127 @@
+//! `aiabmc diff`.
+
+use serde_json::{Value, json};
+
+use crate::analyse::diff::{Comparison, Difference, Side, compare};
+use crate::check::options::Options;
+use crate::cli::arguments::Diff;
+use crate::cli::job::{Answer, Job};
+use crate::cli::loading::warn_of_finite_parts;
+use crate::cli::terminal::{Exit, Page};
+use crate::error::Result;
+use crate::format::output::Outputs;
+use crate::model::Model;
+use crate::model::alphabet::{Event, Label};
+use crate::report::differences;
+use crate::report::text::{self, NOT_CONCLUSIVE};
+
+/// About a screen of them.
+const MOST_GROUPS: usize = 30;
+
+pub(super) fn run(arguments: &Diff, job: &Job) -> Result<Exit> {
+    job.fall_back_on_unknown(arguments.json);
+    let loaded = job.load(
+        arguments
+            .reading
+            .loader([&arguments.first, &arguments.second]),
+    )?;
+    job.expect_outputs(&arguments.report)?;
+    warn_of_finite_parts(job, loaded, "the comparison");
+    let models = [loaded[0].clone(), loaded[1].clone()];
+    let options = Options {
+        timeout: job.limits.time_left(),
+        max_memory: job.limits.max_memory,
+        ..Options::default()
+    };
+    let comparison = compare(&models, &options)?;
+
+    let mut summary = differences::summary(&models, &comparison);
+    let (word, exit) = match comparison.exhausted {
+        _ if comparison.count() > 0 => ("different", Exit::Finding),
+        Some(resource) => {
+            summary = text::ran_out(resource).into();
+            ("unknown", Exit::NoAnswer)
+        }
+        None if models.iter().all(Model::is_whole) => ("equivalent", Exit::Good),
+        None => ("equivalent", Exit::Inconclusive),
+    };
+    let mut outputs = Outputs::default();
+    if let Some(path) = &arguments.report {
+        outputs.add(
+            path,
+            differences::page(&models, &comparison, &summary, &job.warnings()),
+        );
+    }
+    if arguments.json {
+        let differences = to_json(&models, &comparison);
+        let result = json!({"verdict": word, "conclusive": exit.is_conclusive(), "message": summary, "differences": differences});
+        return job.answer(exit, Answer::Json(result), outputs);
+    }
+    let mut page = Page::default();
+    if exit == Exit::Inconclusive {
+        page.verdict(
+            NOT_CONCLUSIVE,
+            ": only the automata were compared, which leave out promises and registers",
+        );
+    }
+    page.verdict(word, format!(": {summary}"));
+    page.lines(differences::lines(&models, &comparison, MOST_GROUPS));
+    job.answer(exit, Answer::Text(page), outputs)
+}
+
+fn to_json(models: &[Model; 2], comparison: &Comparison) -> Vec<Value> {
+    let alphabet = models[0].alphabet();
+    let entry = |difference: &Difference| {
+        let trace: Vec<_> = difference
+            .trace
+            .iter()
+            .map(|&event| alphabet.spell(event))
+            .collect();
+        json!({"trace": trace, "only_in": difference.only_in.of(models).source()})
+    };
+    let mut entries: Vec<_> = comparison.counterexamples.iter().map(entry).collect();
+    for side in Side::BOTH {
+        let greeting = comparison
+            .machines
+            .as_ref()
+            .map_or(&[][..], |machines| &side.of(&machines.machines).greeting);
+        for &input in side.of(&comparison.lone_inputs) {
+            let trace = greeting
+                .iter()
+                .copied()
+                .chain([input])
+                .map(Event::from)
+                .collect();
+            let mut fields = entry(&Difference {
+                trace,
+                only_in: side,
+            });
+            fields["unshared_input"] = alphabet.name(input).into();
+            entries.push(fields);
+        }
+    }
+    let Some(machines) = &comparison.machines else {
+        return entries;
+    };
+    let names = |outputs: &[Label]| -> Vec<_> {
+        outputs
+            .iter()
+            .map(|&output| alphabet.name(output))
+            .collect()
+    };
+    for disagreement in &machines.disagreements {
+        let mut fields = entry(&machines.difference(disagreement));
+        let state =
+            |side: Side| &side.of(&machines.machines).names[side.of(&disagreement.states).index()];
+        fields["states"] = json!(Side::BOTH.map(state));
+        fields["input"] = json!(disagreement.input.map(|input| alphabet.name(input)));
+        fields["answers"] = json!(
+            disagreement
+                .replies
+                .each_ref()
+                .map(|reply| reply.as_deref().map(names))
+        );
+        entries.push(fields);
+    }
+    entries
+}

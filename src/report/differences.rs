@@ -1,0 +1,222 @@
+//! The differences of two models, as lines of text and as an HTML page.
+
+use std::fmt::Write;
+
+use crate::analyse::diff::{Comparison, Difference, Machines, Side};
+use crate::error::Result;
+use crate::format::picture::machine::Marks;
+use crate::format::picture::svg::{Tone, escape};
+use crate::format::{Format, picture};
+use crate::lattice::State;
+use crate::model::Model;
+use crate::model::mealy::describe;
+use crate::report::html::{figure, frame, warnings};
+use crate::report::text::{count, list};
+use crate::witness::explanation::Explanation;
+
+/// Disagreements that read alike.
+struct Group {
+    /// The inputs of a shortest run to one of them.
+    prefix: String,
+    inputs: Vec<String>,
+    answers: [String; 2],
+    count: usize,
+}
+
+/// Kinds with the same answers after the same prefix share a group.
+fn groups(machines: &Machines) -> Vec<Group> {
+    let alphabet = &machines.machines[0].alphabet;
+    let mut groups: Vec<Group> = Vec::new();
+    for kind in machines.kinds() {
+        let first = kind[0];
+        let prefix: Vec<_> = machines
+            .prefix(first)
+            .into_iter()
+            .map(|input| alphabet.name(input))
+            .collect();
+        let prefix = if prefix.is_empty() {
+            "at the start".into()
+        } else {
+            format!("after {}", prefix.join(" "))
+        };
+        let input = first
+            .input
+            .map_or("(greeting)", |input| alphabet.name(input))
+            .to_owned();
+        let answers = first
+            .replies
+            .each_ref()
+            .map(|reply| describe(alphabet, reply.as_deref()));
+        let mut siblings = groups
+            .iter_mut()
+            .rev()
+            .take_while(|group| group.prefix == prefix);
+        match siblings.find(|group| group.answers == answers) {
+            Some(group) => {
+                group.inputs.push(input);
+                group.count += kind.len();
+            }
+            None => groups.push(Group {
+                prefix,
+                inputs: vec![input],
+                answers,
+                count: kind.len(),
+            }),
+        }
+    }
+    groups
+}
+
+/// What the verdict means, in a line.
+pub(crate) fn summary(models: &[Model; 2], comparison: &Comparison) -> String {
+    let [first, second] = models.each_ref().map(Model::source);
+    match (comparison.count(), &comparison.machines) {
+        (0, _) => format!("{first} and {second} have the same traces, of every length"),
+        (number, Some(_)) => format!("{first} and {second} have {}", count(number, "difference")),
+        (_, None) => format!("{first} and {second} do not have the same traces"),
+    }
+}
+
+/// The differences that are no disagreements of Mealy machines.
+fn remarks(models: &[Model; 2], comparison: &Comparison) -> Vec<String> {
+    let alphabet = models[0].alphabet();
+    let mut lines = Vec::new();
+    for side in Side::BOTH {
+        let inputs = side.of(&comparison.lone_inputs);
+        if !inputs.is_empty() {
+            let names = list(inputs.iter().map(|&input| alphabet.name(input)));
+            lines.push(format!(
+                "inputs that only {} has: {names}",
+                side.of(models).source()
+            ));
+        }
+    }
+    for difference in &comparison.counterexamples {
+        let source = difference.only_in.of(models).source();
+        lines.push(format!(
+            "a shortest trace that only {source} has: {}",
+            alphabet.spell_trace(&difference.trace)
+        ));
+    }
+    lines
+}
+
+/// The text below the verdict, with at most `most` groups.
+pub(crate) fn lines(models: &[Model; 2], comparison: &Comparison, most: usize) -> Vec<String> {
+    let mut lines = remarks(models, comparison);
+    let groups = comparison.machines.as_ref().map_or_else(Vec::new, groups);
+    if !groups.is_empty() {
+        lines.push(format!(
+            "input: {} / {}",
+            models[0].source(),
+            models[1].source()
+        ));
+        lines.push(String::new());
+    }
+    let (shown, rest) = groups.split_at(most.min(groups.len()));
+    for siblings in shown.chunk_by(|one, next| one.prefix == next.prefix) {
+        lines.push(siblings[0].prefix.clone());
+        for Group {
+            inputs,
+            answers: [first, second],
+            count,
+            ..
+        } in siblings
+        {
+            let repeats = if *count > inputs.len() {
+                format!("  ({count} in all)")
+            } else {
+                String::new()
+            };
+            lines.push(format!("  {}: {first} / {second}{repeats}", list(inputs)));
+        }
+    }
+    if !rest.is_empty() {
+        let more: usize = rest.iter().map(|group| group.count).sum();
+        lines.push(format!(
+            "and {more} more; --json and --report list them all"
+        ));
+    }
+    lines
+}
+
+/// The report: a table of the differences, and both models with them marked.
+pub(crate) fn page(
+    models: &[Model; 2],
+    comparison: &Comparison,
+    summary: &str,
+    warned: &[String],
+) -> String {
+    let mut body = format!("<p>{}</p>\n{}", escape(summary), warnings(warned));
+    for remark in remarks(models, comparison) {
+        let _ = writeln!(body, "<p>{}</p>", escape(&remark));
+    }
+    if let Some(machines) = comparison
+        .machines
+        .as_ref()
+        .filter(|machines| !machines.disagreements.is_empty())
+    {
+        body += &table(models, machines);
+    }
+    for side in Side::BOTH {
+        let _ = writeln!(body, "<h2>{}</h2>", escape(side.of(models).source()));
+        body += &figure(
+            "What the other model does otherwise is red.",
+            draw(side, side.of(models), comparison),
+        );
+    }
+    frame(
+        &format!("{} and {}", models[0].name(), models[1].name()),
+        &body,
+    )
+}
+
+fn table(models: &[Model; 2], machines: &Machines) -> String {
+    let [first, second] = models.each_ref().map(|model| escape(model.source()));
+    let mut html = format!(
+        "<table class=\"rules\">\n<tr class=\"head\"><th>Input</th><th>{first}</th><th>{second}</th><th>Where</th></tr>\n"
+    );
+    for group in groups(machines) {
+        let [inputs, prefix] = [&group.inputs.join(", "), &group.prefix].map(|text| escape(text));
+        let [one, other] = group.answers.each_ref().map(|answer| escape(answer));
+        let _ = writeln!(
+            html,
+            "<tr><td><strong>{inputs}</strong></td><td data-side=\"{first}\">{one}</td><td data-side=\"{second}\">{other}</td>\
+             <td><small>{prefix}; {} in all</small></td></tr>",
+            group.count
+        );
+    }
+    html + "</table>\n"
+}
+
+fn draw(side: Side, model: &Model, comparison: &Comparison) -> Result<String> {
+    let Some(machines) = &comparison.machines else {
+        let lacking = comparison
+            .counterexamples
+            .iter()
+            .find(|difference| difference.only_in != side);
+        let Some(Difference { trace, .. }) = lacking else {
+            return model.write(Format::Svg);
+        };
+        return picture::draw_broken(
+            model,
+            trace,
+            &Explanation::new(None, model, trace, None).path(),
+        );
+    };
+    let machine = side.of(&machines.machines);
+    let mut marks = Marks::new();
+    for disagreement in &machines.disagreements {
+        marks.extend(
+            disagreement
+                .input
+                .map(|input| ((*side.of(&disagreement.states), input), Tone::Broken)),
+        );
+    }
+    marks.extend(
+        side.of(&comparison.lone_inputs)
+            .iter()
+            .map(|&input| ((State::FIRST, input), Tone::Broken)),
+    );
+    picture::draw_machine(model.name(), machine, &marks)
+}
