@@ -1,8 +1,11 @@
 //! A rule's verdict, with what people need to know beside it.
 
+use std::sync::Arc;
+
 use crate::analyse::vacuity::{Doubt, Examination, Examiner};
 use crate::check::options::{Report, Verdict};
 use crate::model::Model;
+use crate::witness::Counterexample;
 use crate::witness::explanation::Explanation;
 
 #[derive(Clone)]
@@ -39,12 +42,22 @@ impl Finding {
                 self.examination = examiner.examine(&self.rule, Some(*depth))
             }
             Verdict::Violation(found) => {
-                self.explanations = vec![Explanation::new(
-                    Some(implementation),
-                    &self.rule,
-                    &found.events,
-                    found.loop_start(),
-                )];
+                let breaks_it = |fault: &&Counterexample| {
+                    fault
+                        .broken
+                        .iter()
+                        .any(|(_, rule)| Arc::ptr_eq(&rule.automaton, &self.rule.automaton))
+                };
+                let further = self.report.faults.iter().skip(1).filter(breaks_it);
+                let explain = |fault: &Counterexample| {
+                    Explanation::new(
+                        Some(implementation),
+                        &self.rule,
+                        &fault.events,
+                        fault.loop_start(),
+                    )
+                };
+                self.explanations = [found].into_iter().chain(further).map(explain).collect();
             }
             Verdict::Unknown { .. } => {}
         }

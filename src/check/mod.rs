@@ -150,6 +150,7 @@ fn decide(
         engine: options.chosen_engine().credited(method),
         certificate,
         method,
+        faults: Vec::new(),
     })
 }
 

@@ -27,7 +27,7 @@ pub enum Engine {
 pub struct Options {
     /// Looks only for counterexamples of at most this many labels.
     pub depth: Option<usize>,
-    /// By default [`Engine::Bmc`] with a depth, and [`Engine::Auto`] without.
+    /// By default [`Engine::Auto`]; with a depth, [`Engine::Bmc`] goes first and the searches join it.
     pub engine: Option<Engine>,
     /// By default varisat.
     pub solver: Option<Solver>,
@@ -139,6 +139,8 @@ pub struct Report {
     /// The evidence for [`Verdict::Refines`], if [`Options::certificate`] asked for it.
     pub certificate: Option<Certificate>,
     pub(crate) method: Method,
+    /// If several counterexamples were asked for: the verdict's, and then the others.
+    pub(crate) faults: Vec<Counterexample>,
 }
 
 impl Verdict {
@@ -153,6 +155,7 @@ impl Report {
     pub(crate) fn without_certificate(&self) -> Self {
         Self {
             verdict: self.verdict.clone(),
+            faults: self.faults.clone(),
             certificate: None,
             ..*self
         }
@@ -165,6 +168,7 @@ impl Report {
             engine,
             certificate: None,
             method: Method::None,
+            faults: Vec::new(),
         }
     }
 }

@@ -4,6 +4,7 @@ use std::path::Path;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
+use crate::analyse::faults;
 use crate::analyse::finding::Finding;
 use crate::analyse::vacuity::Examiner;
 use crate::check::certificate::Certificate;
@@ -112,11 +113,7 @@ fn answer_unread(arguments: &Check, job: &Job, resource: Resource) -> Result<Exi
 impl Task {
     /// Runs the engines, and keeps `cleared` at the depth that they have come to.
     fn decide(self, job: &Job, cleared: Arc<AtomicUsize>) -> Result<Verdicts> {
-        let Self {
-            arguments,
-            implementation,
-            rules,
-        } = self;
+        let arguments = self.arguments;
         let bar = terminal::progress(arguments.depth, "no counterexample up to depth");
         let shown = bar.clone();
         let mut options = options(arguments, job);
@@ -128,18 +125,57 @@ impl Task {
                 .for_each(|bar| bar.set_position(deepest as u64));
         }));
         let verdicts = if arguments.each {
-            check_each(implementation, rules, &options)
-                .map(|reports| Verdicts::of_each(rules, &reports))
+            self.decide_each(job, &options)
         } else {
             options.certificate = arguments.certificate.is_some();
-            self.decide_whole(&options)
+            self.decide_whole(job, &options)
         };
         bar.inspect(|bar| bar.finish_and_clear());
         verdicts
     }
 
-    fn decide_whole(self, options: &Options) -> Result<Verdicts> {
-        let report = check(self.implementation, self.rules, options)?;
+    fn decide_each(self, job: &Job, options: &Options) -> Result<Verdicts> {
+        let mut reports = check_each(self.implementation, self.rules, options)?;
+        if self.arguments.faults.is_some() {
+            self.fall_back_on_verdicts(job, &Verdicts::of_each(self.rules, &reports));
+        }
+        for (report, rule) in reports.iter_mut().zip(self.rules.chunks(1)) {
+            self.add_faults(job, report, rule)?;
+        }
+        Ok(Verdicts::of_each(self.rules, &reports))
+    }
+
+    /// Looks for the further counterexamples that --faults asks for.
+    fn add_faults(self, job: &Job, report: &mut Report, rules: &[Model]) -> Result<()> {
+        let Some(wanted) = self.arguments.faults else {
+            return Ok(());
+        };
+        let options = options(self.arguments, job);
+        if let Some(resource) = faults::add_faults(
+            report,
+            self.implementation,
+            rules,
+            wanted as usize,
+            &options,
+        )? {
+            job.warn(format!(
+                "{} in the search for further faults",
+                text::ran_out(resource)
+            ));
+        }
+        Ok(())
+    }
+
+    fn decide_whole(self, job: &Job, options: &Options) -> Result<Verdicts> {
+        let mut report = check(self.implementation, self.rules, options)?;
+        if self.arguments.faults.is_some() {
+            self.fall_back_on_verdicts(
+                job,
+                &Verdicts::of_whole(self.rules, report.without_certificate()),
+            );
+            self.add_faults(job, &mut report, self.rules)?;
+        }
+
         if !matches!(
             report.verdict,
             Verdict::Unknown {
@@ -150,10 +186,9 @@ impl Task {
             return Ok(Verdicts::of_whole(self.rules, report));
         }
         // The rules that can be checked still get their verdicts.
-        let reports = check_each(self.implementation, self.rules, options)?;
         Ok(Verdicts {
             whole: Some(report),
-            ..Verdicts::of_each(self.rules, &reports)
+            ..self.decide_each(job, options)?
         })
     }
 

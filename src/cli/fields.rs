@@ -73,6 +73,14 @@ pub(super) fn to_json(arguments: &Check, report: &Report, findings: &[Finding]) 
         }
         _ => result["vacuity"] = findings.iter().filter_map(vacuity_to_json).collect(),
     }
+    if arguments.faults.is_some() {
+        let fault = |found| {
+            let mut fields = json!({});
+            add_counterexample(&mut fields, found);
+            fields
+        };
+        result["faults"] = report.faults.iter().map(fault).collect();
+    }
     result["method"] = report.method.name().into();
     result
 }

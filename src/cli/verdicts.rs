@@ -247,10 +247,23 @@ impl Verdicts {
                     finding.rule.alphabet().spell_trace(&found.events)
                 ));
             }
-            for explanation in &finding.explanations {
+            if let Some(first) = finding.explanations.first() {
                 page.line("");
-                page.lines(explain(explanation));
+                page.lines(explain(first));
+            }
+            if self.whole.is_none() {
+                page.lines(further_faults(&finding.report));
             }
         }
+        page.lines(self.whole.iter().flat_map(further_faults));
     }
+}
+
+/// A line for each counterexample after the first.
+fn further_faults(report: &Report) -> impl Iterator<Item = String> {
+    (1..).zip(&report.faults).skip(1).map(|(number, fault)| {
+        let rules = text::list(fault.broken.iter().map(|(_, rule)| rule.name()));
+        let trace = fault.broken[0].1.alphabet().spell_trace(&fault.events);
+        format!("  fault {number} ({rules}): {trace}")
+    })
 }

@@ -8,6 +8,7 @@ mod commands;
 mod conclusive;
 mod constructions;
 mod corpus;
+mod differences;
 mod docs;
 mod engines;
 mod errors;

@@ -133,6 +133,9 @@ pub(super) struct Check {
     #[arg(long)]
     pub(super) each: bool,
 
+    /// Give up to N counterexamples for a rule, each ending in another transition of IMPL
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(1..))]
+    pub(super) faults: Option<u32>,
     /// Print the result as JSON
     #[arg(long)]
     pub(super) json: bool,
