@@ -58,6 +58,15 @@ pub(super) fn standing(learned: &Learned) -> Vec<String> {
             "It is exact for these inputs if the system is deterministic and has at most {most}."
         ));
     }
+    if learned
+        .rules
+        .iter()
+        .any(|rule| matches!(rule.verdict, TestVerdict::Pass))
+    {
+        lines.push(
+            "A rule that passed holds on this model, which is no proof for the system.".into(),
+        );
+    }
     if !learned.is_finished {
         let shortfall = match learned.extra_states {
             Some(_) => "it has not passed the suite that was asked for",
@@ -86,7 +95,7 @@ fn summary(learned: &Learned) -> String {
             format!("learned a model of {states}, and checked no rule")
         }
         (None, Exit::Good) => {
-            format!("no run broke a rule, and the learned model obeys {rules}; that is no proof")
+            format!("no run broke a rule, and the learned model obeys {rules}")
         }
         (None, _) => "no run broke a rule, but not every rule was put to the test".into(),
     }

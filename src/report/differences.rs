@@ -67,6 +67,16 @@ fn groups(machines: &Machines) -> Vec<Group> {
     groups
 }
 
+/// Their names, or their files where those are the same.
+fn short_names(models: &[Model; 2]) -> [&str; 2] {
+    let are_distinct = models[0].name() != models[1].name();
+    models.each_ref().map(if are_distinct {
+        Model::name
+    } else {
+        Model::source
+    })
+}
+
 /// What the verdict means, in a line.
 pub(crate) fn summary(models: &[Model; 2], comparison: &Comparison) -> String {
     let [first, second] = models.each_ref().map(Model::source);
@@ -106,11 +116,7 @@ pub(crate) fn lines(models: &[Model; 2], comparison: &Comparison, most: usize) -
     let mut lines = remarks(models, comparison);
     let groups = comparison.machines.as_ref().map_or_else(Vec::new, groups);
     if !groups.is_empty() {
-        lines.push(format!(
-            "input: {} / {}",
-            models[0].source(),
-            models[1].source()
-        ));
+        lines.push(format!("input: {}", short_names(models).join(" / ")));
         lines.push(String::new());
     }
     let (shown, rest) = groups.split_at(most.min(groups.len()));
@@ -172,7 +178,7 @@ pub(crate) fn page(
 }
 
 fn table(models: &[Model; 2], machines: &Machines) -> String {
-    let [first, second] = models.each_ref().map(|model| escape(model.source()));
+    let [first, second] = short_names(models).map(escape);
     let mut html = format!(
         "<table class=\"rules\">\n<tr class=\"head\"><th>Input</th><th>{first}</th><th>{second}</th><th>Where</th></tr>\n"
     );

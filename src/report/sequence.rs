@@ -7,6 +7,8 @@ use crate::witness::explanation::Explanation;
 const ROW_HEIGHT: f64 = 32.0;
 const MARGIN: f64 = 14.0;
 const HEAD_HEIGHT: f64 = 28.0;
+/// A whole command line is no name for a lifeline.
+const LONGEST_NAME: usize = 36;
 
 pub(crate) fn draw(explanation: &Explanation, system: &str) -> String {
     let (alphabet, moments) = (explanation.rule.alphabet(), &explanation.moments);
@@ -19,6 +21,16 @@ pub(crate) fn draw(explanation: &Explanation, system: &str) -> String {
         })
         .collect();
     let widest = |texts: &mut dyn Iterator<Item = &str>| texts.map(text_width).fold(0.0, f64::max);
+    let system = if system.chars().count() > LONGEST_NAME {
+        "system"
+    } else {
+        system
+    };
+    let prefix = if explanation.rule.heading.formula.is_some() {
+        "owed: "
+    } else {
+        "rule: "
+    };
     let heads = ["environment", system].map(|name| (name, text_width(name) + 20.0));
     let left = MARGIN + heads[0].1 / 2.0;
     let right = left
@@ -26,7 +38,7 @@ pub(crate) fn draw(explanation: &Explanation, system: &str) -> String {
             .max(f64::midpoint(heads[0].1, heads[1].1) + MARGIN);
     let notes = right + 12.0;
     let notes_width = widest(&mut moments.iter().map(|moment| moment.configuration.as_str()))
-        + text_width("rule: ");
+        + text_width(prefix);
 
     let mut canvas = Canvas::default();
     let gaps = moments
@@ -72,7 +84,10 @@ pub(crate) fn draw(explanation: &Explanation, system: &str) -> String {
                 } else {
                     Tone::OnPath
                 },
-                &format!("rule: {}", moment.configuration),
+                &match moment.configuration.as_str() {
+                    "broken" => "broken".into(),
+                    configuration => format!("{prefix}{configuration}"),
+                },
             );
         }
         let Some(event) = moment.event else { continue };
