@@ -278,8 +278,11 @@ impl<'a> Walk<'a> {
     fn unreached(mut self) -> Vec<String> {
         let rule = self.rule;
         rule.internal.close(&mut self.reached);
-        let is_unreached =
-            |state: &State| !self.reached.contains(state.index()) && !rule.is_transient(*state);
+        // A state that allows nothing is the fault itself, such as a pattern's bug.
+        let is_bug = |state: State| rule.is_doomed(state.into());
+        let is_unreached = |state: &State| {
+            !self.reached.contains(state.index()) && !rule.is_transient(*state) && !is_bug(*state)
+        };
         rule.automaton
             .states()
             .filter(is_unreached)

@@ -111,9 +111,15 @@ impl List<'_> {
         if !matches!(file.content, Content::Automaton) {
             return Err(self.error(entry, "this entry names no single pattern"));
         }
+        let name = field(entry, "name");
+        let has_namesake = self
+            .root
+            .children()
+            .any(|other| other != entry && field(other, "name") == name);
         let mut draft = file.draft.clone();
         draft.heading = Heading {
             severity: field(entry, "severity").or_else(|| field(self.root, "defaultBugSeverity")),
+            own_file: field(entry, "bugLanguage").filter(|_| has_namesake),
             is_general: entry.has_tag_name("generalBugPattern"),
             has_registers: draft.heading.has_registers,
             formula: draft.heading.formula.take(),

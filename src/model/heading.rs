@@ -17,6 +17,8 @@ pub(crate) struct Heading {
     /// The values of its parameters, as in `c=A`.
     pub(crate) instance: Option<String>,
     pub(crate) severity: Option<String>,
+    /// Its own file, where its catalogue has another rule of its name.
+    pub(crate) own_file: Option<String>,
     /// SMBugFinder's mark for a pattern that covers many faults at once.
     pub(crate) is_general: bool,
     /// What its states were compiled from.
@@ -64,10 +66,10 @@ impl Heading {
         format!("{} ({})", self.full_title(), self.source)
     }
 
-    /// The title, with the values of its parameters.
+    /// The title, with what tells it from others of that title.
     pub(crate) fn full_title(&self) -> String {
-        match &self.instance {
-            Some(instance) => format!("{} [{instance}]", self.title()),
+        match self.instance.as_ref().or(self.own_file.as_ref()) {
+            Some(detail) => format!("{} [{detail}]", self.title()),
             None => self.title().into(),
         }
     }

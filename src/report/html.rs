@@ -21,25 +21,28 @@ const HEAD: &str = r#"<!DOCTYPE html>
 const RULE_CAPTION: &str =
     "The rule: the path is blue, the broken step red. After ⊤ anything goes; ⊥ is forbidden.";
 
-/// The report: a table of the rules, most urgent first, and a section for each broken one.
+/// The report: the rules, most urgent first, and a section for each broken one.
 pub(crate) fn page(results: &Results) -> String {
     let mut rules: Vec<_> = results.rules.iter().collect();
     rules.sort_by_key(|rule| (rule.status, rule.heading.mildness()));
     let mut body = format!("<small>{}</small>\n", escape(&results.subject.source));
     let _ = writeln!(body, "<p>{}</p>", tally(&rules));
     body += &warnings(&results.warnings);
-    body += "<table class=\"rules\">\n<tr class=\"head\"><th>Verdict</th><th>Rule</th><th>Result</th></tr>\n";
-    for (index, rule) in rules.iter().enumerate() {
-        body += &row(index, rule);
-    }
-    body += "</table>\n";
-    for (index, rule) in rules
+    // The faults come before the list of what holds, which may be long.
+    let open_count = rules.partition_point(|rule| rule.status != Status::Holds);
+    let (open, holding) = rules.split_at(open_count);
+    body += &table(open);
+    for (index, rule) in open
         .iter()
         .enumerate()
         .filter(|(_, rule)| !rule.explanations.is_empty())
     {
         body += &section(index, rule, results.subject.title());
     }
+    if !open.is_empty() && !holding.is_empty() {
+        body += "<h2>The other rules</h2>\n";
+    }
+    body += &table(holding);
     if let Some(learned) = &results.learned {
         body += &model_section(learned);
     }
@@ -113,8 +116,21 @@ fn tally(rules: &[&RuleResult]) -> String {
     badges.join(" ")
 }
 
+fn table(rules: &[&RuleResult]) -> String {
+    if rules.is_empty() {
+        return String::new();
+    }
+    let rows: String = rules
+        .iter()
+        .enumerate()
+        .map(|(index, rule)| row(index, rule))
+        .collect();
+    let head = "<tr class=\"head\"><th>Verdict</th><th>Rule</th><th>Result</th></tr>";
+    format!("<table class=\"rules\">\n{head}\n{rows}</table>\n")
+}
+
 fn row(index: usize, rule: &RuleResult) -> String {
-    let mut name = escape(rule.heading.title());
+    let mut name = escape(&rule.heading.full_title());
     if !rule.explanations.is_empty() {
         name = format!("<a href=\"#rule-{index}\">{name}</a>");
     }
@@ -138,7 +154,7 @@ fn section(index: usize, rule: &RuleResult, system: &str) -> String {
     let heading = &rule.heading;
     let mut html = format!(
         "<section id=\"rule-{index}\">\n<h2>{}</h2>\n",
-        escape(heading.title())
+        escape(&heading.full_title())
     );
     let _ = writeln!(html, "<small>{}</small>", escape(&heading.source));
     if let Some(description) = &heading.description {

@@ -118,3 +118,35 @@ fn a_folder_is_its_model_files() {
         .exits(2)
         .complains("is an input");
 }
+
+#[test]
+fn patterns_of_one_name_are_told_apart_and_their_bugs_are_not_missed_states() {
+    let pattern = |output: &str| {
+        format!(
+            "digraph {{ __start0 -> s; bug [shape=doublecircle]; s -> bug [label=\"O_{output}\"]; s -> s [label=\"other\"] }}"
+        )
+    };
+    let entry = |file: &str| {
+        format!("<bugPattern><name>Twin</name><bugLanguage>{file}</bugLanguage></bugPattern>")
+    };
+    let list = format!(
+        "<bugPatterns>{}{}</bugPatterns>",
+        entry("x.dot"),
+        entry("y.dot")
+    );
+    let machine = "digraph { __start0 -> s; s -> s [label=\"a/x\"] }";
+    let folder = Folder::with(&[
+        ("x.dot", &pattern("x")),
+        ("y.dot", &pattern("y")),
+        ("patterns.xml", &list),
+        ("m", machine),
+    ]);
+    folder
+        .run_line("--each m patterns.xml --report r.html")
+        .exits(1)
+        .says("violation  Twin [x.dot]")
+        .says("refines    Twin [y.dot]");
+    let report = folder.read("r.html");
+    assert!(report.find("<h2>Twin [x.dot]").unwrap() < report.find("Twin [y.dot]").unwrap());
+    assert!(!report.contains("never reached"));
+}
