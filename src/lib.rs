@@ -52,6 +52,8 @@
 //! assert!(matches!(report.verdict, TestVerdict::Fail(_)));
 //! # Ok::<(), aiabmc::Error>(())
 //! ```
+//!
+//! [`learn()`] takes the same rules and system, builds a model of it, and finds faults that lie deeper.
 
 #![warn(missing_docs)]
 #![forbid(unsafe_code)]
