@@ -7,6 +7,7 @@ pub(crate) mod attributes;
 pub(crate) mod graph;
 pub(crate) mod label;
 pub(crate) mod lexer;
+pub(crate) mod machine;
 pub(crate) mod pattern;
 pub(crate) mod plain_edge;
 pub(crate) mod read;
