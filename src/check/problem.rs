@@ -17,7 +17,9 @@ const LARGEST_TABLE_FACTOR: usize = 64;
 
 #[derive(Clone)]
 pub(crate) struct Problem {
+    /// The implementation.
     pub(crate) left: Arc<Automaton>,
+    /// The conjunction of the specifications.
     pub(crate) right: Arc<Automaton>,
     pub(crate) depth: Option<usize>,
     pub(crate) wants_invariant: bool,

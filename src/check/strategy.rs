@@ -17,7 +17,7 @@ use crate::check::race::{Race, Solved};
 use crate::encode::solver::Solver;
 use crate::error::{Error, Result};
 
-/// About the edges of the largest table: for BMC alone, which depends on it, and in a race.
+/// The distance table is given up at about this many edges. BMC alone depends on it, so it may be larger there.
 const LARGEST_TABLE: usize = 150_000_000;
 const LARGEST_RACING_TABLE: usize = 60_000_000;
 /// How long BMC is alone with a bounded problem.
@@ -37,7 +37,8 @@ pub(crate) enum Outcome {
 /// The distance table, once the engine that works it out has shared it.
 type SharedTable = Arc<OnceLock<Distances>>;
 
-/// Decides `problem` with the engine that `options` ask for.
+/// Decides `problem` with the engine that `options` ask for. A proof that lacks a wanted invariant
+/// is done again by the searches, without the depth.
 pub(crate) fn solve(problem: &Problem, options: &Options, limits: Limits) -> Result<Outcome> {
     if let Some(conclusion) = trivial(problem) {
         return Ok(Outcome::Solved(Solved {
@@ -53,11 +54,12 @@ pub(crate) fn solve(problem: &Problem, options: &Options, limits: Limits) -> Res
             race.finish()
         }
         (None, Some(_)) => bmc_first(&mut race, problem, solver),
-        // BMC finds no invariant, so it is of no use where one is wanted.
-        (Some(Engine::Auto) | None, _) if !problem.wants_invariant => {
-            searches_first(&mut race, problem, Some(solver))
+        // A proof by BMC would have to be done again, so it is left out of the race.
+        (Some(Engine::Auto) | None, _) if problem.wants_invariant => {
+            searches_first(&mut race, problem, None)
         }
-        _ => searches_first(&mut race, problem, None),
+        (Some(Engine::Auto) | None, _) => searches_first(&mut race, problem, Some(solver)),
+        (Some(Engine::Explicit), _) => searches_first(&mut race, problem, None),
     };
 
     match (solved, race.watch.exhausted()) {
@@ -181,6 +183,7 @@ fn run_to_the_end(
             is_pruned = true;
         }
         let is_behind = 2 * search.depth() < watch.cleared();
+        // With too few cores for all engines, one that is far behind takes a quarter of its share.
         if is_crowded && is_behind && start.elapsed() < YIELDING_TIME {
             std::thread::sleep(3 * last_turn);
         }
@@ -196,7 +199,8 @@ fn run_to_the_end(
     None
 }
 
-/// Works out the distance table and shares it, unless it is larger than `largest`. Then runs BMC.
+/// Works out the distance table and shares it, unless it is larger than `largest`. Then runs BMC,
+/// if there is a `solver`.
 fn table_then_sat(
     problem: &Problem,
     watch: &Arc<Watch>,
@@ -206,6 +210,7 @@ fn table_then_sat(
 ) -> Option<Solved> {
     let table = match Distances::compute(problem, &mut Meter::new(watch, largest)) {
         Ok(table) => Some(shared.get_or_init(|| table)),
+        // The table would be too large.
         Err(Halt::Paused) => None,
         Err(Halt::Stopped) => return None,
     };
@@ -215,7 +220,8 @@ fn table_then_sat(
             conclusion,
         });
     }
-    let conclusion = bmc::search(problem, table, solver?, watch).ok()?;
+    let solver = solver?;
+    let conclusion = bmc::search(problem, table, solver, watch).ok()?;
     Some(Solved {
         method: Method::Sat,
         conclusion,

@@ -9,7 +9,7 @@ const RETRIES: usize = 2;
 
 /// Tries again each run that broke a rule and has been seen only once.
 pub(super) fn retry(lab: &mut Lab<'_>) -> Result<(), Stop> {
-    for rule in 0..lab.watch.sightings.len() {
+    for rule in 0..lab.watch.rule_count() {
         let sightings = &lab.watch.sightings[rule];
         let Some(single) = sightings.single.as_ref().filter(|_| !sightings.was_retried) else {
             continue;
@@ -41,7 +41,7 @@ pub(super) fn shorten(lab: &mut Lab<'_>) -> Result<(), Stop> {
             .map(|sighting| sighting.run.inputs.clone())
     };
     for size in [16, 1, 8, 4, 2, 3, 1] {
-        for rule in 0..lab.watch.sightings.len() {
+        for rule in 0..lab.watch.rule_count() {
             let mut from = 0;
             while let Some(best) = inputs(lab, rule).filter(|best| from + size < best.len()) {
                 lab.walk(Node::ROOT, &[&best[..from], &best[from + size..]].concat())?;

@@ -8,7 +8,7 @@ use crate::learn::dictionary::{Answer, Input};
 use crate::learn::options::Progress;
 use crate::learn::oracle::{Oracle, Stop};
 use crate::learn::tree::{Node, Tree};
-use crate::learn::watch::Watch;
+use crate::learn::watch::Watchers;
 
 /// An answer wins a vote by this lead, within this many more runs.
 const WINNING_LEAD: u32 = 2;
@@ -23,7 +23,7 @@ const SHARE_OVERALL: usize = 20;
 pub(super) struct Lab<'a> {
     pub(super) oracle: Oracle<'a>,
     pub(super) tree: Tree,
-    pub(super) watch: Watch,
+    pub(super) watch: Watchers,
     /// Where the system is, if that is a node.
     position: Option<Node>,
     dissent: AHashMap<Node, u32>,
@@ -35,7 +35,7 @@ pub(super) struct Lab<'a> {
 }
 
 impl<'a> Lab<'a> {
-    pub(super) fn new(oracle: Oracle<'a>, watch: Watch, progress: &'a dyn Fn(Progress)) -> Self {
+    pub(super) fn new(oracle: Oracle<'a>, watch: Watchers, progress: &'a dyn Fn(Progress)) -> Self {
         Self {
             oracle,
             tree: Tree::new(),
@@ -65,7 +65,7 @@ impl<'a> Lab<'a> {
         Ok(())
     }
 
-    /// The child of `node`, which is no refusal.
+    /// The child of `node` on `input`; the system is asked if it is new. `node` must be no refusal.
     pub(super) fn step(&mut self, node: Node, input: Input) -> Result<Node, Stop> {
         if let Some(child) = self.tree.child(node, input) {
             return Ok(child);

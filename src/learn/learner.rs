@@ -18,7 +18,7 @@ use crate::learn::terrain::Terrain;
 use crate::learn::tree::Node;
 use crate::learn::trial::{Interruption, Trial};
 use crate::learn::verdicts::Case;
-use crate::learn::watch::Watch;
+use crate::learn::watch::Watchers;
 use crate::model::Model;
 use crate::model::mealy::Mealy;
 
@@ -30,8 +30,13 @@ const IDLE_TESTS_FOR_A_STEP: usize = 20;
 /// After this many, there is nothing left to ask.
 const MOST_IDLE_TESTS: usize = 2000;
 
-/// A model that changed within the last of this many parts of the run is unfinished.
+/// A model is unfinished if it changed in the last tenth of the run.
 const STANDING_SHARE: usize = 10;
+
+/// As a share of what the suite costs.
+const PROBING_BEFORE_A_SUITE: f64 = 0.25;
+/// A suite counts as affordable if this many of it would fit into what is left.
+const SUITE_MARGIN: f64 = 3.0;
 
 /// The ways to spend the budget on a hypothesis that fits the tree.
 #[derive(Clone, Copy)]
@@ -61,7 +66,7 @@ pub(super) struct Learner<'a> {
     /// What had been spent when the hypothesis last changed.
     settled_at: usize,
     latest: Option<Hypothesis>,
-    /// The largest suite that the hypothesis has passed.
+    /// The most extra states whose suite the hypothesis has passed. `None` compares below `Some(0)`.
     passed: Option<usize>,
 }
 
@@ -72,7 +77,7 @@ impl<'a> Learner<'a> {
         options: &'a LearnOptions,
         progress: &'a dyn Fn(Progress),
     ) -> Self {
-        let lab = Lab::new(oracle, Watch::new(rules), progress);
+        let lab = Lab::new(oracle, Watchers::new(rules), progress);
         let mut random = Rng::with_seed(options.seed);
         Self {
             basis: Basis::new(lab.input_count()),
@@ -89,7 +94,7 @@ impl<'a> Learner<'a> {
     /// `guess` is an earlier model of the system.
     pub(super) fn run(mut self, guess: Option<&Mealy>) -> Result<Learned, Error> {
         let budget = self.options.budget;
-        let reserve = if self.lab.watch.sightings.is_empty() {
+        let reserve = if self.lab.watch.rule_count() == 0 {
             0
         } else {
             (budget / RESERVE_SHARE).min(LARGEST_RESERVE)
@@ -139,7 +144,8 @@ impl<'a> Learner<'a> {
         })
     }
 
-    /// Ends well only if there is nothing left to ask.
+    /// The loop: settle, challenge, refute. Mostly the budget ends it; it gives `Ok` once the suite
+    /// that was asked for is passed, or there is nothing left to ask.
     fn learn(&mut self) -> Result<(), Stop> {
         self.revising(|learner| {
             loop {
@@ -173,8 +179,7 @@ impl<'a> Learner<'a> {
     fn attend_to_findings(&mut self) -> Result<(), Stop> {
         findings::retry(&mut self.lab)?;
         let watch = &self.lab.watch;
-        let are_all_broken =
-            !watch.sightings.is_empty() && watch.findings() == watch.sightings.len();
+        let are_all_broken = watch.rule_count() > 0 && watch.findings() == watch.rule_count();
         if are_all_broken && !self.options.wants_model {
             Err(Stop::Satisfied)
         } else {
@@ -227,27 +232,40 @@ impl<'a> Learner<'a> {
         shares: Shares,
         idle_tests: usize,
     ) -> Option<Task> {
-        let is_exhausted = idle_tests >= MOST_IDLE_TESTS;
+        let can_probe = idle_tests < MOST_IDLE_TESTS;
         if self.passed.is_none() {
-            let is_due = is_exhausted || shares.identifying < shares.probing;
-            return Some(if is_due { Task::Identify } else { Task::Probe });
+            // Until each edge has one candidate, the two tasks get equal shares.
+            let is_turn_to_probe = can_probe && shares.probing <= shares.identifying;
+            return Some(if is_turn_to_probe {
+                Task::Probe
+            } else {
+                Task::Identify
+            });
         }
-        let left = (self.lab.oracle.limit - self.lab.oracle.spent()) as f64;
-        let is_due = match self.options.extra_states {
+        let budget_left = (self.lab.oracle.limit - self.lab.oracle.spent()) as f64;
+        let suite_cost = suite.cost(hypothesis);
+        let is_turn_of_suite = match self.options.extra_states {
             Some(wanted) if self.passed >= Some(wanted) => return None,
-            // Random tests find most flaws sooner, so they go first, for a share of what the suite costs.
+            // Random tests find most flaws sooner, so they go first.
             Some(_) => {
-                is_exhausted || shares.probing as f64 > suite.cost(hypothesis).min(left) / 4.0
+                !can_probe
+                    || shares.probing as f64 > PROBING_BEFORE_A_SUITE * suite_cost.min(budget_left)
             }
-            None if is_exhausted => return None,
-            // A suite that nobody asked for is run only if it may well be passed in full.
+            None if !can_probe => return None,
+            // A suite that nobody asked for is run only if it may well be passed in full. It waits until
+            // the hypothesis has stood for as long as it took to find, and then gets a third.
             None => {
                 let is_affordable =
-                    3.0 * (suite.cost(hypothesis) - shares.completing as f64) < left;
-                is_affordable && 2 * shares.completing + self.settled_at < shares.probing
+                    SUITE_MARGIN * (suite_cost - shares.completing as f64) < budget_left;
+                let probing_since_trusted = shares.probing.saturating_sub(self.settled_at);
+                is_affordable && 2 * shares.completing < probing_since_trusted
             }
         };
-        Some(if is_due { Task::Complete } else { Task::Probe })
+        Some(if is_turn_of_suite {
+            Task::Complete
+        } else {
+            Task::Probe
+        })
     }
 
     /// Works towards a basis whose edges have one candidate each, which is the suite for no extra state.
@@ -275,7 +293,7 @@ impl<'a> Learner<'a> {
         if extra_states <= self.passed {
             return Ok(());
         }
-        // A garbled answer that nothing has run past since would stand in the model.
+        // An answer that was seen only once may have been garbled.
         if self.lab.outvoted > 0 || self.options.extra_states.is_some() {
             self.basis.confirm(&mut self.lab)?;
         }
@@ -296,11 +314,11 @@ impl<'a> Learner<'a> {
     /// Runs a shortest counterexample to each rule, unless one as short is known. The rules watch that
     /// run, so it is a finding or a flaw.
     fn try_counterexamples(&mut self, hypothesis: &Hypothesis) -> Result<(), Interruption> {
-        if self.lab.watch.sightings.is_empty() {
+        if self.lab.watch.rule_count() == 0 {
             return Ok(());
         }
         let case = Case::new(hypothesis, &self.lab).map_err(Stop::from)?;
-        for rule in 0..self.lab.watch.sightings.len() {
+        for rule in 0..self.lab.watch.rule_count() {
             let Some(inputs) = case
                 .counterexample(rule, &self.lab.oracle.dictionary)
                 .map_err(Stop::from)?

@@ -120,17 +120,19 @@ impl Watcher {
     }
 }
 
-pub(super) struct Watch {
+pub(super) struct Watchers {
     originals: Vec<Model>,
     /// How many labels the watchers' rules range over; none if they have no patterns, and so need not know.
     width: Option<usize>,
+    /// By rule.
     pub(super) watchers: Vec<Watcher>,
+    /// By rule.
     pub(super) sightings: Vec<Sightings>,
     /// The run in hand.
     pub(super) run: Run,
 }
 
-impl Watch {
+impl Watchers {
     pub(super) fn new(rules: Vec<Model>) -> Self {
         Self {
             width: rules.iter().any(Model::has_patterns).then_some(0),
@@ -151,6 +153,11 @@ impl Watch {
             .collect()
     }
 
+    pub(super) fn rule_count(&self) -> usize {
+        self.watchers.len()
+    }
+
+    /// How many rules some run has broken.
     pub(super) fn findings(&self) -> usize {
         self.sightings
             .iter()

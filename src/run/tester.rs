@@ -51,7 +51,7 @@ enum Stage {
     },
 }
 
-/// A start that has ended, but whose system has not yet had its say.
+/// A session that has ended, but whose system has not yet had its say.
 struct Draining {
     end: End,
     heard: usize,
@@ -109,14 +109,14 @@ impl<'a> Tester<'a> {
     }
 
     pub(super) fn steps(&self) -> usize {
-        self.ledger.steps
-            + if matches!(self.stage, Stage::Testing) {
-                self.session.steps
-            } else {
-                0
-            }
+        match self.stage {
+            Stage::Testing => self.ledger.steps + self.session.steps,
+            Stage::Shrinking { .. } => self.ledger.steps,
+        }
     }
 
+    /// Takes what has happened, and says what to do next. The session decides while it lasts; its end
+    /// leads to another session, for testing or for shortening a failure, or to the report.
     pub(super) fn step(&mut self, happening: Happening, now: Instant) -> Result<Action> {
         if let Happening::Heard(message) = &happening {
             self.context.patience.heard(message);
@@ -149,11 +149,11 @@ impl<'a> Tester<'a> {
             {
                 Ok(self.keep_draining(Draining { end, heard: 0 }))
             }
-            Move::End(end) => self.after(end, now),
+            Move::End(end) => self.after_session(end, now),
         }
     }
 
-    /// The event that `message` is. A new name joins the alphabet.
+    /// The event that `message` is, or how it breaks the protocol. A new name joins the alphabet.
     fn event_of(&mut self, message: &Message) -> Result<Result<Event, Gone>> {
         let rules = &mut self.context.rules;
         let name = wire::name(message);
@@ -195,7 +195,7 @@ impl<'a> Tester<'a> {
                 ..draining
             }));
         }
-        self.after(draining.end, now)
+        self.after_session(draining.end, now)
     }
 
     fn keep_draining(&mut self, draining: Draining) -> Action {
@@ -203,18 +203,18 @@ impl<'a> Tester<'a> {
         Action::Listen(self.context.patience.length(self.context.patience.wait()))
     }
 
-    /// What follows the end of a start.
-    fn after(&mut self, end: End, now: Instant) -> Result<Action> {
+    /// What follows the end of a session.
+    fn after_session(&mut self, end: End, now: Instant) -> Result<Action> {
         match (std::mem::replace(&mut self.stage, Stage::Testing), end) {
             (Stage::Testing, End::Failed(failure)) if self.can_restart => {
                 self.ledger.add_start(&self.session, &self.context.rules);
                 self.shrink(Box::new(Shrinker::new(failure)), now, now)
             }
-            (Stage::Testing, End::Failed(failure)) => self.go_past(&failure, now),
+            (Stage::Testing, End::Failed(failure)) => self.go_on_without_restart(&failure, now),
             (Stage::Testing, end) => Ok(self.after_no_fault(end)),
             (Stage::Shrinking { shrinker, .. }, End::Gone(gone)) if gone.is_final => {
                 self.ledger.gone = Some(gone);
-                self.report(&shrinker)
+                self.after_shrinking(&shrinker)
             }
             (
                 Stage::Shrinking {
@@ -261,7 +261,7 @@ impl<'a> Tester<'a> {
             .shrinking_time
             .is_none_or(|limit| now - since < limit);
         let Some(script) = shrinker.next_script().filter(|_| has_time) else {
-            return self.report(&shrinker);
+            return self.after_shrinking(&shrinker);
         };
         let allowance = Allowance {
             steps: shrinker.best.trace.len(),
@@ -271,8 +271,8 @@ impl<'a> Tester<'a> {
         Ok(self.start(Plan::Replay(script), allowance))
     }
 
-    /// Records a failure that has been shortened.
-    fn report(&mut self, shrinker: &Shrinker) -> Result<Action> {
+    /// Records a failure that has been shortened, and then tests anew or concludes.
+    fn after_shrinking(&mut self, shrinker: &Shrinker) -> Result<Action> {
         if self.context.rules.broken.is_empty() {
             self.ledger.details.first_length = shrinker.first.trace.len();
         }
@@ -282,7 +282,10 @@ impl<'a> Tester<'a> {
             self.ledger
                 .add_failure(&shrinker.first, &mut self.context)?;
         }
-        if !self.goes_on() {
+        if !self.options.each {
+            self.doubt_the_other_rules();
+        }
+        if !self.has_more_to_test() {
             return Ok(self.conclude());
         }
         self.context.steering.begin_again();
@@ -290,13 +293,15 @@ impl<'a> Tester<'a> {
     }
 
     /// Records a failure of a system that cannot start again. It goes on from where it is.
-    fn go_past(&mut self, failure: &Failure, now: Instant) -> Result<Action> {
+    fn go_on_without_restart(&mut self, failure: &Failure, now: Instant) -> Result<Action> {
         self.ledger.add_failure(failure, &mut self.context)?;
         let is_refusal = failure.trace.last().is_some_and(|event| event.is_refusal());
-        if is_refusal || self.options.drains {
-            self.stop_short();
+        // Nothing follows a refusal. And a drained session has missed outputs, so its place is lost.
+        let can_go_on = self.options.each && !is_refusal && !self.options.drains;
+        if !can_go_on {
+            self.doubt_the_other_rules();
         }
-        if is_refusal || self.options.drains || !self.goes_on() {
+        if !can_go_on || !self.has_more_to_test() {
             self.ledger.add_start(&self.session, &self.context.rules);
             return Ok(self.conclude());
         }
@@ -309,10 +314,7 @@ impl<'a> Tester<'a> {
     }
 
     /// Whether there is more to test after a fault.
-    fn goes_on(&mut self) -> bool {
-        if !self.options.each {
-            self.stop_short();
-        }
+    fn has_more_to_test(&self) -> bool {
         let rules = &self.context.rules;
         let has_rules = rules.broken.count() < rules.rules.len();
         self.options.each
@@ -321,7 +323,7 @@ impl<'a> Tester<'a> {
             && self.ledger.gone.is_none()
     }
 
-    fn stop_short(&mut self) {
+    fn doubt_the_other_rules(&mut self) {
         self.ledger.cast_doubt(
             "it was not tested to the end, since the run stopped at the fault of another rule"
                 .into(),
