@@ -112,7 +112,7 @@ pub(super) fn lint(arguments: &Lint, job: &Job) -> Result<Exit> {
     }
     let mut page = Page::default();
     match &found.clash {
-        Some(clash) => describe(&mut page, &models[0], clash),
+        Some(clash) => describe(&mut page, &rules, clash),
         None if !found.complete => {
             page.verdict(word, ": time or memory ran out in the search for a clash")
         }
@@ -129,8 +129,8 @@ pub(super) fn lint(arguments: &Lint, job: &Job) -> Result<Exit> {
     job.answer(exit, Answer::Text(page), Outputs::default())
 }
 
-fn describe(page: &mut Page, any: &Model, clash: &Clash) {
-    let alphabet = any.alphabet();
+fn describe(page: &mut Page, rules: &[Model], clash: &Clash) {
+    let alphabet = rules[0].alphabet();
     let events: Vec<_> = clash
         .trace
         .iter()
@@ -150,12 +150,16 @@ fn describe(page: &mut Page, any: &Model, clash: &Clash) {
             .iter()
             .filter_map(|label| Some(alphabet.find_event(label)?.label()))
             .collect();
+        let is_formula = rules.iter().any(|rule| {
+            rule.name() == party.name
+                && rule.source() == party.spec
+                && rule.heading.formula.is_some()
+        });
+        let stance = if is_formula { "owes" } else { "is in" };
+        let allowed = text::outputs(alphabet, &allowed);
         page.line(format!(
-            "  {} ({}) is in {} and allows {}",
-            party.name,
-            party.spec,
-            party.configuration,
-            text::outputs(alphabet, &allowed)
+            "  {} ({}) {stance} {} and allows {allowed}",
+            party.name, party.spec, party.configuration
         ));
     }
 }

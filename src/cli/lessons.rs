@@ -45,7 +45,7 @@ pub(super) fn results(learned: &Learned) -> Vec<RuleResult> {
 /// What the model cost, and what it rests on.
 pub(super) fn standing(learned: &Learned) -> Vec<String> {
     let cost = format!(
-        "The model has {}, from {} and {}. It has stood since {} were spent.",
+        "The model has {}, from {} and {}. It last changed after {} of those.",
         text::count(learned.states, "state"),
         text::count(learned.inputs, "input"),
         text::count(learned.resets, "reset"),

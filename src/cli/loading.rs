@@ -15,6 +15,9 @@ const MOST_WARNINGS: usize = 20;
 /// A catalogue that names more strange labels than this gets one warning for all.
 const MOST_FOR_A_CATALOGUE: usize = 3;
 
+/// What learners join the outputs of one answer with.
+const SEPARATORS: [char; 5] = ['+', '|', ',', '&', ';'];
+
 /// The two sides of a refinement.
 #[derive(Clone, Copy)]
 pub(super) struct Sides {
@@ -121,6 +124,27 @@ impl Sides {
         }
     }
 
+    /// An output of a Mealy implementation that joins `label` to others, and what it joins them with.
+    fn joined_output(self, label: Label) -> Option<(String, char)> {
+        let alphabet = self.implementation.alphabet();
+        self.implementation
+            .first_transient
+            .filter(|_| !label.is_input())?;
+        self.implementation
+            .own_labels
+            .iter()
+            .filter(|own| !own.is_input())
+            .find_map(|&own| {
+                let holds_it = |&separator: &char| {
+                    alphabet
+                        .name(own)
+                        .split(separator)
+                        .any(|part| part.trim() == alphabet.name(label))
+                };
+                Some((alphabet.spell(own), SEPARATORS.into_iter().find(holds_it)?))
+            })
+    }
+
     fn strangeness(self, label: Label) -> String {
         let alphabet = self.implementation.alphabet();
         let mut naming = self
@@ -133,6 +157,11 @@ impl Sides {
             more => format!(" (and {more} more)"),
         };
         let spelling = alphabet.spell(label);
+        if let Some((joined, separator)) = self.joined_output(label) {
+            return format!(
+                "{file}{others} names {spelling}, which the implementation has only within {joined}; try --split-outputs '{separator}'"
+            );
+        }
         let known = self
             .implementation
             .own_labels

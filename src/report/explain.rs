@@ -144,7 +144,7 @@ fn unpaid(explanation: &Explanation, debt: &Debt, last: Event) -> Vec<String> {
         (None, _) => {
             let allowed = outputs(alphabet, &explanation.allowed);
             format!(
-                "At step {} that allows {allowed}. Instead came {}.",
+                "At step {} the rule allows {allowed}. Instead came {}.",
                 trace.len(),
                 event(alphabet, last)
             )

@@ -212,3 +212,15 @@ fn plain_edges_mean_what_the_full_grammar_says() {
     });
     assert_eq!(written[0], written[1]);
 }
+
+#[test]
+fn an_output_that_is_only_part_of_an_answer_suggests_splitting() {
+    let machine = "digraph { __start0 -> s; s -> s [label=\"RETR/150+226\"] }";
+    let folder = Folder::with(&[
+        ("m", machine),
+        ("rule", "formula: always (150! -> answered 226!)"),
+    ]);
+    folder
+        .run_line("m rule")
+        .complains("only within !150+226; try --split-outputs '+'");
+}
