@@ -38,4 +38,4 @@ rules:
   no-auth-in-transaction:
     description: "RFC 4954, 4: AUTH during a mail transaction is rejected with 503."
     severity: medium
-    formula: always (235! -> not (not ends since MAIL/250))
+    formula: always (MAIL/250 -> (not 235!) unless ends)
