@@ -33,8 +33,12 @@ impl std::ops::Not for Wire {
     }
 }
 
+/// And-gates, each with its higher operand first. Equal gates are shared.
 struct Circuit {
+    inputs: usize,
     inputs_and_latches: usize,
+    /// The next value of each latch.
+    latches: Vec<Wire>,
     gates: Vec<(Wire, Wire)>,
     known: AHashMap<(Wire, Wire), Wire>,
 }
@@ -51,6 +55,7 @@ impl Circuit {
         }
     }
 
+    /// Joins `wires` in a balanced tree of gates.
     fn join(&mut self, operator: Operator, wires: &[Wire]) -> Wire {
         match (wires, operator) {
             ([], Operator::And) => Wire::TRUE,
@@ -58,7 +63,8 @@ impl Circuit {
             (&[only], _) => only,
             _ => {
                 let (first, second) = wires.split_at(wires.len() / 2);
-                let (first, second) = (self.join(operator, first), self.join(operator, second));
+                let first = self.join(operator, first);
+                let second = self.join(operator, second);
                 if operator == Operator::And {
                     self.and(first, second)
                 } else {
@@ -104,17 +110,18 @@ impl Circuit {
             .collect();
         moves.sort_unstable();
         let mut cases = Vec::new();
-        for group in moves
-            .chunk_by(|one, next| one.0 == next.0)
-            .filter(|group| !group[0].0.is_bottom())
-        {
+        for group in moves.chunk_by(|one, next| one.0 == next.0) {
+            let (target, _) = group[0];
+            if target.is_bottom() {
+                continue;
+            }
             let events: Vec<_> = group.iter().map(|&(_, wire)| wire).collect();
             let taken = if group.len() == chosen.len() {
                 Wire::TRUE
             } else {
                 self.join(Operator::Or, &events)
             };
-            let rest = self.formula(automaton, group[0].0, wires);
+            let rest = self.formula(automaton, target, wires);
             cases.push(self.and(taken, rest));
         }
         self.join(Operator::Or, &cases)
@@ -129,7 +136,8 @@ impl Circuit {
         chosen: &mut Vec<(Event, Wire)>,
     ) {
         if events.len() <= 1 {
-            return chosen.extend(events.iter().map(|&event| (event, so_far)));
+            chosen.extend(events.iter().map(|&event| (event, so_far)));
+            return;
         }
         let (low, high) = events.split_at(events.len() / 2);
         for (half, wire) in [(low, !Wire::variable(bit)), (high, Wire::variable(bit))] {
@@ -137,68 +145,84 @@ impl Circuit {
             self.decode(half, bit + 1, narrowed, chosen);
         }
     }
+
+    /// Adds a latch for each of `states`. Gives whether `automaton` has the suffix read so far.
+    fn add_side(
+        &mut self,
+        automaton: &Automaton,
+        states: &[State],
+        chosen: &[(Event, Wire)],
+    ) -> Wire {
+        let first_latch = self.inputs + self.latches.len();
+        let mut wires = AHashMap::with_capacity(states.len());
+        for (index, &state) in states.iter().enumerate() {
+            let lacks_suffix = Wire::variable(first_latch + index);
+            wires.insert(state.into(), !lacks_suffix);
+        }
+        for &state in states {
+            let has_longer_suffix = self.next(automaton, state, chosen, &mut wires);
+            self.latches.push(!has_longer_suffix);
+        }
+        self.formula(automaton, automaton.initial, &mut wires)
+    }
+
+    /// The circuit in binary AIGER, with `output` as its one output.
+    fn to_bytes(&self, output: Wire) -> Vec<u8> {
+        let inputs = self.inputs;
+        let latches = self.latches.len();
+        let gates = self.gates.len();
+        let variables = inputs + latches + gates;
+        let mut file = format!("aig {variables} {inputs} {latches} 1 {gates}\n").into_bytes();
+        for wire in self.latches.iter().chain([&output]) {
+            let _ = writeln!(file, "{}", wire.0);
+        }
+        for (index, (high, low)) in self.gates.iter().enumerate() {
+            let gate = Wire::variable(self.inputs_and_latches + index);
+            write_number(&mut file, gate.0 - high.0);
+            write_number(&mut file, high.0 - low.0);
+        }
+        file
+    }
 }
 
 /// A binary AIGER circuit whose one output can become 1 exactly when there is a counterexample. The
 /// first frame in which it can is the length of a shortest one.
 pub fn export_aiger(implementation: &Model, specifications: &[Model]) -> Result<Vec<u8>> {
     let (left, right) = sides(implementation, specifications)?;
-    let states = [left.reachable(), right.reachable()];
-    let mut possible = vec![left.can_become_chaotic(); left.alphabet.event_slots()];
-    states[0]
-        .iter()
-        .for_each(|&state| left.for_each_move(state, |event, _| possible[event.slot()] = true));
-    let events: Vec<_> = left
-        .alphabet
-        .events()
-        .filter(|event| possible[event.slot()])
-        .collect();
+    let left_states = left.reachable();
+    let right_states = right.reachable();
+    let events = possible_events(&left, &left_states);
     let inputs = events.len().next_power_of_two().trailing_zeros().max(1) as usize;
-    let latches = states[0].len() + states[1].len();
     let mut circuit = Circuit {
-        inputs_and_latches: inputs + latches,
+        inputs,
+        inputs_and_latches: inputs + left_states.len() + right_states.len(),
+        latches: Vec::new(),
         gates: Vec::new(),
         known: AHashMap::new(),
     };
     let mut chosen = Vec::new();
     circuit.decode(&events, 0, Wire::TRUE, &mut chosen);
-    let (mut next, mut has_trace) = (Vec::new(), Vec::new());
-    for (automaton, states) in [&left, &right].into_iter().zip(&states) {
-        let first = inputs + next.len();
-        let mut wires = states
-            .iter()
-            .enumerate()
-            .map(|(index, &state)| (state.into(), !Wire::variable(first + index)))
-            .collect();
-        next.extend(
-            states
-                .iter()
-                .map(|&state| !circuit.next(automaton, state, &chosen, &mut wires)),
-        );
-        has_trace.push(circuit.formula(automaton, automaton.initial, &mut wires));
-    }
-    let bad = circuit.and(has_trace[0], !has_trace[1]);
+    let left_has_trace = circuit.add_side(&left, &left_states, &chosen);
+    let right_has_trace = circuit.add_side(&right, &right_states, &chosen);
+    let is_counterexample = circuit.and(left_has_trace, !right_has_trace);
+    Ok(circuit.to_bytes(is_counterexample))
+}
 
-    let gates = circuit.gates.len();
-    let mut file = format!(
-        "aig {} {inputs} {latches} 1 {gates}\n",
-        inputs + latches + gates
-    )
-    .into_bytes();
-    for wire in next.into_iter().chain([bad]) {
-        let _ = writeln!(file, "{}", wire.0);
+/// The events that one of `states` can take; all of them if `left` can become ⊤.
+fn possible_events(left: &Automaton, states: &[State]) -> Vec<Event> {
+    let mut possible = vec![left.can_become_chaotic(); left.alphabet.event_slots()];
+    for &state in states {
+        left.for_each_move(state, |event, _| possible[event.slot()] = true);
     }
-    for (index, (high, low)) in circuit.gates.into_iter().enumerate() {
-        for mut difference in [
-            Wire::variable(inputs + latches + index).0 - high.0,
-            high.0 - low.0,
-        ] {
-            while difference >= 0x80 {
-                file.push(difference as u8 | 0x80);
-                difference >>= 7;
-            }
-            file.push(difference as u8);
-        }
+    let events = left.alphabet.events();
+    events.filter(|event| possible[event.slot()]).collect()
+}
+
+/// Writes seven bits a byte, lowest first. The top bit says that more follow.
+fn write_number(file: &mut Vec<u8>, mut number: u32) {
+    while number >= 0x80 {
+        file.push(number as u8 | 0x80);
+        number >>= 7;
     }
-    Ok(file)
+    file.push(number as u8);
 }
