@@ -47,10 +47,12 @@ impl<S: ClauseSink + ?Sized> Clauses<S> {
         }
     }
 
+    /// A measure of all that has been encoded.
     pub(super) fn size(&self) -> usize {
         self.gates.size() + self.variables as usize
     }
 
+    /// A new variable.
     pub(super) fn variable(&mut self) -> Literal {
         self.variables += 1;
         Literal((self.variables - 1) << 1)
@@ -61,18 +63,15 @@ impl<S: ClauseSink + ?Sized> Clauses<S> {
         operator: Operator,
         parts: impl IntoIterator<Item = Signal>,
     ) -> Signal {
-        Signal(
-            self.gates
-                .join(operator, parts.into_iter().map(|part| part.0)),
-        )
+        let formulas = parts.into_iter().map(|part| part.0);
+        Signal(self.gates.join(operator, formulas))
     }
 
     /// `signal`, or a variable for it if it is too large to be copied into other gates.
     pub(super) fn reusable(&mut self, signal: Signal) -> Signal {
         let width = |operator| self.gates.operands(operator, &signal.0).len();
-        if self.gates.depth(signal.0) > DEEPEST_OPEN_GATE
-            || width(Operator::And).max(width(Operator::Or)) > WIDEST_OPEN_GATE
-        {
+        let is_deep = self.gates.depth(signal.0) > DEEPEST_OPEN_GATE;
+        if is_deep || width(Operator::And).max(width(Operator::Or)) > WIDEST_OPEN_GATE {
             self.literal(signal.0).into()
         } else {
             signal
@@ -93,6 +92,7 @@ impl<S: ClauseSink + ?Sized> Clauses<S> {
         }
     }
 
+    /// A literal that implies `formula`. A gate gets its clauses the first time.
     fn literal(&mut self, formula: Configuration) -> Literal {
         if let Some(atom) = formula.as_state() {
             return Literal(atom.index() as u32);

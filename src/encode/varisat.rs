@@ -16,6 +16,7 @@ pub(super) struct Varisat {
     model: bit_set::BitSet,
 }
 
+/// The proof target, which fails once it is time to give up.
 struct Tripwire(Interrupt);
 
 impl io::Write for Tripwire {
@@ -60,13 +61,8 @@ impl Sat for Varisat {
     fn solve(&mut self, assumption: Literal) -> Option<bool> {
         self.solver.assume(&[native(assumption)]);
         let satisfiable = self.solver.solve().ok()?;
-        self.model = self
-            .solver
-            .model()
-            .into_iter()
-            .flatten()
-            .map(Lit::code)
-            .collect();
+        let true_literals = self.solver.model().unwrap_or_default();
+        self.model = true_literals.into_iter().map(Lit::code).collect();
         Some(satisfiable)
     }
 
