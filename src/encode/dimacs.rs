@@ -4,8 +4,9 @@ use std::fmt::Write;
 
 use crate::encode::layers::{Layers, Needs};
 use crate::encode::sat::{ClauseSink, Literal};
-use crate::encode::unrolling::{Length, Unrolling};
+use crate::encode::unrolling::{Length, Query, Unrolling};
 use crate::error::{Error, Result};
+use crate::model::alphabet::Alphabet;
 use crate::model::{Model, sides};
 
 /// About the number of literals in the largest formula that is written.
@@ -44,12 +45,8 @@ pub fn export_dimacs(
         work > LARGEST
     };
     let needs = Needs::uniform(&left, &right, 1);
-    let query = unrolling.encode(
-        &mut Layers::new(&left, &right),
-        &needs,
-        Length::AtMost(depth),
-        &mut too_large,
-    );
+    let mut layers = Layers::new(&left, &right);
+    let query = unrolling.encode(&mut layers, &needs, Length::AtMost(depth), &mut too_large);
     let query = query.ok_or_else(|| {
         Error::TooLarge(format!(
             "the formula for depth {depth} is too large to write; lower --depth"
@@ -57,20 +54,7 @@ pub fn export_dimacs(
     })?;
     let mut text =
         format!("c satisfiable exactly when there is a counterexample of at most {depth} labels\n");
-    for (step, choices) in query.steps.iter().enumerate() {
-        for (event, literal) in choices
-            .iter()
-            .filter_map(|&(choice, literal)| Some((choice?, literal)))
-        {
-            let _ = writeln!(
-                text,
-                "c step {} {} {}",
-                step + 1,
-                literal.dimacs(),
-                serde_json::Value::from(left.alphabet.spell(event))
-            );
-        }
-    }
+    write_steps(&mut text, &query, &left.alphabet);
     let clauses = &mut unrolling.clauses;
     clauses.sink.add_clause(&[query.guard]);
     let _ = write!(
@@ -79,4 +63,17 @@ pub fn export_dimacs(
         clauses.variables, clauses.sink.count, clauses.sink.clauses
     );
     Ok(text)
+}
+
+/// Writes a comment for each variable that stands for an event at a step.
+fn write_steps(text: &mut String, query: &Query, alphabet: &Alphabet) {
+    for (index, choices) in query.steps.iter().enumerate() {
+        let step = index + 1;
+        for choice in choices {
+            let Some(event) = choice.event else { continue };
+            let variable = choice.literal.dimacs();
+            let label = serde_json::Value::from(alphabet.spell(event));
+            let _ = writeln!(text, "c step {step} {variable} {label}");
+        }
+    }
 }

@@ -13,6 +13,7 @@ pub(crate) struct Needs {
 impl Needs {
     pub(crate) const NEVER: u32 = u32::MAX;
 
+    /// The same `need` for every state.
     pub(crate) fn uniform(left: &Automaton, right: &Automaton, need: u32) -> Self {
         Self {
             left: vec![need; left.state_count()],
@@ -35,6 +36,13 @@ impl Layer {
     pub(crate) fn is_dead(&self) -> bool {
         self.right.is_empty() || self.left.is_empty() && !self.chaotic
     }
+}
+
+/// The way from one layer to the next.
+pub(crate) struct Step {
+    /// The events that can be taken, ascending.
+    pub(super) events: Vec<Event>,
+    pub(crate) next: Layer,
 }
 
 /// Steps from layer to layer.
@@ -60,6 +68,7 @@ impl Marks {
         }
     }
 
+    /// Says if `index` is new in this round.
     fn insert(&mut self, index: usize) -> bool {
         std::mem::replace(&mut self.rounds[index], self.round) != self.round
     }
@@ -86,31 +95,23 @@ impl<'a> Layers<'a> {
     pub(crate) const UNBOUNDED: usize = Needs::NEVER as usize - 1;
 
     pub(crate) fn new(left: &'a Automaton, right: &'a Automaton) -> Self {
-        let [left_marks, right_marks, event_marks] = [
-            left.state_count(),
-            right.state_count(),
-            left.alphabet.event_slots(),
-        ]
-        .map(Marks::new);
         Self {
             left,
             right,
-            left_marks,
-            right_marks,
-            event_marks,
+            left_marks: Marks::new(left.state_count()),
+            right_marks: Marks::new(right.state_count()),
+            event_marks: Marks::new(left.alphabet.event_slots()),
         }
     }
 
+    /// Empties all marks.
     fn next_round(&mut self) {
-        [
-            &mut self.left_marks,
-            &mut self.right_marks,
-            &mut self.event_marks,
-        ]
-        .into_iter()
-        .for_each(|marks| marks.round += 1);
+        self.left_marks.round += 1;
+        self.right_marks.round += 1;
+        self.event_marks.round += 1;
     }
 
+    /// The layer before the first of `remaining` events.
     pub(crate) fn first(&mut self, needs: &Needs, remaining: usize) -> Layer {
         self.next_round();
         let mut layer = Layer {
@@ -134,8 +135,8 @@ impl<'a> Layers<'a> {
         layer
     }
 
-    /// The events that can be taken from `layer` with `remaining` more to come, ascending, and the
-    /// layer after them. Refusals are among them only if `may_end`. Gives `None` if `interrupted`.
+    /// The step from `layer`, with `remaining` more to come. Refusals are among its events only if
+    /// `may_end`. Gives `None` if `interrupted`.
     pub(crate) fn step(
         &mut self,
         layer: &Layer,
@@ -143,7 +144,7 @@ impl<'a> Layers<'a> {
         remaining: usize,
         may_end: bool,
         interrupted: &mut dyn FnMut(usize) -> bool,
-    ) -> Option<(Vec<Event>, Layer)> {
+    ) -> Option<Step> {
         self.next_round();
         let (left, right) = (self.left, self.right);
         let mut next = Layer {
@@ -153,23 +154,24 @@ impl<'a> Layers<'a> {
         let mut events = Vec::new();
         let viable = |state: State| may_end || needs.left[state.index()] as usize <= remaining;
         let mut admit = |event: Event| {
-            events.extend(
-                ((may_end || !event.is_refusal()) && self.event_marks.insert(event.slot()))
-                    .then_some(event),
-            )
+            let fits = may_end || !event.is_refusal();
+            if fits && self.event_marks.insert(event.slot()) {
+                events.push(event);
+            }
         };
         for &state in &layer.left {
             if interrupted(left.alphabet.labels().len()) {
                 return None;
             }
             left.for_each_move(state, |event, target| {
-                // Where the whole left side goes to ⊤ on an input, its refusal is a shorter counterexample.
-                if target.is_top() && event.label().is_input() && !event.is_refusal()
-                    || !left.lattice.evaluate(target, &viable)
-                {
+                let becomes_chaotic = target.is_top() && !event.is_refusal();
+                // Where the whole left side goes to ⊤ on an input, its refusal is a shorter
+                // counterexample.
+                let refusal_is_shorter = becomes_chaotic && event.label().is_input();
+                if refusal_is_shorter || !left.lattice.evaluate(target, &viable) {
                     return;
                 }
-                next.chaotic |= target.is_top() && !event.is_refusal();
+                next.chaotic |= becomes_chaotic;
                 admit(event);
                 self.left_marks
                     .collect(left, target, &needs.left, remaining, &mut next.left);
@@ -184,15 +186,11 @@ impl<'a> Layers<'a> {
                 return None;
             }
             for &event in &events {
-                self.right_marks.collect(
-                    right,
-                    right.target(state, event),
-                    &needs.right,
-                    remaining,
-                    &mut next.right,
-                );
+                let target = right.target(state, event);
+                self.right_marks
+                    .collect(right, target, &needs.right, remaining, &mut next.right);
             }
         }
-        Some((events, next))
+        Some(Step { events, next })
     }
 }

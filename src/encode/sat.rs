@@ -6,10 +6,11 @@ use std::sync::Arc;
 pub(crate) type Interrupt = Arc<dyn Fn() -> bool + Send + Sync>;
 
 /// A variable or its negation: the variable's number, above the sign.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) struct Literal(pub(super) u32);
 
 impl Literal {
+    /// The variable's number counted from 1, negative for a negation.
     pub(super) fn dimacs(self) -> i32 {
         let variable = (self.0 >> 1) as i32 + 1;
         if self.0 & 1 == 0 { variable } else { -variable }

@@ -8,7 +8,7 @@
 use ahash::AHashMap;
 
 use crate::encode::clauses::{Clauses, Signal};
-use crate::encode::layers::{Layers, Needs};
+use crate::encode::layers::{Layer, Layers, Needs};
 use crate::encode::sat::{ClauseSink, Literal, Sat};
 use crate::lattice::{Configuration, Operator, Shape, State};
 use crate::model::alphabet::Event;
@@ -21,19 +21,66 @@ pub(crate) enum Length {
     AtMost(usize),
 }
 
-/// What happens at a step; `None` is "the trace has ended".
-pub(super) type Choice = Option<Event>;
+impl Length {
+    fn steps(self) -> usize {
+        let (Self::Exactly(steps) | Self::AtMost(steps)) = self;
+        steps
+    }
+
+    /// Whether the trace may end before the last step.
+    fn is_padded(self) -> bool {
+        matches!(self, Self::AtMost(_))
+    }
+}
+
+/// What may happen at a step, and the variable that says it does.
+#[derive(Clone, Copy)]
+pub(super) struct Choice {
+    /// `None` is "the trace has ended".
+    pub(super) event: Option<Event>,
+    pub(super) literal: Literal,
+}
 
 /// A question to the solver: assume `guard`, then read a choice for each step.
 pub(crate) struct Query {
     pub(super) guard: Literal,
-    pub(super) steps: Vec<Vec<(Choice, Literal)>>,
+    pub(super) steps: Vec<Vec<Choice>>,
+}
+
+/// What the solver says to a [`Query`].
+pub(crate) enum Answer {
+    Trace(Vec<Event>),
+    NoTrace,
+    Interrupted,
+}
+
+/// The states that are alive before a step, and the events that it can take.
+struct LiveStep {
+    layer: Layer,
+    events: Vec<Event>,
+}
+
+/// A state's signal after one choice. Sorting brings equal signals together, the false one first.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+struct Branch {
+    signal: Signal,
+    literal: Literal,
+}
+
+impl Branch {
+    fn chosen(&self) -> Signal {
+        self.literal.into()
+    }
+
+    fn avoided(&self) -> Signal {
+        Signal::from(!self.literal)
+    }
 }
 
 /// The variables of one step. At most one of them holds.
 #[derive(Default)]
 struct Frame {
-    variables: AHashMap<Choice, Literal>,
+    variables: AHashMap<Option<Event>, Literal>,
     /// Holds if any of the variables does.
     any: Option<Literal>,
 }
@@ -53,6 +100,40 @@ struct Side<'a> {
     signals: AHashMap<Configuration, Signal>,
 }
 
+impl<'a> Side<'a> {
+    /// The side after the last step.
+    fn new(automaton: &'a Automaton, dual: bool) -> Self {
+        Self {
+            automaton,
+            dual,
+            at_end: true,
+            signals: AHashMap::new(),
+        }
+    }
+}
+
+/// The steps of a counterexample of `length`, up to the first dead layer. `None` if `interrupted`.
+fn live_steps(
+    layers: &mut Layers<'_>,
+    needs: &Needs,
+    length: Length,
+    interrupted: &mut dyn FnMut(usize) -> bool,
+) -> Option<Vec<LiveStep>> {
+    let mut layer = layers.first(needs, length.steps());
+    let mut live = Vec::new();
+    while live.len() < length.steps() && !layer.is_dead() {
+        let remaining = length.steps() - live.len() - 1;
+        let may_end = length.is_padded() || remaining == 0;
+        let step = layers.step(&layer, needs, remaining, may_end, interrupted)?;
+        live.push(LiveStep {
+            layer,
+            events: step.events,
+        });
+        layer = step.next;
+    }
+    Some(live)
+}
+
 impl<S: ClauseSink + ?Sized> Unrolling<S> {
     pub(crate) fn new(sink: Box<S>) -> Self {
         Self {
@@ -65,6 +146,8 @@ impl<S: ClauseSink + ?Sized> Unrolling<S> {
         self.clauses.size()
     }
 
+    /// Adds the clauses that ask for a counterexample of `length`.
+    ///
     /// Gives `None` if `interrupted`, which is told the work since it was last asked.
     pub(crate) fn encode(
         &mut self,
@@ -73,134 +156,147 @@ impl<S: ClauseSink + ?Sized> Unrolling<S> {
         length: Length,
         interrupted: &mut dyn FnMut(usize) -> bool,
     ) -> Option<Query> {
-        let (Length::Exactly(steps) | Length::AtMost(steps)) = length;
-        let padded = matches!(length, Length::AtMost(_));
-        let mut layer = layers.first(needs, steps);
-        let mut live = Vec::new();
-        while live.len() < steps && !layer.is_dead() {
-            let remaining = steps - live.len() - 1;
-            let (events, next) = layers.step(
-                &layer,
-                needs,
-                remaining,
-                padded || remaining == 0,
-                interrupted,
-            )?;
-            live.push((std::mem::replace(&mut layer, next), events));
+        let live = live_steps(layers, needs, length, interrupted)?;
+        let mut left = Side::new(layers.left, false);
+        let mut right = Side::new(layers.right, true);
+        let is_long_enough = length.is_padded() || live.len() == length.steps();
+        let mut conjuncts = vec![Signal::constant(is_long_enough)];
+        let guard = self.clauses.variable();
+        let mut steps = Vec::new();
+        for (remaining, step) in live.iter().rev().enumerate() {
+            let choices = self.choices(remaining, &step.events, length);
+            let literals = choices.iter().map(|choice| choice.literal.into());
+            conjuncts.push(self.clauses.join(Operator::Or, literals));
+            self.step_back(&mut left, &step.layer.left, &choices, interrupted)?;
+            self.step_back(&mut right, &step.layer.right, &choices, interrupted)?;
+            steps.push(choices);
         }
-        let mut sides =
-            [(layers.left, false), (layers.right, true)].map(|(automaton, dual)| Side {
-                automaton,
-                dual,
-                at_end: true,
-                signals: AHashMap::new(),
-            });
-        let mut conjuncts = vec![Signal::constant(padded || live.len() == steps)];
-        let mut query = Query {
-            guard: self.clauses.variable(),
-            steps: Vec::new(),
-        };
-        for (remaining, (layer, events)) in live.iter().rev().enumerate() {
-            let choices = padded
-                .then_some(None)
-                .into_iter()
-                .chain(events.iter().copied().map(Some));
-            let choices: Vec<_> = choices
-                .map(|choice| (choice, self.choice_variable(remaining, choice)))
-                .collect();
-            conjuncts.push(self.clauses.join(
-                Operator::Or,
-                choices.iter().map(|&(_, literal)| literal.into()),
-            ));
-            for (side, states) in sides.iter_mut().zip([&layer.left, &layer.right]) {
-                let mut signals = AHashMap::with_capacity(states.len());
-                let mut outcomes = Vec::new();
-                for &state in states {
-                    if interrupted(8 * choices.len()) {
-                        return None;
-                    }
-                    signals.insert(
-                        state.into(),
-                        self.state_signal(side, state, &choices, &mut outcomes),
-                    );
-                }
-                (side.signals, side.at_end) = (signals, false);
-            }
-            query.steps.push(choices);
-        }
-        query.steps.reverse();
-        conjuncts.extend(sides.map(|mut side| {
-            let initial = side.automaton.initial;
-            self.signal(&mut side, initial, true)
-        }));
+        steps.reverse();
+        conjuncts.push(self.signal(&mut left, layers.left.initial, true));
+        conjuncts.push(self.signal(&mut right, layers.right.initial, true));
         let whole = self.clauses.join(Operator::And, conjuncts);
-        self.clauses.require(query.guard, whole);
-        Some(query)
+        self.clauses.require(guard, whole);
+        Some(Query { guard, steps })
     }
 
-    fn choice_variable(&mut self, remaining: usize, choice: Choice) -> Literal {
-        self.frames
-            .resize_with(self.frames.len().max(remaining + 1), Frame::default);
-        let Frame { variables, any } = &mut self.frames[remaining];
-        if let Some(&variable) = variables.get(&choice) {
-            return variable;
+    /// The choices of the step that `remaining` others follow.
+    fn choices(&mut self, remaining: usize, events: &[Event], length: Length) -> Vec<Choice> {
+        let mut choices = Vec::with_capacity(events.len() + 1);
+        if length.is_padded() {
+            choices.push(self.choice(remaining, None));
         }
-        let variable = self.clauses.variable();
-        variables.insert(choice, variable);
-        *any = Some(any.map_or(variable, |earlier| {
-            let wider = self.clauses.variable();
-            for clause in [[!earlier, !variable], [!earlier, wider], [!variable, wider]] {
-                self.clauses.sink.add_clause(&clause);
-            }
-            wider
-        }));
-        variable
+        for &event in events {
+            choices.push(self.choice(remaining, Some(event)));
+        }
+        choices
     }
 
-    /// The signal of `state` before a step that makes exactly one of `choices`.
-    fn state_signal(
+    /// The choice of `event`. Its variable is made the first time, and excludes those before it.
+    fn choice(&mut self, remaining: usize, event: Option<Event>) -> Choice {
+        if self.frames.len() <= remaining {
+            self.frames.resize_with(remaining + 1, Frame::default);
+        }
+        let frame = &mut self.frames[remaining];
+        if let Some(&literal) = frame.variables.get(&event) {
+            return Choice { event, literal };
+        }
+        let literal = self.clauses.variable();
+        frame.variables.insert(event, literal);
+        if let Some(earlier) = frame.any {
+            let wider = self.clauses.variable();
+            self.clauses.sink.add_clause(&[!earlier, !literal]);
+            self.clauses.sink.add_clause(&[!earlier, wider]);
+            self.clauses.sink.add_clause(&[!literal, wider]);
+            frame.any = Some(wider);
+        } else {
+            frame.any = Some(literal);
+        }
+        Choice { event, literal }
+    }
+
+    /// Moves `side` to before a step, where `states` are alive. `None` if `interrupted`.
+    fn step_back(
+        &mut self,
+        side: &mut Side<'_>,
+        states: &[State],
+        choices: &[Choice],
+        interrupted: &mut dyn FnMut(usize) -> bool,
+    ) -> Option<()> {
+        let mut signals = AHashMap::with_capacity(states.len());
+        let mut branches = Vec::new();
+        for &state in states {
+            if interrupted(8 * choices.len()) {
+                return None;
+            }
+            self.list_branches(side, state, choices, &mut branches);
+            signals.insert(state.into(), self.join_branches(&branches));
+        }
+        side.signals = signals;
+        side.at_end = false;
+        Some(())
+    }
+
+    /// Fills `branches` with where each of `choices` leads `state`, sorted.
+    fn list_branches(
         &mut self,
         side: &mut Side<'_>,
         state: State,
-        choices: &[(Choice, Literal)],
-        outcomes: &mut Vec<(Signal, u32)>,
-    ) -> Signal {
-        outcomes.clear();
-        for &(choice, literal) in choices {
-            let target = choice.map_or(Configuration::TOP, |event| {
-                side.automaton.target(state, event)
-            });
-            outcomes.push((self.signal(side, target, false), literal.0));
+        choices: &[Choice],
+        branches: &mut Vec<Branch>,
+    ) {
+        branches.clear();
+        for &Choice { event, literal } in choices {
+            let target = match event {
+                Some(event) => side.automaton.target(state, event),
+                None => Configuration::TOP,
+            };
+            let signal = self.signal(side, target, false);
+            branches.push(Branch { signal, literal });
         }
-        outcomes.sort_unstable();
-        let ruled_out = outcomes.partition_point(|&(signal, _)| signal == Signal::FALSE);
-        let open = &outcomes[ruled_out..];
-        let (Some(&(first, _)), Some(&(last, _))) = (open.first(), open.last()) else {
+        branches.sort_unstable();
+    }
+
+    /// The signal before a step that takes exactly one of the sorted `branches`.
+    fn join_branches(&mut self, branches: &[Branch]) -> Signal {
+        let first_open = branches.partition_point(|branch| branch.signal == Signal::FALSE);
+        let (ruled_out, open) = branches.split_at(first_open);
+        let (Some(first), Some(last)) = (open.first(), open.last()) else {
             return Signal::FALSE;
         };
-        if ruled_out == 0 && first == last {
-            return first;
+        let all_agree = first.signal == last.signal;
+        if ruled_out.is_empty() && all_agree {
+            return first.signal;
         }
-        let chosen = |&(_, literal): &(Signal, u32)| Signal::from(Literal(literal));
-        let avoided = |&(_, literal): &(Signal, u32)| Signal::from(!Literal(literal));
-        let mut conjuncts = vec![if ruled_out < open.len() {
+        // Both say the same, so take the one with fewer literals.
+        let takes_open_branch = if ruled_out.len() < open.len() {
+            self.none_of(ruled_out)
+        } else {
             self.clauses
-                .join(Operator::And, outcomes[..ruled_out].iter().map(avoided))
+                .join(Operator::Or, open.iter().map(Branch::chosen))
+        };
+        let mut conjuncts = vec![takes_open_branch];
+        if all_agree {
+            conjuncts.push(first.signal);
         } else {
-            self.clauses.join(Operator::Or, open.iter().map(chosen))
-        }];
-        if first == last {
-            conjuncts.push(first);
-        } else {
-            for group in open.chunk_by(|one, next| one.0 == next.0) {
-                let elsewhere = self.clauses.join(Operator::And, group.iter().map(avoided));
-                conjuncts.push(self.clauses.join(Operator::Or, [elsewhere, group[0].0]));
+            for group in open.chunk_by(|one, next| one.signal == next.signal) {
+                let elsewhere = self.none_of(group);
+                conjuncts.push(
+                    self.clauses
+                        .join(Operator::Or, [elsewhere, group[0].signal]),
+                );
             }
         }
         let signal = self.clauses.join(Operator::And, conjuncts);
         self.clauses.reusable(signal)
     }
 
+    /// Says that none of `branches` is taken.
+    fn none_of(&mut self, branches: &[Branch]) -> Signal {
+        let avoided = branches.iter().map(Branch::avoided);
+        self.clauses.join(Operator::And, avoided)
+    }
+
+    /// The signal of `formula`. A root is used only once, so it needs no variable.
     fn signal(&mut self, side: &mut Side<'_>, formula: Configuration, is_root: bool) -> Signal {
         match side.automaton.lattice.shape(formula) {
             Shape::Constant(value) => Signal::constant(value != side.dual),
@@ -208,41 +304,45 @@ impl<S: ClauseSink + ?Sized> Unrolling<S> {
             _ if side.at_end => Signal::constant(!side.dual),
             Shape::State(_) => side.signals.get(&formula).copied().unwrap_or(Signal::FALSE),
             Shape::Gate(operator, operands) => {
-                side.signals.get(&formula).copied().unwrap_or_else(|| {
-                    let parts: Vec<_> = operands
-                        .iter()
-                        .map(|&operand| self.signal(side, operand, false))
-                        .collect();
-                    let joined = self
-                        .clauses
-                        .join(if side.dual { operator.dual() } else { operator }, parts);
-                    let signal = if is_root {
-                        joined
-                    } else {
-                        self.clauses.reusable(joined)
-                    };
-                    side.signals.insert(formula, signal);
-                    signal
-                })
+                if let Some(&known) = side.signals.get(&formula) {
+                    return known;
+                }
+                let parts: Vec<_> = operands
+                    .iter()
+                    .map(|&operand| self.signal(side, operand, false))
+                    .collect();
+                let operator = if side.dual { operator.dual() } else { operator };
+                let mut signal = self.clauses.join(operator, parts);
+                if !is_root {
+                    signal = self.clauses.reusable(signal);
+                }
+                side.signals.insert(formula, signal);
+                signal
             }
         }
     }
 }
 
 impl Unrolling<dyn Sat> {
-    /// The trace that answers `query`, if there is one. The outer `None` is an interruption.
-    pub(crate) fn solve(&mut self, query: &Query) -> Option<Option<Vec<Event>>> {
-        let solver = &mut self.clauses.sink;
-        if !solver.solve(query.guard)? {
-            solver.add_clause(&[!query.guard]);
-            return Some(None);
+    /// Asks the solver. A query without a trace is switched off for good.
+    pub(crate) fn solve(&mut self, query: &Query) -> Answer {
+        match self.clauses.sink.solve(query.guard) {
+            Some(true) => Answer::Trace(self.trace(query)),
+            Some(false) => {
+                self.clauses.sink.add_clause(&[!query.guard]);
+                Answer::NoTrace
+            }
+            None => Answer::Interrupted,
         }
-        let chosen = |choices: &Vec<(Choice, Literal)>| {
-            choices
-                .iter()
-                .find(|&&(_, literal)| solver.holds(literal))?
-                .0
+    }
+
+    /// The events that the solver's model chooses, up to the end of the trace.
+    fn trace(&self, query: &Query) -> Vec<Event> {
+        let solver = &self.clauses.sink;
+        let chosen_event = |choices: &Vec<Choice>| {
+            let chosen = choices.iter().find(|choice| solver.holds(choice.literal))?;
+            chosen.event
         };
-        Some(Some(query.steps.iter().map_while(chosen).collect()))
+        query.steps.iter().map_while(chosen_event).collect()
     }
 }

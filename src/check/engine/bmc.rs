@@ -5,14 +5,17 @@ use std::sync::Arc;
 use crate::check::engine::distance::{Distances, StatePair};
 use crate::check::meter::{Halt, Meter, Watch};
 use crate::check::problem::{Conclusion, Problem};
-use crate::encode::layers::{Layers, Needs};
+use crate::encode::layers::{Layer, Layers, Needs};
+use crate::encode::sat::Sat;
 use crate::encode::solver::Solver;
-use crate::encode::unrolling::{Length, Unrolling};
+use crate::encode::unrolling::{Answer, Length, Unrolling};
 
 /// A solver is replaced once it holds this many times what one length adds: most of that is dead.
 const STALE_FACTOR: usize = 16;
 const SMALLEST_STALE_SIZE: usize = 200_000;
 
+/// Tries length after length until there is a conclusion.
+///
 /// `table` must be without a conclusion of its own.
 pub(crate) fn search(
     problem: &Problem,
@@ -20,93 +23,130 @@ pub(crate) fn search(
     solver: Solver,
     watch: &Arc<Watch>,
 ) -> Result<Conclusion, Halt> {
-    let start = || {
-        let watch = watch.clone();
-        Unrolling::new(solver.start(Arc::new(move || watch.must_stop())))
-    };
     let mut meter = Meter::new(watch, usize::MAX);
-    let mut unrolling = start();
+    let mut interrupted = |work| meter.spend(work).is_err();
+    let mut unrolling = start_solver(solver, watch);
     let mut layers = Layers::new(&problem.left, &problem.right);
 
     // A pair matters only to lengths that leave time both to reach it and to break it.
-    let uniform = || {
-        Needs::uniform(
-            &problem.left,
-            &problem.right,
-            if table.is_some() { Needs::NEVER } else { 1 },
-        )
-    };
-    let (mut needs, mut ever_needs) = (uniform(), uniform());
-    let mut later: Vec<_> = table
-        .iter()
-        .flat_map(|table| table.state_pairs())
-        .filter(|pair| pair.distance.is_some())
-        .collect();
-    for pair in &later {
-        admit(&mut ever_needs, pair, Layers::UNBOUNDED);
-    }
+    let mut needs = initial_needs(problem, table);
+    let mut later = breakable_pairs(table);
+    let mut horizon = Horizon::new(&mut layers, initial_needs(problem, table), &later);
 
-    let mut horizon = layers.first(&ever_needs, Layers::UNBOUNDED);
-    let mut horizon_depth = 0;
-    let mut cleared = table
-        .and_then(Distances::lower_bound)
-        .map_or(0, |bound| bound - 1);
+    let lower_bound = table.and_then(Distances::lower_bound);
+    let mut cleared = lower_bound.map_or(0, |bound| bound - 1);
     loop {
         watch.clear(cleared);
-        while horizon_depth < cleared && !horizon.is_dead() {
-            let step = layers.step(
-                &horizon,
-                &ever_needs,
-                Layers::UNBOUNDED,
-                true,
-                &mut |work| meter.spend(work).is_err(),
-            );
-            horizon = step.ok_or(Halt::Stopped)?.1;
-            horizon_depth += 1;
-        }
-        if horizon.is_dead() {
+        horizon.advance_to(cleared, &mut layers, &mut interrupted)?;
+        if horizon.layer.is_dead() {
             return Ok(Conclusion::Refines(None));
         }
         if let Some(bounded) = problem.bounded_at(cleared) {
             return Ok(bounded);
         }
+
         let length = cleared + 1;
         later.retain(|pair| !admit(&mut needs, pair, length));
-        let before = unrolling.size();
-        let query = unrolling.encode(&mut layers, &needs, Length::Exactly(length), &mut |work| {
-            meter.spend(work).is_err()
-        });
-        if let Some(trace) = query
-            .and_then(|query| unrolling.solve(&query))
-            .ok_or(Halt::Stopped)?
-        {
-            return Ok(Conclusion::Violation(trace));
+        let size_before = unrolling.size();
+        let query = unrolling
+            .encode(
+                &mut layers,
+                &needs,
+                Length::Exactly(length),
+                &mut interrupted,
+            )
+            .ok_or(Halt::Stopped)?;
+        match unrolling.solve(&query) {
+            Answer::Trace(trace) => return Ok(Conclusion::Violation(trace)),
+            Answer::Interrupted => return Err(Halt::Stopped),
+            Answer::NoTrace => {}
         }
         if watch.must_stop() {
             return Err(Halt::Stopped);
         }
-        if before > SMALLEST_STALE_SIZE.max(STALE_FACTOR * (unrolling.size() - before)) {
-            unrolling = start();
+
+        let added = unrolling.size() - size_before;
+        let is_stale = size_before > SMALLEST_STALE_SIZE.max(STALE_FACTOR * added);
+        if is_stale {
+            unrolling = start_solver(solver, watch);
         }
         // Another engine of the race may have come further.
         cleared = length.max(watch.cleared());
     }
 }
 
-/// Lowers the needs of the pair's states, if it can lie on a counterexample of `length`.
+/// What is alive after `depth` events, for any length. Once nothing is, no longer trace can fail.
+struct Horizon {
+    layer: Layer,
+    depth: usize,
+    needs: Needs,
+}
+
+impl Horizon {
+    fn new(layers: &mut Layers<'_>, mut needs: Needs, pairs: &[StatePair]) -> Self {
+        for pair in pairs {
+            admit(&mut needs, pair, Layers::UNBOUNDED);
+        }
+        Self {
+            layer: layers.first(&needs, Layers::UNBOUNDED),
+            depth: 0,
+            needs,
+        }
+    }
+
+    /// Steps on until `depth`, or until nothing is alive.
+    fn advance_to(
+        &mut self,
+        depth: usize,
+        layers: &mut Layers<'_>,
+        interrupted: &mut dyn FnMut(usize) -> bool,
+    ) -> Result<(), Halt> {
+        while self.depth < depth && !self.layer.is_dead() {
+            let step = layers.step(
+                &self.layer,
+                &self.needs,
+                Layers::UNBOUNDED,
+                true,
+                interrupted,
+            );
+            self.layer = step.ok_or(Halt::Stopped)?.next;
+            self.depth += 1;
+        }
+        Ok(())
+    }
+}
+
+/// An empty solver that gives up when `watch` says so.
+fn start_solver(solver: Solver, watch: &Arc<Watch>) -> Unrolling<dyn Sat> {
+    let watch = watch.clone();
+    let interrupt = Arc::new(move || watch.must_stop());
+    Unrolling::new(solver.start(interrupt))
+}
+
+/// With a table, no state matters until it is admitted. Without one, all do.
+fn initial_needs(problem: &Problem, table: Option<&Distances>) -> Needs {
+    let need = if table.is_some() { Needs::NEVER } else { 1 };
+    Needs::uniform(&problem.left, &problem.right, need)
+}
+
+/// The pairs at a finite distance.
+fn breakable_pairs(table: Option<&Distances>) -> Vec<StatePair> {
+    let pairs = table.into_iter().flat_map(Distances::state_pairs);
+    pairs.filter(|pair| pair.distance.is_some()).collect()
+}
+
+/// Says if `pair` can lie on a counterexample of `length`, and if so lowers its states' needs.
 fn admit(needs: &mut Needs, pair: &StatePair, length: usize) -> bool {
-    let Some(distance) = pair
-        .distance
-        .filter(|&distance| pair.depth as usize + distance as usize <= length)
-    else {
+    let Some(distance) = pair.distance else {
         return false;
     };
-    let left = pair.left.map(|state| &mut needs.left[state.index()]);
-    for need in left
-        .into_iter()
-        .chain([&mut needs.right[pair.right.index()]])
-    {
-        *need = distance.min(*need);
+    if pair.depth as usize + distance as usize > length {
+        return false;
     }
+    let lower = |need: &mut u32| *need = distance.min(*need);
+    if let Some(left) = pair.left {
+        lower(&mut needs.left[left.index()]);
+    }
+    lower(&mut needs.right[pair.right.index()]);
     true
 }
