@@ -47,24 +47,36 @@ impl Limits {
         self.out_of_memory().then_some(Resource::Memory)
     }
 
+    /// These limits with only `share`, from 0 to 1, of the time that is left.
+    pub(super) fn with_share_of_time(&self, share: f64) -> Self {
+        let for_others = self.time_left().unwrap_or_default().mul_f64(1.0 - share);
+        Self {
+            deadline: self.deadline.map(|end| end - for_others),
+            max_memory: self.max_memory,
+        }
+    }
+
     /// These limits with a margin, in which work that heeds them can come to an end by itself.
     pub(crate) fn with_margin(&self) -> Self {
-        let grace = (self.time_left().unwrap_or_default() / 4).clamp(SHORTEST_GRACE, LONGEST_GRACE);
-        let max_memory = self.max_memory.or_else(machine_limit);
+        let time_left = self.time_left().unwrap_or_default();
+        let grace = (time_left / 4).clamp(SHORTEST_GRACE, LONGEST_GRACE);
+        let widen = |limit: usize| limit.saturating_add(limit / 8 + MEMORY_MARGIN);
         Self {
             deadline: self.deadline.and_then(|end| end.checked_add(grace)),
-            max_memory: max_memory.map(|limit| {
-                limit
-                    .saturating_add(limit / 8)
-                    .saturating_add(MEMORY_MARGIN)
-            }),
+            max_memory: self.memory_limit().map(widen),
         }
     }
 
     pub(crate) fn out_of_memory(&self) -> bool {
-        self.max_memory
-            .or_else(machine_limit)
-            .is_some_and(|limit| resident_bytes().is_some_and(|used| used > limit))
+        let Some(limit) = self.memory_limit() else {
+            return false;
+        };
+        resident_bytes().is_some_and(|used| used > limit)
+    }
+
+    /// The limit that was asked for, or else the machine's.
+    fn memory_limit(&self) -> Option<usize> {
+        self.max_memory.or_else(machine_limit)
     }
 }
 
@@ -75,23 +87,17 @@ fn resident_bytes() -> Option<usize> {
 /// Three quarters of what Linux says there is: `unknown` is better than being killed.
 fn machine_limit() -> Option<usize> {
     static LIMIT: OnceLock<Option<usize>> = OnceLock::new();
-    let first_number = |path| {
-        std::fs::read_to_string(path)
-            .ok()?
-            .split_whitespace()
-            .find_map(|word| word.parse::<usize>().ok())
-    };
     *LIMIT.get_or_init(|| {
-        let limits = [
-            first_number("/proc/meminfo").map(|kibibytes| kibibytes << 10),
-            first_number("/sys/fs/cgroup/memory.max"),
-        ];
-        limits
-            .into_iter()
-            .flatten()
-            .min()
-            .map(|bytes| bytes / 4 * 3)
+        let installed = first_number_in("/proc/meminfo").map(|kibibytes| kibibytes << 10);
+        let granted = first_number_in("/sys/fs/cgroup/memory.max");
+        let available = [installed, granted].into_iter().flatten().min()?;
+        Some(available / 4 * 3)
     })
+}
+
+fn first_number_in(path: &str) -> Option<usize> {
+    let text = std::fs::read_to_string(path).ok()?;
+    text.split_whitespace().find_map(|word| word.parse().ok())
 }
 
 /// What the engines on one problem share.
@@ -118,6 +124,7 @@ impl Watch {
         }
     }
 
+    /// Whether the check is over or a limit is reached. Memory is read only now and then.
     pub(crate) fn must_stop(&self) -> bool {
         let now = self.started.elapsed().as_millis() as u64;
         let due = self.next_memory_reading.load(Relaxed) <= now;
@@ -144,8 +151,11 @@ impl Watch {
 
     /// Records that no counterexample has at most `depth` labels.
     pub(crate) fn clear(&self, depth: usize) {
-        if self.cleared.fetch_max(depth, Relaxed) < depth {
-            self.progress.iter().for_each(|report| report(depth));
+        let before = self.cleared.fetch_max(depth, Relaxed);
+        if before < depth
+            && let Some(report) = &self.progress
+        {
+            report(depth);
         }
     }
 
@@ -162,6 +172,7 @@ pub(crate) enum Halt {
     Stopped,
 }
 
+/// Counts one engine's work against an allowance.
 pub(crate) struct Meter<'a> {
     pub(crate) watch: &'a Watch,
     allowance: usize,
@@ -181,6 +192,7 @@ impl<'a> Meter<'a> {
         self.allowance
     }
 
+    /// Takes `work` from the allowance, and now and then asks the watch whether to stop.
     #[inline]
     pub(crate) fn spend(&mut self, work: usize) -> Result<(), Halt> {
         self.unpolled = self.unpolled.saturating_add(work);

@@ -13,7 +13,6 @@ pub(crate) mod race;
 pub(crate) mod strategy;
 
 use std::sync::Arc;
-use std::time::Instant;
 
 use crate::check::certificate::Certificate;
 use crate::check::endless::Wanted;
@@ -24,7 +23,6 @@ use crate::check::parallel::in_parallel;
 use crate::check::problem::{Conclusion, Problem};
 use crate::check::race::Solved;
 use crate::check::strategy::Outcome;
-use crate::encode::solver::Solver;
 use crate::error::Result;
 use crate::model::automaton::Automaton;
 use crate::model::reduction::as_written;
@@ -40,13 +38,8 @@ pub fn check(
     shared_alphabet(specifications.iter().chain([implementation]))?;
     let limits = Limits::new(options.timeout, options.max_memory);
     let (implementation, specifications) = &as_checked(implementation, specifications, options)?;
-    decide(
-        implementation,
-        &implementation.as_implementation(),
-        specifications,
-        options,
-        limits,
-    )
+    let left = implementation.as_implementation();
+    decide(implementation, &left, specifications, options, limits)
 }
 
 /// Gives a report for each of `specifications` alone, in order. They are checked in parallel, and
@@ -60,40 +53,40 @@ pub fn check_each(
     let (implementation, specifications) = &as_checked(implementation, specifications, options)?;
     let left = implementation.as_implementation();
     let limits = Limits::new(options.timeout, options.max_memory);
-    let pass = |indices: &[usize]| {
-        in_parallel(indices, |&index, share| {
-            // A hard rule must not use up the time of those behind it.
-            let deadline = limits.deadline.map(|end| {
-                end - end
-                    .saturating_duration_since(Instant::now())
-                    .mul_f64(1.0 - share)
-            });
-            decide(
-                implementation,
-                &left,
-                &specifications[index..=index],
-                options,
-                Limits { deadline, ..limits },
-            )
-        })
+    let decide_alone = |&index: &usize, share: f64| {
+        let alone = &specifications[index..=index];
+        // A hard rule must not use up the time of those behind it.
+        let limits = limits.with_share_of_time(share);
+        decide(implementation, &left, alone, options, limits)
     };
     let all: Vec<_> = (0..specifications.len()).collect();
-    let mut reports = pass(&all).into_iter().collect::<Result<Vec<_>>>()?;
-    let open: Vec<_> = all
-        .into_iter()
-        .filter(|&index| matches!(reports[index].verdict, Verdict::Unknown { .. }))
-        .collect();
-    if specifications.len() > 1 && limits.deadline.is_some_and(|end| Instant::now() < end) {
-        for (&index, second) in open.iter().zip(pass(&open)) {
+    let first_tries = in_parallel(&all, decide_alone);
+    let mut reports = first_tries.into_iter().collect::<Result<Vec<_>>>()?;
+
+    // The time that the easy rules left over goes to those still open.
+    let has_time_left = limits.deadline.is_some() && !limits.out_of_time();
+    if specifications.len() > 1 && has_time_left {
+        let mut open = all;
+        open.retain(|&index| matches!(reports[index].verdict, Verdict::Unknown { .. }));
+        let second_tries = in_parallel(&open, decide_alone);
+        for (index, second) in open.into_iter().zip(second_tries) {
             let second = second?;
-            match (&reports[index].verdict, &second.verdict) {
-                (Verdict::Unknown { cleared: first, .. }, Verdict::Unknown { cleared, .. })
-                    if first > cleared => {}
-                _ => reports[index] = second,
+            if !came_further(&reports[index].verdict, &second.verdict) {
+                reports[index] = second;
             }
         }
     }
     Ok(reports)
+}
+
+/// Whether both tries gave up, and `one` had cleared a greater depth by then.
+fn came_further(one: &Verdict, other: &Verdict) -> bool {
+    match (one, other) {
+        (Verdict::Unknown { cleared: one, .. }, Verdict::Unknown { cleared: other, .. }) => {
+            one > other
+        }
+        _ => false,
+    }
 }
 
 /// The two sides as `options` ask for them. A certificate is about every state that the files have.
@@ -102,12 +95,11 @@ fn as_checked(
     specifications: &[Model],
     options: &Options,
 ) -> Result<(Model, Vec<Model>)> {
-    let (mut left, mut right) = (implementation.clone(), specifications.to_vec());
+    let mut left = implementation.clone();
+    let mut right = specifications.to_vec();
     if options.certificate {
-        (left, right) = (
-            implementation.as_written()?.into_owned(),
-            as_written(specifications)?,
-        );
+        left = implementation.as_written()?.into_owned();
+        right = as_written(specifications)?;
     }
     if options.ignore_refusals {
         left = left.ignoring_refusals()?;
@@ -115,6 +107,7 @@ fn as_checked(
     Ok((left, right))
 }
 
+/// Solves one problem and confirms the result. `left` is the automaton of `implementation`.
 fn decide(
     implementation: &Model,
     left: &Arc<Automaton>,
@@ -122,7 +115,9 @@ fn decide(
     options: &Options,
     limits: Limits,
 ) -> Result<Report> {
-    options.solver.map_or(Ok(()), Solver::ensure_built)?;
+    if let Some(solver) = options.solver {
+        solver.ensure_built()?;
+    }
     let problem = Problem::new(left.clone(), conjoin(specifications)?, options);
     let Solved { method, conclusion } = match strategy::solve(&problem, options, limits)? {
         Outcome::Solved(solved) => solved,
@@ -166,19 +161,21 @@ fn beyond_automata(
         Verdict::Bounded { depth } => depth,
         _ => return Ok(finite),
     };
-    let mut lacking = specifications
-        .iter()
-        .any(Model::has_registers)
-        .then_some(Resource::Expressiveness);
+    let has_registers = specifications.iter().any(Model::has_registers);
+    let mut lacking = has_registers.then_some(Resource::Expressiveness);
     for formula in specifications.iter().flat_map(Model::promises) {
         match endless::search(left, formula, Wanted::Breaking, limits) {
             Ok(Some(Lasso { events, loop_start })) => {
-                return Counterexample::confirm_endless(left, specifications, events, loop_start)
-                    .map(Verdict::Violation);
+                let confirmed =
+                    Counterexample::confirm_endless(left, specifications, events, loop_start)?;
+                return Ok(Verdict::Violation(confirmed));
             }
             Ok(None) => {}
             Err(resource) => lacking = Some(resource),
         }
     }
-    Ok(lacking.map_or(finite, |exhausted| Verdict::Unknown { exhausted, cleared }))
+    match lacking {
+        Some(exhausted) => Ok(Verdict::Unknown { exhausted, cleared }),
+        None => Ok(finite),
+    }
 }

@@ -12,36 +12,32 @@ pub(crate) fn in_parallel<T: Sync, R: Send>(
     items: &[T],
     work: impl Fn(&T, f64) -> R + Sync,
 ) -> Vec<R> {
-    let workers = std::thread::available_parallelism()
-        .map_or(1, usize::from)
-        .min(items.len());
+    let cores = std::thread::available_parallelism().map_or(1, usize::from);
+    let workers = cores.min(items.len());
     let next = AtomicUsize::new(0);
     let worker = || {
-        let indices = std::iter::repeat_with(|| next.fetch_add(1, Ordering::Relaxed))
-            .take_while(|&index| index < items.len());
-        indices
-            .map(|index| {
-                (
-                    index,
-                    work(
-                        &items[index],
-                        1.0 / (items.len() - index).div_ceil(workers) as f64,
-                    ),
-                )
-            })
-            .collect::<Vec<_>>()
+        let mut results = Vec::new();
+        loop {
+            let index = next.fetch_add(1, Ordering::Relaxed);
+            let Some(item) = items.get(index) else {
+                return results;
+            };
+            let rounds_left = (items.len() - index).div_ceil(workers);
+            let share = 1.0 / rounds_left as f64;
+            results.push((index, work(item, share)));
+        }
     };
     let mut results = std::thread::scope(|scope| {
+        // A thread that cannot start leaves its items to the others.
         let others: Vec<_> = (1..workers)
             .filter_map(|_| thread().spawn_scoped(scope, worker).ok())
             .collect();
         let mut results = worker();
         for other in others {
-            results.extend(
-                other
-                    .join()
-                    .unwrap_or_else(|panic| std::panic::resume_unwind(panic)),
-            );
+            match other.join() {
+                Ok(theirs) => results.extend(theirs),
+                Err(panic) => std::panic::resume_unwind(panic),
+            }
         }
         results
     });
