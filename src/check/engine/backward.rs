@@ -5,6 +5,8 @@
 //! to a counterexample and subsumes its supersets. Up to 64 vectors are extended at once, one in
 //! each bit of a word.
 
+use std::ops::Range;
+
 use bit_set::BitSet;
 
 use crate::check::certificate::invariant::Invariant;
@@ -32,6 +34,58 @@ struct Move {
 struct Origin {
     suffix: u32,
     event: Event,
+}
+
+/// An automaton, and where it lies in a vector and among the values.
+#[derive(Clone, Copy)]
+struct Side<'a> {
+    automaton: &'a Automaton,
+    first_bit: usize,
+    first_slot: usize,
+    /// What a state's bit is when it has the suffix.
+    bit_if_having: bool,
+}
+
+impl<'a> Side<'a> {
+    /// The left side, then the right.
+    fn both(problem: &'a Problem) -> [Self; 2] {
+        let left = Self {
+            automaton: &problem.left,
+            first_bit: 0,
+            first_slot: 0,
+            bit_if_having: false,
+        };
+        let right = Self {
+            automaton: &problem.right,
+            first_bit: problem.left.state_count(),
+            first_slot: problem.left.slots(),
+            bit_if_having: true,
+        };
+        [left, right]
+    }
+
+    fn bits(self) -> Range<usize> {
+        self.first_bit..self.first_bit + self.automaton.state_count()
+    }
+
+    #[inline]
+    fn state_has(self, state: State, suffix: &[u64]) -> bool {
+        has(suffix, self.first_bit + state.index()) == self.bit_if_having
+    }
+
+    fn initially_has(self, suffix: &[u64]) -> bool {
+        let state_has = |state| self.state_has(state, suffix);
+        self.automaton
+            .lattice
+            .evaluate(self.automaton.initial, &state_has)
+    }
+
+    fn states_having(self, suffix: &[u64]) -> Vec<State> {
+        let states = self.automaton.states();
+        states
+            .filter(|&state| self.state_has(state, suffix))
+            .collect()
+    }
 }
 
 pub(crate) struct Backward {
@@ -62,9 +116,8 @@ pub(crate) struct Backward {
 impl Backward {
     pub(crate) fn new(problem: &Problem) -> Self {
         let (left, right) = (&problem.left, &problem.right);
-        let width = (left.state_count() + right.state_count())
-            .div_ceil(64)
-            .max(1);
+        let states = left.state_count() + right.state_count();
+        let width = states.div_ceil(64).max(1);
         let nobody = vector_of(0..left.state_count(), width);
         let vectors = || Vectors {
             words: Vec::new(),
@@ -91,39 +144,29 @@ impl Backward {
             suffix: u32::MAX,
             event: Event::default(),
         };
-        // One vector stands for all suffixes that no prefix can complete, since no state of a part has
-        // them. It is never extended: what it would lead to is the same.
+        // One vector stands for all suffixes that no prefix can complete, since no state of a part
+        // has them. It is never extended: what it would lead to is the same.
         for part in closed_parts(left) {
             search.keep(&vector_of(part.iter(), width), none);
             search.next += 1;
         }
-        search.keep(
-            &vector_of(
-                left.state_count()..left.state_count() + right.state_count(),
-                width,
-            ),
-            none,
-        );
+        let empty_suffix = vector_of(left.state_count()..states, width);
+        search.keep(&empty_suffix, none);
         search.level_end = search.origins.len();
         search
     }
 
-    /// Lists the moves of all states. Wildcards can make them many, so this is metered like the search.
+    /// Lists the moves of all states. Wildcards can make them many, so this is metered too.
     fn prepare(&mut self, problem: &Problem, meter: &mut Meter<'_>) -> Result<(), Halt> {
-        for (automaton, first_bit, first_slot) in sides(problem) {
-            for bit in self.prepared..first_bit + automaton.state_count() {
+        for side in Side::both(problem) {
+            for bit in self.prepared..side.bits().end {
                 let mut work = 1;
-                if self
-                    .matters
-                    .as_ref()
-                    .is_none_or(|matters| matters.contains(bit))
-                {
-                    automaton.for_each_move(State::new(bit - first_bit), |event, target| {
-                        let target = (first_slot + automaton.slot(target)) as u32;
-                        self.moves[event.slot()].push(Move {
-                            bit: bit as u32,
-                            target,
-                        });
+                if self.matters.as_ref().is_none_or(|bits| bits.contains(bit)) {
+                    let state = State::new(bit - side.first_bit);
+                    side.automaton.for_each_move(state, |event, target| {
+                        let bit = bit as u32;
+                        let target = (side.first_slot + side.automaton.slot(target)) as u32;
+                        self.moves[event.slot()].push(Move { bit, target });
                         work += 1;
                     });
                 }
@@ -135,141 +178,128 @@ impl Backward {
     }
 
     fn keep(&mut self, vector: &[u64], origin: Origin) {
+        let index = self.origins.len() as u32;
+        let last_word = vector[vector.len() - 1];
         self.kept.words.extend_from_slice(vector);
-        self.index.insert(
-            &self.kept,
-            Entry {
-                index: self.origins.len() as u32,
-                last_word: vector[vector.len() - 1],
-            },
-        );
+        self.index.insert(&self.kept, Entry { index, last_word });
         self.origins.push(origin);
     }
 
     #[inline]
     fn is_subsumed(&self, vector: &[u64], work: &mut usize) -> bool {
         let last_word = vector[vector.len() - 1];
-        self.index.any(
-            |bit| has(vector, bit),
-            |entry| {
-                *work += 1 + vector.len() / 16;
-                entry.last_word & !last_word == 0
-                    && self
-                        .kept
-                        .get(entry.index as usize)
-                        .iter()
-                        .zip(vector)
-                        .all(|(kept, own)| kept & !own == 0)
-            },
-        )
+        let is_subset = |entry: &Entry| {
+            *work += 1 + vector.len() / 16;
+            if entry.last_word & !last_word != 0 {
+                return false;
+            }
+            let kept = self.kept.get(entry.index as usize);
+            kept.iter().zip(vector).all(|(kept, own)| kept & !own == 0)
+        };
+        self.index.any(|bit| has(vector, bit), is_subset)
     }
 
-    /// Puts each event in front of the next batch of suffixes.
+    /// Puts each event in front of the next batch of suffixes. Gives the work that took.
     fn extend(&mut self, problem: &Problem, watch: &Watch) -> Result<usize, Halt> {
         // A batch cannot be paused, but with many labels it must be stopped in time.
         let mut meter = Meter::new(watch, usize::MAX);
+        let (left, right) = (&problem.left, &problem.right);
         let batch = self.next..self.level_end.min(self.next + 64);
-        let lanes = u64::MAX >> (64 - batch.len());
-        let left_count = problem.left.state_count();
+        self.load_states(left, batch.clone());
+        self.evaluate_gates(problem, batch.len());
+        let mut work = self.values.len() + left.lattice.size() + right.lattice.size();
+        for event in left.alphabet.events() {
+            // A refusal ends a trace, so it goes in front of the empty suffix only.
+            if self.depth > 0 && event.is_refusal() {
+                continue;
+            }
+            let flips = self.prepend(event, batch.clone());
+            let passed_over = batch.len() * self.kept.width + self.moves[event.slot()].len();
+            work += flips + passed_over;
+            meter.spend(passed_over)?;
+        }
+        self.next = batch.end;
+        Ok(work)
+    }
+
+    /// Sets the values of the states, with a lane for each vector of `batch`.
+    fn load_states(&mut self, left: &Automaton, batch: Range<usize>) {
+        let left_count = left.state_count();
         self.values.fill(0);
-        for (lane, index) in batch.clone().enumerate() {
-            for (place, (word, nobody)) in self.kept.get(index).iter().zip(&self.nobody).enumerate()
-            {
+        for (lane, index) in batch.enumerate() {
+            let words = self.kept.get(index).iter().zip(&self.nobody);
+            for (place, (word, nobody)) in words.enumerate() {
                 for bit in ones(word ^ nobody).map(|bit| 64 * place + bit) {
-                    self.values[if bit < left_count {
+                    // The slots of a side start with ⊥ and ⊤.
+                    let slot = if bit < left_count {
                         2 + bit
                     } else {
-                        problem.left.slots() + 2 + bit - left_count
-                    }] |= 1 << lane;
+                        left.slots() + 2 + bit - left_count
+                    };
+                    self.values[slot] |= 1 << lane;
                 }
             }
         }
-        for (automaton, _, first_slot) in sides(problem) {
-            let values = &mut self.values[first_slot..];
+    }
+
+    /// Sets the values of ⊤ and the gates from those of the states.
+    fn evaluate_gates(&mut self, problem: &Problem, lane_count: usize) {
+        let lanes = u64::MAX >> (64 - lane_count);
+        for side in Side::both(problem) {
+            let automaton = side.automaton;
+            let values = &mut self.values[side.first_slot..];
             values[1] = lanes;
             for (index, (operator, operands)) in automaton.lattice.gates().enumerate() {
-                let operands = operands
-                    .iter()
-                    .map(|&operand| values[automaton.slot(operand)]);
+                let operands = operands.iter().map(|&part| values[automaton.slot(part)]);
                 values[2 + automaton.state_count() + index] = match operator {
                     Operator::And => operands.fold(lanes, |all, value| all & value),
                     Operator::Or => operands.fold(0, |any, value| any | value),
                 };
             }
         }
-        let mut work =
-            self.values.len() + problem.left.lattice.size() + problem.right.lattice.size();
-        let width = self.kept.width;
-        // A refusal ends a trace, so it goes in front of the empty suffix only.
-        for event in problem
-            .left
-            .alphabet
-            .events()
-            .filter(|event| self.depth == 0 || !event.is_refusal())
-        {
-            let start = self.candidates.words.len();
-            batch
-                .clone()
-                .for_each(|_| self.candidates.words.extend_from_slice(&self.blank));
-            self.candidate_origins
-                .extend(batch.clone().map(|suffix| Origin {
-                    suffix: suffix as u32,
-                    event,
-                }));
-            let words = &mut self.candidates.words[start..];
-            for &Move { bit, target } in &self.moves[event.slot()] {
-                for lane in ones(self.values[target as usize]) {
-                    words[lane * width + bit as usize / 64] ^= 1 << (bit % 64);
-                    work += 1;
-                }
-            }
-            work += words.len() + self.moves[event.slot()].len();
-            meter.spend(words.len() + self.moves[event.slot()].len())?;
-        }
-        self.next = batch.end;
-        Ok(work)
     }
 
-    /// Keeps the candidates that nothing subsumes, smallest first. Gives a counterexample among them.
+    /// Adds a candidate for `event` in front of each suffix of `batch`. Gives the bits flipped.
+    #[inline]
+    fn prepend(&mut self, event: Event, batch: Range<usize>) -> usize {
+        let start = self.candidates.words.len();
+        for _ in batch.clone() {
+            self.candidates.words.extend_from_slice(&self.blank);
+        }
+        let origins = batch.map(|suffix| Origin {
+            suffix: suffix as u32,
+            event,
+        });
+        self.candidate_origins.extend(origins);
+        let width = self.kept.width;
+        let words = &mut self.candidates.words[start..];
+        let mut flips = 0;
+        for &Move { bit, target } in &self.moves[event.slot()] {
+            for lane in ones(self.values[target as usize]) {
+                words[lane * width + bit as usize / 64] ^= 1 << (bit % 64);
+                flips += 1;
+            }
+        }
+        flips
+    }
+
+    /// Keeps the candidates that nothing subsumes, smallest first. Gives any counterexample.
     fn sift(
         &mut self,
         problem: &Problem,
         meter: &mut Meter<'_>,
     ) -> Result<Option<Vec<Event>>, Halt> {
         if self.unsifted.is_none() {
-            let mut order: Vec<_> = (0..self.candidate_origins.len() as u32).rev().collect();
-            order.sort_by_cached_key(|&index| {
-                !self
-                    .candidates
-                    .get(index as usize)
-                    .iter()
-                    .map(|word| word.count_ones())
-                    .sum::<u32>()
-            });
-            self.unsifted = Some(order);
+            self.unsifted = Some(self.largest_first());
         }
         while let Some(candidate) = self.unsifted.as_mut().and_then(Vec::pop) {
-            let (vector, origin) = (
-                self.candidates.get(candidate as usize),
-                self.candidate_origins[candidate as usize],
-            );
+            let vector = self.candidates.get(candidate as usize);
+            let origin = self.candidate_origins[candidate as usize];
             let mut work = 16 + vector.len();
             if !self.is_subsumed(vector, &mut work) {
-                let holds = |(automaton, first_bit, _): (&Automaton, usize, usize), set: bool| {
-                    automaton.lattice.evaluate(automaton.initial, &|state| {
-                        has(vector, first_bit + state.index()) == set
-                    })
-                };
-                let [left, right] = sides(problem);
-                if holds(left, false) && !holds(right, true) {
-                    let path = std::iter::successors(Some(origin), |origin| {
-                        self.origins.get(origin.suffix as usize).copied()
-                    });
-                    return Ok(Some(
-                        path.take(self.depth + 1)
-                            .map(|origin| origin.event)
-                            .collect(),
-                    ));
+                let [left, right] = Side::both(problem);
+                if left.initially_has(vector) && !right.initially_has(vector) {
+                    return Ok(Some(self.trace(origin)));
                 }
                 work += 64 * vector.len();
                 let copy = vector.to_vec();
@@ -279,39 +309,35 @@ impl Backward {
         }
         self.candidates.words.clear();
         self.candidate_origins.clear();
-        (self.unsifted, self.level_end) = (None, self.origins.len());
+        self.unsifted = None;
+        self.level_end = self.origins.len();
         Ok(None)
     }
 
-    fn invariant(&self, problem: &Problem) -> Invariant {
-        let having = |index,
-                      (automaton, first_bit, _): (&Automaton, usize, usize),
-                      set: bool|
-         -> Vec<State> {
-            automaton
-                .states()
-                .filter(|state| has(self.kept.get(index), first_bit + state.index()) == set)
-                .collect()
-        };
-        let [left, right] = sides(problem);
-        Invariant::Backward(
-            (0..self.origins.len())
-                .map(|index| (having(index, left, false), having(index, right, true)))
-                .collect(),
-        )
+    /// The candidates by their number of bits; among equals, the latest first.
+    fn largest_first(&self) -> Vec<u32> {
+        let mut order: Vec<_> = (0..self.candidate_origins.len() as u32).rev().collect();
+        order.sort_by_cached_key(|&index| {
+            let vector = self.candidates.get(index as usize);
+            let size: u32 = vector.iter().map(|word| word.count_ones()).sum();
+            std::cmp::Reverse(size)
+        });
+        order
     }
-}
 
-/// Each automaton, with its first bit in a vector and its first slot among the values.
-fn sides(problem: &Problem) -> [(&Automaton, usize, usize); 2] {
-    [
-        (&problem.left, 0, 0),
-        (
-            &problem.right,
-            problem.left.state_count(),
-            problem.left.slots(),
-        ),
-    ]
+    /// The suffix of the candidate that came from `first`.
+    fn trace(&self, first: Origin) -> Vec<Event> {
+        let rest = |origin: &Origin| self.origins.get(origin.suffix as usize).copied();
+        let path = std::iter::successors(Some(first), rest).take(self.depth + 1);
+        path.map(|origin| origin.event).collect()
+    }
+
+    fn invariant(&self, problem: &Problem) -> Invariant {
+        let [left, right] = Side::both(problem);
+        let vectors = (0..self.origins.len()).map(|index| self.kept.get(index));
+        let pairs = vectors.map(|vector| (left.states_having(vector), right.states_having(vector)));
+        Invariant::Backward(pairs.collect())
+    }
 }
 
 impl Search for Backward {
@@ -346,24 +372,20 @@ impl Search for Backward {
         if problem.wants_invariant {
             return;
         }
-        let left_count = problem.left.state_count();
+        let [_, right] = Side::both(problem);
         let mut matters = BitSet::new();
         for pair in table.state_pairs().filter(|pair| pair.distance.is_some()) {
-            matters.extend(
-                pair.left
-                    .map(State::index)
-                    .into_iter()
-                    .chain([left_count + pair.right.index()]),
-            );
+            if let Some(left) = pair.left {
+                matters.insert(left.index());
+            }
+            matters.insert(right.first_bit + pair.right.index());
         }
-        for bit in (left_count..left_count + problem.right.state_count())
-            .filter(|&bit| !matters.contains(bit))
-        {
+        for bit in right.bits().filter(|&bit| !matters.contains(bit)) {
             self.blank[bit / 64] |= 1 << (bit % 64);
         }
-        self.moves
-            .iter_mut()
-            .for_each(|moves| moves.retain(|entry| matters.contains(entry.bit as usize)));
+        for moves in &mut self.moves {
+            moves.retain(|entry| matters.contains(entry.bit as usize));
+        }
         self.matters = Some(matters);
     }
 }
