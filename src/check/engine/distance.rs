@@ -41,6 +41,27 @@ enum Places {
 }
 
 impl Places {
+    /// Dense, unless that would be much larger than the automata.
+    fn new(problem: &Problem) -> Self {
+        let width = problem.right.slots();
+        let cells = problem.left.slots() * width;
+        let most_cells = 8 * (problem.left.size() + problem.right.size()) + (1 << 14);
+        if cells > most_cells {
+            return Self::Sparse(AHashMap::new());
+        }
+        let places = vec![0; cells];
+        Self::Dense { places, width }
+    }
+
+    /// The work of finding one place.
+    fn cost(&self) -> usize {
+        match self {
+            Self::Dense { .. } => 1,
+            Self::Sparse(_) => 4,
+        }
+    }
+
+    /// The place of `pair`, which is 0 until it is set.
     #[inline]
     fn of(&mut self, problem: &Problem, pair: Pair) -> &mut u32 {
         match self {
@@ -52,6 +73,7 @@ impl Places {
     }
 }
 
+/// Whether the successors of the pair lie one event further: neither side is a gate.
 fn takes_step((left, right): Pair) -> bool {
     (left.is_top() || left.as_state().is_some()) && right.as_state().is_some()
 }
@@ -60,10 +82,9 @@ fn takes_step((left, right): Pair) -> bool {
 /// finite for `pair` to be. That is 0 if a single event breaks the right side.
 #[inline]
 fn expand(problem: &Problem, (left, right): Pair, mut visit: impl FnMut(Pair)) -> u32 {
-    match (
-        problem.left.lattice.shape(left),
-        problem.right.lattice.shape(right),
-    ) {
+    let left_shape = problem.left.lattice.shape(left);
+    let right_shape = problem.right.lattice.shape(right);
+    match (left_shape, right_shape) {
         (_, Shape::Gate(Operator::And, operands)) => {
             operands.iter().for_each(|&operand| visit((left, operand)))
         }
@@ -81,14 +102,9 @@ fn expand(problem: &Problem, (left, right): Pair, mut visit: impl FnMut(Pair)) -
             });
             return u32::from(!broken);
         }
-        shapes => {
-            let [lefts, rights] = [shapes.0, shapes.1].map(|shape| {
-                if let Shape::Gate(_, operands) = shape {
-                    operands
-                } else {
-                    &[]
-                }
-            });
+        _ => {
+            let lefts = operands_of(left_shape);
+            let rights = operands_of(right_shape);
             lefts.iter().for_each(|&operand| visit((operand, right)));
             rights.iter().for_each(|&operand| visit((left, operand)));
             return (lefts.len() + rights.len()) as u32;
@@ -97,98 +113,114 @@ fn expand(problem: &Problem, (left, right): Pair, mut visit: impl FnMut(Pair)) -
     1
 }
 
-impl Distances {
-    pub(crate) fn compute(problem: &Problem, meter: &mut Meter<'_>) -> Result<Self, Halt> {
-        let (cells, width) = (
-            problem.left.slots() * problem.right.slots(),
-            problem.right.slots(),
-        );
-        let (mut places, edge_cost) =
-            if cells <= 8 * (problem.left.size() + problem.right.size()) + (1 << 14) {
-                (
-                    Places::Dense {
-                        places: vec![0; cells],
-                        width,
-                    },
-                    1,
-                )
-            } else {
-                (Places::Sparse(AHashMap::new()), 4)
-            };
+#[inline]
+fn operands_of(shape: Shape<'_>) -> &[Configuration] {
+    match shape {
+        Shape::Gate(_, operands) => operands,
+        _ => &[],
+    }
+}
+
+/// The reachable pairs. Edges are only counted; [`expand`] finds them again if they are needed.
+struct Graph {
+    places: Places,
+    pairs: Vec<Pair>,
+    depths: Vec<u32>,
+    /// How many more of each pair's successors must be finite for it to be.
+    waiting_for: Vec<u32>,
+    /// How many edges lead to each pair, and a 0 at the end.
+    in_degrees: Vec<u32>,
+}
+
+impl Graph {
+    /// Finds the pairs breadth-first.
+    fn explore(problem: &Problem, meter: &mut Meter<'_>) -> Result<Self, Halt> {
         let root = (problem.left.initial, problem.right.initial);
-        *places.of(problem, root) = 1;
-        let (mut pairs, mut depths) = (vec![root], vec![0]);
-        let (mut waiting_for, mut starts) = (vec![0_u32], vec![0_u32; 2]);
+        let mut graph = Self {
+            places: Places::new(problem),
+            pairs: vec![root],
+            depths: vec![0],
+            waiting_for: vec![0],
+            in_degrees: vec![0; 2],
+        };
+        *graph.places.of(problem, root) = 1;
         let mut level_start = 0;
-        while level_start < pairs.len() {
-            let mut level_end = usize::MAX;
-            // Pairs with gates go first, since their successors lie at the same depth.
-            for stepping in [false, true] {
-                let mut index = level_start;
-                while index < pairs.len().min(level_end) {
-                    if takes_step(pairs[index]) == stepping {
-                        let (depth, known, mut edges) =
-                            (depths[index] + u32::from(stepping), pairs.len(), 1);
-                        let needed = expand(problem, pairs[index], |successor| {
-                            let place = places.of(problem, successor);
-                            if *place == 0 {
-                                pairs.push(successor);
-                                depths.push(depth);
-                                waiting_for.push(0);
-                                starts.push(0);
-                                *place = pairs.len() as u32;
-                            }
-                            starts[*place as usize - 1] += 1;
-                            edges += 1;
-                        });
-                        waiting_for[index] = needed;
-                        meter.spend(edge_cost * (edges + 2 * (pairs.len() - known)))?;
-                    }
-                    index += 1;
+        while level_start < graph.pairs.len() {
+            // Pairs with gates go first, since their successors join the same level.
+            let mut level_end = level_start;
+            while level_end < graph.pairs.len() {
+                if !takes_step(graph.pairs[level_end]) {
+                    let depth = graph.depths[level_end];
+                    meter.spend(graph.add_successors(problem, level_end, depth))?;
                 }
-                level_end = level_end.min(pairs.len());
+                level_end += 1;
+            }
+            for index in level_start..level_end {
+                if takes_step(graph.pairs[index]) {
+                    let depth = graph.depths[index] + 1;
+                    meter.spend(graph.add_successors(problem, index, depth))?;
+                }
             }
             level_start = level_end;
         }
-        let mut table = Self {
-            distances: vec![INFINITE; pairs.len()],
-            pairs,
-            depths,
-        };
-        // The edges are stored only if something can break, which spares most proofs their memory.
-        if waiting_for.contains(&0) {
-            table.settle(
-                problem,
-                places,
-                waiting_for,
-                starts,
-                &mut Meter::new(meter.watch, usize::MAX),
-            )?;
-        }
-        Ok(table)
+        Ok(graph)
     }
 
-    /// Spreads distances backwards, nearest first. `starts` has each pair's number of predecessors.
-    fn settle(
+    /// Counts the edges from the pair at `index`, and adds new pairs at `depth`. Gives the work.
+    #[inline]
+    fn add_successors(&mut self, problem: &Problem, index: usize, depth: u32) -> usize {
+        let known = self.pairs.len();
+        let mut edges = 0;
+        let needed = expand(problem, self.pairs[index], |successor| {
+            let place = self.places.of(problem, successor);
+            if *place == 0 {
+                self.pairs.push(successor);
+                self.depths.push(depth);
+                self.waiting_for.push(0);
+                self.in_degrees.push(0);
+                *place = self.pairs.len() as u32;
+            }
+            self.in_degrees[*place as usize - 1] += 1;
+            edges += 1;
+        });
+        self.waiting_for[index] = needed;
+        let added = self.pairs.len() - known;
+        self.places.cost() * (1 + edges + 2 * added)
+    }
+
+    /// Lists the edges by their target, which uses up `in_degrees`.
+    fn predecessors(
         &mut self,
         problem: &Problem,
-        mut places: Places,
-        mut waiting_for: Vec<u32>,
-        mut starts: Vec<u32>,
         meter: &mut Meter<'_>,
-    ) -> Result<(), Halt> {
+    ) -> Result<Predecessors, Halt> {
+        // Each start begins at the end of its range, and moves down as that is filled.
+        let mut starts = std::mem::take(&mut self.in_degrees);
         for index in 1..starts.len() {
             starts[index] += starts[index - 1];
         }
-        let mut predecessors = vec![0_u32; starts[self.pairs.len()] as usize];
+        let mut sources = vec![0; starts[self.pairs.len()] as usize];
         for (index, &pair) in self.pairs.iter().enumerate() {
             expand(problem, pair, |successor| {
-                let start = &mut starts[*places.of(problem, successor) as usize - 1];
+                let place = *self.places.of(problem, successor);
+                let start = &mut starts[place as usize - 1];
                 *start -= 1;
-                predecessors[*start as usize] = index as u32;
+                sources[*start as usize] = index as u32;
             });
             meter.spend(32)?;
         }
+        Ok(Predecessors { starts, sources })
+    }
+
+    /// The distance of each pair, spread backwards from those that one event breaks.
+    fn settle(&mut self, problem: &Problem, meter: &mut Meter<'_>) -> Result<Vec<u32>, Halt> {
+        let mut distances = vec![INFINITE; self.pairs.len()];
+        // The edges are stored only if something can break, which spares most proofs their memory.
+        if !self.waiting_for.contains(&0) {
+            return Ok(distances);
+        }
+        let predecessors = self.predecessors(problem, meter)?;
+        let waiting_for = &mut self.waiting_for[..];
         let mut level: Vec<_> = (0..self.pairs.len())
             .filter(|&index| waiting_for[index] == 0)
             .collect();
@@ -196,57 +228,80 @@ impl Distances {
         while !level.is_empty() {
             let mut next = Vec::new();
             while let Some(index) = level.pop() {
-                self.distances[index] = distance;
-                for before in predecessors[starts[index] as usize..starts[index + 1] as usize]
-                    .iter()
-                    .map(|&before| before as usize)
-                {
+                distances[index] = distance;
+                for before in predecessors.of(index) {
                     if waiting_for[before] == 1 {
                         if takes_step(self.pairs[before]) {
-                            &mut next
+                            next.push(before);
                         } else {
-                            &mut level
+                            level.push(before);
                         }
-                        .push(before);
                     }
                     waiting_for[before] = waiting_for[before].saturating_sub(1);
                 }
                 meter.spend(32)?;
             }
-            (level, distance) = (next, distance + 1);
+            level = next;
+            distance += 1;
         }
-        Ok(())
+        Ok(distances)
+    }
+}
+
+/// For each pair, those that lead to it.
+struct Predecessors {
+    /// Where each pair's range of `sources` starts, and where the last ends.
+    starts: Vec<u32>,
+    sources: Vec<u32>,
+}
+
+impl Predecessors {
+    #[inline]
+    fn of(&self, index: usize) -> impl Iterator<Item = usize> {
+        let range = self.starts[index] as usize..self.starts[index + 1] as usize;
+        self.sources[range].iter().map(|&source| source as usize)
+    }
+}
+
+impl Distances {
+    /// Only finding the pairs counts against the allowance of `meter`.
+    pub(crate) fn compute(problem: &Problem, meter: &mut Meter<'_>) -> Result<Self, Halt> {
+        let mut graph = Graph::explore(problem, meter)?;
+        let mut unlimited = Meter::new(meter.watch, usize::MAX);
+        let distances = graph.settle(problem, &mut unlimited)?;
+        Ok(Self {
+            pairs: graph.pairs,
+            depths: graph.depths,
+            distances,
+        })
     }
 
     /// No counterexample is shorter; `None` if there is none at all.
     pub(crate) fn lower_bound(&self) -> Option<usize> {
-        Some(self.distances[0])
-            .filter(|&distance| distance != INFINITE)
-            .map(|distance| distance as usize)
+        let distance = self.distances[0];
+        (distance != INFINITE).then_some(distance as usize)
     }
 
     /// What the table alone settles.
     pub(crate) fn conclusion(&self, problem: &Problem) -> Option<Conclusion> {
         match self.lower_bound() {
             Some(bound) => problem.bounded_at(bound - 1),
-            None => Some(problem.refines(|| {
-                Invariant::Forward(
-                    self.simulation()
-                        .map(|pair| (pair.left.into_iter().collect(), vec![pair.right]))
-                        .collect(),
-                )
-            })),
+            None => Some(problem.refines(|| self.invariant())),
         }
     }
 
+    fn invariant(&self) -> Invariant {
+        let as_sets = |pair: StatePair| (pair.left.into_iter().collect(), vec![pair.right]);
+        Invariant::Forward(self.simulation().map(as_sets).collect())
+    }
+
+    /// The pairs without a gate, in the order in which they were found.
     pub(crate) fn state_pairs(&self) -> impl Iterator<Item = StatePair> {
-        let rows = self
-            .pairs
-            .iter()
-            .zip(&self.depths)
-            .zip(&self.distances)
-            .filter(|((pair, _), _)| takes_step(**pair));
+        let rows = self.pairs.iter().zip(&self.depths).zip(&self.distances);
         rows.filter_map(|((&(left, right), &depth), &distance)| {
+            if !takes_step((left, right)) {
+                return None;
+            }
             Some(StatePair {
                 left: left.as_state(),
                 right: right.as_state()?,
