@@ -49,6 +49,7 @@ impl Sets {
         SetId(self.state_count as u32)
     }
 
+    /// The state of `set`, if it has exactly one.
     #[inline]
     pub(super) fn single(&self, set: SetId) -> Option<State> {
         (set.index() < self.state_count).then(|| State::new(set.index()))
@@ -62,7 +63,7 @@ impl Sets {
         }
     }
 
-    /// `members` must be ascending.
+    /// The number of the set of `members`, which must be ascending.
     pub(super) fn intern(&mut self, members: &[State]) -> SetId {
         match *members {
             [] => return self.empty(),
@@ -72,9 +73,8 @@ impl Sets {
         // Half of the hash is kept beside each number, so that growing the table reads no set.
         let half = self.hasher.hash_one(members) as u32;
         let whole = |half: u32| u64::from(half) << 32 | u64::from(half);
-        if let Some(&(set, _)) = self.known.find(whole(half), |&(set, other)| {
-            other == half && self.get(set) == members
-        }) {
+        let is_same = |&(set, other): &(SetId, u32)| other == half && self.get(set) == members;
+        if let Some(&(set, _)) = self.known.find(whole(half), is_same) {
             return set;
         }
         let set = SetId((self.state_count + self.starts.len() - 1) as u32);

@@ -62,8 +62,9 @@ impl<E> SubsetIndex<E> {
         }
     }
 
+    /// Adds `entry` to its leaf. A large leaf tries to fork each time it has doubled.
     pub(super) fn insert(&mut self, store: &impl Store<Entry = E>, entry: E) {
-        let (mut at, without) = (0, self.nodes.len());
+        let mut at = 0;
         let entries = loop {
             match &mut self.nodes[at] {
                 Node::Leaf(entries) => break entries,
@@ -76,37 +77,39 @@ impl<E> SubsetIndex<E> {
         if entries.len() < LEAF_SIZE || !entries.len().is_power_of_two() {
             return;
         }
-        // An element that tells two entries apart is sure to split the leaf.
-        let half = entries.len() / 2;
-        let trials = (0..TRIALS).filter_map(|trial| {
-            let (one, other) = (
-                &entries[trial * half / TRIALS],
-                &entries[half + trial * half / TRIALS],
-            );
-            let only_in = |one, other| {
-                store
-                    .elements(one)
-                    .filter(|&element| !store.contains(other, element))
-                    .take(1 + trial)
-                    .last()
-            };
-            only_in(one, other).or_else(|| only_in(other, one))
-        });
-        let imbalance = |&element: &usize| {
-            entries
-                .iter()
-                .filter(|entry| store.contains(entry, element))
-                .count()
-                .abs_diff(half)
+        let Some(element) = dividing_element(store, entries) else {
+            return;
         };
-        if let Some(element) = trials.min_by_key(imbalance) {
-            let (having, lacking) = std::mem::take(entries)
-                .into_iter()
-                .partition(|entry| store.contains(entry, element));
-            self.nodes[at] = Node::Fork { element, without };
-            self.nodes.extend([Node::Leaf(lacking), Node::Leaf(having)]);
-        }
+        let (having, lacking) = std::mem::take(entries)
+            .into_iter()
+            .partition(|entry| store.contains(entry, element));
+        let without = self.nodes.len();
+        self.nodes[at] = Node::Fork { element, without };
+        self.nodes.extend([Node::Leaf(lacking), Node::Leaf(having)]);
     }
+}
+
+/// Of a few elements that are tried, the one that divides `entries` most evenly.
+fn dividing_element<E>(store: &impl Store<Entry = E>, entries: &[E]) -> Option<usize> {
+    let half = entries.len() / 2;
+    // An element that tells two entries apart is sure to split the leaf.
+    let trials = (0..TRIALS).filter_map(|trial| {
+        let place = trial * half / TRIALS;
+        let (one, other) = (&entries[place], &entries[half + place]);
+        let only_in = |one, other| {
+            let elements = store.elements(one);
+            let difference = elements.filter(|&element| !store.contains(other, element));
+            difference.take(1 + trial).last()
+        };
+        only_in(one, other).or_else(|| only_in(other, one))
+    });
+    let imbalance = |&element: &usize| {
+        let having = entries
+            .iter()
+            .filter(|entry| store.contains(entry, element));
+        having.count().abs_diff(half)
+    };
+    trials.min_by_key(imbalance)
 }
 
 #[cfg(test)]
