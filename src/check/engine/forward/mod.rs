@@ -22,6 +22,7 @@ use crate::model::alphabet::Event;
 
 const NO_PARENT: u32 = u32::MAX;
 
+/// A pair, and the event that leads to it from its parent.
 #[derive(Clone, Copy)]
 struct Node {
     term: SetId,
@@ -62,38 +63,40 @@ impl Forward {
         }
     }
 
+    /// Makes the first level from the initial configurations.
     fn start(&mut self, problem: &Problem, meter: &mut Meter<'_>) -> Result<(), Halt> {
         let (terms, clauses) = self.sets.initial(problem, meter)?;
         for term in terms {
             meter.spend(4 * clauses.len())?;
-            clauses.iter().for_each(|&clause| {
+            for &clause in &clauses {
                 self.offer(Node {
                     term,
                     clause,
                     parent: NO_PARENT,
                     event: Event::default(),
-                })
-            });
+                });
+            }
         }
         self.sift(meter)?;
         self.started = true;
         Ok(())
     }
 
+    /// A new pair of single states joins the next level at once. Any other must be sifted first.
     #[inline(always)]
     fn offer(&mut self, node: Node) {
-        match (
-            self.sets.terms.single(node.term),
-            self.sets.clauses.single(node.clause),
-        ) {
-            (Some(left), Some(right)) if self.visited.add_states(left, right) => {
-                self.nodes.push(node)
-            }
-            (Some(_), Some(_)) => {}
-            _ => self.nominate(node),
+        let left = self.sets.terms.single(node.term);
+        let right = self.sets.clauses.single(node.clause);
+        let (Some(left), Some(right)) = (left, right) else {
+            self.nominate(node);
+            return;
+        };
+        if self.visited.add_states(left, right) {
+            self.nodes.push(node);
         }
     }
 
+    /// Makes `node` a candidate, unless its pair has been one before.
     fn nominate(&mut self, node: Node) {
         if self.visited.is_first_offer(node.term, node.clause) {
             self.candidates.push(node);
@@ -102,33 +105,29 @@ impl Forward {
 
     /// Admits the candidates that nothing subsumes, smallest first, which completes the next level.
     fn sift(&mut self, meter: &mut Meter<'_>) -> Result<(), Halt> {
-        let sets = &mut self.sets;
+        let Successors { terms, clauses, .. } = &mut self.sets;
         let sifted = self.sifted.get_or_insert_with(|| {
             self.candidates.sort_by_cached_key(|node| {
-                (
-                    sets.terms.get(node.term).len(),
-                    node.term,
-                    sets.clauses.get(node.clause).len(),
-                )
+                let term_size = terms.get(node.term).len();
+                let clause_size = clauses.get(node.clause).len();
+                (term_size, node.term, clause_size)
             });
             0
         });
         while let Some(&node) = self.candidates.get(*sifted) {
             let mut work = 0;
-            if self.visited.add_unless_subsumed(
-                &sets.terms,
-                &mut sets.clauses,
-                node.term,
-                node.clause,
-                &mut work,
-            ) {
+            let is_new =
+                self.visited
+                    .add_unless_subsumed(terms, clauses, node.term, node.clause, &mut work);
+            if is_new {
                 self.nodes.push(node);
             }
             *sifted += 1;
             meter.spend(work)?;
         }
         self.candidates.clear();
-        (self.sifted, self.level_end) = (None, self.nodes.len());
+        self.sifted = None;
+        self.level_end = self.nodes.len();
         Ok(())
     }
 
@@ -140,13 +139,9 @@ impl Forward {
         meter: &mut Meter<'_>,
     ) -> Result<Option<Vec<Event>>, Halt> {
         let term = self.nodes[self.next].term;
-        let run = self.next
-            ..self.next
-                + self.nodes[self.next..self.level_end]
-                    .iter()
-                    .take(64)
-                    .take_while(|node| node.term == term)
-                    .count();
+        let waiting = self.nodes[self.next..self.level_end].iter().take(64);
+        let sharing = waiting.take_while(|node| node.term == term).count();
+        let run = self.next..self.next + sharing;
         self.sets.moves(problem, term, moves, meter)?;
         for &(event, term) in moves.iter() {
             let right = problem.right_on(event);
@@ -158,6 +153,7 @@ impl Forward {
                     event,
                 };
                 let clause = self.nodes[parent].clause;
+                // A single state that goes to a state or to ⊤ needs no normal form.
                 if let Some(target) = self.sets.clauses.single(clause).map(&right) {
                     if let Some(state) = target.as_state() {
                         self.offer(node(state.into()));
@@ -176,37 +172,29 @@ impl Forward {
             }
         }
         self.next = run.end;
-        meter.spend(4 + run.len() * moves.len()).map(|()| None)
+        meter.spend(4 + run.len() * moves.len())?;
+        Ok(None)
     }
 
+    /// The events that lead from the start to `last`.
     fn trace(&self, last: Node) -> Vec<Event> {
-        let path = std::iter::successors(Some(last), |node| {
-            self.nodes.get(node.parent as usize).copied()
-        });
-        let mut trace: Vec<_> = path
-            .filter(|node| node.parent != NO_PARENT)
-            .map(|node| node.event)
-            .collect();
+        let mut trace = Vec::new();
+        let mut node = last;
+        while node.parent != NO_PARENT {
+            trace.push(node.event);
+            node = self.nodes[node.parent as usize];
+        }
         trace.reverse();
         trace
     }
 
+    /// The pairs that were found, and those that were assumed.
     fn invariant(&self) -> Invariant {
-        let pairs = self
-            .nodes
-            .iter()
-            .map(|node| (node.term, node.clause))
-            .chain(self.simulation.iter().copied());
-        Invariant::Forward(
-            pairs
-                .map(|(term, clause)| {
-                    (
-                        self.sets.terms.get(term).to_vec(),
-                        self.sets.clauses.get(clause).to_vec(),
-                    )
-                })
-                .collect(),
-        )
+        let Successors { terms, clauses, .. } = &self.sets;
+        let found = self.nodes.iter().map(|node| (node.term, node.clause));
+        let pairs = found.chain(self.simulation.iter().copied());
+        let as_states = |(term, clause)| (terms.get(term).to_vec(), clauses.get(clause).to_vec());
+        Invariant::Forward(pairs.map(as_states).collect())
     }
 }
 

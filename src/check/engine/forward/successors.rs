@@ -34,36 +34,29 @@ struct Union {
 
 impl Union {
     fn new(problem: &Problem) -> Self {
+        let most_states = problem.left.state_count().max(problem.right.state_count());
         Self {
             states: Vec::new(),
-            bits: vec![
-                0;
-                problem
-                    .left
-                    .state_count()
-                    .max(problem.right.state_count())
-                    .div_ceil(64)
-            ],
+            bits: vec![0; most_states.div_ceil(64)],
         }
     }
 
+    /// Sorts the states and drops the repeats.
     fn ascending(&mut self) -> &[State] {
         // Many states pass through a bit vector faster than they are sorted.
         if self.states.len() < 12 || self.bits.len() > 8 * self.states.len() {
             self.states.sort_unstable();
             self.states.dedup();
         } else {
-            self.states
-                .drain(..)
-                .for_each(|state| self.bits[state.index() / 64] |= 1 << (state.index() % 64));
-            for (place, word) in self
-                .bits
-                .iter_mut()
-                .enumerate()
-                .filter(|(_, word)| **word != 0)
-            {
-                self.states
-                    .extend(ones(std::mem::take(word)).map(|bit| State::new(64 * place + bit)));
+            for state in self.states.drain(..) {
+                self.bits[state.index() / 64] |= 1 << (state.index() % 64);
+            }
+            for (place, word) in self.bits.iter_mut().enumerate() {
+                if *word != 0 {
+                    let bits = ones(std::mem::take(word));
+                    self.states
+                        .extend(bits.map(|bit| State::new(64 * place + bit)));
+                }
             }
         }
         &self.states
@@ -72,13 +65,9 @@ impl Union {
 
 impl Successors {
     pub(super) fn new(problem: &Problem) -> Self {
-        let (terms, clauses) = (
-            Sets::new(problem.left.state_count()),
-            Sets::new(problem.right.state_count()),
-        );
         Self {
-            terms,
-            clauses,
+            terms: Sets::new(problem.left.state_count()),
+            clauses: Sets::new(problem.right.state_count()),
             known: AHashMap::new(),
             lists: Vec::new(),
             targets: Vec::new(),
@@ -86,6 +75,7 @@ impl Successors {
         }
     }
 
+    /// The terms of the left initial configuration, and the clauses of the right one.
     pub(super) fn initial(
         &mut self,
         problem: &Problem,
@@ -122,6 +112,7 @@ impl Successors {
         meter: &mut Meter<'_>,
     ) -> Result<(), Halt> {
         let left = &problem.left;
+        // The events whose targets need a normal form.
         let mut hard = Vec::new();
         moves.clear();
         match *self.terms.get(term) {
@@ -142,13 +133,10 @@ impl Successors {
             }
         }
         for event in hard {
+            let states = self.terms.get(term).iter();
+            let targets = states.map(|&state| left.target(state, event));
             self.targets.clear();
-            self.targets.extend(
-                self.terms
-                    .get(term)
-                    .iter()
-                    .map(|&state| left.target(state, event)),
-            );
+            self.targets.extend(targets);
             split(
                 &left.lattice,
                 Operator::Or,
@@ -174,14 +162,9 @@ impl Successors {
             return Ok(known.clone());
         }
         let start = self.lists.len() as u32;
+        let states = self.clauses.get(clause).iter().copied();
         self.targets.clear();
-        self.targets.extend(
-            self.clauses
-                .get(clause)
-                .iter()
-                .copied()
-                .map(problem.right_on(event)),
-        );
+        self.targets.extend(states.map(problem.right_on(event)));
         split(
             &problem.right.lattice,
             Operator::And,
@@ -190,11 +173,12 @@ impl Successors {
             meter,
             |set| self.lists.push(self.clauses.intern(set)),
         )?;
-        self.known
-            .insert((clause, event), start..self.lists.len() as u32);
-        Ok(start..self.lists.len() as u32)
+        let places = start..self.lists.len() as u32;
+        self.known.insert((clause, event), places.clone());
+        Ok(places)
     }
 
+    /// The clause at a place that [`Self::after`] gave.
     #[inline]
     pub(super) fn listed(&self, place: u32) -> SetId {
         self.lists[place as usize]
@@ -213,10 +197,8 @@ fn split(
     // Most often no part offers a choice, and the one set is the union of their states.
     members.states.clear();
     let mut has_choice = false;
-    for part in parts
-        .iter()
-        .flat_map(|part| lattice.operands(outer.dual(), part))
-    {
+    let operands = |part| lattice.operands(outer.dual(), part);
+    for part in parts.iter().flat_map(operands) {
         match part.as_state() {
             Some(state) => members.states.push(state),
             None if part.is_constant() => return Ok(()),
@@ -229,15 +211,16 @@ fn split(
         return Ok(());
     }
     let granted = (meter.allowance() / NORMAL_FORM_COST).min(LARGEST_NORMAL_FORM);
-    let mut left = granted;
-    let sets = lattice.normal_form(outer, parts, &mut left);
-    meter.spend(NORMAL_FORM_COST * (granted - left))?;
-    sets.ok_or(if granted == LARGEST_NORMAL_FORM {
-        Halt::Stopped
-    } else {
-        Halt::Paused
-    })?
-    .iter()
-    .for_each(|set| found(set));
-    Ok(())
+    let mut unspent = granted;
+    let sets = lattice.normal_form(outer, parts, &mut unspent);
+    meter.spend(NORMAL_FORM_COST * (granted - unspent))?;
+    match sets {
+        Some(sets) => {
+            sets.iter().for_each(|set| found(set));
+            Ok(())
+        }
+        // A larger allowance would not help.
+        None if granted == LARGEST_NORMAL_FORM => Err(Halt::Stopped),
+        None => Err(Halt::Paused),
+    }
 }

@@ -24,10 +24,19 @@ pub(in crate::check) struct Entry {
 }
 
 /// The other pairs whose terms start with one state.
-#[derive(Default)]
 struct Bucket {
     index: SubsetIndex<Entry>,
+    /// The size of the smallest entry.
     smallest: usize,
+}
+
+impl Bucket {
+    fn empty() -> Box<Self> {
+        Box::new(Self {
+            index: SubsetIndex::default(),
+            smallest: usize::MAX,
+        })
+    }
 }
 
 pub(super) struct Visited {
@@ -37,7 +46,9 @@ pub(super) struct Visited {
     /// By left state; the last is for the empty term.
     buckets: Vec<Option<Box<Bucket>>>,
     right_count: usize,
+    /// The pair being added, in the form of an [`Entry`].
     query: Vec<State>,
+    /// All false between uses.
     in_query: Vec<bool>,
 }
 
@@ -83,7 +94,9 @@ impl Visited {
             StatePairs::Matrix { bits, width } => {
                 let cell = left.index() * *width + right.index();
                 let (word, bit) = (&mut bits[cell / 64], 1 << (cell % 64));
-                std::mem::replace(word, *word | bit) & bit == 0
+                let was_clear = *word & bit == 0;
+                *word |= bit;
+                was_clear
             }
             StatePairs::Sparse(pairs) => pairs.insert((left, right)),
         };
@@ -104,6 +117,7 @@ impl Visited {
         }
     }
 
+    /// Notes that the pair was offered; says if it is the first time.
     #[inline]
     pub(super) fn is_first_offer(&mut self, term: SetId, clause: SetId) -> bool {
         self.offered.insert((term, clause))
@@ -120,72 +134,97 @@ impl Visited {
     ) -> bool {
         let (lefts, rights) = (terms.get(term), clauses.get(clause));
         *work += 16 + (lefts.len() + 2) * rights.len();
-        let mut paired = lefts
-            .iter()
-            .filter(|left| self.has_state_pair.contains(left.index()));
-        if paired.any(|&left| rights.iter().any(|&right| self.has_states(left, right))) {
+        if self.has_state_pair_within(lefts, rights) {
             return false;
         }
+        self.set_query(lefts, rights);
+        let signature = signature(&self.query);
+        self.buckets.resize_with(terms.empty().index() + 1, || None);
+        self.mark_query(true);
+        let is_subsumed = self.has_entry_within_query(clauses, lefts, signature, work);
+        self.mark_query(false);
+        if is_subsumed {
+            return false;
+        }
+        let set = if lefts.len() > 1 {
+            clauses.intern(&self.query)
+        } else {
+            clause
+        };
+        let own = self.bucket_of(lefts);
+        let bucket = self.buckets[own].get_or_insert_with(Bucket::empty);
+        bucket.smallest = bucket.smallest.min(self.query.len());
+        bucket.index.insert(clauses, Entry { set, signature });
+        true
+    }
+
+    /// Whether one of `lefts` and one of `rights` are a known pair of single states.
+    #[inline]
+    fn has_state_pair_within(&self, lefts: &[State], rights: &[State]) -> bool {
+        lefts.iter().any(|&left| {
+            self.has_state_pair.contains(left.index())
+                && rights.iter().any(|&right| self.has_states(left, right))
+        })
+    }
+
+    /// A term of one state is left out, since its bucket tells it.
+    #[inline]
+    fn set_query(&mut self, lefts: &[State], rights: &[State]) {
         self.query.clear();
         self.query.extend_from_slice(rights);
         if lefts.len() > 1 {
-            self.query.extend(
-                lefts
-                    .iter()
-                    .map(|left| State::new(self.right_count + left.index())),
-            );
+            let shifted = |left: &State| State::new(self.right_count + left.index());
+            self.query.extend(lefts.iter().map(shifted));
         }
-        let signature = self
-            .query
-            .iter()
-            .fold(0, |bits, state| bits | 1 << (state.index() % 64));
-        let last = terms.empty().index();
-        self.buckets.resize_with(last + 1, || None);
-        let own = lefts.first().map_or(last, |first| first.index());
-        self.query
-            .iter()
-            .for_each(|state| self.in_query[state.index()] = true);
-        let subsumed = lefts
-            .iter()
-            .map(|left| left.index())
-            .chain([last])
-            .any(|first| {
-                // In its own bucket, a pair of the same size that is a subset would be this pair.
-                let fitting = self.buckets[first].as_ref().filter(|bucket| {
-                    bucket.smallest < self.query.len() + usize::from(first != own)
-                });
-                fitting.is_some_and(|bucket| {
-                    bucket.index.any(
-                        |element| self.in_query[element],
-                        |entry| {
-                            *work += 1;
-                            entry.signature & !signature == 0
-                                && clauses
-                                    .get(entry.set)
-                                    .iter()
-                                    .all(|state| self.in_query[state.index()])
-                        },
-                    )
-                })
-            });
-        self.query
-            .iter()
-            .for_each(|state| self.in_query[state.index()] = false);
-        if !subsumed {
-            let set = if lefts.len() > 1 {
-                clauses.intern(&self.query)
-            } else {
-                clause
-            };
-            let bucket = self.buckets[own].get_or_insert_with(|| {
-                Box::new(Bucket {
-                    smallest: usize::MAX,
-                    ..Bucket::default()
-                })
-            });
-            bucket.smallest = bucket.smallest.min(self.query.len());
-            bucket.index.insert(clauses, Entry { set, signature });
-        }
-        !subsumed
     }
+
+    #[inline]
+    fn mark_query(&mut self, mark: bool) {
+        for state in &self.query {
+            self.in_query[state.index()] = mark;
+        }
+    }
+
+    /// The place in `buckets` for pairs with this term.
+    #[inline]
+    fn bucket_of(&self, term: &[State]) -> usize {
+        match term.first() {
+            Some(first) => first.index(),
+            None => self.buckets.len() - 1,
+        }
+    }
+
+    /// Whether an entry subsumes the marked query, whose term is `lefts`.
+    #[inline]
+    fn has_entry_within_query(
+        &self,
+        clauses: &Sets,
+        lefts: &[State],
+        signature: u64,
+        work: &mut usize,
+    ) -> bool {
+        let in_query = |element: usize| self.in_query[element];
+        let mut is_subset = |entry: &Entry| {
+            *work += 1;
+            entry.signature & !signature == 0 && clauses.elements(entry).all(in_query)
+        };
+        let own = self.bucket_of(lefts);
+        let of_empty_term = self.bucket_of(&[]);
+        let mut places = lefts.iter().map(|left| left.index()).chain([of_empty_term]);
+        places.any(|place| {
+            let Some(bucket) = &self.buckets[place] else {
+                return false;
+            };
+            // In its own bucket, a pair of the same size that is a subset would be this pair.
+            let too_large = self.query.len() + usize::from(place != own);
+            bucket.smallest < too_large && bucket.index.any(in_query, &mut is_subset)
+        })
+    }
+}
+
+/// See [`Entry::signature`].
+#[inline]
+fn signature(states: &[State]) -> u64 {
+    let bits = states.iter().map(|state| 1 << (state.index() % 64));
+    bits.fold(0, |all, bit| all | bit)
 }
