@@ -11,6 +11,7 @@ use crate::model::automaton::Automaton;
 
 type Pair = (StateSet, StateSet);
 
+/// Checks that `invariant` proves that `left` refines `right`, or says where it does not.
 pub(super) fn verify(
     left: &Automaton,
     right: &Automaton,
@@ -23,6 +24,7 @@ pub(super) fn verify(
     }
 }
 
+/// The complaint that `event` leads out of the invariant.
 fn not_closed(left: &Automaton, index: usize, event: Event) -> String {
     format!(
         "no pair covers where `{}` leads from pair {index}",
@@ -37,14 +39,6 @@ fn backward(
     events: &[Event],
     pairs: &[Pair],
 ) -> Result<(), String> {
-    // A pair covers another if all that it claims, the other does: who lacks the suffix, and who has it.
-    let claims = |lefts: &[bool], rights: &[bool]| -> Vec<usize> {
-        let claimed = lefts.iter().map(|has| !has).chain(rights.iter().copied());
-        claimed
-            .enumerate()
-            .filter_map(|(place, is_claimed)| is_claimed.then_some(place))
-            .collect()
-    };
     let values = |(lefts, rights): &Pair| (membership(left, lefts), membership(right, rights));
     let all_claims: Vec<_> = pairs
         .iter()
@@ -57,10 +51,9 @@ fn backward(
         let wanted = claims(lefts, rights);
         exact.contains(&wanted) || family.has_subset_of(&wanted)
     };
-    if !is_covered(
-        &vec![true; left.state_count()],
-        &vec![true; right.state_count()],
-    ) {
+    let all_lefts = vec![true; left.state_count()];
+    let all_rights = vec![true; right.state_count()];
+    if !is_covered(&all_lefts, &all_rights) {
         return Err("no pair covers the empty trace".into());
     }
     for (index, (lefts, rights)) in pairs.iter().map(values).enumerate() {
@@ -69,18 +62,35 @@ fn backward(
             return Err(format!("pair {index} allows a counterexample"));
         }
         for &event in events {
-            let before = |automaton: &Automaton, truths: &[bool]| -> Vec<bool> {
-                automaton
-                    .states()
-                    .map(|state| truths[automaton.slot(automaton.target(state, event))])
-                    .collect()
-            };
-            if !is_covered(&before(left, &lefts), &before(right, &rights)) {
+            let lefts_before = before(left, event, &lefts);
+            let rights_before = before(right, event, &rights);
+            if !is_covered(&lefts_before, &rights_before) {
                 return Err(not_closed(left, index, event));
             }
         }
     }
     Ok(())
+}
+
+/// What a pair claims: which left states lack the suffix, and which right states have it. A pair
+/// covers another if all that it claims, the other does.
+fn claims(lefts: &[bool], rights: &[bool]) -> Vec<usize> {
+    let lacking = lefts.iter().map(|has| !has);
+    let claimed = lacking.chain(rights.iter().copied());
+    claimed
+        .enumerate()
+        .filter_map(|(place, is_claimed)| is_claimed.then_some(place))
+        .collect()
+}
+
+/// For each state, whether it has `event` in front of the suffix that `truths` are about.
+fn before(automaton: &Automaton, event: Event, truths: &[bool]) -> Vec<bool> {
+    let targets = automaton
+        .states()
+        .map(|state| automaton.target(state, event));
+    targets
+        .map(|target| truths[automaton.slot(target)])
+        .collect()
 }
 
 /// For each state, whether it is in `set`.
@@ -129,16 +139,12 @@ fn forward(
         return Err("no pair covers the initial configurations".into());
     }
     for (index, (term, clause)) in pairs.iter().enumerate() {
-        for &event in events.iter().filter(|&&event| {
-            term.iter()
-                .all(|&state| !left.target(state, event).is_bottom())
-        }) {
-            let after = |automaton: &Automaton, set: &StateSet| {
-                set.iter()
-                    .map(|&state| automaton.target(state, event))
-                    .collect()
-            };
-            if !cover.covers(after(left, term), after(right, clause)) {
+        for &event in events {
+            let is_blocked = |&state: &State| left.target(state, event).is_bottom();
+            if term.iter().any(is_blocked) {
+                continue;
+            }
+            if !cover.covers(after(left, term, event), after(right, clause, event)) {
                 return Err(not_closed(left, index, event));
             }
         }
@@ -146,6 +152,43 @@ fn forward(
     Ok(())
 }
 
+/// Where `event` leads each of `states`.
+fn after(automaton: &Automaton, states: &[State], event: Event) -> Vec<Configuration> {
+    let target = |&state| automaton.target(state, event);
+    states.iter().map(target).collect()
+}
+
+/// A conjunction of left formulas against a disjunction of right ones.
+#[derive(Clone)]
+struct Case {
+    lefts: Vec<Configuration>,
+    rights: Vec<Configuration>,
+}
+
+impl Case {
+    /// Puts the states of a pair together with the choices that remain on each side.
+    fn new(
+        (term, clause): Pair,
+        left_choices: Vec<Configuration>,
+        right_choices: Vec<Configuration>,
+    ) -> Self {
+        let lefts = term.into_iter().map(Configuration::from);
+        let rights = clause.into_iter().map(Configuration::from);
+        Self {
+            lefts: lefts.chain(left_choices).collect(),
+            rights: rights.chain(right_choices).collect(),
+        }
+    }
+}
+
+/// One side of a [`Case`], as [`flatten`] splits it.
+struct Flat {
+    states: StateSet,
+    /// The gates that are yet to be split into cases.
+    choices: Vec<Configuration>,
+}
+
+/// Tells what the pairs of a forward invariant cover.
 struct Cover<'a> {
     left: &'a Automaton,
     right: &'a Automaton,
@@ -157,6 +200,7 @@ struct Cover<'a> {
 }
 
 impl Cover<'_> {
+    /// Whether some pair has its term and its clause within those of `wanted`.
     fn has_pair_within(&mut self, wanted: &Pair) -> bool {
         if self.exact.contains(wanted) {
             return true;
@@ -184,36 +228,35 @@ impl Cover<'_> {
         {
             return true;
         }
-        let mut cases = vec![[lefts, rights]];
-        while let Some([lefts, rights]) = cases.pop() {
-            let (Some((term, left_choices)), Some((clause, right_choices))) = (
-                flatten(self.left, Operator::And, lefts),
-                flatten(self.right, Operator::Or, rights),
-            ) else {
+        let mut cases = vec![Case { lefts, rights }];
+        while let Some(case) = cases.pop() {
+            let Some(mut term) = flatten(self.left, Operator::And, case.lefts) else {
                 continue;
             };
-            let pair = (term, clause);
+            let Some(mut clause) = flatten(self.right, Operator::Or, case.rights) else {
+                continue;
+            };
+            let pair = (term.states, clause.states);
             if self.has_pair_within(&pair) {
                 continue;
             }
-            let mut case = [(pair.0, left_choices), (pair.1, right_choices)];
-            let Some((side, choice)) = (0..2).find_map(|side| Some((side, case[side].1.pop()?)))
-            else {
+            // The states alone are not covered, so each operand of one choice must be.
+            if let Some(choice) = term.choices.pop() {
+                let rest = Case::new(pair, term.choices, clause.choices);
+                for &operand in self.left.lattice.operands(Operator::Or, &choice) {
+                    let mut narrowed = rest.clone();
+                    narrowed.lefts.push(operand);
+                    cases.push(narrowed);
+                }
+            } else if let Some(choice) = clause.choices.pop() {
+                let rest = Case::new(pair, term.choices, clause.choices);
+                for &operand in self.right.lattice.operands(Operator::And, &choice) {
+                    let mut narrowed = rest.clone();
+                    narrowed.rights.push(operand);
+                    cases.push(narrowed);
+                }
+            } else {
                 return false;
-            };
-            let case = case.map(|(states, choices)| {
-                states
-                    .into_iter()
-                    .map(Configuration::from)
-                    .chain(choices)
-                    .collect::<Vec<_>>()
-            });
-            let (automaton, operator) =
-                [(self.left, Operator::Or), (self.right, Operator::And)][side];
-            for &operand in automaton.lattice.operands(operator, &choice) {
-                let mut narrowed = case.clone();
-                narrowed[side].push(operand);
-                cases.push(narrowed);
             }
         }
         true
@@ -221,15 +264,14 @@ impl Cover<'_> {
 
     /// A shortcut for [`Self::covers`] that uses only pairs of single states, and lists no cases.
     fn simulates(&mut self, left: Configuration, right: Configuration) -> bool {
-        let (left_shape, right_shape) = (
-            self.left.lattice.shape(left),
-            self.right.lattice.shape(right),
-        );
+        let left_shape = self.left.lattice.shape(left);
+        let right_shape = self.right.lattice.shape(right);
         let known = match (left_shape, right_shape) {
             (Shape::Constant(false), _) | (_, Shape::Constant(true)) => return true,
             (_, Shape::Constant(false)) => return false,
             (Shape::State(_) | Shape::Constant(true), Shape::State(state)) => {
-                return self.has_pair_within(&(left.as_state().into_iter().collect(), vec![state]));
+                let term = left.as_state().into_iter().collect();
+                return self.has_pair_within(&(term, vec![state]));
             }
             _ if self.simulated.contains_key(&(left, right)) => {
                 return self.simulated[&(left, right)];
@@ -241,12 +283,21 @@ impl Cover<'_> {
                 .iter()
                 .all(|&operand| self.simulates(operand, right)),
             _ => {
-                matches!(left_shape, Shape::Gate(_, operands) if operands.iter().any(|&operand| self.simulates(operand, right)))
-                    || matches!(right_shape, Shape::Gate(_, operands) if operands.iter().any(|&operand| self.simulates(left, operand)))
+                let mut conjuncts = operands_of(left_shape).iter();
+                let mut disjuncts = operands_of(right_shape).iter();
+                conjuncts.any(|&conjunct| self.simulates(conjunct, right))
+                    || disjuncts.any(|&disjunct| self.simulates(left, disjunct))
             }
         };
         self.simulated.insert((left, right), known);
         known
+    }
+}
+
+fn operands_of(shape: Shape<'_>) -> &[Configuration] {
+    match shape {
+        Shape::Gate(_, operands) => operands,
+        _ => &[],
     }
 }
 
@@ -256,7 +307,7 @@ fn flatten(
     automaton: &Automaton,
     operator: Operator,
     mut parts: Vec<Configuration>,
-) -> Option<(StateSet, Vec<Configuration>)> {
+) -> Option<Flat> {
     let (mut states, mut choices) = (Vec::new(), Vec::new());
     while let Some(part) = parts.pop() {
         match automaton.lattice.shape(part) {
@@ -269,11 +320,9 @@ fn flatten(
     }
     states.sort_unstable();
     states.dedup();
-    let present = operator == Operator::And;
-    choices.retain(|&choice| {
-        automaton.lattice.evaluate(choice, &|state| {
-            states.binary_search(&state).is_ok() == present
-        }) != present
-    });
-    Some((states, choices))
+    // A term absorbs what holds once its states do; a clause, what fails once its states do.
+    let assumed = operator == Operator::And;
+    let value = |state| states.binary_search(&state).is_ok() == assumed;
+    choices.retain(|&choice| automaton.lattice.evaluate(choice, &value) != assumed);
+    Some(Flat { states, choices })
 }
