@@ -8,6 +8,7 @@ use crate::lattice::Configuration;
 use crate::model::alphabet::{Event, Label};
 use crate::model::explorer::Explorer;
 
+/// One order in which the inputs and outputs may have happened.
 #[derive(Clone, Copy)]
 struct Reading {
     configuration: Configuration,
@@ -15,6 +16,13 @@ struct Reading {
     taken: usize,
     /// The last event, as a place in `Monitor::history`.
     last: Option<usize>,
+}
+
+/// An event of some readings, which share what came before it.
+struct Step {
+    event: Event,
+    /// A place in `Monitor::history`.
+    previous: Option<usize>,
 }
 
 pub(super) enum Judgement {
@@ -35,7 +43,7 @@ pub(super) struct Monitor {
     certain: usize,
     /// Whether the last output was allowed only by having crossed an input.
     is_excusing: bool,
-    history: Vec<(Event, Option<usize>)>,
+    history: Vec<Step>,
 }
 
 impl Monitor {
@@ -59,6 +67,7 @@ impl Monitor {
         self.once_arrived(explorer, &self.readings[0])
     }
 
+    /// The configuration of `reading` after the inputs that it has yet to take.
     fn once_arrived(&self, explorer: &mut Explorer, reading: &Reading) -> Configuration {
         self.sent[reading.taken..]
             .iter()
@@ -81,10 +90,10 @@ impl Monitor {
 
     /// An input that cannot have arrived, or what the system has said since would be a fault.
     pub(super) fn overdue(&self) -> Option<Label> {
-        self.sent
-            .get(self.readings[0].taken)
-            .copied()
-            .filter(|_| self.is_excusing)
+        if !self.is_excusing {
+            return None;
+        }
+        self.sent.get(self.readings[0].taken).copied()
     }
 
     /// Whether silence, now that every input has arrived, breaks the rules in each reading.
@@ -144,22 +153,12 @@ impl Monitor {
         }
     }
 
+    /// Judges what the system said, and keeps the readings that allow it.
     pub(super) fn observe(&mut self, explorer: &mut Explorer, event: Event) -> Judgement {
-        let (mut next, before) = (Vec::new(), self.readings[0]);
-        for mut reading in std::mem::take(&mut self.readings) {
-            loop {
-                let pending = self.sent.get(reading.taken).copied();
-                let fits_here = if event.is_refusal() {
-                    pending == Some(event.label())
-                } else {
-                    reading.taken >= self.certain
-                };
-                if fits_here {
-                    next.push(self.extend(explorer, reading, event));
-                }
-                let Some(input) = pending else { break };
-                reading = self.extend(explorer, reading, input.into());
-            }
+        let before = self.readings[0];
+        let mut next = Vec::new();
+        for reading in std::mem::take(&mut self.readings) {
+            self.interleave(explorer, reading, event, &mut next);
         }
         next.sort_by_key(|reading| std::cmp::Reverse(reading.taken));
         let Some(&likeliest) = next.first() else {
@@ -179,16 +178,41 @@ impl Monitor {
         judgement
     }
 
+    /// Adds to `next` a reading for each place of `event` among the inputs yet to be taken.
+    fn interleave(
+        &mut self,
+        explorer: &mut Explorer,
+        mut reading: Reading,
+        event: Event,
+        next: &mut Vec<Reading>,
+    ) {
+        loop {
+            let pending = self.sent.get(reading.taken).copied();
+            let fits_here = if event.is_refusal() {
+                pending == Some(event.label())
+            } else {
+                reading.taken >= self.certain
+            };
+            if fits_here {
+                next.push(self.extend(explorer, reading, event));
+            }
+            let Some(input) = pending else { break };
+            reading = self.extend(explorer, reading, input.into());
+        }
+    }
+
     /// The trace of the likeliest reading.
     pub(super) fn trace(&self) -> Vec<Event> {
         self.trace_of(self.readings[0])
     }
 
+    /// Keeps `reading` when none is left, so that there is still a trace to report.
     fn end(&mut self, reading: Reading, judgement: Judgement) -> Judgement {
         self.readings.push(reading);
         judgement
     }
 
+    /// Goes on with `readings`. Of those that have the same future, the first is enough.
     fn adopt(&mut self, mut readings: Vec<Reading>) {
         let mut seen = ahash::AHashSet::new();
         if readings.len() > 1 {
@@ -197,8 +221,12 @@ impl Monitor {
         self.readings = readings;
     }
 
+    /// `reading`, one event later.
     fn extend(&mut self, explorer: &mut Explorer, reading: Reading, event: Event) -> Reading {
-        self.history.push((event, reading.last));
+        self.history.push(Step {
+            event,
+            previous: reading.last,
+        });
         let taken = reading.taken + usize::from(event.label().is_input());
         Reading {
             configuration: explorer.after(reading.configuration, event),
@@ -208,9 +236,8 @@ impl Monitor {
     }
 
     fn trace_of(&self, reading: Reading) -> Vec<Event> {
-        let mut trace: Vec<_> = std::iter::successors(reading.last, |&place| self.history[place].1)
-            .map(|place| self.history[place].0)
-            .collect();
+        let places = std::iter::successors(reading.last, |&place| self.history[place].previous);
+        let mut trace: Vec<_> = places.map(|place| self.history[place].event).collect();
         trace.reverse();
         trace
     }
