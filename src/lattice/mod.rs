@@ -131,6 +131,17 @@ pub(crate) enum Shape<'a> {
     Gate(Operator, &'a [Configuration]),
 }
 
+impl<'a> Shape<'a> {
+    /// Those of a gate; anything else has none.
+    #[inline]
+    pub(crate) fn operands(self) -> &'a [Configuration] {
+        match self {
+            Self::Gate(_, operands) => operands,
+            _ => &[],
+        }
+    }
+}
+
 #[derive(Clone, Copy, Debug)]
 struct Gate {
     operator: Operator,

@@ -283,21 +283,14 @@ impl Cover<'_> {
                 .iter()
                 .all(|&operand| self.simulates(operand, right)),
             _ => {
-                let mut conjuncts = operands_of(left_shape).iter();
-                let mut disjuncts = operands_of(right_shape).iter();
+                let mut conjuncts = left_shape.operands().iter();
+                let mut disjuncts = right_shape.operands().iter();
                 conjuncts.any(|&conjunct| self.simulates(conjunct, right))
                     || disjuncts.any(|&disjunct| self.simulates(left, disjunct))
             }
         };
         self.simulated.insert((left, right), known);
         known
-    }
-}
-
-fn operands_of(shape: Shape<'_>) -> &[Configuration] {
-    match shape {
-        Shape::Gate(_, operands) => operands,
-        _ => &[],
     }
 }
 

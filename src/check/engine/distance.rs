@@ -103,22 +103,14 @@ fn expand(problem: &Problem, (left, right): Pair, mut visit: impl FnMut(Pair)) -
             return u32::from(!broken);
         }
         _ => {
-            let lefts = operands_of(left_shape);
-            let rights = operands_of(right_shape);
+            let lefts = left_shape.operands();
+            let rights = right_shape.operands();
             lefts.iter().for_each(|&operand| visit((operand, right)));
             rights.iter().for_each(|&operand| visit((left, operand)));
             return (lefts.len() + rights.len()) as u32;
         }
     }
     1
-}
-
-#[inline]
-fn operands_of(shape: Shape<'_>) -> &[Configuration] {
-    match shape {
-        Shape::Gate(_, operands) => operands,
-        _ => &[],
-    }
 }
 
 /// The reachable pairs. Edges are only counted; [`expand`] finds them again if they are needed.
