@@ -54,17 +54,23 @@ pub(crate) struct Disagreement {
     pub(crate) replies: [Reply; 2],
 }
 
+pub(crate) struct LoneInput {
+    pub(crate) input: Label,
+    /// The nearest state that accepts it.
+    pub(crate) state: State,
+}
+
 /// Two deterministic Mealy machines, held against each other.
 pub(crate) struct Machines {
     pub(crate) machines: [Mealy; 2],
+    /// By side: the inputs that it accepts somewhere, and the other does not know.
+    pub(crate) lone_inputs: [Vec<LoneInput>; 2],
     /// Those after shorter runs come first.
     pub(crate) disagreements: Vec<Disagreement>,
     runs: TraceTree<Label>,
 }
 
 pub(crate) struct Comparison {
-    /// Where both take turns: the inputs that only one knows. No check would offer them to the other.
-    pub(crate) lone_inputs: [Vec<Label>; 2],
     /// Unless both are deterministic Mealy machines: at most one for each direction.
     pub(crate) counterexamples: Vec<Difference>,
     pub(crate) machines: Option<Machines>,
@@ -74,42 +80,32 @@ pub(crate) struct Comparison {
 
 impl Comparison {
     pub(crate) fn count(&self) -> usize {
-        let disagreements = self
-            .machines
-            .as_ref()
-            .map_or(0, |machines| machines.disagreements.len());
-        self.lone_inputs.iter().map(Vec::len).sum::<usize>()
-            + self.counterexamples.len()
-            + disagreements
+        let of_machines = |machines: &Machines| {
+            machines.disagreements.len() + machines.lone_inputs.iter().map(Vec::len).sum::<usize>()
+        };
+        self.counterexamples.len() + self.machines.as_ref().map_or(0, of_machines)
     }
 }
 
 /// Compares two models that were loaded together. They are equivalent if each refines the other.
 pub(crate) fn compare(models: &[Model; 2], options: &Options) -> Result<Comparison> {
-    let lone_inputs = Side::BOTH.map(|side| {
-        let (own, other) = (side.of(models), side.other().of(models));
-        let is_lone = |&label: &Label| label.is_input() && own.turn_based && !other.declares(label);
-        own.own_labels.iter().copied().filter(is_lone).collect()
-    });
     let mut comparison = Comparison {
-        lone_inputs,
         counterexamples: Vec::new(),
         machines: None,
         exhausted: None,
     };
-    let as_machine = |model: &Model| model.turn_based.then(|| Mealy::of(model)).flatten();
     if let [Some(first), Some(second)] = models.each_ref().map(as_machine) {
         comparison.machines = Some(Machines::compare([first, second]));
         return Ok(comparison);
     }
     for side in Side::BOTH {
-        match check(
-            side.of(models),
-            &[side.other().of(models).finite_part()],
-            options,
-        )?
-        .verdict
-        {
+        // A model that takes turns is offered only the inputs that it names, so it is made to name all.
+        let own_labels = models[0].alphabet().labels().to_vec();
+        let left = Model {
+            own_labels,
+            ..side.of(models).clone()
+        };
+        match check(&left, &[side.other().of(models).finite_part()], options)?.verdict {
             Verdict::Violation(found) => comparison.counterexamples.push(Difference {
                 trace: found.events,
                 only_in: side,
@@ -119,6 +115,15 @@ pub(crate) fn compare(models: &[Model; 2], options: &Options) -> Result<Comparis
         }
     }
     Ok(comparison)
+}
+
+/// `model`, if its exchanges say all that it does. A wildcard may cover the other side's inputs.
+fn as_machine(model: &Model) -> Option<Mealy> {
+    let automaton = &model.automaton;
+    let has_wildcard = automaton
+        .states()
+        .any(|state| !automaton.wildcards(state).input.is_top());
+    Mealy::of(model).filter(|_| model.turn_based && !has_wildcard)
 }
 
 impl Machines {
@@ -169,8 +174,24 @@ impl Machines {
                 }
             }
         }
+        let lone_inputs = Side::BOTH.map(|side| {
+            let own = side.of(&machines);
+            let unshared = own
+                .inputs
+                .iter()
+                .filter(|input| inputs.binary_search(input).is_err());
+            unshared
+                .filter_map(|&input| {
+                    Some(LoneInput {
+                        input,
+                        state: own.first_to_accept(input)?,
+                    })
+                })
+                .collect()
+        });
         Self {
             machines,
+            lone_inputs,
             disagreements,
             runs,
         }
@@ -183,19 +204,9 @@ impl Machines {
 
     /// The trace up to the first label that only one machine has. That is the first's, if it has one.
     pub(crate) fn difference(&self, disagreement: &Disagreement) -> Difference {
-        let machine = &self.machines[0];
         let mut labels = Vec::new();
         if let Some(input) = disagreement.input {
-            labels.extend(machine.greeting.iter());
-            let mut state = State::FIRST;
-            for earlier in self.prefix(disagreement) {
-                let Some(exchange) = machine.exchange(state, earlier) else {
-                    break;
-                };
-                labels.push(earlier);
-                labels.extend(exchange.outputs.iter());
-                state = exchange.target;
-            }
+            labels = self.machines[0].run(&self.prefix(disagreement));
             labels.push(input);
         }
         let only_in = match &disagreement.replies {
@@ -219,6 +230,19 @@ impl Machines {
         Difference {
             trace: labels.into_iter().map(Event::from).collect(),
             only_in,
+        }
+    }
+
+    /// A shortest trace of the machine on `side` that ends in `lone`.
+    pub(crate) fn lone_difference(&self, side: Side, lone: &LoneInput) -> Difference {
+        let machine = side.of(&self.machines);
+        let labels = machine
+            .run(&machine.access(lone.state))
+            .into_iter()
+            .chain([lone.input]);
+        Difference {
+            trace: labels.map(Event::from).collect(),
+            only_in: side,
         }
     }
 

@@ -152,14 +152,18 @@ impl Search<'_> {
                 trace,
             );
         }
-        // Many states may share a transition behind their internal steps, so there it is known by its target.
-        let place = if self.implementation.unclosed.is_some() && !is_input {
-            left
-        } else {
-            node.left
-        };
-        if self.blamed.insert(exchange.unwrap_or((place, event))) {
-            self.found.push(self.traces.trace(trace));
+        let source = node
+            .left
+            .as_state()
+            .map(|state| self.implementation.source_of(state, event));
+        let transition = exchange.unwrap_or((source.map_or(node.left, Configuration::from), event));
+        if !self.blamed.insert(transition) {
+            return;
+        }
+        // Where the implementation has a choice, one trace may end in several transitions.
+        let trace = self.traces.trace(trace);
+        if !self.found.contains(&trace) {
+            self.found.push(trace);
         }
     }
 

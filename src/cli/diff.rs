@@ -11,7 +11,7 @@ use crate::cli::terminal::{Exit, Page};
 use crate::error::Result;
 use crate::format::output::Outputs;
 use crate::model::Model;
-use crate::model::alphabet::{Event, Label};
+use crate::model::alphabet::Label;
 use crate::report::differences;
 use crate::report::text::{self, NOT_CONCLUSIVE};
 
@@ -35,6 +35,12 @@ pub(super) fn run(arguments: &Diff, job: &Job) -> Result<Exit> {
     };
     let comparison = compare(&models, &options)?;
 
+    if let Some(resource) = comparison.exhausted.filter(|_| comparison.count() > 0) {
+        job.warn(format!(
+            "{} in the other direction",
+            text::ran_out(resource)
+        ));
+    }
     let mut summary = differences::summary(&models, &comparison);
     let (word, exit) = match comparison.exhausted {
         _ if comparison.count() > 0 => ("different", Exit::Finding),
@@ -80,29 +86,16 @@ fn to_json(models: &[Model; 2], comparison: &Comparison) -> Vec<Value> {
         json!({"trace": trace, "only_in": difference.only_in.of(models).source()})
     };
     let mut entries: Vec<_> = comparison.counterexamples.iter().map(entry).collect();
-    for side in Side::BOTH {
-        let greeting = comparison
-            .machines
-            .as_ref()
-            .map_or(&[][..], |machines| &side.of(&machines.machines).greeting);
-        for &input in side.of(&comparison.lone_inputs) {
-            let trace = greeting
-                .iter()
-                .copied()
-                .chain([input])
-                .map(Event::from)
-                .collect();
-            let mut fields = entry(&Difference {
-                trace,
-                only_in: side,
-            });
-            fields["unshared_input"] = alphabet.name(input).into();
-            entries.push(fields);
-        }
-    }
     let Some(machines) = &comparison.machines else {
         return entries;
     };
+    for side in Side::BOTH {
+        for lone in side.of(&machines.lone_inputs) {
+            let mut fields = entry(&machines.lone_difference(side, lone));
+            fields["unshared_input"] = alphabet.name(lone.input).into();
+            entries.push(fields);
+        }
+    }
     let names = |outputs: &[Label]| -> Vec<_> {
         outputs
             .iter()

@@ -59,6 +59,10 @@ impl Mealy {
     }
 
     fn with_choices(model: &Model) -> Option<Self> {
+        // Behind an internal step, a state that seems to answer may also be at rest.
+        if !model.internal.is_empty() {
+            return None;
+        }
         let automaton = &*model.automaton;
         let inputs: Vec<_> = model
             .own_labels
@@ -112,6 +116,48 @@ impl Mealy {
         row.binary_search_by_key(&input, |exchange| exchange.input)
             .ok()
             .map(|place| &row[place])
+    }
+
+    /// The nearest state that accepts `input`.
+    pub(crate) fn first_to_accept(&self, input: Label) -> Option<State> {
+        (0..self.rows.len())
+            .map(State::new)
+            .find(|&state| self.exchange(state, input).is_some())
+    }
+
+    /// The inputs of a shortest run to `state`. States are numbered as a breadth-first search meets them.
+    pub(crate) fn access(&self, mut state: State) -> Vec<Label> {
+        let mut inputs = Vec::new();
+        let arrival = |state: State| {
+            let mut rows = self.rows[..state.index()].iter().enumerate();
+            rows.find_map(|(source, row)| {
+                Some((
+                    State::new(source),
+                    row.iter().find(|exchange| exchange.target == state)?.input,
+                ))
+            })
+        };
+        while let Some((source, input)) = arrival(state) {
+            inputs.push(input);
+            state = source;
+        }
+        inputs.reverse();
+        inputs
+    }
+
+    /// The greeting, and then each of `inputs` with its answer, as far as they are accepted.
+    pub(crate) fn run(&self, inputs: &[Label]) -> Vec<Label> {
+        let mut labels = self.greeting.to_vec();
+        let mut state = State::FIRST;
+        for &input in inputs {
+            let Some(exchange) = self.exchange(state, input) else {
+                break;
+            };
+            labels.push(input);
+            labels.extend(exchange.outputs.iter());
+            state = exchange.target;
+        }
+        labels
     }
 
     /// The names of `outputs`, with `separator` between them.

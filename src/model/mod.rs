@@ -34,7 +34,7 @@ use bit_set::BitSet;
 
 use crate::error::{Error, Result};
 use crate::lattice::{Operator, State};
-use crate::model::alphabet::{Alphabet, Label};
+use crate::model::alphabet::{Alphabet, Event, Label};
 use crate::model::automaton::Automaton;
 use crate::model::heading::{Heading, Part};
 use crate::model::internal::InternalSteps;
@@ -185,6 +185,21 @@ impl Model {
         holding
             .min_by_key(|part| part.states.len())
             .map_or(&self.heading, |part| &part.heading)
+    }
+
+    /// The state behind the internal steps of `state` that `event` was written on; else `state` itself.
+    pub(crate) fn source_of(&self, state: State, event: Event) -> State {
+        let Some(unclosed) = &self.unclosed else {
+            return state;
+        };
+        let mut behind = BitSet::from_iter([state.index()]);
+        self.internal.close(&mut behind);
+        let has_it = |&other: &State| !unclosed.automaton.target(other, event).is_bottom();
+        [state]
+            .into_iter()
+            .chain(behind.iter().map(State::new))
+            .find(has_it)
+            .unwrap_or(state)
     }
 
     /// The states that some path leads to, internal steps included.

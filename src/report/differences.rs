@@ -7,7 +7,6 @@ use crate::error::Result;
 use crate::format::picture::machine::Marks;
 use crate::format::picture::svg::{Tone, escape};
 use crate::format::{Format, picture};
-use crate::lattice::State;
 use crate::model::Model;
 use crate::model::mealy::describe;
 use crate::report::html::{figure, frame, warnings};
@@ -92,9 +91,11 @@ fn remarks(models: &[Model; 2], comparison: &Comparison) -> Vec<String> {
     let alphabet = models[0].alphabet();
     let mut lines = Vec::new();
     for side in Side::BOTH {
-        let inputs = side.of(&comparison.lone_inputs);
+        let inputs = comparison.machines.as_ref().map_or(&[][..], |machines| {
+            &side.of::<Vec<_>>(&machines.lone_inputs)[..]
+        });
         if !inputs.is_empty() {
-            let names = list(inputs.iter().map(|&input| alphabet.name(input)));
+            let names = list(inputs.iter().map(|lone| alphabet.name(lone.input)));
             lines.push(format!(
                 "inputs that only {} has: {names}",
                 side.of(models).source()
@@ -220,9 +221,9 @@ fn draw(side: Side, model: &Model, comparison: &Comparison) -> Result<String> {
         );
     }
     marks.extend(
-        side.of(&comparison.lone_inputs)
+        side.of(&machines.lone_inputs)
             .iter()
-            .map(|&input| ((State::FIRST, input), Tone::Broken)),
+            .map(|lone| ((lone.state, lone.input), Tone::Broken)),
     );
     picture::draw_machine(model.name(), machine, &marks)
 }

@@ -291,3 +291,44 @@ fn an_input_under_a_wildcard_is_not_unused() {
         .exits(0)
         .says("unused labels: ?b");
 }
+
+#[rstest::rstest]
+#[case::at_rest_behind_tau(
+    "o: {x!: s, tau: r}, r: {a?: p}, p: {y!: s}",
+    "o: {x!: s, tau: r}, r: {a?: p}, p: {z!: s}",
+    1
+)]
+#[case::under_a_wildcard("o: {a?: o, b?: o}", "o: {other_input: o}", 0)]
+#[case::only_one_has_the_wildcard(
+    "o: {a?: o, b?: o}",
+    "o: {a?: o}, unreached: {other_input: o}",
+    1
+)]
+#[case::never_accepted("o: {}, unreached: {b?: o}", "o: {}", 0)]
+fn models_that_take_turns_differ_only_in_traces(
+    #[case] one: &str,
+    #[case] other: &str,
+    #[case] exit: i32,
+) {
+    let text =
+        |states| format!("{{turn_based: true, initial: s, states: {{s: {{a?: o}}, {states}}}}}");
+    let folder = Folder::with(&[("one", &text(one)), ("other", &text(other))]);
+    folder.run_line("diff one other").exits(exit);
+    folder.run_line("diff other one").exits(exit);
+}
+
+#[rstest::rstest]
+#[case::one_target("s: {a?: p, b?: q}, p: {x!: s}, q: {x!: s}, unreached: {tau: s}", 2)]
+#[case::one_transition_behind_tau("s: {a?: p, b?: q}, p: {tau: q}, q: {x!: s}", 1)]
+#[case::one_trace("s: {a?: p | q}, p: {x!: s}, q: {x!: s}", 1)]
+fn faults_are_counted_by_written_transitions(#[case] states: &str, #[case] count: usize) {
+    let folder = Folder::with(&[
+        ("m", &format!("{{initial: s, states: {{{states}}}}}")),
+        ("rule", "formula: never x!"),
+    ]);
+    let result = folder
+        .run_line("m rule --ignore-refusals --faults 9 --json")
+        .exits(1)
+        .json();
+    assert_eq!(result["faults"].as_array().unwrap().len(), count);
+}
