@@ -36,7 +36,7 @@ pub(super) fn ensure_sendable(flags: &Reaching, alphabet: &Alphabet) -> Result<(
 
 /// Starts the system, or connects to it. From now on a signal lets the run wind down by itself, so
 /// that it takes the system's processes with it.
-pub(super) fn open(flags: &Reaching, job: &Job) -> Result<Remote> {
+pub(super) fn open(flags: &Reaching, job: &Job, patience: &mut Patience) -> Result<Remote> {
     #[cfg(unix)]
     let _ = signal_hook::flag::register(signal_hook::consts::SIGHUP, job.stop.clone());
     for &signal in signal_hook::consts::TERM_SIGNALS {
@@ -52,13 +52,15 @@ pub(super) fn open(flags: &Reaching, job: &Job) -> Result<Remote> {
         Some((program, rest)) => Address::Command(program.clone(), rest.to_vec()),
         None => Address::Tcp(flags.connect.clone().unwrap_or_default()),
     };
-    Remote::open(Route {
+    let mut remote = Remote::open(Route {
         address,
         wire: flags.wire.into(),
         start: timing(flags).start,
         reset: flags.reset.clone(),
         interruption: Box::new(move || stop.load(Ordering::Relaxed).then(reason)),
-    })
+    })?;
+    remote.skip_first_greeting(patience);
+    Ok(remote)
 }
 
 /// Warns where time-outs had to stand in for what the system did not say.

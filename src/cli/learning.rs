@@ -117,8 +117,8 @@ fn options(arguments: &Learn, job: &Job) -> Result<LearnOptions> {
 fn learn(arguments: &Learn, job: &Job, rules: &[Model], options: &LearnOptions) -> Result<Learned> {
     let course = Course::new(rules, options)?;
     connection::ensure_sendable(&arguments.system, course.alphabet())?;
-    let mut system = connection::open(&arguments.system, job)?;
     let mut patience = Patience::new(options.timing);
+    let mut system = connection::open(&arguments.system, job, &mut patience)?;
     let bar = terminal::progress(Some(options.budget), "spent");
     let show = |progress: Progress| {
         let Some(bar) = &bar else { return };

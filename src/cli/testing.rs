@@ -102,8 +102,8 @@ fn run_all(arguments: &Test, job: &Job, groups: &[Vec<Model>]) -> Result<Vec<Tes
     } else {
         terminal::progress(Some(options.steps), "step")
     };
-    let mut system = connection::open(&arguments.system, job)?;
     let mut patience = Patience::new(options.timing);
+    let mut system = connection::open(&arguments.system, job, &mut patience)?;
     let mut reports = Vec::new();
     for rules in groups {
         let progress = |steps| {

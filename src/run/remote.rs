@@ -4,8 +4,12 @@ use std::time::Duration;
 
 use crate::error::Result;
 use crate::run::link::{Address, Link, Route};
+use crate::run::patience::Patience;
 use crate::run::system::{Gone, Message, System};
 use crate::run::wire;
+
+/// In messages.
+const LONGEST_GREETING: usize = 10_000;
 
 pub(crate) struct Remote {
     route: Route,
@@ -22,6 +26,25 @@ impl Remote {
             route,
             is_fresh: true,
         })
+    }
+
+    /// A server's state may outlive its connections, so where there is a line that resets it, the
+    /// first run needs that too. This hears the connection's own greeting out, which comes before.
+    pub(crate) fn skip_first_greeting(&mut self, patience: &mut Patience) {
+        if self.route.reset.is_none() || matches!(self.route.address, Address::Command(..)) {
+            return;
+        }
+        self.is_fresh = false;
+        for _ in 0..LONGEST_GREETING {
+            let wait = patience.wait();
+            // A link that fails says so again at its next use.
+            match self.receive(patience.length(wait)) {
+                Ok(Some(Message::Delta)) | Err(_) => return,
+                Ok(Some(message)) => patience.heard(&message),
+                Ok(None) if patience.extension(wait, false, false).is_none() => return,
+                Ok(None) => {}
+            }
+        }
     }
 
     fn link(&mut self) -> Result<&mut Link, Gone> {

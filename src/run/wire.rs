@@ -54,6 +54,9 @@ impl Wire {
         Ok(Some(
             match (self != Self::Text).then(|| serde_json::from_str(text)) {
                 None => composed(text).into(),
+                Some(Ok(serde_json::Value::String(name))) if name.is_empty() => {
+                    return Err("sent an empty name".into());
+                }
                 Some(Ok(serde_json::Value::String(name))) => composed(&name).into(),
                 Some(Ok(other)) => other.to_string(),
                 Some(Err(_)) => return Err(format!("sent a line that is not JSON: {}", shown())),

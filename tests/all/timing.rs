@@ -209,3 +209,51 @@ fn a_run_that_times_out_says_so_in_junit() {
         .says("time ran out");
     assert!(folder.read("j.xml").contains("errors=\"1\""));
 }
+
+#[test]
+fn a_server_whose_state_outlives_connections_is_reset_before_the_first_run() {
+    use std::io::{BufRead, BufReader, Write};
+
+    let listener = std::net::TcpListener::bind("127.0.0.1:0").unwrap();
+    let address = listener.local_addr().unwrap();
+    std::thread::spawn(move || {
+        let mut is_used = true;
+        for mut stream in listener.incoming().flatten() {
+            let _ = stream.write_all(b"delta\n");
+            for line in BufReader::new(stream.try_clone().unwrap())
+                .lines()
+                .map_while(Result::ok)
+            {
+                let answer = match (line.as_str(), is_used) {
+                    ("RESET", _) => "delta\n",
+                    (_, false) => "first\ndelta\n",
+                    (_, true) => "again\ndelta\n",
+                };
+                is_used = line != "RESET";
+                let _ = stream.write_all(answer.as_bytes());
+            }
+        }
+    });
+    let folder = Folder::with(&[(
+        "rule",
+        "inputs: [ping]\nformula: always (again! -> once first!)",
+    )]);
+    for command in ["test --steps 20", "learn --budget 100"] {
+        folder
+            .run_line(&format!("{command} rule --reset RESET --connect {address}"))
+            .exits(0);
+    }
+}
+
+#[cfg(unix)]
+#[test]
+fn an_empty_name_is_no_output() {
+    let folder = Folder::with(&[
+        ("rule", "formula: always (a? -> answered x!)"),
+        ("system", "echo '\"\"'; cat"),
+    ]);
+    folder
+        .run_line("test rule --wire json -- sh system")
+        .exits(3)
+        .says("an empty name");
+}
