@@ -8,6 +8,7 @@ use std::collections::BTreeSet;
 
 use crate::lattice::State;
 use crate::learn::dictionary::{Answer, Input};
+use crate::learn::guess::Guess;
 use crate::learn::habits::{Habits, Observed};
 use crate::learn::hypothesis::{Hypothesis, Step};
 use crate::learn::identify::{Cursor, separate};
@@ -17,6 +18,8 @@ use crate::learn::tree::Node;
 
 /// A candidate with this share of the weight is taken for the target, until there is time to be sure.
 const LIKELY: f64 = 0.65;
+/// What a target gains if the earlier model has it, on the scale of [`Habits`].
+const WEIGHT_OF_A_GUESS: f64 = 2000.0;
 const EDGES_COMPARED: usize = 64;
 
 /// What one input leads to from one state.
@@ -58,10 +61,12 @@ pub(super) struct Basis {
     habits: Habits,
     /// Whether a state was added since the ambiguous edges were last weighed.
     is_grown: bool,
+    guess: Option<Guess>,
 }
 
 impl Basis {
-    pub(super) fn new(input_count: usize) -> Self {
+    /// `guess` is an earlier model of the system.
+    pub(super) fn new(input_count: usize, guess: Option<&Hypothesis>) -> Self {
         let mut basis = Self {
             nodes: Vec::new(),
             twins: Vec::new(),
@@ -71,6 +76,7 @@ impl Basis {
             ambiguous: BTreeSet::new(),
             habits: Habits::default(),
             is_grown: false,
+            guess: guess.cloned().map(Guess::new),
         };
         basis.add_state(Node::ROOT, State::FIRST);
         basis
@@ -151,6 +157,10 @@ impl Basis {
         }
     }
 
+    fn guessed_step(&self, source: State, input: Input) -> Option<Step> {
+        self.guess.as_ref()?.step(source, input)
+    }
+
     fn source_and_input(&self, place: usize) -> (State, Input) {
         (
             State::new(place / self.input_count),
@@ -178,7 +188,13 @@ impl Basis {
             answer,
         };
         let earlier = self.edges[place].target();
-        let weight = |state: State| self.habits.weight(seen, state);
+        let guessed = self
+            .guessed_step(source, input)
+            .filter(|step| step.answer == answer);
+        let weight = |state: State| {
+            let is_guessed = guessed.is_some_and(|step| step.target == state);
+            self.habits.weight(seen, state) + if is_guessed { WEIGHT_OF_A_GUESS } else { 0.0 }
+        };
         candidates.sort_by_cached_key(|&state| Reverse(weight(state).to_bits()));
 
         // While the system is still there, going on costs no reset.
@@ -228,6 +244,10 @@ impl Basis {
     /// Makes a state of `node`, which lies behind the edge at `place`.
     fn promote(&mut self, lab: &mut Lab<'_>, place: usize, node: Node, twin: State) {
         let state = self.add_state(node, twin);
+        let (source, input) = self.source_and_input(place);
+        if let Some(guess) = &mut self.guess {
+            guess.add_state(source, input);
+        }
         lab.states = self.nodes.len();
         self.edges[place] = Edge::Inner(state);
         for (place, edge) in self.edges.iter_mut().enumerate() {
@@ -249,31 +269,43 @@ impl Basis {
         let mut steps: Vec<Step> = Vec::with_capacity(self.edges.len());
         for (place, edge) in self.edges.iter().enumerate() {
             let (state, input) = self.source_and_input(place);
-            let twin = self.twins[state.index()];
-            let of_twin = steps
-                .get(twin.index() * self.input_count + input.index())
-                .copied();
-            let guess = of_twin.unwrap_or(Step {
-                answer: Answer::NOTHING,
-                target: state,
-            });
-            let answer = lab
-                .tree
-                .child(self.nodes[state.index()], input)
-                .map_or(guess.answer, |child| lab.tree.answer(child));
-            let target = match edge {
-                Edge::Inner(target) => *target,
-                Edge::Frontier { candidates, .. } => candidates[0],
-                Edge::Untried if answer != Answer::REFUSAL && guess.target != twin => guess.target,
-                Edge::Untried | Edge::Refused => state,
+            let likely = self.likely_step(state, input, &steps);
+            let child = lab.tree.child(self.nodes[state.index()], input);
+            let answer = child.map_or(likely.answer, |child| lab.tree.answer(child));
+            let untried_target = if answer == Answer::REFUSAL {
+                state
+            } else {
+                likely.target
             };
-            steps.push(Step { answer, target });
+            steps.push(Step {
+                answer,
+                target: edge.target().unwrap_or(untried_target),
+            });
         }
         Hypothesis {
             greeting: lab.tree.answer(Node::ROOT),
             input_count: self.input_count,
             steps,
         }
+    }
+
+    /// For an untried edge: what the earlier model does, or else the state's twin, whose `steps` are known.
+    fn likely_step(&self, state: State, input: Input, steps: &[Step]) -> Step {
+        let twin = self.twins[state.index()];
+        let of_twin = steps.get(twin.index() * self.input_count + input.index());
+        let own = |step: &Step| Step {
+            target: if step.target == twin {
+                state
+            } else {
+                step.target
+            },
+            ..*step
+        };
+        let likely = self.guessed_step(state, input).or(of_twin.map(own));
+        likely.unwrap_or(Step {
+            answer: Answer::NOTHING,
+            target: state,
+        })
     }
 
     /// Turns `flaw`, a node whose answer `hypothesis` gets wrong, into a frontier node that is apart from

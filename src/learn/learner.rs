@@ -66,21 +66,26 @@ pub(super) struct Learner<'a> {
     /// What had been spent when the hypothesis last changed.
     settled_at: usize,
     latest: Option<Hypothesis>,
+    /// An earlier model of the system.
+    guess: Option<Hypothesis>,
     /// The most extra states whose suite the hypothesis has passed. `None` compares below `Some(0)`.
     passed: Option<usize>,
 }
 
 impl<'a> Learner<'a> {
     pub(super) fn new(
-        oracle: Oracle<'a>,
+        mut oracle: Oracle<'a>,
         rules: Vec<Model>,
+        guess: Option<&Mealy>,
         options: &'a LearnOptions,
         progress: &'a dyn Fn(Progress),
     ) -> Self {
+        let guess = guess.map(|machine| Hypothesis::of(machine, &mut oracle.dictionary));
         let lab = Lab::new(oracle, Watchers::new(rules), progress);
         let mut random = Rng::with_seed(options.seed);
         Self {
-            basis: Basis::new(lab.input_count()),
+            basis: Basis::new(lab.input_count(), guess.as_ref()),
+            guess,
             lab,
             prober: Prober::new(random.u64(..)),
             random,
@@ -91,8 +96,7 @@ impl<'a> Learner<'a> {
         }
     }
 
-    /// `guess` is an earlier model of the system.
-    pub(super) fn run(mut self, guess: Option<&Mealy>) -> Result<Learned, Error> {
+    pub(super) fn run(mut self) -> Result<Learned, Error> {
         let budget = self.options.budget;
         let reserve = if self.lab.watch.rule_count() == 0 {
             0
@@ -103,7 +107,7 @@ impl<'a> Learner<'a> {
         let mut ending = self
             .lab
             .begin()
-            .and_then(|()| self.follow(guess))
+            .and_then(|()| self.follow_guess())
             .and_then(|()| self.learn());
         self.lab.oracle.limit = budget;
         if matches!(ending, Ok(()) | Err(Stop::Budget | Stop::Satisfied)) {
@@ -121,7 +125,8 @@ impl<'a> Learner<'a> {
         loop {
             match work(self) {
                 Err(Stop::Revised) => {
-                    (self.basis, self.passed) = (Basis::new(self.lab.input_count()), None)
+                    self.basis = Basis::new(self.lab.input_count(), self.guess.as_ref());
+                    self.passed = None;
                 }
                 done => return done,
             }
@@ -129,9 +134,10 @@ impl<'a> Learner<'a> {
     }
 
     /// Asks what tells the states of `guess` apart. Those that the system still has then need not be searched for.
-    fn follow(&mut self, guess: Option<&Mealy>) -> Result<(), Stop> {
-        let Some(guess) = guess else { return Ok(()) };
-        let guess = Hypothesis::of(guess, &mut self.lab.oracle.dictionary);
+    fn follow_guess(&mut self) -> Result<(), Stop> {
+        let Some(guess) = self.guess.clone() else {
+            return Ok(());
+        };
         let separators = Separators::new(&guess, &mut self.random);
         self.revising(|learner| {
             for (state, access) in guess.states().zip(guess.accesses()) {

@@ -7,6 +7,7 @@ pub(crate) mod basis;
 pub(crate) mod conclusion;
 pub(crate) mod dictionary;
 pub(crate) mod findings;
+pub(crate) mod guess;
 pub(crate) mod habits;
 pub(crate) mod hypothesis;
 pub(crate) mod identify;
@@ -88,7 +89,14 @@ impl<'a> Course<'a> {
         progress: &dyn Fn(Progress),
     ) -> Result<Learned> {
         let oracle = Oracle::new(system, patience, self.dictionary, self.options);
-        Learner::new(oracle, self.rules, self.options, progress).run(self.guess.as_ref())
+        Learner::new(
+            oracle,
+            self.rules,
+            self.guess.as_ref(),
+            self.options,
+            progress,
+        )
+        .run()
     }
 }
 
