@@ -44,7 +44,14 @@ pub(super) fn run(arguments: &'static Learn, job: &Job) -> Result<Exit> {
 
     let mut outputs = Outputs::default();
     if let Some((path, format)) = arguments.output.as_ref().zip(format) {
-        add_model(job, path, format, &learned, &mut outputs)?;
+        if learned.inputs == 0 && learned.obstacle.is_some() && path.is_file() {
+            job.warn(format!(
+                "{} is kept as it was, since the system took no input",
+                path.display()
+            ));
+        } else {
+            add_model(job, path, format, &learned, &mut outputs)?;
+        }
     }
     let results = Results {
         subject,

@@ -15,6 +15,7 @@ pub(super) fn retry(lab: &mut Lab<'_>) -> Result<(), Stop> {
             continue;
         };
         let run = single.run.clone();
+        let is_first = sightings.confirmed.is_none();
         let is_open = |lab: &Lab<'_>| {
             lab.watch.sightings[rule]
                 .single
@@ -23,10 +24,15 @@ pub(super) fn retry(lab: &mut Lab<'_>) -> Result<(), Stop> {
         };
         for _ in 0..RETRIES {
             if is_open(lab) {
-                lab.rerun(&run.inputs)?;
+                lab.rerun(&run.inputs, is_first)?;
             }
         }
-        lab.watch.sightings[rule].was_retried = is_open(lab);
+        let has_recurred = !is_open(lab);
+        let sightings = &mut lab.watch.sightings[rule];
+        sightings.was_retried = !has_recurred;
+        if !has_recurred {
+            sightings.drop_if_only_late();
+        }
     }
     Ok(())
 }

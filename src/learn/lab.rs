@@ -128,11 +128,12 @@ impl<'a> Lab<'a> {
         Ok(())
     }
 
-    /// Runs `inputs` for the rules' sake alone, and waits well for the last answer.
-    pub(super) fn rerun(&mut self, inputs: &[Input]) -> Result<(), Stop> {
-        self.ask(None, false)?;
+    /// Runs `inputs` for the rules' sake alone. It waits well for the last answer, or if it `is_thorough`, for each.
+    pub(super) fn rerun(&mut self, inputs: &[Input], is_thorough: bool) -> Result<(), Stop> {
+        self.ask(None, inputs.is_empty())?;
         for (place, &input) in inputs.iter().enumerate() {
-            if self.ask(Some(input), place + 1 == inputs.len())? == Answer::REFUSAL {
+            let is_careful = is_thorough || place + 1 == inputs.len();
+            if self.ask(Some(input), is_careful)? == Answer::REFUSAL {
                 break;
             }
         }
@@ -150,7 +151,7 @@ impl<'a> Lab<'a> {
                     spent: self.oracle.spent(),
                     findings: self.watch.findings(),
                 });
-                self.oracle.reset()?
+                self.oracle.reset(is_careful)?
             }
         };
         self.watch.follow(input, answer, &self.oracle)?;

@@ -48,6 +48,10 @@ pub(super) struct Oracle<'a> {
     pub(super) resets: usize,
     /// The last time-out of this run that stood in for silence.
     pub(super) timed_out: Option<Wait>,
+    /// Whether the last answer was waited for well.
+    pub(super) was_careful: bool,
+    /// Whether a greeting has ended in `delta`.
+    greets_with_delta: bool,
     drains: bool,
 }
 
@@ -66,6 +70,8 @@ impl<'a> Oracle<'a> {
             inputs: 0,
             resets: 0,
             timed_out: None,
+            was_careful: false,
+            greets_with_delta: false,
             drains: options.drains,
         }
     }
@@ -75,7 +81,7 @@ impl<'a> Oracle<'a> {
     }
 
     /// Starts a run, and gives the greeting.
-    pub(super) fn reset(&mut self) -> Result<Answer, Stop> {
+    pub(super) fn reset(&mut self, is_careful: bool) -> Result<Answer, Stop> {
         if self.spent() >= self.limit {
             return Err(Stop::Budget);
         }
@@ -83,7 +89,12 @@ impl<'a> Oracle<'a> {
         self.timed_out = None;
         self.system.reset()?;
         self.patience.started();
-        Ok(self.listen(None, false)?)
+        let greeting = self.listen(None, is_careful)?;
+        if self.greets_with_delta && self.timed_out.is_some() {
+            return Err(Gone::new("the system no longer answers a reset within --start-ms").into());
+        }
+        self.greets_with_delta = self.timed_out.is_none();
+        Ok(greeting)
     }
 
     /// If it `is_careful`, a time-out is waited out once more, as before a finding is reported.
@@ -99,6 +110,7 @@ impl<'a> Oracle<'a> {
     }
 
     fn listen(&mut self, input: Option<Input>, is_careful: bool) -> Result<Answer, Gone> {
+        self.was_careful = is_careful;
         let mut outputs = Vec::new();
         while let Some(message) = self.next_message(is_careful)? {
             let name = wire::name(&message);

@@ -44,13 +44,21 @@ impl Case {
         })
     }
 
-    /// No run is endless, so only the finite part of a rule counts.
-    fn verdict(&self, rule: &Model) -> Result<Verdict> {
+    fn check(&self, rule: Model) -> Result<Verdict> {
         let options = Options {
             timeout: Some(CHECKING_TIME),
             ..Options::default()
         };
-        Ok(check(&self.model, &[rule.finite_part()], &options)?.verdict)
+        Ok(check(&self.model, &[rule], &options)?.verdict)
+    }
+
+    /// No run is endless, so only the finite part of a rule can be seen to break.
+    fn verdict(&self, rule: &Model) -> Result<Verdict> {
+        self.check(rule.finite_part())
+    }
+
+    fn keeps_promise(&self, rule: &Model) -> Result<bool> {
+        Ok(self.check(rule.clone())?.holds())
     }
 
     /// The inputs of a shortest counterexample to the rule at `place`.
@@ -122,6 +130,11 @@ impl Case {
             ),
             Verdict::Refines if examiner.examine(&rule.finite_part(), None).doubt.is_some() => {
                 format!("nothing in the model puts {name} to the test")
+            }
+            Verdict::Refines if rule.has_promise() && !self.keeps_promise(rule)? => {
+                format!(
+                    "the model may break the promise of {name} by an endless run, which `aiabmc check` shows and no test can"
+                )
             }
             Verdict::Refines if !is_finished => {
                 format!("{name} holds on the model, but that is unfinished")

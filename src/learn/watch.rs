@@ -40,7 +40,16 @@ impl Sightings {
         self.confirmed.as_ref().or(self.single.as_ref())
     }
 
-    fn add(&mut self, run: &Run, timed_out: Option<Wait>) {
+    /// Forgets the single run if a time-out is all that it rests on. It must have been tried again in vain.
+    pub(super) fn drop_if_only_late(&mut self) {
+        self.single.take_if(|single| single.timed_out.is_some());
+        if self.best().is_none() {
+            self.first_at = None;
+        }
+    }
+
+    fn add(&mut self, run: &Run, oracle: &Oracle<'_>) {
+        let timed_out = oracle.timed_out;
         let is_longer = |known: &Sighting| known.run.inputs.len() <= run.inputs.len();
         let sighting = || {
             Some(Sighting {
@@ -53,7 +62,10 @@ impl Sightings {
             .as_ref()
             .is_some_and(|single| single.run == *run)
         {
-            (self.confirmed, self.single) = (sighting(), None);
+            // The same short wait would only miss the same late answer.
+            if timed_out.is_none() || oracle.was_careful {
+                (self.confirmed, self.single) = (sighting(), None);
+            }
         } else if !self.confirmed.as_ref().is_some_and(is_longer)
             && (self.was_retried || !self.single.as_ref().is_some_and(is_longer))
         {
@@ -194,7 +206,7 @@ impl Watchers {
             watcher.now = watcher.after(before, input, answer, dictionary);
             if watcher.now.is_bottom() && (input.is_none() || !before.is_bottom()) {
                 sightings.first_at.get_or_insert(oracle.spent());
-                sightings.add(&self.run, oracle.timed_out);
+                sightings.add(&self.run, oracle);
             }
         }
         Ok(())

@@ -327,3 +327,57 @@ fn bad_usage_is_refused_before_the_system_starts() {
             .complains(complaint);
     }
 }
+
+const PING: &str = "inputs: [ping]\nformula: always (ping? -> answered pong!)";
+
+#[cfg(unix)]
+#[test]
+fn a_late_answer_is_no_finding_and_a_hang_is_no_confirmation() {
+    let warming_up = "echo hi; w=0.4; while read -r i; do case $i in R) echo hi;; *) sleep $w; w=0; echo pong;; esac; done";
+    let hanging = "n=0; echo delta; while read -r i; do n=$((n+1)); [ $n -gt 9 ] && continue; [ $i = ping ] && echo pong; echo delta; done";
+    let folder = Folder::with(&[
+        ("rule", PING),
+        ("warming-up", warming_up),
+        ("hanging", hanging),
+    ]);
+    folder
+        .run_line("learn rule --budget 25 --start-ms 1000 --reset R -- sh warming-up")
+        .exits(0);
+    let flags = "--budget 200 --answer-ms 500 --start-ms 1000 --reset R";
+    folder
+        .run_line(&format!("learn rule {flags} -- sh hanging"))
+        .exits(3)
+        .says("no longer answers a reset");
+}
+
+#[cfg(unix)]
+#[test]
+fn a_system_that_never_starts_costs_no_earlier_model() {
+    let folder = Folder::with(&[("m.dot", ECHO)]);
+    folder
+        .run_line("learn --alphabet a -o m.dot -- false")
+        .exits(3)
+        .complains("kept as it was");
+    assert_eq!(folder.read("m.dot"), ECHO);
+}
+
+#[test]
+fn a_promise_that_the_model_breaks_does_not_pass() {
+    let models = load(
+        true,
+        &[
+            ECHO,
+            "rules: {broken: always (a? -> (not z!) until y!), kept: always (a? -> (not y!) until x!)}",
+        ],
+    );
+    let learned = learn(
+        &models[1..],
+        &mut system(&models[0]),
+        &options(0, 500, None),
+    )
+    .unwrap();
+    assert!(
+        matches!(&learned.rules[0].verdict, TestVerdict::Inconclusive(reason) if reason.contains("endless"))
+    );
+    assert!(matches!(learned.rules[1].verdict, TestVerdict::Pass));
+}
