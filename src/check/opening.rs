@@ -13,10 +13,12 @@ use crate::check::meter::{Halt, Meter, Watch};
 use crate::check::method::Method;
 use crate::check::problem::Problem;
 use crate::check::race::Solved;
-use crate::lattice::{Operator, State};
+use crate::lattice::Operator;
 
 pub(super) const TURN: usize = 30_000;
 const ROUNDS: usize = 8;
+/// The subset search's first turn, as a multiple of the smaller side.
+const SUBSETS_START: usize = 30;
 /// Beside the subset search, turns are longer by this multiple of the smaller side, and there are more of them.
 const SUBSETS_TURN: usize = 16;
 const SUBSETS_ROUNDS: usize = 14;
@@ -75,12 +77,6 @@ impl Opening<'_> {
         self.problem.left.size().min(self.problem.right.size())
     }
 
-    /// The pairs of bisimilar states, which a forward search need not enter.
-    fn alike(&self) -> Vec<(Option<State>, State)> {
-        let pairs = bisimilar(self.problem, self.watch).into_iter();
-        pairs.map(|(left, right)| (Some(left), right)).collect()
-    }
-
     /// Lets `forward` and the backward search take turns of `work`. One that is far behind the
     /// other is less likely to finish first, and gets a quarter.
     fn alternate(
@@ -114,39 +110,53 @@ impl Opening<'_> {
     }
 
     fn with_subsets(&self) -> ControlFlow<Solved, Vec<Contender>> {
-        let work = TURN + SUBSETS_TURN * self.smaller_size();
-        let mut subsets = None;
-        if let Ok(search) = Subsets::new(self.problem, &mut Meter::new(self.watch, usize::MAX)) {
-            subsets = self.give_turn(forward(search), work + self.problem.left.size())?;
-        }
-        let mut contenders = self.alternate(subsets, SUBSETS_ROUNDS, work)?;
-        let alike = self.alike();
-        for Contender { search, .. } in &mut contenders {
-            search.assume(self.problem, &mut alike.iter().copied());
-        }
-        ControlFlow::Continue(contenders)
+        let new = || {
+            let search = Subsets::new(self.problem, &mut Meter::new(self.watch, usize::MAX));
+            search.ok().map(forward)
+        };
+        let subsets = self.start(
+            new,
+            self.problem.left.size() + SUBSETS_START * self.smaller_size(),
+        )?;
+        self.alternate(
+            subsets,
+            SUBSETS_ROUNDS,
+            TURN + SUBSETS_TURN * self.smaller_size(),
+        )
     }
 
     fn with_forward(&self) -> ControlFlow<Solved, Vec<Contender>> {
-        self.alternate(self.start_forward()?, ROUNDS, TURN)
-    }
-
-    fn start_forward(&self) -> ControlFlow<Solved, Option<Contender>> {
         // This is enough for it to finish if each rule is deterministic.
         let Problem { left, right, .. } = self.problem;
         let rules = right.lattice.operands(Operator::And, &right.initial).len();
-        let work = (1 + rules).saturating_mul(left.size()).saturating_add(TURN);
-        let Some(mut contender) = self.give_turn(forward(Forward::new(self.problem)), work)? else {
+        let new = || Some(forward(Forward::new(self.problem)));
+        let mut contender = self.start(new, (1 + rules).saturating_mul(left.size()))?;
+        if let Some(started) = contender {
+            contender = self.give_turn(started, SECOND_START * self.smaller_size())?;
+        }
+        self.alternate(contender, ROUNDS, TURN)
+    }
+
+    /// Gives a `new` forward search its first turn. If that is not enough, it is told which states are alike.
+    fn start(
+        &self,
+        new: impl Fn() -> Option<Contender>,
+        work: usize,
+    ) -> ControlFlow<Solved, Option<Contender>> {
+        let Some(fresh) = new() else {
             return ControlFlow::Continue(None);
         };
-        // It starts afresh, since pairs that it has found may lie behind those that it can now skip.
-        let alike = self.alike();
-        if !alike.is_empty() {
-            contender = forward(Forward::new(self.problem));
-            contender
-                .search
-                .assume(self.problem, &mut alike.into_iter());
+        let Some(started) = self.give_turn(fresh, work.saturating_add(TURN))? else {
+            return ControlFlow::Continue(None);
+        };
+        let alike = bisimilar(self.problem, self.watch);
+        if alike.is_empty() {
+            return ControlFlow::Continue(Some(started));
         }
-        self.give_turn(contender, SECOND_START * self.smaller_size())
+        // It starts afresh, since pairs that it has found may lie behind those that it can now skip.
+        let mut restarted = new().unwrap_or(started);
+        let mut simulation = alike.into_iter().map(|(left, right)| (Some(left), right));
+        restarted.search.assume(self.problem, &mut simulation);
+        ControlFlow::Continue(Some(restarted))
     }
 }

@@ -4,6 +4,7 @@ use hashbrown::HashTable;
 
 use crate::check::engine::moves::Moves;
 use crate::check::engine::sets::bits;
+use crate::check::engine::subset_index::Store;
 use crate::check::engine::vectors::has;
 use crate::check::meter::{Halt, Meter};
 use crate::lattice::{Configuration, Lattice, State};
@@ -11,7 +12,9 @@ use crate::model::alphabet::{Event, Label};
 use crate::model::automaton::{Automaton, Transition, Wildcards};
 
 /// In words.
-const WIDEST_SIGNATURE: usize = 16;
+const WIDEST_SIGNATURE: usize = 32;
+/// A subset of this many states is compared as quickly without a signature.
+const LARGEST_UNSIGNED: usize = 24;
 
 /// A set of right states, numbered from 0 in order of arrival.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -46,8 +49,10 @@ pub(super) struct Determinized {
     targets: Vec<Vec<Option<State>>>,
     /// By state: whether it is in the subset at hand.
     is_marked: Vec<bool>,
-    /// By subset: its members as bits, folded into `signature_width` words.
+    /// For each large subset: its members as bits, folded into `signature_width` words.
     signatures: Vec<u64>,
+    /// By subset: where its signature starts, if it has one.
+    signature_starts: Vec<usize>,
     signature_width: usize,
 }
 
@@ -68,6 +73,7 @@ impl Determinized {
             targets: vec![Vec::new(); event_count],
             is_marked: vec![false; right.state_count()],
             signatures: Vec::new(),
+            signature_starts: Vec::new(),
             signature_width: right
                 .state_count()
                 .div_ceil(64)
@@ -118,18 +124,35 @@ impl Determinized {
             .insert_unique(hash, (subset, hash), |&(_, hash)| hash);
         self.starts.push(self.members.len());
         self.rows.push(0);
-        let first_word = self.signatures.len();
-        self.signatures.resize(first_word + self.signature_width, 0);
-        for state in &self.members[start..] {
-            let word = (state.index() / 64) & (self.signature_width - 1);
-            self.signatures[first_word + word] |= 1 << (state.index() % 64);
-        }
+        self.add_signature(subset);
         for word in 0..self.moves.width {
             let members = self.members[start..].iter();
             self.enabled
                 .push(members.fold(0, |events, &state| events | self.moves.enabled(state)[word]));
         }
         subset
+    }
+
+    fn add_signature(&mut self, subset: Subset) {
+        let first_word = self.signatures.len();
+        self.signature_starts.push(first_word);
+        let members = &self.members[self.starts[subset.index()]..];
+        if members.len() <= LARGEST_UNSIGNED {
+            return;
+        }
+        self.signatures.resize(first_word + self.signature_width, 0);
+        for state in members {
+            let word = (state.index() / 64) & (self.signature_width - 1);
+            self.signatures[first_word + word] |= 1 << (state.index() % 64);
+        }
+    }
+
+    #[inline]
+    fn signature(&self, subset: Subset) -> Option<&[u64]> {
+        let is_large = self.members(subset).len() > LARGEST_UNSIGNED;
+        is_large.then(|| {
+            &self.signatures[self.signature_starts[subset.index()]..][..self.signature_width]
+        })
     }
 
     /// Makes `subset` the one that [`Self::is_within`] compares with, or takes that back.
@@ -146,15 +169,25 @@ impl Determinized {
             .all(|state| self.is_marked[state.index()])
     }
 
+    #[inline]
+    pub(super) fn is_marked(&self, state: usize) -> bool {
+        self.is_marked[state]
+    }
+
     /// Whether `subset` lies within `marked`.
     #[inline]
     pub(super) fn is_within(&self, subset: Subset, marked: Subset) -> bool {
-        let signature = |of: Subset| {
-            &self.signatures[of.index() * self.signature_width..][..self.signature_width]
+        let may_be_within = match (self.signature(subset), self.signature(marked)) {
+            (Some(own), Some(other)) => {
+                own.iter()
+                    .zip(other)
+                    .fold(0, |excess, (own, other)| excess | own & !other)
+                    == 0
+            }
+            (Some(_), None) => false,
+            (None, _) => true,
         };
-        let words = signature(subset).iter().zip(signature(marked));
-        words.fold(0, |excess, (own, other)| excess | own & !other) == 0
-            && self.is_within_marks(subset)
+        may_be_within && self.is_within_marks(subset)
     }
 
     /// Works out where the events in `wanted` lead `subset`. Gives the work that it took.
@@ -196,6 +229,22 @@ impl Determinized {
     #[inline]
     pub(super) fn after(&self, subset: Subset, event: usize) -> Option<Subset> {
         Some(self.successors[self.rows[subset.index()] + event]).filter(|&next| next != Subset::TOP)
+    }
+}
+
+impl Store for Determinized {
+    type Entry = Subset;
+
+    fn elements(&self, subset: &Subset) -> impl Iterator<Item = usize> {
+        self.members(*subset).iter().map(|state| state.index())
+    }
+
+    fn contains(&self, subset: &Subset, state: usize) -> bool {
+        let is_unfolded = self.keys.len() <= 64 * self.signature_width;
+        match self.signature(*subset) {
+            Some(bits) if is_unfolded => has(bits, state),
+            _ => self.members(*subset).contains(&State::new(state)),
+        }
     }
 }
 

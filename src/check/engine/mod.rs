@@ -6,6 +6,7 @@ pub(crate) mod bmc;
 pub(crate) mod determinized;
 pub(crate) mod distance;
 pub(crate) mod forward;
+pub(crate) mod growing_set;
 pub(crate) mod moves;
 pub(crate) mod parts;
 pub(crate) mod search;

@@ -10,9 +10,11 @@ use ahash::AHashMap;
 
 use crate::check::certificate::invariant::Invariant;
 use crate::check::engine::determinized::{Determinized, Subset};
+use crate::check::engine::growing_set::GrowingSet;
 use crate::check::engine::moves::Moves;
 use crate::check::engine::search::Search;
 use crate::check::engine::sets::bits;
+use crate::check::engine::subset_index::SubsetIndex;
 use crate::check::meter::{Halt, Meter};
 use crate::check::problem::is_useful;
 use crate::check::problem::{Conclusion, Problem};
@@ -48,9 +50,11 @@ pub(crate) struct Subsets {
     candidates: Vec<Node>,
     is_sifting: bool,
     /// By subset: the left states that it has been a candidate with.
-    offered: Vec<Vec<u64>>,
+    offered: Vec<GrowingSet>,
     /// By left state: its subsets among the nodes, and those that simulate it.
-    kept: Vec<Vec<Subset>>,
+    kept: Vec<Option<SubsetIndex<Subset>>>,
+    /// The pairs that were assumed, for the invariant.
+    assumed: Vec<(State, Subset)>,
     /// By subset.
     comparisons: Vec<Comparison>,
     groups: u32,
@@ -62,10 +66,11 @@ pub(crate) struct Subsets {
 }
 
 impl Subsets {
-    /// Whether it can take `problem`, and the right side has choices to be spared.
+    /// Whether it can take `problem`, and both sides have choices, so that many states share a subset.
     pub(crate) fn suits(problem: &Problem) -> bool {
         let Problem { left, right, .. } = problem;
-        right.lattice.size() > 0
+        left.lattice.size() > 0
+            && right.lattice.size() > 0
             && left.state_count() <= MOST_LEFT_STATES
             && Moves::can_hold(left)
             && Moves::can_hold(right)
@@ -82,7 +87,8 @@ impl Subsets {
             candidates: Vec::new(),
             is_sifting: true,
             offered: Vec::new(),
-            kept: vec![Vec::new(); problem.left.state_count()],
+            kept: problem.left.states().map(|_| None).collect(),
+            assumed: Vec::new(),
             comparisons: Vec::new(),
             groups: 0,
             counts: Vec::new(),
@@ -113,7 +119,7 @@ impl Subsets {
 
     /// Makes room for the subsets that have come.
     fn grow(&mut self) {
-        self.offered.resize_with(self.right.len(), Vec::new);
+        self.offered.resize(self.right.len(), GrowingSet::EMPTY);
         self.counts.resize(self.right.len(), 0);
         self.comparisons
             .resize(self.right.len(), Comparison::default());
@@ -135,15 +141,9 @@ impl Subsets {
     /// Makes a candidate of `node`, if it is new. Gives it back if an event is fatal for it.
     #[inline(always)]
     fn offer(&mut self, node: Node) -> Option<Node> {
-        let offered = &mut self.offered[node.subset.index()];
-        let (word, bit) = (node.left.index() / 64, 1 << (node.left.index() % 64));
-        if word >= offered.len() {
-            offered.resize(word + 1, 0);
-        }
-        if offered[word] & bit != 0 {
+        if !self.offered[node.subset.index()].insert(node.left, self.kept.len()) {
             return None;
         }
-        offered[word] |= bit;
         self.candidates.push(node);
         self.fatal_event(node).map(|_| node)
     }
@@ -206,28 +206,23 @@ impl Subsets {
         let size = self.right.members(subset).len();
         *work += 8 + size;
         while let Some(node) = self.candidates.pop_if(|node| node.subset == subset) {
-            let kept = &mut self.kept[node.left.index()];
-            let mut is_within = |other: &Subset| {
+            let kept = self.kept[node.left.index()].get_or_insert_default();
+            *work += 8;
+            let is_within = |other: &Subset| {
                 let comparison = &mut self.comparisons[other.index()];
                 if comparison.group != self.groups {
-                    let is_within = self.right.is_within(*other, subset);
                     *comparison = Comparison {
                         group: self.groups,
-                        is_within,
+                        is_within: self.right.is_within(*other, subset),
                     };
-                    *work += 2;
+                    *work += 1;
                 }
+                *work += 1;
                 comparison.is_within
             };
-            let place = kept.iter().position(&mut is_within);
-            *work += 8 + place.unwrap_or(kept.len()) / 2;
-            match place {
-                // What has subsumed one pair tends to subsume the next.
-                Some(place) => kept.swap(place, place / 2),
-                None => {
-                    kept.push(subset);
-                    self.nodes.push(node);
-                }
+            if !kept.any(|state| self.right.is_marked(state), is_within) {
+                kept.insert(&self.right, subset);
+                self.nodes.push(node);
             }
         }
         self.right.mark(subset, false);
@@ -279,16 +274,19 @@ impl Subsets {
         problem.within_depth(Conclusion::Violation(trace))
     }
 
-    fn invariant(&self, problem: &Problem) -> Invariant {
-        let mut pairs = Vec::new();
-        for (left, subsets) in problem.left.states().zip(&self.kept) {
-            for &subset in subsets {
-                let mut rights = self.right.members(subset).to_vec();
-                rights.sort_unstable();
-                pairs.push((vec![left], rights));
-            }
-        }
-        Invariant::Forward(pairs)
+    fn invariant(&self) -> Invariant {
+        let found = self.nodes.iter().map(|node| (node.left, node.subset));
+        let pair = |(left, subset)| {
+            let mut rights = self.right.members(subset).to_vec();
+            rights.sort_unstable();
+            (vec![left], rights)
+        };
+        Invariant::Forward(
+            found
+                .chain(self.assumed.iter().copied())
+                .map(pair)
+                .collect(),
+        )
     }
 }
 
@@ -309,7 +307,7 @@ impl Search for Subsets {
                 self.depth += 1;
                 meter.watch.clear(self.depth);
                 if self.next == self.nodes.len() {
-                    return Ok(problem.refines(|| self.invariant(problem)));
+                    return Ok(problem.refines(|| self.invariant()));
                 }
                 if let Some(bounded) = problem.bounded_at(self.depth) {
                     return Ok(bounded);
@@ -326,13 +324,18 @@ impl Search for Subsets {
 
     fn assume(
         &mut self,
-        _: &Problem,
+        problem: &Problem,
         simulation: &mut dyn Iterator<Item = (Option<State>, State)>,
     ) {
         for (left, right) in simulation {
             if let Some(left) = left {
                 let subset = self.right.intern([right].into_iter());
-                self.kept[left.index()].push(subset);
+                self.kept[left.index()]
+                    .get_or_insert_default()
+                    .insert(&self.right, subset);
+                if problem.wants_invariant {
+                    self.assumed.push((left, subset));
+                }
             }
         }
         self.grow();
