@@ -47,6 +47,8 @@ pub(super) struct Determinized {
     keys: Vec<u64>,
     /// By event: the targets that are being collected.
     targets: Vec<Vec<Option<State>>>,
+    /// By event: whether its targets are wanted.
+    is_missing: Vec<bool>,
     /// By state: whether it is in the subset at hand.
     is_marked: Vec<bool>,
     /// For each large subset: its members as bits, folded into `signature_width` words.
@@ -71,6 +73,7 @@ impl Determinized {
             known: HashTable::new(),
             keys: right.states().map(|_| random.u64(..)).collect(),
             targets: vec![Vec::new(); event_count],
+            is_missing: vec![false; event_count],
             is_marked: vec![false; right.state_count()],
             signatures: Vec::new(),
             signature_starts: Vec::new(),
@@ -204,11 +207,16 @@ impl Determinized {
         if missing.is_empty() {
             return 1;
         }
+        missing
+            .iter()
+            .for_each(|&event| self.is_missing[event] = true);
         let mut work = self.event_count;
         let mut targets = std::mem::take(&mut self.targets);
         for &state in self.members(subset) {
             for step in self.moves.of(state) {
-                targets[step.event as usize].push(step.target());
+                if self.is_missing[step.event as usize] {
+                    targets[step.event as usize].push(step.target());
+                }
             }
             work += 1 + self.moves.of(state).len();
         }
@@ -219,8 +227,10 @@ impl Determinized {
                 false => self.intern(states.iter().flatten().copied()),
             };
             work += 8 + states.len();
+            targets[event].clear();
+            self.is_missing[event] = false;
         }
-        bits(self.enabled(subset)).for_each(|event| targets[event].clear());
+
         self.targets = targets;
         work
     }

@@ -88,7 +88,7 @@ impl Visited {
     }
 
     /// Adds a pair of single states; says if it is new.
-    #[inline]
+    #[inline(always)]
     pub(super) fn add_states(&mut self, left: State, right: State) -> bool {
         let is_new = match &mut self.state_pairs {
             StatePairs::Matrix { bits, width } => {
