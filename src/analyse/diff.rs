@@ -6,7 +6,8 @@ use std::sync::Arc;
 use ahash::{AHashMap, AHashSet};
 
 use crate::check::check;
-use crate::check::options::{Options, Resource, Verdict};
+use crate::check::meter::Limits;
+use crate::check::options::{Resource, Verdict};
 use crate::error::Result;
 use crate::lattice::State;
 use crate::model::Model;
@@ -88,7 +89,7 @@ impl Comparison {
 }
 
 /// Compares two models that were loaded together. They are equivalent if each refines the other.
-pub(crate) fn compare(models: &[Model; 2], options: &Options) -> Result<Comparison> {
+pub(crate) fn compare(models: &[Model; 2], limits: Limits) -> Result<Comparison> {
     let mut comparison = Comparison {
         counterexamples: Vec::new(),
         machines: None,
@@ -105,7 +106,8 @@ pub(crate) fn compare(models: &[Model; 2], options: &Options) -> Result<Comparis
             own_labels,
             ..side.of(models).clone()
         };
-        match check(&left, &[side.other().of(models).finite_part()], options)?.verdict {
+        let right = [side.other().of(models).finite_part()];
+        match check(&left, &right, &limits.options())?.verdict {
             Verdict::Violation(found) => comparison.counterexamples.push(Difference {
                 trace: found.events,
                 only_in: side,

@@ -5,7 +5,7 @@ use std::sync::atomic::{AtomicBool, AtomicU64, AtomicUsize};
 use std::sync::{Arc, OnceLock};
 use std::time::{Duration, Instant};
 
-use crate::check::options::Resource;
+use crate::check::options::{Options, Resource};
 
 /// A unit of work is a few nanoseconds.
 const WORK_BETWEEN_POLLS: usize = 50_000;
@@ -45,6 +45,15 @@ impl Limits {
             return Some(Resource::Time);
         }
         self.out_of_memory().then_some(Resource::Memory)
+    }
+
+    /// The default options, with what is left of these limits.
+    pub(crate) fn options(&self) -> Options {
+        Options {
+            timeout: self.time_left(),
+            max_memory: self.max_memory,
+            ..Options::default()
+        }
     }
 
     /// These limits with only `share`, from 0 to 1, of the time that is left.

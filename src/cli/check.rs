@@ -80,9 +80,7 @@ fn options(arguments: &Check, job: &Job) -> Options {
         depth: arguments.depth,
         engine: arguments.engine.map(Into::into),
         solver: arguments.solver.map(Into::into),
-        timeout: job.limits.time_left(),
-        max_memory: job.limits.max_memory,
-        ..Options::default()
+        ..job.limits.options()
     }
 }
 

@@ -3,7 +3,6 @@
 use serde_json::{Value, json};
 
 use crate::analyse::diff::{Comparison, Difference, Side, compare};
-use crate::check::options::Options;
 use crate::cli::arguments::Diff;
 use crate::cli::job::{Answer, Job};
 use crate::cli::loading::warn_of_finite_parts;
@@ -28,12 +27,7 @@ pub(super) fn run(arguments: &Diff, job: &Job) -> Result<Exit> {
     job.expect_outputs(&arguments.report)?;
     warn_of_finite_parts(job, loaded, "the comparison");
     let models = [loaded[0].clone(), loaded[1].clone()];
-    let options = Options {
-        timeout: job.limits.time_left(),
-        max_memory: job.limits.max_memory,
-        ..Options::default()
-    };
-    let comparison = compare(&models, &options)?;
+    let comparison = compare(&models, job.limits)?;
 
     if let Some(resource) = comparison.exhausted.filter(|_| comparison.count() > 0) {
         job.warn(format!(

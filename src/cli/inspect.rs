@@ -5,7 +5,6 @@ use serde_json::json;
 use crate::analyse::lint::{self, Clash, Note};
 use crate::analyse::vacuity::Examiner;
 use crate::check::certificate::Certificate;
-use crate::check::options::Options;
 use crate::cli::arguments::{Certify, Lint};
 use crate::cli::job::{Answer, Job, shown_path};
 use crate::cli::loading::{Sides, load_sides, warn_of_finite_parts};
@@ -91,11 +90,7 @@ pub(super) fn certify(arguments: &Certify, job: &Job) -> Result<Exit> {
 pub(super) fn lint(arguments: &Lint, job: &Job) -> Result<Exit> {
     job.fall_back_on_unknown(arguments.json);
     let models = job.load(arguments.reading.loader(&arguments.specifications))?;
-    let options = Options {
-        timeout: job.limits.time_left(),
-        max_memory: job.limits.max_memory,
-        ..Options::default()
-    };
+    let options = job.limits.options();
     let rules = rules_of(models);
     warn_of_finite_parts(job, &rules, "the search for a clash");
     let found = lint::lint(&rules, &options)?;
