@@ -34,6 +34,12 @@ pub(crate) enum Conclusion {
     Violation(Vec<Event>),
 }
 
+impl Conclusion {
+    pub(crate) fn is_bounded(&self) -> bool {
+        matches!(self, Self::Bounded(_))
+    }
+}
+
 impl Problem {
     pub(crate) fn new(left: Arc<Automaton>, right: Arc<Automaton>, options: &Options) -> Self {
         Self {

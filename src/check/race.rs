@@ -43,7 +43,7 @@ impl Race {
         let (watch, sender) = (self.watch.clone(), self.sender.clone());
         let _ = thread().spawn(move || {
             let solved = engine(&watch)?;
-            let is_final = !matches!(solved.conclusion, Conclusion::Bounded(_));
+            let is_final = !solved.conclusion.is_bounded();
             let sent = sender?.send(solved);
             // A search on the caller's thread may still improve a bounded verdict.
             if is_final {

@@ -110,7 +110,7 @@ fn bmc_first(race: &mut Race, problem: &Problem, solver: Solver) -> Option<Solve
     let mut by_bmc = race.poll(HEAD_START);
     if by_bmc
         .as_ref()
-        .is_some_and(|solved| !matches!(solved.conclusion, Conclusion::Bounded(_)))
+        .is_some_and(|solved| !solved.conclusion.is_bounded())
     {
         return by_bmc;
     }

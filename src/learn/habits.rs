@@ -74,12 +74,12 @@ impl Habits {
     }
 
     fn count(&mut self, edge: Observed, target: State, change: i32) {
-        let course = Outcome::of(edge.source, target);
+        let outcome = Outcome::of(edge.source, target);
         let by_exchange = self
             .by_exchange
-            .entry((edge.input, edge.answer, course))
+            .entry((edge.input, edge.answer, outcome))
             .or_default();
-        let by_answer = self.by_answer.entry((edge.answer, course)).or_default();
+        let by_answer = self.by_answer.entry((edge.answer, outcome)).or_default();
         for count in [by_exchange, by_answer] {
             *count = count.saturating_add_signed(change);
         }
@@ -87,11 +87,11 @@ impl Habits {
 
     /// How likely `edge` is to lead to `target`, beside other targets. It is positive.
     pub(super) fn weight(&self, edge: Observed, target: State) -> f64 {
-        let course = Outcome::of(edge.source, target);
+        let outcome = Outcome::of(edge.source, target);
         let of = |count: Option<&u32>| f64::from(count.copied().unwrap_or(0));
-        let by_exchange = of(self.by_exchange.get(&(edge.input, edge.answer, course)));
-        let by_answer = of(self.by_answer.get(&(edge.answer, course)));
-        let base = if course == Outcome::Stays {
+        let by_exchange = of(self.by_exchange.get(&(edge.input, edge.answer, outcome)));
+        let by_answer = of(self.by_answer.get(&(edge.answer, outcome)));
+        let base = if outcome == Outcome::Stays {
             WEIGHT_OF_A_LOOP
         } else {
             1.0

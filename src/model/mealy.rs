@@ -162,11 +162,7 @@ impl Mealy {
 
     /// The names of `outputs`, with `separator` between them.
     pub(crate) fn spell(&self, outputs: &[Label], separator: &str) -> String {
-        outputs
-            .iter()
-            .map(|&output| self.alphabet.name(output))
-            .collect::<Vec<_>>()
-            .join(separator)
+        joined(&self.alphabet, outputs, separator)
     }
 
     /// The turn-based automaton: an input, then each output from a state of its own.
@@ -256,12 +252,16 @@ pub(crate) fn describe(alphabet: &Alphabet, outputs: Option<&[Label]>) -> String
     match outputs {
         None => "(refused)".into(),
         Some([]) => "(nothing)".into(),
-        Some(outputs) => outputs
-            .iter()
-            .map(|&output| alphabet.name(output))
-            .collect::<Vec<_>>()
-            .join(", "),
+        Some(outputs) => joined(alphabet, outputs, ", "),
     }
+}
+
+fn joined(alphabet: &Alphabet, outputs: &[Label], separator: &str) -> String {
+    let names: Vec<_> = outputs
+        .iter()
+        .map(|&output| alphabet.name(output))
+        .collect();
+    names.join(separator)
 }
 
 /// Whether `start` lies in a small region that nothing leads out of, such as a closed connection.

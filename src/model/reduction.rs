@@ -44,38 +44,35 @@ impl Model {
     pub(super) fn closing(self, unclosed: Unclosed) -> Result<Self> {
         let unclosed = Arc::new(unclosed);
         let size = unclosed.automaton.size() + self.internal.len();
-        if self.names.len() >= FEWEST_STATES && !self.turn_based && unclosed.blinkers.is_empty() {
-            let condensed = Condensed::new(&unclosed, &self.internal);
-            for Attempt { passes, growth } in ATTEMPTS {
-                if let Some(quotient) = condensed.quotient(passes) {
-                    drop(condensed);
-                    return self.reduced(unclosed, quotient);
-                }
-                if let Some(closed) = unclosed.close_within(
-                    &self.internal,
-                    Refusals::Kept,
-                    size.saturating_mul(growth),
-                ) {
-                    drop(condensed);
-                    return Ok(Self {
-                        automaton: Arc::new(closed),
-                        unclosed: Some(unclosed),
-                        ..self
-                    });
-                }
-            }
-            return Err(too_large(self.source()));
+        if self.names.len() < FEWEST_STATES || self.turn_based || !unclosed.blinkers.is_empty() {
+            return self.closed(unclosed);
         }
-        self.closed(unclosed)
+        let condensed = Condensed::new(&unclosed, &self.internal);
+        for Attempt { passes, growth } in ATTEMPTS {
+            if let Some(quotient) = condensed.quotient(passes) {
+                drop(condensed);
+                return self.reduced(unclosed, quotient);
+            }
+            let largest = size.saturating_mul(growth);
+            if let Some(closed) = unclosed.close_within(&self.internal, Refusals::Kept, largest) {
+                drop(condensed);
+                return Ok(self.with_closure(closed, unclosed));
+            }
+        }
+        Err(too_large(self.source()))
+    }
+
+    fn with_closure(self, closed: Automaton, unclosed: Arc<Unclosed>) -> Self {
+        Self {
+            automaton: Arc::new(closed),
+            unclosed: Some(unclosed),
+            ..self
+        }
     }
 
     fn closed(self, unclosed: Arc<Unclosed>) -> Result<Self> {
         let automaton = unclosed.close(&self.internal, Refusals::Kept, self.source())?;
-        Ok(Self {
-            automaton: Arc::new(automaton),
-            unclosed: Some(unclosed),
-            ..self
-        })
+        Ok(self.with_closure(automaton, unclosed))
     }
 
     fn reduced(self, unclosed: Arc<Unclosed>, quotient: Quotient) -> Result<Self> {
