@@ -125,7 +125,10 @@ fn as_machine(model: &Model) -> Option<Mealy> {
     let has_wildcard = automaton
         .states()
         .any(|state| !automaton.wildcards(state).input.is_top());
-    Mealy::of(model).filter(|_| model.turn_based && !has_wildcard)
+    if !model.turn_based || has_wildcard {
+        return None;
+    }
+    Mealy::of(model)
 }
 
 impl Machines {

@@ -152,11 +152,11 @@ impl Search<'_> {
                 trace,
             );
         }
-        let source = node
-            .left
-            .as_state()
-            .map(|state| self.implementation.source_of(state, event));
-        let transition = exchange.unwrap_or((source.map_or(node.left, Configuration::from), event));
+        let transition = match (exchange, node.left.as_state()) {
+            (Some(exchange), _) => exchange,
+            (None, Some(state)) => (self.implementation.source_of(state, event).into(), event),
+            (None, None) => (node.left, event),
+        };
         if !self.blamed.insert(transition) {
             return;
         }

@@ -39,12 +39,8 @@ pub(super) fn test(arguments: &'static Test, job: &Job) -> Result<Exit> {
         .iter()
         .flatten()
         .map(|path| Heading::of_source(shown_path(path)));
-    documents.fall_back_on_unknown(
-        job,
-        connection::subject(&arguments.system, "aiabmc test"),
-        headings.collect(),
-        arguments.json,
-    );
+    let subject = connection::subject(&arguments.system, "aiabmc test");
+    documents.fall_back_on_unknown(job, subject.clone(), headings.collect(), arguments.json);
     arguments
         .system
         .command
@@ -65,12 +61,7 @@ pub(super) fn test(arguments: &'static Test, job: &Job) -> Result<Exit> {
     let mut results: Vec<_> = reports.iter().flat_map(outcomes::results).collect();
     let unrun = groups[reports.len()..].iter().flatten();
     results.extend(unrun.map(|test| RuleResult::unknown(&test.heading, "it was not run")));
-    documents.add(
-        job,
-        &connection::subject(&arguments.system, "aiabmc test"),
-        results,
-        &mut outputs,
-    );
+    documents.add(job, &subject, results, &mut outputs);
     // What was found is printed even if it cannot be saved.
     let mut written = job.write(outputs);
     if let Err(error) = &written {

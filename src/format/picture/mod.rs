@@ -36,7 +36,9 @@ fn too_large(name: &str) -> Error {
 
 /// Draws `model` with `path` marked. Of a large one, only the states of the path are drawn.
 pub(crate) fn draw(model: &Model, path: &Path) -> Result<String> {
-    if let Some(machine) = Mealy::as_read(model).filter(|_| path.visited.is_empty()) {
+    if path.visited.is_empty()
+        && let Some(machine) = Mealy::as_read(model)
+    {
         return draw_machine(model.name(), &machine, &Marks::new());
     }
     let size = |states: &[State]| -> usize {
