@@ -69,7 +69,7 @@ pub(super) fn standing(learned: &Learned) -> Vec<String> {
     }
     if !learned.is_finished {
         let shortfall = match learned.extra_states {
-            Some(_) => "it has not passed the suite that was asked for",
+            Some(_) => "it changed late in the run, or has not passed the suite of --extra-states",
             None => "it has passed no complete suite, and may hold guesses",
         };
         lines.push(format!(
