@@ -20,6 +20,7 @@ pub(crate) mod picture;
 pub(crate) mod reader;
 pub(crate) mod reread;
 pub(crate) mod source;
+pub(crate) mod syntax;
 pub(crate) mod trace;
 pub(crate) mod yaml;
 
