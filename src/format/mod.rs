@@ -3,15 +3,18 @@
 pub(crate) mod aut;
 pub(crate) mod builder;
 pub(crate) mod conventions;
+pub(crate) mod diagram;
 pub(crate) mod document;
 pub(crate) mod dot;
 pub(crate) mod doubts;
 pub(crate) mod expression;
 pub(crate) mod folder;
+pub(crate) mod foreign;
 pub(crate) mod groups;
 pub(crate) mod imports;
 pub(crate) mod inputs;
 pub(crate) mod loader;
+pub(crate) mod ltl;
 pub(crate) mod mealy;
 pub(crate) mod naming;
 pub(crate) mod output;
@@ -21,6 +24,7 @@ pub(crate) mod reader;
 pub(crate) mod reread;
 pub(crate) mod source;
 pub(crate) mod syntax;
+pub(crate) mod table;
 pub(crate) mod trace;
 pub(crate) mod yaml;
 

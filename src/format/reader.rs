@@ -8,13 +8,14 @@ use ahash::AHashMap;
 
 use crate::error::{Error, Result};
 use crate::format::conventions::Conventions;
+use crate::format::diagram::{markdown, mermaid, plantuml};
 use crate::format::document::{Content, Document};
 use crate::format::groups::Matcher;
 use crate::format::imports::Imports;
 use crate::format::inputs::Inputs;
 use crate::format::source::{Source, identity};
-use crate::format::syntax::{Syntax, detect};
-use crate::format::{aut, dot, folder, pattern_list, yaml};
+use crate::format::syntax::{Syntax, detect, reconsider};
+use crate::format::{aut, dot, folder, ltl, pattern_list, table, yaml};
 use crate::model::draft::Draft;
 
 const DEEPEST_IMPORT: usize = 64;
@@ -142,22 +143,33 @@ impl<'a> Reader<'a> {
     }
 
     fn parse(&mut self, source: &Source) -> Result<Document> {
-        match detect(source) {
+        self.parse_as(detect(source), source)
+            .or_else(|error| match reconsider(source) {
+                Some(syntax) => self.parse_as(syntax, source),
+                None => Err(error),
+            })
+    }
+
+    fn parse_as(&mut self, syntax: Syntax, source: &Source) -> Result<Document> {
+        let conventions = self.conventions;
+        let machine =
+            |diagram| dot::diagram::read(source, diagram, conventions).map(Document::from);
+        match syntax {
             Syntax::Yaml => yaml::read::read(source, self),
             Syntax::Aut => {
                 let ahead = self.parsed.remove(&source.text.as_ptr().addr());
                 ahead
-                    .unwrap_or_else(|| aut::read::read(source, &self.conventions.outputs))
+                    .unwrap_or_else(|| aut::read::read(source, &conventions.outputs))
                     .map(Document::from)
             }
-            Syntax::Dot => {
-                dot::read::read(source, self.conventions, &self.matcher).map(Document::from)
-            }
+            Syntax::Dot => dot::read::read(source, conventions, &self.matcher).map(Document::from),
             Syntax::PatternList => pattern_list::read(source, self),
-            Syntax::Foreign(name) => {
-                let message = format!("this is {name}, which is not read");
-                Err(source.error(0, message, "let the tool that wrote it write DOT or .aut"))
-            }
+            Syntax::Mermaid => machine(mermaid::read(source, &source.text)?),
+            Syntax::PlantUml => machine(plantuml::read(source, &source.text)?),
+            Syntax::Markdown => machine(markdown::read(source)?),
+            Syntax::Table => machine(table::read::read(source, conventions)?),
+            Syntax::Ltl => ltl::read(source),
+            Syntax::Foreign(format) => Err(source.error(0, format.message(), format.advice)),
         }
     }
 

@@ -4,6 +4,7 @@ use std::io::Read;
 use std::path::{Path, PathBuf};
 
 use crate::error::{Error, FileError, Result};
+use crate::format::foreign;
 
 const LONGEST_LINE: usize = 64 << 20;
 /// Keeps every count of states, transitions and operands within 31 bits.
@@ -79,6 +80,10 @@ impl Source {
     }
 
     pub(crate) fn decode(name: String, bytes: Vec<u8>) -> Result<Self> {
+        if let Some(format) = foreign::of_bytes(&bytes) {
+            let unread = Self::of_text(name, String::new());
+            return Err(unread.error(0, format.message(), format.advice));
+        }
         let wide = match bytes[..] {
             [0xff, 0xfe, ..] | [1..=255, 0, ..] => Some(encoding_rs::UTF_16LE),
             [0xfe, 0xff, ..] | [0, 1..=255, ..] => Some(encoding_rs::UTF_16BE),
@@ -154,6 +159,34 @@ impl Source {
         }
     }
 
+    /// The extension of its name, in lower case.
+    pub(super) fn extension(&self) -> String {
+        extension(Path::new(&self.name))
+    }
+
+    /// Where `part`, a slice of the text, starts.
+    pub(super) fn offset_of(&self, part: &str) -> usize {
+        let start = self.text.as_ptr().addr();
+        part.as_ptr().addr().saturating_sub(start)
+    }
+
+    /// An error at `part`, a slice of the text.
+    pub(super) fn error_on(
+        &self,
+        part: &str,
+        message: impl Into<String>,
+        help: impl Into<String>,
+    ) -> Error {
+        self.error(self.offset_of(part), message, help)
+    }
+
+    /// A warning about the line of a byte offset.
+    pub(super) fn warning(&self, offset: usize, message: &str) -> String {
+        let before = &self.text.as_bytes()[..offset.min(self.text.len())];
+        let line = 1 + memchr::memchr_iter(b'\n', before).count();
+        format!("{}:{line}: {message}", self.name)
+    }
+
     /// An error at a byte offset.
     pub(crate) fn error(
         &self,
@@ -213,6 +246,12 @@ pub(crate) fn shown(text: &str) -> String {
         Some((end, _)) => format!("`{}…`", &text[..end]),
         None => format!("`{text}`"),
     }
+}
+
+/// The extension of `path`, in lower case; empty if it has none.
+pub(crate) fn extension(path: &Path) -> String {
+    let extension = path.extension().unwrap_or_default();
+    extension.to_string_lossy().to_ascii_lowercase()
 }
 
 /// The same for every path to one file.

@@ -1,70 +1,113 @@
 //! Tells the formats of files apart.
 
-use std::path::Path;
-
+use crate::format::diagram::{markdown, mermaid, plantuml};
 use crate::format::dot::lexer::skip_comments;
+use crate::format::foreign::{self, Foreign};
 use crate::format::source::Source;
+use crate::format::{ltl, table};
 
+/// A line that starts with one of these is part of a YAML model.
+const YAML_KEYS: [&str; 5] = ["initial:", "states:", "rules:", "formula:", "groups:"];
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Syntax {
     Yaml,
     Aut,
     Dot,
     PatternList,
-    /// A format that is known only by its name.
-    Foreign(&'static str),
+    Mermaid,
+    PlantUml,
+    Markdown,
+    Table,
+    Ltl,
+    Foreign(Foreign),
 }
 
-/// The content decides. Where it fits no format, the extension chooses whose error is given.
+/// The reader to try first, by the first word. Where that fits no format, the extension chooses.
 pub(super) fn detect(source: &Source) -> Syntax {
-    let start = skip_comments(&source.text);
-    let (word, rest) = start.split_at(
-        start
-            .find(|character: char| !character.is_ascii_alphabetic())
-            .unwrap_or(start.len()),
-    );
-    let word = word.to_ascii_lowercase();
+    by_first_word(&source.text).unwrap_or_else(|| match source.extension().as_str() {
+        "dot" | "gv" => Syntax::Dot,
+        "aut" => Syntax::Aut,
+        "xml" => Syntax::PatternList,
+        _ => Syntax::Yaml,
+    })
+}
+
+fn by_first_word(text: &str) -> Option<Syntax> {
+    let start = skip_comments(text);
+    let rest = start.trim_start_matches(|character: char| character.is_ascii_alphabetic());
+    let word = start[..start.len() - rest.len()].to_ascii_lowercase();
     let is_key = rest.trim_start_matches(['"', ' ']).starts_with([':', '_'])
         || start.starts_with(['{', '"', '-', '%']);
-    let extension = Path::new(&source.name)
-        .extension()
-        .map(|extension| extension.to_string_lossy().to_ascii_lowercase());
-    match (word.as_str(), extension.as_deref()) {
-        _ if is_mcrl2_fsm(start) => Syntax::Foreign("mCRL2's FSM format"),
-        _ if start.starts_with("<?xml")
-            || start.starts_with("<!--")
-            || start.starts_with("<bugPatterns") =>
-        {
-            Syntax::PatternList
-        }
-        _ if is_key => Syntax::Yaml,
-        ("dfa" | "mealy" | "moore", _) if rest.trim_start().starts_with(['[', '{']) => {
-            Syntax::Foreign("AutomataLib's TAF format")
-        }
-        ("des", _) => Syntax::Aut,
-        ("digraph" | "graph" | "strict", _) | (_, Some("dot" | "gv")) => Syntax::Dot,
-        (_, Some("aut")) => Syntax::Aut,
-        (_, Some("xml")) => Syntax::PatternList,
-        _ => Syntax::Yaml,
+    let is_xml = ["<?xml", "<!--", "<bugPatterns"]
+        .iter()
+        .any(|opening| start.starts_with(opening));
+    match word.as_str() {
+        _ if is_xml => Some(Syntax::PatternList),
+        _ if is_key => Some(Syntax::Yaml),
+        "des" => Some(Syntax::Aut),
+        "digraph" | "graph" | "strict" => Some(Syntax::Dot),
+        _ => None,
     }
 }
 
-/// Parameters, states and transitions like `1 2 "a"`, with a line `---` between them.
-fn is_mcrl2_fsm(text: &str) -> bool {
-    let first_line = text.lines().next().unwrap_or("").trim();
-    let is_parameter = first_line
-        .split_once('(')
-        .is_some_and(|(name, _)| !name.contains([':', ' ', '{']));
-    if first_line != "---" && !is_parameter {
-        return false;
+/// What else a file is that the reader of [`detect`] refused.
+///
+/// Asking only then keeps these longer looks off the way of YAML, DOT and `.aut`, and no valid
+/// model in one of those can be taken for something else.
+pub(super) fn reconsider(source: &Source) -> Option<Syntax> {
+    let text = source.text.as_str();
+    let extension = source.extension();
+    if mermaid::starts(text) {
+        return Some(Syntax::Mermaid);
     }
-    let mut lines = text.lines().map(str::trim);
-    let is_number = |word: &str| word.parse::<u64>().is_ok();
-    lines
-        .by_ref()
-        .filter(|&line| line == "---")
-        .nth(1)
-        .is_some()
-        && lines
-            .next()
-            .is_none_or(|line| line.split_whitespace().take(2).all(is_number))
+    // In YAML a fence can only be within a text, and so indented.
+    let has_fence = text.lines().any(|line| line.starts_with("```"));
+    if markdown::has_diagram(text) && (has_fence || !looks_native(text)) {
+        return Some(Syntax::Markdown);
+    }
+    if let Some(format) = foreign::of_structure(text) {
+        return Some(Syntax::Foreign(format));
+    }
+    let by_extension = of_extension(&extension);
+    if looks_native(text) {
+        return by_extension.filter(|&syntax| syntax == Syntax::Markdown);
+    }
+    if plantuml::starts(text) {
+        return Some(Syntax::PlantUml);
+    }
+    if table::columns::has_header(text) {
+        return Some(Syntax::Table);
+    }
+    let by_words = foreign::of_words(text).map(Syntax::Foreign);
+    match by_extension {
+        Some(Syntax::Ltl) if ltl::starts(text) => by_extension,
+        Some(Syntax::Ltl | Syntax::Foreign(_)) | None => by_words
+            .or(ltl::starts(text).then_some(Syntax::Ltl))
+            .or(by_extension),
+        Some(_) => by_extension,
+    }
+}
+
+/// The format of files with this `extension`, other than those that [`detect`] knows.
+pub(super) fn of_extension(extension: &str) -> Option<Syntax> {
+    match extension {
+        "mmd" | "mermaid" => Some(Syntax::Mermaid),
+        "puml" | "plantuml" | "pu" | "iuml" | "wsd" => Some(Syntax::PlantUml),
+        "csv" | "tsv" => Some(Syntax::Table),
+        "ltl" => Some(Syntax::Ltl),
+        "md" | "markdown" | "mdx" => Some(Syntax::Markdown),
+        _ => foreign::of_extension(extension).map(Syntax::Foreign),
+    }
+}
+
+/// Whether `text` was meant as YAML, DOT, `.aut` or a list of patterns, so that their error stands.
+fn looks_native(text: &str) -> bool {
+    let start = skip_comments(text);
+    let has_key = |line: &str| YAML_KEYS.iter().any(|key| line.starts_with(key));
+    ["digraph", "strict digraph", "des (", "des("]
+        .iter()
+        .any(|opening| start.starts_with(opening))
+        || text.contains("<bugPatterns")
+        || text.lines().any(has_key)
 }

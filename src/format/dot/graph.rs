@@ -39,6 +39,24 @@ pub(super) struct Graph<'a> {
     pub(super) labels: Vec<Rc<Token<'a>>>,
     /// The attributes of the graph itself.
     pub(super) settings: Vec<Assignment<'a>>,
+    /// For a graph that was written in another notation: how a comment with a setting starts there.
+    pub(super) setting_prefix: Option<String>,
+}
+
+impl Graph<'_> {
+    /// How its file would say that it is of one of these `styles`, for advice.
+    pub(super) fn declaring(&self, styles: &[&str]) -> String {
+        let spell = |style: &&str| match &self.setting_prefix {
+            Some(prefix) => format!("`{prefix} aia={style}`"),
+            None => format!("`aia={style};`"),
+        };
+        let choices: Vec<_> = styles.iter().map(spell).collect();
+        let place = match self.setting_prefix {
+            Some(_) => "on a line of its own",
+            None => "in the graph",
+        };
+        format!("{} {place}", choices.join(" or "))
+    }
 }
 
 #[derive(Clone, Default)]

@@ -4,19 +4,44 @@ use crate::format::dot::lexer::{Kind, Token};
 use crate::format::mealy::{halves, other_splits};
 use crate::model::alphabet::{DELTA, Direction};
 
+const SLASH: &str = " / ";
+
 /// A label as plain text. An HTML label with a line break has two parts.
-pub(super) struct Text {
+#[derive(Default)]
+pub(in crate::format) struct Text {
     pub(super) head: String,
     tail: Option<String>,
+    /// The length of the input in `head`, if it was given apart from the output.
+    input_length: Option<usize>,
 }
 
 impl Text {
+    /// A label without markup.
+    pub(in crate::format) fn plain(head: impl Into<String>) -> Self {
+        Self {
+            head: head.into(),
+            ..Self::default()
+        }
+    }
+
+    /// A Mealy label whose halves are known, whatever slashes they hold.
+    pub(super) fn exchange(input: &str, output: &str) -> Self {
+        Self {
+            input_length: Some(input.len()),
+            ..Self::plain([input, SLASH, output].concat())
+        }
+    }
+
+    fn halves(&self) -> Option<(&str, &str)> {
+        match self.input_length {
+            Some(length) => Some((&self.head[..length], &self.head[length + SLASH.len()..])),
+            None => halves(&self.head),
+        }
+    }
+
     pub(super) fn of(token: &Token<'_>) -> Self {
         if token.kind != Kind::Html {
-            return Self {
-                head: token.unescaped(true).into(),
-                tail: None,
-            };
+            return Self::plain(token.unescaped(true));
         }
         let mut parts = vec![String::new()];
         for (index, piece) in token.text.split('<').enumerate() {
@@ -41,6 +66,7 @@ impl Text {
         Self {
             head,
             tail: (!parts.is_empty()).then(|| parts.join("\n")),
+            input_length: None,
         }
     }
 
@@ -71,21 +97,16 @@ impl Text {
 
     /// A text for each transition: each line of a label is one.
     pub(super) fn into_lines(self) -> Vec<Self> {
-        if self.is_broken() {
+        if self.is_broken() || self.input_length.is_some() {
             return vec![self];
         }
         let lines = self.head.lines().filter(|line| !line.trim().is_empty());
-        lines
-            .map(|line| Self {
-                head: line.into(),
-                tail: None,
-            })
-            .collect()
+        lines.map(Self::plain).collect()
     }
 
     /// The other ways in which a Mealy label could be split.
     pub(super) fn other_splits(&self) -> Vec<(&str, &str)> {
-        if self.is_broken() {
+        if self.is_broken() || self.input_length.is_some() {
             Vec::new()
         } else {
             other_splits(&self.head)
@@ -102,23 +123,23 @@ impl Text {
     }
 
     /// The label of a plain IA, `?a` or `x!`. `?a / !x` is none.
-    pub(super) fn marked(&self) -> Option<(Direction, &str)> {
+    pub(in crate::format) fn marked(&self) -> Option<(Direction, &str)> {
         let is_pair = |(input, output): (&str, &str)| {
             Direction::split_mark(input).is_some() && Direction::split_mark(output).is_some()
         };
         let is_mealy = self.tail.is_some()
-            || halves(&self.head).is_some_and(|pair| {
+            || self.halves().is_some_and(|pair| {
                 is_pair(pair) || !self.head.trim_start().starts_with(['?', '!'])
             });
         Direction::split_mark(self.head.trim()).filter(|(_, name)| !is_mealy && !name.is_empty())
     }
 
     /// The inputs and the output of a Mealy edge.
-    pub(super) fn mealy(&self) -> Option<(Vec<&str>, &str)> {
+    pub(in crate::format) fn mealy(&self) -> Option<(Vec<&str>, &str)> {
         if let Some(output) = &self.tail {
             return Some((self.head.split('|').map(str::trim).collect(), output.trim()));
         }
-        let (input, output) = halves(&self.head)?;
+        let (input, output) = self.halves()?;
         Some(
             match (Direction::split_mark(input), Direction::split_mark(output)) {
                 (Some((Direction::Input, input)), Some((Direction::Output, output))) => {
@@ -160,7 +181,8 @@ impl Text {
     }
 }
 
-fn decode_entities(text: &str) -> String {
+/// `text` with HTML's entities, like `&amp;`, undone.
+pub(in crate::format) fn decode_entities(text: &str) -> String {
     let mut pieces = text.split('&');
     let mut plain = pieces.next().unwrap_or("").to_owned();
     for piece in pieces {

@@ -4,6 +4,7 @@
 //! `and`, `or`, `top` or `bottom`, and the graph may have `inputs`, `outputs` and `turn_based`.
 
 pub(crate) mod attributes;
+pub(crate) mod diagram;
 pub(crate) mod graph;
 pub(crate) mod label;
 pub(crate) mod lexer;

@@ -39,6 +39,8 @@ pub(super) struct Arrow<'a> {
 pub(super) struct Reader<'a> {
     pub(super) source: &'a Source,
     pub(super) graph: &'a Graph<'a>,
+    /// By label of the graph, until it is split into `lines`.
+    texts: Vec<Text>,
     pub(super) conventions: &'a Conventions,
     /// What the graph says that it is.
     pub(super) style: Option<Style>,
@@ -59,12 +61,23 @@ pub(in crate::format) fn read(
     if pattern::is_pattern(&graph) {
         return pattern::read(source, &graph, matcher);
     }
+    let texts = graph.labels.iter().map(|label| Text::of(label)).collect();
+    read_graph(source, &graph, texts, conventions)
+}
+
+/// Reads a graph whose edges have the labels `texts`.
+pub(super) fn read_graph(
+    source: &Source,
+    graph: &Graph<'_>,
+    texts: Vec<Text>,
+    conventions: &Conventions,
+) -> Result<Draft> {
     let mut draft = Draft::new(&source.name);
     let Settings {
         style,
         separator,
         greeting,
-    } = settings::read(source, &graph, &mut draft)?;
+    } = settings::read(source, graph, &mut draft)?;
     let mut conventions = conventions.clone();
     if let Some(separator) = separator.filter(|separator| !separator.is_empty()) {
         conventions.outputs.separator = Some(separator);
@@ -72,7 +85,8 @@ pub(in crate::format) fn read(
     let conventions = &conventions;
     let mut reader = Reader {
         source,
-        graph: &graph,
+        graph,
+        texts,
         conventions,
         style,
         draft,
@@ -93,7 +107,7 @@ pub(in crate::format) fn read(
         .iter()
         .filter(|arrow| shown_outputs[arrow.edge.to].is_some())
         .count();
-    let guess = || Style::guess(source, &graph, &reader.lines, entering, conventions);
+    let guess = || Style::guess(source, graph, &reader.lines, entering, conventions);
     match style.map_or_else(guess, Ok)? {
         Style::Plain => reader.plain(&arrows)?,
         Style::Mealy => reader.mealy(&arrows, greeting.as_deref())?,
@@ -123,7 +137,7 @@ impl<'a> Reader<'a> {
     /// Sets the start arrows and the branches of junctions aside, and gives the transitions.
     fn sort_edges(&mut self) -> Result<Vec<Arrow<'a>>> {
         let mut arrows = Vec::with_capacity(self.graph.edges.len());
-        let mut lines_of_label = vec![None; self.graph.labels.len()];
+        let mut lines_of_label = vec![None; self.texts.len()];
         for edge in &self.graph.edges {
             match self.roles[edge.from] {
                 Role::Start => self.starts.push(edge),
@@ -153,7 +167,7 @@ impl<'a> Reader<'a> {
     /// Gives the places of the lines of `label`, which `edge` is the first to have.
     fn add_lines(&mut self, label: u32, edge: &graph::Edge) -> Range<usize> {
         let first = self.lines.len();
-        let texts = Text::of(&self.graph.labels[label as usize]).into_lines();
+        let texts = std::mem::take(&mut self.texts[label as usize]).into_lines();
         self.lines.extend(texts.into_iter().map(|text| Line {
             text,
             uses: 0,
@@ -314,7 +328,10 @@ impl<'a> Reader<'a> {
             _ => return Err(self.misfit(line)),
         };
         if is_guess && text.is_list() {
-            let help = format!("{ONE_EACH}; if it is one name, put `aia=plain;` in the graph");
+            let help = format!(
+                "{ONE_EACH}; if it is one name, put {}",
+                self.graph.declaring(&["plain"])
+            );
             return Err(self.source.error(
                 *offset,
                 format!("{} looks like several labels", shown(&text.head)),

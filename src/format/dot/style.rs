@@ -72,7 +72,7 @@ impl Style {
             );
             return refuse(
                 &message,
-                "say which with `aia=plain;` or `aia=mealy;` in the graph",
+                &format!("say which with {}", graph.declaring(&["plain", "mealy"])),
             );
         }
         if entering == total && all(&is_input) {

@@ -1,0 +1,163 @@
+//! States and labelled transitions, as a diagram or a table lists them.
+
+use crate::error::Result;
+use crate::format::source::{Source, shown};
+use crate::model::names::{Names, composed, nearest};
+
+/// Starts a comment that holds what DOT has in an attribute of the graph.
+pub(in crate::format) const SETTING_MARK: &str = "aiabmc:";
+/// Where UML's arrows start and end.
+pub(in crate::format) const PSEUDOSTATE: &str = "[*]";
+const SETTINGS: [&str; 8] = [
+    "aia",
+    "turn_based",
+    "name",
+    "description",
+    "inputs",
+    "outputs",
+    "separator",
+    "greeting",
+];
+
+/// A state, or one of the constants ⊤ and ⊥.
+pub(in crate::format) struct Vertex {
+    pub(in crate::format) name: String,
+    /// As the attribute `aia` of a node in DOT.
+    pub(in crate::format) role: &'static str,
+    pub(in crate::format) offset: usize,
+}
+
+/// What is written on a transition.
+#[derive(PartialEq, Eq, Hash)]
+pub(in crate::format) enum Inscription {
+    /// As the label of an edge in DOT.
+    Whole(String),
+    Exchange {
+        input: String,
+        output: String,
+    },
+}
+
+pub(in crate::format) struct Transition {
+    /// Places in [`Diagram::states`].
+    pub(in crate::format) from: usize,
+    pub(in crate::format) to: usize,
+    pub(in crate::format) label: Inscription,
+    pub(in crate::format) offset: usize,
+}
+
+/// As an attribute of the graph in DOT.
+pub(in crate::format) struct Setting {
+    pub(in crate::format) name: String,
+    pub(in crate::format) value: String,
+    pub(in crate::format) offset: usize,
+}
+
+#[derive(Default)]
+pub(in crate::format) struct Diagram {
+    /// How a comment starts in its notation.
+    pub(in crate::format) comment: &'static str,
+    /// What the file calls each of `states`.
+    identifiers: Names,
+    pub(in crate::format) states: Vec<Vertex>,
+    pub(in crate::format) initials: Vec<usize>,
+    pub(in crate::format) transitions: Vec<Transition>,
+    pub(in crate::format) settings: Vec<Setting>,
+    pub(in crate::format) warnings: Vec<String>,
+}
+
+impl Diagram {
+    /// An empty diagram, in a notation whose comments start with `comment`.
+    pub(in crate::format) fn new(comment: &'static str) -> Self {
+        Self {
+            comment,
+            ..Self::default()
+        }
+    }
+
+    /// The place of a state, which is added if it is new.
+    pub(in crate::format) fn state(&mut self, identifier: &str, offset: usize) -> usize {
+        let identifier = composed(identifier);
+        let place = self.identifiers.intern(&identifier);
+        if place == self.states.len() {
+            self.states.push(Vertex {
+                name: identifier.into(),
+                role: "state",
+                offset,
+            });
+        }
+        place
+    }
+
+    /// The value of a setting, if it was given.
+    pub(in crate::format) fn setting(&self, name: &str) -> Option<&str> {
+        let found = self.settings.iter().rfind(|setting| setting.name == name);
+        found.map(|setting| setting.value.as_str())
+    }
+
+    /// Adds a setting that the file gives at `offset`.
+    pub(in crate::format) fn set(&mut self, name: &str, value: &str, offset: usize) {
+        self.settings.push(Setting {
+            name: name.into(),
+            value: value.into(),
+            offset,
+        });
+    }
+
+    /// Takes the setting in the text of a comment, if it has one. A value may be a JSON string.
+    pub(in crate::format) fn read_comment(
+        &mut self,
+        source: &Source,
+        comment: &str,
+        offset: usize,
+    ) -> Result<()> {
+        let setting = comment.trim().strip_prefix(SETTING_MARK);
+        let Some((name, value)) = setting.and_then(|setting| setting.split_once('=')) else {
+            return Ok(());
+        };
+        let (name, value) = (name.trim(), value.trim());
+        if !SETTINGS.contains(&name) {
+            let message = format!("unknown setting {}", shown(name));
+            let help = format!("the settings are {}", SETTINGS.join(", "));
+            return Err(source.error(offset, message, help));
+        }
+        let value = serde_json::from_str(value).unwrap_or_else(|_| value.to_owned());
+        if name == "aia" && value.eq_ignore_ascii_case("moore") {
+            let help = "write each output on the transitions into its state, as `input / output`";
+            return Err(source.error(offset, "Moore machines are read only from DOT", help));
+        }
+        self.set(name, &value, offset);
+        Ok(())
+    }
+
+    /// Where the file marks no initial state, takes the one that `--initial` names.
+    pub(in crate::format) fn settle_start(
+        &mut self,
+        source: &Source,
+        wanted: Option<&str>,
+    ) -> Result<()> {
+        if !self.initials.is_empty() {
+            return Ok(());
+        }
+        let Some(first) = self.states.first() else {
+            let help = "draw some, like `[*] --> Idle` and `Idle --> Busy : start / ok`";
+            return Err(source.error(0, "the diagram has no states", help));
+        };
+        let Some(wanted) = wanted.map(composed) else {
+            let name = self.identifiers.get(0);
+            let help = format!("add `{PSEUDOSTATE} --> {name}`, or name it with --initial {name}");
+            return Err(source.error(first.offset, "the diagram has no initial state", help));
+        };
+        let by_name = || self.states.iter().position(|state| state.name == wanted);
+        let Some(initial) = self.identifiers.find(&wanted).or_else(by_name) else {
+            let near = nearest(&wanted, self.identifiers.iter()).unwrap_or("");
+            let message = format!(
+                "--initial names {}, which is no state of this file",
+                shown(&wanted)
+            );
+            return Err(source.error(0, message, format!("the nearest is {}", shown(near))));
+        };
+        self.initials.push(initial);
+        Ok(())
+    }
+}
