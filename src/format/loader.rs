@@ -34,7 +34,7 @@ struct FirstReading {
     warnings: Vec<String>,
 }
 
-/// Loads the models of one run, in any mix of YAML, `.aut` and DOT.
+/// Loads the models of one run, in any mix of YAML, `.aut`, DOT, Mermaid, PlantUML, CSV and `.ltl`.
 #[derive(Clone, Debug, Default)]
 #[must_use]
 pub struct Loader {
@@ -208,15 +208,9 @@ impl Loader {
     }
 
     fn read_folder(&self, folder: &Path) -> Result<Given> {
-        let paths = folder::files_of(folder)?;
-        paths.iter().for_each(|path| self.read.add(path));
-        let files = paths
-            .iter()
-            .map(|path| Source::read(path))
-            .collect::<Result<_>>()?;
         Ok(Given::Folder {
             name: folder.display().to_string(),
-            files,
+            listing: folder::list(folder, &self.read)?,
         })
     }
 

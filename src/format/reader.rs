@@ -25,7 +25,10 @@ const LARGE_FILE: usize = 50_000;
 /// What the user gave as one model.
 pub(super) enum Given {
     File(Source),
-    Folder { name: String, files: Vec<Source> },
+    Folder {
+        name: String,
+        listing: folder::Listing,
+    },
 }
 
 impl Given {
@@ -98,8 +101,8 @@ impl<'a> Reader<'a> {
     }
 
     pub(super) fn read_given(&mut self, given: &Given) -> Result<Document> {
-        let (name, files) = match given {
-            Given::Folder { name, files } => (name, files),
+        let (name, listing) = match given {
+            Given::Folder { name, listing } => (name, listing),
             Given::File(source) => {
                 let document = self.read(source)?;
                 if matches!(document.content, Content::Vocabulary) {
@@ -109,7 +112,8 @@ impl<'a> Reader<'a> {
                 return Ok(document);
             }
         };
-        let documents = files.iter().map(|source| self.read(source));
+        self.warnings.extend_from_slice(&listing.warnings);
+        let documents = listing.files.iter().map(|source| self.read(source));
         folder::catalogue(name, documents.collect::<Result<_>>()?)
     }
 

@@ -351,3 +351,35 @@ fn a_diagram_stands_wherever_a_model_does() {
         }
     }
 }
+
+#[test]
+fn a_folder_has_its_rules_in_any_format_and_says_what_it_leaves_out() {
+    let folder = Folder::with(&[
+        ("lamp.dot", LAMP),
+        ("rules/a.mmd", &mermaid(ARROWS)),
+        ("rules/b.puml", &plantuml(ARROWS)),
+        ("rules/c.csv", "state,input,output,next\nOff,press,lit,On"),
+        ("rules/d.ltl", "never dark!"),
+        ("rules/NOTES.md", "# Notes"),
+        (
+            "rules/README.md",
+            &format!("```mermaid\n{}```", mermaid("state A {")),
+        ),
+        ("rules/results.csv", "rule,verdict\na,refines"),
+        ("rules/overview.mmd", "flowchart LR\na --> b"),
+        ("rules/e.scxml", "<scxml/>"),
+    ]);
+    let ran = folder.run_line("--each --json lamp.dot rules").exits(1);
+    let json = ran.json();
+    let results = json["results"].as_array().unwrap().iter();
+    let verdicts: Vec<_> = results.map(|result| &result["verdict"]).collect();
+    assert_eq!(verdicts, ["refines", "refines", "refines", "violation"]);
+    assert!(!ran.errors.contains("NOTES.md"));
+    for name in ["README.md", "results.csv", "overview.mmd", "e.scxml"] {
+        assert!(
+            ran.errors.contains(&format!("{name} is left out")),
+            "{}",
+            ran.errors
+        );
+    }
+}

@@ -4,6 +4,9 @@ use std::fs;
 use std::io::Read;
 use std::path::Path;
 
+use crate::format::ltl;
+use crate::format::table::columns::has_header;
+
 /// How much of a file is looked at.
 const BEGINNING: u64 = 1 << 16;
 
@@ -57,7 +60,10 @@ pub(super) fn may_be_model(path: &Path) -> bool {
         "des (",
         "des(",
         "bugPattern",
+        "stateDiagram",
+        "@startuml",
         "\0",
     ];
-    !is_document && words.iter().any(|word| text.contains(word))
+    let has_word = words.iter().any(|word| text.contains(word));
+    !is_document && (has_word || has_header(&text) || ltl::starts(&text))
 }
