@@ -37,10 +37,11 @@ pub(super) fn convert(arguments: &Convert, job: &Job) -> Result<Exit> {
         "yaml" | "yml" | "" => Format::Yaml,
         "aut" => Format::Aut,
         "dot" | "gv" => Format::Dot,
+        "mmd" | "mermaid" => Format::Mermaid,
         "svg" => Format::Svg,
         other => {
             return Err(Error::Usage(format!(
-                "cannot write a .{other} file; end the name in .yaml, .aut, .dot or .svg"
+                "cannot write a .{other} file; end the name in .yaml, .aut, .dot, .mmd or .svg"
             )));
         }
     };
@@ -63,6 +64,9 @@ pub(super) fn convert(arguments: &Convert, job: &Job) -> Result<Exit> {
             whole.to_interface_automaton(max_states)
         }
         Form::Aia if format == Format::Svg => Ok(whole.clone()),
+        Form::Aia if format == Format::Mermaid && whole.first_transient.is_some() => {
+            Ok(whole.clone())
+        }
         Form::Aia => whole.trimmed(max_states),
     }?;
     let contents = result.write(format)?;

@@ -44,17 +44,20 @@ pub enum Format {
     Dot,
     /// A picture; it is not read back.
     Svg,
+    /// A Mermaid state diagram. It holds no conjunction.
+    Mermaid,
 }
 
 impl Model {
     /// The model as the text of a file, which means the same when it is read back.
     ///
-    /// [`Format::Aut`] refuses a conjunction: see [`Model::to_interface_automaton`].
+    /// [`Format::Aut`] and [`Format::Mermaid`] refuse a conjunction: see [`Model::to_interface_automaton`].
     pub fn write(&self, format: Format) -> Result<String> {
         match format {
             Format::Yaml => yaml::write::write(&self.naming_rests()),
             Format::Aut => aut::write::write(self),
             Format::Dot => dot::write::write(&self.naming_rests()),
+            Format::Mermaid => diagram::write::write(&self.naming_rests()),
             Format::Svg => picture::draw(self, &Path::default()),
         }
     }

@@ -120,8 +120,10 @@ proptest! {
         let problem = Problem::new(seed);
         let models = problem.load(&[]);
         for (model, text) in models.iter().zip(problem.texts()) {
-            for format in [Format::Yaml, Format::Dot, Format::Aut] {
+            for format in [Format::Yaml, Format::Dot, Format::Aut, Format::Mermaid] {
                 let written = match format {
+                    Format::Mermaid if model.write(format).is_err() && model.is_turn_based() => continue,
+                    Format::Mermaid if model.write(format).is_err() => model.determinize(MANY).unwrap().write(format),
                     Format::Aut if model.is_turn_based() => continue,
                     Format::Aut => model.to_interface_automaton(MANY).unwrap().write(format),
                     _ => model.write(format),
@@ -176,7 +178,7 @@ fn awkward_names_stay_text() {
         let text = format!(
             "initial: {state}\nstates:\n  {key}: {{{input}: end}}\n  end: {{{output}: {state}}}"
         );
-        for format in [Format::Yaml, Format::Dot, Format::Aut] {
+        for format in [Format::Yaml, Format::Dot, Format::Aut, Format::Mermaid] {
             match load(false, &[&text])[0].write(format) {
                 Ok(written) => {
                     let models = load(
@@ -208,7 +210,7 @@ fn awkward_names_stay_text() {
 #[test]
 fn wildcards_survive_a_wider_alphabet() {
     let text = "initial: p & q\nstates: {p: {x!: bottom, other: p}, q: {a?: p, other_output: q}}";
-    for format in [Format::Yaml, Format::Dot] {
+    for format in [Format::Yaml, Format::Dot, Format::Mermaid] {
         let written = load(false, &[text])[0]
             .determinize(MANY)
             .unwrap()

@@ -1,9 +1,9 @@
 //! Mermaid, PlantUML and CSV mean what the same machine in DOT means, or are refused for a cause.
 
-use aiabmc::Loader;
+use aiabmc::{Format, Loader};
 use rstest::rstest;
 
-use crate::support::{Folder, equivalent, load, run_in};
+use crate::support::{Folder, ROOT, equivalent, load, run_in};
 
 const LAMP: &str = r#"digraph { __start0 -> Off; Off -> On [label="press / lit"];
     On -> Off [label="press / dark"]; On -> On [label="wait / "] }"#;
@@ -381,5 +381,87 @@ fn a_folder_has_its_rules_in_any_format_and_says_what_it_leaves_out() {
             "{}",
             ran.errors
         );
+    }
+}
+
+#[test]
+fn a_mealy_machine_is_written_as_one() {
+    let folder = Folder::with(&[("lamp.dot", LAMP)]);
+    folder.run_line("convert lamp.dot -o lamp.mmd").exits(0);
+    let written = folder.read("lamp.mmd");
+    assert!(
+        written.contains("    Off --> On : press / lit\n"),
+        "{written}"
+    );
+    folder.run_line("diff lamp.dot lamp.mmd").exits(0);
+}
+
+#[test]
+fn a_conjunction_is_not_written_but_its_determinization_is() {
+    let rule = "initial: p & q\nstates: {p: {x!: p, y!: top}, q: {x!: q, other_output: p}}";
+    let folder = Folder::with(&[("r.yaml", rule)]);
+    folder
+        .run_line("convert r.yaml -o r.mmd")
+        .exits(2)
+        .complains("cannot hold a conjunction");
+    assert_eq!(folder.list("."), ["r.yaml"]);
+    folder.run_line("convert --as det r.yaml -o r.mmd").exits(0);
+    folder.run_line("diff r.yaml r.mmd").exits(0);
+}
+
+#[rstest]
+fn names_stay_text_in_mermaid(
+    #[values(
+        "a;b",
+        "#59;",
+        "a: b",
+        "%%{init: {}}%%",
+        "<b>x</b>",
+        "a<br>b",
+        "a\\nb",
+        "[*]",
+        "n[0]",
+        "\"q\"",
+        "a --> b",
+        "**x**",
+        "note",
+        "⊤",
+        "a, b",
+        "GET /x",
+        "a|b",
+        "direction LR",
+        "```",
+        "a\u{a0}b",
+        "é 表",
+        "x+y",
+        "s0",
+        "tau"
+    )]
+    name: &str,
+) {
+    let state = format!("\"{}\"", name.replace('\\', "\\\\").replace('"', "\\\""));
+    let plain = serde_json::json!({
+        "description": name,
+        "initial": state,
+        "states": {name: {format!("{name}?"): ["other", state], "x!": "top"}, "other": {format!("{name}!"): state}},
+    });
+    let cell = name.replace('"', "\"\"");
+    let table = format!("state,input,output,next\nA,go,\"{cell}\",B\nB,\"x{cell}\",,A");
+    for text in [plain.to_string(), table] {
+        let written = load(false, &[&text])[0].write(Format::Mermaid).unwrap();
+        assert_same(&written, &text);
+        let mut statements = written.lines().filter(|line| !line.contains("%% aiabmc"));
+        assert!(
+            statements.all(|line| !line.contains(['<', '%', '`'])),
+            "{written}"
+        );
+    }
+}
+
+#[test]
+fn stored_diagrams_still_open() {
+    let stored = format!("{ROOT}/tests/stored");
+    for (diagram, source) in [("machine.mmd", "machine.dot"), ("spec.mmd", "spec.yaml")] {
+        run_in(stored.as_ref(), &["diff", diagram, source], "").exits(0);
     }
 }

@@ -277,7 +277,7 @@ pub(super) struct Convert {
     /// Stop if the result would have more states [default: 1000000, or the models' own number if that is more]
     #[arg(long, value_name = "N")]
     pub(super) max_states: Option<usize>,
-    /// FILE.yaml, .aut, .dot or .svg; `-` prints YAML
+    /// FILE.yaml, .aut, .dot, .mmd (Mermaid) or .svg; `-` prints YAML
     #[arg(short, long, value_name = "FILE", default_value = "-")]
     pub(super) output: PathBuf,
     #[command(flatten)]

@@ -48,6 +48,37 @@ fn entity(text: &str) -> Option<(String, &str)> {
     (decoded.chars().count() == 1).then_some((decoded, rest))
 }
 
+/// `text` with an entity for each character that Mermaid, its Markdown or our reader might act on.
+pub(super) fn escape_for_mermaid(text: &str) -> String {
+    let mut escaped = String::with_capacity(text.len());
+    for (offset, character) in text.char_indices() {
+        let before = text[..offset].chars().next_back();
+        let after = text[offset + character.len_utf8()..].chars().next();
+        let is_between =
+            |test: fn(char) -> bool| before.is_some_and(test) && after.is_some_and(test);
+        let is_safe = match character {
+            // Any line with `direction LR` in it is taken for that statement.
+            'd' | 'D' => !text[offset..]
+                .get(..9)
+                .is_some_and(|word| word.eq_ignore_ascii_case("direction")),
+            '_' => is_between(char::is_alphanumeric),
+            ' ' => is_between(|other| other != ' '),
+            // These start an item of a list, as in `- a` and `1. a`.
+            '-' | '+' => before.is_some(),
+            '.' | ')' => {
+                before.is_none() || !text[..offset].bytes().all(|byte| byte.is_ascii_digit())
+            }
+            _ => character.is_alphanumeric() || "?!,(/'".contains(character),
+        };
+        if is_safe {
+            escaped.push(character);
+        } else {
+            escaped += &format!("#{};", u32::from(character));
+        }
+    }
+    escaped
+}
+
 /// `statement` without the `;` that may end it in Mermaid.
 pub(super) fn without_semicolon(statement: &str) -> &str {
     let last_entity = statement.rsplit_once('#').and_then(|(_, end)| entity(end));

@@ -6,3 +6,4 @@ pub(crate) mod markup;
 pub(crate) mod mermaid;
 pub(crate) mod plantuml;
 pub(crate) mod uml;
+pub(crate) mod write;

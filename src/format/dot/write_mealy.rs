@@ -5,7 +5,7 @@ use std::fmt::Write;
 
 use crate::error::{Error, Result};
 use crate::format::source::shown;
-use crate::model::alphabet::{DELTA, Direction};
+use crate::model::alphabet::{DELTA, Direction, Label};
 use crate::model::heading::Heading;
 use crate::model::mealy::{Exchange, Mealy};
 use crate::model::names::quote;
@@ -15,16 +15,7 @@ const SEPARATORS: [&str; 6] = ["+", ",", ";", "|", "~", "^"];
 
 pub(crate) fn write_mealy(machine: &Mealy, heading: &Heading) -> Result<String> {
     let alphabet = &machine.alphabet;
-    let replies = machine
-        .rows
-        .iter()
-        .flatten()
-        .map(|exchange| &exchange.outputs)
-        .chain([&machine.greeting]);
-    let outputs: BTreeSet<_> = replies
-        .clone()
-        .flat_map(|reply| reply.iter().copied())
-        .collect();
+    let outputs = outputs_of(machine);
     let unfit = |name: &str| {
         Error::Unrepresentable(format!(
             "a Mealy machine in DOT cannot hold the label {}; YAML can",
@@ -39,17 +30,7 @@ pub(crate) fn write_mealy(machine: &Mealy, heading: &Heading) -> Result<String> 
     {
         return Err(unfit(alphabet.name(label)));
     }
-    let is_free = |separator: &&str| {
-        outputs
-            .iter()
-            .all(|&output| !alphabet.name(output).contains(*separator))
-    };
-    let is_needed = replies.clone().any(|reply| reply.len() > 1);
-    let separator = SEPARATORS
-        .into_iter()
-        .find(is_free)
-        .or((!is_needed).then_some(""))
-        .ok_or_else(|| unfit("+"))?;
+    let separator = separator_for(machine).ok_or_else(|| unfit("+"))?;
     let has_slash = machine
         .inputs
         .iter()
@@ -71,7 +52,7 @@ pub(crate) fn write_mealy(machine: &Mealy, heading: &Heading) -> Result<String> 
         .map(|description| set("description", description));
     let _ = set("inputs", &inputs.to_string());
     let _ = set("outputs", "[\"delta\"]");
-    if is_needed {
+    if !separator.is_empty() {
         let _ = set("separator", separator);
     }
     if !machine.greeting.is_empty() {
@@ -107,8 +88,38 @@ pub(crate) fn write_mealy(machine: &Mealy, heading: &Heading) -> Result<String> 
         ))
 }
 
+/// The greeting and every answer.
+fn replies(machine: &Mealy) -> impl Iterator<Item = &[Label]> {
+    let answers = machine
+        .rows
+        .iter()
+        .flatten()
+        .map(|exchange| &*exchange.outputs);
+    answers.chain([&*machine.greeting])
+}
+
+fn outputs_of(machine: &Mealy) -> BTreeSet<Label> {
+    replies(machine).flatten().copied().collect()
+}
+
+/// What can join the outputs of one answer. It is empty if no answer has several.
+pub(in crate::format) fn separator_for(machine: &Mealy) -> Option<&'static str> {
+    if replies(machine).all(|reply| reply.len() <= 1) {
+        return Some("");
+    }
+    let outputs = outputs_of(machine);
+    let is_taken = |separator| {
+        outputs
+            .iter()
+            .any(|&output| machine.alphabet.name(output).contains(separator))
+    };
+    SEPARATORS
+        .into_iter()
+        .find(|&separator| !is_taken(separator))
+}
+
 /// Whether a reader would take `name` for just that.
-fn fits(direction: Direction, name: &str) -> bool {
+pub(in crate::format) fn fits(direction: Direction, name: &str) -> bool {
     let is_marked =
         direction == Direction::Input && (Direction::split_mark(name).is_some() || name == "Other");
     let has_spaced_slash = format!(" {name} ").contains(" / ");
