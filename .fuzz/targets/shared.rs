@@ -25,7 +25,7 @@ pub fn exercise(name: &str, bytes: &[u8]) {
             .trim_start_matches('#'),
     );
     let _ = model.write(Format::Svg);
-    for format in [Format::Yaml, Format::Dot, Format::Aut] {
+    for format in [Format::Yaml, Format::Dot, Format::Aut, Format::Mermaid] {
         let Ok(written) = model.write(format) else {
             continue;
         };
