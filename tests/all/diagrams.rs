@@ -187,6 +187,7 @@ fn cells_are_names_whatever_they_hold() {
 #[case("A --> B : a / x; B --> A : b / y", "another arrow")]
 #[case("[*] --> B : power on", "an input, or a remark")]
 #[case("A --> Two words : a / x", "no statement")]
+#[case("Title --> Two words : a / x", "no statement")]
 #[case("A => B : a / x", "no statement")]
 #[case("note left of A\nA --> B : a / x", "never closed")]
 #[case("A --> B : go", "neither outputs nor directions")]
@@ -289,6 +290,10 @@ fn a_doubtful_file_gets_its_cause(
     "column 5, `odds`, is not read"
 )]
 #[case("state,input,output,next\nA,a,-,A", "--empty-output '-'")]
+#[case(
+    "```csv\nstate,input,output,next\nOn,a,x,on\n```",
+    "`On` and `on` are read as two states"
+)]
 fn what_is_assumed_is_said(#[case] text: &str, #[case] warning: &str) {
     let warnings = Loader::new().text("m", text).load().unwrap().warnings;
     assert!(

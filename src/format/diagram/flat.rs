@@ -1,5 +1,9 @@
 //! States and labelled transitions, as a diagram or a table lists them.
 
+use ahash::AHashMap;
+use bit_set::BitSet;
+use unicode_normalization::UnicodeNormalization;
+
 use crate::error::Result;
 use crate::format::source::{Source, shown};
 use crate::model::names::{Names, composed, nearest};
@@ -128,6 +132,27 @@ impl Diagram {
         }
         self.set(name, &value, offset);
         Ok(())
+    }
+
+    /// Warns of a state that is never entered or never left, and is spelled almost like another.
+    pub(in crate::format) fn warn_of_near_names(&mut self, source: &Source) {
+        let left: BitSet = self.transitions.iter().map(|edge| edge.from).collect();
+        let entered: BitSet = self.transitions.iter().map(|edge| edge.to).collect();
+        let is_loose = |state| !left.contains(state) || !entered.contains(state);
+        let mut first_spelled = AHashMap::new();
+        for (state, identifier) in self.identifiers.iter().enumerate() {
+            let folded = identifier.nfkc().collect::<String>().to_lowercase();
+            let other = *first_spelled
+                .entry(folded.trim_end_matches('.').to_owned())
+                .or_insert(state);
+            if other != state && (is_loose(state) || is_loose(other)) {
+                let [one, other] = [self.identifiers.get(other), identifier].map(shown);
+                let message = format!("{one} and {other} are read as two states");
+                self.warnings
+                    .push(source.warning(self.states[state].offset, &message));
+                return;
+            }
+        }
     }
 
     /// Where the file marks no initial state, takes the one that `--initial` names.

@@ -212,6 +212,10 @@ impl<'a> Reader<'a> {
         }
         let (keyword, rest) = first_word(head);
         let has_colon = head.len() < line.len();
+        // A state may be called `Set`, and a misspelt arrow from it is no statement about looks.
+        let has_argument = !rest.is_empty()
+            && !rest.starts_with(['-', '.', '=', '–', '→'])
+            && !rest.starts_with("<-");
         let is_note = |name: &str| self.notes.contains(&name);
         match keyword.to_ascii_lowercase().as_str() {
             "--" | "||" => self.builder.refuse(Unsupported::Regions, line),
@@ -226,11 +230,11 @@ impl<'a> Reader<'a> {
                     .skip_block(line, &mut self.lines, |line| line.ends_with('}'))
             }
             "state" if !rest.is_empty() => self.declaration(first_word(line).1),
-            "note" if !rest.is_empty() => self.note(line, rest, has_colon),
+            "note" if has_argument => self.note(line, rest, has_colon),
             _ if opens_text(line) => self
                 .builder
                 .skip_block(line, &mut self.lines, |line| ends(line, &TEXTS)),
-            word if (LOOKS.contains(&word) || TEXTS.contains(&word)) && !rest.is_empty() => Ok(()),
+            word if (LOOKS.contains(&word) || TEXTS.contains(&word)) && has_argument => Ok(()),
             _ if line.starts_with('!') => {
                 let message = format!("the preprocessor's {} is not supported", shown(keyword));
                 let help =

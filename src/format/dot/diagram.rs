@@ -21,6 +21,7 @@ pub(in crate::format) fn read(
     conventions: &Conventions,
 ) -> Result<Draft> {
     diagram.settle_start(source, conventions.initial.as_deref())?;
+    diagram.warn_of_near_names(source);
     complete_labels(source, &mut diagram, conventions)?;
     let mut graph = nodes_of(&diagram);
     let mut texts = Vec::new();

@@ -89,7 +89,7 @@ impl<'a> Table<'a> {
         let is_numbered = !self.header.columns[0].matters();
         let is_comment = |row: &Row<'_>| {
             let is_data = targets.contains(&row.cells[0]) || is_numbered && row.filled() > 2;
-            row.cells[0].starts_with('#') && !is_data
+            row.cells[0].starts_with('#') && !is_data || row.text.starts_with("```")
         };
         for row in all.iter().filter(|row| is_comment(row)) {
             let comment = row.text.trim_start().trim_start_matches('#');
