@@ -30,7 +30,7 @@ Exit status:
 
 /// Does this implementation obey all of these partial specifications?
 ///
-/// Models are alternating interface automata in YAML, .aut or DOT; `-` reads one from standard input.
+/// Models are alternating interface automata in YAML, .aut, DOT, Mermaid, PlantUML or CSV; `-` reads one from standard input.
 #[derive(Parser)]
 #[command(name = "aiabmc", version, after_help = EXAMPLES)]
 #[command(

@@ -18,13 +18,13 @@ pub(in crate::cli) struct Reading {
     /// Take this output of Mealy and Moore machines for none (implies --quiescence; may be repeated)
     #[arg(long, value_name = "NAME", allow_hyphen_values = true)]
     empty_output: Vec<String>,
-    /// The unmarked labels of .aut and DOT that are inputs; it must match whole names unless it has ^ or $
+    /// The unmarked labels of .aut, DOT and diagrams that are inputs; it must match whole names unless it has ^ or $
     #[arg(long, value_name = "REGEX")]
     inputs: Option<String>,
-    /// The labels of .aut and DOT that are internal steps, matched like --inputs
+    /// The labels of .aut, DOT and diagrams that are internal steps, matched like --inputs
     #[arg(long, value_name = "REGEX")]
     hide: Option<String>,
-    /// The initial state of DOT files that mark none
+    /// The initial state of DOT files, diagrams and tables that mark none
     #[arg(long, value_name = "STATE")]
     initial: Option<String>,
     /// A Moore machine first gives the output of its initial state
