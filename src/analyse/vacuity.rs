@@ -6,6 +6,7 @@ use crate::check::endless::Wanted;
 use crate::check::meter::Limits;
 use crate::check::parallel::in_parallel;
 use crate::error::{Error, Result};
+use crate::model::slip::Slip;
 use crate::model::{Joining, Members, Model, shared_alphabet};
 
 /// A rule of at most this many states may have been written by hand, and is worth more work.
@@ -43,11 +44,14 @@ pub(crate) enum Doubt {
     /// The search for a point where it could break was given up.
     Undecided,
     Vacuous,
+    /// It may not say what was meant.
+    Slip,
 }
 
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Examination {
     pub(crate) doubt: Option<Doubt>,
+    pub(crate) slips: Vec<Slip>,
     /// Of a rule with parameters: the instances that were not put to the test.
     pub(crate) idle_instances: Vec<String>,
     /// Missing where listing the unreached states would cost too much.
@@ -73,6 +77,20 @@ impl Examiner {
 
     /// `depth` is that of a bounded verdict.
     pub(crate) fn examine(&self, rule: &Model, depth: Option<usize>) -> Examination {
+        let mut found = self.examine_reach(rule, depth);
+        for slip in rule.slips() {
+            if !found.slips.contains(slip) {
+                found.slips.push(slip.clone());
+            }
+        }
+        if !found.slips.is_empty() {
+            found.doubt.get_or_insert(Doubt::Slip);
+        }
+        found
+    }
+
+    /// Whether the implementation comes to where it could break `rule`.
+    fn examine_reach(&self, rule: &Model, depth: Option<usize>) -> Examination {
         if let Some(Members {
             kind: Joining::Instances,
             models,
@@ -107,14 +125,16 @@ impl Examiner {
             .map(|unreached| Vacuity { unreached, vacuous });
         Examination {
             doubt,
-            idle_instances: Vec::new(),
             vacuity,
+            ..Examination::default()
         }
     }
 
     /// A rule is put to the test if one of its instances is.
     fn examine_instances(&self, instances: &[Model], depth: Option<usize>) -> Examination {
-        let doubts = in_parallel(instances, |instance, _| self.examine(instance, depth).doubt);
+        let doubts = in_parallel(instances, |instance, _| {
+            self.examine_reach(instance, depth).doubt
+        });
         let doubt = doubts.iter().copied().min().flatten();
         let idle = instances
             .iter()
@@ -126,6 +146,7 @@ impl Examiner {
         };
         Examination {
             doubt,
+            slips: Vec::new(),
             idle_instances: idle
                 .filter_map(|(instance, _)| instance.heading.instance.clone())
                 .collect(),

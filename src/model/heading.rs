@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use crate::model::formula::Compiled;
+use crate::model::slip::Slip;
 
 /// What a file says about itself.
 #[derive(Clone, Debug, Default)]
@@ -29,6 +30,7 @@ pub(crate) struct Heading {
     pub(crate) is_tester: bool,
     /// The patterns of its groups that match no label of the run.
     pub(crate) idle_patterns: Vec<String>,
+    pub(crate) slips: Vec<Slip>,
 }
 
 impl Heading {

@@ -86,6 +86,7 @@ pub(crate) fn doubt(doubt: Doubt) -> &'static str {
         Doubt::Vacuous => {
             "holds vacuously: the implementation never reached any state that could have failed"
         }
+        Doubt::Slip => "may not say what was meant",
         Doubt::BeyondDepth => {
             "holds vacuously so far: nothing within the depth could have broken it"
         }
@@ -97,6 +98,10 @@ pub(crate) fn doubt(doubt: Doubt) -> &'static str {
 
 /// What there is to remark on a rule that holds.
 pub(crate) fn examination(found: &Examination) -> Option<String> {
+    if !found.slips.is_empty() {
+        let slips: Vec<_> = found.slips.iter().map(|slip| slip.0.as_str()).collect();
+        return Some(slips.join("; "));
+    }
     if !found.idle_instances.is_empty() {
         let idle = found
             .idle_instances
