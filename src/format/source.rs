@@ -5,6 +5,7 @@ use std::path::{Path, PathBuf};
 
 use crate::error::{Error, FileError, Result};
 use crate::format::foreign;
+use crate::model::names::disguise;
 
 const LONGEST_LINE: usize = 64 << 20;
 /// Keeps every count of states, transitions and operands within 31 bits.
@@ -225,11 +226,17 @@ impl Source {
                 }
             })
             .collect();
+        let mut message = message.into();
+        if let Some(what) = self.line(line).chars().find_map(disguise)
+            && !message.contains(&what)
+        {
+            message += &format!("; this line holds {what}");
+        }
         Error::File(Box::new(FileError {
             file: self.name.clone(),
             line,
             column: column + 1,
-            message: message.into(),
+            message,
             help: help.into(),
             excerpt: (excerpt, column - skipped),
         }))

@@ -250,6 +250,19 @@ pub(crate) fn composed(name: &str) -> Cow<'_, str> {
     }
 }
 
+/// What `character` is, if it cannot be seen or passes for one of ASCII. Word processors put those in.
+pub(crate) fn disguise(character: char) -> Option<String> {
+    let what = match character {
+        '\u{a0}' | '\u{2007}' | '\u{202f}' => "a no-break space",
+        '\u{2000}'..='\u{200a}' | '\u{3000}' => "a typographic space",
+        '\u{200b}'..='\u{200f}' | '\u{2060}' | '\u{feff}' | '\u{ad}' => "an invisible character",
+        '\u{2018}'..='\u{201f}' => "a typographic quote",
+        '\u{2010}'..='\u{2015}' | '\u{2212}' => "a typographic dash",
+        _ => return None,
+    };
+    Some(format!("{what} (U+{:04X})", u32::from(character)))
+}
+
 /// The candidate that is the fewest typing slips away from `name`.
 pub(crate) fn nearest<T: AsRef<str>>(
     name: &str,
