@@ -2,14 +2,15 @@
 
 use std::ops::Range;
 
-use crate::logic::operators::Keyword;
-use crate::logic::scope::{Complaint, Scope};
+use crate::logic::operators::{Keyword, is_operator_chain};
+use crate::logic::scope::{Complaint, Declared, Scope};
 use crate::model::alphabet::Direction;
-use crate::model::names::unquote;
+use crate::model::names::{disguise, unquote};
 
 /// Longer ones come before their prefixes.
-const SYMBOLS: [&str; 15] = [
-    "<->", "->", "&&", "||", ">=", "<=", "==", "&", "|", "!", "(", ")", "/", ">", "<",
+const SYMBOLS: [&str; 21] = [
+    "<->", "<=>", "->", "=>", "&&", "||", ">=", "<=", "==", "[]", "<>", "/\\", "\\/", "&", "|",
+    "!", "(", ")", "/", ">", "<",
 ];
 const QUOTE_IT: &str =
     "a name with spaces or punctuation goes in double quotes, as in \"any text!\"";
@@ -71,22 +72,36 @@ fn token<'a>(
     if let Some(symbol) = SYMBOLS.into_iter().find(|symbol| text.starts_with(symbol)) {
         let rest = &text[symbol.len()..];
         if symbol == "!" {
-            refuse_name_after_bang(rest, scope)?;
+            refuse_output_after_bang(rest, scope)?;
         }
         return Ok((
-            Keyword::of(symbol).map_or(Kind::Symbol(symbol), Kind::Keyword),
+            Keyword::of_any(symbol).map_or(Kind::Symbol(symbol), Kind::Keyword),
             rest,
         ));
     }
-    let (mut name, rest) = name(text.strip_prefix('?').unwrap_or(text))?;
+    if let Some((keyword, rest)) = one_character_operator(text, follows_slash, scope)? {
+        return Ok((Kind::Keyword(keyword), rest));
+    }
+    let (mut name, rest) = name(text.strip_prefix('?').unwrap_or(text), scope)?;
     if text.starts_with('?') {
         name.mark = Some(Direction::Input);
         return Ok((Kind::Name(name), rest));
     }
-    let keyword = Keyword::of(&name.text)
-        .filter(|_| !name.is_quoted && !follows_slash && !rest.starts_with('/'));
-    // No atom is followed by a bracket, so `G!(p)` negates.
-    let negates = keyword.is_some() && rest.starts_with("!(");
+    let may_be_operator = !name.is_quoted && !follows_slash && !starts_with_slash(rest);
+    let keyword = if may_be_operator {
+        keyword(&name.text, scope)?
+    } else {
+        None
+    };
+    // No atom is followed by another, so `G!(p)` and `G!a?` negate.
+    let starts_operand = |first: char| first == '(' || first.is_alphanumeric();
+    let negates = match keyword {
+        Some(Keyword::Unary(_)) => rest
+            .strip_prefix('!')
+            .is_some_and(|after| after.starts_with(starts_operand)),
+        Some(_) => rest.starts_with("!("),
+        None => false,
+    };
     if let Some(direction) = Direction::BOTH
         .into_iter()
         .find(|direction| rest.starts_with(direction.mark()) && !negates)
@@ -101,6 +116,39 @@ fn token<'a>(
     }
 }
 
+fn starts_with_slash(text: &str) -> bool {
+    text.starts_with('/') && !text.starts_with("/\\")
+}
+
+/// The operator that `word` spells in this file.
+fn keyword(word: &str, scope: &dyn Scope) -> Result<Option<Keyword>, Complaint> {
+    match Keyword::of_other_tools(word) {
+        Some(keyword) if scope.declared(word)?.is_none() => Ok(Some(keyword)),
+        _ => Ok(Keyword::of(word)),
+    }
+}
+
+/// A sign such as `¬` at the start of `text`, or the first letter of `GF`.
+fn one_character_operator<'a>(
+    text: &'a str,
+    follows_slash: bool,
+    scope: &dyn Scope,
+) -> Result<Option<(Keyword, &'a str)>, Complaint> {
+    let (word, after) = split_word(text);
+    let is_name = follows_slash || after.starts_with(['?', '!', '/']);
+    let is_operator = text.starts_with(is_sign) || is_operator_chain(word) && !is_name;
+    if !is_operator || scope.declared(word)?.is_some() {
+        return Ok(None);
+    }
+    let (first, rest) = text.split_at(text.chars().next().map_or(0, char::len_utf8));
+    Ok(Keyword::of_any(first).map(|keyword| (keyword, rest)))
+}
+
+/// Whether `character` is an operator as print has them.
+fn is_sign(character: char) -> bool {
+    !character.is_ascii() && Keyword::of_other_tools(character.encode_utf8(&mut [0; 4])).is_some()
+}
+
 /// For a declared name that the language has a meaning for.
 pub(super) fn reserved(word: &str) -> Complaint {
     let message = format!("`{word}` is both a declared name and a word of the rule language");
@@ -110,7 +158,8 @@ pub(super) fn reserved(word: &str) -> Complaint {
     )
 }
 
-fn name(text: &str) -> Result<(Name, &str), Complaint> {
+/// The name at the start of `text`, and the rest.
+fn name<'a>(text: &'a str, scope: &dyn Scope) -> Result<(Name, &'a str), Complaint> {
     if text.starts_with('"') {
         let (quoted, rest) =
             unquote(text).ok_or_else(|| Complaint::new("this quote is never closed", QUOTE_IT))?;
@@ -123,7 +172,14 @@ fn name(text: &str) -> Result<(Name, &str), Complaint> {
             rest,
         ));
     }
-    let (word, rest) = split_word(text);
+    let (mut word, mut rest) = split_word(text);
+    if !word.is_ascii() && scope.declared(word)?.is_none() {
+        (word, rest) = text.split_at(word.find(is_sign).unwrap_or(word.len()));
+        if let Some(what) = word.chars().find_map(disguise) {
+            let help = "type it again; a name that really has it goes in double quotes";
+            return Err(Complaint::new(format!("`{word}` holds {what}"), help));
+        }
+    }
     if word.is_empty() {
         let found = text
             .chars()
@@ -149,6 +205,7 @@ fn split_word(text: &str) -> (&str, &str) {
         character.is_whitespace()
             || "()&|!?/<>=\",[]~".contains(character)
             || text[offset..].starts_with("->")
+            || text[offset..].starts_with("\\/")
     };
     text.split_at(
         text.char_indices()
@@ -157,14 +214,23 @@ fn split_word(text: &str) -> (&str, &str) {
     )
 }
 
-/// `!x` is an output in a trace and a negation to a logician, so it is neither here.
-fn refuse_name_after_bang(rest: &str, scope: &dyn Scope) -> Result<(), Complaint> {
-    let Ok((name, after)) = name(rest) else {
+/// `!x` is an output in a trace and a negation to a logician, so it is neither here. Before a mark, a
+/// slash or an input it can only negate.
+fn refuse_output_after_bang(rest: &str, scope: &dyn Scope) -> Result<(), Complaint> {
+    let Ok((name, after)) = name(rest, scope) else {
         return Ok(());
     };
-    let is_operator =
-        Keyword::of(&name.text).is_some() && !name.is_quoted && !after.starts_with(['?', '!', '/']);
-    if is_operator && scope.declared(&name.text)?.is_none() {
+    let is_marked = name.is_quoted && name.text.ends_with(['?', '!']);
+    let is_operator = Keyword::of_any(&name.text).is_some()
+        || is_operator_chain(&name.text)
+        || matches!(name.text.as_str(), "input" | "output");
+    let negates = match scope.declared(&name.text)? {
+        _ if after.starts_with(['?', '!']) || starts_with_slash(after) => true,
+        Some(Declared::Label(label)) => label.direction == Direction::Input,
+        Some(_) => false,
+        None => is_marked || is_operator && !name.is_quoted,
+    };
+    if negates {
         return Ok(());
     }
     let written = &rest[..rest.len() - after.len()];

@@ -8,6 +8,8 @@ pub(super) enum Unary {
     Never,
     Eventually,
     Previously,
+    /// As `Previously`, but true at the first step.
+    WeaklyPreviously,
     Once,
     Historically,
     Within,
@@ -20,8 +22,11 @@ pub(super) enum Binary {
     Until,
     Release,
     Since,
+    Triggered,
     And,
     Or,
+    Xor,
+    Xnor,
     Implies,
     Iff,
 }
@@ -42,9 +47,11 @@ impl Binary {
         match self {
             Self::Iff => Binding::Iff,
             Self::Implies => Binding::Implies,
-            Self::Or => Binding::Or,
+            Self::Or | Self::Xor | Self::Xnor => Binding::Or,
             Self::And => Binding::And,
-            Self::Unless | Self::Until | Self::Release | Self::Since => Binding::Temporal,
+            Self::Unless | Self::Until | Self::Release | Self::Since | Self::Triggered => {
+                Binding::Temporal
+            }
         }
     }
 }
@@ -58,6 +65,7 @@ pub(super) enum Keyword {
 }
 
 impl Keyword {
+    /// The words and symbols that are never names.
     pub(super) fn of(word: &str) -> Option<Self> {
         Some(match word {
             "not" | "!" => Self::Unary(Unary::Not),
@@ -84,6 +92,34 @@ impl Keyword {
             _ => return None,
         })
     }
+
+    /// The spellings of Spin, NuSMV and print. A file that declares one of them means its own name.
+    pub(super) fn of_other_tools(word: &str) -> Option<Self> {
+        Some(match word {
+            "¬" => Self::Unary(Unary::Not),
+            "○" | "◯" => Self::Unary(Unary::Next),
+            "[]" | "□" | "◻" | "☐" => Self::Unary(Unary::Always),
+            "<>" | "◇" | "◊" | "⋄" | "♢" => Self::Unary(Unary::Eventually),
+            "Z" => Self::Unary(Unary::WeaklyPreviously),
+            "weakuntil" => Self::Binary(Binary::Unless),
+            "stronguntil" => Self::Binary(Binary::Until),
+            "V" => Self::Binary(Binary::Release),
+            "T" => Self::Binary(Binary::Triggered),
+            "/\\" | "∧" => Self::Binary(Binary::And),
+            "\\/" | "∨" => Self::Binary(Binary::Or),
+            "xor" | "⊕" => Self::Binary(Binary::Xor),
+            "xnor" => Self::Binary(Binary::Xnor),
+            "=>" | "→" | "⇒" | "⟶" | "⟹" => Self::Binary(Binary::Implies),
+            "equivalent" | "<=>" | "↔" | "⇔" | "⟷" | "⟺" => Self::Binary(Binary::Iff),
+            "TRUE" | "⊤" => Self::Constant(true),
+            "FALSE" | "⊥" => Self::Constant(false),
+            _ => return None,
+        })
+    }
+
+    pub(super) fn of_any(word: &str) -> Option<Self> {
+        Self::of(word).or_else(|| Self::of_other_tools(word))
+    }
 }
 
 /// The operators that a slip of the pen may have been meant for.
@@ -102,3 +138,8 @@ pub(crate) const WORDS: [&str; 13] = [
     "since",
     "implies",
 ];
+
+/// Whether `word` is several operators of one letter, as in `GF`.
+pub(super) fn is_operator_chain(word: &str) -> bool {
+    word.len() > 1 && word.chars().all(|letter| "GFX".contains(letter))
+}

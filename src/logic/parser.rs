@@ -27,6 +27,7 @@ pub(crate) fn parse(text: &str, sight: Sight, scope: &dyn Scope) -> Parsed<Formu
         tokens,
         next: 0,
         depth: 0,
+        chained: 0,
         stops_at_since: false,
         formula: Formula::default(),
     };
@@ -55,6 +56,8 @@ struct Parser<'a> {
     tokens: Vec<Token>,
     next: usize,
     depth: usize,
+    /// The levels of nesting that `xor` and `xnor` have added.
+    chained: usize,
     /// Directly within `count(`, a `since` belongs to the count.
     stops_at_since: bool,
     formula: Formula,
@@ -124,7 +127,7 @@ impl Parser<'_> {
     }
 
     fn nested(&mut self, parse: impl FnOnce(&mut Self) -> Parsed) -> Parsed {
-        if self.depth == DEEPEST_NESTING {
+        if self.depth + self.chained >= DEEPEST_NESTING {
             let message =
                 format!("this formula is nested deeper than the limit of {DEEPEST_NESTING}");
             return Err(
@@ -146,14 +149,14 @@ impl Parser<'_> {
             if operator.binding() < loosest || operator == Binary::Since && self.stops_at_since {
                 break;
             }
-            let connective = self.binary(operator, left)?;
+            let connective = self.binary(operator, left, start)?;
             left = self.add(connective, start)?;
         }
         Ok(left)
     }
 
     /// Takes `operator` and what is to its right.
-    fn binary(&mut self, operator: Binary, left: NodeId) -> Parsed<Connective> {
+    fn binary(&mut self, operator: Binary, left: NodeId, start: usize) -> Parsed<Connective> {
         let token = Kind::Keyword(Keyword::Binary(operator));
         if matches!(operator, Binary::And | Binary::Or) {
             let tighter = if operator == Binary::Or {
@@ -172,6 +175,9 @@ impl Parser<'_> {
             });
         }
         self.eat(&token);
+        if matches!(operator, Binary::Triggered | Binary::Xor | Binary::Xnor) {
+            return self.derived_binary(operator, left, start);
+        }
         let right = self.nested(|parser| parser.expression(operator.binding()))?;
         Ok(match (operator, &self.formula[left].connective) {
             // This is how formulas from other tools spell the two.
@@ -184,6 +190,38 @@ impl Parser<'_> {
             (Binary::Implies, _) => Connective::Implies(left, right),
             _ => Connective::Iff(left, right),
         })
+    }
+
+    /// Spells out one of NuSMV's operators that the formula has no node for.
+    fn derived_binary(
+        &mut self,
+        operator: Binary,
+        left: NodeId,
+        start: usize,
+    ) -> Parsed<Connective> {
+        if operator == Binary::Triggered {
+            let kept = self.negation(left, start)?;
+            let right = self.nested(|parser| parser.expression(Binding::Temporal))?;
+            let began = self.negation(right, start)?;
+            let phrase = format!("not ({})", self.phrase(start));
+            let failing = self.add_as(Connective::Since(kept, began), phrase, start)?;
+            return Ok(Connective::Not(failing));
+        }
+        // These group to the left, so a chain of them nests without brackets.
+        self.chained += 1;
+        let right = self.nested(|parser| parser.expression(Binding::And))?;
+        let right = if operator == Binary::Xor {
+            self.negation(right, start)?
+        } else {
+            right
+        };
+        Ok(Connective::Iff(left, right))
+    }
+
+    /// Adds `not operand`, which the user did not write.
+    fn negation(&mut self, operand: NodeId, start: usize) -> Parsed {
+        let phrase = format!("not ({})", self.formula[operand].phrase);
+        self.add_as(Connective::Not(operand), phrase, start)
     }
 
     fn unary(&mut self) -> Parsed {
@@ -207,6 +245,11 @@ impl Parser<'_> {
             Unary::Eventually => Connective::Eventually(operand),
             Unary::Within => Connective::Within(steps, operand),
             Unary::Previously => Connective::Previously(operand),
+            Unary::WeaklyPreviously => {
+                let phrase = format!("previously {}", negated());
+                let failing = self.negation(operand, start)?;
+                Connective::Not(self.add_as(Connective::Previously(failing), phrase, start)?)
+            }
             Unary::Once => Connective::Since(self.add(Connective::Constant(true), start)?, operand),
             Unary::Never => {
                 Connective::Always(self.add_as(Connective::Not(operand), negated(), start)?)
