@@ -10,6 +10,7 @@ use crate::format::document::Document;
 use crate::format::groups::Parameters;
 use crate::format::source::{Source, identity, shown};
 use crate::logic::compile::compile;
+use crate::logic::grouping::note_remarks;
 use crate::logic::operators::WORDS;
 use crate::logic::parser;
 use crate::logic::scope::{Complaint, Declared, Scope};
@@ -98,7 +99,7 @@ pub(super) fn read(source: &Source) -> Result<Document> {
             ));
         }
         let parsed = parser::parse(&code[formula.clone()], Sight::default(), &Undeclared);
-        let parsed = parsed.map_err(|complaint| {
+        let reading = parsed.map_err(|complaint| {
             source.error(
                 formula.start + complaint.offset,
                 complaint.message,
@@ -106,7 +107,12 @@ pub(super) fn read(source: &Source) -> Result<Document> {
             )
         })?;
         let mut draft = Draft::under(heading.of_rule(&name, None));
-        compile(parsed, &mut draft)?;
+        note_remarks(
+            &mut draft,
+            &format!("{}:{line}", source.name),
+            reading.remarks,
+        );
+        compile(reading.formula, &mut draft)?;
         rules.push(Document::from(draft));
     }
     if rules.is_empty() {

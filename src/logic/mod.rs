@@ -4,6 +4,7 @@ pub(crate) mod compile;
 pub(crate) mod debt;
 pub(crate) mod evaluate;
 pub(crate) mod expansion;
+pub(crate) mod grouping;
 pub(crate) mod lexer;
 pub(crate) mod operators;
 pub(crate) mod parser;

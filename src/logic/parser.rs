@@ -1,6 +1,9 @@
 //! Tokens to a formula. Derived operators are spelled out, but keep the user's words.
 
+use ahash::AHashMap;
+
 use crate::logic::atoms;
+use crate::logic::grouping::{self, Prefix, Remark};
 use crate::logic::lexer::{self, Kind, Name, Token};
 use crate::logic::operators::{Binary, Binding, Keyword, Unary};
 use crate::logic::scope::{Complaint, Scope};
@@ -18,8 +21,14 @@ const COUNT_EXAMPLE: &str = "write it like `count(x! since a?) >= 3`";
 
 type Parsed<T = NodeId> = Result<T, Complaint>;
 
+/// A formula, and what its writer should know of how it was read.
+pub(crate) struct Reading {
+    pub(crate) formula: Formula,
+    pub(crate) remarks: Vec<Remark>,
+}
+
 /// Reads the formula of a rule that has this `sight`.
-pub(crate) fn parse(text: &str, sight: Sight, scope: &dyn Scope) -> Parsed<Formula> {
+pub(crate) fn parse(text: &str, sight: Sight, scope: &dyn Scope) -> Parsed<Reading> {
     let tokens = lexer::tokens(text, scope)?;
     let mut parser = Parser {
         text,
@@ -30,6 +39,8 @@ pub(crate) fn parse(text: &str, sight: Sight, scope: &dyn Scope) -> Parsed<Formu
         chained: 0,
         stops_at_since: false,
         formula: Formula::default(),
+        unbracketed: AHashMap::new(),
+        remarks: Vec::new(),
     };
     parser.expression(Binding::Iff)?;
     if parser.peek() != &Kind::End {
@@ -41,12 +52,14 @@ pub(crate) fn parse(text: &str, sight: Sight, scope: &dyn Scope) -> Parsed<Formu
     if !formula.named_labels().contains(&LabelName::delta()) {
         formula.sight.ignored.insert(LabelName::delta());
     }
-    Ok(formula)
+    let mut remarks = parser.remarks;
+    remarks.extend(grouping::without_always(&formula));
+    Ok(Reading { formula, remarks })
 }
 
 /// Some of a formula's text on one line, with the values of its parameters.
 fn in_words(text: &str, scope: &dyn Scope) -> String {
-    let line = text.split_whitespace().collect::<Vec<_>>().join(" ");
+    let line = grouping::on_one_line(text);
     scope.fill(&line).unwrap_or(line)
 }
 
@@ -61,9 +74,12 @@ struct Parser<'a> {
     /// Directly within `count(`, a `since` belongs to the count.
     stops_at_since: bool,
     formula: Formula,
+    /// The nodes that a binary operator made, and that no brackets are around.
+    unbracketed: AHashMap<NodeId, Binary>,
+    remarks: Vec<Remark>,
 }
 
-impl Parser<'_> {
+impl<'a> Parser<'a> {
     fn peek(&self) -> &Kind {
         &self.tokens[self.next].kind
     }
@@ -143,16 +159,66 @@ impl Parser<'_> {
 
     /// A formula whose operators bind at least as tightly as `loosest`.
     fn expression(&mut self, loosest: Binding) -> Parsed {
-        let start = self.offset();
+        let (start, first_token) = (self.offset(), self.next);
         let mut left = self.unary()?;
+        let operator_token = self.next;
+        let mut first_join = None;
         while let Kind::Keyword(Keyword::Binary(operator)) = *self.peek() {
             if operator.binding() < loosest || operator == Binary::Since && self.stops_at_since {
                 break;
             }
             let connective = self.binary(operator, left, start)?;
             left = self.add(connective, start)?;
+            self.remark_on_operands(operator, left);
+            first_join.get_or_insert(left);
+        }
+        if let Some(joined) = first_join {
+            self.remark_on_prefix(first_token, operator_token, joined);
         }
         Ok(left)
+    }
+
+    /// The text of these tokens.
+    fn written(&self, tokens: std::ops::Range<usize>) -> &'a str {
+        &self.text[self.tokens[tokens.start].span.start..self.tokens[tokens.end - 1].span.end]
+    }
+
+    /// Notes where other tools would group the operands of `joined` otherwise.
+    fn remark_on_operands(&mut self, operator: Binary, joined: NodeId) {
+        let node = &self.formula[joined];
+        let is_spins =
+            operator == Binary::Implies && ["[]", "<>"].iter().any(|sign| self.text.contains(sign));
+        let operands = node.connective.operands();
+        let inner = operands
+            .iter()
+            .filter_map(|operand| self.unbracketed.get(operand));
+        let message = inner
+            .filter_map(|&inner| {
+                grouping::between_operators(operator, inner, &node.phrase, is_spins)
+            })
+            .next();
+        self.remarks.extend(message.map(|message| Remark {
+            message,
+            is_slip: false,
+        }));
+        self.unbracketed.insert(joined, operator);
+    }
+
+    /// Notes where the operator at the token `first` takes less than it seems to.
+    fn remark_on_prefix(&mut self, first: usize, follower: usize, joined: NodeId) {
+        let Kind::Keyword(Keyword::Unary(operator)) = self.tokens[first].kind else {
+            return;
+        };
+        let prefix = Prefix {
+            operator,
+            word: self.written(first..first + 1),
+            operand: self.written(first + 1..follower),
+            rest: self.written(follower..self.next),
+            follower: self.unbracketed[&joined],
+            joined,
+            is_outermost: self.depth == 0,
+        };
+        self.remarks.extend(prefix.remark(&self.formula));
     }
 
     /// Takes `operator` and what is to its right.
@@ -282,6 +348,7 @@ impl Parser<'_> {
         let start = self.offset();
         if self.eat(&Kind::Symbol("(")) {
             let inner = self.bracketed(false)?;
+            self.unbracketed.remove(&inner);
             self.expect(
                 ")",
                 "each `(` needs a `)`, and two formulas need an operator between them",

@@ -189,6 +189,16 @@ impl Formula {
         self[node].first.0..=node.0
     }
 
+    /// Whether `node` is a label, a group or an exchange `a/x`.
+    pub(crate) fn is_atom(&self, node: NodeId) -> bool {
+        match &self[node].connective {
+            Connective::Atom(_) => true,
+            // The parser gives the answer of an exchange the words of the whole.
+            Connective::And(operands) => self[operands[1]].phrase == self[node].phrase,
+            _ => false,
+        }
+    }
+
     /// The labels that its atoms name.
     pub(crate) fn named_labels(&self) -> BTreeSet<&LabelName> {
         let mut named = BTreeSet::new();

@@ -79,3 +79,41 @@ fn what_cannot_be_seen_is_named(#[case] rule: &str, #[case] message: &str) {
         .exits(2)
         .complains(message);
 }
+
+#[rstest]
+#[case("G (output -> yes! <-> Y ask?)", "`->` binds tighter than `<->` here")]
+#[case("G (yes! <-> Y ask? -> output)", "`->` binds tighter than `<->` here")]
+#[case("ask? U yes! U beg?", "group to the right here")]
+#[case("G (ask? S yes! S beg?)", "group to the right here")]
+#[case("[] (ask? -> beg? -> no!)", "to the left in Spin")]
+#[case("ask? -> answered yes!", "the first step only")]
+fn a_grouping_that_may_surprise_gets_a_warning(#[case] formula: &str, #[case] warning: &str) {
+    folder(formula).run_line("machine rule").complains(warning);
+}
+
+#[rstest]
+#[case("G ((output -> yes!) <-> Y ask?)")]
+#[case("(ask? U yes!) U beg? | ask? U (yes! U beg?)")]
+#[case("G F ask? -> G F yes!")]
+#[case("always (ask? -> next yes!) and input")]
+#[case("always (yes! -> not beg? since ask?) and never ask/no")]
+#[case("(always input) -> yes!")]
+fn a_clear_grouping_gets_none(#[case] formula: &str) {
+    assert_eq!(folder(formula).run_line("machine rule").errors, "");
+}
+
+#[rstest]
+#[case("always ask? -> answered no!", "`always (ask? -> answered no!)`")]
+#[case("G ask/yes -> F false", "`G (ask/yes -> F false)`")]
+#[case(
+    "always (ask? or beg?) -> next no!",
+    "`always ((ask? or beg?) -> next no!)`"
+)]
+#[case("never ask/no or yes!", "`never (ask/no or yes!)`")]
+#[case("always (ask? -> never ask/no or yes!)", "`never (ask/no or yes!)`")]
+fn an_always_that_takes_too_little_is_not_conclusive(#[case] formula: &str, #[case] meant: &str) {
+    folder(formula)
+        .run_line("--strict machine rule")
+        .exits(3)
+        .says(meant);
+}

@@ -12,7 +12,8 @@ use crate::format::yaml::states::read_states;
 use crate::format::yaml::tree::Node;
 use crate::format::yaml::vocabulary::Context;
 use crate::logic::compile::compile;
-use crate::logic::parser;
+use crate::logic::grouping::note_remarks;
+use crate::logic::parser::{self, Reading};
 use crate::model::Joining;
 use crate::model::alphabet::LabelName;
 use crate::model::draft::Draft;
@@ -128,7 +129,10 @@ impl<'a> RuleReader<'a> {
         match (rule.get("formula"), rule.get("initial")) {
             (Some(node), _) => {
                 let parsed = parser::parse(tree.text(node, "a formula")?, sight.clone(), &context);
-                let formula = parsed.map_err(|complaint| tree.complain(node, complaint))?;
+                let Reading { formula, remarks } =
+                    parsed.map_err(|complaint| tree.complain(node, complaint))?;
+                let place = format!("{}:{}", tree.source.name, tree.place(node).line);
+                note_remarks(draft, &place, remarks);
                 if let Some(hidden) = formula
                     .named_labels()
                     .into_iter()
