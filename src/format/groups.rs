@@ -42,10 +42,33 @@ impl Parameters {
                         help,
                     ));
                 }
+                None if self.is_expression(piece) => {
+                    let message = format!(
+                        "{} has more in its braces than a parameter's name",
+                        shown(text)
+                    );
+                    let help = "nothing is computed there; write a rule for each value, or one name in each pair of braces";
+                    return Err(Complaint::new(message, help));
+                }
                 None => filled.extend(["{", piece]),
             }
         }
         Ok(composed(&filled).into())
+    }
+
+    /// Whether `text`, which follows a `{`, computes with a parameter, as in `v+1}`.
+    fn is_expression(&self, text: &str) -> bool {
+        let inside = text.split_once('}').map_or(text, |(inside, _)| inside);
+        let is_in_word = |character: char| character.is_alphanumeric() || character == '_';
+        let words = inside.split(|character| !is_in_word(character));
+        let first_name = words
+            .map(|word| word.trim_start_matches(|digit: char| digit.is_ascii_digit()))
+            .find(|word| !word.is_empty());
+        !inside.starts_with('"')
+            && self
+                .values
+                .iter()
+                .any(|(own, _)| Some(&**own) == first_name)
     }
 
     /// `c=A, n=1`; none for a rule without parameters.
@@ -72,6 +95,15 @@ pub(super) enum Member {
     Label(LabelName),
     /// The labels of this direction whose whole names match. It never matches `delta`.
     Pattern(Direction, String),
+}
+
+impl Member {
+    pub(super) fn direction(&self) -> Direction {
+        match self {
+            Self::Label(label) => label.direction,
+            Self::Pattern(direction, _) => *direction,
+        }
+    }
 }
 
 #[derive(Clone, Debug, Default)]

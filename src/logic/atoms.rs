@@ -21,7 +21,11 @@ pub(super) fn atom(name: &Name, scope: &dyn Scope) -> Result<Atom, Complaint> {
     let marks = format!("write `{text}?` for an input or `{text}!` for an output");
     match (scope.declared(text)?, Direction::split_mark(text)) {
         (Some(Declared::Label(label)), _) => Ok(single(label)),
-        (Some(Declared::Group(labels)), _) => Ok(Atom::Labels(labels.into_iter().collect())),
+        (Some(Declared::Group { directions, .. }), _) if directions.is_empty() => {
+            let message = format!("the group `{text}` is empty, so this never holds");
+            Err(Complaint::new(message, "list its labels under `groups`"))
+        }
+        (Some(Declared::Group { labels, .. }), _) => Ok(Atom::Labels(labels.into_iter().collect())),
         (Some(Declared::Both), _) => Err(Complaint::new(
             format!("`{text}` is both an input and an output"),
             marks,
@@ -47,7 +51,12 @@ pub(super) fn side(
     scope: &dyn Scope,
 ) -> Result<Atom, Complaint> {
     let is_marked = name.mark.is_some() || Direction::split_mark(&name.text).is_some();
-    let found = match scope.declared(&name.text)? {
+    let declared = scope.declared(&name.text)?;
+    let is_other_side = matches!(
+        &declared,
+        Some(Declared::Group { directions, .. }) if name.mark.is_none() && !directions.contains(&direction)
+    );
+    let found = match declared {
         Some(Declared::Label(_) | Declared::Both) if name.mark.is_none() => {
             single(label(direction, &name.text, scope)?)
         }
@@ -64,16 +73,17 @@ pub(super) fn side(
         };
         Complaint::new(
             format!("`{}` stands where {place} belongs", name.text),
-            "`a/x` is the output x after the input a",
+            "`a/x` is the output x after the input a: inputs stand before the `/`, and outputs behind it",
         )
     };
     match found {
+        _ if is_other_side => Err(misplaced()),
         Atom::Any(own) if own != direction => Err(misplaced()),
         Atom::Any(_) => Ok(found),
         Atom::Labels(mut labels) => {
             let before = labels.len();
             labels.retain(|label| label.direction == direction);
-            if before == 1 && labels.is_empty() && is_marked {
+            if before == 1 && labels.is_empty() && (is_marked || name.text == DELTA) {
                 Err(misplaced())
             } else {
                 Ok(Atom::Labels(labels))

@@ -1,6 +1,8 @@
 //! What a formula needs of the file that it stands in.
 
-use crate::model::alphabet::LabelName;
+use std::collections::BTreeSet;
+
+use crate::model::alphabet::{Direction, LabelName};
 
 /// A fault in a text, for the caller to place in its file.
 #[derive(Debug)]
@@ -30,7 +32,11 @@ pub(crate) enum Declared {
     Label(LabelName),
     /// It is both an input and an output.
     Both,
-    Group(Vec<LabelName>),
+    Group {
+        labels: Vec<LabelName>,
+        /// Those of its labels and patterns. A pattern may match labels that are yet to come.
+        directions: BTreeSet<Direction>,
+    },
 }
 
 pub(crate) trait Scope {

@@ -32,6 +32,7 @@ mod reduction;
 mod reference;
 #[cfg(unix)]
 mod running;
+mod slips;
 mod spellings;
 mod suites;
 mod support;

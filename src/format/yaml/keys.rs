@@ -8,6 +8,7 @@ use crate::format::yaml::tree::Node;
 use crate::format::yaml::vocabulary::{Context, Entry, RESERVED};
 use crate::model::alphabet::{DELTA, Direction};
 use crate::model::draft::{Draft, Key};
+use crate::model::slip::Slip;
 
 #[derive(Clone, Copy)]
 pub(super) enum Meaning {
@@ -73,6 +74,13 @@ impl<'a> Keys<'a> {
             .collect();
         if !matches!(vocabulary.entry(text), Some(Entry::Group(_))) {
             return Ok(Meaning::Single(keys[0]));
+        }
+        if group.0.is_empty() {
+            let message = format!(
+                "the group {} is empty, so its key takes nothing",
+                shown(text)
+            );
+            draft.heading.slips.push(Slip(message));
         }
         keys.sort_unstable();
         self.groups.push(KeyGroup {

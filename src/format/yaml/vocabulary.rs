@@ -253,9 +253,10 @@ impl Scope for Context<'_> {
             Some(&Entry::Label(direction)) => {
                 Some(Declared::Label(LabelName::new(direction, &filled)))
             }
-            Some(Entry::Group(group)) => Some(Declared::Group(
-                group.labels(self.parameters, self.matcher)?,
-            )),
+            Some(Entry::Group(group)) => Some(Declared::Group {
+                labels: group.labels(self.parameters, self.matcher)?,
+                directions: group.0.iter().map(Member::direction).collect(),
+            }),
         })
     }
 
