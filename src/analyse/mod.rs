@@ -6,4 +6,5 @@ pub(crate) mod faults;
 pub(crate) mod finding;
 pub(crate) mod lint;
 pub(crate) mod reach;
+pub(crate) mod typos;
 pub(crate) mod vacuity;

@@ -1,11 +1,15 @@
 //! How much of a rule an implementation puts to the test.
 
+use std::collections::BTreeSet;
+
 use crate::analyse::reach::{Subject, walk};
+use crate::analyse::typos;
 use crate::check::endless;
 use crate::check::endless::Wanted;
 use crate::check::meter::Limits;
 use crate::check::parallel::in_parallel;
 use crate::error::{Error, Result};
+use crate::model::alphabet::LabelName;
 use crate::model::slip::Slip;
 use crate::model::{Joining, Members, Model, shared_alphabet};
 
@@ -61,6 +65,8 @@ pub(crate) struct Examination {
 /// Examines rules that hold for one implementation.
 pub(crate) struct Examiner {
     implementation: Subject,
+    /// Those that the implementation names.
+    labels: BTreeSet<LabelName>,
     /// Whether to list the unreached states whatever it costs.
     pub(crate) is_thorough: bool,
     pub(crate) limits: Limits,
@@ -68,8 +74,10 @@ pub(crate) struct Examiner {
 
 impl Examiner {
     pub(crate) fn new(implementation: &Model, limits: Limits) -> Self {
+        let name = |&label| implementation.alphabet().label_name(label);
         Self {
             implementation: Subject::of(implementation),
+            labels: implementation.own_labels.iter().map(name).collect(),
             is_thorough: false,
             limits,
         }
@@ -78,9 +86,10 @@ impl Examiner {
     /// `depth` is that of a bounded verdict.
     pub(crate) fn examine(&self, rule: &Model, depth: Option<usize>) -> Examination {
         let mut found = self.examine_reach(rule, depth);
-        for slip in rule.slips() {
-            if !found.slips.contains(slip) {
-                found.slips.push(slip.clone());
+        let of_readers = rule.headings().flat_map(|heading| &heading.slips).cloned();
+        for slip in of_readers.chain(typos::find(rule, &self.labels)) {
+            if !found.slips.contains(&slip) {
+                found.slips.push(slip);
             }
         }
         if !found.slips.is_empty() {

@@ -112,6 +112,12 @@ pub(super) fn read(source: &Source) -> Result<Document> {
             &format!("{}:{line}", source.name),
             reading.remarks,
         );
+        draft.heading.spelling.undeclared = reading
+            .formula
+            .named_labels()
+            .into_iter()
+            .cloned()
+            .collect();
         compile(reading.formula, &mut draft)?;
         rules.push(Document::from(draft));
     }

@@ -100,7 +100,9 @@ fn label(direction: Direction, text: &str, scope: &dyn Scope) -> Result<LabelNam
             "write it like `a?` or `x!`",
         ));
     }
-    Ok(LabelName::new(direction, &text))
+    let label = LabelName::new(direction, &text);
+    scope.note_spelled(&label);
+    Ok(label)
 }
 
 /// `input`, `output` and `delta`.

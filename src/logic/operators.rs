@@ -143,3 +143,14 @@ pub(crate) const WORDS: [&str; 13] = [
 pub(super) fn is_operator_chain(word: &str) -> bool {
     word.len() > 1 && word.chars().all(|letter| "GFX".contains(letter))
 }
+
+/// The ways to read `name` as operators that lack their space, such as `Xy` for `X y`.
+pub(crate) fn unglued(name: &str) -> impl Iterator<Item = (&str, &str)> {
+    let is_unary = |word: &str| matches!(Keyword::of_any(word), Some(Keyword::Unary(_)));
+    let are_operators = move |start: &str| is_unary(start) || is_operator_chain(start);
+    let splits = name
+        .char_indices()
+        .skip(1)
+        .map(|(end, _)| name.split_at(end));
+    splits.filter(move |(start, _)| are_operators(start))
+}

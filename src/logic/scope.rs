@@ -46,6 +46,9 @@ pub(crate) trait Scope {
     /// The meaning of `name`, which is as it is written.
     fn declared(&self, name: &str) -> Result<Option<Declared>, Complaint>;
 
+    /// Hears of each label that the formula spells out.
+    fn note_spelled(&self, _: &LabelName) {}
+
     /// The declared name that is most like `name`.
     fn nearest(&self, name: &str) -> Option<String>;
 }

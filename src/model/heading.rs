@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use crate::model::formula::Compiled;
-use crate::model::slip::Slip;
+use crate::model::slip::{Slip, Spelling};
 
 /// What a file says about itself.
 #[derive(Clone, Debug, Default)]
@@ -31,6 +31,7 @@ pub(crate) struct Heading {
     /// The patterns of its groups that match no label of the run.
     pub(crate) idle_patterns: Vec<String>,
     pub(crate) slips: Vec<Slip>,
+    pub(crate) spelling: Spelling,
 }
 
 impl Heading {

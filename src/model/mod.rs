@@ -177,6 +177,12 @@ impl Model {
         self.first_transient.is_some_and(|first| state >= first)
     }
 
+    /// Its own heading, and those of the files, rules and instances within it.
+    pub(crate) fn headings(&self) -> impl Iterator<Item = &Heading> {
+        let of_parts = self.parts.iter().map(|part| &part.heading);
+        [&self.heading].into_iter().chain(of_parts)
+    }
+
     /// The innermost file that `state` was written in.
     pub(crate) fn origin(&self, state: State) -> &Heading {
         let holding = self

@@ -1,22 +1,26 @@
 //! Signs that a rule does not say what its writer meant.
 
-use crate::model::Model;
-use crate::model::heading::Heading;
+use std::sync::Arc;
+
+use crate::model::alphabet::LabelName;
 
 /// A likely mistake in a rule, with its remedy. A rule that has one may still be broken, but that it
 /// holds is not conclusive.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) struct Slip(pub(crate) String);
 
-impl Model {
-    /// Its own heading, and those of the files, rules and instances within it.
-    pub(crate) fn headings(&self) -> impl Iterator<Item = &Heading> {
-        let of_parts = self.parts.iter().map(|part| &part.heading);
-        [&self.heading].into_iter().chain(of_parts)
-    }
+/// The names of one rule, to be held against those of an implementation.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Spelling {
+    /// The labels that the rule spells out, and that its file does not declare.
+    pub(crate) undeclared: Vec<LabelName>,
+    pub(crate) declarations: Arc<Declarations>,
+}
 
-    /// The slips that its readers noticed.
-    pub(crate) fn slips(&self) -> impl Iterator<Item = &Slip> {
-        self.headings().flat_map(|heading| &heading.slips)
-    }
+/// The names that a file declares or imports.
+#[derive(Debug, Default)]
+pub(crate) struct Declarations {
+    /// Under `inputs` and `outputs`; they may have parameters in them.
+    pub(crate) labels: Vec<LabelName>,
+    pub(crate) groups: Vec<String>,
 }

@@ -47,3 +47,51 @@ fn an_empty_group_as_a_key_is_not_conclusive() {
         .exits(3)
         .says("the group `no` is empty");
 }
+
+#[rstest]
+#[case("formula: never FETCH/55O", "`550!`")]
+#[case("formula: never fetch/550", "`FETCH?`")]
+#[case("formula: never (login/550 or login/welcom)", "`welcome!`")]
+#[case("formula: never 550/FETCH", "`FETCH?`")]
+#[case(
+    "groups: {refusal: [550!]}\nformula: never FETCH/refusl",
+    "the group `refusal`"
+)]
+#[case(
+    "groups: {refusal: [550!]}\nformula: never refusal!",
+    "the group `refusal`"
+)]
+#[case("groups: {no: [55O!, {outputs: '5.O'}]}\nformula: never no", "`550!`")]
+#[case("outputs: [crash]\nformula: never carsh!", "`crash!`")]
+#[case("formula: G (login? -> not Xwelcome!)", "`X welcome!`")]
+#[case("formula: never FETCH/outputs", "`output`")]
+#[case("only: [FETCH?, 55O!]\nformula: never FETCH/output", "`550!`")]
+#[case("initial: s\nstates: {s: {welcme!: bottom, other: s}}", "`welcome!`")]
+#[case("for: {c: [login, FECTH]}\nformula: never \"{c}\"/550", "`FETCH?`")]
+fn a_name_that_is_one_slip_from_a_known_one_is_not_conclusive(
+    #[case] rule: &str,
+    #[case] meant: &str,
+) {
+    check(rule).exits(3).says(&format!("was {meant} meant?"));
+}
+
+#[rstest]
+#[case("formula: never crash!")]
+#[case("formula: never FETCH/551")]
+#[case("outputs: [55O]\nformula: never FETCH/55O")]
+#[case("formula: always (login? -> answered (welcome! or welcomed!))")]
+#[case("initial: s\nstates: {s: {welcome!: s, welcomed!: s, 550!: s, delta: s, other_input: s}}")]
+#[case("for: {n: [550, 5500]}\nformula: never login/\"{n}\"")]
+fn an_honest_proof_stays_conclusive(#[case] rule: &str) {
+    check(rule).exits(0);
+}
+
+#[test]
+fn an_imported_file_may_declare_the_name() {
+    let folder = Folder::with(&[
+        ("server", SERVER),
+        ("names", "outputs: [55O]"),
+        ("rule", "import: {n: names}\nformula: never FETCH/55O"),
+    ]);
+    folder.run_line("--strict server rule").exits(0);
+}

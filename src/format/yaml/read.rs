@@ -11,7 +11,7 @@ use crate::format::document::{Content, Document};
 use crate::format::groups::Parameters;
 use crate::format::imports::Imports;
 use crate::format::source::{Source, identity, shown};
-use crate::format::yaml::import::{Import, read_imports};
+use crate::format::yaml::import::read_imports;
 use crate::format::yaml::rule::RuleReader;
 use crate::format::yaml::sections::Sections;
 use crate::format::yaml::tree::Tree;
@@ -44,11 +44,7 @@ pub(in crate::format) fn read(source: &Source, files: &mut dyn Imports) -> Resul
     let file = Sections::of_file(&tree, root)?;
     file.exclude("rules", &KEYS_OF_A_RULE, "move it into one of the rules")?;
     let imports = read_imports(&tree, &file, files)?;
-    let vocabulary = Vocabulary::read(
-        &tree,
-        &file,
-        imports.iter().flat_map(Import::groups).collect(),
-    )?;
+    let vocabulary = Vocabulary::read(&tree, &file, &imports)?;
     let rules = named_rules(&tree, &file)?;
 
     let mut known = BTreeSet::new();
@@ -71,6 +67,7 @@ pub(in crate::format) fn read(source: &Source, files: &mut dyn Imports) -> Resul
         name: file.text("name")?,
         description: file.text("description")?,
         identity: identity(Path::new(&source.name)),
+        spelling: context.take_spelling(),
         ..Heading::of_source(&source.name)
     };
 

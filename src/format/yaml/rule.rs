@@ -144,21 +144,21 @@ impl<'a> RuleReader<'a> {
                         hidden.spell()
                     ));
                 }
-                compile(formula, draft)
+                compile(formula, draft)?;
             }
             (None, Some(initial)) => {
                 read_states(context, rule, initial, self.imports, draft)?;
                 if !sight.sees_everything() {
                     draft.narrow(sight);
                 }
-                Ok(())
             }
-            (None, None) => Err(tree.error(
-                rule.node,
-                "the key `initial` is missing",
-                "write `initial` and `states`, or a `formula`",
-            )),
+            (None, None) => {
+                let help = "write `initial` and `states`, or a `formula`";
+                return Err(tree.error(rule.node, "the key `initial` is missing", help));
+            }
         }
+        draft.heading.spelling = context.take_spelling();
+        Ok(())
     }
 }
 

@@ -1,19 +1,23 @@
 //! The names that a file declares: inputs, outputs and groups.
 
 use std::borrow::Cow;
+use std::cell::RefCell;
 use std::collections::BTreeSet;
+use std::sync::Arc;
 
 use ahash::AHashMap;
 
 use crate::error::{Error, Result};
 use crate::format::groups::{Group, Matcher, Member, Parameters};
 use crate::format::source::shown;
+use crate::format::yaml::import::Import;
 use crate::format::yaml::sections::Sections;
 use crate::format::yaml::tree::{Kind, Node, Tree};
 use crate::logic::operators::WORDS;
 use crate::logic::scope::{Complaint, Declared, Scope};
 use crate::model::alphabet::{DELTA, Direction, LabelName};
 use crate::model::names::{composed, nearest};
+use crate::model::slip::{Declarations, Spelling};
 
 pub(super) const RESERVED: [&str; 5] = ["other_input", "other_output", "other", "tau", DELTA];
 
@@ -35,14 +39,16 @@ pub(super) struct Vocabulary<'a> {
     pub(super) labels: Vec<LabelName>,
     /// The file's own groups.
     pub(super) groups: Vec<(String, Group)>,
+    declarations: Arc<Declarations>,
+    /// The labels that the rule in hand has spelled out, also in the groups that it uses.
+    spelled: RefCell<BTreeSet<LabelName>>,
 }
 
 impl<'a> Vocabulary<'a> {
-    /// `imported` are the groups of other files, under their full names.
     pub(super) fn read(
         tree: &'a Tree<'a>,
         file: &Sections<'a>,
-        imported: Vec<(String, Group)>,
+        imports: &[Import],
     ) -> Result<Self> {
         let mut vocabulary = Self {
             tree,
@@ -50,13 +56,20 @@ impl<'a> Vocabulary<'a> {
             names: Vec::new(),
             labels: Vec::new(),
             groups: Vec::new(),
+            declarations: Arc::default(),
+            spelled: RefCell::default(),
         };
         for (direction, key) in [(Direction::Input, "inputs"), (Direction::Output, "outputs")] {
             if let Some(list) = file.get(key) {
                 vocabulary.declare(direction, list)?;
             }
         }
-        for (name, group) in imported {
+        let mut labels = vocabulary.labels.clone();
+        for import in imports {
+            let heading = &import.document.draft.heading;
+            labels.extend_from_slice(&heading.spelling.declarations.labels);
+        }
+        for (name, group) in imports.iter().flat_map(Import::groups) {
             vocabulary
                 .entries
                 .entry(name.clone())
@@ -66,6 +79,9 @@ impl<'a> Vocabulary<'a> {
         for &[key, members] in file.pairs("groups", "drink: [tea, coffee]")? {
             vocabulary.declare_group(key, members)?;
         }
+        let is_group = |name: &&String| matches!(vocabulary.entry(name), Some(Entry::Group(_)));
+        let groups = vocabulary.names.iter().filter(is_group).cloned().collect();
+        vocabulary.declarations = Arc::new(Declarations { labels, groups });
         Ok(vocabulary)
     }
 
@@ -219,9 +235,34 @@ pub(super) struct Context<'a> {
 impl Context<'_> {
     /// The labels of `group`, which is named at `node`.
     pub(super) fn labels(&self, node: Node, group: &Group) -> Result<Vec<LabelName>> {
-        group
-            .labels(self.parameters, self.matcher)
+        self.expand(group)
             .map_err(|complaint| self.tree.complain(node, complaint))
+    }
+
+    fn expand(&self, group: &Group) -> Result<Vec<LabelName>, Complaint> {
+        for member in group.0.iter() {
+            if let Member::Label(label) = member {
+                self.note_spelled(&LabelName::new(label.direction, &self.fill(&label.text)?));
+            }
+        }
+        group.labels(self.parameters, self.matcher)
+    }
+
+    /// The names of the instance that was read last.
+    pub(super) fn take_spelling(&self) -> Spelling {
+        let declarations = self.vocabulary.declarations.clone();
+        let mut undeclared = self.vocabulary.spelled.take();
+        for label in &declarations.labels {
+            if !label.text.contains('{') {
+                undeclared.remove(label);
+            } else if let Ok(filled) = self.fill(&label.text) {
+                undeclared.remove(&LabelName::new(label.direction, &filled));
+            }
+        }
+        Spelling {
+            undeclared: undeclared.into_iter().collect(),
+            declarations,
+        }
     }
 
     /// The text at `node`, with the values of the parameters.
@@ -254,10 +295,14 @@ impl Scope for Context<'_> {
                 Some(Declared::Label(LabelName::new(direction, &filled)))
             }
             Some(Entry::Group(group)) => Some(Declared::Group {
-                labels: group.labels(self.parameters, self.matcher)?,
+                labels: self.expand(group)?,
                 directions: group.0.iter().map(Member::direction).collect(),
             }),
         })
+    }
+
+    fn note_spelled(&self, label: &LabelName) {
+        self.vocabulary.spelled.borrow_mut().insert(label.clone());
     }
 
     fn nearest(&self, name: &str) -> Option<String> {

@@ -1,0 +1,180 @@
+//! Labels of a rule that the implementation lacks, and that are one slip of the pen from a known name.
+//!
+//! `never crash!` is an honest proof of a model without `crash`. `never 55O!` is none of one with `550`.
+
+use std::collections::BTreeSet;
+
+use crate::logic::operators::unglued;
+use crate::model::Model;
+use crate::model::alphabet::{Direction, Label, LabelName};
+use crate::model::heading::Heading;
+use crate::model::slip::Slip;
+
+/// The atoms of the rule language.
+const BUILT_IN: [&str; 3] = ["input", "output", "delta"];
+/// Characters that pass for each other, in lower case.
+const LOOK_ALIKE: [[char; 2]; 3] = [['o', '0'], ['l', '1'], ['i', '1']];
+
+/// The likely typos of `rule`, for an implementation that has the labels `known`.
+pub(crate) fn find(rule: &Model, known: &BTreeSet<LabelName>) -> Vec<Slip> {
+    let of_instances: BTreeSet<_> = rule
+        .headings()
+        .filter(|heading| heading.instance.is_some())
+        .flat_map(|heading| &heading.spelling.undeclared)
+        .collect();
+    let mut seen = BTreeSet::new();
+    let mut slips = Vec::new();
+    for heading in rule.headings() {
+        let undeclared = &heading.spelling.undeclared;
+        // The values of a parameter are meant to be alike.
+        let is_sibling =
+            |other: &LabelName| of_instances.contains(other) && !undeclared.contains(other);
+        for label in undeclared {
+            if known.contains(label) || label.is_delta() || !seen.insert(label) {
+                continue;
+            }
+            let others = known.iter().filter(|other| !is_sibling(other));
+            let meant = meant(label, heading, others).filter(|_| could_hide_a_fault(rule, label));
+            slips.extend(meant.map(|meant| slip(label, &meant)));
+        }
+    }
+    slips
+}
+
+fn slip(label: &LabelName, meant: &str) -> Slip {
+    let section = match label.direction {
+        Direction::Input => "inputs",
+        Direction::Output => "outputs",
+    };
+    let written = as_atom(label);
+    Slip(format!(
+        "the implementation has no `{written}`: was {meant} meant? If not, declare it under `{section}`"
+    ))
+}
+
+fn as_atom(label: &LabelName) -> String {
+    format!("{}{}", label.text, label.direction.mark())
+}
+
+/// What `label` may be a typo for, among the labels `known` and the names that its file declares.
+fn meant<'a>(
+    label: &LabelName,
+    heading: &'a Heading,
+    known: impl Iterator<Item = &'a LabelName> + Clone,
+) -> Option<String> {
+    let declarations = &heading.spelling.declarations;
+    let labels = known.chain(&declarations.labels);
+    let alike = || {
+        labels
+            .clone()
+            .filter(|other| other.direction == label.direction)
+    };
+    let is_near = |name: &str| is_one_slip(&label.text, name);
+    let is_formula = heading.formula.is_some();
+
+    let is_label = |name: &str| alike().any(|other| other.text == name);
+    let glued = unglued(&label.text).find(|(_, name)| is_formula && is_label(name));
+    if let Some((operator, name)) = glued {
+        return Some(format!("`{operator} {name}{}`", label.direction.mark()));
+    }
+    if let Some(group) = declarations.groups.iter().find(|group| is_near(group)) {
+        return Some(format!("the group `{group}`"));
+    }
+    let near = alike().find(|other| is_near(&other.text));
+    let with_other_mark = || labels.clone().find(|other| other.text == label.text);
+    if let Some(other) = near.or_else(with_other_mark) {
+        return Some(format!("`{}`", as_atom(other)));
+    }
+    // `INPUT` and `Delta` may well be messages of a protocol.
+    let is_word = is_formula && !label.text.contains(char::is_uppercase);
+    let word = BUILT_IN.into_iter().find(|word| is_word && is_near(word))?;
+    Some(format!("`{word}`"))
+}
+
+/// Whether `written` is `meant` in another case, or but for one character that is wrong, missing,
+/// added or swapped with the next. Codes differ by a digit, and names of one letter by that, on purpose.
+fn is_one_slip(written: &str, meant: &str) -> bool {
+    if written.len().abs_diff(meant.len()) > char::MAX.len_utf8() {
+        return false;
+    }
+    let [written, meant] = [written, meant].map(|name| Vec::from_iter(name.to_lowercase().chars()));
+    let same_start = written
+        .iter()
+        .zip(&meant)
+        .take_while(|(one, other)| one == other)
+        .count();
+    let (mut one, mut other) = (&written[same_start..], &meant[same_start..]);
+    while let ([before @ .., last], [other_before @ .., other_last]) = (one, other)
+        && last == other_last
+    {
+        (one, other) = (before, other_before);
+    }
+    match (one, other) {
+        ([], []) | ([_], []) | ([], [_]) => true,
+        (&[one], &[other]) if written.len() == 1 => {
+            LOOK_ALIKE.contains(&[one, other]) || LOOK_ALIKE.contains(&[other, one])
+        }
+        ([one], [other]) => !(one.is_ascii_digit() && other.is_ascii_digit()),
+        ([first, second], swapped) => {
+            swapped == [*second, *first] && !(first.is_ascii_digit() && second.is_ascii_digit())
+        }
+        _ => false,
+    }
+}
+
+/// Whether misspelling `name` may have made the rule weaker. It has not if the label is only ever allowed.
+fn could_hide_a_fault(rule: &Model, name: &LabelName) -> bool {
+    let automaton = &rule.automaton;
+    let Some(label) = rule.alphabet().find(name.direction, &name.text) else {
+        return false;
+    };
+    let other = Label::other(name.direction);
+    let mut differences = automaton
+        .states()
+        .map(|state| {
+            (
+                automaton.target(state, label),
+                automaton.target(state, other),
+            )
+        })
+        .filter(|(own, others)| own != others)
+        .peekable();
+    let has_no_effect = differences.peek().is_none();
+    has_no_effect
+        || rule.has_promise()
+        || differences.any(|(own, others)| !own.is_top() && !others.is_bottom())
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn one_slip_is_one_edit_or_another_case() {
+        for (written, meant) in [
+            ("55O", "550"),
+            ("55", "550"),
+            ("refusl", "refusal"),
+            ("lgoin", "login"),
+            ("Login", "LOGIN"),
+            ("log-in", "log_in"),
+            ("O", "0"),
+            ("cafe", "café"),
+        ] {
+            assert!(is_one_slip(written, meant), "{written}");
+        }
+    }
+
+    #[test]
+    fn codes_and_single_letters_differ_on_purpose() {
+        for (written, meant) in [
+            ("401", "404"),
+            ("v1", "v2"),
+            ("450", "405"),
+            ("x", "y"),
+            ("logout", "login"),
+        ] {
+            assert!(!is_one_slip(written, meant), "{written}");
+        }
+    }
+}
