@@ -7,6 +7,7 @@ use crate::format::mealy::SPLIT_CLEARLY;
 use crate::format::source::shown;
 use crate::model::alphabet::Direction;
 use crate::model::draft::{Draft, OtherReading};
+use crate::model::heading::{Heading, SEVERITIES};
 
 /// Warns of each guess that stands, and refuses one that another file speaks against.
 pub(super) fn weigh(drafts: &[&Draft], warnings: &mut Vec<String>) -> Result<()> {
@@ -16,6 +17,11 @@ pub(super) fn weigh(drafts: &[&Draft], warnings: &mut Vec<String>) -> Result<()>
     {
         warnings.push(weigh_splits(draft, drafts)?);
     }
+    warnings.extend(
+        drafts
+            .iter()
+            .filter_map(|draft| strange_severity(&draft.heading)),
+    );
     let mut unsaid = drafts
         .iter()
         .filter_map(|draft| Some((&draft.heading.source, draft.unsaid_output.as_ref()?)));
@@ -32,6 +38,21 @@ pub(super) fn weigh(drafts: &[&Draft], warnings: &mut Vec<String>) -> Result<()>
         ));
     }
     Ok(())
+}
+
+/// The warning for a severity that has no place in the order. SMBugFinder's `UNKNOWN` means none.
+fn strange_severity(heading: &Heading) -> Option<String> {
+    let severity = heading.severity.as_deref()?;
+    let is_known =
+        heading.mildness() < SEVERITIES.len() || severity.eq_ignore_ascii_case("unknown");
+    (!is_known).then(|| {
+        format!(
+            "{}: the severity {} is none of {}, so it sorts last",
+            heading.source,
+            shown(severity),
+            SEVERITIES.join(", ")
+        )
+    })
 }
 
 /// The warning for a draft with labels that can be split in several ways.

@@ -5,6 +5,9 @@ use std::sync::Arc;
 use crate::model::formula::Compiled;
 use crate::model::slip::{Slip, Spelling};
 
+/// Gravest first.
+pub(crate) const SEVERITIES: [&str; 4] = ["critical", "high", "medium", "low"];
+
 /// What a file says about itself.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Heading {
@@ -93,11 +96,12 @@ impl Heading {
     /// Orders rules by their severity, gravest first.
     pub(crate) fn mildness(&self) -> usize {
         let severity = self.severity.as_deref().unwrap_or("");
-        let known = ["critical", "high", "medium", "low"];
-        known
+        let word = severity.trim_matches(|character: char| !character.is_alphanumeric());
+        let is_it = |known: &&str| known.eq_ignore_ascii_case(word);
+        SEVERITIES
             .iter()
-            .position(|word| word.eq_ignore_ascii_case(severity))
-            .unwrap_or(known.len())
+            .position(is_it)
+            .unwrap_or(SEVERITIES.len())
     }
 
     /// The heading of an automaton that was made from this one's, and has other states.

@@ -11,6 +11,7 @@ mod corpus;
 mod diagrams;
 mod differences;
 mod docs;
+mod documents;
 mod engines;
 mod errors;
 mod files;

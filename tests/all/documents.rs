@@ -1,0 +1,18 @@
+//! Results as people and build servers meet them: their order, JUnit, pictures, and pipes.
+
+use crate::support::Folder;
+
+const MACHINE: &str = r#"digraph { __start0 -> s; s -> s [label="a / x"] }"#;
+
+#[test]
+fn a_severity_is_read_leniently_or_questioned() {
+    let rules = "rules:\n  odd: {severity: hgih, formula: never x!}\n  mild: {severity: low, formula: never x!}\n  grave: {severity: High., formula: never x!}";
+    let folder = Folder::with(&[("m.dot", MACHINE), ("r.yaml", rules)]);
+    let ran = folder
+        .run_line("--each m.dot r.yaml")
+        .exits(1)
+        .complains("the severity `hgih`");
+    assert!(!ran.errors.contains("High."), "{}", ran.errors);
+    let places = ["grave", "mild", "odd"].map(|name| ran.output.rfind(name).unwrap());
+    assert!(places.is_sorted(), "{}", ran.output);
+}
