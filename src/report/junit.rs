@@ -31,7 +31,12 @@ pub(crate) fn document(results: &Results) -> String {
     );
     for rule in &results.rules {
         let [name, file] = [rule.heading.title(), &rule.heading.source].map(escape);
-        let _ = writeln!(xml, "    <testcase name=\"{name}\" classname=\"{file}\">");
+        // Jenkins takes what stands before the last dot of a class for its package.
+        let class = file.trim_start_matches("./").replace('.', "_");
+        let _ = writeln!(
+            xml,
+            "    <testcase name=\"{name}\" classname=\"{class}\" file=\"{file}\">"
+        );
         let _ = writeln!(xml, "      {}\n    </testcase>", case_body(rule));
     }
     if !results.warnings.is_empty() {

@@ -16,3 +16,16 @@ fn a_severity_is_read_leniently_or_questioned() {
     let places = ["grave", "mild", "odd"].map(|name| ran.output.rfind(name).unwrap());
     assert!(places.is_sorted(), "{}", ran.output);
 }
+
+#[test]
+fn a_junit_class_has_no_dot_to_be_split_at() {
+    let folder = Folder::with(&[("m.dot", MACHINE), ("v1.2/r.yaml", "formula: never x!")]);
+    folder
+        .run_line("--junit j.xml m.dot ./v1.2/r.yaml")
+        .exits(1);
+    let xml = folder.read("j.xml");
+    assert!(
+        xml.contains(r#"classname="v1_2/r_yaml" file="./v1.2/r.yaml""#),
+        "{xml}"
+    );
+}
