@@ -166,7 +166,7 @@ impl Job {
 
     pub(super) fn write(&self, outputs: Outputs) -> Result<Written> {
         self.take_the_floor();
-        outputs.commit(&self.inputs)
+        outputs.commit(&self.inputs, self.limits.deadline)
     }
 
     /// Prints the answer, and then what was `written`.
@@ -178,11 +178,11 @@ impl Job {
     ) -> Result<Exit> {
         let nothing = Written::default();
         let files = written.as_ref().unwrap_or(&nothing);
-        match answer {
-            Answer::Bytes(bytes) => terminal::print(&bytes)?,
+        let bytes = match answer {
+            Answer::Bytes(bytes) => bytes,
             Answer::Text(mut page) => {
                 page.lines(describe(files));
-                page.print()?;
+                page.into_bytes()
             }
             Answer::Json(mut result) => {
                 let paths: Vec<_> = files
@@ -194,9 +194,10 @@ impl Job {
                 if !paths.is_empty() {
                     result["written"] = paths.into();
                 }
-                terminal::print_json(&result)?;
+                format!("{result}\n").into_bytes()
             }
-        }
+        };
+        terminal::print_by(self.limits.deadline, &bytes)?;
         written?;
         Ok(if exit == Exit::Inconclusive && self.is_strict {
             Exit::NoAnswer

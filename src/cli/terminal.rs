@@ -1,13 +1,14 @@
 //! Everything that is printed. A control character in a user's text is shown, never obeyed.
 
 use std::borrow::Cow;
-use std::io::{IsTerminal, Write};
-use std::time::Duration;
+use std::io::{ErrorKind, IsTerminal, Write};
+use std::time::{Duration, Instant};
 
 use console::Style;
 use indicatif::{ProgressBar, ProgressStyle};
 
 use crate::error::{Error, Result};
+use crate::format::output::stream::Stream;
 
 /// The exit status, from best to worst news about the models.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -40,10 +41,10 @@ impl Exit {
 pub(super) fn conclude(outcome: Result<Exit>) -> Exit {
     outcome.unwrap_or_else(|error| {
         report_error(&error);
-        if matches!(error, Error::Internal(_)) {
-            Exit::NoAnswer
-        } else {
-            Exit::BadInput
+        match error {
+            Error::Internal(_) => Exit::NoAnswer,
+            Error::Io { source, .. } if source.kind() == ErrorKind::TimedOut => Exit::NoAnswer,
+            _ => Exit::BadInput,
         }
     })
 }
@@ -94,24 +95,23 @@ impl Page {
         self.line(rest);
     }
 
-    pub(super) fn print(self) -> Result<()> {
-        print(self.0.as_bytes())
+    pub(super) fn into_bytes(self) -> Vec<u8> {
+        self.0.into_bytes()
     }
 }
 
-/// A reader that has gone, like `head`, is no error.
 pub(super) fn print(bytes: &[u8]) -> Result<()> {
-    let mut output = std::io::stdout().lock();
-    match output.write_all(bytes).and_then(|()| output.flush()) {
-        Err(error) if error.kind() != std::io::ErrorKind::BrokenPipe => {
+    print_by(None, bytes)
+}
+
+/// Waits for the reader until `deadline`. One that has gone, like `head`, is no error.
+pub(super) fn print_by(deadline: Option<Instant>, bytes: &[u8]) -> Result<()> {
+    match Stream::StandardOutput.append(bytes, deadline) {
+        Err(error) if error.kind() != ErrorKind::BrokenPipe => {
             Err(Error::io("standard output".as_ref(), error))
         }
         _ => Ok(()),
     }
-}
-
-pub(super) fn print_json(value: &serde_json::Value) -> Result<()> {
-    print(format!("{value}\n").as_bytes())
 }
 
 pub(super) fn warn(message: impl AsRef<str>) {

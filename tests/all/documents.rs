@@ -29,3 +29,20 @@ fn a_junit_class_has_no_dot_to_be_split_at() {
         "{xml}"
     );
 }
+
+/// The pipe has no reader, or one that never reads.
+#[cfg(unix)]
+#[rstest::rstest]
+#[case("m.dot m.dot --junit pipe --report r.html")]
+#[case("convert long.aut -o pipe 3<> pipe")]
+#[case("convert long.aut 1<> pipe")]
+fn a_pipe_is_not_waited_for_past_the_timeout(#[case] command: &str) {
+    let steps: String = (0..9000)
+        .map(|state| format!("({state}, x!, {})\n", state + 1))
+        .collect();
+    let long = format!("des (0, 9000, 9001)\n{steps}");
+    let folder = Folder::with(&[("m.dot", MACHINE), ("long.aut", &long)]);
+    let script = format!("mkfifo pipe; aiabmc {command} --timeout 0.5");
+    folder.shell(&script).exits(3).complains("time ran out");
+    assert_eq!(folder.list("."), ["long.aut", "m.dot", "pipe"]);
+}

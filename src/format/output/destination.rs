@@ -1,11 +1,11 @@
 //! Where a path leads: to a file that is replaced, or to a stream that is appended to.
 
-use std::io::{ErrorKind, Write};
+use std::io::{self, ErrorKind};
 use std::path::Path;
 use std::path::{Component, PathBuf};
-use std::{fs, io};
 
 use crate::format::inputs::Identity;
+use crate::format::output::stream::Stream;
 
 /// Linux follows no more links than this either.
 const MOST_LINKS: usize = 40;
@@ -14,12 +14,6 @@ pub(crate) enum Destination {
     /// An absolute path without links, so that equal files have equal paths.
     File(PathBuf),
     Stream(Stream),
-}
-
-pub(crate) enum Stream {
-    StandardOutput,
-    StandardError,
-    Other(PathBuf),
 }
 
 impl Destination {
@@ -52,18 +46,6 @@ impl Destination {
             Self::File(place) => Some(place),
             Self::Stream(_) => None,
         }
-    }
-}
-
-impl Stream {
-    pub(super) fn append(&self, contents: &[u8]) -> io::Result<()> {
-        let mut writer: Box<dyn Write> = match self {
-            Self::StandardOutput => Box::new(io::stdout()),
-            Self::StandardError => Box::new(io::stderr()),
-            Self::Other(path) => Box::new(fs::OpenOptions::new().append(true).open(path)?),
-        };
-        writer.write_all(contents)?;
-        writer.flush()
     }
 }
 

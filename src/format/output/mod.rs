@@ -6,10 +6,12 @@
 pub(crate) mod destination;
 pub(crate) mod ownership;
 pub(crate) mod staging;
+pub(crate) mod stream;
 
 use std::fs;
 use std::path::Path;
 use std::path::PathBuf;
+use std::time::Instant;
 
 use ahash::AHashSet;
 
@@ -118,8 +120,8 @@ impl Outputs {
         Ok(destinations)
     }
 
-    /// Writes all files, or none.
-    pub(crate) fn commit(self, inputs: &Inputs) -> Result<Written> {
+    /// Writes all files, or none. The reader of a pipe is waited for until `deadline`.
+    pub(crate) fn commit(self, inputs: &Inputs, deadline: Option<Instant>) -> Result<Written> {
         let destinations = self.check(inputs)?;
         let removed = self.removable(inputs)?;
         let mut written = Written {
@@ -145,7 +147,7 @@ impl Outputs {
                 continue;
             };
             stream
-                .append(&file.contents)
+                .append(&file.contents, deadline)
                 .map_err(|error| Error::io(&file.path, error))?;
         }
         staging.put_in_place()?;
