@@ -46,3 +46,23 @@ fn a_pipe_is_not_waited_for_past_the_timeout(#[case] command: &str) {
     folder.shell(&script).exits(3).complains("time ran out");
     assert_eq!(folder.list("."), ["long.aut", "m.dot", "pipe"]);
 }
+
+#[test]
+fn every_colour_of_a_picture_has_a_dark_one() {
+    let folder = Folder::with(&[("m.dot", MACHINE), ("r.yaml", "formula: never x!")]);
+    folder
+        .run_line("--witness w --report r.html m.dot r.yaml")
+        .exits(1);
+    for name in ["w/rule.svg", "w/trace.svg", "r.html"] {
+        let text = folder.read(name);
+        let (_, dark) = text
+            .split_once("<style>@media (prefers-color-scheme:dark)")
+            .unwrap();
+        for property in ["fill", "stroke"] {
+            for rest in text.split(&format!(" {property}=\"#")).skip(1) {
+                let rule = format!("[{property}=\"#{}\"]{{{property}:#", &rest[..6]);
+                assert!(dark.contains(&rule), "{name} lacks {rule}");
+            }
+        }
+    }
+}

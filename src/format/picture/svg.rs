@@ -8,6 +8,43 @@ pub(crate) const LINE_HEIGHT: f64 = 16.0;
 /// A little more than common monospace fonts take at 13 pixels.
 const CHARACTER_WIDTH: f64 = 7.9;
 
+/// A colour, and the one that takes its place in dark mode.
+struct Colour {
+    light: &'static str,
+    dark: &'static str,
+}
+
+const fn colour(light: &'static str, dark: &'static str) -> Colour {
+    Colour { light, dark }
+}
+
+/// By tone.
+const INKS: [Colour; 4] = [
+    colour("#6b7280", "#a8b0bd"),
+    colour("#1f2937", "#e5e7eb"),
+    colour("#1d4ed8", "#93b8ff"),
+    colour("#c81e1e", "#ff8f8f"),
+];
+/// By tone. The first is also the background.
+const FILLS: [Colour; 4] = [
+    colour("#ffffff", "#15191f"),
+    colour("#f3f4f6", "#252b35"),
+    colour("#dbeafe", "#172b4d"),
+    colour("#fee2e2", "#4a1c1f"),
+];
+
+/// The style sheet for dark mode. The light colours stay in attributes, for viewers without CSS.
+fn dark_style() -> String {
+    let mut rules = String::new();
+    for Colour { light, dark } in INKS.iter().chain(&FILLS) {
+        let _ = write!(rules, "[fill=\"{light}\"]{{fill:{dark}}}");
+    }
+    for Colour { light, dark } in &INKS {
+        let _ = write!(rules, "[stroke=\"{light}\"]{{stroke:{dark}}}");
+    }
+    format!("<style>@media (prefers-color-scheme:dark){{{rules}}}</style>")
+}
+
 /// How much attention something should draw.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) enum Tone {
@@ -20,11 +57,11 @@ pub(crate) enum Tone {
 
 impl Tone {
     fn ink(self) -> &'static str {
-        ["#6b7280", "#1f2937", "#1d4ed8", "#c81e1e"][self as usize]
+        INKS[self as usize].light
     }
 
     fn fill(self) -> &'static str {
-        ["#ffffff", "#f3f4f6", "#dbeafe", "#fee2e2"][self as usize]
+        FILLS[self as usize].light
     }
 
     fn stroke_width(self) -> f64 {
@@ -128,9 +165,11 @@ impl Canvas {
         let (width, height) = (width.ceil(), height.ceil());
         format!(
             "<svg xmlns=\"http://www.w3.org/2000/svg\" width=\"{width}\" height=\"{height}\" viewBox=\"0 0 {width} {height}\" role=\"img\" \
-             font-family=\"'DejaVu Sans Mono',Menlo,Consolas,monospace\" font-size=\"13\">\n<title>{}</title>\n\
-             <rect width=\"{width}\" height=\"{height}\" fill=\"#ffffff\"/>\n{}</svg>\n",
+             font-family=\"'DejaVu Sans Mono',Menlo,Consolas,monospace\" font-size=\"13\">\n<title>{}</title>\n{}\n\
+             <rect width=\"{width}\" height=\"{height}\" fill=\"{}\"/>\n{}</svg>\n",
             escape(title),
+            dark_style(),
+            Tone::Faint.fill(),
             self.0
         )
     }
