@@ -9,7 +9,7 @@ use crate::format::picture::svg::{Tone, escape};
 use crate::format::{Format, picture};
 use crate::model::Model;
 use crate::model::mealy::describe;
-use crate::report::html::{figure, frame, warnings};
+use crate::report::html::{figure, focusing_first_picture, frame, warnings};
 use crate::report::text::{count, list};
 use crate::witness::explanation::Explanation;
 
@@ -147,14 +147,26 @@ pub(crate) fn lines(models: &[Model; 2], comparison: &Comparison, most: usize) -
     lines
 }
 
-/// The report: a table of the differences, and both models with them marked.
+/// The report: both models, which open on a difference, and below them a table of all.
 pub(crate) fn page(
     models: &[Model; 2],
     comparison: &Comparison,
     summary: &str,
     warned: &[String],
 ) -> String {
-    let mut body = format!("<p>{}</p>\n{}", escape(summary), warnings(warned));
+    let mut body = format!("<p>{}</p>\n<div class=\"sides\">\n", escape(summary));
+    for side in Side::BOTH {
+        let model = side.of(models);
+        let picture = draw(side, model, comparison);
+        let figure = figure("What the other model does otherwise is red.", picture);
+        let _ = writeln!(
+            body,
+            "<div><h2>{}</h2>\n{figure}</div>",
+            escape(model.source())
+        );
+    }
+    body = focusing_first_picture(&body) + "</div>\n";
+    body += &warnings(warned);
     for remark in remarks(models, comparison) {
         let _ = writeln!(body, "<p>{}</p>", escape(&remark));
     }
@@ -164,13 +176,6 @@ pub(crate) fn page(
         .filter(|machines| !machines.disagreements.is_empty())
     {
         body += &table(models, machines);
-    }
-    for side in Side::BOTH {
-        let _ = writeln!(body, "<h2>{}</h2>", escape(side.of(models).source()));
-        body += &figure(
-            "What the other model does otherwise is red.",
-            draw(side, side.of(models), comparison),
-        );
     }
     frame(
         &format!("{} and {}", models[0].name(), models[1].name()),

@@ -3,7 +3,7 @@
 use std::fmt::Write;
 
 use crate::error::Result;
-use crate::format::picture::svg::escape;
+use crate::format::picture::svg::{escape, focus_of};
 use crate::format::{Format, picture};
 use crate::report::explain::blame;
 use crate::report::results::LearnedModel;
@@ -18,6 +18,8 @@ const HEAD: &str = r#"<!DOCTYPE html>
 <meta name="viewport" content="width=device-width">
 <meta http-equiv="Content-Security-Policy" content="default-src 'none'; style-src 'unsafe-inline'; img-src data:">
 <link rel="icon" href="data:,">"#;
+/// Starts the element that lies over the red part of a picture.
+const FOCUS: &str = r#"<span class="focus""#;
 const RULE_CAPTION: &str =
     "The rule: the path is blue, the broken step red. After ⊤ anything goes; ⊥ is forbidden.";
 
@@ -82,10 +84,19 @@ pub(super) fn figure(caption: &str, picture: Result<String>) -> String {
     match picture {
         Ok(svg) => {
             let caption = format!("<figcaption>{}</figcaption>", escape(caption));
-            format!("<figure>{caption}\n<div class=\"picture\">{svg}</div></figure>\n")
+            let focus = focus_of(&svg).map_or(String::new(), |(x, y)| {
+                format!("{FOCUS} style=\"left: {x}px; top: {y}px\"></span>")
+            });
+            format!("<figure>{caption}\n<div class=\"picture\">{focus}{svg}</div></figure>\n")
         }
         Err(reason) => format!("<p><small>{}</small></p>\n", escape(&reason.to_string())),
     }
+}
+
+/// `html` with the keyboard's focus on its first red part. A browser without `scroll-initial-target`
+/// scrolls there too.
+pub(super) fn focusing_first_picture(html: &str) -> String {
+    html.replacen(FOCUS, &format!("{FOCUS} tabindex=\"-1\" autofocus"), 1)
 }
 
 /// `text` in the colour of the rule's verdict.

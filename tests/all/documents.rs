@@ -66,3 +66,34 @@ fn every_colour_of_a_picture_has_a_dark_one() {
         }
     }
 }
+
+#[test]
+fn the_pictures_of_a_diff_come_first_and_open_on_a_difference() {
+    let chain = |last: &str| {
+        let steps: String = (0..40)
+            .map(|state| format!("s{state},a,x,s{}\n", state + 1))
+            .collect();
+        format!("state,input,output,next\n{steps}s40,a,{last},s0")
+    };
+    let folder = Folder::with(&[("one.csv", &chain("y")), ("other.csv", &chain("z"))]);
+    folder
+        .run_line("diff one.csv other.csv --report r.html")
+        .exits(1);
+    let page = folder.read("r.html");
+    let (above_table, _) = page.split_once("<table").unwrap();
+    let pictures: Vec<_> = above_table.split("<span class=\"focus\"").skip(1).collect();
+    assert_eq!(pictures.len(), 2);
+    assert_eq!(page.matches(" autofocus").count(), 1);
+    let number = |text: &str, before: &str| -> f64 {
+        let (_, rest) = text.split_once(before).unwrap();
+        rest.split(['p', '"']).next().unwrap().parse().unwrap()
+    };
+    for picture in pictures {
+        let is_red_text = |line: &&str| line.starts_with("<text") && line.contains("#c81e1e");
+        let red = picture.lines().find(is_red_text).unwrap();
+        assert!(
+            (number(picture, "top: ") - number(red, " y=\"")).abs() < 8.0,
+            "{red}"
+        );
+    }
+}

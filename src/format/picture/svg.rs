@@ -93,11 +93,32 @@ pub(crate) fn text_width(text: &str) -> f64 {
 }
 
 #[derive(Default)]
-pub(crate) struct Canvas(String);
+pub(crate) struct Canvas {
+    elements: String,
+    /// The middle of the topmost text about something broken.
+    focus: Option<(f64, f64)>,
+}
+
+/// Holds the focus of a picture, in its root element.
+const FOCUS: &str = " data-focus=\"";
+
+/// The point of `svg` that should be in view first, if it shows something broken.
+pub(crate) fn focus_of(svg: &str) -> Option<(&str, &str)> {
+    let (_, rest) = svg.lines().next()?.split_once(FOCUS)?;
+    rest.split('"').next()?.split_once(' ')
+}
 
 impl Canvas {
     /// One line whose middle is at height `y`; `anchor` is `start`, `middle` or `end`.
     pub(crate) fn text(&mut self, (x, y): (f64, f64), anchor: &str, tone: Tone, text: &str) {
+        if tone == Tone::Broken && self.focus.is_none_or(|(_, topmost)| y < topmost) {
+            let shift = match anchor {
+                "start" => 0.5,
+                "end" => -0.5,
+                _ => 0.0,
+            };
+            self.focus = Some((x + shift * text_width(text), y));
+        }
         let weight = if tone >= Tone::OnPath {
             " font-weight=\"bold\""
         } else {
@@ -105,7 +126,7 @@ impl Canvas {
         };
         let (ink, baseline) = (tone.ink(), y + 4.5);
         let _ = writeln!(
-            self.0,
+            self.elements,
             "<text x=\"{x:.1}\" y=\"{baseline:.1}\" text-anchor=\"{anchor}\" fill=\"{ink}\"{weight}>{}</text>",
             escape(text)
         );
@@ -120,7 +141,7 @@ impl Canvas {
     ) {
         let (left, top) = (x - width / 2.0, y - height / 2.0);
         let _ = writeln!(
-            self.0,
+            self.elements,
             "<rect x=\"{left:.1}\" y=\"{top:.1}\" width=\"{width:.1}\" height=\"{height:.1}\" rx=\"{radius}\" fill=\"{}\" stroke=\"{}\" stroke-width=\"{}\"/>",
             tone.fill(),
             tone.ink(),
@@ -136,7 +157,7 @@ impl Canvas {
             ""
         };
         let _ = writeln!(
-            self.0,
+            self.elements,
             "<path d=\"{route}\" fill=\"none\" stroke=\"{}\" stroke-width=\"{}\"{dashes}/>",
             tone.ink(),
             tone.stroke_width()
@@ -153,7 +174,7 @@ impl Canvas {
             )
         };
         let _ = writeln!(
-            self.0,
+            self.elements,
             "<path d=\"M{x:.1} {y:.1}L{}L{}Z\" fill=\"{}\"/>",
             corner(4.0),
             corner(-4.0),
@@ -163,14 +184,17 @@ impl Canvas {
 
     pub(crate) fn finish(self, title: &str, (width, height): (f64, f64)) -> String {
         let (width, height) = (width.ceil(), height.ceil());
+        let focus = self
+            .focus
+            .map_or(String::new(), |(x, y)| format!("{FOCUS}{x:.0} {y:.0}\""));
         format!(
             "<svg xmlns=\"http://www.w3.org/2000/svg\" width=\"{width}\" height=\"{height}\" viewBox=\"0 0 {width} {height}\" role=\"img\" \
-             font-family=\"'DejaVu Sans Mono',Menlo,Consolas,monospace\" font-size=\"13\">\n<title>{}</title>\n{}\n\
+             font-family=\"'DejaVu Sans Mono',Menlo,Consolas,monospace\" font-size=\"13\"{focus}>\n<title>{}</title>\n{}\n\
              <rect width=\"{width}\" height=\"{height}\" fill=\"{}\"/>\n{}</svg>\n",
             escape(title),
             dark_style(),
             Tone::Faint.fill(),
-            self.0
+            self.elements
         )
     }
 }
