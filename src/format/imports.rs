@@ -1,6 +1,7 @@
 //! What the reader of one file needs of the other files of a run.
 
 use std::rc::Rc;
+use std::sync::Arc;
 
 use crate::error::{Error, Result};
 use crate::format::document::Document;
@@ -15,6 +16,14 @@ pub(super) trait Imports {
         path: &str,
         blame: &dyn Fn(String, &str) -> Error,
     ) -> Result<Rc<Document>>;
+
+    /// The text of such a file, for a reader that knows better what it holds.
+    fn text(
+        &mut self,
+        importer: &Source,
+        path: &str,
+        blame: &dyn Fn(String, &str) -> Error,
+    ) -> Result<Arc<Source>>;
 
     /// Holds patterns against the labels of the run.
     fn matcher(&self) -> Rc<Matcher>;

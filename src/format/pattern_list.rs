@@ -6,6 +6,7 @@ use roxmltree::Node;
 
 use crate::error::{Error, Result};
 use crate::format::document::{Content, Document};
+use crate::format::dot::pattern::read_specification;
 use crate::format::imports::Imports;
 use crate::format::source::{Source, identity, shown};
 use crate::model::Joining;
@@ -13,6 +14,7 @@ use crate::model::draft::Draft;
 use crate::model::heading::Heading;
 
 pub(super) const FILE_NAME: &str = "patterns.xml";
+const SPECIFICATION: &str = "specificationLanguage";
 const HELP: &str =
     "XML is read as SMBugFinder's list of `bugPatterns`, each with a `name` and a `bugLanguage`";
 
@@ -44,6 +46,7 @@ pub(super) fn read(source: &Source, files: &mut dyn Imports) -> Result<Document>
                 members.push(list.pattern(entry, &heading, files)?)
             }
             "bugPattern" | "generalBugPattern" | "defaultBugSeverity" | "defaultEnabled" => {}
+            SPECIFICATION => members.push(list.specification(entry, &heading, files)?),
             // A misspelt entry must not pass for one that holds.
             other if field(entry, "bugLanguage").is_some() => {
                 return Err(list.error(entry, &format!("unknown kind of pattern {}", shown(other))));
@@ -63,8 +66,12 @@ pub(super) fn read(source: &Source, files: &mut dyn Imports) -> Result<Document>
 
 /// The text of a child element, on one line.
 fn field(parent: Node<'_, '_>, name: &str) -> Option<String> {
-    let child = parent.children().find(|child| child.has_tag_name(name))?;
-    let text: String = child
+    text_of(parent.children().find(|child| child.has_tag_name(name))?)
+}
+
+/// The text of an element, on one line.
+fn text_of(element: Node<'_, '_>) -> Option<String> {
+    let text: String = element
         .children()
         .filter(Node::is_text)
         .filter_map(|piece| piece.text())
@@ -94,6 +101,25 @@ impl List<'_> {
                 "whether this pattern is enabled is neither true nor false",
             )),
         }
+    }
+
+    /// The rule that every run is one of the specification's.
+    fn specification(
+        &self,
+        entry: Node<'_, '_>,
+        list: &Heading,
+        files: &mut dyn Imports,
+    ) -> Result<Document> {
+        let path = text_of(entry).ok_or_else(|| self.error(entry, "this element names no file"))?;
+        let blame = |message, help: &str| self.source.error(entry.range().start, message, help);
+        let file = files.text(self.source, &path, &blame)?;
+        let mut draft = read_specification(&file, &files.matcher())?;
+        let description = format!("Every run stays within the accepting states of {path}.");
+        draft.heading = Heading {
+            has_registers: draft.heading.has_registers,
+            ..list.of_rule(SPECIFICATION, Some(description))
+        };
+        Ok(draft.into())
     }
 
     fn pattern(

@@ -194,20 +194,29 @@ impl Imports for Reader<'_> {
         self.matcher.clone()
     }
 
+    fn text(
+        &mut self,
+        importer: &Source,
+        path: &str,
+        blame: &dyn Fn(String, &str) -> Error,
+    ) -> Result<Arc<Source>> {
+        self.source(beside(importer, path))
+            .map_err(|error| match error {
+                Error::Io { .. } => blame(
+                    format!("cannot import {error}"),
+                    "a path is relative to the importing file",
+                ),
+                other => other,
+            })
+    }
+
     fn import(
         &mut self,
         importer: &Source,
         path: &str,
         blame: &dyn Fn(String, &str) -> Error,
     ) -> Result<Rc<Document>> {
-        let folder = Path::new(&importer.name).parent().unwrap_or(Path::new(""));
-        // In an import, `-` is a file like any other.
-        let path = if path == "-" {
-            folder.join("./-")
-        } else {
-            folder.join(path)
-        };
-        let key = identity(&path);
+        let key = identity(&beside(importer, path));
         if let Some(start) = self.open.iter().position(|(open, _)| *open == key) {
             let cycle: Vec<_> = self.open[start..]
                 .iter()
@@ -228,16 +237,17 @@ impl Imports for Reader<'_> {
             self.matcher.note_asked(*depends);
             return Ok(document.clone());
         }
-        let source = self.source(path).map_err(|error| match error {
-            Error::Io { .. } => blame(
-                format!("cannot import {error}"),
-                "a path is relative to the importing file",
-            ),
-            other => other,
-        })?;
+        let source = self.text(importer, path, blame)?;
         let document = Rc::new(self.read(&source)?);
         self.imported
             .insert(key, (document.clone(), self.matcher.was_asked()));
         Ok(document)
     }
+}
+
+/// The file that `importer` calls `path`.
+fn beside(importer: &Source, path: &str) -> PathBuf {
+    let folder = Path::new(&importer.name).parent().unwrap_or(Path::new(""));
+    // In an import, `-` is a file like any other.
+    folder.join(if path == "-" { "./-" } else { path })
 }

@@ -150,3 +150,24 @@ fn patterns_of_one_name_are_told_apart_and_their_bugs_are_not_missed_states() {
     assert!(report.find("<h2>Twin [x.dot]").unwrap() < report.find("Twin [y.dot]").unwrap());
     assert!(!report.contains("never reached"));
 }
+
+#[rstest]
+#[case::accepted("?a !x ?a", 0)]
+#[case::an_output_without_an_edge("?a !y", 1)]
+#[case::an_input_without_an_edge("?b", 1)]
+#[case::a_state_that_does_not_accept("!z", 1)]
+fn the_specification_of_a_list_is_a_rule(#[case] trace: &str, #[case] code: i32) {
+    let allowed = pattern(
+        "s [shape=doublecircle]; s -> s [label=\"{I_a, O_x}\"]; s -> t [label=O_z]; t -> s [label=other]",
+    );
+    let xml =
+        "<bugPatterns><specificationLanguage>allowed.dot</specificationLanguage></bugPatterns>";
+    Folder::with(&[
+        ("machine", &script(trace)),
+        ("allowed.dot", &allowed),
+        ("list.xml", xml),
+    ])
+    .run_line("--each --ignore-refusals machine list.xml")
+    .exits(code)
+    .says("specificationLanguage");
+}

@@ -1,4 +1,5 @@
-//! One of SMBugFinder's patterns: a DFA that accepts the faulty runs.
+//! One of SMBugFinder's DFAs: a pattern, which accepts the faulty runs, or a specification, which
+//! accepts the correct ones.
 
 use crate::error::{Error, Result};
 use crate::format::dot::graph::{self, Graph};
@@ -18,7 +19,7 @@ const HELP: &str =
 
 /// Whether `graph` has accepting states and the symbols of a pattern, and no other reading.
 pub(super) fn is_pattern(graph: &Graph<'_>) -> bool {
-    if !graph.nodes.iter().any(is_bug) || graph.settings.iter().any(|(name, _)| name.text == "aia")
+    if !graph.nodes.iter().any(accepts) || graph.settings.iter().any(|(name, _)| name.text == "aia")
     {
         return false;
     }
@@ -39,11 +40,33 @@ pub(super) fn is_pattern(graph: &Graph<'_>) -> bool {
     }) && !graph.nodes.iter().any(shows_output)
 }
 
-fn is_bug(node: &graph::Node<'_>) -> bool {
+/// Which runs a DFA accepts.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Language {
+    Bugs,
+    Specification,
+}
+
+fn accepts(node: &graph::Node<'_>) -> bool {
     node.attributes.has_shape("doublecircle")
 }
 
-pub(super) fn read(source: &Source, graph: &Graph<'_>, matcher: &Matcher) -> Result<Draft> {
+/// Reads the `specificationLanguage` of a list of patterns.
+pub(in crate::format) fn read_specification(source: &Source, matcher: &Matcher) -> Result<Draft> {
+    read(
+        source,
+        &graph::parse(source)?,
+        Language::Specification,
+        matcher,
+    )
+}
+
+pub(super) fn read(
+    source: &Source,
+    graph: &Graph<'_>,
+    language: Language,
+    matcher: &Matcher,
+) -> Result<Draft> {
     let mut draft = Draft::new(&source.name);
     let texts: Vec<_> = graph
         .labels
@@ -76,7 +99,10 @@ pub(super) fn read(source: &Source, graph: &Graph<'_>, matcher: &Matcher) -> Res
         State::new(if is_tail { 0 } else { names.add_fresh(name) })
     };
     let states = graph.identifiers.iter().zip(&tails).map(number).collect();
+    let rejected =
+        (language == Language::Specification).then(|| State::new(names.add_fresh("rejected")));
     let mut pattern = Pattern {
+        rejected,
         source,
         graph,
         states,
@@ -104,7 +130,10 @@ pub(super) fn read(source: &Source, graph: &Graph<'_>, matcher: &Matcher) -> Res
     for node in (0..graph.nodes.len()).filter(|&node| !tails[node]) {
         pattern.add_state(node, &leaving[node])?;
     }
-    pattern.draft.initial = pattern.entering(start.to, Direction::Output);
+    if let Some(rejected) = rejected {
+        pattern.add_bug(rejected);
+    }
+    pattern.draft.initial = pattern.entering(Some(start.to), Direction::Output);
     pattern.draft.names = StateNames::Listed(names);
     Ok(pattern.draft)
 }
@@ -120,6 +149,8 @@ struct Pattern<'a> {
     graph: &'a Graph<'a>,
     /// By node.
     states: Vec<State>,
+    /// In a specification: where a label without an edge leads. After that, a pattern finds no bug.
+    rejected: Option<State>,
     /// The two wildcards come first.
     letters: Vec<Letter>,
     /// By label of the graph, then by letter.
@@ -144,31 +175,46 @@ impl Pattern<'_> {
         Ok(())
     }
 
-    /// No input goes to ⊥, so one that completes the bug enters a state that allows nothing.
-    fn entering(&self, node: usize, by: Direction) -> Configuration {
-        if by == Direction::Output && is_bug(&self.graph.nodes[node]) {
+    /// Whether a run that comes to `node` is faulty.
+    fn is_bug(&self, node: usize) -> bool {
+        accepts(&self.graph.nodes[node]) == self.rejected.is_none()
+    }
+
+    /// Where a label leads whose edge, if it has one, ends in `node`. No input goes to ⊥, so one
+    /// that completes the bug enters a state that allows nothing.
+    fn entering(&self, node: Option<usize>, by: Direction) -> Configuration {
+        let Some(state) = node.map(|node| self.states[node]).or(self.rejected) else {
+            return Configuration::TOP;
+        };
+        if by == Direction::Output && node.is_none_or(|node| self.is_bug(node)) {
             Configuration::BOTTOM
         } else {
-            self.states[node].into()
+            state.into()
+        }
+    }
+
+    /// Lets `source` allow no output and no silence.
+    fn add_bug(&mut self, source: State) {
+        let silence = self.draft.key(Direction::Output, DELTA);
+        for (key, target) in [
+            (silence, Configuration::BOTTOM),
+            (Key::OTHER_INPUT, source.into()),
+        ] {
+            self.draft.edges.push(Edge {
+                source,
+                key,
+                target,
+            });
         }
     }
 
     fn add_state(&mut self, node: usize, arrows: &[Arrow<'_>]) -> Result<()> {
         let source = self.states[node];
-        let silence = self.draft.key(Direction::Output, DELTA);
-        if is_bug(&self.graph.nodes[node]) {
-            self.draft.edges.push(Edge {
-                source,
-                key: silence,
-                target: Configuration::BOTTOM,
-            });
-            self.draft.edges.push(Edge {
-                source,
-                key: Key::OTHER_INPUT,
-                target: source.into(),
-            });
+        if self.is_bug(node) {
+            self.add_bug(source);
             return Ok(());
         }
+        let silence = self.draft.key(Direction::Output, DELTA);
         self.draft.edges.push(Edge {
             source,
             key: silence,
@@ -177,9 +223,7 @@ impl Pattern<'_> {
         let mut wildcards = [Configuration::TOP; 2];
         for (place, letter) in self.letters.iter().enumerate() {
             let direction = letter.direction();
-            let target = self
-                .follow(arrows, place)?
-                .map_or(Configuration::TOP, |next| self.entering(next, direction));
+            let target = self.entering(self.follow(arrows, place)?, direction);
             let key = match letter {
                 Letter::Named(_) if target == wildcards[direction as usize] => continue,
                 Letter::Named(label) => self.draft.key(direction, &label.text),

@@ -59,7 +59,7 @@ pub(in crate::format) fn read(
 ) -> Result<Draft> {
     let graph = graph::parse(source)?;
     if pattern::is_pattern(&graph) {
-        return pattern::read(source, &graph, matcher);
+        return pattern::read(source, &graph, pattern::Language::Bugs, matcher);
     }
     let texts = graph.labels.iter().map(|label| Text::of(label)).collect();
     read_graph(source, &graph, texts, conventions)
