@@ -2,6 +2,7 @@
 
 use std::path::Path;
 
+use ahash::AHashSet;
 use roxmltree::Node;
 
 use crate::error::{Error, Result};
@@ -12,9 +13,29 @@ use crate::format::source::{Source, identity, shown};
 use crate::model::Joining;
 use crate::model::draft::Draft;
 use crate::model::heading::Heading;
+use crate::model::names::nearest;
+use crate::model::slip::Slip;
 
 pub(super) const FILE_NAME: &str = "patterns.xml";
 const SPECIFICATION: &str = "specificationLanguage";
+/// The elements of a list, and of an entry. The bounds only limit SMBugFinder's search for examples.
+const OF_LIST: [&str; 6] = [
+    "bugPattern",
+    "generalBugPattern",
+    "defaultBugSeverity",
+    "defaultEnabled",
+    "patternLanguage",
+    SPECIFICATION,
+];
+const OF_ENTRY: [&str; 7] = [
+    "name",
+    "description",
+    "bugLanguage",
+    "severity",
+    "enabled",
+    "uncategorizedSequenceBound",
+    "generatedSequenceBound",
+];
 const HELP: &str =
     "XML is read as SMBugFinder's list of `bugPatterns`, each with a `name` and a `bugLanguage`";
 
@@ -57,11 +78,33 @@ pub(super) fn read(source: &Source, files: &mut dyn Imports) -> Result<Document>
     if members.is_empty() {
         return Err(list.error(list.root, "no pattern of this list is enabled"));
     }
-    Ok(Document::joining(
-        Joining::Catalogue,
-        Draft::under(heading),
-        members,
-    ))
+    if let Some(path) = field(list.root, "patternLanguage") {
+        let blame = |message, help: &str| source.error(0, message, help);
+        let language = files.text(source, &path, &blame)?;
+        for member in &mut members {
+            let slip = parametric_slip(&member.draft, &language);
+            member.draft.heading.slips.extend(slip);
+        }
+    }
+    let mut draft = Draft::under(heading);
+    draft.warnings = list.unread_parts()?;
+    Ok(Document::joining(Joining::Catalogue, draft, members))
+}
+
+/// In SMBugFinder, a message that the `language` gives parameters stands for one label for each value.
+fn parametric_slip(pattern: &Draft, language: &Source) -> Option<Slip> {
+    let (_, section) = language.text.split_once("parametric_messages")?;
+    let declarations = section
+        .lines()
+        .filter_map(|line| line.split_once(['(', '{']));
+    let message = declarations
+        .map(|(message, _)| message.trim_matches([' ', '\t', '=']))
+        .find(|&message| pattern.labels().iter().any(|label| label.name == message))?;
+    Some(Slip(format!(
+        "{} gives {} parameters, but here it is one label; write a filter like `F_O_.*_{message}`",
+        language.name,
+        shown(message)
+    )))
 }
 
 /// The text of a child element, on one line.
@@ -79,6 +122,11 @@ fn text_of(element: Node<'_, '_>) -> Option<String> {
     Some(text.split_whitespace().collect::<Vec<_>>().join(" ")).filter(|text| !text.is_empty())
 }
 
+fn names_a_dfa(node: Node<'_, '_>) -> bool {
+    node.text()
+        .is_some_and(|text| text.trim_end().ends_with(".dot"))
+}
+
 struct List<'a> {
     source: &'a Source,
     root: Node<'a, 'a>,
@@ -87,6 +135,50 @@ struct List<'a> {
 impl List<'_> {
     fn error(&self, node: Node<'_, '_>, message: &str) -> Error {
         self.source.error(node.range().start, message, HELP)
+    }
+
+    /// A warning for each element or attribute that means nothing here. What could hide a rule is an error.
+    fn unread_parts(&self) -> Result<Vec<String>> {
+        let is_entry = |node: &Node<'_, '_>| OF_LIST[..2].contains(&node.tag_name().name());
+        let entries = self.root.children().filter(is_entry);
+        let parents = entries.map(|entry| (entry, &OF_ENTRY[..]));
+        let mut warnings = Vec::new();
+        for (parent, known) in [(self.root, &OF_LIST[..])].into_iter().chain(parents) {
+            let mut warn = |offset, what: String| {
+                warnings.push(self.source.warning(offset, &format!("{what} is not read")))
+            };
+            for attribute in parent
+                .attributes()
+                .filter(|attribute| attribute.namespace().is_none())
+            {
+                warn(
+                    parent.range().start,
+                    format!("the attribute {}", shown(attribute.name())),
+                );
+            }
+            let mut seen = AHashSet::new();
+            for element in parent
+                .children()
+                .filter(|child| child.is_element() && !is_entry(child))
+            {
+                let name = element.tag_name().name();
+                if known.contains(&name) {
+                    if !seen.insert(name) {
+                        return Err(self.error(element, &format!("{} is given twice", shown(name))));
+                    }
+                } else if element.descendants().any(names_a_dfa) {
+                    let near = nearest(name, known).map_or(String::new(), |near| shown(near));
+                    let message = format!("unknown element {}; the nearest is {near}", shown(name));
+                    return Err(self.error(element, &message));
+                } else {
+                    warn(
+                        element.range().start,
+                        format!("the element {}", shown(name)),
+                    );
+                }
+            }
+        }
+        Ok(warnings)
     }
 
     fn is_enabled(&self, entry: Node<'_, '_>) -> Result<bool> {
@@ -148,6 +240,7 @@ impl List<'_> {
             own_file: field(entry, "bugLanguage").filter(|_| has_namesake),
             is_general: entry.has_tag_name("generalBugPattern"),
             has_registers: draft.heading.has_registers,
+            slips: std::mem::take(&mut draft.heading.slips),
             formula: draft.heading.formula.take(),
             ..list.of_rule(&required("name")?, field(entry, "description"))
         };

@@ -171,3 +171,47 @@ fn the_specification_of_a_list_is_a_rule(#[case] trace: &str, #[case] code: i32)
     .exits(code)
     .says("specificationLanguage");
 }
+
+#[rstest]
+#[case("<specLanguage>p.dot</specLanguage>", 2, "the nearest is")]
+#[case(
+    "<bugPattern><name>B</name><bugLanguage>p.dot</bugLanguage><bugLanguage>q.dot</bugLanguage></bugPattern>",
+    2,
+    "given twice"
+)]
+#[case(
+    "<defaultSeverity>HIGH</defaultSeverity>",
+    0,
+    "`defaultSeverity` is not read"
+)]
+#[case(
+    "<bugPattern enabled='false'><name>B</name><bugLanguage>p.dot</bugLanguage></bugPattern>",
+    0,
+    "`enabled` is not read"
+)]
+#[case(
+    "<patternLanguage>p.lang</patternLanguage>",
+    3,
+    "gives `HELLO` parameters"
+)]
+fn nothing_in_a_list_is_dropped_in_silence(
+    #[case] part: &str,
+    #[case] code: i32,
+    #[case] text: &str,
+) {
+    let xml = format!(
+        "<bugPatterns>{part}<bugPattern><name>A</name><bugLanguage>p.dot</bugLanguage></bugPattern></bugPatterns>"
+    );
+    let folder = Folder::with(&[
+        ("machine", &script("!RSA_HELLO")),
+        ("p.dot", &pattern("s -> bug [label=O_HELLO]")),
+        (
+            "p.lang",
+            "fields =\n  suite -> RSA\nparametric_messages =\n  HELLO (suite)\n",
+        ),
+        ("list.xml", &xml),
+    ]);
+    let ran = folder.run_line("--strict machine list.xml").exits(code);
+    let said = ran.output + &ran.errors;
+    assert!(said.contains(text), "{said}");
+}
