@@ -13,6 +13,7 @@ use crate::format::groups::Matcher;
 use crate::format::imports::Imports;
 use crate::format::inputs::Inputs;
 use crate::format::naming::{Meanings, Naming, Pattern};
+use crate::format::pattern_defaults::Defaults;
 use crate::format::reader::{Given, Reader, Sources};
 use crate::format::reread::Rereading;
 use crate::format::source::Source;
@@ -29,9 +30,18 @@ enum Input {
 /// A file as it reads before the alphabet is known.
 struct FirstReading {
     document: Document,
-    /// Its text, if it has patterns.
+    /// Whether it has patterns.
+    needs_alphabet: bool,
+    /// Its text, if it needs the alphabet.
     to_read_again: Option<Given>,
     warnings: Vec<String>,
+}
+
+/// All files of a run as they read before the alphabet is known.
+struct Pass {
+    files: Vec<FirstReading>,
+    imported: Sources,
+    has_bug_patterns: bool,
 }
 
 /// Loads the models of one run, in any mix of YAML, `.aut`, DOT, Mermaid, PlantUML, CSV and `.ltl`.
@@ -222,12 +232,6 @@ impl Loader {
             }
         }
         self.read.set_loading(true);
-        let mut reader = Reader::new(
-            &self.conventions,
-            &self.read,
-            Matcher::default(),
-            Sources::new(),
-        );
         let mut all_given = Vec::new();
         for file in std::mem::take(&mut self.files) {
             all_given.push(match file {
@@ -236,19 +240,45 @@ impl Loader {
                 Input::Text { name, bytes } => Given::File(Source::decode(name, bytes)?),
             });
         }
-        reader.parse_ahead(&all_given);
+        let mut pass = self.parse_all(&all_given, Sources::new())?;
+        if pass.has_bug_patterns {
+            let drafts: Vec<_> = pass
+                .files
+                .iter()
+                .flat_map(|file| file.document.drafts())
+                .collect();
+            let defaults = Defaults::of(&self.conventions.outputs, &drafts);
+            self.conventions.outputs = defaults.outputs;
+            if defaults.change_a_machine {
+                pass = self.parse_all(&all_given, pass.imported)?;
+                pass.files[0].warnings.extend(defaults.notice);
+            }
+        }
+        for (file, given) in pass.files.iter_mut().zip(all_given) {
+            file.to_read_again = file.needs_alphabet.then_some(given);
+        }
+        self.read.set_loading(false);
+        Ok((pass.files, pass.imported))
+    }
+
+    /// Parses `all_given`. Imports are taken from `known` if they are there.
+    fn parse_all(&self, all_given: &[Given], known: Sources) -> Result<Pass> {
+        let mut reader = Reader::new(&self.conventions, &self.read, Matcher::default(), known);
+        reader.parse_ahead(all_given);
         let mut files = Vec::new();
         for given in all_given {
-            let document = reader.read_given(&given)?;
-            let to_read_again = reader.matcher().take_was_asked().then_some(given);
             files.push(FirstReading {
-                document,
-                to_read_again,
+                document: reader.read_given(given)?,
+                needs_alphabet: reader.matcher().take_was_asked(),
+                to_read_again: None,
                 warnings: std::mem::take(&mut reader.warnings),
             });
         }
-        self.read.set_loading(false);
-        Ok((files, reader.sources))
+        Ok(Pass {
+            files,
+            has_bug_patterns: reader.has_bug_patterns,
+            imported: reader.sources,
+        })
     }
 }
 

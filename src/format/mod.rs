@@ -18,6 +18,7 @@ pub(crate) mod ltl;
 pub(crate) mod mealy;
 pub(crate) mod naming;
 pub(crate) mod output;
+pub(crate) mod pattern_defaults;
 pub(crate) mod pattern_list;
 pub(crate) mod picture;
 pub(crate) mod reader;

@@ -10,6 +10,7 @@ use crate::error::{Error, Result};
 use crate::format::conventions::Conventions;
 use crate::format::diagram::{markdown, mermaid, plantuml};
 use crate::format::document::{Content, Document};
+use crate::format::dot::read::Found;
 use crate::format::groups::Matcher;
 use crate::format::imports::Imports;
 use crate::format::inputs::Inputs;
@@ -55,6 +56,8 @@ pub(super) struct Reader<'a> {
     parsed: AHashMap<usize, Result<Draft>>,
     pub(super) sources: Sources,
     pub(super) warnings: Vec<String>,
+    /// Whether it has read any of SMBugFinder's patterns.
+    pub(super) has_bug_patterns: bool,
 }
 
 impl<'a> Reader<'a> {
@@ -73,6 +76,7 @@ impl<'a> Reader<'a> {
             parsed: AHashMap::new(),
             sources,
             warnings: Vec::new(),
+            has_bug_patterns: false,
         }
     }
 
@@ -166,8 +170,18 @@ impl<'a> Reader<'a> {
                     .unwrap_or_else(|| aut::read::read(source, &conventions.outputs))
                     .map(Document::from)
             }
-            Syntax::Dot => dot::read::read(source, conventions, &self.matcher).map(Document::from),
-            Syntax::PatternList => pattern_list::read(source, self),
+            Syntax::Dot => match dot::read::read(source, conventions, &self.matcher)? {
+                Found::Model(draft) => Ok(draft.into()),
+                Found::Pattern(draft) => {
+                    self.has_bug_patterns = true;
+                    Ok(draft.into())
+                }
+            },
+            Syntax::PatternList => {
+                let list = pattern_list::read(source, self)?;
+                self.has_bug_patterns = true;
+                Ok(list)
+            }
             Syntax::Mermaid => machine(mermaid::read(source, &source.text)?),
             Syntax::PlantUml => machine(plantuml::read(source, &source.text)?),
             Syntax::Markdown => machine(markdown::read(source)?),

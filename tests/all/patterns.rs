@@ -215,3 +215,52 @@ fn nothing_in_a_list_is_dropped_in_silence(
     let said = ran.output + &ran.errors;
     assert!(said.contains(text), "{said}");
 }
+
+/// A machine that answers `a` with `answer`, and a pattern whose bug is a `leak` before any other output.
+fn leak_after(answer: &str) -> Folder {
+    let machine = format!(
+        "digraph {{ __start0 -> s; s -> t [label=\"a / TIMEOUT\"]; t -> t [label=\"a / {answer}\"] }}"
+    );
+    let xml = "<bugPatterns><bugPattern><name>Leak</name><bugLanguage>p.dot</bugLanguage></bugPattern></bugPatterns>";
+    Folder::with(&[
+        ("m.dot", &machine),
+        (
+            "p.dot",
+            &pattern("s -> s [label=other_input]; s -> bug [label=O_leak]"),
+        ),
+        ("list.xml", xml),
+        ("timeout.yaml", "formula: never TIMEOUT!"),
+    ])
+}
+
+#[rstest]
+fn patterns_come_with_the_defaults_of_their_tool(#[values("list.xml", "p.dot")] rules: &str) {
+    let folder = leak_after("leak+ok");
+    let run = |flags: &str| folder.run_line(&format!("{flags} m.dot {rules}"));
+    run("")
+        .exits(1)
+        .complains("as if by --split-outputs + --empty-output TIMEOUT");
+    run("--split-outputs +")
+        .exits(1)
+        .complains("as if by --empty-output TIMEOUT");
+    assert!(
+        !run("--empty-output NONE")
+            .exits(0)
+            .errors
+            .contains("TIMEOUT")
+    );
+    assert!(
+        !run("--split-outputs + --empty-output TIMEOUT")
+            .exits(1)
+            .errors
+            .contains("defaults")
+    );
+}
+
+#[test]
+fn no_default_takes_away_an_output_that_a_rule_names() {
+    leak_after("ok")
+        .run_line("m.dot list.xml timeout.yaml")
+        .exits(1)
+        .says("!TIMEOUT");
+}

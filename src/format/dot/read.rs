@@ -52,17 +52,24 @@ pub(super) struct Reader<'a> {
     pub(super) lines: Vec<Line>,
 }
 
+/// What a DOT file holds.
+pub(in crate::format) enum Found {
+    Model(Draft),
+    /// One of SMBugFinder's.
+    Pattern(Draft),
+}
+
 pub(in crate::format) fn read(
     source: &Source,
     conventions: &Conventions,
     matcher: &Matcher,
-) -> Result<Draft> {
+) -> Result<Found> {
     let graph = graph::parse(source)?;
     if pattern::is_pattern(&graph) {
-        return pattern::read(source, &graph, pattern::Language::Bugs, matcher);
+        return pattern::read(source, &graph, pattern::Language::Bugs, matcher).map(Found::Pattern);
     }
     let texts = graph.labels.iter().map(|label| Text::of(label)).collect();
-    read_graph(source, &graph, texts, conventions)
+    read_graph(source, &graph, texts, conventions).map(Found::Model)
 }
 
 /// Reads a graph whose edges have the labels `texts`.
