@@ -4,6 +4,7 @@ pub(crate) mod dead_end;
 pub(crate) mod diff;
 pub(crate) mod faults;
 pub(crate) mod finding;
+pub(crate) mod joined;
 pub(crate) mod lint;
 pub(crate) mod reach;
 pub(crate) mod typos;

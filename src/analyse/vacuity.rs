@@ -2,6 +2,7 @@
 
 use std::collections::BTreeSet;
 
+use crate::analyse::joined::JoinedOutputs;
 use crate::analyse::reach::{Subject, walk};
 use crate::analyse::typos;
 use crate::check::endless;
@@ -67,6 +68,7 @@ pub(crate) struct Examiner {
     implementation: Subject,
     /// Those that the implementation names.
     labels: BTreeSet<LabelName>,
+    joined_outputs: Option<JoinedOutputs>,
     /// Whether to list the unreached states whatever it costs.
     pub(crate) is_thorough: bool,
     pub(crate) limits: Limits,
@@ -78,6 +80,7 @@ impl Examiner {
         Self {
             implementation: Subject::of(implementation),
             labels: implementation.own_labels.iter().map(name).collect(),
+            joined_outputs: JoinedOutputs::of(implementation),
             is_thorough: false,
             limits,
         }
@@ -92,6 +95,10 @@ impl Examiner {
                 found.slips.push(slip);
             }
         }
+        let joined = self.joined_outputs.as_ref();
+        found
+            .slips
+            .extend(joined.and_then(|outputs| outputs.slip(rule)));
         if !found.slips.is_empty() {
             found.doubt.get_or_insert(Doubt::Slip);
         }

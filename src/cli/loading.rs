@@ -1,5 +1,6 @@
 //! Reads the models of a command, and warns where they do not fit together.
 
+use crate::analyse::joined::{SEPARATORS, parts};
 use crate::cli::arguments::Problem;
 use crate::cli::arguments::reading::Reading;
 use crate::cli::job::Job;
@@ -14,9 +15,6 @@ use crate::report::text;
 const MOST_WARNINGS: usize = 20;
 /// A catalogue that names more strange labels than this gets one warning for all.
 const MOST_FOR_A_CATALOGUE: usize = 3;
-
-/// What learners join the outputs of one answer with.
-const SEPARATORS: [char; 5] = ['+', '|', ',', '&', ';'];
 
 /// The two sides of a refinement.
 #[derive(Clone, Copy)]
@@ -125,7 +123,7 @@ impl Sides {
     }
 
     /// An output of a Mealy implementation that joins `label` to others, and what it joins them with.
-    fn joined_output(self, label: Label) -> Option<(String, char)> {
+    fn joined_output(self, label: Label) -> Option<(String, &'static str)> {
         let alphabet = self.implementation.alphabet();
         self.implementation
             .first_transient
@@ -135,11 +133,8 @@ impl Sides {
             .iter()
             .filter(|own| !own.is_input())
             .find_map(|&own| {
-                let holds_it = |&separator: &char| {
-                    alphabet
-                        .name(own)
-                        .split(separator)
-                        .any(|part| part.trim() == alphabet.name(label))
+                let holds_it = |separator: &&str| {
+                    parts(alphabet.name(own), separator).contains(&alphabet.name(label))
                 };
                 Some((alphabet.spell(own), SEPARATORS.into_iter().find(holds_it)?))
             })

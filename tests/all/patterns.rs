@@ -264,3 +264,35 @@ fn no_default_takes_away_an_output_that_a_rule_names() {
         .exits(1)
         .says("!TIMEOUT");
 }
+
+#[rstest]
+#[case::a_pattern("ok|leak", "list.xml", 3)]
+#[case::a_formula("ok+leak", "formula: never leak!", 3)]
+#[case::a_group("ok & leak", "groups: {bad: {outputs: 'le..'}}\nformula: never bad", 3)]
+#[case::the_whole_is_declared("ok+leak", "outputs: [ok+leak]\nrules: {r: never leak!}", 0)]
+#[case::an_argument("ok(1,leak,2)", "formula: never leak!", 0)]
+#[case::another_part("ok+fine", "formula: never leak!", 0)]
+fn a_rule_about_part_of_an_unsplit_output_is_not_conclusive(
+    #[case] answer: &str,
+    #[case] rule: &str,
+    #[case] code: i32,
+) {
+    let folder = leak_after(answer);
+    folder.write("rule.yaml", rule);
+    let rule = if rule == "list.xml" {
+        rule
+    } else {
+        "rule.yaml"
+    };
+    for flags in ["", "--each", "--ignore-refusals"] {
+        let ran = folder
+            .run_line(&format!("--strict {flags} m.dot {rule}"))
+            .exits(code);
+        assert_eq!(
+            ran.output.contains("does not see it within"),
+            code == 3,
+            "{}",
+            ran.output
+        );
+    }
+}
