@@ -11,13 +11,12 @@ use crate::format::groups::Parameters;
 use crate::format::source::{Source, identity, shown};
 use crate::logic::compile::compile;
 use crate::logic::grouping::note_remarks;
-use crate::logic::operators::WORDS;
 use crate::logic::parser;
 use crate::logic::scope::{Complaint, Declared, Scope};
 use crate::model::Joining;
 use crate::model::draft::Draft;
 use crate::model::heading::Heading;
-use crate::model::names::{composed, nearest};
+use crate::model::names::composed;
 use crate::model::sight::Sight;
 
 const EXAMPLE: &str = "write one on each line, like `G (login? -> X ok!)`";
@@ -143,8 +142,12 @@ impl Scope for Undeclared {
         Ok(None)
     }
 
-    fn nearest(&self, name: &str) -> Option<String> {
-        nearest(name, WORDS).map(str::to_owned)
+    fn can_declare(&self) -> bool {
+        false
+    }
+
+    fn nearest(&self, _: &str) -> Option<String> {
+        None
     }
 }
 

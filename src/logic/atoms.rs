@@ -31,6 +31,10 @@ pub(super) fn atom(name: &Name, scope: &dyn Scope) -> Result<Atom, Complaint> {
             marks,
         )),
         (None, Some((direction, text))) => label(direction, text, scope).map(single),
+        (None, None) if !scope.can_declare() => Err(Complaint::new(
+            format!("`{text}` is no operator, and as a label it has no direction"),
+            marks,
+        )),
         (None, None) => {
             let near = scope
                 .nearest(text)

@@ -49,6 +49,11 @@ pub(crate) trait Scope {
     /// Hears of each label that the formula spells out.
     fn note_spelled(&self, _: &LabelName) {}
 
+    /// Whether the file has a way to declare names.
+    fn can_declare(&self) -> bool {
+        true
+    }
+
     /// The declared name that is most like `name`.
     fn nearest(&self, name: &str) -> Option<String>;
 }

@@ -39,7 +39,11 @@ fn each_formula_is_a_rule_however_it_is_wrapped() {
 }
 
 #[rstest]
-#[case("# é\nG a?\nG (a? -> X ok)", "p.ltl:3:12:", "`ok!`")]
+#[case(
+    "# é\nG a?\nG (a? -> X ok)",
+    "p.ltl:3:12:",
+    "help: write `ok?` for an input or `ok!`"
+)]
 #[case("ltl p {\n  G (a? ->\n}", "p.ltl:2:", "expected")]
 #[case("G a?\nltl p { G a?", "p.ltl:2:1:", "never closed")]
 #[case("ltl p { G a? }\nltl p { G b? }", "p.ltl:2:1:", "repeated")]
