@@ -6,4 +6,6 @@ pub(crate) mod markup;
 pub(crate) mod mermaid;
 pub(crate) mod plantuml;
 pub(crate) mod uml;
+pub(crate) mod unsupported;
+pub(crate) mod words;
 pub(crate) mod write;

@@ -3,9 +3,9 @@
 use crate::error::Result;
 use crate::format::diagram::flat::{Diagram, PSEUDOSTATE};
 use crate::format::diagram::markup::Notation;
-use crate::format::diagram::uml::{
-    Arrow, Builder, Unsupported, ends, first_word, is_identifier, split_at_colon,
-};
+use crate::format::diagram::uml::{Arrow, Builder};
+use crate::format::diagram::unsupported::Unsupported;
+use crate::format::diagram::words::{ends, first_word, is_identifier, split_at_colon};
 use crate::format::source::{Source, shown};
 
 /// The first words of statements about looks.

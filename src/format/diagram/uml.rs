@@ -2,9 +2,11 @@
 
 use ahash::AHashSet;
 
-use crate::error::{Error, Result};
+use crate::error::Result;
 use crate::format::diagram::flat::{Diagram, Inscription, PSEUDOSTATE, Transition};
 use crate::format::diagram::markup::{self, Notation, unquoted};
+use crate::format::diagram::unsupported::Unsupported;
+use crate::format::diagram::words::first_word;
 use crate::format::mealy::halves;
 use crate::format::source::{Source, shown};
 use crate::model::alphabet::Direction;
@@ -12,53 +14,6 @@ use crate::model::names::composed;
 
 /// The identifier of the state that labelled arrows to `[*]` lead to; no file can spell it.
 const FINAL: &str = "\nfinal";
-
-/// What UML can say and a flat machine cannot.
-#[derive(Clone, Copy)]
-pub(in crate::format) enum Unsupported {
-    Nesting,
-    Regions,
-    Fork,
-    Join,
-    Choice,
-    History,
-    ConnectionPoint,
-    Guard,
-    StateAction,
-}
-
-impl Unsupported {
-    /// The error for a file that has this at `offset`.
-    pub(in crate::format) fn at(self, source: &Source, offset: usize) -> Error {
-        const FLATTEN: &str =
-            "draw the inner states at the top, each with the transitions of the states around it";
-        const PRODUCT: &str =
-            "draw a state for each combination, or give each part as a rule in its own file";
-        const STATES: &str =
-            "make a state for each case, or an input for each, like `pin_ok` and `pin_bad`";
-        let (what, help) = match self {
-            Self::Nesting => ("nested (composite) states", FLATTEN),
-            Self::ConnectionPoint => ("entry and exit points", FLATTEN),
-            Self::Regions => ("concurrent regions", PRODUCT),
-            Self::Fork => ("forks", PRODUCT),
-            Self::Join => ("joins", PRODUCT),
-            Self::History => (
-                "history states",
-                "make a state for each one that is remembered",
-            ),
-            Self::Choice => (
-                "choice pseudostates",
-                "draw a transition for each branch; several on one input are a choice",
-            ),
-            Self::Guard => ("guards", STATES),
-            Self::StateAction => (
-                "entry, exit and do actions",
-                "write the action on the transitions, as `input / output`",
-            ),
-        };
-        source.error(offset, format!("{what} are not supported"), help)
-    }
-}
 
 /// An arrow, as slices of the file.
 pub(super) struct Arrow<'a> {
@@ -363,47 +318,4 @@ fn is_transition(label: &str) -> bool {
         Some((input, _)) => !input.is_empty(),
         None => Direction::split_mark(label).is_some(),
     }
-}
-
-/// The first word of `text`, which may be in quotes, and the rest.
-pub(super) fn first_word(text: &str) -> (&str, &str) {
-    let text = text.trim();
-    let end = match text.strip_prefix('"') {
-        Some(quoted) => quoted.find('"').map(|end| end + 2),
-        None => text.find(|character: char| character.is_whitespace() || "<#".contains(character)),
-    };
-    let (word, rest) = text.split_at(end.unwrap_or(text.len()));
-    (word, rest.trim_start())
-}
-
-/// `statement` before and behind its first colon outside quotes and brackets. `:::` is none.
-pub(super) fn split_at_colon(statement: &str) -> (&str, &str) {
-    let (mut is_quoted, mut depth, mut skip_to) = (false, 0, 0);
-    for (offset, character) in statement.char_indices() {
-        match character {
-            '"' => is_quoted = !is_quoted,
-            _ if is_quoted || offset < skip_to => {}
-            '[' => depth += 1,
-            ']' => depth -= 1,
-            ':' if statement[offset..].starts_with(":::") => skip_to = offset + 3,
-            ':' if depth == 0 => {
-                return (statement[..offset].trim(), statement[offset + 1..].trim());
-            }
-            _ => {}
-        }
-    }
-    (statement, &statement[statement.len()..])
-}
-
-/// Whether `text` can be the identifier of a state.
-pub(super) fn is_identifier(text: &str) -> bool {
-    let is_odd = |character: char| character.is_whitespace() || "<>{}[]|\";–—→".contains(character);
-    text == PSEUDOSTATE || unquoted(text) != text || !text.is_empty() && !text.contains(is_odd)
-}
-
-/// Whether `line` reads `end` and one of `blocks`, with or without a space.
-pub(super) fn ends(line: &str, blocks: &[&str]) -> bool {
-    let line = line.to_ascii_lowercase();
-    let block = line.strip_prefix("end").map(str::trim);
-    block.is_some_and(|block| blocks.contains(&block))
 }

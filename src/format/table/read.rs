@@ -5,7 +5,7 @@ use ahash::AHashSet;
 use crate::error::Result;
 use crate::format::conventions::Conventions;
 use crate::format::diagram::flat::{Diagram, Inscription, PSEUDOSTATE, Transition};
-use crate::format::diagram::uml::Unsupported;
+use crate::format::diagram::unsupported::Unsupported;
 use crate::format::source::{Source, shown};
 use crate::format::table::columns::{Column, Header};
 use crate::format::table::rows::{Row, rows};
