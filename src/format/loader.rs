@@ -251,8 +251,8 @@ impl Loader {
             self.conventions.outputs = defaults.outputs;
             if defaults.change_a_machine {
                 pass = self.parse_all(&all_given, pass.imported)?;
-                pass.files[0].warnings.extend(defaults.notice);
             }
+            pass.files[0].warnings.extend(defaults.notice);
         }
         for (file, given) in pass.files.iter_mut().zip(all_given) {
             file.to_read_again = file.needs_alphabet.then_some(given);

@@ -41,7 +41,7 @@ impl Defaults {
         }
         let notice = (!flags.is_empty()).then(|| {
             format!(
-                "SMBugFinder's patterns are checked with its defaults, as if by {}",
+                "with SMBugFinder's patterns, answers are read by its defaults, as if by {}",
                 flags.join(" ")
             )
         });

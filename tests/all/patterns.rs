@@ -258,6 +258,14 @@ fn patterns_come_with_the_defaults_of_their_tool(#[values("list.xml", "p.dot")] 
 }
 
 #[test]
+fn the_defaults_are_named_without_a_machine_too() {
+    leak_after("ok")
+        .run_line("lint list.xml")
+        .exits(0)
+        .complains("as if by --split-outputs +");
+}
+
+#[test]
 fn no_default_takes_away_an_output_that_a_rule_names() {
     leak_after("ok")
         .run_line("m.dot list.xml timeout.yaml")
