@@ -169,12 +169,12 @@ impl Loader {
             .as_ref()
             .map(|regex| Pattern::new("--hide", regex))
             .transpose()?;
-        let (files, imported) = self.read_files()?;
+        let mut run_warnings = Vec::new();
+        let (files, imported) = self.read_files(&mut run_warnings)?;
         let drafts: Vec<_> = files
             .iter()
             .flat_map(|file| file.document.drafts())
             .collect();
-        let mut run_warnings = Vec::new();
         doubts::weigh(&drafts, &mut run_warnings)?;
         let mut naming = Naming::new(&drafts, inputs, hide);
         let mut all_meanings = vec![Meanings::default(); files.len()];
@@ -225,7 +225,7 @@ impl Loader {
     }
 
     /// Reads each file once, and gives the texts of those that they import too.
-    fn read_files(&mut self) -> Result<(Vec<FirstReading>, Sources)> {
+    fn read_files(&mut self, warnings: &mut Vec<String>) -> Result<(Vec<FirstReading>, Sources)> {
         for file in &self.files {
             if let Input::File(path) = file {
                 self.read.add(path);
@@ -252,7 +252,7 @@ impl Loader {
             if defaults.change_a_machine {
                 pass = self.parse_all(&all_given, pass.imported)?;
             }
-            pass.files[0].warnings.extend(defaults.notice);
+            warnings.extend(defaults.notice);
         }
         for (file, given) in pass.files.iter_mut().zip(all_given) {
             file.to_read_again = file.needs_alphabet.then_some(given);
