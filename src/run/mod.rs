@@ -9,6 +9,7 @@ pub(crate) mod plan;
 pub(crate) mod player;
 pub(crate) mod process;
 pub(crate) mod remote;
+pub(crate) mod repetition;
 pub(crate) mod restarts;
 pub(crate) mod rulebook;
 pub(crate) mod serve;

@@ -17,7 +17,7 @@ const LONGEST_OPENING: usize = 64;
 const RESTARTS_WITHOUT_VARIETY: usize = 2;
 
 /// A digest of the outputs between two inputs. A collision only costs a restart.
-#[derive(Clone, Copy, Default, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(super) struct Answer(u64);
 
 impl Answer {
@@ -51,6 +51,8 @@ struct Start {
     /// The length since which no input has had two answers.
     steady_since: usize,
     familiar: usize,
+    /// The length at which the last repetition ended.
+    repeated_until: usize,
     /// What is left of the opening, last input first.
     opening: Vec<Label>,
 }
@@ -79,13 +81,25 @@ impl Restarts {
         }
     }
 
+    /// Notes that the last input was repeated on purpose, so that its steady answer shows no dead end.
+    pub(super) fn discount_last(&mut self) {
+        self.current.repeated_until = self.current.length;
+        self.current.familiar = 0;
+    }
+
+    /// Whether the last answer was as in an earlier dead end.
+    pub(super) fn seems_dead(&self) -> bool {
+        self.current.familiar > 0
+    }
+
     /// Whether to give up this start, in which `choices` inputs could be given now.
     pub(super) fn is_dead_end(&mut self, choices: usize) -> bool {
         let start = &mut self.current;
         if !self.has_varied && self.count >= RESTARTS_WITHOUT_VARIETY || !start.opening.is_empty() {
             return false;
         }
-        let is_steady = start.length - start.steady_since >= SHORTEST_STRETCH.max(3 * choices);
+        let stretch = start.length - start.steady_since.max(start.repeated_until);
+        let is_steady = stretch >= SHORTEST_STRETCH.max(3 * choices);
         if is_steady && self.has_varied {
             let steady = start
                 .latest

@@ -201,12 +201,18 @@ impl Session {
         let (Some(last), Some(answer)) = (self.given.last(), self.answer.take()) else {
             return false;
         };
+        if matches!(self.plan, Plan::Explore) {
+            steering.repetitions.record(last.input, answer);
+        }
         if self.steps >= self.allowance.dead_ends_until {
             return false;
         }
         steering
             .restarts
             .record(last.configuration, last.input, answer);
+        if steering.repetitions.is_repeating() {
+            steering.restarts.discount_last();
+        }
         steering.restarts.is_dead_end(choices)
     }
 

@@ -2,6 +2,7 @@
 
 use crate::lattice::Configuration;
 use crate::model::alphabet::Label;
+use crate::run::repetition::Repetitions;
 use crate::run::restarts::Restarts;
 use crate::run::rulebook::Rulebook;
 use crate::witness::coverage::nearest;
@@ -12,6 +13,7 @@ const PATIENCE: usize = 50;
 
 pub(super) struct Steering {
     pub(super) restarts: Restarts,
+    pub(super) repetitions: Repetitions,
     random: fastrand::Rng,
     distances: Vec<u32>,
     /// The coverage when `distances` were measured, and the inputs chosen since.
@@ -23,6 +25,7 @@ impl Steering {
     pub(super) fn new(seed: u64) -> Self {
         Self {
             restarts: Restarts::default(),
+            repetitions: Repetitions::default(),
             random: fastrand::Rng::with_seed(seed),
             distances: Vec::new(),
             measured_at: None,
@@ -58,6 +61,9 @@ impl Steering {
         if let Some(input) = self.restarts.next_of_opening(inputs) {
             return Some(input);
         }
+        if let Some(input) = self.repetitions.next(inputs, self.restarts.seems_dead()) {
+            return Some(input);
+        }
         // Measuring costs the size of the specification, so a large one is measured less often.
         if self.measured_at != Some(rules.coverage.covered())
             && self.choices >= self.distances.len() / 1000
@@ -86,6 +92,7 @@ impl Steering {
 
     pub(super) fn begin_again(&mut self) {
         self.restarts.begin_again(&mut self.random);
+        self.repetitions.begin_again();
     }
 
     /// True once in `times`.

@@ -1,0 +1,146 @@
+//! When the tester repeats one input, or a short cycle of inputs.
+//!
+//! A lockout, a retry limit or a full buffer shows only after many like inputs in a row. The tester has
+//! no model of the system, so it tells states apart by their answers: an input is repeated once for
+//! each answer that it gets.
+
+use std::collections::VecDeque;
+
+use ahash::AHashMap;
+
+use crate::model::alphabet::Label;
+use crate::run::restarts::Answer;
+
+/// How often a cycle is repeated. It takes one more than its limit to see a limit of 20.
+pub(crate) const REPETITIONS: usize = 22;
+/// In inputs.
+pub(crate) const LONGEST_CYCLE: usize = 3;
+
+/// So many inputs go to covering the rules, before any is repeated.
+const INPUTS_BEFORE: usize = 30;
+/// How many inputs may be repeated for each other one: of a single input that is untried, and of the rest.
+const SHARE_OF_THE_UNTRIED: f64 = 6.0;
+const SHARE_OF_THE_REST: f64 = 1.0;
+/// In what seems a dead end, a new start is mostly worth more.
+const SHARE_IN_A_DEAD_END: f64 = 0.1;
+/// Once it is time, the least tried cycle among the next few inputs is taken.
+const MOST_WAITED: usize = 8;
+
+/// An input with its answer.
+type Exchange = (Label, Answer);
+
+#[derive(Default)]
+pub(super) struct Repetitions {
+    /// The last exchanges of this start that were no repetition.
+    recent: Vec<Exchange>,
+    /// How often each cycle was repeated, by its least rotation.
+    tries: AHashMap<Vec<Exchange>, usize>,
+    /// What is left of the present repetition.
+    pending: VecDeque<Label>,
+    /// The cycle of the last repetition and its earlier tries, until another input has followed it.
+    finished: Option<(Vec<Label>, usize)>,
+    is_repeating: bool,
+    repeated_inputs: usize,
+    other_inputs: usize,
+    /// How many repetitions there were beside those of untried single inputs, and how long the next has waited.
+    turns: usize,
+    waited: usize,
+}
+
+impl Repetitions {
+    /// Whether the last input was part of a repetition.
+    pub(super) fn is_repeating(&self) -> bool {
+        self.is_repeating
+    }
+
+    pub(super) fn record(&mut self, input: Label, answer: Answer) {
+        if self.is_repeating {
+            self.repeated_inputs += 1;
+            return;
+        }
+        self.other_inputs += 1;
+        if self.recent.len() == LONGEST_CYCLE {
+            self.recent.remove(0);
+        }
+        self.recent.push((input, answer));
+    }
+
+    pub(super) fn begin_again(&mut self) {
+        self.recent.clear();
+        self.pending.clear();
+        (self.finished, self.is_repeating) = (None, false);
+    }
+
+    /// The next of `inputs`, if it is for a repetition to choose.
+    pub(super) fn next(&mut self, inputs: &[Label], seems_dead: bool) -> Option<Label> {
+        if self.pending.is_empty() && self.finished.is_none() {
+            self.begin_if_due(seems_dead);
+        }
+        let next = self.pending.pop_front();
+        let next = next.filter(|next| inputs.contains(next));
+        self.is_repeating = next.is_some();
+        next.or_else(|| self.follow_up(inputs))
+    }
+
+    /// Ends a repetition with an input from outside its cycle: another one at each try.
+    fn follow_up(&mut self, inputs: &[Label]) -> Option<Label> {
+        self.pending.clear();
+        let (cycle, tries) = self.finished.take()?;
+        let mut others = inputs.to_vec();
+        others.retain(|input| !cycle.contains(input));
+        others.get(tries.checked_rem(others.len())?).copied()
+    }
+
+    fn begin_if_due(&mut self, seems_dead: bool) {
+        let earned = self.other_inputs.saturating_sub(INPUTS_BEFORE) as f64;
+        let is_within = |share: f64| (self.repeated_inputs as f64) < share * earned;
+        if is_within(SHARE_OF_THE_UNTRIED) && self.tries_of_last(1) == Some(0) {
+            return self.begin(1);
+        }
+        let share = if seems_dead {
+            SHARE_IN_A_DEAD_END
+        } else {
+            SHARE_OF_THE_REST
+        };
+        if !is_within(share) {
+            return;
+        }
+        // Single inputs and pairs have two turns for each that the longest cycles have.
+        let length = [2, 1, 2, 1, LONGEST_CYCLE][self.turns % 5];
+        self.waited += 1;
+        let is_worth_it = |tries: usize| tries <= self.waited / MOST_WAITED;
+        if self.tries_of_last(length).is_some_and(is_worth_it) {
+            self.begin(length);
+        } else if self.waited < MOST_WAITED * REPETITIONS {
+            return;
+        }
+        (self.turns, self.waited) = (self.turns + 1, 0);
+    }
+
+    /// The last `length` exchanges in their least rotation, unless they just repeat one input.
+    fn last_cycle(&self, length: usize) -> Option<Vec<Exchange>> {
+        let last = &self.recent[self.recent.len().checked_sub(length)?..];
+        let is_one_input = last.iter().all(|exchange| exchange.0 == last[0].0);
+        let rotations = (0..length).map(|shift| [&last[shift..], &last[..shift]].concat());
+        rotations.min().filter(|_| length == 1 || !is_one_input)
+    }
+
+    fn tries_of_last(&self, length: usize) -> Option<usize> {
+        let cycle = self.last_cycle(length)?;
+        Some(self.tries.get(&cycle).copied().unwrap_or(0))
+    }
+
+    /// Begins to repeat the last `length` inputs.
+    fn begin(&mut self, length: usize) {
+        let Some(key) = self.last_cycle(length) else {
+            return;
+        };
+        let last = &self.recent[self.recent.len() - length..];
+        let cycle: Vec<_> = last.iter().map(|&(input, _)| input).collect();
+        self.pending = cycle.repeat(REPETITIONS - 1).into();
+        let tries = self.tries.entry(key).or_default();
+        self.finished = Some((cycle, *tries));
+        *tries += 1;
+        self.recent.clear();
+    }
+}
