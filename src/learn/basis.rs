@@ -114,6 +114,11 @@ impl Basis {
         first.min_by(|one, other| promise(other).total_cmp(&promise(one)))
     }
 
+    /// By state.
+    pub(super) fn nodes(&self) -> &[Node] {
+        &self.nodes
+    }
+
     /// Whether each edge has one candidate. A system with no more states than the basis is then known.
     pub(super) fn is_identified(&self) -> bool {
         self.pressing.is_empty() && self.ambiguous.is_empty()
@@ -148,13 +153,17 @@ impl Basis {
         if std::mem::take(&mut self.is_grown) {
             self.pressing.extend(&self.ambiguous);
         }
-        for (place, edge) in self.edges.iter().enumerate() {
-            if let Edge::Frontier { node, candidates } = edge
-                && lab.tree.are_apart(*node, self.nodes[candidates[0].index()])
-            {
+        for place in 0..self.edges.len() {
+            if self.is_refuted(place, lab) {
                 self.pressing.insert(place);
             }
         }
+    }
+
+    /// Whether the edge at `place` is known not to lead to its likeliest target.
+    fn is_refuted(&self, place: usize, lab: &Lab<'_>) -> bool {
+        matches!(&self.edges[place], Edge::Frontier { node, candidates }
+            if lab.tree.are_apart(*node, self.nodes[candidates[0].index()]))
     }
 
     fn guessed_step(&self, source: State, input: Input) -> Option<Step> {
@@ -306,6 +315,26 @@ impl Basis {
             answer: Answer::NOTHING,
             target: state,
         })
+    }
+
+    /// Works on `flaw` while other edges are still unsettled: on the first doubtful edge on the way to it.
+    pub(super) fn mend(
+        &mut self,
+        lab: &mut Lab<'_>,
+        hypothesis: &Hypothesis,
+        flaw: Node,
+    ) -> Result<(), Stop> {
+        let mut state = State::FIRST;
+        for input in lab.tree.inputs(flaw) {
+            let place = state.index() * self.input_count + input.index();
+            if matches!(self.edges[place], Edge::Untried) || self.is_refuted(place, lab) {
+                self.settle(lab, place, LIKELY)?;
+                self.pressing.remove(&place);
+                return Ok(());
+            }
+            state = hypothesis.get(state, input).target;
+        }
+        self.refute(lab, hypothesis, flaw)
     }
 
     /// Turns `flaw`, a node whose answer `hypothesis` gets wrong, into a frontier node that is apart from

@@ -4,6 +4,7 @@ use fastrand::Rng;
 
 use crate::error::Error;
 use crate::learn::basis::Basis;
+use crate::learn::breadth::BreadthFirst;
 use crate::learn::conclusion::{Standing, conclusion, inconsistency};
 use crate::learn::findings;
 use crate::learn::hypothesis::Hypothesis;
@@ -12,6 +13,8 @@ use crate::learn::map::Map;
 use crate::learn::options::{LearnOptions, Learned, Progress};
 use crate::learn::oracle::{Oracle, Stop};
 use crate::learn::probe::Prober;
+use crate::learn::repetition::Repeater;
+use crate::learn::schedule::{Outlook, Schedule, Task};
 use crate::learn::separators::Separators;
 use crate::learn::suite::Suite;
 use crate::learn::terrain::Terrain;
@@ -21,46 +24,20 @@ use crate::learn::verdicts::Case;
 use crate::learn::watch::Watchers;
 use crate::model::Model;
 use crate::model::mealy::Mealy;
+use crate::run::repetition::REPETITIONS;
 
 /// This share of the budget is kept for shortening findings, up to this much.
 const RESERVE_SHARE: usize = 20;
 const LARGEST_RESERVE: usize = 5000;
-/// After this many tests in a row that the tree could answer, the next ones wander a step further.
-const IDLE_TESTS_FOR_A_STEP: usize = 20;
-/// After this many, there is nothing left to ask.
-const MOST_IDLE_TESTS: usize = 2000;
-
 /// A model is unfinished if it changed in the last tenth of the run.
 const STANDING_SHARE: usize = 10;
-
-/// As a share of what the suite costs.
-const PROBING_BEFORE_A_SUITE: f64 = 0.25;
-/// A suite counts as affordable if this many of it would fit into what is left.
-const SUITE_MARGIN: f64 = 3.0;
-
-/// The ways to spend the budget on a hypothesis that fits the tree.
-#[derive(Clone, Copy)]
-enum Task {
-    /// A random test.
-    Probe,
-    /// Ruling out the other candidates of an edge.
-    Identify,
-    /// A part of a complete suite.
-    Complete,
-}
-
-/// What each task has cost on one hypothesis.
-#[derive(Clone, Copy, Default)]
-struct Shares {
-    probing: usize,
-    identifying: usize,
-    completing: usize,
-}
 
 pub(super) struct Learner<'a> {
     lab: Lab<'a>,
     basis: Basis,
     prober: Prober,
+    repeater: Repeater,
+    breadth_first: BreadthFirst,
     random: Rng,
     options: &'a LearnOptions,
     /// What had been spent when the hypothesis last changed.
@@ -88,6 +65,8 @@ impl<'a> Learner<'a> {
             guess,
             lab,
             prober: Prober::new(random.u64(..)),
+            repeater: Repeater::new(options.seed),
+            breadth_first: BreadthFirst::new(),
             random,
             options,
             settled_at: 0,
@@ -171,8 +150,10 @@ impl<'a> Learner<'a> {
 
     /// Works on the basis until each of its edges has a likely target.
     fn settle(&mut self) -> Result<Hypothesis, Stop> {
+        self.breadth_first.begin_settling(&self.basis);
         while self.basis.advance(&mut self.lab)? {
             self.attend_to_findings()?;
+            self.breadth_first.keep_up(&mut self.basis, &mut self.lab)?;
         }
         let hypothesis = self.basis.hypothesis(&self.lab);
         if self.latest.as_ref() != Some(&hypothesis) {
@@ -202,76 +183,39 @@ impl<'a> Learner<'a> {
         let maps = self.maps(hypothesis);
         let terrain = Terrain::new(hypothesis, maps, &mut self.random);
         let mut suite = Suite::new(hypothesis, &mut self.random);
+        self.repeater.change_hypothesis();
 
-        let mut shares = Shares::default();
-        let mut idle_tests = 0;
-        while let Some(task) = self.next_task(hypothesis, &suite, shares, idle_tests) {
+        let mut schedule = Schedule::default();
+        while let Some(task) = schedule.next_task(&self.outlook(&terrain, &suite)) {
             self.attend_to_findings()?;
             let before = self.lab.oracle.spent();
             match task {
-                Task::Probe => self.prober.probe(
-                    &mut self.lab,
-                    &terrain,
-                    idle_tests / IDLE_TESTS_FOR_A_STEP,
-                )?,
+                Task::Probe => self
+                    .prober
+                    .probe(&mut self.lab, &terrain, schedule.daring())?,
                 Task::Identify => self.identify(hypothesis)?,
                 Task::Complete => self.complete(&mut suite, hypothesis)?,
-            }
-            let cost = self.lab.oracle.spent() - before;
-            match task {
-                Task::Probe => {
-                    shares.probing += cost;
-                    idle_tests = if cost == 0 { idle_tests + 1 } else { 0 };
+                Task::Repeat => {
+                    let test = self.repeater.next_test(&terrain).unwrap_or_default();
+                    Trial::START.follow(&mut self.lab, hypothesis, &test)?;
                 }
-                Task::Identify => shares.identifying += cost,
-                Task::Complete => shares.completing += 1 + cost,
             }
+            schedule.charge(task, self.lab.oracle.spent() - before);
         }
         Ok(())
     }
 
-    /// None once the suite that was asked for is passed, or there is nothing left to ask.
-    fn next_task(
-        &self,
-        hypothesis: &Hypothesis,
-        suite: &Suite,
-        shares: Shares,
-        idle_tests: usize,
-    ) -> Option<Task> {
-        let can_probe = idle_tests < MOST_IDLE_TESTS;
-        if self.passed.is_none() {
-            // Until each edge has one candidate, the two tasks get equal shares.
-            let is_turn_to_probe = can_probe && shares.probing <= shares.identifying;
-            return Some(if is_turn_to_probe {
-                Task::Probe
-            } else {
-                Task::Identify
-            });
+    fn outlook(&mut self, terrain: &Terrain<'_>, suite: &Suite) -> Outlook {
+        let oracle = &self.lab.oracle;
+        Outlook {
+            passed: self.passed,
+            wanted: self.options.extra_states,
+            settled_at: self.settled_at,
+            budget_left: oracle.limit.saturating_sub(oracle.spent()),
+            suite_cost: suite.cost(terrain.hypothesis),
+            repetition_cost: terrain.hypothesis.steps.len() * REPETITIONS,
+            has_unrepeated_input: self.passed.is_some() && self.repeater.has_untried_input(terrain),
         }
-        let budget_left = (self.lab.oracle.limit - self.lab.oracle.spent()) as f64;
-        let suite_cost = suite.cost(hypothesis);
-        let is_turn_of_suite = match self.options.extra_states {
-            Some(wanted) if self.passed >= Some(wanted) => return None,
-            // Random tests find most flaws sooner, so they go first.
-            Some(_) => {
-                !can_probe
-                    || shares.probing as f64 > PROBING_BEFORE_A_SUITE * suite_cost.min(budget_left)
-            }
-            None if !can_probe => return None,
-            // A suite that nobody asked for is run only if it may well be passed in full. It waits until
-            // the hypothesis has stood for as long as it took to find, and then gets a third.
-            None => {
-                let is_affordable =
-                    SUITE_MARGIN * (suite_cost - shares.completing as f64) < budget_left;
-                let probing_since_trusted = shares.probing.saturating_sub(self.settled_at);
-                is_affordable && 2 * shares.completing < probing_since_trusted
-            }
-        };
-        Some(if is_turn_of_suite {
-            Task::Complete
-        } else {
-            Task::Probe
-        })
     }
 
     /// Works towards a basis whose edges have one candidate each, which is the suite for no extra state.

@@ -91,6 +91,12 @@ impl Map {
         self.distances[place.0]
     }
 
+    /// Whether some answer to `input` in `state` could break the rule.
+    pub(super) fn exposes(&self, state: State, input: Input) -> bool {
+        let mut places = self.states.iter().zip(&self.exposed);
+        places.any(|(&own, inputs)| own == state && inputs.contains(&input))
+    }
+
     pub(super) fn access(&self, place: Place) -> Vec<Input> {
         let arrivals = std::iter::successors(self.arrivals[place.0], |(before, _)| {
             self.arrivals[before.0]

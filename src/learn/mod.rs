@@ -4,6 +4,7 @@
 //! the states of the hypothesis.
 
 pub(crate) mod basis;
+pub(crate) mod breadth;
 pub(crate) mod conclusion;
 pub(crate) mod dictionary;
 pub(crate) mod findings;
@@ -17,6 +18,8 @@ pub(crate) mod map;
 pub(crate) mod options;
 pub(crate) mod oracle;
 pub(crate) mod probe;
+pub(crate) mod repetition;
+pub(crate) mod schedule;
 pub(crate) mod separators;
 pub(crate) mod suite;
 pub(crate) mod terrain;

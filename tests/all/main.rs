@@ -8,6 +8,7 @@ mod commands;
 mod conclusive;
 mod constructions;
 mod corpus;
+mod counters;
 mod diagrams;
 mod differences;
 mod docs;

@@ -1,0 +1,105 @@
+//! Tests all short sequences of inputs, shortest first, while the basis does not stop growing.
+//!
+//! Behind a counter there is always one more state, so the hypothesis is never challenged. Without
+//! these tests, the whole budget would go to the far end of the model.
+
+use crate::learn::basis::Basis;
+use crate::learn::dictionary::Input;
+use crate::learn::lab::Lab;
+use crate::learn::oracle::Stop;
+use crate::learn::repetition::words;
+use crate::learn::tree::Node;
+use crate::run::repetition::LONGEST_CYCLE;
+
+/// So many sequences are tried between two looks for a flaw.
+const BATCH: usize = 16;
+/// The basis seems endless once it has grown by this many states at one go, or the way to a new
+/// state ends in this many inputs that each repeat an earlier one.
+const MOST_NEW_STATES: usize = 64;
+const MOST_REPEATED: usize = 5;
+
+pub(super) struct BreadthFirst {
+    /// The length of the sequences that are being tried.
+    length: usize,
+    pending: Box<dyn Iterator<Item = Vec<Input>>>,
+    /// How many states the basis had when it was last settled.
+    earlier_states: usize,
+    /// Once the basis seems endless: at what expense these tests have had their half.
+    even_at: Option<usize>,
+}
+
+impl BreadthFirst {
+    pub(super) fn new() -> Self {
+        Self {
+            length: 0,
+            pending: Box::new(std::iter::empty()),
+            earlier_states: 0,
+            even_at: None,
+        }
+    }
+
+    pub(super) fn begin_settling(&mut self, basis: &Basis) {
+        (self.earlier_states, self.even_at) = (basis.nodes().len(), None);
+    }
+
+    /// Once the basis seems endless, spends as much near the start as the basis has since then.
+    pub(super) fn keep_up(&mut self, basis: &mut Basis, lab: &mut Lab<'_>) -> Result<(), Stop> {
+        if self.even_at.is_none() && self.seems_endless(basis, lab) {
+            self.even_at = Some(lab.oracle.spent());
+        }
+        while let Some(even_at) = self.even_at.filter(|&at| at < lab.oracle.spent()) {
+            let before = lab.oracle.spent();
+            self.advance(basis, lab)?;
+            self.even_at = Some(even_at + 2 * (1 + lab.oracle.spent() - before));
+        }
+        Ok(())
+    }
+
+    fn seems_endless(&self, basis: &Basis, lab: &Lab<'_>) -> bool {
+        let new_states = &basis.nodes()[self.earlier_states..];
+        let is_counting = |&state: &Node| ends_in_repetition(&lab.tree.inputs(state));
+        new_states.len() > MOST_NEW_STATES || new_states.last().is_some_and(is_counting)
+    }
+
+    /// Mends the nearest flaw if it lies within the length reached, and else tries a few more sequences.
+    fn advance(&mut self, basis: &mut Basis, lab: &mut Lab<'_>) -> Result<(), Stop> {
+        let hypothesis = basis.hypothesis(lab);
+        let is_near = |&flaw: &Node| lab.tree.path(flaw).len() <= self.length;
+        if let Some(flaw) = hypothesis.flaw_in(&lab.tree).filter(is_near) {
+            return basis.mend(lab, &hypothesis, flaw);
+        }
+        for _ in 0..BATCH {
+            let Some(word) = self.pending.next() else {
+                self.length += 1;
+                self.pending = Box::new(words(lab.input_count(), self.length));
+                break;
+            };
+            lab.walk(Node::ROOT, &word)?;
+        }
+        Ok(())
+    }
+}
+
+/// Whether `inputs` end in a short cycle that has come again and again.
+fn ends_in_repetition(inputs: &[Input]) -> bool {
+    (1..=LONGEST_CYCLE).any(|period| {
+        let pairs = inputs.iter().rev().zip(inputs.iter().rev().skip(period));
+        pairs
+            .take_while(|(later, earlier)| later == earlier)
+            .count()
+            >= MOST_REPEATED
+    })
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_handshake_is_no_repetition() {
+        let ends_so = |inputs: [usize; 8]| ends_in_repetition(&inputs.map(Input::new));
+        assert!(ends_so([0, 1, 2, 2, 2, 2, 2, 2]));
+        assert!(ends_so([0, 1, 2, 1, 2, 1, 2, 1]));
+        assert!(!ends_so([0, 1, 2, 3, 4, 4, 5, 6]));
+    }
+}
