@@ -12,6 +12,7 @@ use crate::format::document::Document;
 use crate::format::groups::Matcher;
 use crate::format::imports::Imports;
 use crate::format::inputs::Inputs;
+use crate::format::mealy::MealyOutputs;
 use crate::format::naming::{Meanings, Naming, Pattern};
 use crate::format::pattern_defaults::Defaults;
 use crate::format::reader::{Given, Reader, Sources};
@@ -62,6 +63,8 @@ pub struct Loaded {
     pub models: Vec<Model>,
     /// What had to be assumed; people should see these.
     pub warnings: Vec<String>,
+    /// How the outputs of machines were read.
+    pub(crate) outputs: MealyOutputs,
 }
 
 impl Loader {
@@ -214,7 +217,11 @@ impl Loader {
         warnings.append(&mut run_warnings);
         let mut seen = AHashSet::new();
         warnings.retain(|warning| seen.insert(warning.clone()));
-        Ok(Loaded { models, warnings })
+        Ok(Loaded {
+            models,
+            warnings,
+            outputs: self.conventions.outputs,
+        })
     }
 
     fn read_folder(&self, folder: &Path) -> Result<Given> {

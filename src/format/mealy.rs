@@ -18,14 +18,14 @@ pub(super) const SPLIT_CLEARLY: &str =
     "put spaces around the one slash that splits it, or in DOT write `label=<in<br/>out>`";
 
 /// How the output of a Mealy or Moore machine becomes a sequence of outputs.
-#[derive(Clone, Debug, Default)]
-pub(super) struct MealyOutputs {
-    pub(super) separator: Option<String>,
-    pub(super) empty: Vec<String>,
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub(crate) struct MealyOutputs {
+    pub(crate) separator: Option<String>,
+    pub(crate) empty: Vec<String>,
 }
 
 impl MealyOutputs {
-    pub(super) fn split<'a>(&self, output: &'a str) -> Vec<&'a str> {
+    pub(crate) fn split<'a>(&self, output: &'a str) -> Vec<&'a str> {
         let is_some = |name: &&str| {
             !matches!(*name, "" | DELTA)
                 && !self

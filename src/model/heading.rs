@@ -29,6 +29,8 @@ pub(crate) struct Heading {
     pub(crate) formula: Option<Arc<Compiled>>,
     /// Whether it is a pattern with registers. No finite automaton holds it; it is read as ⊤.
     pub(crate) has_registers: bool,
+    /// Whether its file marks directions with Lattest's `_i` and `_o`.
+    pub(crate) has_suffixes: bool,
     /// Whether it is a tester, whose inputs and outputs are those of a system swapped.
     pub(crate) is_tester: bool,
     /// The patterns of its groups that match no label of the run.

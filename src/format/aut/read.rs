@@ -253,6 +253,7 @@ impl<'a> Reader<'a> {
                 "write one `(FROM, \"LABEL\", TO)` on each line",
             ));
         }
+        self.draft.heading.has_suffixes |= direction.is_some() && name.len() + 2 == text.len();
         let key = match (direction, name) {
             (None, "tau") => Key::TAU,
             _ => self.draft.key_of(DraftLabel {
