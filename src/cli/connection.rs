@@ -1,11 +1,13 @@
 //! From the flags to a running system.
 
+use std::path::{Path, PathBuf};
 use std::sync::atomic::Ordering;
 use std::time::Duration;
 
 use crate::cli::arguments::testing::Reaching;
 use crate::cli::job::Job;
 use crate::error::{Error, Result};
+use crate::format::output::Outputs;
 use crate::model::alphabet::Alphabet;
 use crate::model::heading::Heading;
 use crate::report::text;
@@ -32,6 +34,23 @@ pub(super) fn ensure_sendable(flags: &Reaching, alphabet: &Alphabet) -> Result<(
         .iter()
         .find_map(|&label| wire.cannot_carry(label.direction(), alphabet.name(label)));
     lost.map_or(Ok(()), |reason| Err(Error::Unrepresentable(reason)))
+}
+
+/// Refuses now what could not be written at the end: the files that are `named`, and a test in the
+/// folder `witness`. If that `is_shared`, it need only take new files.
+pub(super) fn expect_outputs<'a>(
+    job: &Job,
+    named: impl Iterator<Item = &'a PathBuf>,
+    witness: Option<&Path>,
+    is_shared: bool,
+) -> Result<()> {
+    let mut outputs = Outputs::default();
+    named.for_each(|path| outputs.add(path, ""));
+    if let Some(folder) = witness {
+        let name = if is_shared { "..." } else { "singular.yaml" };
+        outputs.add_to_folder(folder.join(name), "");
+    }
+    outputs.try_out(&job.inputs)
 }
 
 /// Starts the system, or connects to it. From now on a signal lets the run wind down by itself, so

@@ -17,8 +17,9 @@ use crate::cli::terminal;
 use crate::cli::terminal::{Exit, Page};
 use crate::error::{Error, Result};
 use crate::format::inputs::Inputs;
-use crate::format::loader::Loader;
+use crate::format::loader::{Loaded, Loader};
 use crate::format::output::{Outputs, Written};
+use crate::learn::conclusion::is_unfinished;
 use crate::model::Model;
 use crate::report::text;
 
@@ -89,12 +90,23 @@ impl Job {
 
     /// Reads models. They live until the process ends, since freeing them would only delay that.
     pub(super) fn load(&self, loader: Loader) -> Result<&'static [Model]> {
+        let models = self.read(loader)?.models;
+        for model in models.iter().filter(|model| is_unfinished(model)) {
+            self.warn(format!(
+                "{} is an unfinished learned model: it has guesses in it, so what it does need not be what the system does; `aiabmc learn --from` takes it up again",
+                model.source()
+            ));
+        }
+        Ok(models.leak())
+    }
+
+    /// Reads models, and shows what their readers had to assume.
+    pub(super) fn read(&self, loader: Loader) -> Result<Loaded> {
         let loaded = loader.recording(&self.inputs).load()?;
-        loaded
-            .warnings
-            .into_iter()
-            .for_each(|warning| self.warn(warning));
-        Ok(loaded.models.leak())
+        for warning in &loaded.warnings {
+            self.warn(warning.clone());
+        }
+        Ok(loaded)
     }
 
     /// Refuses now the `paths` that could not be written at the end.
@@ -104,7 +116,7 @@ impl Job {
     ) -> Result<()> {
         let mut outputs = Outputs::default();
         paths.into_iter().for_each(|path| outputs.add(path, ""));
-        outputs.check(&self.inputs).map(drop)
+        outputs.try_out(&self.inputs)
     }
 
     /// Says what to answer from now on, should a limit be passed.

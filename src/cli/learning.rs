@@ -2,6 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
+use crate::cli::arguments::list::split_list;
 use crate::cli::arguments::testing::Learn;
 use crate::cli::documents::{Documents, add_faults, fresh_folder};
 use crate::cli::job::{Job, shown_path};
@@ -38,7 +39,8 @@ pub(super) fn run(arguments: &'static Learn, job: &Job) -> Result<Exit> {
     }
     let rules = load_rules(arguments, job)?;
     let options = options(arguments, job)?;
-    job.expect_outputs(documents.paths().chain(&arguments.output))?;
+    let named = documents.paths().chain(&arguments.output);
+    connection::expect_outputs(job, named, arguments.witness.as_deref(), rules.len() > 1)?;
 
     let learned = learn(arguments, job, &rules, &options)?;
 
@@ -106,13 +108,17 @@ fn load_rules(arguments: &Learn, job: &Job) -> Result<Vec<Model>> {
 }
 
 fn options(arguments: &Learn, job: &Job) -> Result<LearnOptions> {
-    let load = |path| job.load(arguments.reading.loader([path]).quiescence(true));
+    let load = |path| job.read(arguments.reading.loader([path]).quiescence(true));
     let earlier = arguments.from.as_ref().map(load).transpose()?;
     Ok(LearnOptions {
-        alphabet: arguments.alphabet.clone(),
+        alphabet: arguments
+            .alphabet
+            .iter()
+            .flat_map(|list| split_list(list))
+            .collect(),
         budget: arguments.budget as usize,
         extra_states: arguments.extra_states.map(|count| count as usize),
-        from: earlier.and_then(|models| models.first().cloned()),
+        from: earlier.and_then(|loaded| loaded.models.into_iter().next()),
         wants_model: arguments.output.is_some() || arguments.extra_states.is_some(),
         seed: arguments.seed,
         timing: connection::timing(&arguments.system),

@@ -53,7 +53,18 @@ pub(super) fn test(arguments: &'static Test, job: &Job) -> Result<Exit> {
         warn_of_finite_parts(job, &rules, "testing");
         groups.push(rules);
     }
-    job.expect_outputs(documents.paths())?;
+    // A test that passes may lie in the folder for its own failure.
+    let is_shared = arguments.each
+        || arguments
+            .specifications
+            .iter()
+            .any(|path| path.ends_with("singular.yaml"));
+    connection::expect_outputs(
+        job,
+        documents.paths(),
+        arguments.witness.as_deref(),
+        is_shared,
+    )?;
 
     let reports = run_all(arguments, job, &groups)?;
     let mut outputs = Outputs::default();

@@ -6,7 +6,19 @@ use crate::learn::hypothesis::Hypothesis;
 use crate::learn::lab::Lab;
 use crate::learn::options::Learned;
 use crate::learn::verdicts::Case;
+use crate::model::Model;
 use crate::table::align;
+
+/// How the description of an unfinished model begins. Files of every version are known by it.
+const UNFINISHED: &str = "An unfinished model, with guesses in it, learned";
+
+/// Whether `model`, or a file that it imports, says that it is an unfinished learned model.
+pub(crate) fn is_unfinished(model: &Model) -> bool {
+    let mut descriptions = model
+        .headings()
+        .filter_map(|heading| heading.description.as_ref());
+    descriptions.any(|description| description.starts_with(UNFINISHED))
+}
 
 /// How far learning came.
 pub(super) struct Standing {
@@ -30,11 +42,7 @@ pub(super) fn conclusion(
     let case = Case::new(hypothesis, lab)?;
     let rules = case.judge(lab, is_finished, obstacle.as_deref())?;
     let mut model = case.model;
-    let mark = if is_finished {
-        "Learned"
-    } else {
-        "An unfinished model, with guesses in it, learned"
-    };
+    let mark = if is_finished { "Learned" } else { UNFINISHED };
     model.heading.description = Some(format!(
         "{mark} by aiabmc from {} inputs and {} resets.",
         lab.oracle.inputs, lab.oracle.resets

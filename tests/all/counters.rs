@@ -7,7 +7,7 @@ use aiabmc::{
 };
 use rstest::rstest;
 
-use crate::support::load;
+use crate::support::{Folder, load};
 
 const INPUTS: [&str; 5] = ["a", "b", "c", "d", "e"];
 const RULE: &str = "inputs: [a, b, c, d, e]\nformula: never bug!";
@@ -146,5 +146,33 @@ fn an_endless_model_is_right_near_its_start(#[case] budget: usize, #[case] depth
         let inputs: Vec<_> = (0..depth).map(digit).collect();
         let expected = answers(&mut Register::default(), &inputs);
         assert_eq!(answers(&mut model, &inputs), expected, "{inputs:?}");
+    }
+}
+
+/// As version 0.2.0 describes a model.
+const UNFINISHED: &str = "digraph { description=\"An unfinished model, with guesses in it, learned by aiabmc from 9 inputs and 3 resets.\"; __start0 -> s; s -> s [label=\"a / x\"] }";
+
+#[rstest]
+#[case("old.dot rule")]
+#[case("diff old.dot old.dot")]
+#[case("convert old.dot -o copy.yaml")]
+fn a_command_warns_that_a_model_is_unfinished(#[case] line: &str) {
+    let folder = Folder::with(&[("old.dot", UNFINISHED), ("rule", "formula: never a/y")]);
+    folder
+        .run_line(line)
+        .complains("old.dot is an unfinished learned model");
+}
+
+#[cfg(unix)]
+#[rstest]
+fn only_an_unfinished_model_gets_that_warning(#[values("m.dot", "m.yaml")] file: &str) {
+    let folder = Folder::with(&[("old.dot", UNFINISHED)]);
+    for (budget, is_unfinished) in [(2, true), (200, false)] {
+        let learned = folder.shell(&format!(
+            "aiabmc learn --alphabet a,b --from old.dot --budget {budget} -o {file} --reset R -- aiabmc simulate --reset R old.dot 2>&1 | grep -c 'old.dot is an unfinished'"
+        ));
+        assert_eq!(learned.output.trim(), "0");
+        let compared = folder.run(&["diff", file, file]);
+        assert_eq!(compared.errors.contains("unfinished"), is_unfinished);
     }
 }

@@ -1,5 +1,6 @@
 //! The binary and the library as users meet them. One test program, since each would link the solvers.
 
+mod adapters;
 mod catalogues;
 mod certificates;
 mod choices;

@@ -1,6 +1,7 @@
 //! The command line.
 
 pub(super) mod limiting;
+pub(super) mod list;
 pub(super) mod reading;
 pub(super) mod testing;
 

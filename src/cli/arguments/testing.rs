@@ -101,8 +101,8 @@ pub(in crate::cli) struct Learn {
     /// The rules that watch every run: model files, catalogues, folders or a patterns.xml
     #[arg(value_name = "SPEC")]
     pub(in crate::cli) specifications: Vec<PathBuf>,
-    /// Give exactly these inputs [default: those that the SPECs or --from name]
-    #[arg(long, value_name = "A,B,…", value_delimiter = ',')]
+    /// Give exactly these inputs; a comma in brackets, or written \, is part of a name [default: those that the SPECs or --from name]
+    #[arg(long, value_name = "A,B,…")]
     pub(in crate::cli) alphabet: Vec<String>,
     /// Spend at most this many inputs and resets together
     #[arg(long, value_name = "N", default_value_t = 20_000, value_parser = clap::value_parser!(u32).range(1..))]

@@ -120,6 +120,18 @@ impl Outputs {
         Ok(destinations)
     }
 
+    /// Checks every path, and that its folder takes a new file. It leaves nothing behind.
+    pub(crate) fn try_out(&self, inputs: &Inputs) -> Result<()> {
+        for (file, destination) in self.files.iter().zip(self.check(inputs)?) {
+            if let Some(place) = destination.file() {
+                Staging::default()
+                    .add(place, b"\n")
+                    .map_err(|error| Error::io(&file.path, error))?;
+            }
+        }
+        Ok(())
+    }
+
     /// Writes all files, or none. The reader of a pipe is waited for until `deadline`.
     pub(crate) fn commit(self, inputs: &Inputs, deadline: Option<Instant>) -> Result<Written> {
         let destinations = self.check(inputs)?;
