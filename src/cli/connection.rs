@@ -7,6 +7,7 @@ use std::time::Duration;
 use crate::cli::arguments::testing::Reaching;
 use crate::cli::job::Job;
 use crate::error::{Error, Result};
+use crate::format::loader::Loaded;
 use crate::format::output::Outputs;
 use crate::model::alphabet::Alphabet;
 use crate::model::heading::Heading;
@@ -14,6 +15,7 @@ use crate::report::text;
 use crate::run::link::{Address, Route};
 use crate::run::patience::{Patience, Timing};
 use crate::run::remote::Remote;
+use crate::run::suffixes::Suffixes;
 use crate::run::wire::Wire;
 
 pub(super) fn timing(flags: &Reaching) -> Timing {
@@ -55,7 +57,12 @@ pub(super) fn expect_outputs<'a>(
 
 /// Starts the system, or connects to it. From now on a signal lets the run wind down by itself, so
 /// that it takes the system's processes with it.
-pub(super) fn open(flags: &Reaching, job: &Job, patience: &mut Patience) -> Result<Remote> {
+pub(super) fn open<'a>(
+    flags: &Reaching,
+    job: &'a Job,
+    specifications: &[Loaded],
+    patience: &mut Patience,
+) -> Result<Remote<'a>> {
     #[cfg(unix)]
     let _ = signal_hook::flag::register(signal_hook::consts::SIGHUP, job.stop.clone());
     for &signal in signal_hook::consts::TERM_SIGNALS {
@@ -71,13 +78,18 @@ pub(super) fn open(flags: &Reaching, job: &Job, patience: &mut Patience) -> Resu
         Some((program, rest)) => Address::Command(program.clone(), rest.to_vec()),
         None => Address::Tcp(flags.connect.clone().unwrap_or_default()),
     };
-    let mut remote = Remote::open(Route {
+    let outputs = specifications.first().map(|loaded| loaded.outputs.clone());
+    let rules = specifications.iter().flat_map(|loaded| &loaded.models);
+    let suffixes = Suffixes::new(flags.suffixes.map(Into::into), rules, flags.wire.into());
+    let route = Route {
+        outputs: outputs.unwrap_or_default(),
         address,
         wire: flags.wire.into(),
         start: timing(flags).start,
         reset: flags.reset.clone(),
         interruption: Box::new(move || stop.load(Ordering::Relaxed).then(reason)),
-    })?;
+    };
+    let mut remote = Remote::open(route, suffixes, Box::new(|warning| job.warn(warning)))?;
     remote.skip_first_greeting(patience);
     Ok(remote)
 }

@@ -91,13 +91,18 @@ impl Job {
     /// Reads models. They live until the process ends, since freeing them would only delay that.
     pub(super) fn load(&self, loader: Loader) -> Result<&'static [Model]> {
         let models = self.read(loader)?.models;
+        self.warn_of_unfinished(&models);
+        Ok(models.leak())
+    }
+
+    /// Warns of each of `models` that was not learned to the end.
+    pub(super) fn warn_of_unfinished(&self, models: &[Model]) {
         for model in models.iter().filter(|model| is_unfinished(model)) {
             self.warn(format!(
                 "{} is an unfinished learned model: it has guesses in it, so what it does need not be what the system does; `aiabmc learn --from` takes it up again",
                 model.source()
             ));
         }
-        Ok(models.leak())
     }
 
     /// Reads models, and shows what their readers had to assume.

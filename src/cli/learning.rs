@@ -7,20 +7,22 @@ use crate::cli::arguments::testing::Learn;
 use crate::cli::documents::{Documents, add_faults, fresh_folder};
 use crate::cli::job::{Job, shown_path};
 use crate::cli::loading::warn_of_finite_parts;
+use crate::cli::patterns::warn_of_idle_patterns;
 use crate::cli::terminal::Exit;
 use crate::cli::translate::extension;
-use crate::cli::{connection, lessons, outcomes, terminal};
+use crate::cli::{connection, crashes, lessons, outcomes, terminal};
 use crate::error::{Error, Result};
 use crate::format::Format;
 use crate::format::output::{Outputs, Written};
 use crate::learn::Course;
 use crate::learn::options::{LearnOptions, Learned, Progress};
-use crate::model::Model;
 use crate::model::heading::Heading;
 use crate::model::members::rules_of;
 use crate::report::results::{LearnedModel, Results};
 use crate::report::text;
+use crate::run::crash::{Crash, investigate};
 use crate::run::patience::Patience;
+use crate::run::remote::Remote;
 
 pub(super) fn run(arguments: &'static Learn, job: &Job) -> Result<Exit> {
     let documents = Documents {
@@ -37,12 +39,30 @@ pub(super) fn run(arguments: &'static Learn, job: &Job) -> Result<Exit> {
     for word in &arguments.system.command {
         job.inputs.add(word.as_ref());
     }
-    let rules = load_rules(arguments, job)?;
+    let loader = arguments.reading.loader(&arguments.specifications);
+    let specifications = [job.read(loader.quiescence(true))?];
+    job.warn_of_unfinished(&specifications[0].models);
+    let rules = rules_of(&specifications[0].models);
+    warn_of_finite_parts(job, &rules, "learning");
     let options = options(arguments, job)?;
     let named = documents.paths().chain(&arguments.output);
     connection::expect_outputs(job, named, arguments.witness.as_deref(), rules.len() > 1)?;
 
-    let learned = learn(arguments, job, &rules, &options)?;
+    let course = Course::new(&rules, &options)?;
+    connection::ensure_sendable(&arguments.system, course.alphabet())?;
+    let mut patience = Patience::new(options.timing);
+    let mut system = connection::open(&arguments.system, job, &specifications, &mut patience)?;
+    let mut learned =
+        system.in_its_spelling(|system| learn(&course, &options, system, &mut patience))?;
+    match system.unflushed() {
+        Some(gone) => learned.withdraw(&gone.reason),
+        None => warn_of_idle_patterns(job, &specifications[0].models, learned.model.alphabet())?,
+    }
+    let crash = investigate(&mut system, &mut patience);
+    connection::warn_of_waits(job, &patience);
+    for warning in &learned.warnings {
+        job.warn(warning.clone());
+    }
 
     let mut outputs = Outputs::default();
     if let Some((path, format)) = arguments.output.as_ref().zip(format) {
@@ -67,8 +87,8 @@ pub(super) fn run(arguments: &'static Learn, job: &Job) -> Result<Exit> {
     documents.add_results(&results, &mut outputs);
     let mut written = job.write(outputs);
     // The findings are saved apart, so that a folder which cannot be written does not cost the model.
-    let mut saved = Vec::new();
-    match save_findings(arguments, job, &learned) {
+    let mut saved = Saved::default();
+    match save_findings(arguments, job, &learned, crash.as_ref()) {
         Ok((tests, more)) => {
             saved = tests;
             written = written.map(|first| first.and(more));
@@ -76,11 +96,11 @@ pub(super) fn run(arguments: &'static Learn, job: &Job) -> Result<Exit> {
         Err(error) if arguments.witness.is_some() => written = written.and(Err(error)),
         Err(error) => job.warn(format!("the findings were not saved as tests: {error}")),
     }
-    job.print(
-        lessons::exit(&learned),
-        lessons::answer(arguments, &learned, &saved),
-        written,
-    )
+    let mut answer = lessons::answer(arguments, &learned, &saved.findings);
+    if let Some(crash) = &crash {
+        crashes::report(crash, saved.crash.as_deref(), &mut answer);
+    }
+    job.print(lessons::exit(&learned), answer, written)
 }
 
 fn format_of(path: &Path) -> Result<Format> {
@@ -92,19 +112,6 @@ fn format_of(path: &Path) -> Result<Format> {
             path.display()
         ))),
     }
-}
-
-fn load_rules(arguments: &Learn, job: &Job) -> Result<Vec<Model>> {
-    if arguments.specifications.is_empty() {
-        return Ok(Vec::new());
-    }
-    let loader = arguments
-        .reading
-        .loader(&arguments.specifications)
-        .quiescence(true);
-    let rules = rules_of(job.load(loader)?);
-    warn_of_finite_parts(job, &rules, "learning");
-    Ok(rules)
 }
 
 fn options(arguments: &Learn, job: &Job) -> Result<LearnOptions> {
@@ -126,12 +133,13 @@ fn options(arguments: &Learn, job: &Job) -> Result<LearnOptions> {
     })
 }
 
-/// Starts the system and learns it, with a progress bar.
-fn learn(arguments: &Learn, job: &Job, rules: &[Model], options: &LearnOptions) -> Result<Learned> {
-    let course = Course::new(rules, options)?;
-    connection::ensure_sendable(&arguments.system, course.alphabet())?;
-    let mut patience = Patience::new(options.timing);
-    let mut system = connection::open(&arguments.system, job, &mut patience)?;
+/// Learns the system, with a progress bar.
+fn learn(
+    course: &Course<'_>,
+    options: &LearnOptions,
+    system: &mut Remote<'_>,
+    patience: &mut Patience,
+) -> Result<Learned> {
     let bar = terminal::progress(Some(options.budget), "spent");
     let show = |progress: Progress| {
         let Some(bar) = &bar else { return };
@@ -140,13 +148,7 @@ fn learn(arguments: &Learn, job: &Job, rules: &[Model], options: &LearnOptions) 
         bar.set_message(format!("{states}, {findings}, spent"));
         bar.set_position(progress.spent as u64);
     };
-    let learned = course.run(&mut system, &mut patience, &show)?;
-    drop(bar);
-    connection::warn_of_waits(job, &patience);
-    for warning in &learned.warnings {
-        job.warn(warning.clone());
-    }
-    Ok(learned)
+    course.run(system, patience, &show)
 }
 
 /// A model with names that DOT cannot hold is still written, as YAML.
@@ -174,12 +176,20 @@ fn add_model(
     Ok(())
 }
 
-/// Writes each finding as a test, and gives the paths of those.
+/// The paths of the tests that were written.
+#[derive(Default)]
+struct Saved {
+    findings: Vec<PathBuf>,
+    crash: Option<PathBuf>,
+}
+
+/// Writes each finding and the crash as a test, and gives the paths of those.
 fn save_findings(
     arguments: &Learn,
     job: &Job,
     learned: &Learned,
-) -> Result<(Vec<PathBuf>, Written)> {
+    crash: Option<&Crash>,
+) -> Result<(Saved, Written)> {
     let mut outputs = Outputs::default();
     let root = arguments
         .witness
@@ -187,6 +197,9 @@ fn save_findings(
         .or_else(fresh_folder)
         .unwrap_or_default();
     let faults = outcomes::faults(&learned.rules);
-    let tests = add_faults(job, &root, &faults, learned.rules.len() > 1, &mut outputs)?;
-    Ok((tests, job.write(outputs)?))
+    let findings = add_faults(job, &root, &faults, learned.rules.len() > 1, &mut outputs)?;
+    let add_test =
+        |crash| crashes::add_test(crash, Some(&root), !findings.is_empty(), &mut outputs);
+    let crash = crash.map(add_test).transpose()?.flatten();
+    Ok((Saved { findings, crash }, job.write(outputs)?))
 }

@@ -8,17 +8,20 @@ use crate::cli::arguments::testing::Test;
 use crate::cli::documents::{Documents, add_faults, fresh_folder};
 use crate::cli::job::{Job, shown_path};
 use crate::cli::loading::warn_of_finite_parts;
+use crate::cli::patterns::warn_of_idle_patterns;
 use crate::cli::terminal::Exit;
-use crate::cli::{connection, outcomes, terminal};
+use crate::cli::{connection, crashes, outcomes, terminal};
 use crate::error::{Error, Result};
 use crate::format::output::{Outputs, Written};
 use crate::model::Model;
 use crate::model::heading::Heading;
 use crate::model::members::rules_of;
 use crate::report::results::RuleResult;
+use crate::run::crash::investigate;
 use crate::run::drive;
 use crate::run::options::{TestOptions, TestReport, TestVerdict};
 use crate::run::patience::Patience;
+use crate::run::remote::Remote;
 
 /// A failure is shortened for at most this long.
 const SHRINKING_TIME: Duration = Duration::from_secs(20);
@@ -46,9 +49,12 @@ pub(super) fn test(arguments: &'static Test, job: &Job) -> Result<Exit> {
         .command
         .iter()
         .for_each(|word| job.inputs.add(word.as_ref()));
-    let mut groups = Vec::new();
+    let (mut specifications, mut groups) = (Vec::new(), Vec::new());
     for files in &files {
-        let rules = rules_of(job.load(arguments.reading.loader(files).quiescence(true))?);
+        let loaded = job.read(arguments.reading.loader(files).quiescence(true))?;
+        job.warn_of_unfinished(&loaded.models);
+        let rules = rules_of(&loaded.models);
+        specifications.push(loaded);
         connection::ensure_sendable(&arguments.system, rules[0].alphabet())?;
         warn_of_finite_parts(job, &rules, "testing");
         groups.push(rules);
@@ -66,9 +72,33 @@ pub(super) fn test(arguments: &'static Test, job: &Job) -> Result<Exit> {
         is_shared,
     )?;
 
-    let reports = run_all(arguments, job, &groups)?;
+    let mut patience = Patience::new(connection::timing(&arguments.system));
+    let mut system = connection::open(&arguments.system, job, &specifications, &mut patience)?;
+    let mut reports =
+        system.in_its_spelling(|system| run_all(arguments, job, &groups, system, &mut patience))?;
+    let mut crash = None;
+    if let Some(gone) = system.unflushed() {
+        reports
+            .iter_mut()
+            .for_each(|report| report.withdraw(&gone.reason));
+    } else if let ([report], None) = (&reports[..], &arguments.suite) {
+        warn_of_idle_patterns(job, &specifications[0].models, &report.details.alphabet)?;
+        if !report.details.is_single_test {
+            crash = investigate(&mut system, &mut patience);
+        }
+    }
+    connection::warn_of_waits(job, &patience);
     let mut outputs = Outputs::default();
     let mut saved = save_failures(arguments, job, &reports, &mut outputs)?;
+    let add_test = |crash| {
+        crashes::add_test(
+            crash,
+            arguments.witness.as_deref(),
+            !saved.is_empty(),
+            &mut outputs,
+        )
+    };
+    let mut crash_test = crash.as_ref().map(add_test).transpose()?.flatten();
     let mut results: Vec<_> = reports.iter().flat_map(outcomes::results).collect();
     let unrun = groups[reports.len()..].iter().flatten();
     results.extend(unrun.map(|test| RuleResult::unknown(&test.heading, "it was not run")));
@@ -77,17 +107,27 @@ pub(super) fn test(arguments: &'static Test, job: &Job) -> Result<Exit> {
     let mut written = job.write(outputs);
     if let Err(error) = &written {
         saved.clear();
+        crash_test = None;
         if arguments.witness.is_none() && !documents.are_wanted() {
             job.warn(format!("the failure was not saved: {error}"));
             written = Ok(Written::default());
         }
     }
-    let (exit, answer) = outcomes::answer(arguments, &reports, &saved);
+    let (exit, mut answer) = outcomes::answer(arguments, &reports, &saved);
+    if let Some(crash) = &crash {
+        crashes::report(crash, crash_test.as_deref(), &mut answer);
+    }
     job.print(exit, answer, written)
 }
 
 /// Runs the tester once on each group of rules.
-fn run_all(arguments: &Test, job: &Job, groups: &[Vec<Model>]) -> Result<Vec<TestReport>> {
+fn run_all(
+    arguments: &Test,
+    job: &Job,
+    groups: &[Vec<Model>],
+    system: &mut Remote<'_>,
+    patience: &mut Patience,
+) -> Result<Vec<TestReport>> {
     let is_suite = arguments.suite.is_some();
     let options = TestOptions {
         steps: arguments.steps as usize,
@@ -104,8 +144,6 @@ fn run_all(arguments: &Test, job: &Job, groups: &[Vec<Model>]) -> Result<Vec<Tes
     } else {
         terminal::progress(Some(options.steps), "step")
     };
-    let mut patience = Patience::new(options.timing);
-    let mut system = connection::open(&arguments.system, job, &mut patience)?;
     let mut reports = Vec::new();
     for rules in groups {
         let progress = |steps| {
@@ -113,7 +151,7 @@ fn run_all(arguments: &Test, job: &Job, groups: &[Vec<Model>]) -> Result<Vec<Tes
                 bar.set_position(if is_suite { reports.len() } else { steps } as u64)
             })
         };
-        let report = drive(rules, &mut system, &options, &mut patience, &progress)?;
+        let report = drive(rules, system, &options, patience, &progress)?;
         // Without a listener, or once interrupted, the other tests could only wait for the same end.
         let is_unknown = matches!(report.verdict, TestVerdict::Unknown(_));
         let is_unreached = report.steps == 0 && arguments.system.connect.is_some();
@@ -122,8 +160,6 @@ fn run_all(arguments: &Test, job: &Job, groups: &[Vec<Model>]) -> Result<Vec<Tes
             break;
         }
     }
-    drop(bar);
-    connection::warn_of_waits(job, &patience);
     Ok(reports)
 }
 

@@ -43,6 +43,7 @@ pub(super) struct Run {
     pub(super) answers: Vec<Answer>,
 }
 
+#[derive(Clone)]
 pub(super) struct Dictionary {
     /// It grows with what the system says.
     pub(super) alphabet: Alphabet,

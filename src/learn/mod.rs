@@ -86,15 +86,15 @@ impl<'a> Course<'a> {
     }
 
     pub(crate) fn run(
-        self,
+        &self,
         system: &mut dyn System,
         patience: &mut Patience,
         progress: &dyn Fn(Progress),
     ) -> Result<Learned> {
-        let oracle = Oracle::new(system, patience, self.dictionary, self.options);
+        let oracle = Oracle::new(system, patience, self.dictionary.clone(), self.options);
         Learner::new(
             oracle,
-            self.rules,
+            self.rules.clone(),
             self.guess.as_ref(),
             self.options,
             progress,

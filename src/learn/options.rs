@@ -81,6 +81,14 @@ pub struct Learned {
 }
 
 impl Learned {
+    /// Takes back every verdict, for this `reason`.
+    pub(crate) fn withdraw(&mut self, reason: &str) {
+        self.obstacle = Some(reason.into());
+        (self.is_finished, self.extra_states) = (false, None);
+        self.rules.iter_mut().for_each(|rule| rule.withdraw(reason));
+        self.found_at.fill(None);
+    }
+
     /// The model as a Mealy machine in DOT, which AALpy loads too.
     pub fn to_dot(&self) -> Result<String> {
         write_mealy(&self.machine, &self.model.heading)

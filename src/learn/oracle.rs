@@ -141,18 +141,12 @@ impl<'a> Oracle<'a> {
 
     /// None once the system is silent.
     fn next_message(&mut self, is_careful: bool) -> Result<Option<Message>, Gone> {
-        let wait = self.patience.wait();
-        let mut patience = Some(self.patience.length(wait));
-        while let Some(length) = patience {
-            if let Some(message) = self.system.receive(length)? {
-                self.patience.heard(&message);
-                return Ok(Some(message).filter(|message| wire::name(message) != DELTA));
+        match self.patience.next_message(self.system, is_careful)? {
+            Ok(message) => Ok(Some(message).filter(|message| wire::name(message) != DELTA)),
+            Err(wait) => {
+                self.timed_out = Some(wait);
+                Ok(None)
             }
-            patience = self
-                .patience
-                .extension(wait, self.system.has_unread_input(), is_careful);
         }
-        self.timed_out = Some(wait);
-        Ok(None)
     }
 }

@@ -138,6 +138,7 @@ impl Ledger {
                 .iter()
                 .map(|&label| rules.alphabet.name(label).into())
                 .collect(),
+            alphabet: rules.alphabet.clone().into(),
             ..self.details
         };
         TestReport {

@@ -8,12 +8,22 @@ use std::sync::mpsc::{Receiver, RecvTimeoutError};
 use std::time::{Duration, Instant};
 
 use crate::error::{Error, Result};
+use crate::format::mealy::MealyOutputs;
 use crate::run::process::Process;
-use crate::run::system::Gone;
+use crate::run::system::{Cause, Gone};
 use crate::run::wire::Wire;
 
 /// How soon an interruption or a death is noticed.
 const POLL: Duration = Duration::from_millis(20);
+
+/// Of what a system says after the end of its input.
+const MOST_LAST_WORDS: usize = 100;
+
+/// What a system did when its input was closed.
+pub(super) struct Farewell {
+    pub(super) last_words: Vec<String>,
+    pub(super) has_ended: bool,
+}
 
 pub(crate) enum Address {
     Command(OsString, Vec<OsString>),
@@ -26,6 +36,8 @@ pub(crate) struct Route {
     pub(crate) wire: Wire,
     /// How long it may take to listen.
     pub(crate) start: Duration,
+    /// How it joins the outputs of one answer, and what it says for none.
+    pub(crate) outputs: MealyOutputs,
     /// The line that puts it in its initial state.
     pub(crate) reset: Option<String>,
     /// Gives the reason, once the run must end.
@@ -34,18 +46,17 @@ pub(crate) struct Route {
 
 impl Route {
     pub(super) fn ensure_uninterrupted(&self) -> Result<(), Gone> {
-        (self.interruption)().map_or(Ok(()), |reason| {
-            Err(Gone {
-                reason: reason.into(),
-                is_final: true,
-            })
-        })
+        (self.interruption)().map_or(Ok(()), |reason| Err(Gone::by(Cause::Final, reason)))
+    }
+
+    pub(crate) fn is_tcp(&self) -> bool {
+        matches!(self.address, Address::Tcp(_))
     }
 }
 
 enum Ends {
-    // Dropped in this order, so that a process sees the end of its input first.
-    Pipes(ChildStdin, Process),
+    /// Without the pipe once that is closed.
+    Pipes(Option<ChildStdin>, Process),
     Socket(TcpStream),
 }
 
@@ -71,7 +82,7 @@ impl Link {
                     Process::spawn(program, arguments).map_err(failed)?;
                 let lines = route.wire.listen(output).map_err(failed)?;
                 Ok(Ok(Self {
-                    ends: Ends::Pipes(input, process),
+                    ends: Ends::Pipes(Some(input), process),
                     lines,
                     is_deaf: false,
                 }))
@@ -98,7 +109,8 @@ impl Link {
 
     pub(super) fn send(&mut self, line: &str) {
         let writer: &mut dyn Write = match &mut self.ends {
-            Ends::Pipes(pipe, _) => pipe,
+            Ends::Pipes(Some(pipe), _) => pipe,
+            Ends::Pipes(None, _) => return,
             Ends::Socket(socket) => socket,
         };
         self.is_deaf |= writer.write_all(line.as_bytes()).is_err();
@@ -107,7 +119,9 @@ impl Link {
     pub(super) fn has_unread_input(&self) -> bool {
         match &self.ends {
             #[cfg(target_os = "linux")]
-            Ends::Pipes(pipe, _) => rustix::io::ioctl_fionread(pipe).is_ok_and(|unread| unread > 0),
+            Ends::Pipes(Some(pipe), _) => {
+                rustix::io::ioctl_fionread(pipe).is_ok_and(|unread| unread > 0)
+            }
             _ => false,
         }
     }
@@ -147,6 +161,32 @@ impl Link {
         }
     }
 
+    /// Closes the system's input, and lets it end by itself for as long as `may_wait` says.
+    pub(super) fn close(mut self, may_wait: impl Fn(Duration) -> bool) -> Farewell {
+        match &mut self.ends {
+            Ends::Pipes(pipe, _) => *pipe = None,
+            Ends::Socket(stream) => drop(stream.shutdown(Shutdown::Write)),
+        }
+        let start = Instant::now();
+        let mut last_words = Vec::new();
+        let mut has_ended = false;
+        while !has_ended && may_wait(start.elapsed()) {
+            match self.lines.recv_timeout(POLL) {
+                Ok(line) if last_words.len() < MOST_LAST_WORDS => last_words.extend(line),
+                Ok(_) => {}
+                Err(RecvTimeoutError::Timeout) => has_ended = self.has_died(),
+                Err(RecvTimeoutError::Disconnected) => {
+                    has_ended = matches!(self.ends, Ends::Socket(_)) || self.has_died();
+                    std::thread::sleep(start.elapsed() / 8);
+                }
+            }
+        }
+        Farewell {
+            last_words,
+            has_ended,
+        }
+    }
+
     fn has_died(&mut self) -> bool {
         match &mut self.ends {
             Ends::Pipes(_, process) => process.status().is_some(),
@@ -155,12 +195,15 @@ impl Link {
     }
 
     fn gone(&mut self, otherwise: &str) -> Gone {
-        Gone::new(match &mut self.ends {
-            Ends::Pipes(_, process) => format!("the system {}", process.obituary(otherwise)),
-            Ends::Socket(_) => {
-                "the system closed the connection, or no longer reads from it".into()
-            }
-        })
+        Gone::by(
+            Cause::Crash,
+            match &mut self.ends {
+                Ends::Pipes(_, process) => format!("the system {}", process.obituary(otherwise)),
+                Ends::Socket(_) => {
+                    "the system closed the connection, or no longer reads from it".into()
+                }
+            },
+        )
     }
 }
 

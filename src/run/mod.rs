@@ -1,5 +1,6 @@
 //! Testing a running system, and playing one.
 
+pub(crate) mod crash;
 pub(crate) mod ledger;
 pub(crate) mod link;
 pub(crate) mod monitor;
@@ -17,8 +18,10 @@ pub(crate) mod session;
 pub(crate) mod shrink;
 pub(crate) mod simulate;
 pub(crate) mod steering;
+pub(crate) mod suffixes;
 pub(crate) mod system;
 pub(crate) mod tester;
+pub(crate) mod unanswered;
 pub(crate) mod wire;
 
 use crate::error::Result;

@@ -1,8 +1,10 @@
 //! What a test is asked, and what it answers.
 
+use std::sync::Arc;
 use std::time::Duration;
 
 use crate::model::Model;
+use crate::model::alphabet::Alphabet;
 use crate::run::patience::Timing;
 use crate::witness::Counterexample;
 use crate::witness::coverage::Tally;
@@ -94,6 +96,22 @@ pub struct TestReport {
     pub(crate) details: Details,
 }
 
+impl TestedRule {
+    /// Takes back its verdict, for this `reason`.
+    pub(crate) fn withdraw(&mut self, reason: &str) {
+        self.verdict = TestVerdict::Unknown(reason.into());
+        self.remarks.clear();
+    }
+}
+
+impl TestReport {
+    /// Takes back every verdict, for this `reason`.
+    pub(crate) fn withdraw(&mut self, reason: &str) {
+        self.verdict = TestVerdict::Unknown(reason.into());
+        self.rules.iter_mut().for_each(|rule| rule.withdraw(reason));
+    }
+}
+
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Details {
     pub(crate) starts: usize,
@@ -110,4 +128,6 @@ pub(crate) struct Details {
     pub(crate) excused: usize,
     /// What the system said that is no label of the models.
     pub(crate) foreign: Vec<String>,
+    /// That of the models, and those names.
+    pub(crate) alphabet: Arc<Alphabet>,
 }

@@ -5,7 +5,7 @@
 
 use std::time::Duration;
 
-use crate::run::system::Message;
+use crate::run::system::{Gone, Message, System};
 use crate::run::wire;
 
 /// After this many kinds of moment without `delta`, it is no longer waited for at all.
@@ -192,6 +192,25 @@ impl Patience {
             Wait::Answer => answer.max(quiet),
             Wait::Start => start.max(quiet),
         }
+    }
+
+    /// The next message of `system`, or else the wait whose end stands in for silence.
+    /// If it `is_careful`, that is waited out once more, as before a finding is reported.
+    pub(crate) fn next_message(
+        &mut self,
+        system: &mut dyn System,
+        is_careful: bool,
+    ) -> Result<Result<Message, Wait>, Gone> {
+        let wait = self.wait();
+        let mut patience = Some(self.length(wait));
+        while let Some(length) = patience {
+            if let Some(message) = system.receive(length)? {
+                self.heard(&message);
+                return Ok(Ok(message));
+            }
+            patience = self.extension(wait, system.has_unread_input(), is_careful);
+        }
+        Ok(Err(wait))
     }
 
     /// After a time-out: how much longer to listen, or `None` if it now counts as silence.

@@ -9,7 +9,7 @@ use std::thread::JoinHandle;
 use std::time::{Duration, Instant};
 
 const KEPT_OF_STANDARD_ERROR: usize = 2000;
-/// How long a process gets to end, by itself or when asked.
+/// How long a process gets to end when asked, or once it has closed its output.
 const GRACE: Duration = Duration::from_millis(500);
 
 /// The number of the running process and of its group, or 0.

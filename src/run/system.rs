@@ -19,16 +19,28 @@ pub enum Message {
 #[error("{reason}")]
 pub struct Gone {
     pub(crate) reason: String,
-    /// Whether the whole run must end, so that a new start is of no use.
-    pub(crate) is_final: bool,
+    pub(crate) cause: Cause,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Cause {
+    /// The process ended, or the connection did.
+    Crash,
+    /// The whole run must end, so that a new start is of no use.
+    Final,
+    Other,
 }
 
 impl Gone {
     /// `reason` is a sentence, such as "the system closed the connection".
     pub fn new(reason: impl Into<String>) -> Self {
+        Self::by(Cause::Other, reason)
+    }
+
+    pub(crate) fn by(cause: Cause, reason: impl Into<String>) -> Self {
         Self {
             reason: reason.into(),
-            is_final: false,
+            cause,
         }
     }
 
@@ -55,6 +67,16 @@ pub trait System {
     /// Whether [`Self::reset`] can be relied on more than once.
     fn can_reset(&self) -> bool {
         true
+    }
+
+    /// Whether [`Self::start_anew`] clears more than [`Self::reset`] may. Findings are then confirmed from a new start.
+    fn can_start_anew(&self) -> bool {
+        false
+    }
+
+    /// Begins a run as the first one began, however long that takes.
+    fn start_anew(&mut self) -> Result<(), Gone> {
+        self.reset()
     }
 
     /// Whether it is known not to have read an input yet.

@@ -18,7 +18,7 @@ use crate::run::rulebook::Rulebook;
 use crate::run::session::{Allowance, Context, End, Failure, Move, Session};
 use crate::run::shrink::Shrinker;
 use crate::run::steering::Steering;
-use crate::run::system::{Gone, Message};
+use crate::run::system::{Cause, Gone, Message};
 use crate::run::wire;
 use crate::witness::singular::singular_path;
 
@@ -212,7 +212,7 @@ impl<'a> Tester<'a> {
             }
             (Stage::Testing, End::Failed(failure)) => self.go_on_without_restart(&failure, now),
             (Stage::Testing, end) => Ok(self.after_no_fault(end)),
-            (Stage::Shrinking { shrinker, .. }, End::Gone(gone)) if gone.is_final => {
+            (Stage::Shrinking { shrinker, .. }, End::Gone(gone)) if gone.cause == Cause::Final => {
                 self.ledger.gone = Some(gone);
                 self.after_shrinking(&shrinker)
             }

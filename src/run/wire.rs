@@ -4,6 +4,7 @@ use std::borrow::Cow;
 use std::io::{BufRead, BufReader, Read};
 use std::sync::mpsc::{self, Receiver};
 
+use crate::format::mealy::MealyOutputs;
 use crate::model::alphabet::{DELTA, Direction};
 use crate::model::names::composed;
 use crate::run::system::Message;
@@ -109,12 +110,13 @@ impl Wire {
     }
 }
 
-/// What a name on a line means.
-pub(super) fn message(name: String) -> Message {
-    match name.strip_prefix('~') {
-        Some(input) => Message::Refusal(input.into()),
-        None if name == DELTA => Message::Delta,
-        None => Message::Output(name),
+/// What the text of a line means, from a system that joins its `outputs` so.
+pub(super) fn messages(text: &str, outputs: &MealyOutputs) -> Vec<Message> {
+    let output = |name: &str| Message::Output(name.into());
+    match text.strip_prefix('~') {
+        Some(input) => vec![Message::Refusal(input.into())],
+        None if text == DELTA => vec![Message::Delta],
+        None => outputs.split(text).into_iter().map(output).collect(),
     }
 }
 

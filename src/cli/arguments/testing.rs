@@ -7,6 +7,7 @@ use clap::{Args, ValueEnum};
 
 use crate::cli::arguments::limiting::Limiting;
 use crate::cli::arguments::reading::Reading;
+use crate::run::suffixes::Spelling;
 use crate::run::wire::Wire;
 
 #[derive(Args)]
@@ -48,6 +49,23 @@ impl From<WireName> for Wire {
             WireName::Text => Self::Text,
             WireName::Json => Self::Json,
             WireName::JsonValues => Self::JsonValues,
+        }
+    }
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+pub(in crate::cli) enum SuffixChoice {
+    /// Send `ping` as `ping_i`, and read `pong_o` as `pong`
+    Keep,
+    /// Send and read bare names
+    Drop,
+}
+
+impl From<SuffixChoice> for Spelling {
+    fn from(choice: SuffixChoice) -> Self {
+        match choice {
+            SuffixChoice::Keep => Self::Suffixed,
+            SuffixChoice::Drop => Self::Bare,
         }
     }
 }
@@ -188,6 +206,9 @@ pub(in crate::cli) struct Reaching {
     /// How names are written on a line
     #[arg(long, default_value = "text")]
     pub(in crate::cli) wire: WireName,
+    /// Whether names have Lattest's _i and _o on the wire [default: as the system's answers show]
+    #[arg(long)]
+    pub(in crate::cli) suffixes: Option<SuffixChoice>,
     /// Talk to the system over TCP
     #[arg(
         long,

@@ -1,0 +1,178 @@
+//! From a crash to the shortest inputs that cause it, and to a test that gives them.
+
+use std::sync::Arc;
+use std::time::{Duration, Instant};
+
+use crate::lattice::{Configuration, Lattice, State};
+use crate::model::Model;
+use crate::model::alphabet::{Alphabet, DELTA, Direction, LabelName};
+use crate::model::automaton::{Automaton, Transition, Wildcards};
+use crate::model::heading::Heading;
+use crate::model::names::StateNames;
+use crate::run::patience::Patience;
+use crate::run::remote::Remote;
+use crate::run::system::{Cause, Gone, Message, System};
+
+const MOST_RERUNS: usize = 300;
+const LONGEST_TIME: Duration = Duration::from_secs(20);
+/// Cuts of every size up to this are tried.
+const SMALL_CUT: usize = 4;
+/// Of one answer; a system that says more is given its next input all the same.
+const MOST_OUTPUTS: usize = 1000;
+
+/// Inputs after which the system was gone.
+pub(crate) struct Crash {
+    pub(crate) inputs: Vec<String>,
+    /// All that was exchanged, if they crashed a new start too.
+    pub(crate) trace: Option<Vec<LabelName>>,
+}
+
+/// Tries inputs on new starts of a system.
+struct Shortener<'a, 'b> {
+    system: &'a mut Remote<'b>,
+    patience: &'a mut Patience,
+    reruns: usize,
+    since: Instant,
+    /// Whether the system can no longer be started.
+    is_lost: bool,
+}
+
+/// If `system` has just crashed after some input: the fewest inputs that were found to do that.
+pub(crate) fn investigate(system: &mut Remote<'_>, patience: &mut Patience) -> Option<Crash> {
+    let sent = system.sent_before_crash()?;
+    // The last line may itself be a reset.
+    let earlier = &sent[..sent.len().checked_sub(1)?];
+    let mut resets = (0..earlier.len())
+        .rev()
+        .filter(|&place| system.is_reset(&sent[place]));
+    let [last, before_it] = [(); 2].map(|()| resets.next().map_or(0, |place| place + 1));
+    if sent.iter().all(|line| system.is_reset(line)) {
+        return None;
+    }
+    let mut shortener = Shortener {
+        system,
+        patience,
+        reruns: 0,
+        since: Instant::now(),
+        is_lost: false,
+    };
+    // What a reset leaves behind may be part of the cause.
+    let mut starts = vec![last, before_it, 0];
+    starts.dedup();
+    let recurred = starts
+        .iter()
+        .find_map(|&start| shortener.rerun(&sent[start..]));
+    Some(match recurred {
+        Some(crash) => shortener.shorten(crash),
+        None => Crash {
+            inputs: sent[last..].to_vec(),
+            trace: None,
+        },
+    })
+}
+
+impl Shortener<'_, '_> {
+    /// Leaves out ever smaller stretches of inputs, for as long as the system still crashes.
+    fn shorten(&mut self, mut best: Crash) -> Crash {
+        let mut size = best.inputs.len().div_ceil(2);
+        while size > 0 && self.may_go_on() {
+            let length_before = best.inputs.len();
+            let mut from = 0;
+            while from + size <= best.inputs.len() && size < best.inputs.len() && self.may_go_on() {
+                let shorter = [&best.inputs[..from], &best.inputs[from + size..]].concat();
+                match self.rerun(&shorter) {
+                    Some(crash) => best = crash,
+                    None if size <= SMALL_CUT => from += 1,
+                    None => from += size / 2,
+                }
+            }
+            size = match size {
+                1 if best.inputs.len() < length_before => SMALL_CUT,
+                ..=SMALL_CUT => size - 1,
+                _ => (size / 2).max(SMALL_CUT),
+            };
+        }
+        best
+    }
+
+    fn may_go_on(&self) -> bool {
+        !self.is_lost && self.reruns < MOST_RERUNS && self.since.elapsed() < LONGEST_TIME
+    }
+
+    /// Gives `inputs` to a new start, up to the one that crashes it, if any does.
+    fn rerun(&mut self, inputs: &[String]) -> Option<Crash> {
+        if !self.may_go_on() {
+            return None;
+        }
+        self.reruns += 1;
+        let mut trace = Vec::new();
+        self.patience.started();
+        let started = self.system.start_anew();
+        self.is_lost = started.and_then(|()| self.listen(&mut trace)).is_err();
+        for (place, input) in inputs.iter().enumerate() {
+            if !self.may_go_on() {
+                break;
+            }
+            trace.push(LabelName::new(Direction::Input, input));
+            self.patience.sent(input);
+            let sent = self.system.send(input);
+            if let Err(gone) = sent.and_then(|()| self.listen(&mut trace)) {
+                return (gone.cause == Cause::Crash).then(|| Crash {
+                    inputs: inputs[..=place].to_vec(),
+                    trace: Some(trace),
+                });
+            }
+        }
+        None
+    }
+
+    /// Adds the outputs up to silence to `trace`. A refusal ends a run, as it would end the test.
+    fn listen(&mut self, trace: &mut Vec<LabelName>) -> Result<(), Gone> {
+        for _ in 0..MOST_OUTPUTS {
+            match self.patience.next_message(self.system, false)? {
+                Ok(Message::Output(name)) => trace.push(LabelName::new(Direction::Output, &name)),
+                Ok(Message::Refusal(input)) => {
+                    return Err(Gone::new(format!("the system refused {input}")));
+                }
+                Ok(Message::Delta) | Err(_) => break,
+            }
+        }
+        Ok(())
+    }
+}
+
+impl Crash {
+    /// A test that gives the inputs, and allows all that a system which lives can do. None if the crash did not recur.
+    pub(crate) fn test(&self) -> Option<Model> {
+        let trace = self.trace.as_ref()?;
+        let mut alphabet = Alphabet::default();
+        alphabet.add(Direction::Output, DELTA);
+        let path: Vec<_> = trace
+            .iter()
+            .map(|label| alphabet.add(label.direction, &label.text))
+            .collect();
+        let anything = Wildcards {
+            input: Configuration::TOP,
+            output: Configuration::TOP,
+        };
+        let mut automaton =
+            Automaton::new(Arc::new(alphabet), Lattice::default(), State::FIRST.into());
+        for (place, &label) in path.iter().enumerate() {
+            let target = State::new(place + 1).into();
+            automaton.push_state(anything, [Transition { label, target }]);
+        }
+        automaton.push_state(anything, []);
+        let heading = Heading {
+            name: Some("test for a crash".into()),
+            description: Some(format!(
+                "The system must outlive these inputs: {}",
+                self.inputs.join(" ")
+            )),
+            ..Heading::default()
+        };
+        Some(Model {
+            turn_based: true,
+            ..Model::made(automaton, StateNames::Numbered(path.len() + 1), heading)
+        })
+    }
+}
