@@ -160,7 +160,8 @@ impl Repeater {
         let hypothesis = terrain.hypothesis;
         let ends_the_test = |state: State, input: Input| {
             let step = hypothesis.get(state, input);
-            step.answer == Answer::REFUSAL || terrain.is_dead(step.target)
+            step.answer == Answer::REFUSAL
+                || terrain.is_dead(step.target) && !terrain.is_dead(state)
         };
         let mut others: Vec<_> = hypothesis.inputs().collect();
         others.sort_by_cached_key(|&input| {
@@ -182,7 +183,7 @@ impl Repeater {
     }
 }
 
-/// The cycles of `kind`, those nearest the start first. In a dead end, only single inputs count.
+/// The cycles of `kind`, those nearest the start first. What seems a dead end may be none, but comes last.
 fn cycles(kind: Kind, terrain: &Terrain<'_>) -> Vec<Cycle> {
     let hypothesis = terrain.hypothesis;
     let mut states: Vec<_> = hypothesis.states().collect();
@@ -206,7 +207,6 @@ fn cycles(kind: Kind, terrain: &Terrain<'_>) -> Vec<Cycle> {
     lengths
         .flat_map(of_length)
         .take(MOST_WORDS)
-        .filter(|cycle| kind == Kind::OneInput || !terrain.is_dead(cycle.state))
         .filter(|cycle| kind_of(cycle, hypothesis) == Some(kind))
         .take(MOST_CYCLES)
         .collect()
