@@ -88,6 +88,9 @@ pub(super) fn test(arguments: &'static Test, job: &Job) -> Result<Exit> {
         }
     }
     connection::warn_of_waits(job, &patience);
+    for warning in reports.iter().flat_map(|report| &report.details.warnings) {
+        job.warn(warning.clone());
+    }
     let mut outputs = Outputs::default();
     let mut saved = save_failures(arguments, job, &reports, &mut outputs)?;
     let add_test = |crash| {

@@ -2,6 +2,7 @@
 
 use crate::error::Result;
 use crate::model::alphabet::{Direction, Label};
+use crate::run::confirmation::Excuse;
 use crate::run::options::{Details, TestReport, TestVerdict, TestedRule};
 use crate::run::patience::Wait;
 use crate::run::rulebook::Rulebook;
@@ -10,6 +11,10 @@ use crate::run::system::Gone;
 use crate::witness::Counterexample;
 
 const GREETING: &str = "the system sent a greeting, and a Mealy machine knows none; let the adapter drop it, or use a model that has it";
+
+const LEAK: &str = "a run broke a rule after a reset, but not from a new start: the reset leaks or does nothing, unless the system acts by chance; mend the reset, or leave --reset out";
+/// More late answers than this are no accident.
+const MOST_LATE_ANSWERS: usize = 2;
 
 /// A failure, as a counterexample to the rules that stood until then.
 struct Fault {
@@ -24,6 +29,9 @@ pub(super) struct Ledger {
     faults: Vec<Fault>,
     /// Why the run shows nothing of the rules that it did not break.
     doubt: Option<String>,
+    /// Why those rules have no verdict, although the system is still there.
+    obstacle: Option<String>,
+    late_answers: usize,
     pub(super) gone: Option<Gone>,
 }
 
@@ -42,6 +50,26 @@ impl Ledger {
 
     pub(super) fn cast_doubt(&mut self, reason: String) {
         self.doubt.get_or_insert(reason);
+    }
+
+    /// Records that a failure was dropped. Gives whether testing may go on.
+    pub(super) fn add_excuse(&mut self, excuse: Excuse) -> bool {
+        let Excuse::LateAnswer(wait) = excuse else {
+            self.obstacle = Some(LEAK.into());
+            self.details.warnings.push(LEAK.into());
+            return true;
+        };
+        self.late_answers += 1;
+        let reason = format!(
+            "an answer did not come in time, but did when the run was tried again; if the system is just slow, raise {}",
+            wait.flag()
+        );
+        self.details.warnings.push(reason.clone());
+        if self.late_answers > MOST_LATE_ANSWERS {
+            self.obstacle = Some(format!("again and again, {reason}"));
+        }
+        self.cast_doubt(reason);
+        self.late_answers <= MOST_LATE_ANSWERS
     }
 
     /// Records `failure`, and sets aside the rules that it is the first to break.
@@ -75,6 +103,12 @@ impl Ledger {
             ));
         }
         remarks.extend(failure.timed_out.map(Wait::remark));
+        remarks.extend(
+            context
+                .patience
+                .muteness()
+                .map(|muteness| format!("Note that {muteness}")),
+        );
         if failure.omits_silence {
             remarks.push("The trace leaves out a silence after which the rules allow anything. That is right unless silence changes the system's state.".into());
         }
@@ -114,9 +148,17 @@ impl Ledger {
         ));
     }
 
-    pub(super) fn into_report(mut self, rules: &Rulebook) -> TestReport {
+    pub(super) fn into_report(mut self, context: &Context<'_>) -> TestReport {
+        let rules = &context.rules;
         if self.details.inputs_given == 0 && !self.details.is_single_test {
             self.cast_doubt("the system was never given an input; the tester gives those that the rules name or declare, and require".into());
+        }
+        if let Some(muteness) = context
+            .patience
+            .muteness()
+            .filter(|_| !self.details.is_single_test)
+        {
+            self.cast_doubt(muteness);
         }
         let tested: Vec<_> = (0..rules.rules.len())
             .map(|place| self.judge(rules, place))
@@ -158,9 +200,14 @@ impl Ledger {
             .iter()
             .find(|fault| fault.counterexample.violated().contains(&place));
         let name = rule.heading.reference();
-        let verdict = match (fault, &self.gone, &self.doubt) {
+        let obstacle = self
+            .gone
+            .as_ref()
+            .map(Gone::to_string)
+            .or(self.obstacle.clone());
+        let verdict = match (fault, obstacle, &self.doubt) {
             (Some(fault), ..) => TestVerdict::Fail(fault.counterexample.clone()),
-            (_, Some(gone), _) => TestVerdict::Unknown(gone.to_string()),
+            (_, Some(obstacle), _) => TestVerdict::Unknown(obstacle),
             _ if rule.has_registers() => TestVerdict::Unknown(format!(
                 "{name} is a pattern with registers, which cannot be checked"
             )),

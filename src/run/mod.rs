@@ -1,5 +1,6 @@
 //! Testing a running system, and playing one.
 
+pub(crate) mod confirmation;
 pub(crate) mod crash;
 pub(crate) mod ledger;
 pub(crate) mod link;
@@ -27,6 +28,7 @@ pub(crate) mod wire;
 use crate::error::Result;
 use crate::model::Model;
 use crate::model::members::rules_of;
+use crate::run::confirmation::Resets;
 use crate::run::options::{TestOptions, TestReport};
 use crate::run::patience::Patience;
 use crate::run::system::System;
@@ -62,12 +64,13 @@ pub(crate) fn drive(
         rules_of(specifications),
         options,
         patience,
-        system.can_reset(),
+        Resets::of(system),
     )?;
     let mut action = Action::Reset;
     loop {
         let happening = match action {
             Action::Reset => system.reset().map(|()| Happening::Done),
+            Action::StartAnew => system.start_anew().map(|()| Happening::Done),
             Action::Send(input) => system.send(&input).map(|()| Happening::Done),
             Action::Listen(patience) => system.receive(patience).map(|message| match message {
                 Some(message) => Happening::Heard(message),

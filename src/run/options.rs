@@ -128,6 +128,8 @@ pub(crate) struct Details {
     pub(crate) excused: usize,
     /// What the system said that is no label of the models.
     pub(crate) foreign: Vec<String>,
+    /// Of failures that were dropped.
+    pub(crate) warnings: Vec<String>,
     /// That of the models, and those names.
     pub(crate) alphabet: Arc<Alphabet>,
 }

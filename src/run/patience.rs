@@ -6,6 +6,7 @@
 use std::time::Duration;
 
 use crate::run::system::{Gone, Message, System};
+use crate::run::unanswered::FLUSH;
 use crate::run::wire;
 
 /// After this many kinds of moment without `delta`, it is no longer waited for at all.
@@ -53,7 +54,7 @@ impl Wait {
         )
     }
 
-    fn flag(self) -> &'static str {
+    pub(crate) fn flag(self) -> &'static str {
         match self {
             Self::Quiet => "--quiet-ms",
             Self::Answer => "--answer-ms",
@@ -91,6 +92,9 @@ pub(crate) struct Patience {
     lull: Lull,
     /// How many messages came only during the longer wait.
     pub(crate) late_messages: usize,
+    /// Those of them that took longer than the time for an answer.
+    pub(crate) overdue_messages: usize,
+    has_ever_spoken: bool,
 }
 
 impl Patience {
@@ -106,6 +110,8 @@ impl Patience {
             has_spoken: false,
             lull: Lull::default(),
             late_messages: 0,
+            overdue_messages: 0,
+            has_ever_spoken: false,
         }
     }
 
@@ -123,6 +129,7 @@ impl Patience {
     pub(crate) fn heard(&mut self, message: &Message) {
         if self.lull.was_extended {
             self.late_messages += 1;
+            self.overdue_messages += usize::from(self.wait() == Wait::Answer);
             self.timing.quiet = self
                 .timing
                 .quiet
@@ -138,6 +145,12 @@ impl Patience {
             .as_ref()
             .clone_into(&mut self.moment.message);
         (self.has_spoken, self.lull) = (true, Lull::default());
+        self.has_ever_spoken = true;
+    }
+
+    /// What to say of a system that has said nothing in any of its starts, not even `delta`.
+    pub(crate) fn muteness(&self) -> Option<String> {
+        (!self.has_ever_spoken).then(|| format!("the adapter has said nothing at all, so {FLUSH}"))
     }
 
     /// Whether the system will say when it is done.
@@ -238,7 +251,14 @@ impl Patience {
             self.lull.waited += quiet;
             return Some(quiet);
         }
-        if is_fault && !std::mem::replace(&mut self.lull.was_extended, true) {
+        // A system that has always said `delta` is more likely to be slow than to have left it out.
+        let is_unusual = self.says_delta
+            && match wait {
+                Wait::Answer => self.omissions.is_empty(),
+                Wait::Start => !self.was_waited_out,
+                Wait::Quiet => false,
+            };
+        if (is_fault || is_unusual) && !std::mem::replace(&mut self.lull.was_extended, true) {
             let longer = quiet
                 .saturating_mul(LONGER_FACTOR)
                 .max(SHORTEST_LONGER_WAIT)

@@ -114,6 +114,12 @@ impl Rulebook {
         self.initial = lattice.join(Operator::And, initials);
     }
 
+    /// Whether `trace` breaks a rule that still stands.
+    pub(super) fn forbids(&mut self, trace: &[Event]) -> bool {
+        let after = |now, &event| self.explorer.after(now, event);
+        trace.iter().fold(self.initial, after).is_bottom()
+    }
+
     pub(super) fn after_silence(&mut self, now: Configuration) -> Configuration {
         self.explorer.after(now, self.delta)
     }

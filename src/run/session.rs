@@ -4,18 +4,22 @@
 
 use std::time::Duration;
 
+use crate::error::Result;
 use crate::lattice::Configuration;
-use crate::model::alphabet::{Event, Label};
+use crate::model::alphabet::{Direction, Event, Label};
+use crate::model::names::composed;
 use crate::run::monitor::{Judgement, Monitor};
 use crate::run::patience::{Patience, Wait};
 use crate::run::plan::{Choice, Given, Plan, Talk};
 use crate::run::restarts::Answer;
 use crate::run::rulebook::Rulebook;
 use crate::run::steering::Steering;
-use crate::run::system::Gone;
+use crate::run::system::{Gone, Message};
+use crate::run::wire;
 
 /// A system that never falls silent is given up after this many inputs that it has not shown to arrive.
 const MOST_IN_FLIGHT: usize = 32;
+const MOST_FOREIGN_NAMES: usize = 1000;
 /// How many steps past the limit an overdue input is waited for.
 const OVERTIME: usize = 200;
 
@@ -32,10 +36,12 @@ pub(super) struct Context<'a> {
 pub(super) struct Failure {
     pub(super) trace: Vec<Event>,
     pub(super) given: Vec<Given>,
-    /// The last time-out that was taken for silence.
+    /// A time-out that was taken for silence.
     pub(super) timed_out: Option<Wait>,
     /// Whether the trace leaves out a silence.
     pub(super) omits_silence: bool,
+    /// Whether its run began with a reset that may clear less than a new start.
+    pub(super) follows_reset: bool,
 }
 
 pub(super) enum End {
@@ -70,6 +76,16 @@ pub(super) struct Allowance {
     pub(super) dead_ends_until: usize,
 }
 
+impl Allowance {
+    /// For a start that goes on whether or not it is in a dead end.
+    pub(super) fn of(steps: usize) -> Self {
+        Self {
+            steps,
+            dead_ends_until: 0,
+        }
+    }
+}
+
 pub(super) struct Session {
     plan: Plan,
     allowance: Allowance,
@@ -82,6 +98,7 @@ pub(super) struct Session {
     timed_out: Option<Wait>,
     /// What has come since the last input, until the steering is told of it.
     answer: Option<Answer>,
+    pub(super) follows_reset: bool,
     pub(super) given: Vec<Given>,
     pub(super) steps: usize,
     /// Outputs that would have been faults, had they not perhaps crossed an input.
@@ -100,6 +117,7 @@ impl Session {
             omits_silence: false,
             timed_out: None,
             answer: None,
+            follows_reset: false,
             given: Vec::new(),
             steps: 0,
             excused: 0,
@@ -266,6 +284,39 @@ impl Session {
                 .is_some_and(|given| given.early_after.is_some())
     }
 
+    /// The event that `message` is, or how it breaks the protocol. A new name joins the alphabet.
+    pub(super) fn event_of(
+        &mut self,
+        context: &mut Context<'_>,
+        message: &Message,
+    ) -> Result<Result<Event, Gone>> {
+        let rules = &mut context.rules;
+        let name = wire::name(message);
+        let name = composed(&name);
+        if let Some(output) = rules.alphabet.find(Direction::Output, &name) {
+            return Ok(Ok(output.into()));
+        }
+        if matches!(message, Message::Refusal(_)) {
+            return Ok(rules
+                .alphabet
+                .find_event(&name)
+                .ok_or_else(|| Gone::misplaced(&name)));
+        }
+        if rules.alphabet.labels().len() >= rules.known_labels + MOST_FOREIGN_NAMES {
+            return Ok(Err(Gone::new(format!(
+                "the system said more than {MOST_FOREIGN_NAMES} names outside the alphabet, lastly `{name}`"
+            ))));
+        }
+        let output = rules.alphabet.add(Direction::Output, &name);
+        if rules.has_patterns() {
+            rules.widen()?;
+            self.monitor
+                .follow_again(&mut rules.explorer, rules.initial);
+            context.steering.forget_distances();
+        }
+        Ok(Ok(output.into()))
+    }
+
     /// The system gave an output, refused an input, or said `delta`.
     pub(super) fn hear(&mut self, context: &mut Context<'_>, event: Event) -> Move {
         self.said_delta = event == context.rules.delta;
@@ -293,7 +344,10 @@ impl Session {
         {
             return Move::Listen(longer);
         }
-        self.timed_out = Some(self.wait);
+        // An overdue `delta` may have put all that follows out of step.
+        if self.timed_out != Some(Wait::Answer) {
+            self.timed_out = Some(self.wait);
+        }
         self.monitor.settle(&mut rules.explorer);
         self.hear_silence(context)
     }
@@ -340,6 +394,7 @@ impl Session {
             given: self.given.clone(),
             timed_out: self.timed_out,
             omits_silence: self.omits_silence,
+            follows_reset: self.follows_reset,
         })
     }
 }

@@ -1,15 +1,15 @@
 //! The tester, as one state machine. It is told what happened and when, and answers with an action.
 //! It does no I/O, and reads no clock.
 //!
-//! It tests start after start. A failure is shortened by further starts; then the run ends, or goes on
+//! It tests start after start. A failure is shortened and confirmed by further starts; then the run ends, or goes on
 //! with the rules that still stand.
 
 use std::time::{Duration, Instant};
 
 use crate::error::Result;
 use crate::model::Model;
-use crate::model::alphabet::{Direction, Event, Label};
-use crate::model::names::composed;
+use crate::model::alphabet::Label;
+use crate::run::confirmation::{Confirmation, Excuse, Resets, Ruling};
 use crate::run::ledger::Ledger;
 use crate::run::options::{TestOptions, TestReport};
 use crate::run::patience::Patience;
@@ -19,10 +19,8 @@ use crate::run::session::{Allowance, Context, End, Failure, Move, Session};
 use crate::run::shrink::Shrinker;
 use crate::run::steering::Steering;
 use crate::run::system::{Cause, Gone, Message};
-use crate::run::wire;
 use crate::witness::singular::singular_path;
 
-const MOST_FOREIGN_NAMES: usize = 1000;
 /// Before a reset, a system that talks on and on is listened to for this many messages.
 const MOST_DRAINED: usize = 10_000;
 
@@ -38,6 +36,7 @@ pub(super) enum Happening {
 
 pub(super) enum Action {
     Reset,
+    StartAnew,
     Send(String),
     Listen(Duration),
     Conclude(Box<TestReport>),
@@ -49,6 +48,7 @@ enum Stage {
         shrinker: Box<Shrinker>,
         since: Instant,
     },
+    Confirming(Box<Confirmation>),
 }
 
 /// A session that has ended, but whose system has not yet had its say.
@@ -62,7 +62,9 @@ pub(super) struct Tester<'a> {
     context: Context<'a>,
     /// If the specification is a single test.
     path: Option<Vec<Label>>,
+    /// Whether one run may follow another, to go on testing or to shorten a failure.
     can_restart: bool,
+    resets: Resets,
     stage: Stage,
     session: Session,
     draining: Option<Draining>,
@@ -75,19 +77,12 @@ impl<'a> Tester<'a> {
         rules: Vec<Model>,
         options: &'a TestOptions,
         patience: &'a mut Patience,
-        can_reset: bool,
+        resets: Resets,
     ) -> Result<Self> {
         let rules = Rulebook::new(rules)?;
         let path = singular_path(&rules.whole.automaton);
         let turn_based = options.turn_based || path.is_some() && rules.whole.turn_based;
-        let idle = Session::new(
-            Plan::Follow,
-            Allowance {
-                steps: 0,
-                dead_ends_until: 0,
-            },
-            rules.initial,
-        );
+        let idle = Session::new(Plan::Follow, Allowance::of(0), rules.initial);
         let mut tester = Self {
             context: Context {
                 rules,
@@ -95,7 +90,8 @@ impl<'a> Tester<'a> {
                 patience,
                 turn_based,
             },
-            can_restart: can_reset && path.is_none() && !options.once,
+            can_restart: resets != Resets::Impossible && path.is_none() && !options.once,
+            resets,
             stage: Stage::Testing,
             session: idle,
             draining: None,
@@ -105,13 +101,15 @@ impl<'a> Tester<'a> {
         };
         tester.ledger.details.is_single_test = tester.path.is_some();
         tester.test_anew();
+        // Only in a suite has the system been used before.
+        tester.session.follows_reset &= options.once;
         Ok(tester)
     }
 
     pub(super) fn steps(&self) -> usize {
         match self.stage {
             Stage::Testing => self.ledger.steps + self.session.steps,
-            Stage::Shrinking { .. } => self.ledger.steps,
+            Stage::Shrinking { .. } | Stage::Confirming(_) => self.ledger.steps,
         }
     }
 
@@ -126,10 +124,12 @@ impl<'a> Tester<'a> {
         }
         let next = match happening {
             Happening::Done => self.session.decide(&mut self.context),
-            Happening::Heard(message) => match self.event_of(&message)? {
-                Ok(event) => self.session.hear(&mut self.context, event),
-                Err(gone) => Move::End(End::Gone(gone)),
-            },
+            Happening::Heard(message) => {
+                match self.session.event_of(&mut self.context, &message)? {
+                    Ok(event) => self.session.hear(&mut self.context, event),
+                    Err(gone) => Move::End(End::Gone(gone)),
+                }
+            }
             Happening::TimedOut { has_unread_input } => {
                 self.session.time_out(&mut self.context, has_unread_input)
             }
@@ -151,36 +151,6 @@ impl<'a> Tester<'a> {
             }
             Move::End(end) => self.after_session(end, now),
         }
-    }
-
-    /// The event that `message` is, or how it breaks the protocol. A new name joins the alphabet.
-    fn event_of(&mut self, message: &Message) -> Result<Result<Event, Gone>> {
-        let rules = &mut self.context.rules;
-        let name = wire::name(message);
-        let name = composed(&name);
-        if let Some(output) = rules.alphabet.find(Direction::Output, &name) {
-            return Ok(Ok(output.into()));
-        }
-        if matches!(message, Message::Refusal(_)) {
-            return Ok(rules
-                .alphabet
-                .find_event(&name)
-                .ok_or_else(|| Gone::misplaced(&name)));
-        }
-        if rules.alphabet.labels().len() >= rules.known_labels + MOST_FOREIGN_NAMES {
-            return Ok(Err(Gone::new(format!(
-                "the system said more than {MOST_FOREIGN_NAMES} names outside the alphabet, lastly `{name}`"
-            ))));
-        }
-        let output = rules.alphabet.add(Direction::Output, &name);
-        if rules.has_patterns() {
-            rules.widen()?;
-            self.session
-                .monitor
-                .follow_again(&mut rules.explorer, rules.initial);
-            self.context.steering.forget_distances();
-        }
-        Ok(Ok(output.into()))
     }
 
     fn drain(&mut self, draining: Draining, happening: Happening, now: Instant) -> Result<Action> {
@@ -206,7 +176,7 @@ impl<'a> Tester<'a> {
     /// What follows the end of a session.
     fn after_session(&mut self, end: End, now: Instant) -> Result<Action> {
         match (std::mem::replace(&mut self.stage, Stage::Testing), end) {
-            (Stage::Testing, End::Failed(failure)) if self.can_restart => {
+            (Stage::Testing, End::Failed(failure)) if self.resets != Resets::Impossible => {
                 self.ledger.add_start(&self.session, &self.context.rules);
                 self.shrink(Box::new(Shrinker::new(failure)), now, now)
             }
@@ -214,7 +184,18 @@ impl<'a> Tester<'a> {
             (Stage::Testing, end) => Ok(self.after_no_fault(end)),
             (Stage::Shrinking { shrinker, .. }, End::Gone(gone)) if gone.cause == Cause::Final => {
                 self.ledger.gone = Some(gone);
-                self.after_shrinking(&shrinker)
+                self.after_shrinking(*shrinker)
+            }
+            (Stage::Confirming(mut confirmation), end) => {
+                match end {
+                    End::Failed(failure) => confirmation.confirm(Some(failure)),
+                    // A system that cannot start again has done nothing to clear itself.
+                    End::Gone(_) => confirmation.confirm(None),
+                    _ => {
+                        confirmation.acquit(&self.session.monitor.trace(), self.context.rules.delta)
+                    }
+                }
+                self.confirm(confirmation)
             }
             (
                 Stage::Shrinking {
@@ -260,36 +241,66 @@ impl<'a> Tester<'a> {
             .options
             .shrinking_time
             .is_none_or(|limit| now - since < limit);
-        let Some(script) = shrinker.next_script().filter(|_| has_time) else {
-            return self.after_shrinking(&shrinker);
+        let Some(script) = shrinker
+            .next_script()
+            .filter(|_| has_time && self.can_restart)
+        else {
+            return self.after_shrinking(*shrinker);
         };
-        let allowance = Allowance {
-            steps: shrinker.best.trace.len(),
-            dead_ends_until: 0,
-        };
+        let allowance = Allowance::of(shrinker.best.trace.len());
         self.stage = Stage::Shrinking { shrinker, since };
         Ok(self.start(Plan::Replay(script), allowance))
     }
 
-    /// Records a failure that has been shortened, and then tests anew or concludes.
-    fn after_shrinking(&mut self, shrinker: &Shrinker) -> Result<Action> {
+    fn after_shrinking(&mut self, shrinker: Shrinker) -> Result<Action> {
         if self.context.rules.broken.is_empty() {
             self.ledger.details.first_length = shrinker.first.trace.len();
         }
-        self.ledger.add_failure(&shrinker.best, &mut self.context)?;
-        if self.options.each {
-            // The shorter run may have broken other rules than the first.
-            self.ledger
-                .add_failure(&shrinker.first, &mut self.context)?;
+        self.confirm(Box::new(Confirmation::new(shrinker)))
+    }
+
+    /// Records each failure that needs no rerun, and starts the rerun of the next one that does.
+    fn confirm(&mut self, mut confirmation: Box<Confirmation>) -> Result<Action> {
+        loop {
+            match confirmation.next_ruling() {
+                Ruling::Done => return Ok(self.after_confirming(&confirmation)),
+                Ruling::Report(failure) => {
+                    self.ledger.add_failure(&failure, &mut self.context)?;
+                    // The longer run may have broken other rules than the shorter.
+                    let rules = &mut self.context.rules;
+                    confirmation.retain(|longer| self.options.each && rules.forbids(&longer.trace));
+                }
+                Ruling::Rerun(failure) => {
+                    self.stage = Stage::Confirming(confirmation);
+                    let plan = match self.path {
+                        Some(_) => Plan::Follow,
+                        None => Plan::Replay(failure.given.into()),
+                    };
+                    self.start(plan, Allowance::of(2 * failure.trace.len()));
+                    return Ok(self.start_anew());
+                }
+            }
         }
-        if !self.options.each {
-            self.doubt_the_other_rules();
+    }
+
+    /// Tests anew, or concludes.
+    fn after_confirming(&mut self, confirmation: &Confirmation) -> Action {
+        if confirmation.excuse == Some(Excuse::LeakingReset) && self.resets == Resets::Cheap {
+            self.resets = Resets::Distrusted;
         }
-        if !self.has_more_to_test() {
-            return Ok(self.conclude());
+        let goes_on = match confirmation.excuse.filter(|_| !confirmation.has_reported) {
+            Some(excuse) => self.ledger.add_excuse(excuse) && self.has_steps_left(),
+            None if self.options.each && self.can_restart => self.has_more_to_test(),
+            None => {
+                self.doubt_the_other_rules();
+                false
+            }
+        };
+        if !goes_on {
+            return self.conclude();
         }
         self.context.steering.begin_again();
-        Ok(self.test_anew())
+        self.test_anew()
     }
 
     /// Records a failure of a system that cannot start again. It goes on from where it is.
@@ -317,10 +328,11 @@ impl<'a> Tester<'a> {
     fn has_more_to_test(&self) -> bool {
         let rules = &self.context.rules;
         let has_rules = rules.broken.count() < rules.rules.len();
-        self.options.each
-            && has_rules
-            && self.ledger.steps < self.options.steps
-            && self.ledger.gone.is_none()
+        self.options.each && has_rules && self.has_steps_left()
+    }
+
+    fn has_steps_left(&self) -> bool {
+        self.ledger.steps < self.options.steps && self.ledger.gone.is_none()
     }
 
     fn doubt_the_other_rules(&mut self) {
@@ -359,12 +371,22 @@ impl<'a> Tester<'a> {
     fn start(&mut self, plan: Plan, allowance: Allowance) -> Action {
         self.context.patience.started();
         self.session = Session::new(plan, allowance, self.context.rules.initial);
-        Action::Reset
+        self.session.follows_reset = self.resets == Resets::Cheap;
+        match self.resets {
+            Resets::Distrusted => self.start_anew(),
+            _ => Action::Reset,
+        }
+    }
+
+    /// Begins the session in hand with a new start, whatever a reset would do.
+    fn start_anew(&mut self) -> Action {
+        self.session.follows_reset = false;
+        Action::StartAnew
     }
 
     fn conclude(&mut self) -> Action {
         Action::Conclude(Box::new(
-            std::mem::take(&mut self.ledger).into_report(&self.context.rules),
+            std::mem::take(&mut self.ledger).into_report(&self.context),
         ))
     }
 }

@@ -1,0 +1,136 @@
+//! Tries a failure again from a new start, where the adapter may be to blame for it: a reset may have
+//! left something behind, or an answer may have been late.
+
+use std::collections::VecDeque;
+
+use crate::model::alphabet::Event;
+use crate::run::patience::Wait;
+use crate::run::session::Failure;
+use crate::run::shrink::Shrinker;
+use crate::run::system::System;
+
+/// How often one failure is tried again.
+const MOST_ATTEMPTS: usize = 3;
+
+/// What the resets of a system are worth.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Resets {
+    Impossible,
+    /// Each is as good as a new start.
+    Sure,
+    /// They are cheaper than a new start, and may clear less.
+    Cheap,
+    /// They seem to have left something behind, so only new starts are used.
+    Distrusted,
+}
+
+impl Resets {
+    pub(super) fn of(system: &dyn System) -> Self {
+        match (system.can_reset(), system.can_start_anew()) {
+            (false, _) => Self::Impossible,
+            (true, false) => Self::Sure,
+            (true, true) => Self::Cheap,
+        }
+    }
+}
+
+/// Why a failure that did not recur is no finding.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Excuse {
+    LateAnswer(Wait),
+    LeakingReset,
+}
+
+/// What to do about the failure in hand.
+pub(super) enum Ruling {
+    Rerun(Failure),
+    Report(Failure),
+    /// No failure is left.
+    Done,
+}
+
+pub(super) struct Confirmation {
+    /// The shortest failure, and then the one that was shortened. The first is in hand.
+    failures: VecDeque<Failure>,
+    /// Whether a second run has failed, so that a time-out was no accident.
+    has_recurred: bool,
+    attempts: usize,
+    /// Whether each attempt so far had an answer where the failure has a time-out.
+    seems_late: bool,
+    is_confirmed: bool,
+    /// Of the last failure that was dropped.
+    pub(super) excuse: Option<Excuse>,
+    pub(super) has_reported: bool,
+}
+
+impl Confirmation {
+    pub(super) fn new(shrinker: Shrinker) -> Self {
+        let has_recurred = shrinker.best.trace.len() < shrinker.first.trace.len();
+        let first = has_recurred.then_some(shrinker.first);
+        Self {
+            failures: [shrinker.best].into_iter().chain(first).collect(),
+            has_recurred,
+            attempts: 0,
+            seems_late: true,
+            is_confirmed: false,
+            excuse: None,
+            has_reported: false,
+        }
+    }
+
+    /// Drops the failures that are not `wanted` any more.
+    pub(super) fn retain(&mut self, wanted: impl FnMut(&Failure) -> bool) {
+        self.failures.retain(wanted);
+    }
+
+    pub(super) fn next_ruling(&mut self) -> Ruling {
+        while let Some(failure) = self.failures.front().cloned() {
+            let may_be_late =
+                failure.timed_out.is_some() && (!self.has_recurred || self.excuse.is_some());
+            let is_doubtful =
+                !self.is_confirmed && (failure.follows_reset || may_be_late && self.seems_late);
+            if is_doubtful && self.attempts < MOST_ATTEMPTS {
+                self.attempts += 1;
+                return Ruling::Rerun(failure);
+            }
+            let late_wait = failure.timed_out.filter(|_| self.seems_late);
+            self.failures.pop_front();
+            (self.attempts, self.seems_late, self.is_confirmed) = (0, true, false);
+            if !is_doubtful {
+                self.has_reported = true;
+                return Ruling::Report(failure);
+            }
+            self.excuse = Some(late_wait.map_or(Excuse::LeakingReset, Excuse::LateAnswer));
+        }
+        Ruling::Done
+    }
+
+    /// The rerun failed too. If it has `another` trace, that is the one which a new start gives.
+    pub(super) fn confirm(&mut self, another: Option<Failure>) {
+        self.is_confirmed = true;
+        if let Some((failure, another)) = self.failures.front_mut().zip(another) {
+            // The first time-out was the long one, whose flag would help.
+            let timed_out = another
+                .timed_out
+                .and(failure.timed_out.or(another.timed_out));
+            *failure = Failure {
+                timed_out,
+                ..another
+            };
+        }
+    }
+
+    /// The rerun had this `trace`, and did not fail.
+    pub(super) fn acquit(&mut self, trace: &[Event], delta: Event) {
+        let Some(failure) = self.failures.front() else {
+            return;
+        };
+        let difference = failure
+            .trace
+            .iter()
+            .zip(trace)
+            .find(|(one, other)| one != other);
+        let was_silent_there = difference.is_some_and(|(&event, _)| event == delta);
+        self.seems_late &= was_silent_there || failure.timed_out == Some(Wait::Answer);
+    }
+}
