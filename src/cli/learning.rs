@@ -130,6 +130,8 @@ fn options(arguments: &Learn, job: &Job) -> Result<LearnOptions> {
         seed: arguments.seed,
         timing: connection::timing(&arguments.system),
         drains: arguments.system.reset.is_some(),
+        // Some servers take only one connection.
+        defers_new_starts: arguments.system.connect.is_some(),
     })
 }
 

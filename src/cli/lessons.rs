@@ -88,8 +88,15 @@ fn summary(learned: &Learned) -> String {
     match (&learned.obstacle, exit(learned)) {
         (Some(obstacle), _) => obstacle.clone(),
         (None, Exit::Finding) => format!("the system broke {broken} of {rules}"),
+        (None, Exit::NoAnswer) => {
+            let reason = learned.rules.iter().find_map(|rule| match &rule.verdict {
+                TestVerdict::Unknown(reason) => Some(reason.clone()),
+                _ => None,
+            });
+            reason.unwrap_or_default()
+        }
         (None, _) if !learned.is_finished => {
-            format!("the budget ended with an unfinished model of {states}")
+            format!("learning ended with an unfinished model of {states}")
         }
         (None, _) if learned.rules.is_empty() => {
             format!("learned a model of {states}, and checked no rule")

@@ -26,6 +26,7 @@ pub(super) struct Standing {
     pub(super) extra_states: Option<usize>,
     pub(super) is_finished: bool,
     pub(super) obstacle: Option<String>,
+    pub(super) warnings: Vec<String>,
 }
 
 pub(super) fn conclusion(
@@ -38,6 +39,7 @@ pub(super) fn conclusion(
         extra_states,
         is_finished,
         obstacle,
+        mut warnings,
     } = standing;
     let case = Case::new(hypothesis, lab)?;
     let rules = case.judge(lab, is_finished, obstacle.as_deref())?;
@@ -47,7 +49,6 @@ pub(super) fn conclusion(
         "{mark} by aiabmc from {} inputs and {} resets.",
         lab.oracle.inputs, lab.oracle.resets
     ));
-    let mut warnings = Vec::new();
     if lab.outvoted > 0 && obstacle.is_none() {
         warnings.push(format!(
             "the system is flaky: {} of its answers conflicted with others, and were outvoted",
@@ -62,7 +63,7 @@ pub(super) fn conclusion(
             .watch
             .sightings
             .iter()
-            .map(|sightings| sightings.first_at)
+            .map(|sightings| sightings.finding().and(sightings.first_at))
             .collect(),
         machine: case.machine,
         model,
@@ -76,8 +77,29 @@ pub(super) fn conclusion(
 }
 
 /// Two runs side by side, and what may lie behind them.
-pub(super) fn inconsistency([one, other]: &[Run; 2], dictionary: &Dictionary) -> String {
-    let mut rows = vec![["input", "one run", "another"].map(String::from)];
+pub(super) fn inconsistency(runs: &[Run; 2], dictionary: &Dictionary) -> String {
+    format!(
+        "the system does not answer the same inputs in the same way, so it cannot be learned
+{}
+Likely causes: a reset that leaves something behind; answers later than --quiet-ms; a time, a counter or chance in an output.
+`aiabmc test` needs no determinism, and can still test it.",
+        side_by_side(runs, ["one run", "another"], dictionary)
+    )
+}
+
+/// A run from a new start beside one after a reset, and what to do.
+pub(super) fn leak(runs: &[Run; 2], dictionary: &Dictionary) -> String {
+    format!(
+        "the reset leaks or does nothing: after it, the system does not answer as after a new start
+{}
+Let the reset clear all that the system remembers, or leave --reset out.",
+        side_by_side(runs, ["new start", "after a reset"], dictionary)
+    )
+}
+
+/// A table of the answers of two runs with the same inputs.
+fn side_by_side([one, other]: &[Run; 2], titles: [&str; 2], dictionary: &Dictionary) -> String {
+    let mut rows = vec![["input", titles[0], titles[1]].map(String::from)];
     let inputs = ["(start)"]
         .into_iter()
         .chain(one.inputs.iter().map(|&input| dictionary.name(input)));
@@ -88,12 +110,5 @@ pub(super) fn inconsistency([one, other]: &[Run; 2], dictionary: &Dictionary) ->
             dictionary.spell(second),
         ]);
     }
-    let mut lines = vec![
-        "the system does not answer the same inputs in the same way, so it cannot be learned"
-            .into(),
-    ];
-    lines.extend(align(&rows));
-    lines.push("Likely causes: a reset that leaves something behind; answers later than --quiet-ms; a time, a counter or chance in an output.".into());
-    lines.push("`aiabmc test` needs no determinism, and can still test it.".into());
-    lines.join("\n")
+    align(&rows).join("\n")
 }

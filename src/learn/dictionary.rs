@@ -43,6 +43,21 @@ pub(super) struct Run {
     pub(super) answers: Vec<Answer>,
 }
 
+impl Run {
+    /// Whether both have the same inputs and answers. A new start may greet otherwise than a reset.
+    pub(super) fn is_like(&self, other: &Self) -> bool {
+        let is_greeting_alone = self.inputs.is_empty();
+        let first = usize::from(!is_greeting_alone);
+        self.inputs == other.inputs && self.answers.get(first..) == other.answers.get(first..)
+    }
+
+    /// The inputs that were not refused.
+    pub(super) fn accepted_inputs(&self) -> &[Input] {
+        let is_refused = self.answers.last() == Some(&Answer::REFUSAL);
+        &self.inputs[..self.inputs.len() - usize::from(is_refused)]
+    }
+}
+
 #[derive(Clone)]
 pub(super) struct Dictionary {
     /// It grows with what the system says.

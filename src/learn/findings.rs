@@ -1,8 +1,11 @@
 //! From runs that broke a rule to findings: each is tried again, and shortened.
 
+use crate::learn::dictionary::Answer;
 use crate::learn::lab::Lab;
+use crate::learn::leaks;
 use crate::learn::oracle::Stop;
 use crate::learn::tree::Node;
+use crate::learn::watch::Sighting;
 
 /// How often a run that was seen once is tried again.
 const RETRIES: usize = 2;
@@ -14,7 +17,7 @@ pub(super) fn retry(lab: &mut Lab<'_>) -> Result<(), Stop> {
         let Some(single) = sightings.single.as_ref().filter(|_| !sightings.was_retried) else {
             continue;
         };
-        let run = single.run.clone();
+        let Sighting { run, earlier, .. } = single.clone();
         let is_first = sightings.confirmed.is_none();
         let is_open = |lab: &Lab<'_>| {
             lab.watch.sightings[rule]
@@ -25,13 +28,23 @@ pub(super) fn retry(lab: &mut Lab<'_>) -> Result<(), Stop> {
         for _ in 0..RETRIES {
             if is_open(lab) {
                 lab.rerun(&run.inputs, is_first)?;
+                if let Some(muteness) = lab.oracle.muteness() {
+                    return Err(Stop::Misheard(muteness));
+                }
             }
         }
         let has_recurred = !is_open(lab);
+        let is_at_rest = lab.watch.run.answers.last() != Some(&Answer::REFUSAL);
+        if has_recurred && is_first && is_at_rest {
+            lab.oracle.ensure_in_step()?;
+        }
         let sightings = &mut lab.watch.sightings[rule];
         sightings.was_retried = !has_recurred;
         if !has_recurred {
             sightings.drop_if_only_late();
+        }
+        if let Some(earlier) = earlier.filter(|_| !has_recurred && lab.oracle.may_start_anew) {
+            leaks::explain(lab, &run, &earlier)?;
         }
     }
     Ok(())

@@ -4,9 +4,9 @@ use std::collections::BTreeMap;
 
 use ahash::AHashMap;
 
-use crate::learn::dictionary::{Answer, Input};
+use crate::learn::dictionary::{Answer, Input, Run};
 use crate::learn::options::Progress;
-use crate::learn::oracle::{Oracle, Stop};
+use crate::learn::oracle::{Oracle, Start, Stop};
 use crate::learn::tree::{Node, Tree};
 use crate::learn::watch::Watchers;
 
@@ -19,6 +19,13 @@ const SHARE_AT_ONE_PLACE: u32 = 5;
 /// The whole system is, at this many and a twentieth.
 const MOST_DISSENT_OVERALL: usize = 30;
 const SHARE_OVERALL: usize = 20;
+const CONFLICTS_KEPT: usize = 4;
+
+/// A run that conflicted with the tree, and those before it.
+pub(super) struct Conflict {
+    pub(super) run: Run,
+    pub(super) earlier: Vec<Run>,
+}
 
 pub(super) struct Lab<'a> {
     pub(super) oracle: Oracle<'a>,
@@ -30,6 +37,8 @@ pub(super) struct Lab<'a> {
     /// How many answers were outvoted, and how many agreed with the tree.
     pub(super) outvoted: usize,
     repeated: usize,
+    /// The last few after a reset, until it has been looked into whether that leaks.
+    pub(super) conflicts: Vec<Conflict>,
     pub(super) states: usize,
     progress: &'a dyn Fn(Progress),
 }
@@ -44,6 +53,7 @@ impl<'a> Lab<'a> {
             dissent: AHashMap::new(),
             outvoted: 0,
             repeated: 0,
+            conflicts: Vec::new(),
             states: 1,
             progress,
         }
@@ -59,7 +69,7 @@ impl<'a> Lab<'a> {
 
     /// Hears the greeting.
     pub(super) fn begin(&mut self) -> Result<(), Stop> {
-        let greeting = self.ask(None, false)?;
+        let greeting = self.restart(Start::Reset, false)?;
         self.tree.revise(Node::ROOT, greeting, 1);
         self.position = Some(Node::ROOT);
         Ok(())
@@ -73,7 +83,7 @@ impl<'a> Lab<'a> {
         if self.position != Some(node) {
             self.travel(node, self.position)?;
         }
-        let answer = self.ask(Some(input), false)?;
+        let answer = self.give(input, false)?;
         let child = self.tree.add(node, input, answer);
         self.position = Some(child);
         Ok(child)
@@ -128,33 +138,48 @@ impl<'a> Lab<'a> {
         Ok(())
     }
 
-    /// Runs `inputs` for the rules' sake alone. It waits well for the last answer, or if it `is_thorough`, for each.
+    /// Runs `inputs` from a new start, for the rules' sake alone. It waits well for the last answer, or
+    /// if it `is_thorough`, for each.
     pub(super) fn rerun(&mut self, inputs: &[Input], is_thorough: bool) -> Result<(), Stop> {
-        self.ask(None, inputs.is_empty())?;
+        self.restart(Start::Anew, inputs.is_empty())?;
         for (place, &input) in inputs.iter().enumerate() {
             let is_careful = is_thorough || place + 1 == inputs.len();
-            if self.ask(Some(input), is_careful)? == Answer::REFUSAL {
+            if self.give(input, is_careful)? == Answer::REFUSAL {
                 break;
             }
         }
         Ok(())
     }
 
-    /// One real step. Without an input, it is a reset.
-    fn ask(&mut self, input: Option<Input>, is_careful: bool) -> Result<Answer, Stop> {
-        self.position = None;
-        let answer = match input {
-            Some(input) => self.oracle.give(input, is_careful)?,
-            None => {
-                (self.progress)(Progress {
-                    states: self.states,
-                    spent: self.oracle.spent(),
-                    findings: self.watch.findings(),
-                });
-                self.oracle.reset(is_careful)?
+    /// Runs `inputs`, whatever the tree knows, and keeps the answers out of it.
+    pub(super) fn observe(&mut self, start: Start, inputs: &[Input]) -> Result<Run, Stop> {
+        self.restart(start, false)?;
+        for &input in inputs {
+            if self.give(input, false)? == Answer::REFUSAL {
+                break;
             }
-        };
-        self.watch.follow(input, answer, &self.oracle)?;
+        }
+        Ok(self.watch.run.clone())
+    }
+
+    /// Really begins a run, and gives the greeting.
+    fn restart(&mut self, start: Start, is_careful: bool) -> Result<Answer, Stop> {
+        (self.progress)(Progress {
+            states: self.states,
+            spent: self.oracle.spent(),
+            findings: self.watch.findings(),
+        });
+        self.position = None;
+        let greeting = self.oracle.reset(start, is_careful)?;
+        self.watch.follow(None, greeting, &self.oracle)?;
+        Ok(greeting)
+    }
+
+    /// Really gives `input`.
+    fn give(&mut self, input: Input, is_careful: bool) -> Result<Answer, Stop> {
+        self.position = None;
+        let answer = self.oracle.give(input, is_careful)?;
+        self.watch.follow(Some(input), answer, &self.oracle)?;
         Ok(answer)
     }
 
@@ -180,9 +205,12 @@ impl<'a> Lab<'a> {
             .position(|&step| Some(step) == position)
             .map_or(0, |place| place + 1);
         for &step in &path[done..] {
-            let input = (step != Node::ROOT).then(|| self.tree.input(step));
-            let answer = self.ask(input, false)?;
+            let answer = match step {
+                Node::ROOT => self.restart(Start::Reset, false)?,
+                _ => self.give(self.tree.input(step), false)?,
+            };
             if answer != self.tree.answer(step) {
+                self.note_conflict();
                 return Ok(Some((step, answer)));
             }
             self.tree.see_again(step);
@@ -220,6 +248,20 @@ impl<'a> Lab<'a> {
             return Err(Stop::Revised);
         }
         Err(self.inconsistent(node, odd))
+    }
+
+    /// Keeps the run in hand, which conflicts with the tree.
+    fn note_conflict(&mut self) {
+        if !self.oracle.follows_reset {
+            return;
+        }
+        if self.conflicts.len() == CONFLICTS_KEPT {
+            self.conflicts.remove(0);
+        }
+        self.conflicts.push(Conflict {
+            run: self.watch.run.clone(),
+            earlier: self.watch.earlier.clone(),
+        });
     }
 
     fn note_dissent(&mut self, node: Node, odd: Answer) -> Result<(), Stop> {

@@ -5,10 +5,11 @@ use fastrand::Rng;
 use crate::error::Error;
 use crate::learn::basis::Basis;
 use crate::learn::breadth::BreadthFirst;
-use crate::learn::conclusion::{Standing, conclusion, inconsistency};
+use crate::learn::conclusion::{Standing, conclusion, inconsistency, leak};
 use crate::learn::findings;
 use crate::learn::hypothesis::Hypothesis;
 use crate::learn::lab::Lab;
+use crate::learn::leaks::LeakSearch;
 use crate::learn::map::Map;
 use crate::learn::options::{LearnOptions, Learned, Progress};
 use crate::learn::oracle::{Oracle, Stop};
@@ -21,10 +22,11 @@ use crate::learn::terrain::Terrain;
 use crate::learn::tree::Node;
 use crate::learn::trial::{Interruption, Trial};
 use crate::learn::verdicts::Case;
-use crate::learn::watch::Watchers;
+use crate::learn::watch::{Sightings, Watchers};
 use crate::model::Model;
 use crate::model::mealy::Mealy;
 use crate::run::repetition::REPETITIONS;
+use crate::run::system::Cause;
 
 /// This share of the budget is kept for shortening findings, up to this much.
 const RESERVE_SHARE: usize = 20;
@@ -38,6 +40,8 @@ pub(super) struct Learner<'a> {
     prober: Prober,
     repeater: Repeater,
     breadth_first: BreadthFirst,
+    leak_search: LeakSearch,
+    warnings: Vec<String>,
     random: Rng,
     options: &'a LearnOptions,
     /// What had been spent when the hypothesis last changed.
@@ -63,6 +67,8 @@ impl<'a> Learner<'a> {
         Self {
             basis: Basis::new(lab.input_count(), guess.as_ref()),
             guess,
+            leak_search: LeakSearch::new(lab.input_count(), options.budget, options.seed),
+            warnings: Vec::new(),
             lab,
             prober: Prober::new(random.u64(..)),
             repeater: Repeater::new(options.seed),
@@ -82,13 +88,15 @@ impl<'a> Learner<'a> {
         } else {
             (budget / RESERVE_SHARE).min(LARGEST_RESERVE)
         };
-        self.lab.oracle.limit = budget - reserve;
+        let is_deferred = self.lab.oracle.has_deferred_new_starts();
+        let for_new_starts = usize::from(is_deferred) * (self.leak_search.cost() + reserve);
+        self.lab.oracle.limit = budget - reserve - for_new_starts;
         let mut ending = self
             .lab
             .begin()
             .and_then(|()| self.follow_guess())
             .and_then(|()| self.learn());
-        self.lab.oracle.limit = budget;
+        self.lab.oracle.limit = budget - for_new_starts;
         if matches!(ending, Ok(()) | Err(Stop::Budget | Stop::Satisfied)) {
             let shortened = self.revising(|learner| {
                 findings::retry(&mut learner.lab).and_then(|()| findings::shorten(&mut learner.lab))
@@ -96,7 +104,47 @@ impl<'a> Learner<'a> {
             // What is left of the reserve goes to learning, and that may find one more flaw.
             ending = shortened.and_then(|()| self.learn());
         }
+        self.lab.oracle.limit = budget;
+        let is_usable = matches!(
+            ending,
+            Ok(()) | Err(Stop::Budget | Stop::Satisfied | Stop::Inconsistent(_))
+        );
+        if is_usable {
+            ending = self.check_the_reset().and(ending);
+        }
         self.conclude(ending)
+    }
+
+    /// Does what is left of holding the reset, and the findings that followed one, against new starts.
+    fn check_the_reset(&mut self) -> Result<(), Stop> {
+        let was_deferred = self.lab.oracle.has_deferred_new_starts();
+        let trusting = self.lab.watch.sightings.clone();
+        if was_deferred {
+            self.lab.oracle.may_start_anew = true;
+            self.lab
+                .watch
+                .sightings
+                .iter_mut()
+                .for_each(Sightings::distrust_resets);
+        }
+        let checked =
+            findings::retry(&mut self.lab).and_then(|()| self.leak_search.finish(&mut self.lab));
+        let reason = match checked {
+            Err(Stop::Budget) => "the budget ended".to_owned(),
+            Err(Stop::Gone(gone)) if was_deferred && gone.cause != Cause::Final => gone.to_string(),
+            checked => return checked,
+        };
+        if was_deferred {
+            self.warnings.push(format!(
+                "the reset was not held against a new connection to the end, since {reason}"
+            ));
+            for (now, before) in self.lab.watch.sightings.iter_mut().zip(trusting) {
+                if now.confirmed.is_none() && !now.was_retried {
+                    *now = before;
+                }
+            }
+        }
+        Ok(())
     }
 
     /// Runs `work` again, from a new basis, whenever an answer in the tree has been outvoted.
@@ -165,6 +213,10 @@ impl<'a> Learner<'a> {
 
     fn attend_to_findings(&mut self) -> Result<(), Stop> {
         findings::retry(&mut self.lab)?;
+        self.leak_search.keep_up(&mut self.lab)?;
+        if self.lab.oracle.is_too_slow() {
+            return Err(Stop::TooSlow);
+        }
         let watch = &self.lab.watch;
         let are_all_broken = watch.rule_count() > 0 && watch.findings() == watch.rule_count();
         if are_all_broken && !self.options.wants_model {
@@ -296,20 +348,33 @@ impl<'a> Learner<'a> {
             .collect()
     }
 
-    fn conclude(self, ending: Result<(), Stop>) -> Result<Learned, Error> {
+    fn conclude(mut self, ending: Result<(), Stop>) -> Result<Learned, Error> {
         let has_ended_well = ending.is_ok();
+        let is_misled = matches!(ending, Err(Stop::Leak(_) | Stop::Misheard(_)));
+        let was_cut_short = matches!(ending, Err(Stop::TooSlow));
         let obstacle = match ending {
             Err(Stop::Failed(error)) => return Err(error),
             Err(Stop::Gone(gone)) => Some(gone.to_string()),
             Err(Stop::Inconsistent(runs)) => {
                 Some(inconsistency(&runs, &self.lab.oracle.dictionary))
             }
+            Err(Stop::Leak(runs)) => Some(leak(&runs, &self.lab.oracle.dictionary)),
+            Err(Stop::Misheard(reason)) => {
+                self.lab.watch.sightings.fill(Sightings::default());
+                Some(reason)
+            }
+            Err(Stop::TooSlow) => {
+                self.warnings.push("learning ended early, since answers kept coming after --answer-ms; raise that to wait for them".into());
+                None
+            }
             Ok(()) | Err(Stop::Budget | Stop::Satisfied | Stop::Revised) => None,
         };
         let hypothesis = self.basis.hypothesis(&self.lab);
-        let is_refuted = hypothesis.flaw_in(&self.lab.tree).is_some();
-        let is_finished =
-            (has_ended_well || self.is_finished()) && obstacle.is_none() && !is_refuted;
+        let is_refuted = is_misled || hypothesis.flaw_in(&self.lab.tree).is_some();
+        let is_finished = (has_ended_well || self.is_finished())
+            && obstacle.is_none()
+            && !is_refuted
+            && !was_cut_short;
         let settled_at = if self.latest.as_ref() == Some(&hypothesis) {
             self.settled_at
         } else {
@@ -323,6 +388,7 @@ impl<'a> Learner<'a> {
                 extra_states: self.passed.filter(|_| !is_refuted),
                 is_finished,
                 obstacle,
+                warnings: self.warnings,
             },
         )
     }

@@ -13,6 +13,7 @@ pub(crate) mod habits;
 pub(crate) mod hypothesis;
 pub(crate) mod identify;
 pub(crate) mod lab;
+pub(crate) mod leaks;
 pub(crate) mod learner;
 pub(crate) mod map;
 pub(crate) mod options;

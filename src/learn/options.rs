@@ -27,6 +27,8 @@ pub struct LearnOptions {
     pub timing: Timing,
     /// Whether a reset is a line like any other, before which the system must have had its say.
     pub(crate) drains: bool,
+    /// Whether new starts wait until the end, since the system may not survive one.
+    pub(crate) defers_new_starts: bool,
 }
 
 impl Default for LearnOptions {
@@ -40,6 +42,7 @@ impl Default for LearnOptions {
             seed: 0,
             timing: Timing::default(),
             drains: false,
+            defers_new_starts: false,
         }
     }
 }

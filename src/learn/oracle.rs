@@ -1,5 +1,7 @@
 //! Asks the system: one answer for each input, within the budget.
 
+use std::time::Duration;
+
 use crate::error::Error;
 use crate::learn::dictionary::{Answer, Dictionary, Input, Run};
 use crate::learn::options::LearnOptions;
@@ -12,6 +14,19 @@ use crate::run::wire;
 /// An answer of more outputs than this is taken for endless.
 const LONGEST_ANSWER: usize = 10_000;
 const MOST_NAMES: usize = 1_000_000;
+/// A system is too slow once this many answers were overdue, and one in this many inputs.
+const MOST_OVERDUE: usize = 3;
+const SHARE_OVERDUE: usize = 100;
+/// How long a system is listened to after its `delta`, before a finding is believed.
+const AFTER_DELTA: Duration = Duration::from_millis(50);
+
+/// How a run begins.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Start {
+    Reset,
+    /// By a new start, if the system has a better one than its reset.
+    Anew,
+}
 
 /// Why learning cannot go on as it was.
 pub(super) enum Stop {
@@ -19,6 +34,12 @@ pub(super) enum Stop {
     Gone(Gone),
     /// The system gave these two runs, and neither is rare.
     Inconsistent(Box<[Run; 2]>),
+    /// The system gave the first run from a new start, and the second after a reset.
+    Leak(Box<[Run; 2]>),
+    /// What was heard need not be what the system answered, for this reason.
+    Misheard(String),
+    /// Answers keep coming late.
+    TooSlow,
     /// An answer in the tree was outvoted, so what was concluded from it is void.
     Revised,
     /// Every rule is broken, and no model is wanted.
@@ -53,6 +74,12 @@ pub(super) struct Oracle<'a> {
     /// Whether a greeting has ended in `delta`.
     greets_with_delta: bool,
     drains: bool,
+    /// Whether a new start is better than a reset, and can be risked now.
+    pub(super) may_start_anew: bool,
+    /// Whether this run began with a reset that may clear less than a new start.
+    pub(super) follows_reset: bool,
+    /// Whether an answer of this run may be yet to come.
+    is_owed_answer: bool,
 }
 
 impl<'a> Oracle<'a> {
@@ -63,6 +90,9 @@ impl<'a> Oracle<'a> {
         options: &LearnOptions,
     ) -> Self {
         Self {
+            may_start_anew: system.can_start_anew() && !options.defers_new_starts,
+            follows_reset: false,
+            is_owed_answer: false,
             system,
             patience,
             dictionary,
@@ -80,14 +110,48 @@ impl<'a> Oracle<'a> {
         self.inputs + self.resets
     }
 
+    /// Whether new starts are better than resets, but have been put off.
+    pub(super) fn has_deferred_new_starts(&self) -> bool {
+        self.system.can_start_anew() && !self.may_start_anew
+    }
+
+    /// What to say of a system that has not said a thing.
+    pub(super) fn muteness(&self) -> Option<String> {
+        self.patience.muteness()
+    }
+
+    /// Whether answers have been overdue so often that going on would mostly be waiting.
+    pub(super) fn is_too_slow(&self) -> bool {
+        let overdue = self.patience.overdue_messages;
+        overdue >= MOST_OVERDUE && overdue * SHARE_OVERDUE > self.inputs
+    }
+
+    /// Makes sure that nothing follows the last answer. If something does, answers and inputs are out of step.
+    pub(super) fn ensure_in_step(&mut self) -> Result<(), Stop> {
+        let Some(Message::Output(name)) = self.system.receive(AFTER_DELTA)? else {
+            return Ok(());
+        };
+        Err(Stop::Misheard(format!(
+            "the system said `{name}` after its answer had ended, so answers and inputs are out of step; it must say `delta` once, after each answer, and flush that too"
+        )))
+    }
+
     /// Starts a run, and gives the greeting.
-    pub(super) fn reset(&mut self, is_careful: bool) -> Result<Answer, Stop> {
+    pub(super) fn reset(&mut self, start: Start, is_careful: bool) -> Result<Answer, Stop> {
         if self.spent() >= self.limit {
             return Err(Stop::Budget);
         }
+        // A late answer would be taken for the greeting.
+        let wants_new_start = std::mem::take(&mut self.is_owed_answer) || start == Start::Anew;
+        let is_anew = wants_new_start && self.may_start_anew;
+        self.follows_reset = self.system.can_start_anew() && self.resets > 0 && !is_anew;
         self.resets += 1;
         self.timed_out = None;
-        self.system.reset()?;
+        if is_anew {
+            self.system.start_anew()?;
+        } else {
+            self.system.reset()?;
+        }
         self.patience.started();
         let greeting = self.listen(None, is_careful)?;
         if self.greets_with_delta && self.timed_out.is_some() {
@@ -145,6 +209,7 @@ impl<'a> Oracle<'a> {
             Ok(message) => Ok(Some(message).filter(|message| wire::name(message) != DELTA)),
             Err(wait) => {
                 self.timed_out = Some(wait);
+                self.is_owed_answer |= wait == Wait::Answer;
                 Ok(None)
             }
         }

@@ -12,6 +12,7 @@ use crate::lattice::{Configuration, Lattice, State};
 use crate::learn::dictionary::{Answer, Dictionary, Input, Run};
 use crate::learn::hypothesis::Hypothesis;
 use crate::learn::lab::Lab;
+use crate::learn::watch::Sighting;
 use crate::model::Model;
 use crate::model::alphabet::Alphabet;
 use crate::model::automaton::{Automaton, Transition, Wildcards};
@@ -90,7 +91,7 @@ impl Case {
         let mut tested = Vec::new();
         for (place, (rule, sightings)) in self.rules.iter().zip(&lab.watch.sightings).enumerate() {
             let mut remarks = Vec::new();
-            let verdict = match (sightings.best(), obstacle) {
+            let verdict = match (sightings.finding(), obstacle) {
                 (Some(sighting), _) => {
                     remarks.extend(sighting.timed_out.map(Wait::remark));
                     if sightings.confirmed.is_none() {
@@ -101,7 +102,11 @@ impl Case {
                 (None, Some(obstacle)) => {
                     TestVerdict::Unknown(obstacle.lines().next().unwrap_or("").into())
                 }
-                (None, None) => self.on_the_model(rule, &examiner, is_finished)?,
+                (None, None) => match (&sightings.single, lab.oracle.muteness()) {
+                    (_, Some(muteness)) => TestVerdict::Inconclusive(muteness),
+                    (Some(single), None) => unconfirmed(rule, single),
+                    (None, None) => self.on_the_model(rule, &examiner, is_finished)?,
+                },
             };
             tested.push(TestedRule {
                 rule: rule.clone(),
@@ -164,6 +169,19 @@ impl Case {
         let mut found = Counterexample::of_run(std::slice::from_ref(rule), found.events, true)?;
         found.broken[0].0 = place;
         Ok(found)
+    }
+}
+
+/// The verdict on a `rule` that only a `single` run broke, for which the adapter may be to blame.
+fn unconfirmed(rule: &Model, single: &Sighting) -> TestVerdict {
+    let name = rule.heading.reference();
+    match single.timed_out {
+        Some(_) => TestVerdict::Inconclusive(format!(
+            "a run with a time-out in it broke {name}, but the budget ended before that was tried again"
+        )),
+        None => TestVerdict::Unknown(format!(
+            "a run broke {name} after a reset, but none has from a new start: the reset may leak, or the system is flaky"
+        )),
     }
 }
 

@@ -17,11 +17,16 @@ use crate::model::alphabet::{Alphabet, Event};
 use crate::model::explorer::Explorer;
 use crate::run::patience::Wait;
 
+/// How many runs are remembered, as the possible causes of a leak.
+const EARLIER_RUNS: usize = 3;
+
 /// A run that broke a rule.
 #[derive(Clone)]
 pub(super) struct Sighting {
     pub(super) run: Run,
     pub(super) timed_out: Option<Wait>,
+    /// If it began with a reset that may clear less than a new start: the runs before it.
+    pub(super) earlier: Option<Vec<Run>>,
 }
 
 /// What is known of the runs that broke one rule.
@@ -36,34 +41,51 @@ pub(super) struct Sightings {
 }
 
 impl Sightings {
-    pub(super) fn best(&self) -> Option<&Sighting> {
-        self.confirmed.as_ref().or(self.single.as_ref())
+    /// The run to report. One that was seen only once may be the fault of a reset or a time-out.
+    pub(super) fn finding(&self) -> Option<&Sighting> {
+        let single = self.single.as_ref();
+        self.confirmed
+            .as_ref()
+            .or(single.filter(|single| single.earlier.is_none() && single.timed_out.is_none()))
+    }
+
+    /// Asks for a new confirmation, unless the last was from a new start.
+    pub(super) fn distrust_resets(&mut self) {
+        if let Some(confirmed) = self
+            .confirmed
+            .take_if(|confirmed| confirmed.earlier.is_some())
+        {
+            self.single = Some(confirmed);
+        }
+        self.was_retried = false;
     }
 
     /// Forgets the single run if a time-out is all that it rests on. It must have been tried again in vain.
     pub(super) fn drop_if_only_late(&mut self) {
         self.single.take_if(|single| single.timed_out.is_some());
-        if self.best().is_none() {
+        if self.confirmed.is_none() && self.single.is_none() {
             self.first_at = None;
         }
     }
 
-    fn add(&mut self, run: &Run, oracle: &Oracle<'_>) {
+    fn add(&mut self, run: &Run, earlier: &[Run], oracle: &Oracle<'_>) {
         let timed_out = oracle.timed_out;
         let is_longer = |known: &Sighting| known.run.inputs.len() <= run.inputs.len();
         let sighting = || {
             Some(Sighting {
                 run: run.clone(),
                 timed_out,
+                earlier: oracle.follows_reset.then(|| earlier.to_vec()),
             })
         };
         if self
             .single
             .as_ref()
-            .is_some_and(|single| single.run == *run)
+            .is_some_and(|single| single.run.is_like(run))
         {
             // The same short wait would only miss the same late answer.
-            if timed_out.is_none() || oracle.was_careful {
+            let was_waited_for = timed_out.is_none() || oracle.was_careful;
+            if was_waited_for && !(oracle.follows_reset && oracle.may_start_anew) {
                 (self.confirmed, self.single) = (sighting(), None);
             }
         } else if !self.confirmed.as_ref().is_some_and(is_longer)
@@ -142,6 +164,8 @@ pub(super) struct Watchers {
     pub(super) sightings: Vec<Sightings>,
     /// The run in hand.
     pub(super) run: Run,
+    /// The last few before it, oldest first.
+    pub(super) earlier: Vec<Run>,
 }
 
 impl Watchers {
@@ -154,6 +178,7 @@ impl Watchers {
                 inputs: Vec::new(),
                 answers: Vec::new(),
             },
+            earlier: Vec::new(),
             originals: rules,
         }
     }
@@ -173,7 +198,7 @@ impl Watchers {
     pub(super) fn findings(&self) -> usize {
         self.sightings
             .iter()
-            .filter(|sightings| sightings.first_at.is_some())
+            .filter(|sightings| sightings.finding().is_some())
             .count()
     }
 
@@ -186,6 +211,10 @@ impl Watchers {
     ) -> Result<()> {
         let dictionary = &oracle.dictionary;
         if input.is_none() {
+            if self.earlier.len() == EARLIER_RUNS {
+                self.earlier.remove(0);
+            }
+            self.earlier.push(self.run.clone());
             self.run.inputs.clear();
             self.run.answers.clear();
         }
@@ -206,7 +235,7 @@ impl Watchers {
             watcher.now = watcher.after(before, input, answer, dictionary);
             if watcher.now.is_bottom() && (input.is_none() || !before.is_bottom()) {
                 sightings.first_at.get_or_insert(oracle.spent());
-                sightings.add(&self.run, oracle);
+                sightings.add(&self.run, &self.earlier, oracle);
             }
         }
         Ok(())

@@ -114,7 +114,7 @@ fn a_crash_that_does_not_recur_is_not_saved() {
 }
 
 /// Serves connections in turn. Each gets a new `answer`, which ends the connection by giving none.
-fn serve<Answer>(connect: impl Fn() -> Answer + Send + 'static) -> SocketAddr
+pub fn serve<Answer>(connect: impl Fn() -> Answer + Send + 'static) -> SocketAddr
 where
     Answer: FnMut(&str) -> Option<&'static str>,
 {
@@ -171,7 +171,7 @@ fn a_system_gets_a_moment_to_clean_up(
 }
 
 /// Short waits, for systems that leave `delta` out.
-const HASTY: &str = "--quiet-ms 30 --start-ms 500 --answer-ms 500";
+pub const HASTY: &str = "--quiet-ms 30 --start-ms 500 --answer-ms 500";
 
 #[rstest]
 fn an_adapter_that_does_not_flush_gets_no_finding(

@@ -7,6 +7,7 @@ mod choices;
 mod clock;
 mod commands;
 mod conclusive;
+mod confirming;
 mod constructions;
 mod corpus;
 mod counters;

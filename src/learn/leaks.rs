@@ -1,0 +1,148 @@
+//! Finds out whether a reset leaks, or does nothing, by comparing it with new starts.
+//!
+//! A system that is merely flaky must not be blamed on its reset, so each difference has to be made
+//! to happen again.
+
+use fastrand::Rng;
+
+use crate::learn::dictionary::{Input, Run};
+use crate::learn::lab::{Conflict, Lab};
+use crate::learn::oracle::{Start, Stop};
+
+/// The comparison is made once this much has been spent, or this share of the budget.
+const COMPARED_AT: usize = 100;
+const SHARE_BEFORE: usize = 4;
+/// It has at most this many sequences, of at most this many inputs, and takes this share of the budget.
+const MOST_SEQUENCES: usize = 4;
+const LONGEST_SEQUENCE: usize = 40;
+const SHARE_OF_THE_COMPARISON: usize = 5;
+/// Each sequence is run this often, if all is well.
+const RUNS_OF_A_SEQUENCE: usize = 3;
+
+pub(super) struct LeakSearch {
+    /// Inputs that are yet to be compared.
+    sequences: Vec<Vec<Input>>,
+    compared_at: usize,
+    /// How many answers must have been outvoted before conflicts are looked into again.
+    next_look_at: usize,
+}
+
+impl LeakSearch {
+    pub(super) fn new(input_count: usize, budget: usize, seed: u64) -> Self {
+        let mut random = Rng::with_seed(seed);
+        let mut sequences = Vec::new();
+        // With its reverse, a sequence has each input before each other one.
+        for _ in 0..MOST_SEQUENCES / 2 {
+            let mut inputs: Vec<_> = Input::all(input_count).collect();
+            random.shuffle(&mut inputs);
+            inputs.truncate(LONGEST_SEQUENCE);
+            let reverse = inputs.iter().rev().copied().collect();
+            sequences.extend([inputs, reverse]);
+        }
+        let each = RUNS_OF_A_SEQUENCE * (1 + sequences[0].len());
+        sequences.truncate(budget / SHARE_OF_THE_COMPARISON / each);
+        sequences.sort_unstable();
+        sequences.dedup();
+        Self {
+            sequences,
+            compared_at: COMPARED_AT.min(budget / SHARE_BEFORE),
+            next_look_at: 1,
+        }
+    }
+
+    /// About what the comparison costs if it finds a leak.
+    pub(super) fn cost(&self) -> usize {
+        let lengths = self.sequences.iter().map(|inputs| 1 + inputs.len());
+        (RUNS_OF_A_SEQUENCE + 1) * lengths.sum::<usize>()
+    }
+
+    /// Does what is due. Each doubling of the conflicts gets one look.
+    pub(super) fn keep_up(&mut self, lab: &mut Lab<'_>) -> Result<(), Stop> {
+        if !lab.oracle.may_start_anew {
+            return Ok(());
+        }
+        if lab.outvoted >= self.next_look_at {
+            self.next_look_at = 2 * lab.outvoted;
+            explain_conflicts(lab)?;
+        }
+        if lab.oracle.spent() >= self.compared_at {
+            self.compare(lab)?;
+        }
+        Ok(())
+    }
+
+    /// Does all that has not been done.
+    pub(super) fn finish(&mut self, lab: &mut Lab<'_>) -> Result<(), Stop> {
+        if !lab.oracle.may_start_anew {
+            return Ok(());
+        }
+        explain_conflicts(lab)?;
+        self.compare(lab)
+    }
+
+    /// Gives the same inputs to the used system and to a new start. A reset that does nothing may cause
+    /// no conflict at all, since the system soon stays where it is.
+    fn compare(&mut self, lab: &mut Lab<'_>) -> Result<(), Stop> {
+        let mut steady = Vec::new();
+        // A new start ends the used system, so that comes first.
+        for inputs in std::mem::take(&mut self.sequences) {
+            let used = lab.observe(Start::Reset, &inputs)?;
+            if lab.observe(Start::Reset, &inputs)?.is_like(&used) {
+                steady.push(used);
+            }
+        }
+        for used in steady {
+            let new = lab.observe(Start::Anew, &used.inputs)?;
+            if !new.is_like(&used) && recurs_from_a_new_start(lab, &new)? {
+                return Err(Stop::Leak(Box::new([new, used])));
+            }
+        }
+        Ok(())
+    }
+}
+
+/// It waits well, since a new start may be slow to give its first answers.
+fn recurs_from_a_new_start(lab: &mut Lab<'_>, run: &Run) -> Result<bool, Stop> {
+    lab.rerun(&run.inputs, true)?;
+    Ok(lab.watch.run.is_like(run))
+}
+
+fn explain_conflicts(lab: &mut Lab<'_>) -> Result<(), Stop> {
+    for Conflict { run, earlier } in std::mem::take(&mut lab.conflicts) {
+        explain(lab, &run, &earlier)?;
+    }
+    Ok(())
+}
+
+/// Stops learning if `odd`, which came after a reset, is what the `earlier` runs left behind.
+pub(super) fn explain(lab: &mut Lab<'_>, odd: &Run, earlier: &[Run]) -> Result<(), Stop> {
+    if odd.inputs.is_empty() {
+        return Ok(());
+    }
+    let usual = lab.observe(Start::Anew, &odd.inputs)?;
+    if usual.is_like(odd) {
+        return Ok(());
+    }
+    let is_explained = comes_without_reset(lab, odd, earlier)?
+        || comes_after_resets(lab, odd, earlier)? && comes_after_resets(lab, odd, earlier)?;
+    if is_explained && recurs_from_a_new_start(lab, &usual)? {
+        return Err(Stop::Leak(Box::new([usual, odd.clone()])));
+    }
+    Ok(())
+}
+
+/// Whether the answers of `odd` are those that its inputs get right after the last of the `earlier` runs.
+fn comes_without_reset(lab: &mut Lab<'_>, odd: &Run, earlier: &[Run]) -> Result<bool, Stop> {
+    let before = earlier.last().map_or(&[][..], Run::accepted_inputs);
+    let joined = lab.observe(Start::Anew, &[before, &odd.inputs].concat())?;
+    Ok(joined.answers.get(1 + before.len()..) == Some(&odd.answers[1..]))
+}
+
+/// Whether `odd` comes again after the `earlier` runs, with a reset after each.
+fn comes_after_resets(lab: &mut Lab<'_>, odd: &Run, earlier: &[Run]) -> Result<bool, Stop> {
+    let mut start = Start::Anew;
+    for run in earlier {
+        lab.observe(std::mem::replace(&mut start, Start::Reset), &run.inputs)?;
+    }
+    Ok(lab.observe(Start::Reset, &odd.inputs)?.is_like(odd))
+}
