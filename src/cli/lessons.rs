@@ -67,6 +67,9 @@ pub(super) fn standing(learned: &Learned) -> Vec<String> {
             "A rule that passed holds on this model, which is no proof for the system.".into(),
         );
     }
+    if learned.is_finished && !learned.has_repeated_inputs {
+        lines.push("Not every input was repeated in every state, so a lockout or a limit may have been missed. A larger --budget tries them all.".into());
+    }
     if !learned.is_finished {
         let shortfall = match learned.extra_states {
             Some(_) => "it changed late in the run, or has not passed the suite of --extra-states",

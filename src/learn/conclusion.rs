@@ -26,6 +26,7 @@ pub(super) struct Standing {
     pub(super) extra_states: Option<usize>,
     pub(super) is_finished: bool,
     pub(super) obstacle: Option<String>,
+    pub(super) has_repeated_inputs: bool,
     pub(super) warnings: Vec<String>,
 }
 
@@ -39,6 +40,7 @@ pub(super) fn conclusion(
         extra_states,
         is_finished,
         obstacle,
+        has_repeated_inputs,
         mut warnings,
     } = standing;
     let case = Case::new(hypothesis, lab)?;
@@ -71,6 +73,7 @@ pub(super) fn conclusion(
         extra_states,
         is_finished,
         obstacle,
+        has_repeated_inputs,
         rules,
         warnings,
     })

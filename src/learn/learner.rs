@@ -14,7 +14,7 @@ use crate::learn::map::Map;
 use crate::learn::options::{LearnOptions, Learned, Progress};
 use crate::learn::oracle::{Oracle, Stop};
 use crate::learn::probe::Prober;
-use crate::learn::repetition::Repeater;
+use crate::learn::repetition::{Repeater, cost_of_a_round};
 use crate::learn::schedule::{Outlook, Schedule, Task};
 use crate::learn::separators::Separators;
 use crate::learn::suite::Suite;
@@ -25,7 +25,6 @@ use crate::learn::verdicts::Case;
 use crate::learn::watch::{Sightings, Watchers};
 use crate::model::Model;
 use crate::model::mealy::Mealy;
-use crate::run::repetition::REPETITIONS;
 use crate::run::system::Cause;
 
 /// This share of the budget is kept for shortening findings, up to this much.
@@ -265,7 +264,7 @@ impl<'a> Learner<'a> {
             settled_at: self.settled_at,
             budget_left: oracle.limit.saturating_sub(oracle.spent()),
             suite_cost: suite.cost(terrain.hypothesis),
-            repetition_cost: terrain.hypothesis.steps.len() * REPETITIONS,
+            repetition_cost: cost_of_a_round(terrain),
             has_unrepeated_input: self.passed.is_some() && self.repeater.has_untried_input(terrain),
         }
     }
@@ -388,6 +387,7 @@ impl<'a> Learner<'a> {
                 extra_states: self.passed.filter(|_| !is_refuted),
                 is_finished,
                 obstacle,
+                has_repeated_inputs: self.repeater.has_tried_each_input(),
                 warnings: self.warnings,
             },
         )

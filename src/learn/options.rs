@@ -80,6 +80,8 @@ pub struct Learned {
     pub found_at: Vec<Option<usize>>,
     /// What had to be assumed; people should see these.
     pub warnings: Vec<String>,
+    /// Whether each input was repeated in each state.
+    pub(crate) has_repeated_inputs: bool,
     pub(crate) machine: Mealy,
 }
 

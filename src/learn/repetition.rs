@@ -44,7 +44,8 @@ impl Kind {
     fn price(self, round: usize) -> usize {
         match (self, round) {
             (Self::OneInput | Self::Tour | Self::TwoLoops, 0) => 1,
-            (Self::OneInput, _) | (Self::ThreeLoops, 0) => 4,
+            (Self::OneInput, _) => 2,
+            (Self::ThreeLoops, 0) => 4,
             _ => 8,
         }
     }
@@ -60,6 +61,7 @@ pub(super) struct Repeater {
     charges: [usize; KINDS.len()],
     /// By kind: whether the present hypothesis has no such cycle.
     is_absent: [bool; KINDS.len()],
+    has_tried_each_input: bool,
 }
 
 impl Repeater {
@@ -70,6 +72,7 @@ impl Repeater {
             queues: Default::default(),
             charges: Default::default(),
             is_absent: Default::default(),
+            has_tried_each_input: false,
         }
     }
 
@@ -77,13 +80,20 @@ impl Repeater {
     pub(super) fn change_hypothesis(&mut self) {
         self.queues = Default::default();
         self.is_absent = Default::default();
+        self.has_tried_each_input = false;
+    }
+
+    /// Whether each input is known to have been repeated in each state of the present hypothesis.
+    pub(super) fn has_tried_each_input(&self) -> bool {
+        self.has_tried_each_input
     }
 
     /// Whether some single input has yet to be repeated in some state.
     pub(super) fn has_untried_input(&mut self, terrain: &Terrain<'_>) -> bool {
         self.refill(Kind::OneInput, terrain);
         let next = self.queues[Kind::OneInput as usize].last();
-        next.is_some_and(|cycle| !self.tries.contains_key(cycle))
+        self.has_tried_each_input = next.is_none_or(|cycle| self.tries.contains_key(cycle));
+        !self.has_tried_each_input
     }
 
     /// The inputs of the next test; none if the hypothesis has no cycle.
@@ -181,6 +191,17 @@ impl Repeater {
         }
         suffix
     }
+}
+
+/// About what it takes to repeat each input in each state.
+pub(super) fn cost_of_a_round(terrain: &Terrain<'_>) -> usize {
+    let input_count = terrain.hypothesis.input_count;
+    let after_access = REPETITIONS + input_count.min(LONGEST_SUFFIX);
+    let lengths = terrain
+        .accesses
+        .iter()
+        .map(|access| access.len() + after_access);
+    input_count * lengths.sum::<usize>()
 }
 
 /// The cycles of `kind`, those nearest the start first. What seems a dead end may be none, but comes last.

@@ -17,7 +17,7 @@ pub(crate) const REPETITIONS: usize = 22;
 pub(crate) const LONGEST_CYCLE: usize = 3;
 
 /// So many inputs go to covering the rules, before any is repeated.
-const INPUTS_BEFORE: usize = 30;
+const INPUTS_BEFORE: usize = 32;
 /// How many inputs may be repeated for each other one: of a single input that is untried, and of the rest.
 const SHARE_OF_THE_UNTRIED: f64 = 6.0;
 const SHARE_OF_THE_REST: f64 = 1.0;

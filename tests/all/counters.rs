@@ -86,6 +86,19 @@ fn a_simple_lockout_needs_no_more_than_the_default_steps_or_a_small_suite() {
     assert!(matches!(learned.rules[0].verdict, TestVerdict::Fail(_)));
 }
 
+#[cfg(unix)]
+#[rstest]
+#[case(200, true)]
+#[case(2000, false)]
+fn a_budget_that_ends_before_the_repetitions_says_so(#[case] budget: usize, #[case] says_so: bool) {
+    let echo = "echo delta; while read -r i; do [ $i = R ] || echo ok; echo delta; done";
+    let line = format!("learn rule --budget {budget} --reset R -- sh echo");
+    let ran = Folder::with(&[("rule", RULE), ("echo", echo)])
+        .run_line(&line)
+        .exits(0);
+    assert_eq!(ran.output.contains("Not every input was repeated"), says_so);
+}
+
 /// A number without a bound: `a` and `b` set it, `c` adds one and shows it, and the others just show it.
 #[derive(Default)]
 struct Register {

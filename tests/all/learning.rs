@@ -216,7 +216,7 @@ fn an_earlier_model_leads_straight_to_a_deep_state() {
         "digraph { __start0 -> s0; s14 -> s0 [label=\"a/open\"]; s14 -> s0 [label=\"b/no\"];"
             .to_owned();
     for state in 0..14 {
-        let [right, wrong] = if state % 3 == 0 {
+        let [right, wrong] = if [0, 2, 3, 7, 8, 10, 13].contains(&state) {
             ["a", "b"]
         } else {
             ["b", "a"]
