@@ -39,6 +39,24 @@ impl Wildcards {
     }
 }
 
+/// The transitions of one state, apart from any automaton.
+#[derive(Clone)]
+pub(super) struct Row {
+    pub(super) wildcards: Wildcards,
+    pub(super) listed: Vec<Transition>,
+}
+
+impl Row {
+    pub(super) fn target(&self, label: Label) -> Configuration {
+        let found = self
+            .listed
+            .binary_search_by_key(&label, |entry| entry.label);
+        found.map_or(self.wildcards.of(label.direction()), |index| {
+            self.listed[index].target
+        })
+    }
+}
+
 #[derive(Clone, Debug)]
 pub(crate) struct Automaton {
     pub(crate) alphabet: Arc<Alphabet>,

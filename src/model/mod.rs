@@ -102,7 +102,7 @@ pub struct Model {
     pub(crate) turn_based: bool,
     /// In a Mealy or Moore machine, the first of the states that lie within a transition.
     pub(crate) first_transient: Option<State>,
-    /// The automaton before `tau` was removed, if it had any.
+    /// The automaton before `tau`, `ignore` and `only` were resolved, if it had any of them.
     pub(crate) unclosed: Option<Arc<Unclosed>>,
     /// What its files have, if it is a reduction of that.
     pub(crate) written: Option<Arc<Written>>,

@@ -69,7 +69,7 @@ impl<'a> Condensed<'a> {
             && self.below(node).next().is_none()
             && self
                 .members(node)
-                .all(|member| !automaton.has_output(member));
+                .all(|member| !self.written.has_output(member));
         self.members(node).flat_map(move |member| {
             let void = automaton
                 .alphabet
@@ -86,13 +86,17 @@ impl<'a> Condensed<'a> {
     /// Whether `state` is one of a plain transition system.
     fn is_plain(&self, state: State) -> bool {
         let Unclosed {
-            automaton, chaotic, ..
+            automaton,
+            chaotic,
+            speaking,
+            ..
         } = self.written;
         let is_choice = |entry: &Transition| {
             !entry.target.is_constant() && !automaton.lattice.has_conjunction(entry.target)
         };
         automaton.wildcards(state) == Wildcards::NONE
             && !chaotic.contains(state.index())
+            && !speaking.contains(state.index())
             && automaton.row(state).iter().all(is_choice)
     }
 
@@ -204,17 +208,14 @@ impl<'a> Condensed<'a> {
             );
         }
         drop(translate);
-        let chaotic = self
-            .written
-            .chaotic
-            .iter()
-            .map(|state| classes[state].index())
-            .collect();
+        let classes_of =
+            |states: &BitSet| states.iter().map(|state| classes[state].index()).collect();
         Quotient {
             unclosed: Unclosed {
                 automaton,
-                chaotic,
+                chaotic: classes_of(&self.written.chaotic),
                 silent,
+                speaking: classes_of(&self.written.speaking),
                 blinkers: Vec::new(),
             },
             steps: InternalSteps::new(representatives.len(), &steps),
@@ -230,6 +231,7 @@ pub(crate) fn minimized(automaton: &Automaton, passes: usize) -> Option<Automato
         automaton: automaton.clone(),
         chaotic: BitSet::new(),
         silent: Vec::new(),
+        speaking: BitSet::new(),
         blinkers: Vec::new(),
     };
     let quotient = Condensed::new(&plain, &InternalSteps::default()).quotient(passes)?;

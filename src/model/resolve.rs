@@ -6,12 +6,12 @@ use bit_set::BitSet;
 
 use crate::error::Result;
 use crate::lattice::{Configuration, Lattice, Operator, State};
+use crate::model::Model;
 use crate::model::alphabet::{Alphabet, Direction, Label};
 use crate::model::automaton::{Automaton, Transition, Wildcards, has_output};
 use crate::model::draft::{Draft, Edge};
 use crate::model::internal::InternalSteps;
 use crate::model::tau::Unclosed;
-use crate::model::{Model, sight};
 
 impl Draft {
     /// Makes the model. `meanings` has, for each of the draft's labels, the label of `alphabet`
@@ -67,7 +67,7 @@ impl Draft {
         drop((rows, steps));
 
         let mut unclosed = None;
-        if has_steps {
+        if has_steps || !self.blinkers.is_empty() {
             let stand_in =
                 Automaton::new(alphabet.clone(), Lattice::default(), Configuration::BOTTOM);
             let automaton = std::mem::replace(&mut automaton, stand_in);
@@ -75,10 +75,9 @@ impl Draft {
                 automaton,
                 chaotic,
                 silent,
+                speaking,
                 blinkers: self.blinkers,
             });
-        } else {
-            automaton = sight::apply(automaton, &self.blinkers);
         }
 
         let mut own_labels: Vec<_> = meanings.iter().flatten().copied().collect();

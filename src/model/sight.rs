@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 
 use crate::lattice::State;
 use crate::model::alphabet::{Alphabet, Label, LabelName};
-use crate::model::automaton::{Automaton, Transition, Wildcards};
+use crate::model::automaton::{Row, Transition, Wildcards};
 
 /// The `ignore` and `only` of a rule.
 #[derive(Clone, Debug, Default)]
@@ -51,47 +51,46 @@ pub(crate) struct Blinkers {
     pub(crate) sight: Sight,
 }
 
-/// Lets states loop on what they do not see. It comes after the implicit `delta`, which must not
-/// take such a loop for an output.
-pub(super) fn apply(plain: Automaton, all: &[Blinkers]) -> Automaton {
-    if all.is_empty() {
-        return plain;
+/// What each state of one automaton sees.
+pub(super) struct Sights<'a>(Vec<Vec<&'a Sight>>);
+
+impl<'a> Sights<'a> {
+    pub(super) fn new(all: &'a [Blinkers], state_count: usize) -> Self {
+        let mut sights = vec![Vec::new(); if all.is_empty() { 0 } else { state_count }];
+        for Blinkers { states, sight } in all {
+            states
+                .iter()
+                .for_each(|state| sights[state.index()].push(sight));
+        }
+        Self(sights)
     }
-    let mut sights = vec![Vec::new(); plain.state_count()];
-    for Blinkers { states, sight } in all {
-        states
-            .iter()
-            .for_each(|state| sights[state.index()].push(sight));
-    }
-    let alphabet = &plain.alphabet;
-    let mut result = Automaton::new(alphabet.clone(), plain.lattice.clone(), plain.initial);
-    for (state, sights) in plain.states().zip(sights) {
-        let mut labels: Vec<_> = plain.row(state).iter().map(|entry| entry.label).collect();
+
+    /// Lets `state`, which has this `row`, loop on what it does not see. It comes after the implicit
+    /// `delta`, which must not take such a loop for an output.
+    pub(super) fn apply(&self, alphabet: &Alphabet, state: State, row: &mut Row) {
+        let Some(sights) = self.0.get(state.index()) else {
+            return;
+        };
+        let mut labels: Vec<_> = row.listed.iter().map(|entry| entry.label).collect();
         labels.extend(sights.iter().flat_map(|sight| sight.exceptions(alphabet)));
         labels.sort_unstable();
         labels.dedup();
         let transition = |label| {
-            let is_seen = sights
-                .iter()
-                .all(|sight| sight.sees(&alphabet.label_name(label)));
+            let name = alphabet.label_name(label);
+            let is_seen = sights.iter().all(|sight| sight.sees(&name));
             let target = if is_seen {
-                plain.target(state, label)
+                row.target(label)
             } else {
                 state.into()
             };
             Transition { label, target }
         };
-        let staying = Wildcards {
-            input: state.into(),
-            output: state.into(),
-        };
-        let sees_others = sights.iter().all(|sight| sight.sees_others());
-        let wildcards = if sees_others {
-            plain.wildcards(state)
-        } else {
-            staying
-        };
-        result.push_state(wildcards, labels.into_iter().map(transition));
+        row.listed = labels.into_iter().map(transition).collect();
+        if !sights.iter().all(|sight| sight.sees_others()) {
+            row.wildcards = Wildcards {
+                input: state.into(),
+                output: state.into(),
+            };
+        }
     }
-    result
 }

@@ -4,44 +4,30 @@
 //! those. It refuses an input if one of them cannot accept it after further internal steps, which
 //! is to say: if some bottom component of the `tau` graph below it has no transition for it.
 
+use std::borrow::Cow;
+
 use bit_set::BitSet;
 
 use crate::error::{Error, Result};
 use crate::lattice::{Configuration, Lattice, Operator, State};
 use crate::model::alphabet::{Direction, Label};
-use crate::model::automaton::{Automaton, Transition, Wildcards};
+use crate::model::automaton::{Automaton, Row, Transition, Wildcards};
 use crate::model::internal::InternalSteps;
-use crate::model::sight;
-use crate::model::sight::Blinkers;
+use crate::model::sight::{Blinkers, Sights};
 
 /// Closing a long `tau` chain is quadratic; this many transitions and operands are the most.
 const LARGEST_CLOSURE: usize = 200_000_000;
 
-#[derive(Clone)]
-struct Row {
-    wildcards: Wildcards,
-    listed: Vec<Transition>,
-}
-
-impl Row {
-    fn target(&self, label: Label) -> Configuration {
-        let found = self
-            .listed
-            .binary_search_by_key(&label, |entry| entry.label);
-        found.map_or(self.wildcards.of(label.direction()), |index| {
-            self.listed[index].target
-        })
-    }
-}
-
-/// An automaton as its file has it, beside its internal steps.
-#[derive(Debug)]
+/// An automaton as its file has it, beside its internal steps and what its states do not see.
+#[derive(Clone, Debug)]
 pub(crate) struct Unclosed {
     pub(super) automaton: Automaton,
     /// The states with an internal step to ⊤.
     pub(super) chaotic: BitSet,
     /// The states that were given a loop on `delta` for having no output of their own.
     pub(super) silent: Vec<State>,
+    /// The states that allow a pattern of outputs.
+    pub(super) speaking: BitSet,
     pub(super) blinkers: Vec<Blinkers>,
 }
 
@@ -71,8 +57,12 @@ impl Unclosed {
         refusals: Refusals,
         largest: usize,
     ) -> Option<Automaton> {
-        let closed = eliminate(self, steps, refusals, largest.min(LARGEST_CLOSURE))?;
-        Some(sight::apply(closed, &self.blinkers))
+        eliminate(self, steps, refusals, largest.min(LARGEST_CLOSURE))
+    }
+
+    /// Whether `state` has an output other than `delta`, be it one that no file names.
+    pub(super) fn has_output(&self, state: State) -> bool {
+        self.speaking.contains(state.index()) || self.automaton.has_output(state)
     }
 }
 
@@ -99,6 +89,7 @@ fn eliminate(
     let mut component_of = vec![usize::MAX; automaton.state_count()];
     let mut rows: Vec<Row> = Vec::new();
     let mut size = 0;
+    let sights = Sights::new(&written.blinkers, automaton.state_count());
     for members in steps.components(automaton.state_count()).iter() {
         let members: Vec<_> = members.iter().copied().map(State::new).collect();
         members
@@ -112,7 +103,7 @@ fn eliminate(
         below.sort_unstable();
         below.dedup();
         let quiescent =
-            below.is_empty() && members.iter().all(|&member| !automaton.has_output(member));
+            below.is_empty() && members.iter().all(|&member| !written.has_output(member));
         let own = members.iter().map(|&member| {
             let mut listed = automaton.row(member).to_vec();
             if !quiescent && silent.contains(member.index()) {
@@ -123,7 +114,7 @@ fn eliminate(
                 listed,
             }
         });
-        let row = if members
+        let mut row = if members
             .iter()
             .any(|member| chaotic.contains(member.index()))
         {
@@ -138,6 +129,8 @@ fn eliminate(
             let below: Vec<_> = below.iter().map(|&other| &rows[other]).collect();
             merge(&mut lattice, &own.collect::<Vec<_>>(), &below, refusals)
         };
+        // A state above, in an importing file, takes over the loops of these.
+        sights.apply(&automaton.alphabet, members[0], &mut row);
         size += row.listed.len() * (1 + members.len());
         if size + lattice.size() > largest {
             return None;
@@ -145,9 +138,12 @@ fn eliminate(
         rows.push(row);
     }
     let mut closed = Automaton::new(automaton.alphabet.clone(), lattice, automaton.initial);
-    for &component in &component_of {
-        let Row { wildcards, listed } = &rows[component];
-        closed.push_state(*wildcards, listed.iter().copied());
+    for (state, &component) in automaton.states().zip(&component_of) {
+        let mut row = Cow::Borrowed(&rows[component]);
+        if !written.blinkers.is_empty() {
+            sights.apply(&automaton.alphabet, state, row.to_mut());
+        }
+        closed.push_state(row.wildcards, row.listed.iter().copied());
     }
     Some(closed)
 }

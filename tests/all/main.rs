@@ -21,6 +21,7 @@ mod files;
 mod foreign;
 mod formulas;
 mod guard;
+mod hidden_steps;
 mod hostile;
 mod invariance;
 mod layout;
