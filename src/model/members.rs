@@ -97,9 +97,14 @@ impl Model {
             has_registers: false,
             ..self.heading.derived()
         };
+        // A reduced model finds its written states through its members.
+        let members = self.members.as_ref().map(|members| Members {
+            kind: members.kind,
+            models: members.models.iter().map(Model::finite_part).collect(),
+        });
         Model {
             heading,
-            members: None,
+            members,
             ..self.clone()
         }
     }

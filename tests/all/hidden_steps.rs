@@ -39,3 +39,27 @@ fn a_loop_of_internal_steps_past_a_pattern_is_not_silent() {
         .exits(1)
         .says("trace: !delta");
 }
+
+/// A model that is large enough to be reduced: a chain of internal steps, and then `last`.
+pub fn long_chain(last: &str) -> String {
+    let steps: String = (0..300)
+        .map(|state| format!("  c{state}: {{tau: c{}}}\n", state + 1))
+        .collect();
+    format!("initial: c0\nstates:\n{steps}  c300: {last}\n")
+}
+
+#[rstest]
+#[case::instances("for: {n: [1, 2]}\ninitial: chain\nstates: {unused: {'{n}!': unused}}")]
+#[case::catalogue("rules: {one: {initial: chain}, two: {for: {n: 1..2}, initial: chain}}")]
+fn the_certificate_of_a_reduced_rule_is_accepted(#[case] rule: &str) {
+    let folder = Folder::with(&[
+        ("machine", "initial: m\nstates: {m: {tick!: m}}"),
+        ("chain", &long_chain("{tick!: c0}")),
+        ("rule", &format!("import: {{chain: chain}}\n{rule}")),
+    ]);
+    folder.run_line("--certificate proof machine rule").exits(0);
+    folder
+        .run_line("certify proof machine rule")
+        .exits(0)
+        .says("valid");
+}
