@@ -209,6 +209,18 @@ impl Model {
             .unwrap_or(state)
     }
 
+    /// The states that are reached, but only ever by an internal step.
+    pub(crate) fn only_behind_internal_steps(&self) -> BitSet {
+        if self.internal.is_empty() {
+            return BitSet::new();
+        }
+        let mut hidden = self.reachable_as_written();
+        for state in self.automaton.reachable() {
+            hidden.remove(state.index());
+        }
+        hidden
+    }
+
     /// The states that some path leads to, internal steps included.
     pub(crate) fn reachable_as_written(&self) -> BitSet {
         let mut reachable = self

@@ -51,7 +51,7 @@ impl Rulebook {
             known_labels: alphabet.labels().len(),
             delta: delta.into(),
             initial: explorer.initial,
-            coverage: Coverage::new(&whole.automaton),
+            coverage: Coverage::new(&whole),
             broken: BitSet::new(),
             tested: BitSet::new(),
             exercised: AHashSet::new(),

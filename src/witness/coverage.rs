@@ -10,6 +10,7 @@ use std::sync::Arc;
 use bit_set::BitSet;
 
 use crate::lattice::{Configuration, State};
+use crate::model::Model;
 use crate::model::alphabet::{Direction, Event, Label};
 use crate::model::automaton::Automaton;
 use crate::model::explorer::Explorer;
@@ -41,7 +42,10 @@ fn fault(label: Label) -> Event {
 }
 
 impl Coverage {
-    pub(crate) fn new(automaton: &Arc<Automaton>) -> Self {
+    pub(crate) fn new(specification: &Model) -> Self {
+        let automaton = &specification.automaton;
+        // Their goals are those of the states whose internal steps lead to them.
+        let hidden = specification.only_behind_internal_steps();
         let count = automaton.state_count();
         let mut coverage = Self {
             automaton: automaton.clone(),
@@ -50,7 +54,10 @@ impl Coverage {
             predecessors: vec![Vec::new(); count],
             tallies: Default::default(),
         };
-        for state in automaton.states() {
+        for state in automaton
+            .states()
+            .filter(|state| !hidden.contains(state.index()))
+        {
             for &label in automaton
                 .alphabet
                 .labels()

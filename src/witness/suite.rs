@@ -75,7 +75,7 @@ pub(crate) fn generate(specification: &Model, guide: Option<&Model>, seed: u64) 
     let mut generator = Generator {
         explorer: Explorer::new(&specification.automaton),
         guide: guide_automaton.as_ref().map(Explorer::new),
-        coverage: Coverage::new(&specification.automaton),
+        coverage: Coverage::new(specification),
         random: fastrand::Rng::with_seed(seed),
         budget: FOR_ALL,
     };

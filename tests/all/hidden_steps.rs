@@ -63,3 +63,18 @@ fn the_certificate_of_a_reduced_rule_is_accepted(#[case] rule: &str) {
         .exits(0)
         .says("valid");
 }
+
+#[test]
+fn a_suite_misses_no_state_for_lying_behind_an_internal_step() {
+    let rule =
+        "initial: p\nstates: {p: {ask?: q}, q: {tau: r}, r: {tau: s}, s: {yes!: p}, lost: {}}";
+    let result = Folder::with(&[("rule", rule)])
+        .run_line("gen --json rule -o suite")
+        .exits(0)
+        .json();
+    let missed = result["missed"].as_array().unwrap();
+    assert_eq!(
+        Vec::from_iter(missed.iter().map(|gap| &gap["state"])),
+        ["lost"]
+    );
+}
