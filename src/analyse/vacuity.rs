@@ -5,8 +5,6 @@ use std::collections::BTreeSet;
 use crate::analyse::joined::JoinedOutputs;
 use crate::analyse::reach::{Subject, walk};
 use crate::analyse::typos;
-use crate::check::endless;
-use crate::check::endless::Wanted;
 use crate::check::meter::Limits;
 use crate::check::parallel::in_parallel;
 use crate::error::{Error, Result};
@@ -127,10 +125,9 @@ impl Examiner {
             _ => Some(LISTING_BUDGET),
         };
         let found = walk(&self.implementation, rule, listing_budget, self.limits);
-        let is_promise_tested = || found.reaches_promise && self.runs_for_ever(rule);
         let doubt = match found.first_test {
             Some(length) if depth.is_none_or(|depth| length <= depth) => None,
-            _ if is_promise_tested() => None,
+            _ if found.reaches_promise => None,
             Some(_) => Some(Doubt::BeyondDepth),
             None if found.unreached.is_some() => Some(Doubt::Vacuous),
             None => Some(Doubt::Undecided),
@@ -168,13 +165,5 @@ impl Examiner {
                 .collect(),
             vacuity: (doubt != Some(Doubt::Undecided)).then_some(vacuity),
         }
-    }
-
-    /// Only an endless run can break a promise, so without one it holds for nothing.
-    fn runs_for_ever(&self, rule: &Model) -> bool {
-        let search =
-            |formula| endless::search(&self.implementation.left, formula, Wanted::Any, self.limits);
-        rule.promises()
-            .any(|formula| matches!(search(formula), Ok(Some(_))))
     }
 }

@@ -15,8 +15,6 @@ pub(crate) mod strategy;
 use std::sync::Arc;
 
 use crate::check::certificate::Certificate;
-use crate::check::endless::Wanted;
-use crate::check::endless::lasso::Lasso;
 use crate::check::meter::Limits;
 use crate::check::options::{Options, Report, Resource, Verdict};
 use crate::check::parallel::in_parallel;
@@ -164,10 +162,15 @@ fn beyond_automata(
     let has_registers = specifications.iter().any(Model::has_registers);
     let mut lacking = has_registers.then_some(Resource::Expressiveness);
     for formula in specifications.iter().flat_map(Model::promises) {
-        match endless::search(left, formula, Wanted::Breaking, limits) {
-            Ok(Some(Lasso { events, loop_start })) => {
-                let confirmed =
-                    Counterexample::confirm_endless(left, specifications, events, loop_start)?;
+        match endless::search(left, formula, limits) {
+            Ok(Some(lasso)) => {
+                let confirmed = Counterexample::confirm_endless(
+                    left,
+                    specifications,
+                    lasso.events,
+                    lasso.loop_start,
+                    lasso.is_waiting,
+                )?;
                 return Ok(Verdict::Violation(confirmed));
             }
             Ok(None) => {}

@@ -119,7 +119,7 @@ impl Compiler<'_> {
 
     /// Where `letter` leads, in the draft's own states.
     fn target(&mut self, owed: State, letter: &Letter) -> Configuration {
-        let after = self.expander.after(owed, letter);
+        let after = self.expander.after(owed, Some(letter));
         for state in self.expander.lattice.states_in(after) {
             self.number(Source::Owed(state));
         }

@@ -37,8 +37,8 @@ pub(crate) struct Evaluation {
 }
 
 impl Evaluation {
-    /// With a `loop_start`, the trace from there on repeats for ever; it is taken for finite if the
-    /// formula sees nothing of that. A refusal is no step.
+    /// With a `loop_start`, the trace from there on repeats for ever. If the formula sees nothing of
+    /// that, no atom holds from there on, and only what lies within a promise is judged. A refusal is no step.
     pub(crate) fn new(
         formula: &Formula,
         alphabet: &Alphabet,
@@ -53,14 +53,22 @@ impl Evaluation {
         {
             if let Some(letter) = formula.letter(alphabet, event.label()) {
                 steps.push(index + 1);
-                letters.push(letter);
+                letters.push(Some(letter));
             }
         }
+        let end = steps.len();
+        if let Some(start) = loop_start
+            && steps.last().is_none_or(|&last| last <= start)
+        {
+            steps.push(start + 1);
+            letters.push(None);
+        }
+        let has_ended = end < steps.len();
         let lap = loop_start.map_or(0, |start| {
             steps.iter().filter(|&&step| step > start).count()
         });
         let lap_steps = trace.len() - loop_start.unwrap_or(trace.len());
-        let mut positions: Vec<_> = letters.iter().collect();
+        let mut positions: Vec<_> = letters.iter().map(Option::as_ref).collect();
         for _ in 0..lap * laps_to_settle(formula) {
             positions.push(positions[positions.len() - lap]);
             steps.push(steps[steps.len() - lap] + lap_steps);
@@ -71,10 +79,25 @@ impl Evaluation {
             back_to,
             truths: Vec::new(),
         };
+        let within_promises = formula.within_promises();
+        let leave_open = |truths: &mut [Vec<Truth>], node: NodeId| {
+            if has_ended && !formula[node].looks_ahead && !within_promises.contains(node.0) {
+                truths[node.0][end..].fill(Truth::Open);
+            }
+        };
         for node in formula.nodes() {
+            for operand in node
+                .connective
+                .operands()
+                .into_iter()
+                .filter(|_| node.looks_ahead)
+            {
+                leave_open(&mut evaluation.truths, operand);
+            }
             let column = evaluation.column(&node.connective, &positions);
             evaluation.truths.push(column);
         }
+        leave_open(&mut evaluation.truths, formula.root());
         evaluation
     }
 
@@ -93,13 +116,15 @@ impl Evaluation {
             .unwrap_or(Truth::Open)
     }
 
-    fn column(&self, connective: &Connective, letters: &[&Letter]) -> Vec<Truth> {
+    fn column(&self, connective: &Connective, letters: &[Option<&Letter>]) -> Vec<Truth> {
         let each = |truth: &dyn Fn(usize) -> Truth| (0..letters.len()).map(truth).collect();
         let of = |node: NodeId| move |position: usize| self.at(node, position);
         let (never, ever) = (|_| Truth::False, |_| Truth::True);
         match *connective {
             Connective::Constant(value) => each(&|_| Truth::of(value)),
-            Connective::Atom(ref atom) => each(&|at| Truth::of(atom.holds_at(letters[at]))),
+            Connective::Atom(ref atom) => {
+                each(&|at| Truth::of(letters[at].is_some_and(|letter| atom.holds_at(letter))))
+            }
             Connective::Not(operand) => each(&|at| self.at(operand, at).not()),
             Connective::And(ref all) => each(&|at| {
                 all.iter()

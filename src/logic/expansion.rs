@@ -3,6 +3,7 @@
 //! Negations are pushed inwards on the way, so the configuration is monotone.
 
 use ahash::AHashMap;
+use bit_set::BitSet;
 
 use crate::lattice::{Configuration, Lattice, Operator, State};
 use crate::logic::past::{Memory, Present};
@@ -18,11 +19,7 @@ pub(super) struct Claim {
 impl Claim {
     /// Whether putting it off for ever fails it.
     pub(super) fn is_promise(self, formula: &Formula) -> bool {
-        match formula[self.node].connective {
-            Connective::Until(..) | Connective::Eventually(_) => self.holds,
-            Connective::Always(_) | Connective::Unless(..) | Connective::Release(..) => !self.holds,
-            _ => false,
-        }
+        formula[self.node].connective.is_promise(self.holds)
     }
 
     fn about(self, node: NodeId) -> Self {
@@ -68,6 +65,8 @@ pub(super) struct Expander<'a> {
     pub(super) lattice: Lattice,
     /// Without this, each `until` is read as `unless`.
     marks_postponements: bool,
+    /// The nodes that have a truth after a run's last step. No claim on another can be met there.
+    pub(super) judged_after_the_end: BitSet,
     marks: Vec<Mark>,
     states: AHashMap<Mark, State>,
     /// The claims of the step in hand; `iff` asks for its operands twice.
@@ -80,6 +79,7 @@ impl<'a> Expander<'a> {
             formula,
             lattice: Lattice::default(),
             marks_postponements,
+            judged_after_the_end: BitSet::new(),
             marks: Vec::new(),
             states: AHashMap::new(),
             expanded: AHashMap::new(),
@@ -101,8 +101,8 @@ impl<'a> Expander<'a> {
         &self.marks[state.index()]
     }
 
-    /// What is left of `state` after a step that the formula sees.
-    pub(super) fn after(&mut self, state: State, letter: &Letter) -> Configuration {
+    /// What is left of `state` after a step that the formula sees, or without one, after the last.
+    pub(super) fn after(&mut self, state: State, letter: Option<&Letter>) -> Configuration {
         let Mark::Owed(Obligation {
             claim,
             waited,
@@ -162,7 +162,9 @@ impl<'a> Expander<'a> {
     fn unfold(&mut self, claim: Claim, waited: u32, present: &Present) -> Configuration {
         let formula = self.formula;
         if !formula[claim.node].looks_ahead {
-            return Configuration::constant(present.holds(claim.node) == claim.holds);
+            let is_judged =
+                !present.is_after_the_end || self.judged_after_the_end.contains(claim.node.0);
+            return Configuration::constant(is_judged && present.holds(claim.node) == claim.holds);
         }
         let [and, or] = [Operator::And, Operator::Or].map(|operator| claim.reading(operator));
         match formula[claim.node].connective {

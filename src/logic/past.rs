@@ -43,16 +43,24 @@ impl Memory {
 /// One step, as the nodes below one node see it. Its lists are by node, from the first of those.
 pub(super) struct Present {
     first: usize,
+    pub(super) is_after_the_end: bool,
     /// Meaningless for a node that looks ahead.
     truths: Vec<bool>,
     remembered: Vec<u32>,
 }
 
 impl Present {
-    pub(super) fn new(formula: &Formula, node: NodeId, memory: &Memory, letter: &Letter) -> Self {
+    /// Without a `letter`, the run has had its last step, and no atom holds.
+    pub(super) fn new(
+        formula: &Formula,
+        node: NodeId,
+        memory: &Memory,
+        letter: Option<&Letter>,
+    ) -> Self {
         let tree = formula.tree(node);
         let mut present = Self {
             first: *tree.start(),
+            is_after_the_end: letter.is_none(),
             truths: Vec::new(),
             remembered: Vec::new(),
         };
@@ -82,7 +90,7 @@ impl Present {
         )
     }
 
-    fn push(&mut self, connective: &Connective, before: u32, letter: &Letter) {
+    fn push(&mut self, connective: &Connective, before: u32, letter: Option<&Letter>) {
         let remembered = match connective {
             Connective::Previously(operand) => self.holds(*operand).into(),
             Connective::Since(kept, began) => {
@@ -96,7 +104,7 @@ impl Present {
         };
         let truth = match connective {
             Connective::Constant(value) => *value,
-            Connective::Atom(atom) => atom.holds_at(letter),
+            Connective::Atom(atom) => letter.is_some_and(|letter| atom.holds_at(letter)),
             Connective::Not(operand) => !self.holds(*operand),
             Connective::And(operands) => operands.iter().all(|&operand| self.holds(operand)),
             Connective::Or(operands) => operands.iter().any(|&operand| self.holds(operand)),

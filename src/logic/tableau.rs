@@ -3,6 +3,7 @@
 //! A run is accepted if it puts off no promise at every step from some point on.
 
 use ahash::AHashMap;
+use bit_set::BitSet;
 
 use crate::lattice::normal_form::StateSet;
 use crate::lattice::{Operator, State};
@@ -31,9 +32,12 @@ pub(crate) struct Tableau<'a> {
 }
 
 impl<'a> Tableau<'a> {
-    pub(crate) fn new(formula: &'a Formula) -> Self {
+    /// After its last step, a run can break the formula only by the `judged` nodes.
+    pub(crate) fn new(formula: &'a Formula, judged: BitSet) -> Self {
+        let mut expander = Expander::new(formula, true);
+        expander.judged_after_the_end = judged;
         Self {
-            expander: Expander::new(formula, true),
+            expander,
             sets: Vec::new(),
             numbers: AHashMap::new(),
         }
@@ -45,16 +49,12 @@ impl<'a> Tableau<'a> {
         Obligations(self.number(vec![start]))
     }
 
-    /// What any run meets.
-    pub(crate) fn nothing(&mut self) -> Obligations {
-        Obligations(self.number(Vec::new()))
-    }
-
-    /// The ways to take `letter`, which the formula sees. None if listing them spends the `budget`.
+    /// The ways to take `letter`, which the formula sees, or without one, a moment after the run's last
+    /// step. None if listing them spends the `budget`.
     pub(crate) fn choices(
         &mut self,
         from: Obligations,
-        letter: &Letter,
+        letter: Option<&Letter>,
         budget: &mut usize,
     ) -> Option<Vec<Choice>> {
         let owed = &self.sets[from.0 as usize];

@@ -6,6 +6,8 @@
 use std::collections::BTreeSet;
 use std::ops::{Index, RangeInclusive};
 
+use bit_set::BitSet;
+
 use crate::model::alphabet::{Alphabet, Direction, Label, LabelName};
 use crate::model::sight::Sight;
 
@@ -123,8 +125,35 @@ impl Connective {
         is_unary || matches!(self, Self::Until(..) | Self::Unless(..) | Self::Release(..))
     }
 
+    /// Whether the claim that it `holds`, or that it does not, is failed by putting it off for ever.
+    pub(crate) fn is_promise(&self, holds: bool) -> bool {
+        match self {
+            Self::Until(..) | Self::Eventually(_) => holds,
+            Self::Always(_) | Self::Unless(..) | Self::Release(..) => !holds,
+            _ => false,
+        }
+    }
+
     pub(crate) fn is_past(&self) -> bool {
         matches!(self, Self::Previously(_) | Self::Since(..) | Self::Count(_))
+    }
+}
+
+/// Whether the whole formula wants a node to be true, to be false, or now one and now the other.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Polarity {
+    Positive,
+    Negative,
+    Both,
+}
+
+impl Polarity {
+    fn opposite(self) -> Self {
+        match self {
+            Self::Positive => Self::Negative,
+            Self::Negative => Self::Positive,
+            Self::Both => Self::Both,
+        }
     }
 }
 
@@ -187,6 +216,42 @@ impl Formula {
     /// The numbers of `node` and of all below it.
     pub(crate) fn tree(&self, node: NodeId) -> RangeInclusive<usize> {
         self[node].first.0..=node.0
+    }
+
+    /// By node. Below a past operator it means nothing.
+    pub(crate) fn polarities(&self) -> Vec<Polarity> {
+        let mut polarities = vec![Polarity::Positive; self.nodes.len()];
+        for (index, node) in self.nodes.iter().enumerate().rev() {
+            let own = polarities[index];
+            for operand in node.connective.operands() {
+                polarities[operand.0] = match node.connective {
+                    Connective::Not(_) => own.opposite(),
+                    Connective::Implies(premise, _) if premise == operand => own.opposite(),
+                    Connective::Iff(..) => Polarity::Both,
+                    _ => own,
+                };
+            }
+        }
+        polarities
+    }
+
+    /// The nodes that lie within a promise. After its last step a run is judged on these alone.
+    pub(crate) fn within_promises(&self) -> BitSet {
+        let mut within = BitSet::new();
+        for (index, polarity) in self.polarities().into_iter().enumerate().rev() {
+            let connective = &self.nodes[index].connective;
+            let is_promise = polarity != Polarity::Negative && connective.is_promise(true)
+                || polarity != Polarity::Positive && connective.is_promise(false);
+            if is_promise || within.contains(index) {
+                within.extend(connective.operands().iter().map(|operand| operand.0));
+            }
+        }
+        within
+    }
+
+    /// Whether silence is a step for it.
+    pub(crate) fn sees_silence(&self) -> bool {
+        self.sight.sees(&LabelName::delta())
     }
 
     /// Whether `node` is a label, a group or an exchange `a/x`.

@@ -2,10 +2,15 @@
 
 use crate::lattice::{Configuration, Lattice, Operator, Shape, State};
 use crate::model::Model;
-use crate::model::formula::Duty;
+use crate::model::formula::{Duty, Formula};
 use crate::model::heading::Part;
 
 impl Model {
+    /// The formula that it was made from.
+    pub(crate) fn formula(&self) -> Option<&Formula> {
+        Some(&self.heading.formula.as_ref()?.formula)
+    }
+
     /// What `state` stands for, if a formula made it.
     pub(crate) fn duty(&self, state: State) -> Option<&Duty> {
         if let Some(compiled) = &self.heading.formula {

@@ -2,6 +2,7 @@
 
 use crate::logic::debt::Debt;
 use crate::model::alphabet::{Alphabet, Event, Label};
+use crate::model::formula::Formula;
 use crate::model::mealy::describe;
 use crate::report::text;
 use crate::report::text::{count, event, list, outputs};
@@ -125,7 +126,12 @@ fn unpaid(explanation: &Explanation, debt: &Debt, last: Event) -> Vec<String> {
         (Some(step), None) => format!("At step {step} `{owed}` was owed."),
         (None, _) => format!("From the start, `{owed}` was owed."),
     };
+    let is_silence = |event: &Event| Some(event.label()) == alphabet.delta();
+    let sees_silence = rule.formula().is_some_and(Formula::sees_silence);
     let outcome = match (loop_start, debt.failed) {
+        (&Some(start), _) if !sees_silence && trace[start..].iter().all(is_silence) => format!(
+            "After step {start} the implementation stops, or only takes internal steps, so that is never met."
+        ),
         (Some(start), _) if start + 1 == trace.len() => format!(
             "Step {} repeats for ever, and that is never met.",
             start + 1

@@ -60,6 +60,9 @@ pub(crate) fn meaning(verdict: &Verdict) -> String {
                 "a shortest counterexample has {}",
                 count(found.events.len(), "label")
             ),
+            Some(start) if found.ends_in_silence() => {
+                format!("a run of {}, then silence for ever", count(start, "label"))
+            }
             Some(start) => format!(
                 "an endless run: {}, then a loop of {}",
                 count(start, "label"),

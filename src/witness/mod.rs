@@ -14,6 +14,7 @@ use crate::error::{Error, Result};
 use crate::model::alphabet::Event;
 use crate::model::automaton::Automaton;
 use crate::model::explorer::Explorer;
+use crate::model::formula::Formula;
 use crate::model::{Model, shared_alphabet};
 use crate::witness::singular::singular;
 
@@ -74,15 +75,20 @@ impl Counterexample {
         })
     }
 
-    /// Follows the loop on `left`, and evaluates the formulas on it, with no search involved.
+    /// Follows the loop on `left`, and evaluates the formulas on it, with no search involved. A loop
+    /// that `is_waiting` in silence for an input breaks only the formulas that see silence.
     pub(crate) fn confirm_endless(
         left: &Arc<Automaton>,
         specifications: &[Model],
         events: Vec<Event>,
         loop_start: usize,
+        is_waiting: bool,
     ) -> Result<Self> {
         let is_broken = |(_, model): &(usize, &Model)| {
-            replay::broken_leaf(model, &events, Some(loop_start)).is_some()
+            let takes_it_for_a_run =
+                |leaf: &&Model| !is_waiting || leaf.formula().is_some_and(Formula::sees_silence);
+            let mut leaves = model.leaves().into_iter().filter(takes_it_for_a_run);
+            leaves.any(|leaf| replay::broken_leaf(leaf, &events, Some(loop_start)).is_some())
         };
         let broken = specifications.iter().enumerate().filter(is_broken);
         let broken: Vec<_> = broken
@@ -105,6 +111,17 @@ impl Counterexample {
     /// For an endless counterexample: the place in [`Self::trace`] from which it repeats for ever.
     pub fn loop_start(&self) -> Option<usize> {
         self.loop_start
+    }
+
+    /// Whether it is endless, and its loop is only silence.
+    pub(crate) fn ends_in_silence(&self) -> bool {
+        let delta = self
+            .broken
+            .first()
+            .and_then(|(_, rule)| rule.alphabet().delta());
+        let is_silence = |event: &Event| Some(event.label()) == delta;
+        self.loop_start
+            .is_some_and(|start| self.events[start..].iter().all(is_silence))
     }
 
     /// The labels, spelled `?a` (input), `!x` (output) and `~a` (input refused).

@@ -1,5 +1,6 @@
 //! Formulas at the command line: explanations, loops, and what covers only the finite part.
 
+use rstest::rstest;
 use serde_json::json;
 
 use crate::support::Folder;
@@ -90,20 +91,65 @@ fn what_covers_only_the_finite_part_says_so() {
     }
 }
 
-#[test]
-fn a_promise_is_not_tested_by_a_machine_that_stops() {
-    let folder = Folder::with(&[
-        ("machine", "initial: p\nstates: {p: {ask?: q}, q: {}}"),
-        ("soon", "formula: always (ask? -> eventually done!)"),
-    ]);
+#[rstest]
+#[case::deadlock("{p: {ask?: q | r}, q: {done!: p}, r: {}}")]
+#[case::livelock("{p: {ask?: q}, q: {done!: p, tau: r}, r: {tau: s}, s: {tau: r}}")]
+fn a_run_that_stops_keeps_no_promise(
+    #[case] states: &str,
+    #[values(
+        "always (ask? -> eventually done!)",
+        "always eventually done!",
+        "not never done!"
+    )]
+    formula: &str,
+) {
+    let folder = folder();
+    folder.write("stops", format!("initial: p\nstates: {states}"));
+    folder.write("rule", format!("formula: {formula}"));
     folder
-        .run_line("machine soon")
+        .run_line("stops rule")
         .exits(1)
         .says("--ignore-refusals");
-    folder
-        .run_line("--strict --ignore-refusals machine soon")
-        .exits(3)
-        .says("not conclusive");
+    let run = |flag: &str| {
+        folder
+            .run_line(&format!("{flag} --ignore-refusals stops rule"))
+            .exits(1)
+    };
+    run("").says("After step 1 the implementation stops");
+    let result = run("--json").json();
+    assert_eq!(
+        [&result["trace"], &result["loop"]],
+        [&json!(["?ask", "!delta"]), &json!(1)]
+    );
+}
+
+#[rstest]
+#[case::all_is_paid(
+    "{p: {ask?: q}, q: {done!: r}, r: {}}",
+    "always (ask? -> eventually done!)"
+)]
+#[case::it_does_stop("{p: {done!: q}, q: {}}", "eventually never done!")]
+#[case::no_new_demand("{p: {done!: q}, q: {}}", "always output and eventually done!")]
+#[case::inputs_keep_coming("{p: {ask?: q}, q: {done!: p}}", "always eventually done!")]
+#[case::the_loop_can_be_left("{p: {ask?: q}, q: {tau: q, done!: p}}", "always eventually done!")]
+fn a_run_may_stop_owing_nothing(#[case] states: &str, #[case] formula: &str) {
+    let machine = format!("initial: p\nstates: {states}");
+    Folder::with(&[
+        ("machine", &machine),
+        ("rule", &format!("formula: {formula}")),
+    ])
+    .run_line("--strict --ignore-refusals machine rule")
+    .exits(0);
+}
+
+#[test]
+fn a_loop_that_a_formula_does_not_see_keeps_no_promise() {
+    let rule = "ignore: [wait!]\nformula: always (ask? -> eventually done!)";
+    let machine = "initial: p\nstates: {p: {ask?: q}, q: {wait!: q}}";
+    Folder::with(&[("machine", machine), ("rule", rule)])
+        .run_line("--ignore-refusals machine rule")
+        .exits(1)
+        .says("loop: !wait");
 }
 
 #[test]

@@ -16,6 +16,8 @@ pub(crate) struct Lasso {
     pub(crate) events: Vec<Event>,
     /// The events from here on repeat for ever.
     pub(crate) loop_start: usize,
+    /// Whether the loop is silence while an input is possible. That is no run for a formula that ignores silence.
+    pub(crate) is_waiting: bool,
 }
 
 /// The promises that every step so far has put off; none until the formula has seen a step.
@@ -116,10 +118,13 @@ fn shortest_way(
 /// The same run of the implementation, without what only the tableau needed. Its loop starts with an
 /// input, if it has one.
 fn tidy(product: &Product<'_>, prefix: &[Step], lap: &[Step]) -> Lasso {
+    let delta = product.left.alphabet.delta();
+    let waits = |step: &Step| Some(step.label) == delta && !product.nodes[step.source].is_dead_end;
+    let is_waiting = lap.iter().all(waits);
     let moves = |steps: &[Step]| -> Vec<_> {
         steps
             .iter()
-            .map(|step| (product.nodes[step.source].term, step.label))
+            .map(|step| (product.nodes[step.source].term(), step.label))
             .collect()
     };
     let (mut prefix, mut lap) = (moves(prefix), moves(lap));
@@ -130,6 +135,14 @@ fn tidy(product: &Product<'_>, prefix: &[Step], lap: &[Step]) -> Lasso {
     while prefix.pop_if(|last| Some(&*last) == lap.last()).is_some() {
         lap.rotate_right(1);
     }
+    if lap.iter().all(|&(_, label)| Some(label) == delta) {
+        // Silence is silence, whichever states it passes through.
+        while prefix
+            .pop_if(|&mut (_, label)| Some(label) == delta)
+            .is_some()
+        {}
+        lap.truncate(1);
+    }
     let first_input = lap
         .iter()
         .position(|(_, label)| label.is_input())
@@ -138,6 +151,7 @@ fn tidy(product: &Product<'_>, prefix: &[Step], lap: &[Step]) -> Lasso {
     lap.rotate_left(first_input);
     Lasso {
         loop_start: prefix.len(),
+        is_waiting,
         events: prefix
             .iter()
             .chain(&lap)

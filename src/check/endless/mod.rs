@@ -17,25 +17,13 @@ use crate::model::formula::Formula;
 /// The product is looked at when it has this many nodes, and then whenever it has grown fourfold.
 const FIRST_LOOK: usize = 256;
 
-/// What an endless run is wanted to do. Either way, its loop has a step that the formula sees.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Wanted {
-    Breaking,
-    Any,
-}
-
 /// Gives such a run of `left` if there is one, or else what ran out.
 pub(crate) fn search(
     left: &Automaton,
     formula: &Formula,
-    wanted: Wanted,
     limits: Limits,
 ) -> Result<Option<Lasso>, Resource> {
-    let mut tableau = Tableau::new(formula);
-    let start = match wanted {
-        Wanted::Breaking => tableau.breaking(),
-        Wanted::Any => tableau.nothing(),
-    };
+    let tableau = Tableau::new(formula, formula.within_promises());
     let watch = Watch::new(limits, None);
     let mut meter = Meter::new(&watch, usize::MAX);
     let exhausted = |_| {
@@ -43,7 +31,7 @@ pub(crate) fn search(
             .exhausted()
             .map_or(Resource::Memory, |(resource, _)| resource)
     };
-    let mut product = Product::new(left, formula, tableau, start).map_err(exhausted)?;
+    let mut product = Product::new(left, formula, tableau).map_err(exhausted)?;
     let mut size = FIRST_LOOK;
     loop {
         let is_complete = product.grow(size, &mut meter).map_err(exhausted)?;

@@ -1,4 +1,7 @@
 //! The product of an implementation and a tableau, as a graph that grows breadth first.
+//!
+//! A run **ends** for a formula where all that follows is unseen: labels that it ignores, or the silence
+//! of a dead end. Silence where an input is possible ends no run, since inputs keep coming.
 
 use std::rc::Rc;
 
@@ -25,39 +28,54 @@ pub(super) struct Step {
     pub(super) source: usize,
     pub(super) label: Label,
     pub(super) target: usize,
-    /// None if the formula does not see the step.
+    /// None if no time passes for the formula.
     pub(super) postponed: Option<Promises>,
 }
 
-pub(super) struct Node {
-    pub(super) term: Term,
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+struct Point {
+    term: Term,
     owed: Obligations,
+    /// Whether the run goes on with unseen steps only.
+    has_ended: bool,
+}
+
+pub(super) struct Node {
+    point: Point,
+    /// Whether it can do nothing but stay silent.
+    pub(super) is_dead_end: bool,
     /// The last step of a shortest way here.
     pub(super) arrival: Option<Step>,
     /// Empty until it is expanded.
     pub(super) steps: Vec<Step>,
 }
 
+impl Node {
+    pub(super) fn term(&self) -> Term {
+        self.point.term
+    }
+}
+
 pub(super) struct Product<'a> {
-    left: &'a Automaton,
+    pub(super) left: &'a Automaton,
     formula: &'a Formula,
     pub(super) tableau: Tableau<'a>,
     pub(super) nodes: Vec<Node>,
     expanded: usize,
-    numbers: AHashMap<(Term, Obligations), usize>,
+    numbers: AHashMap<Point, usize>,
     /// The terms that are no single states.
     terms: Numbering<StateSet>,
-    /// `None` for a label that the formula does not see.
-    choices: AHashMap<(Obligations, Label), Option<Rc<[Choice]>>>,
+    /// By label; without one, for a moment after the end. `None` for a label that the formula does not see.
+    choices: AHashMap<(Obligations, Option<Label>), Option<Rc<[Choice]>>>,
 }
 
 impl<'a> Product<'a> {
     pub(super) fn new(
         left: &'a Automaton,
         formula: &'a Formula,
-        tableau: Tableau<'a>,
-        start: Obligations,
+        mut tableau: Tableau<'a>,
     ) -> Result<Self, Halt> {
+        let owed = tableau.breaking();
         let terms = Numbering::new(i32::MAX as usize / 2);
         let mut product = Self {
             left,
@@ -70,7 +88,11 @@ impl<'a> Product<'a> {
             choices: AHashMap::new(),
         };
         for term in product.terms_of(&[left.initial])? {
-            product.node(term, start);
+            product.node(Point {
+                term,
+                owed,
+                has_ended: false,
+            });
         }
         Ok(product)
     }
@@ -86,31 +108,55 @@ impl<'a> Product<'a> {
     }
 
     fn expand(&mut self, source: usize) -> Result<(), Halt> {
-        let Node { term, owed, .. } = self.nodes[source];
-        for (label, next) in self.moves(term)? {
-            let Some(choices) = self.choices(owed, label)? else {
-                self.add_step(source, label, (next, owed), None);
+        let now = self.nodes[source].point;
+        let moves = self.moves(now.term)?;
+        let delta = self.left.alphabet.delta();
+        let is_silence = |label| Some(label) == delta;
+        let is_dead_end = moves.iter().all(|&(label, _)| is_silence(label));
+        self.nodes[source].is_dead_end = is_dead_end;
+        for (label, term) in moves {
+            let next = Point { term, ..now };
+            if let Some(choices) = self.choices(now.owed, Some(label))? {
+                if !now.has_ended {
+                    self.add_choices(source, label, next, &choices);
+                }
                 continue;
-            };
-            for choice in choices.iter() {
-                self.add_step(source, label, (next, choice.next), Some(choice.postponed));
+            }
+            let may_end = is_dead_end || !is_silence(label);
+            if !now.has_ended || !may_end {
+                self.add_step(source, label, next, None);
+            }
+            if may_end && let Some(choices) = self.choices(now.owed, None)? {
+                self.add_choices(
+                    source,
+                    label,
+                    Point {
+                        has_ended: true,
+                        ..next
+                    },
+                    &choices,
+                );
             }
         }
         Ok(())
     }
 
-    fn add_step(
-        &mut self,
-        source: usize,
-        label: Label,
-        (term, owed): (Term, Obligations),
-        postponed: Option<Promises>,
-    ) {
+    fn add_choices(&mut self, source: usize, label: Label, next: Point, choices: &[Choice]) {
+        for choice in choices {
+            let next = Point {
+                owed: choice.next,
+                ..next
+            };
+            self.add_step(source, label, next, Some(choice.postponed));
+        }
+    }
+
+    fn add_step(&mut self, source: usize, label: Label, next: Point, postponed: Option<Promises>) {
         let known = self.nodes.len();
         let step = Step {
             source,
             label,
-            target: self.node(term, owed),
+            target: self.node(next),
             postponed,
         };
         if step.target == known {
@@ -119,11 +165,11 @@ impl<'a> Product<'a> {
         self.nodes[source].steps.push(step);
     }
 
-    fn node(&mut self, term: Term, owed: Obligations) -> usize {
-        *self.numbers.entry((term, owed)).or_insert_with(|| {
+    fn node(&mut self, point: Point) -> usize {
+        *self.numbers.entry(point).or_insert_with(|| {
             self.nodes.push(Node {
-                term,
-                owed,
+                point,
+                is_dead_end: false,
                 arrival: None,
                 steps: Vec::new(),
             });
@@ -131,21 +177,22 @@ impl<'a> Product<'a> {
         })
     }
 
-    fn choices(&mut self, owed: Obligations, label: Label) -> Result<Option<Rc<[Choice]>>, Halt> {
+    fn choices(
+        &mut self,
+        owed: Obligations,
+        label: Option<Label>,
+    ) -> Result<Option<Rc<[Choice]>>, Halt> {
         if let Some(known) = self.choices.get(&(owed, label)) {
             return Ok(known.clone());
         }
-        let listed = |letter| {
-            self.tableau
-                .choices(owed, &letter, &mut { LISTING_BUDGET })
-                .map(Rc::from)
-                .ok_or(Halt::Stopped)
-        };
-        let choices = self
-            .formula
-            .letter(&self.left.alphabet, label)
-            .map(listed)
-            .transpose()?;
+        let letter = label.and_then(|label| self.formula.letter(&self.left.alphabet, label));
+        let mut choices = None;
+        if letter.is_some() || label.is_none() {
+            let listed = self
+                .tableau
+                .choices(owed, letter.as_ref(), &mut { LISTING_BUDGET });
+            choices = Some(listed.ok_or(Halt::Stopped)?.into());
+        }
         self.choices.insert((owed, label), choices.clone());
         Ok(choices)
     }
