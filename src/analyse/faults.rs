@@ -14,7 +14,7 @@ use crate::model::alphabet::Event;
 use crate::model::explorer::Explorer;
 use crate::model::traces::{TraceId, TraceTree};
 use crate::model::{Model, conjoin};
-use crate::witness::Counterexample;
+use crate::witness::{Counterexample, replay};
 
 /// About what one step of an explorer costs, for the meter.
 const WORK_OF_A_STEP: usize = 200;
@@ -58,6 +58,11 @@ pub(crate) fn add_faults(
     if wanted == 1 || first.loop_start().is_some() || first.events.is_empty() {
         return Ok(None);
     }
+    let mut silent = None;
+    if !replay::is_run(implementation, &first.events) {
+        silent = implementation.silent_where_stuck()?;
+    }
+    let implementation = silent.as_ref().unwrap_or(implementation);
     let left = implementation.as_implementation();
     let watch = Watch::new(Limits::new(options.timeout, options.max_memory), None);
     let mut search = Search {

@@ -36,8 +36,8 @@ pub fn check(
     shared_alphabet(specifications.iter().chain([implementation]))?;
     let limits = Limits::new(options.timeout, options.max_memory);
     let (implementation, specifications) = &as_checked(implementation, specifications, options)?;
-    let left = implementation.as_implementation();
-    decide(implementation, &left, specifications, options, limits)
+    let left = Left::new(implementation, specifications)?;
+    decide(&left, specifications, options, limits)
 }
 
 /// Gives a report for each of `specifications` alone, in order. They are checked in parallel, and
@@ -49,13 +49,13 @@ pub fn check_each(
 ) -> Result<Vec<Report>> {
     shared_alphabet(specifications.iter().chain([implementation]))?;
     let (implementation, specifications) = &as_checked(implementation, specifications, options)?;
-    let left = implementation.as_implementation();
+    let left = Left::new(implementation, specifications)?;
     let limits = Limits::new(options.timeout, options.max_memory);
     let decide_alone = |&index: &usize, share: f64| {
         let alone = &specifications[index..=index];
         // A hard rule must not use up the time of those behind it.
         let limits = limits.with_share_of_time(share);
-        decide(implementation, &left, alone, options, limits)
+        decide(&left, alone, options, limits)
     };
     let all: Vec<_> = (0..specifications.len()).collect();
     let first_tries = in_parallel(&all, decide_alone);
@@ -105,18 +105,79 @@ fn as_checked(
     Ok((left, right))
 }
 
-/// Solves one problem and confirms the result. `left` is the automaton of `implementation`.
+/// An implementation, ready to be checked.
+struct Left {
+    model: Model,
+    automaton: Arc<Automaton>,
+    /// The same as formulas see it, if it forbids silence where it has no output.
+    for_formulas: Option<Box<Left>>,
+}
+
+impl Left {
+    fn new(implementation: &Model, specifications: &[Model]) -> Result<Self> {
+        let mut for_formulas = None;
+        if specifications.iter().any(Model::has_formula)
+            && let Some(silent) = implementation.silent_where_stuck()?
+        {
+            for_formulas = Some(Box::new(Self::new(&silent, &[])?));
+        }
+        Ok(Self {
+            model: implementation.clone(),
+            automaton: implementation.as_implementation(),
+            for_formulas,
+        })
+    }
+}
+
+/// Decides one problem, with the formulas among `specifications` held against their own view of `left`.
 fn decide(
-    implementation: &Model,
-    left: &Arc<Automaton>,
+    left: &Left,
     specifications: &[Model],
     options: &Options,
     limits: Limits,
 ) -> Result<Report> {
+    let report = solve(left, specifications, specifications, options, limits)?;
+    let Some(silent) = &left.for_formulas else {
+        return Ok(report);
+    };
+    let leaves = specifications.iter().flat_map(Model::leaves);
+    let formulas: Vec<_> = leaves.filter(|leaf| leaf.has_formula()).cloned().collect();
+    if formulas.is_empty() {
+        return Ok(report);
+    }
+    let options = Options {
+        certificate: false,
+        ..options.clone()
+    };
+    let second = solve(silent, &formulas, specifications, &options, limits)?;
+    let is_worse = standing(&second.verdict) < standing(&report.verdict);
+    Ok(if is_worse { second } else { report })
+}
+
+/// Orders verdicts from a short counterexample up to a proof.
+fn standing(verdict: &Verdict) -> (u8, usize) {
+    match verdict {
+        Verdict::Violation(found) if found.loop_start().is_none() => (0, found.events.len()),
+        Verdict::Violation(_) => (1, 0),
+        Verdict::Unknown { cleared, .. } => (2, *cleared),
+        Verdict::Bounded { depth } => (3, *depth),
+        Verdict::Refines => (4, 0),
+    }
+}
+
+/// Holds `left` against the `checked` rules, and confirms a counterexample on all `specifications`.
+fn solve(
+    left: &Left,
+    checked: &[Model],
+    specifications: &[Model],
+    options: &Options,
+    limits: Limits,
+) -> Result<Report> {
+    let (implementation, left) = (&left.model, &left.automaton);
     if let Some(solver) = options.solver {
         solver.ensure_built()?;
     }
-    let problem = Problem::new(left.clone(), conjoin(specifications)?, options);
+    let problem = Problem::new(left.clone(), conjoin(checked)?, options);
     let Solved { method, conclusion } = match strategy::solve(&problem, options, limits)? {
         Outcome::Solved(solved) => solved,
         Outcome::GaveUp { exhausted, cleared } => {

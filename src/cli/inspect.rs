@@ -32,7 +32,15 @@ pub(super) fn certify(arguments: &Certify, job: &Job) -> Result<Exit> {
         .err()
         .map(|rejection| rejection.to_string());
     let examiner = Examiner::new(implementation, job.limits);
+    let can_be_stuck =
+        rules.iter().any(Model::has_formula) && implementation.silent_where_stuck()?.is_some();
     let doubt = |rule: &Model| {
+        if can_be_stuck && rule.has_formula() {
+            let rule = rule.heading.reference();
+            return Some(format!(
+                "the implementation can come to allow no output and no silence, and a certificate does not cover {rule} there"
+            ));
+        }
         if !rule.is_whole() {
             return Some(format!(
                 "a certificate covers only the finite part of {}",

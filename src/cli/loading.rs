@@ -41,6 +41,12 @@ pub(super) fn load_sides(job: &Job, problem: &Problem, reading: &Reading) -> Res
             implementation.source()
         ));
     }
+    if implementation.has_promise() {
+        job.warn(format!(
+            "the promises of {} are left out: as an implementation it has every run of its finite part, also those that break them",
+            implementation.source()
+        ));
+    }
     if problem.ignore_refusals {
         implementation = Box::leak(Box::new(implementation.ignoring_refusals()?));
     }

@@ -23,6 +23,7 @@ pub(crate) mod reduction;
 pub(crate) mod refusals;
 pub(crate) mod resolve;
 pub(crate) mod sight;
+pub(crate) mod silence;
 pub(crate) mod slip;
 pub(crate) mod tau;
 pub(crate) mod traces;

@@ -21,18 +21,23 @@ impl Model {
         let mut left = model.as_implementation();
         // A conjunction lacks an input only if all its states do, and ⊤ lacks none.
         if left.has_conjunction() || left.can_become_chaotic() {
-            let turned = Model {
-                automaton: left,
-                turn_based: false,
-                ..model
-            };
-            model = turned.terms(MOST_TERMS, Refusals::Ignored)?;
+            model = model.terms_as_implementation(Refusals::Ignored)?;
             left = model.automaton.clone();
         }
         Ok(Model {
             offered: Some(Arc::new(without_refusals(&left))),
             ..model
         })
+    }
+
+    /// An IA that does what this model does as an implementation, with its turns spelled out.
+    pub(super) fn terms_as_implementation(&self, refusals: Refusals) -> Result<Model> {
+        let turned = Model {
+            automaton: self.as_implementation(),
+            turn_based: false,
+            ..self.clone()
+        };
+        turned.terms(MOST_TERMS, refusals)
     }
 
     /// The model in which a state accepts an input if any state behind its internal steps does.

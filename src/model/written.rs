@@ -9,7 +9,7 @@ use crate::model::names::StateNames;
 use crate::model::tau::Unclosed;
 
 /// A model as it was before it was reduced.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(crate) struct Written {
     pub(super) unclosed: Arc<Unclosed>,
     pub(super) steps: Arc<InternalSteps>,

@@ -67,6 +67,9 @@ pub(crate) fn blame(explanation: &Explanation) -> Vec<String> {
             format!("Instead came {}.", event(alphabet, last)),
         ],
     };
+    if explanation.is_stuck {
+        lines.push("The implementation forbids silence where it has no output. A formula takes it for silent there.".into());
+    }
     for part in explanation.objecting_parts() {
         let formula = part.formula.as_ref().map(|compiled| &compiled.formula.text);
         let about = part

@@ -46,7 +46,8 @@ pub(crate) struct Explanation {
     pub(crate) debt: Option<Debt>,
     /// Whether an input and its outputs belong together, as in a Mealy machine.
     pub(crate) is_mealy: bool,
-
+    /// Whether the trace has a silence where the implementation allows neither that nor an output.
+    pub(crate) is_stuck: bool,
     /// The implementation, or the model that was learned of it.
     pub(crate) subject: Option<Model>,
     pub(crate) moments: Vec<Moment>,
@@ -104,7 +105,11 @@ impl Explanation {
                 });
             }
         }
-        if let Some(model) = implementation {
+        let lacks_trace = |model: &&Model| rule.has_formula() && !replay::is_run(model, trace);
+        let silent = implementation
+            .filter(lacks_trace)
+            .and_then(|model| model.silent_where_stuck().ok()?);
+        if let Some(model) = silent.as_ref().or(implementation) {
             add_states(model, trace, &mut moments);
         }
         let objecting = trace
@@ -122,6 +127,7 @@ impl Explanation {
                 .into_iter()
                 .chain([rule])
                 .any(|model| model.first_transient.is_some()),
+            is_stuck: silent.is_some(),
             subject: implementation.cloned(),
             moments,
             allowed: explorer.allowed_outputs(before),

@@ -76,6 +76,11 @@ pub(super) fn has_trace(automaton: &Automaton, trace: &[Event]) -> bool {
         .evaluate(automaton.initial, &Replay::new(automaton, trace).holding(0))
 }
 
+/// Whether `implementation` has `trace`, given the inputs that it is offered.
+pub(crate) fn is_run(implementation: &Model, trace: &[Event]) -> bool {
+    has_trace(&implementation.as_implementation(), trace)
+}
+
 /// Follows one way in which `automaton` has `trace`, and calls `visit` with the conjunction of
 /// states that it is in before the first event and after each.
 pub(super) fn follow(

@@ -129,7 +129,10 @@ fn a_run_that_stops_keeps_no_promise(
     "always (ask? -> eventually done!)"
 )]
 #[case::it_does_stop("{p: {done!: q}, q: {}}", "eventually never done!")]
-#[case::no_new_demand("{p: {done!: q}, q: {}}", "always output and eventually done!")]
+#[case::no_new_demand(
+    "{p: {wait!: q}, q: {done!: r}, r: {}}",
+    "always output and eventually done!"
+)]
 #[case::inputs_keep_coming("{p: {ask?: q}, q: {done!: p}}", "always eventually done!")]
 #[case::the_loop_can_be_left("{p: {ask?: q}, q: {tau: q, done!: p}}", "always eventually done!")]
 fn a_run_may_stop_owing_nothing(#[case] states: &str, #[case] formula: &str) {
@@ -179,4 +182,37 @@ fn a_deadline_that_is_met_was_tested() {
         ("rule", "formula: always (ask? -> within 200 wait!)"),
     ]);
     folder.run_line("--strict machine rule").exits(0);
+}
+
+#[rstest]
+#[case::forbids_silence("initial: p\nstates: {p: {ask?: p, delta: bottom}}")]
+#[case::behind_tau("initial: p\nstates: {p: {ask?: q}, q: {tau: r}, r: {ask?: r, delta: bottom}}")]
+#[case::by_a_conjunction(
+    "initial: p\nstates: {p: {ask?: q & r}, q: {ask?: q, x!: p}, r: {ask?: r, y!: p}}"
+)]
+fn a_formula_takes_a_state_without_any_output_for_silent(
+    #[case] machine: &str,
+    #[values("never ask?", "always (ask? -> answered done!)")] formula: &str,
+    #[values("", "--ignore-refusals", "--faults 2", "--depth 5")] flag: &str,
+) {
+    let folder = Folder::with(&[
+        ("machine", machine),
+        ("rule", &format!("formula: {formula}")),
+    ]);
+    folder
+        .run_line(&format!("{flag} machine rule"))
+        .exits(1)
+        .says("trace: ?ask !delta\n")
+        .says("takes it for silent");
+    for file in ["machine", "rule"] {
+        folder.run(&[file, file]).exits(0);
+    }
+}
+
+#[test]
+fn the_promises_of_an_implementation_are_said_to_be_left_out() {
+    folder()
+        .run_line("soon soon")
+        .exits(1)
+        .complains("the promises of soon are left out");
 }

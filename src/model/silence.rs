@@ -1,0 +1,125 @@
+//! The implicit loop on `delta`, given to a model after it was resolved.
+
+use std::sync::Arc;
+
+use crate::error::Result;
+use crate::lattice::{Operator, State};
+use crate::model::Model;
+use crate::model::alphabet::{Alphabet, Label};
+use crate::model::automaton::{Automaton, Transition};
+use crate::model::tau::{Refusals, Unclosed};
+use crate::model::written::Written;
+
+impl Automaton {
+    /// Whether `state` allows no output, and no silence either.
+    fn is_stuck(&self, state: State, delta: Label) -> bool {
+        !self.has_output(state) && self.target(state, delta).is_bottom()
+    }
+
+    /// The automaton over `alphabet`, with a loop on `delta` in each stuck state, and those states.
+    fn unstuck(&self, alphabet: &Arc<Alphabet>, delta: Label) -> (Self, Vec<State>) {
+        let mut result = Self::new(alphabet.clone(), self.lattice.clone(), self.initial);
+        let mut stuck = Vec::new();
+        for state in self.states() {
+            let mut row = self.row(state).to_vec();
+            if self.is_stuck(state, delta) {
+                row.retain(|entry| entry.label != delta);
+                let place = row.partition_point(|entry| entry.label < delta);
+                row.insert(
+                    place,
+                    Transition {
+                        label: delta,
+                        target: state.into(),
+                    },
+                );
+                stuck.push(state);
+            }
+            result.push_state(self.wildcards(state), row);
+        }
+        (result, stuck)
+    }
+}
+
+impl Unclosed {
+    fn unstuck(&self, alphabet: &Arc<Alphabet>, delta: Label) -> Arc<Self> {
+        let (automaton, mut silent) = self.automaton.unstuck(alphabet, delta);
+        silent.extend(&self.silent);
+        Arc::new(Self {
+            automaton,
+            silent,
+            chaotic: self.chaotic.clone(),
+            speaking: self.speaking.clone(),
+            blinkers: self.blinkers.clone(),
+        })
+    }
+}
+
+impl Model {
+    /// The model over `alphabet`, in which every state without an output may be silent.
+    pub(super) fn with_implicit_silence(
+        &self,
+        alphabet: &Arc<Alphabet>,
+        delta: Label,
+    ) -> Result<Model> {
+        if let Some(members) = &self.members {
+            return self.with_members(members, alphabet, |member| {
+                member.with_implicit_silence(alphabet, delta)
+            });
+        }
+        let unclosed = self
+            .unclosed
+            .as_ref()
+            .map(|own| own.unstuck(alphabet, delta));
+        let automaton = match &unclosed {
+            Some(unclosed) => unclosed.close(&self.internal, Refusals::Kept, self.source())?,
+            None => self.automaton.unstuck(alphabet, delta).0,
+        };
+        let written = self.written.as_deref().map(|written| {
+            Arc::new(Written {
+                unclosed: written.unclosed.unstuck(alphabet, delta),
+                ..written.clone()
+            })
+        });
+        Ok(Model {
+            automaton: Arc::new(automaton),
+            unclosed,
+            written,
+            offered: None,
+            ..self.clone()
+        })
+    }
+
+    /// This implementation as a formula sees it: silent wherever it has no output, even if its file
+    /// forbids that. None if it is so already.
+    pub(crate) fn silent_where_stuck(&self) -> Result<Option<Model>> {
+        // A formula allows nothing once an input broke it. That is no state of a system.
+        let Some(delta) = self.alphabet().delta().filter(|_| !self.has_formula()) else {
+            return Ok(None);
+        };
+        let is_stuck_somewhere = |automaton: &Automaton| {
+            automaton
+                .states()
+                .any(|state| automaton.is_stuck(state, delta))
+        };
+        let mut gates = self.automaton.lattice.gates();
+        let has_conjunction = gates.any(|(operator, _)| operator == Operator::And);
+        let mut changed = None;
+        if is_stuck_somewhere(&self.automaton) {
+            changed = Some(self.with_implicit_silence(self.alphabet(), delta)?);
+        }
+        if has_conjunction {
+            // States that each have an output may have none together.
+            let terms = changed
+                .as_ref()
+                .unwrap_or(self)
+                .terms_as_implementation(Refusals::Kept)?;
+            if is_stuck_somewhere(&terms.automaton) {
+                changed = Some(terms.with_implicit_silence(self.alphabet(), delta)?);
+            }
+        }
+        match changed {
+            Some(model) if self.offered.is_some() => model.ignoring_refusals().map(Some),
+            changed => Ok(changed),
+        }
+    }
+}
