@@ -10,6 +10,7 @@ use crate::encode::aiger::export_aiger;
 use crate::encode::dimacs::export_dimacs;
 use crate::error::{Error, Result};
 use crate::format::Format;
+use crate::format::aut::write::{keeps_internal_steps, loses_silence};
 use crate::format::output::Outputs;
 use crate::model::Model;
 use crate::model::automaton::Wildcards;
@@ -63,6 +64,7 @@ pub(super) fn convert(arguments: &Convert, job: &Job) -> Result<Exit> {
         Form::Aia if format == Format::Aut && whole.automaton.has_conjunction() => {
             whole.to_interface_automaton(max_states)
         }
+        Form::Aia if format == Format::Aut && keeps_internal_steps(&whole)? => Ok(whole.clone()),
         Form::Aia if format == Format::Svg => Ok(whole.clone()),
         Form::Aia if format == Format::Mermaid && whole.first_transient.is_some() => {
             Ok(whole.clone())
@@ -78,17 +80,29 @@ pub(super) fn convert(arguments: &Convert, job: &Job) -> Result<Exit> {
             "the result is not turn-based: it means the same as a specification, but as an implementation it refuses the inputs that were not offered",
         );
     }
-    if format == Format::Aut
-        && whole
-            .automaton
-            .states()
-            .any(|state| whole.automaton.wildcards(state) != Wildcards::NONE)
-    {
-        warn(
-            "an .aut file has no wildcards: they are spelled out for the labels of these models only",
-        );
+    if format == Format::Aut {
+        warn_of_aut(&result)?;
     }
     write(job, &arguments.output, contents.into())
+}
+
+/// Says what an `.aut` file of `model` holds otherwise than its source.
+fn warn_of_aut(model: &Model) -> Result<()> {
+    let automaton = &model.automaton;
+    if automaton
+        .states()
+        .any(|state| automaton.wildcards(state) != Wildcards::NONE)
+    {
+        warn(
+            "an .aut file has no wildcards: they are spelled out, with `?(any other input)` and `!(any other output)` for the labels that these models lack",
+        );
+    }
+    if loses_silence(model)? && model.beside_internal_steps().is_none() {
+        warn(
+            "this .aut file does not say where the model is silent; to use it in a run with `delta`, write it with --quiescence, or write YAML",
+        );
+    }
+    Ok(())
 }
 
 pub(super) fn export(arguments: &Export, job: &Job) -> Result<Exit> {

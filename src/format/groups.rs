@@ -5,12 +5,11 @@ use std::collections::BTreeSet;
 use std::rc::Rc;
 use std::sync::Arc;
 
-use regex_lite::Regex;
-
 use crate::format::source::shown;
 use crate::logic::scope::Complaint;
-use crate::model::alphabet::{Alphabet, Direction, LabelName};
+use crate::model::alphabet::{Alphabet, Direction, LabelName, Pattern};
 use crate::model::names::composed;
+use crate::model::pattern::{Distinctions, Malformed};
 
 /// The values of a rule's parameters, in one of its instances.
 #[derive(Clone, Debug, Default)]
@@ -24,6 +23,20 @@ impl Parameters {
     /// `text` with the values in their places.
     pub(super) fn fill(&self, text: &str) -> Result<String, Complaint> {
         self.fill_with(text, str::to_owned)
+    }
+
+    fn fill_pattern(&self, pattern: &Pattern) -> Result<Pattern, Complaint> {
+        let fill = |texts: &[String]| -> Result<_, Complaint> {
+            texts
+                .iter()
+                .map(|text| self.fill_with(text, regex_lite::escape))
+                .collect()
+        };
+        Ok(Pattern {
+            direction: pattern.direction,
+            all: fill(&pattern.all)?,
+            except: fill(&pattern.except)?,
+        })
     }
 
     fn fill_with(&self, text: &str, spell: fn(&str) -> String) -> Result<String, Complaint> {
@@ -93,15 +106,14 @@ pub(super) fn is_parameter_name(name: &str) -> bool {
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) enum Member {
     Label(LabelName),
-    /// The labels of this direction whose whole names match. It never matches `delta`.
-    Pattern(Direction, String),
+    Pattern(Pattern),
 }
 
 impl Member {
     pub(super) fn direction(&self) -> Direction {
         match self {
             Self::Label(label) => label.direction,
-            Self::Pattern(direction, _) => *direction,
+            Self::Pattern(pattern) => pattern.direction,
         }
     }
 }
@@ -113,7 +125,7 @@ impl Group {
     pub(super) fn has_output_pattern(&self) -> bool {
         self.0
             .iter()
-            .any(|member| matches!(member, Member::Pattern(Direction::Output, _)))
+            .any(|member| matches!(member, Member::Pattern(pattern) if pattern.direction == Direction::Output))
     }
 
     /// Its labels, each once.
@@ -129,9 +141,8 @@ impl Group {
                     label.direction,
                     &parameters.fill(&label.text)?,
                 )),
-                Member::Pattern(direction, pattern) => {
-                    let pattern = parameters.fill_with(pattern, regex_lite::escape)?;
-                    labels.extend(matcher.matching(*direction, &pattern)?);
+                Member::Pattern(pattern) => {
+                    labels.extend(matcher.matching(&parameters.fill_pattern(pattern)?)?)
                 }
             }
         }
@@ -149,6 +160,8 @@ pub(super) struct Matcher {
     was_asked: Cell<bool>,
     /// The patterns that matched nothing.
     idle: RefCell<BTreeSet<String>>,
+    /// Of all patterns that were held against the alphabet.
+    pub(super) distinctions: RefCell<Distinctions>,
 }
 
 impl Matcher {
@@ -189,26 +202,16 @@ impl Matcher {
         names.filter(|label| !label.is_delta())
     }
 
-    fn matching(&self, direction: Direction, pattern: &str) -> Result<Vec<LabelName>, Complaint> {
-        let regex = whole_name(pattern)?;
-        let is_match =
-            |label: &LabelName| label.direction == direction && regex.is_match(&label.text);
-        let labels: Vec<_> = self.labels().filter(is_match).collect();
+    fn matching(&self, pattern: &Pattern) -> Result<Vec<LabelName>, Complaint> {
+        let holds = pattern.compile().map_err(|Malformed { text, reason }| {
+            let message = format!("{} is no regular expression: {reason}", shown(&text));
+            Complaint::new(message, "write it like `'[45]..'`")
+        })?;
+        self.distinctions.borrow_mut().add(pattern);
+        let labels: Vec<_> = self.labels().filter(holds).collect();
         if labels.is_empty() {
-            self.idle.borrow_mut().insert(pattern.into());
+            self.idle.borrow_mut().extend(pattern.all.first().cloned());
         }
         Ok(labels)
     }
-}
-
-fn whole_name(pattern: &str) -> Result<Regex, Complaint> {
-    let invalid = |error| {
-        Complaint::new(
-            format!("{} is no regular expression: {error}", shown(pattern)),
-            "write it like `'[45]..'`",
-        )
-    };
-    // Alone first, or `a)|(b` would pass.
-    Regex::new(pattern).map_err(invalid)?;
-    Regex::new(&format!("^(?:{pattern})$")).map_err(invalid)
 }

@@ -31,7 +31,7 @@ enum Input {
 /// A file as it reads before the alphabet is known.
 struct FirstReading {
     document: Document,
-    /// Whether it has patterns.
+    /// Whether it has patterns, or keys for a silence that the run may lack.
     needs_alphabet: bool,
     /// Its text, if it needs the alphabet.
     to_read_again: Option<Given>,
@@ -274,9 +274,14 @@ impl Loader {
         reader.parse_ahead(all_given);
         let mut files = Vec::new();
         for given in all_given {
+            let document = reader.read_given(given)?;
+            let awaits_delta = document
+                .drafts()
+                .iter()
+                .any(|draft| draft.has_optional_delta);
             files.push(FirstReading {
-                document: reader.read_given(given)?,
-                needs_alphabet: reader.matcher().take_was_asked(),
+                document,
+                needs_alphabet: reader.matcher().take_was_asked() || awaits_delta,
                 to_read_again: None,
                 warnings: std::mem::take(&mut reader.warnings),
             });

@@ -13,6 +13,7 @@ pub(crate) mod foreign;
 pub(crate) mod groups;
 pub(crate) mod imports;
 pub(crate) mod inputs;
+pub(crate) mod lasting;
 pub(crate) mod loader;
 pub(crate) mod ltl;
 pub(crate) mod mealy;
@@ -30,8 +31,10 @@ pub(crate) mod trace;
 pub(crate) mod yaml;
 
 use crate::error::Result;
+use crate::format::lasting::{lasting, without_patterns};
 use crate::format::picture::path::Path;
 use crate::model::Model;
+use crate::model::open::Silence;
 
 /// A format that models are written in.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -39,7 +42,7 @@ use crate::model::Model;
 pub enum Format {
     /// The native format; it holds every model.
     Yaml,
-    /// Aldebaran. It holds an IA, so wildcards are spelled out and turns are lost.
+    /// Aldebaran. It holds an IA, without turns, and silence only where `delta` is in the alphabet.
     Aut,
     /// Graphviz.
     Dot,
@@ -50,15 +53,17 @@ pub enum Format {
 }
 
 impl Model {
-    /// The model as the text of a file, which means the same when it is read back.
+    /// The model as the text of a file, which means the same when it is read back, also beside
+    /// labels that this run lacks. Only [`Format::Yaml`] holds patterns.
     ///
     /// [`Format::Aut`] and [`Format::Mermaid`] refuse a conjunction: see [`Model::to_interface_automaton`].
     pub fn write(&self, format: Format) -> Result<String> {
+        let plain = |name| without_patterns(self, Silence::Possible, name);
         match format {
-            Format::Yaml => yaml::write::write(&self.naming_rests()),
+            Format::Yaml => yaml::write::write(&lasting(self, Silence::Possible)?.naming_rests()),
             Format::Aut => aut::write::write(self),
-            Format::Dot => dot::write::write(&self.naming_rests()),
-            Format::Mermaid => diagram::write::write(&self.naming_rests()),
+            Format::Dot => dot::write::write(&plain("DOT")?.naming_rests()),
+            Format::Mermaid => diagram::write::write(&plain("Mermaid")?.naming_rests()),
             Format::Svg => picture::draw(self, &Path::default()),
         }
     }

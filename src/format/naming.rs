@@ -108,7 +108,7 @@ impl<'a> Naming<'a> {
         if label.hideable && Pattern::matches(&mut self.hide, name) {
             if draft.forbids_hiding {
                 let message = format!(
-                    "--hide would make {} an internal step of a model with a conjunction",
+                    "--hide would make {} an internal step of a model with a conjunction, or of an .aut file with a wildcard for inputs",
                     shown(name)
                 );
                 return Err(Error::Usage(format!("{}: {message}", draft.heading.source)));

@@ -10,7 +10,8 @@ use crate::format::inputs::Inputs;
 use crate::format::naming::Meanings;
 use crate::format::reader::{Given, Reader, Sources};
 use crate::model::alphabet::Alphabet;
-use crate::model::{Joining, Members, Model, Recipe};
+use crate::model::pattern::Distinctions;
+use crate::model::{Model, Recipe};
 
 /// All that it takes to read one file again, without the disk.
 pub(super) struct Rereading {
@@ -29,38 +30,23 @@ pub(super) struct Reread {
 impl Rereading {
     /// Reads the file over `alphabet`. The model and its rules can do so again over a wider one.
     pub(super) fn finish(self, alphabet: &Arc<Alphabet>) -> Result<Reread> {
-        let Reread {
-            mut model,
-            warnings,
-        } = self.over(alphabet)?;
+        let (Reread { model, warnings }, distinctions) = self.over(alphabet)?;
         // The rules of a catalogue are widened one after the other, and share one reading.
         let latest = Mutex::new(None::<Model>);
-        let whole = Arc::new(move |wider: &Arc<Alphabet>| -> Result<Model> {
+        let remake = move |wider: &Arc<Alphabet>| -> Result<Model> {
             let mut latest = latest
                 .lock()
                 .unwrap_or_else(std::sync::PoisonError::into_inner);
             match &*latest {
                 Some(model) if Arc::ptr_eq(model.alphabet(), wider) => Ok(model.clone()),
-                _ => Ok(latest.insert(self.over(wider)?.model).clone()),
+                _ => Ok(latest.insert(self.over(wider)?.0.model).clone()),
             }
-        });
-        if let Some(Members {
-            kind: Joining::Catalogue,
-            models,
-        }) = &mut model.members
-        {
-            for (place, rule) in Arc::make_mut(models).iter_mut().enumerate() {
-                let whole = whole.clone();
-                rule.recipe = Some(Recipe::new(move |wider| {
-                    Ok(whole(wider)?.rules()[place].clone())
-                }));
-            }
-        }
-        model.recipe = Some(Recipe::new(move |wider| whole(wider)));
+        };
+        let model = model.with_recipe(Recipe::new(Arc::new(distinctions), remake));
         Ok(Reread { model, warnings })
     }
 
-    fn over(&self, alphabet: &Arc<Alphabet>) -> Result<Reread> {
+    fn over(&self, alphabet: &Arc<Alphabet>) -> Result<(Reread, Distinctions)> {
         let read = Inputs::default();
         let mut reader = Reader::new(
             &self.conventions,
@@ -71,9 +57,8 @@ impl Rereading {
         let document = reader.read_given(&self.given)?;
         let mut model = document.resolve(alphabet, &|label| self.meanings.of(label, alphabet))?;
         model.heading.idle_patterns = reader.matcher().take_idle().into_iter().collect();
-        Ok(Reread {
-            model,
-            warnings: reader.warnings,
-        })
+        let distinctions = reader.matcher().distinctions.take();
+        let warnings = reader.warnings;
+        Ok((Reread { model, warnings }, distinctions))
     }
 }

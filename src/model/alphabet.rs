@@ -1,10 +1,14 @@
 //! Labels, the events made of them, and the alphabet that all models of a run share.
 
+use std::collections::BTreeMap;
+
 use crate::error::{Error, Result};
 use crate::model::names::{Names, composed, quote};
 
 /// The name of the output "nothing comes".
 pub(crate) const DELTA: &str = "delta";
+/// The key for `delta` that does not put it in the alphabet.
+pub(crate) const OPTIONAL_DELTA: &str = "optional_delta";
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(crate) enum Direction {
@@ -115,6 +119,26 @@ impl From<Label> for Event {
     }
 }
 
+/// The labels of one direction whose whole names match `all` of some regular expressions, and none
+/// of some others. It never holds `delta`.
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) struct Pattern {
+    pub(crate) direction: Direction,
+    pub(crate) all: Vec<String>,
+    pub(crate) except: Vec<String>,
+}
+
+/// The labels of an open alphabet that no file of its run names.
+#[derive(Clone, Debug)]
+pub(crate) struct Unnamed {
+    /// Each with the names that it stands for, beside the labels of the run.
+    pub(crate) stand_ins: BTreeMap<Label, Pattern>,
+    /// Whether every name has a stand-in.
+    pub(crate) is_complete: bool,
+    /// Whether `delta` is one of them.
+    pub(crate) has_silence: bool,
+}
+
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Alphabet {
     /// Each name behind the mark of its direction.
@@ -122,6 +146,8 @@ pub(crate) struct Alphabet {
     labels: Vec<Label>,
     by_direction: [Vec<Label>; 2],
     delta: Option<Label>,
+    /// Only an open alphabet has them.
+    pub(crate) unnamed: Option<Unnamed>,
 }
 
 impl Alphabet {
@@ -193,6 +219,27 @@ impl Alphabet {
 
     pub(crate) fn delta(&self) -> Option<Label> {
         self.delta
+    }
+
+    /// What `label` stands for, if it is a stand-in.
+    pub(crate) fn class_of(&self, label: Label) -> Option<&Pattern> {
+        self.unnamed.as_ref()?.stand_ins.get(&label)
+    }
+
+    /// Whether `label` is `delta`, and the run did not have that.
+    pub(crate) fn is_optional_delta(&self, label: Label) -> bool {
+        Some(label) == self.delta
+            && self
+                .unnamed
+                .as_ref()
+                .is_some_and(|unnamed| unnamed.has_silence)
+    }
+
+    /// Whether it is open, but some names have no stand-in.
+    pub(crate) fn lacks_stand_ins(&self) -> bool {
+        self.unnamed
+            .as_ref()
+            .is_some_and(|unnamed| !unnamed.is_complete)
     }
 
     /// Gives `delta`, without which no running system can be judged.

@@ -230,6 +230,16 @@ impl Automaton {
         has_output(&self.alphabet, self.wildcards(state), self.row(state))
     }
 
+    /// Where silence leads `state` if its file has no key for it.
+    pub(crate) fn implicit_silence(&self, state: State) -> Configuration {
+        let wildcard = self.wildcards(state).output;
+        if wildcard.is_bottom() && !self.has_output(state) {
+            state.into()
+        } else {
+            wildcard
+        }
+    }
+
     /// Whether `state` sends some output of the alphabet, or silence, to ⊥.
     pub(crate) fn forbids_an_output(&self, state: State) -> bool {
         let listed = self
@@ -255,7 +265,15 @@ impl Automaton {
             label,
             target: Configuration::BOTTOM,
         });
-        self.row(state).iter().copied().chain(ban)
+        let is_implied = move |entry: &Transition| {
+            self.alphabet.is_optional_delta(entry.label)
+                && entry.target == self.implicit_silence(state)
+        };
+        self.row(state)
+            .iter()
+            .copied()
+            .filter(move |entry| !is_implied(entry))
+            .chain(ban)
     }
 
     /// Every target that `state` spells out, wildcards included.

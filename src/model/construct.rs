@@ -2,6 +2,7 @@
 
 use std::borrow::Cow;
 use std::hash::Hash;
+use std::panic::RefUnwindSafe;
 
 use ahash::AHashMap;
 
@@ -61,8 +62,28 @@ fn too_many_states(limit: usize) -> Error {
 impl Model {
     /// The reachable part of the paper's `det(s)`, with equal configurations merged.
     pub fn determinize(&self, max_states: usize) -> Result<Model> {
+        let has_gates = self.automaton.lattice.size() > 0;
+        self.constructed(has_gates, move |model| model.configurations(max_states))
+    }
+
+    /// What `construct` makes of this model, which can be made again for more labels. If it
+    /// `merges_states`, silence must be worked out before it, not after.
+    fn constructed(
+        &self,
+        merges_states: bool,
+        construct: impl Fn(&Model) -> Result<Model> + Send + Sync + RefUnwindSafe + 'static,
+    ) -> Result<Model> {
+        let result = construct(self)?;
+        let loses_silence = merges_states && self.alphabet().delta().is_none();
+        if self.has_patterns() || self.may_hide_silence() || loses_silence {
+            return Ok(result.with_recipe(self.recipe_for(construct)));
+        }
+        Ok(result)
+    }
+
+    fn configurations(&self, max_states: usize) -> Result<Model> {
         if let Cow::Owned(named) = self.naming_rests() {
-            return named.determinize(max_states);
+            return named.configurations(max_states);
         }
         let mut explorer = Explorer::new(&self.automaton);
         let mut found = Numbering::new(max_states);
@@ -92,7 +113,10 @@ impl Model {
     /// The reachable part of the paper's `IA(s)`: a state for each term of a DNF, and a chaotic
     /// state in place of ⊤.
     pub fn to_interface_automaton(&self, max_states: usize) -> Result<Model> {
-        self.terms(max_states, Refusals::Kept)
+        let has_conjunction = self.automaton.has_conjunction();
+        self.constructed(has_conjunction, move |model| {
+            model.terms(max_states, Refusals::Kept)
+        })
     }
 
     /// `IA(s)`. Where refusals are ignored, the chaotic state accepts every input.
@@ -154,8 +178,12 @@ impl Model {
 
     /// The model without its unreachable states.
     pub(crate) fn trimmed(&self, max_states: usize) -> Result<Model> {
+        self.constructed(false, move |model| model.reachable_part(max_states))
+    }
+
+    fn reachable_part(&self, max_states: usize) -> Result<Model> {
         if let Cow::Owned(named) = self.naming_rests() {
-            return named.trimmed(max_states);
+            return named.reachable_part(max_states);
         }
         let mut kept = self.automaton.reachable();
         if kept.len() > max_states {

@@ -16,7 +16,9 @@ impl Key {
     pub(crate) const TAU: Self = Self(0);
     pub(crate) const OTHER_INPUT: Self = Self(1);
     pub(crate) const OTHER_OUTPUT: Self = Self(2);
-    const FIRST_LABEL: u32 = 3;
+    /// `delta`, in a run that has it.
+    pub(super) const OPTIONAL_DELTA: Self = Self(3);
+    const FIRST_LABEL: u32 = 4;
 
     pub(crate) fn index(self) -> usize {
         self.0 as usize
@@ -76,6 +78,8 @@ pub(crate) struct Draft {
     pub(crate) blinkers: Vec<Blinkers>,
     /// States that allow a pattern of outputs. They have an output, whatever the alphabet holds.
     pub(crate) speaking: Vec<State>,
+    /// Whether it says where silence leads, without putting that in the alphabet.
+    pub(crate) has_optional_delta: bool,
     labels: Vec<DraftLabel>,
     keys: AHashMap<DraftLabel, Key>,
 }
@@ -101,6 +105,7 @@ impl Draft {
             forbids_hiding: false,
             blinkers: Vec::new(),
             speaking: Vec::new(),
+            has_optional_delta: false,
             labels: Vec::new(),
             keys: AHashMap::new(),
         }
@@ -119,6 +124,11 @@ impl Draft {
             self.labels.push(label.clone());
             Key(Key::FIRST_LABEL + self.labels.len() as u32 - 1)
         })
+    }
+
+    pub(crate) fn optional_delta(&mut self) -> Key {
+        self.has_optional_delta = true;
+        Key::OPTIONAL_DELTA
     }
 
     /// The keys of the labels that are marked as of `direction`.
@@ -199,6 +209,7 @@ impl Draft {
         }
         self.other_readings.extend_from_slice(&other.other_readings);
         self.forbids_hiding |= other.forbids_hiding;
+        self.has_optional_delta |= other.has_optional_delta;
         let if_new = |state: &State| {
             Some(images[state.index()])
                 .filter(|image| image.1)

@@ -42,7 +42,7 @@ impl InternalSteps {
     }
 
     #[inline]
-    pub(super) fn from(&self, state: State) -> &[State] {
+    pub(crate) fn from(&self, state: State) -> &[State] {
         match self.starts.get(state.index()..state.index() + 2) {
             Some(&[start, end]) => &self.targets[start as usize..end as usize],
             _ => &[],

@@ -76,16 +76,6 @@ impl Model {
         self.leaves().iter().any(|leaf| leaf.heading.has_registers)
     }
 
-    /// Whether it must be read again for a wider alphabet.
-    pub(crate) fn has_patterns(&self) -> bool {
-        self.recipe.is_some()
-            || self
-                .members
-                .iter()
-                .flat_map(|members| members.models.iter())
-                .any(Model::has_patterns)
-    }
-
     /// Whether its automaton says all that its file does.
     pub(crate) fn is_whole(&self) -> bool {
         !self.has_promise() && !self.has_registers()
@@ -207,22 +197,6 @@ impl Model {
             own_labels: self.own_labels.clone(),
             ..joined
         })
-    }
-
-    /// The same model over an alphabet that extends its own.
-    pub(crate) fn over(&self, wider: &Arc<Alphabet>) -> Result<Model> {
-        match (&self.recipe, &self.members) {
-            (Some(recipe), _) => recipe.0(wider),
-            (None, Some(members)) => self.with_members(members, wider, |member| member.over(wider)),
-            (None, None) => {
-                let mut automaton = (*self.automaton).clone();
-                automaton.alphabet = wider.clone();
-                Ok(Self {
-                    automaton: Arc::new(automaton),
-                    ..self.clone()
-                })
-            }
-        }
     }
 }
 

@@ -6,6 +6,7 @@
 pub(crate) mod alphabet;
 pub(crate) mod automaton;
 pub(crate) mod branching;
+pub(crate) mod classes;
 pub(crate) mod components;
 pub(crate) mod construct;
 pub(crate) mod demands;
@@ -17,7 +18,9 @@ pub(crate) mod internal;
 pub(crate) mod mealy;
 pub(crate) mod members;
 pub(crate) mod names;
+pub(crate) mod open;
 pub(crate) mod owed;
+pub(crate) mod pattern;
 pub(crate) mod quotient;
 pub(crate) mod reduction;
 pub(crate) mod refusals;
@@ -28,6 +31,7 @@ pub(crate) mod slip;
 pub(crate) mod tau;
 pub(crate) mod traces;
 pub(crate) mod turns;
+pub(crate) mod widen;
 pub(crate) mod written;
 
 use std::sync::Arc;
@@ -41,24 +45,35 @@ use crate::model::automaton::Automaton;
 use crate::model::heading::{Heading, Part};
 use crate::model::internal::InternalSteps;
 use crate::model::names::StateNames;
+use crate::model::pattern::Distinctions;
 use crate::model::tau::Unclosed;
 use crate::model::written::Written;
 
 /// Makes a model anew over a wider alphabet, since its patterns may match the new labels.
 #[derive(Clone)]
-pub(crate) struct Recipe(Arc<Remake>);
+pub(crate) struct Recipe {
+    remake: Arc<Remake>,
+    distinctions: Arc<Distinctions>,
+    /// The model over its open alphabet, if that was at hand.
+    pub(crate) opened: Option<Arc<Model>>,
+}
 
 type Remake = dyn Fn(&Arc<Alphabet>) -> Result<Model> + Send + Sync + std::panic::RefUnwindSafe;
 
 impl Recipe {
     pub(crate) fn new(
+        distinctions: Arc<Distinctions>,
         remake: impl Fn(&Arc<Alphabet>) -> Result<Model>
         + Send
         + Sync
         + std::panic::RefUnwindSafe
         + 'static,
     ) -> Self {
-        Self(Arc::new(remake))
+        Self {
+            remake: Arc::new(remake),
+            distinctions,
+            opened: None,
+        }
     }
 }
 
@@ -171,7 +186,9 @@ impl Model {
 
     /// Whether a file of this model lists `label`. With turns, a listed input would be offered.
     pub(crate) fn declares(&self, label: Label) -> bool {
-        !self.turn_based || !label.is_input() || self.names_label(label)
+        let alphabet = self.alphabet();
+        let is_real = alphabet.class_of(label).is_none() && !alphabet.is_optional_delta(label);
+        is_real && (!self.turn_based || !label.is_input() || self.names_label(label))
     }
 
     pub(crate) fn is_transient(&self, state: State) -> bool {
@@ -208,6 +225,13 @@ impl Model {
             .chain(behind.iter().map(State::new))
             .find(has_it)
             .unwrap_or(state)
+    }
+
+    /// The automaton that its internal steps belong to, if the two are a plain transition system.
+    pub(crate) fn beside_internal_steps(&self) -> Option<&Automaton> {
+        let unclosed = self.unclosed.as_ref()?;
+        let is_plain = unclosed.blinkers.is_empty() && unclosed.chaotic.is_empty();
+        (is_plain && unclosed.automaton.initial.as_state().is_some()).then_some(&unclosed.automaton)
     }
 
     /// The states that are reached, but only ever by an internal step.

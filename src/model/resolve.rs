@@ -9,7 +9,7 @@ use crate::lattice::{Configuration, Lattice, Operator, State};
 use crate::model::Model;
 use crate::model::alphabet::{Alphabet, Direction, Label};
 use crate::model::automaton::{Automaton, Transition, Wildcards, has_output};
-use crate::model::draft::{Draft, Edge};
+use crate::model::draft::{Draft, Edge, Key};
 use crate::model::internal::InternalSteps;
 use crate::model::tau::Unclosed;
 
@@ -17,7 +17,7 @@ impl Draft {
     /// Makes the model. `meanings` has, for each of the draft's labels, the label of `alphabet`
     /// that it stands for, or `None` if it is internal.
     pub(crate) fn resolve(
-        self,
+        mut self,
         alphabet: &Arc<Alphabet>,
         meanings: &[Option<Label>],
     ) -> Result<Model> {
@@ -27,7 +27,10 @@ impl Draft {
             .iter()
             .filter_map(|edge| edge.key.label_index())
             .for_each(|index| unused[index] = None);
-        let mut rows = Rows::sort(self.edges, state_count, meanings);
+        if self.has_optional_delta && alphabet.delta().is_none() {
+            self.edges.retain(|edge| edge.key != Key::OPTIONAL_DELTA);
+        }
+        let mut rows = Rows::sort(self.edges, state_count, meanings, alphabet.delta());
         let mut automaton = Automaton::new(alphabet.clone(), self.lattice, self.initial);
         automaton.reserve(state_count, rows.transitions.len());
         let mut silent = Vec::new();
@@ -115,11 +118,17 @@ struct Rows {
 }
 
 impl Rows {
-    fn sort(edges: Vec<Edge>, state_count: usize, meanings: &[Option<Label>]) -> Self {
+    fn sort(
+        edges: Vec<Edge>,
+        state_count: usize,
+        meanings: &[Option<Label>],
+        delta: Option<Label>,
+    ) -> Self {
         let special = [
             None,
             Some(Label::other(Direction::Input)),
             Some(Label::other(Direction::Output)),
+            delta,
         ];
         let meanings = [&special, meanings].concat();
         // Counts sit two places up, so that filling leaves each start in its own place.

@@ -42,15 +42,10 @@ impl Automaton {
 
 impl Unclosed {
     fn unstuck(&self, alphabet: &Arc<Alphabet>, delta: Label) -> Arc<Self> {
-        let (automaton, mut silent) = self.automaton.unstuck(alphabet, delta);
-        silent.extend(&self.silent);
-        Arc::new(Self {
-            automaton,
-            silent,
-            chaotic: self.chaotic.clone(),
-            speaking: self.speaking.clone(),
-            blinkers: self.blinkers.clone(),
-        })
+        let (automaton, stuck) = self.automaton.unstuck(alphabet, delta);
+        let mut unclosed = self.with_automaton(automaton);
+        unclosed.silent.extend(stuck);
+        Arc::new(unclosed)
     }
 }
 

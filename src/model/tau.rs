@@ -19,7 +19,7 @@ use crate::model::sight::{Blinkers, Sights};
 const LARGEST_CLOSURE: usize = 200_000_000;
 
 /// An automaton as its file has it, beside its internal steps and what its states do not see.
-#[derive(Clone, Debug)]
+#[derive(Debug)]
 pub(crate) struct Unclosed {
     pub(super) automaton: Automaton,
     /// The states with an internal step to ⊤.
@@ -58,6 +58,17 @@ impl Unclosed {
         largest: usize,
     ) -> Option<Automaton> {
         eliminate(self, steps, refusals, largest.min(LARGEST_CLOSURE))
+    }
+
+    /// The same, around an automaton with the same states.
+    pub(super) fn with_automaton(&self, automaton: Automaton) -> Self {
+        Self {
+            automaton,
+            chaotic: self.chaotic.clone(),
+            silent: self.silent.clone(),
+            speaking: self.speaking.clone(),
+            blinkers: self.blinkers.clone(),
+        }
     }
 
     /// Whether `state` has an output other than `delta`, be it one that no file names.

@@ -28,6 +28,7 @@ mod layout;
 mod learning;
 mod limits;
 mod ltl;
+mod open_alphabet;
 mod paper;
 mod patterns;
 mod producers;

@@ -2,4 +2,5 @@
 
 pub(crate) mod mealy;
 pub(crate) mod read;
+pub(crate) mod stand_ins;
 pub(crate) mod write;

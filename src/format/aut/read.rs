@@ -3,7 +3,7 @@
 use ahash::AHashMap;
 
 use crate::error::{Error, Result};
-use crate::format::aut::mealy;
+use crate::format::aut::{mealy, stand_ins};
 use crate::format::mealy::MealyOutputs;
 use crate::format::source::{Source, shown};
 use crate::lattice::State;
@@ -25,6 +25,7 @@ pub(in crate::format) fn read(source: &Source, outputs: &MealyOutputs) -> Result
         declared: 0,
         listed: None,
         named: false,
+        has_stand_in: false,
     };
     let promised = reader.header(header)?;
     reader
@@ -65,6 +66,9 @@ pub(in crate::format) fn read(source: &Source, outputs: &MealyOutputs) -> Result
         StateNames::Numbered(reader.declared as usize),
         StateNames::Listed,
     );
+    if reader.has_stand_in {
+        stand_ins::leave_named_labels_out(&mut reader.draft);
+    }
     mealy::recognise(source, reader.draft, outputs)
 }
 
@@ -83,6 +87,7 @@ struct Reader<'a> {
     listed: Option<Names>,
     /// Whether states have names, as in Lattest's files, rather than numbers.
     named: bool,
+    has_stand_in: bool,
 }
 
 impl<'a> Reader<'a> {
@@ -254,8 +259,12 @@ impl<'a> Reader<'a> {
             ));
         }
         self.draft.heading.has_suffixes |= direction.is_some() && name.len() + 2 == text.len();
-        let key = match (direction, name) {
-            (None, "tau") => Key::TAU,
+        let key = match (direction, name, stand_ins::key(direction, name)) {
+            (None, "tau", _) => Key::TAU,
+            (.., Some(wildcard)) => {
+                self.has_stand_in = true;
+                wildcard
+            }
             _ => self.draft.key_of(DraftLabel {
                 direction,
                 name: composed(name).into(),

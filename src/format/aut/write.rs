@@ -1,15 +1,43 @@
-//! Writes `.aut`, which has one initial state, no ⊤ and no wildcards.
+//! Writes `.aut`, which has one initial state, no ⊤ and no wildcards but the two stand-ins.
 
+use std::borrow::Cow;
 use std::fmt::Write;
 
 use crate::error::{Error, Result};
+use crate::format::lasting::without_patterns;
 use crate::format::source::shown;
 use crate::lattice::{Configuration, State};
 use crate::model::Model;
 use crate::model::alphabet::{Direction, Label};
+use crate::model::automaton::Automaton;
+use crate::model::internal::InternalSteps;
+use crate::model::open::Silence;
+
+/// Whether a file of `model` would be silent elsewhere than it is, in a run that has `delta`.
+pub(crate) fn loses_silence(model: &Model) -> Result<bool> {
+    Ok(model.may_hide_silence() && model.opened(Silence::Possible)?.has_explicit_silence())
+}
+
+/// Whether the file has the internal steps of `model`, since only they say where it falls silent.
+pub(crate) fn keeps_internal_steps(model: &Model) -> Result<bool> {
+    Ok(model.beside_internal_steps().is_some() && loses_silence(model)?)
+}
 
 pub(in crate::format) fn write(model: &Model) -> Result<String> {
-    let automaton = &*model.automaton;
+    without_patterns(model, Silence::AsInThisRun, "an .aut file")?;
+    let keeps_steps = keeps_internal_steps(model)?;
+    let mut model = Cow::Borrowed(model);
+    if model.speaks_of_unnamed_labels() {
+        model = Cow::Owned(model.with_stand_ins_for_wildcards()?);
+    }
+    match model.beside_internal_steps().filter(|_| keeps_steps) {
+        Some(unclosed) => write_graph(&model, unclosed, &model.internal),
+        None => write_graph(&model, &model.automaton, &InternalSteps::default()),
+    }
+}
+
+/// Writes `automaton` and `steps`, which have the states of `model`.
+fn write_graph(model: &Model, automaton: &Automaton, steps: &InternalSteps) -> Result<String> {
     let alphabet = &automaton.alphabet;
     let refuse = |what: &str| {
         Err(Error::Unrepresentable(format!(
@@ -47,12 +75,17 @@ pub(in crate::format) fn write(model: &Model) -> Result<String> {
         spellings,
         states: automaton.state_count(),
     };
-    let mut rows: Vec<(usize, Vec<State>)> = automaton
+    let mut reachable = model
+        .automaton
         .reachable()
         .into_iter()
-        .map(|state| (state.index(), vec![state]))
+        .map(State::index)
         .collect();
-    rows.sort_unstable();
+    steps.close(&mut reachable);
+    let mut rows: Vec<_> = reachable
+        .iter()
+        .map(|state| (state, vec![State::new(state)]))
+        .collect();
     let mut chaos = None;
     let initial = match automaton.initial.as_state() {
         Some(state) => state.index(),
@@ -86,6 +119,9 @@ pub(in crate::format) fn write(model: &Model) -> Result<String> {
                 .into_iter()
                 .for_each(|target| lines.push(number, label, target));
         }
+        for next in members.iter().flat_map(|&member| steps.from(member)) {
+            lines.push_spelled(number, "tau", next.index());
+        }
         if alphabet.delta().is_some() && !gives_something {
             return refuse(&format!(
                 "the state {}, which forbids every output and silence too",
@@ -102,7 +138,7 @@ pub(in crate::format) fn write(model: &Model) -> Result<String> {
     // An unreachable state keeps the labels in the alphabet that no transition has.
     let mut keeper = None;
     for &label in alphabet.labels() {
-        if !lines.used[label.index()] {
+        if !lines.used[label.index()] && alphabet.class_of(label).is_none() {
             let keeper = *keeper.get_or_insert_with(|| lines.fresh_state());
             lines.push(keeper, label, keeper);
         }
@@ -128,12 +164,14 @@ impl Lines {
     }
 
     fn push(&mut self, source: usize, label: Label, target: usize) {
-        let _ = writeln!(
-            self.text,
-            "({source},\"{}\",{target})",
-            self.spellings[label.index()]
-        );
+        let spelling = std::mem::take(&mut self.spellings[label.index()]);
+        self.push_spelled(source, &spelling, target);
+        self.spellings[label.index()] = spelling;
         self.used[label.index()] = true;
+    }
+
+    fn push_spelled(&mut self, source: usize, spelling: &str, target: usize) {
+        let _ = writeln!(self.text, "({source},\"{spelling}\",{target})");
         self.count += 1;
     }
 }

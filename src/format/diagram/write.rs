@@ -13,7 +13,7 @@ use crate::format::dot::write_mealy::{fits, separator_for};
 use crate::format::source::shown;
 use crate::lattice::{Configuration, Operator, Shape};
 use crate::model::Model;
-use crate::model::alphabet::{Direction, Label};
+use crate::model::alphabet::{Direction, Label, OPTIONAL_DELTA};
 use crate::model::automaton::Wildcards;
 use crate::model::mealy::Mealy;
 
@@ -116,6 +116,9 @@ fn of_automaton(model: &Model) -> Result<Writer> {
 
 /// `label` with its mark, escaped.
 fn marked(model: &Model, label: Label) -> Result<String> {
+    if model.alphabet().is_optional_delta(label) {
+        return Ok(OPTIONAL_DELTA.into());
+    }
     let (name, spelling) = (model.alphabet().name(label), model.alphabet().spell(label));
     let reads_back = Text::plain(&spelling).marked() == Some((label.direction(), name));
     if !reads_back || name.contains(char::is_control) {

@@ -2,7 +2,7 @@
 
 use crate::format::dot::lexer::{Kind, Token};
 use crate::format::mealy::{halves, other_splits};
-use crate::model::alphabet::{DELTA, Direction};
+use crate::model::alphabet::{DELTA, Direction, OPTIONAL_DELTA};
 
 const SLASH: &str = " / ";
 
@@ -73,7 +73,7 @@ impl Text {
     /// One of the keys that a plain IA has besides its labels.
     pub(super) fn special(&self) -> Option<&'static str> {
         let is_it = |&name: &&str| name == self.head.trim() && self.tail.is_none();
-        ["tau", DELTA, "other_input", "other_output"]
+        ["tau", DELTA, OPTIONAL_DELTA, "other_input", "other_output"]
             .into_iter()
             .find(is_it)
     }

@@ -103,6 +103,7 @@ pub(super) fn read(
         (language == Language::Specification).then(|| State::new(names.add_fresh("rejected")));
     let mut pattern = Pattern {
         rejected,
+        matcher,
         source,
         graph,
         states,
@@ -147,6 +148,7 @@ struct Arrow<'a> {
 struct Pattern<'a> {
     source: &'a Source,
     graph: &'a Graph<'a>,
+    matcher: &'a Matcher,
     /// By node.
     states: Vec<State>,
     /// In a specification: where a label without an edge leads. After that, a pattern finds no bug.
@@ -164,6 +166,7 @@ impl Pattern<'_> {
             return Ok(());
         }
         let symbols = Symbols::parse(text)?;
+        symbols.add_distinctions(&mut self.matcher.distinctions.borrow_mut());
         for named in symbols.labels() {
             self.draft.key(named.direction, &named.text);
         }

@@ -15,7 +15,7 @@ use crate::format::expression::DEEPEST_NESTING;
 use crate::format::groups::Matcher;
 use crate::format::source::{Source, shown};
 use crate::lattice::{Configuration, Operator, State};
-use crate::model::alphabet::{DELTA, Direction};
+use crate::model::alphabet::{DELTA, Direction, OPTIONAL_DELTA};
 use crate::model::draft::{Draft, DraftLabel, Edge, Key};
 use crate::model::names::{Names, StateNames, composed};
 
@@ -326,6 +326,7 @@ impl<'a> Reader<'a> {
             (Some("tau"), _) => return Ok(Key::TAU),
             (Some("other_input"), _) => return Ok(Key::OTHER_INPUT),
             (Some("other_output"), _) => return Ok(Key::OTHER_OUTPUT),
+            (Some(OPTIONAL_DELTA), _) => return Ok(self.draft.optional_delta()),
             (Some(_), _) => return Ok(self.draft.key(Direction::Output, DELTA)),
             _ if is_guess && text.is_clearly_mealy() => return Err(self.misfit(line)),
             (_, Some((direction, name))) => (Some(direction), name),

@@ -6,6 +6,7 @@ use crate::format::source::shown;
 use crate::model::alphabet::{Direction, LabelName};
 use crate::model::formula::Letter;
 use crate::model::names::composed;
+use crate::model::pattern::{Distinctions, whole_name};
 
 /// How an edge takes a symbol. The better way wins.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -24,7 +25,7 @@ struct Symbol {
 
 enum Term {
     Symbols(Vec<Symbol>),
-    Filter(Box<Regex>),
+    Filter { regex: Box<Regex>, text: String },
     Other(Option<Direction>),
 }
 
@@ -79,7 +80,10 @@ impl Term {
             let regex = Regex::new(&format!("^(?:{filter})$"));
             let regex = regex
                 .map_err(|error| format!("{} is no regular expression: {error}", shown(filter)))?;
-            return Ok(Self::Filter(Box::new(regex)));
+            return Ok(Self::Filter {
+                regex: Box::new(regex),
+                text: filter.into(),
+            });
         }
         let members: Vec<_> = match (text, text.strip_prefix('{')) {
             ("other", _) => return Ok(Self::Other(None)),
@@ -113,7 +117,7 @@ impl Term {
             (Self::Symbols(symbols), Letter::Named(label)) => {
                 symbols.iter().any(|symbol| symbol.is(label))
             }
-            (Self::Filter(regex), Letter::Named(label)) => {
+            (Self::Filter { regex, .. }, Letter::Named(label)) => {
                 let prefix = if label.direction == Direction::Input {
                     "I_"
                 } else {
@@ -130,6 +134,34 @@ impl Term {
             Taking::Not
         })
     }
+}
+
+/// Regular expressions on bare names that together tell apart all that `filter` does. None unless
+/// each of its alternatives starts with `I_` or `O_`, and looks ahead only there.
+fn plain_expressions(filter: &str) -> Option<Vec<(Direction, String)>> {
+    let mut expressions = Vec::new();
+    let mut alternative = String::new();
+    for piece in filter.split('|') {
+        alternative += piece;
+        // A `|` within brackets leaves a piece that is no expression.
+        if alternative.ends_with('\\') || Regex::new(&alternative).is_err() {
+            alternative.push('|');
+            continue;
+        }
+        let Symbol { direction, name } = Symbol::parse(&std::mem::take(&mut alternative));
+        let mut rest = name.as_str();
+        if let Some(ahead) = rest
+            .strip_prefix("(?!")
+            .or_else(|| rest.strip_prefix("(?="))
+        {
+            let (sought, after) = ahead.split_once(')')?;
+            expressions.push((direction?, format!("(?:{sought}).*")));
+            rest = after;
+        }
+        expressions.push((direction?, rest.to_owned()));
+    }
+    let are_plain = expressions.iter().all(|(_, text)| whole_name(text).is_ok());
+    (are_plain && alternative.is_empty()).then_some(expressions)
 }
 
 impl Symbols {
@@ -162,6 +194,25 @@ impl Symbols {
         symbols.filter_map(|symbol| Some(LabelName::new(symbol.direction?, &symbol.name)))
     }
 
+    /// Notes how it tells apart the labels that it does not name with their direction.
+    pub(super) fn add_distinctions(&self, all: &mut Distinctions) {
+        for (_, term) in &self.0 {
+            match term {
+                Term::Symbols(symbols) => {
+                    for symbol in symbols.iter().filter(|symbol| symbol.direction.is_none()) {
+                        let name = |direction| (direction, regex_lite::escape(&symbol.name));
+                        all.expressions.extend(Direction::BOTH.map(name));
+                    }
+                }
+                Term::Filter { text, .. } => match plain_expressions(text) {
+                    Some(expressions) => all.expressions.extend(expressions),
+                    None => all.has_others = true,
+                },
+                Term::Other(_) => {}
+            }
+        }
+    }
+
     pub(super) fn takes(&self, letter: &Letter) -> Result<Taking, String> {
         let mut taking = Taking::Not;
         for (combination, term) in &self.0 {
@@ -172,5 +223,26 @@ impl Symbols {
             };
         }
         Ok(taking)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_filter_is_taken_apart_where_that_is_safe() {
+        let texts = |filter| {
+            Some(Vec::from_iter(
+                plain_expressions(filter)?.into_iter().map(|(_, text)| text),
+            ))
+        };
+        assert_eq!(texts("I_Alert.*|O_(a|b)").unwrap(), ["Alert.*", "(a|b)"]);
+        assert_eq!(
+            texts("O_(?!EMPTY).*CERT").unwrap(),
+            ["(?:EMPTY).*", ".*CERT"]
+        );
+        assert_eq!(texts(".*CERT"), None);
+        assert_eq!(texts("O_A(?!B).*"), None);
     }
 }

@@ -10,7 +10,7 @@ use crate::format::dot::lexer::{Kind, Token};
 use crate::format::source::shown;
 use crate::lattice::{Configuration, Operator, Shape};
 use crate::model::Model;
-use crate::model::alphabet::{Direction, Label};
+use crate::model::alphabet::{Direction, Label, OPTIONAL_DELTA};
 use crate::model::automaton::Wildcards;
 use crate::model::names::quote;
 
@@ -89,6 +89,13 @@ pub(in crate::format) fn write(model: &Model) -> Result<String> {
 }
 
 fn edge_label(model: &Model, label: Label) -> Result<String> {
+    if model.alphabet().is_optional_delta(label) {
+        return Ok(OPTIONAL_DELTA.into());
+    }
+    if model.alphabet().class_of(label).is_some() {
+        // It is on no edge, since only the wildcards cover it.
+        return Ok(String::new());
+    }
     let name = model.alphabet().name(label);
     let written = quote(&model.alphabet().spell(label));
     let read = Text::of(&Token {

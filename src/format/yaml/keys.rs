@@ -6,7 +6,7 @@ use crate::error::Result;
 use crate::format::source::shown;
 use crate::format::yaml::tree::Node;
 use crate::format::yaml::vocabulary::{Context, Entry, RESERVED};
-use crate::model::alphabet::{DELTA, Direction};
+use crate::model::alphabet::{DELTA, Direction, OPTIONAL_DELTA};
 use crate::model::draft::{Draft, Key};
 use crate::model::slip::Slip;
 
@@ -51,6 +51,9 @@ impl<'a> Keys<'a> {
             "other_input" => Meaning::Single(Key::OTHER_INPUT),
             "other_output" => Meaning::Single(Key::OTHER_OUTPUT),
             "tau" => Meaning::Single(Key::TAU),
+            OPTIONAL_DELTA if self.context.vocabulary.entry(text).is_none() => {
+                Meaning::Single(draft.optional_delta())
+            }
             _ => self.of_labels(draft, node, text)?,
         };
         self.warn_of_slips(node, text);

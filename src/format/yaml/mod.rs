@@ -13,3 +13,4 @@ pub(crate) mod states;
 pub(crate) mod tree;
 pub(crate) mod vocabulary;
 pub(crate) mod write;
+pub(crate) mod write_groups;

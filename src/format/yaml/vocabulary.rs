@@ -15,7 +15,7 @@ use crate::format::yaml::sections::Sections;
 use crate::format::yaml::tree::{Kind, Node, Tree};
 use crate::logic::operators::WORDS;
 use crate::logic::scope::{Complaint, Declared, Scope};
-use crate::model::alphabet::{DELTA, Direction, LabelName};
+use crate::model::alphabet::{DELTA, Direction, LabelName, Pattern};
 use crate::model::names::{composed, nearest};
 use crate::model::slip::{Declarations, Spelling};
 
@@ -166,25 +166,46 @@ impl<'a> Vocabulary<'a> {
     fn patterns(&self, node: Node) -> Result<Vec<Member>> {
         const EXAMPLE: &str = "outputs: '[45]..'";
         let tree = self.tree;
-        let mut members = Vec::new();
-        for &[key, pattern] in tree.pairs(node, "a pattern", EXAMPLE)? {
-            let direction = match tree.text(key, "a key")? {
-                "inputs" => Direction::Input,
-                "outputs" => Direction::Output,
-                _ => {
-                    return Err(tree.error(
-                        key,
-                        "a pattern is under `inputs` or `outputs`",
-                        format!("write a list of labels, or `{{{EXAMPLE}}}`"),
-                    ));
-                }
-            };
-            members.push(Member::Pattern(
-                direction,
-                tree.text(pattern, "a pattern")?.into(),
-            ));
+        let misplaced = |at: Node| {
+            let help = format!("write a list of labels, or `{{{EXAMPLE}}}`");
+            tree.error(at, "a pattern is under `inputs` or `outputs`", help)
+        };
+        let (mut mains, mut also, mut except) = (Vec::new(), Vec::new(), Vec::new());
+        for &[key, value] in tree.pairs(node, "a pattern", EXAMPLE)? {
+            match tree.text(key, "a key")? {
+                "inputs" => mains.push((Direction::Input, tree.text(value, "a pattern")?)),
+                "outputs" => mains.push((Direction::Output, tree.text(value, "a pattern")?)),
+                "and" => also.extend(self.expressions(value)?),
+                "except" => except.extend(self.expressions(value)?),
+                _ => return Err(misplaced(key)),
+            }
         }
-        Ok(members)
+        if mains.is_empty() && also.len() + except.len() > 0 {
+            return Err(misplaced(node));
+        }
+        let member = |(direction, main): (Direction, &str)| {
+            let all = [main.to_owned()].into_iter().chain(also.clone()).collect();
+            Member::Pattern(Pattern {
+                direction,
+                all,
+                except: except.clone(),
+            })
+        };
+        Ok(mains.into_iter().map(member).collect())
+    }
+
+    /// One regular expression, or a list of them.
+    fn expressions(&self, node: Node) -> Result<Vec<String>> {
+        let tree = self.tree;
+        let items = if tree.kind(node) == Kind::List {
+            tree.children(node)
+        } else {
+            &[node][..]
+        };
+        items
+            .iter()
+            .map(|&item| Ok(tree.text(item, "a pattern")?.into()))
+            .collect()
     }
 
     /// What `text`, which is no wildcard, stands for at `node`: a group, or a label as a group of one.

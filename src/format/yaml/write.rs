@@ -7,9 +7,10 @@ use crate::error::{Error, Result};
 use crate::format::expression::DEEPEST_NESTING;
 use crate::format::source::shown;
 use crate::format::yaml::vocabulary::RESERVED;
+use crate::format::yaml::write_groups::{Group, Groups};
 use crate::lattice::Configuration;
 use crate::model::Model;
-use crate::model::alphabet::{Alphabet, DELTA, Direction, Label};
+use crate::model::alphabet::{Alphabet, DELTA, Direction, Label, OPTIONAL_DELTA};
 use crate::model::automaton::Wildcards;
 use crate::model::names::quote;
 
@@ -19,10 +20,14 @@ const LONGEST_SIMPLE_KEY: usize = 1000;
 pub(in crate::format) fn write(model: &Model) -> Result<String> {
     let automaton = &*model.automaton;
     let alphabet = &automaton.alphabet;
+    let groups = Groups::of(automaton);
     let keys: Vec<_> = alphabet
         .labels()
         .iter()
-        .map(|&label| key(alphabet, label))
+        .map(|label| match groups.0.get(label) {
+            Some(group) => Ok(group.name.clone()),
+            None => key(alphabet, *label),
+        })
         .collect::<Result<_>>()?;
     let mut file = String::new();
     for (section, text) in [
@@ -48,6 +53,7 @@ pub(in crate::format) fn write(model: &Model) -> Result<String> {
             let _ = writeln!(file, "- {}", scalar(alphabet.name(label)));
         }
     }
+    write_groups(&mut file, &groups);
     if model.turn_based {
         entry(&mut file, "", "turn_based", "true");
     }
@@ -64,7 +70,7 @@ pub(in crate::format) fn write(model: &Model) -> Result<String> {
         if model.state_count() == 0 { "{}" } else { "" },
     );
     for state in automaton.states() {
-        let listed = automaton.written_row(state);
+        let listed = groups.row(automaton, state).into_iter();
         let mut row: Vec<_> = listed
             .map(|entry| (keys[entry.label.index()].as_str(), entry.target))
             .collect();
@@ -88,6 +94,32 @@ pub(in crate::format) fn write(model: &Model) -> Result<String> {
         }
     }
     Ok(file)
+}
+
+fn write_groups(file: &mut String, groups: &Groups<'_>) {
+    if !groups.0.is_empty() {
+        entry(file, "", "groups", "");
+    }
+    for Group { name, pattern, .. } in groups.0.values() {
+        entry(file, "  ", name, "");
+        let section = match pattern.direction {
+            Direction::Input => "inputs",
+            Direction::Output => "outputs",
+        };
+        let (main, also) = pattern
+            .all
+            .split_first()
+            .map_or((".*", &[][..]), |(main, also)| (main, also));
+        entry(file, "    ", section, &scalar(main));
+        for (key, texts) in [("and", also), ("except", &pattern.except)] {
+            if !texts.is_empty() {
+                entry(file, "    ", key, "");
+            }
+            for text in texts {
+                let _ = writeln!(file, "    - {}", scalar(text));
+            }
+        }
+    }
 }
 
 /// Adds a line of a mapping. An empty `value` follows on the next lines.
@@ -149,6 +181,9 @@ fn scalar(text: &str) -> Cow<'_, str> {
 /// The first spelling of `label` that a reader cannot take for another.
 fn key(alphabet: &Alphabet, label: Label) -> Result<String> {
     let (direction, name) = (label.direction(), alphabet.name(label));
+    if alphabet.is_optional_delta(label) {
+        return Ok(OPTIONAL_DELTA.into());
+    }
     if Some(label) == alphabet.delta() {
         return Ok(DELTA.into());
     }

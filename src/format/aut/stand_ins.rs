@@ -1,0 +1,53 @@
+//! The two labels of an `.aut` file that stand for all that it does not name.
+
+use std::collections::BTreeMap;
+
+use crate::lattice::State;
+use crate::model::alphabet::Direction;
+use crate::model::automaton::Wildcards;
+use crate::model::draft::{Draft, Edge, Key};
+use crate::model::open::any_other;
+
+fn wildcard(direction: Direction) -> Key {
+    match direction {
+        Direction::Input => Key::OTHER_INPUT,
+        Direction::Output => Key::OTHER_OUTPUT,
+    }
+}
+
+/// The wildcard that a label is, if it is a stand-in.
+pub(super) fn key(direction: Option<Direction>, name: &str) -> Option<Key> {
+    direction
+        .filter(|&direction| name == any_other(direction))
+        .map(wildcard)
+}
+
+/// Keeps the wildcards of `draft` from covering the labels that it names in other states.
+pub(super) fn leave_named_labels_out(draft: &mut Draft) {
+    for direction in Direction::BOTH {
+        let mut lacking: BTreeMap<State, Vec<Key>> = BTreeMap::new();
+        let named = draft.keys_of(direction);
+        for edge in draft
+            .edges
+            .iter()
+            .filter(|edge| edge.key == wildcard(direction))
+        {
+            lacking.insert(edge.source, named.clone());
+        }
+        for edge in &draft.edges {
+            if let Some(keys) = lacking.get_mut(&edge.source) {
+                keys.retain(|&key| key != edge.key);
+            }
+        }
+        // Hidden, an input that leads to ⊤ would be an internal step to it.
+        draft.forbids_hiding |= direction == Direction::Input && !lacking.is_empty();
+        let target = Wildcards::NONE.of(direction);
+        for (source, keys) in lacking {
+            draft.edges.extend(keys.into_iter().map(|key| Edge {
+                source,
+                key,
+                target,
+            }));
+        }
+    }
+}

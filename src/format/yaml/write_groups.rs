@@ -1,0 +1,77 @@
+//! The stand-ins of an open alphabet, as the groups of a file.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use crate::lattice::State;
+use crate::model::alphabet::{Label, Pattern};
+use crate::model::automaton::{Automaton, Transition};
+
+pub(super) struct Group<'a> {
+    pub(super) name: String,
+    pub(super) pattern: &'a Pattern,
+    /// The labels of the run that its pattern matches too.
+    also_holds: Vec<Label>,
+}
+
+/// By stand-in: a group for each that some state has a transition for.
+pub(super) struct Groups<'a>(pub(super) BTreeMap<Label, Group<'a>>);
+
+impl<'a> Groups<'a> {
+    pub(super) fn of(automaton: &'a Automaton) -> Self {
+        let alphabet = &*automaton.alphabet;
+        let mut groups = BTreeMap::new();
+        let states = automaton.states().filter(|_| alphabet.unnamed.is_some());
+        for &Transition { label, .. } in states.flat_map(|state| automaton.row(state)) {
+            let Some(pattern) = alphabet
+                .class_of(label)
+                .filter(|_| !groups.contains_key(&label))
+            else {
+                continue;
+            };
+            let mut name = format!("like {}", alphabet.spell(label));
+            let direction = label.direction();
+            while [direction, direction.opposite()]
+                .iter()
+                .any(|&side| alphabet.find(side, &name).is_some())
+            {
+                name.push('\'');
+            }
+            // The pattern was compiled when its stand-in was found.
+            let holds = pattern.compile().ok();
+            let is_held = |&other: &Label| {
+                alphabet.class_of(other).is_none()
+                    && holds.iter().any(|holds| holds(&alphabet.label_name(other)))
+            };
+            let also_holds = alphabet
+                .of(direction)
+                .iter()
+                .copied()
+                .filter(is_held)
+                .collect();
+            groups.insert(
+                label,
+                Group {
+                    name,
+                    pattern,
+                    also_holds,
+                },
+            );
+        }
+        Self(groups)
+    }
+
+    /// The row of `state`, in which each label that one of its groups would take has a key of its own.
+    pub(super) fn row(&self, automaton: &Automaton, state: State) -> Vec<Transition> {
+        let mut row: Vec<_> = automaton.written_row(state).collect();
+        let groups = row.iter().filter_map(|entry| self.0.get(&entry.label));
+        let mut covered: BTreeSet<_> = groups.flat_map(|group| &group.also_holds).collect();
+        for entry in &row {
+            covered.remove(&entry.label);
+        }
+        row.extend(covered.into_iter().map(|&label| Transition {
+            label,
+            target: automaton.target(state, label),
+        }));
+        row
+    }
+}

@@ -1,0 +1,156 @@
+//! The open alphabet: that of a run, with a stand-in for each class of names that no file has.
+//!
+//! A model treats all names of one class alike. So what holds over the open alphabet holds whatever
+//! labels a later run brings.
+
+use std::collections::BTreeMap;
+use std::sync::Arc;
+
+use crate::error::Result;
+use crate::model::Model;
+use crate::model::alphabet::{Alphabet, DELTA, Direction, Pattern, Unnamed};
+use crate::model::automaton::Wildcards;
+use crate::model::classes::{Class, classes};
+use crate::model::pattern::Distinctions;
+
+/// The stand-in for the names that no pattern matches.
+pub(crate) fn any_other(direction: Direction) -> &'static str {
+    match direction {
+        Direction::Input => "(any other input)",
+        Direction::Output => "(any other output)",
+    }
+}
+
+/// Whether silence counts among the labels that a later run may bring.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Silence {
+    AsInThisRun,
+    Possible,
+}
+
+/// The classes of the names of `direction` that `alphabet` lacks. None if they cannot be listed.
+fn unnamed_classes(
+    alphabet: &Alphabet,
+    direction: Direction,
+    distinctions: &Distinctions,
+) -> Option<Vec<Class>> {
+    let own = distinctions
+        .expressions
+        .iter()
+        .filter(|(own, _)| *own == direction);
+    let expressions: Vec<_> = own.map(|(_, text)| text.as_str()).collect();
+    let names = alphabet
+        .of(direction)
+        .iter()
+        .map(|&label| alphabet.name(label));
+    let known = names.chain([DELTA]).collect();
+    classes(direction, &expressions, &known, any_other(direction))
+}
+
+/// `alphabet` with its stand-ins.
+fn open(alphabet: &Alphabet, distinctions: &Distinctions, silence: Silence) -> Alphabet {
+    let mut open = alphabet.clone();
+    let mut unnamed = Unnamed {
+        stand_ins: Default::default(),
+        is_complete: !distinctions.has_others,
+        has_silence: silence == Silence::Possible && alphabet.delta().is_none(),
+    };
+    if unnamed.has_silence {
+        open.add(Direction::Output, DELTA);
+    }
+    for direction in Direction::BOTH {
+        let listed = unnamed_classes(alphabet, direction, distinctions);
+        unnamed.is_complete &= listed.is_some();
+        let wildcard_only = || unnamed_classes(alphabet, direction, &Distinctions::default());
+        for Class { example, pattern } in listed.or_else(wildcard_only).unwrap_or_default() {
+            unnamed
+                .stand_ins
+                .insert(open.add(direction, &example), pattern);
+        }
+    }
+    open.unnamed = Some(unnamed);
+    open
+}
+
+/// `models`, which were loaded together, over their open alphabet.
+pub(crate) fn opened(models: &[Model], silence: Silence) -> Result<Vec<Model>> {
+    let Some(first) = models
+        .first()
+        .filter(|first| first.alphabet().unnamed.is_none())
+    else {
+        return Ok(models.to_vec());
+    };
+    let mut distinctions = Distinctions::default();
+    models
+        .iter()
+        .for_each(|model| model.add_distinctions(&mut distinctions));
+    let alphabet = Arc::new(open(first.alphabet(), &distinctions, silence));
+    models.iter().map(|model| model.over(&alphabet)).collect()
+}
+
+impl Model {
+    /// The model over its open alphabet.
+    pub(crate) fn opened(&self, silence: Silence) -> Result<Model> {
+        let mut opened = opened(std::slice::from_ref(self), silence)?;
+        Ok(opened.swap_remove(0))
+    }
+
+    /// The model with one stand-in for each direction, for one whose patterns match no further name.
+    pub(crate) fn with_stand_ins_for_wildcards(&self) -> Result<Model> {
+        let mut alphabet = (**self.alphabet()).clone();
+        let mut stand_ins = BTreeMap::new();
+        for direction in Direction::BOTH {
+            let pattern = Pattern {
+                direction,
+                all: Vec::new(),
+                except: Vec::new(),
+            };
+            stand_ins.insert(alphabet.add(direction, any_other(direction)), pattern);
+        }
+        alphabet.unnamed = Some(Unnamed {
+            stand_ins,
+            is_complete: true,
+            has_silence: false,
+        });
+        self.over(&Arc::new(alphabet))
+    }
+
+    /// Whether it may do more with a new name than refuse that input, or forbid that output.
+    pub(crate) fn speaks_of_unnamed_labels(&self) -> bool {
+        let automaton = &self.automaton;
+        self.has_patterns()
+            || automaton.can_become_chaotic()
+            || automaton
+                .states()
+                .any(|state| automaton.wildcards(state) != Wildcards::NONE)
+    }
+
+    /// Over an open alphabet: whether some state treats a stand-in unlike its wildcard.
+    pub(crate) fn uses_stand_ins(&self) -> bool {
+        let automaton = &self.automaton;
+        let mut entries = automaton.states().flat_map(|state| automaton.row(state));
+        entries.any(|entry| automaton.alphabet.class_of(entry.label).is_some())
+    }
+
+    /// Whether a run with `delta` may give it other silences than its automaton would get by itself.
+    pub(crate) fn may_hide_silence(&self) -> bool {
+        let mut members = self
+            .members
+            .iter()
+            .flat_map(|members| members.models.iter());
+        self.alphabet().delta().is_none()
+            && (self.recipe.is_some()
+                || self.unclosed.is_some()
+                || members.any(Model::may_hide_silence))
+    }
+
+    /// Whether some state needs a key for `delta`.
+    pub(crate) fn has_explicit_silence(&self) -> bool {
+        let automaton = &self.automaton;
+        automaton.alphabet.delta().is_some_and(|delta| {
+            automaton
+                .states()
+                .any(|state| automaton.target(state, delta) != automaton.implicit_silence(state))
+        })
+    }
+}

@@ -1,0 +1,100 @@
+//! What is written, or claimed about rules alone, stays true when a new label turns up.
+
+use rstest::rstest;
+
+use crate::support::Folder;
+
+const ERRORS: &str = "groups: {error: {outputs: 'E[0-9]+'}}";
+
+fn server(answer: &str) -> String {
+    format!("digraph {{ __start0 -> s; s -> s [label=\"get / {answer}\"] }}")
+}
+
+fn folder(formula: &str) -> Folder {
+    Folder::with(&[
+        ("rule", &format!("{ERRORS}\nformula: {formula}")),
+        ("fine", &server("ok")),
+        ("failing", &server("E42")),
+    ])
+}
+
+#[rstest]
+fn a_converted_rule_keeps_its_patterns(#[values("aia", "det", "ia")] form: &str) {
+    let folder = folder("never get/error");
+    folder
+        .run(&["convert", "--as", form, "rule", "-o", "c.yaml"])
+        .exits(0);
+    folder.run_line("convert c.yaml -o again.yaml").exits(0);
+    for file in ["c.yaml", "again.yaml"] {
+        folder
+            .run(&["failing", file])
+            .exits(1)
+            .says("trace: ?get !E42");
+        folder.run(&["--strict", "fine", file]).exits(0);
+    }
+}
+
+#[rstest]
+fn a_format_without_patterns_refuses_them(#[values("c.dot", "c.aut", "c.mmd")] file: &str) {
+    let folder = folder("never get/error");
+    folder
+        .run(&["convert", "rule", "-o", file])
+        .exits(2)
+        .complains("cannot hold the patterns");
+    assert!(!folder.path(file).exists());
+}
+
+#[test]
+fn a_pattern_may_be_narrowed() {
+    let folder = folder("true");
+    let rule =
+        |more| format!("groups: {{error: {{outputs: 'E.*', {more}}}}}\nformula: never error");
+    for (more, code) in [
+        ("except: E4.", 0),
+        ("except: [E5., E6.]", 1),
+        ("and: .*2", 1),
+        ("and: [.*2, .5.]", 0),
+    ] {
+        folder.write("rule", rule(more));
+        folder.run_line("failing rule").exits(code);
+    }
+}
+
+#[rstest]
+fn wildcards_survive_every_format(#[values("c.yaml", "c.dot", "c.aut", "c.mmd")] file: &str) {
+    let rule =
+        "initial: p\nstates: {p: {other_input: q, stop?: top}, q: {E42!: bottom, other_output: p}}";
+    let folder = folder("true");
+    folder.write("rule", rule);
+    folder.run(&["convert", "rule", "-o", file]).exits(0);
+    folder.run(&["fine", file]).exits(0);
+    folder.run(&["failing", file]).exits(1);
+    folder.run(&["diff", "--strict", "rule", file]).exits(0);
+}
+
+#[rstest]
+#[case::behind_tau("{p: {get?: q}, q: {ok!: p, tau: r}, r: {get?: q}}", "aia", &["c.yaml", "c.dot", "c.aut", "c.mmd"])]
+#[case::merged("{p: {get?: q | p}, q: {ok!: p}}", "det", &["c.yaml", "c.dot"])]
+fn a_converted_model_keeps_its_silences(
+    #[case] states: &str,
+    #[case] form: &str,
+    #[case] files: &[&str],
+) {
+    let folder = folder("always (get? -> answered ok!)");
+    folder.write("machine", format!("initial: p\nstates: {states}"));
+    for file in files {
+        folder
+            .run(&["convert", "--as", form, "machine", "-o", file])
+            .exits(0);
+        folder
+            .run(&["--ignore-refusals", file, "rule"])
+            .exits(1)
+            .says("trace: ?get !delta");
+        // It does not bring silence into a run that has none.
+        folder.write("loud", "initial: p\nstates: {p: {ok!: p}}");
+        folder.run(&["--ignore-refusals", file, "loud"]).exits(0);
+        folder
+            .run(&["diff", "--quiescence", file, "machine"])
+            .exits(0);
+    }
+}
