@@ -12,6 +12,7 @@ use crate::error::Result;
 use crate::format::Format;
 use crate::format::output::Outputs;
 use crate::model::Model;
+use crate::model::open::with_example_outputs;
 use crate::report::text;
 use crate::report::text::NOT_CONCLUSIVE;
 use crate::witness::suite::{Missed, Suite, generate};
@@ -22,10 +23,11 @@ pub(super) fn run(arguments: &Generate, job: &Job) -> Result<Exit> {
     job.fall_back_on_unknown(arguments.json);
     let files = arguments.specifications.iter().chain(&arguments.guide);
     let models = job.load(arguments.reading.loader(files).quiescence(true))?;
+    let models = with_example_outputs(models)?;
     let (specifications, guide) = models.split_at(arguments.specifications.len());
     warn_of_finite_parts(job, specifications, "the suite");
     let whole = Model::conjunction(specifications)?;
-    let suite = generate(&whole, guide.first(), arguments.seed);
+    let suite = generate(&whole, guide.first(), arguments.seed)?;
 
     let mut outputs = Outputs::default();
     let digits = suite.tests.len().to_string().len().max(3);

@@ -88,6 +88,29 @@ pub(crate) fn opened(models: &[Model], silence: Silence) -> Result<Vec<Model>> {
     models.iter().map(|model| model.over(&alphabet)).collect()
 }
 
+/// `models` over an alphabet with one real output of each class that their patterns match, so that a
+/// test can wait for it.
+pub(crate) fn with_example_outputs(models: &[Model]) -> Result<Vec<Model>> {
+    let Some(first) = models.iter().find(|model| model.has_patterns()) else {
+        return Ok(models.to_vec());
+    };
+    let mut distinctions = Distinctions::default();
+    models
+        .iter()
+        .for_each(|model| model.add_distinctions(&mut distinctions));
+    let mut wider = (**first.alphabet()).clone();
+    let found = unnamed_classes(first.alphabet(), Direction::Output, &distinctions);
+    for class in found
+        .iter()
+        .flatten()
+        .filter(|class| !class.pattern.all.is_empty())
+    {
+        wider.add(Direction::Output, &class.example);
+    }
+    let wider = Arc::new(wider);
+    models.iter().map(|model| model.over(&wider)).collect()
+}
+
 impl Model {
     /// The model over its open alphabet.
     pub(crate) fn opened(&self, silence: Silence) -> Result<Model> {

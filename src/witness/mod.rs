@@ -13,10 +13,10 @@ use std::sync::Arc;
 use crate::error::{Error, Result};
 use crate::model::alphabet::Event;
 use crate::model::automaton::Automaton;
-use crate::model::explorer::Explorer;
 use crate::model::formula::Formula;
+use crate::model::heading::Heading;
 use crate::model::{Model, shared_alphabet};
-use crate::witness::singular::singular;
+use crate::witness::singular::TestMaker;
 
 /// An input-failure trace of an implementation that a specification does not have.
 #[derive(Clone, Debug)]
@@ -150,18 +150,15 @@ impl Counterexample {
         }
         let broken: Vec<_> = self.broken.iter().map(|(_, model)| model.clone()).collect();
         let specification = Model::conjunction(&broken)?;
-        let mut explorer = Explorer::for_display(&specification.automaton);
-        let mut test = singular(&mut explorer, &self.events);
         let trace = shared_alphabet(&broken)?.spell_trace(&self.events);
-        test.heading.name = Some(format!("test for {}", specification.name()));
-        test.heading.description = Some(
-            specification
-                .description()
-                .map_or_else(|| format!("Follows {trace}"), str::to_owned),
-        );
-        Ok(Model {
-            turn_based: self.turn_based,
-            ..test
-        })
+        let description = specification.description();
+        let heading = Heading {
+            name: Some(format!("test for {}", specification.name())),
+            description: Some(
+                description.map_or_else(|| format!("Follows {trace}"), str::to_owned),
+            ),
+            ..Heading::default()
+        };
+        Ok(TestMaker::new(&specification)?.test(&self.events, heading, self.turn_based))
     }
 }

@@ -3,6 +3,9 @@
 //! As in the paper's example `s_C`, every state forbids all outputs that the specification forbids
 //! there. Any other output off the trace leads to ⊤.
 
+use std::sync::Arc;
+
+use crate::error::Result;
 use crate::lattice::{Configuration, Lattice, State};
 use crate::model::Model;
 use crate::model::alphabet::{Direction, Event, Label};
@@ -10,52 +13,109 @@ use crate::model::automaton::{Automaton, Transition, Wildcards};
 use crate::model::explorer::Explorer;
 use crate::model::heading::Heading;
 use crate::model::names::StateNames;
+use crate::model::open::Silence;
 
-/// A final refusal becomes the input itself, which the test then requires.
-pub(super) fn singular(explorer: &mut Explorer, trace: &[Event]) -> Model {
-    let alphabet = explorer.automaton.alphabet.clone();
-    let embed = |formula: Configuration, depth| {
-        if formula.is_constant() {
-            formula
-        } else {
-            State::new(depth).into()
+/// Makes the tests of one specification.
+pub(super) struct TestMaker {
+    own: Follower,
+    /// Over the open alphabet, if the tests are to keep the specification's patterns.
+    opened: Option<Follower>,
+}
+
+impl TestMaker {
+    pub(super) fn new(specification: &Model) -> Result<Self> {
+        let mut own = Follower::new(specification);
+        let mut opened = None;
+        if own.knows_unnamed && specification.has_patterns() {
+            let open = specification.opened(Silence::AsInThisRun)?;
+            own.knows_unnamed = !open.alphabet().lacks_stand_ins();
+            opened = own.knows_unnamed.then(|| Follower::new(&open));
         }
-    };
-    let mut now = explorer.initial;
-    let mut test = Automaton::new(alphabet.clone(), Lattice::default(), embed(now, 0));
-    let mut labels = trace.iter().map(|event| event.label());
-    while !now.is_constant() {
-        let followed = labels.next();
-        let next = followed.map_or(Configuration::TOP, |label| explorer.after(now, label));
-        let onward = embed(next, test.state_count() + 1);
-        let target = |label: Label| {
-            if Some(label) == followed {
-                onward
+        Ok(Self { own, opened })
+    }
+
+    /// The test along `trace`. A final refusal becomes the input itself, which the test then requires.
+    pub(super) fn test(&mut self, trace: &[Event], heading: Heading, turn_based: bool) -> Model {
+        let trace = trace.to_vec();
+        let make = move |follower: &mut Follower| Model {
+            heading: heading.clone(),
+            turn_based,
+            ..follower.singular(&trace)
+        };
+        let test = make(&mut self.own);
+        let Some(opened) = self.opened.as_mut().map(&make) else {
+            return test;
+        };
+        let specification = &self.own.specification;
+        let mut recipe = specification.recipe_for(move |wide| Ok(make(&mut Follower::new(wide))));
+        recipe.opened = Some(Arc::new(opened));
+        test.with_recipe(recipe)
+    }
+}
+
+/// Follows traces through a specification.
+struct Follower {
+    specification: Model,
+    explorer: Explorer,
+    /// Whether its wildcards tell what it does with the outputs that a later run brings. They do not
+    /// where that may be silence, and a test then allows those outputs.
+    knows_unnamed: bool,
+}
+
+impl Follower {
+    fn new(specification: &Model) -> Self {
+        Self {
+            specification: specification.clone(),
+            explorer: Explorer::for_display(&specification.automaton),
+            knows_unnamed: specification.alphabet().delta().is_some(),
+        }
+    }
+
+    fn singular(&mut self, trace: &[Event]) -> Model {
+        let explorer = &mut self.explorer;
+        let alphabet = explorer.automaton.alphabet.clone();
+        let embed = |formula: Configuration, depth| {
+            if formula.is_constant() {
+                formula
             } else {
-                Configuration::constant(label.is_input() || explorer.allows(now, label))
+                State::new(depth).into()
             }
         };
-        // Without `delta` nothing is known of silence, and the wildcard keeps a later run from forbidding it.
-        let output = if alphabet.delta().is_some() {
-            target(Label::other(Direction::Output))
-        } else {
-            Configuration::TOP
-        };
-        let row = alphabet.labels().iter().map(|&label| Transition {
-            label,
-            target: target(label),
-        });
-        test.push_state(
-            Wildcards {
-                output,
-                ..Wildcards::NONE
-            },
-            row,
-        );
-        now = next;
+        let mut now = explorer.initial;
+        let mut test = Automaton::new(alphabet.clone(), Lattice::default(), embed(now, 0));
+        let mut labels = trace.iter().map(|event| event.label());
+        while !now.is_constant() {
+            let followed = labels.next();
+            let next = followed.map_or(Configuration::TOP, |label| explorer.after(now, label));
+            let onward = embed(next, test.state_count() + 1);
+            let target = |label: Label| {
+                if Some(label) == followed {
+                    onward
+                } else {
+                    Configuration::constant(label.is_input() || explorer.allows(now, label))
+                }
+            };
+            let output = if self.knows_unnamed {
+                target(Label::other(Direction::Output))
+            } else {
+                Configuration::TOP
+            };
+            let row = alphabet.labels().iter().map(|&label| Transition {
+                label,
+                target: target(label),
+            });
+            test.push_state(
+                Wildcards {
+                    output,
+                    ..Wildcards::NONE
+                },
+                row,
+            );
+            now = next;
+        }
+        let names = StateNames::Numbered(test.state_count());
+        Model::made(test, names, Heading::default())
     }
-    let names = StateNames::Numbered(test.state_count());
-    Model::made(test, names, Heading::default())
 }
 
 /// If `automaton` is a singular specification with a single path, the labels along it.

@@ -13,9 +13,10 @@ use crate::error::Result;
 use crate::lattice::{Configuration, State};
 use crate::model::alphabet::{Direction, Event, Label};
 use crate::model::explorer::Explorer;
+use crate::model::heading::Heading;
 use crate::model::{Model, shared_alphabet};
 use crate::witness::coverage::{Coverage, Tally, UNREACHABLE, nearest};
-use crate::witness::singular::singular;
+use crate::witness::singular::TestMaker;
 
 /// A test that is this long takes on no further goal: a system may leave its path at any output.
 const LONG_ENOUGH: usize = 30;
@@ -66,11 +67,11 @@ pub fn generate_suite(
     seed: u64,
 ) -> Result<Vec<Model>> {
     shared_alphabet(specifications.iter().chain(guide))?;
-    Ok(generate(&Model::conjunction(specifications)?, guide, seed).tests)
+    Ok(generate(&Model::conjunction(specifications)?, guide, seed)?.tests)
 }
 
 /// With a `guide`, tests follow only the traces of that model of the system.
-pub(crate) fn generate(specification: &Model, guide: Option<&Model>, seed: u64) -> Suite {
+pub(crate) fn generate(specification: &Model, guide: Option<&Model>, seed: u64) -> Result<Suite> {
     let guide_automaton = guide.map(Model::as_implementation);
     let mut generator = Generator {
         explorer: Explorer::new(&specification.automaton),
@@ -99,18 +100,15 @@ pub(crate) fn generate(specification: &Model, guide: Option<&Model>, seed: u64) 
             }
         }
     }
+    let mut maker = TestMaker::new(specification)?;
     let test = |(index, trace): (usize, &Vec<Event>)| {
-        let mut test = singular(&mut generator.explorer, trace);
-        test.heading.name = Some(format!("test {}", index + 1));
-        test.heading.description = Some(
-            format!("Follows {}", specification.alphabet().spell_trace(trace))
-                .trim_end()
-                .into(),
-        );
-        Model {
-            turn_based: guide.is_some_and(Model::is_turn_based),
-            ..test
-        }
+        let description = format!("Follows {}", specification.alphabet().spell_trace(trace));
+        let heading = Heading {
+            name: Some(format!("test {}", index + 1)),
+            description: Some(description.trim_end().into()),
+            ..Heading::default()
+        };
+        maker.test(trace, heading, guide.is_some_and(Model::is_turn_based))
     };
     let tests = traces.iter().enumerate().map(test).collect();
     let coverage = &generator.coverage;
@@ -119,12 +117,12 @@ pub(crate) fn generate(specification: &Model, guide: Option<&Model>, seed: u64) 
         labels: coverage.open_labels(state).collect(),
         impossible: impossible.contains(&state),
     };
-    Suite {
+    Ok(Suite {
         tests,
         inputs: coverage.tally(Direction::Input),
         outputs: coverage.tally(Direction::Output),
         missed: coverage.open_states().map(missed).collect(),
-    }
+    })
 }
 
 impl Generator {

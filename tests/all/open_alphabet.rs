@@ -98,3 +98,30 @@ fn a_converted_model_keeps_its_silences(
             .exits(0);
     }
 }
+
+#[rstest]
+#[case::must("always (get? -> next error)", "fine", "failing")]
+#[case::must_not("never get/error", "failing", "fine")]
+fn a_test_judges_new_names_as_its_rule_does(
+    #[case] formula: &str,
+    #[case] wrong: &str,
+    #[case] right: &str,
+) {
+    let folder = folder(formula);
+    folder.run(&["--witness", "w", wrong, "rule"]).exits(1);
+    folder.run_line("gen rule -o suite").exits(0);
+    // No file that the tests were made from has these names.
+    folder.write("fine", server("welcome"));
+    folder.write("failing", server("E7"));
+    for tests in ["w/singular.yaml", "suite"] {
+        folder.run(&[right, tests]).exits(0);
+        folder.run(&[wrong, tests]).exits(1);
+    }
+    for (system, code) in [(right, 0), (wrong, 1)] {
+        for tests in ["w/singular.yaml", "--suite suite"] {
+            folder
+                .shell(&format!("aiabmc test {tests} -- aiabmc simulate {system}"))
+                .exits(code);
+        }
+    }
+}
