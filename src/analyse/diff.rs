@@ -13,6 +13,7 @@ use crate::lattice::State;
 use crate::model::Model;
 use crate::model::alphabet::{Event, Label};
 use crate::model::mealy::Mealy;
+use crate::model::open::{Silence, opened};
 use crate::model::traces::{TraceId, TraceTree};
 
 /// One of the two models.
@@ -89,7 +90,20 @@ impl Comparison {
 }
 
 /// Compares two models that were loaded together. They are equivalent if each refines the other.
-pub(crate) fn compare(models: &[Model; 2], limits: Limits) -> Result<Comparison> {
+///
+/// Where they agree on the labels of their run, `models` are widened to compare them on all others.
+pub(crate) fn compare(models: &mut [Model; 2], limits: Limits) -> Result<Comparison> {
+    let comparison = compare_over_alphabet(models, limits)?;
+    let is_settled = comparison.count() > 0 || comparison.exhausted.is_some();
+    if is_settled || !models.iter().any(Model::speaks_of_unnamed_labels) {
+        return Ok(comparison);
+    }
+    let open = opened(models, Silence::AsInThisRun)?;
+    models.clone_from_slice(&open);
+    compare_over_alphabet(models, limits)
+}
+
+fn compare_over_alphabet(models: &[Model; 2], limits: Limits) -> Result<Comparison> {
     let mut comparison = Comparison {
         counterexamples: Vec::new(),
         machines: None,
@@ -100,11 +114,18 @@ pub(crate) fn compare(models: &[Model; 2], limits: Limits) -> Result<Comparison>
         return Ok(comparison);
     }
     for side in Side::BOTH {
-        // A model that takes turns is offered only the inputs that it names, so it is made to name all.
-        let own_labels = models[0].alphabet().labels().to_vec();
+        // A model that takes turns is offered only the inputs that it names, so it is made to name all
+        // that either does.
+        let (own, alphabet) = (side.of(models), models[0].alphabet());
+        let is_named = |label: &Label| {
+            alphabet
+                .class_of(*label)
+                .is_none_or(|class| !class.all.is_empty())
+        };
+        let own_labels = alphabet.labels().iter().copied().filter(is_named).collect();
         let left = Model {
             own_labels,
-            ..side.of(models).clone()
+            ..own.clone()
         };
         let right = [side.other().of(models).finite_part()];
         match check(&left, &right, &limits.options())?.verdict {

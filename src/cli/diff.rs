@@ -26,8 +26,8 @@ pub(super) fn run(arguments: &Diff, job: &Job) -> Result<Exit> {
     )?;
     job.expect_outputs(&arguments.report)?;
     warn_of_finite_parts(job, loaded, "the comparison");
-    let models = [loaded[0].clone(), loaded[1].clone()];
-    let comparison = compare(&models, job.limits)?;
+    let mut models = [loaded[0].clone(), loaded[1].clone()];
+    let comparison = compare(&mut models, job.limits)?;
 
     if let Some(resource) = comparison.exhausted.filter(|_| comparison.count() > 0) {
         job.warn(format!(
@@ -36,13 +36,14 @@ pub(super) fn run(arguments: &Diff, job: &Job) -> Result<Exit> {
         ));
     }
     let mut summary = differences::summary(&models, &comparison);
+    let gap = gap(&models);
     let (word, exit) = match comparison.exhausted {
         _ if comparison.count() > 0 => ("different", Exit::Finding),
         Some(resource) => {
             summary = text::ran_out(resource).into();
             ("unknown", Exit::NoAnswer)
         }
-        None if models.iter().all(Model::is_whole) => ("equivalent", Exit::Good),
+        None if gap.is_none() => ("equivalent", Exit::Good),
         None => ("equivalent", Exit::Inconclusive),
     };
     let mut outputs = Outputs::default();
@@ -58,15 +59,26 @@ pub(super) fn run(arguments: &Diff, job: &Job) -> Result<Exit> {
         return job.answer(exit, Answer::Json(result), outputs);
     }
     let mut page = Page::default();
-    if exit == Exit::Inconclusive {
-        page.verdict(
-            NOT_CONCLUSIVE,
-            ": only the automata were compared, which leave out promises and registers",
-        );
+    if let Some(gap) = gap.filter(|_| exit == Exit::Inconclusive) {
+        page.verdict(NOT_CONCLUSIVE, format!(": {gap}"));
     }
     page.verdict(word, format!(": {summary}"));
     page.lines(differences::lines(&models, &comparison, MOST_GROUPS));
+    let traces = comparison
+        .counterexamples
+        .iter()
+        .flat_map(|difference| &difference.trace);
+    page.lines(text::stand_ins(models[0].alphabet(), traces));
     job.answer(exit, Answer::Text(page), outputs)
+}
+
+/// What a comparison of `models` leaves out.
+fn gap(models: &[Model; 2]) -> Option<&'static str> {
+    if !models.iter().all(Model::is_whole) {
+        return Some("only the automata were compared, which leave out promises and registers");
+    }
+    let is_partial = models[0].alphabet().lacks_stand_ins();
+    is_partial.then_some("the patterns are too intricate to be compared on names that no file has")
 }
 
 fn to_json(models: &[Model; 2], comparison: &Comparison) -> Vec<Value> {

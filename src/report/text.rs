@@ -1,5 +1,7 @@
 //! The sentences and tables that explain a verdict, for every kind of document.
 
+use std::collections::BTreeSet;
+
 use crate::analyse::vacuity::{Doubt, Examination};
 use crate::check::options::{Resource, Verdict};
 use crate::model::alphabet::{Alphabet, Direction, Event, Label};
@@ -148,6 +150,25 @@ pub(crate) fn outputs(alphabet: &Alphabet, allowed: &[Label]) -> String {
         }
         _ => format!("only {}", spell(allowed)),
     }
+}
+
+/// A line for each of `events` that is an example of what some patterns match.
+pub(crate) fn stand_ins<'a>(
+    alphabet: &Alphabet,
+    events: impl IntoIterator<Item = &'a Event>,
+) -> Vec<String> {
+    let labels: BTreeSet<_> = events.into_iter().map(|event| event.label()).collect();
+    let line = |label| {
+        let pattern = alphabet
+            .class_of(label)
+            .filter(|pattern| !pattern.all.is_empty())?;
+        let expressions = list(pattern.all.iter().map(|text| format!("`{text}`")));
+        Some(format!(
+            "note: no file names {}; it is an example of what matches {expressions}",
+            alphabet.spell(label)
+        ))
+    };
+    labels.into_iter().filter_map(line).collect()
 }
 
 pub(crate) fn coverage(inputs: Tally, outputs: Tally) -> String {

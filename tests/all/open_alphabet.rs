@@ -125,3 +125,45 @@ fn a_test_judges_new_names_as_its_rule_does(
         }
     }
 }
+
+#[rstest]
+#[case::pattern(
+    "formula: never get/error",
+    "formula: always true",
+    "it is an example of what matches `E[0-9]+`"
+)]
+#[case::narrower(
+    "formula: never error",
+    "groups: {error: {outputs: 'E[0-9]'}}\nformula: never error",
+    "!E00"
+)]
+#[case::wildcard(
+    "initial: s\nstates: {s: {other_output: s}}",
+    "initial: s\nstates: {s: {ok!: s}}",
+    "(any other output)"
+)]
+#[case::chaos(
+    "initial: top",
+    "initial: s\nstates: {s: {ok!: s}}",
+    "(any other output)"
+)]
+fn models_differ_on_labels_that_neither_names(
+    #[case] one: &str,
+    #[case] other: &str,
+    #[case] shown: &str,
+) {
+    Folder::with(&[("one", &format!("{ERRORS}\n{one}")), ("other", other)])
+        .run_line("diff one other")
+        .exits(1)
+        .says(shown);
+}
+
+#[test]
+fn patterns_that_match_the_same_names_are_equivalent() {
+    let folder = folder("never error");
+    folder.write(
+        "other",
+        "groups: {e: [{outputs: 'E\\d'}, {outputs: 'E\\d\\d+'}]}\nformula: never e",
+    );
+    folder.run_line("diff --strict rule other").exits(0);
+}
