@@ -71,7 +71,10 @@ pub(super) fn to_json(arguments: &Check, report: &Report, findings: &[Finding]) 
             result["depth"] = (*cleared).into();
             result["reason"] = text::ran_out(*exhausted).into();
         }
-        _ => result["vacuity"] = findings.iter().filter_map(vacuity_to_json).collect(),
+        _ => {
+            result["vacuity"] = findings.iter().filter_map(vacuity_to_json).collect();
+            result["doubts"] = findings.iter().filter_map(doubt_to_json).collect();
+        }
     }
     if arguments.faults.is_some() {
         let fault = |found| {
@@ -83,6 +86,12 @@ pub(super) fn to_json(arguments: &Check, report: &Report, findings: &[Finding]) 
     }
     result["method"] = report.method.name().into();
     result
+}
+
+/// Why a rule that holds is not conclusive.
+fn doubt_to_json(finding: &Finding) -> Option<Value> {
+    let message = text::examination(&finding.examination).join("; ");
+    (!finding.is_conclusive()).then(|| about(&finding.rule.heading, json!({"message": message})))
 }
 
 fn vacuity_to_json(finding: &Finding) -> Option<Value> {

@@ -172,9 +172,9 @@ impl Verdicts {
             format!(": {claim}{}", text::meaning(verdict)),
         );
         for finding in &self.findings {
-            let note = text::examination(&finding.examination);
+            let notes = text::examination(&finding.examination).into_iter();
             page.lines(
-                note.map(|note| format!("note: {}: {note}", finding.rule.heading.reference())),
+                notes.map(|note| format!("note: {}: {note}", finding.rule.heading.reference())),
             );
         }
         self.explain(&mut page);
@@ -225,15 +225,26 @@ impl Verdicts {
         if self.exit() != Exit::Inconclusive {
             return Page::default();
         }
-        let doubted = self
-            .findings
-            .iter()
-            .filter(|finding| !finding.is_conclusive());
-        let rules = text::list(doubted.map(|finding| finding.rule.heading.reference()));
-        Page::of_verdict(
-            NOT_CONCLUSIVE,
-            format!(": nothing was seen to put {rules} to the test"),
-        )
+        let named = |has_slip: bool| {
+            let is_it = |finding: &&Finding| {
+                !finding.is_conclusive() && finding.examination.slips.is_empty() != has_slip
+            };
+            text::list(
+                self.findings
+                    .iter()
+                    .filter(is_it)
+                    .map(|finding| finding.rule.heading.reference()),
+            )
+        };
+        let (mistaken, untested) = (named(true), named(false));
+        let mut reasons = Vec::new();
+        if !mistaken.is_empty() {
+            reasons.push(format!("{mistaken} may not say what was meant"));
+        }
+        if !untested.is_empty() {
+            reasons.push(format!("nothing was seen to put {untested} to the test"));
+        }
+        Page::of_verdict(NOT_CONCLUSIVE, format!(": {}", reasons.join("; ")))
     }
 
     fn explain(&self, page: &mut Page) {

@@ -90,9 +90,7 @@ impl From<&Finding> for RuleResult {
             _ => Status::Inconclusive,
         };
         Self {
-            notes: text::examination(&finding.examination)
-                .into_iter()
-                .collect(),
+            notes: text::examination(&finding.examination),
             is_partly_idle: !finding.examination.idle_instances.is_empty(),
             explanations: finding.explanations.clone(),
             ..Self::new(

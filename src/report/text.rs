@@ -102,11 +102,13 @@ pub(crate) fn doubt(doubt: Doubt) -> &'static str {
 }
 
 /// What there is to remark on a rule that holds.
-pub(crate) fn examination(found: &Examination) -> Option<String> {
-    if !found.slips.is_empty() {
-        let slips: Vec<_> = found.slips.iter().map(|slip| slip.0.as_str()).collect();
-        return Some(slips.join("; "));
-    }
+pub(crate) fn examination(found: &Examination) -> Vec<String> {
+    let slips = found.slips.iter().map(|slip| slip.0.clone());
+    slips.chain(reach(found)).collect()
+}
+
+/// What the implementation did not put to the test.
+fn reach(found: &Examination) -> Option<String> {
     if !found.idle_instances.is_empty() {
         let idle = found
             .idle_instances
@@ -118,7 +120,8 @@ pub(crate) fn examination(found: &Examination) -> Option<String> {
         .vacuity
         .as_ref()
         .map_or(&[][..], |vacuity| &vacuity.unreached);
-    match (found.doubt.map(doubt), unreached.len()) {
+    let own_doubt = found.doubt.filter(|&doubt| doubt != Doubt::Slip);
+    match (own_doubt.map(doubt), unreached.len()) {
         (doubt, 0) => doubt.map(str::to_owned),
         (Some(doubt), _) => Some(format!("{doubt} (never reached: {})", list(unreached))),
         (None, number) => {
