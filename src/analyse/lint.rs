@@ -1,22 +1,26 @@
 //! Faults of specifications that show without an implementation.
 
+use std::collections::BTreeSet;
 use std::time::Duration;
 
 use crate::analyse::dead_end;
 use crate::analyse::dead_end::DeadEnd;
-use crate::check::check;
+use crate::analyse::typos;
 use crate::check::meter::Limits;
 use crate::check::options::{Options, Verdict};
 use crate::check::parallel::in_parallel;
+use crate::check::{check, endless};
 use crate::error::Result;
 use crate::lattice::{Configuration, Operator};
-use crate::model::Model;
 use crate::model::alphabet::{Direction, Event, Label};
 use crate::model::automaton::Automaton;
 use crate::model::explorer::Explorer;
 use crate::model::members::rules_of;
 use crate::model::names::StateNames;
+use crate::model::open::{Silence, opened};
 use crate::model::reduction::as_written;
+use crate::model::slip::Slip;
+use crate::model::{Model, shared_alphabet};
 
 /// Whether a rule follows from the others is a note, so it may take only this long per rule.
 const TIME_PER_RULE: Duration = Duration::from_secs(2);
@@ -83,38 +87,84 @@ pub enum Note {
     /// Whether it follows from the others was not settled in time.
     #[non_exhaustive]
     Undecided { spec: String, rule: String },
+    /// After `trace` it and the others allow only outputs that no file names, and no silence.
+    #[non_exhaustive]
+    OnlyUnnamedOutputs {
+        spec: String,
+        rule: String,
+        trace: Vec<String>,
+    },
+    /// It may not say what was meant; the `message` says why.
+    #[non_exhaustive]
+    Slip {
+        spec: String,
+        rule: String,
+        message: String,
+    },
 }
 
 /// Looks for a contradiction among `specifications`, and for parts of them that do nothing.
 ///
 /// Without `delta` in the alphabet a system may always stay silent, so only a start in ⊥ clashes.
-/// Of `options`, the limits apply.
+/// What it finds also holds for labels that no file names. Of `options`, the limits apply.
 pub fn lint(specifications: &[Model], options: &Options) -> Result<Lint> {
-    let specifications = &as_written(&rules_of(specifications))?;
-    let whole = Model::conjunction(specifications)?;
+    shared_alphabet(specifications)?;
     let limits = Limits::new(options.timeout, options.max_memory);
-    let mut explorer = Explorer::new(&whole.automaton);
-    let found = dead_end::find(&mut explorer, limits)?;
-    let mut notes: Vec<_> = specifications.iter().flat_map(dead_parts).collect();
-    let indices: Vec<_> = (0..specifications.len()).collect();
-    for note in in_parallel(&indices, |&index, _| {
-        redundancy(specifications, index, limits)
-    }) {
-        notes.extend(note?);
+    let named = rules_of(specifications);
+    let rules = &as_written(&opened(&named, Silence::AsInThisRun)?)?;
+    let mut found = find_clash(rules, limits)?;
+    if found.complete && found.clash.is_none() {
+        let among_named = find_clash(&as_written(&named)?, limits)?.clash;
+        found
+            .notes
+            .extend(among_named.and_then(only_unnamed_outputs));
     }
-    let complete = !matches!(found, DeadEnd::Unknown);
-    let DeadEnd::After(trace) = found else {
-        return Ok(Lint {
-            complete,
-            clash: None,
-            notes,
-        });
+    found.notes.extend(rules.iter().flat_map(dead_parts));
+    found.notes.extend(named.iter().flat_map(slips));
+    let indices: Vec<_> = (0..rules.len()).collect();
+    for note in in_parallel(&indices, |&index, _| redundancy(rules, index, limits)) {
+        found.notes.extend(note?);
+    }
+    Ok(found)
+}
+
+/// What is known of a clash among `rules`, over their alphabet.
+fn find_clash(rules: &[Model], limits: Limits) -> Result<Lint> {
+    let whole = Model::conjunction(rules)?;
+    let mut explorer = Explorer::new(&whole.automaton);
+    let (complete, clash) = match dead_end::find(&mut explorer, limits)? {
+        // A name without a stand-in might be allowed there, or lead to a clash.
+        _ if whole.alphabet().lacks_stand_ins() => (false, None),
+        DeadEnd::After(trace) => (true, Some(clash(rules, &whole, &mut explorer, &trace))),
+        DeadEnd::Nowhere => (true, None),
+        DeadEnd::Unknown => (false, None),
     };
     Ok(Lint {
+        clash,
         complete,
-        clash: Some(clash(specifications, &whole, &mut explorer, &trace)),
-        notes,
+        notes: Vec::new(),
     })
+}
+
+fn only_unnamed_outputs(clash: Clash) -> Option<Note> {
+    let Party { name, spec, .. } = clash.rules.into_iter().next()?;
+    Some(Note::OnlyUnnamedOutputs {
+        spec,
+        rule: name,
+        trace: clash.trace,
+    })
+}
+
+fn slips(rule: &Model) -> Vec<Note> {
+    let note = |Slip(message)| Note::Slip {
+        spec: rule.source().into(),
+        rule: rule.name().into(),
+        message,
+    };
+    typos::slips(rule, &BTreeSet::new())
+        .into_iter()
+        .map(note)
+        .collect()
 }
 
 fn clash(
@@ -196,44 +246,44 @@ fn dead_parts(model: &Model) -> Vec<Note> {
         .collect()
 }
 
-fn redundancy(specifications: &[Model], index: usize, limits: Limits) -> Result<Option<Note>> {
-    let rule = &specifications[index];
-    if limits.exhausted().is_some() {
-        return Ok(Some(Note::Undecided {
-            spec: rule.source().into(),
-            rule: rule.name().into(),
-        }));
+fn redundancy(rules: &[Model], index: usize, limits: Limits) -> Result<Option<Note>> {
+    let (spec, rule) = (rules[index].source().into(), rules[index].name().into());
+    Ok(match follows_from_others(rules, index, limits)? {
+        Some(true) => Some(Note::Redundant { spec, rule }),
+        Some(false) => None,
+        None => Some(Note::Undecided { spec, rule }),
+    })
+}
+
+/// Whether every run that the other rules allow obeys the one at `index`. None if that is not settled.
+fn follows_from_others(rules: &[Model], index: usize, limits: Limits) -> Result<Option<bool>> {
+    let rule = &rules[index];
+    if limits.exhausted().is_some() || rule.has_registers() {
+        return Ok(None);
     }
-    let others = specifications
-        .iter()
-        .enumerate()
-        .filter(|&(other, _)| other != index)
-        .map(|(_, model)| &*model.automaton);
-    let others = Automaton::join(rule.alphabet(), Operator::And, others);
+    let others = rules[..index].iter().chain(&rules[index + 1..]);
+    let others = Automaton::join(
+        rule.alphabet(),
+        Operator::And,
+        others.map(|model| &*model.automaton),
+    );
     let names = StateNames::Numbered(others.state_count());
-    let left = limits.time_left().unwrap_or(TIME_PER_RULE);
-    let options = Options {
-        timeout: Some(left.min(TIME_PER_RULE)),
-        max_memory: limits.max_memory,
-        ..Options::default()
-    };
-    Ok(
-        match check(
-            &Model::made(others, names, Default::default()),
-            std::slice::from_ref(rule),
-            &options,
-        )?
-        .verdict
-        {
-            Verdict::Refines => Some(Note::Redundant {
-                spec: rule.source().into(),
-                rule: rule.name().into(),
-            }),
-            Verdict::Violation(_) => None,
-            _ => Some(Note::Undecided {
-                spec: rule.source().into(),
-                rule: rule.name().into(),
-            }),
-        },
-    )
+    let others = Model::made(others, names, Default::default());
+    let time = limits
+        .time_left()
+        .map_or(TIME_PER_RULE, |left| left.min(TIME_PER_RULE));
+    let limits = Limits::new(Some(time), limits.max_memory);
+    match check(&others, &[rule.finite_part()], &limits.options())?.verdict {
+        Verdict::Refines if !rule.alphabet().lacks_stand_ins() => {}
+        Verdict::Violation(_) => return Ok(Some(false)),
+        _ => return Ok(None),
+    }
+    for formula in rule.promises() {
+        match endless::search(&others.automaton, formula, limits) {
+            Ok(None) => {}
+            Ok(Some(_)) => return Ok(Some(false)),
+            Err(_) => return Ok(None),
+        }
+    }
+    Ok(Some(true))
 }

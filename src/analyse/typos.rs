@@ -15,8 +15,19 @@ const BUILT_IN: [&str; 3] = ["input", "output", "delta"];
 /// Characters that pass for each other, in lower case.
 const LOOK_ALIKE: [[char; 2]; 3] = [['o', '0'], ['l', '1'], ['i', '1']];
 
-/// The likely typos of `rule`, for an implementation that has the labels `known`.
-pub(crate) fn find(rule: &Model, known: &BTreeSet<LabelName>) -> Vec<Slip> {
+/// The slips that the readers of `rule` noticed, and its likely typos for the labels `known`.
+pub(crate) fn slips(rule: &Model, known: &BTreeSet<LabelName>) -> Vec<Slip> {
+    let of_readers = rule.headings().flat_map(|heading| &heading.slips).cloned();
+    let mut slips = Vec::new();
+    for slip in of_readers.chain(typos(rule, known)) {
+        if !slips.contains(&slip) {
+            slips.push(slip);
+        }
+    }
+    slips
+}
+
+fn typos(rule: &Model, known: &BTreeSet<LabelName>) -> Vec<Slip> {
     let of_instances: BTreeSet<_> = rule
         .headings()
         .filter(|heading| heading.instance.is_some())
@@ -48,7 +59,7 @@ fn slip(label: &LabelName, meant: &str) -> Slip {
     };
     let written = as_atom(label);
     Slip(format!(
-        "the implementation has no `{written}`: was {meant} meant? If not, declare it under `{section}`"
+        "`{written}` is unknown: was {meant} meant? If not, declare it under `{section}`"
     ))
 }
 

@@ -87,12 +87,7 @@ impl Examiner {
     /// `depth` is that of a bounded verdict.
     pub(crate) fn examine(&self, rule: &Model, depth: Option<usize>) -> Examination {
         let mut found = self.examine_reach(rule, depth);
-        let of_readers = rule.headings().flat_map(|heading| &heading.slips).cloned();
-        for slip in of_readers.chain(typos::find(rule, &self.labels)) {
-            if !found.slips.contains(&slip) {
-                found.slips.push(slip);
-            }
-        }
+        found.slips = typos::slips(rule, &self.labels);
         let joined = self.joined_outputs.as_ref();
         found
             .slips

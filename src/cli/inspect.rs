@@ -13,6 +13,7 @@ use crate::error::{Error, Result};
 use crate::format::output::Outputs;
 use crate::model::Model;
 use crate::model::members::rules_of;
+use crate::model::open::{Silence, opened};
 use crate::report::text;
 use crate::report::text::NOT_CONCLUSIVE;
 
@@ -47,12 +48,11 @@ pub(super) fn certify(arguments: &Certify, job: &Job) -> Result<Exit> {
                 rule.heading.reference()
             ));
         }
-        let doubt = examiner.examine(rule, None).doubt?;
-        Some(format!(
-            "{} {}",
-            rule.heading.reference(),
-            text::doubt(doubt)
-        ))
+        let found = examiner.examine(rule, None);
+        let reasons = text::examination(&found).join("; ");
+        found
+            .doubt
+            .map(|_| format!("{}: {reasons}", rule.heading.reference()))
     };
     let doubt = if rejection.is_none() {
         rules.iter().find_map(doubt)
@@ -115,9 +115,9 @@ pub(super) fn lint(arguments: &Lint, job: &Job) -> Result<Exit> {
     }
     let mut page = Page::default();
     match &found.clash {
-        Some(clash) => describe(&mut page, &rules, clash),
+        Some(clash) => describe(&mut page, &opened(&rules, Silence::AsInThisRun)?, clash),
         None if !found.complete => {
-            page.verdict(word, ": time or memory ran out in the search for a clash")
+            page.verdict(word, ": time or memory ran out in the search for a clash, or the patterns are too intricate for it")
         }
         None if exit == Exit::Good => page.verdict(
             word,
@@ -147,6 +147,7 @@ fn describe(page: &mut Page, rules: &[Model], clash: &Clash) {
         ),
     );
     page.line(format!("  trace: {}", alphabet.spell_trace(&events)));
+    page.lines(text::stand_ins(alphabet, &events));
     for party in &clash.rules {
         let allowed: Vec<_> = party
             .allowed
@@ -181,6 +182,23 @@ fn remark(note: &Note, rules: &[Model]) -> String {
             (spec, rule, "this rule allows everything".into())
         }
         Note::Redundant { spec, rule } => (spec, rule, "this rule follows from the others".into()),
+        Note::OnlyUnnamedOutputs { spec, rule, trace } => {
+            let moment = if trace.is_empty() {
+                "at the start".into()
+            } else {
+                format!("after {}", trace.join(" "))
+            };
+            (
+                spec,
+                rule,
+                format!("{moment} the rules allow no silence, and only outputs that no file names"),
+            )
+        }
+        Note::Slip {
+            spec,
+            rule,
+            message,
+        } => (spec, rule, message.clone()),
         Note::Undecided { spec, rule } => (
             spec,
             rule,

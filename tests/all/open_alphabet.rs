@@ -167,3 +167,34 @@ fn patterns_that_match_the_same_names_are_equivalent() {
     );
     folder.run_line("diff --strict rule other").exits(0);
 }
+
+/// The kind of each note that `lint` has on `rules`, with the rule that it is about.
+fn lint(rules: &str, code: i32) -> Vec<String> {
+    let result = Folder::with(&[("rules", &format!("{ERRORS}\nrules: {rules}"))])
+        .run_line("lint --json rules")
+        .exits(code)
+        .json();
+    let notes = result["notes"].as_array().unwrap().iter();
+    let text = |note: &serde_json::Value, field: &str| note[field].as_str().unwrap().to_owned();
+    notes
+        .map(|note| format!("{}: {}", text(note, "rule"), text(note, "kind")))
+        .collect()
+}
+
+#[rstest]
+#[case::pattern("{a: never get/error, b: always (put? -> answered ok!)}", &[])]
+#[case::promise("{a: always eventually ok!, b: never ok!}", &[])]
+#[case::any_output("{a: always (get? -> answered output)}", &["a: only_unnamed_outputs"])]
+#[case::really_follows("{a: never get/error, b: never error}", &["a: redundant"])]
+#[case::slip("{a: never get/eror}", &["a: slip"])]
+fn lint_claims_only_what_holds_for_every_name(#[case] rules: &str, #[case] notes: &[&str]) {
+    assert_eq!(lint(rules, 0), notes);
+}
+
+#[test]
+fn lint_finds_a_clash_behind_a_pattern() {
+    lint(
+        "{a: always (error -> next ok!), b: always (error -> next bye!), c: always (error -> answered output)}",
+        1,
+    );
+}
