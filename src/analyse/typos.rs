@@ -2,11 +2,13 @@
 //!
 //! `never crash!` is an honest proof of a model without `crash`. `never 55O!` is none of one with `550`.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 
+use crate::lattice::{Configuration, State};
 use crate::logic::operators::unglued;
 use crate::model::Model;
 use crate::model::alphabet::{Direction, Label, LabelName};
+use crate::model::automaton::Automaton;
 use crate::model::heading::Heading;
 use crate::model::slip::Slip;
 
@@ -15,19 +17,8 @@ const BUILT_IN: [&str; 3] = ["input", "output", "delta"];
 /// Characters that pass for each other, in lower case.
 const LOOK_ALIKE: [[char; 2]; 3] = [['o', '0'], ['l', '1'], ['i', '1']];
 
-/// The slips that the readers of `rule` noticed, and its likely typos for the labels `known`.
-pub(crate) fn slips(rule: &Model, known: &BTreeSet<LabelName>) -> Vec<Slip> {
-    let of_readers = rule.headings().flat_map(|heading| &heading.slips).cloned();
-    let mut slips = Vec::new();
-    for slip in of_readers.chain(typos(rule, known)) {
-        if !slips.contains(&slip) {
-            slips.push(slip);
-        }
-    }
-    slips
-}
-
-fn typos(rule: &Model, known: &BTreeSet<LabelName>) -> Vec<Slip> {
+/// The likely typos of `rule`, for an implementation that has the labels `known`.
+pub(super) fn typos(rule: &Model, known: &BTreeSet<LabelName>) -> Vec<Slip> {
     let of_instances: BTreeSet<_> = rule
         .headings()
         .filter(|heading| heading.instance.is_some())
@@ -44,7 +35,9 @@ fn typos(rule: &Model, known: &BTreeSet<LabelName>) -> Vec<Slip> {
             if known.contains(label) || label.is_delta() || !seen.insert(label) {
                 continue;
             }
-            let others = known.iter().filter(|other| !is_sibling(other));
+            let others = known
+                .iter()
+                .filter(|other| !is_sibling(other) && !is_covered(rule, label, other));
             let meant = meant(label, heading, others).filter(|_| could_hide_a_fault(rule, label));
             slips.extend(meant.map(|meant| slip(label, &meant)));
         }
@@ -92,7 +85,15 @@ fn meant<'a>(
         return Some(format!("the group `{group}`"));
     }
     let near = alike().find(|other| is_near(&other.text));
-    let with_other_mark = || labels.clone().find(|other| other.text == label.text);
+    let with_other_mark = || {
+        let turned = labels.clone().find(|other| other.text == label.text)?;
+        let mut directions = BTreeMap::new();
+        let mut is_turned = |other: &'a LabelName| {
+            *directions.entry(&other.text).or_insert(other.direction) != other.direction
+        };
+        // Where both sides send the same messages, the rule may well speak of one more.
+        (!labels.clone().any(&mut is_turned)).then_some(turned)
+    };
     if let Some(other) = near.or_else(with_other_mark) {
         return Some(format!("`{}`", as_atom(other)));
     }
@@ -133,27 +134,52 @@ fn is_one_slip(written: &str, meant: &str) -> bool {
     }
 }
 
+/// Whether `other` is near `name`, but the rule already treats it so wherever it singles out `name`.
+/// Then the two are listed side by side, and neither is a typo of the other.
+fn is_covered(rule: &Model, name: &LabelName, other: &LabelName) -> bool {
+    if name.direction != other.direction || !is_one_slip(&name.text, &other.text) {
+        return false;
+    }
+    let find = |name: &LabelName| rule.alphabet().find(name.direction, &name.text);
+    let (Some(label), Some(other)) = (find(name), find(other)) else {
+        return false;
+    };
+    let automaton = &rule.automaton;
+    let mut singled_out = differences(automaton, label).peekable();
+    singled_out.peek().is_some()
+        && singled_out.all(|difference| automaton.target(difference.state, other) == difference.own)
+}
+
+/// A state that treats a label unlike those that it does not name.
+struct Difference {
+    state: State,
+    own: Configuration,
+    others: Configuration,
+}
+
+fn differences(automaton: &Automaton, label: Label) -> impl Iterator<Item = Difference> {
+    let of_state = move |state| Difference {
+        state,
+        own: automaton.target(state, label),
+        others: automaton.wildcards(state).of(label.direction()),
+    };
+    automaton
+        .states()
+        .map(of_state)
+        .filter(|difference| difference.own != difference.others)
+}
+
 /// Whether misspelling `name` may have made the rule weaker. It has not if the label is only ever allowed.
 fn could_hide_a_fault(rule: &Model, name: &LabelName) -> bool {
     let automaton = &rule.automaton;
     let Some(label) = rule.alphabet().find(name.direction, &name.text) else {
         return false;
     };
-    let other = Label::other(name.direction);
-    let mut differences = automaton
-        .states()
-        .map(|state| {
-            (
-                automaton.target(state, label),
-                automaton.target(state, other),
-            )
-        })
-        .filter(|(own, others)| own != others)
-        .peekable();
+    let mut differences = differences(automaton, label).peekable();
     let has_no_effect = differences.peek().is_none();
     has_no_effect
         || rule.has_promise()
-        || differences.any(|(own, others)| !own.is_top() && !others.is_bottom())
+        || differences.any(|Difference { own, others, .. }| !own.is_top() && !others.is_bottom())
 }
 
 #[cfg(test)]
