@@ -5,7 +5,7 @@ use std::time::Duration;
 
 use crate::analyse::dead_end;
 use crate::analyse::dead_end::DeadEnd;
-use crate::analyse::typos;
+use crate::analyse::slips::slips;
 use crate::check::meter::Limits;
 use crate::check::options::{Options, Verdict};
 use crate::check::parallel::in_parallel;
@@ -120,7 +120,9 @@ pub fn lint(specifications: &[Model], options: &Options) -> Result<Lint> {
             .extend(among_named.and_then(only_unnamed_outputs));
     }
     found.notes.extend(rules.iter().flat_map(dead_parts));
-    found.notes.extend(named.iter().flat_map(slips));
+    found
+        .notes
+        .extend(named.iter().flat_map(|rule| slip_notes(rule, limits)));
     let indices: Vec<_> = (0..rules.len()).collect();
     for note in in_parallel(&indices, |&index, _| redundancy(rules, index, limits)) {
         found.notes.extend(note?);
@@ -155,13 +157,13 @@ fn only_unnamed_outputs(clash: Clash) -> Option<Note> {
     })
 }
 
-fn slips(rule: &Model) -> Vec<Note> {
+fn slip_notes(rule: &Model, limits: Limits) -> Vec<Note> {
     let note = |Slip(message)| Note::Slip {
         spec: rule.source().into(),
         rule: rule.name().into(),
         message,
     };
-    typos::slips(rule, &BTreeSet::new())
+    slips(rule, &BTreeSet::new(), limits)
         .into_iter()
         .map(note)
         .collect()

@@ -6,6 +6,8 @@ pub(crate) mod faults;
 pub(crate) mod finding;
 pub(crate) mod joined;
 pub(crate) mod lint;
+pub(crate) mod premises;
 pub(crate) mod reach;
+pub(crate) mod slips;
 pub(crate) mod typos;
 pub(crate) mod vacuity;

@@ -6,7 +6,7 @@
 //! "never reached" is always true.
 
 use std::collections::VecDeque;
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use ahash::AHashSet;
 use bit_set::BitSet;
@@ -26,6 +26,7 @@ pub(super) struct Subject {
     takes_turns: bool,
     /// The inputs that it names, ascending.
     inputs: Vec<Label>,
+    has_dead_end: OnceLock<bool>,
 }
 
 impl Subject {
@@ -40,7 +41,20 @@ impl Subject {
             left: implementation.as_implementation(),
             takes_turns: implementation.turn_based,
             inputs,
+            has_dead_end: OnceLock::new(),
         }
+    }
+
+    /// Whether some state takes no input and has no output.
+    pub(super) fn has_dead_end(&self) -> bool {
+        let left = &self.left;
+        let is_dead_end = |state| {
+            let mut inputs = left.alphabet.of(Direction::Input).iter();
+            !left.has_output(state) && inputs.all(|&input| left.target(state, input).is_constant())
+        };
+        *self
+            .has_dead_end
+            .get_or_init(|| left.states().any(is_dead_end))
     }
 }
 

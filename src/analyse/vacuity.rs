@@ -3,8 +3,10 @@
 use std::collections::BTreeSet;
 
 use crate::analyse::joined::JoinedOutputs;
+use crate::analyse::premises::{Exercise, Premises};
 use crate::analyse::reach::{Subject, walk};
-use crate::analyse::typos;
+use crate::analyse::slips::slips;
+use crate::check::endless;
 use crate::check::meter::Limits;
 use crate::check::parallel::in_parallel;
 use crate::error::{Error, Result};
@@ -47,6 +49,8 @@ pub(crate) enum Doubt {
     /// The search for a point where it could break was given up.
     Undecided,
     Vacuous,
+    /// It asks for a step that need not come.
+    MayStop,
     /// It may not say what was meant.
     Slip,
 }
@@ -57,6 +61,8 @@ pub(crate) struct Examination {
     pub(crate) slips: Vec<Slip>,
     /// Of a rule with parameters: the instances that were not put to the test.
     pub(crate) idle_instances: Vec<String>,
+    /// Of a formula: the premises that were found never to hold.
+    pub(crate) idle_premises: Vec<String>,
     /// Missing where listing the unreached states would cost too much.
     pub(crate) vacuity: Option<Vacuity>,
 }
@@ -87,7 +93,13 @@ impl Examiner {
     /// `depth` is that of a bounded verdict.
     pub(crate) fn examine(&self, rule: &Model, depth: Option<usize>) -> Examination {
         let mut found = self.examine_reach(rule, depth);
-        found.slips = typos::slips(rule, &self.labels);
+        if found.doubt.is_none() {
+            self.examine_premises(rule, depth, &mut found);
+        }
+        if found.doubt.is_none() && depth.is_none() && self.may_stop_before_a_deadline(rule) {
+            found.doubt = Some(Doubt::MayStop);
+        }
+        found.slips = slips(rule, &self.labels, self.limits);
         let joined = self.joined_outputs.as_ref();
         found
             .slips
@@ -96,6 +108,65 @@ impl Examiner {
             found.doubt.get_or_insert(Doubt::Slip);
         }
         found
+    }
+
+    /// Doubts a formula unless some premise of it holds, in some instance that was reached.
+    fn examine_premises(&self, rule: &Model, depth: Option<usize>, found: &mut Examination) {
+        let unreached: BTreeSet<_> = found.idle_instances.iter().collect();
+        let is_reached = |leaf: &&Model| {
+            leaf.heading
+                .instance
+                .as_ref()
+                .is_none_or(|own| !unreached.contains(own))
+        };
+        let (mut best, mut idle) = (Exercise::Never, Vec::new());
+        for leaf in rule.leaves().into_iter().filter(is_reached) {
+            let Some(formula) = leaf.formula() else {
+                return;
+            };
+            let left = &self.implementation.left;
+            let mut premises = Premises {
+                left,
+                formula,
+                depth,
+                limits: self.limits,
+                idle,
+            };
+            best = best.max(premises.exercise(formula.root()));
+            idle = premises.idle;
+            if best == Exercise::Fully {
+                break;
+            }
+        }
+        found.idle_premises = idle;
+        found.doubt = match best {
+            Exercise::Never => Some(Doubt::Vacuous),
+            Exercise::Unknown => Some(Doubt::Undecided),
+            Exercise::BeyondDepth => Some(Doubt::BeyondDepth),
+            Exercise::Fully => None,
+        };
+        if let Some(vacuity) = &mut found.vacuity {
+            vacuity.vacuous = best == Exercise::Never;
+        }
+    }
+
+    /// Whether a run can stop while a `next` or a `within` of `rule` waits for a step.
+    fn may_stop_before_a_deadline(&self, rule: &Model) -> bool {
+        let mut formulas = rule.leaves().into_iter().filter_map(Model::formula);
+        formulas.any(|formula| {
+            let judged = formula.within_deadlines();
+            if formula.sees_silence() || judged.is_empty() || !self.implementation.has_dead_end() {
+                return false;
+            }
+            let breach = endless::breach(
+                &self.implementation.left,
+                formula,
+                judged,
+                usize::MAX,
+                self.limits,
+            );
+            breach != Ok(None)
+        })
     }
 
     /// Whether the implementation comes to where it could break `rule`.
@@ -155,6 +226,7 @@ impl Examiner {
         Examination {
             doubt,
             slips: Vec::new(),
+            idle_premises: Vec::new(),
             idle_instances: idle
                 .filter_map(|(instance, _)| instance.heading.instance.clone())
                 .collect(),

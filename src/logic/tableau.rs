@@ -79,6 +79,11 @@ impl<'a> Tableau<'a> {
         Some(choices)
     }
 
+    /// Whether any run meets `set`, so that the formula is broken already.
+    pub(crate) fn is_empty(&self, set: Obligations) -> bool {
+        self.sets[set.0 as usize].is_empty()
+    }
+
     /// The members of a set, ascending.
     pub(crate) fn promises(&self, set: Promises) -> &[State] {
         &self.sets[set.0 as usize]

@@ -249,6 +249,44 @@ impl Formula {
         within
     }
 
+    /// The nodes that a `next` or a `within` asks for at a later step.
+    pub(crate) fn within_deadlines(&self) -> BitSet {
+        let mut within = BitSet::new();
+        for (index, Node { connective, .. }) in self.nodes.iter().enumerate().rev() {
+            let is_deadline = matches!(connective, Connective::Next(_) | Connective::Within(..));
+            if is_deadline || within.contains(index) && !connective.is_future() {
+                within.extend(connective.operands().iter().map(|operand| operand.0));
+            }
+        }
+        within
+    }
+
+    /// The formula with `false` in place of `node`.
+    pub(crate) fn with_false_for(&self, node: NodeId) -> Self {
+        let mut changed = Self {
+            nodes: Vec::new(),
+            text: self.text.clone(),
+            sight: self.sight.clone(),
+        };
+        // The nodes below it keep their places, so that the others keep their numbers.
+        for (
+            index,
+            Node {
+                connective, phrase, ..
+            },
+        ) in self.nodes.iter().enumerate()
+        {
+            let is_replaced = self.tree(node).contains(&index);
+            let connective = if is_replaced {
+                Connective::Constant(false)
+            } else {
+                connective.clone()
+            };
+            changed.push(connective, phrase.clone());
+        }
+        changed
+    }
+
     /// Whether silence is a step for it.
     pub(crate) fn sees_silence(&self) -> bool {
         self.sight.sees(&LabelName::delta())

@@ -25,7 +25,7 @@ pub(crate) struct RuleResult {
     pub(crate) word: &'static str,
     pub(crate) message: String,
     pub(crate) notes: Vec<String>,
-    /// Whether some of its instances were not put to the test.
+    /// Whether some of its instances or premises were not put to the test.
     pub(crate) is_partly_idle: bool,
     pub(crate) explanations: Vec<Explanation>,
 }
@@ -91,7 +91,8 @@ impl From<&Finding> for RuleResult {
         };
         Self {
             notes: text::examination(&finding.examination),
-            is_partly_idle: !finding.examination.idle_instances.is_empty(),
+            is_partly_idle: !finding.examination.idle_instances.is_empty()
+                || !finding.examination.idle_premises.is_empty(),
             explanations: finding.explanations.clone(),
             ..Self::new(
                 &finding.rule.heading,

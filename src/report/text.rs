@@ -91,6 +91,9 @@ pub(crate) fn doubt(doubt: Doubt) -> &'static str {
         Doubt::Vacuous => {
             "holds vacuously: the implementation never reached any state that could have failed"
         }
+        Doubt::MayStop => {
+            "the implementation can stop while a `next` or `within` waits for a step; `answered` or `eventually` would make that a fault"
+        }
         Doubt::Slip => "may not say what was meant",
         Doubt::BeyondDepth => {
             "holds vacuously so far: nothing within the depth could have broken it"
@@ -109,7 +112,22 @@ pub(crate) fn examination(found: &Examination) -> Vec<String> {
 
 /// What the implementation did not put to the test.
 fn reach(found: &Examination) -> Option<String> {
-    if !found.idle_instances.is_empty() {
+    if !found.idle_premises.is_empty() && found.doubt != Some(Doubt::MayStop) {
+        let premises = list(
+            found
+                .idle_premises
+                .iter()
+                .map(|premise| format!("`{premise}`")),
+        );
+        let consequence = match found.doubt {
+            Some(Doubt::Vacuous) => "holds vacuously",
+            _ => "a part of it holds vacuously",
+        };
+        return Some(format!(
+            "{consequence}: the premise {premises} never holds for this implementation"
+        ));
+    }
+    if found.doubt.is_none_or(|doubt| doubt == Doubt::Slip) && !found.idle_instances.is_empty() {
         let idle = found
             .idle_instances
             .iter()

@@ -216,3 +216,18 @@ fn the_promises_of_an_implementation_are_said_to_be_left_out() {
         .exits(1)
         .complains("the promises of soon are left out");
 }
+
+#[rstest]
+#[case("always (ask? -> next done!)", 3)]
+#[case("always (ask? -> within 5 done!)", 3)]
+#[case("always (ask? -> next not ask?)", 0)]
+#[case("always (done! -> next always input or next ask?)", 0)]
+fn a_deadline_that_a_stop_evades_is_not_conclusive(#[case] formula: &str, #[case] code: i32) {
+    let machine = "initial: p\nstates: {p: {ask?: q | r}, q: {done!: p}, r: {}}";
+    Folder::with(&[
+        ("machine", machine),
+        ("rule", &format!("formula: {formula}")),
+    ])
+    .run_line("--strict --ignore-refusals machine rule")
+    .exits(code);
+}

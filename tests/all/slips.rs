@@ -78,6 +78,7 @@ fn a_name_that_is_one_slip_from_a_known_one_is_not_conclusive(
 #[rstest]
 #[case("formula: never crash!")]
 #[case("formula: never FETCH/551")]
+#[case("formula: never (login/550 or login/550s)")]
 #[case("outputs: [55O]\nformula: never FETCH/55O")]
 #[case("formula: always (login? -> answered (welcome! or welcomed!))")]
 #[case("initial: s\nstates: {s: {welcome!: s, welcomed!: s, 550!: s, delta: s, other_input: s}}")]
@@ -94,4 +95,78 @@ fn an_imported_file_may_declare_the_name() {
         ("rule", "import: {n: names}\nformula: never FETCH/55O"),
     ]);
     folder.run_line("--strict server rule").exits(0);
+}
+
+#[rstest]
+#[case("formula: always true")]
+#[case("formula: always (550! -> once 550!)")]
+#[case("formula: always (FETCH? -> within 3 FETCH?)")]
+#[case("formula: always (count(550!) >= 0)")]
+#[case("formula: never 550! or eventually 550!")]
+#[case("formula: always (FETCH/550 -> not previously FETCH? or previously input)")]
+#[case("ignore: [550!]\nformula: never 550!")]
+#[case("groups: {no: {outputs: '5..'}}\nformula: always (no -> output)")]
+#[case("for: {n: 1..3}\nformula: always (550! -> within {n} output)")]
+fn a_formula_that_no_trace_breaks_is_not_conclusive(#[case] rule: &str) {
+    check(rule).exits(3).says("no trace breaks this formula");
+}
+
+#[rstest]
+#[case("never (FETCH? and 550!)")]
+#[case("always (welcome! -> not (FETCH/550 and login?) since login?)")]
+fn a_step_has_one_label(#[case] formula: &str) {
+    check(&format!("formula: {formula}"))
+        .exits(3)
+        .says("never holds, since a step has one label");
+}
+
+#[rstest]
+#[case("always (data! -> once login?)", "`data!`")]
+#[case("always (FETCH/welcome -> once login?)", "`FETCH/welcome`")]
+#[case("always (FETCH? -> next (welcome! -> false))", "`welcome!`")]
+#[case(
+    "always (data! -> once login?) and always (login/550 -> false)",
+    "`data!`, `login/550`"
+)]
+#[case("eventually always 550! -> never welcome!", "`eventually always 550!`")]
+fn a_premise_that_never_holds_is_not_conclusive(#[case] formula: &str, #[case] premise: &str) {
+    let folder = Folder::with(&[("server", SERVER), ("rule", &format!("formula: {formula}"))]);
+    folder
+        .run_line("--strict server rule")
+        .exits(3)
+        .says(&format!("the premise {premise} never holds"));
+    let result = folder.run_line("--json server rule").exits(0).json();
+    assert_eq!(result["vacuity"][0]["vacuous"], true);
+    assert!(
+        result["doubts"][0]["message"]
+            .as_str()
+            .unwrap()
+            .contains(premise)
+    );
+}
+
+#[rstest]
+#[case("groups: {crash: {outputs: 'E.*'}}\nformula: never FETCH/crash")]
+#[case("formula: always eventually (input or output)")]
+#[case("formula: always (data! -> once login?) and always (welcome! -> once login?)")]
+#[case("formula: always eventually login? -> always eventually welcome!")]
+#[case("for: {x: [data, welcome]}\nformula: always (\"{x}!\" -> once login?)")]
+fn a_rule_that_could_have_failed_is_conclusive(#[case] rule: &str) {
+    check(rule).exits(0);
+}
+
+#[test]
+fn a_disjunction_whose_negated_side_never_holds_gets_a_note() {
+    check("formula: always (not data! or once login?)")
+        .exits(0)
+        .says("the premise `data!` never holds");
+}
+
+#[test]
+fn a_protocol_may_have_a_name_in_both_directions() {
+    let server =
+        "digraph { __start0 -> s; s -> s [label=\"hello / hello\"]; s -> s [label=\"bye / ok\"] }";
+    Folder::with(&[("server", server), ("rule", "formula: never bye!")])
+        .run_line("--strict server rule")
+        .exits(0);
 }

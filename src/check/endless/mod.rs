@@ -6,6 +6,8 @@
 pub(crate) mod lasso;
 pub(crate) mod product;
 
+use bit_set::BitSet;
+
 use crate::check::endless::lasso::Lasso;
 use crate::check::endless::product::Product;
 use crate::check::meter::{Limits, Meter, Watch};
@@ -16,6 +18,8 @@ use crate::model::formula::Formula;
 
 /// The product is looked at when it has this many nodes, and then whenever it has grown fourfold.
 const FIRST_LOOK: usize = 256;
+/// The same, where any run will do and the first is soon found.
+const FIRST_GLANCE: usize = 4;
 
 /// Gives such a run of `left` if there is one, or else what ran out.
 pub(crate) fn search(
@@ -23,22 +27,73 @@ pub(crate) fn search(
     formula: &Formula,
     limits: Limits,
 ) -> Result<Option<Lasso>, Resource> {
-    let tableau = Tableau::new(formula, formula.within_promises());
-    let watch = Watch::new(limits, None);
-    let mut meter = Meter::new(&watch, usize::MAX);
-    let exhausted = |_| {
-        watch
-            .exhausted()
-            .map_or(Resource::Memory, |(resource, _)| resource)
+    let growth = Growth {
+        first: FIRST_LOOK,
+        most: usize::MAX,
+        limits,
     };
-    let mut product = Product::new(left, formula, tableau).map_err(exhausted)?;
-    let mut size = FIRST_LOOK;
-    loop {
-        let is_complete = product.grow(size, &mut meter).map_err(exhausted)?;
-        let found = lasso::find(&product);
-        if found.is_some() || is_complete {
-            return Ok(found);
+    growth.until(left, formula, formula.within_promises(), lasso::find)
+}
+
+/// Whether some run of `left`, finite or not, makes `formula` false: the length that it takes, which
+/// is 0 for an endless one. After a run's last step the `judged` nodes count. It gives up past `most`
+/// nodes of the product.
+pub(crate) fn breach(
+    left: &Automaton,
+    formula: &Formula,
+    judged: BitSet,
+    most: usize,
+    limits: Limits,
+) -> Result<Option<usize>, Resource> {
+    let growth = Growth {
+        first: FIRST_GLANCE,
+        most,
+        limits,
+    };
+    let find = |product: &Product<'_>| {
+        product
+            .first_breach()
+            .or_else(|| lasso::find(product).map(|_| 0))
+    };
+    growth.until(left, formula, judged, find)
+}
+
+/// How far a product may grow, in nodes.
+struct Growth {
+    first: usize,
+    most: usize,
+    limits: Limits,
+}
+
+impl Growth {
+    /// Grows the product until `find` finds something in it, or it is complete.
+    fn until<T>(
+        self,
+        left: &Automaton,
+        formula: &Formula,
+        judged: BitSet,
+        find: impl Fn(&Product<'_>) -> Option<T>,
+    ) -> Result<Option<T>, Resource> {
+        let watch = Watch::new(self.limits, None);
+        let mut meter = Meter::new(&watch, usize::MAX);
+        let exhausted = |_| {
+            watch
+                .exhausted()
+                .map_or(Resource::Memory, |(resource, _)| resource)
+        };
+        let mut product =
+            Product::new(left, formula, Tableau::new(formula, judged)).map_err(exhausted)?;
+        let mut size = self.first;
+        loop {
+            let is_complete = product.grow(size, &mut meter).map_err(exhausted)?;
+            let found = find(&product);
+            if found.is_some() || is_complete {
+                return Ok(found);
+            }
+            if size >= self.most {
+                return Err(Resource::Memory);
+            }
+            size = self.most.min(size * 4);
         }
-        size *= 4;
     }
 }

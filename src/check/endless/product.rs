@@ -107,6 +107,15 @@ impl<'a> Product<'a> {
         Ok(self.expanded == self.nodes.len())
     }
 
+    /// The length of the shortest run so far after which the formula is false, whatever follows.
+    pub(super) fn first_breach(&self) -> Option<usize> {
+        let broken = self
+            .nodes
+            .iter()
+            .find(|node| self.tableau.is_empty(node.point.owed))?;
+        Some(std::iter::successors(broken.arrival, |step| self.nodes[step.source].arrival).count())
+    }
+
     fn expand(&mut self, source: usize) -> Result<(), Halt> {
         let now = self.nodes[source].point;
         let moves = self.moves(now.term)?;

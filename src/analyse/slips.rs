@@ -1,0 +1,132 @@
+//! The signs that a rule does not say what was meant, whatever it is held against.
+
+use std::collections::BTreeSet;
+use std::sync::Arc;
+
+use crate::analyse::typos::typos;
+use crate::check::endless;
+use crate::check::meter::Limits;
+use crate::lattice::{Lattice, Operator, State};
+use crate::model::Model;
+use crate::model::alphabet::{Alphabet, DELTA, Direction, LabelName};
+use crate::model::automaton::{Automaton, Transition, Wildcards};
+use crate::model::formula::{Atom, Connective, Formula, Letter, NodeId};
+use crate::model::open::Silence;
+use crate::model::slip::Slip;
+
+/// In nodes of a product. A formula that takes more to break is given the benefit of the doubt.
+const MOST_NODES: usize = 4096;
+
+/// The slips of `rule`, where the implementation has the labels `known`.
+pub(crate) fn slips(rule: &Model, known: &BTreeSet<LabelName>, limits: Limits) -> Vec<Slip> {
+    let of_readers = rule.headings().flat_map(|heading| &heading.slips).cloned();
+    let by_meaning = in_every_instance(rule, |formula| {
+        impossible_conjunction(formula).or_else(|| tautology(formula, limits))
+    });
+    let mut slips = Vec::new();
+    for slip in of_readers.chain(typos(rule, known)).chain(by_meaning) {
+        if !slips.contains(&slip) {
+            slips.push(slip);
+        }
+    }
+    slips
+}
+
+/// What `find` says of the first formula of `rule`, if it finds something in each. A pattern that
+/// matches nothing yet may do so later, so it must also find that over the open alphabet.
+fn in_every_instance(rule: &Model, find: impl Fn(&Formula) -> Option<Slip>) -> Option<Slip> {
+    let in_each = |rule: &Model| {
+        let slips = rule.leaves().into_iter().map(|leaf| find(leaf.formula()?));
+        slips.collect::<Option<Vec<_>>>()?.into_iter().next()
+    };
+    let slip = in_each(rule)?;
+    if !rule.has_patterns() {
+        return Some(slip);
+    }
+    let opened = rule.opened(Silence::AsInThisRun).ok()?;
+    in_each(&opened).filter(|_| !opened.alphabet().lacks_stand_ins())
+}
+
+/// The slip of a formula that no run can make false.
+fn tautology(formula: &Formula, limits: Limits) -> Option<Slip> {
+    let anything = any_system(formula);
+    let breach = endless::breach(
+        &anything,
+        formula,
+        formula.within_promises(),
+        MOST_NODES,
+        limits,
+    );
+    (breach == Ok(None))
+        .then(|| Slip("no trace breaks this formula, so it holds for every implementation".into()))
+}
+
+/// An implementation that has every run which `formula` can tell apart, those that stop included.
+fn any_system(formula: &Formula) -> Automaton {
+    let mut alphabet = Alphabet::default();
+    let delta = alphabet.add(Direction::Output, DELTA);
+    for label in formula
+        .named_labels()
+        .into_iter()
+        .chain(formula.sight.listed())
+    {
+        alphabet.add(label.direction, &label.text);
+    }
+    // No file can name a label with the empty name.
+    for direction in Direction::BOTH {
+        alphabet.add(direction, "");
+    }
+    let [running, stopped] = [0, 1].map(State::new);
+    let mut lattice = Lattice::default();
+    let either = lattice.join(Operator::Or, [running.into(), stopped.into()]);
+    let mut system = Automaton::new(Arc::new(alphabet), lattice, either);
+    system.push_state(
+        Wildcards {
+            input: either,
+            output: either,
+        },
+        [],
+    );
+    system.push_state(
+        Wildcards::NONE,
+        [Transition {
+            label: delta,
+            target: stopped.into(),
+        }],
+    );
+    system
+}
+
+/// The slip of `a? and x!`: a step has one label, unlike the state of a model in NuSMV.
+fn impossible_conjunction(formula: &Formula) -> Option<Slip> {
+    let is_impossible = |operands: &[NodeId]| {
+        let atoms: Vec<_> = operands
+            .iter()
+            .filter_map(|&operand| label_of(formula, operand))
+            .collect();
+        let named = formula
+            .named_labels()
+            .into_iter()
+            .cloned()
+            .map(Letter::Named);
+        let mut letters = named.chain(Direction::BOTH.map(Letter::Other));
+        atoms.len() > 1 && !letters.any(|letter| atoms.iter().all(|atom| atom.holds_at(&letter)))
+    };
+    let mut nodes = formula.nodes().iter();
+    let node = nodes.find(
+        |node| matches!(&node.connective, Connective::And(operands) if is_impossible(operands)),
+    )?;
+    Some(Slip(format!(
+        "`{}` never holds, since a step has one label; `a/x` is the answer x to the input a",
+        node.phrase
+    )))
+}
+
+/// What the label of a step must be for `node` to hold there, if it is an atom or an exchange.
+fn label_of(formula: &Formula, node: NodeId) -> Option<&Atom> {
+    match &formula[node].connective {
+        Connective::Atom(atom) => Some(atom),
+        Connective::And(operands) if formula.is_atom(node) => label_of(formula, operands[1]),
+        _ => None,
+    }
+}
