@@ -12,6 +12,8 @@ pub(crate) struct Debt {
     /// What held then, and so raised it.
     pub(crate) cause: Option<String>,
     pub(crate) owed: String,
+    /// Of an `answered`: what was to come before silence.
+    pub(crate) answer: Option<String>,
     /// Whether it concerns later steps too, and not only the past.
     pub(crate) looks_ahead: bool,
     /// The step that settled it; none on an endless trace.
@@ -58,9 +60,22 @@ pub(crate) fn find(
         arose: (has_moved || cause.is_some()).then(|| evaluation.steps[position]),
         cause,
         owed: formula[node].phrase.clone(),
+        answer: awaited_answer(formula, node),
         looks_ahead: formula[node].looks_ahead,
         failed,
     })
+}
+
+/// The operand of `node`, if that is an `answered`.
+fn awaited_answer(formula: &Formula, node: NodeId) -> Option<String> {
+    let Connective::Next(waiting) = formula[node].connective else {
+        return None;
+    };
+    let Connective::Unless(speaking, answer) = formula[waiting].connective else {
+        return None;
+    };
+    // The parser gives the nodes that it adds the words of the whole.
+    (formula[speaking].phrase == formula[node].phrase).then(|| formula[answer].phrase.clone())
 }
 
 /// A walk down the formula. Invariant: `node` is false at `position`.

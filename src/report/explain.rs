@@ -1,14 +1,14 @@
 //! How one trace breaks one rule, as lines of text.
 
 use crate::logic::debt::Debt;
-use crate::model::alphabet::{Alphabet, Event, Label};
+use crate::model::alphabet::{Alphabet, Direction, Event, Label};
 use crate::model::formula::Formula;
 use crate::model::mealy::describe;
 use crate::report::text;
 use crate::report::text::{count, event, list, outputs};
 use crate::table::align;
 use crate::witness::explanation::ANSWERING;
-use crate::witness::explanation::{Explanation, Moment};
+use crate::witness::explanation::{Explanation, Moment, UnnamedOutputs};
 
 /// The whole explanation: the rule, the steps, the blame, and the trace as `after` takes it.
 pub(crate) fn explain(explanation: &Explanation) -> Vec<String> {
@@ -60,10 +60,7 @@ pub(crate) fn blame(explanation: &Explanation) -> Vec<String> {
         _ if last.is_refusal() => refusal(explanation, &place, last.label()),
         Some(debt) => unpaid(explanation, debt, last),
         None => vec![
-            format!(
-                "{place} allows {}.",
-                outputs(alphabet, &explanation.allowed)
-            ),
+            format!("{place} allows {}.", allowed(explanation)),
             format!("Instead came {}.", event(alphabet, last)),
         ],
     };
@@ -150,8 +147,9 @@ fn unpaid(explanation: &Explanation, debt: &Debt, last: Event) -> Vec<String> {
                 event(alphabet, trace[step - 1])
             )
         }
+        (None, _) if debt.answer.is_some() && is_silence(&last) => unanswered(explanation, debt),
         (None, _) => {
-            let allowed = outputs(alphabet, &explanation.allowed);
+            let allowed = allowed(explanation);
             format!(
                 "At step {} the rule allows {allowed}. Instead came {}.",
                 trace.len(),
@@ -160,6 +158,42 @@ fn unpaid(explanation: &Explanation, debt: &Debt, last: Event) -> Vec<String> {
         }
     };
     vec![origin, outcome]
+}
+
+/// What came between an `answered` and the silence that broke it.
+fn unanswered(explanation: &Explanation, debt: &Debt) -> String {
+    let alphabet = explanation.rule.alphabet();
+    let trace = &explanation.trace;
+    let (before, since) =
+        trace[..trace.len() - 1].split_at(debt.arose.unwrap_or(1).min(trace.len() - 1));
+    let came = match since {
+        [] => "silence".into(),
+        _ => list(since.iter().map(|&step| event(alphabet, step))) + " and then silence",
+    };
+    let owed = debt.answer.as_deref().unwrap_or_default();
+    let is_input = |step: &&Event| step.label().is_input();
+    match before.last().filter(is_input) {
+        Some(&asked) if !since.iter().any(|step| is_input(&step)) => {
+            format!(
+                "Instead {} was answered with {came}, where `{owed}` was owed.",
+                alphabet.spell(asked)
+            )
+        }
+        _ => format!("Instead came {came}, where `{owed}` was owed."),
+    }
+}
+
+/// The outputs that the rule allows in place of the last event, named or not.
+fn allowed(explanation: &Explanation) -> String {
+    let (alphabet, named) = (explanation.rule.alphabet(), &explanation.allowed);
+    let spell = |labels: &[Label]| list(labels.iter().map(|&label| event(alphabet, label.into())));
+    let forbidden = alphabet.all_but(Direction::Output, named);
+    match explanation.unnamed {
+        UnnamedOutputs::Forbidden => outputs(alphabet, named),
+        UnnamedOutputs::Allowed => format!("any output except {}", spell(&forbidden)),
+        UnnamedOutputs::Some if named.is_empty() => "only outputs that its patterns admit".into(),
+        UnnamedOutputs::Some => format!("{}, and what else its patterns admit", spell(named)),
+    }
 }
 
 /// The steps as a table. An input of a Mealy machine shares a row with its outputs.

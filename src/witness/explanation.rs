@@ -7,9 +7,10 @@ use crate::lattice::{Configuration, Lattice, Operator, State};
 use crate::logic::debt;
 use crate::logic::debt::Debt;
 use crate::model::Model;
-use crate::model::alphabet::{Event, Label};
+use crate::model::alphabet::{Direction, Event, Label};
 use crate::model::explorer::Explorer;
 use crate::model::heading::Heading;
+use crate::model::open::Silence;
 use crate::model::reduction::Namer;
 use crate::witness::replay;
 
@@ -35,6 +36,15 @@ pub(crate) struct Moment {
     pub(crate) states: Vec<State>,
 }
 
+/// What a rule allows of the outputs that the run has no name for.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum UnnamedOutputs {
+    Forbidden,
+    Allowed,
+    /// Its patterns allow some and forbid others.
+    Some,
+}
+
 /// How one trace breaks one rule.
 #[derive(Clone)]
 pub(crate) struct Explanation {
@@ -53,6 +63,7 @@ pub(crate) struct Explanation {
     pub(crate) moments: Vec<Moment>,
     /// What the rule would have let happen in place of the last event.
     pub(crate) allowed: Vec<Label>,
+    pub(crate) unnamed: UnnamedOutputs,
     pub(crate) required: Vec<Label>,
     /// The states that do not allow the last event.
     pub(crate) objecting: Vec<State>,
@@ -66,6 +77,7 @@ impl Explanation {
         trace: &[Event],
         loop_start: Option<usize>,
     ) -> Self {
+        let unnamed = unnamed_outputs(rule, trace, loop_start);
         let rule = if rule.members.is_some() {
             replay::broken_leaf(rule, trace, loop_start).unwrap_or(rule)
         } else {
@@ -131,6 +143,7 @@ impl Explanation {
             subject: implementation.cloned(),
             moments,
             allowed: explorer.allowed_outputs(before),
+            unnamed,
             required: explorer.required_inputs(before),
             objecting,
         }
@@ -192,6 +205,34 @@ impl Explanation {
             }
         }
         parts
+    }
+}
+
+/// What `rule` would have allowed in place of the last event of `trace`, beside the labels of the run.
+fn unnamed_outputs(rule: &Model, trace: &[Event], loop_start: Option<usize>) -> UnnamedOutputs {
+    let opened = rule
+        .has_patterns()
+        .then(|| rule.opened(Silence::AsInThisRun).ok())
+        .flatten();
+    let rule = opened.as_ref().unwrap_or(rule);
+    let leaf = rule
+        .members
+        .as_ref()
+        .and_then(|_| replay::broken_leaf(rule, trace, loop_start));
+    let automaton = &leaf.unwrap_or(rule).automaton;
+    let alphabet = &automaton.alphabet;
+    let mut unnamed = vec![Label::other(Direction::Output)];
+    if opened.is_some() {
+        unnamed = alphabet.of(Direction::Output).to_vec();
+        unnamed.retain(|&output| alphabet.class_of(output).is_some());
+    }
+    let before = &trace[..trace.len().saturating_sub(1)];
+    let is_allowed =
+        |&output: &Label| replay::has_trace(automaton, &[before, &[output.into()]].concat());
+    match unnamed.iter().filter(|output| is_allowed(output)).count() {
+        0 => UnnamedOutputs::Forbidden,
+        count if count == unnamed.len() => UnnamedOutputs::Allowed,
+        _ => UnnamedOutputs::Some,
     }
 }
 

@@ -49,7 +49,7 @@ fn a_broken_formula_is_explained_in_its_own_words() {
         .exits(1)
         .says("Broken rule: prompt [x=done] (rules)")
         .says(owed)
-        .says("Instead came !delta");
+        .says("Instead ?ask was answered with !wait and then silence, where `\"done!\"` was owed.");
     assert!(
         folder.read("r.html").contains("was owed from there")
             && folder.read("j.xml").contains("name=\"calm\"")
@@ -230,4 +230,25 @@ fn a_deadline_that_a_stop_evades_is_not_conclusive(#[case] formula: &str, #[case
     ])
     .run_line("--strict --ignore-refusals machine rule")
     .exits(code);
+}
+
+#[rstest]
+#[case(
+    "formula: never wait!",
+    "allows any output except !wait. Instead came !wait."
+)]
+#[case("formula: always (ask? -> next done!)", "allows only ")]
+#[case(
+    "groups: {d: {outputs: 'd.*'}}\nformula: always (ask? -> next d)",
+    "what else its patterns admit"
+)]
+#[case(
+    "formula: always (wait! -> answered done!)",
+    "Instead came silence, where `done!` was owed."
+)]
+fn an_explanation_says_what_was_owed_and_what_came(#[case] rule: &str, #[case] words: &str) {
+    Folder::with(&[("machine", STUBBORN), ("rule", rule)])
+        .run_line("machine rule")
+        .exits(1)
+        .says(words);
 }
