@@ -46,9 +46,9 @@ pub(super) fn convert(arguments: &Convert, job: &Job) -> Result<Exit> {
             )));
         }
     };
-    let models = job.load(arguments.reading.loader(&arguments.models))?;
-    warn_of_finite_parts(job, models, "the automaton");
-    let models: &[Model] = &models.iter().map(Model::finite_part).collect::<Vec<_>>();
+    let loaded = job.load(arguments.reading.loader(&arguments.models))?;
+    warn_of_finite_parts(job, loaded, "the automaton");
+    let models: &[Model] = &loaded.iter().map(Model::finite_part).collect::<Vec<_>>();
     let whole = if arguments.any {
         Model::disjunction(models)
     } else {
@@ -65,6 +65,8 @@ pub(super) fn convert(arguments: &Convert, job: &Job) -> Result<Exit> {
             whole.to_interface_automaton(max_states)
         }
         Form::Aia if format == Format::Aut && keeps_internal_steps(&whole)? => Ok(whole.clone()),
+        // As it was loaded, it knows what its states owe.
+        Form::Aia if format == Format::Svg && loaded.len() == 1 => Ok(loaded[0].clone()),
         Form::Aia if format == Format::Svg => Ok(whole.clone()),
         Form::Aia if format == Format::Mermaid && whole.first_transient.is_some() => {
             Ok(whole.clone())

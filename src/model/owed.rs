@@ -49,6 +49,37 @@ impl Model {
             .unwrap_or_else(|| "nothing".into())
     }
 
+    /// What formulas owe in `configuration`, or else the rules that stand there. None without a formula.
+    pub(crate) fn owed_or_standing(
+        &self,
+        lattice: &Lattice,
+        configuration: Configuration,
+        limit: usize,
+    ) -> Option<String> {
+        if !self.has_formula() {
+            return None;
+        }
+        self.owed(lattice, configuration, limit).or_else(|| {
+            match lattice.states_in(configuration)[..] {
+                [only] => Some(self.shown_name(only)),
+                _ => Some("nothing is owed".into()),
+            }
+        })
+    }
+
+    /// The name of `state` in a picture. That of a formula's state needs no number to tell it from others.
+    pub(crate) fn shown_name(&self, state: State) -> String {
+        let name = self.names.get(state);
+        match name.rsplit_once('#') {
+            Some((words, number))
+                if self.duty(state).is_some() && number.parse::<usize>().is_ok() =>
+            {
+                words.into()
+            }
+            _ => name.into(),
+        }
+    }
+
     /// None where only standing rules are left.
     fn owed(
         &self,

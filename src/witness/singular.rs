@@ -12,8 +12,11 @@ use crate::model::alphabet::{Direction, Event, Label};
 use crate::model::automaton::{Automaton, Transition, Wildcards};
 use crate::model::explorer::Explorer;
 use crate::model::heading::Heading;
-use crate::model::names::StateNames;
+use crate::model::names::{Names, StateNames};
 use crate::model::open::Silence;
+
+/// A state of a test for a formula is named after what is owed there, up to about this length.
+const NAME_LENGTH: usize = 60;
 
 /// Makes the tests of one specification.
 pub(super) struct TestMaker {
@@ -84,7 +87,15 @@ impl Follower {
         let mut now = explorer.initial;
         let mut test = Automaton::new(alphabet.clone(), Lattice::default(), embed(now, 0));
         let mut labels = trace.iter().map(|event| event.label());
+        let mut names = Names::default();
         while !now.is_constant() {
+            let owed = self
+                .specification
+                .owed_or_standing(&explorer.lattice, now, NAME_LENGTH);
+            let step = test.state_count();
+            names.add_fresh(
+                &owed.map_or_else(|| step.to_string(), |owed| format!("{step}: {owed}")),
+            );
             let followed = labels.next();
             let next = followed.map_or(Configuration::TOP, |label| explorer.after(now, label));
             let onward = embed(next, test.state_count() + 1);
@@ -113,8 +124,7 @@ impl Follower {
             );
             now = next;
         }
-        let names = StateNames::Numbered(test.state_count());
-        Model::made(test, names, Heading::default())
+        Model::made(test, StateNames::Listed(names), Heading::default())
     }
 }
 

@@ -252,3 +252,18 @@ fn an_explanation_says_what_was_owed_and_what_came(#[case] rule: &str, #[case] w
         .exits(1)
         .says(words);
 }
+
+#[test]
+fn the_pictures_of_a_formula_show_what_is_owed() {
+    let rule = "formula: always (ask? -> answered done!) and always (wait! -> answered done!)";
+    let folder = Folder::with(&[("machine", STUBBORN), ("rule", rule)]);
+    folder.run_line("--witness w machine rule").exits(1);
+    folder.run_line("convert rule -o whole.svg").exits(0);
+    for picture in ["w/rule.svg", "w/singular.svg", "w/tester.svg", "whole.svg"] {
+        let text = folder.read(picture);
+        assert!(
+            text.contains("done! before silence") && !text.contains("silence#"),
+            "{picture}"
+        );
+    }
+}

@@ -90,7 +90,7 @@ pub(super) fn diagram(model: &Model, states: &[State], path: &Path) -> Diagram {
         }
     };
     for (index, &state) in states.iter().enumerate() {
-        let name = model.names.get(state);
+        let name = model.shown_name(state);
         let lines = wrap(name.split(' ').map(|word| (word.into(), Tone::Plain)), " ");
         let tone = tone_if(path.visited.contains(&state));
         let item = builder.diagram.add(Item {
@@ -142,7 +142,7 @@ impl Builder<'_> {
             Shape::State(state) => match self.of_state.get(&state) {
                 Some(&item) => item,
                 None => {
-                    let name = format!("{} …", self.model.names.get(state));
+                    let name = format!("{} …", self.model.shown_name(state));
                     self.diagram
                         .add(Item::new(Kind::State, vec![(name, Tone::Faint)], order))
                 }
