@@ -26,7 +26,8 @@ pub(super) fn lasting(model: &Model, silence: Silence) -> Result<Cow<'_, Model>>
             model.source()
         )));
     }
-    if !opened.uses_stand_ins() && !(may_lose_silence && opened.has_explicit_silence()) {
+    let needs_silence = may_lose_silence && opened.has_explicit_silence();
+    if !needs_silence && !opened.uses_stand_ins() {
         return Ok(Cow::Borrowed(model));
     }
     Ok(Cow::Owned(Model {

@@ -19,6 +19,8 @@ use crate::model::formula::Formula;
 /// What listing the terms of one configuration, or the choices of one step, may cost.
 const LISTING_BUDGET: usize = 200_000_000;
 
+type Choices = Rc<[Choice]>;
+
 /// A conjunction of the implementation's states. Single states come first, under their own numbers.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(super) struct Term(usize);
@@ -66,7 +68,7 @@ pub(super) struct Product<'a> {
     /// The terms that are no single states.
     terms: Numbering<StateSet>,
     /// By label; without one, for a moment after the end. `None` for a label that the formula does not see.
-    choices: AHashMap<(Obligations, Option<Label>), Option<Rc<[Choice]>>>,
+    choices: AHashMap<(Obligations, Option<Label>), Option<Choices>>,
 }
 
 impl<'a> Product<'a> {
@@ -190,7 +192,7 @@ impl<'a> Product<'a> {
         &mut self,
         owed: Obligations,
         label: Option<Label>,
-    ) -> Result<Option<Rc<[Choice]>>, Halt> {
+    ) -> Result<Option<Choices>, Halt> {
         if let Some(known) = self.choices.get(&(owed, label)) {
             return Ok(known.clone());
         }
