@@ -12,6 +12,8 @@ pub enum Formula {
     Within(usize, Box<Formula>),
     /// `count(counted since reset) comparison 2`.
     Count(Box<Formula>, Box<Formula>, &'static str),
+    /// Its operand, but for the steps of the lap, where it has any value.
+    Lapsing(Box<Formula>),
 }
 
 impl fmt::Display for Formula {
@@ -20,6 +22,7 @@ impl fmt::Display for Formula {
             Self::Atom(atom) => write!(formatter, "{atom}"),
             Self::Unary(operator, operand) => write!(formatter, "({operator} {operand})"),
             Self::Binary(left, operator, right) => write!(formatter, "({left} {operator} {right})"),
+            Self::Lapsing(operand) => operand.fmt(formatter),
             Self::Within(steps, operand) => write!(formatter, "(within {steps} {operand})"),
             Self::Count(counted, reset, comparison) => {
                 write!(formatter, "(count({counted} since {reset}) {comparison} 2)")
@@ -79,6 +82,60 @@ impl Formula {
         }
     }
 
+    fn looks_ahead(&self) -> bool {
+        match self {
+            Self::Atom(_) | Self::Count(..) | Self::Lapsing(_) => false,
+            Self::Unary("not" | "previously" | "once" | "historically", operand) => {
+                operand.looks_ahead()
+            }
+            Self::Binary(left, "and" | "or" | "->" | "iff" | "since", right) => {
+                left.looks_ahead() || right.looks_ahead()
+            }
+            _ => true,
+        }
+    }
+
+    /// The formula for a run that has ended, where only promises still count. `wanted` are the values
+    /// that the whole formula may want of it.
+    pub fn after_the_end(&self, wanted: &[bool]) -> Self {
+        let opposite: Vec<_> = wanted.iter().map(|value| !value).collect();
+        let below = |operand: &Self, wanted: &[bool]| Box::new(operand.after_the_end(wanted));
+        let is_promise = match self {
+            Self::Unary("eventually", _) | Self::Binary(_, "until", _) => wanted.contains(&true),
+            Self::Unary("always" | "never" | "answered", _)
+            | Self::Binary(_, "unless" | "release", _) => wanted.contains(&false),
+            _ => false,
+        };
+        match self {
+            _ if is_promise => self.clone(),
+            _ if !self.looks_ahead() => Self::Lapsing(Box::new(self.clone())),
+            Self::Unary("answered", answer) => {
+                let speaks = Box::new(Self::Unary("not", Box::new(Self::Atom("delta"))));
+                Self::Unary(
+                    "next",
+                    below(&Self::Binary(speaks, "unless", answer.clone()), wanted),
+                )
+            }
+            Self::Unary(operator @ ("not" | "never"), operand) => {
+                Self::Unary(operator, below(operand, &opposite))
+            }
+            Self::Unary(operator, operand) => Self::Unary(operator, below(operand, wanted)),
+            Self::Within(steps, operand) => Self::Within(*steps, below(operand, wanted)),
+            Self::Binary(left, "->", right) => {
+                Self::Binary(below(left, &opposite), "->", below(right, wanted))
+            }
+            Self::Binary(left, "iff", right) => Self::Binary(
+                below(left, &[true, false]),
+                "iff",
+                below(right, &[true, false]),
+            ),
+            Self::Binary(left, operator, right) => {
+                Self::Binary(below(left, wanted), operator, below(right, wanted))
+            }
+            Self::Atom(_) | Self::Count(..) | Self::Lapsing(_) => unreachable!(),
+        }
+    }
+
     pub fn sees(&self, label: &str) -> bool {
         label != "!delta"
             || ["delta", "answered"]
@@ -112,6 +169,9 @@ impl Word<'_> {
             move |value: bool, position: usize| truth == value || self.at(position).is_none()
         };
         match formula {
+            Formula::Lapsing(operand) => {
+                position >= self.prefix.len() || self.lets(operand, value, position)
+            }
             Formula::Atom(atom) => value == self.is_atom(atom, label, position),
             Formula::Within(steps, operand) if value => {
                 (position..=position + steps).any(|later| holds(operand, later))
