@@ -7,7 +7,7 @@ use proptest::prelude::*;
 
 use crate::random::Problem;
 use crate::reference::{Automaton, Formula};
-use crate::support::{counterexample, equivalent, load, refines};
+use crate::support::{counterexample, equivalent, load, refines, without_turns};
 
 const MANY: usize = 100_000;
 
@@ -83,8 +83,7 @@ proptest! {
     fn det_and_ia_keep_the_traces(seed: u64) {
         let whole = Model::conjunction(&Problem::new(seed).load(&[])[1..]).unwrap();
         let (det, ia) = (whole.determinize(MANY).unwrap(), whole.to_interface_automaton(MANY).unwrap());
-        let plain = |model: &Model| Model::conjunction(&[model.clone(), model.clone()]).unwrap();
-        let [whole, det, ia] = [&whole, &det, &ia].map(plain);
+        let [whole, det, ia] = [&whole, &det, &ia].map(without_turns);
         prop_assert!(equivalent(&whole, &det) && equivalent(&whole, &ia) && equivalent(&det, &ia));
     }
 
@@ -95,14 +94,13 @@ proptest! {
         extra.states.iter_mut().for_each(|row| drop(row.remove("delta")));
         let problem = Problem::new(seed);
         let models = problem.load(&[&extra.text(&problem.folder, "extra")]);
-        // As a disjunct, a model is on neither side, so its turns do not count.
-        prop_assume!(!models[1..].iter().any(Model::is_turn_based));
         let (implementation, rules) = (&models[0], &models[1..]);
         let each: Vec<_> = rules.iter().map(|rule| refines(implementation, rule)).collect();
         prop_assert_eq!(refines(implementation, &Model::conjunction(rules).unwrap()), !each.contains(&false));
         let either = Model::disjunction(rules).unwrap();
         prop_assert!(refines(implementation, &either) || !each.contains(&true));
-        prop_assert_eq!(refines(&either, implementation), rules.iter().all(|rule| refines(rule, implementation)));
+        // As a disjunct, a model is on neither side, so its turns do not count.
+        prop_assert_eq!(refines(&either, implementation), rules.iter().all(|rule| refines(&without_turns(rule), implementation)));
     }
 
     #[test]
@@ -122,9 +120,7 @@ proptest! {
         for (model, text) in models.iter().zip(problem.texts()) {
             for format in [Format::Yaml, Format::Dot, Format::Aut, Format::Mermaid] {
                 let written = match format {
-                    Format::Mermaid if model.write(format).is_err() && model.is_turn_based() => continue,
                     Format::Mermaid if model.write(format).is_err() => model.determinize(MANY).unwrap().write(format),
-                    Format::Aut if model.is_turn_based() => continue,
                     Format::Aut => model.to_interface_automaton(MANY).unwrap().write(format),
                     _ => model.write(format),
                 };
@@ -135,7 +131,11 @@ proptest! {
                 // Turns make a model differ from itself across the sides, so both are tried against the rules.
                 let again = problem.load(&[&text, &written]);
                 let [.., before, after] = &again[..] else { unreachable!() };
-                prop_assert!(refines(before, after) && refines(after, before), "{}", written);
+                prop_assert!(equivalent(&without_turns(before), &without_turns(after)), "{}", written);
+                if before.is_turn_based() != after.is_turn_based() {
+                    prop_assert!(matches!(format, Format::Aut | Format::Mermaid));
+                    continue;
+                }
                 let length = |left| counterexample(left, &again[1..models.len()]).map(|trace| trace.len());
                 prop_assert_eq!(length(before), length(after), "{}", written);
             }

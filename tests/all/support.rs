@@ -40,6 +40,11 @@ pub fn equivalent(one: &Model, other: &Model) -> bool {
     refines(one, other) && refines(other, one)
 }
 
+/// `model` as the set of its traces, without turns.
+pub fn without_turns(model: &Model) -> Model {
+    Model::conjunction(&[model.clone(), model.clone()]).unwrap()
+}
+
 /// An empty folder to run the binary in.
 pub struct Folder(tempfile::TempDir);
 
