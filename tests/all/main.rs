@@ -24,6 +24,7 @@ mod guard;
 mod hidden_steps;
 mod hostile;
 mod invariance;
+mod later_runs;
 mod layout;
 mod learning;
 mod limits;
@@ -34,6 +35,7 @@ mod patterns;
 mod producers;
 mod promises;
 mod random;
+mod random_rules;
 mod reduction;
 mod reference;
 #[cfg(unix)]
