@@ -1,6 +1,6 @@
 //! A folder as one catalogue: its model files, by name.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use crate::error::{Error, Result};
 use crate::format::diagram::{markdown, mermaid, plantuml};
@@ -24,6 +24,8 @@ pub(super) struct Listing {
 /// What becomes of a file in a folder.
 enum Choice {
     Read,
+    /// A diagram or a table. Beside YAML, `.aut` or DOT it may be their documentation.
+    ReadIfAlone,
     Pass,
     /// It is left out, for this reason.
     Mention(String),
@@ -41,9 +43,18 @@ pub(super) fn list(folder: &Path, read: &Inputs) -> Result<Listing> {
     paths.sort();
     let mut listing = Listing::default();
     let mut chosen = Vec::new();
-    for path in paths {
-        match choose(&path, has_list) {
-            Choice::Read => chosen.push(path),
+    let choices: Vec<_> = paths.iter().map(|path| choose(path, has_list)).collect();
+    let is_model = |(path, choice): (&PathBuf, &Choice)| {
+        matches!(choice, Choice::Read) && extension(path) != "ltl"
+    };
+    let has_rules = paths.iter().zip(&choices).any(is_model);
+    for (path, choice) in paths.into_iter().zip(choices) {
+        match choice {
+            Choice::ReadIfAlone if has_rules => listing.warnings.push(format!(
+                "{} is left out: beside YAML, .aut or DOT, a diagram or a table is a rule only if it is given by name",
+                path.display()
+            )),
+            Choice::Read | Choice::ReadIfAlone => chosen.push(path),
             Choice::Pass => {}
             Choice::Mention(reason) => listing
                 .warnings
@@ -102,7 +113,7 @@ fn choose_by_content(path: &Path, syntax: Syntax) -> Choice {
         Syntax::Table if !has_header(text) => {
             mention("it has no header like `state,input,output,next`")
         }
-        _ => Choice::Read,
+        _ => Choice::ReadIfAlone,
     }
 }
 

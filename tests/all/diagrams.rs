@@ -470,3 +470,15 @@ fn stored_diagrams_still_open() {
         run_in(stored.as_ref(), &["diff", diagram, source], "").exits(0);
     }
 }
+
+#[test]
+fn a_diagram_beside_the_rules_of_a_stored_folder_stays_documentation() {
+    Folder::with(&[
+        ("lamp.dot", LAMP),
+        ("rules/lamp.dot", LAMP),
+        ("rules/overview.mmd", &mermaid("state A {")),
+    ])
+    .run_line("lamp.dot rules")
+    .exits(0)
+    .complains("overview.mmd is left out");
+}
