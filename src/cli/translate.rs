@@ -14,6 +14,7 @@ use crate::format::aut::write::{keeps_internal_steps, loses_silence};
 use crate::format::output::Outputs;
 use crate::model::Model;
 use crate::model::automaton::Wildcards;
+use crate::model::open::Silence;
 
 const DEFAULT_MAX_STATES: usize = 1_000_000;
 
@@ -59,7 +60,7 @@ pub(super) fn convert(arguments: &Convert, job: &Job) -> Result<Exit> {
         .unwrap_or(DEFAULT_MAX_STATES.max(whole.state_count() + 2));
     let result = match arguments.form {
         Form::Det => whole.determinize(max_states),
-        Form::Tester => whole.tester(max_states),
+        Form::Tester => tester(&whole, max_states),
         Form::Ia => whole.to_interface_automaton(max_states),
         Form::Aia if format == Format::Aut && whole.automaton.has_conjunction() => {
             whole.to_interface_automaton(max_states)
@@ -86,6 +87,17 @@ pub(super) fn convert(arguments: &Convert, job: &Job) -> Result<Exit> {
         warn_of_aut(&result)?;
     }
     write(job, &arguments.output, contents.into())
+}
+
+/// The tester of `model`.
+fn tester(model: &Model, max_states: usize) -> Result<Model> {
+    if model.has_patterns() && model.opened(Silence::AsInThisRun)?.uses_stand_ins() {
+        return Err(Error::Unrepresentable(format!(
+            "a tester lists every label, so it cannot hold the patterns of {}; `aiabmc gen` and `aiabmc test` keep them",
+            model.source()
+        )));
+    }
+    model.tester(max_states)
 }
 
 /// Says what an `.aut` file of `model` holds otherwise than its source.

@@ -64,6 +64,9 @@ impl Model {
             Format::Aut => aut::write::write(self),
             Format::Dot => dot::write::write(&plain("DOT")?.naming_rests()),
             Format::Mermaid => diagram::write::write(&plain("Mermaid")?.naming_rests()),
+            Format::Svg if self.has_patterns() => {
+                picture::draw(&self.opened(Silence::AsInThisRun)?, &Path::default())
+            }
             Format::Svg => picture::draw(self, &Path::default()),
         }
     }

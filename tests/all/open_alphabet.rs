@@ -198,3 +198,14 @@ fn lint_finds_a_clash_behind_a_pattern() {
         1,
     );
 }
+
+#[test]
+fn a_picture_shows_a_pattern_and_a_tester_refuses_it() {
+    let folder = folder("never get/error");
+    folder.run_line("convert rule -o rule.svg").exits(0);
+    assert!(folder.read("rule.svg").contains("!/E[0-9]+/"));
+    folder
+        .run_line("convert --as tester rule")
+        .exits(2)
+        .complains("cannot hold the patterns");
+}

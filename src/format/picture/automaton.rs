@@ -7,8 +7,24 @@ use crate::format::picture::path::Path;
 use crate::format::picture::svg::Tone;
 use crate::lattice::{Configuration, Operator, Shape, State};
 use crate::model::Model;
-use crate::model::alphabet::Direction;
+use crate::model::alphabet::{Alphabet, Direction, Label};
 use crate::model::automaton::Wildcards;
+
+/// `label`, or for a stand-in what it stands for.
+fn edge_label(alphabet: &Alphabet, label: Label) -> String {
+    let Some(class) = alphabet.class_of(label) else {
+        return alphabet.spell(label);
+    };
+    let matched = format!(
+        "{}/{}/",
+        label.direction().mark(),
+        class.all.join("/ and /")
+    );
+    match &class.except[..] {
+        [] => matched,
+        except => format!("{matched} except /{}/", except.join("/, /")),
+    }
+}
 
 /// The labels of `state` by target. A refusal or a forbidden output on the path is shown going to ⊥.
 fn labels_by_target(model: &Model, state: State, path: &Path) -> Vec<(Configuration, Lines)> {
@@ -30,7 +46,7 @@ fn labels_by_target(model: &Model, state: State, path: &Path) -> Vec<(Configurat
         labels.push((
             entry.target,
             (
-                alphabet.spell(entry.label),
+                edge_label(alphabet, entry.label),
                 if on_path(entry.label) {
                     Tone::OnPath
                 } else {
