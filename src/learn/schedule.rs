@@ -10,7 +10,7 @@ const PROBING_BEFORE_A_SUITE: f64 = 0.25;
 /// A suite counts as affordable if this many of it would fit into what is left.
 const SUITE_MARGIN: f64 = 3.0;
 
-/// In inputs and resets, so that a large system gets some repetitions from the default budget too.
+/// Unless the budget is ample. So a large system gets some repetitions from the default budget too.
 const LONGEST_WAIT_FOR_A_ROUND: usize = 9000;
 
 /// The ways to spend the budget on a hypothesis that fits the tree.
@@ -103,9 +103,10 @@ impl Schedule {
     /// Random tests find most flaws sooner, so repetitions wait until the hypothesis has stood for as
     /// long as it took to find, and as a round of them would take.
     fn is_turn_to_repeat(&self, outlook: &Outlook) -> bool {
+        let longest_wait = LONGEST_WAIT_FOR_A_ROUND.max(outlook.budget_left / 2);
         let wait = outlook
             .settled_at
-            .max(outlook.repetition_cost.min(LONGEST_WAIT_FOR_A_ROUND));
+            .max(outlook.repetition_cost.min(longest_wait));
         let share = if outlook.has_unrepeated_input { 3 } else { 2 };
         self.repeating < share * self.probing.saturating_sub(wait)
     }
