@@ -27,7 +27,7 @@ pub(super) fn retry(lab: &mut Lab<'_>) -> Result<(), Stop> {
         };
         for _ in 0..RETRIES {
             if is_open(lab) {
-                lab.rerun(&run.inputs, is_first)?;
+                lab.rerun(&run, is_first)?;
                 if let Some(muteness) = lab.oracle.muteness() {
                     return Err(Stop::Misheard(muteness));
                 }

@@ -6,7 +6,7 @@ use ahash::AHashMap;
 
 use crate::learn::dictionary::{Answer, Input, Run};
 use crate::learn::options::Progress;
-use crate::learn::oracle::{Oracle, Start, Stop};
+use crate::learn::oracle::{Care, Oracle, Start, Stop};
 use crate::learn::tree::{Node, Tree};
 use crate::learn::watch::Watchers;
 
@@ -83,7 +83,7 @@ impl<'a> Lab<'a> {
         if self.position != Some(node) {
             self.travel(node, self.position)?;
         }
-        let answer = self.give(input, false)?;
+        let answer = self.give(input, Care::Usual)?;
         let child = self.tree.add(node, input, answer);
         self.position = Some(child);
         Ok(child)
@@ -138,13 +138,18 @@ impl<'a> Lab<'a> {
         Ok(())
     }
 
-    /// Runs `inputs` from a new start, for the rules' sake alone. It waits well for the last answer, or
-    /// if it `is_thorough`, for each.
-    pub(super) fn rerun(&mut self, inputs: &[Input], is_thorough: bool) -> Result<(), Stop> {
-        self.restart(Start::Anew, inputs.is_empty())?;
-        for (place, &input) in inputs.iter().enumerate() {
-            let is_careful = is_thorough || place + 1 == inputs.len();
-            if self.give(input, is_careful)? == Answer::REFUSAL {
+    /// Gives the inputs of `run` to a new start, for the rules' sake alone. It waits well for the last
+    /// answer, or if it `waits_for_each`, for each.
+    pub(super) fn rerun(&mut self, run: &Run, waits_for_each: bool) -> Result<(), Stop> {
+        self.restart(Start::Anew, run.inputs.is_empty())?;
+        let ends_unanswered = run.answers.last() == Some(&Answer::NOTHING);
+        for (place, &input) in run.inputs.iter().enumerate() {
+            let care = match (place + 1 == run.inputs.len(), waits_for_each) {
+                (true, true) if ends_unanswered => Care::Thorough,
+                (false, false) => Care::Usual,
+                _ => Care::Careful,
+            };
+            if self.give(input, care)? == Answer::REFUSAL {
                 break;
             }
         }
@@ -155,7 +160,7 @@ impl<'a> Lab<'a> {
     pub(super) fn observe(&mut self, start: Start, inputs: &[Input]) -> Result<Run, Stop> {
         self.restart(start, false)?;
         for &input in inputs {
-            if self.give(input, false)? == Answer::REFUSAL {
+            if self.give(input, Care::Usual)? == Answer::REFUSAL {
                 break;
             }
         }
@@ -176,9 +181,9 @@ impl<'a> Lab<'a> {
     }
 
     /// Really gives `input`.
-    fn give(&mut self, input: Input, is_careful: bool) -> Result<Answer, Stop> {
+    fn give(&mut self, input: Input, care: Care) -> Result<Answer, Stop> {
         self.position = None;
-        let answer = self.oracle.give(input, is_careful)?;
+        let answer = self.oracle.give(input, care)?;
         self.watch.follow(Some(input), answer, &self.oracle)?;
         Ok(answer)
     }
@@ -207,7 +212,7 @@ impl<'a> Lab<'a> {
         for &step in &path[done..] {
             let answer = match step {
                 Node::ROOT => self.restart(Start::Reset, false)?,
-                _ => self.give(self.tree.input(step), false)?,
+                _ => self.give(self.tree.input(step), Care::Usual)?,
             };
             if answer != self.tree.answer(step) {
                 self.note_conflict();

@@ -103,7 +103,7 @@ impl LeakSearch {
 
 /// It waits well, since a new start may be slow to give its first answers.
 fn recurs_from_a_new_start(lab: &mut Lab<'_>, run: &Run) -> Result<bool, Stop> {
-    lab.rerun(&run.inputs, true)?;
+    lab.rerun(run, true)?;
     Ok(lab.watch.run.is_like(run))
 }
 

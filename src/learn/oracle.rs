@@ -20,6 +20,16 @@ const SHARE_OVERDUE: usize = 100;
 /// How long a system is listened to after its `delta`, before a finding is believed.
 const AFTER_DELTA: Duration = Duration::from_millis(50);
 
+/// How well an answer is waited for.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Care {
+    Usual,
+    /// A time-out is waited out once more, as before a finding is reported.
+    Careful,
+    /// As long as can be, for an answer that was missing before.
+    Thorough,
+}
+
 /// How a run begins.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Start {
@@ -161,8 +171,8 @@ impl<'a> Oracle<'a> {
         Ok(greeting)
     }
 
-    /// If it `is_careful`, a time-out is waited out once more, as before a finding is reported.
-    pub(super) fn give(&mut self, input: Input, is_careful: bool) -> Result<Answer, Stop> {
+    /// Gives `input`, and hears its answer.
+    pub(super) fn give(&mut self, input: Input, care: Care) -> Result<Answer, Stop> {
         if self.spent() >= self.limit {
             return Err(Stop::Budget);
         }
@@ -170,7 +180,10 @@ impl<'a> Oracle<'a> {
         let name = self.dictionary.name(input);
         self.system.send(name)?;
         self.patience.sent(name);
-        Ok(self.listen(Some(input), is_careful)?)
+        self.patience.is_thorough = care == Care::Thorough;
+        let answer = self.listen(Some(input), care != Care::Usual);
+        self.patience.is_thorough = false;
+        Ok(answer?)
     }
 
     fn listen(&mut self, input: Option<Input>, is_careful: bool) -> Result<Answer, Gone> {

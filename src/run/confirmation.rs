@@ -54,6 +54,7 @@ pub(super) struct Confirmation {
     failures: VecDeque<Failure>,
     /// Whether a second run has failed, so that a time-out was no accident.
     has_recurred: bool,
+    delta: Event,
     attempts: usize,
     /// Whether each attempt so far had an answer where the failure has a time-out.
     seems_late: bool,
@@ -64,12 +65,13 @@ pub(super) struct Confirmation {
 }
 
 impl Confirmation {
-    pub(super) fn new(shrinker: Shrinker) -> Self {
+    pub(super) fn new(shrinker: Shrinker, delta: Event) -> Self {
         let has_recurred = shrinker.best.trace.len() < shrinker.first.trace.len();
         let first = has_recurred.then_some(shrinker.first);
         Self {
             failures: [shrinker.best].into_iter().chain(first).collect(),
             has_recurred,
+            delta,
             attempts: 0,
             seems_late: true,
             is_confirmed: false,
@@ -85,8 +87,10 @@ impl Confirmation {
 
     pub(super) fn next_ruling(&mut self) -> Ruling {
         while let Some(failure) = self.failures.front().cloned() {
-            let may_be_late =
-                failure.timed_out.is_some() && (!self.has_recurred || self.excuse.is_some());
+            // A system may be slow at the same place in every start.
+            let ends_in_silence = failure.trace.last() == Some(&self.delta);
+            let is_accident = !self.has_recurred || self.excuse.is_some();
+            let may_be_late = failure.timed_out.is_some() && (is_accident || ends_in_silence);
             let is_doubtful =
                 !self.is_confirmed && (failure.follows_reset || may_be_late && self.seems_late);
             if is_doubtful && self.attempts < MOST_ATTEMPTS {
@@ -121,7 +125,7 @@ impl Confirmation {
     }
 
     /// The rerun had this `trace`, and did not fail.
-    pub(super) fn acquit(&mut self, trace: &[Event], delta: Event) {
+    pub(super) fn acquit(&mut self, trace: &[Event]) {
         let Some(failure) = self.failures.front() else {
             return;
         };
@@ -130,7 +134,7 @@ impl Confirmation {
             .iter()
             .zip(trace)
             .find(|(one, other)| one != other);
-        let was_silent_there = difference.is_some_and(|(&event, _)| event == delta);
+        let was_silent_there = difference.is_some_and(|(&event, _)| event == self.delta);
         self.seems_late &= was_silent_there || failure.timed_out == Some(Wait::Answer);
     }
 }

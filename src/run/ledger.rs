@@ -72,6 +72,10 @@ impl Ledger {
         self.late_answers <= MOST_LATE_ANSWERS
     }
 
+    pub(super) fn has_late_answers(&self) -> bool {
+        self.late_answers > 0
+    }
+
     /// Records `failure`, and sets aside the rules that it is the first to break.
     pub(super) fn add_failure(
         &mut self,

@@ -95,6 +95,8 @@ pub(crate) struct Patience {
     /// Those of them that took longer than the time for an answer.
     pub(crate) overdue_messages: usize,
     has_ever_spoken: bool,
+    /// Whether the longer wait is as long as it can be, to tell a late answer from a missing one.
+    pub(crate) is_thorough: bool,
 }
 
 impl Patience {
@@ -112,6 +114,7 @@ impl Patience {
             late_messages: 0,
             overdue_messages: 0,
             has_ever_spoken: false,
+            is_thorough: false,
         }
     }
 
@@ -130,6 +133,8 @@ impl Patience {
         if self.lull.was_extended {
             self.late_messages += 1;
             self.overdue_messages += usize::from(self.wait() == Wait::Answer);
+        }
+        if self.lull.was_extended && !self.is_thorough {
             self.timing.quiet = self
                 .timing
                 .quiet
@@ -264,7 +269,12 @@ impl Patience {
                 .max(SHORTEST_LONGER_WAIT)
                 .min(answer);
             let at_least = self.length(if self.has_spoken { wait } else { Wait::Start });
-            return Some(longer.max(at_least));
+            let thorough = if self.is_thorough && self.has_ever_spoken {
+                answer.saturating_add(self.length(wait))
+            } else {
+                Duration::ZERO
+            };
+            return Some(longer.max(at_least).max(thorough));
         }
         self.lull = Lull::default();
         match wait {

@@ -191,9 +191,7 @@ impl<'a> Tester<'a> {
                     End::Failed(failure) => confirmation.confirm(Some(failure)),
                     // A system that cannot start again has done nothing to clear itself.
                     End::Gone(_) => confirmation.confirm(None),
-                    _ => {
-                        confirmation.acquit(&self.session.monitor.trace(), self.context.rules.delta)
-                    }
+                    _ => confirmation.acquit(&self.session.monitor.trace()),
                 }
                 self.confirm(confirmation)
             }
@@ -256,7 +254,10 @@ impl<'a> Tester<'a> {
         if self.context.rules.broken.is_empty() {
             self.ledger.details.first_length = shrinker.first.trace.len();
         }
-        self.confirm(Box::new(Confirmation::new(shrinker)))
+        self.confirm(Box::new(Confirmation::new(
+            shrinker,
+            self.context.rules.delta,
+        )))
     }
 
     /// Records each failure that needs no rerun, and starts the rerun of the next one that does.
@@ -272,6 +273,7 @@ impl<'a> Tester<'a> {
                 }
                 Ruling::Rerun(failure) => {
                     self.stage = Stage::Confirming(confirmation);
+                    self.context.patience.is_thorough = true;
                     let plan = match self.path {
                         Some(_) => Plan::Follow,
                         None => Plan::Replay(failure.given.into()),
@@ -296,6 +298,7 @@ impl<'a> Tester<'a> {
                 false
             }
         };
+        self.context.patience.is_thorough = self.ledger.has_late_answers();
         if !goes_on {
             return self.conclude();
         }

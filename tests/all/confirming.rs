@@ -136,6 +136,27 @@ fn one_slow_answer_is_no_finding(
     }
 }
 
+#[rstest]
+#[case(false, 12_000)]
+#[case(true, 3000)]
+fn an_answer_that_is_as_late_in_every_start_is_not_missing(
+    #[case] omits_delta: bool,
+    #[case] milliseconds: u64,
+    #[values(false, true)] has_reset: bool,
+) {
+    for seed in seeds(12) {
+        let casket = || Casket {
+            stall: Some((2 + seed as usize % 12, Duration::from_millis(milliseconds))),
+            stalls_in_each_start: true,
+            has_reset,
+            omits_delta,
+            ..Casket::default()
+        };
+        assert!(!has_finding(&learned(casket(), seed)), "seed {seed}");
+        assert!(!is_fail(&tested(casket(), seed)), "seed {seed}");
+    }
+}
+
 #[test]
 fn learning_ends_early_where_each_start_has_a_slow_answer() {
     let casket = Casket {
