@@ -9,9 +9,9 @@ use crate::cli::job::{Answer, shown_path};
 use crate::error::Result;
 use crate::format::Format;
 use crate::format::output::Outputs;
-use crate::run::crash::Crash;
+use crate::run::crash::{Crash, Recurrence};
 
-/// Of a crash that did not recur.
+/// Of a crash that was not shortened.
 const MOST_SHOWN: usize = 30;
 
 /// Adds the test of `crash` to the folder for failures, and gives its path. It is `beside_findings`
@@ -40,7 +40,7 @@ pub(super) fn report(crash: &Crash, saved: Option<&Path>, answer: &mut Answer) {
         Answer::Json(result) => {
             result["crash"] = json!({
                 "inputs": crash.inputs,
-                "recurs": crash.trace.is_some(),
+                "recurs": crash.recurrence == Recurrence::Crashed,
                 "saved": saved.map(shown_path),
             });
         }
@@ -54,15 +54,17 @@ pub(super) fn report(crash: &Crash, saved: Option<&Path>, answer: &mut Answer) {
 
 /// One sentence with the inputs.
 fn describe(crash: &Crash) -> String {
-    if crash.trace.is_some() {
-        return format!(
+    let last = crash.inputs[crash.inputs.len().saturating_sub(MOST_SHOWN)..].join(" ");
+    match crash.recurrence {
+        Recurrence::Crashed => format!(
             "The shortest inputs found that crash it: {}",
             crash.inputs.join(" ")
-        );
+        ),
+        Recurrence::Survived => format!(
+            "The crash could not be repeated from a new start. Its last inputs were: {last}"
+        ),
+        Recurrence::Untried => format!(
+            "It did not come back, so the crash was not shortened. Its last inputs were: {last}"
+        ),
     }
-    let last = &crash.inputs[crash.inputs.len().saturating_sub(MOST_SHOWN)..];
-    format!(
-        "The crash could not be repeated from a new start. Its last inputs were: {}",
-        last.join(" ")
-    )
 }

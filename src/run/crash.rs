@@ -23,8 +23,18 @@ const MOST_OUTPUTS: usize = 1000;
 /// Inputs after which the system was gone.
 pub(crate) struct Crash {
     pub(crate) inputs: Vec<String>,
-    /// All that was exchanged, if they crashed a new start too.
-    pub(crate) trace: Option<Vec<LabelName>>,
+    pub(crate) recurrence: Recurrence,
+    /// All that was exchanged, if it makes a test.
+    trace: Option<Vec<LabelName>>,
+}
+
+/// What a new start did with the same inputs.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Recurrence {
+    Crashed,
+    Survived,
+    /// There was no new start, as of a server that nobody restarts.
+    Untried,
 }
 
 /// Tries inputs on new starts of a system.
@@ -49,6 +59,10 @@ pub(crate) fn investigate(system: &mut Remote<'_>, patience: &mut Patience) -> O
     if sent.iter().all(|line| system.is_reset(line)) {
         return None;
     }
+    let last_run = system
+        .last_run()
+        .filter(|run| run.iter().any(|label| label.direction == Direction::Input))
+        .map(<[_]>::to_vec);
     let mut shortener = Shortener {
         system,
         patience,
@@ -64,8 +78,14 @@ pub(crate) fn investigate(system: &mut Remote<'_>, patience: &mut Patience) -> O
         .find_map(|&start| shortener.rerun(&sent[start..]));
     Some(match recurred {
         Some(crash) => shortener.shorten(crash),
+        None if shortener.is_lost => Crash {
+            inputs: sent[last..].to_vec(),
+            recurrence: Recurrence::Untried,
+            trace: last_run,
+        },
         None => Crash {
             inputs: sent[last..].to_vec(),
+            recurrence: Recurrence::Survived,
             trace: None,
         },
     })
@@ -119,6 +139,7 @@ impl Shortener<'_, '_> {
             if let Err(gone) = sent.and_then(|()| self.listen(&mut trace)) {
                 return (gone.cause == Cause::Crash).then(|| Crash {
                     inputs: inputs[..=place].to_vec(),
+                    recurrence: Recurrence::Crashed,
                     trace: Some(trace),
                 });
             }
@@ -142,7 +163,7 @@ impl Shortener<'_, '_> {
 }
 
 impl Crash {
-    /// A test that gives the inputs, and allows all that a system which lives can do. None if the crash did not recur.
+    /// A test that gives the inputs, and allows all that a system which lives can do. None if a new start survived them.
     pub(crate) fn test(&self) -> Option<Model> {
         let trace = self.trace.as_ref()?;
         let mut alphabet = Alphabet::default();

@@ -4,6 +4,7 @@ use std::collections::VecDeque;
 use std::time::Duration;
 
 use crate::error::Result;
+use crate::model::alphabet::{Direction, LabelName};
 use crate::run::link::{Link, Route};
 use crate::run::patience::Patience;
 use crate::run::suffixes::{Spelling, Suffixes};
@@ -34,6 +35,8 @@ pub(crate) struct Remote<'a> {
     is_fresh: bool,
     /// The last inputs and resets that were sent over the link.
     sent: VecDeque<String>,
+    /// What was exchanged since the last reset, if that is short enough and has no refusal.
+    last_run: Option<Vec<LabelName>>,
     /// The outputs of the last line that are yet to be received.
     pending: VecDeque<Message>,
     /// How many lines the first link brought before anything was sent over it.
@@ -60,6 +63,7 @@ impl<'a> Remote<'a> {
             warn,
             is_fresh: true,
             sent: VecDeque::new(),
+            last_run: Some(Vec::new()),
             pending: VecDeque::new(),
             greeting_length: 0,
             is_first_link: true,
@@ -132,6 +136,17 @@ impl<'a> Remote<'a> {
         (gone.cause == Cause::Crash).then(|| self.sent.iter().cloned().collect())
     }
 
+    pub(super) fn last_run(&self) -> Option<&[LabelName]> {
+        self.last_run.as_deref()
+    }
+
+    fn remember(&mut self, direction: Direction, name: &str) {
+        self.last_run.take_if(|run| run.len() == MOST_REMEMBERED);
+        if let Some(run) = &mut self.last_run {
+            run.push(LabelName::new(direction, name));
+        }
+    }
+
     pub(super) fn is_reset(&self, line: &str) -> bool {
         self.route.reset.as_deref() == Some(line)
     }
@@ -196,6 +211,7 @@ impl<'a> Remote<'a> {
         self.close();
         self.ensure_usable()?;
         self.sent.clear();
+        self.last_run = Some(Vec::new());
         self.link =
             Link::open(&self.route).unwrap_or_else(|error| Err(Gone::new(error.to_string())));
         self.link()?;
@@ -301,8 +317,10 @@ impl System for Remote<'_> {
     fn send(&mut self, input: &str) -> Result<(), Gone> {
         self.ensure_usable()?;
         let line = if self.is_reset(input) {
+            self.last_run = Some(Vec::new());
             self.route.wire.encode(input)
         } else {
+            self.remember(Direction::Input, input);
             self.unanswered
                 .iter_mut()
                 .for_each(|unanswered| unanswered.inputs += 1);
@@ -330,10 +348,16 @@ impl System for Remote<'_> {
                 return Ok(None);
             }
         }
-        Ok(self
+        let message = self
             .pending
             .pop_front()
-            .map(|message| self.suffixes.read(message)))
+            .map(|message| self.suffixes.read(message));
+        match &message {
+            Some(Message::Output(name)) => self.remember(Direction::Output, name),
+            Some(Message::Refusal(_)) => self.last_run = None,
+            _ => {}
+        }
+        Ok(message)
     }
 
     /// A new connection need not find a server in its initial state.

@@ -265,3 +265,26 @@ fn bare_names_still_work_and_a_fault_is_one_in_either_spelling() {
         .exits(1)
         .says("came !leave");
 }
+
+#[test]
+fn a_server_that_stays_down_leaves_its_last_run_as_a_test() {
+    let listener = TcpListener::bind("127.0.0.1:0").unwrap();
+    let address = listener.local_addr().unwrap();
+    std::thread::spawn(move || {
+        let mut stream = listener.accept().unwrap().0;
+        drop(listener);
+        let mut lines = BufReader::new(stream.try_clone().unwrap()).lines();
+        for answer in ["delta\n", "x\ndelta\n", "x\ndelta\n"] {
+            stream.write_all(answer.as_bytes()).unwrap();
+            lines.next();
+        }
+    });
+    let folder = Folder::with(&[("rule", ANSWERED), ("plain", PLAIN)]);
+    folder
+        .run_line(&format!("test rule --start-ms 1000 --connect {address}"))
+        .exits(3)
+        .says("Its last inputs were: a a a");
+    folder
+        .run_line("test --strict aiabmc-failure/singular.yaml -- sh plain")
+        .exits(0);
+}
