@@ -52,7 +52,7 @@ pub(super) fn standing(learned: &Learned) -> Vec<String> {
         learned.settled_at,
     );
     let mut lines = vec![cost];
-    if let Some(extra) = learned.extra_states {
+    if let (Some(extra), None) = (learned.extra_states, &learned.obstacle) {
         let most = text::count(learned.states + extra, "state");
         lines.push(format!(
             "It is exact for these inputs if the system is deterministic and has at most {most}."
@@ -72,6 +72,7 @@ pub(super) fn standing(learned: &Learned) -> Vec<String> {
     }
     if !learned.is_finished {
         let shortfall = match learned.extra_states {
+            Some(_) if learned.obstacle.is_some() => "the run ended early",
             Some(_) => "it changed late in the run, or has not passed the suite of --extra-states",
             None => "it has passed no complete suite, and may hold guesses",
         };

@@ -124,9 +124,9 @@ impl Outputs {
     pub(crate) fn try_out(&self, inputs: &Inputs) -> Result<()> {
         for (file, destination) in self.files.iter().zip(self.check(inputs)?) {
             if let Some(place) = destination.file() {
-                Staging::default()
-                    .add(place, b"\n")
-                    .map_err(|error| Error::io(&file.path, error))?;
+                let unwritable =
+                    |error| refusal(&file.path, &format!("cannot be written: {error}"));
+                Staging::default().add(place, b"\n").map_err(unwritable)?;
             }
         }
         Ok(())
