@@ -14,6 +14,8 @@ const MOST_OMISSIONS: usize = 3;
 /// The one longer wait before a silence is a fault is this many quiet periods, and at least this long.
 const LONGER_FACTOR: u32 = 10;
 const SHORTEST_LONGER_WAIT: Duration = Duration::from_secs(1);
+/// A system that says `delta` gets this many times its time for an answer, before one counts as missing.
+const THOROUGH_FACTOR: u32 = 3;
 
 /// How long a system may take. Start from [`Timing::default`].
 #[derive(Clone, Copy, Debug)]
@@ -269,10 +271,10 @@ impl Patience {
                 .max(SHORTEST_LONGER_WAIT)
                 .min(answer);
             let at_least = self.length(if self.has_spoken { wait } else { Wait::Start });
-            let thorough = if self.is_thorough && self.has_ever_spoken {
-                answer.saturating_add(self.length(wait))
-            } else {
-                Duration::ZERO
+            let thorough = match self.is_thorough && self.has_ever_spoken {
+                true if self.says_delta => answer.saturating_mul(THOROUGH_FACTOR),
+                true => answer,
+                false => Duration::ZERO,
             };
             return Some(longer.max(at_least).max(thorough));
         }
