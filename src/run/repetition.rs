@@ -18,9 +18,11 @@ pub(crate) const LONGEST_CYCLE: usize = 3;
 
 /// So many inputs go to covering the rules, before any is repeated.
 const INPUTS_BEFORE: usize = 32;
-/// How many inputs may be repeated for each other one: of a single input that is untried, and of the rest.
-const SHARE_OF_THE_UNTRIED: f64 = 6.0;
-const SHARE_OF_THE_REST: f64 = 1.0;
+/// How many inputs may be repeated for each other one: of an untried single input that the rules watch,
+/// of any untried single input, and of the rest. Ordinary faults are found by the other ones.
+const SHARE_OF_THE_WATCHED: f64 = 6.0;
+const SHARE_OF_THE_UNTRIED: f64 = 1.25;
+const SHARE_OF_THE_REST: f64 = 0.75;
 /// In what seems a dead end, a new start is mostly worth more.
 const SHARE_IN_A_DEAD_END: f64 = 0.1;
 /// Once it is time, the least tried cycle among the next few inputs is taken.
@@ -28,6 +30,14 @@ const MOST_WAITED: usize = 8;
 
 /// An input with its answer.
 type Exchange = (Label, Answer);
+
+/// A moment at which an input is chosen.
+pub(super) struct Occasion<'a> {
+    pub(super) inputs: &'a [Label],
+    /// Those of them after which the rules allow less than after others.
+    pub(super) watched: &'a [Label],
+    pub(super) seems_dead: bool,
+}
 
 #[derive(Default)]
 pub(super) struct Repetitions {
@@ -71,33 +81,43 @@ impl Repetitions {
         (self.finished, self.is_repeating) = (None, false);
     }
 
-    /// The next of `inputs`, if it is for a repetition to choose.
-    pub(super) fn next(&mut self, inputs: &[Label], seems_dead: bool) -> Option<Label> {
+    /// The next input, if it is for a repetition to choose.
+    pub(super) fn next(&mut self, occasion: &Occasion<'_>) -> Option<Label> {
         if self.pending.is_empty() && self.finished.is_none() {
-            self.begin_if_due(seems_dead);
+            self.begin_if_due(occasion);
         }
         let next = self.pending.pop_front();
-        let next = next.filter(|next| inputs.contains(next));
+        let next = next.filter(|next| occasion.inputs.contains(next));
         self.is_repeating = next.is_some();
-        next.or_else(|| self.follow_up(inputs))
+        next.or_else(|| self.follow_up(occasion))
     }
 
     /// Ends a repetition with an input from outside its cycle: another one at each try.
-    fn follow_up(&mut self, inputs: &[Label]) -> Option<Label> {
+    fn follow_up(&mut self, occasion: &Occasion<'_>) -> Option<Label> {
         self.pending.clear();
         let (cycle, tries) = self.finished.take()?;
-        let mut others = inputs.to_vec();
+        let mut others = occasion.inputs.to_vec();
         others.retain(|input| !cycle.contains(input));
+        others.sort_by_key(|input| !occasion.watched.contains(input));
         others.get(tries.checked_rem(others.len())?).copied()
     }
 
-    fn begin_if_due(&mut self, seems_dead: bool) {
+    fn begin_if_due(&mut self, occasion: &Occasion<'_>) {
         let earned = self.other_inputs.saturating_sub(INPUTS_BEFORE) as f64;
         let is_within = |share: f64| (self.repeated_inputs as f64) < share * earned;
-        if is_within(SHARE_OF_THE_UNTRIED) && self.tries_of_last(1) == Some(0) {
+        let is_watched = self
+            .recent
+            .last()
+            .is_some_and(|(input, _)| occasion.watched.contains(input));
+        let of_the_untried = if is_watched {
+            SHARE_OF_THE_WATCHED
+        } else {
+            SHARE_OF_THE_UNTRIED
+        };
+        if is_within(of_the_untried) && self.tries_of_last(1) == Some(0) {
             return self.begin(1);
         }
-        let share = if seems_dead {
+        let share = if occasion.seems_dead {
             SHARE_IN_A_DEAD_END
         } else {
             SHARE_OF_THE_REST

@@ -51,8 +51,8 @@ struct Start {
     /// The length since which no input has had two answers.
     steady_since: usize,
     familiar: usize,
-    /// The length at which the last repetition ended.
-    repeated_until: usize,
+    /// The length up to which steady answers do not count.
+    discounted: usize,
     /// What is left of the opening, last input first.
     opening: Vec<Label>,
 }
@@ -81,9 +81,9 @@ impl Restarts {
         }
     }
 
-    /// Notes that the last input was repeated on purpose, so that its steady answer shows no dead end.
-    pub(super) fn discount_last(&mut self) {
-        self.current.repeated_until = self.current.length;
+    /// Notes that the answers so far show no dead end, as when an input was repeated on purpose.
+    pub(super) fn discount(&mut self) {
+        self.current.discounted = self.current.length;
         self.current.familiar = 0;
     }
 
@@ -98,7 +98,7 @@ impl Restarts {
         if !self.has_varied && self.count >= RESTARTS_WITHOUT_VARIETY || !start.opening.is_empty() {
             return false;
         }
-        let stretch = start.length - start.steady_since.max(start.repeated_until);
+        let stretch = start.length - start.steady_since.max(start.discounted);
         let is_steady = stretch >= SHORTEST_STRETCH.max(3 * choices);
         if is_steady && self.has_varied {
             let steady = start

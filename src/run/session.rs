@@ -223,13 +223,14 @@ impl Session {
             steering.repetitions.record(last.input, answer);
         }
         if self.steps >= self.allowance.dead_ends_until {
+            steering.restarts.discount();
             return false;
         }
         steering
             .restarts
             .record(last.configuration, last.input, answer);
         if steering.repetitions.is_repeating() {
-            steering.restarts.discount_last();
+            steering.restarts.discount();
         }
         steering.restarts.is_dead_end(choices)
     }

@@ -1,8 +1,10 @@
 //! Chooses inputs: towards what is not yet covered while that helps, and otherwise at random.
 
+use ahash::AHashMap;
+
 use crate::lattice::Configuration;
 use crate::model::alphabet::Label;
-use crate::run::repetition::Repetitions;
+use crate::run::repetition::{Occasion, Repetitions};
 use crate::run::restarts::Restarts;
 use crate::run::rulebook::Rulebook;
 use crate::witness::coverage::nearest;
@@ -14,6 +16,7 @@ const PATIENCE: usize = 50;
 pub(super) struct Steering {
     pub(super) restarts: Restarts,
     pub(super) repetitions: Repetitions,
+    watched: AHashMap<Configuration, Vec<Label>>,
     random: fastrand::Rng,
     distances: Vec<u32>,
     /// The coverage when `distances` were measured, and the inputs chosen since.
@@ -26,6 +29,7 @@ impl Steering {
         Self {
             restarts: Restarts::default(),
             repetitions: Repetitions::default(),
+            watched: AHashMap::new(),
             random: fastrand::Rng::with_seed(seed),
             distances: Vec::new(),
             measured_at: None,
@@ -61,7 +65,15 @@ impl Steering {
         if let Some(input) = self.restarts.next_of_opening(inputs) {
             return Some(input);
         }
-        if let Some(input) = self.repetitions.next(inputs, self.restarts.seems_dead()) {
+        let occasion = Occasion {
+            inputs,
+            watched: self
+                .watched
+                .entry(now)
+                .or_insert_with(|| watched(rules, now, inputs)),
+            seems_dead: self.restarts.seems_dead(),
+        };
+        if let Some(input) = self.repetitions.next(&occasion) {
             return Some(input);
         }
         // Measuring costs the size of the specification, so a large one is measured less often.
@@ -88,6 +100,7 @@ impl Steering {
     /// For when the states of the rules have changed.
     pub(super) fn forget_distances(&mut self) {
         (self.measured_at, self.distances) = (None, Vec::new());
+        self.watched.clear();
     }
 
     pub(super) fn begin_again(&mut self) {
@@ -99,4 +112,19 @@ impl Steering {
     pub(super) fn chance(&mut self, times: u32) -> bool {
         self.random.u32(..times) == 0
     }
+}
+
+/// Those of `inputs` after which the rules allow fewer outputs than after some other.
+fn watched(rules: &mut Rulebook, now: Configuration, inputs: &[Label]) -> Vec<Label> {
+    let freedom = |&input: &Label| {
+        let asked = rules.explorer.after(now, input);
+        rules.explorer.allowed_outputs(asked).len()
+    };
+    let freedoms: Vec<_> = inputs.iter().map(freedom).collect();
+    let most = freedoms.iter().max();
+    let restricted = inputs
+        .iter()
+        .zip(&freedoms)
+        .filter(|&(_, own)| Some(own) < most);
+    restricted.map(|(&input, _)| input).collect()
 }
