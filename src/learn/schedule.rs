@@ -12,6 +12,8 @@ const SUITE_MARGIN: f64 = 3.0;
 
 /// Unless the budget is ample. So a large system gets some repetitions from the default budget too.
 const LONGEST_WAIT_FOR_A_ROUND: usize = 9000;
+/// Where it is ample, repetitions wait this many times as long.
+const AMPLE_WAIT: usize = 2;
 
 /// The ways to spend the budget on a hypothesis that fits the tree.
 #[derive(Clone, Copy)]
@@ -103,10 +105,11 @@ impl Schedule {
     /// Random tests find most flaws sooner, so repetitions wait until the hypothesis has stood for as
     /// long as it took to find, and as a round of them would take.
     fn is_turn_to_repeat(&self, outlook: &Outlook) -> bool {
-        let longest_wait = LONGEST_WAIT_FOR_A_ROUND.max(outlook.budget_left / 2);
-        let wait = outlook
+        let least = outlook
             .settled_at
-            .max(outlook.repetition_cost.min(longest_wait));
+            .max(outlook.repetition_cost.min(LONGEST_WAIT_FOR_A_ROUND));
+        let if_ample = AMPLE_WAIT * outlook.settled_at.max(outlook.repetition_cost);
+        let wait = least.max(if_ample.min(outlook.budget_left / 2));
         let share = if outlook.has_unrepeated_input { 3 } else { 2 };
         self.repeating < share * self.probing.saturating_sub(wait)
     }
