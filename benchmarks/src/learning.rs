@@ -4,12 +4,16 @@ use std::path::{Path, PathBuf};
 use std::process::Command;
 use std::time::Instant;
 
-use aiabmc::{Format, LearnOptions, Model, Options, Simulation, Verdict, check, learn};
+use aiabmc::{
+    Format, LearnOptions, Model, Options, Simulation, TestOptions, TestVerdict, Verdict, check,
+    learn, test,
+};
 use anyhow::{Context, Result, ensure};
 use clap::Args;
 use fastrand::Rng;
 
 use crate::case::{Answer, Case, read_table};
+use crate::counters;
 use crate::results::geometric_mean;
 
 const PEER: &str = include_str!("learn_with_aalpy.py");
@@ -30,6 +34,12 @@ pub struct Learn {
     /// Search this many mutants of the rows that refine instead
     #[arg(long)]
     mutants: Option<usize>,
+    /// Search this many generated systems with a counter, for each length of a cycle
+    #[arg(long)]
+    counters: Option<usize>,
+    /// Search for faults with `test`; the budget and the costs are then steps
+    #[arg(long)]
+    tester: bool,
     #[arg(long, default_value_t = 20_000)]
     budget: usize,
     #[arg(long, default_value_t = 20)]
@@ -54,7 +64,11 @@ pub fn run(arguments: &Learn) -> Result<()> {
     println!("| case | aiabmc | AALpy |\n| --- | --: | --: |");
     for case in cases(arguments)? {
         let models = case.load()?;
-        let own = own_costs(arguments, &case, &models)?;
+        let own = if arguments.tester {
+            testing_costs(arguments, &models)?
+        } else {
+            own_costs(arguments, &case, &models)?
+        };
         let peer = if has_peer {
             peer_costs(arguments, &models)?
         } else {
@@ -89,6 +103,10 @@ fn cases(arguments: &Learn) -> Result<Vec<Case>> {
     });
     if let Some(count) = arguments.mutants {
         rows = mutants(&rows, count, &arguments.output)?;
+    }
+    if let Some(count) = arguments.counters {
+        let generated = counters::generate(count, &arguments.output)?.into_iter();
+        rows.extend(generated.filter(|case| case.name.starts_with(&arguments.only)));
     }
     rows.extend(arguments.models.iter().map(|path| {
         Case {
@@ -151,6 +169,19 @@ fn own_costs(arguments: &Learn, case: &Case, models: &[Model]) -> Result<Costs> 
     }
     let rate = inputs_given as f64 / start.elapsed().as_secs_f64();
     eprintln!("{}: {rate:.0} inputs a second", case.name);
+    Ok(costs)
+}
+
+/// The steps until the tester meets a fault.
+fn testing_costs(arguments: &Learn, models: &[Model]) -> Result<Costs> {
+    let mut options = TestOptions::default();
+    options.steps = arguments.budget;
+    let mut costs = Costs::new();
+    for seed in 0..arguments.seeds {
+        options.seed = seed;
+        let report = test(&models[1..], &mut Simulation::new(&models[0], 0)?, &options)?;
+        costs.push(matches!(report.verdict, TestVerdict::Fail(_)).then_some(report.steps));
+    }
     Ok(costs)
 }
 

@@ -2,6 +2,7 @@
 
 mod buffers;
 mod case;
+mod counters;
 mod families;
 mod learning;
 mod nfa_bench;
