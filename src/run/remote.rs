@@ -180,9 +180,21 @@ impl<'a> Remote<'a> {
         })
     }
 
+    /// An answer that comes while the input is still open was slow, and not held back.
+    fn wait_for_a_first_answer(&mut self) {
+        let is_early =
+            |unanswered: &Unanswered| unanswered.is_suspect() && unanswered.probes < MOST_PROBES;
+        if self.unanswered.as_ref().is_some_and(is_early)
+            && matches!(self.receive_line(MOMENT), Ok(Some(_)))
+        {
+            self.unanswered = None;
+        }
+    }
+
     /// Ends this start of the system. A process gets a moment to clean up, before any signal.
     fn close(&mut self) {
         self.is_first_link = false;
+        self.wait_for_a_first_answer();
         let Ok(link) = std::mem::replace(&mut self.link, Err(Gone::new("the system was stopped")))
         else {
             return;

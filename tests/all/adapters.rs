@@ -187,6 +187,18 @@ fn an_adapter_that_does_not_flush_gets_no_finding(
     assert!(!folder.path("aiabmc-failure").exists());
 }
 
+#[test]
+fn a_slow_first_answer_is_not_taken_for_a_buffer() {
+    let cold = "[ -e warm ] || wait=0.3; touch warm; while read -r i; do sleep ${wait:-0}; wait=0; echo x; done";
+    let ran = Folder::with(&[
+        ("rule", "inputs: [a, b]\nformula: always (x! -> once input)"),
+        ("cold", cold),
+    ])
+    .run_line("learn rule --budget 4 --start-ms 300 --quiet-ms 30 -- sh cold")
+    .exits(0);
+    assert!(!ran.output.contains("was closed"), "{}", ran.output);
+}
+
 #[rstest]
 fn a_pattern_that_matched_nothing_is_named(#[values("learn --budget 100", "test")] command: &str) {
     let rule = "inputs: [a]\ngroups: {fault: {outputs: 'FAULT_4..'}, fine: {outputs: 'OK_\\d+'}}
