@@ -12,10 +12,10 @@ pub(in crate::cli) struct Reading {
     /// Observe silence, as the output `delta`
     #[arg(long)]
     quiescence: bool,
-    /// Split the outputs of Mealy and Moore machines at this separator (implies --quiescence)
+    /// Split the outputs of Mealy and Moore machines, and of a running system, at this separator (implies --quiescence)
     #[arg(long, value_name = "SEPARATOR", allow_hyphen_values = true)]
     split_outputs: Option<String>,
-    /// Take this output of Mealy and Moore machines for none (implies --quiescence; may be repeated)
+    /// Take this output of Mealy and Moore machines, and of a running system, for none (implies --quiescence; may be repeated)
     #[arg(long, value_name = "NAME", allow_hyphen_values = true)]
     empty_output: Vec<String>,
     /// The unmarked labels of .aut, DOT and diagrams that are inputs; it must match whole names unless it has ^ or $
