@@ -6,7 +6,7 @@
 
 use std::collections::VecDeque;
 
-use ahash::AHashMap;
+use ahash::{AHashMap, AHashSet};
 
 use crate::model::alphabet::Label;
 use crate::run::restarts::Answer;
@@ -22,9 +22,14 @@ const INPUTS_BEFORE: usize = 32;
 /// of any untried single input, and of the rest. Ordinary faults are found by the other ones.
 const SHARE_OF_THE_WATCHED: f64 = 6.0;
 const SHARE_OF_THE_UNTRIED: f64 = 1.25;
-const SHARE_OF_THE_REST: f64 = 0.75;
+const SHARE_OF_THE_REST: f64 = 0.4;
 /// In what seems a dead end, a new start is mostly worth more.
-const SHARE_IN_A_DEAD_END: f64 = 0.1;
+const SHARE_IN_A_DEAD_END: f64 = 0.03;
+/// While new answers still turn up, no more is repeated than this many inputs and this share.
+const ALLOWED_WHILE_EXPLORING: f64 = 250.0;
+const SHARE_WHILE_EXPLORING: f64 = 0.05;
+/// They still do if the last came within this share of the other inputs so far.
+const RECENT_SHARE: f64 = 0.75;
 /// Once it is time, the least tried cycle among the next few inputs is taken.
 const MOST_WAITED: usize = 8;
 
@@ -52,6 +57,9 @@ pub(super) struct Repetitions {
     is_repeating: bool,
     repeated_inputs: usize,
     other_inputs: usize,
+    /// The exchanges of those, and after how many of them the last new one came.
+    seen: AHashSet<Exchange>,
+    last_new_at: usize,
     /// How many repetitions there were beside those of untried single inputs, and how long the next has waited.
     turns: usize,
     waited: usize,
@@ -69,6 +77,9 @@ impl Repetitions {
             return;
         }
         self.other_inputs += 1;
+        if self.seen.insert((input, answer)) {
+            self.last_new_at = self.other_inputs;
+        }
         if self.recent.len() == LONGEST_CYCLE {
             self.recent.remove(0);
         }
@@ -114,6 +125,12 @@ impl Repetitions {
         } else {
             SHARE_OF_THE_UNTRIED
         };
+        let since_new = (self.other_inputs - self.last_new_at) as f64;
+        let is_exploring = since_new < RECENT_SHARE * self.other_inputs as f64;
+        let while_exploring = ALLOWED_WHILE_EXPLORING + SHARE_WHILE_EXPLORING * earned;
+        if is_exploring && self.repeated_inputs as f64 > while_exploring {
+            return;
+        }
         if is_within(of_the_untried) && self.tries_of_last(1) == Some(0) {
             return self.begin(1);
         }
