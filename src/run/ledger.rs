@@ -61,7 +61,7 @@ impl Ledger {
         };
         self.late_answers += 1;
         let reason = format!(
-            "an answer did not come in time, but did when the run was tried again; if the system is just slow, raise {}",
+            "an answer that was missing came when the run was tried again; if the system is just slow, raise {}",
             wait.flag()
         );
         self.details.warnings.push(reason.clone());

@@ -171,7 +171,7 @@ fn learning_ends_early_where_each_start_has_a_slow_answer() {
 
 #[rstest]
 fn a_leaking_reset_is_named_and_gives_no_finding(#[values(5, 30, 100)] leak: usize) {
-    let mut named_by_the_tester = 0;
+    let (mut runs, mut named_by_the_learner, mut named_by_the_tester) = (0, 0, 0);
     for seed in seeds(30) {
         let casket = |is_jammed| Casket {
             has_reset: true,
@@ -182,7 +182,8 @@ fn a_leaking_reset_is_named_and_gives_no_finding(#[values(5, 30, 100)] leak: usi
         };
         let learned = learned(casket(false), seed);
         assert!(!has_finding(&learned), "seed {seed}");
-        assert!(leak < 30 || learned.obstacle.is_some(), "seed {seed}");
+        runs += 1;
+        named_by_the_learner += usize::from(learned.obstacle.is_some());
         assert!(
             learned
                 .obstacle
@@ -200,6 +201,9 @@ fn a_leaking_reset_is_named_and_gives_no_finding(#[values(5, 30, 100)] leak: usi
         };
         assert!(found.trace().contains(&"?open".into()), "seed {seed}");
     }
+    // A leak by chance shows only if it comes before the right input.
+    assert!(leak < 30 || 100 * named_by_the_learner >= 95 * runs);
+    assert!(leak < 100 || named_by_the_learner == runs);
     assert!(leak < 100 || named_by_the_tester > 0);
 }
 
