@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use crate::error::Result;
-use crate::model::alphabet::Alphabet;
+use crate::model::alphabet::{Alphabet, Direction};
 use crate::model::automaton::Automaton;
 use crate::model::pattern::Distinctions;
 use crate::model::tau::Unclosed;
@@ -18,6 +18,17 @@ impl Model {
             .iter()
             .flat_map(|members| members.models.iter());
         self.recipe.is_some() || members.any(Model::has_patterns)
+    }
+
+    /// Whether it may treat two outputs that no file names differently.
+    pub(crate) fn has_output_patterns(&self) -> bool {
+        let mut all = Distinctions::default();
+        self.add_distinctions(&mut all);
+        all.has_others
+            || all
+                .expressions
+                .iter()
+                .any(|(direction, _)| *direction == Direction::Output)
     }
 
     pub(super) fn add_distinctions(&self, all: &mut Distinctions) {

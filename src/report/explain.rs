@@ -60,7 +60,7 @@ pub(crate) fn blame(explanation: &Explanation) -> Vec<String> {
         _ if last.is_refusal() => refusal(explanation, &place, last.label()),
         Some(debt) => unpaid(explanation, debt, last),
         None => vec![
-            format!("{place} allows {}.", allowed(explanation)),
+            format!("{place} {}.", stance_on_outputs(explanation)),
             format!("Instead came {}.", event(alphabet, last)),
         ],
     };
@@ -149,9 +149,9 @@ fn unpaid(explanation: &Explanation, debt: &Debt, last: Event) -> Vec<String> {
         }
         (None, _) if debt.answer.is_some() && is_silence(&last) => unanswered(explanation, debt),
         (None, _) => {
-            let allowed = allowed(explanation);
+            let stance = stance_on_outputs(explanation);
             format!(
-                "At step {} the rule allows {allowed}. Instead came {}.",
+                "At step {} the rule {stance}. Instead came {}.",
                 trace.len(),
                 event(alphabet, last)
             )
@@ -183,16 +183,15 @@ fn unanswered(explanation: &Explanation, debt: &Debt) -> String {
     }
 }
 
-/// The outputs that the rule allows in place of the last event, named or not.
-fn allowed(explanation: &Explanation) -> String {
+/// What the rule says of the outputs in place of the last event, named or not.
+fn stance_on_outputs(explanation: &Explanation) -> String {
     let (alphabet, named) = (explanation.rule.alphabet(), &explanation.allowed);
     let spell = |labels: &[Label]| list(labels.iter().map(|&label| event(alphabet, label.into())));
     let forbidden = alphabet.all_but(Direction::Output, named);
     match explanation.unnamed {
-        UnnamedOutputs::Forbidden => outputs(alphabet, named),
-        UnnamedOutputs::Allowed => format!("any output except {}", spell(&forbidden)),
-        UnnamedOutputs::Some if named.is_empty() => "only outputs that its patterns admit".into(),
-        UnnamedOutputs::Some => format!("{}, and what else its patterns admit", spell(named)),
+        UnnamedOutputs::Forbidden => format!("allows {}", outputs(alphabet, named)),
+        UnnamedOutputs::Allowed => format!("allows any output except {}", spell(&forbidden)),
+        UnnamedOutputs::ByPatterns => format!("forbids {}", spell(&forbidden)),
     }
 }
 

@@ -10,7 +10,6 @@ use crate::model::Model;
 use crate::model::alphabet::{Direction, Event, Label};
 use crate::model::explorer::Explorer;
 use crate::model::heading::Heading;
-use crate::model::open::Silence;
 use crate::model::reduction::Namer;
 use crate::witness::replay;
 
@@ -41,8 +40,8 @@ pub(crate) struct Moment {
 pub(crate) enum UnnamedOutputs {
     Forbidden,
     Allowed,
-    /// Its patterns allow some and forbid others.
-    Some,
+    /// Its patterns may allow some and forbid others.
+    ByPatterns,
 }
 
 /// How one trace breaks one rule.
@@ -77,7 +76,7 @@ impl Explanation {
         trace: &[Event],
         loop_start: Option<usize>,
     ) -> Self {
-        let unnamed = unnamed_outputs(rule, trace, loop_start);
+        let has_patterns = rule.has_output_patterns();
         let rule = if rule.members.is_some() {
             replay::broken_leaf(rule, trace, loop_start).unwrap_or(rule)
         } else {
@@ -124,6 +123,11 @@ impl Explanation {
         if let Some(model) = silent.as_ref().or(implementation) {
             add_states(model, trace, &mut moments);
         }
+        let unnamed = match explorer.allows(before, Label::other(Direction::Output)) {
+            _ if has_patterns => UnnamedOutputs::ByPatterns,
+            true => UnnamedOutputs::Allowed,
+            false => UnnamedOutputs::Forbidden,
+        };
         let objecting = trace
             .last()
             .filter(|_| loop_start.is_none())
@@ -205,34 +209,6 @@ impl Explanation {
             }
         }
         parts
-    }
-}
-
-/// What `rule` would have allowed in place of the last event of `trace`, beside the labels of the run.
-fn unnamed_outputs(rule: &Model, trace: &[Event], loop_start: Option<usize>) -> UnnamedOutputs {
-    let opened = rule
-        .has_patterns()
-        .then(|| rule.opened(Silence::AsInThisRun).ok())
-        .flatten();
-    let rule = opened.as_ref().unwrap_or(rule);
-    let leaf = rule
-        .members
-        .as_ref()
-        .and_then(|_| replay::broken_leaf(rule, trace, loop_start));
-    let automaton = &leaf.unwrap_or(rule).automaton;
-    let alphabet = &automaton.alphabet;
-    let mut unnamed = vec![Label::other(Direction::Output)];
-    if opened.is_some() {
-        unnamed = alphabet.of(Direction::Output).to_vec();
-        unnamed.retain(|&output| alphabet.class_of(output).is_some());
-    }
-    let before = &trace[..trace.len().saturating_sub(1)];
-    let is_allowed =
-        |&output: &Label| replay::has_trace(automaton, &[before, &[output.into()]].concat());
-    match unnamed.iter().filter(|output| is_allowed(output)).count() {
-        0 => UnnamedOutputs::Forbidden,
-        count if count == unnamed.len() => UnnamedOutputs::Allowed,
-        _ => UnnamedOutputs::Some,
     }
 }
 

@@ -29,7 +29,7 @@ impl TestMaker {
     pub(super) fn new(specification: &Model) -> Result<Self> {
         let mut own = Follower::new(specification);
         let mut opened = None;
-        if own.knows_unnamed && specification.has_patterns() {
+        if own.knows_unnamed && specification.has_output_patterns() {
             let open = specification.opened(Silence::AsInThisRun)?;
             own.knows_unnamed = !open.alphabet().lacks_stand_ins();
             opened = own.knows_unnamed.then(|| Follower::new(&open));

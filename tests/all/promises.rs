@@ -240,7 +240,7 @@ fn a_deadline_that_a_stop_evades_is_not_conclusive(#[case] formula: &str, #[case
 #[case("formula: always (ask? -> next done!)", "allows only ")]
 #[case(
     "groups: {d: {outputs: 'd.*'}}\nformula: always (ask? -> next d)",
-    "what else its patterns admit"
+    "the rule forbids !wait. Instead"
 )]
 #[case(
     "formula: always (wait! -> answered done!)",
