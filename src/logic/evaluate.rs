@@ -81,8 +81,11 @@ impl Evaluation {
         };
         let within_promises = formula.within_promises();
         let leave_open = |truths: &mut [Vec<Truth>], node: NodeId| {
-            if has_ended && !formula[node].looks_ahead && !within_promises.contains(node.0) {
-                truths[node.0][end..].fill(Truth::Open);
+            let after_the_end = truths[node.0].iter_mut().skip(end);
+            for truth in after_the_end.filter(|_| has_ended && !formula[node].looks_ahead) {
+                if !within_promises.contains(node, *truth == Truth::False) {
+                    *truth = Truth::Open;
+                }
             }
         };
         for node in formula.nodes() {

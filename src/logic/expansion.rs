@@ -3,11 +3,10 @@
 //! Negations are pushed inwards on the way, so the configuration is monotone.
 
 use ahash::AHashMap;
-use bit_set::BitSet;
 
 use crate::lattice::{Configuration, Lattice, Operator, State};
 use crate::logic::past::{Memory, Present};
-use crate::model::formula::{Connective, Formula, Letter, NodeId};
+use crate::model::formula::{Connective, Demands, Formula, Letter, NodeId};
 
 /// That a node holds, or that it does not.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -65,8 +64,8 @@ pub(super) struct Expander<'a> {
     pub(super) lattice: Lattice,
     /// Without this, each `until` is read as `unless`.
     marks_postponements: bool,
-    /// The nodes that have a truth after a run's last step. No claim on another can be met there.
-    pub(super) judged_after_the_end: BitSet,
+    /// What a run is held to after its last step. A claim is met there only by failing one of these.
+    pub(super) judged_after_the_end: Demands,
     marks: Vec<Mark>,
     states: AHashMap<Mark, State>,
     /// The claims of the step in hand; `iff` asks for its operands twice.
@@ -79,7 +78,7 @@ impl<'a> Expander<'a> {
             formula,
             lattice: Lattice::default(),
             marks_postponements,
-            judged_after_the_end: BitSet::new(),
+            judged_after_the_end: Demands::default(),
             marks: Vec::new(),
             states: AHashMap::new(),
             expanded: AHashMap::new(),
@@ -162,8 +161,8 @@ impl<'a> Expander<'a> {
     fn unfold(&mut self, claim: Claim, waited: u32, present: &Present) -> Configuration {
         let formula = self.formula;
         if !formula[claim.node].looks_ahead {
-            let is_judged =
-                !present.is_after_the_end || self.judged_after_the_end.contains(claim.node.0);
+            let is_judged = !present.is_after_the_end
+                || self.judged_after_the_end.contains(claim.node, !claim.holds);
             return Configuration::constant(is_judged && present.holds(claim.node) == claim.holds);
         }
         let [and, or] = [Operator::And, Operator::Or].map(|operator| claim.reading(operator));

@@ -3,12 +3,11 @@
 //! A run is accepted if it puts off no promise at every step from some point on.
 
 use ahash::AHashMap;
-use bit_set::BitSet;
 
 use crate::lattice::normal_form::StateSet;
 use crate::lattice::{Operator, State};
 use crate::logic::expansion::{Expander, Mark};
-use crate::model::formula::{Formula, Letter};
+use crate::model::formula::{Demands, Formula, Letter};
 
 /// A set of obligations of one [`Tableau`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -32,8 +31,8 @@ pub(crate) struct Tableau<'a> {
 }
 
 impl<'a> Tableau<'a> {
-    /// After its last step, a run can break the formula only by the `judged` nodes.
-    pub(crate) fn new(formula: &'a Formula, judged: BitSet) -> Self {
+    /// After its last step, a run can break the formula only by failing what is `judged`.
+    pub(crate) fn new(formula: &'a Formula, judged: Demands) -> Self {
         let mut expander = Expander::new(formula, true);
         expander.judged_after_the_end = judged;
         Self {

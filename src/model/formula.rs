@@ -139,20 +139,36 @@ impl Connective {
     }
 }
 
-/// Whether the whole formula wants a node to be true, to be false, or now one and now the other.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Polarity {
-    Positive,
-    Negative,
-    Both,
-}
+/// Demands on the nodes of one formula: that a node be true, or that it be false.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Demands(BitSet);
 
-impl Polarity {
-    fn opposite(self) -> Self {
-        match self {
-            Self::Positive => Self::Negative,
-            Self::Negative => Self::Positive,
-            Self::Both => Self::Both,
+impl Demands {
+    pub(crate) fn contains(&self, node: NodeId, value: bool) -> bool {
+        self.0.contains(2 * node.0 + usize::from(value))
+    }
+
+    pub(crate) fn is_empty(&self) -> bool {
+        self.0.is_empty()
+    }
+
+    fn insert(&mut self, node: NodeId, value: bool) {
+        self.0.insert(2 * node.0 + usize::from(value));
+    }
+
+    /// Adds what the demand that `connective` have this `value` asks of its operands.
+    fn add_below(&mut self, connective: &Connective, value: bool) {
+        for operand in connective.operands() {
+            match *connective {
+                Connective::Not(_) => self.insert(operand, !value),
+                Connective::Implies(premise, _) if premise == operand => {
+                    self.insert(operand, !value)
+                }
+                Connective::Iff(..) => [true, false]
+                    .into_iter()
+                    .for_each(|either| self.insert(operand, either)),
+                _ => self.insert(operand, value),
+            }
         }
     }
 }
@@ -218,47 +234,35 @@ impl Formula {
         self[node].first.0..=node.0
     }
 
-    /// By node. Below a past operator it means nothing.
-    pub(crate) fn polarities(&self) -> Vec<Polarity> {
-        let mut polarities = vec![Polarity::Positive; self.nodes.len()];
-        for (index, node) in self.nodes.iter().enumerate().rev() {
-            let own = polarities[index];
-            for operand in node.connective.operands() {
-                polarities[operand.0] = match node.connective {
-                    Connective::Not(_) => own.opposite(),
-                    Connective::Implies(premise, _) if premise == operand => own.opposite(),
-                    Connective::Iff(..) => Polarity::Both,
-                    _ => own,
-                };
-            }
-        }
-        polarities
+    /// What its promises demand. After its last step a run is held to that alone.
+    pub(crate) fn within_promises(&self) -> Demands {
+        self.demands_below(|connective, value, is_within| is_within || connective.is_promise(value))
     }
 
-    /// The nodes that lie within a promise. After its last step a run is judged on these alone.
-    pub(crate) fn within_promises(&self) -> BitSet {
-        let mut within = BitSet::new();
-        for (index, polarity) in self.polarities().into_iter().enumerate().rev() {
-            let connective = &self.nodes[index].connective;
-            let is_promise = polarity != Polarity::Negative && connective.is_promise(true)
-                || polarity != Polarity::Positive && connective.is_promise(false);
-            if is_promise || within.contains(index) {
-                within.extend(connective.operands().iter().map(|operand| operand.0));
-            }
-        }
-        within
+    /// What a `next` or a `within` demands of a later step.
+    pub(crate) fn within_deadlines(&self) -> Demands {
+        self.demands_below(|connective, _, is_within| match connective {
+            Connective::Next(_) | Connective::Within(..) => true,
+            _ => is_within && !connective.is_future(),
+        })
     }
 
-    /// The nodes that a `next` or a `within` asks for at a later step.
-    pub(crate) fn within_deadlines(&self) -> BitSet {
-        let mut within = BitSet::new();
+    /// The demands that come from one which `passes_on`, given its value and whether it is among them.
+    fn demands_below(&self, passes_on: impl Fn(&Connective, bool, bool) -> bool) -> Demands {
+        let (mut all, mut chosen) = (Demands::default(), Demands::default());
+        all.insert(self.root(), true);
         for (index, Node { connective, .. }) in self.nodes.iter().enumerate().rev() {
-            let is_deadline = matches!(connective, Connective::Next(_) | Connective::Within(..));
-            if is_deadline || within.contains(index) && !connective.is_future() {
-                within.extend(connective.operands().iter().map(|operand| operand.0));
+            for value in [true, false] {
+                if !all.contains(NodeId(index), value) {
+                    continue;
+                }
+                all.add_below(connective, value);
+                if passes_on(connective, value, chosen.contains(NodeId(index), value)) {
+                    chosen.add_below(connective, value);
+                }
             }
         }
-        within
+        chosen
     }
 
     /// The formula with `false` in place of `node`.

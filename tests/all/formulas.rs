@@ -179,7 +179,7 @@ impl Rule {
         // At this label no atom holds.
         word.lap = vec![""];
         let is_waiting = lap.iter().all(|&label| label == SILENCE) && !may_stop_after(moves, trace);
-        !is_waiting && !word.lets(&self.formula.after_the_end(&[true]), true, 0)
+        !is_waiting && !word.lets(&self.formula.after_the_end(true), true, 0)
     }
 }
 

@@ -133,6 +133,10 @@ fn a_run_that_stops_keeps_no_promise(
     "{p: {wait!: q}, q: {done!: r}, r: {}}",
     "always output and eventually done!"
 )]
+#[case::no_promise_on_this_side(
+    "{p: {wait!: q}, q: {done!: r}, r: {}}",
+    "eventually done! and (eventually not output iff done!)"
+)]
 #[case::inputs_keep_coming("{p: {ask?: q}, q: {done!: p}}", "always eventually done!")]
 #[case::the_loop_can_be_left("{p: {ask?: q}, q: {tau: q, done!: p}}", "always eventually done!")]
 fn a_run_may_stop_owing_nothing(#[case] states: &str, #[case] formula: &str) {

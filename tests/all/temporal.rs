@@ -95,39 +95,39 @@ impl Formula {
         }
     }
 
-    /// The formula for a run that has ended, where only promises still count. `wanted` are the values
-    /// that the whole formula may want of it.
-    pub fn after_the_end(&self, wanted: &[bool]) -> Self {
-        let opposite: Vec<_> = wanted.iter().map(|value| !value).collect();
-        let below = |operand: &Self, wanted: &[bool]| Box::new(operand.after_the_end(wanted));
+    /// The formula for a run that has ended, where only promises still count, if it is `wanted` to have that value.
+    pub fn after_the_end(&self, wanted: bool) -> Self {
+        let below = |operand: &Self, wanted| Box::new(operand.after_the_end(wanted));
+        let not = |operand: &Self| Box::new(Self::Unary("not", Box::new(operand.clone())));
         let is_promise = match self {
-            Self::Unary("eventually", _) | Self::Binary(_, "until", _) => wanted.contains(&true),
+            Self::Unary("eventually", _) | Self::Binary(_, "until", _) => wanted,
             Self::Unary("always" | "never" | "answered", _)
-            | Self::Binary(_, "unless" | "release", _) => wanted.contains(&false),
+            | Self::Binary(_, "unless" | "release", _) => !wanted,
             _ => false,
         };
         match self {
             _ if is_promise => self.clone(),
             _ if !self.looks_ahead() => Self::Lapsing(Box::new(self.clone())),
             Self::Unary("answered", answer) => {
-                let speaks = Box::new(Self::Unary("not", Box::new(Self::Atom("delta"))));
-                Self::Unary(
-                    "next",
-                    below(&Self::Binary(speaks, "unless", answer.clone()), wanted),
-                )
+                let waiting = Self::Binary(not(&Self::Atom("delta")), "unless", answer.clone());
+                Self::Unary("next", below(&waiting, wanted))
             }
             Self::Unary(operator @ ("not" | "never"), operand) => {
-                Self::Unary(operator, below(operand, &opposite))
+                Self::Unary(operator, below(operand, !wanted))
             }
             Self::Unary(operator, operand) => Self::Unary(operator, below(operand, wanted)),
             Self::Within(steps, operand) => Self::Within(*steps, below(operand, wanted)),
             Self::Binary(left, "->", right) => {
-                Self::Binary(below(left, &opposite), "->", below(right, wanted))
+                Self::Binary(below(left, !wanted), "->", below(right, wanted))
             }
-            Self::Binary(left, "iff", right) => Self::Binary(
-                below(left, &[true, false]),
-                "iff",
-                below(right, &[true, false]),
+            Self::Binary(left, "iff", right) if wanted => {
+                let both = Box::new(Self::Binary(left.clone(), "and", right.clone()));
+                let neither = Box::new(Self::Binary(not(left), "and", not(right)));
+                Self::Binary(both, "or", neither).after_the_end(true)
+            }
+            Self::Binary(left, "iff", right) => Self::Unary(
+                "not",
+                below(&Self::Binary(left.clone(), "iff", not(right)), true),
             ),
             Self::Binary(left, operator, right) => {
                 Self::Binary(below(left, wanted), operator, below(right, wanted))

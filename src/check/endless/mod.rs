@@ -6,15 +6,13 @@
 pub(crate) mod lasso;
 pub(crate) mod product;
 
-use bit_set::BitSet;
-
 use crate::check::endless::lasso::Lasso;
 use crate::check::endless::product::Product;
 use crate::check::meter::{Limits, Meter, Watch};
 use crate::check::options::Resource;
 use crate::logic::tableau::Tableau;
 use crate::model::automaton::Automaton;
-use crate::model::formula::Formula;
+use crate::model::formula::{Demands, Formula};
 
 /// The product is looked at when it has this many nodes, and then whenever it has grown fourfold.
 const FIRST_LOOK: usize = 256;
@@ -36,12 +34,12 @@ pub(crate) fn search(
 }
 
 /// Whether some run of `left`, finite or not, makes `formula` false: the length that it takes, which
-/// is 0 for an endless one. After a run's last step the `judged` nodes count. It gives up past `most`
+/// is 0 for an endless one. After a run's last step only the `judged` demands count. It gives up past `most`
 /// nodes of the product.
 pub(crate) fn breach(
     left: &Automaton,
     formula: &Formula,
-    judged: BitSet,
+    judged: Demands,
     most: usize,
     limits: Limits,
 ) -> Result<Option<usize>, Resource> {
@@ -71,7 +69,7 @@ impl Growth {
         self,
         left: &Automaton,
         formula: &Formula,
-        judged: BitSet,
+        judged: Demands,
         find: impl Fn(&Product<'_>) -> Option<T>,
     ) -> Result<Option<T>, Resource> {
         let watch = Watch::new(self.limits, None);
