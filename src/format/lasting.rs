@@ -44,7 +44,7 @@ pub(super) fn without_patterns<'a>(
     format: &str,
 ) -> Result<Cow<'a, Model>> {
     let lasting = lasting(model, silence)?;
-    if lasting.alphabet().unnamed.is_some() && lasting.uses_stand_ins() {
+    if lasting.uses_stand_ins() {
         return Err(Error::Unrepresentable(format!(
             "{format} cannot hold the patterns of {}, which also match labels that this run lacks; YAML can",
             model.source()

@@ -129,10 +129,12 @@ pub struct Model {
 }
 
 impl Model {
-    /// A model that a construction made. It names its whole alphabet.
+    /// A model that a construction made. It names its whole alphabet, but for the stand-ins.
     pub(crate) fn made(automaton: Automaton, names: StateNames, heading: Heading) -> Self {
+        let mut own_labels = automaton.alphabet.labels().to_vec();
+        own_labels.retain(|&label| automaton.alphabet.class_of(label).is_none());
         Self {
-            own_labels: automaton.alphabet.labels().to_vec(),
+            own_labels,
             automaton: Arc::new(automaton),
             names: Arc::new(names),
             internal: Arc::default(),

@@ -3,12 +3,12 @@
 //! A model treats all names of one class alike. So what holds over the open alphabet holds whatever
 //! labels a later run brings.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 
 use crate::error::Result;
 use crate::model::Model;
-use crate::model::alphabet::{Alphabet, DELTA, Direction, Pattern, Unnamed};
+use crate::model::alphabet::{Alphabet, DELTA, Direction, Label, Pattern, Unnamed};
 use crate::model::automaton::Wildcards;
 use crate::model::classes::{Class, classes};
 use crate::model::pattern::Distinctions;
@@ -148,11 +148,30 @@ impl Model {
                 .any(|state| automaton.wildcards(state) != Wildcards::NONE)
     }
 
-    /// Over an open alphabet: whether some state treats a stand-in unlike its wildcard.
-    pub(crate) fn uses_stand_ins(&self) -> bool {
+    /// The stand-ins that its file must have a group for: those that some state treats unlike its
+    /// wildcard, and with turns the inputs that it is offered.
+    pub(crate) fn stand_ins_in_use(&self) -> BTreeSet<Label> {
         let automaton = &self.automaton;
-        let mut entries = automaton.states().flat_map(|state| automaton.row(state));
-        entries.any(|entry| automaton.alphabet.class_of(entry.label).is_some())
+        if automaton.alphabet.unnamed.is_none() {
+            return BTreeSet::new();
+        }
+        let listed = automaton
+            .states()
+            .flat_map(|state| automaton.row(state))
+            .map(|entry| entry.label);
+        let offered = self
+            .own_labels
+            .iter()
+            .copied()
+            .filter(|label| self.turn_based && label.is_input());
+        listed
+            .chain(offered)
+            .filter(|&label| automaton.alphabet.class_of(label).is_some())
+            .collect()
+    }
+
+    pub(crate) fn uses_stand_ins(&self) -> bool {
+        !self.stand_ins_in_use().is_empty()
     }
 
     /// Whether a run with `delta` may give it other silences than its automaton would get by itself.

@@ -209,3 +209,18 @@ fn a_picture_shows_a_pattern_and_a_tester_refuses_it() {
         .exits(2)
         .complains("cannot hold the patterns");
 }
+
+#[test]
+fn a_converted_machine_is_still_offered_the_inputs_of_its_pattern() {
+    let machine =
+        "groups: {asks: {inputs: 'get.*'}}\nturn_based: true\ninitial: s\nstates: {s: {asks: top}}";
+    let folder = Folder::with(&[
+        ("machine", machine),
+        ("rule", "initial: r\nstates: {r: {get_all?: r}}"),
+    ]);
+    folder.run_line("convert machine -o c.yaml").exits(0);
+    folder
+        .run_line("c.yaml rule")
+        .exits(1)
+        .says("trace: ~get_all");
+}

@@ -20,7 +20,7 @@ const LONGEST_SIMPLE_KEY: usize = 1000;
 pub(in crate::format) fn write(model: &Model) -> Result<String> {
     let automaton = &*model.automaton;
     let alphabet = &automaton.alphabet;
-    let groups = Groups::of(automaton);
+    let groups = Groups::of(model);
     let keys: Vec<_> = alphabet
         .labels()
         .iter()

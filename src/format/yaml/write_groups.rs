@@ -3,6 +3,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use crate::lattice::State;
+use crate::model::Model;
 use crate::model::alphabet::{Label, Pattern};
 use crate::model::automaton::{Automaton, Transition};
 
@@ -13,19 +14,15 @@ pub(super) struct Group<'a> {
     also_holds: Vec<Label>,
 }
 
-/// By stand-in: a group for each that some state has a transition for.
+/// By stand-in: a group for each that the model uses.
 pub(super) struct Groups<'a>(pub(super) BTreeMap<Label, Group<'a>>);
 
 impl<'a> Groups<'a> {
-    pub(super) fn of(automaton: &'a Automaton) -> Self {
-        let alphabet = &*automaton.alphabet;
+    pub(super) fn of(model: &'a Model) -> Self {
+        let alphabet = model.alphabet();
         let mut groups = BTreeMap::new();
-        let states = automaton.states().filter(|_| alphabet.unnamed.is_some());
-        for &Transition { label, .. } in states.flat_map(|state| automaton.row(state)) {
-            let Some(pattern) = alphabet
-                .class_of(label)
-                .filter(|_| !groups.contains_key(&label))
-            else {
+        for label in model.stand_ins_in_use() {
+            let Some(pattern) = alphabet.class_of(label) else {
                 continue;
             };
             let mut name = format!("like {}", alphabet.spell(label));
@@ -63,6 +60,19 @@ impl<'a> Groups<'a> {
     /// The row of `state`, in which each label that one of its groups would take has a key of its own.
     pub(super) fn row(&self, automaton: &Automaton, state: State) -> Vec<Transition> {
         let mut row: Vec<_> = automaton.written_row(state).collect();
+        // Only a key makes a group's inputs the model's own, so the first state has one for each.
+        for &label in self
+            .0
+            .keys()
+            .filter(|label| state == State::FIRST && label.is_input())
+        {
+            if row.iter().all(|entry| entry.label != label) {
+                row.push(Transition {
+                    label,
+                    target: automaton.target(state, label),
+                });
+            }
+        }
         let groups = row.iter().filter_map(|entry| self.0.get(&entry.label));
         let mut covered: BTreeSet<_> = groups.flat_map(|group| &group.also_holds).collect();
         for entry in &row {
