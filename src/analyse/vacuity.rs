@@ -99,15 +99,41 @@ impl Examiner {
         if found.doubt.is_none() && depth.is_none() && self.may_stop_before_a_deadline(rule) {
             found.doubt = Some(Doubt::MayStop);
         }
-        found.slips = slips(rule, &self.labels, self.limits);
-        let joined = self.joined_outputs.as_ref();
-        found
-            .slips
-            .extend(joined.and_then(|outputs| outputs.slip(rule)));
+        found.slips = self.slips(rule);
         if !found.slips.is_empty() {
             found.doubt.get_or_insert(Doubt::Slip);
         }
         found
+    }
+
+    fn slips(&self, rule: &Model) -> Vec<Slip> {
+        let mut slips = slips(rule, &self.labels, self.limits);
+        let joined = self.joined_outputs.as_ref();
+        slips.extend(joined.and_then(|outputs| outputs.slip(rule)));
+        slips
+    }
+
+    /// A sentence on the first slip of `rule`, for a test of a system.
+    pub(crate) fn slip_in(&self, rule: &Model) -> Option<String> {
+        let Slip(message) = self.slips(rule).into_iter().next()?;
+        Some(format!(
+            "{} may not say what was meant: {message}",
+            rule.heading.reference()
+        ))
+    }
+
+    /// The same, if no premise of `rule` ever holds.
+    pub(crate) fn idle_premise_in(&self, rule: &Model) -> Option<String> {
+        let mut found = Examination::default();
+        self.examine_premises(rule, None, &mut found);
+        let premise = found
+            .idle_premises
+            .first()
+            .filter(|_| found.doubt == Some(Doubt::Vacuous))?;
+        Some(format!(
+            "the premise `{premise}` of {} never held",
+            rule.heading.reference()
+        ))
     }
 
     /// Doubts a formula unless some premise of it holds, in some instance that was reached.

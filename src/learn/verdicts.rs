@@ -129,7 +129,16 @@ impl Case {
                 "{name} is a pattern with registers, which cannot be checked"
             )));
         }
-        let doubt = match self.verdict(rule)? {
+        let verdict = self.verdict(rule)?;
+        let cannot_fail = || {
+            examiner
+                .slip_in(rule)
+                .or_else(|| examiner.idle_premise_in(rule))
+        };
+        if let Some(reason) = verdict.holds().then(cannot_fail).flatten() {
+            return Ok(TestVerdict::Inconclusive(reason));
+        }
+        let doubt = match verdict {
             Verdict::Violation(_) => format!(
                 "the model breaks {name}, but the budget ended before that was tried on the system"
             ),

@@ -1,8 +1,11 @@
 //! What the starts of one test have shown so far, and the verdicts that follow from it.
 
+use crate::analyse::vacuity::Examiner;
+use crate::check::meter::Limits;
 use crate::error::Result;
 use crate::model::alphabet::{Direction, Label};
 use crate::run::confirmation::Excuse;
+use crate::run::observed::Observed;
 use crate::run::options::{Details, TestReport, TestVerdict, TestedRule};
 use crate::run::patience::Wait;
 use crate::run::rulebook::Rulebook;
@@ -32,6 +35,7 @@ pub(super) struct Ledger {
     /// Why those rules have no verdict, although the system is still there.
     obstacle: Option<String>,
     late_answers: usize,
+    observed: Observed,
     pub(super) gone: Option<Gone>,
 }
 
@@ -39,6 +43,7 @@ impl Ledger {
     /// Counts a start that has ended.
     pub(super) fn add_start(&mut self, session: &Session, rules: &Rulebook) {
         self.steps += session.steps;
+        self.observed.add(&session.monitor.trace());
         self.details.starts += 1;
         self.details.inputs_given += session.given.len();
         self.details.excused += session.excused;
@@ -164,9 +169,12 @@ impl Ledger {
         {
             self.cast_doubt(muteness);
         }
-        let tested: Vec<_> = (0..rules.rules.len())
+        let mut tested: Vec<_> = (0..rules.rules.len())
             .map(|place| self.judge(rules, place))
             .collect();
+        if !self.details.is_single_test {
+            self.doubt_what_cannot_fail(rules, &mut tested);
+        }
         let first_fault = self
             .faults
             .first()
@@ -194,6 +202,27 @@ impl Ledger {
             rules: tested,
             steps: self.steps,
             details,
+        }
+    }
+
+    /// Takes back the `pass` of each rule that has a slip, or whose premises never held.
+    fn doubt_what_cannot_fail(&self, rules: &Rulebook, tested: &mut [TestedRule]) {
+        let Ok(widened) = rules.widened_rules() else {
+            return;
+        };
+        let observed = self.observed.to_model(widened[0].alphabet());
+        let examiner = Examiner::new(&observed, Limits::new(None, None));
+        for (rule, result) in widened.iter().zip(tested) {
+            if !matches!(result.verdict, TestVerdict::Pass) {
+                continue;
+            }
+            let mut reason = examiner.slip_in(rule);
+            if !self.observed.is_cut_short {
+                reason = reason.or_else(|| examiner.idle_premise_in(rule));
+            }
+            if let Some(reason) = reason {
+                result.verdict = TestVerdict::Inconclusive(reason);
+            }
         }
     }
 

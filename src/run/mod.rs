@@ -5,6 +5,7 @@ pub(crate) mod crash;
 pub(crate) mod ledger;
 pub(crate) mod link;
 pub(crate) mod monitor;
+pub(crate) mod observed;
 pub(crate) mod options;
 pub(crate) mod patience;
 pub(crate) mod plan;

@@ -170,3 +170,35 @@ fn a_protocol_may_have_a_name_in_both_directions() {
         .run_line("--strict server rule")
         .exits(0);
 }
+
+#[cfg(unix)]
+#[rstest]
+#[case("never FETCH/55O", 3, "was `550!` meant?")]
+#[case("always (550! -> once 550!)", 3, "no trace breaks")]
+#[case(
+    "always (data! -> once login?)",
+    3,
+    "the premise `data!` of rule never held"
+)]
+#[case("always FETCH? -> answered 200!", 3, "if that was meant")]
+#[case("always (welcome! -> once login?)", 0, "pass")]
+#[case("never crash!", 0, "pass")]
+fn a_running_system_passes_no_rule_that_cannot_fail(
+    #[case] formula: &str,
+    #[case] code: i32,
+    #[case] words: &str,
+    #[values("test --steps 100", "learn --budget 2000")] command: &str,
+) {
+    Folder::with(&[
+        ("server", SERVER),
+        (
+            "rule",
+            &format!("inputs: [FETCH, login]\nformula: {formula}"),
+        ),
+    ])
+    .shell(&format!(
+        "aiabmc {command} --strict --reset R rule -- aiabmc simulate --reset R server"
+    ))
+    .exits(code)
+    .says(words);
+}
