@@ -202,3 +202,35 @@ fn a_running_system_passes_no_rule_that_cannot_fail(
     .exits(code)
     .says(words);
 }
+
+#[rstest]
+#[case(
+    "state,input,output,next\nA,go,ok,B\nAny,kill,crash,A",
+    2,
+    "stands for several states"
+)]
+#[case(
+    "state,input,output,next\nA,go,ok,B\n\"A, B\",kill,crash,A",
+    2,
+    "stands for several states"
+)]
+#[case(
+    "state,input,output,next\nA,go,ok,A\nLost,kill,crash,A",
+    0,
+    "no row leads to `Lost`"
+)]
+#[case(
+    "| state | input | output | next |\n|---|:--|---|---|\n| A | kill | crash | A |",
+    1,
+    "starts in `A`"
+)]
+fn no_row_of_a_table_is_lost_in_silence(
+    #[case] table: &str,
+    #[case] code: i32,
+    #[case] message: &str,
+) {
+    Folder::with(&[("m.csv", table), ("rule", "formula: never crash!")])
+        .run_line("--ignore-refusals m.csv rule")
+        .exits(code)
+        .complains(message);
+}

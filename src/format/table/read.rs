@@ -14,6 +14,8 @@ use crate::model::alphabet::Direction;
 const COLUMNS: &str = "give each transition a row, under a header like `state,input,output,next`; a matrix of states and inputs is not read";
 /// What people write for "nothing".
 const BLANKS: [&str; 6] = ["-", "--", "–", "—", "n/a", "none"];
+/// What people write for "in any state".
+const EVERY_STATE: [&str; 6] = ["any", "all", "any state", "all states", "(any)", "<any>"];
 
 pub(in crate::format) fn read(source: &Source, conventions: &Conventions) -> Result<Diagram> {
     let header = Header::find(&source.text).ok_or_else(|| {
@@ -97,7 +99,15 @@ impl<'a> Table<'a> {
             self.diagram
                 .read_comment(source, comment, source.offset_of(row.text))?;
         }
-        all.retain(|row| !is_comment(row) && row.cells != self.header.row.cells);
+        // Markdown rules off the header with a row of dashes.
+        let is_rule = |row: &Row<'_>| {
+            row.text.contains("---")
+                && row
+                    .cells
+                    .iter()
+                    .all(|cell| cell.trim_matches(['-', ':']).is_empty())
+        };
+        all.retain(|row| !is_comment(row) && !is_rule(row) && row.cells != self.header.row.cells);
         let start = source.offset_of(self.header.row.text);
         let body = all.split_off(all.partition_point(|row| source.offset_of(row.text) < start));
         let looks_like_data =
@@ -313,6 +323,51 @@ impl<'a> Table<'a> {
                 shown(&self.diagram.states[first].name)
             ));
         }
+        self.check_sources(conventions)?;
         Ok(self.diagram)
+    }
+
+    /// Looks at the rows whose state nothing leads to. Some are meant for several states at once.
+    fn check_sources(&mut self, conventions: &Conventions) -> Result<()> {
+        let Diagram {
+            states,
+            transitions,
+            initials,
+            ..
+        } = &self.diagram;
+        let targets = transitions
+            .iter()
+            .map(|transition| transition.to)
+            .chain(initials.iter().copied());
+        let mut entered: AHashSet<_> = targets.map(|state| states[state].name.as_str()).collect();
+        entered.extend(conventions.initial.as_deref());
+        let mut warning = None;
+        for transition in transitions {
+            let name = states[transition.from].name.as_str();
+            if entered.contains(name) {
+                continue;
+            }
+            let is_list = name
+                .split([',', ';', '|', '/'])
+                .all(|part| entered.contains(part.trim()));
+            if is_list || EVERY_STATE.contains(&name.to_lowercase().as_str()) {
+                let message = format!(
+                    "{} stands for several states, which is not supported",
+                    shown(name)
+                );
+                return Err(self.source.error(
+                    transition.offset,
+                    message,
+                    "write a row for each state",
+                ));
+            }
+            let message = format!(
+                "no row leads to {}, so this row is never taken",
+                shown(name)
+            );
+            warning.get_or_insert_with(|| self.source.warning(transition.offset, &message));
+        }
+        self.diagram.warnings.extend(warning);
+        Ok(())
     }
 }
