@@ -92,9 +92,14 @@ impl Model {
             kind: members.kind,
             models: members.models.iter().map(Model::finite_part).collect(),
         });
+        let plain = |part: &Part| Part {
+            heading: part.heading.derived(),
+            states: part.states.clone(),
+        };
         Model {
             heading,
             members,
+            parts: self.parts.iter().map(plain).collect(),
             ..self.clone()
         }
     }

@@ -224,3 +224,11 @@ fn a_converted_machine_is_still_offered_the_inputs_of_its_pattern() {
         .exits(1)
         .says("trace: ~get_all");
 }
+
+#[test]
+fn a_file_that_imports_a_formula_equals_its_conversion() {
+    let folder = folder("never get?");
+    folder.write("outer", "import: {rule: rule}\ninitial: rule");
+    folder.run_line("convert outer -o c.yaml").exits(0);
+    folder.run_line("diff --strict outer c.yaml").exits(0);
+}
