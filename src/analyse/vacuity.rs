@@ -1,6 +1,7 @@
 //! How much of a rule an implementation puts to the test.
 
 use std::collections::BTreeSet;
+use std::sync::OnceLock;
 
 use crate::analyse::joined::JoinedOutputs;
 use crate::analyse::premises::{Exercise, Premises};
@@ -69,7 +70,9 @@ pub(crate) struct Examination {
 
 /// Examines rules that hold for one implementation.
 pub(crate) struct Examiner {
+    model: Model,
     implementation: Subject,
+    silent_where_stuck: OnceLock<Option<Subject>>,
     /// Those that the implementation names.
     labels: BTreeSet<LabelName>,
     joined_outputs: Option<JoinedOutputs>,
@@ -82,7 +85,9 @@ impl Examiner {
     pub(crate) fn new(implementation: &Model, limits: Limits) -> Self {
         let name = |&label| implementation.alphabet().label_name(label);
         Self {
+            model: implementation.clone(),
             implementation: Subject::of(implementation),
+            silent_where_stuck: OnceLock::new(),
             labels: implementation.own_labels.iter().map(name).collect(),
             joined_outputs: JoinedOutputs::of(implementation),
             is_thorough: false,
@@ -104,6 +109,14 @@ impl Examiner {
             found.doubt.get_or_insert(Doubt::Slip);
         }
         found
+    }
+
+    fn left_for_formulas(&self) -> &Subject {
+        let silent = || Some(Subject::of(&self.model.silent_where_stuck().ok()??));
+        self.silent_where_stuck
+            .get_or_init(silent)
+            .as_ref()
+            .unwrap_or(&self.implementation)
     }
 
     fn slips(&self, rule: &Model) -> Vec<Slip> {
@@ -150,7 +163,7 @@ impl Examiner {
             let Some(formula) = leaf.formula() else {
                 return;
             };
-            let left = &self.implementation.left;
+            let left = &self.left_for_formulas().left;
             let mut premises = Premises {
                 left,
                 formula,
@@ -181,17 +194,16 @@ impl Examiner {
         let mut formulas = rule.leaves().into_iter().filter_map(Model::formula);
         formulas.any(|formula| {
             let judged = formula.within_deadlines();
-            if formula.sees_silence() || judged.is_empty() || !self.implementation.has_dead_end() {
+            if judged.is_empty() {
                 return false;
             }
-            let breach = endless::breach(
-                &self.implementation.left,
-                formula,
-                judged,
-                usize::MAX,
-                self.limits,
-            );
-            breach != Ok(None)
+            let left = self.left_for_formulas();
+            let sight = &formula.sight;
+            let ignores_labels =
+                !sight.sees_others() || sight.ignored.iter().any(|label| !label.is_delta());
+            let can_end = ignores_labels || !formula.sees_silence() && left.has_dead_end();
+            can_end
+                && endless::breach(&left.left, formula, judged, usize::MAX, self.limits) != Ok(None)
         })
     }
 

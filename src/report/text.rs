@@ -92,7 +92,7 @@ pub(crate) fn doubt(doubt: Doubt) -> &'static str {
             "holds vacuously: the implementation never reached any state that could have failed"
         }
         Doubt::MayStop => {
-            "the implementation can stop while a `next` or `within` waits for a step; `answered` or `eventually` would make that a fault"
+            "the implementation can stop, or go on with ignored labels only, while a `next` or `within` waits for a step; `answered` or `eventually` would make that a fault"
         }
         Doubt::Slip => "may not say what was meant",
         Doubt::BeyondDepth => {

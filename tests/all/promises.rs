@@ -271,3 +271,17 @@ fn the_pictures_of_a_formula_show_what_is_owed() {
         );
     }
 }
+
+#[rstest]
+#[case::forbids_silence("{p: {ask?: q}, q: {delta: bottom}}", "")]
+#[case::goes_on_unseen("{p: {ask?: q}, q: {wait!: q}}", "ignore: [wait!]\n")]
+fn other_ends_evade_a_deadline_too(#[case] states: &str, #[case] sight: &str) {
+    let rule = format!("{sight}formula: always (ask? -> within 3 done!)");
+    Folder::with(&[
+        ("machine", &format!("initial: p\nstates: {states}")),
+        ("rule", &rule),
+    ])
+    .run_line("--strict --ignore-refusals machine rule")
+    .exits(3)
+    .says("waits for a step");
+}
