@@ -58,7 +58,7 @@ impl Premises<'_> {
     }
 
     fn implication(&mut self, premise: NodeId, conclusion: NodeId) -> Exercise {
-        let stricter = self.formula.with_false_for(conclusion);
+        let stricter = self.formula.with_constant_for(conclusion, false);
         let most = MOST_NODES + 4 * self.left.state_count();
         match endless::breach(
             self.left,

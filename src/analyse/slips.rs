@@ -16,12 +16,16 @@ use crate::model::slip::Slip;
 
 /// In nodes of a product. A formula that takes more to break is given the benefit of the doubt.
 const MOST_NODES: usize = 4096;
+/// A formula with more was not written by hand.
+const MOST_CONJUNCTS: usize = 32;
 
 /// The slips of `rule`, where the implementation has the labels `known`.
 pub(crate) fn slips(rule: &Model, known: &BTreeSet<LabelName>, limits: Limits) -> Vec<Slip> {
     let of_readers = rule.headings().flat_map(|heading| &heading.slips).cloned();
     let by_meaning = in_every_instance(rule, |formula| {
-        impossible_conjunction(formula).or_else(|| tautology(formula, limits))
+        impossible_conjunction(formula)
+            .or_else(|| tautology(formula, limits))
+            .or_else(|| hidden_atom(formula))
     });
     let mut slips = Vec::new();
     for slip in of_readers.chain(typos(rule, known)).chain(by_meaning) {
@@ -47,18 +51,65 @@ fn in_every_instance(rule: &Model, find: impl Fn(&Formula) -> Option<Slip>) -> O
     in_each(&opened).filter(|_| !opened.alphabet().lacks_stand_ins())
 }
 
-/// The slip of a formula that no run can make false.
+/// The slip of a formula, or of one of its conjuncts, that no run can make false.
 fn tautology(formula: &Formula, limits: Limits) -> Option<Slip> {
     let anything = any_system(formula);
-    let breach = endless::breach(
-        &anything,
-        formula,
-        formula.within_promises(),
-        MOST_NODES,
-        limits,
-    );
-    (breach == Ok(None))
-        .then(|| Slip("no trace breaks this formula, so it holds for every implementation".into()))
+    let is_tautology = |formula: &Formula| {
+        endless::breach(
+            &anything,
+            formula,
+            formula.within_promises(),
+            MOST_NODES,
+            limits,
+        ) == Ok(None)
+    };
+    if is_tautology(formula) {
+        return Some(Slip(
+            "no trace breaks this formula, so it holds for every implementation".into(),
+        ));
+    }
+    let all = conjuncts(formula, formula.root());
+    if !(2..=MOST_CONJUNCTS).contains(&all.len()) {
+        return None;
+    }
+    let alone = |own: NodeId| {
+        let others = all.iter().filter(|&&other| other != own);
+        others.fold(formula.clone(), |rest, &other| {
+            rest.with_constant_for(other, true)
+        })
+    };
+    let &idle = all.iter().find(|&&own| is_tautology(&alone(own)))?;
+    Some(Slip(format!(
+        "no trace breaks its part `{}`",
+        formula[idle].phrase
+    )))
+}
+
+/// What `node` demands side by side, at its own step or at every one.
+fn conjuncts(formula: &Formula, node: NodeId) -> Vec<NodeId> {
+    match formula[node].connective {
+        Connective::And(ref operands) if !formula.is_atom(node) => operands
+            .iter()
+            .flat_map(|&operand| conjuncts(formula, operand))
+            .collect(),
+        Connective::Always(body) => conjuncts(formula, body),
+        _ => vec![node],
+    }
+}
+
+/// The slip of an atom whose labels are all hidden from the formula.
+fn hidden_atom(formula: &Formula) -> Option<Slip> {
+    let is_hidden = |label: &LabelName| !formula.sight.sees(label);
+    let node = formula.nodes().iter().find(|node| match &node.connective {
+        Connective::Atom(Atom::Labels(labels)) => {
+            !labels.is_empty() && labels.iter().all(is_hidden)
+        }
+        _ => false,
+    })?;
+    Some(Slip(format!(
+        "`ignore` or `only` hides what `{}` speaks of",
+        node.phrase
+    )))
 }
 
 /// An implementation that has every run which `formula` can tell apart, those that stop included.

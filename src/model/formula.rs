@@ -265,8 +265,8 @@ impl Formula {
         chosen
     }
 
-    /// The formula with `false` in place of `node`.
-    pub(crate) fn with_false_for(&self, node: NodeId) -> Self {
+    /// The formula with the constant `value` in place of `node`.
+    pub(crate) fn with_constant_for(&self, node: NodeId, value: bool) -> Self {
         let mut changed = Self {
             nodes: Vec::new(),
             text: self.text.clone(),
@@ -282,7 +282,7 @@ impl Formula {
         {
             let is_replaced = self.tree(node).contains(&index);
             let connective = if is_replaced {
-                Connective::Constant(false)
+                Connective::Constant(value)
             } else {
                 connective.clone()
             };

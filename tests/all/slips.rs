@@ -234,3 +234,20 @@ fn no_row_of_a_table_is_lost_in_silence(
         .exits(code)
         .complains(message);
 }
+
+#[rstest]
+#[case(
+    "formula: never crash! and always (FETCH? -> not 550!)",
+    "its part `FETCH? -> not 550!`"
+)]
+#[case(
+    "formula: always ((FETCH? -> next output) and (login? -> input))",
+    "its part `login? -> input`"
+)]
+#[case(
+    "ignore: [550!]\nformula: never (550! or 421!)",
+    "hides what `550!` speaks of"
+)]
+fn an_honest_part_does_not_cover_for_one_that_cannot_fail(#[case] rule: &str, #[case] words: &str) {
+    check(rule).exits(3).says(words);
+}
