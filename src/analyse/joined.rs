@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use crate::model::Model;
-use crate::model::alphabet::{Alphabet, Direction, Label};
+use crate::model::alphabet::{Alphabet, Direction, Label, LabelName};
 use crate::model::slip::Slip;
 
 /// What learners join the outputs of one answer with.
@@ -55,6 +55,12 @@ impl JoinedOutputs {
             alphabet: Arc::new(wider?),
             outputs,
         })
+    }
+
+    /// The names of all parts.
+    pub(crate) fn parts(&self) -> impl Iterator<Item = LabelName> {
+        let parts = self.outputs.iter().flat_map(|joined| &joined.parts);
+        parts.map(|&part| self.alphabet.label_name(part))
     }
 
     /// The slip of a rule that names a part of some output, but neither names nor declares that output.

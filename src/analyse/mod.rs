@@ -6,6 +6,7 @@ pub(crate) mod faults;
 pub(crate) mod finding;
 pub(crate) mod joined;
 pub(crate) mod lint;
+pub(crate) mod pattern_typos;
 pub(crate) mod premises;
 pub(crate) mod reach;
 pub(crate) mod slips;

@@ -3,6 +3,7 @@
 use std::collections::BTreeSet;
 use std::sync::Arc;
 
+use crate::analyse::pattern_typos::pattern_typos;
 use crate::analyse::typos::typos;
 use crate::check::endless;
 use crate::check::meter::Limits;
@@ -28,7 +29,11 @@ pub(crate) fn slips(rule: &Model, known: &BTreeSet<LabelName>, limits: Limits) -
             .or_else(|| hidden_atom(formula))
     });
     let mut slips = Vec::new();
-    for slip in of_readers.chain(typos(rule, known)).chain(by_meaning) {
+    for slip in of_readers
+        .chain(typos(rule, known))
+        .chain(pattern_typos(rule, known))
+        .chain(by_meaning)
+    {
         if !slips.contains(&slip) {
             slips.push(slip);
         }

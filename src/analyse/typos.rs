@@ -7,7 +7,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use crate::lattice::{Configuration, State};
 use crate::logic::operators::unglued;
 use crate::model::Model;
-use crate::model::alphabet::{Direction, Label, LabelName};
+use crate::model::alphabet::{Answers, Direction, Label, LabelName};
 use crate::model::automaton::Automaton;
 use crate::model::heading::Heading;
 use crate::model::slip::Slip;
@@ -41,8 +41,28 @@ pub(super) fn typos(rule: &Model, known: &BTreeSet<LabelName>) -> Vec<Slip> {
             let meant = meant(label, heading, others).filter(|_| could_hide_a_fault(rule, label));
             slips.extend(meant.map(|meant| slip(label, &meant)));
         }
+        let spelled = undeclared.iter().chain(&heading.spelling.declared);
+        let lacking = spelled.filter(|&label| !known.contains(label));
+        slips.extend(lacking.filter_map(|label| removed_by_flags(rule, label)));
     }
     slips
+}
+
+/// The slip of an output that the run takes for silence, or splits, before any rule sees it.
+fn removed_by_flags(rule: &Model, label: &LabelName) -> Option<Slip> {
+    let Answers { separator, empty } = &rule.alphabet().answers;
+    let name =
+        Some(&label.text).filter(|_| label.direction == Direction::Output && !label.is_delta())?;
+    let splits = |separator: &&String| name.contains(separator.as_str());
+    let message = if empty.contains(name) {
+        format!("`{name}` never comes, since this run takes it for silence; write `delta`")
+    } else {
+        format!(
+            "`{name}` never comes, since this run splits outputs at `{}`; name its parts",
+            separator.as_ref().filter(splits)?
+        )
+    };
+    could_hide_a_fault(rule, label).then_some(Slip(message))
 }
 
 fn slip(label: &LabelName, meant: &str) -> Slip {
@@ -56,7 +76,7 @@ fn slip(label: &LabelName, meant: &str) -> Slip {
     ))
 }
 
-fn as_atom(label: &LabelName) -> String {
+pub(super) fn as_atom(label: &LabelName) -> String {
     format!("{}{}", label.text, label.direction.mark())
 }
 
@@ -81,18 +101,56 @@ fn meant<'a>(
     if let Some((operator, name)) = glued {
         return Some(format!("`{operator} {name}{}`", label.direction.mark()));
     }
+    let is_known = |direction, name: &str| {
+        labels
+            .clone()
+            .any(|other| other.direction == direction && other.text == name)
+    };
+    if let Some((input, output)) = label.text.split_once('/')
+        && is_known(Direction::Input, input.trim())
+        && is_known(Direction::Output, output.trim())
+    {
+        return Some(format!(
+            "the exchange `{}/{}`, in a formula and without quotes,",
+            input.trim(),
+            output.trim()
+        ));
+    }
+    let mut braced = label
+        .text
+        .split('{')
+        .skip(1)
+        .filter_map(|rest| rest.split_once('}'));
+    if let Some((name, _)) =
+        braced.find(|(name, _)| !name.is_empty() && name.chars().all(char::is_alphabetic))
+    {
+        return Some(format!("a parameter, with `for: {{{name}: […]}}`,"));
+    }
+    let instance = heading
+        .instance
+        .iter()
+        .flat_map(|values| values.split(", "));
+    if instance
+        .filter_map(|value| value.split_once('='))
+        .any(|(name, _)| name == label.text)
+    {
+        return Some(format!(
+            "`\"{{{}}}{}\"`",
+            label.text,
+            label.direction.mark()
+        ));
+    }
     if let Some(group) = declarations.groups.iter().find(|group| is_near(group)) {
         return Some(format!("the group `{group}`"));
     }
-    let near = alike().find(|other| is_near(&other.text));
+    let is_same_but_for_case =
+        |other: &&LabelName| other.text.to_lowercase() == label.text.to_lowercase();
+    let near = alike()
+        .filter(|other| is_near(&other.text))
+        .min_by_key(|other| !is_same_but_for_case(other));
     let with_other_mark = || {
-        let turned = labels.clone().find(|other| other.text == label.text)?;
-        let mut directions = BTreeMap::new();
-        let mut is_turned = |other: &'a LabelName| {
-            *directions.entry(&other.text).or_insert(other.direction) != other.direction
-        };
-        // Where both sides send the same messages, the rule may well speak of one more.
-        (!labels.clone().any(&mut is_turned)).then_some(turned)
+        let turned = labels.clone().find(|other| other.text == label.text);
+        turned.filter(|_| !has_names_both_ways(labels.clone()))
     };
     if let Some(other) = near.or_else(with_other_mark) {
         return Some(format!("`{}`", as_atom(other)));
@@ -103,9 +161,15 @@ fn meant<'a>(
     Some(format!("`{word}`"))
 }
 
+/// Whether both sides send some message. A rule may then well speak of one more such.
+pub(super) fn has_names_both_ways<'a>(mut labels: impl Iterator<Item = &'a LabelName>) -> bool {
+    let mut directions = BTreeMap::new();
+    labels.any(|label| *directions.entry(&label.text).or_insert(label.direction) != label.direction)
+}
+
 /// Whether `written` is `meant` in another case, or but for one character that is wrong, missing,
 /// added or swapped with the next. Codes differ by a digit, and names of one letter by that, on purpose.
-fn is_one_slip(written: &str, meant: &str) -> bool {
+pub(super) fn is_one_slip(written: &str, meant: &str) -> bool {
     if written.len().abs_diff(meant.len()) > char::MAX.len_utf8() {
         return false;
     }

@@ -73,7 +73,7 @@ pub(crate) struct Examiner {
     model: Model,
     implementation: Subject,
     silent_where_stuck: OnceLock<Option<Subject>>,
-    /// Those that the implementation names.
+    /// Those that the implementation names, also as parts of an output.
     labels: BTreeSet<LabelName>,
     joined_outputs: Option<JoinedOutputs>,
     /// Whether to list the unreached states whatever it costs.
@@ -84,12 +84,20 @@ pub(crate) struct Examiner {
 impl Examiner {
     pub(crate) fn new(implementation: &Model, limits: Limits) -> Self {
         let name = |&label| implementation.alphabet().label_name(label);
+        let joined_outputs = JoinedOutputs::of(implementation);
+        let parts = joined_outputs.iter().flat_map(JoinedOutputs::parts);
+        let labels = implementation
+            .own_labels
+            .iter()
+            .map(name)
+            .chain(parts)
+            .collect();
         Self {
             model: implementation.clone(),
             implementation: Subject::of(implementation),
             silent_where_stuck: OnceLock::new(),
-            labels: implementation.own_labels.iter().map(name).collect(),
-            joined_outputs: JoinedOutputs::of(implementation),
+            labels,
+            joined_outputs,
             is_thorough: false,
             limits,
         }

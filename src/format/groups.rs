@@ -25,7 +25,7 @@ impl Parameters {
         self.fill_with(text, str::to_owned)
     }
 
-    fn fill_pattern(&self, pattern: &Pattern) -> Result<Pattern, Complaint> {
+    pub(super) fn fill_pattern(&self, pattern: &Pattern) -> Result<Pattern, Complaint> {
         let fill = |texts: &[String]| -> Result<_, Complaint> {
             texts
                 .iter()

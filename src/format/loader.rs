@@ -20,7 +20,7 @@ use crate::format::reread::Rereading;
 use crate::format::source::Source;
 use crate::format::{doubts, folder};
 use crate::model::Model;
-use crate::model::alphabet::{DELTA, Direction};
+use crate::model::alphabet::{Answers, DELTA, Direction};
 
 #[derive(Clone, Debug)]
 enum Input {
@@ -192,6 +192,10 @@ impl Loader {
         if self.quiescence || outputs.separator.is_some() || !outputs.empty.is_empty() {
             alphabet.add(Direction::Output, DELTA);
         }
+        alphabet.answers = Answers {
+            separator: outputs.separator.clone(),
+            empty: outputs.empty.clone(),
+        };
         let alphabet = Arc::new(alphabet);
 
         let (mut models, mut warnings) = (Vec::new(), Vec::new());

@@ -35,6 +35,12 @@ pub(super) fn atom(name: &Name, scope: &dyn Scope) -> Result<Atom, Complaint> {
             format!("`{text}` is no operator, and as a label it has no direction"),
             marks,
         )),
+        (None, None) if text.contains('/') => {
+            let message =
+                format!("`{text}` is in quotes, so it is one name, which is not declared");
+            let help = format!("an exchange has its `/` outside the quotes; for a label, {marks}");
+            Err(Complaint::new(message, help))
+        }
         (None, None) => {
             let near = scope
                 .nearest(text)

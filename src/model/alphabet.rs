@@ -128,6 +128,14 @@ pub(crate) struct Pattern {
     pub(crate) except: Vec<String>,
 }
 
+/// How the run takes apart the answers of machines and systems. No output of theirs is spelled so.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Answers {
+    pub(crate) separator: Option<String>,
+    /// The names that are taken for no output.
+    pub(crate) empty: Vec<String>,
+}
+
 /// The labels of an open alphabet that no file of its run names.
 #[derive(Clone, Debug)]
 pub(crate) struct Unnamed {
@@ -146,6 +154,7 @@ pub(crate) struct Alphabet {
     labels: Vec<Label>,
     by_direction: [Vec<Label>; 2],
     delta: Option<Label>,
+    pub(crate) answers: Answers,
     /// Only an open alphabet has them.
     pub(crate) unnamed: Option<Unnamed>,
 }

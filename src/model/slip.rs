@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use crate::model::alphabet::LabelName;
+use crate::model::alphabet::{LabelName, Pattern};
 
 /// A likely mistake in a rule, with its remedy. A rule that has one may still be broken, but that it
 /// holds is not conclusive.
@@ -14,6 +14,9 @@ pub(crate) struct Slip(pub(crate) String);
 pub(crate) struct Spelling {
     /// The labels that the rule spells out, and that its file does not declare.
     pub(crate) undeclared: Vec<LabelName>,
+    /// Those that it spells out, and that its file declares.
+    pub(crate) declared: Vec<LabelName>,
+    pub(crate) patterns: Vec<Pattern>,
     pub(crate) declarations: Arc<Declarations>,
 }
 

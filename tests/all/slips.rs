@@ -251,3 +251,61 @@ fn no_row_of_a_table_is_lost_in_silence(
 fn an_honest_part_does_not_cover_for_one_that_cannot_fail(#[case] rule: &str, #[case] words: &str) {
     check(rule).exits(3).says(words);
 }
+
+const JOINING: &str = "digraph { __start0 -> s; s -> s [label=\"hello / Alert(fatal)+Closed\"]; s -> s [label=\"ping / NONE\"]; s -> s [label=\"get / 550\"] }";
+
+#[rstest]
+#[case(
+    "groups: {g: {outputs: 'Alert(fatal)'}}\nformula: never g",
+    r"`Alert\(fatal\)` would match"
+)]
+#[case(
+    "groups: {g: {outputs: 'Alert(.*al)'}}\nformula: never g",
+    "would match `Alert(fatal)!`"
+)]
+#[case(
+    "groups: {g: {outputs: 'alert.*'}}\nformula: never g",
+    "`(?i)alert.*` would match"
+)]
+#[case(
+    "groups: {g: {outputs: 'Alert'}}\nformula: never g",
+    "`Alert.*` would match"
+)]
+#[case(
+    "groups: {g: {outputs: 'Clo*'}}\nformula: never g",
+    "`Clo.*` would match"
+)]
+#[case("groups: {g: {outputs: '5xx'}}\nformula: never g", "`5..` would match")]
+#[case(
+    "groups: {g: {outputs: '55O|551'}}\nformula: never g",
+    "one slip from `550!`"
+)]
+#[case(
+    "groups: {g: {inputs: '5..'}}\nformula: never g",
+    "in the other direction"
+)]
+#[case("outputs: [NONE]\nformula: never ping/NONE", "takes it for silence")]
+#[case("formula: never \"Alert(fatal)+Closed!\"", "splits outputs at `+`")]
+#[case("formula: never \"get/550!\"", "the exchange `get/550`")]
+#[case("formula: never \"{code}!\"", "`for: {code: […]}`")]
+#[case(
+    "for: {code: [550, 551]}\nformula: never code!",
+    "was `\"{code}!\"` meant?"
+)]
+fn a_ban_that_misses_what_it_was_meant_for_is_not_conclusive(
+    #[case] rule: &str,
+    #[case] words: &str,
+) {
+    Folder::with(&[("server", JOINING), ("rule", rule)])
+        .run_line("--strict --split-outputs + --empty-output NONE server rule")
+        .exits(3)
+        .says(words);
+}
+
+#[test]
+fn a_typo_is_held_against_the_parts_of_an_output_too() {
+    Folder::with(&[("server", JOINING), ("rule", "formula: never Close!")])
+        .run_line("--strict server rule")
+        .exits(3)
+        .says("was `Closed!` meant?");
+}

@@ -42,6 +42,7 @@ pub(super) struct Vocabulary<'a> {
     declarations: Arc<Declarations>,
     /// The labels that the rule in hand has spelled out, also in the groups that it uses.
     spelled: RefCell<BTreeSet<LabelName>>,
+    used_patterns: RefCell<BTreeSet<Pattern>>,
 }
 
 impl<'a> Vocabulary<'a> {
@@ -58,6 +59,7 @@ impl<'a> Vocabulary<'a> {
             groups: Vec::new(),
             declarations: Arc::default(),
             spelled: RefCell::default(),
+            used_patterns: RefCell::default(),
         };
         for (direction, key) in [(Direction::Input, "inputs"), (Direction::Output, "outputs")] {
             if let Some(list) = file.get(key) {
@@ -262,8 +264,14 @@ impl Context<'_> {
 
     fn expand(&self, group: &Group) -> Result<Vec<LabelName>, Complaint> {
         for member in group.0.iter() {
-            if let Member::Label(label) = member {
-                self.note_spelled(&LabelName::new(label.direction, &self.fill(&label.text)?));
+            match member {
+                Member::Label(label) => {
+                    self.note_spelled(&LabelName::new(label.direction, &self.fill(&label.text)?))
+                }
+                Member::Pattern(pattern) => {
+                    let filled = self.parameters.fill_pattern(pattern)?;
+                    self.vocabulary.used_patterns.borrow_mut().insert(filled);
+                }
             }
         }
         group.labels(self.parameters, self.matcher)
@@ -273,14 +281,17 @@ impl Context<'_> {
     pub(super) fn take_spelling(&self) -> Spelling {
         let declarations = self.vocabulary.declarations.clone();
         let mut undeclared = self.vocabulary.spelled.take();
+        let mut declared = Vec::new();
         for label in &declarations.labels {
             if !label.text.contains('{') {
-                undeclared.remove(label);
+                declared.extend(undeclared.take(label));
             } else if let Ok(filled) = self.fill(&label.text) {
-                undeclared.remove(&LabelName::new(label.direction, &filled));
+                declared.extend(undeclared.take(&LabelName::new(label.direction, &filled)));
             }
         }
         Spelling {
+            declared,
+            patterns: self.vocabulary.used_patterns.take().into_iter().collect(),
             undeclared: undeclared.into_iter().collect(),
             declarations,
         }

@@ -1,0 +1,101 @@
+//! Patterns that match no label of the implementation, but would with one of the usual mistakes undone.
+
+use std::collections::BTreeSet;
+
+use crate::analyse::typos::{as_atom, has_names_both_ways, is_one_slip};
+use crate::model::Model;
+use crate::model::alphabet::{LabelName, Pattern};
+use crate::model::pattern::whole_name;
+use crate::model::slip::Slip;
+
+/// Of one rule. The instances of a rule have the same mistakes.
+const MOST_PATTERNS: usize = 32;
+
+/// The likely mistakes in the patterns of `rule`, for an implementation that has the labels `known`.
+pub(super) fn pattern_typos(rule: &Model, known: &BTreeSet<LabelName>) -> Vec<Slip> {
+    let patterns: BTreeSet<_> = rule
+        .headings()
+        .flat_map(|heading| &heading.spelling.patterns)
+        .collect();
+    // A further expression may be there to rule out the very labels that the first one matches.
+    let plain = patterns
+        .into_iter()
+        .filter(|pattern| pattern.all.len() == 1 && pattern.except.is_empty());
+    plain
+        .take(MOST_PATTERNS)
+        .filter_map(|pattern| slip(pattern, known))
+        .collect()
+}
+
+fn slip(pattern: &Pattern, known: &BTreeSet<LabelName>) -> Option<Slip> {
+    let text = &pattern.all[0];
+    let matched = |text: &str, direction| {
+        let regex = whole_name(text).ok()?;
+        let mut labels = known
+            .iter()
+            .filter(|label| label.direction == direction && !label.is_delta());
+        labels.find(|label| regex.is_match(&label.text))
+    };
+    if matched(text, pattern.direction).is_some() {
+        return None;
+    }
+    let corrected = corrections(text).into_iter().find_map(|correction| {
+        let label = matched(&correction, pattern.direction)?;
+        Some(format!("`{correction}` would match `{}`", as_atom(label)))
+    });
+    let turned = || {
+        let label = matched(text, pattern.direction.opposite())
+            .filter(|_| !has_names_both_ways(known.iter()))?;
+        Some(format!(
+            "in the other direction it would match `{}`",
+            as_atom(label)
+        ))
+    };
+    let misspelled = || {
+        let is_near = |label: &&LabelName| {
+            text.split('|')
+                .any(|name| is_literal(name) && is_one_slip(name, &label.text))
+        };
+        let label = known
+            .iter()
+            .filter(|label| label.direction == pattern.direction)
+            .find(is_near)?;
+        Some(format!("it is one slip from `{}`", as_atom(label)))
+    };
+    let hint = corrected.or_else(turned).or_else(misspelled)?;
+    Some(Slip(format!(
+        "the pattern `{text}` matches no label, but {hint}"
+    )))
+}
+
+fn is_literal(text: &str) -> bool {
+    regex_lite::escape(text) == text
+}
+
+/// What the writer of `text` may have meant, who thought of plain text, a search, a glob or an RFC.
+fn corrections(text: &str) -> Vec<String> {
+    let escaped = |marks: &[char]| {
+        let escape = |text: String, mark: &char| text.replace(*mark, &format!("\\{mark}"));
+        marks.iter().fold(text.to_owned(), escape)
+    };
+    let mut all = vec![
+        escaped(&['(', ')']),
+        escaped(&['(', ')', '[', ']', '+']),
+        regex_lite::escape(text),
+        format!("(?i){text}"),
+    ];
+    let unanchored = text.trim_start_matches('^').trim_end_matches('$');
+    if is_literal(unanchored) {
+        all.push(format!("{unanchored}.*"));
+        all.push(format!(".*{unanchored}.*"));
+    }
+    if text.split('*').all(is_literal) {
+        all.push(text.replace('*', ".*"));
+    }
+    let is_in_code = |character: char| character.is_ascii_digit() || "xXyz[]-|".contains(character);
+    if text.contains(|character: char| character.is_ascii_digit()) && text.chars().all(is_in_code) {
+        all.push(text.replace(['x', 'X', 'y', 'z'], "."));
+    }
+    all.retain(|correction| correction != text);
+    all
+}
