@@ -173,7 +173,10 @@ impl Model {
                 },
             )?;
         }
-        Ok(self.derived(result, names, !self.automaton.has_conjunction()))
+        // With turns, the chaotic state would be offered none of the inputs that ⊤ takes.
+        let has_same_states =
+            !self.automaton.has_conjunction() && !self.automaton.can_become_chaotic();
+        Ok(self.derived(result, names, has_same_states))
     }
 
     /// The model without its unreachable states.

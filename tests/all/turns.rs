@@ -82,3 +82,14 @@ fn a_stored_proof_about_a_turn_based_specification_stays_valid() {
     )
     .exits(0);
 }
+
+#[test]
+fn an_interface_automaton_with_a_chaotic_state_takes_no_turns() {
+    Folder::with(&[(
+        "machine",
+        "turn_based: true\ninitial: p\nstates: {p: {x!: top}}",
+    )])
+    .run_line("convert --as ia machine")
+    .exits(0)
+    .complains("not turn-based");
+}
