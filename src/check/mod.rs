@@ -222,7 +222,12 @@ fn beyond_automata(
     };
     let has_registers = specifications.iter().any(Model::has_registers);
     let mut lacking = has_registers.then_some(Resource::Expressiveness);
-    for formula in specifications.iter().flat_map(Model::promises) {
+    let formulas = specifications
+        .iter()
+        .flat_map(Model::leaves)
+        .filter_map(Model::formula);
+    // A promise that no step puts off may still fall due after the last.
+    for formula in formulas.filter(|formula| !formula.within_promises().is_empty()) {
         match endless::search(left, formula, limits) {
             Ok(Some(lasso)) => {
                 let confirmed = Counterexample::confirm_endless(

@@ -99,7 +99,8 @@ fn a_run_that_stops_keeps_no_promise(
     #[values(
         "always (ask? -> eventually done!)",
         "always eventually done!",
-        "not never done!"
+        "not never done!",
+        "always (ask? -> next (false until done!))"
     )]
     formula: &str,
 ) {
