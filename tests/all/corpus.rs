@@ -71,7 +71,9 @@ fn rows(path: &Path) -> Vec<Vec<String>> {
 
 #[rstest]
 #[ignore = "needs AIABMC_CORPUS"]
-fn every_rule_of_a_catalogue_gets_its_answer(#[values("rers", "patterns")] family: &str) {
+fn every_rule_of_a_catalogue_gets_its_answer(
+    #[values("rers", "rers-more", "patterns")] family: &str,
+) {
     let folder = Path::new(&std::env::var("AIABMC_CORPUS").unwrap()).join(family);
     let mut runs = std::collections::HashMap::new();
     for row in rows(&folder.join("answers.tsv")) {
