@@ -2,7 +2,7 @@
 
 use rstest::rstest;
 
-use crate::support::Folder;
+use crate::support::{Folder, ROOT};
 
 const ERRORS: &str = "groups: {error: {outputs: 'E[0-9]+'}}";
 
@@ -231,4 +231,29 @@ fn a_file_that_imports_a_formula_equals_its_conversion() {
     folder.write("outer", "import: {rule: rule}\ninitial: rule");
     folder.run_line("convert outer -o c.yaml").exits(0);
     folder.run_line("diff --strict outer c.yaml").exits(0);
+}
+
+#[rstest]
+#[case("classes.yaml", "250", 0)]
+#[case("classes.yaml", "550", 1)]
+#[case("classes.yaml", "4", 1)]
+#[case("stand-ins.aut", "anything", 0)]
+#[case("stand-ins.aut", "crash", 1)]
+fn a_stored_file_still_judges_new_names(
+    #[case] file: &str,
+    #[case] answer: &str,
+    #[case] code: i32,
+) {
+    Folder::with(&[("server", &server(answer))])
+        .run(&["server", &format!("{ROOT}/tests/stored/{file}")])
+        .exits(code);
+}
+
+#[test]
+fn a_stored_file_still_has_its_optional_silence() {
+    let machine = format!("{ROOT}/tests/stored/optional-delta.dot");
+    folder("always (get? -> answered ok!)")
+        .run(&[&machine, "rule"])
+        .exits(1)
+        .says("trace: ?get !delta");
 }
