@@ -105,6 +105,12 @@ impl Case {
                 (None, None) => match (&sightings.single, lab.oracle.muteness()) {
                     (_, Some(muteness)) => TestVerdict::Inconclusive(muteness),
                     (Some(single), None) => unconfirmed(rule, single),
+                    (None, None) if sightings.missed_an_answer => {
+                        TestVerdict::Inconclusive(format!(
+                            "an answer that {} needs did not come, but did when the run was tried again: the system hung once, or else raise --answer-ms",
+                            rule.heading.reference()
+                        ))
+                    }
                     (None, None) => self.on_the_model(rule, &examiner, is_finished)?,
                 },
             };

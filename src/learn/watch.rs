@@ -38,6 +38,8 @@ pub(super) struct Sightings {
     /// A shorter one that was seen once, and whether it has been tried again.
     pub(super) single: Option<Sighting>,
     pub(super) was_retried: bool,
+    /// Whether a run broke it by an answer that never came, and did not do so again.
+    pub(super) missed_an_answer: bool,
 }
 
 impl Sightings {
@@ -62,7 +64,9 @@ impl Sightings {
 
     /// Forgets the single run if a time-out is all that it rests on. It must have been tried again in vain.
     pub(super) fn drop_if_only_late(&mut self) {
-        self.single.take_if(|single| single.timed_out.is_some());
+        let dropped = self.single.take_if(|single| single.timed_out.is_some());
+        self.missed_an_answer |=
+            dropped.is_some_and(|single| single.timed_out == Some(Wait::Answer));
         if self.confirmed.is_none() && self.single.is_none() {
             self.first_at = None;
         }

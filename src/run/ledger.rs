@@ -17,7 +17,7 @@ const GREETING: &str = "the system sent a greeting, and a Mealy machine knows no
 
 const LEAK: &str = "a run broke a rule after a reset, but not from a new start: the reset leaks or does nothing, unless the system acts by chance; mend the reset, or leave --reset out";
 /// More late answers than this are no accident.
-const MOST_LATE_ANSWERS: usize = 2;
+const MOST_LATE_ANSWERS: usize = 1;
 
 /// A failure, as a counterexample to the rules that stood until then.
 struct Fault {
@@ -66,7 +66,7 @@ impl Ledger {
         };
         self.late_answers += 1;
         let reason = format!(
-            "an answer that was missing came when the run was tried again; if the system is just slow, raise {}",
+            "an answer that was missing came when the run was tried again; the system hung, or if it is just slow, raise {}",
             wait.flag()
         );
         self.details.warnings.push(reason.clone());

@@ -300,3 +300,24 @@ fn a_server_that_stays_down_leaves_its_last_run_as_a_test() {
         .run_line("test --strict aiabmc-failure/singular.yaml -- sh plain")
         .exits(0);
 }
+
+#[test]
+fn a_system_that_hung_once_gets_no_conclusive_pass() {
+    let adapter = "n=0; echo delta
+        while read -r i; do
+            if [ $i = ping ]; then
+                n=$((n+1))
+                if [ $n = 20 ] && [ ! -e hung ]; then touch hung; exec sleep 100; fi
+                echo pong
+            fi
+            echo delta
+        done";
+    Folder::with(&[
+        ("adapter", adapter),
+        ("rule", "formula: always (ping? -> answered pong!)"),
+    ])
+    .run_line(
+        "learn rule --strict --budget 500 --reset R --answer-ms 500 --start-ms 1000 -- sh adapter",
+    )
+    .exits(3);
+}
