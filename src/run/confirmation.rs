@@ -109,10 +109,24 @@ impl Confirmation {
         Ruling::Done
     }
 
-    /// The rerun failed too. If it has `another` trace, that is the one which a new start gives.
-    pub(super) fn confirm(&mut self, another: Option<Failure>) {
+    pub(super) fn rests_on_a_time_out(&self) -> bool {
+        self.failures
+            .front()
+            .is_some_and(|failure| failure.timed_out.is_some())
+    }
+
+    /// The rerun could not be made, so the failure stands as it is.
+    pub(super) fn leave_unconfirmed(&mut self) {
         self.is_confirmed = true;
-        if let Some((failure, another)) = self.failures.front_mut().zip(another) {
+        if let Some(failure) = self.failures.front_mut() {
+            failure.is_unconfirmed = true;
+        }
+    }
+
+    /// The rerun failed too, perhaps by `another` trace. That is the one which a new start gives.
+    pub(super) fn confirm(&mut self, another: Failure) {
+        self.is_confirmed = true;
+        if let Some(failure) = self.failures.front_mut() {
             // The first time-out was the long one, whose flag would help.
             let timed_out = another
                 .timed_out

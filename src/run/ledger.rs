@@ -118,6 +118,9 @@ impl Ledger {
                 .muteness()
                 .map(|muteness| format!("Note that {muteness}")),
         );
+        if failure.is_unconfirmed {
+            remarks.push("This is not confirmed: the system could not be started anew, so a reset that leaks or a late answer may be to blame.".into());
+        }
         if failure.omits_silence {
             remarks.push("The trace leaves out a silence after which the rules allow anything. That is right unless silence changes the system's state.".into());
         }

@@ -42,6 +42,8 @@ pub(super) struct Failure {
     pub(super) omits_silence: bool,
     /// Whether its run began with a reset that may clear less than a new start.
     pub(super) follows_reset: bool,
+    /// Whether it was to be tried from a new start, which could not be had.
+    pub(super) is_unconfirmed: bool,
 }
 
 pub(super) enum End {
@@ -396,6 +398,7 @@ impl Session {
             timed_out: self.timed_out,
             omits_silence: self.omits_silence,
             follows_reset: self.follows_reset,
+            is_unconfirmed: false,
         })
     }
 }

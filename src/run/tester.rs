@@ -188,9 +188,15 @@ impl<'a> Tester<'a> {
             }
             (Stage::Confirming(mut confirmation), end) => {
                 match end {
-                    End::Failed(failure) => confirmation.confirm(Some(failure)),
+                    End::Failed(failure) => confirmation.confirm(failure),
+                    End::Gone(gone)
+                        if gone.cause == Cause::Final && confirmation.rests_on_a_time_out() =>
+                    {
+                        self.ledger.gone = Some(gone);
+                        return Ok(self.conclude());
+                    }
                     // A system that cannot start again has done nothing to clear itself.
-                    End::Gone(_) => confirmation.confirm(None),
+                    End::Gone(_) => confirmation.leave_unconfirmed(),
                     _ => confirmation.acquit(&self.session.monitor.trace()),
                 }
                 self.confirm(confirmation)

@@ -321,3 +321,19 @@ fn a_system_that_hung_once_gets_no_conclusive_pass() {
     )
     .exits(3);
 }
+
+#[test]
+fn a_failure_that_could_not_be_tried_again_says_so() {
+    let adapter = "[ -e started ] && exit 1; touch started; n=0; echo delta
+        while read -r i; do case $i$n in R*) n=1;; get1) echo stale;; *) echo fresh;; esac; echo delta; done";
+    Folder::with(&[
+        ("adapter", adapter),
+        (
+            "rule",
+            "initial: s\nstates: {s: {get?: t}, t: {fresh!: top}}",
+        ),
+    ])
+    .run_line("test rule rule --reset R -- sh adapter")
+    .exits(1)
+    .says("This is not confirmed");
+}
