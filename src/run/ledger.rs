@@ -175,9 +175,7 @@ impl Ledger {
         let mut tested: Vec<_> = (0..rules.rules.len())
             .map(|place| self.judge(rules, place))
             .collect();
-        if !self.details.is_single_test {
-            self.doubt_what_cannot_fail(rules, &mut tested);
-        }
+        self.doubt_what_cannot_fail(rules, &mut tested);
         let first_fault = self
             .faults
             .first()

@@ -337,3 +337,18 @@ fn a_failure_that_could_not_be_tried_again_says_so() {
     .exits(1)
     .says("This is not confirmed");
 }
+
+#[test]
+fn a_saved_test_is_not_passed_by_an_answer_that_joins_its_outputs() {
+    let test = "outputs: [ok, bye]\ninitial: s\nstates: {s: {auth?: t, other_output: top}, t: {ok!: bottom, other_output: top}}";
+    Folder::with(&[
+        (
+            "adapter",
+            "echo delta; while read -r i; do echo ok+bye; echo delta; done",
+        ),
+        ("test", test),
+    ])
+    .run_line("test --strict test -- sh adapter")
+    .exits(3)
+    .says("--split-outputs '+'");
+}
