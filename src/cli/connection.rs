@@ -80,7 +80,6 @@ pub(super) fn open<'a>(
     };
     let outputs = specifications.first().map(|loaded| loaded.outputs.clone());
     let rules = specifications.iter().flat_map(|loaded| &loaded.models);
-    let suffixes = Suffixes::new(flags.suffixes.map(Into::into), rules, flags.wire.into());
     let route = Route {
         outputs: outputs.unwrap_or_default(),
         address,
@@ -89,6 +88,7 @@ pub(super) fn open<'a>(
         reset: flags.reset.clone(),
         interruption: Box::new(move || stop.load(Ordering::Relaxed).then(reason)),
     };
+    let suffixes = Suffixes::new(flags.suffixes.map(Into::into), rules, &route);
     let mut remote = Remote::open(route, suffixes, Box::new(|warning| job.warn(warning)))?;
     remote.skip_first_greeting(patience);
     Ok(remote)

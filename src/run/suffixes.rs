@@ -8,6 +8,7 @@ use ahash::AHashSet;
 
 use crate::model::Model;
 use crate::model::alphabet::Direction;
+use crate::run::link::Route;
 use crate::run::system::Message;
 use crate::run::wire::Wire;
 
@@ -42,11 +43,12 @@ pub(crate) struct Suffixes {
 }
 
 impl Suffixes {
-    /// Without a `chosen` spelling, bare names come first. They are doubted where `rules` or `wire` are Lattest's.
+    /// Without a `chosen` spelling, bare names come first. They are doubted where `rules` or the wire
+    /// are Lattest's. The wire alone is no reason to give up a connection, which may be a server's only one.
     pub(crate) fn new<'a>(
         chosen: Option<Spelling>,
         rules: impl Iterator<Item = &'a Model>,
-        wire: Wire,
+        route: &Route,
     ) -> Self {
         let mut outputs = AHashSet::new();
         let mut are_expected = false;
@@ -56,8 +58,8 @@ impl Suffixes {
             outputs.extend(named.map(|&label| alphabet.name(label).to_owned()));
             are_expected |= rule.headings().any(|heading| heading.has_suffixes);
         }
-        let is_open =
-            chosen.is_none() && (are_expected || wire != Wire::Text && !outputs.is_empty());
+        let may_be_lattests = route.wire != Wire::Text && !route.is_tcp() && !outputs.is_empty();
+        let is_open = chosen.is_none() && (are_expected || may_be_lattests);
         Self {
             spelling: chosen.unwrap_or(Spelling::Bare),
             attempt: is_open.then(Attempt::default),

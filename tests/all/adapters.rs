@@ -352,3 +352,25 @@ fn a_saved_test_is_not_passed_by_an_answer_that_joins_its_outputs() {
     .exits(3)
     .says("--split-outputs '+'");
 }
+
+#[test]
+fn a_quiet_server_keeps_its_one_connection() {
+    use std::io::{BufRead, BufReader, Write};
+    let listener = std::net::TcpListener::bind("127.0.0.1:0").unwrap();
+    let address = listener.local_addr().unwrap();
+    let server = std::thread::spawn(move || {
+        let mut connection = listener.accept().unwrap().0;
+        drop(listener);
+        connection.set_nodelay(true).unwrap();
+        let inputs = BufReader::new(connection.try_clone().unwrap()).lines();
+        writeln!(connection, "\"delta\"").unwrap();
+        for (count, _) in inputs.map_while(Result::ok).enumerate() {
+            let answer = if count == 60 { "\"crash\"\n" } else { "" };
+            let _ = connection.write_all(format!("{answer}\"delta\"\n").as_bytes());
+        }
+    });
+    Folder::with(&[("rule", "inputs: [ping]\nformula: never crash!")])
+        .run_line(&format!("test rule --wire json --connect {address}"))
+        .exits(1);
+    server.join().unwrap();
+}
