@@ -48,6 +48,7 @@ impl Premises<'_> {
                 // `not p or q` is also a ban on `p`, which may hold honestly. So its premise is only noted.
                 if let (&[_, conclusion], &Connective::Not(premise)) =
                     (&operands[..], &formula[operands[0]].connective)
+                    && !formula[premise].looks_ahead
                 {
                     self.implication(premise, conclusion);
                 }

@@ -170,8 +170,17 @@ pub(super) fn has_names_both_ways<'a>(mut labels: impl Iterator<Item = &'a Label
 /// Whether `written` is `meant` in another case, or but for one character that is wrong, missing,
 /// added or swapped with the next. Codes differ by a digit, and names of one letter by that, on purpose.
 pub(super) fn is_one_slip(written: &str, meant: &str) -> bool {
-    if written.len().abs_diff(meant.len()) > char::MAX.len_utf8() {
-        return false;
+    // Most pairs are far apart, and one slip in a longer name leaves its start or its end.
+    if let ([first, _, .., last], [other_first, _, .., other_last]) =
+        (written.as_bytes(), meant.as_bytes())
+        && written.is_ascii()
+        && meant.is_ascii()
+    {
+        let keeps_an_end =
+            first.eq_ignore_ascii_case(other_first) || last.eq_ignore_ascii_case(other_last);
+        if !keeps_an_end || written.len().abs_diff(meant.len()) > 1 {
+            return false;
+        }
     }
     let [written, meant] = [written, meant].map(|name| Vec::from_iter(name.to_lowercase().chars()));
     let same_start = written

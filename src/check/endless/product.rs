@@ -65,6 +65,9 @@ pub(super) struct Product<'a> {
     pub(super) nodes: Vec<Node>,
     expanded: usize,
     numbers: AHashMap<Point, usize>,
+    /// The labels that the formula tells apart, ascending, and by direction one that stands for the rest.
+    named: Vec<Label>,
+    unnamed: [Option<Label>; 2],
     /// The terms that are no single states.
     terms: Numbering<StateSet>,
     /// By label; without one, for a moment after the end. `None` for a label that the formula does not see.
@@ -79,7 +82,16 @@ impl<'a> Product<'a> {
     ) -> Result<Self, Halt> {
         let owed = tableau.breaking();
         let terms = Numbering::new(i32::MAX as usize / 2);
+        let names = formula
+            .named_labels()
+            .into_iter()
+            .chain(formula.sight.listed());
+        let found = names.filter_map(|name| left.alphabet.find(name.direction, &name.text));
+        let mut named: Vec<_> = found.chain(left.alphabet.delta()).collect();
+        named.sort_unstable();
         let mut product = Self {
+            named,
+            unnamed: [None; 2],
             left,
             formula,
             tableau,
@@ -193,6 +205,7 @@ impl<'a> Product<'a> {
         owed: Obligations,
         label: Option<Label>,
     ) -> Result<Option<Choices>, Halt> {
+        let label = label.map(|label| self.representative(label));
         if let Some(known) = self.choices.get(&(owed, label)) {
             return Ok(known.clone());
         }
@@ -206,6 +219,14 @@ impl<'a> Product<'a> {
         }
         self.choices.insert((owed, label), choices.clone());
         Ok(choices)
+    }
+
+    /// The first label met of those that the formula cannot tell from `label`.
+    fn representative(&mut self, label: Label) -> Label {
+        if self.named.binary_search(&label).is_ok() {
+            return label;
+        }
+        *self.unnamed[label.direction() as usize].get_or_insert(label)
     }
 
     /// An input that a state lacks is no move: its refusal is a finite matter.
