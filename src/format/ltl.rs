@@ -343,7 +343,7 @@ mod tests {
     #[test]
     fn comments_become_spaces_but_names_keep_their_marks() {
         let code = without_comments("a#1? -- é\n\"x # \\\" // y!\" /* b */#");
-        assert_eq!(code.unwrap(), "a#1?      \n\"x # \\\" // y!\"        #");
+        assert_eq!(code.unwrap(), "a#1?      \n\"x # \\\" // y!\"         ");
         assert_eq!(without_comments("a? /* b"), Err(3));
     }
 }
