@@ -250,7 +250,7 @@ pub(crate) fn composed(name: &str) -> Cow<'_, str> {
     }
 }
 
-/// What `character` is, if it cannot be seen or passes for one of ASCII. Word processors put those in.
+/// What `character` is, if it cannot be seen or passes for one of ASCII. Word processors and terminals put those in.
 pub(crate) fn disguise(character: char) -> Option<String> {
     let what = match character {
         '\u{a0}' | '\u{2007}' | '\u{202f}' => "a no-break space",
@@ -258,6 +258,7 @@ pub(crate) fn disguise(character: char) -> Option<String> {
         '\u{200b}'..='\u{200f}' | '\u{2060}' | '\u{feff}' | '\u{ad}' => "an invisible character",
         '\u{2018}'..='\u{201f}' => "a typographic quote",
         '\u{2010}'..='\u{2015}' | '\u{2212}' => "a typographic dash",
+        '\u{1b}' => "the start of a terminal's colour code",
         _ => return None,
     };
     Some(format!("{what} (U+{:04X})", u32::from(character)))

@@ -72,6 +72,10 @@ fn a_declared_name_stays_a_name() {
 #[case("formula: never no\u{200b}!", "an invisible character (U+200B)")]
 #[case("formula: never “no”!", "a typographic quote")]
 #[case("formula: always (ask? –> answered yes!)", "a typographic dash")]
+#[case(
+    "stateDiagram-v2\n[*] --> A\n\u{1b}[32mA --> A : ask / yes",
+    "a terminal's colour code"
+)]
 #[case("formula: always !yes", "could be an output or a negation")]
 fn what_cannot_be_seen_is_named(#[case] rule: &str, #[case] message: &str) {
     Folder::with(&[("machine", MACHINE), ("rule", rule)])
