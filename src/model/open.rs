@@ -12,6 +12,7 @@ use crate::model::alphabet::{Alphabet, DELTA, Direction, Label, Pattern, Unnamed
 use crate::model::automaton::Wildcards;
 use crate::model::classes::{Class, classes};
 use crate::model::pattern::Distinctions;
+use crate::model::widen::distinctions_of;
 
 /// The stand-in for the names that no pattern matches.
 pub(crate) fn any_other(direction: Direction) -> &'static str {
@@ -80,10 +81,7 @@ pub(crate) fn opened(models: &[Model], silence: Silence) -> Result<Vec<Model>> {
     else {
         return Ok(models.to_vec());
     };
-    let mut distinctions = Distinctions::default();
-    models
-        .iter()
-        .for_each(|model| model.add_distinctions(&mut distinctions));
+    let distinctions = distinctions_of(models);
     let alphabet = Arc::new(open(first.alphabet(), &distinctions, silence));
     models.iter().map(|model| model.over(&alphabet)).collect()
 }
@@ -94,10 +92,7 @@ pub(crate) fn with_example_outputs(models: &[Model]) -> Result<Vec<Model>> {
     let Some(first) = models.iter().find(|model| model.has_patterns()) else {
         return Ok(models.to_vec());
     };
-    let mut distinctions = Distinctions::default();
-    models
-        .iter()
-        .for_each(|model| model.add_distinctions(&mut distinctions));
+    let distinctions = distinctions_of(models);
     let mut wider = (**first.alphabet()).clone();
     let found = unnamed_classes(first.alphabet(), Direction::Output, &distinctions);
     for class in found

@@ -10,6 +10,15 @@ use crate::model::tau::Unclosed;
 use crate::model::written::Written;
 use crate::model::{Joining, Members, Model, Recipe};
 
+/// What the patterns of `models`, and of their members, tell labels apart by.
+pub(super) fn distinctions_of<'a>(models: impl IntoIterator<Item = &'a Model>) -> Distinctions {
+    let mut all = Distinctions::default();
+    for model in models {
+        model.add_distinctions(&mut all);
+    }
+    all
+}
+
 impl Model {
     /// Whether it must be made again for a wider alphabet.
     pub(crate) fn has_patterns(&self) -> bool {
@@ -22,8 +31,7 @@ impl Model {
 
     /// Whether it may treat two outputs that no file names differently.
     pub(crate) fn has_output_patterns(&self) -> bool {
-        let mut all = Distinctions::default();
-        self.add_distinctions(&mut all);
+        let all = distinctions_of([self]);
         all.has_others
             || all
                 .expressions
@@ -31,7 +39,7 @@ impl Model {
                 .any(|(direction, _)| *direction == Direction::Output)
     }
 
-    pub(super) fn add_distinctions(&self, all: &mut Distinctions) {
+    fn add_distinctions(&self, all: &mut Distinctions) {
         match (&self.recipe, &self.members) {
             (Some(recipe), _) => all.merge(&recipe.distinctions),
             (None, Some(members)) => members
@@ -64,8 +72,7 @@ impl Model {
         &self,
         construct: impl Fn(&Model) -> Result<Model> + Send + Sync + std::panic::RefUnwindSafe + 'static,
     ) -> Recipe {
-        let mut distinctions = Distinctions::default();
-        self.add_distinctions(&mut distinctions);
+        let distinctions = distinctions_of([self]);
         let source = self.clone();
         Recipe::new(Arc::new(distinctions), move |wider| {
             construct(&source.over(wider)?)
