@@ -93,19 +93,19 @@ fn meant<'a>(
             .clone()
             .filter(|other| other.direction == label.direction)
     };
-    let is_near = |name: &str| is_one_slip(&label.text, name);
-    let is_formula = heading.formula.is_some();
-
-    let is_label = |name: &str| alike().any(|other| other.text == name);
-    let glued = unglued(&label.text).find(|(_, name)| is_formula && is_label(name));
-    if let Some((operator, name)) = glued {
-        return Some(format!("`{operator} {name}{}`", label.direction.mark()));
-    }
     let is_known = |direction, name: &str| {
         labels
             .clone()
             .any(|other| other.direction == direction && other.text == name)
     };
+    let is_near = |name: &str| is_one_slip(&label.text, name);
+    let is_formula = heading.formula.is_some();
+
+    let glued =
+        unglued(&label.text).find(|(_, name)| is_formula && is_known(label.direction, name));
+    if let Some((operator, name)) = glued {
+        return Some(format!("`{operator} {name}{}`", label.direction.mark()));
+    }
     if let Some((input, output)) = label.text.split_once('/')
         && is_known(Direction::Input, input.trim())
         && is_known(Direction::Output, output.trim())
