@@ -111,7 +111,7 @@ fn warn_of_aut(model: &Model) -> Result<()> {
             "an .aut file has no wildcards: they are spelled out, with `?(any other input)` and `!(any other output)` for the labels that these models lack",
         );
     }
-    if loses_silence(model)? && model.beside_internal_steps().is_none() {
+    if model.beside_internal_steps().is_none() && loses_silence(model)? {
         warn(
             "this .aut file does not say where the model is silent; to use it in a run with `delta`, write it with --quiescence, or write YAML",
         );
