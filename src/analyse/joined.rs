@@ -75,7 +75,7 @@ impl JoinedOutputs {
             .as_ref()
             .and_then(|_| rule.over(&self.alphabet).ok());
         let rule = widened.as_ref().unwrap_or(rule);
-        let declared = &rule.heading.spelling.declarations.labels;
+        let declared = &rule.metadata.spelling.declarations.labels;
         let is_known =
             |whole| rule.names_label(whole) || declared.contains(&self.alphabet.label_name(whole));
         let mut unnamed = self.outputs.iter().filter(|joined| !is_known(joined.whole));

@@ -199,7 +199,7 @@ fn clash(
             .states_in(part)
             .first()
             .map(|&state| whole.origin(state));
-        let origin = origin.unwrap_or(&starts_in_bottom.unwrap_or(whole).heading);
+        let origin = origin.unwrap_or(&starts_in_bottom.unwrap_or(whole).metadata);
         Party {
             name: origin.full_title(),
             spec: origin.source.clone(),

@@ -14,8 +14,8 @@ const MOST_PATTERNS: usize = 32;
 /// The likely mistakes in the patterns of `rule`, for an implementation that has the labels `known`.
 pub(super) fn pattern_typos(rule: &Model, known: &BTreeSet<LabelName>) -> Vec<Slip> {
     let patterns: BTreeSet<_> = rule
-        .headings()
-        .flat_map(|heading| &heading.spelling.patterns)
+        .all_metadata()
+        .flat_map(|metadata| &metadata.spelling.patterns)
         .collect();
     // A further expression may be there to rule out the very labels that the first one matches.
     let plain = patterns

@@ -22,7 +22,10 @@ const MOST_CONJUNCTS: usize = 32;
 
 /// The slips of `rule`, where the implementation has the labels `known`.
 pub(crate) fn slips(rule: &Model, known: &BTreeSet<LabelName>, limits: Limits) -> Vec<Slip> {
-    let of_readers = rule.headings().flat_map(|heading| &heading.slips).cloned();
+    let of_readers = rule
+        .all_metadata()
+        .flat_map(|metadata| &metadata.slips)
+        .cloned();
     let by_meaning = in_every_instance(rule, |formula| {
         impossible_conjunction(formula)
             .or_else(|| tautology(formula, limits))

@@ -9,7 +9,7 @@ use crate::logic::operators::unglued;
 use crate::model::Model;
 use crate::model::alphabet::{Answers, Direction, Label, LabelName};
 use crate::model::automaton::Automaton;
-use crate::model::heading::Heading;
+use crate::model::metadata::Metadata;
 use crate::model::slip::Slip;
 
 /// The atoms of the rule language.
@@ -20,14 +20,14 @@ const LOOK_ALIKE: [[char; 2]; 3] = [['o', '0'], ['l', '1'], ['i', '1']];
 /// The likely typos of `rule`, for an implementation that has the labels `known`.
 pub(super) fn typos(rule: &Model, known: &BTreeSet<LabelName>) -> Vec<Slip> {
     let of_instances: BTreeSet<_> = rule
-        .headings()
-        .filter(|heading| heading.instance.is_some())
-        .flat_map(|heading| &heading.spelling.undeclared)
+        .all_metadata()
+        .filter(|metadata| metadata.instance.is_some())
+        .flat_map(|metadata| &metadata.spelling.undeclared)
         .collect();
     let mut seen = BTreeSet::new();
     let mut slips = Vec::new();
-    for heading in rule.headings() {
-        let undeclared = &heading.spelling.undeclared;
+    for metadata in rule.all_metadata() {
+        let undeclared = &metadata.spelling.undeclared;
         // The values of a parameter are meant to be alike.
         let is_sibling =
             |other: &LabelName| of_instances.contains(other) && !undeclared.contains(other);
@@ -38,10 +38,10 @@ pub(super) fn typos(rule: &Model, known: &BTreeSet<LabelName>) -> Vec<Slip> {
             let others = known
                 .iter()
                 .filter(|other| !is_sibling(other) && !is_covered(rule, label, other));
-            let meant = meant(label, heading, others).filter(|_| could_hide_a_fault(rule, label));
+            let meant = meant(label, metadata, others).filter(|_| could_hide_a_fault(rule, label));
             slips.extend(meant.map(|meant| slip(label, &meant)));
         }
-        let spelled = undeclared.iter().chain(&heading.spelling.declared);
+        let spelled = undeclared.iter().chain(&metadata.spelling.declared);
         let lacking = spelled.filter(|&label| !known.contains(label));
         slips.extend(lacking.filter_map(|label| removed_by_flags(rule, label)));
     }
@@ -83,10 +83,10 @@ pub(super) fn as_atom(label: &LabelName) -> String {
 /// What `label` may be a typo for, among the labels `known` and the names that its file declares.
 fn meant<'a>(
     label: &LabelName,
-    heading: &'a Heading,
+    metadata: &'a Metadata,
     known: impl Iterator<Item = &'a LabelName> + Clone,
 ) -> Option<String> {
-    let declarations = &heading.spelling.declarations;
+    let declarations = &metadata.spelling.declarations;
     let labels = known.chain(&declarations.labels);
     let alike = || {
         labels
@@ -99,7 +99,7 @@ fn meant<'a>(
             .any(|other| other.direction == direction && other.text == name)
     };
     let is_near = |name: &str| is_one_slip(&label.text, name);
-    let is_formula = heading.formula.is_some();
+    let is_formula = metadata.formula.is_some();
 
     let glued =
         unglued(&label.text).find(|(_, name)| is_formula && is_known(label.direction, name));
@@ -126,7 +126,7 @@ fn meant<'a>(
     {
         return Some(format!("a parameter, with `for: {{{name}: […]}}`,"));
     }
-    let instance = heading
+    let instance = metadata
         .instance
         .iter()
         .flat_map(|values| values.split(", "));

@@ -139,7 +139,7 @@ impl Examiner {
         let Slip(message) = self.slips(rule).into_iter().next()?;
         Some(format!(
             "{} may not say what was meant: {message}",
-            rule.heading.reference()
+            rule.metadata.reference()
         ))
     }
 
@@ -153,7 +153,7 @@ impl Examiner {
             .filter(|_| found.doubt == Some(Doubt::Vacuous))?;
         Some(format!(
             "the premise `{premise}` of {} never held",
-            rule.heading.reference()
+            rule.metadata.reference()
         ))
     }
 
@@ -161,7 +161,7 @@ impl Examiner {
     fn examine_premises(&self, rule: &Model, depth: Option<usize>, found: &mut Examination) {
         let unreached: BTreeSet<_> = found.idle_instances.iter().collect();
         let is_reached = |leaf: &&Model| {
-            leaf.heading
+            leaf.metadata
                 .instance
                 .as_ref()
                 .is_none_or(|own| !unreached.contains(own))
@@ -226,10 +226,10 @@ impl Examiner {
         }
         let written = self.is_thorough.then(|| rule.as_written().ok()).flatten();
         let rule = written.as_deref().unwrap_or(rule);
-        let is_formula = rule.heading.formula.is_some();
+        let is_formula = rule.metadata.formula.is_some();
         let listing_budget = match rule.state_count() {
             // Nobody wrote the states of a formula, so nobody misses them.
-            _ if is_formula || rule.heading.instance.is_some() => None,
+            _ if is_formula || rule.metadata.instance.is_some() => None,
             // The states of a reduced model are not those that were written.
             _ if rule.written.is_some() => None,
             _ if self.is_thorough => Some(usize::MAX),
@@ -274,7 +274,7 @@ impl Examiner {
             slips: Vec::new(),
             idle_premises: Vec::new(),
             idle_instances: idle
-                .filter_map(|(instance, _)| instance.heading.instance.clone())
+                .filter_map(|(instance, _)| instance.metadata.instance.clone())
                 .collect(),
             vacuity: (doubt != Some(Doubt::Undecided)).then_some(vacuity),
         }

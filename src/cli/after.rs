@@ -74,13 +74,13 @@ fn blame_of_formulas(whole: &Model, trace: &str, situations: &[Situation]) -> Re
     let events = &parse_trace(whole.alphabet(), trace)?[..length];
     let mut lines = Vec::new();
     for leaf in whole.leaves() {
-        let Some(compiled) = &leaf.heading.formula else {
+        let Some(compiled) = &leaf.metadata.formula else {
             continue;
         };
         if replay::broken_leaf(leaf, events, None).is_some() {
             lines.push(format!(
                 "Broken rule: {}: {}",
-                leaf.heading.citation(),
+                leaf.metadata.citation(),
                 compiled.formula.text
             ));
             lines.extend(

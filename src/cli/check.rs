@@ -21,7 +21,7 @@ use crate::cli::verdicts::Verdicts;
 use crate::error::Result;
 use crate::format::output::Outputs;
 use crate::model::Model;
-use crate::model::heading::Heading;
+use crate::model::metadata::Metadata;
 use crate::report::results::RuleResult;
 use crate::report::text;
 
@@ -90,20 +90,20 @@ fn answer_unread(arguments: &Check, job: &Job, resource: Resource) -> Result<Exi
         "{} while the models were read; nothing was checked",
         text::ran_out(resource)
     );
-    let headings: Vec<_> = arguments
+    let all_metadata: Vec<_> = arguments
         .problem
         .files()
-        .map(|path| Heading::of_source(shown_path(path)))
+        .map(|path| Metadata::of_source(shown_path(path)))
         .collect();
-    let rules = headings[1..]
+    let rules = all_metadata[1..]
         .iter()
-        .map(|heading| RuleResult::unknown(heading, &reason));
+        .map(|metadata| RuleResult::unknown(metadata, &reason));
     let mut outputs = Outputs::default();
-    documents(arguments).add(job, &headings[0], rules.collect(), &mut outputs);
+    documents(arguments).add(job, &all_metadata[0], rules.collect(), &mut outputs);
     let engine = options(arguments, job).chosen_engine();
     job.answer(
         Exit::NoAnswer,
-        unread(arguments, &headings[1..], engine, &reason),
+        unread(arguments, &all_metadata[1..], engine, &reason),
         outputs,
     )
 }
@@ -206,7 +206,7 @@ impl Task {
             finding.complete(self.implementation, examiner);
             if is_unlisted(finding) {
                 finding.examination = first_look;
-                let rule = finding.rule.heading.reference();
+                let rule = finding.rule.metadata.reference();
                 job.warn(format!(
                     "time or memory ran out in the search for unreached states of {rule}"
                 ));
@@ -254,10 +254,10 @@ impl Task {
         results.extend(
             undecided
                 .iter()
-                .map(|rule| RuleResult::unknown(&rule.heading, text::ran_out(resource))),
+                .map(|rule| RuleResult::unknown(&rule.metadata, text::ran_out(resource))),
         );
         let mut outputs = Outputs::default();
-        documents(self.arguments).add(job, &self.implementation.heading, results, &mut outputs);
+        documents(self.arguments).add(job, &self.implementation.metadata, results, &mut outputs);
         job.answer(
             verdicts.exit(),
             verdicts.answer(self.arguments, self.implementation),
@@ -286,7 +286,7 @@ impl Task {
             .into_iter()
             .map(RuleResult::from)
             .collect();
-        documents.add(job, &self.implementation.heading, results, outputs);
+        documents.add(job, &self.implementation.metadata, results, outputs);
         Ok(())
     }
 
@@ -334,7 +334,7 @@ impl Task {
         if let Some(whole) = &verdicts.whole {
             return add(root, whole);
         }
-        let names = folder_names(self.rules.iter().map(|rule| &rule.heading));
+        let names = folder_names(self.rules.iter().map(|rule| &rule.metadata));
         names
             .iter()
             .zip(&verdicts.findings)

@@ -10,7 +10,7 @@ use crate::error::{Error, Result};
 use crate::format::loader::Loaded;
 use crate::format::output::Outputs;
 use crate::model::alphabet::Alphabet;
-use crate::model::heading::Heading;
+use crate::model::metadata::Metadata;
 use crate::report::text;
 use crate::run::link::{Address, Route};
 use crate::run::patience::{Patience, Timing};
@@ -108,15 +108,15 @@ pub(super) fn warn_of_waits(job: &Job, patience: &Patience) {
 }
 
 /// What documents call the system that `command` was run on.
-pub(super) fn subject(flags: &Reaching, command: &str) -> Heading {
+pub(super) fn subject(flags: &Reaching, command: &str) -> Metadata {
     let words: Vec<_> = flags
         .command
         .iter()
         .map(|word| word.to_string_lossy())
         .collect();
     let name = flags.connect.clone().unwrap_or_else(|| words.join(" "));
-    Heading {
+    Metadata {
         name: Some(name),
-        ..Heading::of_source(command)
+        ..Metadata::of_source(command)
     }
 }

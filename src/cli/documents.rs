@@ -10,7 +10,7 @@ use crate::error::{Error, Result};
 use crate::format::output::Outputs;
 use crate::format::{Format, picture};
 use crate::model::Model;
-use crate::model::heading::Heading;
+use crate::model::metadata::Metadata;
 use crate::report::results::{Results, RuleResult};
 use crate::report::{html, junit, sequence, text};
 use crate::witness::Counterexample;
@@ -40,7 +40,7 @@ impl<'a> Documents<'a> {
     pub(super) fn add(
         self,
         job: &Job,
-        subject: &Heading,
+        subject: &Metadata,
         rules: Vec<RuleResult>,
         outputs: &mut Outputs,
     ) {
@@ -64,7 +64,7 @@ impl<'a> Documents<'a> {
 }
 
 /// A folder name for each of `rules`. No two are alike, even where case does not count.
-pub(super) fn folder_names<'a>(rules: impl IntoIterator<Item = &'a Heading>) -> Vec<String> {
+pub(super) fn folder_names<'a>(rules: impl IntoIterator<Item = &'a Metadata>) -> Vec<String> {
     let mut taken = AHashSet::new();
     let mut names = Vec::new();
     for rule in rules {
@@ -160,7 +160,7 @@ pub(super) fn add_faults(
     apart: bool,
     outputs: &mut Outputs,
 ) -> Result<Vec<PathBuf>> {
-    let names = folder_names(faults.iter().map(|found| &found.broken[0].1.heading));
+    let names = folder_names(faults.iter().map(|found| &found.broken[0].1.metadata));
     let mut tests = Vec::new();
     for (found, name) in faults.iter().zip(names) {
         let folder = if apart { root.join(name) } else { root.into() };
@@ -175,8 +175,8 @@ impl Documents<'static> {
     pub(super) fn fall_back_on_unknown(
         self,
         job: &Job,
-        subject: Heading,
-        rules: Vec<Heading>,
+        subject: Metadata,
+        rules: Vec<Metadata>,
         as_json: bool,
     ) {
         job.fall_back_on(move |job, resource| {

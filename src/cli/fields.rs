@@ -7,7 +7,7 @@ use crate::check::options::{Engine, Report, Verdict};
 use crate::cli::arguments::Check;
 use crate::cli::job::Answer;
 use crate::cli::terminal::Page;
-use crate::model::heading::Heading;
+use crate::model::metadata::Metadata;
 use crate::report::text;
 use crate::witness::Counterexample;
 use crate::witness::replay::broken_leaf;
@@ -21,7 +21,12 @@ fn engine_name(engine: Engine) -> &'static str {
 }
 
 /// The answer of a run whose `rules` were never read.
-pub(super) fn unread(arguments: &Check, rules: &[Heading], engine: Engine, reason: &str) -> Answer {
+pub(super) fn unread(
+    arguments: &Check,
+    rules: &[Metadata],
+    engine: Engine,
+    reason: &str,
+) -> Answer {
     let result = json!({
         "verdict": "unknown", "conclusive": false, "engine": engine_name(engine),
         "depth": null, "trace": [], "violated": [], "reason": reason,
@@ -40,7 +45,7 @@ pub(super) fn unread(arguments: &Check, rules: &[Heading], engine: Engine, reaso
 }
 
 /// `result`, with the fields in front that say which rule it is about.
-pub(super) fn about(rule: &Heading, mut result: Value) -> Value {
+pub(super) fn about(rule: &Metadata, mut result: Value) -> Value {
     if let Value::Object(fields) = &mut result {
         fields.shift_insert(0, "spec".into(), rule.source.as_str().into());
         fields.shift_insert(1, "rule".into(), rule.title().into());
@@ -91,13 +96,13 @@ pub(super) fn to_json(arguments: &Check, report: &Report, findings: &[Finding]) 
 /// Why a rule that holds is not conclusive.
 fn doubt_to_json(finding: &Finding) -> Option<Value> {
     let message = text::examination(&finding.examination).join("; ");
-    (!finding.is_conclusive()).then(|| about(&finding.rule.heading, json!({"message": message})))
+    (!finding.is_conclusive()).then(|| about(&finding.rule.metadata, json!({"message": message})))
 }
 
 fn vacuity_to_json(finding: &Finding) -> Option<Value> {
     let found = finding.examination.vacuity.as_ref()?;
     Some(about(
-        &finding.rule.heading,
+        &finding.rule.metadata,
         json!({"vacuous": found.vacuous, "unreached": found.unreached}),
     ))
 }
@@ -111,15 +116,15 @@ pub(super) fn add_counterexample(result: &mut Value, found: &Counterexample) {
     let mut files = Vec::new();
     let mut broken = Vec::new();
     for (_, rule) in &found.broken {
-        if !rule.heading.is_in_catalogue || !files.contains(&rule.source()) {
+        if !rule.metadata.is_in_catalogue || !files.contains(&rule.source()) {
             files.push(rule.source());
         }
         let leaf = rule
             .members
             .as_ref()
             .and_then(|_| broken_leaf(rule, &found.events, found.loop_start()));
-        let instance = leaf.and_then(|leaf| leaf.heading.instance.as_ref());
-        broken.push(about(&rule.heading, json!({"instance": instance})));
+        let instance = leaf.and_then(|leaf| leaf.metadata.instance.as_ref());
+        broken.push(about(&rule.metadata, json!({"instance": instance})));
     }
     result["violated"] = files.into();
     result["broken"] = broken.into();

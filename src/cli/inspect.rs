@@ -37,7 +37,7 @@ pub(super) fn certify(arguments: &Certify, job: &Job) -> Result<Exit> {
         rules.iter().any(Model::has_formula) && implementation.silent_where_stuck()?.is_some();
     let doubt = |rule: &Model| {
         if can_be_stuck && rule.has_formula() {
-            let rule = rule.heading.reference();
+            let rule = rule.metadata.reference();
             return Some(format!(
                 "the implementation can come to allow no output and no silence, and a certificate does not cover {rule} there"
             ));
@@ -45,14 +45,14 @@ pub(super) fn certify(arguments: &Certify, job: &Job) -> Result<Exit> {
         if !rule.is_whole() {
             return Some(format!(
                 "a certificate covers only the finite part of {}",
-                rule.heading.reference()
+                rule.metadata.reference()
             ));
         }
         let found = examiner.examine(rule, None);
         let reasons = text::examination(&found).join("; ");
         found
             .doubt
-            .map(|_| format!("{}: {reasons}", rule.heading.reference()))
+            .map(|_| format!("{}: {reasons}", rule.metadata.reference()))
     };
     let doubt = if rejection.is_none() {
         rules.iter().find_map(doubt)
@@ -77,7 +77,7 @@ pub(super) fn certify(arguments: &Certify, job: &Job) -> Result<Exit> {
             } else {
                 "the finite part of "
             },
-            rule.heading.reference()
+            rule.metadata.reference()
         )
     };
     let names = text::list(rules.iter().map(name));
@@ -157,7 +157,7 @@ fn describe(page: &mut Page, rules: &[Model], clash: &Clash) {
         let is_formula = rules.iter().any(|rule| {
             rule.name() == party.name
                 && rule.source() == party.spec
-                && rule.heading.formula.is_some()
+                && rule.metadata.formula.is_some()
         });
         let stance = if is_formula { "owes" } else { "is in" };
         let allowed = text::outputs(alphabet, &allowed);
@@ -210,6 +210,6 @@ fn remark(note: &Note, rules: &[Model]) -> String {
         .find(|model| model.source() == spec && model.name() == rule);
     format!(
         "note: {}: {remark}",
-        model.map_or(spec.clone(), |model| model.heading.reference())
+        model.map_or(spec.clone(), |model| model.metadata.reference())
     )
 }

@@ -16,8 +16,8 @@ use crate::format::Format;
 use crate::format::output::{Outputs, Written};
 use crate::learn::Course;
 use crate::learn::options::{LearnOptions, Learned, Progress};
-use crate::model::heading::Heading;
 use crate::model::members::rules_of;
+use crate::model::metadata::Metadata;
 use crate::report::results::{LearnedModel, Results};
 use crate::report::text;
 use crate::run::crash::{Crash, investigate};
@@ -30,11 +30,11 @@ pub(super) fn run(arguments: &'static Learn, job: &Job) -> Result<Exit> {
         report: arguments.report.as_ref(),
     };
     let subject = connection::subject(&arguments.system, "aiabmc learn");
-    let headings = arguments
+    let all_metadata = arguments
         .specifications
         .iter()
-        .map(|path| Heading::of_source(shown_path(path)));
-    documents.fall_back_on_unknown(job, subject.clone(), headings.collect(), arguments.json);
+        .map(|path| Metadata::of_source(shown_path(path)));
+    documents.fall_back_on_unknown(job, subject.clone(), all_metadata.collect(), arguments.json);
     let format = arguments.output.as_deref().map(format_of).transpose()?;
     for word in &arguments.system.command {
         job.inputs.add(word.as_ref());

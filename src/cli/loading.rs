@@ -35,7 +35,7 @@ pub(super) fn load_sides(job: &Job, problem: &Problem, reading: &Reading) -> Res
     }
     let models = job.load(reading.loader(problem.files()))?;
     let (mut implementation, specifications) = (&models[0], &models[1..]);
-    if implementation.members.is_some() || implementation.heading.formula.is_some() {
+    if implementation.members.is_some() || implementation.metadata.formula.is_some() {
         job.warn(format!(
             "{} holds rules, but stands first, as the implementation",
             implementation.source()
@@ -65,7 +65,7 @@ pub(super) fn warn_of_finite_parts(job: &Job, rules: &[Model], what: &str) {
                 .iter()
                 .flat_map(Model::rules)
                 .filter(|rule| test(rule))
-                .map(|rule| rule.heading.reference()),
+                .map(|rule| rule.metadata.reference()),
         )
     };
     let (promising, with_registers) = (named(Model::has_promise), named(Model::has_registers));
@@ -97,7 +97,7 @@ impl Sides {
             .filter(is_strange)
             .collect();
         for model in specifications {
-            for pattern in &model.heading.idle_patterns {
+            for pattern in &model.metadata.idle_patterns {
                 job.warn(format!(
                     "{}: the pattern {} matches no label",
                     model.source(),

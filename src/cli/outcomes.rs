@@ -71,7 +71,7 @@ pub(super) fn result(place: usize, tested: &TestedRule, passed: &str) -> RuleRes
         ),
     };
     let mut result = RuleResult::new(
-        &tested.rule.heading,
+        &tested.rule.metadata,
         status,
         word(exit(&tested.verdict)),
         message,
@@ -111,7 +111,7 @@ pub(super) fn rule_to_json(tested: &TestedRule) -> Value {
             fields["notes"] = tested.remarks.clone().into();
         }
     }
-    about(&tested.rule.heading, fields)
+    about(&tested.rule.metadata, fields)
 }
 
 /// Explains each broken rule.
@@ -251,7 +251,7 @@ pub(super) fn answer(
                 .iter()
                 .map(|report| {
                     about(
-                        &report.rules[0].rule.heading,
+                        &report.rules[0].rule.metadata,
                         to_json(arguments, report, &[]),
                     )
                 })

@@ -23,7 +23,7 @@ pub(super) fn warn_of_idle_patterns(
         .filter(|&name| name != DELTA)
         .collect();
     for model in specifications.iter().filter(|model| model.has_patterns()) {
-        for pattern in &model.over(alphabet)?.heading.idle_patterns {
+        for pattern in &model.over(alphabet)?.metadata.idle_patterns {
             let near = near_output(pattern, &outputs)
                 .map(|name| format!("; its nearest output is {}", shown(name)));
             job.warn(format!(

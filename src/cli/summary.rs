@@ -1,7 +1,7 @@
 //! A line for each rule, so that a whole catalogue fits on a screen.
 
 use crate::cli::terminal::Page;
-use crate::model::heading::Heading;
+use crate::model::metadata::Metadata;
 use crate::report::results::{RuleResult, Status};
 use crate::report::text;
 
@@ -13,23 +13,23 @@ const MOST_LINES: usize = 24;
 /// The rules of files come in their order. Those of a catalogue come most urgent first.
 pub(super) fn list_results(page: &mut Page, results: &[RuleResult]) {
     let mut results: Vec<_> = results.iter().collect();
-    let is_catalogue = results.iter().any(|result| result.heading.is_in_catalogue);
+    let is_catalogue = results.iter().any(|result| result.metadata.is_in_catalogue);
     let has_one_file = results
         .iter()
-        .all(|result| result.heading.source == results[0].heading.source);
+        .all(|result| result.metadata.source == results[0].metadata.source);
     let mut holding = Vec::new();
     if is_catalogue {
-        results.sort_by_key(|result| (result.status, result.heading.mildness()));
+        results.sort_by_key(|result| (result.status, result.metadata.mildness()));
         if results.len() > MOST_LINES {
             holding = results
                 .extract_if(.., |result| result.status == Status::Holds)
                 .collect();
         }
     }
-    let name = |heading: &Heading| match &heading.name {
-        Some(_) if is_catalogue && has_one_file => heading.full_title(),
-        Some(_) => heading.citation(),
-        None => heading.source.clone(),
+    let name = |metadata: &Metadata| match &metadata.name {
+        Some(_) if is_catalogue && has_one_file => metadata.full_title(),
+        Some(_) => metadata.citation(),
+        None => metadata.source.clone(),
     };
     for result in results {
         let word = if result.status == Status::Inconclusive {
@@ -40,13 +40,13 @@ pub(super) fn list_results(page: &mut Page, results: &[RuleResult]) {
         let broken = result
             .explanations
             .first()
-            .map(|explanation| &explanation.rule.heading);
-        let heading = broken
-            .filter(|heading| heading.instance.is_some())
-            .unwrap_or(&result.heading);
-        let mut line = " ".repeat(VERDICT_WIDTH - word.len()) + &name(heading);
+            .map(|explanation| &explanation.rule.metadata);
+        let metadata = broken
+            .filter(|metadata| metadata.instance.is_some())
+            .unwrap_or(&result.metadata);
+        let mut line = " ".repeat(VERDICT_WIDTH - word.len()) + &name(metadata);
         if result.status == Status::Broken {
-            line += &text::marks(heading);
+            line += &text::marks(metadata);
         }
         if result.status != Status::Holds && result.word != "refines" || result.word == "bounded" {
             line += &format!(": {}", result.message.lines().next().unwrap_or(""));
@@ -64,7 +64,7 @@ pub(super) fn list_results(page: &mut Page, results: &[RuleResult]) {
         );
     }
     for alike in holding.chunk_by(|one, next| one.word == next.word) {
-        let names = text::list(alike.iter().map(|result| name(&result.heading)));
+        let names = text::list(alike.iter().map(|result| name(&result.metadata)));
         page.verdict(
             alike[0].word,
             " ".repeat(VERDICT_WIDTH - alike[0].word.len()) + &names,

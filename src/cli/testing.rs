@@ -14,8 +14,8 @@ use crate::cli::{connection, crashes, outcomes, terminal};
 use crate::error::{Error, Result};
 use crate::format::output::{Outputs, Written};
 use crate::model::Model;
-use crate::model::heading::Heading;
 use crate::model::members::rules_of;
+use crate::model::metadata::Metadata;
 use crate::report::results::RuleResult;
 use crate::run::crash::investigate;
 use crate::run::drive;
@@ -38,12 +38,12 @@ pub(super) fn test(arguments: &'static Test, job: &Job) -> Result<Exit> {
         junit: arguments.junit.as_ref(),
         report: arguments.report.as_ref(),
     };
-    let headings = files
+    let all_metadata = files
         .iter()
         .flatten()
-        .map(|path| Heading::of_source(shown_path(path)));
+        .map(|path| Metadata::of_source(shown_path(path)));
     let subject = connection::subject(&arguments.system, "aiabmc test");
-    documents.fall_back_on_unknown(job, subject.clone(), headings.collect(), arguments.json);
+    documents.fall_back_on_unknown(job, subject.clone(), all_metadata.collect(), arguments.json);
     arguments
         .system
         .command
@@ -104,7 +104,7 @@ pub(super) fn test(arguments: &'static Test, job: &Job) -> Result<Exit> {
     let mut crash_test = crash.as_ref().map(add_test).transpose()?.flatten();
     let mut results: Vec<_> = reports.iter().flat_map(outcomes::results).collect();
     let unrun = groups[reports.len()..].iter().flatten();
-    results.extend(unrun.map(|test| RuleResult::unknown(&test.heading, "it was not run")));
+    results.extend(unrun.map(|test| RuleResult::unknown(&test.metadata, "it was not run")));
     documents.add(job, &subject, results, &mut outputs);
     // What was found is printed even if it cannot be saved.
     let mut written = job.write(outputs);

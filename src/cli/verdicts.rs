@@ -128,7 +128,7 @@ impl Verdicts {
     fn each_to_json(&self, arguments: &Check) -> Value {
         let result = |finding: &Finding| {
             let fields = to_json(arguments, &finding.report, std::slice::from_ref(finding));
-            about(&finding.rule.heading, fields)
+            about(&finding.rule.metadata, fields)
         };
         let results: Value = self.findings.iter().map(result).collect();
         json!({"verdict": text::word(self.worst()), "conclusive": self.exit().is_conclusive(), "results": results})
@@ -138,7 +138,7 @@ impl Verdicts {
         let names = || {
             self.findings
                 .iter()
-                .map(|finding| finding.rule.heading.reference())
+                .map(|finding| finding.rule.metadata.reference())
         };
         let rules = match self.findings.len() {
             1 => text::list(names()),
@@ -161,7 +161,7 @@ impl Verdicts {
                     .filter(|finding| finding.rule.has_registers());
                 format!(
                     "{}: ",
-                    text::list(unchecked.map(|finding| finding.rule.heading.reference()))
+                    text::list(unchecked.map(|finding| finding.rule.metadata.reference()))
                 )
             }
             _ => String::new(),
@@ -174,7 +174,7 @@ impl Verdicts {
         for finding in &self.findings {
             let notes = text::examination(&finding.examination).into_iter();
             page.lines(
-                notes.map(|note| format!("note: {}: {note}", finding.rule.heading.reference())),
+                notes.map(|note| format!("note: {}: {note}", finding.rule.metadata.reference())),
             );
         }
         self.explain(&mut page);
@@ -185,7 +185,7 @@ impl Verdicts {
         let mut page = self.opening();
         let results: Vec<_> = self.findings.iter().map(RuleResult::from).collect();
         // The list of a catalogue comes last, where it stays on the screen.
-        if results.iter().any(|result| result.heading.is_in_catalogue) {
+        if results.iter().any(|result| result.metadata.is_in_catalogue) {
             self.explain(&mut page);
             if self.exit() == Exit::Finding {
                 page.line("");
@@ -233,7 +233,7 @@ impl Verdicts {
                 self.findings
                     .iter()
                     .filter(is_it)
-                    .map(|finding| finding.rule.heading.reference()),
+                    .map(|finding| finding.rule.metadata.reference()),
             )
         };
         let (mistaken, untested) = (named(true), named(false));

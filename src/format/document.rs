@@ -18,7 +18,7 @@ pub(super) enum Content {
 }
 
 pub(super) struct Document {
-    /// Without states of its own, it still has the heading and the declared labels.
+    /// Without states of its own, it still has the metadata and the declared labels.
     pub(super) draft: Draft,
     pub(super) content: Content,
     pub(super) groups: Vec<(String, Group)>,
@@ -35,7 +35,7 @@ impl From<Draft> for Document {
 }
 
 impl Document {
-    /// `members` under the heading of `draft`.
+    /// `members` under the metadata of `draft`.
     pub(super) fn joining(kind: Joining, draft: Draft, members: Vec<Document>) -> Self {
         Self {
             content: Content::Joined(kind, members),
@@ -85,7 +85,7 @@ impl Document {
             .chain(of_members)
             .copied()
             .collect();
-        let joined = Model::of_members(alphabet, self.draft.heading, Members { kind, models });
+        let joined = Model::of_members(alphabet, self.draft.metadata, Members { kind, models });
         Ok(Model {
             own_labels: named.into_iter().collect(),
             ..joined

@@ -7,7 +7,7 @@ use crate::format::mealy::SPLIT_CLEARLY;
 use crate::format::source::shown;
 use crate::model::alphabet::Direction;
 use crate::model::draft::{Draft, OtherReading};
-use crate::model::heading::{Heading, SEVERITIES};
+use crate::model::metadata::{Metadata, SEVERITIES};
 
 /// Warns of each guess that stands, and refuses one that another file speaks against.
 pub(super) fn weigh(drafts: &[&Draft], warnings: &mut Vec<String>) -> Result<()> {
@@ -20,11 +20,11 @@ pub(super) fn weigh(drafts: &[&Draft], warnings: &mut Vec<String>) -> Result<()>
     warnings.extend(
         drafts
             .iter()
-            .filter_map(|draft| strange_severity(&draft.heading)),
+            .filter_map(|draft| strange_severity(&draft.metadata)),
     );
     let mut unsaid = drafts
         .iter()
-        .filter_map(|draft| Some((&draft.heading.source, draft.unsaid_output.as_ref()?)));
+        .filter_map(|draft| Some((&draft.metadata.source, draft.unsaid_output.as_ref()?)));
     if let Some((file, output)) = unsaid.next()
         && let Some((other_file, other)) = unsaid.find(|&(_, other)| other != output)
     {
@@ -41,14 +41,14 @@ pub(super) fn weigh(drafts: &[&Draft], warnings: &mut Vec<String>) -> Result<()>
 }
 
 /// The warning for a severity that has no place in the order. SMBugFinder's `UNKNOWN` means none.
-fn strange_severity(heading: &Heading) -> Option<String> {
-    let severity = heading.severity.as_deref()?;
+fn strange_severity(metadata: &Metadata) -> Option<String> {
+    let severity = metadata.severity.as_deref()?;
     let is_known =
-        heading.mildness() < SEVERITIES.len() || severity.eq_ignore_ascii_case("unknown");
+        metadata.mildness() < SEVERITIES.len() || severity.eq_ignore_ascii_case("unknown");
     (!is_known).then(|| {
         format!(
             "{}: the severity {} is none of {}, so it sorts last",
-            heading.source,
+            metadata.source,
             shown(severity),
             SEVERITIES.join(", ")
         )
@@ -64,7 +64,7 @@ fn weigh_splits(draft: &Draft, drafts: &[&Draft]) -> Result<String> {
             .map(|label| (label.direction, label.name.as_str()))
             .collect()
     }
-    let (file, own) = (&draft.heading.source, labels(draft));
+    let (file, own) = (&draft.metadata.source, labels(draft));
     for other in drafts {
         let foreign = &labels(other) - &own;
         let is_named = |reading: &&OtherReading| {
@@ -72,7 +72,7 @@ fn weigh_splits(draft: &Draft, drafts: &[&Draft]) -> Result<String> {
                 || foreign.contains(&(Some(Direction::Output), &reading.output))
         };
         if let Some(OtherReading { message, .. }) = draft.other_readings.iter().find(is_named) {
-            let witness = &other.heading.source;
+            let witness = &other.metadata.source;
             return Err(Error::Usage(format!(
                 "{file}: {message}, as {witness} suggests; {SPLIT_CLEARLY}"
             )));

@@ -31,7 +31,7 @@ pub(super) fn lasting(model: &Model, silence: Silence) -> Result<Cow<'_, Model>>
         return Ok(Cow::Borrowed(model));
     }
     Ok(Cow::Owned(Model {
-        heading: model.heading.clone(),
+        metadata: model.metadata.clone(),
         turn_based: model.turn_based,
         ..opened
     }))

@@ -15,7 +15,7 @@ use crate::logic::parser;
 use crate::logic::scope::{Complaint, Declared, Scope};
 use crate::model::Joining;
 use crate::model::draft::Draft;
-use crate::model::heading::Heading;
+use crate::model::metadata::Metadata;
 use crate::model::names::composed;
 use crate::model::sight::Sight;
 
@@ -68,9 +68,9 @@ pub(super) fn read(source: &Source) -> Result<Document> {
     let code = without_comments(&source.text).map_err(|offset| {
         source.error(offset, "this comment is never closed", "end it with `*/`")
     })?;
-    let heading = Heading {
+    let metadata = Metadata {
         identity: identity(Path::new(&source.name)),
-        ..Heading::of_source(&source.name)
+        ..Metadata::of_source(&source.name)
     };
     let mut statements = Statements {
         source,
@@ -105,13 +105,13 @@ pub(super) fn read(source: &Source) -> Result<Document> {
                 complaint.help,
             )
         })?;
-        let mut draft = Draft::under(heading.of_rule(&name, None));
+        let mut draft = Draft::under(metadata.of_rule(&name, None));
         note_remarks(
             &mut draft,
             &format!("{}:{line}", source.name),
             reading.remarks,
         );
-        draft.heading.spelling.undeclared = reading
+        draft.metadata.spelling.undeclared = reading
             .formula
             .named_labels()
             .into_iter()
@@ -125,7 +125,7 @@ pub(super) fn read(source: &Source) -> Result<Document> {
     }
     Ok(Document::joining(
         Joining::Catalogue,
-        Draft::under(heading),
+        Draft::under(metadata),
         rules,
     ))
 }

@@ -154,7 +154,7 @@ impl<'a> MealyBuilder<'a> {
             .iter()
             .filter(|other| !lacking(other).is_empty())
             .count();
-        let file = self.draft.heading.source.clone();
+        let file = self.draft.metadata.source.clone();
         if incomplete == others.len() {
             for other in others {
                 self.draft

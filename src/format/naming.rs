@@ -111,7 +111,10 @@ impl<'a> Naming<'a> {
                     "--hide would make {} an internal step of a model with a conjunction, or of an .aut file with a wildcard for inputs",
                     shown(name)
                 );
-                return Err(Error::Usage(format!("{}: {message}", draft.heading.source)));
+                return Err(Error::Usage(format!(
+                    "{}: {message}",
+                    draft.metadata.source
+                )));
             }
             return Ok(None);
         }
@@ -123,7 +126,7 @@ impl<'a> Naming<'a> {
             (_, Some(None)) if self.inputs.is_none() => {
                 return Err(Error::Usage(format!(
                     "{}: the unmarked label {} is both an input and an output elsewhere; mark it, or use --inputs",
-                    draft.heading.source,
+                    draft.metadata.source,
                     shown(name)
                 )));
             }

@@ -12,7 +12,7 @@ use crate::format::imports::Imports;
 use crate::format::source::{Source, identity, shown};
 use crate::model::Joining;
 use crate::model::draft::Draft;
-use crate::model::heading::Heading;
+use crate::model::metadata::Metadata;
 use crate::model::names::nearest;
 use crate::model::slip::Slip;
 
@@ -56,18 +56,18 @@ pub(super) fn read(source: &Source, files: &mut dyn Imports) -> Result<Document>
     if !list.root.has_tag_name("bugPatterns") {
         return Err(list.error(list.root, "this is no list of patterns"));
     }
-    let heading = Heading {
+    let metadata = Metadata {
         identity: identity(Path::new(&source.name)),
-        ..Heading::of_source(&source.name)
+        ..Metadata::of_source(&source.name)
     };
     let mut members = Vec::new();
     for entry in list.root.children().filter(Node::is_element) {
         match entry.tag_name().name() {
             "bugPattern" | "generalBugPattern" if list.is_enabled(entry)? => {
-                members.push(list.pattern(entry, &heading, files)?)
+                members.push(list.pattern(entry, &metadata, files)?)
             }
             "bugPattern" | "generalBugPattern" | "defaultBugSeverity" | "defaultEnabled" => {}
-            SPECIFICATION => members.push(list.specification(entry, &heading, files)?),
+            SPECIFICATION => members.push(list.specification(entry, &metadata, files)?),
             // A misspelt entry must not pass for one that holds.
             other if field(entry, "bugLanguage").is_some() => {
                 return Err(list.error(entry, &format!("unknown kind of pattern {}", shown(other))));
@@ -83,10 +83,10 @@ pub(super) fn read(source: &Source, files: &mut dyn Imports) -> Result<Document>
         let language = files.text(source, &path, &blame)?;
         for member in &mut members {
             let slip = parametric_slip(&member.draft, &language);
-            member.draft.heading.slips.extend(slip);
+            member.draft.metadata.slips.extend(slip);
         }
     }
-    let mut draft = Draft::under(heading);
+    let mut draft = Draft::under(metadata);
     draft.warnings = list.unread_parts()?;
     Ok(Document::joining(Joining::Catalogue, draft, members))
 }
@@ -199,7 +199,7 @@ impl List<'_> {
     fn specification(
         &self,
         entry: Node<'_, '_>,
-        list: &Heading,
+        list: &Metadata,
         files: &mut dyn Imports,
     ) -> Result<Document> {
         let path = text_of(entry).ok_or_else(|| self.error(entry, "this element names no file"))?;
@@ -207,8 +207,8 @@ impl List<'_> {
         let file = files.text(self.source, &path, &blame)?;
         let mut draft = read_specification(&file, &files.matcher())?;
         let description = format!("Every run stays within the accepting states of {path}.");
-        draft.heading = Heading {
-            has_registers: draft.heading.has_registers,
+        draft.metadata = Metadata {
+            has_registers: draft.metadata.has_registers,
             ..list.of_rule(SPECIFICATION, Some(description))
         };
         Ok(draft.into())
@@ -217,7 +217,7 @@ impl List<'_> {
     fn pattern(
         &self,
         entry: Node<'_, '_>,
-        list: &Heading,
+        list: &Metadata,
         files: &mut dyn Imports,
     ) -> Result<Document> {
         let required = |name: &str| {
@@ -235,13 +235,13 @@ impl List<'_> {
             .children()
             .any(|other| other != entry && field(other, "name") == name);
         let mut draft = file.draft.clone();
-        draft.heading = Heading {
+        draft.metadata = Metadata {
             severity: field(entry, "severity").or_else(|| field(self.root, "defaultBugSeverity")),
             own_file: field(entry, "bugLanguage").filter(|_| has_namesake),
             is_general: entry.has_tag_name("generalBugPattern"),
-            has_registers: draft.heading.has_registers,
-            slips: std::mem::take(&mut draft.heading.slips),
-            formula: draft.heading.formula.take(),
+            has_registers: draft.metadata.has_registers,
+            slips: std::mem::take(&mut draft.metadata.slips),
+            formula: draft.metadata.formula.take(),
             ..list.of_rule(&required("name")?, field(entry, "description"))
         };
         Ok(draft.into())

@@ -140,7 +140,7 @@ impl<'a> Reader<'a> {
         let document = self.parse(source);
         self.open.pop();
         let mut document = document?;
-        document.draft.heading.identity = identity;
+        document.draft.metadata.identity = identity;
         self.warnings.extend(
             document
                 .drafts()

@@ -56,7 +56,7 @@ impl Rereading {
         );
         let document = reader.read_given(&self.given)?;
         let mut model = document.resolve(alphabet, &|label| self.meanings.of(label, alphabet))?;
-        model.heading.idle_patterns = reader.matcher().take_idle().into_iter().collect();
+        model.metadata.idle_patterns = reader.matcher().take_idle().into_iter().collect();
         let distinctions = reader.matcher().distinctions.take();
         let warnings = reader.warnings;
         Ok((Reread { model, warnings }, distinctions))

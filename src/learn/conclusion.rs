@@ -15,8 +15,8 @@ const UNFINISHED: &str = "An unfinished model, with guesses in it, learned";
 /// Whether `model`, or a file that it imports, says that it is an unfinished learned model.
 pub(crate) fn is_unfinished(model: &Model) -> bool {
     let mut descriptions = model
-        .headings()
-        .filter_map(|heading| heading.description.as_ref());
+        .all_metadata()
+        .filter_map(|metadata| metadata.description.as_ref());
     descriptions.any(|description| description.starts_with(UNFINISHED))
 }
 
@@ -47,7 +47,7 @@ pub(super) fn conclusion(
     let rules = case.judge(lab, is_finished, obstacle.as_deref())?;
     let mut model = case.model;
     let mark = if is_finished { "Learned" } else { UNFINISHED };
-    model.heading.description = Some(format!(
+    model.metadata.description = Some(format!(
         "{mark} by aiabmc from {} inputs and {} resets.",
         lab.oracle.inputs, lab.oracle.resets
     ));

@@ -96,6 +96,6 @@ impl Learned {
 
     /// The model as a Mealy machine in DOT, which AALpy loads too.
     pub fn to_dot(&self) -> Result<String> {
-        write_mealy(&self.machine, &self.model.heading)
+        write_mealy(&self.machine, &self.model.metadata)
     }
 }

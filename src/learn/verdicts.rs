@@ -16,8 +16,8 @@ use crate::learn::watch::Sighting;
 use crate::model::Model;
 use crate::model::alphabet::Alphabet;
 use crate::model::automaton::{Automaton, Transition, Wildcards};
-use crate::model::heading::Heading;
 use crate::model::mealy::Mealy;
+use crate::model::metadata::Metadata;
 use crate::model::names::StateNames;
 use crate::run::options::{TestVerdict, TestedRule};
 use crate::run::patience::Wait;
@@ -37,7 +37,7 @@ impl Case {
     pub(super) fn new(hypothesis: &Hypothesis, lab: &Lab<'_>) -> Result<Self> {
         let alphabet = Arc::new(lab.oracle.dictionary.alphabet.clone());
         let machine = hypothesis.to_mealy(&lab.oracle.dictionary, &alphabet);
-        let model = machine.to_model(Heading::of_source("the learned model"));
+        let model = machine.to_model(Metadata::of_source("the learned model"));
         Ok(Self {
             machine,
             model,
@@ -108,7 +108,7 @@ impl Case {
                     (None, None) if sightings.missed_an_answer => {
                         TestVerdict::Inconclusive(format!(
                             "an answer that {} needs did not come, but did when the run was tried again: the system hung once, or else raise --answer-ms",
-                            rule.heading.reference()
+                            rule.metadata.reference()
                         ))
                     }
                     (None, None) => self.on_the_model(rule, &examiner, is_finished)?,
@@ -129,7 +129,7 @@ impl Case {
         examiner: &Examiner,
         is_finished: bool,
     ) -> Result<TestVerdict> {
-        let name = rule.heading.reference();
+        let name = rule.metadata.reference();
         if rule.has_registers() {
             return Ok(TestVerdict::Unknown(format!(
                 "{name} is a pattern with registers, which cannot be checked"
@@ -171,14 +171,14 @@ impl Case {
         let script = Model::made(
             script(run, dictionary, rule.alphabet()),
             StateNames::Numbered(0),
-            Heading::default(),
+            Metadata::default(),
         );
         let Verdict::Violation(found) =
             check(&script, &[rule.finite_part()], &Options::default())?.verdict
         else {
             return Err(Error::Internal(format!(
                 "a run broke {}, but none of its traces does",
-                rule.heading.reference()
+                rule.metadata.reference()
             )));
         };
         let mut found = Counterexample::of_run(std::slice::from_ref(rule), found.events, true)?;
@@ -189,7 +189,7 @@ impl Case {
 
 /// The verdict on a `rule` that only a `single` run broke, for which the adapter may be to blame.
 fn unconfirmed(rule: &Model, single: &Sighting) -> TestVerdict {
-    let name = rule.heading.reference();
+    let name = rule.metadata.reference();
     match single.timed_out {
         Some(_) => TestVerdict::Inconclusive(format!(
             "a run with a time-out in it broke {name}, but the budget ended before that was tried again"

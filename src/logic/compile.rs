@@ -43,12 +43,12 @@ pub(crate) fn compile(formula: Formula, draft: &mut Draft) -> Result<()> {
         duties.push(duty);
     }
     draft.names = StateNames::Listed(names);
-    draft.heading.formula = Some(Arc::new(Compiled { formula, duties }));
+    draft.metadata.formula = Some(Arc::new(Compiled { formula, duties }));
     Ok(())
 }
 
 fn too_large(draft: &Draft) -> Error {
-    let rule = draft.heading.reference();
+    let rule = draft.metadata.reference();
     Error::TooLarge(format!(
         "{rule}: this formula must remember so much that it has over {MOST_STATES} states; split it into several rules"
     ))

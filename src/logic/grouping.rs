@@ -18,7 +18,7 @@ pub(crate) fn note_remarks(draft: &mut Draft, place: &str, remarks: Vec<Remark>)
     for Remark { message, is_slip } in remarks {
         draft.warnings.push(format!("{place}: {message}"));
         if is_slip {
-            draft.heading.slips.push(Slip(message));
+            draft.metadata.slips.push(Slip(message));
         }
     }
 }

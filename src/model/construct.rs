@@ -234,7 +234,11 @@ impl Model {
 
     /// Turns are taken state by state, so they carry over only if no states were merged.
     fn derived(&self, automaton: Automaton, names: Names, same_states: bool) -> Model {
-        let made = Model::made(automaton, StateNames::Listed(names), self.heading.derived());
+        let made = Model::made(
+            automaton,
+            StateNames::Listed(names),
+            self.metadata.derived(),
+        );
         if self.turn_based && same_states {
             Model {
                 turn_based: true,

@@ -4,7 +4,7 @@ use ahash::AHashMap;
 
 use crate::lattice::{Configuration, Lattice, State};
 use crate::model::alphabet::Direction;
-use crate::model::heading::{Heading, Part};
+use crate::model::metadata::{Metadata, Part};
 use crate::model::names::{Names, StateNames, composed};
 use crate::model::sight::{Blinkers, Sight};
 
@@ -59,7 +59,7 @@ pub(crate) struct OtherReading {
 
 #[derive(Clone, Debug)]
 pub(crate) struct Draft {
-    pub(crate) heading: Heading,
+    pub(crate) metadata: Metadata,
     /// The imported files. Their states follow the file's own, in this order.
     pub(crate) parts: Vec<Part>,
     pub(crate) names: StateNames,
@@ -86,12 +86,12 @@ pub(crate) struct Draft {
 
 impl Draft {
     pub(crate) fn new(source: &str) -> Self {
-        Self::under(Heading::of_source(source))
+        Self::under(Metadata::of_source(source))
     }
 
-    pub(crate) fn under(heading: Heading) -> Self {
+    pub(crate) fn under(metadata: Metadata) -> Self {
         Self {
-            heading,
+            metadata,
             parts: Vec::new(),
             names: StateNames::Numbered(0),
             lattice: Lattice::default(),
@@ -152,10 +152,10 @@ impl Draft {
     pub(crate) fn narrow(&mut self, sight: Sight) {
         // Its imports now differ from the same files as other models import them.
         for part in &mut self.parts {
-            part.heading
+            part.metadata
                 .identity
                 .as_mut_os_string()
-                .push(&self.heading.identity);
+                .push(&self.metadata.identity);
         }
         let states = (0..self.names.len()).map(State::new).collect();
         self.blinkers.push(Blinkers { states, sight });
@@ -170,7 +170,7 @@ impl Draft {
         names: &mut Names,
     ) -> Configuration {
         let own = Part {
-            heading: other.heading.clone(),
+            metadata: other.metadata.clone(),
             states: 0..other
                 .parts
                 .first()
@@ -182,7 +182,7 @@ impl Draft {
             if let Some(known) = self
                 .parts
                 .iter()
-                .find(|known| known.heading.identity == part.heading.identity)
+                .find(|known| known.metadata.identity == part.metadata.identity)
             {
                 images.extend(known.states.clone().map(|state| (State::new(state), false)));
                 continue;
@@ -203,7 +203,7 @@ impl Draft {
                 ));
             }
             self.parts.push(Part {
-                heading: part.heading.clone(),
+                metadata: part.metadata.clone(),
                 states: start..names.len(),
             });
         }

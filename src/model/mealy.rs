@@ -10,7 +10,7 @@ use crate::model::Model;
 use crate::model::alphabet::{Alphabet, Label};
 use crate::model::automaton::{Automaton, Transition, Wildcards};
 use crate::model::construct::Numbering;
-use crate::model::heading::Heading;
+use crate::model::metadata::Metadata;
 use crate::model::names::{Names, StateNames};
 
 /// A dead end has at most this many states, and at most a third of all.
@@ -166,7 +166,7 @@ impl Mealy {
     }
 
     /// The turn-based automaton: an input, then each output from a state of its own.
-    pub(crate) fn to_model(&self, heading: Heading) -> Model {
+    pub(crate) fn to_model(&self, metadata: Metadata) -> Model {
         let own_states = self.rows.len();
         let mut transient = Vec::new();
         let mut known = AHashMap::new();
@@ -216,7 +216,7 @@ impl Mealy {
             turn_based: true,
             first_transient: Some(State::new(own_states)),
             own_labels: own_labels.into_iter().collect(),
-            ..Model::made(automaton, StateNames::Listed(names), heading)
+            ..Model::made(automaton, StateNames::Listed(names), metadata)
         }
     }
 }

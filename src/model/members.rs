@@ -7,8 +7,8 @@ use crate::lattice::Operator;
 use crate::model::alphabet::Alphabet;
 use crate::model::automaton::Automaton;
 use crate::model::formula::Formula;
-use crate::model::heading::{Heading, Part};
 use crate::model::internal::InternalSteps;
+use crate::model::metadata::{Metadata, Part};
 use crate::model::names::{Names, StateNames};
 use crate::model::{Joining, Members, Model, shared_alphabet};
 
@@ -26,7 +26,7 @@ impl Model {
             .iter()
             .find(|rule| models.len() > 1 && !rule.is_whole())
         {
-            let rule = rule.heading.reference();
+            let rule = rule.metadata.reference();
             return Err(Error::Unrepresentable(format!(
                 "no automaton holds all of {rule}, so it cannot be an alternative"
             )));
@@ -62,7 +62,7 @@ impl Model {
         let compiled = self
             .leaves()
             .into_iter()
-            .filter_map(|leaf| leaf.heading.formula.as_deref());
+            .filter_map(|leaf| leaf.metadata.formula.as_deref());
         compiled
             .filter(|compiled| compiled.has_promise())
             .map(|compiled| &compiled.formula)
@@ -73,7 +73,7 @@ impl Model {
     }
 
     pub(crate) fn has_registers(&self) -> bool {
-        self.leaves().iter().any(|leaf| leaf.heading.has_registers)
+        self.leaves().iter().any(|leaf| leaf.metadata.has_registers)
     }
 
     /// Whether its automaton says all that its file does.
@@ -83,9 +83,9 @@ impl Model {
 
     /// The model as no more than its automaton.
     pub(crate) fn finite_part(&self) -> Model {
-        let heading = Heading {
+        let metadata = Metadata {
             has_registers: false,
-            ..self.heading.derived()
+            ..self.metadata.derived()
         };
         // A reduced model finds its written states through its members.
         let members = self.members.as_ref().map(|members| Members {
@@ -93,11 +93,11 @@ impl Model {
             models: members.models.iter().map(Model::finite_part).collect(),
         });
         let plain = |part: &Part| Part {
-            heading: part.heading.derived(),
+            metadata: part.metadata.derived(),
             states: part.states.clone(),
         };
         Model {
-            heading,
+            metadata,
             members,
             parts: self.parts.iter().map(plain).collect(),
             ..self.clone()
@@ -119,14 +119,14 @@ impl Model {
             .map(Model::name)
             .collect::<Vec<_>>()
             .join(separator);
-        let heading = Heading {
+        let metadata = Metadata {
             name: Some(name.clone()),
             source: name,
-            ..Heading::default()
+            ..Metadata::default()
         };
         Ok(Self::of_members(
             alphabet,
-            heading,
+            metadata,
             Members {
                 kind,
                 models: models.into(),
@@ -137,7 +137,7 @@ impl Model {
     /// The join of `members`, which are over `alphabet`.
     pub(crate) fn of_members(
         alphabet: &Arc<Alphabet>,
-        heading: Heading,
+        metadata: Metadata,
         members: Members,
     ) -> Model {
         let mut names = Names::default();
@@ -153,7 +153,7 @@ impl Model {
             let prefix = if is_prefixed {
                 String::new()
             } else {
-                model.heading.prefix() + "."
+                model.metadata.prefix() + "."
             };
             for state in model.automaton.states() {
                 names.add_fresh(&format!("{prefix}{}", model.names.get(state)));
@@ -162,7 +162,7 @@ impl Model {
             }
             parts.extend(model.parts.iter().map(|part| part.shifted(offset)));
             parts.push(Part {
-                heading: model.heading.clone(),
+                metadata: model.metadata.clone(),
                 states: offset..names.len(),
             });
         }
@@ -178,7 +178,7 @@ impl Model {
             parts,
             internal,
             members: Some(members),
-            ..Model::made(automaton, StateNames::Listed(names), heading)
+            ..Model::made(automaton, StateNames::Listed(names), metadata)
         }
     }
 
@@ -192,7 +192,7 @@ impl Model {
         let models = members.models.iter().map(change).collect::<Result<_>>()?;
         let joined = Self::of_members(
             alphabet,
-            self.heading.clone(),
+            self.metadata.clone(),
             Members {
                 kind: members.kind,
                 models,

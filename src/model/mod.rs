@@ -13,10 +13,10 @@ pub(crate) mod demands;
 pub(crate) mod draft;
 pub(crate) mod explorer;
 pub(crate) mod formula;
-pub(crate) mod heading;
 pub(crate) mod internal;
 pub(crate) mod mealy;
 pub(crate) mod members;
+pub(crate) mod metadata;
 pub(crate) mod names;
 pub(crate) mod open;
 pub(crate) mod owed;
@@ -42,8 +42,8 @@ use crate::error::{Error, Result};
 use crate::lattice::{Operator, State};
 use crate::model::alphabet::{Alphabet, Event, Label};
 use crate::model::automaton::Automaton;
-use crate::model::heading::{Heading, Part};
 use crate::model::internal::InternalSteps;
+use crate::model::metadata::{Metadata, Part};
 use crate::model::names::StateNames;
 use crate::model::pattern::Distinctions;
 use crate::model::tau::Unclosed;
@@ -109,7 +109,7 @@ pub struct Model {
     pub(crate) automaton: Arc<Automaton>,
     pub(crate) names: Arc<StateNames>,
     pub(crate) internal: Arc<InternalSteps>,
-    pub(crate) heading: Heading,
+    pub(crate) metadata: Metadata,
     pub(crate) parts: Vec<Part>,
     /// The labels that the model itself names, ascending.
     pub(crate) own_labels: Vec<Label>,
@@ -130,7 +130,7 @@ pub struct Model {
 
 impl Model {
     /// A model that a construction made. It names its whole alphabet, but for the stand-ins.
-    pub(crate) fn made(automaton: Automaton, names: StateNames, heading: Heading) -> Self {
+    pub(crate) fn made(automaton: Automaton, names: StateNames, metadata: Metadata) -> Self {
         let mut own_labels = automaton.alphabet.labels().to_vec();
         own_labels.retain(|&label| automaton.alphabet.class_of(label).is_none());
         Self {
@@ -138,7 +138,7 @@ impl Model {
             automaton: Arc::new(automaton),
             names: Arc::new(names),
             internal: Arc::default(),
-            heading,
+            metadata,
             parts: Vec::new(),
             unused_labels: Vec::new(),
             turn_based: false,
@@ -153,17 +153,17 @@ impl Model {
 
     /// The name that the model gives itself, or else that of its file.
     pub fn name(&self) -> &str {
-        self.heading.title()
+        self.metadata.title()
     }
 
     /// The description that the model gives of itself.
     pub fn description(&self) -> Option<&str> {
-        self.heading.description.as_deref()
+        self.metadata.description.as_deref()
     }
 
     /// The file that the model came from, as it was named.
     pub fn source(&self) -> &str {
-        &self.heading.source
+        &self.metadata.source
     }
 
     /// The number of states; ⊤ and ⊥ are none.
@@ -197,21 +197,21 @@ impl Model {
         self.first_transient.is_some_and(|first| state >= first)
     }
 
-    /// Its own heading, and those of the files, rules and instances within it.
-    pub(crate) fn headings(&self) -> impl Iterator<Item = &Heading> {
-        let of_parts = self.parts.iter().map(|part| &part.heading);
-        [&self.heading].into_iter().chain(of_parts)
+    /// Its own metadata, and those of the files, rules and instances within it.
+    pub(crate) fn all_metadata(&self) -> impl Iterator<Item = &Metadata> {
+        let of_parts = self.parts.iter().map(|part| &part.metadata);
+        [&self.metadata].into_iter().chain(of_parts)
     }
 
     /// The innermost file that `state` was written in.
-    pub(crate) fn origin(&self, state: State) -> &Heading {
+    pub(crate) fn origin(&self, state: State) -> &Metadata {
         let holding = self
             .parts
             .iter()
             .filter(|part| part.states.contains(&state.index()));
         holding
             .min_by_key(|part| part.states.len())
-            .map_or(&self.heading, |part| &part.heading)
+            .map_or(&self.metadata, |part| &part.metadata)
     }
 
     /// The state behind the internal steps of `state` that `event` was written on; else `state` itself.

@@ -3,23 +3,23 @@
 use crate::lattice::{Configuration, Lattice, Operator, Shape, State};
 use crate::model::Model;
 use crate::model::formula::{Duty, Formula};
-use crate::model::heading::Part;
+use crate::model::metadata::Part;
 
 impl Model {
     /// The formula that it was made from.
     pub(crate) fn formula(&self) -> Option<&Formula> {
-        Some(&self.heading.formula.as_ref()?.formula)
+        Some(&self.metadata.formula.as_ref()?.formula)
     }
 
     /// What `state` stands for, if a formula made it.
     pub(crate) fn duty(&self, state: State) -> Option<&Duty> {
-        if let Some(compiled) = &self.heading.formula {
+        if let Some(compiled) = &self.metadata.formula {
             return compiled.duties.get(state.index());
         }
         let holds =
-            |part: &&Part| part.heading.formula.is_some() && part.states.contains(&state.index());
+            |part: &&Part| part.metadata.formula.is_some() && part.states.contains(&state.index());
         let part = self.parts.iter().find(holds)?;
-        part.heading
+        part.metadata
             .formula
             .as_ref()?
             .duties
@@ -28,8 +28,11 @@ impl Model {
 
     /// Whether some of its states were made from a formula.
     pub(crate) fn has_formula(&self) -> bool {
-        self.heading.formula.is_some()
-            || self.parts.iter().any(|part| part.heading.formula.is_some())
+        self.metadata.formula.is_some()
+            || self
+                .parts
+                .iter()
+                .any(|part| part.metadata.formula.is_some())
     }
 
     /// `configuration` in the user's words, cut off soon after `limit` bytes.
@@ -39,7 +42,7 @@ impl Model {
         configuration: Configuration,
         limit: usize,
     ) -> String {
-        if self.heading.formula.is_some() && configuration.is_bottom() {
+        if self.metadata.formula.is_some() && configuration.is_bottom() {
             return "broken".into();
         }
         if !self.has_formula() || configuration.is_bottom() {

@@ -12,7 +12,7 @@ use crate::lattice::{Configuration, Lattice, State};
 use crate::model::Model;
 use crate::model::alphabet::Event;
 use crate::model::automaton::Automaton;
-use crate::model::heading::Part;
+use crate::model::metadata::Part;
 use crate::model::names::{Names, StateNames};
 use crate::model::quotient::{Condensed, Quotient};
 use crate::model::tau::{Refusals, Unclosed, too_large};
@@ -89,7 +89,7 @@ impl Model {
         let place =
             |written: usize| representatives.partition_point(|state| state.index() < written);
         let shrink = |part: &Part| Part {
-            heading: part.heading.clone(),
+            metadata: part.metadata.clone(),
             states: place(part.states.start)..place(part.states.end),
         };
         let parts = self.parts.iter().map(shrink).collect();

@@ -90,7 +90,7 @@ impl Draft {
             automaton: Arc::new(automaton),
             names: Arc::new(self.names),
             internal: Arc::new(internal),
-            heading: self.heading,
+            metadata: self.metadata,
             parts: self.parts,
             own_labels,
             unused_labels: unused.into_iter().flatten().collect(),

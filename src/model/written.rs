@@ -3,8 +3,8 @@
 use std::sync::Arc;
 
 use crate::lattice::State;
-use crate::model::heading::Part;
 use crate::model::internal::InternalSteps;
+use crate::model::metadata::Part;
 use crate::model::names::StateNames;
 use crate::model::tau::Unclosed;
 

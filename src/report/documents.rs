@@ -51,7 +51,7 @@ fn results(
         rules.push(RuleResult::from(&finding));
     }
     Ok(Results {
-        subject: implementation.heading.clone(),
+        subject: implementation.metadata.clone(),
         warnings: Vec::new(),
         rules,
         learned: None,

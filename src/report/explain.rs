@@ -15,8 +15,8 @@ pub(crate) fn explain(explanation: &Explanation) -> Vec<String> {
     let Explanation { rule, trace, .. } = explanation;
     let mut lines = vec![format!(
         "Broken rule: {}{}",
-        rule.heading.citation(),
-        text::marks(&rule.heading)
+        rule.metadata.citation(),
+        text::marks(&rule.metadata)
     )];
     lines.extend(
         rule.description()
@@ -25,7 +25,7 @@ pub(crate) fn explain(explanation: &Explanation) -> Vec<String> {
             .map(|line| format!("  {line}")),
     );
     lines.extend(
-        rule.heading
+        rule.metadata
             .formula
             .iter()
             .map(|compiled| format!("  formula: {}", compiled.formula.text)),
@@ -49,7 +49,7 @@ pub(crate) fn blame(explanation: &Explanation) -> Vec<String> {
     else {
         return vec!["The rule starts in `bottom`, so it allows nothing at all.".into()];
     };
-    let is_formula = explanation.rule.heading.formula.is_some();
+    let is_formula = explanation.rule.metadata.formula.is_some();
     let stance = if is_formula || before.configuration == ANSWERING {
         String::new()
     } else {
@@ -208,7 +208,7 @@ pub(crate) fn steps(explanation: &Explanation) -> Vec<String> {
             "step",
             if mealy { "input / outputs" } else { "label" },
             if has_model { "implementation" } else { "" },
-            if explanation.rule.heading.formula.is_some() {
+            if explanation.rule.metadata.formula.is_some() {
                 "still owed"
             } else {
                 "specification"

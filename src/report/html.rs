@@ -26,7 +26,7 @@ const RULE_CAPTION: &str =
 /// The report: the rules, most urgent first, and a section for each broken one.
 pub(crate) fn page(results: &Results) -> String {
     let mut rules: Vec<_> = results.rules.iter().collect();
-    rules.sort_by_key(|rule| (rule.status, rule.heading.mildness()));
+    rules.sort_by_key(|rule| (rule.status, rule.metadata.mildness()));
     let mut body = format!("<small>{}</small>\n", escape(&results.subject.source));
     let _ = writeln!(body, "<p>{}</p>", tally(&rules));
     body += &warnings(&results.warnings);
@@ -141,16 +141,16 @@ fn table(rules: &[&RuleResult]) -> String {
 }
 
 fn row(index: usize, rule: &RuleResult) -> String {
-    let mut name = escape(&rule.heading.full_title());
+    let mut name = escape(&rule.metadata.full_title());
     if !rule.explanations.is_empty() {
         name = format!("<a href=\"#rule-{index}\">{name}</a>");
     }
     let _ = write!(
         name,
         " <small>{}</small>",
-        escape(&(rule.heading.source.clone() + &text::marks(&rule.heading)))
+        escape(&(rule.metadata.source.clone() + &text::marks(&rule.metadata)))
     );
-    if let Some(description) = &rule.heading.description {
+    if let Some(description) = &rule.metadata.description {
         let _ = write!(name, "<br><small>{}</small>", escape(description));
     }
     let mut result = escape(&rule.message);
@@ -162,13 +162,13 @@ fn row(index: usize, rule: &RuleResult) -> String {
 }
 
 fn section(index: usize, rule: &RuleResult, system: &str) -> String {
-    let heading = &rule.heading;
+    let metadata = &rule.metadata;
     let mut html = format!(
         "<section id=\"rule-{index}\">\n<h2>{}</h2>\n",
-        escape(&heading.full_title())
+        escape(&metadata.full_title())
     );
-    let _ = writeln!(html, "<small>{}</small>", escape(&heading.source));
-    if let Some(description) = &heading.description {
+    let _ = writeln!(html, "<small>{}</small>", escape(&metadata.source));
+    if let Some(description) = &metadata.description {
         let _ = writeln!(html, "<p>{}</p>", escape(description));
     }
     for explanation in &rule.explanations {
@@ -182,10 +182,10 @@ fn fault(explanation: &Explanation, system: &str) -> String {
     let rule = &explanation.rule;
     let blame: Vec<_> = blame(explanation).iter().map(|line| escape(line)).collect();
     let mut html = String::new();
-    if let Some(instance) = &rule.heading.instance {
+    if let Some(instance) = &rule.metadata.instance {
         let _ = writeln!(html, "<p>For {}:</p>", escape(instance));
     }
-    if let Some(compiled) = &rule.heading.formula {
+    if let Some(compiled) = &rule.metadata.formula {
         let _ = writeln!(
             html,
             "<p><code>{}</code></p>",

@@ -30,7 +30,7 @@ pub(crate) fn document(results: &Results) -> String {
         "  <testsuite name=\"{suite}\" {counts} skipped=\"{skipped}\">"
     );
     for rule in &results.rules {
-        let [name, file] = [rule.heading.title(), &rule.heading.source].map(escape);
+        let [name, file] = [rule.metadata.title(), &rule.metadata.source].map(escape);
         // Jenkins takes what stands before the last dot of a class for its package.
         let class = file.trim_start_matches("./").replace('.', "_");
         let _ = writeln!(

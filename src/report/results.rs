@@ -3,7 +3,7 @@
 use crate::analyse::finding::Finding;
 use crate::check::options::Verdict;
 use crate::model::Model;
-use crate::model::heading::Heading;
+use crate::model::metadata::Metadata;
 use crate::report::text;
 use crate::report::text::NOT_CONCLUSIVE;
 use crate::witness::explanation::Explanation;
@@ -19,7 +19,7 @@ pub(crate) enum Status {
 }
 
 pub(crate) struct RuleResult {
-    pub(crate) heading: Heading,
+    pub(crate) metadata: Metadata,
     pub(crate) status: Status,
     /// The verdict, as the JSON has it.
     pub(crate) word: &'static str,
@@ -32,7 +32,7 @@ pub(crate) struct RuleResult {
 
 pub(crate) struct Results {
     /// The implementation or the system.
-    pub(crate) subject: Heading,
+    pub(crate) subject: Metadata,
     /// Those that the terminal shows.
     pub(crate) warnings: Vec<String>,
     pub(crate) rules: Vec<RuleResult>,
@@ -49,13 +49,13 @@ pub(crate) struct LearnedModel {
 impl RuleResult {
     /// A result without notes or explanations.
     pub(crate) fn new(
-        heading: &Heading,
+        metadata: &Metadata,
         status: Status,
         word: &'static str,
         message: String,
     ) -> Self {
         Self {
-            heading: heading.clone(),
+            metadata: metadata.clone(),
             status,
             word,
             message,
@@ -66,8 +66,8 @@ impl RuleResult {
     }
 
     /// For a rule that no verdict was reached on.
-    pub(crate) fn unknown(heading: &Heading, reason: &str) -> Self {
-        Self::new(heading, Status::Unknown, "unknown", reason.into())
+    pub(crate) fn unknown(metadata: &Metadata, reason: &str) -> Self {
+        Self::new(metadata, Status::Unknown, "unknown", reason.into())
     }
 
     /// The verdict for people.
@@ -95,7 +95,7 @@ impl From<&Finding> for RuleResult {
                 || !finding.examination.idle_premises.is_empty(),
             explanations: finding.explanations.clone(),
             ..Self::new(
-                &finding.rule.heading,
+                &finding.rule.metadata,
                 status,
                 text::word(verdict),
                 text::meaning(verdict),

@@ -26,7 +26,7 @@ pub(crate) fn draw(explanation: &Explanation, system: &str) -> String {
     } else {
         system
     };
-    let prefix = if explanation.rule.heading.formula.is_some() {
+    let prefix = if explanation.rule.metadata.formula.is_some() {
         "owed: "
     } else {
         "rule: "

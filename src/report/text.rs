@@ -5,7 +5,7 @@ use std::collections::BTreeSet;
 use crate::analyse::vacuity::{Doubt, Examination};
 use crate::check::options::{Resource, Verdict};
 use crate::model::alphabet::{Alphabet, Direction, Event, Label};
-use crate::model::heading::Heading;
+use crate::model::metadata::Metadata;
 use crate::witness::coverage::Tally;
 
 /// How the text begins for a run that found no fault but did not really try.
@@ -200,12 +200,12 @@ pub(crate) fn coverage(inputs: Tally, outputs: Tally) -> String {
 }
 
 /// A rule's severity and kind, to stand behind its name.
-pub(crate) fn marks(heading: &Heading) -> String {
-    let marks: Vec<_> = heading
+pub(crate) fn marks(metadata: &Metadata) -> String {
+    let marks: Vec<_> = metadata
         .severity
         .as_deref()
         .into_iter()
-        .chain(heading.is_general.then_some("general pattern"))
+        .chain(metadata.is_general.then_some("general pattern"))
         .collect();
     if marks.is_empty() {
         String::new()

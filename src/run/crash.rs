@@ -7,7 +7,7 @@ use crate::lattice::{Configuration, Lattice, State};
 use crate::model::Model;
 use crate::model::alphabet::{Alphabet, DELTA, Direction, LabelName};
 use crate::model::automaton::{Automaton, Transition, Wildcards};
-use crate::model::heading::Heading;
+use crate::model::metadata::Metadata;
 use crate::model::names::StateNames;
 use crate::run::patience::Patience;
 use crate::run::remote::Remote;
@@ -183,17 +183,17 @@ impl Crash {
             automaton.push_state(anything, [Transition { label, target }]);
         }
         automaton.push_state(anything, []);
-        let heading = Heading {
+        let metadata = Metadata {
             name: Some("test for a crash".into()),
             description: Some(format!(
                 "The system must outlive these inputs: {}",
                 self.inputs.join(" ")
             )),
-            ..Heading::default()
+            ..Metadata::default()
         };
         Some(Model {
             turn_based: true,
-            ..Model::made(automaton, StateNames::Numbered(path.len() + 1), heading)
+            ..Model::made(automaton, StateNames::Numbered(path.len() + 1), metadata)
         })
     }
 }

@@ -233,7 +233,7 @@ impl Ledger {
             .faults
             .iter()
             .find(|fault| fault.counterexample.violated().contains(&place));
-        let name = rule.heading.reference();
+        let name = rule.metadata.reference();
         let obstacle = self
             .gone
             .as_ref()

@@ -7,7 +7,7 @@ use crate::lattice::{Configuration, Lattice, State};
 use crate::model::Model;
 use crate::model::alphabet::{Alphabet, Event, Label};
 use crate::model::automaton::{Automaton, Transition, Wildcards};
-use crate::model::heading::Heading;
+use crate::model::metadata::Metadata;
 use crate::model::names::StateNames;
 
 /// Of a longer test, only this many labels are kept.
@@ -63,7 +63,7 @@ impl Observed {
             ..Model::made(
                 automaton,
                 StateNames::Numbered(state_count),
-                Heading::default(),
+                Metadata::default(),
             )
         }
     }

@@ -56,7 +56,7 @@ impl Suffixes {
             let alphabet = rule.alphabet();
             let named = alphabet.of(Direction::Output).iter();
             outputs.extend(named.map(|&label| alphabet.name(label).to_owned()));
-            are_expected |= rule.headings().any(|heading| heading.has_suffixes);
+            are_expected |= rule.all_metadata().any(|metadata| metadata.has_suffixes);
         }
         let may_be_lattests = route.wire != Wire::Text && !route.is_tcp() && !outputs.is_empty();
         let is_open = chosen.is_none() && (are_expected || may_be_lattests);

@@ -9,7 +9,7 @@ use crate::logic::debt::Debt;
 use crate::model::Model;
 use crate::model::alphabet::{Direction, Event, Label};
 use crate::model::explorer::Explorer;
-use crate::model::heading::Heading;
+use crate::model::metadata::Metadata;
 use crate::model::reduction::Namer;
 use crate::witness::replay;
 
@@ -136,7 +136,7 @@ impl Explanation {
             rule: rule.clone(),
             trace: trace.to_vec(),
             loop_start,
-            debt: rule.heading.formula.as_ref().and_then(|compiled| {
+            debt: rule.metadata.formula.as_ref().and_then(|compiled| {
                 debt::find(&compiled.formula, rule.alphabet(), trace, loop_start)
             }),
             is_mealy: implementation
@@ -199,10 +199,10 @@ impl Explanation {
     }
 
     /// The imported files whose states object.
-    pub(crate) fn objecting_parts(&self) -> Vec<&Heading> {
-        let mut parts: Vec<&Heading> = Vec::new();
+    pub(crate) fn objecting_parts(&self) -> Vec<&Metadata> {
+        let mut parts: Vec<&Metadata> = Vec::new();
         for origin in self.objecting.iter().map(|&state| self.rule.origin(state)) {
-            if origin.identity != self.rule.heading.identity
+            if origin.identity != self.rule.metadata.identity
                 && parts.iter().all(|part| part.identity != origin.identity)
             {
                 parts.push(origin);

@@ -14,7 +14,7 @@ use crate::error::{Error, Result};
 use crate::model::alphabet::Event;
 use crate::model::automaton::Automaton;
 use crate::model::formula::Formula;
-use crate::model::heading::Heading;
+use crate::model::metadata::Metadata;
 use crate::model::{Model, shared_alphabet};
 use crate::witness::singular::TestMaker;
 
@@ -152,13 +152,13 @@ impl Counterexample {
         let specification = Model::conjunction(&broken)?;
         let trace = shared_alphabet(&broken)?.spell_trace(&self.events);
         let description = specification.description();
-        let heading = Heading {
+        let metadata = Metadata {
             name: Some(format!("test for {}", specification.name())),
             description: Some(
                 description.map_or_else(|| format!("Follows {trace}"), str::to_owned),
             ),
-            ..Heading::default()
+            ..Metadata::default()
         };
-        Ok(TestMaker::new(&specification)?.test(&self.events, heading, self.turn_based))
+        Ok(TestMaker::new(&specification)?.test(&self.events, metadata, self.turn_based))
     }
 }

@@ -170,7 +170,7 @@ pub(crate) fn broken_leaf<'a>(
         Evaluation::new(&compiled.formula, model.alphabet(), trace, loop_start).is_false()
     };
     model.leaves().into_iter().find(|leaf| match loop_start {
-        Some(_) => leaf.heading.formula.as_deref().is_some_and(is_false),
+        Some(_) => leaf.metadata.formula.as_deref().is_some_and(is_false),
         None => !has_trace(&leaf.automaton, trace),
     })
 }

@@ -11,7 +11,7 @@ use crate::model::Model;
 use crate::model::alphabet::{Direction, Event, Label};
 use crate::model::automaton::{Automaton, Transition, Wildcards};
 use crate::model::explorer::Explorer;
-use crate::model::heading::Heading;
+use crate::model::metadata::Metadata;
 use crate::model::names::{Names, StateNames};
 use crate::model::open::Silence;
 
@@ -38,10 +38,10 @@ impl TestMaker {
     }
 
     /// The test along `trace`. A final refusal becomes the input itself, which the test then requires.
-    pub(super) fn test(&mut self, trace: &[Event], heading: Heading, turn_based: bool) -> Model {
+    pub(super) fn test(&mut self, trace: &[Event], metadata: Metadata, turn_based: bool) -> Model {
         let trace = trace.to_vec();
         let make = move |follower: &mut Follower| Model {
-            heading: heading.clone(),
+            metadata: metadata.clone(),
             turn_based,
             ..follower.singular(&trace)
         };
@@ -124,7 +124,7 @@ impl Follower {
             );
             now = next;
         }
-        Model::made(test, StateNames::Listed(names), Heading::default())
+        Model::made(test, StateNames::Listed(names), Metadata::default())
     }
 }
 

@@ -13,7 +13,7 @@ use crate::error::Result;
 use crate::lattice::{Configuration, State};
 use crate::model::alphabet::{Direction, Event, Label};
 use crate::model::explorer::Explorer;
-use crate::model::heading::Heading;
+use crate::model::metadata::Metadata;
 use crate::model::{Model, shared_alphabet};
 use crate::witness::coverage::{Coverage, Tally, UNREACHABLE, nearest};
 use crate::witness::singular::TestMaker;
@@ -103,12 +103,12 @@ pub(crate) fn generate(specification: &Model, guide: Option<&Model>, seed: u64) 
     let mut maker = TestMaker::new(specification)?;
     let test = |(index, trace): (usize, &Vec<Event>)| {
         let description = format!("Follows {}", specification.alphabet().spell_trace(trace));
-        let heading = Heading {
+        let metadata = Metadata {
             name: Some(format!("test {}", index + 1)),
             description: Some(description.trim_end().into()),
-            ..Heading::default()
+            ..Metadata::default()
         };
-        maker.test(trace, heading, guide.is_some_and(Model::is_turn_based))
+        maker.test(trace, metadata, guide.is_some_and(Model::is_turn_based))
     };
     let tests = traces.iter().enumerate().map(test).collect();
     let coverage = &generator.coverage;

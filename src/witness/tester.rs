@@ -9,7 +9,7 @@ use crate::model::alphabet::{Alphabet, Direction, Event};
 use crate::model::automaton::{Automaton, Transition, Wildcards};
 use crate::model::construct::Numbering;
 use crate::model::explorer::Explorer;
-use crate::model::heading::Heading;
+use crate::model::metadata::Metadata;
 use crate::model::names::{Names, StateNames};
 
 impl Model {
@@ -62,11 +62,11 @@ impl Model {
             }
             tester.push_state(Wildcards::NONE, row);
         }
-        let heading = Heading {
+        let metadata = Metadata {
             name: Some(format!("tester of {}", self.name())),
             is_tester: true,
-            ..self.heading.derived()
+            ..self.metadata.derived()
         };
-        Ok(Model::made(tester, StateNames::Listed(names), heading))
+        Ok(Model::made(tester, StateNames::Listed(names), metadata))
     }
 }

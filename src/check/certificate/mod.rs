@@ -129,7 +129,7 @@ impl Certificate {
         if let Some(rule) = specifications.iter().find(|rule| !rule.is_whole()) {
             return Ok(Err(Rejection(format!(
                 "a certificate covers only the finite part of {}",
-                rule.heading.reference()
+                rule.metadata.reference()
             ))));
         }
         let invariant = match self.bind(implementation, specifications) {

@@ -258,7 +258,7 @@ impl<'a> Reader<'a> {
                 "write one `(FROM, \"LABEL\", TO)` on each line",
             ));
         }
-        self.draft.heading.has_suffixes |= direction.is_some() && name.len() + 2 == text.len();
+        self.draft.metadata.has_suffixes |= direction.is_some() && name.len() + 2 == text.len();
         let key = match (direction, name, stand_ins::key(direction, name)) {
             (None, "tau", _) => Key::TAU,
             (.., Some(wildcard)) => {

@@ -246,12 +246,12 @@ impl Writer {
         place
     }
 
-    /// The text, with the heading of `model` and those of its labels that no arrow has.
+    /// The text, with the metadata of `model` and those of its labels that no arrow has.
     fn finish(mut self, model: &Model) -> String {
         let alphabet = model.alphabet();
         for (setting, text) in [
-            ("name", &model.heading.name),
-            ("description", &model.heading.description),
+            ("name", &model.metadata.name),
+            ("description", &model.metadata.description),
         ] {
             text.iter()
                 .for_each(|text| self.set(setting, text.as_str()));

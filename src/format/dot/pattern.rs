@@ -74,7 +74,7 @@ pub(super) fn read(
         .map(|label| label.unescaped(false))
         .collect();
     if texts.iter().any(|text| has_registers(text)) {
-        draft.heading.has_registers = true;
+        draft.metadata.has_registers = true;
         draft.initial = Configuration::TOP;
         return Ok(draft);
     }

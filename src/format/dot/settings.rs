@@ -44,8 +44,8 @@ pub(super) fn read(source: &Source, graph: &Graph<'_>, draft: &mut Draft) -> Res
             }
             "separator" => settings.separator = Some(text.into()),
             "greeting" => settings.greeting = Some(text.into()),
-            "name" => draft.heading.name = Some(text.into()),
-            "description" => draft.heading.description = Some(text.into()),
+            "name" => draft.metadata.name = Some(text.into()),
+            "description" => draft.metadata.description = Some(text.into()),
             section @ ("inputs" | "outputs") => {
                 let direction = if section == "inputs" {
                     Direction::Input

@@ -42,8 +42,8 @@ pub(in crate::format) fn write(model: &Model) -> Result<String> {
         .max();
     writer.reserved = "_".repeat(longest.unwrap_or(0).max(1) + 1);
     for (setting, text) in [
-        ("name", &model.heading.name),
-        ("description", &model.heading.description),
+        ("name", &model.metadata.name),
+        ("description", &model.metadata.description),
     ] {
         text.iter()
             .for_each(|text| writer.line(format_args!("{setting}={}", quote(text))));

@@ -6,14 +6,14 @@ use std::fmt::Write;
 use crate::error::{Error, Result};
 use crate::format::source::shown;
 use crate::model::alphabet::{DELTA, Direction, Label};
-use crate::model::heading::Heading;
 use crate::model::mealy::{Exchange, Mealy};
+use crate::model::metadata::Metadata;
 use crate::model::names::quote;
 
 /// The first of these that no output holds joins the outputs of one answer.
 const SEPARATORS: [&str; 6] = ["+", ",", ";", "|", "~", "^"];
 
-pub(crate) fn write_mealy(machine: &Mealy, heading: &Heading) -> Result<String> {
+pub(crate) fn write_mealy(machine: &Mealy, metadata: &Metadata) -> Result<String> {
     let alphabet = &machine.alphabet;
     let outputs = outputs_of(machine);
     let unfit = |name: &str| {
@@ -46,7 +46,7 @@ pub(crate) fn write_mealy(machine: &Mealy, heading: &Heading) -> Result<String> 
         .iter()
         .map(|&input| alphabet.name(input))
         .collect();
-    let _ = heading
+    let _ = metadata
         .description
         .as_ref()
         .map(|description| set("description", description));

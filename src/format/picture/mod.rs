@@ -64,7 +64,7 @@ pub(crate) fn draw(model: &Model, path: &Path) -> Result<String> {
             states.len()
         ));
     }
-    if model.heading.is_tester {
+    if model.metadata.is_tester {
         diagram.legend.extend(TESTER_LEGEND.map(String::from));
     }
     diagram

@@ -69,14 +69,14 @@ impl<'a> Configurations<'a> {
         let mut initials = Vec::new();
         for other in import.document.automata() {
             let has_promise = other
-                .heading
+                .metadata
                 .formula
                 .as_ref()
                 .is_some_and(|compiled| compiled.has_promise());
-            if has_promise || other.heading.has_registers {
+            if has_promise || other.metadata.has_registers {
                 let message = format!(
                     "no automaton holds all of {}, so it cannot be a configuration",
-                    other.heading.reference()
+                    other.metadata.reference()
                 );
                 return Err(tree.error(import.path, message, "give it as a SPEC of its own"));
             }
@@ -84,13 +84,13 @@ impl<'a> Configurations<'a> {
                 let advice = "as an implementation it needs `turn_based: true`";
                 draft.warnings.push(format!(
                     "{} is turn-based, but {}, which imports it, is not; {advice}",
-                    other.heading.source, tree.source.name
+                    other.metadata.source, tree.source.name
                 ));
             }
             let is_one_of_several =
-                other.heading.is_in_catalogue || other.heading.instance.is_some();
+                other.metadata.is_in_catalogue || other.metadata.instance.is_some();
             let prefix = if is_one_of_several {
-                format!("{}.{}", import.name, other.heading.prefix())
+                format!("{}.{}", import.name, other.metadata.prefix())
             } else {
                 import.name.clone()
             };

@@ -83,7 +83,7 @@ impl<'a> Keys<'a> {
                 "the group {} is empty, so its key takes nothing",
                 shown(text)
             );
-            draft.heading.slips.push(Slip(message));
+            draft.metadata.slips.push(Slip(message));
         }
         keys.sort_unstable();
         self.groups.push(KeyGroup {

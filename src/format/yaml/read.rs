@@ -18,7 +18,7 @@ use crate::format::yaml::tree::Tree;
 use crate::format::yaml::vocabulary::{Context, Vocabulary};
 use crate::format::yaml::{events, instances, simple};
 use crate::model::Joining;
-use crate::model::heading::Heading;
+use crate::model::metadata::Metadata;
 use crate::model::names::composed;
 
 const NEEDS: &str = "a model needs `initial` and `states`, or a `formula`, or `rules`";
@@ -63,29 +63,29 @@ pub(in crate::format) fn read(source: &Source, files: &mut dyn Imports) -> Resul
         matcher: &matcher,
     };
     let reader = RuleReader::new(context, &imports);
-    let heading = Heading {
+    let metadata = Metadata {
         name: file.text("name")?,
         description: file.text("description")?,
         identity: identity(Path::new(&source.name)),
         spelling: context.take_spelling(),
-        ..Heading::of_source(&source.name)
+        ..Metadata::of_source(&source.name)
     };
 
     let is_vocabulary =
         KEYS_OF_A_RULE.iter().all(|key| file.get(key).is_none()) && !vocabulary.names.is_empty();
     let document = if file.get("rules").is_some() {
         let read_rule = |(name, rule): &(String, Sections<'_>)| {
-            reader.read(rule, heading.of_rule(name, rule.text("description")?))
+            reader.read(rule, metadata.of_rule(name, rule.text("description")?))
         };
         let members = rules.iter().map(read_rule).collect::<Result<_>>()?;
-        Document::joining(Joining::Catalogue, reader.declarations(heading), members)
+        Document::joining(Joining::Catalogue, reader.declarations(metadata), members)
     } else if is_vocabulary {
         Document {
             content: Content::Vocabulary,
-            ..reader.declarations(heading).into()
+            ..reader.declarations(metadata).into()
         }
     } else {
-        reader.read(&file, heading)?
+        reader.read(&file, metadata)?
     };
     Ok(Document {
         groups: vocabulary.groups.clone(),

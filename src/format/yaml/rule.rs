@@ -17,7 +17,7 @@ use crate::logic::parser::{self, Reading};
 use crate::model::Joining;
 use crate::model::alphabet::LabelName;
 use crate::model::draft::Draft;
-use crate::model::heading::Heading;
+use crate::model::metadata::Metadata;
 use crate::model::sight::Sight;
 
 pub(super) struct RuleReader<'a> {
@@ -44,8 +44,8 @@ impl<'a> RuleReader<'a> {
     }
 
     /// A draft without states, which has the labels that the file declares or imports.
-    pub(super) fn declarations(&self, heading: Heading) -> Draft {
-        let mut draft = Draft::under(heading);
+    pub(super) fn declarations(&self, metadata: Metadata) -> Draft {
+        let mut draft = Draft::under(metadata);
         declare(
             &mut draft,
             &self.context.vocabulary.labels,
@@ -69,18 +69,18 @@ impl<'a> RuleReader<'a> {
         draft
     }
 
-    pub(super) fn read(&self, rule: &Sections<'_>, mut heading: Heading) -> Result<Document> {
+    pub(super) fn read(&self, rule: &Sections<'_>, mut metadata: Metadata) -> Result<Document> {
         rule.exclude(
             "formula",
             &["initial", "states"],
             "a rule is a formula or an automaton; make two rules of it",
         )?;
-        heading.severity = rule.text("severity")?;
+        metadata.severity = rule.text("severity")?;
         // A catalogue has the declarations itself, so that each rule names only what it uses.
-        let mut own = if heading.is_in_catalogue {
-            Draft::under(heading)
+        let mut own = if metadata.is_in_catalogue {
+            Draft::under(metadata)
         } else {
-            self.declarations(heading)
+            self.declarations(metadata)
         };
         if rule.get("for").is_none() {
             self.fill(rule, self.context, &mut own)?;
@@ -90,13 +90,13 @@ impl<'a> RuleReader<'a> {
         for parameters in instances::choices(self.context.tree, rule, self.context.parameters)? {
             let instance = parameters.instance();
             let identity = own
-                .heading
+                .metadata
                 .identity
                 .join(format!("for {}", instance.as_deref().unwrap_or("")));
-            let mut draft = Draft::under(Heading {
+            let mut draft = Draft::under(Metadata {
                 instance,
                 identity,
-                ..own.heading.clone()
+                ..own.metadata.clone()
             });
             declare(&mut own, self.templates.iter().copied(), &parameters);
             self.fill(
@@ -114,7 +114,7 @@ impl<'a> RuleReader<'a> {
         {
             own.warnings.push(format!(
                 "{}: its instances do not differ; a parameter is used as in \"{{c}}.MAIL?\"",
-                own.heading.reference()
+                own.metadata.reference()
             ));
         }
         Ok(Document::joining(Joining::Instances, own, members))
@@ -140,7 +140,7 @@ impl<'a> RuleReader<'a> {
                 {
                     draft.warnings.push(format!(
                         "{} names {}, which `ignore` or `only` hides from it",
-                        draft.heading.reference(),
+                        draft.metadata.reference(),
                         hidden.spell()
                     ));
                 }
@@ -157,7 +157,7 @@ impl<'a> RuleReader<'a> {
                 return Err(tree.error(rule.node, "the key `initial` is missing", help));
             }
         }
-        draft.heading.spelling = context.take_spelling();
+        draft.metadata.spelling = context.take_spelling();
         Ok(())
     }
 }

@@ -32,7 +32,7 @@ pub(super) fn read_states(
         // Rules that are imported for their groups stay out.
         let other = &import.document;
         let is_automaton =
-            matches!(other.content, Content::Automaton) && other.draft.heading.formula.is_none();
+            matches!(other.content, Content::Automaton) && other.draft.metadata.formula.is_none();
         let is_used = || {
             [initial]
                 .into_iter()
@@ -40,7 +40,7 @@ pub(super) fn read_states(
                 .any(|node| mentions(tree, node, &import.name))
         };
         let has_states = !matches!(other.content, Content::Vocabulary);
-        if is_automaton && !draft.heading.is_in_catalogue || has_states && is_used() {
+        if is_automaton && !draft.metadata.is_in_catalogue || has_states && is_used() {
             configurations.embed(import, draft)?;
         }
     }

@@ -68,8 +68,8 @@ impl<'a> Vocabulary<'a> {
         }
         let mut labels = vocabulary.labels.clone();
         for import in imports {
-            let heading = &import.document.draft.heading;
-            labels.extend_from_slice(&heading.spelling.declarations.labels);
+            let metadata = &import.document.draft.metadata;
+            labels.extend_from_slice(&metadata.spelling.declarations.labels);
         }
         for (name, group) in imports.iter().flat_map(Import::groups) {
             vocabulary

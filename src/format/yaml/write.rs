@@ -31,8 +31,8 @@ pub(in crate::format) fn write(model: &Model) -> Result<String> {
         .collect::<Result<_>>()?;
     let mut file = String::new();
     for (section, text) in [
-        ("name", &model.heading.name),
-        ("description", &model.heading.description),
+        ("name", &model.metadata.name),
+        ("description", &model.metadata.description),
     ] {
         text.iter()
             .for_each(|text| entry(&mut file, "", section, &scalar(text)));

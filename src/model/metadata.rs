@@ -10,7 +10,7 @@ pub(crate) const SEVERITIES: [&str; 4] = ["critical", "high", "medium", "low"];
 
 /// What a file says about itself.
 #[derive(Clone, Debug, Default)]
-pub(crate) struct Heading {
+pub(crate) struct Metadata {
     pub(crate) name: Option<String>,
     pub(crate) description: Option<String>,
     pub(crate) source: String,
@@ -39,7 +39,7 @@ pub(crate) struct Heading {
     pub(crate) spelling: Spelling,
 }
 
-impl Heading {
+impl Metadata {
     /// For something that is known only by the name of its file.
     pub(crate) fn of_source(source: impl Into<String>) -> Self {
         Self {
@@ -48,7 +48,7 @@ impl Heading {
         }
     }
 
-    /// The heading of one rule of this catalogue.
+    /// The metadata of one rule of this catalogue.
     pub(crate) fn of_rule(&self, name: &str, description: Option<String>) -> Self {
         let identity = self.identity.join(format!("rule {name}"));
         Self {
@@ -106,7 +106,7 @@ impl Heading {
             .unwrap_or(SEVERITIES.len())
     }
 
-    /// The heading of an automaton that was made from this one's, and has other states.
+    /// The metadata of an automaton that was made from this one's, and has other states.
     pub(crate) fn derived(&self) -> Self {
         Self {
             formula: None,
@@ -129,14 +129,14 @@ impl Heading {
 /// A file that a model imports or was joined from, with the states that it brought.
 #[derive(Clone, Debug)]
 pub(crate) struct Part {
-    pub(crate) heading: Heading,
+    pub(crate) metadata: Metadata,
     pub(crate) states: std::ops::Range<usize>,
 }
 
 impl Part {
     pub(super) fn shifted(&self, offset: usize) -> Self {
         Self {
-            heading: self.heading.clone(),
+            metadata: self.metadata.clone(),
             states: self.states.start + offset..self.states.end + offset,
         }
     }
