@@ -107,7 +107,7 @@ fn conjuncts(formula: &Formula, node: NodeId) -> Vec<NodeId> {
 
 /// The slip of an atom whose labels are all hidden from the formula.
 fn hidden_atom(formula: &Formula) -> Option<Slip> {
-    let is_hidden = |label: &LabelName| !formula.sight.sees(label);
+    let is_hidden = |label: &LabelName| !formula.projection.sees(label);
     let node = formula.nodes().iter().find(|node| match &node.connective {
         Connective::Atom(Atom::Labels(labels)) => {
             !labels.is_empty() && labels.iter().all(is_hidden)
@@ -127,7 +127,7 @@ fn any_system(formula: &Formula) -> Automaton {
     for label in formula
         .named_labels()
         .into_iter()
-        .chain(formula.sight.listed())
+        .chain(formula.projection.listed())
     {
         alphabet.add(label.direction, &label.text);
     }

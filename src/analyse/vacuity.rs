@@ -206,9 +206,9 @@ impl Examiner {
                 return false;
             }
             let left = self.left_for_formulas();
-            let sight = &formula.sight;
-            let ignores_labels =
-                !sight.sees_others() || sight.ignored.iter().any(|label| !label.is_delta());
+            let projection = &formula.projection;
+            let ignores_labels = !projection.sees_others()
+                || projection.ignored.iter().any(|label| !label.is_delta());
             let can_end = ignores_labels || !formula.sees_silence() && left.has_dead_end();
             can_end
                 && endless::breach(&left.left, formula, judged, usize::MAX, self.limits) != Ok(None)

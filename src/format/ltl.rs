@@ -17,7 +17,7 @@ use crate::model::Joining;
 use crate::model::draft::Draft;
 use crate::model::metadata::Metadata;
 use crate::model::names::composed;
-use crate::model::sight::Sight;
+use crate::model::projection::Projection;
 
 const EXAMPLE: &str = "write one on each line, like `G (login? -> X ok!)`";
 const LINE_COMMENTS: [&str; 4] = ["#", "--", "//", "%"];
@@ -97,7 +97,7 @@ pub(super) fn read(source: &Source) -> Result<Document> {
                 "give each rule a name, or a line, of its own",
             ));
         }
-        let parsed = parser::parse(&code[formula.clone()], Sight::default(), &Undeclared);
+        let parsed = parser::parse(&code[formula.clone()], Projection::default(), &Undeclared);
         let reading = parsed.map_err(|complaint| {
             source.error(
                 formula.start + complaint.offset,

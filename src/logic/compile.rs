@@ -58,7 +58,7 @@ fn too_large(draft: &Draft) -> Error {
 fn letters(formula: &Formula, draft: &mut Draft) -> Vec<(Key, Letter)> {
     let delta = LabelName::delta();
     let mut named = formula.named_labels();
-    named.extend(formula.sight.listed().chain([&delta]));
+    named.extend(formula.projection.listed().chain([&delta]));
     let mut letters = vec![
         (Key::OTHER_INPUT, Letter::Other(Direction::Input)),
         (Key::OTHER_OUTPUT, Letter::Other(Direction::Output)),

@@ -9,7 +9,7 @@ use crate::logic::operators::{Binary, Binding, Keyword, Unary};
 use crate::logic::scope::{Complaint, Scope};
 use crate::model::alphabet::{Direction, LabelName};
 use crate::model::formula::{Atom, Connective, Count, Formula, NodeId};
-use crate::model::sight::Sight;
+use crate::model::projection::Projection;
 
 const DEEPEST_NESTING: usize = 200;
 /// Of `within` and `count`.
@@ -27,8 +27,8 @@ pub(crate) struct Reading {
     pub(crate) remarks: Vec<Remark>,
 }
 
-/// Reads the formula of a rule that has this `sight`.
-pub(crate) fn parse(text: &str, sight: Sight, scope: &dyn Scope) -> Parsed<Reading> {
+/// Reads the formula of a rule that has this `projection`.
+pub(crate) fn parse(text: &str, projection: Projection, scope: &dyn Scope) -> Parsed<Reading> {
     let tokens = lexer::tokens(text, scope)?;
     let mut parser = Parser {
         text,
@@ -48,9 +48,9 @@ pub(crate) fn parse(text: &str, sight: Sight, scope: &dyn Scope) -> Parsed<Readi
     }
     let mut formula = parser.formula;
     formula.text = in_words(text, scope);
-    formula.sight = sight;
+    formula.projection = projection;
     if !formula.named_labels().contains(&LabelName::delta()) {
-        formula.sight.ignored.insert(LabelName::delta());
+        formula.projection.ignored.insert(LabelName::delta());
     }
     let mut remarks = parser.remarks;
     remarks.extend(grouping::without_always(&formula));

@@ -6,7 +6,7 @@ use crate::lattice::{Configuration, Lattice, State};
 use crate::model::alphabet::Direction;
 use crate::model::metadata::{Metadata, Part};
 use crate::model::names::{Names, StateNames, composed};
-use crate::model::sight::{Blinkers, Sight};
+use crate::model::projection::{ProjectedStates, Projection};
 
 /// What an edge is taken on: one of the draft's labels, a wildcard or an internal step.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -75,7 +75,7 @@ pub(crate) struct Draft {
     pub(crate) unsaid_output: Option<String>,
     /// Whether it has a conjunction, beside which no label may become `tau`.
     pub(crate) forbids_hiding: bool,
-    pub(crate) blinkers: Vec<Blinkers>,
+    pub(crate) projected_states: Vec<ProjectedStates>,
     /// States that allow a pattern of outputs. They have an output, whatever the alphabet holds.
     pub(crate) speaking: Vec<State>,
     /// Whether it says where silence leads, without putting that in the alphabet.
@@ -103,7 +103,7 @@ impl Draft {
             other_readings: Vec::new(),
             unsaid_output: None,
             forbids_hiding: false,
-            blinkers: Vec::new(),
+            projected_states: Vec::new(),
             speaking: Vec::new(),
             has_optional_delta: false,
             labels: Vec::new(),
@@ -148,8 +148,8 @@ impl Draft {
         key.label_index().map(|index| &self.labels[index])
     }
 
-    /// Lets all its states see only what `sight` does.
-    pub(crate) fn narrow(&mut self, sight: Sight) {
+    /// Lets all its states see only what `projection` does.
+    pub(crate) fn narrow(&mut self, projection: Projection) {
         // Its imports now differ from the same files as other models import them.
         for part in &mut self.parts {
             part.metadata
@@ -158,7 +158,8 @@ impl Draft {
                 .push(&self.metadata.identity);
         }
         let states = (0..self.names.len()).map(State::new).collect();
-        self.blinkers.push(Blinkers { states, sight });
+        self.projected_states
+            .push(ProjectedStates { states, projection });
     }
 
     /// Copies `other` here and gives its initial configuration. Its own states are added to `names`
@@ -217,11 +218,11 @@ impl Draft {
         };
         self.speaking
             .extend(other.speaking.iter().filter_map(if_new));
-        for Blinkers { states, sight } in &other.blinkers {
+        for ProjectedStates { states, projection } in &other.projected_states {
             let states = states.iter().filter_map(if_new).collect();
-            self.blinkers.push(Blinkers {
+            self.projected_states.push(ProjectedStates {
                 states,
-                sight: sight.clone(),
+                projection: projection.clone(),
             });
         }
         let keys: Vec<_> = other

@@ -9,7 +9,7 @@ use std::ops::{Index, RangeInclusive};
 use bit_set::BitSet;
 
 use crate::model::alphabet::{Alphabet, Direction, Label, LabelName};
-use crate::model::sight::Sight;
+use crate::model::projection::Projection;
 
 /// A node of one [`Formula`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -19,7 +19,7 @@ pub(crate) struct NodeId(pub(crate) usize);
 #[derive(Clone, Debug)]
 pub(crate) enum Letter {
     Named(LabelName),
-    /// Any label that neither the formula nor its sight names.
+    /// Any label that neither the formula nor its projection names.
     Other(Direction),
 }
 
@@ -189,7 +189,7 @@ pub(crate) struct Formula {
     nodes: Vec<Node>,
     pub(crate) text: String,
     /// It hides `delta` too, unless the formula speaks of silence.
-    pub(crate) sight: Sight,
+    pub(crate) projection: Projection,
 }
 
 impl Index<NodeId> for Formula {
@@ -270,7 +270,7 @@ impl Formula {
         let mut changed = Self {
             nodes: Vec::new(),
             text: self.text.clone(),
-            sight: self.sight.clone(),
+            projection: self.projection.clone(),
         };
         // The nodes below it keep their places, so that the others keep their numbers.
         for (
@@ -293,7 +293,7 @@ impl Formula {
 
     /// Whether silence is a step for it.
     pub(crate) fn sees_silence(&self) -> bool {
-        self.sight.sees(&LabelName::delta())
+        self.projection.sees(&LabelName::delta())
     }
 
     /// Whether `node` is a label, a group or an exchange `a/x`.
@@ -319,8 +319,8 @@ impl Formula {
 
     pub(crate) fn sees(&self, letter: &Letter) -> bool {
         match letter {
-            Letter::Named(label) => self.sight.sees(label),
-            Letter::Other(_) => self.sight.sees_others(),
+            Letter::Named(label) => self.projection.sees(label),
+            Letter::Other(_) => self.projection.sees_others(),
         }
     }
 

@@ -21,11 +21,11 @@ pub(crate) mod names;
 pub(crate) mod open;
 pub(crate) mod owed;
 pub(crate) mod pattern;
+pub(crate) mod projection;
 pub(crate) mod quotient;
 pub(crate) mod reduction;
 pub(crate) mod refusals;
 pub(crate) mod resolve;
-pub(crate) mod sight;
 pub(crate) mod silence;
 pub(crate) mod slip;
 pub(crate) mod tau;
@@ -232,7 +232,7 @@ impl Model {
     /// The automaton that its internal steps belong to, if the two are a plain transition system.
     pub(crate) fn beside_internal_steps(&self) -> Option<&Automaton> {
         let unclosed = self.unclosed.as_ref()?;
-        let is_plain = unclosed.blinkers.is_empty() && unclosed.chaotic.is_empty();
+        let is_plain = unclosed.projected_states.is_empty() && unclosed.chaotic.is_empty();
         (is_plain && unclosed.automaton.initial.as_state().is_some()).then_some(&unclosed.automaton)
     }
 

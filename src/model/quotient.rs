@@ -216,7 +216,7 @@ impl<'a> Condensed<'a> {
                 chaotic: classes_of(&self.written.chaotic),
                 silent,
                 speaking: classes_of(&self.written.speaking),
-                blinkers: Vec::new(),
+                projected_states: Vec::new(),
             },
             steps: InternalSteps::new(representatives.len(), &steps),
             classes,
@@ -232,7 +232,7 @@ pub(crate) fn minimized(automaton: &Automaton, passes: usize) -> Option<Automato
         chaotic: BitSet::new(),
         silent: Vec::new(),
         speaking: BitSet::new(),
-        blinkers: Vec::new(),
+        projected_states: Vec::new(),
     };
     let quotient = Condensed::new(&plain, &InternalSteps::default()).quotient(passes)?;
     Some(quotient.unclosed.automaton)

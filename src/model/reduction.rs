@@ -44,7 +44,10 @@ impl Model {
     pub(super) fn closing(self, unclosed: Unclosed) -> Result<Self> {
         let unclosed = Arc::new(unclosed);
         let size = unclosed.automaton.size() + self.internal.len();
-        if self.names.len() < FEWEST_STATES || self.turn_based || !unclosed.blinkers.is_empty() {
+        if self.names.len() < FEWEST_STATES
+            || self.turn_based
+            || !unclosed.projected_states.is_empty()
+        {
             return self.closed(unclosed);
         }
         let condensed = Condensed::new(&unclosed, &self.internal);

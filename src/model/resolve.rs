@@ -70,7 +70,7 @@ impl Draft {
         drop((rows, steps));
 
         let mut unclosed = None;
-        if has_steps || !self.blinkers.is_empty() {
+        if has_steps || !self.projected_states.is_empty() {
             let stand_in =
                 Automaton::new(alphabet.clone(), Lattice::default(), Configuration::BOTTOM);
             let automaton = std::mem::replace(&mut automaton, stand_in);
@@ -79,7 +79,7 @@ impl Draft {
                 chaotic,
                 silent,
                 speaking,
-                blinkers: self.blinkers,
+                projected_states: self.projected_states,
             });
         }
 

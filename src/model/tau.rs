@@ -13,7 +13,7 @@ use crate::lattice::{Configuration, Lattice, Operator, State};
 use crate::model::alphabet::{Direction, Label};
 use crate::model::automaton::{Automaton, Row, Transition, Wildcards};
 use crate::model::internal::InternalSteps;
-use crate::model::sight::{Blinkers, Sights};
+use crate::model::projection::{ProjectedStates, Projections};
 
 /// Closing a long `tau` chain is quadratic; this many transitions and operands are the most.
 const LARGEST_CLOSURE: usize = 200_000_000;
@@ -28,7 +28,7 @@ pub(crate) struct Unclosed {
     pub(super) silent: Vec<State>,
     /// The states that allow a pattern of outputs.
     pub(super) speaking: BitSet,
-    pub(super) blinkers: Vec<Blinkers>,
+    pub(super) projected_states: Vec<ProjectedStates>,
 }
 
 /// What becomes of an input that some states behind internal steps accept, and others refuse.
@@ -67,7 +67,7 @@ impl Unclosed {
             chaotic: self.chaotic.clone(),
             silent: self.silent.clone(),
             speaking: self.speaking.clone(),
-            blinkers: self.blinkers.clone(),
+            projected_states: self.projected_states.clone(),
         }
     }
 
@@ -100,7 +100,7 @@ fn eliminate(
     let mut component_of = vec![usize::MAX; automaton.state_count()];
     let mut rows: Vec<Row> = Vec::new();
     let mut size = 0;
-    let sights = Sights::new(&written.blinkers, automaton.state_count());
+    let projections = Projections::new(&written.projected_states, automaton.state_count());
     for members in steps.components(automaton.state_count()).iter() {
         let members: Vec<_> = members.iter().copied().map(State::new).collect();
         members
@@ -141,7 +141,7 @@ fn eliminate(
             merge(&mut lattice, &own.collect::<Vec<_>>(), &below, refusals)
         };
         // A state above, in an importing file, takes over the loops of these.
-        sights.apply(&automaton.alphabet, members[0], &mut row);
+        projections.apply(&automaton.alphabet, members[0], &mut row);
         size += row.listed.len() * (1 + members.len());
         if size + lattice.size() > largest {
             return None;
@@ -151,8 +151,8 @@ fn eliminate(
     let mut closed = Automaton::new(automaton.alphabet.clone(), lattice, automaton.initial);
     for (state, &component) in automaton.states().zip(&component_of) {
         let mut row = Cow::Borrowed(&rows[component]);
-        if !written.blinkers.is_empty() {
-            sights.apply(&automaton.alphabet, state, row.to_mut());
+        if !written.projected_states.is_empty() {
+            projections.apply(&automaton.alphabet, state, row.to_mut());
         }
         closed.push_state(row.wildcards, row.listed.iter().copied());
     }

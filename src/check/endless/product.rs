@@ -85,7 +85,7 @@ impl<'a> Product<'a> {
         let names = formula
             .named_labels()
             .into_iter()
-            .chain(formula.sight.listed());
+            .chain(formula.projection.listed());
         let found = names.filter_map(|name| left.alphabet.find(name.direction, &name.text));
         let mut named: Vec<_> = found.chain(left.alphabet.delta()).collect();
         named.sort_unstable();

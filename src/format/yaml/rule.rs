@@ -18,7 +18,7 @@ use crate::model::Joining;
 use crate::model::alphabet::LabelName;
 use crate::model::draft::Draft;
 use crate::model::metadata::Metadata;
-use crate::model::sight::Sight;
+use crate::model::projection::Projection;
 
 pub(super) struct RuleReader<'a> {
     /// It has no values for the parameters.
@@ -123,12 +123,13 @@ impl<'a> RuleReader<'a> {
     /// Gives `draft` the states of one instance.
     fn fill(&self, rule: &Sections<'_>, context: Context<'_>, draft: &mut Draft) -> Result<()> {
         let tree = context.tree;
-        let sight = sight(rule, context)?;
-        declare(draft, sight.listed(), &Parameters::default());
+        let projection = projection(rule, context)?;
+        declare(draft, projection.listed(), &Parameters::default());
         draft.turn_based = rule.flag("turn_based")?;
         match (rule.get("formula"), rule.get("initial")) {
             (Some(node), _) => {
-                let parsed = parser::parse(tree.text(node, "a formula")?, sight.clone(), &context);
+                let parsed =
+                    parser::parse(tree.text(node, "a formula")?, projection.clone(), &context);
                 let Reading { formula, remarks } =
                     parsed.map_err(|complaint| tree.complain(node, complaint))?;
                 let place = format!("{}:{}", tree.source.name, tree.place(node).line);
@@ -136,7 +137,7 @@ impl<'a> RuleReader<'a> {
                 if let Some(hidden) = formula
                     .named_labels()
                     .into_iter()
-                    .find(|label| !sight.sees(label))
+                    .find(|label| !projection.sees(label))
                 {
                     draft.warnings.push(format!(
                         "{} names {}, which `ignore` or `only` hides from it",
@@ -148,8 +149,8 @@ impl<'a> RuleReader<'a> {
             }
             (None, Some(initial)) => {
                 read_states(context, rule, initial, self.imports, draft)?;
-                if !sight.sees_everything() {
-                    draft.narrow(sight);
+                if !projection.sees_everything() {
+                    draft.narrow(projection);
                 }
             }
             (None, None) => {
@@ -175,7 +176,7 @@ fn declare<'a>(
     }
 }
 
-fn sight(rule: &Sections<'_>, context: Context<'_>) -> Result<Sight> {
+fn projection(rule: &Sections<'_>, context: Context<'_>) -> Result<Projection> {
     let labels = |node: Node| -> Result<BTreeSet<LabelName>> {
         let group = match context
             .tree
@@ -192,7 +193,7 @@ fn sight(rule: &Sections<'_>, context: Context<'_>) -> Result<Sight> {
         .map(labels)
         .transpose()?
         .unwrap_or_default();
-    Ok(Sight {
+    Ok(Projection {
         ignored,
         only: rule.get("only").map(labels).transpose()?,
     })

@@ -8,12 +8,12 @@ use crate::model::automaton::{Row, Transition, Wildcards};
 
 /// The `ignore` and `only` of a rule.
 #[derive(Clone, Debug, Default)]
-pub(crate) struct Sight {
+pub(crate) struct Projection {
     pub(crate) ignored: BTreeSet<LabelName>,
     pub(crate) only: Option<BTreeSet<LabelName>>,
 }
 
-impl Sight {
+impl Projection {
     pub(crate) fn sees_everything(&self) -> bool {
         self.ignored.is_empty() && self.only.is_none()
     }
@@ -46,38 +46,42 @@ impl Sight {
 
 /// Some states of a model, with what they see.
 #[derive(Clone, Debug)]
-pub(crate) struct Blinkers {
+pub(crate) struct ProjectedStates {
     pub(crate) states: Vec<State>,
-    pub(crate) sight: Sight,
+    pub(crate) projection: Projection,
 }
 
 /// What each state of one automaton sees.
-pub(super) struct Sights<'a>(Vec<Vec<&'a Sight>>);
+pub(super) struct Projections<'a>(Vec<Vec<&'a Projection>>);
 
-impl<'a> Sights<'a> {
-    pub(super) fn new(all: &'a [Blinkers], state_count: usize) -> Self {
-        let mut sights = vec![Vec::new(); if all.is_empty() { 0 } else { state_count }];
-        for Blinkers { states, sight } in all {
+impl<'a> Projections<'a> {
+    pub(super) fn new(all: &'a [ProjectedStates], state_count: usize) -> Self {
+        let mut projections = vec![Vec::new(); if all.is_empty() { 0 } else { state_count }];
+        for ProjectedStates { states, projection } in all {
             states
                 .iter()
-                .for_each(|state| sights[state.index()].push(sight));
+                .for_each(|state| projections[state.index()].push(projection));
         }
-        Self(sights)
+        Self(projections)
     }
 
     /// Lets `state`, which has this `row`, loop on what it does not see. It comes after the implicit
     /// `delta`, which must not take such a loop for an output.
     pub(super) fn apply(&self, alphabet: &Alphabet, state: State, row: &mut Row) {
-        let Some(sights) = self.0.get(state.index()) else {
+        let Some(projections) = self.0.get(state.index()) else {
             return;
         };
         let mut labels: Vec<_> = row.listed.iter().map(|entry| entry.label).collect();
-        labels.extend(sights.iter().flat_map(|sight| sight.exceptions(alphabet)));
+        labels.extend(
+            projections
+                .iter()
+                .flat_map(|projection| projection.exceptions(alphabet)),
+        );
         labels.sort_unstable();
         labels.dedup();
         let transition = |label| {
             let name = alphabet.label_name(label);
-            let is_seen = sights.iter().all(|sight| sight.sees(&name));
+            let is_seen = projections.iter().all(|projection| projection.sees(&name));
             let target = if is_seen {
                 row.target(label)
             } else {
@@ -86,7 +90,10 @@ impl<'a> Sights<'a> {
             Transition { label, target }
         };
         row.listed = labels.into_iter().map(transition).collect();
-        if !sights.iter().all(|sight| sight.sees_others()) {
+        if !projections
+            .iter()
+            .all(|projection| projection.sees_others())
+        {
             row.wildcards = Wildcards {
                 input: state.into(),
                 output: state.into(),
