@@ -3,7 +3,7 @@
 use bit_set::BitSet;
 
 use crate::lattice::State;
-use crate::model::components::{Components, components};
+use crate::model::scc::{Components, components};
 
 /// A model's automaton has `tau` removed. These remain, to tell which states lie behind which.
 #[derive(Clone, Debug, Default)]

@@ -7,7 +7,6 @@ pub(crate) mod alphabet;
 pub(crate) mod automaton;
 pub(crate) mod branching;
 pub(crate) mod classes;
-pub(crate) mod components;
 pub(crate) mod construct;
 pub(crate) mod demands;
 pub(crate) mod draft;
@@ -18,21 +17,22 @@ pub(crate) mod mealy;
 pub(crate) mod members;
 pub(crate) mod metadata;
 pub(crate) mod names;
+pub(crate) mod obligations;
 pub(crate) mod open;
-pub(crate) mod owed;
 pub(crate) mod pattern;
 pub(crate) mod projection;
 pub(crate) mod quotient;
 pub(crate) mod reduction;
 pub(crate) mod refusals;
 pub(crate) mod resolve;
+pub(crate) mod scc;
 pub(crate) mod silence;
 pub(crate) mod slip;
 pub(crate) mod tau;
 pub(crate) mod traces;
 pub(crate) mod turns;
+pub(crate) mod unreduced;
 pub(crate) mod widen;
-pub(crate) mod written;
 
 use std::sync::Arc;
 
@@ -47,7 +47,7 @@ use crate::model::metadata::{Metadata, Part};
 use crate::model::names::StateNames;
 use crate::model::pattern::Distinctions;
 use crate::model::tau::Unclosed;
-use crate::model::written::Written;
+use crate::model::unreduced::Unreduced;
 
 /// Makes a model anew over a wider alphabet, since its patterns may match the new labels.
 #[derive(Clone)]
@@ -121,7 +121,7 @@ pub struct Model {
     /// The automaton before `tau`, `ignore` and `only` were resolved, if it had any of them.
     pub(crate) unclosed: Option<Arc<Unclosed>>,
     /// What its files have, if it is a reduction of that.
-    pub(crate) written: Option<Arc<Written>>,
+    pub(crate) written: Option<Arc<Unreduced>>,
     /// Its form as an implementation, if refusals are ignored.
     pub(crate) offered: Option<Arc<Automaton>>,
     pub(crate) members: Option<Members>,

@@ -9,8 +9,8 @@ use bit_set::BitSet;
 use crate::lattice::{Lattice, Operator, State};
 use crate::model::automaton::{Automaton, Transition, Wildcards};
 use crate::model::branching::{self, Action, Edge, Graph};
-use crate::model::components::Components;
 use crate::model::internal::InternalSteps;
+use crate::model::scc::Components;
 use crate::model::tau::Unclosed;
 
 /// The smaller automaton, and how it stands to the one that was written.

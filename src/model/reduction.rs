@@ -16,7 +16,7 @@ use crate::model::metadata::Part;
 use crate::model::names::{Names, StateNames};
 use crate::model::quotient::{Condensed, Quotient};
 use crate::model::tau::{Refusals, Unclosed, too_large};
-use crate::model::written::Written;
+use crate::model::unreduced::Unreduced;
 
 /// A model with fewer states may have been written by hand, and keeps them all.
 const FEWEST_STATES: usize = 256;
@@ -96,7 +96,7 @@ impl Model {
             states: place(part.states.start)..place(part.states.end),
         };
         let parts = self.parts.iter().map(shrink).collect();
-        let written = Written {
+        let written = Unreduced {
             unclosed,
             steps: self.internal,
             names: self.names,

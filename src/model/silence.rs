@@ -8,7 +8,7 @@ use crate::model::Model;
 use crate::model::alphabet::{Alphabet, Label};
 use crate::model::automaton::{Automaton, Transition};
 use crate::model::tau::{Refusals, Unclosed};
-use crate::model::written::Written;
+use crate::model::unreduced::Unreduced;
 
 impl Automaton {
     /// Whether `state` allows no output, and no silence either.
@@ -70,7 +70,7 @@ impl Model {
             None => self.automaton.unstuck(alphabet, delta).0,
         };
         let written = self.written.as_deref().map(|written| {
-            Arc::new(Written {
+            Arc::new(Unreduced {
                 unclosed: written.unclosed.unstuck(alphabet, delta),
                 ..written.clone()
             })

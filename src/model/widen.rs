@@ -7,7 +7,7 @@ use crate::model::alphabet::{Alphabet, Direction};
 use crate::model::automaton::Automaton;
 use crate::model::pattern::Distinctions;
 use crate::model::tau::Unclosed;
-use crate::model::written::Written;
+use crate::model::unreduced::Unreduced;
 use crate::model::{Joining, Members, Model, Recipe};
 
 /// What the patterns of `models`, and of their members, tell labels apart by.
@@ -97,7 +97,7 @@ impl Model {
         };
         let widen_unclosed =
             |own: &Arc<Unclosed>| Arc::new(own.with_automaton(widened(&own.automaton)));
-        let written = self.written.as_deref().map(|written| Written {
+        let written = self.written.as_deref().map(|written| Unreduced {
             unclosed: widen_unclosed(&written.unclosed),
             ..written.clone()
         });

@@ -8,7 +8,7 @@ use crate::check::endless::product::{Product, Step};
 use crate::lattice::State;
 use crate::lattice::normal_form::StateSet;
 use crate::model::alphabet::Event;
-use crate::model::components::components;
+use crate::model::scc::components;
 use crate::model::traces::{TraceId, TraceTree};
 
 /// An endless trace.

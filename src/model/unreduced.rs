@@ -10,7 +10,7 @@ use crate::model::tau::Unclosed;
 
 /// A model as it was before it was reduced.
 #[derive(Clone, Debug)]
-pub(crate) struct Written {
+pub(crate) struct Unreduced {
     pub(super) unclosed: Arc<Unclosed>,
     pub(super) steps: Arc<InternalSteps>,
     pub(super) names: Arc<StateNames>,
