@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use crate::model::Model;
 use crate::model::alphabet::{Alphabet, Direction, Label, LabelName};
-use crate::model::slip::Slip;
+use crate::model::mistake::Mistake;
 
 /// What learners join the outputs of one answer with.
 pub(crate) const SEPARATORS: [&str; 6] = ["+", "|", ",", "&", ";", "__"];
@@ -63,9 +63,9 @@ impl JoinedOutputs {
         parts.map(|&part| self.alphabet.label_name(part))
     }
 
-    /// The slip of a rule that names a part of some output, but neither names nor declares that output.
+    /// The mistake of a rule that names a part of some output, but neither names nor declares that output.
     /// Two machines have none, since their answers are compared whole.
-    pub(crate) fn slip(&self, rule: &Model) -> Option<Slip> {
+    pub(crate) fn mistake(&self, rule: &Model) -> Option<Mistake> {
         if rule.first_transient.is_some() {
             return None;
         }
@@ -82,7 +82,7 @@ impl JoinedOutputs {
         unnamed.find_map(|joined| {
             let &part = joined.parts.iter().find(|&&part| rule.names_label(part))?;
             let [part, whole] = [part, joined.whole].map(|label| self.alphabet.spell(label));
-            Some(Slip(format!(
+            Some(Mistake(format!(
                 "it names {part}, but does not see it within the output {whole}; try --split-outputs '{}'",
                 joined.separator
             )))

@@ -5,7 +5,7 @@ use std::time::Duration;
 
 use crate::analyse::dead_end;
 use crate::analyse::dead_end::DeadEnd;
-use crate::analyse::slips::slips;
+use crate::analyse::mistakes::mistakes;
 use crate::check::meter::Limits;
 use crate::check::options::{Options, Verdict};
 use crate::check::parallel::in_parallel;
@@ -16,10 +16,10 @@ use crate::model::alphabet::{Direction, Event, Label};
 use crate::model::automaton::Automaton;
 use crate::model::explorer::Explorer;
 use crate::model::members::rules_of;
+use crate::model::mistake::Mistake;
 use crate::model::names::StateNames;
 use crate::model::open::{Silence, opened};
 use crate::model::reduction::as_written;
-use crate::model::slip::Slip;
 use crate::model::{Model, shared_alphabet};
 
 /// Whether a rule follows from the others is a note, so it may take only this long per rule.
@@ -122,7 +122,7 @@ pub fn lint(specifications: &[Model], options: &Options) -> Result<Lint> {
     found.notes.extend(rules.iter().flat_map(dead_parts));
     found
         .notes
-        .extend(named.iter().flat_map(|rule| slip_notes(rule, limits)));
+        .extend(named.iter().flat_map(|rule| mistake_notes(rule, limits)));
     let indices: Vec<_> = (0..rules.len()).collect();
     for note in in_parallel(&indices, |&index, _| redundancy(rules, index, limits)) {
         found.notes.extend(note?);
@@ -157,13 +157,13 @@ fn only_unnamed_outputs(clash: Clash) -> Option<Note> {
     })
 }
 
-fn slip_notes(rule: &Model, limits: Limits) -> Vec<Note> {
-    let note = |Slip(message)| Note::Slip {
+fn mistake_notes(rule: &Model, limits: Limits) -> Vec<Note> {
+    let note = |Mistake(message)| Note::Slip {
         spec: rule.source().into(),
         rule: rule.name().into(),
         message,
     };
-    slips(rule, &BTreeSet::new(), limits)
+    mistakes(rule, &BTreeSet::new(), limits)
         .into_iter()
         .map(note)
         .collect()

@@ -2,17 +2,17 @@
 
 use std::collections::BTreeSet;
 
-use crate::analyse::typos::{as_atom, has_names_both_ways, is_one_slip};
+use crate::analyse::typos::{as_atom, has_names_both_ways, is_one_edit};
 use crate::model::Model;
 use crate::model::alphabet::{LabelName, Pattern};
+use crate::model::mistake::Mistake;
 use crate::model::pattern::whole_name;
-use crate::model::slip::Slip;
 
 /// Of one rule. The instances of a rule have the same mistakes.
 const MOST_PATTERNS: usize = 32;
 
 /// The likely mistakes in the patterns of `rule`, for an implementation that has the labels `known`.
-pub(super) fn pattern_typos(rule: &Model, known: &BTreeSet<LabelName>) -> Vec<Slip> {
+pub(super) fn pattern_typos(rule: &Model, known: &BTreeSet<LabelName>) -> Vec<Mistake> {
     let patterns: BTreeSet<_> = rule
         .all_metadata()
         .flat_map(|metadata| &metadata.spelling.patterns)
@@ -23,11 +23,11 @@ pub(super) fn pattern_typos(rule: &Model, known: &BTreeSet<LabelName>) -> Vec<Sl
         .filter(|pattern| pattern.all.len() == 1 && pattern.except.is_empty());
     plain
         .take(MOST_PATTERNS)
-        .filter_map(|pattern| slip(pattern, known))
+        .filter_map(|pattern| mistake(pattern, known))
         .collect()
 }
 
-fn slip(pattern: &Pattern, known: &BTreeSet<LabelName>) -> Option<Slip> {
+fn mistake(pattern: &Pattern, known: &BTreeSet<LabelName>) -> Option<Mistake> {
     let text = &pattern.all[0];
     let matched = |text: &str, direction| {
         let regex = whole_name(text).ok()?;
@@ -54,7 +54,7 @@ fn slip(pattern: &Pattern, known: &BTreeSet<LabelName>) -> Option<Slip> {
     let misspelled = || {
         let is_near = |label: &&LabelName| {
             text.split('|')
-                .any(|name| is_literal(name) && is_one_slip(name, &label.text))
+                .any(|name| is_literal(name) && is_one_edit(name, &label.text))
         };
         let label = known
             .iter()
@@ -63,7 +63,7 @@ fn slip(pattern: &Pattern, known: &BTreeSet<LabelName>) -> Option<Slip> {
         Some(format!("it is one slip from `{}`", as_atom(label)))
     };
     let hint = corrected.or_else(turned).or_else(misspelled)?;
-    Some(Slip(format!(
+    Some(Mistake(format!(
         "the pattern `{text}` matches no label, but {hint}"
     )))
 }

@@ -1,4 +1,4 @@
-//! Labels of a rule that the implementation lacks, and that are one slip of the pen from a known name.
+//! Labels of a rule that the implementation lacks, and that are one typo from a known name.
 //!
 //! `never crash!` is an honest proof of a model without `crash`. `never 55O!` is none of one with `550`.
 
@@ -10,7 +10,7 @@ use crate::model::Model;
 use crate::model::alphabet::{Answers, Direction, Label, LabelName};
 use crate::model::automaton::Automaton;
 use crate::model::metadata::Metadata;
-use crate::model::slip::Slip;
+use crate::model::mistake::Mistake;
 
 /// The atoms of the rule language.
 const BUILT_IN: [&str; 3] = ["input", "output", "delta"];
@@ -18,14 +18,14 @@ const BUILT_IN: [&str; 3] = ["input", "output", "delta"];
 const LOOK_ALIKE: [[char; 2]; 3] = [['o', '0'], ['l', '1'], ['i', '1']];
 
 /// The likely typos of `rule`, for an implementation that has the labels `known`.
-pub(super) fn typos(rule: &Model, known: &BTreeSet<LabelName>) -> Vec<Slip> {
+pub(super) fn typos(rule: &Model, known: &BTreeSet<LabelName>) -> Vec<Mistake> {
     let of_instances: BTreeSet<_> = rule
         .all_metadata()
         .filter(|metadata| metadata.instance.is_some())
         .flat_map(|metadata| &metadata.spelling.undeclared)
         .collect();
     let mut seen = BTreeSet::new();
-    let mut slips = Vec::new();
+    let mut mistakes = Vec::new();
     for metadata in rule.all_metadata() {
         let undeclared = &metadata.spelling.undeclared;
         // The values of a parameter are meant to be alike.
@@ -39,17 +39,17 @@ pub(super) fn typos(rule: &Model, known: &BTreeSet<LabelName>) -> Vec<Slip> {
                 .iter()
                 .filter(|other| !is_sibling(other) && !is_covered(rule, label, other));
             let meant = meant(label, metadata, others).filter(|_| could_hide_a_fault(rule, label));
-            slips.extend(meant.map(|meant| slip(label, &meant)));
+            mistakes.extend(meant.map(|meant| mistake(label, &meant)));
         }
         let spelled = undeclared.iter().chain(&metadata.spelling.declared);
         let lacking = spelled.filter(|&label| !known.contains(label));
-        slips.extend(lacking.filter_map(|label| removed_by_flags(rule, label)));
+        mistakes.extend(lacking.filter_map(|label| removed_by_flags(rule, label)));
     }
-    slips
+    mistakes
 }
 
-/// The slip of an output that the run takes for silence, or splits, before any rule sees it.
-fn removed_by_flags(rule: &Model, label: &LabelName) -> Option<Slip> {
+/// The mistake of an output that the run takes for silence, or splits, before any rule sees it.
+fn removed_by_flags(rule: &Model, label: &LabelName) -> Option<Mistake> {
     let Answers { separator, empty } = &rule.alphabet().answers;
     let name =
         Some(&label.text).filter(|_| label.direction == Direction::Output && !label.is_delta())?;
@@ -62,16 +62,16 @@ fn removed_by_flags(rule: &Model, label: &LabelName) -> Option<Slip> {
             separator.as_ref().filter(splits)?
         )
     };
-    could_hide_a_fault(rule, label).then_some(Slip(message))
+    could_hide_a_fault(rule, label).then_some(Mistake(message))
 }
 
-fn slip(label: &LabelName, meant: &str) -> Slip {
+fn mistake(label: &LabelName, meant: &str) -> Mistake {
     let section = match label.direction {
         Direction::Input => "inputs",
         Direction::Output => "outputs",
     };
     let written = as_atom(label);
-    Slip(format!(
+    Mistake(format!(
         "`{written}` is unknown: was {meant} meant? If not, declare it under `{section}`"
     ))
 }
@@ -98,7 +98,7 @@ fn meant<'a>(
             .clone()
             .any(|other| other.direction == direction && other.text == name)
     };
-    let is_near = |name: &str| is_one_slip(&label.text, name);
+    let is_near = |name: &str| is_one_edit(&label.text, name);
     let is_formula = metadata.formula.is_some();
 
     let glued =
@@ -169,8 +169,8 @@ pub(super) fn has_names_both_ways<'a>(mut labels: impl Iterator<Item = &'a Label
 
 /// Whether `written` is `meant` in another case, or but for one character that is wrong, missing,
 /// added or swapped with the next. Codes differ by a digit, and names of one letter by that, on purpose.
-pub(super) fn is_one_slip(written: &str, meant: &str) -> bool {
-    // Most pairs are far apart, and one slip in a longer name leaves its start or its end.
+pub(super) fn is_one_edit(written: &str, meant: &str) -> bool {
+    // Most pairs are far apart, and one typo in a longer name leaves its start or its end.
     if let ([first, _, .., last], [other_first, _, .., other_last]) =
         (written.as_bytes(), meant.as_bytes())
         && written.is_ascii()
@@ -210,7 +210,7 @@ pub(super) fn is_one_slip(written: &str, meant: &str) -> bool {
 /// Whether `other` is near `name`, but the rule already treats it so wherever it singles out `name`.
 /// Then the two are listed side by side, and neither is a typo of the other.
 fn is_covered(rule: &Model, name: &LabelName, other: &LabelName) -> bool {
-    if name.direction != other.direction || !is_one_slip(&name.text, &other.text) {
+    if name.direction != other.direction || !is_one_edit(&name.text, &other.text) {
         return false;
     }
     let find = |name: &LabelName| rule.alphabet().find(name.direction, &name.text);
@@ -260,7 +260,7 @@ mod tests {
     use super::*;
 
     #[test]
-    fn one_slip_is_one_edit_or_another_case() {
+    fn a_typo_is_one_edit_or_another_case() {
         for (written, meant) in [
             ("55O", "550"),
             ("55", "550"),
@@ -271,7 +271,7 @@ mod tests {
             ("O", "0"),
             ("cafe", "café"),
         ] {
-            assert!(is_one_slip(written, meant), "{written}");
+            assert!(is_one_edit(written, meant), "{written}");
         }
     }
 
@@ -284,7 +284,7 @@ mod tests {
             ("x", "y"),
             ("logout", "login"),
         ] {
-            assert!(!is_one_slip(written, meant), "{written}");
+            assert!(!is_one_edit(written, meant), "{written}");
         }
     }
 }

@@ -4,15 +4,15 @@ use std::collections::BTreeSet;
 use std::sync::OnceLock;
 
 use crate::analyse::joined::JoinedOutputs;
+use crate::analyse::mistakes::mistakes;
 use crate::analyse::premises::{Exercise, Premises};
 use crate::analyse::reach::{Subject, walk};
-use crate::analyse::slips::slips;
 use crate::check::endless;
 use crate::check::meter::Limits;
 use crate::check::parallel::in_parallel;
 use crate::error::{Error, Result};
 use crate::model::alphabet::LabelName;
-use crate::model::slip::Slip;
+use crate::model::mistake::Mistake;
 use crate::model::{Joining, Members, Model, shared_alphabet};
 
 /// A rule of at most this many states may have been written by hand, and is worth more work.
@@ -53,13 +53,13 @@ pub(crate) enum Doubt {
     /// It asks for a step that need not come.
     MayStop,
     /// It may not say what was meant.
-    Slip,
+    Mistake,
 }
 
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Examination {
     pub(crate) doubt: Option<Doubt>,
-    pub(crate) slips: Vec<Slip>,
+    pub(crate) mistakes: Vec<Mistake>,
     /// Of a rule with parameters: the instances that were not put to the test.
     pub(crate) idle_instances: Vec<String>,
     /// Of a formula: the premises that were found never to hold.
@@ -112,9 +112,9 @@ impl Examiner {
         if found.doubt.is_none() && depth.is_none() && self.may_stop_before_a_deadline(rule) {
             found.doubt = Some(Doubt::MayStop);
         }
-        found.slips = self.slips(rule);
-        if !found.slips.is_empty() {
-            found.doubt.get_or_insert(Doubt::Slip);
+        found.mistakes = self.mistakes(rule);
+        if !found.mistakes.is_empty() {
+            found.doubt.get_or_insert(Doubt::Mistake);
         }
         found
     }
@@ -127,16 +127,16 @@ impl Examiner {
             .unwrap_or(&self.implementation)
     }
 
-    fn slips(&self, rule: &Model) -> Vec<Slip> {
-        let mut slips = slips(rule, &self.labels, self.limits);
+    fn mistakes(&self, rule: &Model) -> Vec<Mistake> {
+        let mut mistakes = mistakes(rule, &self.labels, self.limits);
         let joined = self.joined_outputs.as_ref();
-        slips.extend(joined.and_then(|outputs| outputs.slip(rule)));
-        slips
+        mistakes.extend(joined.and_then(|outputs| outputs.mistake(rule)));
+        mistakes
     }
 
-    /// A sentence on the first slip of `rule`, for a test of a system.
-    pub(crate) fn slip_in(&self, rule: &Model) -> Option<String> {
-        let Slip(message) = self.slips(rule).into_iter().next()?;
+    /// A sentence on the first mistake of `rule`, for a test of a system.
+    pub(crate) fn mistake_in(&self, rule: &Model) -> Option<String> {
+        let Mistake(message) = self.mistakes(rule).into_iter().next()?;
         Some(format!(
             "{} may not say what was meant: {message}",
             rule.metadata.reference()
@@ -271,7 +271,7 @@ impl Examiner {
         };
         Examination {
             doubt,
-            slips: Vec::new(),
+            mistakes: Vec::new(),
             idle_premises: Vec::new(),
             idle_instances: idle
                 .filter_map(|(instance, _)| instance.metadata.instance.clone())

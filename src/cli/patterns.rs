@@ -65,7 +65,7 @@ fn symbols(pattern: &str) -> Vec<Symbol> {
     symbols
 }
 
-/// The one of `outputs` that a few typing slips in `pattern` would have matched.
+/// The one of `outputs` that a few typos in `pattern` would have matched.
 fn near_output<'a>(pattern: &str, outputs: &[&'a str]) -> Option<&'a str> {
     let symbols = symbols(pattern);
     let literals = symbols.iter().filter(|symbol| symbol.0.is_some()).count();
@@ -91,7 +91,7 @@ mod tests {
     use super::*;
 
     #[test]
-    fn only_a_slip_away_is_near() {
+    fn only_a_typo_away_is_near() {
         let outputs = ["250", "ERR_500", "Denied: no such user"];
         assert_eq!(near_output("ERROR_5..", &outputs), Some("ERR_500"));
         assert_eq!(

@@ -225,9 +225,9 @@ impl Verdicts {
         if self.exit() != Exit::Inconclusive {
             return Page::default();
         }
-        let named = |has_slip: bool| {
+        let named = |has_mistake: bool| {
             let is_it = |finding: &&Finding| {
-                !finding.is_conclusive() && finding.examination.slips.is_empty() != has_slip
+                !finding.is_conclusive() && finding.examination.mistakes.is_empty() != has_mistake
             };
             text::list(
                 self.findings

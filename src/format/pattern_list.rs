@@ -13,8 +13,8 @@ use crate::format::source::{Source, identity, shown};
 use crate::model::Joining;
 use crate::model::draft::Draft;
 use crate::model::metadata::Metadata;
+use crate::model::mistake::Mistake;
 use crate::model::names::nearest;
-use crate::model::slip::Slip;
 
 pub(super) const FILE_NAME: &str = "patterns.xml";
 const SPECIFICATION: &str = "specificationLanguage";
@@ -82,8 +82,8 @@ pub(super) fn read(source: &Source, files: &mut dyn Imports) -> Result<Document>
         let blame = |message, help: &str| source.error(0, message, help);
         let language = files.text(source, &path, &blame)?;
         for member in &mut members {
-            let slip = parametric_slip(&member.draft, &language);
-            member.draft.metadata.slips.extend(slip);
+            let mistake = parametric_mistake(&member.draft, &language);
+            member.draft.metadata.mistakes.extend(mistake);
         }
     }
     let mut draft = Draft::under(metadata);
@@ -92,7 +92,7 @@ pub(super) fn read(source: &Source, files: &mut dyn Imports) -> Result<Document>
 }
 
 /// In SMBugFinder, a message that the `language` gives parameters stands for one label for each value.
-fn parametric_slip(pattern: &Draft, language: &Source) -> Option<Slip> {
+fn parametric_mistake(pattern: &Draft, language: &Source) -> Option<Mistake> {
     let (_, section) = language.text.split_once("parametric_messages")?;
     let declarations = section
         .lines()
@@ -100,7 +100,7 @@ fn parametric_slip(pattern: &Draft, language: &Source) -> Option<Slip> {
     let message = declarations
         .map(|(message, _)| message.trim_matches([' ', '\t', '=']))
         .find(|&message| pattern.labels().iter().any(|label| label.name == message))?;
-    Some(Slip(format!(
+    Some(Mistake(format!(
         "{} gives {} parameters, but here it is one label; write a filter like `F_O_.*_{message}`",
         language.name,
         shown(message)
@@ -240,7 +240,7 @@ impl List<'_> {
             own_file: field(entry, "bugLanguage").filter(|_| has_namesake),
             is_general: entry.has_tag_name("generalBugPattern"),
             has_registers: draft.metadata.has_registers,
-            slips: std::mem::take(&mut draft.metadata.slips),
+            mistakes: std::mem::take(&mut draft.metadata.mistakes),
             formula: draft.metadata.formula.take(),
             ..list.of_rule(&required("name")?, field(entry, "description"))
         };

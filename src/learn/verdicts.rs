@@ -138,7 +138,7 @@ impl Case {
         let verdict = self.verdict(rule)?;
         let cannot_fail = || {
             examiner
-                .slip_in(rule)
+                .mistake_in(rule)
                 .or_else(|| examiner.idle_premise_in(rule))
         };
         if let Some(reason) = verdict.holds().then(cannot_fail).flatten() {

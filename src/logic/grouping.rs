@@ -3,22 +3,26 @@
 use crate::logic::operators::{Binary, Binding, Unary};
 use crate::model::draft::Draft;
 use crate::model::formula::{Connective, Formula, NodeId};
-use crate::model::slip::Slip;
+use crate::model::mistake::Mistake;
 
 /// What there is to say of how a formula was read.
 #[derive(Debug, PartialEq, Eq)]
 pub(crate) struct Remark {
     pub(crate) message: String,
     /// Whether it most likely asks less than was meant.
-    pub(crate) is_slip: bool,
+    pub(crate) is_mistake: bool,
 }
 
-/// Makes warnings and slips of the `remarks` on the formula of `draft`, which stands at `place`.
+/// Makes warnings and mistakes of the `remarks` on the formula of `draft`, which stands at `place`.
 pub(crate) fn note_remarks(draft: &mut Draft, place: &str, remarks: Vec<Remark>) {
-    for Remark { message, is_slip } in remarks {
+    for Remark {
+        message,
+        is_mistake,
+    } in remarks
+    {
         draft.warnings.push(format!("{place}: {message}"));
-        if is_slip {
-            draft.metadata.slips.push(Slip(message));
+        if is_mistake {
+            draft.metadata.mistakes.push(Mistake(message));
         }
     }
 }
@@ -60,7 +64,7 @@ pub(super) struct Prefix<'a> {
 impl Prefix<'_> {
     /// A remark if the operator was probably meant to reach further than it does.
     pub(super) fn remark(&self, formula: &Formula) -> Option<Remark> {
-        if !self.is_slip(formula) {
+        if !self.is_mistake(formula) {
             return None;
         }
         let [word, operand, rest] = [self.word, self.operand, self.rest].map(on_one_line);
@@ -69,12 +73,12 @@ impl Prefix<'_> {
         );
         Some(Remark {
             message,
-            is_slip: true,
+            is_mistake: true,
         })
     }
 
     /// The right operand then speaks of one step only, which is seldom what anyone wants.
-    fn is_slip(&self, formula: &Formula) -> bool {
+    fn is_mistake(&self, formula: &Formula) -> bool {
         let &[prefixed, right, ..] = &formula[self.joined].connective.operands()[..] else {
             return false;
         };
@@ -106,7 +110,7 @@ pub(super) fn without_always(formula: &Formula) -> Option<Remark> {
     let message = "this speaks of the first step only; for every step, put `always (…)` around it";
     (!formula[premise].looks_ahead).then(|| Remark {
         message: message.into(),
-        is_slip: false,
+        is_mistake: false,
     })
 }
 

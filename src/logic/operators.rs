@@ -122,7 +122,7 @@ impl Keyword {
     }
 }
 
-/// The operators that a slip of the pen may have been meant for.
+/// The operators that a typo may have been meant for.
 pub(crate) const WORDS: [&str; 13] = [
     "always",
     "never",

@@ -199,7 +199,7 @@ impl<'a> Parser<'a> {
             .next();
         self.remarks.extend(message.map(|message| Remark {
             message,
-            is_slip: false,
+            is_mistake: false,
         }));
         self.unbracketed.insert(joined, operator);
     }

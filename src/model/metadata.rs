@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use crate::model::formula::Compiled;
-use crate::model::slip::{Slip, Spelling};
+use crate::model::mistake::{Mistake, Spelling};
 
 /// Gravest first.
 pub(crate) const SEVERITIES: [&str; 4] = ["critical", "high", "medium", "low"];
@@ -35,7 +35,7 @@ pub(crate) struct Metadata {
     pub(crate) is_tester: bool,
     /// The patterns of its groups that match no label of the run.
     pub(crate) idle_patterns: Vec<String>,
-    pub(crate) slips: Vec<Slip>,
+    pub(crate) mistakes: Vec<Mistake>,
     pub(crate) spelling: Spelling,
 }
 

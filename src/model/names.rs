@@ -264,7 +264,7 @@ pub(crate) fn disguise(character: char) -> Option<String> {
     Some(format!("{what} (U+{:04X})", u32::from(character)))
 }
 
-/// The candidate that is the fewest typing slips away from `name`.
+/// The candidate that is the fewest typos away from `name`.
 pub(crate) fn nearest<T: AsRef<str>>(
     name: &str,
     candidates: impl IntoIterator<Item = T>,

@@ -94,7 +94,7 @@ pub(crate) fn doubt(doubt: Doubt) -> &'static str {
         Doubt::MayStop => {
             "the implementation can stop, or go on with ignored labels only, while a `next` or `within` waits for a step; `answered` or `eventually` would make that a fault"
         }
-        Doubt::Slip => "may not say what was meant",
+        Doubt::Mistake => "may not say what was meant",
         Doubt::BeyondDepth => {
             "holds vacuously so far: nothing within the depth could have broken it"
         }
@@ -106,8 +106,8 @@ pub(crate) fn doubt(doubt: Doubt) -> &'static str {
 
 /// What there is to remark on a rule that holds.
 pub(crate) fn examination(found: &Examination) -> Vec<String> {
-    let slips = found.slips.iter().map(|slip| slip.0.clone());
-    slips.chain(reach(found)).collect()
+    let mistakes = found.mistakes.iter().map(|mistake| mistake.0.clone());
+    mistakes.chain(reach(found)).collect()
 }
 
 /// What the implementation did not put to the test.
@@ -127,7 +127,7 @@ fn reach(found: &Examination) -> Option<String> {
             "{consequence}: the premise {premises} never holds for this implementation"
         ));
     }
-    if found.doubt.is_none_or(|doubt| doubt == Doubt::Slip) && !found.idle_instances.is_empty() {
+    if found.doubt.is_none_or(|doubt| doubt == Doubt::Mistake) && !found.idle_instances.is_empty() {
         let idle = found
             .idle_instances
             .iter()
@@ -138,7 +138,7 @@ fn reach(found: &Examination) -> Option<String> {
         .vacuity
         .as_ref()
         .map_or(&[][..], |vacuity| &vacuity.unreached);
-    let own_doubt = found.doubt.filter(|&doubt| doubt != Doubt::Slip);
+    let own_doubt = found.doubt.filter(|&doubt| doubt != Doubt::Mistake);
     match (own_doubt.map(doubt), unreached.len()) {
         (doubt, 0) => doubt.map(str::to_owned),
         (Some(doubt), _) => Some(format!("{doubt} (never reached: {})", list(unreached))),

@@ -206,7 +206,7 @@ impl Ledger {
         }
     }
 
-    /// Takes back the `pass` of each rule that has a slip, or whose premises never held.
+    /// Takes back the `pass` of each rule that has a mistake, or whose premises never held.
     fn doubt_what_cannot_fail(&self, rules: &Rulebook, tested: &mut [TestedRule]) {
         let Ok(widened) = rules.widened_rules() else {
             return;
@@ -217,7 +217,7 @@ impl Ledger {
             if !matches!(result.verdict, TestVerdict::Pass) {
                 continue;
             }
-            let mut reason = examiner.slip_in(rule);
+            let mut reason = examiner.mistake_in(rule);
             if !self.observed.is_cut_short {
                 reason = reason.or_else(|| examiner.idle_premise_in(rule));
             }

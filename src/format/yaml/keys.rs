@@ -8,7 +8,7 @@ use crate::format::yaml::tree::Node;
 use crate::format::yaml::vocabulary::{Context, Entry, RESERVED};
 use crate::model::alphabet::{DELTA, Direction, OPTIONAL_DELTA};
 use crate::model::draft::{Draft, Key};
-use crate::model::slip::Slip;
+use crate::model::mistake::Mistake;
 
 #[derive(Clone, Copy)]
 pub(super) enum Meaning {
@@ -56,7 +56,7 @@ impl<'a> Keys<'a> {
             }
             _ => self.of_labels(draft, node, text)?,
         };
-        self.warn_of_slips(node, text);
+        self.warn_of_mistakes(node, text);
         self.known.insert(text, meaning);
         Ok(meaning)
     }
@@ -83,7 +83,7 @@ impl<'a> Keys<'a> {
                 "the group {} is empty, so its key takes nothing",
                 shown(text)
             );
-            draft.metadata.slips.push(Slip(message));
+            draft.metadata.mistakes.push(Mistake(message));
         }
         keys.sort_unstable();
         self.groups.push(KeyGroup {
@@ -94,7 +94,7 @@ impl<'a> Keys<'a> {
     }
 
     /// Warns of a key that probably does not mean what its writer thinks.
-    fn warn_of_slips(&mut self, node: Node, text: &str) {
+    fn warn_of_mistakes(&mut self, node: Node, text: &str) {
         let Context {
             tree, vocabulary, ..
         } = self.context;

@@ -16,8 +16,8 @@ use crate::format::yaml::tree::{Kind, Node, Tree};
 use crate::logic::operators::WORDS;
 use crate::logic::scope::{Complaint, Declared, Scope};
 use crate::model::alphabet::{DELTA, Direction, LabelName, Pattern};
+use crate::model::mistake::{Declarations, Spelling};
 use crate::model::names::{composed, nearest};
-use crate::model::slip::{Declarations, Spelling};
 
 pub(super) const RESERVED: [&str; 5] = ["other_input", "other_output", "other", "tau", DELTA];
 

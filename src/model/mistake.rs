@@ -7,7 +7,7 @@ use crate::model::alphabet::{LabelName, Pattern};
 /// A likely mistake in a rule, with its remedy. A rule that has one may still be broken, but that it
 /// holds is not conclusive.
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub(crate) struct Slip(pub(crate) String);
+pub(crate) struct Mistake(pub(crate) String);
 
 /// The names of one rule, to be held against those of an implementation.
 #[derive(Clone, Debug, Default)]

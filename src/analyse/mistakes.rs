@@ -12,55 +12,55 @@ use crate::model::Model;
 use crate::model::alphabet::{Alphabet, DELTA, Direction, LabelName};
 use crate::model::automaton::{Automaton, Transition, Wildcards};
 use crate::model::formula::{Atom, Connective, Formula, Letter, NodeId};
+use crate::model::mistake::Mistake;
 use crate::model::open::Silence;
-use crate::model::slip::Slip;
 
 /// In nodes of a product. A formula that takes more to break is given the benefit of the doubt.
 const MOST_NODES: usize = 4096;
 /// A formula with more was not written by hand.
 const MOST_CONJUNCTS: usize = 32;
 
-/// The slips of `rule`, where the implementation has the labels `known`.
-pub(crate) fn slips(rule: &Model, known: &BTreeSet<LabelName>, limits: Limits) -> Vec<Slip> {
+/// The mistakes of `rule`, where the implementation has the labels `known`.
+pub(crate) fn mistakes(rule: &Model, known: &BTreeSet<LabelName>, limits: Limits) -> Vec<Mistake> {
     let of_readers = rule
         .all_metadata()
-        .flat_map(|metadata| &metadata.slips)
+        .flat_map(|metadata| &metadata.mistakes)
         .cloned();
     let by_meaning = in_every_instance(rule, |formula| {
         impossible_conjunction(formula)
             .or_else(|| tautology(formula, limits))
             .or_else(|| hidden_atom(formula))
     });
-    let mut slips = Vec::new();
-    for slip in of_readers
+    let mut mistakes = Vec::new();
+    for mistake in of_readers
         .chain(typos(rule, known))
         .chain(pattern_typos(rule, known))
         .chain(by_meaning)
     {
-        if !slips.contains(&slip) {
-            slips.push(slip);
+        if !mistakes.contains(&mistake) {
+            mistakes.push(mistake);
         }
     }
-    slips
+    mistakes
 }
 
 /// What `find` says of the first formula of `rule`, if it finds something in each. A pattern that
 /// matches nothing yet may do so later, so it must also find that over the open alphabet.
-fn in_every_instance(rule: &Model, find: impl Fn(&Formula) -> Option<Slip>) -> Option<Slip> {
+fn in_every_instance(rule: &Model, find: impl Fn(&Formula) -> Option<Mistake>) -> Option<Mistake> {
     let in_each = |rule: &Model| {
-        let slips = rule.leaves().into_iter().map(|leaf| find(leaf.formula()?));
-        slips.collect::<Option<Vec<_>>>()?.into_iter().next()
+        let mistakes = rule.leaves().into_iter().map(|leaf| find(leaf.formula()?));
+        mistakes.collect::<Option<Vec<_>>>()?.into_iter().next()
     };
-    let slip = in_each(rule)?;
+    let mistake = in_each(rule)?;
     if !rule.has_patterns() {
-        return Some(slip);
+        return Some(mistake);
     }
     let opened = rule.opened(Silence::AsInThisRun).ok()?;
     in_each(&opened).filter(|_| !opened.alphabet().lacks_stand_ins())
 }
 
-/// The slip of a formula, or of one of its conjuncts, that no run can make false.
-fn tautology(formula: &Formula, limits: Limits) -> Option<Slip> {
+/// The mistake of a formula, or of one of its conjuncts, that no run can make false.
+fn tautology(formula: &Formula, limits: Limits) -> Option<Mistake> {
     let anything = any_system(formula);
     let is_tautology = |formula: &Formula| {
         endless::breach(
@@ -72,7 +72,7 @@ fn tautology(formula: &Formula, limits: Limits) -> Option<Slip> {
         ) == Ok(None)
     };
     if is_tautology(formula) {
-        return Some(Slip(
+        return Some(Mistake(
             "no trace breaks this formula, so it holds for every implementation".into(),
         ));
     }
@@ -87,7 +87,7 @@ fn tautology(formula: &Formula, limits: Limits) -> Option<Slip> {
         })
     };
     let &idle = all.iter().find(|&&own| is_tautology(&alone(own)))?;
-    Some(Slip(format!(
+    Some(Mistake(format!(
         "no trace breaks its part `{}`",
         formula[idle].phrase
     )))
@@ -105,8 +105,8 @@ fn conjuncts(formula: &Formula, node: NodeId) -> Vec<NodeId> {
     }
 }
 
-/// The slip of an atom whose labels are all hidden from the formula.
-fn hidden_atom(formula: &Formula) -> Option<Slip> {
+/// The mistake of an atom whose labels are all hidden from the formula.
+fn hidden_atom(formula: &Formula) -> Option<Mistake> {
     let is_hidden = |label: &LabelName| !formula.projection.sees(label);
     let node = formula.nodes().iter().find(|node| match &node.connective {
         Connective::Atom(Atom::Labels(labels)) => {
@@ -114,7 +114,7 @@ fn hidden_atom(formula: &Formula) -> Option<Slip> {
         }
         _ => false,
     })?;
-    Some(Slip(format!(
+    Some(Mistake(format!(
         "`ignore` or `only` hides what `{}` speaks of",
         node.phrase
     )))
@@ -156,8 +156,8 @@ fn any_system(formula: &Formula) -> Automaton {
     system
 }
 
-/// The slip of `a? and x!`: a step has one label, unlike the state of a model in NuSMV.
-fn impossible_conjunction(formula: &Formula) -> Option<Slip> {
+/// The mistake of `a? and x!`: a step has one label, unlike the state of a model in NuSMV.
+fn impossible_conjunction(formula: &Formula) -> Option<Mistake> {
     let is_impossible = |operands: &[NodeId]| {
         let atoms: Vec<_> = operands
             .iter()
@@ -175,7 +175,7 @@ fn impossible_conjunction(formula: &Formula) -> Option<Slip> {
     let node = nodes.find(
         |node| matches!(&node.connective, Connective::And(operands) if is_impossible(operands)),
     )?;
-    Some(Slip(format!(
+    Some(Mistake(format!(
         "`{}` never holds, since a step has one label; `a/x` is the answer x to the input a",
         node.phrase
     )))
