@@ -53,9 +53,9 @@ impl Race {
         });
     }
 
-    /// A conclusion, if one comes within `patience`.
-    pub(super) fn poll(&self, patience: Duration) -> Option<Solved> {
-        self.receiver.recv_timeout(patience).ok()
+    /// A conclusion, if one comes within `timeout`.
+    pub(super) fn poll(&self, timeout: Duration) -> Option<Solved> {
+        self.receiver.recv_timeout(timeout).ok()
     }
 
     /// Waits for a conclusion, until a limit is reached or every engine has given up.

@@ -13,9 +13,9 @@ use crate::model::alphabet::Alphabet;
 use crate::model::metadata::Metadata;
 use crate::report::text;
 use crate::run::link::{Address, Route};
-use crate::run::patience::{Patience, Timing};
 use crate::run::remote::Remote;
 use crate::run::suffixes::Suffixes;
+use crate::run::timeouts::{Timeouts, Timing};
 use crate::run::wire::Wire;
 
 pub(super) fn timing(flags: &Reaching) -> Timing {
@@ -61,7 +61,7 @@ pub(super) fn open<'a>(
     flags: &Reaching,
     job: &'a Job,
     specifications: &[Loaded],
-    patience: &mut Patience,
+    timeouts: &mut Timeouts,
 ) -> Result<Remote<'a>> {
     #[cfg(unix)]
     let _ = signal_hook::flag::register(signal_hook::consts::SIGHUP, job.stop.clone());
@@ -90,20 +90,20 @@ pub(super) fn open<'a>(
     };
     let suffixes = Suffixes::new(flags.suffixes.map(Into::into), rules, &route);
     let mut remote = Remote::open(route, suffixes, Box::new(|warning| job.warn(warning)))?;
-    remote.skip_first_greeting(patience);
+    remote.skip_first_greeting(timeouts);
     Ok(remote)
 }
 
 /// Warns where time-outs had to stand in for what the system did not say.
-pub(super) fn warn_of_waits(job: &Job, patience: &Patience) {
-    if patience.was_waited_out() {
+pub(super) fn warn_of_waits(job: &Job, timeouts: &Timeouts) {
+    if timeouts.was_waited_out() {
         job.warn("the system did not say when it was ready, so its start was waited out; `delta` after its greeting, or a lower --start-ms, saves that time".into());
     }
-    if patience.has_omitted_delta() {
+    if timeouts.has_omitted_delta() {
         job.warn("the system says `delta`, but not always within --answer-ms; where it did not, a time-out stood in for silence".into());
     }
-    if patience.late_messages > 0 {
-        job.warn(format!("{} came only after a longer wait; raise --quiet-ms or --answer-ms, or let the system say `delta`", text::count(patience.late_messages, "answer")));
+    if timeouts.late_messages > 0 {
+        job.warn(format!("{} came only after a longer wait; raise --quiet-ms or --answer-ms, or let the system say `delta`", text::count(timeouts.late_messages, "answer")));
     }
 }
 

@@ -21,8 +21,8 @@ use crate::model::metadata::Metadata;
 use crate::report::results::{LearnedModel, Results};
 use crate::report::text;
 use crate::run::crash::{Crash, investigate};
-use crate::run::patience::Patience;
 use crate::run::remote::Remote;
+use crate::run::timeouts::Timeouts;
 
 pub(super) fn run(arguments: &'static Learn, job: &Job) -> Result<Exit> {
     let documents = Documents {
@@ -50,16 +50,16 @@ pub(super) fn run(arguments: &'static Learn, job: &Job) -> Result<Exit> {
 
     let course = Course::new(&rules, &options)?;
     connection::ensure_sendable(&arguments.system, course.alphabet())?;
-    let mut patience = Patience::new(options.timing);
-    let mut system = connection::open(&arguments.system, job, &specifications, &mut patience)?;
+    let mut timeouts = Timeouts::new(options.timing);
+    let mut system = connection::open(&arguments.system, job, &specifications, &mut timeouts)?;
     let mut learned =
-        system.in_its_spelling(|system| learn(&course, &options, system, &mut patience))?;
+        system.in_its_spelling(|system| learn(&course, &options, system, &mut timeouts))?;
     match system.unflushed() {
         Some(gone) => learned.withdraw(&gone.reason),
         None => warn_of_idle_patterns(job, &specifications[0].models, learned.model.alphabet())?,
     }
-    let crash = investigate(&mut system, &mut patience);
-    connection::warn_of_waits(job, &patience);
+    let crash = investigate(&mut system, &mut timeouts);
+    connection::warn_of_waits(job, &timeouts);
     for warning in &learned.warnings {
         job.warn(warning.clone());
     }
@@ -140,7 +140,7 @@ fn learn(
     course: &Course<'_>,
     options: &LearnOptions,
     system: &mut Remote<'_>,
-    patience: &mut Patience,
+    timeouts: &mut Timeouts,
 ) -> Result<Learned> {
     let bar = terminal::progress(Some(options.budget), "spent");
     let show = |progress: Progress| {
@@ -150,7 +150,7 @@ fn learn(
         bar.set_message(format!("{states}, {findings}, spent"));
         bar.set_position(progress.spent as u64);
     };
-    course.run(system, patience, &show)
+    course.run(system, timeouts, &show)
 }
 
 /// A model with names that DOT cannot hold is still written, as YAML.

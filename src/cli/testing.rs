@@ -20,8 +20,8 @@ use crate::report::results::RuleResult;
 use crate::run::crash::investigate;
 use crate::run::drive;
 use crate::run::options::{TestOptions, TestReport, TestVerdict};
-use crate::run::patience::Patience;
 use crate::run::remote::Remote;
+use crate::run::timeouts::Timeouts;
 
 /// A failure is shortened for at most this long.
 const SHRINKING_TIME: Duration = Duration::from_secs(20);
@@ -72,10 +72,10 @@ pub(super) fn test(arguments: &'static Test, job: &Job) -> Result<Exit> {
         is_shared,
     )?;
 
-    let mut patience = Patience::new(connection::timing(&arguments.system));
-    let mut system = connection::open(&arguments.system, job, &specifications, &mut patience)?;
+    let mut timeouts = Timeouts::new(connection::timing(&arguments.system));
+    let mut system = connection::open(&arguments.system, job, &specifications, &mut timeouts)?;
     let mut reports =
-        system.in_its_spelling(|system| run_all(arguments, job, &groups, system, &mut patience))?;
+        system.in_its_spelling(|system| run_all(arguments, job, &groups, system, &mut timeouts))?;
     let mut crash = None;
     if let Some(gone) = system.unflushed() {
         reports
@@ -84,10 +84,10 @@ pub(super) fn test(arguments: &'static Test, job: &Job) -> Result<Exit> {
     } else if let ([report], None) = (&reports[..], &arguments.suite) {
         warn_of_idle_patterns(job, &specifications[0].models, &report.details.alphabet)?;
         if !report.details.is_single_test {
-            crash = investigate(&mut system, &mut patience);
+            crash = investigate(&mut system, &mut timeouts);
         }
     }
-    connection::warn_of_waits(job, &patience);
+    connection::warn_of_waits(job, &timeouts);
     for warning in reports.iter().flat_map(|report| &report.details.warnings) {
         job.warn(warning.clone());
     }
@@ -129,7 +129,7 @@ fn run_all(
     job: &Job,
     groups: &[Vec<Model>],
     system: &mut Remote<'_>,
-    patience: &mut Patience,
+    timeouts: &mut Timeouts,
 ) -> Result<Vec<TestReport>> {
     let is_suite = arguments.suite.is_some();
     let options = TestOptions {
@@ -154,7 +154,7 @@ fn run_all(
                 bar.set_position(if is_suite { reports.len() } else { steps } as u64)
             })
         };
-        let report = drive(rules, system, &options, patience, &progress)?;
+        let report = drive(rules, system, &options, timeouts, &progress)?;
         // Without a listener, or once interrupted, the other tests could only wait for the same end.
         let is_unknown = matches!(report.verdict, TestVerdict::Unknown(_));
         let is_unreached = report.steps == 0 && arguments.system.connect.is_some();

@@ -40,8 +40,8 @@ use crate::model::mealy::Mealy;
 use crate::model::members::rules_of;
 use crate::model::names::composed;
 use crate::model::{Model, shared_alphabet};
-use crate::run::patience::Patience;
 use crate::run::system::System;
+use crate::run::timeouts::Timeouts;
 
 /// Learns a deterministic system that takes turns, and holds it against `specifications`, if any.
 ///
@@ -51,8 +51,8 @@ pub fn learn(
     system: &mut dyn System,
     options: &LearnOptions,
 ) -> Result<Learned> {
-    let mut patience = Patience::new(options.timing);
-    Course::new(specifications, options)?.run(system, &mut patience, &|_| {})
+    let mut timeouts = Timeouts::new(options.timing);
+    Course::new(specifications, options)?.run(system, &mut timeouts, &|_| {})
 }
 
 /// All that is settled before the system is started.
@@ -89,10 +89,10 @@ impl<'a> Course<'a> {
     pub(crate) fn run(
         &self,
         system: &mut dyn System,
-        patience: &mut Patience,
+        timeouts: &mut Timeouts,
         progress: &dyn Fn(Progress),
     ) -> Result<Learned> {
-        let oracle = Oracle::new(system, patience, self.dictionary.clone(), self.options);
+        let oracle = Oracle::new(system, timeouts, self.dictionary.clone(), self.options);
         Learner::new(
             oracle,
             self.rules.clone(),

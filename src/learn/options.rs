@@ -5,7 +5,7 @@ use crate::format::dot::write_mealy::write_mealy;
 use crate::model::Model;
 use crate::model::mealy::Mealy;
 use crate::run::options::TestedRule;
-use crate::run::patience::Timing;
+use crate::run::timeouts::Timing;
 
 /// How to learn. Start from [`LearnOptions::default`].
 #[derive(Clone, Debug)]

@@ -7,8 +7,8 @@ use crate::learn::dictionary::{Answer, Dictionary, Input, Run};
 use crate::learn::options::LearnOptions;
 use crate::model::alphabet::{DELTA, Direction};
 use crate::model::names::composed;
-use crate::run::patience::{Patience, Wait};
 use crate::run::system::{Gone, Message, System};
+use crate::run::timeouts::{Timeouts, Wait};
 use crate::run::wire;
 
 /// An answer of more outputs than this is taken for endless.
@@ -71,7 +71,7 @@ impl From<Error> for Stop {
 
 pub(super) struct Oracle<'a> {
     system: &'a mut dyn System,
-    patience: &'a mut Patience,
+    timeouts: &'a mut Timeouts,
     pub(super) dictionary: Dictionary,
     /// No more than this is spent.
     pub(super) limit: usize,
@@ -95,7 +95,7 @@ pub(super) struct Oracle<'a> {
 impl<'a> Oracle<'a> {
     pub(super) fn new(
         system: &'a mut dyn System,
-        patience: &'a mut Patience,
+        timeouts: &'a mut Timeouts,
         dictionary: Dictionary,
         options: &LearnOptions,
     ) -> Self {
@@ -104,7 +104,7 @@ impl<'a> Oracle<'a> {
             follows_reset: false,
             is_owed_answer: false,
             system,
-            patience,
+            timeouts,
             dictionary,
             limit: options.budget,
             inputs: 0,
@@ -127,12 +127,12 @@ impl<'a> Oracle<'a> {
 
     /// What to say of a system that has not said a thing.
     pub(super) fn muteness(&self) -> Option<String> {
-        self.patience.muteness()
+        self.timeouts.muteness()
     }
 
     /// Whether answers have been overdue so often that going on would mostly be waiting.
     pub(super) fn is_too_slow(&self) -> bool {
-        let overdue = self.patience.overdue_messages;
+        let overdue = self.timeouts.overdue_messages;
         overdue >= MOST_OVERDUE && overdue * SHARE_OVERDUE > self.inputs
     }
 
@@ -162,7 +162,7 @@ impl<'a> Oracle<'a> {
         } else {
             self.system.reset()?;
         }
-        self.patience.started();
+        self.timeouts.started();
         let greeting = self.listen(None, is_careful)?;
         if self.greets_with_delta && self.timed_out.is_some() {
             return Err(Gone::new("the system no longer answers a reset within --start-ms").into());
@@ -179,10 +179,10 @@ impl<'a> Oracle<'a> {
         self.inputs += 1;
         let name = self.dictionary.name(input);
         self.system.send(name)?;
-        self.patience.sent(name);
-        self.patience.is_thorough = care == Care::Thorough;
+        self.timeouts.sent(name);
+        self.timeouts.is_thorough = care == Care::Thorough;
         let answer = self.listen(Some(input), care != Care::Usual);
-        self.patience.is_thorough = false;
+        self.timeouts.is_thorough = false;
         Ok(answer?)
     }
 
@@ -218,7 +218,7 @@ impl<'a> Oracle<'a> {
 
     /// None once the system is silent.
     fn next_message(&mut self, is_careful: bool) -> Result<Option<Message>, Gone> {
-        match self.patience.next_message(self.system, is_careful)? {
+        match self.timeouts.next_message(self.system, is_careful)? {
             Ok(message) => Ok(Some(message).filter(|message| wire::name(message) != DELTA)),
             Err(wait) => {
                 self.timed_out = Some(wait);

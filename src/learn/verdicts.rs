@@ -20,7 +20,7 @@ use crate::model::mealy::Mealy;
 use crate::model::metadata::Metadata;
 use crate::model::names::StateNames;
 use crate::run::options::{TestVerdict, TestedRule};
-use crate::run::patience::Wait;
+use crate::run::timeouts::Wait;
 use crate::witness::Counterexample;
 
 /// For one rule on one hypothesis.

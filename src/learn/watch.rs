@@ -15,7 +15,7 @@ use crate::learn::oracle::Oracle;
 use crate::model::Model;
 use crate::model::alphabet::{Alphabet, Event};
 use crate::model::explorer::Explorer;
-use crate::run::patience::Wait;
+use crate::run::timeouts::Wait;
 
 /// How many runs are remembered, as the possible causes of a leak.
 const EARLIER_RUNS: usize = 3;

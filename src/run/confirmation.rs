@@ -4,10 +4,10 @@
 use std::collections::VecDeque;
 
 use crate::model::alphabet::Event;
-use crate::run::patience::Wait;
 use crate::run::session::Failure;
 use crate::run::shrink::Shrinker;
 use crate::run::system::System;
+use crate::run::timeouts::Wait;
 
 /// How often one failure is tried again.
 const MOST_ATTEMPTS: usize = 3;

@@ -9,9 +9,9 @@ use crate::model::alphabet::{Alphabet, DELTA, Direction, LabelName};
 use crate::model::automaton::{Automaton, Transition, Wildcards};
 use crate::model::metadata::Metadata;
 use crate::model::names::StateNames;
-use crate::run::patience::Patience;
 use crate::run::remote::Remote;
 use crate::run::system::{Cause, Gone, Message, System};
+use crate::run::timeouts::Timeouts;
 
 const MOST_RERUNS: usize = 300;
 const LONGEST_TIME: Duration = Duration::from_secs(20);
@@ -40,7 +40,7 @@ pub(crate) enum Recurrence {
 /// Tries inputs on new starts of a system.
 struct Shortener<'a, 'b> {
     system: &'a mut Remote<'b>,
-    patience: &'a mut Patience,
+    timeouts: &'a mut Timeouts,
     reruns: usize,
     since: Instant,
     /// Whether the system can no longer be started.
@@ -48,7 +48,7 @@ struct Shortener<'a, 'b> {
 }
 
 /// If `system` has just crashed after some input: the fewest inputs that were found to do that.
-pub(crate) fn investigate(system: &mut Remote<'_>, patience: &mut Patience) -> Option<Crash> {
+pub(crate) fn investigate(system: &mut Remote<'_>, timeouts: &mut Timeouts) -> Option<Crash> {
     let sent = system.sent_before_crash()?;
     // The last line may itself be a reset.
     let earlier = &sent[..sent.len().checked_sub(1)?];
@@ -65,7 +65,7 @@ pub(crate) fn investigate(system: &mut Remote<'_>, patience: &mut Patience) -> O
         .map(<[_]>::to_vec);
     let mut shortener = Shortener {
         system,
-        patience,
+        timeouts,
         reruns: 0,
         since: Instant::now(),
         is_lost: false,
@@ -126,7 +126,7 @@ impl Shortener<'_, '_> {
         }
         self.reruns += 1;
         let mut trace = Vec::new();
-        self.patience.started();
+        self.timeouts.started();
         let started = self.system.start_anew();
         self.is_lost = started.and_then(|()| self.listen(&mut trace)).is_err();
         for (place, input) in inputs.iter().enumerate() {
@@ -134,7 +134,7 @@ impl Shortener<'_, '_> {
                 break;
             }
             trace.push(LabelName::new(Direction::Input, input));
-            self.patience.sent(input);
+            self.timeouts.sent(input);
             let sent = self.system.send(input);
             if let Err(gone) = sent.and_then(|()| self.listen(&mut trace)) {
                 return (gone.cause == Cause::Crash).then(|| Crash {
@@ -150,7 +150,7 @@ impl Shortener<'_, '_> {
     /// Adds the outputs up to silence to `trace`. A refusal ends a run, as it would end the test.
     fn listen(&mut self, trace: &mut Vec<LabelName>) -> Result<(), Gone> {
         for _ in 0..MOST_OUTPUTS {
-            match self.patience.next_message(self.system, false)? {
+            match self.timeouts.next_message(self.system, false)? {
                 Ok(Message::Output(name)) => trace.push(LabelName::new(Direction::Output, &name)),
                 Ok(Message::Refusal(input)) => {
                     return Err(Gone::new(format!("the system refused {input}")));

@@ -7,10 +7,10 @@ use crate::model::alphabet::{Direction, Label};
 use crate::run::confirmation::Excuse;
 use crate::run::observed::Observed;
 use crate::run::options::{Details, TestReport, TestVerdict, TestedRule};
-use crate::run::patience::Wait;
 use crate::run::rulebook::Rulebook;
 use crate::run::session::{Context, Failure, Session};
 use crate::run::system::Gone;
+use crate::run::timeouts::Wait;
 use crate::witness::Counterexample;
 
 const GREETING: &str = "the system sent a greeting, and a Mealy machine knows none; let the adapter drop it, or use a model that has it";
@@ -114,7 +114,7 @@ impl Ledger {
         remarks.extend(failure.timed_out.map(Wait::remark));
         remarks.extend(
             context
-                .patience
+                .timeouts
                 .muteness()
                 .map(|muteness| format!("Note that {muteness}")),
         );
@@ -166,7 +166,7 @@ impl Ledger {
             self.cast_doubt("the system was never given an input; the tester gives those that the rules name or declare, and require".into());
         }
         if let Some(muteness) = context
-            .patience
+            .timeouts
             .muteness()
             .filter(|_| !self.details.is_single_test)
         {

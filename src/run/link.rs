@@ -126,11 +126,11 @@ impl Link {
         }
     }
 
-    /// The next line, or `None` if a system that is still there says nothing within `patience`.
+    /// The next line, or `None` if a system that is still there says nothing within `timeout`.
     pub(super) fn receive(
         &mut self,
         route: &Route,
-        patience: Duration,
+        timeout: Duration,
     ) -> Result<Option<String>, Gone> {
         let start = Instant::now();
         let mut is_lost = self.is_deaf;
@@ -140,7 +140,7 @@ impl Link {
             let slice = if is_lost {
                 POLL
             } else {
-                patience.saturating_sub(start.elapsed()).min(POLL)
+                timeout.saturating_sub(start.elapsed()).min(POLL)
             };
             match self.lines.recv_timeout(slice) {
                 Ok(line) => {
@@ -155,7 +155,7 @@ impl Link {
                 // A child of the system may keep the pipe open.
                 Err(RecvTimeoutError::Timeout) => is_lost = self.has_died(),
             }
-            if !is_lost && start.elapsed() >= patience {
+            if !is_lost && start.elapsed() >= timeout {
                 return Ok(None);
             }
         }

@@ -7,7 +7,6 @@ pub(crate) mod link;
 pub(crate) mod monitor;
 pub(crate) mod observed;
 pub(crate) mod options;
-pub(crate) mod patience;
 pub(crate) mod plan;
 pub(crate) mod player;
 pub(crate) mod process;
@@ -23,6 +22,7 @@ pub(crate) mod steering;
 pub(crate) mod suffixes;
 pub(crate) mod system;
 pub(crate) mod tester;
+pub(crate) mod timeouts;
 pub(crate) mod unanswered;
 pub(crate) mod wire;
 
@@ -31,9 +31,9 @@ use crate::model::Model;
 use crate::model::members::rules_of;
 use crate::run::confirmation::Resets;
 use crate::run::options::{TestOptions, TestReport};
-use crate::run::patience::Patience;
 use crate::run::system::System;
 use crate::run::tester::{Action, Happening, Tester};
+use crate::run::timeouts::Timeouts;
 
 /// Tests a running system against the conjunction of `specifications`, or runs one test on it.
 ///
@@ -48,7 +48,7 @@ pub fn test(
         specifications,
         system,
         options,
-        &mut Patience::new(options.timing),
+        &mut Timeouts::new(options.timing),
         &|_| {},
     )
 }
@@ -58,13 +58,13 @@ pub(crate) fn drive(
     specifications: &[Model],
     system: &mut dyn System,
     options: &TestOptions,
-    patience: &mut Patience,
+    timeouts: &mut Timeouts,
     progress: &dyn Fn(usize),
 ) -> Result<TestReport> {
     let mut tester = Tester::new(
         rules_of(specifications),
         options,
-        patience,
+        timeouts,
         Resets::of(system),
     )?;
     let mut action = Action::Reset;
@@ -73,7 +73,7 @@ pub(crate) fn drive(
             Action::Reset => system.reset().map(|()| Happening::Done),
             Action::StartAnew => system.start_anew().map(|()| Happening::Done),
             Action::Send(input) => system.send(&input).map(|()| Happening::Done),
-            Action::Listen(patience) => system.receive(patience).map(|message| match message {
+            Action::Listen(timeouts) => system.receive(timeouts).map(|message| match message {
                 Some(message) => Happening::Heard(message),
                 None => Happening::TimedOut {
                     has_unread_input: system.has_unread_input(),

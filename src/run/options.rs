@@ -5,7 +5,7 @@ use std::time::Duration;
 
 use crate::model::Model;
 use crate::model::alphabet::Alphabet;
-use crate::run::patience::Timing;
+use crate::run::timeouts::Timing;
 use crate::witness::Counterexample;
 use crate::witness::coverage::Tally;
 

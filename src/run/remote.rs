@@ -6,9 +6,9 @@ use std::time::Duration;
 use crate::error::Result;
 use crate::model::alphabet::{Direction, LabelName};
 use crate::run::link::{Link, Route};
-use crate::run::patience::Patience;
 use crate::run::suffixes::{Spelling, Suffixes};
 use crate::run::system::{Cause, Gone, Message, System};
+use crate::run::timeouts::Timeouts;
 use crate::run::unanswered::{FLUSH, Unanswered, held_back};
 use crate::run::wire;
 
@@ -75,18 +75,18 @@ impl<'a> Remote<'a> {
 
     /// A server's state may outlive its connections, so where there is a line that resets it, the
     /// first run needs that too. This hears the connection's own greeting out, which comes before.
-    pub(crate) fn skip_first_greeting(&mut self, patience: &mut Patience) {
+    pub(crate) fn skip_first_greeting(&mut self, timeouts: &mut Timeouts) {
         if self.route.reset.is_none() || !self.route.is_tcp() {
             return;
         }
         self.is_fresh = false;
         for _ in 0..LONGEST_GREETING {
-            let wait = patience.wait();
+            let wait = timeouts.wait();
             // A link that fails says so again at its next use.
-            match self.receive(patience.length(wait)) {
+            match self.receive(timeouts.length(wait)) {
                 Ok(Some(Message::Delta)) | Err(_) => return,
-                Ok(Some(message)) => patience.heard(&message),
-                Ok(None) if patience.extension(wait, false, false).is_none() => return,
+                Ok(Some(message)) => timeouts.heard(&message),
+                Ok(None) if timeouts.extension(wait, false, false).is_none() => return,
                 Ok(None) => {}
             }
         }
@@ -262,9 +262,9 @@ impl<'a> Remote<'a> {
             .map_or(Ok(()), |line| self.send(&line))
     }
 
-    fn receive_line(&mut self, patience: Duration) -> Result<Option<String>, Gone> {
+    fn receive_line(&mut self, timeouts: Duration) -> Result<Option<String>, Gone> {
         let link = self.link.as_mut().map_err(|gone| gone.clone())?;
-        let line = link.receive(&self.route, patience).inspect_err(|gone| {
+        let line = link.receive(&self.route, timeouts).inspect_err(|gone| {
             // After an interruption, the system is still owed its moment.
             if gone.cause != Cause::Final {
                 self.link = Err(gone.clone());
@@ -273,7 +273,7 @@ impl<'a> Remote<'a> {
         match (&line, self.sent.back()) {
             (Some(_), None) => self.greeting_length += usize::from(self.is_first_link),
             (Some(_), Some(last)) if !self.is_reset(last) => self.unanswered = None,
-            (None, Some(last)) if !self.is_reset(last) => self.note_silence(patience),
+            (None, Some(last)) if !self.is_reset(last) => self.note_silence(timeouts),
             _ => {}
         }
         Ok(line)
@@ -346,17 +346,17 @@ impl System for Remote<'_> {
         Ok(())
     }
 
-    fn receive(&mut self, patience: Duration) -> Result<Option<Message>, Gone> {
+    fn receive(&mut self, timeouts: Duration) -> Result<Option<Message>, Gone> {
         let start = self.now();
         while self.pending.is_empty() {
             self.ensure_usable()?;
             let waited = start.elapsed();
-            let Some(line) = self.receive_line(patience.saturating_sub(waited))? else {
+            let Some(line) = self.receive_line(timeouts.saturating_sub(waited))? else {
                 return Ok(None);
             };
             self.pending = wire::messages(&line, &self.route.outputs).into();
             // A flood of empty outputs is silence too.
-            if self.pending.is_empty() && waited >= patience {
+            if self.pending.is_empty() && waited >= timeouts {
                 return Ok(None);
             }
         }

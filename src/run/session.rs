@@ -9,12 +9,12 @@ use crate::lattice::Configuration;
 use crate::model::alphabet::{Direction, Event, Label};
 use crate::model::names::composed;
 use crate::run::monitor::{Judgement, Monitor};
-use crate::run::patience::{Patience, Wait};
 use crate::run::plan::{Choice, Given, Plan, Talk};
 use crate::run::restarts::Answer;
 use crate::run::rulebook::Rulebook;
 use crate::run::steering::Steering;
 use crate::run::system::{Gone, Message};
+use crate::run::timeouts::{Timeouts, Wait};
 use crate::run::wire;
 
 /// A system that never falls silent is given up after this many inputs that it has not shown to arrive.
@@ -27,7 +27,7 @@ const OVERTIME: usize = 200;
 pub(super) struct Context<'a> {
     pub(super) rules: Rulebook,
     pub(super) steering: Steering,
-    pub(super) patience: &'a mut Patience,
+    pub(super) timeouts: &'a mut Timeouts,
     /// Whether silence, like `delta`, means that nothing comes before the next input.
     pub(super) turn_based: bool,
 }
@@ -170,7 +170,7 @@ impl Session {
         let talk = Talk {
             outputs,
             is_waited_out: is_greeting
-                || context.patience.expects_delta()
+                || context.timeouts.expects_delta()
                 || self.monitor.in_flight() > 0,
         };
         if talk.is_waited_out && outputs == 0 {
@@ -249,7 +249,7 @@ impl Session {
             configuration: now,
             early_after,
         });
-        context.patience.sent(context.rules.alphabet.name(input));
+        context.timeouts.sent(context.rules.alphabet.name(input));
         self.answer = Some(Answer::default());
         self.activity = Activity::Talking(0);
         self.said_delta = false;
@@ -262,9 +262,9 @@ impl Session {
         self.wait = if self.is_at_rest() {
             Wait::Quiet
         } else {
-            context.patience.wait()
+            context.timeouts.wait()
         };
-        Move::Listen(context.patience.length(self.wait))
+        Move::Listen(context.timeouts.length(self.wait))
     }
 
     fn exercise(&self, context: &mut Context<'_>, now: Configuration, input: Option<Label>) {
@@ -342,7 +342,7 @@ impl Session {
             .monitor
             .forbids_silence(&mut rules.explorer, rules.delta);
         if let Some(longer) = context
-            .patience
+            .timeouts
             .extension(self.wait, has_unread_input, is_fault)
         {
             return Move::Listen(longer);

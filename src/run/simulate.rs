@@ -48,7 +48,7 @@ impl System for Simulation {
         Ok(())
     }
 
-    fn receive(&mut self, patience: Duration) -> Result<Option<Message>, Gone> {
+    fn receive(&mut self, timeout: Duration) -> Result<Option<Message>, Gone> {
         let input = if matches!(self.pause, Pause::Open(_) | Pause::UntilInput) {
             self.inputs.pop_front()
         } else {
@@ -56,8 +56,8 @@ impl System for Simulation {
         };
         match (input, self.pause) {
             (None, Pause::UntilInput) => return Ok(None),
-            (None, Pause::Open(length)) if length > patience => {
-                self.pause = Pause::Open(length - patience);
+            (None, Pause::Open(length)) if length > timeout => {
+                self.pause = Pause::Open(length - timeout);
                 return Ok(None);
             }
             (None, _) => {}

@@ -59,10 +59,10 @@ pub trait System {
     /// Gives it an input.
     fn send(&mut self, input: &str) -> Result<(), Gone>;
 
-    /// Its next message, or `None` once it has said nothing for the length of `patience`.
+    /// Its next message, or `None` once it has said nothing for the length of `timeout`.
     ///
     /// A system that knows when it is done says [`Message::Delta`], and need never wait.
-    fn receive(&mut self, patience: Duration) -> Result<Option<Message>, Gone>;
+    fn receive(&mut self, timeout: Duration) -> Result<Option<Message>, Gone>;
 
     /// Whether [`Self::reset`] can be relied on more than once.
     fn can_reset(&self) -> bool {
@@ -84,7 +84,7 @@ pub trait System {
         false
     }
 
-    /// The time, by the clock on which its patience runs out.
+    /// The time, by the clock on which its timeouts run.
     fn now(&self) -> Instant {
         Instant::now()
     }

@@ -12,13 +12,13 @@ use crate::model::alphabet::Label;
 use crate::run::confirmation::{Confirmation, Excuse, Resets, Ruling};
 use crate::run::ledger::Ledger;
 use crate::run::options::{TestOptions, TestReport};
-use crate::run::patience::Patience;
 use crate::run::plan::Plan;
 use crate::run::rulebook::Rulebook;
 use crate::run::session::{Allowance, Context, End, Failure, Move, Session};
 use crate::run::shrink::Shrinker;
 use crate::run::steering::Steering;
 use crate::run::system::{Cause, Gone, Message};
+use crate::run::timeouts::Timeouts;
 use crate::witness::singular::singular_path;
 
 /// Before a reset, a system that talks on and on is listened to for this many messages.
@@ -76,7 +76,7 @@ impl<'a> Tester<'a> {
     pub(super) fn new(
         rules: Vec<Model>,
         options: &'a TestOptions,
-        patience: &'a mut Patience,
+        timeouts: &'a mut Timeouts,
         resets: Resets,
     ) -> Result<Self> {
         let rules = Rulebook::new(rules)?;
@@ -87,7 +87,7 @@ impl<'a> Tester<'a> {
             context: Context {
                 rules,
                 steering: Steering::new(options.seed),
-                patience,
+                timeouts,
                 turn_based,
             },
             can_restart: resets != Resets::Impossible && path.is_none() && !options.once,
@@ -117,7 +117,7 @@ impl<'a> Tester<'a> {
     /// leads to another session, for testing or for shortening a failure, or to the report.
     pub(super) fn step(&mut self, happening: Happening, now: Instant) -> Result<Action> {
         if let Happening::Heard(message) = &happening {
-            self.context.patience.heard(message);
+            self.context.timeouts.heard(message);
         }
         if let Some(draining) = self.draining.take() {
             return self.drain(draining, happening, now);
@@ -141,7 +141,7 @@ impl<'a> Tester<'a> {
     fn carry_out(&mut self, next: Move, now: Instant) -> Result<Action> {
         match next {
             Move::Send(input) => Ok(Action::Send(self.context.rules.alphabet.name(input).into())),
-            Move::Listen(patience) => Ok(Action::Listen(patience)),
+            Move::Listen(timeouts) => Ok(Action::Listen(timeouts)),
             Move::End(end)
                 if self.options.drains
                     && !self.session.is_at_rest()
@@ -170,7 +170,7 @@ impl<'a> Tester<'a> {
 
     fn keep_draining(&mut self, draining: Draining) -> Action {
         self.draining = Some(draining);
-        Action::Listen(self.context.patience.length(self.context.patience.wait()))
+        Action::Listen(self.context.timeouts.length(self.context.timeouts.wait()))
     }
 
     /// What follows the end of a session.
@@ -279,7 +279,7 @@ impl<'a> Tester<'a> {
                 }
                 Ruling::Rerun(failure) => {
                     self.stage = Stage::Confirming(confirmation);
-                    self.context.patience.is_thorough = true;
+                    self.context.timeouts.is_thorough = true;
                     let plan = match self.path {
                         Some(_) => Plan::Follow,
                         None => Plan::Replay(failure.given.into()),
@@ -304,7 +304,7 @@ impl<'a> Tester<'a> {
                 false
             }
         };
-        self.context.patience.is_thorough = self.ledger.has_late_answers();
+        self.context.timeouts.is_thorough = self.ledger.has_late_answers();
         if !goes_on {
             return self.conclude();
         }
@@ -378,7 +378,7 @@ impl<'a> Tester<'a> {
     }
 
     fn start(&mut self, plan: Plan, allowance: Allowance) -> Action {
-        self.context.patience.started();
+        self.context.timeouts.started();
         self.session = Session::new(plan, allowance, self.context.rules.initial);
         self.session.follows_reset = self.resets == Resets::Cheap;
         match self.resets {

@@ -81,7 +81,7 @@ struct Lull {
 }
 
 /// What is known of one system's ways, over all its starts.
-pub(crate) struct Patience {
+pub(crate) struct Timeouts {
     timing: Timing,
     starts_silent: bool,
     /// Whether a start has ended without `delta`.
@@ -101,7 +101,7 @@ pub(crate) struct Patience {
     pub(crate) is_thorough: bool,
 }
 
-impl Patience {
+impl Timeouts {
     pub(crate) fn new(timing: Timing) -> Self {
         Self {
             timing,
@@ -222,13 +222,13 @@ impl Patience {
         is_careful: bool,
     ) -> Result<Result<Message, Wait>, Gone> {
         let wait = self.wait();
-        let mut patience = Some(self.length(wait));
-        while let Some(length) = patience {
+        let mut timeouts = Some(self.length(wait));
+        while let Some(length) = timeouts {
             if let Some(message) = system.receive(length)? {
                 self.heard(&message);
                 return Ok(Ok(message));
             }
-            patience = self.extension(wait, system.has_unread_input(), is_careful);
+            timeouts = self.extension(wait, system.has_unread_input(), is_careful);
         }
         Ok(Err(wait))
     }
