@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use ahash::AHashSet;
 
-use crate::check::meter::{Limits, Watch};
+use crate::check::budget::{Control, Limits};
 use crate::check::options::Options;
 use crate::check::problem::{Conclusion, Problem};
 use crate::check::strategy;
@@ -50,7 +50,7 @@ fn is_stuck(explorer: &Explorer, now: Configuration) -> bool {
 /// Breadth first through at most `most` configurations.
 fn by_listing(explorer: &mut Explorer, most: usize, limits: Limits) -> DeadEnd {
     let alphabet = explorer.automaton.alphabet.clone();
-    let watch = Watch::new(limits, None);
+    let control = Control::new(limits, None);
     let mut seen = AHashSet::from([explorer.initial]);
     let mut tree = TraceTree::default();
     let mut pending = VecDeque::from([(explorer.initial, TraceId::EMPTY)]);
@@ -64,7 +64,7 @@ fn by_listing(explorer: &mut Explorer, most: usize, limits: Limits) -> DeadEnd {
                 pending.push_back((next, tree.extend(trace, label.into())));
             }
         }
-        if seen.len() > most || watch.must_stop() {
+        if seen.len() > most || control.must_stop() {
             return DeadEnd::Unknown;
         }
     }
@@ -93,18 +93,18 @@ fn by_refinement(rules: &Automaton, limits: Limits) -> Result<DeadEnd> {
         }
         copy
     };
-    let watch = Watch::new(limits, None);
+    let control = Control::new(limits, None);
     let outputs = rules
         .alphabet
         .of(Direction::Output)
         .iter()
-        .take_while(|_| !watch.must_stop());
+        .take_while(|_| !control.must_stop());
     let right = Automaton::join(
         &alphabet,
         Operator::Or,
         outputs.map(|&output| probed(Some(output))),
     );
-    if watch.must_stop() {
+    if control.must_stop() {
         return Ok(DeadEnd::Unknown);
     }
     let options = Options::default();

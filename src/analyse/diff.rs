@@ -5,8 +5,8 @@ use std::sync::Arc;
 
 use ahash::{AHashMap, AHashSet};
 
+use crate::check::budget::Limits;
 use crate::check::check;
-use crate::check::meter::Limits;
 use crate::check::options::{Resource, Verdict};
 use crate::error::Result;
 use crate::lattice::State;

@@ -5,7 +5,7 @@
 
 use ahash::AHashSet;
 
-use crate::check::meter::{Halt, Limits, Meter, Watch};
+use crate::check::budget::{Budget, Control, Halt, Limits};
 use crate::check::options::{Options, Report, Resource, Verdict};
 use crate::check::problem::is_useful;
 use crate::error::Result;
@@ -16,7 +16,7 @@ use crate::model::traces::{TraceId, TraceTree};
 use crate::model::{Model, conjoin};
 use crate::witness::{Counterexample, replay};
 
-/// About what one step of an explorer costs, for the meter.
+/// About what one step of an explorer costs, for the budget.
 const WORK_OF_A_STEP: usize = 200;
 
 /// A transition of the implementation: where it is taken, and on what.
@@ -64,7 +64,7 @@ pub(crate) fn add_faults(
     }
     let implementation = silent.as_ref().unwrap_or(implementation);
     let left = implementation.as_implementation();
-    let watch = Watch::new(Limits::new(options.timeout, options.max_memory), None);
+    let control = Control::new(Limits::new(options.timeout, options.max_memory), None);
     let mut search = Search {
         implementation,
         left: Explorer::new(&left),
@@ -78,7 +78,7 @@ pub(crate) fn add_faults(
     let _ = search.run(
         wanted,
         options.depth.unwrap_or(usize::MAX),
-        &mut Meter::new(&watch, usize::MAX),
+        &mut Budget::new(&control, usize::MAX),
     );
     let confirm = |trace| Counterexample::confirm(implementation, &left, rules, trace);
     let faults = search
@@ -91,11 +91,11 @@ pub(crate) fn add_faults(
         *first = shortest.clone();
         report.faults = faults;
     }
-    Ok(watch.exhausted().map(|(resource, _)| resource))
+    Ok(control.exhausted().map(|(resource, _)| resource))
 }
 
 impl Search<'_> {
-    fn run(&mut self, wanted: usize, depth: usize, meter: &mut Meter<'_>) -> Result<(), Halt> {
+    fn run(&mut self, wanted: usize, depth: usize, budget: &mut Budget<'_>) -> Result<(), Halt> {
         self.enter(
             Node {
                 left: self.left.initial,
@@ -111,7 +111,7 @@ impl Search<'_> {
             for (node, trace) in std::mem::take(&mut self.pending) {
                 for event in self.events(node.left) {
                     self.step(node, trace, event);
-                    meter.spend(WORK_OF_A_STEP)?;
+                    budget.spend(WORK_OF_A_STEP)?;
                 }
                 if self.found.len() >= wanted {
                     return Ok(());

@@ -6,7 +6,7 @@ use std::time::Duration;
 use crate::analyse::dead_end;
 use crate::analyse::dead_end::DeadEnd;
 use crate::analyse::mistakes::mistakes;
-use crate::check::meter::Limits;
+use crate::check::budget::Limits;
 use crate::check::options::{Options, Verdict};
 use crate::check::parallel::in_parallel;
 use crate::check::{check, endless};

@@ -5,8 +5,8 @@ use std::sync::Arc;
 
 use crate::analyse::pattern_typos::pattern_typos;
 use crate::analyse::typos::typos;
+use crate::check::budget::Limits;
 use crate::check::endless;
-use crate::check::meter::Limits;
 use crate::lattice::{Lattice, Operator, State};
 use crate::model::Model;
 use crate::model::alphabet::{Alphabet, DELTA, Direction, LabelName};

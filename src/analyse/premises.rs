@@ -3,8 +3,8 @@
 //! That is so if the formula still holds with `false` in place of the conclusion (Beer, Ben-David,
 //! Eisner and Rodeh, 1997).
 
+use crate::check::budget::Limits;
 use crate::check::endless;
-use crate::check::meter::Limits;
 use crate::model::automaton::Automaton;
 use crate::model::formula::{Connective, Formula, NodeId};
 

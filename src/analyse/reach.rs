@@ -11,7 +11,7 @@ use std::sync::{Arc, OnceLock};
 use ahash::AHashSet;
 use bit_set::BitSet;
 
-use crate::check::meter::{Limits, Meter, Watch};
+use crate::check::budget::{Budget, Control, Limits};
 use crate::lattice::{Configuration, State};
 use crate::model::Model;
 use crate::model::alphabet::{Direction, Event, Label};
@@ -151,8 +151,8 @@ impl<'a> Walk<'a> {
         let is_listing = listing_budget.is_some();
         let listing_budget = listing_budget.unwrap_or(0);
         let test_budget = listing_budget.max(TEST_BUDGET + 20 * (left.size() + right.size()));
-        let watch = Watch::new(limits, None);
-        let mut meter = Meter::new(&watch, usize::MAX);
+        let control = Control::new(limits, None);
+        let mut budget = Budget::new(&control, usize::MAX);
         let has_begun = !self.subject.takes_turns;
         self.enter(
             Arrival {
@@ -170,12 +170,12 @@ impl<'a> Walk<'a> {
                 if is_tested && (!is_listing || self.reached_count == right.state_count()) {
                     return true;
                 }
-                let budget = if is_tested {
+                let most_work = if is_tested {
                     listing_budget
                 } else {
                     test_budget
                 };
-                if self.work > budget || meter.spend(8 * (self.work - before)).is_err() {
+                if self.work > most_work || budget.spend(8 * (self.work - before)).is_err() {
                     return false;
                 }
             }

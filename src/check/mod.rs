@@ -1,9 +1,9 @@
 //! Problem in, verdict out.
 
+pub(crate) mod budget;
 pub(crate) mod certificate;
 pub(crate) mod endless;
 pub(crate) mod engine;
-pub(crate) mod meter;
 pub(crate) mod method;
 pub(crate) mod opening;
 pub(crate) mod options;
@@ -14,8 +14,8 @@ pub(crate) mod strategy;
 
 use std::sync::Arc;
 
+use crate::check::budget::Limits;
 use crate::check::certificate::Certificate;
-use crate::check::meter::Limits;
 use crate::check::options::{Options, Report, Resource, Verdict};
 use crate::check::parallel::in_parallel;
 use crate::check::problem::{Conclusion, Problem};

@@ -4,12 +4,12 @@
 
 use std::ops::ControlFlow;
 
+use crate::check::budget::{Budget, Control, Halt};
 use crate::check::engine::backward::Backward;
 use crate::check::engine::bisimulation::bisimilar;
 use crate::check::engine::forward::Forward;
 use crate::check::engine::search::Search;
 use crate::check::engine::subsets::Subsets;
-use crate::check::meter::{Halt, Meter, Watch};
 use crate::check::method::Method;
 use crate::check::problem::Problem;
 use crate::check::race::Solved;
@@ -33,12 +33,12 @@ pub(super) struct Contender {
 
 struct Opening<'a> {
     problem: &'a Problem,
-    watch: &'a Watch,
+    control: &'a Control,
 }
 
 /// Gives a conclusion, or the searches that can go on.
-pub(super) fn open(problem: &Problem, watch: &Watch) -> ControlFlow<Solved, Vec<Contender>> {
-    let opening = Opening { problem, watch };
+pub(super) fn open(problem: &Problem, control: &Control) -> ControlFlow<Solved, Vec<Contender>> {
+    let opening = Opening { problem, control };
     if Subsets::suits(problem) {
         opening.with_subsets()
     } else {
@@ -62,7 +62,7 @@ impl Opening<'_> {
     ) -> ControlFlow<Solved, Option<Contender>> {
         match contender
             .search
-            .advance(self.problem, &mut Meter::new(self.watch, work))
+            .advance(self.problem, &mut Budget::new(self.control, work))
         {
             Ok(conclusion) => ControlFlow::Break(Solved {
                 method: contender.method,
@@ -86,7 +86,7 @@ impl Opening<'_> {
         work: usize,
     ) -> ControlFlow<Solved, Vec<Contender>> {
         let mut contenders = Vec::from_iter(forward);
-        if self.watch.must_stop() {
+        if self.control.must_stop() {
             return ControlFlow::Continue(contenders);
         }
         let backward = Box::new(Backward::new(self.problem));
@@ -111,7 +111,7 @@ impl Opening<'_> {
 
     fn with_subsets(&self) -> ControlFlow<Solved, Vec<Contender>> {
         let new = || {
-            let search = Subsets::new(self.problem, &mut Meter::new(self.watch, usize::MAX));
+            let search = Subsets::new(self.problem, &mut Budget::new(self.control, usize::MAX));
             search.ok().map(forward)
         };
         let subsets = self.start(
@@ -149,7 +149,7 @@ impl Opening<'_> {
         let Some(started) = self.give_turn(fresh, work.saturating_add(TURN))? else {
             return ControlFlow::Continue(None);
         };
-        let alike = bisimilar(self.problem, self.watch);
+        let alike = bisimilar(self.problem, self.control);
         if alike.is_empty() {
             return ControlFlow::Continue(Some(started));
         }

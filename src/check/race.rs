@@ -4,7 +4,7 @@ use std::sync::Arc;
 use std::sync::mpsc::{self, Receiver, RecvTimeoutError, Sender};
 use std::time::Duration;
 
-use crate::check::meter::Watch;
+use crate::check::budget::Control;
 use crate::check::method::Method;
 use crate::check::parallel::thread;
 use crate::check::problem::Conclusion;
@@ -19,17 +19,17 @@ pub(crate) struct Solved {
 
 /// The first conclusion wins. Dropping the race tells all its engines to stop.
 pub(super) struct Race {
-    pub(super) watch: Arc<Watch>,
+    pub(super) control: Arc<Control>,
     /// It is given up before the last wait, which can then tell that no engine is left.
     sender: Option<Sender<Solved>>,
     receiver: Receiver<Solved>,
 }
 
 impl Race {
-    pub(super) fn new(watch: Watch) -> Self {
+    pub(super) fn new(control: Control) -> Self {
         let (sender, receiver) = mpsc::channel();
         Self {
-            watch: Arc::new(watch),
+            control: Arc::new(control),
             sender: Some(sender),
             receiver,
         }
@@ -38,16 +38,16 @@ impl Race {
     /// Starts an engine. One that gets no thread counts as one that gives up.
     pub(super) fn enter(
         &self,
-        engine: impl FnOnce(&Arc<Watch>) -> Option<Solved> + Send + 'static,
+        engine: impl FnOnce(&Arc<Control>) -> Option<Solved> + Send + 'static,
     ) {
-        let (watch, sender) = (self.watch.clone(), self.sender.clone());
+        let (control, sender) = (self.control.clone(), self.sender.clone());
         let _ = thread().spawn(move || {
-            let solved = engine(&watch)?;
+            let solved = engine(&control)?;
             let is_final = !solved.conclusion.is_bounded();
             let sent = sender?.send(solved);
             // A search on the caller's thread may still improve a bounded verdict.
             if is_final {
-                watch.stop();
+                control.stop();
             }
             sent.ok()
         });
@@ -63,7 +63,7 @@ impl Race {
         self.sender = None;
         loop {
             match self.receiver.recv_timeout(POLL) {
-                Err(RecvTimeoutError::Timeout) if !self.watch.must_stop() => {}
+                Err(RecvTimeoutError::Timeout) if !self.control.must_stop() => {}
                 received => return received.ok().or_else(|| self.receiver.try_recv().ok()),
             }
         }
@@ -72,6 +72,6 @@ impl Race {
 
 impl Drop for Race {
     fn drop(&mut self) {
-        self.watch.stop();
+        self.control.stop();
     }
 }

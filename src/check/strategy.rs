@@ -4,11 +4,11 @@ use std::ops::ControlFlow;
 use std::sync::{Arc, OnceLock};
 use std::time::{Duration, Instant};
 
+use crate::check::budget::{Budget, Control, Halt, Limits};
 use crate::check::certificate::invariant::Invariant;
 use crate::check::engine::bmc;
 use crate::check::engine::distance::Distances;
 use crate::check::engine::simplify::simplified;
-use crate::check::meter::{Halt, Limits, Meter, Watch};
 use crate::check::method::Method;
 use crate::check::opening::{self, Contender, TURN};
 use crate::check::options::{Engine, Options, Resource};
@@ -47,7 +47,7 @@ pub(crate) fn solve(problem: &Problem, options: &Options, limits: Limits) -> Res
         }));
     }
     let solver = options.solver.unwrap_or(Solver::Varisat);
-    let mut race = Race::new(Watch::new(limits, options.progress.clone()));
+    let mut race = Race::new(Control::new(limits, options.progress.clone()));
     let solved = match (options.engine, options.depth) {
         (Some(Engine::Bmc), _) => {
             enter_bmc(&race, problem, solver);
@@ -62,7 +62,7 @@ pub(crate) fn solve(problem: &Problem, options: &Options, limits: Limits) -> Res
         (Some(Engine::Explicit), _) => searches_first(&mut race, problem, None),
     };
 
-    match (solved, race.watch.exhausted()) {
+    match (solved, race.control.exhausted()) {
         // BMC has proved it; the searches can supply the invariant.
         (
             Some(Solved {
@@ -115,7 +115,7 @@ fn bmc_first(race: &mut Race, problem: &Problem, solver: Solver) -> Option<Solve
         return by_bmc;
     }
     // The opening ignores the depth, since a proof is better than `bounded`.
-    let contenders = match opening::open(&problem.unbounded(), &race.watch) {
+    let contenders = match opening::open(&problem.unbounded(), &race.control) {
         ControlFlow::Break(Solved { method, conclusion }) => {
             return Some(Solved {
                 method,
@@ -133,24 +133,26 @@ fn bmc_first(race: &mut Race, problem: &Problem, solver: Solver) -> Option<Solve
 
 /// The searches open alone. What they leave is raced against the table and, with a `solver`, BMC.
 fn searches_first(race: &mut Race, problem: &Problem, solver: Option<Solver>) -> Option<Solved> {
-    let contenders = match opening::open(problem, &race.watch) {
+    let contenders = match opening::open(problem, &race.control) {
         ControlFlow::Break(solved) => return Some(solved),
         ControlFlow::Continue(contenders) => contenders,
     };
     let table = SharedTable::default();
     enter_searches(race, problem, contenders, &table);
     let problem = problem.clone();
-    race.enter(move |watch| table_then_sat(&problem, watch, LARGEST_RACING_TABLE, &table, solver));
+    race.enter(move |control| {
+        table_then_sat(&problem, control, LARGEST_RACING_TABLE, &table, solver)
+    });
     race.finish()
 }
 
 fn enter_bmc(race: &Race, problem: &Problem, solver: Solver) {
     let problem = problem.clone();
-    race.enter(move |watch| {
-        let simpler = simplified(&problem, watch);
+    race.enter(move |control| {
+        let simpler = simplified(&problem, control);
         table_then_sat(
             &simpler,
-            watch,
+            control,
             LARGEST_TABLE,
             &SharedTable::default(),
             Some(solver),
@@ -161,7 +163,7 @@ fn enter_bmc(race: &Race, problem: &Problem, solver: Solver) {
 fn enter_searches(race: &Race, problem: &Problem, contenders: Vec<Contender>, table: &SharedTable) {
     for contender in contenders {
         let (problem, table) = (problem.clone(), table.clone());
-        race.enter(move |watch| run_to_the_end(contender, &problem, watch, &table));
+        race.enter(move |control| run_to_the_end(contender, &problem, control, &table));
     }
 }
 
@@ -169,7 +171,7 @@ fn enter_searches(race: &Race, problem: &Problem, contenders: Vec<Contender>, ta
 fn run_to_the_end(
     contender: Contender,
     problem: &Problem,
-    watch: &Watch,
+    control: &Control,
     table: &SharedTable,
 ) -> Option<Solved> {
     let Contender { method, mut search } = contender;
@@ -177,18 +179,18 @@ fn run_to_the_end(
     let start = Instant::now();
     let (mut work, mut last_turn) = (TURN, Duration::ZERO);
     let mut is_pruned = false;
-    while !watch.must_stop() {
+    while !control.must_stop() {
         if !is_pruned && let Some(table) = table.get() {
             search.prune(problem, table);
             is_pruned = true;
         }
-        let is_behind = 2 * search.depth() < watch.cleared();
+        let is_behind = 2 * search.depth() < control.cleared();
         // With too few cores for all engines, one that is far behind takes a quarter of its share.
         if is_crowded && is_behind && start.elapsed() < YIELDING_TIME {
             std::thread::sleep(3 * last_turn);
         }
         let begun = Instant::now();
-        match search.advance(problem, &mut Meter::new(watch, work)) {
+        match search.advance(problem, &mut Budget::new(control, work)) {
             Ok(conclusion) => return Some(Solved { method, conclusion }),
             Err(Halt::Stopped) => break,
             // Turns grow, since one step may be larger than any so far.
@@ -203,12 +205,12 @@ fn run_to_the_end(
 /// if there is a `solver`.
 fn table_then_sat(
     problem: &Problem,
-    watch: &Arc<Watch>,
+    control: &Arc<Control>,
     largest: usize,
     shared: &SharedTable,
     solver: Option<Solver>,
 ) -> Option<Solved> {
-    let table = match Distances::compute(problem, &mut Meter::new(watch, largest)) {
+    let table = match Distances::compute(problem, &mut Budget::new(control, largest)) {
         Ok(table) => Some(shared.get_or_init(|| table)),
         // The table would be too large.
         Err(Halt::Paused) => None,
@@ -221,7 +223,7 @@ fn table_then_sat(
         });
     }
     let solver = solver?;
-    let conclusion = bmc::search(problem, table, solver, watch).ok()?;
+    let conclusion = bmc::search(problem, table, solver, control).ok()?;
     Some(Solved {
         method: Method::Sat,
         conclusion,

@@ -10,7 +10,7 @@ use std::thread::ThreadId;
 
 use serde_json::{Value, json};
 
-use crate::check::meter::Limits;
+use crate::check::budget::Limits;
 use crate::check::options::Resource;
 use crate::cli::arguments::limiting::Limiting;
 use crate::cli::terminal;

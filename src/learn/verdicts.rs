@@ -4,8 +4,8 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use crate::analyse::vacuity::Examiner;
+use crate::check::budget::Limits;
 use crate::check::check;
-use crate::check::meter::Limits;
 use crate::check::options::{Options, Verdict};
 use crate::error::{Error, Result};
 use crate::lattice::{Configuration, Lattice, State};

@@ -2,7 +2,7 @@
 
 use crate::analyse::finding::Finding;
 use crate::analyse::vacuity::Examiner;
-use crate::check::meter::Limits;
+use crate::check::budget::Limits;
 use crate::check::options::{Report, Verdict};
 use crate::error::{Error, Result};
 use crate::model::{Model, shared_alphabet};

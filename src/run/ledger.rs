@@ -1,7 +1,7 @@
 //! What the starts of one test have shown so far, and the verdicts that follow from it.
 
 use crate::analyse::vacuity::Examiner;
-use crate::check::meter::Limits;
+use crate::check::budget::Limits;
 use crate::error::Result;
 use crate::model::alphabet::{Direction, Label};
 use crate::run::confirmation::Excuse;

@@ -6,9 +6,9 @@
 pub(crate) mod lasso;
 pub(crate) mod product;
 
+use crate::check::budget::{Budget, Control, Limits};
 use crate::check::endless::lasso::Lasso;
 use crate::check::endless::product::Product;
-use crate::check::meter::{Limits, Meter, Watch};
 use crate::check::options::Resource;
 use crate::logic::tableau::Tableau;
 use crate::model::automaton::Automaton;
@@ -72,10 +72,10 @@ impl Growth {
         judged: Demands,
         find: impl Fn(&Product<'_>) -> Option<T>,
     ) -> Result<Option<T>, Resource> {
-        let watch = Watch::new(self.limits, None);
-        let mut meter = Meter::new(&watch, usize::MAX);
+        let control = Control::new(self.limits, None);
+        let mut budget = Budget::new(&control, usize::MAX);
         let exhausted = |_| {
-            watch
+            control
                 .exhausted()
                 .map_or(Resource::Memory, |(resource, _)| resource)
         };
@@ -83,7 +83,7 @@ impl Growth {
             Product::new(left, formula, Tableau::new(formula, judged)).map_err(exhausted)?;
         let mut size = self.first;
         loop {
-            let is_complete = product.grow(size, &mut meter).map_err(exhausted)?;
+            let is_complete = product.grow(size, &mut budget).map_err(exhausted)?;
             let found = find(&product);
             if found.is_some() || is_complete {
                 return Ok(found);

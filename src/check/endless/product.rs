@@ -7,7 +7,7 @@ use std::rc::Rc;
 
 use ahash::AHashMap;
 
-use crate::check::meter::{Halt, Meter};
+use crate::check::budget::{Budget, Halt};
 use crate::lattice::normal_form::StateSet;
 use crate::lattice::{Configuration, Operator, State};
 use crate::logic::tableau::{Choice, Obligations, Promises, Tableau};
@@ -112,10 +112,10 @@ impl<'a> Product<'a> {
     }
 
     /// Expands nodes until `size` of them are. Gives whether that is all of them.
-    pub(super) fn grow(&mut self, size: usize, meter: &mut Meter<'_>) -> Result<bool, Halt> {
+    pub(super) fn grow(&mut self, size: usize, budget: &mut Budget<'_>) -> Result<bool, Halt> {
         while self.expanded < size.min(self.nodes.len()) {
             self.expand(self.expanded)?;
-            meter.spend(20 * (1 + self.nodes[self.expanded].steps.len()))?;
+            budget.spend(20 * (1 + self.nodes[self.expanded].steps.len()))?;
             self.expanded += 1;
         }
         Ok(self.expanded == self.nodes.len())

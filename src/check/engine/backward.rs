@@ -9,6 +9,7 @@ use std::ops::Range;
 
 use bit_set::BitSet;
 
+use crate::check::budget::{Budget, Control, Halt};
 use crate::check::certificate::invariant::Invariant;
 use crate::check::engine::distance::Distances;
 use crate::check::engine::parts::closed_parts;
@@ -16,7 +17,6 @@ use crate::check::engine::search::Search;
 use crate::check::engine::sets::ones;
 use crate::check::engine::subset_index::SubsetIndex;
 use crate::check::engine::vectors::{Entry, Vectors, has, vector_of};
-use crate::check::meter::{Halt, Meter, Watch};
 use crate::check::problem::{Conclusion, Problem};
 use crate::lattice::{Operator, State};
 use crate::model::alphabet::Event;
@@ -157,7 +157,7 @@ impl Backward {
     }
 
     /// Lists the moves of all states. Wildcards can make them many, so this is metered too.
-    fn prepare(&mut self, problem: &Problem, meter: &mut Meter<'_>) -> Result<(), Halt> {
+    fn prepare(&mut self, problem: &Problem, budget: &mut Budget<'_>) -> Result<(), Halt> {
         for side in Side::both(problem) {
             for bit in self.prepared..side.bits().end {
                 let mut work = 1;
@@ -171,7 +171,7 @@ impl Backward {
                     });
                 }
                 self.prepared += 1;
-                meter.spend(work)?;
+                budget.spend(work)?;
             }
         }
         Ok(())
@@ -200,9 +200,9 @@ impl Backward {
     }
 
     /// Puts each event in front of the next batch of suffixes. Gives the work that took.
-    fn extend(&mut self, problem: &Problem, watch: &Watch) -> Result<usize, Halt> {
+    fn extend(&mut self, problem: &Problem, control: &Control) -> Result<usize, Halt> {
         // A batch cannot be paused, but with many labels it must be stopped in time.
-        let mut meter = Meter::new(watch, usize::MAX);
+        let mut budget = Budget::new(control, usize::MAX);
         let (left, right) = (&problem.left, &problem.right);
         let batch = self.next..self.level_end.min(self.next + 64);
         self.load_states(left, batch.clone());
@@ -216,7 +216,7 @@ impl Backward {
             let flips = self.prepend(event, batch.clone());
             let passed_over = batch.len() * self.kept.width + self.moves[event.slot()].len();
             work += flips + passed_over;
-            meter.spend(passed_over)?;
+            budget.spend(passed_over)?;
         }
         self.next = batch.end;
         Ok(work)
@@ -287,7 +287,7 @@ impl Backward {
     fn sift(
         &mut self,
         problem: &Problem,
-        meter: &mut Meter<'_>,
+        budget: &mut Budget<'_>,
     ) -> Result<Option<Vec<Event>>, Halt> {
         if self.unsifted.is_none() {
             self.unsifted = Some(self.largest_first());
@@ -305,7 +305,7 @@ impl Backward {
                 let copy = vector.to_vec();
                 self.keep(&copy, origin);
             }
-            meter.spend(work)?;
+            budget.spend(work)?;
         }
         self.candidates.words.clear();
         self.candidate_origins.clear();
@@ -341,15 +341,15 @@ impl Backward {
 }
 
 impl Search for Backward {
-    fn advance(&mut self, problem: &Problem, meter: &mut Meter<'_>) -> Result<Conclusion, Halt> {
-        self.prepare(problem, meter)?;
+    fn advance(&mut self, problem: &Problem, budget: &mut Budget<'_>) -> Result<Conclusion, Halt> {
+        self.prepare(problem, budget)?;
         loop {
             if self.next == self.level_end {
-                if let Some(trace) = self.sift(problem, meter)? {
+                if let Some(trace) = self.sift(problem, budget)? {
                     return Ok(Conclusion::Violation(trace));
                 }
                 self.depth += 1;
-                meter.watch.clear(self.depth);
+                budget.control.clear(self.depth);
                 if self.next == self.level_end {
                     return Ok(problem.refines(|| self.invariant(problem)));
                 }
@@ -357,8 +357,8 @@ impl Search for Backward {
             if let Some(bounded) = problem.bounded_at(self.depth) {
                 return Ok(bounded);
             }
-            let work = self.extend(problem, meter.watch)?;
-            meter.spend(work)?;
+            let work = self.extend(problem, budget.control)?;
+            budget.spend(work)?;
         }
     }
 

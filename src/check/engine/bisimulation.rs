@@ -6,7 +6,7 @@
 
 use ahash::{AHashMap, AHashSet};
 
-use crate::check::meter::{Meter, Watch};
+use crate::check::budget::{Budget, Control};
 use crate::check::problem::Problem;
 use crate::lattice::{Configuration, Lattice, State};
 use crate::model::alphabet::Event;
@@ -19,7 +19,7 @@ const MOST_ROUNDS: usize = 40;
 const MOST_PAIRS_PER_STATE: usize = 16;
 
 /// Gives a simulation, which is empty if finding one would cost too much.
-pub(crate) fn bisimilar(problem: &Problem, watch: &Watch) -> Vec<(State, State)> {
+pub(crate) fn bisimilar(problem: &Problem, control: &Control) -> Vec<(State, State)> {
     let sides = [&*problem.left, &*problem.right];
     let [left_size, right_size] = sides.map(Automaton::size);
     let total_size = left_size + right_size;
@@ -27,12 +27,12 @@ pub(crate) fn bisimilar(problem: &Problem, watch: &Watch) -> Vec<(State, State)>
     let rounds = affordable_rounds.min(MOST_ROUNDS);
     // Wildcards may stand for far more moves than the sides' sizes say.
     let allowance = (rounds + 2) * MOST_MOVES_PER_SIZE * total_size;
-    let mut meter = Meter::new(watch, allowance);
-    let Some(colours) = stable_colours(sides, rounds, &mut meter) else {
+    let mut budget = Budget::new(control, allowance);
+    let Some(colours) = stable_colours(sides, rounds, &mut budget) else {
         return Vec::new();
     };
     let classes = Classes::new(&colours);
-    if !classes.are_exact(sides, &mut meter) {
+    if !classes.are_exact(sides, &mut budget) {
         return Vec::new();
     }
     classes.pairs(sides).unwrap_or_default()
@@ -45,11 +45,11 @@ fn mix(hash: u64, value: u64) -> u64 {
     (product >> 64) as u64 ^ product as u64
 }
 
-/// The colour of each state of each side; `None` if `rounds` or the meter run out first.
+/// The colour of each state of each side; `None` if `rounds` or the budget run out first.
 fn stable_colours(
     sides: [&Automaton; 2],
     rounds: usize,
-    meter: &mut Meter<'_>,
+    budget: &mut Budget<'_>,
 ) -> Option<[Vec<u64>; 2]> {
     let mut colours = sides.map(|side| vec![2; side.state_count()]);
     let mut classes = AHashSet::new();
@@ -65,7 +65,7 @@ fn stable_colours(
                     *colour = mix(*colour, formulas[side.slot(target)]);
                     work += 1;
                 });
-                meter.spend(work).ok()?;
+                budget.spend(work).ok()?;
             }
         }
         let before = classes.len();
@@ -123,8 +123,8 @@ impl Classes {
         }
     }
 
-    /// Whether the states of each class have the same moves in the quotient; no if the meter halts.
-    fn are_exact(&self, sides: [&Automaton; 2], meter: &mut Meter<'_>) -> bool {
+    /// Whether the states of each class have the same moves in the quotient; no if the budget halts.
+    fn are_exact(&self, sides: [&Automaton; 2], budget: &mut Budget<'_>) -> bool {
         let mut quotient = Lattice::default();
         let mut rows: Vec<Option<Vec<(Event, Configuration)>>> = vec![None; self.count];
         let mut row = Vec::new();
@@ -133,7 +133,7 @@ impl Classes {
             for (state, class) in side.states().zip(classes) {
                 row.clear();
                 side.for_each_move(state, |event, target| row.push((event, translate(target))));
-                if meter.spend(row.len()).is_err() {
+                if budget.spend(row.len()).is_err() {
                     return false;
                 }
                 let first_row = rows[class.index()].get_or_insert_with(|| row.clone());

@@ -2,8 +2,8 @@
 
 use std::sync::Arc;
 
+use crate::check::budget::{Budget, Control, Halt};
 use crate::check::engine::distance::{Distances, StatePair};
-use crate::check::meter::{Halt, Meter, Watch};
 use crate::check::problem::{Conclusion, Problem};
 use crate::encode::layers::{Layer, Layers, Needs};
 use crate::encode::sat::Sat;
@@ -21,11 +21,11 @@ pub(crate) fn search(
     problem: &Problem,
     table: Option<&Distances>,
     solver: Solver,
-    watch: &Arc<Watch>,
+    control: &Arc<Control>,
 ) -> Result<Conclusion, Halt> {
-    let mut meter = Meter::new(watch, usize::MAX);
-    let mut interrupted = |work| meter.spend(work).is_err();
-    let mut unrolling = start_solver(solver, watch);
+    let mut budget = Budget::new(control, usize::MAX);
+    let mut interrupted = |work| budget.spend(work).is_err();
+    let mut unrolling = start_solver(solver, control);
     let mut layers = Layers::new(&problem.left, &problem.right);
 
     // A pair matters only to lengths that leave time both to reach it and to break it.
@@ -36,7 +36,7 @@ pub(crate) fn search(
     let lower_bound = table.and_then(Distances::lower_bound);
     let mut cleared = lower_bound.map_or(0, |bound| bound - 1);
     loop {
-        watch.clear(cleared);
+        control.clear(cleared);
         horizon.advance_to(cleared, &mut layers, &mut interrupted)?;
         if horizon.layer.is_dead() {
             return Ok(Conclusion::Refines(None));
@@ -61,17 +61,17 @@ pub(crate) fn search(
             Answer::Interrupted => return Err(Halt::Stopped),
             Answer::NoTrace => {}
         }
-        if watch.must_stop() {
+        if control.must_stop() {
             return Err(Halt::Stopped);
         }
 
         let added = unrolling.size() - size_before;
         let is_stale = size_before > SMALLEST_STALE_SIZE.max(STALE_FACTOR * added);
         if is_stale {
-            unrolling = start_solver(solver, watch);
+            unrolling = start_solver(solver, control);
         }
         // Another engine of the race may have come further.
-        cleared = length.max(watch.cleared());
+        cleared = length.max(control.cleared());
     }
 }
 
@@ -116,10 +116,10 @@ impl Horizon {
     }
 }
 
-/// An empty solver that gives up when `watch` says so.
-fn start_solver(solver: Solver, watch: &Arc<Watch>) -> Unrolling<dyn Sat> {
-    let watch = watch.clone();
-    let interrupt = Arc::new(move || watch.must_stop());
+/// An empty solver that gives up when `control` says so.
+fn start_solver(solver: Solver, control: &Arc<Control>) -> Unrolling<dyn Sat> {
+    let control = control.clone();
+    let interrupt = Arc::new(move || control.must_stop());
     Unrolling::new(solver.start(interrupt))
 }
 

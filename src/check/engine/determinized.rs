@@ -2,11 +2,11 @@
 
 use hashbrown::HashTable;
 
+use crate::check::budget::{Budget, Halt};
 use crate::check::engine::moves::Moves;
 use crate::check::engine::sets::bits;
 use crate::check::engine::subset_index::Store;
 use crate::check::engine::vectors::has;
-use crate::check::meter::{Halt, Meter};
 use crate::lattice::{Configuration, Lattice, State};
 use crate::model::alphabet::{Event, Label};
 use crate::model::automaton::{Automaton, Transition, Wildcards};
@@ -59,11 +59,11 @@ pub(super) struct Determinized {
 }
 
 impl Determinized {
-    pub(super) fn new(right: &Automaton, meter: &mut Meter<'_>) -> Result<Self, Halt> {
+    pub(super) fn new(right: &Automaton, budget: &mut Budget<'_>) -> Result<Self, Halt> {
         let mut random = fastrand::Rng::with_seed(0);
         let event_count = right.alphabet.event_slots();
         Ok(Self {
-            moves: Moves::new(right, |_, _| true, meter)?,
+            moves: Moves::new(right, |_, _| true, budget)?,
             event_count,
             members: Vec::new(),
             starts: vec![0],
@@ -259,8 +259,8 @@ impl Store for Determinized {
 }
 
 /// The whole subset construction on `right`, which [`Moves`] must be able to hold.
-pub(super) fn determinize(right: &Automaton, meter: &mut Meter<'_>) -> Result<Automaton, Halt> {
-    let mut subsets = Determinized::new(right, meter)?;
+pub(super) fn determinize(right: &Automaton, budget: &mut Budget<'_>) -> Result<Automaton, Halt> {
+    let mut subsets = Determinized::new(right, budget)?;
     subsets.intern(right.lattice.states_in(right.initial).into_iter());
     let mut result = Automaton::new(
         right.alphabet.clone(),
@@ -270,7 +270,7 @@ pub(super) fn determinize(right: &Automaton, meter: &mut Meter<'_>) -> Result<Au
     while result.state_count() < subsets.len() {
         let subset = Subset(result.state_count() as u32);
         let enabled = subsets.enabled(subset).to_vec();
-        meter.spend(subsets.expand(subset, &enabled))?;
+        budget.spend(subsets.expand(subset, &enabled))?;
         let transition = |&label: &Label| {
             let event = Event::from(label).slot();
             let mut target = Configuration::BOTTOM;

@@ -7,8 +7,8 @@
 
 use ahash::AHashMap;
 
+use crate::check::budget::{Budget, Halt};
 use crate::check::certificate::invariant::Invariant;
-use crate::check::meter::{Halt, Meter};
 use crate::check::problem::{Conclusion, Problem};
 use crate::lattice::{Configuration, Operator, Shape, State};
 
@@ -126,7 +126,7 @@ struct Graph {
 
 impl Graph {
     /// Finds the pairs breadth-first.
-    fn explore(problem: &Problem, meter: &mut Meter<'_>) -> Result<Self, Halt> {
+    fn explore(problem: &Problem, budget: &mut Budget<'_>) -> Result<Self, Halt> {
         let root = (problem.left.initial, problem.right.initial);
         let mut graph = Self {
             places: Places::new(problem),
@@ -143,14 +143,14 @@ impl Graph {
             while level_end < graph.pairs.len() {
                 if !takes_step(graph.pairs[level_end]) {
                     let depth = graph.depths[level_end];
-                    meter.spend(graph.add_successors(problem, level_end, depth))?;
+                    budget.spend(graph.add_successors(problem, level_end, depth))?;
                 }
                 level_end += 1;
             }
             for index in level_start..level_end {
                 if takes_step(graph.pairs[index]) {
                     let depth = graph.depths[index] + 1;
-                    meter.spend(graph.add_successors(problem, index, depth))?;
+                    budget.spend(graph.add_successors(problem, index, depth))?;
                 }
             }
             level_start = level_end;
@@ -184,7 +184,7 @@ impl Graph {
     fn predecessors(
         &mut self,
         problem: &Problem,
-        meter: &mut Meter<'_>,
+        budget: &mut Budget<'_>,
     ) -> Result<Predecessors, Halt> {
         // Each start begins at the end of its range, and moves down as that is filled.
         let mut starts = std::mem::take(&mut self.in_degrees);
@@ -199,19 +199,19 @@ impl Graph {
                 *start -= 1;
                 sources[*start as usize] = index as u32;
             });
-            meter.spend(32)?;
+            budget.spend(32)?;
         }
         Ok(Predecessors { starts, sources })
     }
 
     /// The distance of each pair, spread backwards from those that one event breaks.
-    fn settle(&mut self, problem: &Problem, meter: &mut Meter<'_>) -> Result<Vec<u32>, Halt> {
+    fn settle(&mut self, problem: &Problem, budget: &mut Budget<'_>) -> Result<Vec<u32>, Halt> {
         let mut distances = vec![INFINITE; self.pairs.len()];
         // The edges are stored only if something can break, which spares most proofs their memory.
         if !self.waiting_for.contains(&0) {
             return Ok(distances);
         }
-        let predecessors = self.predecessors(problem, meter)?;
+        let predecessors = self.predecessors(problem, budget)?;
         let waiting_for = &mut self.waiting_for[..];
         let mut level: Vec<_> = (0..self.pairs.len())
             .filter(|&index| waiting_for[index] == 0)
@@ -231,7 +231,7 @@ impl Graph {
                     }
                     waiting_for[before] = waiting_for[before].saturating_sub(1);
                 }
-                meter.spend(32)?;
+                budget.spend(32)?;
             }
             level = next;
             distance += 1;
@@ -256,10 +256,10 @@ impl Predecessors {
 }
 
 impl Distances {
-    /// Only finding the pairs counts against the allowance of `meter`.
-    pub(crate) fn compute(problem: &Problem, meter: &mut Meter<'_>) -> Result<Self, Halt> {
-        let mut graph = Graph::explore(problem, meter)?;
-        let mut unlimited = Meter::new(meter.watch, usize::MAX);
+    /// Only finding the pairs counts against the allowance of `budget`.
+    pub(crate) fn compute(problem: &Problem, budget: &mut Budget<'_>) -> Result<Self, Halt> {
+        let mut graph = Graph::explore(problem, budget)?;
+        let mut unlimited = Budget::new(budget.control, usize::MAX);
         let distances = graph.settle(problem, &mut unlimited)?;
         Ok(Self {
             pairs: graph.pairs,

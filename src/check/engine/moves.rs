@@ -1,6 +1,6 @@
 //! An automaton without conjunctions as a plain transition system, laid out for the subset search.
 
-use crate::check::meter::{Halt, Meter};
+use crate::check::budget::{Budget, Halt};
 use crate::lattice::{Configuration, Operator, State};
 use crate::model::alphabet::Event;
 use crate::model::automaton::Automaton;
@@ -46,7 +46,7 @@ impl Moves {
     pub(super) fn new(
         automaton: &Automaton,
         is_wanted: impl Fn(Event, Configuration) -> bool,
-        meter: &mut Meter<'_>,
+        budget: &mut Budget<'_>,
     ) -> Result<Self, Halt> {
         let width = automaton.alphabet.event_slots().div_ceil(64).max(1);
         let mut moves = Vec::with_capacity(automaton.size());
@@ -71,7 +71,7 @@ impl Moves {
                 }
             });
             starts.push(moves.len() as u32);
-            meter.spend(1 + moves.len() - before)?;
+            budget.spend(1 + moves.len() - before)?;
         }
         Ok(Self {
             starts,

@@ -1,13 +1,13 @@
 //! What the race needs of a search.
 
+use crate::check::budget::{Budget, Halt};
 use crate::check::engine::distance::Distances;
-use crate::check::meter::{Halt, Meter};
 use crate::check::problem::{Conclusion, Problem};
 use crate::lattice::State;
 
 /// A search that can be paused and taken up again.
 pub(crate) trait Search: Send {
-    fn advance(&mut self, problem: &Problem, meter: &mut Meter<'_>) -> Result<Conclusion, Halt>;
+    fn advance(&mut self, problem: &Problem, budget: &mut Budget<'_>) -> Result<Conclusion, Halt>;
 
     /// Takes it that each of these right states simulates its left one; on the left, `None` is ⊤.
     fn assume(&mut self, _: &Problem, _: &mut dyn Iterator<Item = (Option<State>, State)>) {}

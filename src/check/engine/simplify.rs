@@ -2,9 +2,9 @@
 
 use std::sync::Arc;
 
+use crate::check::budget::{Budget, Control};
 use crate::check::engine::determinized::determinize;
 use crate::check::engine::moves::Moves;
-use crate::check::meter::{Meter, Watch};
 use crate::check::options::Options;
 use crate::check::problem::Problem;
 use crate::model::automaton::Automaton;
@@ -18,19 +18,19 @@ const MINIMIZING_PASSES: usize = 24;
 
 /// Merges bisimilar states on both sides, and determinizes the right where that is cheap: the table
 /// is then exact. Its states are others, so it gives no invariant.
-pub(crate) fn simplified(problem: &Problem, watch: &Watch) -> Problem {
+pub(crate) fn simplified(problem: &Problem, control: &Control) -> Problem {
     if problem.left.size().max(problem.right.size()) <= SMALL {
         return problem.clone();
     }
     let minimize = |side: Arc<Automaton>| {
-        let smaller = (side.size() > SMALL && !watch.must_stop())
+        let smaller = (side.size() > SMALL && !control.must_stop())
             .then(|| minimized(&side, MINIMIZING_PASSES));
         smaller.flatten().map_or(side, Arc::new)
     };
     let mut right = minimize(problem.right.clone());
     if problem.right.size() > SMALL && right.lattice.size() > 0 && Moves::can_hold(&right) {
-        let mut meter = Meter::new(watch, DETERMINIZING_EFFORT * problem.right.size());
-        if let Ok(deterministic) = determinize(&right, &mut meter) {
+        let mut budget = Budget::new(control, DETERMINIZING_EFFORT * problem.right.size());
+        if let Ok(deterministic) = determinize(&right, &mut budget) {
             right = minimize(Arc::new(deterministic));
         }
     }

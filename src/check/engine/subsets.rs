@@ -8,6 +8,7 @@ use std::cmp::Reverse;
 
 use ahash::AHashMap;
 
+use crate::check::budget::{Budget, Halt};
 use crate::check::certificate::invariant::Invariant;
 use crate::check::engine::determinized::{Determinized, Subset};
 use crate::check::engine::growing_set::GrowingSet;
@@ -15,7 +16,6 @@ use crate::check::engine::moves::Moves;
 use crate::check::engine::search::Search;
 use crate::check::engine::sets::bits;
 use crate::check::engine::subset_index::SubsetIndex;
-use crate::check::meter::{Halt, Meter};
 use crate::check::problem::is_useful;
 use crate::check::problem::{Conclusion, Problem};
 use crate::lattice::State;
@@ -77,10 +77,10 @@ impl Subsets {
             && !left.can_become_chaotic()
     }
 
-    pub(crate) fn new(problem: &Problem, meter: &mut Meter<'_>) -> Result<Self, Halt> {
+    pub(crate) fn new(problem: &Problem, budget: &mut Budget<'_>) -> Result<Self, Halt> {
         Ok(Self {
-            left: Moves::new(&problem.left, is_useful, meter)?,
-            right: Determinized::new(&problem.right, meter)?,
+            left: Moves::new(&problem.left, is_useful, budget)?,
+            right: Determinized::new(&problem.right, budget)?,
             nodes: Vec::new(),
             next: 0,
             depth: 0,
@@ -291,7 +291,7 @@ impl Subsets {
 }
 
 impl Search for Subsets {
-    fn advance(&mut self, problem: &Problem, meter: &mut Meter<'_>) -> Result<Conclusion, Halt> {
+    fn advance(&mut self, problem: &Problem, budget: &mut Budget<'_>) -> Result<Conclusion, Halt> {
         if !std::mem::replace(&mut self.has_started, true)
             && let Some(fatal) = self.start(problem)
         {
@@ -305,7 +305,7 @@ impl Search for Subsets {
                 // The level is complete, and no event is fatal for it.
                 self.is_sifting = false;
                 self.depth += 1;
-                meter.watch.clear(self.depth);
+                budget.control.clear(self.depth);
                 if self.next == self.nodes.len() {
                     return Ok(problem.refines(|| self.invariant()));
                 }
@@ -318,7 +318,7 @@ impl Search for Subsets {
             } else if let Some(fatal) = self.expand(&mut work) {
                 return Ok(self.violation(problem, fatal));
             }
-            meter.spend(work)?;
+            budget.spend(work)?;
         }
     }
 

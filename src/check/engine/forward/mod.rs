@@ -10,12 +10,12 @@
 pub(crate) mod successors;
 pub(crate) mod visited;
 
+use crate::check::budget::{Budget, Halt};
 use crate::check::certificate::invariant::Invariant;
 use crate::check::engine::forward::successors::Successors;
 use crate::check::engine::forward::visited::Visited;
 use crate::check::engine::search::Search;
 use crate::check::engine::sets::SetId;
-use crate::check::meter::{Halt, Meter};
 use crate::check::problem::{Conclusion, Problem};
 use crate::lattice::State;
 use crate::model::alphabet::Event;
@@ -64,10 +64,10 @@ impl Forward {
     }
 
     /// Makes the first level from the initial configurations.
-    fn start(&mut self, problem: &Problem, meter: &mut Meter<'_>) -> Result<(), Halt> {
-        let (terms, clauses) = self.sets.initial(problem, meter)?;
+    fn start(&mut self, problem: &Problem, budget: &mut Budget<'_>) -> Result<(), Halt> {
+        let (terms, clauses) = self.sets.initial(problem, budget)?;
         for term in terms {
-            meter.spend(4 * clauses.len())?;
+            budget.spend(4 * clauses.len())?;
             for &clause in &clauses {
                 self.offer(Node {
                     term,
@@ -77,7 +77,7 @@ impl Forward {
                 });
             }
         }
-        self.sift(meter)?;
+        self.sift(budget)?;
         self.started = true;
         Ok(())
     }
@@ -104,7 +104,7 @@ impl Forward {
     }
 
     /// Admits the candidates that nothing subsumes, smallest first, which completes the next level.
-    fn sift(&mut self, meter: &mut Meter<'_>) -> Result<(), Halt> {
+    fn sift(&mut self, budget: &mut Budget<'_>) -> Result<(), Halt> {
         let Successors { terms, clauses, .. } = &mut self.sets;
         let sifted = self.sifted.get_or_insert_with(|| {
             self.candidates.sort_by_cached_key(|node| {
@@ -123,7 +123,7 @@ impl Forward {
                 self.nodes.push(node);
             }
             *sifted += 1;
-            meter.spend(work)?;
+            budget.spend(work)?;
         }
         self.candidates.clear();
         self.sifted = None;
@@ -136,13 +136,13 @@ impl Forward {
         &mut self,
         problem: &Problem,
         moves: &mut Vec<(Event, SetId)>,
-        meter: &mut Meter<'_>,
+        budget: &mut Budget<'_>,
     ) -> Result<Option<Vec<Event>>, Halt> {
         let term = self.nodes[self.next].term;
         let waiting = self.nodes[self.next..self.level_end].iter().take(64);
         let sharing = waiting.take_while(|node| node.term == term).count();
         let run = self.next..self.next + sharing;
-        self.sets.moves(problem, term, moves, meter)?;
+        self.sets.moves(problem, term, moves, budget)?;
         for &(event, term) in moves.iter() {
             let right = problem.right_on(event);
             for parent in run.clone() {
@@ -162,7 +162,7 @@ impl Forward {
                         continue;
                     }
                 }
-                for place in self.sets.after(problem, clause, event, meter)? {
+                for place in self.sets.after(problem, clause, event, budget)? {
                     let next = self.sets.listed(place);
                     if next == self.sets.clauses.empty() {
                         return Ok(Some(self.trace(node(next))));
@@ -172,7 +172,7 @@ impl Forward {
             }
         }
         self.next = run.end;
-        meter.spend(4 + run.len() * moves.len())?;
+        budget.spend(4 + run.len() * moves.len())?;
         Ok(None)
     }
 
@@ -199,16 +199,16 @@ impl Forward {
 }
 
 impl Search for Forward {
-    fn advance(&mut self, problem: &Problem, meter: &mut Meter<'_>) -> Result<Conclusion, Halt> {
+    fn advance(&mut self, problem: &Problem, budget: &mut Budget<'_>) -> Result<Conclusion, Halt> {
         if !self.started {
-            self.start(problem, meter)?;
+            self.start(problem, budget)?;
         }
         let mut moves = Vec::new();
         loop {
             if self.next == self.level_end {
-                self.sift(meter)?;
+                self.sift(budget)?;
                 self.depth += 1;
-                meter.watch.clear(self.depth);
+                budget.control.clear(self.depth);
                 if self.next == self.level_end {
                     return Ok(problem.refines(|| self.invariant()));
                 }
@@ -216,7 +216,7 @@ impl Search for Forward {
             if let Some(bounded) = problem.bounded_at(self.depth) {
                 return Ok(bounded);
             }
-            if let Some(trace) = self.expand(problem, &mut moves, meter)? {
+            if let Some(trace) = self.expand(problem, &mut moves, budget)? {
                 return Ok(Conclusion::Violation(trace));
             }
         }

@@ -4,15 +4,15 @@ use std::ops::Range;
 
 use ahash::AHashMap;
 
+use crate::check::budget::{Budget, Halt};
 use crate::check::engine::sets::{SetId, Sets, ones};
-use crate::check::meter::{Halt, Meter};
 use crate::check::problem::Problem;
 use crate::lattice::{Configuration, Lattice, Operator, State};
 use crate::model::alphabet::Event;
 
 /// One normal form is worked on for about a tenth of a second at most, or the search gives way.
 const LARGEST_NORMAL_FORM: usize = 30_000_000;
-/// The meter's units in one of a normal form's.
+/// The budget's units in one of a normal form's.
 const NORMAL_FORM_COST: usize = 4;
 
 pub(super) struct Successors {
@@ -79,7 +79,7 @@ impl Successors {
     pub(super) fn initial(
         &mut self,
         problem: &Problem,
-        meter: &mut Meter<'_>,
+        budget: &mut Budget<'_>,
     ) -> Result<(Vec<SetId>, Vec<SetId>), Halt> {
         let (mut terms, mut clauses) = (Vec::new(), Vec::new());
         let (left, right) = (&problem.left, &problem.right);
@@ -88,7 +88,7 @@ impl Successors {
             Operator::Or,
             &[left.initial],
             &mut self.members,
-            meter,
+            budget,
             |set| terms.push(self.terms.intern(set)),
         )?;
         split(
@@ -96,7 +96,7 @@ impl Successors {
             Operator::And,
             &[right.initial],
             &mut self.members,
-            meter,
+            budget,
             |set| clauses.push(self.clauses.intern(set)),
         )?;
         Ok((terms, clauses))
@@ -109,7 +109,7 @@ impl Successors {
         problem: &Problem,
         term: SetId,
         moves: &mut Vec<(Event, SetId)>,
-        meter: &mut Meter<'_>,
+        budget: &mut Budget<'_>,
     ) -> Result<(), Halt> {
         let left = &problem.left;
         // The events whose targets need a normal form.
@@ -142,7 +142,7 @@ impl Successors {
                 Operator::Or,
                 &self.targets,
                 &mut self.members,
-                meter,
+                budget,
                 |set| moves.push((event, self.terms.intern(set))),
             )?;
         }
@@ -156,7 +156,7 @@ impl Successors {
         problem: &Problem,
         clause: SetId,
         event: Event,
-        meter: &mut Meter<'_>,
+        budget: &mut Budget<'_>,
     ) -> Result<Range<u32>, Halt> {
         if let Some(known) = self.known.get(&(clause, event)) {
             return Ok(known.clone());
@@ -170,7 +170,7 @@ impl Successors {
             Operator::And,
             &self.targets,
             &mut self.members,
-            meter,
+            budget,
             |set| self.lists.push(self.clauses.intern(set)),
         )?;
         let places = start..self.lists.len() as u32;
@@ -185,13 +185,13 @@ impl Successors {
     }
 }
 
-/// Calls `found` on each set of [`Lattice::normal_form`], or on none if the meter halts.
+/// Calls `found` on each set of [`Lattice::normal_form`], or on none if the budget halts.
 fn split(
     lattice: &Lattice,
     outer: Operator,
     parts: &[Configuration],
     members: &mut Union,
-    meter: &mut Meter<'_>,
+    budget: &mut Budget<'_>,
     mut found: impl FnMut(&[State]),
 ) -> Result<(), Halt> {
     // Most often no part offers a choice, and the one set is the union of their states.
@@ -205,15 +205,15 @@ fn split(
             None => has_choice = true,
         }
     }
-    meter.spend(16 + parts.len() + members.states.len())?;
+    budget.spend(16 + parts.len() + members.states.len())?;
     if !has_choice {
         found(members.ascending());
         return Ok(());
     }
-    let granted = (meter.allowance() / NORMAL_FORM_COST).min(LARGEST_NORMAL_FORM);
+    let granted = (budget.allowance() / NORMAL_FORM_COST).min(LARGEST_NORMAL_FORM);
     let mut unspent = granted;
     let sets = lattice.normal_form(outer, parts, &mut unspent);
-    meter.spend(NORMAL_FORM_COST * (granted - unspent))?;
+    budget.spend(NORMAL_FORM_COST * (granted - unspent))?;
     match sets {
         Some(sets) => {
             sets.iter().for_each(|set| found(set));

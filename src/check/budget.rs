@@ -1,4 +1,4 @@
-//! Time, memory and work. Every engine reports its work to a [`Meter`], which says when to halt.
+//! Time, memory and work. Every engine reports its work to a [`Budget`], which says when to halt.
 
 use std::sync::atomic::Ordering::Relaxed;
 use std::sync::atomic::{AtomicBool, AtomicU64, AtomicUsize};
@@ -110,7 +110,7 @@ fn first_number_in(path: &str) -> Option<usize> {
 }
 
 /// What the engines on one problem share.
-pub(crate) struct Watch {
+pub(crate) struct Control {
     limits: Limits,
     started: Instant,
     next_memory_reading: AtomicU64,
@@ -120,7 +120,7 @@ pub(crate) struct Watch {
     progress: Option<Arc<dyn Fn(usize) + Send + Sync>>,
 }
 
-impl Watch {
+impl Control {
     pub(crate) fn new(limits: Limits, progress: Option<Arc<dyn Fn(usize) + Send + Sync>>) -> Self {
         Self {
             limits,
@@ -182,16 +182,16 @@ pub(crate) enum Halt {
 }
 
 /// Counts one engine's work against an allowance.
-pub(crate) struct Meter<'a> {
-    pub(crate) watch: &'a Watch,
+pub(crate) struct Budget<'a> {
+    pub(crate) control: &'a Control,
     allowance: usize,
     unpolled: usize,
 }
 
-impl<'a> Meter<'a> {
-    pub(crate) fn new(watch: &'a Watch, allowance: usize) -> Self {
+impl<'a> Budget<'a> {
+    pub(crate) fn new(control: &'a Control, allowance: usize) -> Self {
         Self {
-            watch,
+            control,
             allowance,
             unpolled: 0,
         }
@@ -201,13 +201,13 @@ impl<'a> Meter<'a> {
         self.allowance
     }
 
-    /// Takes `work` from the allowance, and now and then asks the watch whether to stop.
+    /// Takes `work` from the allowance, and now and then asks the control whether to stop.
     #[inline]
     pub(crate) fn spend(&mut self, work: usize) -> Result<(), Halt> {
         self.unpolled = self.unpolled.saturating_add(work);
         if self.unpolled > WORK_BETWEEN_POLLS {
             self.unpolled = 0;
-            if self.watch.must_stop() {
+            if self.control.must_stop() {
                 return Err(Halt::Stopped);
             }
         }
