@@ -9,7 +9,7 @@ use crate::analyse::mistakes::mistakes;
 use crate::check::budget::Limits;
 use crate::check::options::{Options, Verdict};
 use crate::check::parallel::in_parallel;
-use crate::check::{check, endless};
+use crate::check::{check, liveness};
 use crate::error::Result;
 use crate::lattice::{Configuration, Operator};
 use crate::model::alphabet::{Direction, Event, Label};
@@ -281,7 +281,7 @@ fn follows_from_others(rules: &[Model], index: usize, limits: Limits) -> Result<
         _ => return Ok(None),
     }
     for formula in rule.promises() {
-        match endless::search(&others.automaton, formula, limits) {
+        match liveness::search(&others.automaton, formula, limits) {
             Ok(None) => {}
             Ok(Some(_)) => return Ok(Some(false)),
             Err(_) => return Ok(None),

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use crate::analyse::pattern_typos::pattern_typos;
 use crate::analyse::typos::typos;
 use crate::check::budget::Limits;
-use crate::check::endless;
+use crate::check::liveness;
 use crate::lattice::{Lattice, Operator, State};
 use crate::model::Model;
 use crate::model::alphabet::{Alphabet, DELTA, Direction, LabelName};
@@ -63,7 +63,7 @@ fn in_every_instance(rule: &Model, find: impl Fn(&Formula) -> Option<Mistake>) -
 fn tautology(formula: &Formula, limits: Limits) -> Option<Mistake> {
     let anything = any_system(formula);
     let is_tautology = |formula: &Formula| {
-        endless::breach(
+        liveness::breach(
             &anything,
             formula,
             formula.within_promises(),

@@ -4,7 +4,7 @@
 //! Eisner and Rodeh, 1997).
 
 use crate::check::budget::Limits;
-use crate::check::endless;
+use crate::check::liveness;
 use crate::model::automaton::Automaton;
 use crate::model::formula::{Connective, Formula, NodeId};
 
@@ -61,7 +61,7 @@ impl Premises<'_> {
     fn implication(&mut self, premise: NodeId, conclusion: NodeId) -> Exercise {
         let stricter = self.formula.with_constant_for(conclusion, false);
         let most = MOST_NODES + 4 * self.left.state_count();
-        match endless::breach(
+        match liveness::breach(
             self.left,
             &stricter,
             stricter.within_promises(),

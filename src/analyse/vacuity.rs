@@ -8,7 +8,7 @@ use crate::analyse::mistakes::mistakes;
 use crate::analyse::premises::{Exercise, Premises};
 use crate::analyse::reach::{Subject, walk};
 use crate::check::budget::Limits;
-use crate::check::endless;
+use crate::check::liveness;
 use crate::check::parallel::in_parallel;
 use crate::error::{Error, Result};
 use crate::model::alphabet::LabelName;
@@ -211,7 +211,8 @@ impl Examiner {
                 || projection.ignored.iter().any(|label| !label.is_delta());
             let can_end = ignores_labels || !formula.sees_silence() && left.has_dead_end();
             can_end
-                && endless::breach(&left.left, formula, judged, usize::MAX, self.limits) != Ok(None)
+                && liveness::breach(&left.left, formula, judged, usize::MAX, self.limits)
+                    != Ok(None)
         })
     }
 

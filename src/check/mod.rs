@@ -2,8 +2,8 @@
 
 pub(crate) mod budget;
 pub(crate) mod certificate;
-pub(crate) mod endless;
 pub(crate) mod engine;
+pub(crate) mod liveness;
 pub(crate) mod method;
 pub(crate) mod opening;
 pub(crate) mod options;
@@ -228,7 +228,7 @@ fn beyond_automata(
         .filter_map(Model::formula);
     // A promise that no step puts off may still fall due after the last.
     for formula in formulas.filter(|formula| !formula.within_promises().is_empty()) {
-        match endless::search(left, formula, limits) {
+        match liveness::search(left, formula, limits) {
             Ok(Some(lasso)) => {
                 let confirmed = Counterexample::confirm_endless(
                     left,

@@ -7,8 +7,8 @@ pub(crate) mod lasso;
 pub(crate) mod product;
 
 use crate::check::budget::{Budget, Control, Limits};
-use crate::check::endless::lasso::Lasso;
-use crate::check::endless::product::Product;
+use crate::check::liveness::lasso::Lasso;
+use crate::check::liveness::product::Product;
 use crate::check::options::Resource;
 use crate::logic::tableau::Tableau;
 use crate::model::automaton::Automaton;

@@ -4,7 +4,7 @@ use std::collections::VecDeque;
 
 use ahash::AHashSet;
 
-use crate::check::endless::product::{Product, Step};
+use crate::check::liveness::product::{Product, Step};
 use crate::lattice::State;
 use crate::lattice::normal_form::StateSet;
 use crate::model::alphabet::Event;
