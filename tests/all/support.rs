@@ -1,6 +1,8 @@
 //! What the tests share.
 
+use std::io::Write;
 use std::path::{Path, PathBuf};
+use std::process::{Command, Stdio};
 
 use aiabmc::{Loader, Model, Options, Verdict, check};
 use serde_json::Value;
@@ -94,7 +96,7 @@ impl Folder {
     pub fn shell(&self, script: &str) -> Ran {
         let binaries = Path::new(BINARY).parent().unwrap();
         let path = format!("{}:{}", binaries.display(), std::env::var("PATH").unwrap());
-        let mut shell = std::process::Command::new("sh");
+        let mut shell = Command::new("sh");
         Ran::from(
             shell
                 .args(["-c", script])
@@ -111,13 +113,20 @@ impl Folder {
 }
 
 pub fn run_in(folder: &Path, arguments: &[&str], input: &str) -> Ran {
-    let done = assert_cmd::Command::new(BINARY)
+    let mut child = Command::new(BINARY)
         .current_dir(folder)
         .args(arguments)
-        .write_stdin(input)
-        .output()
+        .stdin(Stdio::piped())
+        .stdout(Stdio::piped())
+        .stderr(Stdio::piped())
+        .spawn()
         .unwrap();
-    Ran::from(done)
+    let mut pipe = child.stdin.take().unwrap();
+    std::thread::scope(|scope| {
+        // The program may well end without reading.
+        scope.spawn(move || pipe.write_all(input.as_bytes()));
+        Ran::from(child.wait_with_output().unwrap())
+    })
 }
 
 impl From<std::process::Output> for Ran {
