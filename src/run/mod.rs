@@ -73,7 +73,7 @@ pub(crate) fn drive(
             Action::Reset => system.reset().map(|()| Happening::Done),
             Action::StartAnew => system.start_anew().map(|()| Happening::Done),
             Action::Send(input) => system.send(&input).map(|()| Happening::Done),
-            Action::Listen(timeouts) => system.receive(timeouts).map(|message| match message {
+            Action::Listen(timeout) => system.receive(timeout).map(|message| match message {
                 Some(message) => Happening::Heard(message),
                 None => Happening::TimedOut {
                     has_unread_input: system.has_unread_input(),
