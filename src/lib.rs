@@ -76,7 +76,8 @@ mod witness;
 pub use analyse::lint::{Clash, Lint, Note, Party, lint};
 pub use analyse::vacuity::{Vacuity, vacuity};
 pub use check::certificate::{Certificate, Rejection};
-pub use check::options::{Engine, Options, Report, Resource, Verdict};
+pub use check::limits::{Cancellation, Resource};
+pub use check::options::{Engine, Options, Report, Verdict};
 pub use check::{check, check_each};
 #[doc(hidden)]
 pub use cli::main as run_command_line;

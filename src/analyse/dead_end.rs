@@ -5,7 +5,8 @@ use std::sync::Arc;
 
 use ahash::AHashSet;
 
-use crate::check::budget::{Control, Limits};
+use crate::check::budget::Control;
+use crate::check::limits::Limits;
 use crate::check::options::Options;
 use crate::check::problem::{Conclusion, Problem};
 use crate::check::strategy;
@@ -29,7 +30,7 @@ pub(super) enum DeadEnd {
 }
 
 /// Without `delta` a system may always stay silent, so only a start in ⊥ is a dead end.
-pub(super) fn find(explorer: &mut Explorer, limits: Limits) -> Result<DeadEnd> {
+pub(super) fn find(explorer: &mut Explorer, limits: &Limits) -> Result<DeadEnd> {
     if explorer.initial.is_bottom() {
         return Ok(DeadEnd::After(Vec::new()));
     }
@@ -48,7 +49,7 @@ fn is_stuck(explorer: &Explorer, now: Configuration) -> bool {
 }
 
 /// Breadth first through at most `most` configurations.
-fn by_listing(explorer: &mut Explorer, most: usize, limits: Limits) -> DeadEnd {
+fn by_listing(explorer: &mut Explorer, most: usize, limits: &Limits) -> DeadEnd {
     let alphabet = explorer.automaton.alphabet.clone();
     let control = Control::new(limits, None);
     let mut seen = AHashSet::from([explorer.initial]);
@@ -73,7 +74,7 @@ fn by_listing(explorer: &mut Explorer, most: usize, limits: Limits) -> DeadEnd {
 
 /// The same, as a refinement. A new output, the probe, is always possible on the left. The right
 /// has a copy of the rules for each output, and allows the probe where some copy allows its output.
-fn by_refinement(rules: &Automaton, limits: Limits) -> Result<DeadEnd> {
+fn by_refinement(rules: &Automaton, limits: &Limits) -> Result<DeadEnd> {
     let mut alphabet = (*rules.alphabet).clone();
     // No file can name a label with the empty name.
     let probe = alphabet.add(Direction::Output, "");
@@ -156,7 +157,7 @@ mod tests {
                 .unwrap()
                 .models
                 .remove(0);
-            let limits = Limits::new(None, None);
+            let limits = &Limits::default();
             let length = |found| match found {
                 DeadEnd::After(trace) => Some(trace.len()),
                 DeadEnd::Nowhere => None,

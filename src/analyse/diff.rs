@@ -5,9 +5,9 @@ use std::sync::Arc;
 
 use ahash::{AHashMap, AHashSet};
 
-use crate::check::budget::Limits;
 use crate::check::check;
-use crate::check::options::{Resource, Verdict};
+use crate::check::limits::{Limits, Resource};
+use crate::check::options::{Options, Verdict};
 use crate::error::Result;
 use crate::lattice::State;
 use crate::model::Model;
@@ -92,7 +92,7 @@ impl Comparison {
 /// Compares two models that were loaded together. They are equivalent if each refines the other.
 ///
 /// Where they agree on the labels of their run, `models` are widened to compare them on all others.
-pub(crate) fn compare(models: &mut [Model; 2], limits: Limits) -> Result<Comparison> {
+pub(crate) fn compare(models: &mut [Model; 2], limits: &Limits) -> Result<Comparison> {
     let comparison = compare_over_alphabet(models, limits)?;
     let is_settled = comparison.count() > 0 || comparison.exhausted.is_some();
     if is_settled || !models.iter().any(Model::speaks_of_unnamed_labels) {
@@ -103,7 +103,7 @@ pub(crate) fn compare(models: &mut [Model; 2], limits: Limits) -> Result<Compari
     compare_over_alphabet(models, limits)
 }
 
-fn compare_over_alphabet(models: &[Model; 2], limits: Limits) -> Result<Comparison> {
+fn compare_over_alphabet(models: &[Model; 2], limits: &Limits) -> Result<Comparison> {
     let mut comparison = Comparison {
         counterexamples: Vec::new(),
         machines: None,
@@ -128,7 +128,7 @@ fn compare_over_alphabet(models: &[Model; 2], limits: Limits) -> Result<Comparis
             ..own.clone()
         };
         let right = [side.other().of(models).finite_part()];
-        match check(&left, &right, &limits.options())?.verdict {
+        match check(&left, &right, &Options::within(limits))?.verdict {
             Verdict::Violation(found) => comparison.counterexamples.push(Difference {
                 trace: found.events,
                 only_in: side,

@@ -5,8 +5,9 @@
 
 use ahash::AHashSet;
 
-use crate::check::budget::{Budget, Control, Halt, Limits};
-use crate::check::options::{Options, Report, Resource, Verdict};
+use crate::check::budget::{Budget, Control, Halt};
+use crate::check::limits::Resource;
+use crate::check::options::{Options, Report, Verdict};
 use crate::check::problem::is_useful;
 use crate::error::Result;
 use crate::lattice::{Configuration, Operator};
@@ -64,7 +65,7 @@ pub(crate) fn add_faults(
     }
     let implementation = silent.as_ref().unwrap_or(implementation);
     let left = implementation.as_implementation();
-    let control = Control::new(Limits::new(options.timeout, options.max_memory), None);
+    let control = Control::new(&options.limits(), None);
     let mut search = Search {
         implementation,
         left: Explorer::new(&left),

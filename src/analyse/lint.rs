@@ -6,7 +6,7 @@ use std::time::Duration;
 use crate::analyse::dead_end;
 use crate::analyse::dead_end::DeadEnd;
 use crate::analyse::mistakes::mistakes;
-use crate::check::budget::Limits;
+use crate::check::limits::Limits;
 use crate::check::options::{Options, Verdict};
 use crate::check::parallel::in_parallel;
 use crate::check::{check, liveness};
@@ -109,7 +109,7 @@ pub enum Note {
 /// What it finds also holds for labels that no file names. Of `options`, the limits apply.
 pub fn lint(specifications: &[Model], options: &Options) -> Result<Lint> {
     shared_alphabet(specifications)?;
-    let limits = Limits::new(options.timeout, options.max_memory);
+    let limits = &options.limits();
     let named = rules_of(specifications);
     let rules = &as_written(&opened(&named, Silence::AsInThisRun)?)?;
     let mut found = find_clash(rules, limits)?;
@@ -131,7 +131,7 @@ pub fn lint(specifications: &[Model], options: &Options) -> Result<Lint> {
 }
 
 /// What is known of a clash among `rules`, over their alphabet.
-fn find_clash(rules: &[Model], limits: Limits) -> Result<Lint> {
+fn find_clash(rules: &[Model], limits: &Limits) -> Result<Lint> {
     let whole = Model::conjunction(rules)?;
     let mut explorer = Explorer::new(&whole.automaton);
     let (complete, clash) = match dead_end::find(&mut explorer, limits)? {
@@ -157,7 +157,7 @@ fn only_unnamed_outputs(clash: Clash) -> Option<Note> {
     })
 }
 
-fn mistake_notes(rule: &Model, limits: Limits) -> Vec<Note> {
+fn mistake_notes(rule: &Model, limits: &Limits) -> Vec<Note> {
     let note = |Mistake(message)| Note::Slip {
         spec: rule.source().into(),
         rule: rule.name().into(),
@@ -248,7 +248,7 @@ fn dead_parts(model: &Model) -> Vec<Note> {
         .collect()
 }
 
-fn redundancy(rules: &[Model], index: usize, limits: Limits) -> Result<Option<Note>> {
+fn redundancy(rules: &[Model], index: usize, limits: &Limits) -> Result<Option<Note>> {
     let (spec, rule) = (rules[index].source().into(), rules[index].name().into());
     Ok(match follows_from_others(rules, index, limits)? {
         Some(true) => Some(Note::Redundant { spec, rule }),
@@ -258,7 +258,7 @@ fn redundancy(rules: &[Model], index: usize, limits: Limits) -> Result<Option<No
 }
 
 /// Whether every run that the other rules allow obeys the one at `index`. None if that is not settled.
-fn follows_from_others(rules: &[Model], index: usize, limits: Limits) -> Result<Option<bool>> {
+fn follows_from_others(rules: &[Model], index: usize, limits: &Limits) -> Result<Option<bool>> {
     let rule = &rules[index];
     if limits.exhausted().is_some() || rule.has_registers() {
         return Ok(None);
@@ -274,8 +274,8 @@ fn follows_from_others(rules: &[Model], index: usize, limits: Limits) -> Result<
     let time = limits
         .time_left()
         .map_or(TIME_PER_RULE, |left| left.min(TIME_PER_RULE));
-    let limits = Limits::new(Some(time), limits.max_memory);
-    match check(&others, &[rule.finite_part()], &limits.options())?.verdict {
+    let limits = &limits.with_time(time);
+    match check(&others, &[rule.finite_part()], &Options::within(limits))?.verdict {
         Verdict::Refines if !rule.alphabet().lacks_stand_ins() => {}
         Verdict::Violation(_) => return Ok(Some(false)),
         _ => return Ok(None),

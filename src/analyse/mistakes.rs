@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use crate::analyse::pattern_typos::pattern_typos;
 use crate::analyse::typos::typos;
-use crate::check::budget::Limits;
+use crate::check::limits::Limits;
 use crate::check::liveness;
 use crate::lattice::{Lattice, Operator, State};
 use crate::model::Model;
@@ -21,7 +21,7 @@ const MOST_NODES: usize = 4096;
 const MOST_CONJUNCTS: usize = 32;
 
 /// The mistakes of `rule`, where the implementation has the labels `known`.
-pub(crate) fn mistakes(rule: &Model, known: &BTreeSet<LabelName>, limits: Limits) -> Vec<Mistake> {
+pub(crate) fn mistakes(rule: &Model, known: &BTreeSet<LabelName>, limits: &Limits) -> Vec<Mistake> {
     let of_readers = rule
         .all_metadata()
         .flat_map(|metadata| &metadata.mistakes)
@@ -60,7 +60,7 @@ fn in_every_instance(rule: &Model, find: impl Fn(&Formula) -> Option<Mistake>) -
 }
 
 /// The mistake of a formula, or of one of its conjuncts, that no run can make false.
-fn tautology(formula: &Formula, limits: Limits) -> Option<Mistake> {
+fn tautology(formula: &Formula, limits: &Limits) -> Option<Mistake> {
     let anything = any_system(formula);
     let is_tautology = |formula: &Formula| {
         liveness::breach(

@@ -3,7 +3,7 @@
 //! That is so if the formula still holds with `false` in place of the conclusion (Beer, Ben-David,
 //! Eisner and Rodeh, 1997).
 
-use crate::check::budget::Limits;
+use crate::check::limits::Limits;
 use crate::check::liveness;
 use crate::model::automaton::Automaton;
 use crate::model::formula::{Connective, Formula, NodeId};
@@ -66,7 +66,7 @@ impl Premises<'_> {
             &stricter,
             stricter.within_promises(),
             most,
-            self.limits,
+            &self.limits,
         ) {
             Ok(Some(length)) if self.depth.is_some_and(|depth| length > depth) => {
                 Exercise::BeyondDepth

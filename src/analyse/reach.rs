@@ -11,7 +11,8 @@ use std::sync::{Arc, OnceLock};
 use ahash::AHashSet;
 use bit_set::BitSet;
 
-use crate::check::budget::{Budget, Control, Limits};
+use crate::check::budget::{Budget, Control};
+use crate::check::limits::Limits;
 use crate::lattice::{Configuration, State};
 use crate::model::Model;
 use crate::model::alphabet::{Direction, Event, Label};
@@ -71,7 +72,7 @@ pub(super) fn walk(
     subject: &Subject,
     rule: &Model,
     listing_budget: Option<usize>,
-    limits: Limits,
+    limits: &Limits,
 ) -> Reach {
     let mut walk = Walk::new(subject, rule);
     let is_complete = walk.run(listing_budget, limits);
@@ -146,7 +147,7 @@ impl<'a> Walk<'a> {
     }
 
     /// Gives whether all states that can be reached were.
-    fn run(&mut self, listing_budget: Option<usize>, limits: Limits) -> bool {
+    fn run(&mut self, listing_budget: Option<usize>, limits: &Limits) -> bool {
         let (left, right) = (&*self.subject.left, &*self.rule.automaton);
         let is_listing = listing_budget.is_some();
         let listing_budget = listing_budget.unwrap_or(0);

@@ -7,7 +7,7 @@ use crate::analyse::joined::JoinedOutputs;
 use crate::analyse::mistakes::mistakes;
 use crate::analyse::premises::{Exercise, Premises};
 use crate::analyse::reach::{Subject, walk};
-use crate::check::budget::Limits;
+use crate::check::limits::Limits;
 use crate::check::liveness;
 use crate::check::parallel::in_parallel;
 use crate::error::{Error, Result};
@@ -36,7 +36,7 @@ pub fn vacuity(implementation: &Model, rule: &Model) -> Result<Vacuity> {
     shared_alphabet([implementation, rule])?;
     let examiner = Examiner {
         is_thorough: true,
-        ..Examiner::new(implementation, Limits::new(None, None))
+        ..Examiner::new(implementation, &Limits::default())
     };
     let found = examiner.examine(rule, None).vacuity;
     found.ok_or_else(|| Error::TooLarge("memory ran out in the search for unreached states".into()))
@@ -82,7 +82,7 @@ pub(crate) struct Examiner {
 }
 
 impl Examiner {
-    pub(crate) fn new(implementation: &Model, limits: Limits) -> Self {
+    pub(crate) fn new(implementation: &Model, limits: &Limits) -> Self {
         let name = |&label| implementation.alphabet().label_name(label);
         let joined_outputs = JoinedOutputs::of(implementation);
         let parts = joined_outputs.iter().flat_map(JoinedOutputs::parts);
@@ -99,7 +99,7 @@ impl Examiner {
             labels,
             joined_outputs,
             is_thorough: false,
-            limits,
+            limits: limits.clone(),
         }
     }
 
@@ -128,7 +128,7 @@ impl Examiner {
     }
 
     fn mistakes(&self, rule: &Model) -> Vec<Mistake> {
-        let mut mistakes = mistakes(rule, &self.labels, self.limits);
+        let mut mistakes = mistakes(rule, &self.labels, &self.limits);
         let joined = self.joined_outputs.as_ref();
         mistakes.extend(joined.and_then(|outputs| outputs.mistake(rule)));
         mistakes
@@ -176,7 +176,7 @@ impl Examiner {
                 left,
                 formula,
                 depth,
-                limits: self.limits,
+                limits: self.limits.clone(),
                 idle,
             };
             best = best.max(premises.exercise(formula.root()));
@@ -211,7 +211,7 @@ impl Examiner {
                 || projection.ignored.iter().any(|label| !label.is_delta());
             let can_end = ignores_labels || !formula.sees_silence() && left.has_dead_end();
             can_end
-                && liveness::breach(&left.left, formula, judged, usize::MAX, self.limits)
+                && liveness::breach(&left.left, formula, judged, usize::MAX, &self.limits)
                     != Ok(None)
         })
     }
@@ -237,7 +237,7 @@ impl Examiner {
             ..=SMALL_RULE => Some(SMALL_RULE_BUDGET + self.implementation.left.size()),
             _ => Some(LISTING_BUDGET),
         };
-        let found = walk(&self.implementation, rule, listing_budget, self.limits);
+        let found = walk(&self.implementation, rule, listing_budget, &self.limits);
         let doubt = match found.first_test {
             Some(length) if depth.is_none_or(|depth| length <= depth) => None,
             _ if found.reaches_promise => None,

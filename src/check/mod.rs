@@ -3,6 +3,7 @@
 pub(crate) mod budget;
 pub(crate) mod certificate;
 pub(crate) mod engine;
+pub(crate) mod limits;
 pub(crate) mod liveness;
 pub(crate) mod method;
 pub(crate) mod opening;
@@ -14,9 +15,9 @@ pub(crate) mod strategy;
 
 use std::sync::Arc;
 
-use crate::check::budget::Limits;
 use crate::check::certificate::Certificate;
-use crate::check::options::{Options, Report, Resource, Verdict};
+use crate::check::limits::{Limits, Resource};
+use crate::check::options::{Options, Report, Verdict};
 use crate::check::parallel::in_parallel;
 use crate::check::problem::{Conclusion, Problem};
 use crate::check::race::Solved;
@@ -34,7 +35,7 @@ pub fn check(
     options: &Options,
 ) -> Result<Report> {
     shared_alphabet(specifications.iter().chain([implementation]))?;
-    let limits = Limits::new(options.timeout, options.max_memory);
+    let limits = &options.limits();
     let (implementation, specifications) = &as_checked(implementation, specifications, options)?;
     let left = Left::new(implementation, specifications)?;
     decide(&left, specifications, options, limits)
@@ -50,19 +51,19 @@ pub fn check_each(
     shared_alphabet(specifications.iter().chain([implementation]))?;
     let (implementation, specifications) = &as_checked(implementation, specifications, options)?;
     let left = Left::new(implementation, specifications)?;
-    let limits = Limits::new(options.timeout, options.max_memory);
+    let limits = &options.limits();
     let decide_alone = |&index: &usize, share: f64| {
         let alone = &specifications[index..=index];
         // A hard rule must not use up the time of those behind it.
         let limits = limits.with_share_of_time(share);
-        decide(&left, alone, options, limits)
+        decide(&left, alone, options, &limits)
     };
     let all: Vec<_> = (0..specifications.len()).collect();
     let first_tries = in_parallel(&all, decide_alone);
     let mut reports = first_tries.into_iter().collect::<Result<Vec<_>>>()?;
 
     // The time that the easy rules left over goes to those still open.
-    let has_time_left = limits.deadline.is_some() && !limits.out_of_time();
+    let has_time_left = limits.deadline.is_some() && limits.interrupted().is_none();
     if specifications.len() > 1 && has_time_left {
         let mut open = all;
         open.retain(|&index| matches!(reports[index].verdict, Verdict::Unknown { .. }));
@@ -134,7 +135,7 @@ fn decide(
     left: &Left,
     specifications: &[Model],
     options: &Options,
-    limits: Limits,
+    limits: &Limits,
 ) -> Result<Report> {
     let report = solve(left, specifications, specifications, options, limits)?;
     let Some(silent) = &left.for_formulas else {
@@ -171,7 +172,7 @@ fn solve(
     checked: &[Model],
     specifications: &[Model],
     options: &Options,
-    limits: Limits,
+    limits: &Limits,
 ) -> Result<Report> {
     let (implementation, left) = (&left.model, &left.automaton);
     if let Some(solver) = options.solver {
@@ -213,7 +214,7 @@ fn beyond_automata(
     finite: Verdict,
     left: &Arc<Automaton>,
     specifications: &[Model],
-    limits: Limits,
+    limits: &Limits,
 ) -> Result<Verdict> {
     let cleared = match finite {
         Verdict::Refines => 0,

@@ -1,9 +1,10 @@
 //! What a check is asked, and what it answers.
 
-use std::sync::Arc;
 use std::time::Duration;
 
+use crate::check::budget::OnDepth;
 use crate::check::certificate::Certificate;
+use crate::check::limits::{Cancellation, Limits, Resource};
 use crate::check::method::Method;
 use crate::encode::solver::Solver;
 use crate::witness::Counterexample;
@@ -33,14 +34,17 @@ pub struct Options {
     pub solver: Option<Solver>,
     /// Gives up after this long.
     pub timeout: Option<Duration>,
-    /// Gives up when the process holds more than this many bytes.
+    /// Gives up when the process has grown by more than this many bytes since the call began.
     pub max_memory: Option<usize>,
+    /// Gives up when this is cancelled.
+    pub cancellation: Option<Cancellation>,
     /// Asks for [`Report::certificate`].
     pub certificate: bool,
     /// Never offers the implementation an input that it lacks. What remains is inclusion of traces.
     pub ignore_refusals: bool,
-    /// Is told each depth up to which there is no counterexample.
-    pub(crate) progress: Option<Arc<dyn Fn(usize) + Send + Sync>>,
+    pub(crate) progress: Option<OnDepth>,
+    /// The limits of the larger work that this check is a part of. They replace those above.
+    pub(crate) inherited: Option<Limits>,
 }
 
 impl Engine {
@@ -57,6 +61,22 @@ impl Engine {
 }
 
 impl Options {
+    /// The default options, for a check that is a part of work with these `limits`.
+    pub(crate) fn within(limits: &Limits) -> Self {
+        Self {
+            inherited: Some(limits.clone()),
+            ..Self::default()
+        }
+    }
+
+    /// The limits of work that starts now.
+    pub(crate) fn limits(&self) -> Limits {
+        self.inherited.clone().unwrap_or_else(|| Limits {
+            cancellation: self.cancellation.clone(),
+            ..Limits::new(self.timeout, self.max_memory)
+        })
+    }
+
     pub(crate) fn chosen_engine(&self) -> Engine {
         self.engine.unwrap_or(if self.depth.is_some() {
             Engine::Bmc
@@ -76,7 +96,7 @@ impl std::fmt::Debug for Options {
             max_memory,
             certificate,
             ignore_refusals,
-            progress: _,
+            ..
         } = self;
         let mut fields = formatter.debug_struct("Options");
         fields
@@ -90,18 +110,6 @@ impl std::fmt::Debug for Options {
             .field("ignore_refusals", ignore_refusals)
             .finish_non_exhaustive()
     }
-}
-
-/// What can run out.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Resource {
-    /// [`Options::timeout`].
-    Time,
-    /// [`Options::max_memory`], or most of the machine's memory.
-    Memory,
-    /// A rule is a pattern with registers, which no finite automaton can express.
-    Expressiveness,
 }
 
 /// The answer of a check.

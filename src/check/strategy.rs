@@ -4,14 +4,15 @@ use std::ops::ControlFlow;
 use std::sync::{Arc, OnceLock};
 use std::time::{Duration, Instant};
 
-use crate::check::budget::{Budget, Control, Halt, Limits};
+use crate::check::budget::{Budget, Control, Halt};
 use crate::check::certificate::invariant::Invariant;
 use crate::check::engine::bmc;
 use crate::check::engine::distance::Distances;
 use crate::check::engine::simplify::simplified;
+use crate::check::limits::{Limits, Resource};
 use crate::check::method::Method;
 use crate::check::opening::{self, Contender, TURN};
-use crate::check::options::{Engine, Options, Resource};
+use crate::check::options::{Engine, Options};
 use crate::check::problem::{Conclusion, Problem};
 use crate::check::race::{Race, Solved};
 use crate::encode::solver::Solver;
@@ -39,7 +40,7 @@ type SharedTable = Arc<OnceLock<Distances>>;
 
 /// Decides `problem` with the engine that `options` ask for. A proof that lacks a wanted invariant
 /// is done again by the searches, without the depth.
-pub(crate) fn solve(problem: &Problem, options: &Options, limits: Limits) -> Result<Outcome> {
+pub(crate) fn solve(problem: &Problem, options: &Options, limits: &Limits) -> Result<Outcome> {
     if let Some(conclusion) = trivial(problem) {
         return Ok(Outcome::Solved(Solved {
             method: Method::Table,

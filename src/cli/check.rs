@@ -8,7 +8,8 @@ use crate::analyse::faults;
 use crate::analyse::finding::Finding;
 use crate::analyse::vacuity::Examiner;
 use crate::check::certificate::Certificate;
-use crate::check::options::{Options, Report, Resource, Verdict};
+use crate::check::limits::Resource;
+use crate::check::options::{Options, Report, Verdict};
 use crate::check::{check, check_each};
 use crate::cli::arguments::Check;
 use crate::cli::documents::{Documents, add_witness, folder_names};
@@ -48,7 +49,7 @@ pub(super) fn run(arguments: &'static Check, job: &Job) -> Result<Exit> {
 
     let mut verdicts = task.decide(job, cleared)?;
     task.fall_back_on_verdicts(job, &verdicts);
-    let mut examiner = Examiner::new(task.implementation, job.limits);
+    let mut examiner = Examiner::new(task.implementation, &job.limits);
     task.complete(&mut verdicts.findings, &examiner);
     task.fall_back_on_verdicts(job, &verdicts);
     if arguments.vacuity {
@@ -80,7 +81,7 @@ fn options(arguments: &Check, job: &Job) -> Options {
         depth: arguments.depth,
         engine: arguments.engine.map(Into::into),
         solver: arguments.solver.map(Into::into),
-        ..job.limits.options()
+        ..Options::within(&job.limits)
     }
 }
 

@@ -68,7 +68,7 @@ pub(super) fn open<'a>(
     for &signal in signal_hook::consts::TERM_SIGNALS {
         let _ = signal_hook::flag::register(signal, job.stop.clone());
     }
-    let (stop, limits) = (job.stop.clone(), job.limits);
+    let (stop, limits) = (job.stop.clone(), job.limits.clone());
     let reason = move || {
         limits
             .exhausted()
@@ -86,7 +86,7 @@ pub(super) fn open<'a>(
         wire: flags.wire.into(),
         start: timing(flags).start,
         reset: flags.reset.clone(),
-        interruption: Box::new(move || stop.load(Ordering::Relaxed).then(reason)),
+        interruption: Box::new(move || stop.load(Ordering::Relaxed).then(&reason)),
     };
     let suffixes = Suffixes::new(flags.suffixes.map(Into::into), rules, &route);
     let mut remote = Remote::open(route, suffixes, Box::new(|warning| job.warn(warning)))?;

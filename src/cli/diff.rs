@@ -27,7 +27,7 @@ pub(super) fn run(arguments: &Diff, job: &Job) -> Result<Exit> {
     job.expect_outputs(&arguments.report)?;
     warn_of_finite_parts(job, loaded, "the comparison");
     let mut models = [loaded[0].clone(), loaded[1].clone()];
-    let comparison = compare(&mut models, job.limits)?;
+    let comparison = compare(&mut models, &job.limits)?;
 
     if let Some(resource) = comparison.exhausted.filter(|_| comparison.count() > 0) {
         job.warn(format!(

@@ -5,6 +5,7 @@ use serde_json::json;
 use crate::analyse::lint::{self, Clash, Note};
 use crate::analyse::vacuity::Examiner;
 use crate::check::certificate::Certificate;
+use crate::check::options::Options;
 use crate::cli::arguments::{Certify, Lint};
 use crate::cli::job::{Answer, Job, shown_path};
 use crate::cli::loading::{Sides, load_sides, warn_of_finite_parts};
@@ -32,7 +33,7 @@ pub(super) fn certify(arguments: &Certify, job: &Job) -> Result<Exit> {
         .verify(implementation, &finite)?
         .err()
         .map(|rejection| rejection.to_string());
-    let examiner = Examiner::new(implementation, job.limits);
+    let examiner = Examiner::new(implementation, &job.limits);
     let can_be_stuck =
         rules.iter().any(Model::has_formula) && implementation.silent_where_stuck()?.is_some();
     let doubt = |rule: &Model| {
@@ -98,7 +99,7 @@ pub(super) fn certify(arguments: &Certify, job: &Job) -> Result<Exit> {
 pub(super) fn lint(arguments: &Lint, job: &Job) -> Result<Exit> {
     job.fall_back_on_unknown(arguments.json);
     let models = job.load(arguments.reading.loader(&arguments.specifications))?;
-    let options = job.limits.options();
+    let options = Options::within(&job.limits);
     let rules = rules_of(models);
     warn_of_finite_parts(job, &rules, "the search for a clash");
     let found = lint::lint(&rules, &options)?;

@@ -10,8 +10,7 @@ use std::thread::ThreadId;
 
 use serde_json::{Value, json};
 
-use crate::check::budget::Limits;
-use crate::check::options::Resource;
+use crate::check::limits::{Limits, Resource};
 use crate::cli::arguments::limiting::Limiting;
 use crate::cli::terminal;
 use crate::cli::terminal::{Exit, Page};
@@ -60,7 +59,10 @@ pub(super) struct Job {
 impl Job {
     pub(super) fn new(flags: &Limiting) -> Self {
         Self {
-            limits: Limits::new(flags.timeout, flags.max_memory),
+            limits: Limits {
+                memory_ceiling: flags.max_memory,
+                ..Limits::new(flags.timeout, None)
+            },
             inputs: Inputs::default(),
             stop: Arc::default(),
             is_strict: flags.strict,

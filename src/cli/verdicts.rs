@@ -3,7 +3,8 @@
 use serde_json::{Value, json};
 
 use crate::analyse::finding::Finding;
-use crate::check::options::{Report, Resource, Verdict};
+use crate::check::limits::Resource;
+use crate::check::options::{Report, Verdict};
 use crate::cli::arguments::Check;
 use crate::cli::fields::{about, to_json};
 use crate::cli::job::Answer;

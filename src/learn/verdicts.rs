@@ -4,8 +4,8 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use crate::analyse::vacuity::Examiner;
-use crate::check::budget::Limits;
 use crate::check::check;
+use crate::check::limits::Limits;
 use crate::check::options::{Options, Verdict};
 use crate::error::{Error, Result};
 use crate::lattice::{Configuration, Lattice, State};
@@ -87,7 +87,7 @@ impl Case {
         is_finished: bool,
         obstacle: Option<&str>,
     ) -> Result<Vec<TestedRule>> {
-        let examiner = Examiner::new(&self.model, Limits::new(None, None));
+        let examiner = Examiner::new(&self.model, &Limits::default());
         let mut tested = Vec::new();
         for (place, (rule, sightings)) in self.rules.iter().zip(&lab.watch.sightings).enumerate() {
             let mut remarks = Vec::new();

@@ -2,7 +2,7 @@
 
 use crate::analyse::finding::Finding;
 use crate::analyse::vacuity::Examiner;
-use crate::check::budget::Limits;
+use crate::check::limits::Limits;
 use crate::check::options::{Report, Verdict};
 use crate::error::{Error, Result};
 use crate::model::{Model, shared_alphabet};
@@ -43,7 +43,7 @@ fn results(
     reports: &[Report],
 ) -> Result<Results> {
     ensure_one_each(implementation, specifications, reports)?;
-    let examiner = Examiner::new(implementation, Limits::new(None, None));
+    let examiner = Examiner::new(implementation, &Limits::default());
     let mut rules = Vec::new();
     for (rule, report) in specifications.iter().zip(reports) {
         let mut finding = Finding::bare(rule, report);

@@ -3,7 +3,8 @@
 use std::collections::BTreeSet;
 
 use crate::analyse::vacuity::{Doubt, Examination};
-use crate::check::options::{Resource, Verdict};
+use crate::check::limits::Resource;
+use crate::check::options::Verdict;
 use crate::model::alphabet::{Alphabet, Direction, Event, Label};
 use crate::model::metadata::Metadata;
 use crate::witness::coverage::Tally;
@@ -43,6 +44,7 @@ pub(crate) fn ran_out(resource: Resource) -> &'static str {
     match resource {
         Resource::Time => "time ran out",
         Resource::Memory => "memory ran out",
+        Resource::Cancelled => "the work was cancelled",
         Resource::Expressiveness => "a pattern with registers cannot be checked",
     }
 }

@@ -1,7 +1,7 @@
 //! What the starts of one test have shown so far, and the verdicts that follow from it.
 
 use crate::analyse::vacuity::Examiner;
-use crate::check::budget::Limits;
+use crate::check::limits::Limits;
 use crate::error::Result;
 use crate::model::alphabet::{Direction, Label};
 use crate::run::confirmation::Excuse;
@@ -212,7 +212,7 @@ impl Ledger {
             return;
         };
         let observed = self.observed.to_model(widened[0].alphabet());
-        let examiner = Examiner::new(&observed, Limits::new(None, None));
+        let examiner = Examiner::new(&observed, &Limits::default());
         for (rule, result) in widened.iter().zip(tested) {
             if !matches!(result.verdict, TestVerdict::Pass) {
                 continue;

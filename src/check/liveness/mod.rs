@@ -6,10 +6,10 @@
 pub(crate) mod lasso;
 pub(crate) mod product;
 
-use crate::check::budget::{Budget, Control, Limits};
+use crate::check::budget::{Budget, Control};
+use crate::check::limits::{Limits, Resource};
 use crate::check::liveness::lasso::Lasso;
 use crate::check::liveness::product::Product;
-use crate::check::options::Resource;
 use crate::logic::tableau::Tableau;
 use crate::model::automaton::Automaton;
 use crate::model::formula::{Demands, Formula};
@@ -23,12 +23,12 @@ const FIRST_GLANCE: usize = 4;
 pub(crate) fn search(
     left: &Automaton,
     formula: &Formula,
-    limits: Limits,
+    limits: &Limits,
 ) -> Result<Option<Lasso>, Resource> {
     let growth = Growth {
         first: FIRST_LOOK,
         most: usize::MAX,
-        limits,
+        limits: limits.clone(),
     };
     growth.until(left, formula, formula.within_promises(), lasso::find)
 }
@@ -41,12 +41,12 @@ pub(crate) fn breach(
     formula: &Formula,
     judged: Demands,
     most: usize,
-    limits: Limits,
+    limits: &Limits,
 ) -> Result<Option<usize>, Resource> {
     let growth = Growth {
         first: FIRST_GLANCE,
         most,
-        limits,
+        limits: limits.clone(),
     };
     let find = |product: &Product<'_>| {
         product
@@ -72,7 +72,7 @@ impl Growth {
         judged: Demands,
         find: impl Fn(&Product<'_>) -> Option<T>,
     ) -> Result<Option<T>, Resource> {
-        let control = Control::new(self.limits, None);
+        let control = Control::new(&self.limits, None);
         let mut budget = Budget::new(&control, usize::MAX);
         let exhausted = |_| {
             control
