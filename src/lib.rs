@@ -93,7 +93,7 @@ pub use learn::options::{LearnOptions, Learned};
 pub use model::Model;
 pub use report::documents::{html_report, junit_report};
 pub use run::options::{TestOptions, TestReport, TestVerdict, TestedRule};
-pub use run::simulate::Simulation;
+pub use run::simulator::in_process::Simulation;
 pub use run::system::{Gone, Message, System};
 pub use run::test;
 pub use run::timeouts::Timing;

@@ -12,9 +12,9 @@ use crate::format::output::Outputs;
 use crate::model::alphabet::Alphabet;
 use crate::model::metadata::Metadata;
 use crate::report::text;
-use crate::run::link::{Address, Route};
-use crate::run::remote::Remote;
-use crate::run::suffixes::Suffixes;
+use crate::run::adapter::Remote;
+use crate::run::adapter::suffixes::Suffixes;
+use crate::run::adapter::transport::{Address, Route};
 use crate::run::timeouts::{Timeouts, Timing};
 use crate::run::wire::Wire;
 

@@ -20,8 +20,8 @@ use crate::model::members::rules_of;
 use crate::model::metadata::Metadata;
 use crate::report::results::{LearnedModel, Results};
 use crate::report::text;
+use crate::run::adapter::Remote;
 use crate::run::crash::{Crash, investigate};
-use crate::run::remote::Remote;
 use crate::run::timeouts::Timeouts;
 
 pub(super) fn run(arguments: &'static Learn, job: &Job) -> Result<Exit> {

@@ -8,7 +8,7 @@ use crate::cli::job::Job;
 use crate::cli::terminal;
 use crate::cli::terminal::Exit;
 use crate::error::{Error, Result};
-use crate::run::serve::Server;
+use crate::run::simulator::server::Server;
 
 pub(super) fn run(arguments: &Simulate, job: &Job) -> Result<Exit> {
     let model = job.load(

@@ -17,10 +17,10 @@ use crate::model::Model;
 use crate::model::members::rules_of;
 use crate::model::metadata::Metadata;
 use crate::report::results::RuleResult;
+use crate::run::adapter::Remote;
 use crate::run::crash::investigate;
 use crate::run::drive;
 use crate::run::options::{TestOptions, TestReport, TestVerdict};
-use crate::run::remote::Remote;
 use crate::run::timeouts::Timeouts;
 
 /// A failure is shortened for at most this long.

@@ -10,7 +10,7 @@ use crate::cli::job::Job;
 use crate::cli::terminal;
 use crate::cli::terminal::Exit;
 use crate::error::{Error, Result};
-use crate::run::process;
+use crate::run::adapter::process;
 
 const POLL: Duration = Duration::from_millis(4);
 

@@ -9,7 +9,7 @@ use crate::learn::lab::Lab;
 use crate::learn::oracle::Stop;
 use crate::learn::repetition::words;
 use crate::learn::tree::Node;
-use crate::run::repetition::LONGEST_CYCLE;
+use crate::run::tester::selection::repeated_inputs::LONGEST_CYCLE;
 
 /// So many sequences are tried between two looks for a flaw.
 const BATCH: usize = 16;

@@ -10,7 +10,7 @@ use crate::lattice::State;
 use crate::learn::dictionary::{Answer, Input};
 use crate::learn::hypothesis::Hypothesis;
 use crate::learn::terrain::Terrain;
-use crate::run::repetition::{LONGEST_CYCLE, REPETITIONS};
+use crate::run::tester::selection::repeated_inputs::{LONGEST_CYCLE, REPETITIONS};
 
 /// Of one kind, for one hypothesis. Those nearest the start are kept.
 const MOST_CYCLES: usize = 20_000;

@@ -9,7 +9,7 @@ use crate::model::alphabet::{Alphabet, DELTA, Direction, LabelName};
 use crate::model::automaton::{Automaton, Transition, Wildcards};
 use crate::model::metadata::Metadata;
 use crate::model::names::StateNames;
-use crate::run::remote::Remote;
+use crate::run::adapter::Remote;
 use crate::run::system::{Cause, Gone, Message, System};
 use crate::run::timeouts::Timeouts;
 

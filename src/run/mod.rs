@@ -1,37 +1,21 @@
 //! Testing a running system, and playing one.
 
-pub(crate) mod confirmation;
+pub(crate) mod adapter;
 pub(crate) mod crash;
-pub(crate) mod ledger;
-pub(crate) mod link;
-pub(crate) mod monitor;
-pub(crate) mod observed;
 pub(crate) mod options;
-pub(crate) mod plan;
-pub(crate) mod player;
-pub(crate) mod process;
-pub(crate) mod remote;
-pub(crate) mod repetition;
-pub(crate) mod restarts;
-pub(crate) mod rulebook;
-pub(crate) mod serve;
-pub(crate) mod session;
 pub(crate) mod shrink;
-pub(crate) mod simulate;
-pub(crate) mod steering;
-pub(crate) mod suffixes;
+pub(crate) mod simulator;
 pub(crate) mod system;
 pub(crate) mod tester;
 pub(crate) mod timeouts;
-pub(crate) mod unanswered;
 pub(crate) mod wire;
 
 use crate::error::Result;
 use crate::model::Model;
 use crate::model::members::rules_of;
-use crate::run::confirmation::Resets;
 use crate::run::options::{TestOptions, TestReport};
 use crate::run::system::System;
+use crate::run::tester::confirm_failure::Resets;
 use crate::run::tester::{Action, Happening, Tester};
 use crate::run::timeouts::Timeouts;
 

@@ -2,8 +2,8 @@
 
 use std::collections::VecDeque;
 
-use crate::run::plan::Given;
-use crate::run::session::Failure;
+use crate::run::tester::selection::Given;
+use crate::run::tester::test_run::Failure;
 
 const MOST_RERUNS: usize = 300;
 /// Cuts of every size up to this are tried, since the loops of rules are short.

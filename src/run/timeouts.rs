@@ -5,8 +5,8 @@
 
 use std::time::Duration;
 
+use crate::run::adapter::flush_check::FLUSH;
 use crate::run::system::{Gone, Message, System};
-use crate::run::unanswered::FLUSH;
 use crate::run::wire;
 
 /// After this many kinds of moment without `delta`, it is no longer waited for at all.

@@ -7,7 +7,7 @@ use clap::{Args, ValueEnum};
 
 use crate::cli::arguments::limiting::Limiting;
 use crate::cli::arguments::reading::Reading;
-use crate::run::suffixes::Spelling;
+use crate::run::adapter::suffixes::Spelling;
 use crate::run::wire::Wire;
 
 #[derive(Args)]

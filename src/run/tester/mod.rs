@@ -4,27 +4,35 @@
 //! It tests start after start. A failure is shortened and confirmed by further starts; then the run ends, or goes on
 //! with the rules that still stand.
 
+pub(crate) mod confirm_failure;
+pub(crate) mod monitor;
+pub(crate) mod rules;
+pub(crate) mod selection;
+pub(crate) mod test_run;
+pub(crate) mod trace_tree;
+pub(crate) mod verdicts;
+
 use std::time::{Duration, Instant};
 
 use crate::error::Result;
 use crate::model::Model;
 use crate::model::alphabet::Label;
-use crate::run::confirmation::{Confirmation, Excuse, Resets, Ruling};
-use crate::run::ledger::Ledger;
 use crate::run::options::{TestOptions, TestReport};
-use crate::run::plan::Plan;
-use crate::run::rulebook::Rulebook;
-use crate::run::session::{Allowance, Context, End, Failure, Move, Session};
 use crate::run::shrink::Shrinker;
-use crate::run::steering::Steering;
 use crate::run::system::{Cause, Gone, Message};
+use crate::run::tester::confirm_failure::{Confirmation, Excuse, Resets, Ruling};
+use crate::run::tester::rules::Rulebook;
+use crate::run::tester::selection::Plan;
+use crate::run::tester::selection::coverage_guided::Steering;
+use crate::run::tester::test_run::{Allowance, Context, End, Failure, Move, Session};
+use crate::run::tester::verdicts::Ledger;
 use crate::run::timeouts::Timeouts;
 use crate::witness::singular::singular_path;
 
 /// Before a reset, a system that talks on and on is listened to for this many messages.
 const MOST_DRAINED: usize = 10_000;
 
-pub(super) enum Happening {
+pub(crate) enum Happening {
     /// The last reset or input was carried out.
     Done,
     Heard(Message),
@@ -34,7 +42,7 @@ pub(super) enum Happening {
     Ended(Gone),
 }
 
-pub(super) enum Action {
+pub(crate) enum Action {
     Reset,
     StartAnew,
     Send(String),
@@ -57,7 +65,7 @@ struct Draining {
     heard: usize,
 }
 
-pub(super) struct Tester<'a> {
+pub(crate) struct Tester<'a> {
     options: &'a TestOptions,
     context: Context<'a>,
     /// If the specification is a single test.
@@ -73,7 +81,7 @@ pub(super) struct Tester<'a> {
 
 impl<'a> Tester<'a> {
     /// Its first action is [`Action::Reset`].
-    pub(super) fn new(
+    pub(crate) fn new(
         rules: Vec<Model>,
         options: &'a TestOptions,
         timeouts: &'a mut Timeouts,
@@ -106,7 +114,7 @@ impl<'a> Tester<'a> {
         Ok(tester)
     }
 
-    pub(super) fn steps(&self) -> usize {
+    pub(crate) fn steps(&self) -> usize {
         match self.stage {
             Stage::Testing => self.ledger.steps + self.session.steps,
             Stage::Shrinking { .. } | Stage::Confirming(_) => self.ledger.steps,
@@ -115,7 +123,7 @@ impl<'a> Tester<'a> {
 
     /// Takes what has happened, and says what to do next. The session decides while it lasts; its end
     /// leads to another session, for testing or for shortening a failure, or to the report.
-    pub(super) fn step(&mut self, happening: Happening, now: Instant) -> Result<Action> {
+    pub(crate) fn step(&mut self, happening: Happening, now: Instant) -> Result<Action> {
         if let Happening::Heard(message) = &happening {
             self.context.timeouts.heard(message);
         }

@@ -9,7 +9,7 @@ use std::collections::VecDeque;
 use ahash::{AHashMap, AHashSet};
 
 use crate::model::alphabet::Label;
-use crate::run::restarts::Answer;
+use crate::run::tester::selection::dead_ends::Answer;
 
 /// How often a cycle is repeated. It takes one more than its limit to see a limit of 20.
 pub(crate) const REPETITIONS: usize = 22;
@@ -37,15 +37,15 @@ const MOST_WAITED: usize = 8;
 type Exchange = (Label, Answer);
 
 /// A moment at which an input is chosen.
-pub(super) struct Occasion<'a> {
-    pub(super) inputs: &'a [Label],
+pub(crate) struct Occasion<'a> {
+    pub(crate) inputs: &'a [Label],
     /// Those of them after which the rules allow less than after others.
-    pub(super) watched: &'a [Label],
-    pub(super) seems_dead: bool,
+    pub(crate) watched: &'a [Label],
+    pub(crate) seems_dead: bool,
 }
 
 #[derive(Default)]
-pub(super) struct Repetitions {
+pub(crate) struct Repetitions {
     /// The last exchanges of this start that were no repetition.
     recent: Vec<Exchange>,
     /// How often each cycle was repeated, by its least rotation.
@@ -67,11 +67,11 @@ pub(super) struct Repetitions {
 
 impl Repetitions {
     /// Whether the last input was part of a repetition.
-    pub(super) fn is_repeating(&self) -> bool {
+    pub(crate) fn is_repeating(&self) -> bool {
         self.is_repeating
     }
 
-    pub(super) fn record(&mut self, input: Label, answer: Answer) {
+    pub(crate) fn record(&mut self, input: Label, answer: Answer) {
         if self.is_repeating {
             self.repeated_inputs += 1;
             return;
@@ -86,14 +86,14 @@ impl Repetitions {
         self.recent.push((input, answer));
     }
 
-    pub(super) fn begin_again(&mut self) {
+    pub(crate) fn begin_again(&mut self) {
         self.recent.clear();
         self.pending.clear();
         (self.finished, self.is_repeating) = (None, false);
     }
 
     /// The next input, if it is for a repetition to choose.
-    pub(super) fn next(&mut self, occasion: &Occasion<'_>) -> Option<Label> {
+    pub(crate) fn next(&mut self, occasion: &Occasion<'_>) -> Option<Label> {
         if self.pending.is_empty() && self.finished.is_none() {
             self.begin_if_due(occasion);
         }

@@ -25,7 +25,7 @@ struct Step {
     previous: Option<usize>,
 }
 
-pub(super) enum Judgement {
+pub(crate) enum Judgement {
     Allowed,
     /// Allowed only if it came before the latest input.
     Crossed,
@@ -35,7 +35,7 @@ pub(super) enum Judgement {
     Misplaced,
 }
 
-pub(super) struct Monitor {
+pub(crate) struct Monitor {
     /// Never empty. Those that have taken most inputs come first.
     readings: Vec<Reading>,
     sent: Vec<Label>,
@@ -47,7 +47,7 @@ pub(super) struct Monitor {
 }
 
 impl Monitor {
-    pub(super) fn new(initial: Configuration) -> Self {
+    pub(crate) fn new(initial: Configuration) -> Self {
         let start = Reading {
             configuration: initial,
             taken: 0,
@@ -63,7 +63,7 @@ impl Monitor {
     }
 
     /// The likeliest configuration, once the system has taken every input.
-    pub(super) fn configuration(&self, explorer: &mut Explorer) -> Configuration {
+    pub(crate) fn configuration(&self, explorer: &mut Explorer) -> Configuration {
         self.once_arrived(explorer, &self.readings[0])
     }
 
@@ -77,19 +77,19 @@ impl Monitor {
     }
 
     /// Whether, in some reading, nothing more can go wrong.
-    pub(super) fn is_unconstrained(&self) -> bool {
+    pub(crate) fn is_unconstrained(&self) -> bool {
         self.readings
             .iter()
             .any(|reading| reading.configuration.is_top())
     }
 
     /// How many inputs have not been seen to arrive.
-    pub(super) fn in_flight(&self) -> usize {
+    pub(crate) fn in_flight(&self) -> usize {
         self.sent.len() - self.readings.last().map_or(0, |reading| reading.taken)
     }
 
     /// An input that cannot have arrived, or what the system has said since would be a fault.
-    pub(super) fn overdue(&self) -> Option<Label> {
+    pub(crate) fn overdue(&self) -> Option<Label> {
         if !self.is_excusing {
             return None;
         }
@@ -97,7 +97,7 @@ impl Monitor {
     }
 
     /// Whether silence, now that every input has arrived, breaks the rules in each reading.
-    pub(super) fn forbids_silence(&self, explorer: &mut Explorer, delta: Event) -> bool {
+    pub(crate) fn forbids_silence(&self, explorer: &mut Explorer, delta: Event) -> bool {
         self.readings.iter().all(|reading| {
             let now = self.once_arrived(explorer, reading);
             !explorer.allows(now, delta)
@@ -105,7 +105,7 @@ impl Monitor {
     }
 
     /// Follows each reading anew from `initial`, for rules that have changed.
-    pub(super) fn follow_again(&mut self, explorer: &mut Explorer, initial: Configuration) {
+    pub(crate) fn follow_again(&mut self, explorer: &mut Explorer, initial: Configuration) {
         for place in 0..self.readings.len() {
             let trace = self.trace_of(self.readings[place]);
             self.readings[place].configuration = trace
@@ -115,7 +115,7 @@ impl Monitor {
     }
 
     /// The inputs that every reading requires.
-    pub(super) fn required_inputs(&self, explorer: &Explorer) -> Vec<Label> {
+    pub(crate) fn required_inputs(&self, explorer: &Explorer) -> Vec<Label> {
         let mut inputs = explorer.required_inputs(self.readings[0].configuration);
         inputs.retain(|&input| {
             self.readings[1..]
@@ -126,7 +126,7 @@ impl Monitor {
     }
 
     /// `may_cross` is false if the system is known to be waiting for this input.
-    pub(super) fn send(&mut self, input: Label, may_cross: bool) {
+    pub(crate) fn send(&mut self, input: Label, may_cross: bool) {
         self.sent.push(input);
         if !may_cross {
             self.certain = self.sent.len();
@@ -134,7 +134,7 @@ impl Monitor {
     }
 
     /// Takes it that every input has arrived by now.
-    pub(super) fn settle(&mut self, explorer: &mut Explorer) {
+    pub(crate) fn settle(&mut self, explorer: &mut Explorer) {
         self.certain = self.sent.len();
         self.is_excusing = false;
         let mut readings = std::mem::take(&mut self.readings);
@@ -147,14 +147,14 @@ impl Monitor {
     }
 
     /// Settles if no input can have been crossed.
-    pub(super) fn settle_if_certain(&mut self, explorer: &mut Explorer) {
+    pub(crate) fn settle_if_certain(&mut self, explorer: &mut Explorer) {
         if self.certain == self.sent.len() {
             self.settle(explorer);
         }
     }
 
     /// Judges what the system said, and keeps the readings that allow it.
-    pub(super) fn observe(&mut self, explorer: &mut Explorer, event: Event) -> Judgement {
+    pub(crate) fn observe(&mut self, explorer: &mut Explorer, event: Event) -> Judgement {
         let before = self.readings[0];
         let mut next = Vec::new();
         for reading in std::mem::take(&mut self.readings) {
@@ -202,7 +202,7 @@ impl Monitor {
     }
 
     /// The trace of the likeliest reading.
-    pub(super) fn trace(&self) -> Vec<Event> {
+    pub(crate) fn trace(&self) -> Vec<Event> {
         self.trace_of(self.readings[0])
     }
 

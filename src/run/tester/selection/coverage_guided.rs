@@ -4,18 +4,18 @@ use ahash::AHashMap;
 
 use crate::lattice::Configuration;
 use crate::model::alphabet::Label;
-use crate::run::repetition::{Occasion, Repetitions};
-use crate::run::restarts::Restarts;
-use crate::run::rulebook::Rulebook;
+use crate::run::tester::rules::Rulebook;
+use crate::run::tester::selection::dead_ends::Restarts;
+use crate::run::tester::selection::repeated_inputs::{Occasion, Repetitions};
 use crate::witness::coverage::nearest;
 
 /// Some goals depend on outputs that a system never gives; after this many inputs without
 /// progress, steering takes turns with chance.
 const PATIENCE: usize = 50;
 
-pub(super) struct Steering {
-    pub(super) restarts: Restarts,
-    pub(super) repetitions: Repetitions,
+pub(crate) struct Steering {
+    pub(crate) restarts: Restarts,
+    pub(crate) repetitions: Repetitions,
     watched: AHashMap<Configuration, Vec<Label>>,
     random: fastrand::Rng,
     distances: Vec<u32>,
@@ -25,7 +25,7 @@ pub(super) struct Steering {
 }
 
 impl Steering {
-    pub(super) fn new(seed: u64) -> Self {
+    pub(crate) fn new(seed: u64) -> Self {
         Self {
             restarts: Restarts::default(),
             repetitions: Repetitions::default(),
@@ -38,7 +38,7 @@ impl Steering {
     }
 
     /// One of `inputs` that exercises an open goal in `now`.
-    pub(super) fn untried(
+    pub(crate) fn untried(
         &mut self,
         rules: &Rulebook,
         now: Configuration,
@@ -56,7 +56,7 @@ impl Steering {
         )
     }
 
-    pub(super) fn choose(
+    pub(crate) fn choose(
         &mut self,
         rules: &mut Rulebook,
         now: Configuration,
@@ -98,18 +98,18 @@ impl Steering {
     }
 
     /// For when the states of the rules have changed.
-    pub(super) fn forget_distances(&mut self) {
+    pub(crate) fn forget_distances(&mut self) {
         (self.measured_at, self.distances) = (None, Vec::new());
         self.watched.clear();
     }
 
-    pub(super) fn begin_again(&mut self) {
+    pub(crate) fn begin_again(&mut self) {
         self.restarts.begin_again(&mut self.random);
         self.repetitions.begin_again();
     }
 
     /// True once in `times`.
-    pub(super) fn chance(&mut self, times: u32) -> bool {
+    pub(crate) fn chance(&mut self, times: u32) -> bool {
         self.random.u32(..times) == 0
     }
 }

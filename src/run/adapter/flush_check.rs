@@ -10,24 +10,24 @@ pub(crate) const FLUSH: &str = "does the adapter flush its output after each lin
 
 /// What has happened before the first answer.
 #[derive(Default)]
-pub(super) struct Unanswered {
-    pub(super) inputs: usize,
+pub(crate) struct Unanswered {
+    pub(crate) inputs: usize,
     /// How long it has been listened to in vain since the first input.
-    pub(super) silence: Duration,
+    pub(crate) silence: Duration,
     /// How often its input was closed, to see whether it holds anything back.
-    pub(super) probes: usize,
+    pub(crate) probes: usize,
 }
 
 impl Unanswered {
     /// Whether closing its input may show something.
-    pub(super) fn is_suspect(&self) -> bool {
+    pub(crate) fn is_suspect(&self) -> bool {
         !self.silence.is_zero()
     }
 }
 
 /// The end of the run, if the `last_words` of a system that never answered were held back in a buffer.
 /// A single one may be a goodbye, unless it `is_named` by a rule.
-pub(super) fn held_back(last_words: &[String], is_named: impl Fn(&str) -> bool) -> Option<Gone> {
+pub(crate) fn held_back(last_words: &[String], is_named: impl Fn(&str) -> bool) -> Option<Gone> {
     let first = last_words.first()?;
     let reason = format!(
         "the adapter has said nothing to any input, but `{first}` came once its input was closed, so {FLUSH} If it is only slow, raise --quiet-ms and --answer-ms."

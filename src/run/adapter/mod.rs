@@ -1,15 +1,20 @@
 //! A system that speaks the line protocol, over pipes or TCP.
 
+pub(crate) mod flush_check;
+pub(crate) mod process;
+pub(crate) mod suffixes;
+pub(crate) mod transport;
+
 use std::collections::VecDeque;
 use std::time::Duration;
 
 use crate::error::Result;
 use crate::model::alphabet::{Direction, LabelName};
-use crate::run::link::{Link, Route};
-use crate::run::suffixes::{Spelling, Suffixes};
+use crate::run::adapter::flush_check::{FLUSH, Unanswered, held_back};
+use crate::run::adapter::suffixes::{Spelling, Suffixes};
+use crate::run::adapter::transport::{Link, Route};
 use crate::run::system::{Cause, Gone, Message, System};
 use crate::run::timeouts::Timeouts;
-use crate::run::unanswered::{FLUSH, Unanswered, held_back};
 use crate::run::wire;
 
 /// In messages.
@@ -131,12 +136,12 @@ impl<'a> Remote<'a> {
     }
 
     /// If the system has just crashed: the last lines that it was sent since its start.
-    pub(super) fn sent_before_crash(&self) -> Option<Vec<String>> {
+    pub(crate) fn sent_before_crash(&self) -> Option<Vec<String>> {
         let gone = self.link.as_ref().err()?;
         (gone.cause == Cause::Crash).then(|| self.sent.iter().cloned().collect())
     }
 
-    pub(super) fn last_run(&self) -> Option<&[LabelName]> {
+    pub(crate) fn last_run(&self) -> Option<&[LabelName]> {
         self.last_run.as_deref()
     }
 
@@ -147,7 +152,7 @@ impl<'a> Remote<'a> {
         }
     }
 
-    pub(super) fn is_reset(&self, line: &str) -> bool {
+    pub(crate) fn is_reset(&self, line: &str) -> bool {
         self.route.reset.as_deref() == Some(line)
     }
 

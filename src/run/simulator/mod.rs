@@ -3,6 +3,9 @@
 //! It gives outputs while it has any, and then waits for an input. Only when its outputs run in a
 //! cycle does it look for an input in between. A choice between states is made at once, by chance.
 
+pub(crate) mod in_process;
+pub(crate) mod server;
+
 use std::sync::Arc;
 use std::time::Duration;
 
@@ -24,7 +27,7 @@ const LULL: Duration = Duration::from_millis(50);
 
 /// What follows a message.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Pause {
+pub(crate) enum Pause {
     None,
     /// It takes no input before it falls silent.
     Deaf(Duration),
@@ -34,7 +37,7 @@ pub(super) enum Pause {
 }
 
 #[derive(Clone)]
-pub(super) struct Player {
+pub(crate) struct Player {
     model: Model,
     automaton: Arc<Automaton>,
     random: Rng,
@@ -45,7 +48,7 @@ pub(super) struct Player {
 }
 
 impl Player {
-    pub(super) fn new(model: &Model) -> Result<Self> {
+    pub(crate) fn new(model: &Model) -> Result<Self> {
         if model.automaton.initial.is_bottom() {
             return Err(Error::Usage(format!(
                 "{} starts in `bottom`, so there is nothing to play",
@@ -61,16 +64,16 @@ impl Player {
         })
     }
 
-    pub(super) fn seed(&mut self, seed: u64) {
+    pub(crate) fn seed(&mut self, seed: u64) {
         self.random.seed(seed);
     }
 
-    pub(super) fn start(&mut self) {
+    pub(crate) fn start(&mut self) {
         self.passed.clear();
         self.enter(vec![self.automaton.initial]);
     }
 
-    pub(super) fn speak(&mut self) -> Result<(Message, Pause), Gone> {
+    pub(crate) fn speak(&mut self) -> Result<(Message, Pause), Gone> {
         let alphabet = self.automaton.alphabet.clone();
         let mut outputs: Vec<_> = alphabet
             .of(Direction::Output)
@@ -113,7 +116,7 @@ impl Player {
     }
 
     /// Takes an input, or gives its refusal.
-    pub(super) fn hear(&mut self, name: &str) -> Result<Option<Message>, Gone> {
+    pub(crate) fn hear(&mut self, name: &str) -> Result<Option<Message>, Gone> {
         self.passed.clear();
         // A name that the model does not know is covered by its wildcard.
         let label = self

@@ -18,10 +18,10 @@ const RESTARTS_WITHOUT_VARIETY: usize = 2;
 
 /// A digest of the outputs between two inputs. A collision only costs a restart.
 #[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub(super) struct Answer(u64);
+pub(crate) struct Answer(u64);
 
 impl Answer {
-    pub(super) fn add(&mut self, event: Event) {
+    pub(crate) fn add(&mut self, event: Event) {
         self.0 = self
             .0
             .wrapping_mul(0x9e37_79b9_7f4a_7c15)
@@ -30,7 +30,7 @@ impl Answer {
 }
 
 #[derive(Default)]
-pub(super) struct Restarts {
+pub(crate) struct Restarts {
     count: usize,
     first_answers: AHashMap<Label, Answer>,
     has_varied: bool,
@@ -58,7 +58,7 @@ struct Start {
 }
 
 impl Restarts {
-    pub(super) fn record(&mut self, configuration: Configuration, input: Label, answer: Answer) {
+    pub(crate) fn record(&mut self, configuration: Configuration, input: Label, answer: Answer) {
         let start = &mut self.current;
         start.length += 1;
         self.has_varied |= *self.first_answers.entry(input).or_insert(answer) != answer;
@@ -82,18 +82,18 @@ impl Restarts {
     }
 
     /// Notes that the answers so far show no dead end, as when an input was repeated on purpose.
-    pub(super) fn discount(&mut self) {
+    pub(crate) fn discount(&mut self) {
         self.current.discounted = self.current.length;
         self.current.familiar = 0;
     }
 
     /// Whether the last answer was as in an earlier dead end.
-    pub(super) fn seems_dead(&self) -> bool {
+    pub(crate) fn seems_dead(&self) -> bool {
         self.current.familiar > 0
     }
 
     /// Whether to give up this start, in which `choices` inputs could be given now.
-    pub(super) fn is_dead_end(&mut self, choices: usize) -> bool {
+    pub(crate) fn is_dead_end(&mut self, choices: usize) -> bool {
         let start = &mut self.current;
         if !self.has_varied && self.count >= RESTARTS_WITHOUT_VARIETY || !start.opening.is_empty() {
             return false;
@@ -114,7 +114,7 @@ impl Restarts {
         is_steady || start.familiar >= FAMILIAR_STRETCH
     }
 
-    pub(super) fn begin_again(&mut self, random: &mut fastrand::Rng) {
+    pub(crate) fn begin_again(&mut self, random: &mut fastrand::Rng) {
         let last = std::mem::take(&mut self.current);
         self.openings.extend(
             last.news
@@ -133,7 +133,7 @@ impl Restarts {
     }
 
     /// The opening's next input. It is dropped at the first one that is not among `inputs`.
-    pub(super) fn next_of_opening(&mut self, inputs: &[Label]) -> Option<Label> {
+    pub(crate) fn next_of_opening(&mut self, inputs: &[Label]) -> Option<Label> {
         let next = self
             .current
             .opening

@@ -8,12 +8,12 @@ use crate::error::Result;
 use crate::lattice::Configuration;
 use crate::model::alphabet::{Direction, Event, Label};
 use crate::model::names::composed;
-use crate::run::monitor::{Judgement, Monitor};
-use crate::run::plan::{Choice, Given, Plan, Talk};
-use crate::run::restarts::Answer;
-use crate::run::rulebook::Rulebook;
-use crate::run::steering::Steering;
 use crate::run::system::{Gone, Message};
+use crate::run::tester::monitor::{Judgement, Monitor};
+use crate::run::tester::rules::Rulebook;
+use crate::run::tester::selection::coverage_guided::Steering;
+use crate::run::tester::selection::dead_ends::Answer;
+use crate::run::tester::selection::{Choice, Given, Plan, Talk};
 use crate::run::timeouts::{Timeouts, Wait};
 use crate::run::wire;
 
@@ -24,29 +24,29 @@ const MOST_FOREIGN_NAMES: usize = 1000;
 const OVERTIME: usize = 200;
 
 /// What lasts from one start to the next.
-pub(super) struct Context<'a> {
-    pub(super) rules: Rulebook,
-    pub(super) steering: Steering,
-    pub(super) timeouts: &'a mut Timeouts,
+pub(crate) struct Context<'a> {
+    pub(crate) rules: Rulebook,
+    pub(crate) steering: Steering,
+    pub(crate) timeouts: &'a mut Timeouts,
     /// Whether silence, like `delta`, means that nothing comes before the next input.
-    pub(super) turn_based: bool,
+    pub(crate) turn_based: bool,
 }
 
 #[derive(Clone)]
-pub(super) struct Failure {
-    pub(super) trace: Vec<Event>,
-    pub(super) given: Vec<Given>,
+pub(crate) struct Failure {
+    pub(crate) trace: Vec<Event>,
+    pub(crate) given: Vec<Given>,
     /// A time-out that was taken for silence.
-    pub(super) timed_out: Option<Wait>,
+    pub(crate) timed_out: Option<Wait>,
     /// Whether the trace leaves out a silence.
-    pub(super) omits_silence: bool,
+    pub(crate) omits_silence: bool,
     /// Whether its run began with a reset that may clear less than a new start.
-    pub(super) follows_reset: bool,
+    pub(crate) follows_reset: bool,
     /// Whether it was to be tried from a new start, which could not be had.
-    pub(super) is_unconfirmed: bool,
+    pub(crate) is_unconfirmed: bool,
 }
 
-pub(super) enum End {
+pub(crate) enum End {
     OutOfSteps,
     /// The rules have nothing more to say about this start, or the system is in a dead end.
     Exhausted,
@@ -54,7 +54,7 @@ pub(super) enum End {
     Gone(Gone),
 }
 
-pub(super) enum Move {
+pub(crate) enum Move {
     Send(Label),
     Listen(Duration),
     End(End),
@@ -72,15 +72,15 @@ enum Activity {
 
 /// In steps of one start.
 #[derive(Clone, Copy)]
-pub(super) struct Allowance {
-    pub(super) steps: usize,
+pub(crate) struct Allowance {
+    pub(crate) steps: usize,
     /// Up to here, a start that seems to be in a dead end is given up.
-    pub(super) dead_ends_until: usize,
+    pub(crate) dead_ends_until: usize,
 }
 
 impl Allowance {
     /// For a start that goes on whether or not it is in a dead end.
-    pub(super) fn of(steps: usize) -> Self {
+    pub(crate) fn of(steps: usize) -> Self {
         Self {
             steps,
             dead_ends_until: 0,
@@ -88,10 +88,10 @@ impl Allowance {
     }
 }
 
-pub(super) struct Session {
+pub(crate) struct Session {
     plan: Plan,
     allowance: Allowance,
-    pub(super) monitor: Monitor,
+    pub(crate) monitor: Monitor,
     activity: Activity,
     /// Whether the last message was `delta`.
     said_delta: bool,
@@ -100,15 +100,15 @@ pub(super) struct Session {
     timed_out: Option<Wait>,
     /// What has come since the last input, until the steering is told of it.
     answer: Option<Answer>,
-    pub(super) follows_reset: bool,
-    pub(super) given: Vec<Given>,
-    pub(super) steps: usize,
+    pub(crate) follows_reset: bool,
+    pub(crate) given: Vec<Given>,
+    pub(crate) steps: usize,
     /// Outputs that would have been faults, had they not perhaps crossed an input.
-    pub(super) excused: usize,
+    pub(crate) excused: usize,
 }
 
 impl Session {
-    pub(super) fn new(plan: Plan, allowance: Allowance, initial: Configuration) -> Self {
+    pub(crate) fn new(plan: Plan, allowance: Allowance, initial: Configuration) -> Self {
         Self {
             plan,
             allowance,
@@ -127,7 +127,7 @@ impl Session {
     }
 
     /// What to do, now that all that happened has been judged.
-    pub(super) fn decide(&mut self, context: &mut Context<'_>) -> Move {
+    pub(crate) fn decide(&mut self, context: &mut Context<'_>) -> Move {
         let now = self.monitor.configuration(&mut context.rules.explorer);
         let overtime = if self.monitor.overdue().is_some() {
             OVERTIME
@@ -274,12 +274,12 @@ impl Session {
     }
 
     /// Whether the system owes no more of an answer.
-    pub(super) fn is_at_rest(&self) -> bool {
+    pub(crate) fn is_at_rest(&self) -> bool {
         !matches!(self.activity, Activity::Talking(_)) && !self.has_interrupted()
     }
 
     /// Whether an input that cut into an answer may still be on its way.
-    pub(super) fn has_interrupted(&self) -> bool {
+    pub(crate) fn has_interrupted(&self) -> bool {
         self.monitor.in_flight() > 0
             && self
                 .given
@@ -288,7 +288,7 @@ impl Session {
     }
 
     /// The event that `message` is, or how it breaks the protocol. A new name joins the alphabet.
-    pub(super) fn event_of(
+    pub(crate) fn event_of(
         &mut self,
         context: &mut Context<'_>,
         message: &Message,
@@ -321,7 +321,7 @@ impl Session {
     }
 
     /// The system gave an output, refused an input, or said `delta`.
-    pub(super) fn hear(&mut self, context: &mut Context<'_>, event: Event) -> Move {
+    pub(crate) fn hear(&mut self, context: &mut Context<'_>, event: Event) -> Move {
         self.said_delta = event == context.rules.delta;
         if self.said_delta {
             return self.hear_silence(context);
@@ -336,7 +336,7 @@ impl Session {
     }
 
     /// Nothing came for as long as the last [`Move::Listen`] said.
-    pub(super) fn time_out(&mut self, context: &mut Context<'_>, has_unread_input: bool) -> Move {
+    pub(crate) fn time_out(&mut self, context: &mut Context<'_>, has_unread_input: bool) -> Move {
         let rules = &mut context.rules;
         let is_fault = self
             .monitor

@@ -5,7 +5,7 @@ use std::io::{self, BufWriter, Read, Write};
 use std::sync::mpsc::{RecvTimeoutError, TryRecvError};
 
 use crate::model::Model;
-use crate::run::player::{Pause, Player};
+use crate::run::simulator::{Pause, Player};
 use crate::run::system::Message;
 use crate::run::wire;
 use crate::run::wire::Wire;

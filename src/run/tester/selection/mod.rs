@@ -1,11 +1,15 @@
 //! Which input the tester gives next, if any.
 
+pub(crate) mod coverage_guided;
+pub(crate) mod dead_ends;
+pub(crate) mod repeated_inputs;
+
 use std::collections::VecDeque;
 
 use crate::lattice::Configuration;
 use crate::model::alphabet::Label;
-use crate::run::rulebook::Rulebook;
-use crate::run::steering::Steering;
+use crate::run::tester::rules::Rulebook;
+use crate::run::tester::selection::coverage_guided::Steering;
 
 /// After this many outputs in a row, the tester no longer waits for silence. A system that will say
 /// when it is done gets longer.
@@ -14,14 +18,14 @@ const LONGEST_PROMISED_MONOLOGUE: usize = 64;
 
 /// An input as it was given, so that it can be given again.
 #[derive(Clone, Copy)]
-pub(super) struct Given {
-    pub(super) input: Label,
-    pub(super) configuration: Configuration,
+pub(crate) struct Given {
+    pub(crate) input: Label,
+    pub(crate) configuration: Configuration,
     /// If it did not wait for silence: how many outputs it waited for.
-    pub(super) early_after: Option<usize>,
+    pub(crate) early_after: Option<usize>,
 }
 
-pub(super) enum Plan {
+pub(crate) enum Plan {
     Explore,
     /// The specification is a single test, which runs to its end.
     Follow,
@@ -31,11 +35,11 @@ pub(super) enum Plan {
 
 /// A system that is not yet silent.
 #[derive(Clone, Copy)]
-pub(super) struct Talk {
+pub(crate) struct Talk {
     /// Since the last input.
-    pub(super) outputs: usize,
+    pub(crate) outputs: usize,
     /// Whether it greets, or will say `delta`. Only an endless monologue is then cut into.
-    pub(super) is_waited_out: bool,
+    pub(crate) is_waited_out: bool,
 }
 
 impl Talk {
@@ -50,16 +54,16 @@ impl Talk {
 }
 
 /// A moment at which one of `inputs` could be given.
-pub(super) struct Choice<'a> {
-    pub(super) rules: &'a mut Rulebook,
-    pub(super) steering: &'a mut Steering,
-    pub(super) now: Configuration,
-    pub(super) inputs: &'a [Label],
+pub(crate) struct Choice<'a> {
+    pub(crate) rules: &'a mut Rulebook,
+    pub(crate) steering: &'a mut Steering,
+    pub(crate) now: Configuration,
+    pub(crate) inputs: &'a [Label],
 }
 
 impl Plan {
     /// The input for a system that is silent.
-    pub(super) fn in_silence(
+    pub(crate) fn in_silence(
         &mut self,
         Choice {
             rules,
@@ -80,7 +84,7 @@ impl Plan {
     }
 
     /// The input for one that is talking. Where the rules allow no silence, no other will come.
-    pub(super) fn during(
+    pub(crate) fn during(
         &mut self,
         talk: Talk,
         Choice {

@@ -9,7 +9,7 @@ use std::time::{Duration, Instant};
 
 use crate::error::{Error, Result};
 use crate::format::mealy::MealyOutputs;
-use crate::run::process::Process;
+use crate::run::adapter::process::Process;
 use crate::run::system::{Cause, Gone};
 use crate::run::wire::Wire;
 

@@ -5,7 +5,7 @@ use std::time::Duration;
 
 use crate::error::Result;
 use crate::model::Model;
-use crate::run::player::{Pause, Player};
+use crate::run::simulator::{Pause, Player};
 use crate::run::system::{Gone, Message, System};
 
 /// Plays a model as `aiabmc simulate` does, without a process or any waiting.

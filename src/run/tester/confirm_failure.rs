@@ -4,9 +4,9 @@
 use std::collections::VecDeque;
 
 use crate::model::alphabet::Event;
-use crate::run::session::Failure;
 use crate::run::shrink::Shrinker;
 use crate::run::system::System;
+use crate::run::tester::test_run::Failure;
 use crate::run::timeouts::Wait;
 
 /// How often one failure is tried again.
@@ -14,7 +14,7 @@ const MOST_ATTEMPTS: usize = 3;
 
 /// What the resets of a system are worth.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Resets {
+pub(crate) enum Resets {
     Impossible,
     /// Each is as good as a new start.
     Sure,
@@ -25,7 +25,7 @@ pub(super) enum Resets {
 }
 
 impl Resets {
-    pub(super) fn of(system: &dyn System) -> Self {
+    pub(crate) fn of(system: &dyn System) -> Self {
         match (system.can_reset(), system.can_start_anew()) {
             (false, _) => Self::Impossible,
             (true, false) => Self::Sure,
@@ -36,20 +36,20 @@ impl Resets {
 
 /// Why a failure that did not recur is no finding.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Excuse {
+pub(crate) enum Excuse {
     LateAnswer(Wait),
     LeakingReset,
 }
 
 /// What to do about the failure in hand.
-pub(super) enum Ruling {
+pub(crate) enum Ruling {
     Rerun(Failure),
     Report(Failure),
     /// No failure is left.
     Done,
 }
 
-pub(super) struct Confirmation {
+pub(crate) struct Confirmation {
     /// The shortest failure, and then the one that was shortened. The first is in hand.
     failures: VecDeque<Failure>,
     /// Whether a second run has failed, so that a time-out was no accident.
@@ -60,12 +60,12 @@ pub(super) struct Confirmation {
     seems_late: bool,
     is_confirmed: bool,
     /// Of the last failure that was dropped.
-    pub(super) excuse: Option<Excuse>,
-    pub(super) has_reported: bool,
+    pub(crate) excuse: Option<Excuse>,
+    pub(crate) has_reported: bool,
 }
 
 impl Confirmation {
-    pub(super) fn new(shrinker: Shrinker, delta: Event) -> Self {
+    pub(crate) fn new(shrinker: Shrinker, delta: Event) -> Self {
         let has_recurred = shrinker.best.trace.len() < shrinker.first.trace.len();
         let first = has_recurred.then_some(shrinker.first);
         Self {
@@ -81,11 +81,11 @@ impl Confirmation {
     }
 
     /// Drops the failures that are not `wanted` any more.
-    pub(super) fn retain(&mut self, wanted: impl FnMut(&Failure) -> bool) {
+    pub(crate) fn retain(&mut self, wanted: impl FnMut(&Failure) -> bool) {
         self.failures.retain(wanted);
     }
 
-    pub(super) fn next_ruling(&mut self) -> Ruling {
+    pub(crate) fn next_ruling(&mut self) -> Ruling {
         while let Some(failure) = self.failures.front().cloned() {
             // A system may be slow at the same place in every start.
             let ends_in_silence = failure.trace.last() == Some(&self.delta);
@@ -109,14 +109,14 @@ impl Confirmation {
         Ruling::Done
     }
 
-    pub(super) fn rests_on_a_time_out(&self) -> bool {
+    pub(crate) fn rests_on_a_time_out(&self) -> bool {
         self.failures
             .front()
             .is_some_and(|failure| failure.timed_out.is_some())
     }
 
     /// The rerun could not be made, so the failure stands as it is.
-    pub(super) fn leave_unconfirmed(&mut self) {
+    pub(crate) fn leave_unconfirmed(&mut self) {
         self.is_confirmed = true;
         if let Some(failure) = self.failures.front_mut() {
             failure.is_unconfirmed = true;
@@ -124,7 +124,7 @@ impl Confirmation {
     }
 
     /// The rerun failed too, perhaps by `another` trace. That is the one which a new start gives.
-    pub(super) fn confirm(&mut self, another: Failure) {
+    pub(crate) fn confirm(&mut self, another: Failure) {
         self.is_confirmed = true;
         if let Some(failure) = self.failures.front_mut() {
             // The first time-out was the long one, whose flag would help.
@@ -139,7 +139,7 @@ impl Confirmation {
     }
 
     /// The rerun had this `trace`, and did not fail.
-    pub(super) fn acquit(&mut self, trace: &[Event]) {
+    pub(crate) fn acquit(&mut self, trace: &[Event]) {
         let Some(failure) = self.failures.front() else {
             return;
         };

@@ -12,30 +12,30 @@ use crate::model::alphabet::{Alphabet, Event, Label};
 use crate::model::explorer::Explorer;
 use crate::witness::coverage::Coverage;
 
-pub(super) struct Rulebook {
+pub(crate) struct Rulebook {
     /// As they were loaded; only these can be widened.
     originals: Vec<Model>,
-    pub(super) rules: Vec<Model>,
-    pub(super) whole: Model,
+    pub(crate) rules: Vec<Model>,
+    pub(crate) whole: Model,
     /// Where each rule's states start among those of `whole`.
     offsets: Vec<usize>,
     /// The models' alphabet, followed by the other names that the system has said.
-    pub(super) alphabet: Alphabet,
+    pub(crate) alphabet: Alphabet,
     /// How many labels the models had.
-    pub(super) known_labels: usize,
-    pub(super) delta: Event,
-    pub(super) explorer: Explorer,
+    pub(crate) known_labels: usize,
+    pub(crate) delta: Event,
+    pub(crate) explorer: Explorer,
     /// Of the rules that still stand.
-    pub(super) initial: Configuration,
-    pub(super) coverage: Coverage,
-    pub(super) broken: BitSet,
+    pub(crate) initial: Configuration,
+    pub(crate) coverage: Coverage,
+    pub(crate) broken: BitSet,
     /// The rules that could have been broken by now.
-    pub(super) tested: BitSet,
+    pub(crate) tested: BitSet,
     exercised: AHashSet<(Configuration, Option<Label>)>,
 }
 
 impl Rulebook {
-    pub(super) fn new(rules: Vec<Model>) -> Result<Self> {
+    pub(crate) fn new(rules: Vec<Model>) -> Result<Self> {
         let whole = Model::conjunction(&rules)?;
         let alphabet = (**whole.alphabet()).clone();
         let delta = alphabet.ensure_silence()?;
@@ -64,12 +64,12 @@ impl Rulebook {
     }
 
     /// Whether a new name may mean something else to the rules than their wildcards do.
-    pub(super) fn has_patterns(&self) -> bool {
+    pub(crate) fn has_patterns(&self) -> bool {
         self.originals.iter().any(Model::has_patterns)
     }
 
     /// The rules over all names so far.
-    pub(super) fn widened_rules(&self) -> Result<Vec<Model>> {
+    pub(crate) fn widened_rules(&self) -> Result<Vec<Model>> {
         if self.alphabet.labels().len() == self.whole.alphabet().labels().len() {
             return Ok(self.rules.clone());
         }
@@ -81,7 +81,7 @@ impl Rulebook {
     }
 
     /// Lets patterns range over all names so far. Earlier configurations lose their meaning.
-    pub(super) fn widen(&mut self) -> Result<()> {
+    pub(crate) fn widen(&mut self) -> Result<()> {
         let old = std::mem::replace(self, Self::new(self.widened_rules()?)?);
         for state in old.whole.automaton.states() {
             let Some(same) = self.whole.names.find(&old.whole.names.get(state)) else {
@@ -98,7 +98,7 @@ impl Rulebook {
     }
 
     /// Goes on without the rules at these places.
-    pub(super) fn set_aside(&mut self, places: impl IntoIterator<Item = usize>) {
+    pub(crate) fn set_aside(&mut self, places: impl IntoIterator<Item = usize>) {
         self.broken.extend(places);
         let lattice = &mut self.explorer.lattice;
         let mut initials = Vec::new();
@@ -115,17 +115,17 @@ impl Rulebook {
     }
 
     /// Whether `trace` breaks a rule that still stands.
-    pub(super) fn forbids(&mut self, trace: &[Event]) -> bool {
+    pub(crate) fn forbids(&mut self, trace: &[Event]) -> bool {
         let after = |now, &event| self.explorer.after(now, event);
         trace.iter().fold(self.initial, after).is_bottom()
     }
 
-    pub(super) fn after_silence(&mut self, now: Configuration) -> Configuration {
+    pub(crate) fn after_silence(&mut self, now: Configuration) -> Configuration {
         self.explorer.after(now, self.delta)
     }
 
     /// Records that outputs were watched for in `now`, and that `input` was then given.
-    pub(super) fn exercise(&mut self, now: Configuration, input: Option<Label>) {
+    pub(crate) fn exercise(&mut self, now: Configuration, input: Option<Label>) {
         if !self.exercised.insert((now, input)) {
             return;
         }

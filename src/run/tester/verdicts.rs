@@ -4,12 +4,12 @@ use crate::analyse::vacuity::Examiner;
 use crate::check::limits::Limits;
 use crate::error::Result;
 use crate::model::alphabet::{Direction, Label};
-use crate::run::confirmation::Excuse;
-use crate::run::observed::Observed;
 use crate::run::options::{Details, TestReport, TestVerdict, TestedRule};
-use crate::run::rulebook::Rulebook;
-use crate::run::session::{Context, Failure, Session};
 use crate::run::system::Gone;
+use crate::run::tester::confirm_failure::Excuse;
+use crate::run::tester::rules::Rulebook;
+use crate::run::tester::test_run::{Context, Failure, Session};
+use crate::run::tester::trace_tree::Observed;
 use crate::run::timeouts::Wait;
 use crate::witness::Counterexample;
 

@@ -8,7 +8,7 @@ use ahash::AHashSet;
 
 use crate::model::Model;
 use crate::model::alphabet::Direction;
-use crate::run::link::Route;
+use crate::run::adapter::transport::Route;
 use crate::run::system::Message;
 use crate::run::wire::Wire;
 
