@@ -12,9 +12,9 @@ use crate::format::output::Outputs;
 use crate::model::alphabet::Alphabet;
 use crate::model::metadata::Metadata;
 use crate::report::text;
-use crate::run::adapter::Remote;
+use crate::run::adapter::Adapter;
 use crate::run::adapter::suffixes::Suffixes;
-use crate::run::adapter::transport::{Address, Route};
+use crate::run::adapter::transport::{Address, Endpoint};
 use crate::run::timeouts::{Timeouts, Timing};
 use crate::run::wire::Wire;
 
@@ -62,7 +62,7 @@ pub(super) fn open<'a>(
     job: &'a Job,
     specifications: &[Loaded],
     timeouts: &mut Timeouts,
-) -> Result<Remote<'a>> {
+) -> Result<Adapter<'a>> {
     #[cfg(unix)]
     let _ = signal_hook::flag::register(signal_hook::consts::SIGHUP, job.stop.clone());
     for &signal in signal_hook::consts::TERM_SIGNALS {
@@ -80,7 +80,7 @@ pub(super) fn open<'a>(
     };
     let outputs = specifications.first().map(|loaded| loaded.outputs.clone());
     let rules = specifications.iter().flat_map(|loaded| &loaded.models);
-    let route = Route {
+    let endpoint = Endpoint {
         outputs: outputs.unwrap_or_default(),
         address,
         wire: flags.wire.into(),
@@ -88,15 +88,15 @@ pub(super) fn open<'a>(
         reset: flags.reset.clone(),
         interruption: Box::new(move || stop.load(Ordering::Relaxed).then(&reason)),
     };
-    let suffixes = Suffixes::new(flags.suffixes.map(Into::into), rules, &route);
-    let mut remote = Remote::open(route, suffixes, Box::new(|warning| job.warn(warning)))?;
-    remote.skip_first_greeting(timeouts);
-    Ok(remote)
+    let suffixes = Suffixes::new(flags.suffixes.map(Into::into), rules, &endpoint);
+    let mut adapter = Adapter::open(endpoint, suffixes, Box::new(|warning| job.warn(warning)))?;
+    adapter.skip_first_greeting(timeouts);
+    Ok(adapter)
 }
 
 /// Warns where time-outs had to stand in for what the system did not say.
 pub(super) fn warn_of_waits(job: &Job, timeouts: &Timeouts) {
-    if timeouts.was_waited_out() {
+    if timeouts.start_timed_out() {
         job.warn("the system did not say when it was ready, so its start was waited out; `delta` after its greeting, or a lower --start-ms, saves that time".into());
     }
     if timeouts.has_omitted_delta() {

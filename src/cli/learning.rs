@@ -20,8 +20,8 @@ use crate::model::members::rules_of;
 use crate::model::metadata::Metadata;
 use crate::report::results::{LearnedModel, Results};
 use crate::report::text;
-use crate::run::adapter::Remote;
-use crate::run::crash::{Crash, investigate};
+use crate::run::adapter::Adapter;
+use crate::run::crash::{Crash, shrink_crash};
 use crate::run::timeouts::Timeouts;
 
 pub(super) fn run(arguments: &'static Learn, job: &Job) -> Result<Exit> {
@@ -53,12 +53,12 @@ pub(super) fn run(arguments: &'static Learn, job: &Job) -> Result<Exit> {
     let mut timeouts = Timeouts::new(options.timing);
     let mut system = connection::open(&arguments.system, job, &specifications, &mut timeouts)?;
     let mut learned =
-        system.in_its_spelling(|system| learn(&course, &options, system, &mut timeouts))?;
+        system.with_detected_spelling(|system| learn(&course, &options, system, &mut timeouts))?;
     match system.unflushed() {
         Some(gone) => learned.withdraw(&gone.reason),
         None => warn_of_idle_patterns(job, &specifications[0].models, learned.model.alphabet())?,
     }
-    let crash = investigate(&mut system, &mut timeouts);
+    let crash = shrink_crash(&mut system, &mut timeouts);
     connection::warn_of_waits(job, &timeouts);
     for warning in &learned.warnings {
         job.warn(warning.clone());
@@ -139,7 +139,7 @@ fn options(arguments: &Learn, job: &Job) -> Result<LearnOptions> {
 fn learn(
     course: &Course<'_>,
     options: &LearnOptions,
-    system: &mut Remote<'_>,
+    system: &mut Adapter<'_>,
     timeouts: &mut Timeouts,
 ) -> Result<Learned> {
     let bar = terminal::progress(Some(options.budget), "spent");

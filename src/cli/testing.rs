@@ -17,8 +17,8 @@ use crate::model::Model;
 use crate::model::members::rules_of;
 use crate::model::metadata::Metadata;
 use crate::report::results::RuleResult;
-use crate::run::adapter::Remote;
-use crate::run::crash::investigate;
+use crate::run::adapter::Adapter;
+use crate::run::crash::shrink_crash;
 use crate::run::drive;
 use crate::run::options::{TestOptions, TestReport, TestVerdict};
 use crate::run::timeouts::Timeouts;
@@ -74,8 +74,8 @@ pub(super) fn test(arguments: &'static Test, job: &Job) -> Result<Exit> {
 
     let mut timeouts = Timeouts::new(connection::timing(&arguments.system));
     let mut system = connection::open(&arguments.system, job, &specifications, &mut timeouts)?;
-    let mut reports =
-        system.in_its_spelling(|system| run_all(arguments, job, &groups, system, &mut timeouts))?;
+    let mut reports = system
+        .with_detected_spelling(|system| run_all(arguments, job, &groups, system, &mut timeouts))?;
     let mut crash = None;
     if let Some(gone) = system.unflushed() {
         reports
@@ -84,7 +84,7 @@ pub(super) fn test(arguments: &'static Test, job: &Job) -> Result<Exit> {
     } else if let ([report], None) = (&reports[..], &arguments.suite) {
         warn_of_idle_patterns(job, &specifications[0].models, &report.details.alphabet)?;
         if !report.details.is_single_test {
-            crash = investigate(&mut system, &mut timeouts);
+            crash = shrink_crash(&mut system, &mut timeouts);
         }
     }
     connection::warn_of_waits(job, &timeouts);
@@ -128,7 +128,7 @@ fn run_all(
     arguments: &Test,
     job: &Job,
     groups: &[Vec<Model>],
-    system: &mut Remote<'_>,
+    system: &mut Adapter<'_>,
     timeouts: &mut Timeouts,
 ) -> Result<Vec<TestReport>> {
     let is_suite = arguments.suite.is_some();

@@ -8,7 +8,7 @@ use crate::learn::options::LearnOptions;
 use crate::model::alphabet::{DELTA, Direction};
 use crate::model::names::composed;
 use crate::run::system::{Gone, Message, System};
-use crate::run::timeouts::{Timeouts, Wait};
+use crate::run::timeouts::{TimeoutKind, Timeouts};
 use crate::run::wire;
 
 /// An answer of more outputs than this is taken for endless.
@@ -78,7 +78,7 @@ pub(super) struct Oracle<'a> {
     pub(super) inputs: usize,
     pub(super) resets: usize,
     /// The last time-out of this run that stood in for silence.
-    pub(super) timed_out: Option<Wait>,
+    pub(super) timed_out: Option<TimeoutKind>,
     /// Whether the last answer was waited for well.
     pub(super) was_careful: bool,
     /// Whether a greeting has ended in `delta`.
@@ -127,7 +127,7 @@ impl<'a> Oracle<'a> {
 
     /// What to say of a system that has not said a thing.
     pub(super) fn muteness(&self) -> Option<String> {
-        self.timeouts.muteness()
+        self.timeouts.no_output_warning()
     }
 
     /// Whether answers have been overdue so often that going on would mostly be waiting.
@@ -222,7 +222,7 @@ impl<'a> Oracle<'a> {
             Ok(message) => Ok(Some(message).filter(|message| wire::name(message) != DELTA)),
             Err(wait) => {
                 self.timed_out = Some(wait);
-                self.is_owed_answer |= wait == Wait::Answer;
+                self.is_owed_answer |= wait == TimeoutKind::Answer;
                 Ok(None)
             }
         }

@@ -20,7 +20,7 @@ use crate::model::mealy::Mealy;
 use crate::model::metadata::Metadata;
 use crate::model::names::StateNames;
 use crate::run::options::{TestVerdict, TestedRule};
-use crate::run::timeouts::Wait;
+use crate::run::timeouts::TimeoutKind;
 use crate::witness::Counterexample;
 
 /// For one rule on one hypothesis.
@@ -93,7 +93,7 @@ impl Case {
             let mut remarks = Vec::new();
             let verdict = match (sightings.finding(), obstacle) {
                 (Some(sighting), _) => {
-                    remarks.extend(sighting.timed_out.map(Wait::remark));
+                    remarks.extend(sighting.timed_out.map(TimeoutKind::remark));
                     if sightings.confirmed.is_none() {
                         remarks.push("This run was seen only once.".into());
                     }

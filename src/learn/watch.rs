@@ -15,7 +15,7 @@ use crate::learn::oracle::Oracle;
 use crate::model::Model;
 use crate::model::alphabet::{Alphabet, Event};
 use crate::model::explorer::Explorer;
-use crate::run::timeouts::Wait;
+use crate::run::timeouts::TimeoutKind;
 
 /// How many runs are remembered, as the possible causes of a leak.
 const EARLIER_RUNS: usize = 3;
@@ -24,7 +24,7 @@ const EARLIER_RUNS: usize = 3;
 #[derive(Clone)]
 pub(super) struct Sighting {
     pub(super) run: Run,
-    pub(super) timed_out: Option<Wait>,
+    pub(super) timed_out: Option<TimeoutKind>,
     /// If it began with a reset that may clear less than a new start: the runs before it.
     pub(super) earlier: Option<Vec<Run>>,
 }
@@ -66,7 +66,7 @@ impl Sightings {
     pub(super) fn drop_if_only_late(&mut self) {
         let dropped = self.single.take_if(|single| single.timed_out.is_some());
         self.missed_an_answer |=
-            dropped.is_some_and(|single| single.timed_out == Some(Wait::Answer));
+            dropped.is_some_and(|single| single.timed_out == Some(TimeoutKind::Answer));
         if self.confirmed.is_none() && self.single.is_none() {
             self.first_at = None;
         }

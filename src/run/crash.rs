@@ -9,7 +9,7 @@ use crate::model::alphabet::{Alphabet, DELTA, Direction, LabelName};
 use crate::model::automaton::{Automaton, Transition, Wildcards};
 use crate::model::metadata::Metadata;
 use crate::model::names::StateNames;
-use crate::run::adapter::Remote;
+use crate::run::adapter::Adapter;
 use crate::run::system::{Cause, Gone, Message, System};
 use crate::run::timeouts::Timeouts;
 
@@ -39,7 +39,7 @@ pub(crate) enum Recurrence {
 
 /// Tries inputs on new starts of a system.
 struct Shortener<'a, 'b> {
-    system: &'a mut Remote<'b>,
+    system: &'a mut Adapter<'b>,
     timeouts: &'a mut Timeouts,
     reruns: usize,
     since: Instant,
@@ -48,7 +48,7 @@ struct Shortener<'a, 'b> {
 }
 
 /// If `system` has just crashed after some input: the fewest inputs that were found to do that.
-pub(crate) fn investigate(system: &mut Remote<'_>, timeouts: &mut Timeouts) -> Option<Crash> {
+pub(crate) fn shrink_crash(system: &mut Adapter<'_>, timeouts: &mut Timeouts) -> Option<Crash> {
     let sent = system.sent_before_crash()?;
     // The last line may itself be a reset.
     let earlier = &sent[..sent.len().checked_sub(1)?];

@@ -9,7 +9,7 @@ const MOST_RERUNS: usize = 300;
 /// Cuts of every size up to this are tried, since the loops of rules are short.
 const SMALL_CUT: usize = 8;
 
-pub(super) struct Shrinker {
+pub(crate) struct Shrinker {
     pub(super) first: Failure,
     pub(super) best: Failure,
     /// The next cut takes up to `size` inputs, starting at `from`.

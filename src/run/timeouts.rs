@@ -41,13 +41,13 @@ impl Default for Timing {
 
 /// Which of the three times is waited.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Wait {
+pub(crate) enum TimeoutKind {
     Quiet,
     Answer,
     Start,
 }
 
-impl Wait {
+impl TimeoutKind {
     /// For a failure in which such a time-out stood in for silence.
     pub(crate) fn remark(self) -> String {
         format!(
@@ -85,7 +85,7 @@ pub(crate) struct Timeouts {
     timing: Timing,
     starts_silent: bool,
     /// Whether a start has ended without `delta`.
-    was_waited_out: bool,
+    start_timed_out: bool,
     says_delta: bool,
     answers_with_delta: bool,
     omissions: Vec<Moment>,
@@ -106,7 +106,7 @@ impl Timeouts {
         Self {
             timing,
             starts_silent: false,
-            was_waited_out: false,
+            start_timed_out: false,
             says_delta: false,
             answers_with_delta: false,
             omissions: Vec::new(),
@@ -134,7 +134,7 @@ impl Timeouts {
     pub(crate) fn heard(&mut self, message: &Message) {
         if self.lull.was_extended {
             self.late_messages += 1;
-            self.overdue_messages += usize::from(self.wait() == Wait::Answer);
+            self.overdue_messages += usize::from(self.wait() == TimeoutKind::Answer);
         }
         if self.lull.was_extended && !self.is_thorough {
             self.timing.quiet = self
@@ -156,7 +156,7 @@ impl Timeouts {
     }
 
     /// What to say of a system that has said nothing in any of its starts, not even `delta`.
-    pub(crate) fn muteness(&self) -> Option<String> {
+    pub(crate) fn no_output_warning(&self) -> Option<String> {
         (!self.has_ever_spoken).then(|| format!("the adapter has said nothing at all, so {FLUSH}"))
     }
 
@@ -176,41 +176,41 @@ impl Timeouts {
         !self.omissions.is_empty()
     }
 
-    pub(crate) fn was_waited_out(&self) -> bool {
-        self.was_waited_out
+    pub(crate) fn start_timed_out(&self) -> bool {
+        self.start_timed_out
     }
 
     /// The wait for the next message of a system that is not known to be done.
-    pub(crate) fn wait(&self) -> Wait {
+    pub(crate) fn wait(&self) -> TimeoutKind {
         let is_starting = self.moment.input.is_empty();
         if is_starting && !self.has_spoken {
             return if self.starts_silent {
-                Wait::Quiet
+                TimeoutKind::Quiet
             } else {
-                Wait::Start
+                TimeoutKind::Start
             };
         }
         // Only the first start shows whether a greeting ends in `delta`.
-        if is_starting && !self.was_waited_out {
-            return Wait::Start;
+        if is_starting && !self.start_timed_out {
+            return TimeoutKind::Start;
         }
         if self.expects_delta() && !is_starting {
-            Wait::Answer
+            TimeoutKind::Answer
         } else {
-            Wait::Quiet
+            TimeoutKind::Quiet
         }
     }
 
-    pub(crate) fn length(&self, wait: Wait) -> Duration {
+    pub(crate) fn length(&self, wait: TimeoutKind) -> Duration {
         let Timing {
             quiet,
             answer,
             start,
         } = self.timing;
         match wait {
-            Wait::Quiet => quiet,
-            Wait::Answer => answer.max(quiet),
-            Wait::Start => start.max(quiet),
+            TimeoutKind::Quiet => quiet,
+            TimeoutKind::Answer => answer.max(quiet),
+            TimeoutKind::Start => start.max(quiet),
         }
     }
 
@@ -220,7 +220,7 @@ impl Timeouts {
         &mut self,
         system: &mut dyn System,
         is_careful: bool,
-    ) -> Result<Result<Message, Wait>, Gone> {
+    ) -> Result<Result<Message, TimeoutKind>, Gone> {
         let wait = self.wait();
         let mut timeouts = Some(self.length(wait));
         while let Some(length) = timeouts {
@@ -237,7 +237,7 @@ impl Timeouts {
     /// `is_fault` is whether that silence would break a rule.
     pub(crate) fn extension(
         &mut self,
-        wait: Wait,
+        wait: TimeoutKind,
         has_unread_input: bool,
         is_fault: bool,
     ) -> Option<Duration> {
@@ -254,23 +254,30 @@ impl Timeouts {
         };
         // One more quiet period follows the one in which it reads.
         let was_unread = std::mem::replace(&mut self.lull.was_unread, has_unread_input);
-        if (has_unread_input || was_unread) && wait == Wait::Quiet && self.lull.waited < longest {
+        if (has_unread_input || was_unread)
+            && wait == TimeoutKind::Quiet
+            && self.lull.waited < longest
+        {
             self.lull.waited += quiet;
             return Some(quiet);
         }
         // A system that has always said `delta` is more likely to be slow than to have left it out.
         let is_unusual = self.says_delta
             && match wait {
-                Wait::Answer => self.omissions.is_empty(),
-                Wait::Start => !self.was_waited_out,
-                Wait::Quiet => false,
+                TimeoutKind::Answer => self.omissions.is_empty(),
+                TimeoutKind::Start => !self.start_timed_out,
+                TimeoutKind::Quiet => false,
             };
         if (is_fault || is_unusual) && !std::mem::replace(&mut self.lull.was_extended, true) {
             let longer = quiet
                 .saturating_mul(LONGER_FACTOR)
                 .max(SHORTEST_LONGER_WAIT)
                 .min(answer);
-            let at_least = self.length(if self.has_spoken { wait } else { Wait::Start });
+            let at_least = self.length(if self.has_spoken {
+                wait
+            } else {
+                TimeoutKind::Start
+            });
             let thorough = match self.is_thorough && self.has_ever_spoken {
                 true if self.says_delta => answer.saturating_mul(THOROUGH_FACTOR),
                 true => answer,
@@ -280,9 +287,11 @@ impl Timeouts {
         }
         self.lull = Lull::default();
         match wait {
-            Wait::Start => (self.was_waited_out, self.starts_silent) = (true, !self.has_spoken),
-            Wait::Answer => self.omissions.push(self.moment.clone()),
-            Wait::Quiet => {}
+            TimeoutKind::Start => {
+                (self.start_timed_out, self.starts_silent) = (true, !self.has_spoken)
+            }
+            TimeoutKind::Answer => self.omissions.push(self.moment.clone()),
+            TimeoutKind::Quiet => {}
         }
         None
     }

@@ -10,7 +10,7 @@ pub(crate) const FLUSH: &str = "does the adapter flush its output after each lin
 
 /// What has happened before the first answer.
 #[derive(Default)]
-pub(crate) struct Unanswered {
+pub(crate) struct FlushCheck {
     pub(crate) inputs: usize,
     /// How long it has been listened to in vain since the first input.
     pub(crate) silence: Duration,
@@ -18,7 +18,7 @@ pub(crate) struct Unanswered {
     pub(crate) probes: usize,
 }
 
-impl Unanswered {
+impl FlushCheck {
     /// Whether closing its input may show something.
     pub(crate) fn is_suspect(&self) -> bool {
         !self.silence.is_zero()

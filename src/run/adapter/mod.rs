@@ -10,9 +10,9 @@ use std::time::Duration;
 
 use crate::error::Result;
 use crate::model::alphabet::{Direction, LabelName};
-use crate::run::adapter::flush_check::{FLUSH, Unanswered, held_back};
+use crate::run::adapter::flush_check::{FLUSH, FlushCheck, held_back};
 use crate::run::adapter::suffixes::{Spelling, Suffixes};
-use crate::run::adapter::transport::{Link, Route};
+use crate::run::adapter::transport::{Endpoint, Transport};
 use crate::run::system::{Cause, Gone, Message, System};
 use crate::run::timeouts::Timeouts;
 use crate::run::wire;
@@ -31,11 +31,11 @@ const INPUTS_BEFORE_A_WARNING: usize = 20;
 const SILENCE_BEFORE_A_WARNING: Duration = Duration::from_secs(5);
 const MOST_PROBES: usize = 2;
 
-pub(crate) struct Remote<'a> {
-    route: Route,
+pub(crate) struct Adapter<'a> {
+    endpoint: Endpoint,
     suffixes: Suffixes,
     warn: Box<dyn Fn(String) + 'a>,
-    link: Result<Link, Gone>,
+    transport: Result<Transport, Gone>,
     /// Whether nothing has been done with the link.
     is_fresh: bool,
     /// The last inputs and resets that were sent over the link.
@@ -48,22 +48,22 @@ pub(crate) struct Remote<'a> {
     greeting_length: usize,
     is_first_link: bool,
     /// Until the system has answered an input.
-    unanswered: Option<Unanswered>,
+    unanswered: Option<FlushCheck>,
     /// If it turned out to hold its answers back.
     unflushed: Option<Gone>,
     unused_moments: usize,
 }
 
-impl<'a> Remote<'a> {
+impl<'a> Adapter<'a> {
     /// Starts the system, or connects to it.
     pub(crate) fn open(
-        route: Route,
+        endpoint: Endpoint,
         suffixes: Suffixes,
         warn: Box<dyn Fn(String) + 'a>,
     ) -> Result<Self> {
         Ok(Self {
-            link: Link::open(&route)?,
-            route,
+            transport: Transport::open(&endpoint)?,
+            endpoint,
             suffixes,
             warn,
             is_fresh: true,
@@ -72,7 +72,7 @@ impl<'a> Remote<'a> {
             pending: VecDeque::new(),
             greeting_length: 0,
             is_first_link: true,
-            unanswered: Some(Unanswered::default()),
+            unanswered: Some(FlushCheck::default()),
             unflushed: None,
             unused_moments: 0,
         })
@@ -81,7 +81,7 @@ impl<'a> Remote<'a> {
     /// A server's state may outlive its connections, so where there is a line that resets it, the
     /// first run needs that too. This hears the connection's own greeting out, which comes before.
     pub(crate) fn skip_first_greeting(&mut self, timeouts: &mut Timeouts) {
-        if self.route.reset.is_none() || !self.route.is_tcp() {
+        if self.endpoint.reset.is_none() || !self.endpoint.is_tcp() {
             return;
         }
         self.is_fresh = false;
@@ -98,7 +98,7 @@ impl<'a> Remote<'a> {
     }
 
     /// Does `run`. If the system does not understand bare names, it does it again with Lattest's suffixes.
-    pub(crate) fn in_its_spelling<T>(
+    pub(crate) fn with_detected_spelling<T>(
         &mut self,
         mut run: impl FnMut(&mut Self) -> Result<T>,
     ) -> Result<T> {
@@ -127,7 +127,7 @@ impl<'a> Remote<'a> {
     }
 
     fn has_ended_for_good(&self) -> bool {
-        self.unflushed.is_some() || self.route.ensure_uninterrupted().is_err()
+        self.unflushed.is_some() || self.endpoint.ensure_uninterrupted().is_err()
     }
 
     /// Why nothing that the run has shown counts, if the system held its answers back.
@@ -137,7 +137,7 @@ impl<'a> Remote<'a> {
 
     /// If the system has just crashed: the last lines that it was sent since its start.
     pub(crate) fn sent_before_crash(&self) -> Option<Vec<String>> {
-        let gone = self.link.as_ref().err()?;
+        let gone = self.transport.as_ref().err()?;
         (gone.cause == Cause::Crash).then(|| self.sent.iter().cloned().collect())
     }
 
@@ -153,27 +153,27 @@ impl<'a> Remote<'a> {
     }
 
     pub(crate) fn is_reset(&self, line: &str) -> bool {
-        self.route.reset.as_deref() == Some(line)
+        self.endpoint.reset.as_deref() == Some(line)
     }
 
-    fn link(&mut self) -> Result<&mut Link, Gone> {
-        self.link.as_mut().map_err(|gone| gone.clone())
+    fn transport(&mut self) -> Result<&mut Transport, Gone> {
+        self.transport.as_mut().map_err(|gone| gone.clone())
     }
 
     fn is_suspect(&self) -> bool {
-        self.unanswered.as_ref().is_some_and(Unanswered::is_suspect)
+        self.unanswered.as_ref().is_some_and(FlushCheck::is_suspect)
     }
 
     /// Closing its input makes an adapter flush.
     fn probe_if_suspect(&mut self) {
-        if self.link.is_ok() && self.is_suspect() {
+        if self.transport.is_ok() && self.is_suspect() {
             self.close();
         }
     }
 
     /// Whether to probe in place of the next reset line. A server may take just one connection, so it gets longer.
     fn is_due_for_probe(&self) -> bool {
-        let fewest_inputs = if self.route.is_tcp() {
+        let fewest_inputs = if self.endpoint.is_tcp() {
             INPUTS_BEFORE_A_WARNING
         } else {
             1
@@ -188,7 +188,7 @@ impl<'a> Remote<'a> {
     /// An answer that comes while the input is still open was slow, and not held back.
     fn wait_for_a_first_answer(&mut self) {
         let is_early =
-            |unanswered: &Unanswered| unanswered.is_suspect() && unanswered.probes < MOST_PROBES;
+            |unanswered: &FlushCheck| unanswered.is_suspect() && unanswered.probes < MOST_PROBES;
         if self.unanswered.as_ref().is_some_and(is_early)
             && matches!(self.receive_line(MOMENT), Ok(Some(_)))
         {
@@ -200,14 +200,17 @@ impl<'a> Remote<'a> {
     fn close(&mut self) {
         self.is_first_link = false;
         self.wait_for_a_first_answer();
-        let Ok(link) = std::mem::replace(&mut self.link, Err(Gone::new("the system was stopped")))
-        else {
+        let Ok(transport) = std::mem::replace(
+            &mut self.transport,
+            Err(Gone::new("the system was stopped")),
+        ) else {
             return;
         };
-        let is_worth_waiting = self.is_suspect() || !self.route.is_tcp();
+        let is_worth_waiting = self.is_suspect() || !self.endpoint.is_tcp();
         let waits = is_worth_waiting && self.unused_moments < MOST_UNUSED_MOMENTS;
-        let farewell = link
-            .close(|waited| waits && waited < MOMENT && self.route.ensure_uninterrupted().is_ok());
+        let farewell = transport.close(|waited| {
+            waits && waited < MOMENT && self.endpoint.ensure_uninterrupted().is_ok()
+        });
         self.unused_moments = if farewell.has_ended {
             0
         } else {
@@ -229,10 +232,10 @@ impl<'a> Remote<'a> {
         self.ensure_usable()?;
         self.sent.clear();
         self.last_run = Some(Vec::new());
-        self.link =
-            Link::open(&self.route).unwrap_or_else(|error| Err(Gone::new(error.to_string())));
-        self.link()?;
-        if self.route.is_tcp() && self.route.reset.is_some() {
+        self.transport = Transport::open(&self.endpoint)
+            .unwrap_or_else(|error| Err(Gone::new(error.to_string())));
+        self.transport()?;
+        if self.endpoint.is_tcp() && self.endpoint.reset.is_some() {
             self.skip_greeting()?;
             self.send_reset()?;
         }
@@ -240,7 +243,7 @@ impl<'a> Remote<'a> {
     }
 
     fn ensure_usable(&self) -> Result<(), Gone> {
-        self.route.ensure_uninterrupted()?;
+        self.endpoint.ensure_uninterrupted()?;
         if self.suffixes.should_give_up() {
             return Err(Gone::by(
                 Cause::Final,
@@ -253,7 +256,7 @@ impl<'a> Remote<'a> {
     /// Waits for as many lines as the first greeting had.
     fn skip_greeting(&mut self) -> Result<(), Gone> {
         for _ in 0..self.greeting_length {
-            if self.receive_line(self.route.start)?.is_none() {
+            if self.receive_line(self.endpoint.start)?.is_none() {
                 break;
             }
         }
@@ -261,20 +264,22 @@ impl<'a> Remote<'a> {
     }
 
     fn send_reset(&mut self) -> Result<(), Gone> {
-        self.route
+        self.endpoint
             .reset
             .clone()
             .map_or(Ok(()), |line| self.send(&line))
     }
 
     fn receive_line(&mut self, timeouts: Duration) -> Result<Option<String>, Gone> {
-        let link = self.link.as_mut().map_err(|gone| gone.clone())?;
-        let line = link.receive(&self.route, timeouts).inspect_err(|gone| {
-            // After an interruption, the system is still owed its moment.
-            if gone.cause != Cause::Final {
-                self.link = Err(gone.clone());
-            }
-        })?;
+        let transport = self.transport.as_mut().map_err(|gone| gone.clone())?;
+        let line = transport
+            .receive(&self.endpoint, timeouts)
+            .inspect_err(|gone| {
+                // After an interruption, the system is still owed its moment.
+                if gone.cause != Cause::Final {
+                    self.transport = Err(gone.clone());
+                }
+            })?;
         match (&line, self.sent.back()) {
             (Some(_), None) => self.greeting_length += usize::from(self.is_first_link),
             (Some(_), Some(last)) if !self.is_reset(last) => self.unanswered = None,
@@ -300,13 +305,13 @@ impl<'a> Remote<'a> {
     }
 }
 
-impl System for Remote<'_> {
+impl System for Adapter<'_> {
     fn reset(&mut self) -> Result<(), Gone> {
         self.ensure_usable()?;
         self.pending.clear();
         if std::mem::take(&mut self.is_fresh) {
-            self.link().map(drop)
-        } else if self.link.is_err() || self.route.reset.is_none() {
+            self.transport().map(drop)
+        } else if self.transport.is_err() || self.endpoint.reset.is_none() {
             self.reopen()
         } else if self.is_due_for_probe() {
             self.start_anew()
@@ -316,7 +321,7 @@ impl System for Remote<'_> {
     }
 
     fn can_start_anew(&self) -> bool {
-        self.route.reset.is_some()
+        self.endpoint.reset.is_some()
     }
 
     fn start_anew(&mut self) -> Result<(), Gone> {
@@ -324,7 +329,7 @@ impl System for Remote<'_> {
         self.is_fresh = false;
         self.pending.clear();
         // What an adapter keeps outside its process, such as a database, only its reset clears.
-        if self.can_start_anew() && !self.route.is_tcp() {
+        if self.can_start_anew() && !self.endpoint.is_tcp() {
             // One that is gone by then is started all the same.
             let _ = self.send_reset().and_then(|()| self.skip_greeting());
         }
@@ -335,15 +340,15 @@ impl System for Remote<'_> {
         self.ensure_usable()?;
         let line = if self.is_reset(input) {
             self.last_run = Some(Vec::new());
-            self.route.wire.encode(input)
+            self.endpoint.wire.encode(input)
         } else {
             self.remember(Direction::Input, input);
             self.unanswered
                 .iter_mut()
                 .for_each(|unanswered| unanswered.inputs += 1);
-            self.route.wire.encode(&self.suffixes.spell(input))
+            self.endpoint.wire.encode(&self.suffixes.spell(input))
         };
-        self.link()?.send(&line);
+        self.transport()?.send(&line);
         if self.sent.len() == MOST_REMEMBERED {
             self.sent.pop_front();
         }
@@ -359,7 +364,7 @@ impl System for Remote<'_> {
             let Some(line) = self.receive_line(timeouts.saturating_sub(waited))? else {
                 return Ok(None);
             };
-            self.pending = wire::messages(&line, &self.route.outputs).into();
+            self.pending = wire::messages(&line, &self.endpoint.outputs).into();
             // A flood of empty outputs is silence too.
             if self.pending.is_empty() && waited >= timeouts {
                 return Ok(None);
@@ -379,21 +384,23 @@ impl System for Remote<'_> {
 
     /// A new connection need not find a server in its initial state.
     fn can_reset(&self) -> bool {
-        self.route.reset.is_some() || !self.route.is_tcp()
+        self.endpoint.reset.is_some() || !self.endpoint.is_tcp()
     }
 
     fn has_unread_input(&self) -> bool {
-        self.link.as_ref().is_ok_and(Link::has_unread_input)
+        self.transport
+            .as_ref()
+            .is_ok_and(Transport::has_unread_input)
     }
 }
 
-impl Drop for Remote<'_> {
+impl Drop for Adapter<'_> {
     fn drop(&mut self) {
-        let link = std::mem::replace(&mut self.link, Err(Gone::new("the run is over")));
-        let is_interrupted = self.route.ensure_uninterrupted().is_err();
+        let transport = std::mem::replace(&mut self.transport, Err(Gone::new("the run is over")));
+        let is_interrupted = self.endpoint.ensure_uninterrupted().is_err();
         let moment = if is_interrupted { SHORT_MOMENT } else { MOMENT };
-        if let (Ok(link), false) = (link, self.route.is_tcp()) {
-            link.close(|waited| waited < moment);
+        if let (Ok(transport), false) = (transport, self.endpoint.is_tcp()) {
+            transport.close(|waited| waited < moment);
         }
     }
 }

@@ -8,7 +8,7 @@ use ahash::AHashSet;
 
 use crate::model::Model;
 use crate::model::alphabet::Direction;
-use crate::run::adapter::transport::Route;
+use crate::run::adapter::transport::Endpoint;
 use crate::run::system::Message;
 use crate::run::wire::Wire;
 
@@ -48,7 +48,7 @@ impl Suffixes {
     pub(crate) fn new<'a>(
         chosen: Option<Spelling>,
         rules: impl Iterator<Item = &'a Model>,
-        route: &Route,
+        endpoint: &Endpoint,
     ) -> Self {
         let mut outputs = AHashSet::new();
         let mut are_expected = false;
@@ -58,7 +58,8 @@ impl Suffixes {
             outputs.extend(named.map(|&label| alphabet.name(label).to_owned()));
             are_expected |= rule.all_metadata().any(|metadata| metadata.has_suffixes);
         }
-        let may_be_lattests = route.wire != Wire::Text && !route.is_tcp() && !outputs.is_empty();
+        let may_be_lattests =
+            endpoint.wire != Wire::Text && !endpoint.is_tcp() && !outputs.is_empty();
         let is_open = chosen.is_none() && (are_expected || may_be_lattests);
         Self {
             spelling: chosen.unwrap_or(Spelling::Bare),

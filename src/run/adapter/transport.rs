@@ -31,7 +31,7 @@ pub(crate) enum Address {
 }
 
 /// How a system is reached.
-pub(crate) struct Route {
+pub(crate) struct Endpoint {
     pub(crate) address: Address,
     pub(crate) wire: Wire,
     /// How long it may take to listen.
@@ -44,7 +44,7 @@ pub(crate) struct Route {
     pub(crate) interruption: Box<dyn Fn() -> Option<&'static str>>,
 }
 
-impl Route {
+impl Endpoint {
     pub(super) fn ensure_uninterrupted(&self) -> Result<(), Gone> {
         (self.interruption)().map_or(Ok(()), |reason| Err(Gone::by(Cause::Final, reason)))
     }
@@ -60,17 +60,17 @@ enum Ends {
     Socket(TcpStream),
 }
 
-pub(super) struct Link {
+pub(super) struct Transport {
     ends: Ends,
     lines: Receiver<Result<String, String>>,
     /// Whether an input could not be delivered. What the system said before still counts.
     is_deaf: bool,
 }
 
-impl Link {
+impl Transport {
     /// The outer error is the user's: a command or an address that cannot be used.
-    pub(super) fn open(route: &Route) -> Result<Result<Self, Gone>> {
-        match &route.address {
+    pub(super) fn open(endpoint: &Endpoint) -> Result<Result<Self, Gone>> {
+        match &endpoint.address {
             Address::Command(program, arguments) => {
                 let failed = |error| {
                     Error::Usage(format!(
@@ -80,15 +80,15 @@ impl Link {
                 };
                 let (process, input, output) =
                     Process::spawn(program, arguments).map_err(failed)?;
-                let lines = route.wire.listen(output).map_err(failed)?;
+                let lines = endpoint.wire.listen(output).map_err(failed)?;
                 Ok(Ok(Self {
                     ends: Ends::Pipes(Some(input), process),
                     lines,
                     is_deaf: false,
                 }))
             }
-            Address::Tcp(address) => match connect(route, address)? {
-                Ok(stream) => Self::over(stream, route.wire)
+            Address::Tcp(address) => match connect(endpoint, address)? {
+                Ok(stream) => Self::over(stream, endpoint.wire)
                     .map(Ok)
                     .map_err(|error| Error::io(address.as_ref(), error)),
                 Err(gone) => Ok(Err(gone)),
@@ -129,13 +129,13 @@ impl Link {
     /// The next line, or `None` if a system that is still there says nothing within `timeout`.
     pub(super) fn receive(
         &mut self,
-        route: &Route,
+        endpoint: &Endpoint,
         timeout: Duration,
     ) -> Result<Option<String>, Gone> {
         let start = Instant::now();
         let mut is_lost = self.is_deaf;
         loop {
-            route.ensure_uninterrupted()?;
+            endpoint.ensure_uninterrupted()?;
             // After a death, one more slice brings the last lines.
             let slice = if is_lost {
                 POLL
@@ -207,7 +207,7 @@ impl Link {
     }
 }
 
-impl Drop for Link {
+impl Drop for Transport {
     fn drop(&mut self) {
         if let Ends::Socket(stream) = &self.ends {
             let _ = stream.shutdown(Shutdown::Both);
@@ -216,7 +216,7 @@ impl Drop for Link {
 }
 
 /// Waits for a listener that is late.
-fn connect(route: &Route, address: &str) -> Result<Result<TcpStream, Gone>> {
+fn connect(endpoint: &Endpoint, address: &str) -> Result<Result<TcpStream, Gone>> {
     let unusable = |error| {
         Error::Usage(format!(
             "cannot use the address `{address}`: {error}; write it as HOST:PORT"
@@ -229,7 +229,7 @@ fn connect(route: &Route, address: &str) -> Result<Result<TcpStream, Gone>> {
         for target in &targets {
             match TcpStream::connect_timeout(
                 target,
-                route.start.clamp(POLL, Duration::from_secs(2)),
+                endpoint.start.clamp(POLL, Duration::from_secs(2)),
             ) {
                 // On loopback, a port that nobody listens on can be connected to itself.
                 Ok(stream) if stream.local_addr().is_ok_and(|own| own == *target) => {}
@@ -237,7 +237,7 @@ fn connect(route: &Route, address: &str) -> Result<Result<TcpStream, Gone>> {
                 Err(failure) => error = failure,
             }
         }
-        if start.elapsed() >= route.start || route.ensure_uninterrupted().is_err() {
+        if start.elapsed() >= endpoint.start || endpoint.ensure_uninterrupted().is_err() {
             return Ok(Err(Gone::new(format!(
                 "nothing listened on {address} within {} ms: {error}",
                 start.elapsed().as_millis()

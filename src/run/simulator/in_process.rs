@@ -5,13 +5,13 @@ use std::time::Duration;
 
 use crate::error::Result;
 use crate::model::Model;
-use crate::run::simulator::{Pause, Player};
+use crate::run::simulator::{Pause, Simulator};
 use crate::run::system::{Gone, Message, System};
 
 /// Plays a model as `aiabmc simulate` does, without a process or any waiting.
 #[derive(Clone)]
 pub struct Simulation {
-    player: Player,
+    simulator: Simulator,
     inputs: VecDeque<String>,
     pause: Pause,
 }
@@ -19,10 +19,10 @@ pub struct Simulation {
 impl Simulation {
     /// `seed` decides the model's choices.
     pub fn new(model: &Model, seed: u64) -> Result<Self> {
-        let mut player = Player::new(model)?;
-        player.seed(seed);
+        let mut simulator = Simulator::new(model)?;
+        simulator.seed(seed);
         Ok(Self {
-            player,
+            simulator,
             inputs: VecDeque::new(),
             pause: Pause::None,
         })
@@ -37,7 +37,7 @@ impl std::fmt::Debug for Simulation {
 
 impl System for Simulation {
     fn reset(&mut self) -> Result<(), Gone> {
-        self.player.start();
+        self.simulator.start();
         self.inputs.clear();
         self.pause = Pause::None;
         Ok(())
@@ -62,13 +62,13 @@ impl System for Simulation {
             }
             (None, _) => {}
             (Some(input), _) => {
-                if let Some(refusal) = self.player.hear(&input)? {
+                if let Some(refusal) = self.simulator.hear(&input)? {
                     self.pause = Pause::None;
                     return Ok(Some(refusal));
                 }
             }
         }
-        let (message, pause) = self.player.speak()?;
+        let (message, pause) = self.simulator.speak()?;
         self.pause = pause;
         Ok(Some(message))
     }

@@ -37,7 +37,7 @@ pub(crate) enum Pause {
 }
 
 #[derive(Clone)]
-pub(crate) struct Player {
+pub(crate) struct Simulator {
     model: Model,
     automaton: Arc<Automaton>,
     random: Rng,
@@ -47,7 +47,7 @@ pub(crate) struct Player {
     passed: AHashSet<StateSet>,
 }
 
-impl Player {
+impl Simulator {
     pub(crate) fn new(model: &Model) -> Result<Self> {
         if model.automaton.initial.is_bottom() {
             return Err(Error::Usage(format!(

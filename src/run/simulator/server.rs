@@ -5,13 +5,13 @@ use std::io::{self, BufWriter, Read, Write};
 use std::sync::mpsc::{RecvTimeoutError, TryRecvError};
 
 use crate::model::Model;
-use crate::run::simulator::{Pause, Player};
+use crate::run::simulator::{Pause, Simulator};
 use crate::run::system::Message;
 use crate::run::wire;
 use crate::run::wire::Wire;
 
 pub(crate) struct Server {
-    player: Player,
+    simulator: Simulator,
     pub(crate) wire: Wire,
     pub(crate) says_delta: bool,
     /// The line that puts the model in its initial state.
@@ -21,7 +21,7 @@ pub(crate) struct Server {
 impl Server {
     pub(crate) fn new(model: &Model) -> crate::error::Result<Self> {
         Ok(Self {
-            player: Player::new(model)?,
+            simulator: Simulator::new(model)?,
             wire: Wire::Text,
             says_delta: true,
             reset: None,
@@ -35,14 +35,14 @@ impl Server {
         input: impl Read + Send + 'static,
         output: impl Write,
     ) -> io::Result<()> {
-        let mut player = self.player.clone();
-        player.seed(seed);
-        player.start();
+        let mut simulator = self.simulator.clone();
+        simulator.seed(seed);
+        simulator.start();
         let lines = self.wire.listen(input)?;
         let mut output = BufWriter::new(output);
         let mut held = VecDeque::new();
         loop {
-            let (message, pause) = player.speak().map_err(io::Error::other)?;
+            let (message, pause) = simulator.speak().map_err(io::Error::other)?;
             self.say(&message, &mut output)?;
             if pause != Pause::None {
                 output.flush()?;
@@ -64,8 +64,8 @@ impl Server {
                 Pause::UntilInput => held.pop_front().map_or_else(|| Ok(lines.recv()?), Ok),
             };
             match line {
-                Ok(Ok(name)) if self.reset.as_ref() == Some(&name) => player.start(),
-                Ok(Ok(name)) => player
+                Ok(Ok(name)) if self.reset.as_ref() == Some(&name) => simulator.start(),
+                Ok(Ok(name)) => simulator
                     .hear(&name)
                     .map_err(|gone| io::Error::other(gone.to_string()))?
                     .map_or(Ok(()), |refusal| self.say(&refusal, &mut output))?,

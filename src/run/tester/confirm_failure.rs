@@ -7,7 +7,7 @@ use crate::model::alphabet::Event;
 use crate::run::shrink::Shrinker;
 use crate::run::system::System;
 use crate::run::tester::test_run::Failure;
-use crate::run::timeouts::Wait;
+use crate::run::timeouts::TimeoutKind;
 
 /// How often one failure is tried again.
 const MOST_ATTEMPTS: usize = 3;
@@ -37,7 +37,7 @@ impl Resets {
 /// Why a failure that did not recur is no finding.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Excuse {
-    LateAnswer(Wait),
+    LateAnswer(TimeoutKind),
     LeakingReset,
 }
 
@@ -149,6 +149,6 @@ impl Confirmation {
             .zip(trace)
             .find(|(one, other)| one != other);
         let was_silent_there = difference.is_some_and(|(&event, _)| event == self.delta);
-        self.seems_late &= was_silent_there || failure.timed_out == Some(Wait::Answer);
+        self.seems_late &= was_silent_there || failure.timed_out == Some(TimeoutKind::Answer);
     }
 }

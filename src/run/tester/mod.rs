@@ -21,11 +21,11 @@ use crate::run::options::{TestOptions, TestReport};
 use crate::run::shrink::Shrinker;
 use crate::run::system::{Cause, Gone, Message};
 use crate::run::tester::confirm_failure::{Confirmation, Excuse, Resets, Ruling};
-use crate::run::tester::rules::Rulebook;
-use crate::run::tester::selection::Plan;
-use crate::run::tester::selection::coverage_guided::Steering;
-use crate::run::tester::test_run::{Allowance, Context, End, Failure, Move, Session};
-use crate::run::tester::verdicts::Ledger;
+use crate::run::tester::rules::Rules;
+use crate::run::tester::selection::Selection;
+use crate::run::tester::selection::coverage_guided::CoverageGuide;
+use crate::run::tester::test_run::{Allowance, Context, End, Failure, Move, TestRun};
+use crate::run::tester::verdicts::Results;
 use crate::run::timeouts::Timeouts;
 use crate::witness::singular::singular_path;
 
@@ -74,9 +74,9 @@ pub(crate) struct Tester<'a> {
     can_restart: bool,
     resets: Resets,
     stage: Stage,
-    session: Session,
+    run: TestRun,
     draining: Option<Draining>,
-    ledger: Ledger,
+    results: Results,
 }
 
 impl<'a> Tester<'a> {
@@ -87,37 +87,37 @@ impl<'a> Tester<'a> {
         timeouts: &'a mut Timeouts,
         resets: Resets,
     ) -> Result<Self> {
-        let rules = Rulebook::new(rules)?;
+        let rules = Rules::new(rules)?;
         let path = singular_path(&rules.whole.automaton);
         let turn_based = options.turn_based || path.is_some() && rules.whole.turn_based;
-        let idle = Session::new(Plan::Follow, Allowance::of(0), rules.initial);
+        let idle = TestRun::new(Selection::Follow, Allowance::of(0), rules.initial);
         let mut tester = Self {
             context: Context {
                 rules,
-                steering: Steering::new(options.seed),
+                guide: CoverageGuide::new(options.seed),
                 timeouts,
                 turn_based,
             },
             can_restart: resets != Resets::Impossible && path.is_none() && !options.once,
             resets,
             stage: Stage::Testing,
-            session: idle,
+            run: idle,
             draining: None,
-            ledger: Ledger::default(),
+            results: Results::default(),
             options,
             path,
         };
-        tester.ledger.details.is_single_test = tester.path.is_some();
+        tester.results.details.is_single_test = tester.path.is_some();
         tester.test_anew();
         // Only in a suite has the system been used before.
-        tester.session.follows_reset &= options.once;
+        tester.run.follows_reset &= options.once;
         Ok(tester)
     }
 
     pub(crate) fn steps(&self) -> usize {
         match self.stage {
-            Stage::Testing => self.ledger.steps + self.session.steps,
-            Stage::Shrinking { .. } | Stage::Confirming(_) => self.ledger.steps,
+            Stage::Testing => self.results.steps + self.run.steps,
+            Stage::Shrinking { .. } | Stage::Confirming(_) => self.results.steps,
         }
     }
 
@@ -131,15 +131,13 @@ impl<'a> Tester<'a> {
             return self.drain(draining, happening, now);
         }
         let next = match happening {
-            Happening::Done => self.session.decide(&mut self.context),
-            Happening::Heard(message) => {
-                match self.session.event_of(&mut self.context, &message)? {
-                    Ok(event) => self.session.hear(&mut self.context, event),
-                    Err(gone) => Move::End(End::Gone(gone)),
-                }
-            }
+            Happening::Done => self.run.decide(&mut self.context),
+            Happening::Heard(message) => match self.run.event_of(&mut self.context, &message)? {
+                Ok(event) => self.run.hear(&mut self.context, event),
+                Err(gone) => Move::End(End::Gone(gone)),
+            },
             Happening::TimedOut { has_unread_input } => {
-                self.session.time_out(&mut self.context, has_unread_input)
+                self.run.time_out(&mut self.context, has_unread_input)
             }
             Happening::Ended(gone) => Move::End(End::Gone(gone)),
         };
@@ -152,7 +150,7 @@ impl<'a> Tester<'a> {
             Move::Listen(timeouts) => Ok(Action::Listen(timeouts)),
             Move::End(end)
                 if self.options.drains
-                    && !self.session.is_at_rest()
+                    && !self.run.is_at_rest()
                     && !matches!(end, End::Gone(_)) =>
             {
                 Ok(self.keep_draining(Draining { end, heard: 0 }))
@@ -163,7 +161,7 @@ impl<'a> Tester<'a> {
 
     fn drain(&mut self, draining: Draining, happening: Happening, now: Instant) -> Result<Action> {
         let goes_on = match happening {
-            Happening::Heard(Message::Delta) => self.session.has_interrupted(),
+            Happening::Heard(Message::Delta) => self.run.has_interrupted(),
             Happening::Heard(_) => true,
             _ => false,
         };
@@ -185,13 +183,13 @@ impl<'a> Tester<'a> {
     fn after_session(&mut self, end: End, now: Instant) -> Result<Action> {
         match (std::mem::replace(&mut self.stage, Stage::Testing), end) {
             (Stage::Testing, End::Failed(failure)) if self.resets != Resets::Impossible => {
-                self.ledger.add_start(&self.session, &self.context.rules);
+                self.results.add_start(&self.run, &self.context.rules);
                 self.shrink(Box::new(Shrinker::new(failure)), now, now)
             }
             (Stage::Testing, End::Failed(failure)) => self.go_on_without_restart(&failure, now),
             (Stage::Testing, end) => Ok(self.after_no_fault(end)),
             (Stage::Shrinking { shrinker, .. }, End::Gone(gone)) if gone.cause == Cause::Final => {
-                self.ledger.gone = Some(gone);
+                self.results.gone = Some(gone);
                 self.after_shrinking(*shrinker)
             }
             (Stage::Confirming(mut confirmation), end) => {
@@ -200,12 +198,12 @@ impl<'a> Tester<'a> {
                     End::Gone(gone)
                         if gone.cause == Cause::Final && confirmation.rests_on_a_time_out() =>
                     {
-                        self.ledger.gone = Some(gone);
+                        self.results.gone = Some(gone);
                         return Ok(self.conclude());
                     }
                     // A system that cannot start again has done nothing to clear itself.
                     End::Gone(_) => confirmation.leave_unconfirmed(),
-                    _ => confirmation.acquit(&self.session.monitor.trace()),
+                    _ => confirmation.acquit(&self.run.monitor.trace()),
                 }
                 self.confirm(confirmation)
             }
@@ -227,17 +225,17 @@ impl<'a> Tester<'a> {
     }
 
     fn after_no_fault(&mut self, end: End) -> Action {
-        self.ledger.add_start(&self.session, &self.context.rules);
-        let has_steps = self.ledger.steps < self.options.steps;
+        self.results.add_start(&self.run, &self.context.rules);
+        let has_steps = self.results.steps < self.options.steps;
         match (end, &self.path) {
-            (End::Gone(gone), _) => self.ledger.gone = Some(gone),
-            (_, Some(path)) => self.ledger.compare(path, &self.session, &self.context),
-            (End::Exhausted, None) if self.can_restart && has_steps && self.session.steps > 0 => {
-                self.context.steering.begin_again();
+            (End::Gone(gone), _) => self.results.gone = Some(gone),
+            (_, Some(path)) => self.results.compare(path, &self.run, &self.context),
+            (End::Exhausted, None) if self.can_restart && has_steps && self.run.steps > 0 => {
+                self.context.guide.begin_again();
                 return self.test_anew();
             }
             (end, None) => {
-                self.ledger.details.ended_early = has_steps && matches!(end, End::Exhausted)
+                self.results.details.ended_early = has_steps && matches!(end, End::Exhausted)
             }
         }
         self.conclude()
@@ -261,12 +259,12 @@ impl<'a> Tester<'a> {
         };
         let allowance = Allowance::of(shrinker.best.trace.len());
         self.stage = Stage::Shrinking { shrinker, since };
-        Ok(self.start(Plan::Replay(script), allowance))
+        Ok(self.start(Selection::Replay(script), allowance))
     }
 
     fn after_shrinking(&mut self, shrinker: Shrinker) -> Result<Action> {
         if self.context.rules.broken.is_empty() {
-            self.ledger.details.first_length = shrinker.first.trace.len();
+            self.results.details.first_length = shrinker.first.trace.len();
         }
         self.confirm(Box::new(Confirmation::new(
             shrinker,
@@ -280,7 +278,7 @@ impl<'a> Tester<'a> {
             match confirmation.next_ruling() {
                 Ruling::Done => return Ok(self.after_confirming(&confirmation)),
                 Ruling::Report(failure) => {
-                    self.ledger.add_failure(&failure, &mut self.context)?;
+                    self.results.add_failure(&failure, &mut self.context)?;
                     // The longer run may have broken other rules than the shorter.
                     let rules = &mut self.context.rules;
                     confirmation.retain(|longer| self.options.each && rules.forbids(&longer.trace));
@@ -288,11 +286,11 @@ impl<'a> Tester<'a> {
                 Ruling::Rerun(failure) => {
                     self.stage = Stage::Confirming(confirmation);
                     self.context.timeouts.is_thorough = true;
-                    let plan = match self.path {
-                        Some(_) => Plan::Follow,
-                        None => Plan::Replay(failure.given.into()),
+                    let selection = match self.path {
+                        Some(_) => Selection::Follow,
+                        None => Selection::Replay(failure.given.into()),
                     };
-                    self.start(plan, Allowance::of(2 * failure.trace.len()));
+                    self.start(selection, Allowance::of(2 * failure.trace.len()));
                     return Ok(self.start_anew());
                 }
             }
@@ -305,24 +303,24 @@ impl<'a> Tester<'a> {
             self.resets = Resets::Distrusted;
         }
         let goes_on = match confirmation.excuse.filter(|_| !confirmation.has_reported) {
-            Some(excuse) => self.ledger.add_excuse(excuse) && self.has_steps_left(),
+            Some(excuse) => self.results.add_excuse(excuse) && self.has_steps_left(),
             None if self.options.each && self.can_restart => self.has_more_to_test(),
             None => {
                 self.doubt_the_other_rules();
                 false
             }
         };
-        self.context.timeouts.is_thorough = self.ledger.has_late_answers();
+        self.context.timeouts.is_thorough = self.results.has_late_answers();
         if !goes_on {
             return self.conclude();
         }
-        self.context.steering.begin_again();
+        self.context.guide.begin_again();
         self.test_anew()
     }
 
     /// Records a failure of a system that cannot start again. It goes on from where it is.
     fn go_on_without_restart(&mut self, failure: &Failure, now: Instant) -> Result<Action> {
-        self.ledger.add_failure(failure, &mut self.context)?;
+        self.results.add_failure(failure, &mut self.context)?;
         let is_refusal = failure.trace.last().is_some_and(|event| event.is_refusal());
         // Nothing follows a refusal. And a drained session has missed outputs, so its place is lost.
         let can_go_on = self.options.each && !is_refusal && !self.options.drains;
@@ -330,14 +328,14 @@ impl<'a> Tester<'a> {
             self.doubt_the_other_rules();
         }
         if !can_go_on || !self.has_more_to_test() {
-            self.ledger.add_start(&self.session, &self.context.rules);
+            self.results.add_start(&self.run, &self.context.rules);
             return Ok(self.conclude());
         }
         let rules = &mut self.context.rules;
-        self.session
+        self.run
             .monitor
             .follow_again(&mut rules.explorer, rules.initial);
-        let next = self.session.decide(&mut self.context);
+        let next = self.run.decide(&mut self.context);
         self.carry_out(next, now)
     }
 
@@ -349,18 +347,18 @@ impl<'a> Tester<'a> {
     }
 
     fn has_steps_left(&self) -> bool {
-        self.ledger.steps < self.options.steps && self.ledger.gone.is_none()
+        self.results.steps < self.options.steps && self.results.gone.is_none()
     }
 
     fn doubt_the_other_rules(&mut self) {
-        self.ledger.cast_doubt(
+        self.results.cast_doubt(
             "it was not tested to the end, since the run stopped at the fault of another rule"
                 .into(),
         );
     }
 
     fn test_anew(&mut self) -> Action {
-        let (all, done) = (self.options.steps, self.ledger.steps);
+        let (all, done) = (self.options.steps, self.results.steps);
         // The last third is kept for faults that show only after long use.
         let dead_ends_until = if self.can_restart {
             (all - all / 3).saturating_sub(done)
@@ -369,14 +367,14 @@ impl<'a> Tester<'a> {
         };
         match self.path {
             Some(_) => self.start(
-                Plan::Follow,
+                Selection::Follow,
                 Allowance {
                     steps: usize::MAX,
                     dead_ends_until,
                 },
             ),
             None => self.start(
-                Plan::Explore,
+                Selection::Explore,
                 Allowance {
                     steps: all - done,
                     dead_ends_until,
@@ -385,10 +383,10 @@ impl<'a> Tester<'a> {
         }
     }
 
-    fn start(&mut self, plan: Plan, allowance: Allowance) -> Action {
+    fn start(&mut self, selection: Selection, allowance: Allowance) -> Action {
         self.context.timeouts.started();
-        self.session = Session::new(plan, allowance, self.context.rules.initial);
-        self.session.follows_reset = self.resets == Resets::Cheap;
+        self.run = TestRun::new(selection, allowance, self.context.rules.initial);
+        self.run.follows_reset = self.resets == Resets::Cheap;
         match self.resets {
             Resets::Distrusted => self.start_anew(),
             _ => Action::Reset,
@@ -397,13 +395,13 @@ impl<'a> Tester<'a> {
 
     /// Begins the session in hand with a new start, whatever a reset would do.
     fn start_anew(&mut self) -> Action {
-        self.session.follows_reset = false;
+        self.run.follows_reset = false;
         Action::StartAnew
     }
 
     fn conclude(&mut self) -> Action {
         Action::Conclude(Box::new(
-            std::mem::take(&mut self.ledger).into_report(&self.context),
+            std::mem::take(&mut self.results).into_report(&self.context),
         ))
     }
 }

@@ -12,7 +12,7 @@ use crate::model::alphabet::{Alphabet, Event, Label};
 use crate::model::explorer::Explorer;
 use crate::witness::coverage::Coverage;
 
-pub(crate) struct Rulebook {
+pub(crate) struct Rules {
     /// As they were loaded; only these can be widened.
     originals: Vec<Model>,
     pub(crate) rules: Vec<Model>,
@@ -34,7 +34,7 @@ pub(crate) struct Rulebook {
     exercised: AHashSet<(Configuration, Option<Label>)>,
 }
 
-impl Rulebook {
+impl Rules {
     pub(crate) fn new(rules: Vec<Model>) -> Result<Self> {
         let whole = Model::conjunction(&rules)?;
         let alphabet = (**whole.alphabet()).clone();

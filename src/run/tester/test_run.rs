@@ -10,11 +10,11 @@ use crate::model::alphabet::{Direction, Event, Label};
 use crate::model::names::composed;
 use crate::run::system::{Gone, Message};
 use crate::run::tester::monitor::{Judgement, Monitor};
-use crate::run::tester::rules::Rulebook;
-use crate::run::tester::selection::coverage_guided::Steering;
+use crate::run::tester::rules::Rules;
+use crate::run::tester::selection::coverage_guided::CoverageGuide;
 use crate::run::tester::selection::dead_ends::Answer;
-use crate::run::tester::selection::{Choice, Given, Plan, Talk};
-use crate::run::timeouts::{Timeouts, Wait};
+use crate::run::tester::selection::{Choice, Given, Selection, Talk};
+use crate::run::timeouts::{TimeoutKind, Timeouts};
 use crate::run::wire;
 
 /// A system that never falls silent is given up after this many inputs that it has not shown to arrive.
@@ -25,8 +25,8 @@ const OVERTIME: usize = 200;
 
 /// What lasts from one start to the next.
 pub(crate) struct Context<'a> {
-    pub(crate) rules: Rulebook,
-    pub(crate) steering: Steering,
+    pub(crate) rules: Rules,
+    pub(crate) guide: CoverageGuide,
     pub(crate) timeouts: &'a mut Timeouts,
     /// Whether silence, like `delta`, means that nothing comes before the next input.
     pub(crate) turn_based: bool,
@@ -37,7 +37,7 @@ pub(crate) struct Failure {
     pub(crate) trace: Vec<Event>,
     pub(crate) given: Vec<Given>,
     /// A time-out that was taken for silence.
-    pub(crate) timed_out: Option<Wait>,
+    pub(crate) timed_out: Option<TimeoutKind>,
     /// Whether the trace leaves out a silence.
     pub(crate) omits_silence: bool,
     /// Whether its run began with a reset that may clear less than a new start.
@@ -88,16 +88,16 @@ impl Allowance {
     }
 }
 
-pub(crate) struct Session {
-    plan: Plan,
+pub(crate) struct TestRun {
+    selection: Selection,
     allowance: Allowance,
     pub(crate) monitor: Monitor,
     activity: Activity,
     /// Whether the last message was `delta`.
     said_delta: bool,
-    wait: Wait,
+    wait: TimeoutKind,
     omits_silence: bool,
-    timed_out: Option<Wait>,
+    timed_out: Option<TimeoutKind>,
     /// What has come since the last input, until the steering is told of it.
     answer: Option<Answer>,
     pub(crate) follows_reset: bool,
@@ -107,15 +107,15 @@ pub(crate) struct Session {
     pub(crate) excused: usize,
 }
 
-impl Session {
-    pub(crate) fn new(plan: Plan, allowance: Allowance, initial: Configuration) -> Self {
+impl TestRun {
+    pub(crate) fn new(selection: Selection, allowance: Allowance, initial: Configuration) -> Self {
         Self {
-            plan,
+            selection,
             allowance,
             monitor: Monitor::new(initial),
             activity: Activity::Talking(0),
             said_delta: false,
-            wait: Wait::Start,
+            wait: TimeoutKind::Start,
             omits_silence: false,
             timed_out: None,
             answer: None,
@@ -162,7 +162,7 @@ impl Session {
         now: Configuration,
         outputs: usize,
     ) -> Move {
-        let takes_turns = context.turn_based && matches!(self.plan, Plan::Explore);
+        let takes_turns = context.turn_based && matches!(self.selection, Selection::Explore);
         if takes_turns || !self.may_give() || self.monitor.overdue().is_some() {
             return self.listen(context, now);
         }
@@ -179,11 +179,11 @@ impl Session {
         let inputs = &context.rules.explorer.required_inputs(now);
         let choice = Choice {
             rules: &mut context.rules,
-            steering: &mut context.steering,
+            guide: &mut context.guide,
             now,
             inputs,
         };
-        match self.plan.during(talk, choice) {
+        match self.selection.during(talk, choice) {
             Some(input) => self.give(context, now, input),
             None => self.listen(context, now),
         }
@@ -191,7 +191,7 @@ impl Session {
 
     fn in_silence(&mut self, context: &mut Context<'_>, now: Configuration) -> Move {
         let inputs = &self.monitor.required_inputs(&context.rules.explorer);
-        if self.is_in_dead_end(&mut context.steering, inputs.len()) {
+        if self.is_in_dead_end(&mut context.guide, inputs.len()) {
             return Move::End(End::Exhausted);
         }
         if !self.may_give() {
@@ -199,42 +199,42 @@ impl Session {
         }
         let choice = Choice {
             rules: &mut context.rules,
-            steering: &mut context.steering,
+            guide: &mut context.guide,
             now,
             inputs,
         };
-        if let Some(input) = self.plan.in_silence(choice) {
+        if let Some(input) = self.selection.in_silence(choice) {
             return self.give(context, now, input);
         }
         // Silence itself may lead on, and a later output may come.
         let may_speak = self.activity == Activity::Silent
             && context.rules.explorer.allowed_outputs(now).len() > 1;
         let leads_on = context.rules.after_silence(now) != now || may_speak;
-        if leads_on && !matches!(self.plan, Plan::Replay(_)) {
+        if leads_on && !matches!(self.selection, Selection::Replay(_)) {
             self.listen(context, now)
         } else {
             Move::End(End::Exhausted)
         }
     }
 
-    fn is_in_dead_end(&mut self, steering: &mut Steering, choices: usize) -> bool {
+    fn is_in_dead_end(&mut self, guide: &mut CoverageGuide, choices: usize) -> bool {
         let (Some(last), Some(answer)) = (self.given.last(), self.answer.take()) else {
             return false;
         };
-        if matches!(self.plan, Plan::Explore) {
-            steering.repetitions.record(last.input, answer);
+        if matches!(self.selection, Selection::Explore) {
+            guide.repetitions.record(last.input, answer);
         }
         if self.steps >= self.allowance.dead_ends_until {
-            steering.restarts.discount();
+            guide.dead_ends.discount();
             return false;
         }
-        steering
-            .restarts
+        guide
+            .dead_ends
             .record(last.configuration, last.input, answer);
-        if steering.repetitions.is_repeating() {
-            steering.restarts.discount();
+        if guide.repetitions.is_repeating() {
+            guide.dead_ends.discount();
         }
-        steering.restarts.is_dead_end(choices)
+        guide.dead_ends.is_dead_end(choices)
     }
 
     fn give(&mut self, context: &mut Context<'_>, now: Configuration, input: Label) -> Move {
@@ -260,7 +260,7 @@ impl Session {
     fn listen(&mut self, context: &mut Context<'_>, now: Configuration) -> Move {
         self.exercise(context, now, None);
         self.wait = if self.is_at_rest() {
-            Wait::Quiet
+            TimeoutKind::Quiet
         } else {
             context.timeouts.wait()
         };
@@ -268,7 +268,7 @@ impl Session {
     }
 
     fn exercise(&self, context: &mut Context<'_>, now: Configuration, input: Option<Label>) {
-        if !matches!(self.plan, Plan::Replay(_)) {
+        if !matches!(self.selection, Selection::Replay(_)) {
             context.rules.exercise(now, input);
         }
     }
@@ -315,7 +315,7 @@ impl Session {
             rules.widen()?;
             self.monitor
                 .follow_again(&mut rules.explorer, rules.initial);
-            context.steering.forget_distances();
+            context.guide.forget_distances();
         }
         Ok(Ok(output.into()))
     }
@@ -348,7 +348,7 @@ impl Session {
             return Move::Listen(longer);
         }
         // An overdue `delta` may have put all that follows out of step.
-        if self.timed_out != Some(Wait::Answer) {
+        if self.timed_out != Some(TimeoutKind::Answer) {
             self.timed_out = Some(self.wait);
         }
         self.monitor.settle(&mut rules.explorer);

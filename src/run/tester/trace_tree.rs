@@ -15,14 +15,14 @@ const MOST_LABELS: usize = 200_000;
 
 /// A tree of traces. Its root is the first state, and each edge leads to one more.
 #[derive(Default)]
-pub(super) struct Observed {
+pub(super) struct TraceTree {
     edges: BTreeMap<(State, Label), State>,
     labels: BTreeSet<Label>,
     /// Whether some steps were left out.
     pub(super) is_cut_short: bool,
 }
 
-impl Observed {
+impl TraceTree {
     pub(super) fn add(&mut self, trace: &[Event]) {
         let taken = trace.iter().take_while(|event| !event.is_refusal());
         let labels = taken.map(|event| event.label());

@@ -7,10 +7,10 @@ use crate::model::alphabet::{Direction, Label};
 use crate::run::options::{Details, TestReport, TestVerdict, TestedRule};
 use crate::run::system::Gone;
 use crate::run::tester::confirm_failure::Excuse;
-use crate::run::tester::rules::Rulebook;
-use crate::run::tester::test_run::{Context, Failure, Session};
-use crate::run::tester::trace_tree::Observed;
-use crate::run::timeouts::Wait;
+use crate::run::tester::rules::Rules;
+use crate::run::tester::test_run::{Context, Failure, TestRun};
+use crate::run::tester::trace_tree::TraceTree;
+use crate::run::timeouts::TimeoutKind;
 use crate::witness::Counterexample;
 
 const GREETING: &str = "the system sent a greeting, and a Mealy machine knows none; let the adapter drop it, or use a model that has it";
@@ -26,7 +26,7 @@ struct Fault {
 }
 
 #[derive(Default)]
-pub(super) struct Ledger {
+pub(super) struct Results {
     pub(super) steps: usize,
     pub(super) details: Details,
     faults: Vec<Fault>,
@@ -35,19 +35,19 @@ pub(super) struct Ledger {
     /// Why those rules have no verdict, although the system is still there.
     obstacle: Option<String>,
     late_answers: usize,
-    observed: Observed,
+    observed: TraceTree,
     pub(super) gone: Option<Gone>,
 }
 
-impl Ledger {
+impl Results {
     /// Counts a start that has ended.
-    pub(super) fn add_start(&mut self, session: &Session, rules: &Rulebook) {
-        self.steps += session.steps;
-        self.observed.add(&session.monitor.trace());
+    pub(super) fn add_start(&mut self, run: &TestRun, rules: &Rules) {
+        self.steps += run.steps;
+        self.observed.add(&run.monitor.trace());
         self.details.starts += 1;
-        self.details.inputs_given += session.given.len();
-        self.details.excused += session.excused;
-        if let Some(input) = session.monitor.overdue() {
+        self.details.inputs_given += run.given.len();
+        self.details.excused += run.excused;
+        if let Some(input) = run.monitor.overdue() {
             let input = rules.alphabet.spell(input);
             self.cast_doubt(format!("the system never showed that {input} arrived; if it did, what came after it is a fault"));
         }
@@ -111,12 +111,12 @@ impl Ledger {
                 rules.alphabet.name(last)
             ));
         }
-        remarks.extend(failure.timed_out.map(Wait::remark));
+        remarks.extend(failure.timed_out.map(TimeoutKind::remark));
         remarks.extend(
             context
                 .timeouts
-                .muteness()
-                .map(|muteness| format!("Note that {muteness}")),
+                .no_output_warning()
+                .map(|no_output_warning| format!("Note that {no_output_warning}")),
         );
         if failure.is_unconfirmed {
             remarks.push("This is not confirmed: the system could not be started anew, so a reset that leaks or a late answer may be to blame.".into());
@@ -142,16 +142,16 @@ impl Ledger {
     }
 
     /// Notes whether the one start of a single test went along its `path`.
-    pub(super) fn compare(&mut self, path: &[Label], session: &Session, context: &Context<'_>) {
-        let trace = session.monitor.trace();
+    pub(super) fn compare(&mut self, path: &[Label], run: &TestRun, context: &Context<'_>) {
+        let trace = run.monitor.trace();
         let how = match path.iter().zip(&trace).position(|(&label, event)| label != event.label()) {
             Some(step) => {
                 let [expected, seen] = [path[step].into(), trace[step]].map(|event| context.rules.alphabet.spell(event));
-                let is_greeting = context.turn_based && session.given.is_empty() && trace[step] != context.rules.delta;
+                let is_greeting = context.turn_based && run.given.is_empty() && trace[step] != context.rules.delta;
                 let cause = if is_greeting { format!("; most likely because {GREETING}") } else { String::new() };
                 format!("step {} was {seen}, which is allowed, where the test goes on with {expected}{cause}", step + 1)
             }
-            None if trace.len() <= path.len() || session.excused > 0 => "an output may have crossed an input; let the system say `delta`, or use --turn-based".into(),
+            None if trace.len() <= path.len() || run.excused > 0 => "an output may have crossed an input; let the system say `delta`, or use --turn-based".into(),
             None => return,
         };
         self.details.left_path = true;
@@ -165,12 +165,12 @@ impl Ledger {
         if self.details.inputs_given == 0 && !self.details.is_single_test {
             self.cast_doubt("the system was never given an input; the tester gives those that the rules name or declare, and require".into());
         }
-        if let Some(muteness) = context
+        if let Some(no_output_warning) = context
             .timeouts
-            .muteness()
+            .no_output_warning()
             .filter(|_| !self.details.is_single_test)
         {
-            self.cast_doubt(muteness);
+            self.cast_doubt(no_output_warning);
         }
         let mut tested: Vec<_> = (0..rules.rules.len())
             .map(|place| self.judge(rules, place))
@@ -207,7 +207,7 @@ impl Ledger {
     }
 
     /// Takes back the `pass` of each rule that has a mistake, or whose premises never held.
-    fn doubt_what_cannot_fail(&self, rules: &Rulebook, tested: &mut [TestedRule]) {
+    fn doubt_what_cannot_fail(&self, rules: &Rules, tested: &mut [TestedRule]) {
         let Ok(widened) = rules.widened_rules() else {
             return;
         };
@@ -227,7 +227,7 @@ impl Ledger {
         }
     }
 
-    fn judge(&self, rules: &Rulebook, place: usize) -> TestedRule {
+    fn judge(&self, rules: &Rules, place: usize) -> TestedRule {
         let rule = rules.rules[place].clone();
         let fault = self
             .faults

@@ -4,8 +4,8 @@ use ahash::AHashMap;
 
 use crate::lattice::Configuration;
 use crate::model::alphabet::Label;
-use crate::run::tester::rules::Rulebook;
-use crate::run::tester::selection::dead_ends::Restarts;
+use crate::run::tester::rules::Rules;
+use crate::run::tester::selection::dead_ends::DeadEnds;
 use crate::run::tester::selection::repeated_inputs::{Occasion, Repetitions};
 use crate::witness::coverage::nearest;
 
@@ -13,8 +13,8 @@ use crate::witness::coverage::nearest;
 /// progress, steering takes turns with chance.
 const PATIENCE: usize = 50;
 
-pub(crate) struct Steering {
-    pub(crate) restarts: Restarts,
+pub(crate) struct CoverageGuide {
+    pub(crate) dead_ends: DeadEnds,
     pub(crate) repetitions: Repetitions,
     watched: AHashMap<Configuration, Vec<Label>>,
     random: fastrand::Rng,
@@ -24,10 +24,10 @@ pub(crate) struct Steering {
     choices: usize,
 }
 
-impl Steering {
+impl CoverageGuide {
     pub(crate) fn new(seed: u64) -> Self {
         Self {
-            restarts: Restarts::default(),
+            dead_ends: DeadEnds::default(),
             repetitions: Repetitions::default(),
             watched: AHashMap::new(),
             random: fastrand::Rng::with_seed(seed),
@@ -40,7 +40,7 @@ impl Steering {
     /// One of `inputs` that exercises an open goal in `now`.
     pub(crate) fn untried(
         &mut self,
-        rules: &Rulebook,
+        rules: &Rules,
         now: Configuration,
         inputs: &[Label],
     ) -> Option<Label> {
@@ -58,11 +58,11 @@ impl Steering {
 
     pub(crate) fn choose(
         &mut self,
-        rules: &mut Rulebook,
+        rules: &mut Rules,
         now: Configuration,
         inputs: &[Label],
     ) -> Option<Label> {
-        if let Some(input) = self.restarts.next_of_opening(inputs) {
+        if let Some(input) = self.dead_ends.next_of_opening(inputs) {
             return Some(input);
         }
         let occasion = Occasion {
@@ -71,7 +71,7 @@ impl Steering {
                 .watched
                 .entry(now)
                 .or_insert_with(|| watched(rules, now, inputs)),
-            seems_dead: self.restarts.seems_dead(),
+            seems_dead: self.dead_ends.seems_dead(),
         };
         if let Some(input) = self.repetitions.next(&occasion) {
             return Some(input);
@@ -104,7 +104,7 @@ impl Steering {
     }
 
     pub(crate) fn begin_again(&mut self) {
-        self.restarts.begin_again(&mut self.random);
+        self.dead_ends.begin_again(&mut self.random);
         self.repetitions.begin_again();
     }
 
@@ -115,7 +115,7 @@ impl Steering {
 }
 
 /// Those of `inputs` after which the rules allow fewer outputs than after some other.
-fn watched(rules: &mut Rulebook, now: Configuration, inputs: &[Label]) -> Vec<Label> {
+fn watched(rules: &mut Rules, now: Configuration, inputs: &[Label]) -> Vec<Label> {
     let freedom = |&input: &Label| {
         let asked = rules.explorer.after(now, input);
         rules.explorer.allowed_outputs(asked).len()

@@ -30,7 +30,7 @@ impl Answer {
 }
 
 #[derive(Default)]
-pub(crate) struct Restarts {
+pub(crate) struct DeadEnds {
     count: usize,
     first_answers: AHashMap<Label, Answer>,
     has_varied: bool,
@@ -57,7 +57,7 @@ struct Start {
     opening: Vec<Label>,
 }
 
-impl Restarts {
+impl DeadEnds {
     pub(crate) fn record(&mut self, configuration: Configuration, input: Label, answer: Answer) {
         let start = &mut self.current;
         start.length += 1;

@@ -8,8 +8,8 @@ use std::collections::VecDeque;
 
 use crate::lattice::Configuration;
 use crate::model::alphabet::Label;
-use crate::run::tester::rules::Rulebook;
-use crate::run::tester::selection::coverage_guided::Steering;
+use crate::run::tester::rules::Rules;
+use crate::run::tester::selection::coverage_guided::CoverageGuide;
 
 /// After this many outputs in a row, the tester no longer waits for silence. A system that will say
 /// when it is done gets longer.
@@ -25,7 +25,7 @@ pub(crate) struct Given {
     pub(crate) early_after: Option<usize>,
 }
 
-pub(crate) enum Plan {
+pub(crate) enum Selection {
     Explore,
     /// The specification is a single test, which runs to its end.
     Follow,
@@ -55,19 +55,19 @@ impl Talk {
 
 /// A moment at which one of `inputs` could be given.
 pub(crate) struct Choice<'a> {
-    pub(crate) rules: &'a mut Rulebook,
-    pub(crate) steering: &'a mut Steering,
+    pub(crate) rules: &'a mut Rules,
+    pub(crate) guide: &'a mut CoverageGuide,
     pub(crate) now: Configuration,
     pub(crate) inputs: &'a [Label],
 }
 
-impl Plan {
+impl Selection {
     /// The input for a system that is silent.
     pub(crate) fn in_silence(
         &mut self,
         Choice {
             rules,
-            steering,
+            guide,
             now,
             inputs,
         }: Choice<'_>,
@@ -75,8 +75,8 @@ impl Plan {
         match self {
             Self::Follow => inputs.first().copied(),
             // Where a second silence matters, it is sometimes waited for.
-            Self::Explore if rules.after_silence(now) != now && steering.chance(4) => None,
-            Self::Explore => steering.choose(rules, now, inputs),
+            Self::Explore if rules.after_silence(now) != now && guide.chance(4) => None,
+            Self::Explore => guide.choose(rules, now, inputs),
             Self::Replay(script) => std::iter::from_fn(|| script.pop_front())
                 .map(|given| given.input)
                 .find(|input| inputs.contains(input)),
@@ -89,7 +89,7 @@ impl Plan {
         talk: Talk,
         Choice {
             rules,
-            steering,
+            guide,
             now,
             inputs,
         }: Choice<'_>,
@@ -97,10 +97,10 @@ impl Plan {
         let may_interrupt = !talk.is_waited_out && rules.after_silence(now).is_bottom();
         match self {
             Self::Follow => inputs.first().copied().filter(|_| may_interrupt),
-            Self::Explore if talk.is_monologue() || may_interrupt && steering.chance(50) => {
-                steering.choose(rules, now, inputs)
+            Self::Explore if talk.is_monologue() || may_interrupt && guide.chance(50) => {
+                guide.choose(rules, now, inputs)
             }
-            Self::Explore if may_interrupt => steering.untried(rules, now, inputs),
+            Self::Explore if may_interrupt => guide.untried(rules, now, inputs),
             Self::Explore => None,
             Self::Replay(script) => {
                 let next = *script.front()?;
