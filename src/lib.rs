@@ -83,7 +83,7 @@ pub use check::{check, check_each};
 pub use cli::main as run_command_line;
 pub use encode::aiger::export_aiger;
 pub use encode::dimacs::export_dimacs;
-pub use encode::solver::Solver;
+pub use encode::sat::backend::Solver;
 pub use error::{Error, FileError, Result};
 pub use format::Format;
 pub use format::builder::ModelBuilder;

@@ -3,10 +3,10 @@
 use std::collections::BTreeSet;
 use std::sync::OnceLock;
 
-use crate::analyse::joined::JoinedOutputs;
+use crate::analyse::mistakes::joined_outputs::JoinedOutputs;
 use crate::analyse::mistakes::mistakes;
-use crate::analyse::premises::{Exercise, Premises};
-use crate::analyse::reach::{Subject, walk};
+use crate::analyse::rule_reachability::{Implementation, explore};
+use crate::analyse::vacuous_premises::{Exercise, Premises};
 use crate::check::limits::Limits;
 use crate::check::liveness;
 use crate::check::parallel::in_parallel;
@@ -71,8 +71,8 @@ pub(crate) struct Examination {
 /// Examines rules that hold for one implementation.
 pub(crate) struct Examiner {
     model: Model,
-    implementation: Subject,
-    silent_where_stuck: OnceLock<Option<Subject>>,
+    implementation: Implementation,
+    silent_where_stuck: OnceLock<Option<Implementation>>,
     /// Those that the implementation names, also as parts of an output.
     labels: BTreeSet<LabelName>,
     joined_outputs: Option<JoinedOutputs>,
@@ -94,7 +94,7 @@ impl Examiner {
             .collect();
         Self {
             model: implementation.clone(),
-            implementation: Subject::of(implementation),
+            implementation: Implementation::of(implementation),
             silent_where_stuck: OnceLock::new(),
             labels,
             joined_outputs,
@@ -119,8 +119,8 @@ impl Examiner {
         found
     }
 
-    fn left_for_formulas(&self) -> &Subject {
-        let silent = || Some(Subject::of(&self.model.silent_where_stuck().ok()??));
+    fn left_for_formulas(&self) -> &Implementation {
+        let silent = || Some(Implementation::of(&self.model.silent_where_stuck().ok()??));
         self.silent_where_stuck
             .get_or_init(silent)
             .as_ref()
@@ -211,7 +211,7 @@ impl Examiner {
                 || projection.ignored.iter().any(|label| !label.is_delta());
             let can_end = ignores_labels || !formula.sees_silence() && left.has_dead_end();
             can_end
-                && liveness::breach(&left.left, formula, judged, usize::MAX, &self.limits)
+                && liveness::violation_length(&left.left, formula, judged, usize::MAX, &self.limits)
                     != Ok(None)
         })
     }
@@ -237,7 +237,7 @@ impl Examiner {
             ..=SMALL_RULE => Some(SMALL_RULE_BUDGET + self.implementation.left.size()),
             _ => Some(LISTING_BUDGET),
         };
-        let found = walk(&self.implementation, rule, listing_budget, &self.limits);
+        let found = explore(&self.implementation, rule, listing_budget, &self.limits);
         let doubt = match found.first_test {
             Some(length) if depth.is_none_or(|depth| length <= depth) => None,
             _ if found.reaches_promise => None,

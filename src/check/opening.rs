@@ -8,8 +8,8 @@ use crate::check::budget::{Budget, Control, Halt};
 use crate::check::engine::backward::Backward;
 use crate::check::engine::bisimulation::bisimilar;
 use crate::check::engine::forward::Forward;
+use crate::check::engine::nfa::inclusion::NfaInclusion;
 use crate::check::engine::search::Search;
-use crate::check::engine::subsets::Subsets;
 use crate::check::method::Method;
 use crate::check::problem::Problem;
 use crate::check::race::Solved;
@@ -39,7 +39,7 @@ struct Opening<'a> {
 /// Gives a conclusion, or the searches that can go on.
 pub(super) fn open(problem: &Problem, control: &Control) -> ControlFlow<Solved, Vec<Contender>> {
     let opening = Opening { problem, control };
-    if Subsets::suits(problem) {
+    if NfaInclusion::suits(problem) {
         opening.with_subsets()
     } else {
         opening.with_forward()
@@ -111,7 +111,8 @@ impl Opening<'_> {
 
     fn with_subsets(&self) -> ControlFlow<Solved, Vec<Contender>> {
         let new = || {
-            let search = Subsets::new(self.problem, &mut Budget::new(self.control, usize::MAX));
+            let search =
+                NfaInclusion::new(self.problem, &mut Budget::new(self.control, usize::MAX));
             search.ok().map(forward)
         };
         let subsets = self.start(

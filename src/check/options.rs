@@ -6,7 +6,7 @@ use crate::check::budget::OnDepth;
 use crate::check::certificate::Certificate;
 use crate::check::limits::{Cancellation, Limits, Resource};
 use crate::check::method::Method;
-use crate::encode::solver::Solver;
+use crate::encode::sat::backend::Solver;
 use crate::witness::Counterexample;
 
 /// A way to decide refinement. Verdicts and lengths do not depend on it, except that one engine

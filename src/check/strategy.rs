@@ -7,15 +7,15 @@ use std::time::{Duration, Instant};
 use crate::check::budget::{Budget, Control, Halt};
 use crate::check::certificate::invariant::Invariant;
 use crate::check::engine::bmc;
-use crate::check::engine::distance::Distances;
-use crate::check::engine::simplify::simplified;
+use crate::check::engine::distance_table::DistanceTable;
+use crate::check::engine::preprocess::preprocessed;
 use crate::check::limits::{Limits, Resource};
 use crate::check::method::Method;
 use crate::check::opening::{self, Contender, TURN};
 use crate::check::options::{Engine, Options};
 use crate::check::problem::{Conclusion, Problem};
 use crate::check::race::{Race, Solved};
-use crate::encode::solver::Solver;
+use crate::encode::sat::backend::Solver;
 use crate::error::{Error, Result};
 
 /// The distance table is given up at about this many edges. BMC alone depends on it, so it may be larger there.
@@ -36,7 +36,7 @@ pub(crate) enum Outcome {
 }
 
 /// The distance table, once the engine that works it out has shared it.
-type SharedTable = Arc<OnceLock<Distances>>;
+type SharedTable = Arc<OnceLock<DistanceTable>>;
 
 /// Decides `problem` with the engine that `options` ask for. A proof that lacks a wanted invariant
 /// is done again by the searches, without the depth.
@@ -150,7 +150,7 @@ fn searches_first(race: &mut Race, problem: &Problem, solver: Option<Solver>) ->
 fn enter_bmc(race: &Race, problem: &Problem, solver: Solver) {
     let problem = problem.clone();
     race.enter(move |control| {
-        let simpler = simplified(&problem, control);
+        let simpler = preprocessed(&problem, control);
         table_then_sat(
             &simpler,
             control,
@@ -211,7 +211,7 @@ fn table_then_sat(
     shared: &SharedTable,
     solver: Option<Solver>,
 ) -> Option<Solved> {
-    let table = match Distances::compute(problem, &mut Budget::new(control, largest)) {
+    let table = match DistanceTable::compute(problem, &mut Budget::new(control, largest)) {
         Ok(table) => Some(shared.get_or_init(|| table)),
         // The table would be too large.
         Err(Halt::Paused) => None,

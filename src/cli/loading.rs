@@ -1,6 +1,6 @@
 //! Reads the models of a command, and warns where they do not fit together.
 
-use crate::analyse::joined::{SEPARATORS, parts};
+use crate::analyse::mistakes::joined_outputs::{SEPARATORS, parts};
 use crate::cli::arguments::Problem;
 use crate::cli::arguments::reading::Reading;
 use crate::cli::job::Job;

@@ -2,7 +2,7 @@
 
 use std::fmt::Write;
 
-use crate::encode::layers::{Layers, Needs};
+use crate::encode::live_states::{Layers, Needs};
 use crate::encode::sat::{ClauseSink, Literal};
 use crate::encode::unrolling::{Length, Query, Unrolling};
 use crate::error::{Error, Result};

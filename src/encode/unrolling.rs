@@ -7,9 +7,9 @@
 
 use ahash::AHashMap;
 
-use crate::encode::clauses::{Clauses, Signal};
-use crate::encode::layers::{Layer, Layers, Needs};
+use crate::encode::live_states::{Layer, Layers, Needs};
 use crate::encode::sat::{ClauseSink, Literal, Sat};
+use crate::encode::tseitin::{Clauses, Signal};
 use crate::lattice::{Configuration, Operator, Shape, State};
 use crate::model::alphabet::Event;
 use crate::model::automaton::Automaton;

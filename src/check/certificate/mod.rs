@@ -3,8 +3,8 @@
 //! A certificate names states and nothing else of the models. It is not bound to them by a hash:
 //! it is accepted for exactly those models for which it is a proof.
 
-pub(crate) mod family;
 pub(crate) mod invariant;
+pub(crate) mod subset_lookup;
 pub(crate) mod verify;
 
 use serde::{Deserialize, Serialize};

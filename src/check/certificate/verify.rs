@@ -2,8 +2,8 @@
 
 use ahash::{AHashMap, AHashSet};
 
-use crate::check::certificate::family::Family;
 use crate::check::certificate::invariant::Invariant;
+use crate::check::certificate::subset_lookup::SubsetLookup;
 use crate::lattice::normal_form::StateSet;
 use crate::lattice::{Configuration, Operator, Shape, State};
 use crate::model::alphabet::Event;
@@ -46,10 +46,10 @@ fn backward(
         .map(|(lefts, rights)| claims(&lefts, &rights))
         .collect();
     let exact: AHashSet<_> = all_claims.iter().collect();
-    let mut family = Family::new(&all_claims, left.state_count() + right.state_count());
+    let mut lookup = SubsetLookup::new(&all_claims, left.state_count() + right.state_count());
     let mut is_covered = |lefts: &[bool], rights: &[bool]| {
         let wanted = claims(lefts, rights);
-        exact.contains(&wanted) || family.has_subset_of(&wanted)
+        exact.contains(&wanted) || lookup.has_subset_of(&wanted)
     };
     let all_lefts = vec![true; left.state_count()];
     let all_rights = vec![true; right.state_count()];
@@ -132,7 +132,7 @@ fn forward(
         right,
         pairs,
         exact: pairs.iter().collect(),
-        family: None,
+        lookup: None,
         simulated: AHashMap::new(),
     };
     if !cover.covers(vec![left.initial], vec![right.initial]) {
@@ -195,7 +195,7 @@ struct Cover<'a> {
     exact: AHashSet<&'a Pair>,
     pairs: &'a [Pair],
     /// Made once an exact match fails.
-    family: Option<Family>,
+    lookup: Option<SubsetLookup>,
     simulated: AHashMap<(Configuration, Configuration), bool>,
 }
 
@@ -213,11 +213,11 @@ impl Cover<'_> {
                 .chain(rights)
                 .collect()
         };
-        let family = self.family.get_or_insert_with(|| {
+        let lookup = self.lookup.get_or_insert_with(|| {
             let sets: Vec<_> = self.pairs.iter().map(elements).collect();
-            Family::new(&sets, offset + self.right.state_count())
+            SubsetLookup::new(&sets, offset + self.right.state_count())
         });
-        family.has_subset_of(&elements(wanted))
+        lookup.has_subset_of(&elements(wanted))
     }
 
     /// Whether the pairs show that the conjunction of `lefts` refines the disjunction of `rights`:

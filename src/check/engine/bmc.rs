@@ -3,11 +3,11 @@
 use std::sync::Arc;
 
 use crate::check::budget::{Budget, Control, Halt};
-use crate::check::engine::distance::{Distances, StatePair};
+use crate::check::engine::distance_table::{DistanceTable, StatePair};
 use crate::check::problem::{Conclusion, Problem};
-use crate::encode::layers::{Layer, Layers, Needs};
+use crate::encode::live_states::{Layer, Layers, Needs};
 use crate::encode::sat::Sat;
-use crate::encode::solver::Solver;
+use crate::encode::sat::backend::Solver;
 use crate::encode::unrolling::{Answer, Length, Unrolling};
 
 /// A solver is replaced once it holds this many times what one length adds: most of that is dead.
@@ -19,7 +19,7 @@ const SMALLEST_STALE_SIZE: usize = 200_000;
 /// `table` must be without a conclusion of its own.
 pub(crate) fn search(
     problem: &Problem,
-    table: Option<&Distances>,
+    table: Option<&DistanceTable>,
     solver: Solver,
     control: &Arc<Control>,
 ) -> Result<Conclusion, Halt> {
@@ -33,7 +33,7 @@ pub(crate) fn search(
     let mut later = breakable_pairs(table);
     let mut horizon = Horizon::new(&mut layers, initial_needs(problem, table), &later);
 
-    let lower_bound = table.and_then(Distances::lower_bound);
+    let lower_bound = table.and_then(DistanceTable::lower_bound);
     let mut cleared = lower_bound.map_or(0, |bound| bound - 1);
     loop {
         control.clear(cleared);
@@ -124,14 +124,14 @@ fn start_solver(solver: Solver, control: &Arc<Control>) -> Unrolling<dyn Sat> {
 }
 
 /// With a table, no state matters until it is admitted. Without one, all do.
-fn initial_needs(problem: &Problem, table: Option<&Distances>) -> Needs {
+fn initial_needs(problem: &Problem, table: Option<&DistanceTable>) -> Needs {
     let need = if table.is_some() { Needs::NEVER } else { 1 };
     Needs::uniform(&problem.left, &problem.right, need)
 }
 
 /// The pairs at a finite distance.
-fn breakable_pairs(table: Option<&Distances>) -> Vec<StatePair> {
-    let pairs = table.into_iter().flat_map(Distances::state_pairs);
+fn breakable_pairs(table: Option<&DistanceTable>) -> Vec<StatePair> {
+    let pairs = table.into_iter().flat_map(DistanceTable::state_pairs);
     pairs.filter(|pair| pair.distance.is_some()).collect()
 }
 

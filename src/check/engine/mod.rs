@@ -2,16 +2,11 @@
 
 pub(crate) mod backward;
 pub(crate) mod bisimulation;
+pub(crate) mod bit_vectors;
 pub(crate) mod bmc;
-pub(crate) mod determinized;
-pub(crate) mod distance;
+pub(crate) mod distance_table;
 pub(crate) mod forward;
-pub(crate) mod growing_set;
-pub(crate) mod moves;
-pub(crate) mod parts;
+pub(crate) mod nfa;
+pub(crate) mod preprocess;
 pub(crate) mod search;
-pub(crate) mod sets;
-pub(crate) mod simplify;
 pub(crate) mod subset_index;
-pub(crate) mod subsets;
-pub(crate) mod vectors;

@@ -1,7 +1,7 @@
 //! What the race needs of a search.
 
 use crate::check::budget::{Budget, Halt};
-use crate::check::engine::distance::Distances;
+use crate::check::engine::distance_table::DistanceTable;
 use crate::check::problem::{Conclusion, Problem};
 use crate::lattice::State;
 
@@ -13,7 +13,7 @@ pub(crate) trait Search: Send {
     fn assume(&mut self, _: &Problem, _: &mut dyn Iterator<Item = (Option<State>, State)>) {}
 
     /// Leaves out what `table` shows to be of no use.
-    fn prune(&mut self, problem: &Problem, table: &Distances) {
+    fn prune(&mut self, problem: &Problem, table: &DistanceTable) {
         self.assume(
             problem,
             &mut table.simulation().map(|pair| (pair.left, pair.right)),

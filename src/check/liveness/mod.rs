@@ -36,7 +36,7 @@ pub(crate) fn search(
 /// Whether some run of `left`, finite or not, makes `formula` false: the length that it takes, which
 /// is 0 for an endless one. After a run's last step only the `judged` demands count. It gives up past `most`
 /// nodes of the product.
-pub(crate) fn breach(
+pub(crate) fn violation_length(
     left: &Automaton,
     formula: &Formula,
     judged: Demands,
@@ -50,7 +50,7 @@ pub(crate) fn breach(
     };
     let find = |product: &Product<'_>| {
         product
-            .first_breach()
+            .shortest_bad_prefix()
             .or_else(|| lasso::find(product).map(|_| 0))
     };
     growth.until(left, formula, judged, find)

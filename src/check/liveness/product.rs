@@ -122,7 +122,7 @@ impl<'a> Product<'a> {
     }
 
     /// The length of the shortest run so far after which the formula is false, whatever follows.
-    pub(super) fn first_breach(&self) -> Option<usize> {
+    pub(super) fn shortest_bad_prefix(&self) -> Option<usize> {
         let broken = self
             .nodes
             .iter()

@@ -13,7 +13,7 @@ use crate::check::options::Engine;
 use crate::cli::arguments::limiting::Limiting;
 use crate::cli::arguments::reading::Reading;
 use crate::cli::arguments::testing::{Generate, Learn, Simulate, Test};
-use crate::encode::solver::Solver;
+use crate::encode::sat::backend::Solver;
 
 const EXAMPLES: &str = "\
 Examples:

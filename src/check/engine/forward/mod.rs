@@ -7,15 +7,16 @@
 //! The search can be paused anywhere: work on a pair is recorded only as what it found, and finding
 //! that again changes nothing.
 
+pub(crate) mod interned_sets;
 pub(crate) mod successors;
 pub(crate) mod visited;
 
 use crate::check::budget::{Budget, Halt};
 use crate::check::certificate::invariant::Invariant;
+use crate::check::engine::forward::interned_sets::SetId;
 use crate::check::engine::forward::successors::Successors;
 use crate::check::engine::forward::visited::Visited;
 use crate::check::engine::search::Search;
-use crate::check::engine::sets::SetId;
 use crate::check::problem::{Conclusion, Problem};
 use crate::lattice::State;
 use crate::model::alphabet::Event;

@@ -5,7 +5,8 @@ use std::ops::Range;
 use ahash::AHashMap;
 
 use crate::check::budget::{Budget, Halt};
-use crate::check::engine::sets::{SetId, Sets, ones};
+use crate::check::engine::bit_vectors::ones;
+use crate::check::engine::forward::interned_sets::{InternedSets, SetId};
 use crate::check::problem::Problem;
 use crate::lattice::{Configuration, Lattice, Operator, State};
 use crate::model::alphabet::Event;
@@ -16,8 +17,8 @@ const LARGEST_NORMAL_FORM: usize = 30_000_000;
 const NORMAL_FORM_COST: usize = 4;
 
 pub(super) struct Successors {
-    pub(super) terms: Sets,
-    pub(super) clauses: Sets,
+    pub(super) terms: InternedSets,
+    pub(super) clauses: InternedSets,
     /// Ranges of `lists`. Many terms meet the same clause, so its successors are kept.
     known: AHashMap<(SetId, Event), Range<u32>>,
     lists: Vec<SetId>,
@@ -66,8 +67,8 @@ impl Union {
 impl Successors {
     pub(super) fn new(problem: &Problem) -> Self {
         Self {
-            terms: Sets::new(problem.left.state_count()),
-            clauses: Sets::new(problem.right.state_count()),
+            terms: InternedSets::new(problem.left.state_count()),
+            clauses: InternedSets::new(problem.right.state_count()),
             known: AHashMap::new(),
             lists: Vec::new(),
             targets: Vec::new(),

@@ -3,7 +3,7 @@
 use ahash::AHashSet;
 use bit_set::BitSet;
 
-use crate::check::engine::sets::{SetId, Sets};
+use crate::check::engine::forward::interned_sets::{InternedSets, SetId};
 use crate::check::engine::subset_index::{Store, SubsetIndex};
 use crate::check::problem::Problem;
 use crate::lattice::State;
@@ -17,7 +17,7 @@ enum StatePairs {
 }
 
 /// A pair, as its clause followed by the rest of its term; those states come after the right side's.
-pub(in crate::check) struct Entry {
+pub(super) struct Entry {
     set: SetId,
     /// A subset has no bit here that its superset lacks.
     signature: u64,
@@ -52,7 +52,7 @@ pub(super) struct Visited {
     in_query: Vec<bool>,
 }
 
-impl Store for Sets {
+impl Store for InternedSets {
     type Entry = Entry;
 
     fn elements(&self, entry: &Entry) -> impl Iterator<Item = usize> {
@@ -126,8 +126,8 @@ impl Visited {
     /// Adds a pair that was not offered before, unless one that is here subsumes it.
     pub(super) fn add_unless_subsumed(
         &mut self,
-        terms: &Sets,
-        clauses: &mut Sets,
+        terms: &InternedSets,
+        clauses: &mut InternedSets,
         term: SetId,
         clause: SetId,
         work: &mut usize,
@@ -198,7 +198,7 @@ impl Visited {
     #[inline]
     fn has_entry_within_query(
         &self,
-        clauses: &Sets,
+        clauses: &InternedSets,
         lefts: &[State],
         signature: u64,
         work: &mut usize,

@@ -10,7 +10,7 @@ use crate::model::automaton::{Automaton, Wildcards};
 const EFFORT: usize = 4;
 
 /// Sets of states such that, after every prefix of a shortest counterexample, some state of each has the rest.
-pub(super) fn closed_parts(left: &Automaton) -> Vec<BitSet> {
+pub(super) fn closed_sets(left: &Automaton) -> Vec<BitSet> {
     let mut parts = Vec::new();
     // Only a move to ⊤ leaves all states behind. If it is on an input, the refusal is a shorter counterexample.
     if !left.can_become_chaotic() {

@@ -31,13 +31,13 @@ struct Group {
     division: Division,
 }
 
-pub(super) struct Family {
+pub(super) struct SubsetLookup {
     root: Group,
     /// The set being asked about; all zeros between questions.
     asked: Vec<u64>,
 }
 
-impl Family {
+impl SubsetLookup {
     /// Each of `sets` is ascending, and holds numbers below `universe`.
     pub(super) fn new(sets: &[Vec<usize>], universe: usize) -> Self {
         let root = Group::new(sets.iter().map(Vec::as_slice).collect());
@@ -184,14 +184,14 @@ mod tests {
                 set
             };
             let sets: Vec<_> = (0..600).map(|_| pick(stored)).collect();
-            let mut family = Family::new(&sets, universe);
-            assert!(sets.iter().all(|set| family.has_subset_of(set)));
+            let mut lookup = SubsetLookup::new(&sets, universe);
+            assert!(sets.iter().all(|set| lookup.has_subset_of(set)));
             for _ in 0..500 {
                 let large = pick(asked);
                 let expected = sets
                     .iter()
                     .any(|set| set.iter().all(|element| large.contains(element)));
-                assert_eq!(family.has_subset_of(&large), expected);
+                assert_eq!(lookup.has_subset_of(&large), expected);
             }
         }
     }

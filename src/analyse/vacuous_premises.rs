@@ -61,7 +61,7 @@ impl Premises<'_> {
     fn implication(&mut self, premise: NodeId, conclusion: NodeId) -> Exercise {
         let stricter = self.formula.with_constant_for(conclusion, false);
         let most = MOST_NODES + 4 * self.left.state_count();
-        match liveness::breach(
+        match liveness::violation_length(
             self.left,
             &stricter,
             stricter.within_promises(),

@@ -1,6 +1,5 @@
-//! The bit vectors of the backward search.
+//! Sets of numbers as slices of words.
 
-use crate::check::engine::sets::bits;
 use crate::check::engine::subset_index::Store;
 
 /// Bit vectors of one width, one after the other.
@@ -44,4 +43,21 @@ pub(super) fn vector_of(bits: impl Iterator<Item = usize>, width: usize) -> Vec<
     let mut vector = vec![0; width];
     bits.for_each(|bit| vector[bit / 64] |= 1 << (bit % 64));
     vector
+}
+
+/// The places of the bits of `word`, ascending.
+#[inline]
+pub(super) fn ones(mut word: u64) -> impl Iterator<Item = usize> {
+    std::iter::from_fn(move || {
+        let bit = (word != 0).then(|| word.trailing_zeros() as usize);
+        word &= word.wrapping_sub(1);
+        bit
+    })
+}
+
+/// The places of the bits of `words`, ascending.
+#[inline]
+pub(super) fn bits(words: &[u64]) -> impl Iterator<Item = usize> {
+    let of_word = |(place, &word): (usize, &u64)| ones(word).map(move |bit| 64 * place + bit);
+    words.iter().enumerate().flat_map(of_word)
 }

@@ -1,5 +1,10 @@
 //! The one interface to the SAT solvers.
 
+pub(crate) mod backend;
+#[cfg(feature = "cadical")]
+pub(crate) mod cadical;
+pub(crate) mod varisat;
+
 use std::sync::Arc;
 
 /// Says when to give up. It is asked often, also from within a SAT call.

@@ -22,7 +22,7 @@ use crate::model::automaton::{Automaton, Transition};
 const TEST_BUDGET: usize = 20_000_000;
 
 /// An implementation, as the walk needs it.
-pub(super) struct Subject {
+pub(super) struct Implementation {
     pub(super) left: Arc<Automaton>,
     takes_turns: bool,
     /// The inputs that it names, ascending.
@@ -30,7 +30,7 @@ pub(super) struct Subject {
     has_dead_end: OnceLock<bool>,
 }
 
-impl Subject {
+impl Implementation {
     pub(super) fn of(implementation: &Model) -> Self {
         let inputs = implementation
             .own_labels
@@ -59,7 +59,7 @@ impl Subject {
     }
 }
 
-pub(super) struct Reach {
+pub(super) struct Reachability {
     /// The length of the shortest trace whose last event could have broken the rule.
     pub(super) first_test: Option<usize>,
     pub(super) reaches_promise: bool,
@@ -68,19 +68,19 @@ pub(super) struct Reach {
 }
 
 /// Walks until the rule is tested, and on to its unreached states within a `listing_budget`.
-pub(super) fn walk(
-    subject: &Subject,
+pub(super) fn explore(
+    implementation: &Implementation,
     rule: &Model,
     listing_budget: Option<usize>,
     limits: &Limits,
-) -> Reach {
-    let mut walk = Walk::new(subject, rule);
+) -> Reachability {
+    let mut walk = Walk::new(implementation, rule);
     let is_complete = walk.run(listing_budget, limits);
     let is_promise = |state: usize| {
         rule.duty(State::new(state))
             .is_some_and(|duty| duty.is_promise)
     };
-    Reach {
+    Reachability {
         first_test: walk
             .first_test
             .or_else(|| walk.first_watch.filter(|_| rule.only_watches())),
@@ -116,7 +116,7 @@ struct Arrival {
 
 /// A breadth-first walk through the pairs of states.
 struct Walk<'a> {
-    subject: &'a Subject,
+    implementation: &'a Implementation,
     rule: &'a Model,
     seen: AHashSet<Point>,
     queued: AHashSet<Arrival>,
@@ -131,9 +131,9 @@ struct Walk<'a> {
 }
 
 impl<'a> Walk<'a> {
-    fn new(subject: &'a Subject, rule: &'a Model) -> Self {
+    fn new(implementation: &'a Implementation, rule: &'a Model) -> Self {
         Self {
-            subject,
+            implementation,
             rule,
             seen: AHashSet::new(),
             queued: AHashSet::new(),
@@ -148,13 +148,13 @@ impl<'a> Walk<'a> {
 
     /// Gives whether all states that can be reached were.
     fn run(&mut self, listing_budget: Option<usize>, limits: &Limits) -> bool {
-        let (left, right) = (&*self.subject.left, &*self.rule.automaton);
+        let (left, right) = (&*self.implementation.left, &*self.rule.automaton);
         let is_listing = listing_budget.is_some();
         let listing_budget = listing_budget.unwrap_or(0);
         let test_budget = listing_budget.max(TEST_BUDGET + 20 * (left.size() + right.size()));
         let control = Control::new(limits, None);
         let mut budget = Budget::new(&control, usize::MAX);
-        let has_begun = !self.subject.takes_turns;
+        let has_begun = !self.implementation.takes_turns;
         self.enter(
             Arrival {
                 lefts: left.initial,
@@ -192,7 +192,7 @@ impl<'a> Walk<'a> {
         } = arrival;
         let rights = self.rule.automaton.lattice.states_in(rights);
         let mut sides: Vec<_> = self
-            .subject
+            .implementation
             .left
             .lattice
             .states_in(lefts)
@@ -225,7 +225,7 @@ impl<'a> Walk<'a> {
         if self.first_test.is_some() {
             return;
         }
-        let (left, right) = (&*self.subject.left, &*self.rule.automaton);
+        let (left, right) = (&*self.implementation.left, &*self.rule.automaton);
         let is_required = |input: Label| !right.target(point.right, input).is_top();
         let mut gets_input = false;
         match point.left {
@@ -242,11 +242,14 @@ impl<'a> Walk<'a> {
         }
         // An input that would break the rule is a test too, if the implementation knows it at all.
         let is_trap = |entry: &Transition| {
-            self.subject.inputs.binary_search(&entry.label).is_ok()
+            self.implementation
+                .inputs
+                .binary_search(&entry.label)
+                .is_ok()
                 && self.rule.is_doomed(entry.target)
         };
         let has_trap = right.row(point.right).iter().any(is_trap)
-            || !self.subject.inputs.is_empty()
+            || !self.implementation.inputs.is_empty()
                 && self.rule.is_doomed(right.wildcards(point.right).input);
         let may_speak = point.has_begun || point.left.is_none_or(|state| left.has_output(state));
         let watches = self.rule.watches(point.right);
@@ -262,7 +265,7 @@ impl<'a> Walk<'a> {
     }
 
     fn expand(&mut self, point: Point, depth: usize) {
-        let (left, right) = (&*self.subject.left, &*self.rule.automaton);
+        let (left, right) = (&*self.implementation.left, &*self.rule.automaton);
         let mut follow = |event: Event, target: Configuration| {
             let has_begun = point.has_begun || Some(event.label()) != left.alphabet.delta();
             self.enter(

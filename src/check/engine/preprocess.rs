@@ -3,8 +3,8 @@
 use std::sync::Arc;
 
 use crate::check::budget::{Budget, Control};
-use crate::check::engine::determinized::determinize;
-use crate::check::engine::moves::Moves;
+use crate::check::engine::nfa::Nfa;
+use crate::check::engine::nfa::subset_construction::determinize;
 use crate::check::options::Options;
 use crate::check::problem::Problem;
 use crate::model::automaton::Automaton;
@@ -18,7 +18,7 @@ const MINIMIZING_PASSES: usize = 24;
 
 /// Merges bisimilar states on both sides, and determinizes the right where that is cheap: the table
 /// is then exact. Its states are others, so it gives no invariant.
-pub(crate) fn simplified(problem: &Problem, control: &Control) -> Problem {
+pub(crate) fn preprocessed(problem: &Problem, control: &Control) -> Problem {
     if problem.left.size().max(problem.right.size()) <= SMALL {
         return problem.clone();
     }
@@ -28,7 +28,7 @@ pub(crate) fn simplified(problem: &Problem, control: &Control) -> Problem {
         smaller.flatten().map_or(side, Arc::new)
     };
     let mut right = minimize(problem.right.clone());
-    if problem.right.size() > SMALL && right.lattice.size() > 0 && Moves::can_hold(&right) {
+    if problem.right.size() > SMALL && right.lattice.size() > 0 && Nfa::can_hold(&right) {
         let mut budget = Budget::new(control, DETERMINIZING_EFFORT * problem.right.size());
         if let Ok(deterministic) = determinize(&right, &mut budget) {
             right = minimize(Arc::new(deterministic));

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use crate::analyse::typos::{as_atom, has_names_both_ways, is_one_edit};
+use crate::analyse::mistakes::label_typos::{as_atom, has_names_both_ways, is_one_edit};
 use crate::model::Model;
 use crate::model::alphabet::{LabelName, Pattern};
 use crate::model::mistake::Mistake;

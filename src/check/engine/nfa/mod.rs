@@ -1,5 +1,9 @@
 //! An automaton without conjunctions as a plain transition system, laid out for the subset search.
 
+pub(crate) mod inclusion;
+pub(crate) mod small_set;
+pub(crate) mod subset_construction;
+
 use crate::check::budget::{Budget, Halt};
 use crate::lattice::{Configuration, Operator, State};
 use crate::model::alphabet::Event;
@@ -24,7 +28,7 @@ impl Move {
     }
 }
 
-pub(super) struct Moves {
+pub(super) struct Nfa {
     starts: Vec<u32>,
     moves: Vec<Move>,
     /// By state: the events that it can take.
@@ -32,7 +36,7 @@ pub(super) struct Moves {
     pub(super) width: usize,
 }
 
-impl Moves {
+impl Nfa {
     /// Whether `automaton` is such a system.
     pub(super) fn can_hold(automaton: &Automaton) -> bool {
         automaton.alphabet.event_slots() <= 64 * WIDEST_EVENT_SET

@@ -1,17 +1,17 @@
 //! A set of states that takes no memory of its own while it is small, as most are.
 
-use crate::check::engine::vectors::vector_of;
+use crate::check::engine::bit_vectors::vector_of;
 use crate::lattice::State;
 
 const FEW: usize = 5;
 
 #[derive(Clone)]
-pub(super) enum GrowingSet {
+pub(super) enum SmallSet {
     Few { count: u8, states: [State; FEW] },
     Many(Box<[u64]>),
 }
 
-impl GrowingSet {
+impl SmallSet {
     pub(super) const EMPTY: Self = Self::Few {
         count: 0,
         states: [State::FIRST; FEW],

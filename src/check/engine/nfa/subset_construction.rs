@@ -3,10 +3,10 @@
 use hashbrown::HashTable;
 
 use crate::check::budget::{Budget, Halt};
-use crate::check::engine::moves::Moves;
-use crate::check::engine::sets::bits;
+use crate::check::engine::bit_vectors::bits;
+use crate::check::engine::bit_vectors::has;
+use crate::check::engine::nfa::Nfa;
 use crate::check::engine::subset_index::Store;
-use crate::check::engine::vectors::has;
 use crate::lattice::{Configuration, Lattice, State};
 use crate::model::alphabet::{Event, Label};
 use crate::model::automaton::{Automaton, Transition, Wildcards};
@@ -31,8 +31,8 @@ impl Subset {
     }
 }
 
-pub(super) struct Determinized {
-    moves: Moves,
+pub(super) struct SubsetConstruction {
+    moves: Nfa,
     event_count: usize,
     /// The members of all subsets, each subset's in no order.
     members: Vec<State>,
@@ -58,12 +58,12 @@ pub(super) struct Determinized {
     signature_width: usize,
 }
 
-impl Determinized {
+impl SubsetConstruction {
     pub(super) fn new(right: &Automaton, budget: &mut Budget<'_>) -> Result<Self, Halt> {
         let mut random = fastrand::Rng::with_seed(0);
         let event_count = right.alphabet.event_slots();
         Ok(Self {
-            moves: Moves::new(right, |_, _| true, budget)?,
+            moves: Nfa::new(right, |_, _| true, budget)?,
             event_count,
             members: Vec::new(),
             starts: vec![0],
@@ -242,7 +242,7 @@ impl Determinized {
     }
 }
 
-impl Store for Determinized {
+impl Store for SubsetConstruction {
     type Entry = Subset;
 
     fn elements(&self, subset: &Subset) -> impl Iterator<Item = usize> {
@@ -258,9 +258,9 @@ impl Store for Determinized {
     }
 }
 
-/// The whole subset construction on `right`, which [`Moves`] must be able to hold.
-pub(super) fn determinize(right: &Automaton, budget: &mut Budget<'_>) -> Result<Automaton, Halt> {
-    let mut subsets = Determinized::new(right, budget)?;
+/// The whole subset construction on `right`, which [`Nfa`] must be able to hold.
+pub(crate) fn determinize(right: &Automaton, budget: &mut Budget<'_>) -> Result<Automaton, Halt> {
+    let mut subsets = SubsetConstruction::new(right, budget)?;
     subsets.intern(right.lattice.states_in(right.initial).into_iter());
     let mut result = Automaton::new(
         right.alphabet.clone(),

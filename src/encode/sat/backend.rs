@@ -1,7 +1,7 @@
 //! The choice of a SAT solver.
 
+use crate::encode::sat::varisat::Varisat;
 use crate::encode::sat::{Interrupt, Sat};
-use crate::encode::varisat::Varisat;
 use crate::error::{Error, Result};
 
 /// A SAT solver.
@@ -28,7 +28,7 @@ impl Solver {
     pub(crate) fn start(self, interrupt: Interrupt) -> Box<dyn Sat> {
         match self {
             #[cfg(feature = "cadical")]
-            Self::Cadical => Box::new(crate::encode::cadical::Cadical::new(interrupt)),
+            Self::Cadical => Box::new(crate::encode::sat::cadical::Cadical::new(interrupt)),
             _ => Box::new(Varisat::new(interrupt)),
         }
     }

@@ -5,18 +5,20 @@
 //! to a counterexample and subsumes its supersets. Up to 64 vectors are extended at once, one in
 //! each bit of a word.
 
+pub(crate) mod closed_sets;
+
 use std::ops::Range;
 
 use bit_set::BitSet;
 
 use crate::check::budget::{Budget, Control, Halt};
 use crate::check::certificate::invariant::Invariant;
-use crate::check::engine::distance::Distances;
-use crate::check::engine::parts::closed_parts;
+use crate::check::engine::backward::closed_sets::closed_sets;
+use crate::check::engine::bit_vectors::ones;
+use crate::check::engine::bit_vectors::{Entry, Vectors, has, vector_of};
+use crate::check::engine::distance_table::DistanceTable;
 use crate::check::engine::search::Search;
-use crate::check::engine::sets::ones;
 use crate::check::engine::subset_index::SubsetIndex;
-use crate::check::engine::vectors::{Entry, Vectors, has, vector_of};
 use crate::check::problem::{Conclusion, Problem};
 use crate::lattice::{Operator, State};
 use crate::model::alphabet::Event;
@@ -146,7 +148,7 @@ impl Backward {
         };
         // One vector stands for all suffixes that no prefix can complete, since no state of a part
         // has them. It is never extended: what it would lead to is the same.
-        for part in closed_parts(left) {
+        for part in closed_sets(left) {
             search.keep(&vector_of(part.iter(), width), none);
             search.next += 1;
         }
@@ -368,7 +370,7 @@ impl Search for Backward {
 
     /// Fixes the bit of each state that is in no pair at a finite distance: no counterexample
     /// needs it. The vectors would then prove nothing by themselves, so not if they are wanted.
-    fn prune(&mut self, problem: &Problem, table: &Distances) {
+    fn prune(&mut self, problem: &Problem, table: &DistanceTable) {
         if problem.wants_invariant {
             return;
         }

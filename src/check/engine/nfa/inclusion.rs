@@ -10,11 +10,11 @@ use ahash::AHashMap;
 
 use crate::check::budget::{Budget, Halt};
 use crate::check::certificate::invariant::Invariant;
-use crate::check::engine::determinized::{Determinized, Subset};
-use crate::check::engine::growing_set::GrowingSet;
-use crate::check::engine::moves::Moves;
+use crate::check::engine::bit_vectors::bits;
+use crate::check::engine::nfa::Nfa;
+use crate::check::engine::nfa::small_set::SmallSet;
+use crate::check::engine::nfa::subset_construction::{Subset, SubsetConstruction};
 use crate::check::engine::search::Search;
-use crate::check::engine::sets::bits;
 use crate::check::engine::subset_index::SubsetIndex;
 use crate::check::problem::is_useful;
 use crate::check::problem::{Conclusion, Problem};
@@ -39,9 +39,9 @@ struct Comparison {
     is_within: bool,
 }
 
-pub(crate) struct Subsets {
-    left: Moves,
-    right: Determinized,
+pub(crate) struct NfaInclusion {
+    left: Nfa,
+    right: SubsetConstruction,
     /// In breadth-first order, and within a level by subset. No event is fatal for any of them.
     nodes: Vec<Node>,
     next: usize,
@@ -50,7 +50,7 @@ pub(crate) struct Subsets {
     candidates: Vec<Node>,
     is_sifting: bool,
     /// By subset: the left states that it has been a candidate with.
-    offered: Vec<GrowingSet>,
+    offered: Vec<SmallSet>,
     /// By left state: its subsets among the nodes, and those that simulate it.
     kept: Vec<Option<SubsetIndex<Subset>>>,
     /// The pairs that were assumed, for the invariant.
@@ -65,22 +65,22 @@ pub(crate) struct Subsets {
     has_started: bool,
 }
 
-impl Subsets {
+impl NfaInclusion {
     /// Whether it can take `problem`, and both sides have choices, so that many states share a subset.
     pub(crate) fn suits(problem: &Problem) -> bool {
         let Problem { left, right, .. } = problem;
         left.lattice.size() > 0
             && right.lattice.size() > 0
             && left.state_count() <= MOST_LEFT_STATES
-            && Moves::can_hold(left)
-            && Moves::can_hold(right)
+            && Nfa::can_hold(left)
+            && Nfa::can_hold(right)
             && !left.can_become_chaotic()
     }
 
     pub(crate) fn new(problem: &Problem, budget: &mut Budget<'_>) -> Result<Self, Halt> {
         Ok(Self {
-            left: Moves::new(&problem.left, is_useful, budget)?,
-            right: Determinized::new(&problem.right, budget)?,
+            left: Nfa::new(&problem.left, is_useful, budget)?,
+            right: SubsetConstruction::new(&problem.right, budget)?,
             nodes: Vec::new(),
             next: 0,
             depth: 0,
@@ -119,7 +119,7 @@ impl Subsets {
 
     /// Makes room for the subsets that have come.
     fn grow(&mut self) {
-        self.offered.resize(self.right.len(), GrowingSet::EMPTY);
+        self.offered.resize(self.right.len(), SmallSet::EMPTY);
         self.counts.resize(self.right.len(), 0);
         self.comparisons
             .resize(self.right.len(), Comparison::default());
@@ -290,7 +290,7 @@ impl Subsets {
     }
 }
 
-impl Search for Subsets {
+impl Search for NfaInclusion {
     fn advance(&mut self, problem: &Problem, budget: &mut Budget<'_>) -> Result<Conclusion, Halt> {
         if !std::mem::replace(&mut self.has_started, true)
             && let Some(fatal) = self.start(problem)

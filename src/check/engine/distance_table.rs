@@ -27,7 +27,7 @@ pub(crate) struct StatePair {
     pub(crate) distance: Option<u32>,
 }
 
-pub(crate) struct Distances {
+pub(crate) struct DistanceTable {
     /// The initial pair comes first.
     pairs: Vec<Pair>,
     depths: Vec<u32>,
@@ -255,7 +255,7 @@ impl Predecessors {
     }
 }
 
-impl Distances {
+impl DistanceTable {
     /// Only finding the pairs counts against the allowance of `budget`.
     pub(crate) fn compute(problem: &Problem, budget: &mut Budget<'_>) -> Result<Self, Halt> {
         let mut graph = Graph::explore(problem, budget)?;

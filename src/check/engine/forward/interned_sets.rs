@@ -22,7 +22,7 @@ impl From<State> for SetId {
     }
 }
 
-pub(super) struct Sets {
+pub(super) struct InternedSets {
     state_count: usize,
     /// The singletons, then the other sets one after the other.
     members: Vec<State>,
@@ -32,7 +32,7 @@ pub(super) struct Sets {
     hasher: ahash::RandomState,
 }
 
-impl Sets {
+impl InternedSets {
     pub(super) fn new(state_count: usize) -> Self {
         let members = (0..state_count).map(State::new).collect();
         Self {
@@ -84,21 +84,4 @@ impl Sets {
             .insert_unique(whole(half), (set, half), |&(_, half)| whole(half));
         set
     }
-}
-
-/// The places of the bits of `word`, ascending.
-#[inline]
-pub(super) fn ones(mut word: u64) -> impl Iterator<Item = usize> {
-    std::iter::from_fn(move || {
-        let bit = (word != 0).then(|| word.trailing_zeros() as usize);
-        word &= word.wrapping_sub(1);
-        bit
-    })
-}
-
-/// The places of the bits of `words`, ascending.
-#[inline]
-pub(super) fn bits(words: &[u64]) -> impl Iterator<Item = usize> {
-    let of_word = |(place, &word): (usize, &u64)| ones(word).map(move |bit| 64 * place + bit);
-    words.iter().enumerate().flat_map(of_word)
 }

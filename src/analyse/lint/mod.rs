@@ -1,10 +1,11 @@
 //! Faults of specifications that show without an implementation.
 
+pub(crate) mod clash;
+
 use std::collections::BTreeSet;
 use std::time::Duration;
 
-use crate::analyse::dead_end;
-use crate::analyse::dead_end::DeadEnd;
+use crate::analyse::lint::clash::DeadEnd;
 use crate::analyse::mistakes::mistakes;
 use crate::check::limits::Limits;
 use crate::check::options::{Options, Verdict};
@@ -134,7 +135,7 @@ pub fn lint(specifications: &[Model], options: &Options) -> Result<Lint> {
 fn find_clash(rules: &[Model], limits: &Limits) -> Result<Lint> {
     let whole = Model::conjunction(rules)?;
     let mut explorer = Explorer::new(&whole.automaton);
-    let (complete, clash) = match dead_end::find(&mut explorer, limits)? {
+    let (complete, clash) = match clash::find(&mut explorer, limits)? {
         // A name without a stand-in might be allowed there, or lead to a clash.
         _ if whole.alphabet().lacks_stand_ins() => (false, None),
         DeadEnd::After(trace) => (true, Some(clash(rules, &whole, &mut explorer, &trace))),

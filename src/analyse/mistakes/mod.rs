@@ -1,10 +1,14 @@
 //! The signs that a rule does not say what was meant, whatever it is held against.
 
+pub(crate) mod joined_outputs;
+pub(crate) mod label_typos;
+pub(crate) mod pattern_typos;
+
 use std::collections::BTreeSet;
 use std::sync::Arc;
 
-use crate::analyse::pattern_typos::pattern_typos;
-use crate::analyse::typos::typos;
+use crate::analyse::mistakes::label_typos::typos;
+use crate::analyse::mistakes::pattern_typos::pattern_typos;
 use crate::check::limits::Limits;
 use crate::check::liveness;
 use crate::lattice::{Lattice, Operator, State};
@@ -63,7 +67,7 @@ fn in_every_instance(rule: &Model, find: impl Fn(&Formula) -> Option<Mistake>) -
 fn tautology(formula: &Formula, limits: &Limits) -> Option<Mistake> {
     let anything = any_system(formula);
     let is_tautology = |formula: &Formula| {
-        liveness::breach(
+        liveness::violation_length(
             &anything,
             formula,
             formula.within_promises(),
