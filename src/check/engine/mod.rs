@@ -10,3 +10,4 @@ pub(crate) mod nfa;
 pub(crate) mod preprocess;
 pub(crate) mod search;
 pub(crate) mod subset_index;
+pub(crate) mod transition_table;

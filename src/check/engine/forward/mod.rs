@@ -145,7 +145,7 @@ impl Forward {
         let run = self.next..self.next + sharing;
         self.sets.moves(problem, term, moves, budget)?;
         for &(event, term) in moves.iter() {
-            let right = problem.right_on(event);
+            let right = problem.right_table.on(event);
             for parent in run.clone() {
                 let node = |clause| Node {
                     term,

@@ -6,6 +6,7 @@ use ahash::AHashMap;
 
 use crate::check::budget::{Budget, Halt};
 use crate::check::engine::bit_vectors::ones;
+use crate::check::engine::distance_table::for_each_useful_move;
 use crate::check::engine::forward::interned_sets::{InternedSets, SetId};
 use crate::check::problem::Problem;
 use crate::lattice::{Configuration, Lattice, Operator, State};
@@ -119,7 +120,7 @@ impl Successors {
         match *self.terms.get(term) {
             [first, _, ..] => left.for_each_move(first, |event, _| hard.push(event)),
             ref at_most_one => {
-                problem.for_each_left_move(at_most_one.first().copied(), |event, target| {
+                for_each_useful_move(left, at_most_one.first().copied(), |event, target| {
                     if let Some(state) = target.as_state() {
                         moves.push((event, state.into()));
                     } else if target.is_top() {
@@ -165,7 +166,8 @@ impl Successors {
         let start = self.lists.len() as u32;
         let states = self.clauses.get(clause).iter().copied();
         self.targets.clear();
-        self.targets.extend(states.map(problem.right_on(event)));
+        self.targets
+            .extend(states.map(problem.right_table.on(event)));
         split(
             &problem.right.lattice,
             Operator::And,
