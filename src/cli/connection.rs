@@ -7,7 +7,7 @@ use std::time::Duration;
 use crate::cli::arguments::testing::Reaching;
 use crate::cli::job::Job;
 use crate::error::{Error, Result};
-use crate::format::loader::Loaded;
+use crate::format::load::loader::Loaded;
 use crate::format::output::Outputs;
 use crate::model::alphabet::Alphabet;
 use crate::model::metadata::Metadata;

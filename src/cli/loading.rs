@@ -5,7 +5,7 @@ use crate::cli::arguments::Problem;
 use crate::cli::arguments::reading::Reading;
 use crate::cli::job::Job;
 use crate::error::{Error, Result};
-use crate::format::source::shown;
+use crate::format::parse::source::shown;
 use crate::model::Model;
 use crate::model::alphabet::Label;
 use crate::model::members::rules_of;

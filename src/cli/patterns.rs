@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use crate::cli::job::Job;
 use crate::error::Result;
-use crate::format::source::shown;
+use crate::format::parse::source::shown;
 use crate::model::Model;
 use crate::model::alphabet::{Alphabet, DELTA, Direction};
 

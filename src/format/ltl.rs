@@ -6,9 +6,9 @@ use std::path::Path;
 use ahash::AHashSet;
 
 use crate::error::Result;
-use crate::format::document::Document;
-use crate::format::groups::Parameters;
-use crate::format::source::{Source, identity, shown};
+use crate::format::parse::label_groups::Parameters;
+use crate::format::parse::parsed_model::Document;
+use crate::format::parse::source::{Source, identity, shown};
 use crate::logic::compile::compile;
 use crate::logic::grouping::note_remarks;
 use crate::logic::parser;

@@ -1,38 +1,23 @@
 //! Files to models and back, with located errors.
 
 pub(crate) mod aut;
-pub(crate) mod builder;
-pub(crate) mod conventions;
-pub(crate) mod diagram;
-pub(crate) mod document;
+pub(crate) mod csv;
 pub(crate) mod dot;
-pub(crate) mod doubts;
-pub(crate) mod expression;
-pub(crate) mod folder;
-pub(crate) mod foreign;
-pub(crate) mod groups;
-pub(crate) mod imports;
-pub(crate) mod inputs;
-pub(crate) mod lasting;
-pub(crate) mod loader;
+pub(crate) mod graph;
+pub(crate) mod load;
 pub(crate) mod ltl;
-pub(crate) mod mealy;
-pub(crate) mod naming;
 pub(crate) mod output;
-pub(crate) mod pattern_defaults;
-pub(crate) mod pattern_list;
+pub(crate) mod parse;
 pub(crate) mod picture;
-pub(crate) mod reader;
-pub(crate) mod reread;
-pub(crate) mod source;
-pub(crate) mod syntax;
-pub(crate) mod table;
+pub(crate) mod smbugfinder;
+pub(crate) mod state_diagram;
 pub(crate) mod trace;
+pub(crate) mod write;
 pub(crate) mod yaml;
 
 use crate::error::Result;
-use crate::format::lasting::{lasting, without_patterns};
-use crate::format::picture::path::Path;
+use crate::format::picture::highlight::Path;
+use crate::format::write::open_alphabet::{lasting, without_patterns};
 use crate::model::Model;
 use crate::model::open::Silence;
 
@@ -63,7 +48,9 @@ impl Model {
             Format::Yaml => yaml::write::write(&lasting(self, Silence::Possible)?.naming_rests()),
             Format::Aut => aut::write::write(self),
             Format::Dot => dot::write::write(&plain("DOT")?.naming_rests()),
-            Format::Mermaid => diagram::write::write(&plain("Mermaid")?.naming_rests()),
+            Format::Mermaid => {
+                state_diagram::write_mermaid::write(&plain("Mermaid")?.naming_rests())
+            }
             Format::Svg if self.has_patterns() => {
                 picture::draw(&self.opened(Silence::AsInThisRun)?, &Path::default())
             }

@@ -4,7 +4,7 @@ use std::fmt::Write;
 
 use crate::analyse::diff::{Comparison, Difference, Machines, Side};
 use crate::error::Result;
-use crate::format::picture::machine::Marks;
+use crate::format::picture::mealy::Marks;
 use crate::format::picture::svg::{Tone, escape};
 use crate::format::{Format, picture};
 use crate::model::Model;

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use crate::format::picture::path::Path;
+use crate::format::picture::highlight::Path;
 use crate::lattice::{Configuration, Lattice, Operator, State};
 use crate::logic::debt;
 use crate::logic::debt::Debt;

@@ -125,8 +125,8 @@ fn by_refinement(rules: &Automaton, limits: &Limits) -> Result<DeadEnd> {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::format::builder::ModelBuilder;
-    use crate::format::loader::Loader;
+    use crate::format::load::loader::Loader;
+    use crate::format::load::model_builder::ModelBuilder;
 
     #[test]
     fn both_searches_find_clashes_of_one_length() {

@@ -11,7 +11,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::check::certificate::invariant::Invariant;
 use crate::error::{Error, Result};
-use crate::format::source::Source;
+use crate::format::parse::source::Source;
 use crate::lattice::State;
 use crate::lattice::normal_form::StateSet;
 use crate::model::members::rules_of;

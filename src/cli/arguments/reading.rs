@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use clap::Args;
 
-use crate::format::loader::Loader;
+use crate::format::load::loader::Loader;
 
 #[derive(Args)]
 #[command(next_help_heading = "Reading models")]

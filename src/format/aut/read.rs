@@ -3,9 +3,10 @@
 use ahash::AHashMap;
 
 use crate::error::{Error, Result};
-use crate::format::aut::{mealy, stand_ins};
-use crate::format::mealy::MealyOutputs;
-use crate::format::source::{Source, shown};
+use crate::format::aut::read_mealy;
+use crate::format::aut::wildcards;
+use crate::format::parse::mealy_builder::MealyOutputs;
+use crate::format::parse::source::{Source, shown};
 use crate::lattice::State;
 use crate::model::alphabet::Direction;
 use crate::model::draft::{Draft, DraftLabel, Edge, Key};
@@ -16,7 +17,7 @@ const TRANSITION: &str = "a transition is written `(FROM, \"LABEL\", TO)`";
 /// `(0,a,0)`
 const SHORTEST_TRANSITION: usize = 7;
 
-pub(in crate::format) fn read(source: &Source, outputs: &MealyOutputs) -> Result<Draft> {
+pub(crate) fn read(source: &Source, outputs: &MealyOutputs) -> Result<Draft> {
     let (header, mut rest) = split_line(source.text.trim_start());
     let mut reader = Reader {
         source,
@@ -67,9 +68,9 @@ pub(in crate::format) fn read(source: &Source, outputs: &MealyOutputs) -> Result
         StateNames::Listed,
     );
     if reader.has_stand_in {
-        stand_ins::leave_named_labels_out(&mut reader.draft);
+        wildcards::leave_named_labels_out(&mut reader.draft);
     }
-    mealy::recognise(source, reader.draft, outputs)
+    read_mealy::recognise(source, reader.draft, outputs)
 }
 
 fn split_line(text: &str) -> (&str, &str) {
@@ -259,7 +260,7 @@ impl<'a> Reader<'a> {
             ));
         }
         self.draft.metadata.has_suffixes |= direction.is_some() && name.len() + 2 == text.len();
-        let key = match (direction, name, stand_ins::key(direction, name)) {
+        let key = match (direction, name, wildcards::key(direction, name)) {
             (None, "tau", _) => Key::TAU,
             (.., Some(wildcard)) => {
                 self.has_stand_in = true;

@@ -4,8 +4,8 @@ use std::borrow::Cow;
 use std::fmt::Write;
 
 use crate::error::{Error, Result};
-use crate::format::lasting::without_patterns;
-use crate::format::source::shown;
+use crate::format::parse::source::shown;
+use crate::format::write::open_alphabet::without_patterns;
 use crate::lattice::{Configuration, State};
 use crate::model::Model;
 use crate::model::alphabet::{Direction, Label};
@@ -23,7 +23,7 @@ pub(crate) fn keeps_internal_steps(model: &Model) -> Result<bool> {
     Ok(model.beside_internal_steps().is_some() && loses_silence(model)?)
 }
 
-pub(in crate::format) fn write(model: &Model) -> Result<String> {
+pub(crate) fn write(model: &Model) -> Result<String> {
     without_patterns(model, Silence::AsInThisRun, "an .aut file")?;
     let keeps_steps = keeps_internal_steps(model)?;
     let mut model = Cow::Borrowed(model);

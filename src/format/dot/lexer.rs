@@ -3,10 +3,10 @@
 use std::borrow::Cow;
 
 use crate::error::Result;
-use crate::format::source::Source;
+use crate::format::parse::source::Source;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Kind {
+pub(crate) enum Kind {
     Bare,
     Quoted,
     Html,
@@ -16,27 +16,27 @@ pub(super) enum Kind {
 
 /// A quoted token keeps its backslashes: what they mean depends on the attribute.
 #[derive(Clone, Debug)]
-pub(super) struct Token<'a> {
-    pub(super) kind: Kind,
-    pub(super) text: Cow<'a, str>,
-    pub(super) offset: usize,
+pub(crate) struct Token<'a> {
+    pub(crate) kind: Kind,
+    pub(crate) text: Cow<'a, str>,
+    pub(crate) offset: usize,
 }
 
 impl Token<'_> {
-    pub(super) fn is_symbol(&self, symbol: &str) -> bool {
+    pub(crate) fn is_symbol(&self, symbol: &str) -> bool {
         self.kind == Kind::Symbol && self.text == symbol
     }
 
-    pub(super) fn is_keyword(&self, keyword: &str) -> bool {
+    pub(crate) fn is_keyword(&self, keyword: &str) -> bool {
         self.kind == Kind::Bare && self.text.eq_ignore_ascii_case(keyword)
     }
 
-    pub(super) fn is_identifier(&self) -> bool {
+    pub(crate) fn is_identifier(&self) -> bool {
         matches!(self.kind, Kind::Bare | Kind::Quoted | Kind::Html)
     }
 
     /// The text with `\"`, `\\` and continued lines undone. In a label, `\n` breaks the line.
-    pub(super) fn unescaped(&self, is_label: bool) -> Cow<'_, str> {
+    pub(crate) fn unescaped(&self, is_label: bool) -> Cow<'_, str> {
         if self.kind != Kind::Quoted || !self.text.contains(['\\', '\r']) {
             return Cow::Borrowed(&self.text);
         }
@@ -59,7 +59,7 @@ impl Token<'_> {
 }
 
 /// `text` from its first character that is neither space nor comment. An unclosed comment stays.
-pub(in crate::format) fn skip_comments(mut text: &str) -> &str {
+pub(crate) fn skip_comments(mut text: &str) -> &str {
     loop {
         text = text.trim_start();
         text = if text.starts_with("//") || text.starts_with('#') {
@@ -75,24 +75,24 @@ pub(in crate::format) fn skip_comments(mut text: &str) -> &str {
     }
 }
 
-pub(super) struct Lexer<'a> {
+pub(crate) struct Lexer<'a> {
     source: &'a Source,
     rest: &'a str,
 }
 
 impl<'a> Lexer<'a> {
-    pub(super) fn new(source: &'a Source) -> Self {
+    pub(crate) fn new(source: &'a Source) -> Self {
         Self {
             source,
             rest: &source.text,
         }
     }
 
-    pub(super) fn skip_to(&mut self, offset: usize) {
+    pub(crate) fn skip_to(&mut self, offset: usize) {
         self.rest = &self.source.text[offset..];
     }
 
-    pub(super) fn next(&mut self) -> Result<Token<'a>> {
+    pub(crate) fn next(&mut self) -> Result<Token<'a>> {
         self.rest = skip_comments(self.rest);
         let offset = self.source.text.len() - self.rest.len();
         let unclosed = |what: &str| {

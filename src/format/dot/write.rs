@@ -5,16 +5,16 @@ use std::fmt::Write;
 use ahash::AHashSet;
 
 use crate::error::{Error, Result};
-use crate::format::dot::label::Text;
 use crate::format::dot::lexer::{Kind, Token};
-use crate::format::source::shown;
+use crate::format::graph::label::Text;
+use crate::format::parse::source::shown;
 use crate::lattice::{Configuration, Operator, Shape};
 use crate::model::Model;
 use crate::model::alphabet::{Direction, Label, OPTIONAL_DELTA};
 use crate::model::automaton::Wildcards;
 use crate::model::names::quote;
 
-pub(in crate::format) fn write(model: &Model) -> Result<String> {
+pub(crate) fn write(model: &Model) -> Result<String> {
     let automaton = &*model.automaton;
     let alphabet = &automaton.alphabet;
     let labels: Vec<_> = alphabet

@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 use std::fmt::Write;
 
 use crate::error::{Error, Result};
-use crate::format::source::shown;
+use crate::format::parse::source::shown;
 use crate::model::alphabet::{DELTA, Direction, Label};
 use crate::model::mealy::{Exchange, Mealy};
 use crate::model::metadata::Metadata;
@@ -103,7 +103,7 @@ fn outputs_of(machine: &Mealy) -> BTreeSet<Label> {
 }
 
 /// What can join the outputs of one answer. It is empty if no answer has several.
-pub(in crate::format) fn separator_for(machine: &Mealy) -> Option<&'static str> {
+pub(crate) fn separator_for(machine: &Mealy) -> Option<&'static str> {
     if replies(machine).all(|reply| reply.len() <= 1) {
         return Some("");
     }
@@ -119,7 +119,7 @@ pub(in crate::format) fn separator_for(machine: &Mealy) -> Option<&'static str> 
 }
 
 /// Whether a reader would take `name` for just that.
-pub(in crate::format) fn fits(direction: Direction, name: &str) -> bool {
+pub(crate) fn fits(direction: Direction, name: &str) -> bool {
     let is_marked =
         direction == Direction::Input && (Direction::split_mark(name).is_some() || name == "Other");
     let has_spaced_slash = format!(" {name} ").contains(" / ");

@@ -4,7 +4,7 @@ use std::io::{self, ErrorKind};
 use std::path::Path;
 use std::path::{Component, PathBuf};
 
-use crate::format::inputs::Identity;
+use crate::format::output::files_read::Identity;
 use crate::format::output::stream::Stream;
 
 /// Linux follows no more links than this either.

@@ -4,6 +4,7 @@
 //! never replaces an input of the run, and in a folder of outputs touches only files of its own.
 
 pub(crate) mod destination;
+pub(crate) mod files_read;
 pub(crate) mod ownership;
 pub(crate) mod staging;
 pub(crate) mod stream;
@@ -16,8 +17,8 @@ use std::time::Instant;
 use ahash::AHashSet;
 
 use crate::error::{Error, Result};
-use crate::format::inputs::{Identity, Inputs};
 use crate::format::output::destination::Destination;
+use crate::format::output::files_read::{Identity, Inputs};
 use crate::format::output::ownership::{is_ours, may_be_model};
 use crate::format::output::staging::Staging;
 

@@ -4,8 +4,8 @@ use std::fs;
 use std::io::Read;
 use std::path::Path;
 
+use crate::format::csv::header::has_header;
 use crate::format::ltl;
-use crate::format::table::columns::has_header;
 
 /// How much of a file is looked at.
 const BEGINNING: u64 = 1 << 16;

@@ -2,8 +2,8 @@
 
 use ahash::AHashMap;
 
-use crate::format::picture::diagram::{Diagram, Item, Kind, Lines, ORDER_STRIDE, wrap};
-use crate::format::picture::path::Path;
+use crate::format::picture::drawing::{Diagram, Item, Kind, Lines, ORDER_STRIDE, wrap};
+use crate::format::picture::highlight::Path;
 use crate::format::picture::svg::Tone;
 use crate::lattice::{Configuration, Operator, Shape, State};
 use crate::model::Model;

@@ -1,15 +1,15 @@
 //! Models as SVG pictures, with no other program involved.
 
 pub(crate) mod automaton;
-pub(crate) mod diagram;
+pub(crate) mod drawing;
+pub(crate) mod highlight;
 pub(crate) mod layout;
-pub(crate) mod machine;
-pub(crate) mod path;
+pub(crate) mod mealy;
 pub(crate) mod svg;
 
 use crate::error::{Error, Result};
-use crate::format::picture::machine::Marks;
-use crate::format::picture::path::Path;
+use crate::format::picture::highlight::Path;
+use crate::format::picture::mealy::Marks;
 use crate::lattice::State;
 use crate::model::Model;
 use crate::model::alphabet::Event;
@@ -73,13 +73,13 @@ pub(crate) fn draw(model: &Model, path: &Path) -> Result<String> {
 }
 
 pub(crate) fn draw_machine(name: &str, machine: &Mealy, marks: &Marks) -> Result<String> {
-    let states = machine::chosen_states(machine, marks);
+    let states = mealy::chosen_states(machine, marks);
     let size: usize = states
         .iter()
         .map(|state| 1 + machine.rows[state.index()].len())
         .sum();
     let picture =
-        (size <= LARGEST_MACHINE).then(|| machine::diagram(machine, &states, marks).paint(name));
+        (size <= LARGEST_MACHINE).then(|| mealy::diagram(machine, &states, marks).paint(name));
     picture.flatten().ok_or_else(|| too_large(name))
 }
 
@@ -89,7 +89,7 @@ pub(crate) fn draw_run(model: &Model, trace: &[Event]) -> Option<Result<String>>
     Some(draw_machine(
         model.name(),
         &machine,
-        &machine::marks_of(&machine, trace),
+        &mealy::marks_of(&machine, trace),
     ))
 }
 

@@ -4,11 +4,11 @@ use std::cell::Cell;
 use std::collections::BTreeMap;
 
 use crate::error::{Error, Result};
-use crate::format::expression::{self, DEEPEST_NESTING, Fault};
-use crate::format::source::shown;
+use crate::format::parse::source::shown;
+use crate::format::yaml::configuration_parser::{self, DEEPEST_NESTING, Fault};
+use crate::format::yaml::declarations::Context;
 use crate::format::yaml::import::{Import, repeated_import};
 use crate::format::yaml::tree::{Kind, Node, Tree};
-use crate::format::yaml::vocabulary::Context;
 use crate::lattice::{Configuration, Lattice, Operator, State};
 use crate::model::draft::Draft;
 use crate::model::names::{Names, composed, nearest};
@@ -144,7 +144,7 @@ impl<'a> Configurations<'a> {
             return Ok(formula);
         }
         let atoms = |name: &str| self.atom(&self.context.filled(node, name).ok()?);
-        let parsed = match expression::parse(text, lattice, &atoms) {
+        let parsed = match configuration_parser::parse(text, lattice, &atoms) {
             Ok(formula) if lattice.depth(formula) > 2 * DEEPEST_NESTING + 2 => {
                 Err((0, Fault::TooDeep))
             }
@@ -204,6 +204,6 @@ pub(super) fn mentions(tree: &Tree<'_>, node: Node, name: &str) -> bool {
         Some(Configuration::TOP)
     };
     // A fault in the text is reported when it is really read.
-    let _ = expression::parse(text, &mut Lattice::default(), &note);
+    let _ = configuration_parser::parse(text, &mut Lattice::default(), &note);
     is_mentioned.get()
 }

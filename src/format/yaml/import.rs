@@ -5,10 +5,10 @@ use std::rc::Rc;
 use ahash::AHashSet;
 
 use crate::error::{Error, Result};
-use crate::format::document::Document;
-use crate::format::groups::Group;
-use crate::format::imports::Imports;
-use crate::format::source::shown;
+use crate::format::parse::imports::Imports;
+use crate::format::parse::label_groups::Group;
+use crate::format::parse::parsed_model::Document;
+use crate::format::parse::source::shown;
 use crate::format::yaml::sections::Sections;
 use crate::format::yaml::tree::{Node, Tree};
 use crate::model::names::composed;

@@ -7,16 +7,18 @@ use std::rc::Rc;
 use ahash::AHashSet;
 
 use crate::error::Result;
-use crate::format::document::{Content, Document};
-use crate::format::groups::Parameters;
-use crate::format::imports::Imports;
-use crate::format::source::{Source, identity, shown};
+use crate::format::parse::imports::Imports;
+use crate::format::parse::label_groups::Parameters;
+use crate::format::parse::parsed_model::{Content, Document};
+use crate::format::parse::source::{Source, identity, shown};
+use crate::format::yaml::declarations::{Context, Vocabulary};
+use crate::format::yaml::fast_parser;
+use crate::format::yaml::full_parser;
 use crate::format::yaml::import::read_imports;
+use crate::format::yaml::parameters;
 use crate::format::yaml::rule::RuleReader;
 use crate::format::yaml::sections::Sections;
 use crate::format::yaml::tree::Tree;
-use crate::format::yaml::vocabulary::{Context, Vocabulary};
-use crate::format::yaml::{events, instances, simple};
 use crate::model::Joining;
 use crate::model::metadata::Metadata;
 use crate::model::names::composed;
@@ -33,12 +35,12 @@ const KEYS_OF_A_RULE: [&str; 8] = [
     "turn_based",
 ];
 
-pub(in crate::format) fn read(source: &Source, files: &mut dyn Imports) -> Result<Document> {
+pub(crate) fn read(source: &Source, files: &mut dyn Imports) -> Result<Document> {
     let mut tree = Tree::new(source);
-    let mut root = simple::parse(&mut tree);
+    let mut root = fast_parser::parse(&mut tree);
     if root.is_none() {
         tree = Tree::new(source);
-        root = events::parse(&mut tree)?;
+        root = full_parser::parse(&mut tree)?;
     }
     let root = root.ok_or_else(|| source.error(0, "the file is empty but for comments", NEEDS))?;
     let file = Sections::of_file(&tree, root)?;
@@ -49,7 +51,7 @@ pub(in crate::format) fn read(source: &Source, files: &mut dyn Imports) -> Resul
 
     let mut known = BTreeSet::new();
     for rule in rules.iter().map(|(_, rule)| rule).chain([&file]) {
-        known.extend(instances::parameter_names(&tree, rule)?);
+        known.extend(parameters::parameter_names(&tree, rule)?);
     }
     let none = Parameters {
         values: Vec::new(),

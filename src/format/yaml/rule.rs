@@ -3,14 +3,14 @@
 use std::collections::BTreeSet;
 
 use crate::error::Result;
-use crate::format::document::{Content, Document};
-use crate::format::groups::Parameters;
+use crate::format::parse::label_groups::Parameters;
+use crate::format::parse::parsed_model::{Content, Document};
+use crate::format::yaml::declarations::Context;
 use crate::format::yaml::import::Import;
-use crate::format::yaml::instances;
+use crate::format::yaml::parameters;
 use crate::format::yaml::sections::Sections;
 use crate::format::yaml::states::read_states;
 use crate::format::yaml::tree::Node;
-use crate::format::yaml::vocabulary::Context;
 use crate::logic::compile::compile;
 use crate::logic::grouping::note_remarks;
 use crate::logic::parser::{self, Reading};
@@ -87,7 +87,7 @@ impl<'a> RuleReader<'a> {
             return Ok(own.into());
         }
         let mut members = Vec::new();
-        for parameters in instances::choices(self.context.tree, rule, self.context.parameters)? {
+        for parameters in parameters::choices(self.context.tree, rule, self.context.parameters)? {
             let instance = parameters.instance();
             let identity = own
                 .metadata

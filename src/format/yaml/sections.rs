@@ -1,7 +1,7 @@
 //! The keys at the head of a file, and of a rule.
 
 use crate::error::Result;
-use crate::format::source::shown;
+use crate::format::parse::source::shown;
 use crate::format::yaml::tree::{Node, Tree};
 use crate::model::names::nearest;
 

@@ -1,14 +1,14 @@
 //! `initial` and `states` to a draft.
 
 use crate::error::{Error, Result};
-use crate::format::document::Content;
-use crate::format::source::shown;
+use crate::format::parse::parsed_model::Content;
+use crate::format::parse::source::shown;
 use crate::format::yaml::configurations::{Configurations, mentions};
+use crate::format::yaml::declarations::Context;
 use crate::format::yaml::import::Import;
-use crate::format::yaml::keys::{Keys, Meaning};
 use crate::format::yaml::sections::Sections;
+use crate::format::yaml::transition_keys::{Keys, Meaning};
 use crate::format::yaml::tree::{Node, Tree};
-use crate::format::yaml::vocabulary::Context;
 use crate::lattice::{Configuration, State};
 use crate::model::alphabet::Direction;
 use crate::model::draft::{Draft, Edge, Key};

@@ -5,7 +5,7 @@
 use std::borrow::Cow;
 
 use crate::error::{Error, Result};
-use crate::format::source::Source;
+use crate::format::parse::source::Source;
 use crate::logic::scope::Complaint;
 
 /// How many characters of a file may lie between two of a scalar.

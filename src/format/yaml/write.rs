@@ -4,9 +4,9 @@ use std::borrow::Cow;
 use std::fmt::Write;
 
 use crate::error::{Error, Result};
-use crate::format::expression::DEEPEST_NESTING;
-use crate::format::source::shown;
-use crate::format::yaml::vocabulary::RESERVED;
+use crate::format::parse::source::shown;
+use crate::format::yaml::configuration_parser::DEEPEST_NESTING;
+use crate::format::yaml::declarations::RESERVED;
 use crate::format::yaml::write_groups::{Group, Groups};
 use crate::lattice::Configuration;
 use crate::model::Model;
@@ -17,7 +17,7 @@ use crate::model::names::quote;
 /// YAML limits a key on its value's line to 1024 characters.
 const LONGEST_SIMPLE_KEY: usize = 1000;
 
-pub(in crate::format) fn write(model: &Model) -> Result<String> {
+pub(crate) fn write(model: &Model) -> Result<String> {
     let automaton = &*model.automaton;
     let alphabet = &automaton.alphabet;
     let groups = Groups::of(model);

@@ -1,0 +1,70 @@
+//! The `.aut` files of StateLearner, whose labels `'in / out'` make a Mealy machine.
+
+use crate::error::Result;
+use crate::format::parse::mealy_builder::{
+    MealyBuilder, MealyOutputs, halves, other_reading, other_splits,
+};
+use crate::format::parse::source::{Source, shown};
+use crate::lattice::State;
+use crate::model::draft::Edge;
+use crate::model::draft::{Draft, DraftLabel};
+use crate::model::names::Names;
+
+fn is_exchange(label: &DraftLabel) -> bool {
+    label.direction.is_none() && label.name.contains(" / ")
+}
+
+/// `plain` as a Mealy machine if its labels are those of one, and otherwise as it is.
+pub(super) fn recognise(source: &Source, plain: Draft, outputs: &MealyOutputs) -> Result<Draft> {
+    let Some(exchange) = plain.labels().iter().find(|label| is_exchange(label)) else {
+        return Ok(plain);
+    };
+    let fits = |edge: &Edge| plain.label(edge.key).is_some_and(is_exchange);
+    if !plain.edges.iter().all(fits) {
+        let Some(offset) = source.text.find(&format!("'{}'", exchange.name)) else {
+            return Ok(plain);
+        };
+        let message = "this label may be an input with its output, or one name like the other labels of the file";
+        return Err(source.error(
+            offset,
+            message,
+            "write every label `'in / out'`, or put this one in double quotes",
+        ));
+    }
+
+    let mut draft = Draft::new(&source.name);
+    draft.initial = plain.initial;
+    draft.warnings.push(format!(
+        "{}: its labels `in / out` are read as those of a Mealy machine",
+        source.name
+    ));
+    for DraftLabel { name, .. } in plain.labels() {
+        let taken = halves(name).unwrap_or_default();
+        let others = other_splits(name).into_iter();
+        draft
+            .other_readings
+            .extend(others.map(|other| other_reading(&shown(name), taken, other)));
+    }
+    let mut names = Names::default();
+    for state in (0..plain.names.len()).map(State::new) {
+        names.add_fresh(&plain.names.get(state));
+    }
+    let mut builder = MealyBuilder::new(&mut draft, outputs, names);
+    for edge in &plain.edges {
+        let halves = plain.label(edge.key).and_then(|label| halves(&label.name));
+        let (Some((input, output)), Some(end)) = (
+            halves.filter(|(input, _)| !input.is_empty()),
+            edge.target.as_state(),
+        ) else {
+            return Err(source.error(
+                0,
+                "a label of this Mealy machine has no input",
+                "write it `'in / out'`",
+            ));
+        };
+        let (input, reply) = (builder.input(input), builder.reply(output));
+        builder.add(edge.source, input, &reply, end);
+    }
+    builder.finish();
+    Ok(draft)
+}

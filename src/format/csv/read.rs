@@ -1,0 +1,373 @@
+//! A table with a row for each transition, as a diagram.
+
+use ahash::AHashSet;
+
+use crate::error::Result;
+use crate::format::csv::header::{Column, Header};
+use crate::format::csv::rows::{Row, rows};
+use crate::format::graph::transition_list::{Diagram, Inscription, PSEUDOSTATE, Transition};
+use crate::format::parse::options::Conventions;
+use crate::format::parse::source::{Source, shown};
+use crate::format::state_diagram::unsupported_features::Unsupported;
+use crate::model::alphabet::Direction;
+
+const COLUMNS: &str = "give each transition a row, under a header like `state,input,output,next`; a matrix of states and inputs is not read";
+/// What people write for "nothing".
+const BLANKS: [&str; 6] = ["-", "--", "–", "—", "n/a", "none"];
+/// What people write for "in any state".
+const EVERY_STATE: [&str; 6] = ["any", "all", "any state", "all states", "(any)", "<any>"];
+
+pub(crate) fn read(source: &Source, conventions: &Conventions) -> Result<Diagram> {
+    let header = Header::find(&source.text).ok_or_else(|| {
+        let message = "this table has no header that names the columns of the state, the input and the next state";
+        source.error(0, message, COLUMNS)
+    })?;
+    let mut table = Table {
+        source,
+        header: &header,
+        diagram: Diagram::new("#"),
+    };
+    table.check_header()?;
+    let rows = table.body()?;
+    let is_plain = table.has_labels_apart(&rows);
+    for row in &rows {
+        table.check_cells(row)?;
+        table.add(row, is_plain)?;
+    }
+    table.warn_of_unread_columns(&rows);
+    table.warn_of_blanks(&rows, conventions);
+    table.finish(conventions)
+}
+
+struct Table<'a> {
+    source: &'a Source,
+    header: &'a Header<'a>,
+    diagram: Diagram,
+}
+
+impl<'a> Table<'a> {
+    fn cell<'r>(&self, row: &'r Row<'_>, column: Column) -> &'r str {
+        row.cell(self.header.place(column))
+    }
+
+    fn refuse<T>(&self, row: &Row<'_>, message: impl Into<String>, help: &str) -> Result<T> {
+        Err(self.source.error_on(row.text, message, help))
+    }
+
+    fn warn(&mut self, row: &Row<'_>, message: &str) {
+        let warning = self
+            .source
+            .warning(self.source.offset_of(row.text), message);
+        self.diagram.warnings.push(warning);
+    }
+
+    /// Refuses two columns for one thing.
+    fn check_header(&self) -> Result<()> {
+        let Header { row, columns, .. } = self.header;
+        for (place, &column) in columns.iter().enumerate() {
+            let first = self.header.place(column);
+            if column.matters() && first != Some(place) {
+                let [one, other] = [first, Some(place)].map(|place| shown(row.cell(place)));
+                let message = format!("the columns {one} and {other} may hold the same thing");
+                return self.refuse(
+                    row,
+                    message,
+                    "rename the one that is not meant, for instance to `note`",
+                );
+            }
+        }
+        Ok(())
+    }
+
+    /// The rows below the header, without comments and repetitions of the header.
+    fn body(&mut self) -> Result<Vec<Row<'a>>> {
+        let source = self.source;
+        let mut all: Vec<_> = rows(&source.text, self.header.delimiter).collect();
+        // A state may be called `#1`.
+        let targets: AHashSet<_> = all
+            .iter()
+            .map(|row| self.cell(row, Column::To).to_owned())
+            .collect();
+        let is_numbered = !self.header.columns[0].matters();
+        let is_comment = |row: &Row<'_>| {
+            let is_data = targets.contains(&row.cells[0]) || is_numbered && row.filled() > 2;
+            row.cells[0].starts_with('#') && !is_data || row.text.starts_with("```")
+        };
+        for row in all.iter().filter(|row| is_comment(row)) {
+            let comment = row.text.trim_start().trim_start_matches('#');
+            let comment = comment.trim_end_matches(char::from(self.header.delimiter));
+            self.diagram
+                .read_comment(source, comment, source.offset_of(row.text))?;
+        }
+        // Markdown rules off the header with a row of dashes.
+        let is_rule = |row: &Row<'_>| {
+            row.text.contains("---")
+                && row
+                    .cells
+                    .iter()
+                    .all(|cell| cell.trim_matches(['-', ':']).is_empty())
+        };
+        all.retain(|row| !is_comment(row) && !is_rule(row) && row.cells != self.header.row.cells);
+        let start = source.offset_of(self.header.row.text);
+        let body = all.split_off(all.partition_point(|row| source.offset_of(row.text) < start));
+        let looks_like_data =
+            |row: &&Row<'_>| row.filled() > 2 && targets.contains(self.cell(row, Column::From));
+        if let Some(row) = all.iter().find(looks_like_data) {
+            return self.refuse(
+                row,
+                "this row looks like a transition, but stands above the header",
+                "move the header to the top",
+            );
+        }
+        Ok(body)
+    }
+
+    /// Whether outputs have rows of their own, as in an interface automaton.
+    fn has_labels_apart(&self, rows: &[Row<'_>]) -> bool {
+        let has = |row, column| !self.cell(row, column).is_empty();
+        self.header.place(Column::Input).is_some()
+            && rows.iter().any(|row| has(row, Column::Output))
+            && !rows
+                .iter()
+                .any(|row| has(row, Column::Input) && has(row, Column::Output))
+    }
+
+    /// Refuses a row that does not fit the header.
+    fn check_cells(&self, row: &Row<'_>) -> Result<()> {
+        let columns = &self.header.columns;
+        let delimiter = char::from(self.header.delimiter);
+        let holds_rows = |cell: &String| {
+            cell.lines()
+                .skip(1)
+                .any(|line| line.matches(delimiter).count() >= 2)
+        };
+        if row.cells.iter().any(holds_rows)
+            || row.text.starts_with('"') && row.text.matches('"').count() == 1
+        {
+            return self.refuse(
+                row,
+                "a quote in this row is not closed, so that a cell holds the next rows",
+                "close it, and double each quote within a cell",
+            );
+        }
+        let surplus = row
+            .cells
+            .iter()
+            .skip(columns.len())
+            .any(|cell| !cell.is_empty());
+        let is_short = columns
+            .iter()
+            .skip(row.cells.len())
+            .any(|column| column.matters());
+        if surplus || is_short {
+            let message = format!(
+                "the header has {} cells, but this row has {}",
+                columns.len(),
+                row.cells.len()
+            );
+            let help = format!(
+                "give it one for each column, and put a cell with {} in double quotes",
+                shown(&delimiter.escape_default().to_string())
+            );
+            return self.refuse(row, message, &help);
+        }
+        for ((cell, &column), name) in row.cells.iter().zip(columns).zip(&self.header.row.cells) {
+            let problem = match column {
+                _ if !column.matters() => continue,
+                _ if cell.contains('\n') => "has several lines",
+                Column::From | Column::To if cell.is_empty() => "is empty",
+                Column::From | Column::To | Column::Input if cell == "*" => {
+                    "is a wildcard, which is not supported"
+                }
+                Column::To if BLANKS[..5].contains(&cell.as_str()) => "names no state",
+                _ => continue,
+            };
+            let message = format!("the cell under {} {problem}", shown(name));
+            return self.refuse(row, message, "write out each transition in a row of its own; a merged cell is saved only in its first row");
+        }
+        Ok(())
+    }
+
+    /// Adds the transition of `row`, or the initial state that it marks.
+    fn add(&mut self, row: &Row<'_>, is_plain: bool) -> Result<()> {
+        let offset = self.source.offset_of(row.text);
+        let written = self.cell(row, Column::From);
+        let behind_arrow = ["->", "→"]
+            .iter()
+            .find_map(|arrow| written.strip_prefix(arrow));
+        let from = behind_arrow.map_or(written, str::trim);
+        let label = self.label(row, is_plain)?;
+        let to = self.cell(row, Column::To);
+        let initial = match label {
+            None if from == PSEUDOSTATE => Some(self.diagram.state(to, offset)),
+            None => {
+                return self.refuse(
+                    row,
+                    "this row has no input",
+                    "give it one, or the label `tau` for an internal step",
+                );
+            }
+            Some(label) => {
+                let is_marked =
+                    behind_arrow.is_some() || from == PSEUDOSTATE || self.is_marked_initial(row)?;
+                // Where an arrow ends, `[*]` is not the start.
+                let to = if to == PSEUDOSTATE { "[final]" } else { to };
+                let [from, to] = [from, to].map(|state| self.diagram.state(state, offset));
+                self.diagram.transitions.push(Transition {
+                    from,
+                    to,
+                    label,
+                    offset,
+                });
+                is_marked.then_some(from)
+            }
+        };
+        let new = initial.filter(|initial| !self.diagram.initials.contains(initial));
+        self.diagram.initials.extend(new);
+        Ok(())
+    }
+
+    fn is_marked_initial(&self, row: &Row<'_>) -> Result<bool> {
+        let mark = self.cell(row, Column::Initial);
+        match mark.to_lowercase().as_str() {
+            "" | "0" | "no" | "n" | "false" | "-" => Ok(false),
+            "1" | "yes" | "y" | "true" | "x" | "*" => Ok(true),
+            _ => self.refuse(
+                row,
+                format!("{} is neither yes nor no", shown(mark)),
+                "write `yes` in a row of the initial state",
+            ),
+        }
+    }
+
+    /// The label of `row`; none if its cells are empty.
+    fn label(&self, row: &Row<'_>, is_plain: bool) -> Result<Option<Inscription>> {
+        let input = row.cell(
+            self.header
+                .place(Column::Input)
+                .or(self.header.place(Column::Label)),
+        );
+        let (output, guard) = (
+            self.cell(row, Column::Output),
+            self.cell(row, Column::Guard),
+        );
+        if !(guard.is_empty() || BLANKS.contains(&guard))
+            || input.starts_with('[')
+            || input.contains(" [")
+        {
+            return Err(Unsupported::Guard.at(self.source, self.source.offset_of(row.text)));
+        }
+        let marked = |direction: Direction, name: &str| match Direction::split_mark(name) {
+            Some((own, _)) if own == direction => name.to_owned(),
+            _ if matches!(name, "tau" | "delta") => name.to_owned(),
+            _ => format!("{}{name}", direction.mark()),
+        };
+        Ok(Some(match (input, output) {
+            ("", "") => return Ok(None),
+            _ if self.header.place(Column::Output).is_none() => Inscription::Whole(input.into()),
+            ("", _) if is_plain => Inscription::Whole(marked(Direction::Output, output)),
+            _ if is_plain => Inscription::Whole(marked(Direction::Input, input)),
+            _ => Inscription::Exchange {
+                input: input.into(),
+                output: output.into(),
+            },
+        }))
+    }
+
+    /// Warns of columns with text whose meaning is not known. Spreadsheets number rows in a first one.
+    fn warn_of_unread_columns(&mut self, rows: &[Row<'_>]) {
+        let Header { row, columns, .. } = self.header;
+        for (place, name) in row.cells.iter().enumerate() {
+            let is_index = place == 0 && name.is_empty();
+            let has_text = || rows.iter().any(|row| !row.cell(Some(place)).is_empty());
+            if columns[place] == Column::Unknown && !is_index && has_text() {
+                self.warn(
+                    row,
+                    &format!("column {}, {}, is not read", place + 1, shown(name)),
+                );
+            }
+        }
+    }
+
+    /// Warns of an output that looks as if it meant none.
+    fn warn_of_blanks(&mut self, rows: &[Row<'_>], conventions: &Conventions) {
+        let found = rows.iter().find(|row| {
+            let output = self.cell(row, Column::Output);
+            BLANKS.contains(&output.to_lowercase().as_str())
+                && !conventions.outputs.split(output).is_empty()
+        });
+        if let Some(row) = found {
+            let output = self.cell(row, Column::Output);
+            let message = format!(
+                "`{output}` is read as an output of that name; if it means none, give --empty-output '{output}'"
+            );
+            self.warn(row, &message);
+        }
+    }
+
+    /// The diagram. Unless the table or the user says otherwise, it starts in the first row.
+    fn finish(mut self, conventions: &Conventions) -> Result<Diagram> {
+        let Some(first) = self
+            .diagram
+            .transitions
+            .first()
+            .map(|transition| transition.from)
+        else {
+            return self.refuse(&self.header.row, "this table has no transitions", COLUMNS);
+        };
+        if self.diagram.initials.is_empty() && conventions.initial.is_none() {
+            self.diagram.initials.push(first);
+            self.diagram.warnings.push(format!(
+                "{}: starts in {}, the state of its first row; --initial STATE names another",
+                self.source.name,
+                shown(&self.diagram.states[first].name)
+            ));
+        }
+        self.check_sources(conventions)?;
+        Ok(self.diagram)
+    }
+
+    /// Looks at the rows whose state nothing leads to. Some are meant for several states at once.
+    fn check_sources(&mut self, conventions: &Conventions) -> Result<()> {
+        let Diagram {
+            states,
+            transitions,
+            initials,
+            ..
+        } = &self.diagram;
+        let targets = transitions
+            .iter()
+            .map(|transition| transition.to)
+            .chain(initials.iter().copied());
+        let mut entered: AHashSet<_> = targets.map(|state| states[state].name.as_str()).collect();
+        entered.extend(conventions.initial.as_deref());
+        let mut warning = None;
+        for transition in transitions {
+            let name = states[transition.from].name.as_str();
+            if entered.contains(name) {
+                continue;
+            }
+            let is_list = name
+                .split([',', ';', '|', '/'])
+                .all(|part| entered.contains(part.trim()));
+            if is_list || EVERY_STATE.contains(&name.to_lowercase().as_str()) {
+                let message = format!(
+                    "{} stands for several states, which is not supported",
+                    shown(name)
+                );
+                return Err(self.source.error(
+                    transition.offset,
+                    message,
+                    "write a row for each state",
+                ));
+            }
+            let message = format!(
+                "no row leads to {}, so this row is never taken",
+                shown(name)
+            );
+            warning.get_or_insert_with(|| self.source.warning(transition.offset, &message));
+        }
+        self.diagram.warnings.extend(warning);
+        Ok(())
+    }
+}

@@ -1,0 +1,212 @@
+//! What the text on an edge or a node says.
+
+use crate::format::dot::lexer::{Kind, Token};
+use crate::format::parse::mealy_builder::{halves, other_splits};
+use crate::model::alphabet::{DELTA, Direction, OPTIONAL_DELTA};
+
+const SLASH: &str = " / ";
+
+/// A label as plain text. An HTML label with a line break has two parts.
+#[derive(Default)]
+pub(crate) struct Text {
+    pub(crate) head: String,
+    tail: Option<String>,
+    /// The length of the input in `head`, if it was given apart from the output.
+    input_length: Option<usize>,
+}
+
+impl Text {
+    /// A label without markup.
+    pub(crate) fn plain(head: impl Into<String>) -> Self {
+        Self {
+            head: head.into(),
+            ..Self::default()
+        }
+    }
+
+    /// A Mealy label whose halves are known, whatever slashes they hold.
+    pub(crate) fn exchange(input: &str, output: &str) -> Self {
+        Self {
+            input_length: Some(input.len()),
+            ..Self::plain([input, SLASH, output].concat())
+        }
+    }
+
+    fn halves(&self) -> Option<(&str, &str)> {
+        match self.input_length {
+            Some(length) => Some((&self.head[..length], &self.head[length + SLASH.len()..])),
+            None => halves(&self.head),
+        }
+    }
+
+    pub(crate) fn of(token: &Token<'_>) -> Self {
+        if token.kind != Kind::Html {
+            return Self::plain(token.unescaped(true));
+        }
+        let mut parts = vec![String::new()];
+        for (index, piece) in token.text.split('<').enumerate() {
+            let (tag, text) = if index == 0 {
+                ("", piece)
+            } else {
+                piece.split_once('>').unwrap_or((piece, ""))
+            };
+            if tag
+                .split([' ', '/'])
+                .next()
+                .is_some_and(|name| name.eq_ignore_ascii_case("br"))
+            {
+                parts.push(String::new());
+            }
+            parts
+                .last_mut()
+                .into_iter()
+                .for_each(|part| part.push_str(&decode_entities(text)));
+        }
+        let head = parts.remove(0);
+        Self {
+            head,
+            tail: (!parts.is_empty()).then(|| parts.join("\n")),
+            input_length: None,
+        }
+    }
+
+    /// One of the keys that a plain IA has besides its labels.
+    pub(crate) fn special(&self) -> Option<&'static str> {
+        let is_it = |&name: &&str| name == self.head.trim() && self.tail.is_none();
+        ["tau", DELTA, OPTIONAL_DELTA, "other_input", "other_output"]
+            .into_iter()
+            .find(is_it)
+    }
+
+    pub(crate) fn is_broken(&self) -> bool {
+        self.tail.is_some()
+    }
+
+    /// A bare `/` may be part of a name.
+    pub(crate) fn is_clearly_mealy(&self) -> bool {
+        self.is_broken() || self.head.contains(" / ")
+    }
+
+    /// Whether an HTML label stacks those of several Mealy edges; its breaks could then mean two things.
+    pub(crate) fn has_several_lines(&self) -> bool {
+        let is_stacked = |tail: &String| {
+            tail.trim().contains('\n') || self.head.contains(" / ") && tail.contains(" / ")
+        };
+        self.tail.as_ref().is_some_and(is_stacked)
+    }
+
+    /// A text for each transition: each line of a label is one.
+    pub(crate) fn into_lines(self) -> Vec<Self> {
+        if self.is_broken() || self.input_length.is_some() {
+            return vec![self];
+        }
+        let lines = self.head.lines().filter(|line| !line.trim().is_empty());
+        lines.map(Self::plain).collect()
+    }
+
+    /// The other ways in which a Mealy label could be split.
+    pub(crate) fn other_splits(&self) -> Vec<(&str, &str)> {
+        if self.is_broken() || self.input_length.is_some() {
+            Vec::new()
+        } else {
+            other_splits(&self.head)
+        }
+    }
+
+    /// Whether it reads like `?a, ?b`.
+    pub(crate) fn is_list(&self) -> bool {
+        self.head.contains([',', '|'])
+            && self
+                .head
+                .split([',', '|'])
+                .all(|part| Direction::split_mark(part.trim()).is_some())
+    }
+
+    /// The label of a plain IA, `?a` or `x!`. `?a / !x` is none.
+    pub(crate) fn marked(&self) -> Option<(Direction, &str)> {
+        let is_pair = |(input, output): (&str, &str)| {
+            Direction::split_mark(input).is_some() && Direction::split_mark(output).is_some()
+        };
+        let is_mealy = self.tail.is_some()
+            || self.halves().is_some_and(|pair| {
+                is_pair(pair) || !self.head.trim_start().starts_with(['?', '!'])
+            });
+        Direction::split_mark(self.head.trim()).filter(|(_, name)| !is_mealy && !name.is_empty())
+    }
+
+    /// The inputs and the output of a Mealy edge.
+    pub(crate) fn mealy(&self) -> Option<(Vec<&str>, &str)> {
+        if let Some(output) = &self.tail {
+            return Some((self.head.split('|').map(str::trim).collect(), output.trim()));
+        }
+        let (input, output) = self.halves()?;
+        Some(
+            match (Direction::split_mark(input), Direction::split_mark(output)) {
+                (Some((Direction::Input, input)), Some((Direction::Output, output))) => {
+                    (vec![input], output)
+                }
+                _ => (vec![input.strip_prefix('?').unwrap_or(input)], output),
+            },
+        )
+    }
+
+    /// The output of a Moore state: AALpy writes `name|output`, LearnLib `name / output`.
+    pub(crate) fn moore_output(&self) -> Option<&str> {
+        let record = self.head.trim();
+        let record = record
+            .strip_prefix('{')
+            .and_then(|inner| inner.strip_suffix('}'))
+            .unwrap_or(record);
+        let output = self.tail.as_deref().or_else(|| {
+            record
+                .split_once('|')
+                .or_else(|| halves(record))
+                .map(|(_, output)| output)
+        });
+        output.map(str::trim)
+    }
+
+    /// The probability that the label ends in, as `a:0.5` does, or is.
+    pub(crate) fn probability(&self) -> Option<&str> {
+        let last = self
+            .tail
+            .as_ref()
+            .unwrap_or(&self.head)
+            .rsplit(':')
+            .next()?
+            .trim();
+        last.parse()
+            .is_ok_and(|number: f64| (0.0..=1.0).contains(&number))
+            .then_some(last)
+    }
+}
+
+/// `text` with HTML's entities, like `&amp;`, undone.
+pub(crate) fn decode_entities(text: &str) -> String {
+    let mut pieces = text.split('&');
+    let mut plain = pieces.next().unwrap_or("").to_owned();
+    for piece in pieces {
+        let decoded = piece.split_once(';').and_then(|(entity, rest)| {
+            let character = match entity {
+                "amp" => '&',
+                "lt" => '<',
+                "gt" => '>',
+                "quot" => '"',
+                "apos" => '\'',
+                "nbsp" => ' ',
+                _ => {
+                    let number = entity.strip_prefix('#')?;
+                    let code = number
+                        .strip_prefix(['x', 'X'])
+                        .map_or_else(|| number.parse(), |digits| u32::from_str_radix(digits, 16));
+                    char::from_u32(code.ok()?)?
+                }
+            };
+            Some((character, rest))
+        });
+        let (character, rest) = decoded.unwrap_or(('&', piece));
+        plain.push(character);
+        plain.push_str(rest);
+    }
+    plain
+}

@@ -1,0 +1,141 @@
+//! Tells from the labels what kind of machine a graph draws, and refuses where that is in doubt.
+
+use crate::error::Result;
+use crate::format::dot::parser::Graph;
+use crate::format::graph::label::Text;
+use crate::format::parse::options::Conventions;
+use crate::format::parse::source::{Source, shown};
+use crate::model::alphabet::Direction;
+
+pub(super) const LABELS: &str = "label edges `in / out` for a Mealy machine, or `?a` and `!x` for an interface automaton; or name the inputs with --inputs REGEX";
+
+/// One line of an edge's label. Many edges share it.
+pub(super) struct Line {
+    pub(super) text: Text,
+    /// How many transitions have it, and where in the file the first is.
+    pub(super) uses: usize,
+    pub(super) offset: usize,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Style {
+    Plain,
+    Mealy,
+    Moore,
+}
+
+impl Style {
+    pub(super) fn named(name: &str) -> Option<Self> {
+        [
+            ("plain", Self::Plain),
+            ("mealy", Self::Mealy),
+            ("moore", Self::Moore),
+        ]
+        .into_iter()
+        .find_map(|(known, style)| name.eq_ignore_ascii_case(known).then_some(style))
+    }
+
+    /// The style that most edges have. The reader refuses those that do not fit it.
+    ///
+    /// `entering` counts the transitions into a node that shows an output.
+    pub(super) fn guess(
+        source: &Source,
+        graph: &Graph<'_>,
+        lines: &[Line],
+        entering: usize,
+        conventions: &Conventions,
+    ) -> Result<Self> {
+        let Some(first) = lines.first() else {
+            return Ok(Self::Plain);
+        };
+        let refuse = |message: &str, help: &str| Err(source.error(first.offset, message, help));
+        let count = |test: &dyn Fn(&Text) -> bool| -> usize {
+            lines
+                .iter()
+                .filter(|line| test(&line.text))
+                .map(|line| line.uses)
+                .sum()
+        };
+        let all = |test: &dyn Fn(&Text) -> bool| lines.iter().all(|line| test(&line.text));
+        let is_plain = |text: &Text| {
+            text.special().is_some() || text.marked().is_some() && !text.is_clearly_mealy()
+        };
+        let is_input = |text: &Text| matches!(text.marked(), Some((Direction::Input, _)));
+        let total = count(&|_| true);
+        let plain = count(&is_plain);
+        let mealy = count(&|text| text.mealy().is_some());
+
+        if plain == total && mealy == total && all(&|text| text.head.trim().starts_with('?')) {
+            let message = format!(
+                "{} may be one input, or an input and an output",
+                shown(&first.text.head)
+            );
+            return refuse(
+                &message,
+                &format!("say which with {}", graph.declaring(&["plain", "mealy"])),
+            );
+        }
+        if entering == total && all(&is_input) {
+            let message = "this may be a Moore machine with its outputs on the nodes, or an automaton without outputs";
+            return refuse(
+                message,
+                "say which with `aia=moore;` or `aia=plain;` in the graph",
+            );
+        }
+        if plain == total {
+            return Ok(Self::Plain);
+        }
+        if is_probabilistic(lines) {
+            let message =
+                "this is a probabilistic model (an MDP or a Markov chain), which is not supported";
+            return refuse(
+                message,
+                "drop the probabilities to check it as a nondeterministic model",
+            );
+        }
+        if mealy == total && entering == total && !all(&Text::is_clearly_mealy) {
+            let message = "this may be a Mealy machine, or a Moore machine with `/` in its inputs";
+            return refuse(
+                message,
+                "say which with `aia=mealy;` or `aia=moore;` in the graph",
+            );
+        }
+        if mealy < total && entering > 0 && plain * 2 <= total {
+            return Ok(Self::Moore);
+        }
+        let accepts = graph
+            .nodes
+            .iter()
+            .any(|node| node.attributes.has_shape("doublecircle"));
+        if conventions.gives_directions() && mealy * 2 < total && !accepts {
+            return Ok(Self::Plain);
+        }
+        if plain + mealy == 0 {
+            let verb = if accepts { "is" } else { "looks like" };
+            return refuse(
+                &format!("this {verb} a DFA: its edges have neither outputs nor directions"),
+                LABELS,
+            );
+        }
+        let only_mealy = count(&|text| text.mealy().is_some() && !is_plain(text));
+        Ok(if plain > only_mealy {
+            Self::Plain
+        } else {
+            Self::Mealy
+        })
+    }
+}
+
+/// Whether every label ends in a probability. A last `:1` alone may be part of an output's name.
+fn is_probabilistic(lines: &[Line]) -> bool {
+    let mut texts = lines.iter().map(|line| &line.text);
+    let has_colon = |text: &Text| text.head.contains(':');
+    let may_be = texts
+        .clone()
+        .all(|text| text.probability().is_some() && (has_colon(text) || text.mealy().is_none()));
+    let has_fraction = texts.clone().any(|text| {
+        text.probability()
+            .is_some_and(|number| number.contains('.'))
+    });
+    may_be && (has_fraction || texts.all(|text| has_colon(text) && text.mealy().is_none()))
+}

@@ -1,0 +1,357 @@
+//! A graph to a draft: a Mealy machine, a Moore machine, or a plain automaton.
+
+use std::ops::Range;
+
+use ahash::AHashMap;
+
+use crate::error::{Error, Result};
+use crate::format::dot::parser::{self, Graph};
+use crate::format::graph::initial_state;
+use crate::format::graph::label::Text;
+use crate::format::graph::model_kind::{LABELS, Line, Style};
+use crate::format::graph::settings;
+use crate::format::graph::settings::Settings;
+use crate::format::parse::label_groups::Matcher;
+use crate::format::parse::options::Conventions;
+use crate::format::parse::source::{Source, shown};
+use crate::format::smbugfinder::dfa;
+use crate::format::yaml::configuration_parser::DEEPEST_NESTING;
+use crate::lattice::{Configuration, Operator, State};
+use crate::model::alphabet::{DELTA, Direction, OPTIONAL_DELTA};
+use crate::model::draft::{Draft, DraftLabel, Edge, Key};
+use crate::model::names::{Names, StateNames, composed};
+
+pub(super) const ONE_EACH: &str = "give each transition an edge of its own";
+
+#[derive(Clone, Copy)]
+enum Role {
+    Start,
+    Junction(Operator),
+    Formula(Configuration),
+}
+
+/// One line of the label of one edge.
+pub(super) struct Arrow<'a> {
+    pub(super) edge: &'a parser::Edge,
+    pub(super) source: State,
+    /// A place in `Reader::lines`.
+    pub(super) line: usize,
+}
+
+pub(super) struct Reader<'a> {
+    pub(super) source: &'a Source,
+    pub(super) graph: &'a Graph<'a>,
+    /// By label of the graph, until it is split into `lines`.
+    texts: Vec<Text>,
+    pub(super) conventions: &'a Conventions,
+    /// What the graph says that it is.
+    pub(super) style: Option<Style>,
+    pub(super) draft: Draft,
+    pub(super) names: Names,
+    roles: Vec<Role>,
+    branches: AHashMap<usize, Vec<&'a parser::Edge>>,
+    starts: Vec<&'a parser::Edge>,
+    pub(super) lines: Vec<Line>,
+}
+
+/// What a DOT file holds.
+pub(crate) enum Found {
+    Model(Draft),
+    /// One of SMBugFinder's.
+    Pattern(Draft),
+}
+
+pub(crate) fn read(source: &Source, conventions: &Conventions, matcher: &Matcher) -> Result<Found> {
+    let graph = parser::parse(source)?;
+    if dfa::is_pattern(&graph) {
+        return dfa::read(source, &graph, dfa::Language::Bugs, matcher).map(Found::Pattern);
+    }
+    let texts = graph.labels.iter().map(|label| Text::of(label)).collect();
+    read_graph(source, &graph, texts, conventions).map(Found::Model)
+}
+
+/// Reads a graph whose edges have the labels `texts`.
+pub(super) fn read_graph(
+    source: &Source,
+    graph: &Graph<'_>,
+    texts: Vec<Text>,
+    conventions: &Conventions,
+) -> Result<Draft> {
+    let mut draft = Draft::new(&source.name);
+    let Settings {
+        style,
+        separator,
+        greeting,
+    } = settings::read(source, graph, &mut draft)?;
+    let mut conventions = conventions.clone();
+    if let Some(separator) = separator.filter(|separator| !separator.is_empty()) {
+        conventions.outputs.separator = Some(separator);
+    }
+    let conventions = &conventions;
+    let mut reader = Reader {
+        source,
+        graph,
+        texts,
+        conventions,
+        style,
+        draft,
+        names: Names::default(),
+        roles: Vec::new(),
+        branches: AHashMap::new(),
+        starts: Vec::new(),
+        lines: Vec::new(),
+    };
+    reader.assign_roles()?;
+    let arrows = reader.sort_edges()?;
+    let shown_outputs: Vec<_> = graph
+        .nodes
+        .iter()
+        .map(|node| reader.moore_output(node))
+        .collect();
+    let entering = arrows
+        .iter()
+        .filter(|arrow| shown_outputs[arrow.edge.to].is_some())
+        .count();
+    let guess = || Style::guess(source, graph, &reader.lines, entering, conventions);
+    match style.map_or_else(guess, Ok)? {
+        Style::Plain => reader.plain(&arrows)?,
+        Style::Mealy => reader.mealy(&arrows, greeting.as_deref())?,
+        Style::Moore => reader.moore(&arrows, &shown_outputs)?,
+    }
+    Ok(reader.draft)
+}
+
+impl<'a> Reader<'a> {
+    pub(super) fn error(
+        &self,
+        edge: &parser::Edge,
+        message: impl Into<String>,
+        help: &str,
+    ) -> Error {
+        self.source.error(edge.offset, message, help)
+    }
+
+    pub(super) fn misfit(&self, line: &Line) -> Error {
+        let message = format!(
+            "the label {} is not of the same kind as the others",
+            shown(&line.text.head)
+        );
+        self.source.error(line.offset, message, LABELS)
+    }
+
+    /// Sets the start arrows and the branches of junctions aside, and gives the transitions.
+    fn sort_edges(&mut self) -> Result<Vec<Arrow<'a>>> {
+        let mut arrows = Vec::with_capacity(self.graph.edges.len());
+        let mut lines_of_label = vec![None; self.texts.len()];
+        for edge in &self.graph.edges {
+            match self.roles[edge.from] {
+                Role::Start => self.starts.push(edge),
+                Role::Junction(_) => self.branches.entry(edge.from).or_default().push(edge),
+                Role::Formula(formula) => {
+                    let source = formula
+                        .as_state()
+                        .ok_or_else(|| self.error(edge, "an edge leaves ⊤ or ⊥", "remove it"))?;
+                    let lines = edge.label.map_or(0..0, |label| {
+                        lines_of_label[label as usize]
+                            .get_or_insert_with(|| self.add_lines(label, edge))
+                            .clone()
+                    });
+                    if lines.is_empty() {
+                        return Err(self.error(edge, "this edge has no label", LABELS));
+                    }
+                    for line in lines {
+                        self.lines[line].uses += 1;
+                        arrows.push(Arrow { edge, source, line });
+                    }
+                }
+            }
+        }
+        Ok(arrows)
+    }
+
+    /// Gives the places of the lines of `label`, which `edge` is the first to have.
+    fn add_lines(&mut self, label: u32, edge: &parser::Edge) -> Range<usize> {
+        let first = self.lines.len();
+        let texts = std::mem::take(&mut self.texts[label as usize]).into_lines();
+        self.lines.extend(texts.into_iter().map(|text| Line {
+            text,
+            uses: 0,
+            offset: edge.offset,
+        }));
+        first..self.lines.len()
+    }
+
+    /// Where the model may start, each with its node.
+    pub(super) fn initials(&mut self) -> Result<Vec<(usize, Configuration)>> {
+        let mut edges: Vec<_> = self.starts.iter().map(|&edge| *edge).collect();
+        if edges.is_empty() {
+            let wanted = self.conventions.initial.as_deref();
+            let node = initial_state::without_arrow(
+                self.source,
+                self.graph,
+                wanted,
+                &mut self.draft.warnings,
+            )?;
+            edges.push(parser::Edge {
+                from: node,
+                to: node,
+                label: None,
+                offset: self.graph.nodes[node].offset,
+            });
+        }
+        for edge in &self.starts {
+            let [tail, head] = [edge.from, edge.to].map(|node| self.graph.identifiers.get(node));
+            if !initial_state::is_start_name(tail) {
+                let reason = format!("where the arrow from {} leads", shown(tail));
+                self.draft.warnings.push(format!(
+                    "{}: starts in {}, {reason}",
+                    self.source.name,
+                    shown(head)
+                ));
+            }
+        }
+        let mut initials = Vec::new();
+        for edge in &edges {
+            initials.push((edge.to, self.target(edge, 0)?));
+        }
+        self.draft.initial = self
+            .draft
+            .lattice
+            .join(Operator::Or, initials.iter().map(|&(_, initial)| initial));
+        Ok(initials)
+    }
+
+    fn assign_roles(&mut self) -> Result<()> {
+        let tails = initial_state::arrow_tails(self.graph);
+        for (identifier, node) in self.graph.identifiers.iter().zip(&self.graph.nodes) {
+            self.roles.push(
+                match node.attributes.role.as_deref().map(|role| &*role.text) {
+                    None if tails[self.roles.len()] => Role::Start,
+                    None | Some("state") => {
+                        Role::Formula(State::new(self.names.add_fresh(identifier)).into())
+                    }
+                    Some("and") => Role::Junction(Operator::And),
+                    Some("or") => Role::Junction(Operator::Or),
+                    Some("top") => Role::Formula(Configuration::TOP),
+                    Some("bottom") => Role::Formula(Configuration::BOTTOM),
+                    Some(other) => {
+                        return Err(self.source.error(
+                            node.offset,
+                            format!("unknown kind of node {}", shown(other)),
+                            "`aia` is state, and, or, top or bottom",
+                        ));
+                    }
+                },
+            );
+        }
+        Ok(())
+    }
+
+    pub(super) fn target(&mut self, edge: &parser::Edge, depth: usize) -> Result<Configuration> {
+        let operator = match self.roles[edge.to] {
+            Role::Formula(formula) => return Ok(formula),
+            Role::Junction(operator) => operator,
+            Role::Start => {
+                return Err(self.error(
+                    edge,
+                    "this edge leads to a start marker",
+                    "lead it to the initial state itself",
+                ));
+            }
+        };
+        let too_deep = |reader: &Self| {
+            let message = format!(
+                "junctions form a cycle, or are nested deeper than the limit of {DEEPEST_NESTING}"
+            );
+            reader.error(edge, message, "a cycle must pass through a state")
+        };
+        if depth == DEEPEST_NESTING {
+            return Err(too_deep(self));
+        }
+        let branches = self.branches.get(&edge.to).cloned().unwrap_or_default();
+        let parts = branches
+            .into_iter()
+            .map(|branch| self.target(branch, depth + 1))
+            .collect::<Result<Vec<_>>>()?;
+        let formula = self.draft.lattice.join(operator, parts);
+        if self.draft.lattice.depth(formula) > DEEPEST_NESTING {
+            return Err(too_deep(self));
+        }
+        self.roles[edge.to] = Role::Formula(formula);
+        Ok(formula)
+    }
+
+    /// Reads an interface automaton.
+    fn plain(&mut self, arrows: &[Arrow<'a>]) -> Result<()> {
+        let keys = (0..self.lines.len())
+            .map(|line| self.plain_key(line))
+            .collect::<Result<Vec<_>>>()?;
+        for &Arrow { edge, source, line } in arrows {
+            let (key, target) = (keys[line], self.target(edge, 0)?);
+            let may_be_input = |label: &DraftLabel| label.direction != Some(Direction::Output);
+            if target.is_bottom()
+                && (key == Key::OTHER_INPUT || self.draft.label(key).is_some_and(may_be_input))
+            {
+                let message =
+                    "this edge sends an input to `bottom`, but an input cannot be forbidden";
+                return Err(self.error(edge, message, "remove the edge"));
+            }
+            self.draft.edges.push(Edge {
+                source,
+                key,
+                target,
+            });
+        }
+        self.initials()?;
+        let conjoins = self
+            .draft
+            .lattice
+            .gates()
+            .any(|(operator, _)| operator == Operator::And);
+        if let Some(line) = keys.iter().position(|&key| conjoins && key == Key::TAU) {
+            let message = "`tau` is not allowed in a model with a conjunction";
+            return Err(self.source.error(
+                self.lines[line].offset,
+                message,
+                "keep the two in different files",
+            ));
+        }
+        self.draft.forbids_hiding = conjoins;
+        self.draft.names = StateNames::Listed(std::mem::take(&mut self.names));
+        Ok(())
+    }
+
+    fn plain_key(&mut self, line: usize) -> Result<Key> {
+        let line @ Line { text, offset, .. } = &self.lines[line];
+        let is_guess = self.style.is_none();
+        let (direction, name) = match (text.special(), text.marked()) {
+            (Some("tau"), _) => return Ok(Key::TAU),
+            (Some("other_input"), _) => return Ok(Key::OTHER_INPUT),
+            (Some("other_output"), _) => return Ok(Key::OTHER_OUTPUT),
+            (Some(OPTIONAL_DELTA), _) => return Ok(self.draft.optional_delta()),
+            (Some(_), _) => return Ok(self.draft.key(Direction::Output, DELTA)),
+            _ if is_guess && text.is_clearly_mealy() => return Err(self.misfit(line)),
+            (_, Some((direction, name))) => (Some(direction), name),
+            _ if self.conventions.gives_directions() && !text.is_broken() => {
+                (None, text.head.trim())
+            }
+            _ => return Err(self.misfit(line)),
+        };
+        if is_guess && text.is_list() {
+            let help = format!(
+                "{ONE_EACH}; if it is one name, put {}",
+                self.graph.declaring(&["plain"])
+            );
+            return Err(self.source.error(
+                *offset,
+                format!("{} looks like several labels", shown(&text.head)),
+                help,
+            ));
+        }
+        Ok(self.draft.key_of(DraftLabel {
+            direction,
+            name: composed(name).into(),
+            hideable: true,
+        }))
+    }
+}

@@ -1,0 +1,175 @@
+//! The edges of a graph as the transitions of a Mealy or Moore machine.
+
+use ahash::AHashSet;
+
+use crate::error::Result;
+use crate::format::dot::parser::{self, Node};
+use crate::format::graph::label::Text;
+use crate::format::graph::model_kind::{LABELS, Style};
+use crate::format::graph::read::{Arrow, ONE_EACH, Reader};
+use crate::format::parse::mealy_builder::{MealyBuilder, SPLIT_CLEARLY, other_reading};
+use crate::format::parse::source::shown;
+use crate::lattice::{Configuration, Operator, State};
+use crate::model::draft::OtherReading;
+
+impl<'a> Reader<'a> {
+    /// The state that an edge of a Mealy or Moore machine leads to.
+    fn end(&mut self, edge: &parser::Edge) -> Result<State> {
+        let end = self.target(edge, 0)?.as_state();
+        end.ok_or_else(|| {
+            self.error(
+                edge,
+                "an edge of a Mealy or Moore machine must lead to a state",
+                LABELS,
+            )
+        })
+    }
+
+    pub(super) fn mealy(&mut self, arrows: &[Arrow<'a>], greeting: Option<&str>) -> Result<()> {
+        let ends = arrows
+            .iter()
+            .map(|arrow| self.end(arrow.edge))
+            .collect::<Result<Vec<_>>>()?;
+        let initials = self.initials()?;
+        let mut parts = Vec::new();
+        for line in &self.lines {
+            if line.text.has_several_lines() {
+                return Err(self.source.error(
+                    line.offset,
+                    "this label has several lines",
+                    ONE_EACH,
+                ));
+            }
+            let halves = line
+                .text
+                .mealy()
+                .filter(|(inputs, _)| !inputs.contains(&""));
+            parts.push(halves.ok_or_else(|| self.misfit(line))?);
+        }
+        self.draft.other_readings = self.other_readings(arrows, &parts)?;
+        let mut builder = MealyBuilder::new(
+            &mut self.draft,
+            &self.conventions.outputs,
+            std::mem::take(&mut self.names),
+        );
+        let mut exchanges = Vec::new();
+        for (inputs, output) in parts {
+            let keys: Vec<_> = inputs.iter().map(|input| builder.input(input)).collect();
+            exchanges.push((keys, builder.reply(output)));
+        }
+        for (arrow, end) in arrows.iter().zip(ends) {
+            let (inputs, reply) = &exchanges[arrow.line];
+            inputs
+                .iter()
+                .for_each(|&input| builder.add(arrow.source, input, reply, end));
+        }
+        let greeting = greeting.map(|outputs| builder.reply(outputs));
+        let mut greet =
+            |&(_, initial): &(usize, Configuration)| match (&greeting, initial.as_state()) {
+                (Some(reply), Some(state)) => builder.replying(reply, state),
+                _ => initial,
+            };
+        let initials: Vec<_> = initials.iter().map(&mut greet).collect();
+        builder.finish();
+        self.draft.initial = self.draft.lattice.join(Operator::Or, initials);
+        Ok(())
+    }
+
+    /// How else the labels could be split. It is an error if a state gets an input twice by the way taken.
+    fn other_readings(
+        &self,
+        arrows: &[Arrow<'a>],
+        parts: &[(Vec<&str>, &str)],
+    ) -> Result<Vec<OtherReading>> {
+        let mut readings = Vec::new();
+        let mut first_of_line = vec![None; self.lines.len()];
+        for (index, (line, (inputs, output))) in self.lines.iter().zip(parts).enumerate() {
+            for other in line.text.other_splits() {
+                first_of_line[index].get_or_insert(readings.len());
+                readings.push(other_reading(
+                    &shown(&line.text.head),
+                    (inputs[0], output),
+                    other,
+                ));
+            }
+        }
+        let mut given = AHashSet::new();
+        for arrow in arrows {
+            let Some(first) = first_of_line[arrow.line] else {
+                continue;
+            };
+            if !given.insert((arrow.source, parts[arrow.line].0[0])) {
+                return Err(self.error(arrow.edge, readings[first].message.clone(), SPLIT_CLEARLY));
+            }
+        }
+        Ok(readings)
+    }
+
+    /// The output that a node shows. Where the graph says that it is a Moore machine, a bare label is one.
+    pub(super) fn moore_output(&self, node: &Node<'_>) -> Option<String> {
+        let text = Text::of(node.attributes.label.as_deref()?);
+        let whole = (self.style == Some(Style::Moore)).then(|| text.head.trim());
+        text.moore_output().or(whole).map(str::to_owned)
+    }
+
+    pub(super) fn moore(&mut self, arrows: &[Arrow<'a>], outputs: &[Option<String>]) -> Result<()> {
+        if let Some(line) = self.lines.iter().find(|line| line.text.is_broken()) {
+            return Err(self
+                .source
+                .error(line.offset, "this label has several lines", ONE_EACH));
+        }
+        let ends = arrows
+            .iter()
+            .map(|arrow| self.end(arrow.edge))
+            .collect::<Result<Vec<_>>>()?;
+        let initials = self.initials()?;
+        let output_of = |node: usize| {
+            let help = "label a Moore state `name|output`, or put `aia=moore;` in the graph";
+            let missing = || {
+                self.source.error(
+                    self.graph.nodes[node].offset,
+                    "this state has no output",
+                    help,
+                )
+            };
+            outputs[node]
+                .as_deref()
+                .map(|output| output.strip_prefix('!').unwrap_or(output))
+                .ok_or_else(missing)
+        };
+        let mut builder = MealyBuilder::new(
+            &mut self.draft,
+            &self.conventions.outputs,
+            std::mem::take(&mut self.names),
+        );
+        for (arrow, end) in arrows.iter().zip(ends) {
+            let label = self.lines[arrow.line].text.head.trim();
+            let input = builder.input(
+                label
+                    .strip_prefix('?')
+                    .filter(|name| !name.is_empty())
+                    .unwrap_or(label),
+            );
+            let reply = builder.reply(output_of(arrow.edge.to)?);
+            builder.add(arrow.source, input, &reply, end);
+        }
+        let mut greetings = Vec::new();
+        for &(node, initial) in initials.iter().filter(|_| self.conventions.initial_output) {
+            let reply = builder.reply(output_of(node)?);
+            greetings.push(
+                initial
+                    .as_state()
+                    .map_or(initial, |state| builder.replying(&reply, state)),
+            );
+        }
+        builder.finish();
+        if self.conventions.initial_output {
+            self.draft.initial = self.draft.lattice.join(Operator::Or, greetings);
+        } else {
+            self.draft.unsaid_output = initials
+                .first()
+                .and_then(|&(node, _)| outputs[node].clone());
+        }
+        Ok(())
+    }
+}

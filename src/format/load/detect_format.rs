@@ -1,0 +1,116 @@
+//! Tells the formats of files apart.
+
+use crate::format::csv;
+use crate::format::dot::lexer::skip_comments;
+use crate::format::ltl;
+use crate::format::parse::source::Source;
+use crate::format::parse::unsupported_formats::{self, Foreign};
+use crate::format::state_diagram::markdown;
+use crate::format::state_diagram::mermaid;
+use crate::format::state_diagram::plantuml;
+
+/// A line that starts with one of these is part of a YAML model.
+const YAML_KEYS: [&str; 5] = ["initial:", "states:", "rules:", "formula:", "groups:"];
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Syntax {
+    Yaml,
+    Aut,
+    Dot,
+    PatternList,
+    Mermaid,
+    PlantUml,
+    Markdown,
+    Table,
+    Ltl,
+    Foreign(Foreign),
+}
+
+/// The reader to try first, by the first word. Where that fits no format, the extension chooses.
+pub(super) fn detect(source: &Source) -> Syntax {
+    by_first_word(&source.text).unwrap_or_else(|| match source.extension().as_str() {
+        "dot" | "gv" => Syntax::Dot,
+        "aut" => Syntax::Aut,
+        "xml" => Syntax::PatternList,
+        _ => Syntax::Yaml,
+    })
+}
+
+fn by_first_word(text: &str) -> Option<Syntax> {
+    let start = skip_comments(text);
+    let rest = start.trim_start_matches(|character: char| character.is_ascii_alphabetic());
+    let word = start[..start.len() - rest.len()].to_ascii_lowercase();
+    let is_key = rest.trim_start_matches(['"', ' ']).starts_with([':', '_'])
+        || start.starts_with(['{', '"', '-', '%']);
+    let is_xml = ["<?xml", "<!--", "<bugPatterns"]
+        .iter()
+        .any(|opening| start.starts_with(opening));
+    match word.as_str() {
+        _ if is_xml => Some(Syntax::PatternList),
+        _ if is_key => Some(Syntax::Yaml),
+        "des" => Some(Syntax::Aut),
+        "digraph" | "graph" | "strict" => Some(Syntax::Dot),
+        _ => None,
+    }
+}
+
+/// What else a file is that the reader of [`detect`] refused.
+///
+/// Asking only then keeps these longer looks off the way of YAML, DOT and `.aut`, and no valid
+/// model in one of those can be taken for something else.
+pub(super) fn reconsider(source: &Source) -> Option<Syntax> {
+    let text = source.text.as_str();
+    let extension = source.extension();
+    if mermaid::starts(text) {
+        return Some(Syntax::Mermaid);
+    }
+    // In YAML a fence can only be within a text, and so indented.
+    let has_fence = text.lines().any(|line| line.starts_with("```"));
+    if markdown::has_diagram(text) && (has_fence || !looks_native(text)) {
+        return Some(Syntax::Markdown);
+    }
+    if let Some(format) = unsupported_formats::of_structure(text) {
+        return Some(Syntax::Foreign(format));
+    }
+    let by_extension = of_extension(&extension);
+    if looks_native(text) {
+        return by_extension.filter(|&syntax| syntax == Syntax::Markdown);
+    }
+    if plantuml::starts(text) {
+        return Some(Syntax::PlantUml);
+    }
+    if csv::header::has_header(text) {
+        return Some(Syntax::Table);
+    }
+    let by_words = unsupported_formats::of_words(text).map(Syntax::Foreign);
+    match by_extension {
+        Some(Syntax::Ltl) if ltl::starts(text) => by_extension,
+        Some(Syntax::Ltl | Syntax::Foreign(_)) | None => by_words
+            .or(ltl::starts(text).then_some(Syntax::Ltl))
+            .or(by_extension),
+        Some(_) => by_extension,
+    }
+}
+
+/// The format of files with this `extension`, other than those that [`detect`] knows.
+pub(super) fn of_extension(extension: &str) -> Option<Syntax> {
+    match extension {
+        "mmd" | "mermaid" => Some(Syntax::Mermaid),
+        "puml" | "plantuml" | "pu" | "iuml" | "wsd" => Some(Syntax::PlantUml),
+        "csv" | "tsv" => Some(Syntax::Table),
+        "ltl" => Some(Syntax::Ltl),
+        "md" | "markdown" | "mdx" => Some(Syntax::Markdown),
+        _ => unsupported_formats::of_extension(extension).map(Syntax::Foreign),
+    }
+}
+
+/// Whether `text` was meant as YAML, DOT, `.aut` or a list of patterns, so that their error stands.
+fn looks_native(text: &str) -> bool {
+    let start = skip_comments(text);
+    let has_key = |line: &str| YAML_KEYS.iter().any(|key| line.starts_with(key));
+    ["digraph", "strict digraph", "des (", "des("]
+        .iter()
+        .any(|opening| start.starts_with(opening))
+        || text.contains("<bugPatterns")
+        || text.lines().any(has_key)
+}

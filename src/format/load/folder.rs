@@ -1,0 +1,146 @@
+//! A folder as one catalogue: its model files, by name.
+
+use std::path::{Path, PathBuf};
+
+use crate::error::{Error, Result};
+use crate::format::csv::header::has_header;
+use crate::format::load::detect_format::{self, Syntax};
+use crate::format::output::files_read::Inputs;
+use crate::format::parse::parsed_model::{Content, Document};
+use crate::format::parse::source::{Source, extension};
+use crate::format::parse::unsupported_formats;
+use crate::format::smbugfinder::pattern_list;
+use crate::format::state_diagram::markdown;
+use crate::format::state_diagram::mermaid;
+use crate::format::state_diagram::plantuml;
+use crate::model::Joining;
+use crate::model::draft::Draft;
+
+/// The files of a folder that hold rules.
+#[derive(Default)]
+pub(super) struct Listing {
+    pub(super) files: Vec<Source>,
+    /// One for each file that is left out, though it may have been meant as a rule.
+    pub(super) warnings: Vec<String>,
+}
+
+/// What becomes of a file in a folder.
+enum Choice {
+    Read,
+    /// A diagram or a table. Beside YAML, `.aut` or DOT it may be their documentation.
+    ReadIfAlone,
+    Pass,
+    /// It is left out, for this reason.
+    Mention(String),
+}
+
+/// Reads the files of `folder` that hold rules, and notes them in `read`. Hidden files and folders
+/// within it are left out. Beside a list of patterns, DOT files are left to that list.
+pub(super) fn list(folder: &Path, read: &Inputs) -> Result<Listing> {
+    let failed = |error| Error::io(folder, error);
+    let has_list = folder.join(pattern_list::FILE_NAME).is_file();
+    let mut paths = Vec::new();
+    for entry in std::fs::read_dir(folder).map_err(failed)? {
+        paths.push(entry.map_err(failed)?.path());
+    }
+    paths.sort();
+    let mut listing = Listing::default();
+    let mut chosen = Vec::new();
+    let choices: Vec<_> = paths.iter().map(|path| choose(path, has_list)).collect();
+    let is_model = |(path, choice): (&PathBuf, &Choice)| {
+        matches!(choice, Choice::Read) && extension(path) != "ltl"
+    };
+    let has_rules = paths.iter().zip(&choices).any(is_model);
+    for (path, choice) in paths.into_iter().zip(choices) {
+        match choice {
+            Choice::ReadIfAlone if has_rules => listing.warnings.push(format!(
+                "{} is left out: beside YAML, .aut or DOT, a diagram or a table is a rule only if it is given by name",
+                path.display()
+            )),
+            Choice::Read | Choice::ReadIfAlone => chosen.push(path),
+            Choice::Pass => {}
+            Choice::Mention(reason) => listing
+                .warnings
+                .push(format!("{} is left out: {reason}", path.display())),
+        }
+    }
+    chosen.iter().for_each(|path| read.add(path));
+    for path in &chosen {
+        listing.files.push(Source::read(path)?);
+    }
+    Ok(listing)
+}
+
+fn choose(path: &Path, has_list: bool) -> Choice {
+    let name = path
+        .file_name()
+        .unwrap_or_default()
+        .to_string_lossy()
+        .to_lowercase();
+    match extension(path).as_str() {
+        _ if name.starts_with('.') || path.is_dir() => Choice::Pass,
+        "dot" | "gv" if has_list => Choice::Pass,
+        "yaml" | "yml" | "json" | "aut" | "dot" | "gv" | "ltl" => Choice::Read,
+        _ if name == pattern_list::FILE_NAME => Choice::Read,
+        "xml" => choose_by_content(path, Syntax::PatternList),
+        other => detect_format::of_extension(other)
+            .map_or(Choice::Pass, |syntax| choose_by_content(path, syntax)),
+    }
+}
+
+/// For the formats in which people also keep notes and results beside their rules.
+fn choose_by_content(path: &Path, syntax: Syntax) -> Choice {
+    // A pipe would block.
+    let source = path.is_file().then(|| Source::read(path).ok()).flatten();
+    let text = source.as_ref().map_or("", |source| &source.text);
+    let mention = |reason: &str| Choice::Mention(reason.into());
+    match syntax {
+        Syntax::Foreign(format) => Choice::Mention(format.message()),
+        Syntax::Markdown if markdown::has_state_diagram(text) => {
+            mention("the diagram in a Markdown file is a rule only if the file is given by name")
+        }
+        Syntax::PatternList if text.contains("<bugPatterns") => {
+            mention("of a folder's lists of patterns only patterns.xml is read")
+        }
+        Syntax::PatternList => match unsupported_formats::of_structure(text) {
+            Some(format) => Choice::Mention(format.message()),
+            None => Choice::Pass,
+        },
+        Syntax::Markdown => Choice::Pass,
+        Syntax::Mermaid if mermaid::starts(text) && !mermaid::is_state_diagram(text) => {
+            mention("it is no state diagram")
+        }
+        Syntax::PlantUml if source.is_some() && !plantuml::is_state_diagram(text) => {
+            mention("it is no state diagram")
+        }
+        Syntax::Table if !has_header(text) => {
+            mention("it has no header like `state,input,output,next`")
+        }
+        _ => Choice::ReadIfAlone,
+    }
+}
+
+/// The rules of all `files` of the folder of this `name`.
+pub(super) fn catalogue(name: &str, files: Vec<Document>) -> Result<Document> {
+    let mut draft = Draft::new(name);
+    let mut members = Vec::new();
+    for file in files {
+        match file.content {
+            Content::Joined(Joining::Catalogue, rules) => members.extend(rules),
+            Content::Vocabulary => {}
+            _ => {
+                members.push(file);
+                continue;
+            }
+        }
+        for label in file.draft.labels() {
+            draft.key_of(label.clone());
+        }
+    }
+    if members.is_empty() {
+        return Err(Error::Usage(format!(
+            "{name} is a folder without rules; its .yaml, .json, .aut, .dot, .ltl, .mmd, .puml and .csv files would be read"
+        )));
+    }
+    Ok(Document::joining(Joining::Catalogue, draft, members))
+}

@@ -1,0 +1,10 @@
+//! Reads all files of a run, each with the parser of its format, and gives them one alphabet.
+
+pub(crate) mod ambiguities;
+pub(crate) mod detect_format;
+pub(crate) mod file_reader;
+pub(crate) mod folder;
+pub(crate) mod label_directions;
+pub(crate) mod loader;
+pub(crate) mod model_builder;
+pub(crate) mod second_pass;

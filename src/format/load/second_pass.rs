@@ -1,0 +1,64 @@
+//! A file with patterns, read again once the alphabet that they range over is known.
+
+use std::sync::{Arc, Mutex};
+
+use crate::error::Result;
+use crate::format::load::file_reader::{Given, Reader, Sources};
+use crate::format::load::label_directions::Meanings;
+use crate::format::output::files_read::Inputs;
+use crate::format::parse::imports::Imports;
+use crate::format::parse::label_groups::Matcher;
+use crate::format::parse::options::Conventions;
+use crate::model::alphabet::Alphabet;
+use crate::model::pattern::Distinctions;
+use crate::model::{Model, Recipe};
+
+/// All that it takes to read one file again, without the disk.
+pub(super) struct Rereading {
+    pub(super) given: Given,
+    pub(super) imported: Sources,
+    pub(super) conventions: Conventions,
+    pub(super) meanings: Meanings,
+}
+
+/// A file as it reads over one alphabet.
+pub(super) struct Reread {
+    pub(super) model: Model,
+    pub(super) warnings: Vec<String>,
+}
+
+impl Rereading {
+    /// Reads the file over `alphabet`. The model and its rules can do so again over a wider one.
+    pub(super) fn finish(self, alphabet: &Arc<Alphabet>) -> Result<Reread> {
+        let (Reread { model, warnings }, distinctions) = self.over(alphabet)?;
+        // The rules of a catalogue are widened one after the other, and share one reading.
+        let latest = Mutex::new(None::<Model>);
+        let remake = move |wider: &Arc<Alphabet>| -> Result<Model> {
+            let mut latest = latest
+                .lock()
+                .unwrap_or_else(std::sync::PoisonError::into_inner);
+            match &*latest {
+                Some(model) if Arc::ptr_eq(model.alphabet(), wider) => Ok(model.clone()),
+                _ => Ok(latest.insert(self.over(wider)?.0.model).clone()),
+            }
+        };
+        let model = model.with_recipe(Recipe::new(Arc::new(distinctions), remake));
+        Ok(Reread { model, warnings })
+    }
+
+    fn over(&self, alphabet: &Arc<Alphabet>) -> Result<(Reread, Distinctions)> {
+        let read = Inputs::default();
+        let mut reader = Reader::new(
+            &self.conventions,
+            &read,
+            Matcher::over(alphabet),
+            self.imported.clone(),
+        );
+        let document = reader.read_given(&self.given)?;
+        let mut model = document.resolve(alphabet, &|label| self.meanings.of(label, alphabet))?;
+        model.metadata.idle_patterns = reader.matcher().take_idle().into_iter().collect();
+        let distinctions = reader.matcher().distinctions.take();
+        let warnings = reader.warnings;
+        Ok((Reread { model, warnings }, distinctions))
+    }
+}

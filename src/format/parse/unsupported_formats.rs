@@ -1,0 +1,334 @@
+//! Well-known formats that are not read, so that an error can name them and say what to do.
+//!
+//! Text is looked at only once the readers have refused it, so no model is mistaken for one of these.
+
+use serde_json::Value;
+
+/// A format that is known only by its name.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Foreign {
+    pub(crate) name: &'static str,
+    pub(crate) advice: &'static str,
+}
+
+impl Foreign {
+    /// Says that a file has this format.
+    pub(crate) fn message(self) -> String {
+        format!("this is {}, which is not read", self.name)
+    }
+}
+
+const fn named(name: &'static str, advice: &'static str) -> Foreign {
+    Foreign { name, advice }
+}
+
+const EXPORT: &str = "let the tool that wrote it write DOT or .aut";
+const REDRAW: &str = "write its transitions as a flat Mermaid or PlantUML state diagram with `input / output` on the arrows, or as CSV with the columns state, input, output and next";
+const EXPAND: &str = "write its state space as .aut or DOT, and its LTL properties in an .ltl file";
+const SOURCE: &str = "give the DOT, Mermaid or PlantUML text that it was drawn from";
+const AS_CSV: &str = "save the sheet as CSV, with the columns state, input, output and next";
+const UNPACK: &str = "unpack it first; `-` reads a model from standard input";
+
+const AIGER: Foreign = named("an AIGER circuit", EXPAND);
+const SPREADSHEET: Foreign = named("a spreadsheet (xlsx, xls or ods)", AS_CSV);
+const SCXML: Foreign = named("SCXML", REDRAW);
+const DRAW_IO: Foreign = named("a draw.io drawing", REDRAW);
+const UPPAAL: Foreign = named(
+    "an UPPAAL model",
+    "clocks cannot be checked; write the untimed machine as DOT, Mermaid or CSV",
+);
+const PROMELA: Foreign = named(
+    "Promela",
+    "write its state space as .aut or DOT; its `ltl` blocks are read from an .ltl file",
+);
+const SMV: Foreign = named(
+    "an SMV model",
+    "write the machine as DOT, Mermaid or CSV; its `LTLSPEC` lines are read from an .ltl file",
+);
+const MCRL2: Foreign = named(
+    "an mCRL2 specification",
+    "make an .aut file of it with mcrl22lps and lps2lts",
+);
+const KISS2: Foreign = named(
+    "KISS2",
+    "write its rows as CSV with the columns input, state, next and output, and spell out each `-`",
+);
+const HOA: Foreign = named(
+    "an ω-automaton in HOA format",
+    "give the formula that it was made from in an .ltl file, or write a safety automaton in YAML",
+);
+const TLA: Foreign = named("a TLA+ module", EXPAND);
+const PRISM: Foreign = named(
+    "a PRISM model",
+    "probabilities cannot be checked; write its state space without them as .aut or DOT",
+);
+const XMI: Foreign = named("a UML model in XMI", REDRAW);
+
+/// How binary files start.
+const MAGIC_NUMBERS: [(&[u8], Foreign); 10] = [
+    (
+        b"\xd0\xcf\x11\xe0",
+        named("an Office document (xls, doc or vsd)", AS_CSV),
+    ),
+    (
+        b"PK\x03\x04",
+        named("a ZIP archive, or an Office document", UNPACK),
+    ),
+    (b"\x1f\x8b", named("a gzip archive", UNPACK)),
+    (b"\xfd7zXZ", named("an xz archive", UNPACK)),
+    (b"\x28\xb5\x2f\xfd", named("a Zstandard archive", UNPACK)),
+    (b"BZh91AY", named("a bzip2 archive", UNPACK)),
+    (b"%PDF-", named("a PDF document", SOURCE)),
+    (b"\x89PNG", named("a PNG picture", SOURCE)),
+    (b"\xff\xd8\xff", named("a JPEG picture", SOURCE)),
+    (b"{\\rtf", named("an RTF document", "save it as plain text")),
+];
+
+/// By the name of the root element.
+const XML_ROOTS: [(&str, Foreign); 16] = [
+    ("scxml", SCXML),
+    ("nta", UPPAAL),
+    ("structure", named("a JFLAP automaton", REDRAW)),
+    (
+        "graphml",
+        named(
+            "GraphML",
+            "convert it to DOT with Graphviz's graphml2gv, and label the edges `input / output`",
+        ),
+    ),
+    (
+        "gxl",
+        named("GXL", "convert it to DOT with Graphviz's gxl2gv"),
+    ),
+    ("gexf", named("GEXF", REDRAW)),
+    ("mxfile", DRAW_IO),
+    ("mxGraphModel", DRAW_IO),
+    ("XMI", XMI),
+    ("Model", XMI),
+    ("pnml", named("a Petri net in PNML", EXPAND)),
+    ("definitions", named("BPMN", REDRAW)),
+    (
+        "register-automaton",
+        named("a register automaton of RALib", EXPAND),
+    ),
+    ("Workbook", SPREADSHEET),
+    ("svg", named("an SVG picture", SOURCE)),
+    (
+        "html",
+        named(
+            "an HTML page",
+            "give the model's own text; a page saved from a browser is not the raw file",
+        ),
+    ),
+];
+
+/// By how some line starts.
+const LINE_STARTS: [(&[&str], Foreign); 12] = [
+    (&["HOA:"], HOA),
+    (&["MODULE "], SMV),
+    (&[".i ", ".start_kiss"], KISS2),
+    (
+        &[
+            "proctype ",
+            "active proctype ",
+            "active [",
+            "mtype ",
+            "mtype=",
+            "init {",
+            "never {",
+            "never{",
+            "never  {",
+        ],
+        PROMELA,
+    ),
+    (&["endmodule"], PRISM),
+    (&["act ", "proc "], MCRL2),
+    (&["aag "], AIGER),
+    (
+        &["p cnf "],
+        named(
+            "a DIMACS formula",
+            "it is for a SAT solver; give the models that it was made from",
+        ),
+    ),
+    (
+        &["@NFA", "@DFA", "@AFA"],
+        named("Mata's automaton format", EXPORT),
+    ),
+    (&["Ops "], named("Timbuk's automaton format", EXPORT)),
+    (
+        &["\\begin{tikzpicture}", "\\documentclass"],
+        named("LaTeX", REDRAW),
+    ),
+    (
+        &["version https://git-lfs"],
+        named(
+            "a Git LFS pointer",
+            "fetch the file itself with `git lfs pull`",
+        ),
+    ),
+];
+
+/// By extension, for files whose text tells nothing.
+const EXTENSIONS: [(&[&str], Foreign); 14] = [
+    (&["scxml"], SCXML),
+    (&["hoa"], HOA),
+    (&["smv"], SMV),
+    (&["kiss", "kiss2"], KISS2),
+    (&["pml", "prom", "promela"], PROMELA),
+    (&["mcrl2", "lps"], MCRL2),
+    (&["xta"], UPPAAL),
+    (&["tla"], TLA),
+    (&["prism"], PRISM),
+    (&["aig", "aag"], AIGER),
+    (
+        &["lnt", "lotos", "bcg"],
+        named("a model of CADP", "make an .aut file of it with bcg_io"),
+    ),
+    (&["csp", "cspm"], named("CSP", EXPAND)),
+    (&["ba"], named("a Büchi automaton in BA format", HOA.advice)),
+    (
+        &["gml"],
+        named("GML", "convert it to DOT with Graphviz's gml2gv"),
+    ),
+];
+
+/// The binary format that `bytes` start like.
+pub(crate) fn of_bytes(bytes: &[u8]) -> Option<Foreign> {
+    if let [b'a', b'i', b'g', b' ', b'0'..=b'9', ..] = bytes {
+        return Some(AIGER);
+    }
+    let (magic, format) = MAGIC_NUMBERS
+        .into_iter()
+        .find(|(magic, _)| bytes.starts_with(magic))?;
+    let holds = |part: &str| memchr::memmem::find(bytes, part.as_bytes()).is_some();
+    let is_spreadsheet =
+        magic.starts_with(b"PK") && (holds("xl/workbook") || holds("opendocument.spreadsheet"));
+    Some(if is_spreadsheet { SPREADSHEET } else { format })
+}
+
+/// The format of a text with a structure that leaves no doubt.
+pub(crate) fn of_structure(text: &str) -> Option<Foreign> {
+    let text = text.trim_start();
+    if text.starts_with('<') {
+        return of_xml(text);
+    }
+    if text.starts_with(['{', '[']) {
+        return of_json(&serde_json::from_str(text).ok()?);
+    }
+    is_mcrl2_fsm(text).then_some(named("mCRL2's FSM format", EXPORT))
+}
+
+/// The format that the words of `text` point to.
+pub(crate) fn of_words(text: &str) -> Option<Foreign> {
+    if text.contains("createMachine(") || text.contains("from 'xstate'") {
+        return Some(named("an XState machine", REDRAW));
+    }
+    text.lines().map(str::trim).find_map(|line| {
+        let is_taf = ["dfa", "mealy", "moore"].into_iter().any(|kind| {
+            let rest = line.strip_prefix(kind).unwrap_or("");
+            rest.trim_start().starts_with(['[', '{'])
+        });
+        if is_taf {
+            return Some(named("AutomataLib's TAF format", EXPORT));
+        }
+        if line.starts_with("----") && line.contains(" MODULE ") {
+            return Some(TLA);
+        }
+        let starts_so = |starts: &[&str]| starts.iter().any(|start| line.starts_with(start));
+        let found = LINE_STARTS
+            .into_iter()
+            .find(|(starts, _)| starts_so(starts));
+        found.map(|(_, format)| format)
+    })
+}
+
+/// The format that files with this `extension` have.
+pub(crate) fn of_extension(extension: &str) -> Option<Foreign> {
+    let found = EXTENSIONS
+        .into_iter()
+        .find(|(known, _)| known.contains(&extension));
+    found.map(|(_, format)| format)
+}
+
+fn of_xml(text: &str) -> Option<Foreign> {
+    let mut rest = text;
+    let root = loop {
+        rest = rest.split_once('<')?.1;
+        if rest.starts_with("!--") {
+            rest = rest.split_once("-->")?.1;
+        } else if !rest.starts_with(['?', '!']) {
+            break rest.split([' ', '\t', '\r', '\n', '>', '/']).next()?;
+        }
+    };
+    let without_namespace = root.rsplit(':').next()?;
+    let found = XML_ROOTS
+        .into_iter()
+        .find(|&(name, _)| name == without_namespace);
+    found.map(|(_, format)| format)
+}
+
+fn of_json(json: &Value) -> Option<Foreign> {
+    let has = |pointer: &str| json.pointer(pointer).is_some();
+    let states = json["states"].as_object().into_iter().flatten();
+    let mut transitions = states.map(|(_, state)| &state["on"]);
+    // A label of ours may be called `on`, but its target is no mapping.
+    let is_xstate = transitions.any(Value::is_object) || has("/id") && has("/states");
+    let kinds = [
+        (
+            has("/models/0/vertices") || has("/vertices") && has("/edges"),
+            "a GraphWalker model",
+        ),
+        (is_xstate, "an XState machine"),
+        (has("/StartAt") && has("/States"), "Amazon States Language"),
+        (has("/jani-version"), "JANI"),
+        (json["type"] == "excalidraw", "an Excalidraw drawing"),
+        (json["_type"] == "Project", "a StarUML project"),
+        (
+            has("/nodes") && (has("/links") || has("/edges")),
+            "a graph of nodes and links in JSON",
+        ),
+    ];
+    let (_, name) = kinds.into_iter().find(|&(is_it, _)| is_it)?;
+    Some(named(name, REDRAW))
+}
+
+/// Parameters, states and transitions like `1 2 "a"`, with a line `---` between them.
+fn is_mcrl2_fsm(text: &str) -> bool {
+    let first_line = text.lines().next().unwrap_or("").trim();
+    let is_parameter = first_line
+        .split_once('(')
+        .is_some_and(|(name, _)| !name.contains([':', ' ', '{']));
+    if first_line != "---" && !is_parameter {
+        return false;
+    }
+    let mut lines = text.lines().map(str::trim);
+    let is_number = |word: &str| word.parse::<u64>().is_ok();
+    lines
+        .by_ref()
+        .filter(|&line| line == "---")
+        .nth(1)
+        .is_some()
+        && lines
+            .next()
+            .is_none_or(|line| line.split_whitespace().take(2).all(is_number))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_root_of_xml_is_found_behind_its_prologue() {
+        let text = "<?xml version='1.0'?>\n<!-- <svg> -->\n<!DOCTYPE nta>\n<nta>";
+        assert_eq!(of_structure(text), Some(UPPAAL));
+        assert_eq!(of_structure("<sc:scxml\n>"), Some(SCXML));
+        assert_eq!(of_structure("<bugPatterns>"), None);
+    }
+
+    #[test]
+    fn a_label_called_on_is_not_xstate() {
+        let ours = r#"{"initial": "a", "states": {"a": {"on": "missing"}}}"#;
+        assert_eq!(of_structure(ours), None);
+    }
+}

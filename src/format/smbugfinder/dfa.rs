@@ -1,0 +1,284 @@
+//! One of SMBugFinder's DFAs: a pattern, which accepts the faulty runs, or a specification, which
+//! accepts the correct ones.
+
+use crate::error::{Error, Result};
+use crate::format::dot::parser::{self, Graph};
+use crate::format::graph::initial_state;
+use crate::format::graph::label::Text;
+use crate::format::parse::label_groups::Matcher;
+use crate::format::parse::source::{Source, shown};
+use crate::format::smbugfinder::symbols::{Symbols, Taking, has_pattern_symbol, has_registers};
+use crate::lattice::{Configuration, State};
+use crate::model::alphabet::{DELTA, Direction};
+use crate::model::draft::{Draft, Edge, Key};
+use crate::model::formula::Letter;
+use crate::model::names::{Names, StateNames};
+
+const HELP: &str =
+    "an edge of a pattern is labelled like `I_x`, `{O_a, O_b}`, `F_regex` or `other - {I_x}`";
+
+/// Whether `graph` has accepting states and the symbols of a pattern, and no other reading.
+pub(crate) fn is_pattern(graph: &Graph<'_>) -> bool {
+    if !graph.nodes.iter().any(accepts) || graph.settings.iter().any(|(name, _)| name.text == "aia")
+    {
+        return false;
+    }
+    let texts: Vec<_> = graph
+        .labels
+        .iter()
+        .map(|label| Text::of(label))
+        .filter(|text| !text.head.is_empty())
+        .collect();
+    let shows_output = |node: &parser::Node<'_>| {
+        node.attributes
+            .label
+            .as_deref()
+            .is_some_and(|label| Text::of(label).moore_output().is_some())
+    };
+    texts.iter().any(|text| {
+        has_pattern_symbol(&text.head) && text.mealy().is_none() && text.marked().is_none()
+    }) && !graph.nodes.iter().any(shows_output)
+}
+
+/// Which runs a DFA accepts.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Language {
+    Bugs,
+    Specification,
+}
+
+fn accepts(node: &parser::Node<'_>) -> bool {
+    node.attributes.has_shape("doublecircle")
+}
+
+/// Reads the `specificationLanguage` of a list of patterns.
+pub(crate) fn read_specification(source: &Source, matcher: &Matcher) -> Result<Draft> {
+    read(
+        source,
+        &parser::parse(source)?,
+        Language::Specification,
+        matcher,
+    )
+}
+
+pub(crate) fn read(
+    source: &Source,
+    graph: &Graph<'_>,
+    language: Language,
+    matcher: &Matcher,
+) -> Result<Draft> {
+    let mut draft = Draft::new(&source.name);
+    let texts: Vec<_> = graph
+        .labels
+        .iter()
+        .map(|label| label.unescaped(false))
+        .collect();
+    if texts.iter().any(|text| has_registers(text)) {
+        draft.metadata.has_registers = true;
+        draft.initial = Configuration::TOP;
+        return Ok(draft);
+    }
+    let tails = initial_state::arrow_tails(graph);
+    let (starts, edges): (Vec<&parser::Edge>, Vec<_>) =
+        graph.edges.iter().partition(|edge| tails[edge.from]);
+    let [start] = starts[..] else {
+        return Err(source.error(
+            0,
+            "a pattern needs one initial state",
+            "mark it with an edge `__start0 -> start`",
+        ));
+    };
+    let mut letters = vec![
+        Letter::Other(Direction::Input),
+        Letter::Other(Direction::Output),
+    ];
+    letters.extend(matcher.labels().map(Letter::Named));
+
+    let mut names = Names::default();
+    let number = |(name, &is_tail): (&str, &bool)| {
+        State::new(if is_tail { 0 } else { names.add_fresh(name) })
+    };
+    let states = graph.identifiers.iter().zip(&tails).map(number).collect();
+    let rejected =
+        (language == Language::Specification).then(|| State::new(names.add_fresh("rejected")));
+    let mut pattern = Pattern {
+        rejected,
+        matcher,
+        source,
+        graph,
+        states,
+        letters,
+        takings: vec![Vec::new(); texts.len()],
+        draft,
+    };
+    let mut leaving = vec![Vec::new(); graph.nodes.len()];
+    for edge in edges {
+        let label = edge.label.filter(|_| !tails[edge.to]).ok_or_else(|| {
+            source.error(
+                edge.offset,
+                "this edge has no label, or leads to no state",
+                HELP,
+            )
+        })?;
+        pattern
+            .read_label(label as usize, &texts[label as usize])
+            .map_err(|message| source.error(edge.offset, message, HELP))?;
+        leaving[edge.from].push(Arrow {
+            edge,
+            label: label as usize,
+        });
+    }
+    for node in (0..graph.nodes.len()).filter(|&node| !tails[node]) {
+        pattern.add_state(node, &leaving[node])?;
+    }
+    if let Some(rejected) = rejected {
+        pattern.add_bug(rejected);
+    }
+    pattern.draft.initial = pattern.entering(Some(start.to), Direction::Output);
+    pattern.draft.names = StateNames::Listed(names);
+    Ok(pattern.draft)
+}
+
+#[derive(Clone, Copy)]
+struct Arrow<'a> {
+    edge: &'a parser::Edge,
+    label: usize,
+}
+
+struct Pattern<'a> {
+    source: &'a Source,
+    graph: &'a Graph<'a>,
+    matcher: &'a Matcher,
+    /// By node.
+    states: Vec<State>,
+    /// In a specification: where a label without an edge leads. After that, a pattern finds no bug.
+    rejected: Option<State>,
+    /// The two wildcards come first.
+    letters: Vec<Letter>,
+    /// By label of the graph, then by letter.
+    takings: Vec<Vec<Taking>>,
+    draft: Draft,
+}
+
+impl Pattern<'_> {
+    fn read_label(&mut self, label: usize, text: &str) -> Result<(), String> {
+        if !self.takings[label].is_empty() {
+            return Ok(());
+        }
+        let symbols = Symbols::parse(text)?;
+        symbols.add_distinctions(&mut self.matcher.distinctions.borrow_mut());
+        for named in symbols.labels() {
+            self.draft.key(named.direction, &named.text);
+        }
+        self.takings[label] = self
+            .letters
+            .iter()
+            .map(|letter| symbols.takes(letter))
+            .collect::<Result<_, _>>()?;
+        Ok(())
+    }
+
+    /// Whether a run that comes to `node` is faulty.
+    fn is_bug(&self, node: usize) -> bool {
+        accepts(&self.graph.nodes[node]) == self.rejected.is_none()
+    }
+
+    /// Where a label leads whose edge, if it has one, ends in `node`. No input goes to ⊥, so one
+    /// that completes the bug enters a state that allows nothing.
+    fn entering(&self, node: Option<usize>, by: Direction) -> Configuration {
+        let Some(state) = node.map(|node| self.states[node]).or(self.rejected) else {
+            return Configuration::TOP;
+        };
+        if by == Direction::Output && node.is_none_or(|node| self.is_bug(node)) {
+            Configuration::BOTTOM
+        } else {
+            state.into()
+        }
+    }
+
+    /// Lets `source` allow no output and no silence.
+    fn add_bug(&mut self, source: State) {
+        let silence = self.draft.key(Direction::Output, DELTA);
+        for (key, target) in [
+            (silence, Configuration::BOTTOM),
+            (Key::OTHER_INPUT, source.into()),
+        ] {
+            self.draft.edges.push(Edge {
+                source,
+                key,
+                target,
+            });
+        }
+    }
+
+    fn add_state(&mut self, node: usize, arrows: &[Arrow<'_>]) -> Result<()> {
+        let source = self.states[node];
+        if self.is_bug(node) {
+            self.add_bug(source);
+            return Ok(());
+        }
+        let silence = self.draft.key(Direction::Output, DELTA);
+        self.draft.edges.push(Edge {
+            source,
+            key: silence,
+            target: source.into(),
+        });
+        let mut wildcards = [Configuration::TOP; 2];
+        for (place, letter) in self.letters.iter().enumerate() {
+            let direction = letter.direction();
+            let target = self.entering(self.follow(arrows, place)?, direction);
+            let key = match letter {
+                Letter::Named(_) if target == wildcards[direction as usize] => continue,
+                Letter::Named(label) => self.draft.key(direction, &label.text),
+                Letter::Other(_) => {
+                    wildcards[direction as usize] = target;
+                    if direction == Direction::Input {
+                        Key::OTHER_INPUT
+                    } else {
+                        Key::OTHER_OUTPUT
+                    }
+                }
+            };
+            self.draft.edges.push(Edge {
+                source,
+                key,
+                target,
+            });
+        }
+        Ok(())
+    }
+
+    /// The node that the letter at `place` leads to, if any edge takes it.
+    fn follow(&self, arrows: &[Arrow<'_>], place: usize) -> Result<Option<usize>> {
+        let taking = |arrow: &Arrow<'_>| self.takings[arrow.label][place];
+        let best = arrows
+            .iter()
+            .map(taking)
+            .max()
+            .filter(|&best| best != Taking::Not);
+        let mut takers = arrows.iter().filter(|arrow| Some(taking(arrow)) == best);
+        let Some(first) = takers.next() else {
+            return Ok(None);
+        };
+        match takers.find(|arrow| arrow.edge.to != first.edge.to) {
+            Some(second) => Err(self.ambiguous(second.edge, place)),
+            None => Ok(Some(first.edge.to)),
+        }
+    }
+
+    fn ambiguous(&self, edge: &parser::Edge, place: usize) -> Error {
+        let symbol = match &self.letters[place] {
+            Letter::Named(label) => label.spell(),
+            Letter::Other(_) => "other".into(),
+        };
+        let message = format!(
+            "this edge and an earlier one of its state both take {}",
+            shown(&symbol)
+        );
+        self.source.error(
+            edge.offset,
+            message,
+            "a pattern is deterministic; take the symbol out of one, with ` - `",
+        )
+    }
+}

@@ -1,0 +1,249 @@
+//! SMBugFinder's `patterns.xml`: a catalogue whose rules lie in files beside it.
+
+use std::path::Path;
+
+use ahash::AHashSet;
+use roxmltree::Node;
+
+use crate::error::{Error, Result};
+use crate::format::parse::imports::Imports;
+use crate::format::parse::parsed_model::{Content, Document};
+use crate::format::parse::source::{Source, identity, shown};
+use crate::format::smbugfinder::dfa::read_specification;
+use crate::model::Joining;
+use crate::model::draft::Draft;
+use crate::model::metadata::Metadata;
+use crate::model::mistake::Mistake;
+use crate::model::names::nearest;
+
+pub(crate) const FILE_NAME: &str = "patterns.xml";
+const SPECIFICATION: &str = "specificationLanguage";
+/// The elements of a list, and of an entry. The bounds only limit SMBugFinder's search for examples.
+const OF_LIST: [&str; 6] = [
+    "bugPattern",
+    "generalBugPattern",
+    "defaultBugSeverity",
+    "defaultEnabled",
+    "patternLanguage",
+    SPECIFICATION,
+];
+const OF_ENTRY: [&str; 7] = [
+    "name",
+    "description",
+    "bugLanguage",
+    "severity",
+    "enabled",
+    "uncategorizedSequenceBound",
+    "generatedSequenceBound",
+];
+const HELP: &str =
+    "XML is read as SMBugFinder's list of `bugPatterns`, each with a `name` and a `bugLanguage`";
+
+pub(crate) fn read(source: &Source, files: &mut dyn Imports) -> Result<Document> {
+    let xml = roxmltree::Document::parse(source.text.trim_end()).map_err(|error| {
+        let (line, column) = (error.pos().row as usize, error.pos().col as usize);
+        source.error_at(
+            line,
+            column.saturating_sub(1),
+            format!("this is no well-formed XML: {error}"),
+            HELP,
+        )
+    })?;
+    let list = List {
+        source,
+        root: xml.root_element(),
+    };
+    if !list.root.has_tag_name("bugPatterns") {
+        return Err(list.error(list.root, "this is no list of patterns"));
+    }
+    let metadata = Metadata {
+        identity: identity(Path::new(&source.name)),
+        ..Metadata::of_source(&source.name)
+    };
+    let mut members = Vec::new();
+    for entry in list.root.children().filter(Node::is_element) {
+        match entry.tag_name().name() {
+            "bugPattern" | "generalBugPattern" if list.is_enabled(entry)? => {
+                members.push(list.pattern(entry, &metadata, files)?)
+            }
+            "bugPattern" | "generalBugPattern" | "defaultBugSeverity" | "defaultEnabled" => {}
+            SPECIFICATION => members.push(list.specification(entry, &metadata, files)?),
+            // A misspelt entry must not pass for one that holds.
+            other if field(entry, "bugLanguage").is_some() => {
+                return Err(list.error(entry, &format!("unknown kind of pattern {}", shown(other))));
+            }
+            _ => {}
+        }
+    }
+    if members.is_empty() {
+        return Err(list.error(list.root, "no pattern of this list is enabled"));
+    }
+    if let Some(path) = field(list.root, "patternLanguage") {
+        let blame = |message, help: &str| source.error(0, message, help);
+        let language = files.text(source, &path, &blame)?;
+        for member in &mut members {
+            let mistake = parametric_mistake(&member.draft, &language);
+            member.draft.metadata.mistakes.extend(mistake);
+        }
+    }
+    let mut draft = Draft::under(metadata);
+    draft.warnings = list.unread_parts()?;
+    Ok(Document::joining(Joining::Catalogue, draft, members))
+}
+
+/// In SMBugFinder, a message that the `language` gives parameters stands for one label for each value.
+fn parametric_mistake(pattern: &Draft, language: &Source) -> Option<Mistake> {
+    let (_, section) = language.text.split_once("parametric_messages")?;
+    let declarations = section
+        .lines()
+        .filter_map(|line| line.split_once(['(', '{']));
+    let message = declarations
+        .map(|(message, _)| message.trim_matches([' ', '\t', '=']))
+        .find(|&message| pattern.labels().iter().any(|label| label.name == message))?;
+    Some(Mistake(format!(
+        "{} gives {} parameters, but here it is one label; write a filter like `F_O_.*_{message}`",
+        language.name,
+        shown(message)
+    )))
+}
+
+/// The text of a child element, on one line.
+fn field(parent: Node<'_, '_>, name: &str) -> Option<String> {
+    text_of(parent.children().find(|child| child.has_tag_name(name))?)
+}
+
+/// The text of an element, on one line.
+fn text_of(element: Node<'_, '_>) -> Option<String> {
+    let text: String = element
+        .children()
+        .filter(Node::is_text)
+        .filter_map(|piece| piece.text())
+        .collect();
+    Some(text.split_whitespace().collect::<Vec<_>>().join(" ")).filter(|text| !text.is_empty())
+}
+
+fn names_a_dfa(node: Node<'_, '_>) -> bool {
+    node.text()
+        .is_some_and(|text| text.trim_end().ends_with(".dot"))
+}
+
+struct List<'a> {
+    source: &'a Source,
+    root: Node<'a, 'a>,
+}
+
+impl List<'_> {
+    fn error(&self, node: Node<'_, '_>, message: &str) -> Error {
+        self.source.error(node.range().start, message, HELP)
+    }
+
+    /// A warning for each element or attribute that means nothing here. What could hide a rule is an error.
+    fn unread_parts(&self) -> Result<Vec<String>> {
+        let is_entry = |node: &Node<'_, '_>| OF_LIST[..2].contains(&node.tag_name().name());
+        let entries = self.root.children().filter(is_entry);
+        let parents = entries.map(|entry| (entry, &OF_ENTRY[..]));
+        let mut warnings = Vec::new();
+        for (parent, known) in [(self.root, &OF_LIST[..])].into_iter().chain(parents) {
+            let mut warn = |offset, what: String| {
+                warnings.push(self.source.warning(offset, &format!("{what} is not read")))
+            };
+            for attribute in parent
+                .attributes()
+                .filter(|attribute| attribute.namespace().is_none())
+            {
+                warn(
+                    parent.range().start,
+                    format!("the attribute {}", shown(attribute.name())),
+                );
+            }
+            let mut seen = AHashSet::new();
+            for element in parent
+                .children()
+                .filter(|child| child.is_element() && !is_entry(child))
+            {
+                let name = element.tag_name().name();
+                if known.contains(&name) {
+                    if !seen.insert(name) {
+                        return Err(self.error(element, &format!("{} is given twice", shown(name))));
+                    }
+                } else if element.descendants().any(names_a_dfa) {
+                    let near = nearest(name, known).map_or(String::new(), |near| shown(near));
+                    let message = format!("unknown element {}; the nearest is {near}", shown(name));
+                    return Err(self.error(element, &message));
+                } else {
+                    warn(
+                        element.range().start,
+                        format!("the element {}", shown(name)),
+                    );
+                }
+            }
+        }
+        Ok(warnings)
+    }
+
+    fn is_enabled(&self, entry: Node<'_, '_>) -> Result<bool> {
+        match field(entry, "enabled")
+            .or_else(|| field(self.root, "defaultEnabled"))
+            .as_deref()
+        {
+            None | Some("true" | "1") => Ok(true),
+            Some("false" | "0") => Ok(false),
+            Some(_) => Err(self.error(
+                entry,
+                "whether this pattern is enabled is neither true nor false",
+            )),
+        }
+    }
+
+    /// The rule that every run is one of the specification's.
+    fn specification(
+        &self,
+        entry: Node<'_, '_>,
+        list: &Metadata,
+        files: &mut dyn Imports,
+    ) -> Result<Document> {
+        let path = text_of(entry).ok_or_else(|| self.error(entry, "this element names no file"))?;
+        let blame = |message, help: &str| self.source.error(entry.range().start, message, help);
+        let file = files.text(self.source, &path, &blame)?;
+        let mut draft = read_specification(&file, &files.matcher())?;
+        let description = format!("Every run stays within the accepting states of {path}.");
+        draft.metadata = Metadata {
+            has_registers: draft.metadata.has_registers,
+            ..list.of_rule(SPECIFICATION, Some(description))
+        };
+        Ok(draft.into())
+    }
+
+    fn pattern(
+        &self,
+        entry: Node<'_, '_>,
+        list: &Metadata,
+        files: &mut dyn Imports,
+    ) -> Result<Document> {
+        let required = |name: &str| {
+            field(entry, name)
+                .ok_or_else(|| self.error(entry, &format!("this pattern has no `{name}`")))
+        };
+        let blame = |message, help: &str| self.source.error(entry.range().start, message, help);
+        let file = files.import(self.source, &required("bugLanguage")?, &blame)?;
+        if !matches!(file.content, Content::Automaton) {
+            return Err(self.error(entry, "this entry names no single pattern"));
+        }
+        let name = field(entry, "name");
+        let has_namesake = self
+            .root
+            .children()
+            .any(|other| other != entry && field(other, "name") == name);
+        let mut draft = file.draft.clone();
+        draft.metadata = Metadata {
+            severity: field(entry, "severity").or_else(|| field(self.root, "defaultBugSeverity")),
+            own_file: field(entry, "bugLanguage").filter(|_| has_namesake),
+            is_general: entry.has_tag_name("generalBugPattern"),
+            has_registers: draft.metadata.has_registers,
+            mistakes: std::mem::take(&mut draft.metadata.mistakes),
+            formula: draft.metadata.formula.take(),
+            ..list.of_rule(&required("name")?, field(entry, "description"))
+        };
+        Ok(draft.into())
+    }
+}

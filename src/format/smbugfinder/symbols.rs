@@ -1,0 +1,248 @@
+//! The labels of SMBugFinder's patterns: sets of symbols, and their unions and differences.
+
+use fancy_regex::Regex;
+
+use crate::format::parse::source::shown;
+use crate::model::alphabet::{Direction, LabelName};
+use crate::model::formula::Letter;
+use crate::model::names::composed;
+use crate::model::pattern::{Distinctions, whole_name};
+
+/// How an edge takes a symbol. The better way wins.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) enum Taking {
+    Not,
+    /// Only if no other edge of its state names it.
+    AsOther,
+    ByName,
+}
+
+/// `I_x`, `O_x`, or `x` for both.
+struct Symbol {
+    direction: Option<Direction>,
+    name: String,
+}
+
+enum Term {
+    Symbols(Vec<Symbol>),
+    Filter { regex: Box<Regex>, text: String },
+    Other(Option<Direction>),
+}
+
+#[derive(Clone, Copy)]
+enum Combination {
+    Union,
+    Difference,
+}
+
+/// Terms, combined from left to right.
+pub(super) struct Symbols(Vec<(Combination, Term)>);
+
+/// Whether `label` has a symbol that only a pattern would have.
+pub(super) fn has_pattern_symbol(label: &str) -> bool {
+    let is_symbol = |word: &str| {
+        word == "other"
+            || ["I_", "O_", "F_"]
+                .iter()
+                .any(|prefix| word.starts_with(prefix))
+    };
+    label.split([' ', '{']).any(is_symbol)
+}
+
+pub(super) fn has_registers(label: &str) -> bool {
+    label.contains(":=") || label.contains(" where ")
+}
+
+impl Symbol {
+    fn parse(text: &str) -> Self {
+        let (direction, name) = match text.split_at_checked(2) {
+            Some(("I_", name)) => (Some(Direction::Input), name),
+            Some(("O_", name)) => (Some(Direction::Output), name),
+            _ => (None, text),
+        };
+        Self {
+            direction,
+            name: composed(name).into(),
+        }
+    }
+
+    fn is(&self, label: &LabelName) -> bool {
+        self.name == label.text
+            && self
+                .direction
+                .is_none_or(|direction| direction == label.direction)
+    }
+}
+
+impl Term {
+    fn parse(text: &str) -> Result<Self, String> {
+        if let Some(filter) = text.strip_prefix("F_") {
+            let regex = Regex::new(&format!("^(?:{filter})$"));
+            let regex = regex
+                .map_err(|error| format!("{} is no regular expression: {error}", shown(filter)))?;
+            return Ok(Self::Filter {
+                regex: Box::new(regex),
+                text: filter.into(),
+            });
+        }
+        let members: Vec<_> = match (text, text.strip_prefix('{')) {
+            ("other", _) => return Ok(Self::Other(None)),
+            ("other_input", _) => return Ok(Self::Other(Some(Direction::Input))),
+            ("other_output", _) => return Ok(Self::Other(Some(Direction::Output))),
+            (_, Some(set)) => set
+                .strip_suffix('}')
+                .ok_or("this set is never closed")?
+                .split(", ")
+                .map(str::trim)
+                .collect(),
+            (_, None) => vec![text],
+        };
+        if members
+            .iter()
+            .any(|member| matches!(*member, "" | "I_" | "O_"))
+        {
+            return Err("a symbol needs a name".into());
+        }
+        Ok(Self::Symbols(
+            members.into_iter().map(Symbol::parse).collect(),
+        ))
+    }
+
+    fn takes(&self, letter: &Letter) -> Result<Taking, String> {
+        let is_named = match (self, letter) {
+            (Self::Other(only), _) if only.is_none_or(|only| only == letter.direction()) => {
+                return Ok(Taking::AsOther);
+            }
+            (Self::Other(_), _) | (_, Letter::Other(_)) => false,
+            (Self::Symbols(symbols), Letter::Named(label)) => {
+                symbols.iter().any(|symbol| symbol.is(label))
+            }
+            (Self::Filter { regex, .. }, Letter::Named(label)) => {
+                let prefix = if label.direction == Direction::Input {
+                    "I_"
+                } else {
+                    "O_"
+                };
+                regex
+                    .is_match(&format!("{prefix}{}", label.text))
+                    .map_err(|error| format!("this filter cannot be matched: {error}"))?
+            }
+        };
+        Ok(if is_named {
+            Taking::ByName
+        } else {
+            Taking::Not
+        })
+    }
+}
+
+/// Regular expressions on bare names that together tell apart all that `filter` does. None unless
+/// each of its alternatives starts with `I_` or `O_`, and looks ahead only there.
+fn plain_expressions(filter: &str) -> Option<Vec<(Direction, String)>> {
+    let mut expressions = Vec::new();
+    let mut alternative = String::new();
+    for piece in filter.split('|') {
+        alternative += piece;
+        // A `|` within brackets leaves a piece that is no expression.
+        if alternative.ends_with('\\') || Regex::new(&alternative).is_err() {
+            alternative.push('|');
+            continue;
+        }
+        let Symbol { direction, name } = Symbol::parse(&std::mem::take(&mut alternative));
+        let mut rest = name.as_str();
+        if let Some(ahead) = rest
+            .strip_prefix("(?!")
+            .or_else(|| rest.strip_prefix("(?="))
+        {
+            let (sought, after) = ahead.split_once(')')?;
+            expressions.push((direction?, format!("(?:{sought}).*")));
+            rest = after;
+        }
+        expressions.push((direction?, rest.to_owned()));
+    }
+    let are_plain = expressions.iter().all(|(_, text)| whole_name(text).is_ok());
+    (are_plain && alternative.is_empty()).then_some(expressions)
+}
+
+impl Symbols {
+    pub(super) fn parse(mut text: &str) -> Result<Self, String> {
+        let mut terms = Vec::new();
+        let mut combination = Combination::Union;
+        loop {
+            let operators = [
+                (" U ", Combination::Union),
+                (" - ", Combination::Difference),
+            ];
+            let found = operators
+                .into_iter()
+                .filter_map(|(spelling, next)| Some((text.find(spelling)?, next)));
+            let Some((end, next)) = found.min_by_key(|&(end, _)| end) else {
+                terms.push((combination, Term::parse(text.trim())?));
+                return Ok(Self(terms));
+            };
+            terms.push((combination, Term::parse(text[..end].trim())?));
+            (combination, text) = (next, &text[end + " U ".len()..]);
+        }
+    }
+
+    /// The labels that it names with their direction.
+    pub(super) fn labels(&self) -> impl Iterator<Item = LabelName> {
+        let symbols = self.0.iter().flat_map(|(_, term)| match term {
+            Term::Symbols(symbols) => &symbols[..],
+            _ => &[],
+        });
+        symbols.filter_map(|symbol| Some(LabelName::new(symbol.direction?, &symbol.name)))
+    }
+
+    /// Notes how it tells apart the labels that it does not name with their direction.
+    pub(super) fn add_distinctions(&self, all: &mut Distinctions) {
+        for (_, term) in &self.0 {
+            match term {
+                Term::Symbols(symbols) => {
+                    for symbol in symbols.iter().filter(|symbol| symbol.direction.is_none()) {
+                        let name = |direction| (direction, regex_lite::escape(&symbol.name));
+                        all.expressions.extend(Direction::BOTH.map(name));
+                    }
+                }
+                Term::Filter { text, .. } => match plain_expressions(text) {
+                    Some(expressions) => all.expressions.extend(expressions),
+                    None => all.has_others = true,
+                },
+                Term::Other(_) => {}
+            }
+        }
+    }
+
+    pub(super) fn takes(&self, letter: &Letter) -> Result<Taking, String> {
+        let mut taking = Taking::Not;
+        for (combination, term) in &self.0 {
+            taking = match (combination, taking, term.takes(letter)?) {
+                (Combination::Union, Taking::Not, own) => own,
+                (Combination::Union, ..) | (Combination::Difference, _, Taking::Not) => taking,
+                (Combination::Difference, ..) => Taking::Not,
+            };
+        }
+        Ok(taking)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_filter_is_taken_apart_where_that_is_safe() {
+        let texts = |filter| {
+            Some(Vec::from_iter(
+                plain_expressions(filter)?.into_iter().map(|(_, text)| text),
+            ))
+        };
+        assert_eq!(texts("I_Alert.*|O_(a|b)").unwrap(), ["Alert.*", "(a|b)"]);
+        assert_eq!(
+            texts("O_(?!EMPTY).*CERT").unwrap(),
+            ["(?:EMPTY).*", ".*CERT"]
+        );
+        assert_eq!(texts(".*CERT"), None);
+        assert_eq!(texts("O_A(?!B).*"), None);
+    }
+}

@@ -1,5 +1,0 @@
-//! Tables of transitions in CSV, as spreadsheets save them.
-
-pub(crate) mod columns;
-pub(crate) mod read;
-pub(crate) mod rows;

@@ -1,0 +1,126 @@
+//! What the keys of a state mean: labels, groups and wildcards.
+
+use ahash::AHashMap;
+
+use crate::error::Result;
+use crate::format::parse::source::shown;
+use crate::format::yaml::declarations::{Context, Entry, RESERVED};
+use crate::format::yaml::tree::Node;
+use crate::model::alphabet::{DELTA, Direction, OPTIONAL_DELTA};
+use crate::model::draft::{Draft, Key};
+use crate::model::mistake::Mistake;
+
+#[derive(Clone, Copy)]
+pub(super) enum Meaning {
+    Single(Key),
+    Group(usize),
+    Other,
+}
+
+pub(super) struct KeyGroup {
+    pub(super) keys: Vec<Key>,
+    /// Whether it may match outputs that no file names.
+    pub(super) is_open: bool,
+}
+
+pub(super) struct Keys<'a> {
+    context: Context<'a>,
+    known: AHashMap<&'a str, Meaning>,
+    pub(super) groups: Vec<KeyGroup>,
+    pub(super) warnings: Vec<String>,
+}
+
+impl<'a> Keys<'a> {
+    pub(super) fn new(context: Context<'a>) -> Self {
+        Self {
+            context,
+            known: AHashMap::new(),
+            groups: Vec::new(),
+            warnings: Vec::new(),
+        }
+    }
+
+    #[inline]
+    pub(super) fn meaning(&mut self, draft: &mut Draft, node: Node) -> Result<Meaning> {
+        let text = self.context.tree.text(node, "a key")?;
+        if let Some(&meaning) = self.known.get(text) {
+            return Ok(meaning);
+        }
+        let meaning = match text {
+            "other" => Meaning::Other,
+            "other_input" => Meaning::Single(Key::OTHER_INPUT),
+            "other_output" => Meaning::Single(Key::OTHER_OUTPUT),
+            "tau" => Meaning::Single(Key::TAU),
+            OPTIONAL_DELTA if self.context.vocabulary.entry(text).is_none() => {
+                Meaning::Single(draft.optional_delta())
+            }
+            _ => self.of_labels(draft, node, text)?,
+        };
+        self.warn_of_mistakes(node, text);
+        self.known.insert(text, meaning);
+        Ok(meaning)
+    }
+
+    fn of_labels(&mut self, draft: &mut Draft, node: Node, text: &str) -> Result<Meaning> {
+        let vocabulary = self.context.vocabulary;
+        let filled = self.context.filled(node, text)?;
+        let text = if vocabulary.entry(text).is_some() {
+            text
+        } else {
+            &filled
+        };
+        let group = vocabulary.members(node, text)?;
+        let labels = self.context.labels(node, &group)?;
+        let mut keys: Vec<_> = labels
+            .iter()
+            .map(|label| draft.key(label.direction, &label.text))
+            .collect();
+        if !matches!(vocabulary.entry(text), Some(Entry::Group(_))) {
+            return Ok(Meaning::Single(keys[0]));
+        }
+        if group.0.is_empty() {
+            let message = format!(
+                "the group {} is empty, so its key takes nothing",
+                shown(text)
+            );
+            draft.metadata.mistakes.push(Mistake(message));
+        }
+        keys.sort_unstable();
+        self.groups.push(KeyGroup {
+            keys,
+            is_open: group.has_output_pattern(),
+        });
+        Ok(Meaning::Group(self.groups.len() - 1))
+    }
+
+    /// Warns of a key that probably does not mean what its writer thinks.
+    fn warn_of_mistakes(&mut self, node: Node, text: &str) {
+        let Context {
+            tree, vocabulary, ..
+        } = self.context;
+        let is_declared = vocabulary.entry(text).is_some();
+        let place = || format!("{}:{}", tree.source.name, tree.place(node).line);
+        if text != DELTA && RESERVED.contains(&text) && is_declared {
+            let advice = format!("write `{text}?` or `{text}!` for it");
+            self.warnings.push(format!(
+                "{}: a bare `{text}` never means the label of that name; {advice}",
+                place()
+            ));
+        }
+        if is_list_of_labels(text) && !is_declared {
+            let advice = "for several labels with one target, name them under `groups`";
+            self.warnings.push(format!(
+                "{}: {} is read as one label; {advice}",
+                place(),
+                shown(text)
+            ));
+        }
+    }
+}
+
+/// Whether a key reads like `a?, b?`.
+fn is_list_of_labels(key: &str) -> bool {
+    let is_marked =
+        |part: &&str| Direction::split_mark(part).is_some_and(|(_, name)| !name.is_empty());
+    key.split([',', '|', ' ']).filter(is_marked).count() > 1
+}
