@@ -128,12 +128,33 @@ pub(crate) struct Pattern {
     pub(crate) except: Vec<String>,
 }
 
-/// How the run takes apart the answers of machines and systems. No output of theirs is spelled so.
+/// How the output of a Mealy or Moore machine, or a system's answer, becomes a sequence of outputs.
 #[derive(Clone, Debug, Default)]
-pub(crate) struct Answers {
+pub(crate) struct MealyOutputs {
     pub(crate) separator: Option<String>,
     /// The names that are taken for no output.
     pub(crate) empty: Vec<String>,
+}
+
+impl MealyOutputs {
+    /// The outputs that `answer` consists of.
+    pub(crate) fn split<'a>(&self, answer: &'a str) -> Vec<&'a str> {
+        let is_empty = |name| {
+            self.empty
+                .iter()
+                .any(|empty| composed(empty) == composed(name))
+        };
+        let is_output = |name: &&'a str| !matches!(*name, "" | DELTA) && !is_empty(name);
+        match &self.separator {
+            _ if !is_output(&answer) => Vec::new(),
+            Some(separator) => answer
+                .split(separator)
+                .map(str::trim)
+                .filter(is_output)
+                .collect(),
+            None => vec![answer],
+        }
+    }
 }
 
 /// The labels of an open alphabet that no file of its run names.
@@ -154,7 +175,7 @@ pub(crate) struct Alphabet {
     labels: Vec<Label>,
     by_direction: [Vec<Label>; 2],
     delta: Option<Label>,
-    pub(crate) answers: Answers,
+    pub(crate) answers: MealyOutputs,
     /// Only an open alphabet has them.
     pub(crate) unnamed: Option<Unnamed>,
 }

@@ -4,7 +4,7 @@ use std::borrow::Cow;
 use std::io::{BufRead, BufReader, Read};
 use std::sync::mpsc::{self, Receiver};
 
-use crate::format::parse::mealy_builder::MealyOutputs;
+use crate::model::alphabet::MealyOutputs;
 use crate::model::alphabet::{DELTA, Direction};
 use crate::model::names::composed;
 use crate::run::system::Message;

@@ -7,7 +7,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use crate::lattice::{Configuration, State};
 use crate::logic::operators::unglued;
 use crate::model::Model;
-use crate::model::alphabet::{Answers, Direction, Label, LabelName};
+use crate::model::alphabet::{Direction, Label, LabelName, MealyOutputs};
 use crate::model::automaton::Automaton;
 use crate::model::metadata::Metadata;
 use crate::model::mistake::Mistake;
@@ -50,7 +50,7 @@ pub(super) fn typos(rule: &Model, known: &BTreeSet<LabelName>) -> Vec<Mistake> {
 
 /// The mistake of an output that the run takes for silence, or splits, before any rule sees it.
 fn removed_by_flags(rule: &Model, label: &LabelName) -> Option<Mistake> {
-    let Answers { separator, empty } = &rule.alphabet().answers;
+    let MealyOutputs { separator, empty } = &rule.alphabet().answers;
     let name =
         Some(&label.text).filter(|_| label.direction == Direction::Output && !label.is_delta())?;
     let splits = |separator: &&String| name.contains(separator.as_str());

@@ -5,10 +5,10 @@ use ahash::AHashMap;
 use crate::error::{Error, Result};
 use crate::format::aut::read_mealy;
 use crate::format::aut::wildcards;
-use crate::format::parse::mealy_builder::MealyOutputs;
 use crate::format::parse::source::{Source, shown};
 use crate::lattice::State;
 use crate::model::alphabet::Direction;
+use crate::model::alphabet::MealyOutputs;
 use crate::model::draft::{Draft, DraftLabel, Edge, Key};
 use crate::model::names::{Names, StateNames, composed};
 

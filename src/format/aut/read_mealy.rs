@@ -1,11 +1,10 @@
 //! The `.aut` files of StateLearner, whose labels `'in / out'` make a Mealy machine.
 
 use crate::error::Result;
-use crate::format::parse::mealy_builder::{
-    MealyBuilder, MealyOutputs, halves, other_reading, other_splits,
-};
+use crate::format::parse::mealy_builder::{MealyBuilder, halves, other_reading, other_splits};
 use crate::format::parse::source::{Source, shown};
 use crate::lattice::State;
+use crate::model::alphabet::MealyOutputs;
 use crate::model::draft::Edge;
 use crate::model::draft::{Draft, DraftLabel};
 use crate::model::names::Names;

@@ -15,13 +15,13 @@ use crate::format::load::second_pass::Rereading;
 use crate::format::output::files_read::Inputs;
 use crate::format::parse::imports::Imports;
 use crate::format::parse::label_groups::Matcher;
-use crate::format::parse::mealy_builder::MealyOutputs;
 use crate::format::parse::options::Conventions;
 use crate::format::parse::parsed_model::Document;
 use crate::format::parse::source::Source;
 use crate::format::smbugfinder::output_defaults::Defaults;
 use crate::model::Model;
-use crate::model::alphabet::{Answers, DELTA, Direction};
+use crate::model::alphabet::MealyOutputs;
+use crate::model::alphabet::{DELTA, Direction};
 
 #[derive(Clone, Debug)]
 enum Input {
@@ -193,10 +193,7 @@ impl Loader {
         if self.quiescence || outputs.separator.is_some() || !outputs.empty.is_empty() {
             alphabet.add(Direction::Output, DELTA);
         }
-        alphabet.answers = Answers {
-            separator: outputs.separator.clone(),
-            empty: outputs.empty.clone(),
-        };
+        alphabet.answers = outputs.clone();
         let alphabet = Arc::new(alphabet);
 
         let (mut models, mut warnings) = (Vec::new(), Vec::new());

@@ -4,10 +4,10 @@ use ahash::{AHashMap, AHashSet};
 
 use crate::format::parse::source::shown;
 use crate::lattice::{Configuration, State};
-use crate::model::alphabet::{DELTA, Direction};
+use crate::model::alphabet::{DELTA, Direction, MealyOutputs};
 use crate::model::draft::Edge;
 use crate::model::draft::{Draft, Key, OtherReading};
-use crate::model::names::{Names, StateNames, composed};
+use crate::model::names::{Names, StateNames};
 
 /// What dtls-fuzzer writes for the inputs that a state does not list.
 const OTHER: &str = "Other";
@@ -16,33 +16,6 @@ const NAMED_OUTPUTS: usize = 4;
 const MOST_SPLITS: usize = 16;
 pub(crate) const SPLIT_CLEARLY: &str =
     "put spaces around the one slash that splits it, or in DOT write `label=<in<br/>out>`";
-
-/// How the output of a Mealy or Moore machine becomes a sequence of outputs.
-#[derive(Clone, Debug, Default, PartialEq, Eq)]
-pub(crate) struct MealyOutputs {
-    pub(crate) separator: Option<String>,
-    pub(crate) empty: Vec<String>,
-}
-
-impl MealyOutputs {
-    pub(crate) fn split<'a>(&self, output: &'a str) -> Vec<&'a str> {
-        let is_some = |name: &&str| {
-            !matches!(*name, "" | DELTA)
-                && !self
-                    .empty
-                    .iter()
-                    .any(|empty| composed(empty) == composed(name))
-        };
-        match &self.separator {
-            Some(separator) if is_some(&output) => output
-                .split(separator.as_str())
-                .map(str::trim)
-                .filter(is_some)
-                .collect(),
-            _ => Some(output).into_iter().filter(is_some).collect(),
-        }
-    }
-}
 
 /// The outputs of one transition, each with the start of the name of the state that gives it.
 pub(crate) struct Reply(Vec<(Key, String)>);

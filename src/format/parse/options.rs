@@ -1,6 +1,6 @@
 //! What the flags of a run say about how its files are read.
 
-use crate::format::parse::mealy_builder::MealyOutputs;
+use crate::model::alphabet::MealyOutputs;
 
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Conventions {

@@ -1,7 +1,7 @@
 //! SMBugFinder's patterns are written for outputs that are split at `+`, with `TIMEOUT` for none.
 
-use crate::format::parse::mealy_builder::MealyOutputs;
 use crate::model::alphabet::Direction;
+use crate::model::alphabet::MealyOutputs;
 use crate::model::draft::Draft;
 
 const SEPARATOR: &str = "+";

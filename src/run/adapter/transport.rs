@@ -8,7 +8,7 @@ use std::sync::mpsc::{Receiver, RecvTimeoutError};
 use std::time::{Duration, Instant};
 
 use crate::error::{Error, Result};
-use crate::format::parse::mealy_builder::MealyOutputs;
+use crate::model::alphabet::MealyOutputs;
 use crate::run::adapter::process::Process;
 use crate::run::system::{Cause, Gone};
 use crate::run::wire::Wire;
