@@ -35,15 +35,16 @@ fn write(job: &Job, path: &Path, contents: Vec<u8>) -> Result<Exit> {
 }
 
 pub(super) fn convert(arguments: &Convert, job: &Job) -> Result<Exit> {
-    let format = match extension(&arguments.output).as_str() {
-        "yaml" | "yml" | "" => Format::Yaml,
-        "aut" => Format::Aut,
-        "dot" | "gv" => Format::Dot,
-        "mmd" | "mermaid" => Format::Mermaid,
-        "svg" => Format::Svg,
-        other => {
+    let format = match (
+        Format::of_path(&arguments.output),
+        extension(&arguments.output).as_str(),
+    ) {
+        (Some(format), _) => format,
+        (None, "") => Format::Yaml,
+        (None, other) => {
             return Err(Error::Usage(format!(
-                "cannot write a .{other} file; end the name in .yaml, .aut, .dot, .mmd or .svg"
+                "cannot write a .{other} file; end the name in {}",
+                Format::usual_extensions()
             )));
         }
     };

@@ -16,6 +16,7 @@ pub(crate) mod write;
 pub(crate) mod yaml;
 
 use crate::error::Result;
+use crate::format::parse::source::extension;
 use crate::format::picture::highlight::Path;
 use crate::format::write::open_alphabet::{lasting, without_patterns};
 use crate::model::Model;
@@ -35,6 +36,39 @@ pub enum Format {
     Svg,
     /// A Mermaid state diagram. It holds no conjunction.
     Mermaid,
+}
+
+/// The extensions of each format, with the usual one first.
+const EXTENSIONS: [(Format, &[&str]); 5] = [
+    (Format::Yaml, &["yaml", "yml"]),
+    (Format::Aut, &["aut"]),
+    (Format::Dot, &["dot", "gv"]),
+    (Format::Mermaid, &["mmd", "mermaid"]),
+    (Format::Svg, &["svg"]),
+];
+
+impl Format {
+    /// The format that the extension of `path` stands for, in upper or lower case.
+    ///
+    /// ```
+    /// use aiabmc::Format;
+    ///
+    /// assert_eq!(Format::of_path("learned.GV"), Some(Format::Dot));
+    /// assert_eq!(Format::of_path("notes.txt"), None);
+    /// ```
+    pub fn of_path(path: impl AsRef<std::path::Path>) -> Option<Self> {
+        let extension = extension(path.as_ref());
+        let found = EXTENSIONS
+            .iter()
+            .find(|(_, known)| known.contains(&&*extension));
+        found.map(|&(format, _)| format)
+    }
+
+    /// The usual extension of each format, for a message: `.yaml, .aut, .dot, .mmd or .svg`.
+    pub(crate) fn usual_extensions() -> String {
+        let [others @ .., last] = EXTENSIONS.map(|(_, known)| format!(".{}", known[0]));
+        format!("{} or {last}", others.join(", "))
+    }
 }
 
 impl Model {
