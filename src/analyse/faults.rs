@@ -12,8 +12,8 @@ use crate::check::problem::is_useful;
 use crate::error::Result;
 use crate::lattice::{Configuration, Operator};
 use crate::model::alphabet::Event;
-use crate::model::explorer::Explorer;
-use crate::model::traces::{TraceId, TraceTree};
+use crate::model::determinizer::Explorer;
+use crate::model::trace_tree::{TraceId, TraceTree};
 use crate::model::{Model, conjoin};
 use crate::witness::{Counterexample, replay};
 

@@ -24,7 +24,7 @@ use crate::check::race::Solved;
 use crate::check::strategy::Outcome;
 use crate::error::Result;
 use crate::model::automaton::Automaton;
-use crate::model::reduction::as_written;
+use crate::model::tau::reduction::as_written;
 use crate::model::{Model, conjoin, shared_alphabet};
 use crate::witness::Counterexample;
 

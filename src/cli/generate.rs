@@ -12,7 +12,7 @@ use crate::error::Result;
 use crate::format::Format;
 use crate::format::output::Outputs;
 use crate::model::Model;
-use crate::model::open::with_example_outputs;
+use crate::model::open_alphabet::stand_ins::with_example_outputs;
 use crate::report::text;
 use crate::report::text::NOT_CONCLUSIVE;
 use crate::witness::suite::{Missed, Suite, generate};

@@ -13,8 +13,8 @@ use crate::cli::terminal::{Exit, Page};
 use crate::error::{Error, Result};
 use crate::format::output::Outputs;
 use crate::model::Model;
-use crate::model::members::rules_of;
-use crate::model::open::{Silence, opened};
+use crate::model::composition::rules_of;
+use crate::model::open_alphabet::stand_ins::{Silence, opened};
 use crate::report::text;
 use crate::report::text::NOT_CONCLUSIVE;
 

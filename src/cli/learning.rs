@@ -16,7 +16,7 @@ use crate::format::Format;
 use crate::format::output::{Outputs, Written};
 use crate::learn::Course;
 use crate::learn::options::{LearnOptions, Learned, Progress};
-use crate::model::members::rules_of;
+use crate::model::composition::rules_of;
 use crate::model::metadata::Metadata;
 use crate::report::results::{LearnedModel, Results};
 use crate::report::text;

@@ -8,7 +8,7 @@ use crate::error::{Error, Result};
 use crate::format::parse::source::shown;
 use crate::model::Model;
 use crate::model::alphabet::Label;
-use crate::model::members::rules_of;
+use crate::model::composition::rules_of;
 use crate::model::names::nearest;
 use crate::report::text;
 

@@ -14,7 +14,7 @@ use crate::cli::{connection, crashes, outcomes, terminal};
 use crate::error::{Error, Result};
 use crate::format::output::{Outputs, Written};
 use crate::model::Model;
-use crate::model::members::rules_of;
+use crate::model::composition::rules_of;
 use crate::model::metadata::Metadata;
 use crate::report::results::RuleResult;
 use crate::run::adapter::Adapter;

@@ -14,7 +14,7 @@ use crate::format::aut::write::{keeps_internal_steps, loses_silence};
 use crate::format::output::Outputs;
 use crate::model::Model;
 use crate::model::automaton::Wildcards;
-use crate::model::open::Silence;
+use crate::model::open_alphabet::stand_ins::Silence;
 
 const DEFAULT_MAX_STATES: usize = 1_000_000;
 

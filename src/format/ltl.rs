@@ -10,13 +10,13 @@ use crate::format::parse::label_groups::Parameters;
 use crate::format::parse::parsed_model::Document;
 use crate::format::parse::source::{Source, identity, shown};
 use crate::logic::compile::compile;
-use crate::logic::grouping::note_remarks;
-use crate::logic::parser;
-use crate::logic::scope::{Complaint, Declared, Scope};
+use crate::logic::syntax::ambiguity::note_remarks;
+use crate::logic::syntax::parser;
+use crate::logic::syntax::scope::{Complaint, Declared, Scope};
 use crate::model::Joining;
-use crate::model::draft::Draft;
 use crate::model::metadata::Metadata;
 use crate::model::names::composed;
+use crate::model::parsed::Draft;
 use crate::model::projection::Projection;
 
 const EXAMPLE: &str = "write one on each line, like `G (login? -> X ok!)`";

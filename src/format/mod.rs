@@ -20,7 +20,7 @@ use crate::format::parse::source::extension;
 use crate::format::picture::highlight::Path;
 use crate::format::write::open_alphabet::{lasting, without_patterns};
 use crate::model::Model;
-use crate::model::open::Silence;
+use crate::model::open_alphabet::stand_ins::Silence;
 
 /// A format that models are written in.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

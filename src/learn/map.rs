@@ -11,7 +11,7 @@ use crate::learn::dictionary::{Dictionary, Input};
 use crate::learn::hypothesis::{Hypothesis, Step};
 use crate::learn::watch::Watcher;
 use crate::model::alphabet::Direction;
-use crate::model::construct::Numbering;
+use crate::model::constructions::Numbering;
 
 /// A product is cut off at this many places.
 const MOST_PLACES: usize = 20_000;

@@ -14,7 +14,7 @@ use crate::learn::dictionary::{Answer, Dictionary, Input, Run};
 use crate::learn::oracle::Oracle;
 use crate::model::Model;
 use crate::model::alphabet::{Alphabet, Event};
-use crate::model::explorer::Explorer;
+use crate::model::determinizer::Explorer;
 use crate::run::timeouts::TimeoutKind;
 
 /// How many runs are remembered, as the possible causes of a leak.

@@ -10,9 +10,9 @@ use crate::error::{Error, Result};
 use crate::lattice::{Configuration, State};
 use crate::logic::expansion::{Claim, Expander, Mark, Obligation};
 use crate::model::alphabet::{Direction, LabelName};
-use crate::model::draft::{Draft, Edge, Key};
 use crate::model::formula::{Compiled, Connective, Duty, Formula, Letter, NodeId};
 use crate::model::names::{Names, StateNames};
+use crate::model::parsed::{Draft, Edge, Key};
 
 const MOST_STATES: usize = 200_000;
 /// The state after an input that makes the formula false.

@@ -9,7 +9,7 @@ use crate::lattice::{Configuration, Lattice, Operator, State};
 use crate::model::Model;
 use crate::model::alphabet::{Alphabet, Label};
 use crate::model::automaton::{Automaton, Transition, Wildcards};
-use crate::model::construct::Numbering;
+use crate::model::constructions::Numbering;
 use crate::model::metadata::Metadata;
 use crate::model::names::{Names, StateNames};
 

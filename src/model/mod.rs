@@ -5,34 +5,27 @@
 
 pub(crate) mod alphabet;
 pub(crate) mod automaton;
-pub(crate) mod branching;
-pub(crate) mod classes;
-pub(crate) mod construct;
-pub(crate) mod demands;
-pub(crate) mod draft;
-pub(crate) mod explorer;
+pub(crate) mod bisimulation;
+pub(crate) mod composition;
+pub(crate) mod constraints;
+pub(crate) mod constructions;
+pub(crate) mod determinizer;
 pub(crate) mod formula;
-pub(crate) mod internal;
+pub(crate) mod implementation;
 pub(crate) mod mealy;
-pub(crate) mod members;
 pub(crate) mod metadata;
 pub(crate) mod mistake;
 pub(crate) mod names;
 pub(crate) mod obligations;
-pub(crate) mod open;
+pub(crate) mod open_alphabet;
+pub(crate) mod parsed;
 pub(crate) mod pattern;
 pub(crate) mod projection;
-pub(crate) mod quotient;
-pub(crate) mod reduction;
-pub(crate) mod refusals;
+pub(crate) mod quiescence;
 pub(crate) mod resolve;
 pub(crate) mod scc;
-pub(crate) mod silence;
 pub(crate) mod tau;
-pub(crate) mod traces;
-pub(crate) mod turns;
-pub(crate) mod unreduced;
-pub(crate) mod widen;
+pub(crate) mod trace_tree;
 
 use std::sync::Arc;
 
@@ -42,12 +35,12 @@ use crate::error::{Error, Result};
 use crate::lattice::{Operator, State};
 use crate::model::alphabet::{Alphabet, Event, Label};
 use crate::model::automaton::Automaton;
-use crate::model::internal::InternalSteps;
 use crate::model::metadata::{Metadata, Part};
 use crate::model::names::StateNames;
 use crate::model::pattern::Distinctions;
-use crate::model::tau::Unclosed;
-use crate::model::unreduced::Unreduced;
+use crate::model::tau::closure::Unclosed;
+use crate::model::tau::steps::InternalSteps;
+use crate::model::tau::unreduced::Unreduced;
 
 /// Makes a model anew over a wider alphabet, since its patterns may match the new labels.
 #[derive(Clone)]

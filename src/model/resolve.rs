@@ -9,9 +9,9 @@ use crate::lattice::{Configuration, Lattice, Operator, State};
 use crate::model::Model;
 use crate::model::alphabet::{Alphabet, Direction, Label};
 use crate::model::automaton::{Automaton, Transition, Wildcards, has_output};
-use crate::model::draft::{Draft, Edge, Key};
-use crate::model::internal::InternalSteps;
-use crate::model::tau::Unclosed;
+use crate::model::parsed::{Draft, Edge, Key};
+use crate::model::tau::closure::Unclosed;
+use crate::model::tau::steps::InternalSteps;
 
 impl Draft {
     /// Makes the model. `meanings` has, for each of the draft's labels, the label of `alphabet`

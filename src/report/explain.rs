@@ -1,6 +1,6 @@
 //! How one trace breaks one rule, as lines of text.
 
-use crate::logic::debt::Debt;
+use crate::logic::unmet_obligation::Debt;
 use crate::model::alphabet::{Alphabet, Direction, Event, Label};
 use crate::model::formula::Formula;
 use crate::model::mealy::describe;

@@ -6,7 +6,7 @@ use crate::error::Result;
 use crate::format::trace::parse_trace;
 use crate::model::Model;
 use crate::model::alphabet::{Direction, Label};
-use crate::model::explorer::Explorer;
+use crate::model::determinizer::Explorer;
 
 /// A specification at the start of a trace or after one of its labels. Labels are spelled `?a`, `!x`.
 #[derive(Clone, Debug, serde::Serialize)]

@@ -13,7 +13,7 @@ use crate::lattice::{Configuration, State};
 use crate::model::Model;
 use crate::model::alphabet::{Direction, Event, Label};
 use crate::model::automaton::Automaton;
-use crate::model::explorer::Explorer;
+use crate::model::determinizer::Explorer;
 
 pub(crate) const UNREACHABLE: u32 = u32::MAX;
 

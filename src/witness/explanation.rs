@@ -4,13 +4,13 @@ use std::ops::Range;
 
 use crate::format::picture::highlight::Path;
 use crate::lattice::{Configuration, Lattice, Operator, State};
-use crate::logic::debt;
-use crate::logic::debt::Debt;
+use crate::logic::unmet_obligation;
+use crate::logic::unmet_obligation::Debt;
 use crate::model::Model;
 use crate::model::alphabet::{Direction, Event, Label};
-use crate::model::explorer::Explorer;
+use crate::model::determinizer::Explorer;
 use crate::model::metadata::Metadata;
-use crate::model::reduction::Namer;
+use crate::model::tau::reduction::Namer;
 use crate::witness::replay;
 
 /// A trace longer than this is shown without its middle.
@@ -137,7 +137,7 @@ impl Explanation {
             trace: trace.to_vec(),
             loop_start,
             debt: rule.metadata.formula.as_ref().and_then(|compiled| {
-                debt::find(&compiled.formula, rule.alphabet(), trace, loop_start)
+                unmet_obligation::find(&compiled.formula, rule.alphabet(), trace, loop_start)
             }),
             is_mealy: implementation
                 .into_iter()

@@ -12,7 +12,7 @@ use crate::logic::evaluate::Evaluation;
 use crate::model::Model;
 use crate::model::alphabet::Event;
 use crate::model::automaton::Automaton;
-use crate::model::explorer::Explorer;
+use crate::model::determinizer::Explorer;
 use crate::model::formula::Compiled;
 
 /// A loop is followed until a configuration comes back, which may take exponentially long.

@@ -10,10 +10,10 @@ use crate::lattice::{Configuration, Lattice, State};
 use crate::model::Model;
 use crate::model::alphabet::{Direction, Event, Label};
 use crate::model::automaton::{Automaton, Transition, Wildcards};
-use crate::model::explorer::Explorer;
+use crate::model::determinizer::Explorer;
 use crate::model::metadata::Metadata;
 use crate::model::names::{Names, StateNames};
-use crate::model::open::Silence;
+use crate::model::open_alphabet::stand_ins::Silence;
 
 /// A state of a test for a formula is named after what is owed there, up to about this length.
 const NAME_LENGTH: usize = 60;

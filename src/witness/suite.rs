@@ -12,7 +12,7 @@ use ahash::AHashSet;
 use crate::error::Result;
 use crate::lattice::{Configuration, State};
 use crate::model::alphabet::{Direction, Event, Label};
-use crate::model::explorer::Explorer;
+use crate::model::determinizer::Explorer;
 use crate::model::metadata::Metadata;
 use crate::model::{Model, shared_alphabet};
 use crate::witness::coverage::{Coverage, Tally, UNREACHABLE, nearest};

@@ -7,8 +7,8 @@ use crate::lattice::{Configuration, Lattice};
 use crate::model::Model;
 use crate::model::alphabet::{Alphabet, Direction, Event};
 use crate::model::automaton::{Automaton, Transition, Wildcards};
-use crate::model::construct::Numbering;
-use crate::model::explorer::Explorer;
+use crate::model::constructions::Numbering;
+use crate::model::determinizer::Explorer;
 use crate::model::metadata::Metadata;
 use crate::model::names::{Names, StateNames};
 

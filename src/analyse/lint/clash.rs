@@ -15,8 +15,8 @@ use crate::error::Result;
 use crate::lattice::{Configuration, Operator};
 use crate::model::alphabet::{Direction, Event, Label};
 use crate::model::automaton::{Automaton, Transition};
-use crate::model::explorer::Explorer;
-use crate::model::traces::{TraceId, TraceTree};
+use crate::model::determinizer::Explorer;
+use crate::model::trace_tree::{TraceId, TraceTree};
 
 /// Past this many configurations, the search is left to the engines.
 const CONFIGURATIONS_LISTED: usize = 20_000;

@@ -15,12 +15,12 @@ use crate::error::Result;
 use crate::lattice::{Configuration, Operator};
 use crate::model::alphabet::{Direction, Event, Label};
 use crate::model::automaton::Automaton;
-use crate::model::explorer::Explorer;
-use crate::model::members::rules_of;
+use crate::model::composition::rules_of;
+use crate::model::determinizer::Explorer;
 use crate::model::mistake::Mistake;
 use crate::model::names::StateNames;
-use crate::model::open::{Silence, opened};
-use crate::model::reduction::as_written;
+use crate::model::open_alphabet::stand_ins::{Silence, opened};
+use crate::model::tau::reduction::as_written;
 use crate::model::{Model, shared_alphabet};
 
 /// Whether a rule follows from the others is a note, so it may take only this long per rule.

@@ -5,7 +5,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use crate::lattice::{Configuration, State};
-use crate::logic::operators::unglued;
+use crate::logic::syntax::operators::unglued;
 use crate::model::Model;
 use crate::model::alphabet::{Direction, Label, LabelName, MealyOutputs};
 use crate::model::automaton::Automaton;

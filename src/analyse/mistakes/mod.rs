@@ -17,7 +17,7 @@ use crate::model::alphabet::{Alphabet, DELTA, Direction, LabelName};
 use crate::model::automaton::{Automaton, Transition, Wildcards};
 use crate::model::formula::{Atom, Connective, Formula, Letter, NodeId};
 use crate::model::mistake::Mistake;
-use crate::model::open::Silence;
+use crate::model::open_alphabet::stand_ins::Silence;
 
 /// In nodes of a product. A formula that takes more to break is given the benefit of the doubt.
 const MOST_NODES: usize = 4096;

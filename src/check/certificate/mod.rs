@@ -14,8 +14,8 @@ use crate::error::{Error, Result};
 use crate::format::parse::source::Source;
 use crate::lattice::State;
 use crate::lattice::normal_form::StateSet;
-use crate::model::members::rules_of;
-use crate::model::reduction::as_written;
+use crate::model::composition::rules_of;
+use crate::model::tau::reduction::as_written;
 use crate::model::{Model, conjoin, sides};
 
 const FORMAT: &str = "aiabmc certificate";

@@ -8,7 +8,7 @@ use crate::check::engine::nfa::subset_construction::determinize;
 use crate::check::options::Options;
 use crate::check::problem::Problem;
 use crate::model::automaton::Automaton;
-use crate::model::quotient::minimized;
+use crate::model::bisimulation::quotient::minimized;
 
 /// A side of this size is not worth the look.
 const SMALL: usize = 2000;

@@ -9,7 +9,7 @@ use crate::lattice::State;
 use crate::lattice::normal_form::StateSet;
 use crate::model::alphabet::Event;
 use crate::model::scc::components;
-use crate::model::traces::{TraceId, TraceTree};
+use crate::model::trace_tree::{TraceId, TraceTree};
 
 /// An endless trace.
 pub(crate) struct Lasso {

@@ -13,7 +13,7 @@ use crate::lattice::{Configuration, Operator, State};
 use crate::logic::tableau::{Choice, Obligations, Promises, Tableau};
 use crate::model::alphabet::Label;
 use crate::model::automaton::Automaton;
-use crate::model::construct::Numbering;
+use crate::model::constructions::Numbering;
 use crate::model::formula::Formula;
 
 /// What listing the terms of one configuration, or the choices of one step, may cost.

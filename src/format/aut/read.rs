@@ -9,8 +9,8 @@ use crate::format::parse::source::{Source, shown};
 use crate::lattice::State;
 use crate::model::alphabet::Direction;
 use crate::model::alphabet::MealyOutputs;
-use crate::model::draft::{Draft, DraftLabel, Edge, Key};
 use crate::model::names::{Names, StateNames, composed};
+use crate::model::parsed::{Draft, DraftLabel, Edge, Key};
 
 const HEADER: &str = "an .aut file starts with `des (INITIAL, TRANSITIONS, STATES)`";
 const TRANSITION: &str = "a transition is written `(FROM, \"LABEL\", TO)`";

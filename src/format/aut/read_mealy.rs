@@ -5,9 +5,9 @@ use crate::format::parse::mealy_builder::{MealyBuilder, halves, other_reading, o
 use crate::format::parse::source::{Source, shown};
 use crate::lattice::State;
 use crate::model::alphabet::MealyOutputs;
-use crate::model::draft::Edge;
-use crate::model::draft::{Draft, DraftLabel};
 use crate::model::names::Names;
+use crate::model::parsed::Edge;
+use crate::model::parsed::{Draft, DraftLabel};
 
 fn is_exchange(label: &DraftLabel) -> bool {
     label.direction.is_none() && label.name.contains(" / ")

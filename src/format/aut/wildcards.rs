@@ -5,8 +5,8 @@ use std::collections::BTreeMap;
 use crate::lattice::State;
 use crate::model::alphabet::Direction;
 use crate::model::automaton::Wildcards;
-use crate::model::draft::{Draft, Edge, Key};
-use crate::model::open::any_other;
+use crate::model::open_alphabet::stand_ins::any_other;
+use crate::model::parsed::{Draft, Edge, Key};
 
 fn wildcard(direction: Direction) -> Key {
     match direction {

@@ -10,8 +10,8 @@ use crate::lattice::{Configuration, State};
 use crate::model::Model;
 use crate::model::alphabet::{Direction, Label};
 use crate::model::automaton::Automaton;
-use crate::model::internal::InternalSteps;
-use crate::model::open::Silence;
+use crate::model::open_alphabet::stand_ins::Silence;
+use crate::model::tau::steps::InternalSteps;
 
 /// Whether a file of `model` would be silent elsewhere than it is, in a run that has `delta`.
 pub(crate) fn loses_silence(model: &Model) -> Result<bool> {

@@ -18,8 +18,8 @@ use crate::format::smbugfinder::dfa;
 use crate::format::yaml::configuration_parser::DEEPEST_NESTING;
 use crate::lattice::{Configuration, Operator, State};
 use crate::model::alphabet::{DELTA, Direction, OPTIONAL_DELTA};
-use crate::model::draft::{Draft, DraftLabel, Edge, Key};
 use crate::model::names::{Names, StateNames, composed};
+use crate::model::parsed::{Draft, DraftLabel, Edge, Key};
 
 pub(super) const ONE_EACH: &str = "give each transition an edge of its own";
 

@@ -10,7 +10,7 @@ use crate::format::graph::read::{Arrow, ONE_EACH, Reader};
 use crate::format::parse::mealy_builder::{MealyBuilder, SPLIT_CLEARLY, other_reading};
 use crate::format::parse::source::shown;
 use crate::lattice::{Configuration, Operator, State};
-use crate::model::draft::OtherReading;
+use crate::model::parsed::OtherReading;
 
 impl<'a> Reader<'a> {
     /// The state that an edge of a Mealy or Moore machine leads to.

@@ -13,7 +13,7 @@ use crate::format::graph::read::read_graph;
 use crate::format::graph::transition_list::{Diagram, Inscription, SETTING_MARK};
 use crate::format::parse::options::Conventions;
 use crate::format::parse::source::{Source, shown};
-use crate::model::draft::Draft;
+use crate::model::parsed::Draft;
 
 pub(crate) fn read(
     source: &Source,

@@ -5,7 +5,7 @@ use crate::format::dot::parser::Graph;
 use crate::format::graph::model_kind::Style;
 use crate::format::parse::source::{Source, shown};
 use crate::model::alphabet::Direction;
-use crate::model::draft::Draft;
+use crate::model::parsed::Draft;
 
 /// What a graph says about how its labels are read.
 #[derive(Default)]

@@ -6,8 +6,8 @@ use crate::error::{Error, Result};
 use crate::format::parse::mealy_builder::SPLIT_CLEARLY;
 use crate::format::parse::source::shown;
 use crate::model::alphabet::Direction;
-use crate::model::draft::{Draft, OtherReading};
 use crate::model::metadata::{Metadata, SEVERITIES};
+use crate::model::parsed::{Draft, OtherReading};
 
 /// Warns of each guess that stands, and refuses one that another file speaks against.
 pub(super) fn weigh(drafts: &[&Draft], warnings: &mut Vec<String>) -> Result<()> {

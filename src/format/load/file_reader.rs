@@ -25,7 +25,7 @@ use crate::format::state_diagram::markdown;
 use crate::format::state_diagram::mermaid;
 use crate::format::state_diagram::plantuml;
 use crate::format::yaml;
-use crate::model::draft::Draft;
+use crate::model::parsed::Draft;
 
 const DEEPEST_IMPORT: usize = 64;
 /// In bytes: such a file is worth a thread.

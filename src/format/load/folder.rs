@@ -14,7 +14,7 @@ use crate::format::state_diagram::markdown;
 use crate::format::state_diagram::mermaid;
 use crate::format::state_diagram::plantuml;
 use crate::model::Joining;
-use crate::model::draft::Draft;
+use crate::model::parsed::Draft;
 
 /// The files of a folder that hold rules.
 #[derive(Default)]

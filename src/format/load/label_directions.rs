@@ -6,7 +6,7 @@ use regex_lite::Regex;
 use crate::error::{Error, Result};
 use crate::format::parse::source::shown;
 use crate::model::alphabet::{Alphabet, DELTA, Direction, Label};
-use crate::model::draft::{Draft, DraftLabel};
+use crate::model::parsed::{Draft, DraftLabel};
 
 pub(super) struct Pattern {
     flag: &'static str,

@@ -6,7 +6,7 @@ use std::rc::Rc;
 use std::sync::Arc;
 
 use crate::format::parse::source::shown;
-use crate::logic::scope::Complaint;
+use crate::logic::syntax::scope::Complaint;
 use crate::model::alphabet::{Alphabet, Direction, LabelName, Pattern};
 use crate::model::names::composed;
 use crate::model::pattern::{Distinctions, Malformed};

@@ -5,9 +5,9 @@ use ahash::{AHashMap, AHashSet};
 use crate::format::parse::source::shown;
 use crate::lattice::{Configuration, State};
 use crate::model::alphabet::{DELTA, Direction, MealyOutputs};
-use crate::model::draft::Edge;
-use crate::model::draft::{Draft, Key, OtherReading};
 use crate::model::names::{Names, StateNames};
+use crate::model::parsed::Edge;
+use crate::model::parsed::{Draft, Key, OtherReading};
 
 /// What dtls-fuzzer writes for the inputs that a state does not list.
 const OTHER: &str = "Other";

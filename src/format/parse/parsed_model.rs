@@ -6,7 +6,7 @@ use std::sync::Arc;
 use crate::error::Result;
 use crate::format::parse::label_groups::Group;
 use crate::model::alphabet::{Alphabet, Label};
-use crate::model::draft::{Draft, DraftLabel};
+use crate::model::parsed::{Draft, DraftLabel};
 use crate::model::{Joining, Members, Model};
 
 pub(crate) enum Content {

@@ -10,9 +10,9 @@ use crate::format::parse::source::{Source, shown};
 use crate::format::smbugfinder::symbols::{Symbols, Taking, has_pattern_symbol, has_registers};
 use crate::lattice::{Configuration, State};
 use crate::model::alphabet::{DELTA, Direction};
-use crate::model::draft::{Draft, Edge, Key};
 use crate::model::formula::Letter;
 use crate::model::names::{Names, StateNames};
+use crate::model::parsed::{Draft, Edge, Key};
 
 const HELP: &str =
     "an edge of a pattern is labelled like `I_x`, `{O_a, O_b}`, `F_regex` or `other - {I_x}`";

@@ -2,7 +2,7 @@
 
 use crate::model::alphabet::Direction;
 use crate::model::alphabet::MealyOutputs;
-use crate::model::draft::Draft;
+use crate::model::parsed::Draft;
 
 const SEPARATOR: &str = "+";
 const EMPTY_OUTPUT: &str = "TIMEOUT";

@@ -11,10 +11,10 @@ use crate::format::parse::parsed_model::{Content, Document};
 use crate::format::parse::source::{Source, identity, shown};
 use crate::format::smbugfinder::dfa::read_specification;
 use crate::model::Joining;
-use crate::model::draft::Draft;
 use crate::model::metadata::Metadata;
 use crate::model::mistake::Mistake;
 use crate::model::names::nearest;
+use crate::model::parsed::Draft;
 
 pub(crate) const FILE_NAME: &str = "patterns.xml";
 const SPECIFICATION: &str = "specificationLanguage";

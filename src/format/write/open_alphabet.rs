@@ -4,7 +4,7 @@ use std::borrow::Cow;
 
 use crate::error::{Error, Result};
 use crate::model::Model;
-use crate::model::open::Silence;
+use crate::model::open_alphabet::stand_ins::Silence;
 
 /// `model` over its open alphabet, if its wildcards and the implicit `delta` do not say all.
 pub(crate) fn lasting(model: &Model, silence: Silence) -> Result<Cow<'_, Model>> {

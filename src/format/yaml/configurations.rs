@@ -10,8 +10,8 @@ use crate::format::yaml::declarations::Context;
 use crate::format::yaml::import::{Import, repeated_import};
 use crate::format::yaml::tree::{Kind, Node, Tree};
 use crate::lattice::{Configuration, Lattice, Operator, State};
-use crate::model::draft::Draft;
 use crate::model::names::{Names, composed, nearest};
+use crate::model::parsed::Draft;
 
 pub(super) struct Configurations<'a> {
     context: Context<'a>,

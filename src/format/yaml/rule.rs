@@ -12,12 +12,12 @@ use crate::format::yaml::sections::Sections;
 use crate::format::yaml::states::read_states;
 use crate::format::yaml::tree::Node;
 use crate::logic::compile::compile;
-use crate::logic::grouping::note_remarks;
-use crate::logic::parser::{self, Reading};
+use crate::logic::syntax::ambiguity::note_remarks;
+use crate::logic::syntax::parser::{self, Reading};
 use crate::model::Joining;
 use crate::model::alphabet::LabelName;
-use crate::model::draft::Draft;
 use crate::model::metadata::Metadata;
+use crate::model::parsed::Draft;
 use crate::model::projection::Projection;
 
 pub(super) struct RuleReader<'a> {

@@ -11,8 +11,8 @@ use crate::format::yaml::transition_keys::{Keys, Meaning};
 use crate::format::yaml::tree::{Node, Tree};
 use crate::lattice::{Configuration, State};
 use crate::model::alphabet::Direction;
-use crate::model::draft::{Draft, Edge, Key};
 use crate::model::names::StateNames;
+use crate::model::parsed::{Draft, Edge, Key};
 
 /// The states whose targets are fetched from memory together.
 const BATCH: usize = 64;

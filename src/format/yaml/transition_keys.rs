@@ -7,8 +7,8 @@ use crate::format::parse::source::shown;
 use crate::format::yaml::declarations::{Context, Entry, RESERVED};
 use crate::format::yaml::tree::Node;
 use crate::model::alphabet::{DELTA, Direction, OPTIONAL_DELTA};
-use crate::model::draft::{Draft, Key};
 use crate::model::mistake::Mistake;
+use crate::model::parsed::{Draft, Key};
 
 #[derive(Clone, Copy)]
 pub(super) enum Meaning {

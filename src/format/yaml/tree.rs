@@ -6,7 +6,7 @@ use std::borrow::Cow;
 
 use crate::error::{Error, Result};
 use crate::format::parse::source::Source;
-use crate::logic::scope::Complaint;
+use crate::logic::syntax::scope::Complaint;
 
 /// How many characters of a file may lie between two of a scalar.
 const LONGEST_GAP: usize = 200;

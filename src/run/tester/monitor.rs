@@ -6,7 +6,7 @@
 
 use crate::lattice::Configuration;
 use crate::model::alphabet::{Event, Label};
-use crate::model::explorer::Explorer;
+use crate::model::determinizer::Explorer;
 
 /// One order in which the inputs and outputs may have happened.
 #[derive(Clone, Copy)]

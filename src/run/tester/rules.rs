@@ -9,7 +9,7 @@ use crate::error::Result;
 use crate::lattice::{Configuration, Operator, State};
 use crate::model::Model;
 use crate::model::alphabet::{Alphabet, Event, Label};
-use crate::model::explorer::Explorer;
+use crate::model::determinizer::Explorer;
 use crate::witness::coverage::Coverage;
 
 pub(crate) struct Rules {

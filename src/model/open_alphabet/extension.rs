@@ -6,8 +6,8 @@ use crate::error::Result;
 use crate::model::alphabet::{Alphabet, Direction};
 use crate::model::automaton::Automaton;
 use crate::model::pattern::Distinctions;
-use crate::model::tau::Unclosed;
-use crate::model::unreduced::Unreduced;
+use crate::model::tau::closure::Unclosed;
+use crate::model::tau::unreduced::Unreduced;
 use crate::model::{Joining, Members, Model, Recipe};
 
 /// What the patterns of `models`, and of their members, tell labels apart by.

@@ -2,11 +2,11 @@
 
 use ahash::AHashMap;
 
-use crate::logic::atoms;
-use crate::logic::grouping::{self, Prefix, Remark};
-use crate::logic::lexer::{self, Kind, Name, Token};
-use crate::logic::operators::{Binary, Binding, Keyword, Unary};
-use crate::logic::scope::{Complaint, Scope};
+use crate::logic::syntax::ambiguity::{self, Prefix, Remark};
+use crate::logic::syntax::atoms;
+use crate::logic::syntax::lexer::{self, Kind, Name, Token};
+use crate::logic::syntax::operators::{Binary, Binding, Keyword, Unary};
+use crate::logic::syntax::scope::{Complaint, Scope};
 use crate::model::alphabet::{Direction, LabelName};
 use crate::model::formula::{Atom, Connective, Count, Formula, NodeId};
 use crate::model::projection::Projection;
@@ -53,13 +53,13 @@ pub(crate) fn parse(text: &str, projection: Projection, scope: &dyn Scope) -> Pa
         formula.projection.ignored.insert(LabelName::delta());
     }
     let mut remarks = parser.remarks;
-    remarks.extend(grouping::without_always(&formula));
+    remarks.extend(ambiguity::without_always(&formula));
     Ok(Reading { formula, remarks })
 }
 
 /// Some of a formula's text on one line, with the values of its parameters.
 fn in_words(text: &str, scope: &dyn Scope) -> String {
-    let line = grouping::on_one_line(text);
+    let line = ambiguity::on_one_line(text);
     scope.fill(&line).unwrap_or(line)
 }
 
@@ -194,7 +194,7 @@ impl<'a> Parser<'a> {
             .filter_map(|operand| self.unbracketed.get(operand));
         let message = inner
             .filter_map(|&inner| {
-                grouping::between_operators(operator, inner, &node.phrase, is_spins)
+                ambiguity::between_operators(operator, inner, &node.phrase, is_spins)
             })
             .next();
         self.remarks.extend(message.map(|message| Remark {

@@ -1,9 +1,9 @@
 //! Formulas without brackets that their writer, or another tool, may group otherwise.
 
-use crate::logic::operators::{Binary, Binding, Unary};
-use crate::model::draft::Draft;
+use crate::logic::syntax::operators::{Binary, Binding, Unary};
 use crate::model::formula::{Connective, Formula, NodeId};
 use crate::model::mistake::Mistake;
+use crate::model::parsed::Draft;
 
 /// What there is to say of how a formula was read.
 #[derive(Debug, PartialEq, Eq)]

@@ -1,7 +1,7 @@
 //! What the names in a formula stand for.
 
-use crate::logic::lexer::{Name, reserved};
-use crate::logic::scope::{Complaint, Declared, Scope};
+use crate::logic::syntax::lexer::{Name, reserved};
+use crate::logic::syntax::scope::{Complaint, Declared, Scope};
 use crate::model::alphabet::{DELTA, Direction, LabelName};
 use crate::model::formula::Atom;
 

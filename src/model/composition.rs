@@ -7,9 +7,9 @@ use crate::lattice::Operator;
 use crate::model::alphabet::Alphabet;
 use crate::model::automaton::Automaton;
 use crate::model::formula::Formula;
-use crate::model::internal::InternalSteps;
 use crate::model::metadata::{Metadata, Part};
 use crate::model::names::{Names, StateNames};
+use crate::model::tau::steps::InternalSteps;
 use crate::model::{Joining, Members, Model, shared_alphabet};
 
 impl Model {

@@ -7,8 +7,8 @@ use crate::lattice::{Operator, State};
 use crate::model::Model;
 use crate::model::alphabet::{Alphabet, Label};
 use crate::model::automaton::{Automaton, Transition};
-use crate::model::tau::{Refusals, Unclosed};
-use crate::model::unreduced::Unreduced;
+use crate::model::tau::closure::{Refusals, Unclosed};
+use crate::model::tau::unreduced::Unreduced;
 
 impl Automaton {
     /// Whether `state` allows no output, and no silence either.

@@ -12,11 +12,11 @@ use crate::lattice::{Configuration, Lattice, State};
 use crate::model::Model;
 use crate::model::alphabet::Event;
 use crate::model::automaton::Automaton;
+use crate::model::bisimulation::quotient::{Condensed, Quotient};
 use crate::model::metadata::Part;
 use crate::model::names::{Names, StateNames};
-use crate::model::quotient::{Condensed, Quotient};
-use crate::model::tau::{Refusals, Unclosed, too_large};
-use crate::model::unreduced::Unreduced;
+use crate::model::tau::closure::{Refusals, Unclosed, too_large};
+use crate::model::tau::unreduced::Unreduced;
 
 /// A model with fewer states may have been written by hand, and keeps them all.
 const FEWEST_STATES: usize = 256;
@@ -41,7 +41,7 @@ const ATTEMPTS: [Attempt; 2] = [
 
 impl Model {
     /// Removes the internal steps of a model that has no automaton yet but the `unclosed` one.
-    pub(super) fn closing(self, unclosed: Unclosed) -> Result<Self> {
+    pub(in crate::model) fn closing(self, unclosed: Unclosed) -> Result<Self> {
         let unclosed = Arc::new(unclosed);
         let size = unclosed.automaton.size() + self.internal.len();
         if self.names.len() < FEWEST_STATES

@@ -12,8 +12,8 @@ use crate::error::{Error, Result};
 use crate::lattice::{Configuration, Lattice, Operator, State};
 use crate::model::alphabet::{Direction, Label};
 use crate::model::automaton::{Automaton, Row, Transition, Wildcards};
-use crate::model::internal::InternalSteps;
 use crate::model::projection::{ProjectedStates, Projections};
+use crate::model::tau::steps::InternalSteps;
 
 /// Closing a long `tau` chain is quadratic; this many transitions and operands are the most.
 const LARGEST_CLOSURE: usize = 200_000_000;
@@ -21,26 +21,26 @@ const LARGEST_CLOSURE: usize = 200_000_000;
 /// An automaton as its file has it, beside its internal steps and what its states do not see.
 #[derive(Debug)]
 pub(crate) struct Unclosed {
-    pub(super) automaton: Automaton,
+    pub(in crate::model) automaton: Automaton,
     /// The states with an internal step to ⊤.
-    pub(super) chaotic: BitSet,
+    pub(in crate::model) chaotic: BitSet,
     /// The states that were given a loop on `delta` for having no output of their own.
-    pub(super) silent: Vec<State>,
+    pub(in crate::model) silent: Vec<State>,
     /// The states that allow a pattern of outputs.
-    pub(super) speaking: BitSet,
-    pub(super) projected_states: Vec<ProjectedStates>,
+    pub(in crate::model) speaking: BitSet,
+    pub(in crate::model) projected_states: Vec<ProjectedStates>,
 }
 
 /// What becomes of an input that some states behind internal steps accept, and others refuse.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Refusals {
+pub(in crate::model) enum Refusals {
     Kept,
     Ignored,
 }
 
 impl Unclosed {
     /// The automaton without internal steps. Errors cite `source`.
-    pub(super) fn close(
+    pub(in crate::model) fn close(
         &self,
         steps: &InternalSteps,
         refusals: Refusals,
@@ -51,7 +51,7 @@ impl Unclosed {
     }
 
     /// The same; none if it would have more than `largest` transitions and operands.
-    pub(super) fn close_within(
+    pub(in crate::model) fn close_within(
         &self,
         steps: &InternalSteps,
         refusals: Refusals,
@@ -61,7 +61,7 @@ impl Unclosed {
     }
 
     /// The same, around an automaton with the same states.
-    pub(super) fn with_automaton(&self, automaton: Automaton) -> Self {
+    pub(in crate::model) fn with_automaton(&self, automaton: Automaton) -> Self {
         Self {
             automaton,
             chaotic: self.chaotic.clone(),
@@ -72,12 +72,12 @@ impl Unclosed {
     }
 
     /// Whether `state` has an output other than `delta`, be it one that no file names.
-    pub(super) fn has_output(&self, state: State) -> bool {
+    pub(in crate::model) fn has_output(&self, state: State) -> bool {
         self.speaking.contains(state.index()) || self.automaton.has_output(state)
     }
 }
 
-pub(super) fn too_large(source: &str) -> Error {
+pub(in crate::model) fn too_large(source: &str) -> Error {
     Error::TooLarge(format!(
         "{source}: without its internal steps this model has over {LARGEST_CLOSURE} transitions"
     ))

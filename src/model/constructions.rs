@@ -12,9 +12,9 @@ use crate::lattice::{Configuration, Lattice, Operator, State};
 use crate::model::Model;
 use crate::model::alphabet::{Direction, Label};
 use crate::model::automaton::{Automaton, Transition, Wildcards};
-use crate::model::explorer::Explorer;
+use crate::model::determinizer::Explorer;
 use crate::model::names::{Names, StateNames};
-use crate::model::tau::Refusals;
+use crate::model::tau::closure::Refusals;
 
 /// A state that stands for a configuration is named after it, up to about this length.
 const NAME_LENGTH: usize = 120;

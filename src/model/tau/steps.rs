@@ -14,7 +14,7 @@ pub(crate) struct InternalSteps {
 }
 
 impl InternalSteps {
-    pub(super) fn new(state_count: usize, steps: &[(State, State)]) -> Self {
+    pub(in crate::model) fn new(state_count: usize, steps: &[(State, State)]) -> Self {
         if steps.is_empty() {
             return Self::default();
         }
@@ -33,11 +33,11 @@ impl InternalSteps {
         Self { starts, targets }
     }
 
-    pub(super) fn is_empty(&self) -> bool {
+    pub(in crate::model) fn is_empty(&self) -> bool {
         self.targets.is_empty()
     }
 
-    pub(super) fn len(&self) -> usize {
+    pub(in crate::model) fn len(&self) -> usize {
         self.targets.len()
     }
 
@@ -62,7 +62,7 @@ impl InternalSteps {
     }
 
     /// The strongly connected components, each after all that it reaches.
-    pub(super) fn components(&self, state_count: usize) -> Components {
+    pub(in crate::model) fn components(&self, state_count: usize) -> Components {
         components(state_count, |node, place| {
             Some(self.from(State::new(node)).get(place)?.index())
         })

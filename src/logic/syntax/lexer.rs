@@ -2,8 +2,8 @@
 
 use std::ops::Range;
 
-use crate::logic::operators::{Keyword, is_operator_chain};
-use crate::logic::scope::{Complaint, Declared, Scope};
+use crate::logic::syntax::operators::{Keyword, is_operator_chain};
+use crate::logic::syntax::scope::{Complaint, Declared, Scope};
 use crate::model::alphabet::Direction;
 use crate::model::names::{disguise, unquote};
 

@@ -6,7 +6,7 @@ use crate::error::Result;
 use crate::lattice::Configuration;
 use crate::model::Model;
 use crate::model::automaton::{Automaton, Transition};
-use crate::model::tau::Refusals;
+use crate::model::tau::closure::Refusals;
 
 /// Of an implementation with conjunctions, once it has a state for each term.
 const MOST_TERMS: usize = 10_000_000;
@@ -31,7 +31,7 @@ impl Model {
     }
 
     /// An IA that does what this model does as an implementation, with its turns spelled out.
-    pub(super) fn terms_as_implementation(&self, refusals: Refusals) -> Result<Model> {
+    pub(in crate::model) fn terms_as_implementation(&self, refusals: Refusals) -> Result<Model> {
         let turned = Model {
             automaton: self.as_implementation(),
             turn_based: false,

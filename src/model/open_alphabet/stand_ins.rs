@@ -10,9 +10,9 @@ use crate::error::Result;
 use crate::model::Model;
 use crate::model::alphabet::{Alphabet, DELTA, Direction, Label, Pattern, Unnamed};
 use crate::model::automaton::Wildcards;
-use crate::model::classes::{Class, classes};
+use crate::model::open_alphabet::extension::distinctions_of;
+use crate::model::open_alphabet::name_classes::{Class, classes};
 use crate::model::pattern::Distinctions;
-use crate::model::widen::distinctions_of;
 
 /// The stand-in for the names that no pattern matches.
 pub(crate) fn any_other(direction: Direction) -> &'static str {

@@ -8,23 +8,23 @@ use bit_set::BitSet;
 
 use crate::lattice::{Lattice, Operator, State};
 use crate::model::automaton::{Automaton, Transition, Wildcards};
-use crate::model::branching::{self, Action, Edge, Graph};
-use crate::model::internal::InternalSteps;
+use crate::model::bisimulation::partition::{self, Action, Edge, Graph};
 use crate::model::scc::Components;
-use crate::model::tau::Unclosed;
+use crate::model::tau::closure::Unclosed;
+use crate::model::tau::steps::InternalSteps;
 
 /// The smaller automaton, and how it stands to the one that was written.
-pub(super) struct Quotient {
-    pub(super) unclosed: Unclosed,
-    pub(super) steps: InternalSteps,
+pub(in crate::model) struct Quotient {
+    pub(in crate::model) unclosed: Unclosed,
+    pub(in crate::model) steps: InternalSteps,
     /// By written state.
-    pub(super) classes: Vec<State>,
+    pub(in crate::model) classes: Vec<State>,
     /// By class, ascending: the written state whose name it has.
-    pub(super) representatives: Vec<State>,
+    pub(in crate::model) representatives: Vec<State>,
 }
 
 /// The automaton, with each cycle of internal steps seen as one node.
-pub(super) struct Condensed<'a> {
+pub(in crate::model) struct Condensed<'a> {
     written: &'a Unclosed,
     steps: &'a InternalSteps,
     components: Components,
@@ -35,7 +35,7 @@ pub(super) struct Condensed<'a> {
 }
 
 impl<'a> Condensed<'a> {
-    pub(super) fn new(written: &'a Unclosed, steps: &'a InternalSteps) -> Self {
+    pub(in crate::model) fn new(written: &'a Unclosed, steps: &'a InternalSteps) -> Self {
         let components = steps.components(written.automaton.state_count());
         let mut condensed = Self {
             written,
@@ -132,8 +132,8 @@ impl<'a> Condensed<'a> {
     }
 
     /// None if finding the classes takes more work than so many `passes` over the automaton.
-    pub(super) fn quotient(&self, passes: usize) -> Option<Quotient> {
-        let blocks = branching::partition(&self.graph, passes)?;
+    pub(in crate::model) fn quotient(&self, passes: usize) -> Option<Quotient> {
+        let blocks = partition::partition(&self.graph, passes)?;
         // Blocks are numbered in the order of their first nodes.
         let mut first_states = Vec::new();
         for (node, &block) in blocks.iter().enumerate() {
