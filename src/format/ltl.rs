@@ -16,7 +16,7 @@ use crate::logic::syntax::scope::{Complaint, Declared, Scope};
 use crate::model::Joining;
 use crate::model::metadata::Metadata;
 use crate::model::names::composed;
-use crate::model::parsed::Draft;
+use crate::model::parsed::ParsedModel;
 use crate::model::projection::Projection;
 
 const EXAMPLE: &str = "write one on each line, like `G (login? -> X ok!)`";
@@ -97,35 +97,35 @@ pub(super) fn read(source: &Source) -> Result<Document> {
                 "give each rule a name, or a line, of its own",
             ));
         }
-        let parsed = parser::parse(&code[formula.clone()], Projection::default(), &Undeclared);
-        let reading = parsed.map_err(|complaint| {
+        let outcome = parser::parse(&code[formula.clone()], Projection::default(), &Undeclared);
+        let reading = outcome.map_err(|complaint| {
             source.error(
                 formula.start + complaint.offset,
                 complaint.message,
                 complaint.help,
             )
         })?;
-        let mut draft = Draft::under(metadata.of_rule(&name, None));
+        let mut parsed = ParsedModel::with_metadata(metadata.of_rule(&name, None));
         note_remarks(
-            &mut draft,
+            &mut parsed,
             &format!("{}:{line}", source.name),
             reading.remarks,
         );
-        draft.metadata.spelling.undeclared = reading
+        parsed.metadata.spelling.undeclared = reading
             .formula
             .named_labels()
             .into_iter()
             .cloned()
             .collect();
-        compile(reading.formula, &mut draft)?;
-        rules.push(Document::from(draft));
+        compile(reading.formula, &mut parsed)?;
+        rules.push(Document::from(parsed));
     }
     if rules.is_empty() {
         return Err(source.error(0, "this file has no formulas", EXAMPLE));
     }
     Ok(Document::joining(
         Joining::Catalogue,
-        Draft::under(metadata),
+        ParsedModel::with_metadata(metadata),
         rules,
     ))
 }

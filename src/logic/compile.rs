@@ -12,7 +12,7 @@ use crate::logic::expansion::{Claim, Expander, Mark, Obligation};
 use crate::model::alphabet::{Direction, LabelName};
 use crate::model::formula::{Compiled, Connective, Duty, Formula, Letter, NodeId};
 use crate::model::names::{Names, StateNames};
-use crate::model::parsed::{Draft, Edge, Key};
+use crate::model::parsed::{Edge, Key, ParsedModel};
 
 const MOST_STATES: usize = 200_000;
 /// The state after an input that makes the formula false.
@@ -20,42 +20,42 @@ const BROKEN: &str = "already broken";
 /// A state's name is cut to about this many characters, before what it remembers.
 const NAME_LENGTH: usize = 60;
 
-/// Gives `draft`, which has no states yet, those of `formula`.
-pub(crate) fn compile(formula: Formula, draft: &mut Draft) -> Result<()> {
-    let letters = letters(&formula, draft);
+/// Gives `parsed`, which has no states yet, those of `formula`.
+pub(crate) fn compile(formula: Formula, parsed: &mut ParsedModel) -> Result<()> {
+    let letters = letters(&formula, parsed);
     let mut compiler = Compiler {
         expander: Expander::new(&formula, false),
-        draft,
+        parsed,
         order: Vec::new(),
         numbers: AHashMap::new(),
     };
     let start = compiler.expander.start(true);
-    compiler.draft.initial = compiler.number(Source::Owed(start)).into();
+    compiler.parsed.initial = compiler.number(Source::Owed(start)).into();
     let mut names = Names::default();
     let mut duties = Vec::new();
     while let Some(&source) = compiler.order.get(duties.len()) {
         if compiler.order.len() > MOST_STATES {
-            return Err(too_large(compiler.draft));
+            return Err(too_large(compiler.parsed));
         }
         compiler.add_edges(source, State::new(duties.len()), &letters);
         let (name, duty) = compiler.describe(source);
         names.add_fresh(&name);
         duties.push(duty);
     }
-    draft.names = StateNames::Listed(names);
-    draft.metadata.formula = Some(Arc::new(Compiled { formula, duties }));
+    parsed.names = StateNames::Listed(names);
+    parsed.metadata.formula = Some(Arc::new(Compiled { formula, duties }));
     Ok(())
 }
 
-fn too_large(draft: &Draft) -> Error {
-    let rule = draft.metadata.reference();
+fn too_large(parsed: &ParsedModel) -> Error {
+    let rule = parsed.metadata.reference();
     Error::TooLarge(format!(
         "{rule}: this formula must remember so much that it has over {MOST_STATES} states; split it into several rules"
     ))
 }
 
-/// Every kind of step, with its key in `draft`.
-fn letters(formula: &Formula, draft: &mut Draft) -> Vec<(Key, Letter)> {
+/// Every kind of step, with its key in `parsed`.
+fn letters(formula: &Formula, parsed: &mut ParsedModel) -> Vec<(Key, Letter)> {
     let delta = LabelName::delta();
     let mut named = formula.named_labels();
     named.extend(formula.projection.listed().chain([&delta]));
@@ -65,7 +65,7 @@ fn letters(formula: &Formula, draft: &mut Draft) -> Vec<(Key, Letter)> {
     ];
     letters.extend(named.into_iter().map(|label| {
         (
-            draft.key(label.direction, &label.text),
+            parsed.key(label.direction, &label.text),
             Letter::Named(label.clone()),
         )
     }));
@@ -83,7 +83,7 @@ enum Source {
 
 struct Compiler<'a> {
     expander: Expander<'a>,
-    draft: &'a mut Draft,
+    parsed: &'a mut ParsedModel,
     order: Vec<Source>,
     numbers: AHashMap<Source, State>,
 }
@@ -109,7 +109,7 @@ impl Compiler<'_> {
             } else {
                 target
             };
-            self.draft.edges.push(Edge {
+            self.parsed.edges.push(Edge {
                 source: state,
                 key: *key,
                 target,
@@ -117,13 +117,13 @@ impl Compiler<'_> {
         }
     }
 
-    /// Where `letter` leads, in the draft's own states.
+    /// Where `letter` leads, in the parsed model's own states.
     fn target(&mut self, owed: State, letter: &Letter) -> Configuration {
         let after = self.expander.after(owed, Some(letter));
         for state in self.expander.lattice.states_in(after) {
             self.number(Source::Owed(state));
         }
-        self.draft
+        self.parsed
             .lattice
             .copy(&self.expander.lattice, after, &|state| {
                 self.numbers[&Source::Owed(state)].into()

@@ -8,7 +8,7 @@ use crate::model::metadata::{Metadata, Part};
 use crate::model::names::{Names, StateNames, composed};
 use crate::model::projection::{ProjectedStates, Projection};
 
-/// What an edge is taken on: one of the draft's labels, a wildcard or an internal step.
+/// What an edge is taken on: one of the parsed model's labels, a wildcard or an internal step.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(crate) struct Key(u32);
 
@@ -33,7 +33,7 @@ impl Key {
 
 /// A label as a file spells it; one without a direction gets it from the rest of the run.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
-pub(crate) struct DraftLabel {
+pub(crate) struct ParsedLabel {
     pub(crate) direction: Option<Direction>,
     pub(crate) name: String,
     /// Whether `--hide` applies to it.
@@ -58,7 +58,7 @@ pub(crate) struct OtherReading {
 }
 
 #[derive(Clone, Debug)]
-pub(crate) struct Draft {
+pub(crate) struct ParsedModel {
     pub(crate) metadata: Metadata,
     /// The imported files. Their states follow the file's own, in this order.
     pub(crate) parts: Vec<Part>,
@@ -77,19 +77,19 @@ pub(crate) struct Draft {
     pub(crate) forbids_hiding: bool,
     pub(crate) projected_states: Vec<ProjectedStates>,
     /// States that allow a pattern of outputs. They have an output, whatever the alphabet holds.
-    pub(crate) speaking: Vec<State>,
+    pub(crate) with_output_pattern: Vec<State>,
     /// Whether it says where silence leads, without putting that in the alphabet.
     pub(crate) has_optional_delta: bool,
-    labels: Vec<DraftLabel>,
-    keys: AHashMap<DraftLabel, Key>,
+    labels: Vec<ParsedLabel>,
+    keys: AHashMap<ParsedLabel, Key>,
 }
 
-impl Draft {
+impl ParsedModel {
     pub(crate) fn new(source: &str) -> Self {
-        Self::under(Metadata::of_source(source))
+        Self::with_metadata(Metadata::of_source(source))
     }
 
-    pub(crate) fn under(metadata: Metadata) -> Self {
+    pub(crate) fn with_metadata(metadata: Metadata) -> Self {
         Self {
             metadata,
             parts: Vec::new(),
@@ -104,7 +104,7 @@ impl Draft {
             unsaid_output: None,
             forbids_hiding: false,
             projected_states: Vec::new(),
-            speaking: Vec::new(),
+            with_output_pattern: Vec::new(),
             has_optional_delta: false,
             labels: Vec::new(),
             keys: AHashMap::new(),
@@ -112,14 +112,14 @@ impl Draft {
     }
 
     pub(crate) fn key(&mut self, direction: Direction, name: &str) -> Key {
-        self.key_of(DraftLabel {
+        self.key_of(ParsedLabel {
             direction: Some(direction),
             name: composed(name).into(),
             hideable: false,
         })
     }
 
-    pub(crate) fn key_of(&mut self, label: DraftLabel) -> Key {
+    pub(crate) fn key_of(&mut self, label: ParsedLabel) -> Key {
         *self.keys.entry(label).or_insert_with_key(|label| {
             self.labels.push(label.clone());
             Key(Key::FIRST_LABEL + self.labels.len() as u32 - 1)
@@ -140,16 +140,16 @@ impl Draft {
             .collect()
     }
 
-    pub(crate) fn labels(&self) -> &[DraftLabel] {
+    pub(crate) fn labels(&self) -> &[ParsedLabel] {
         &self.labels
     }
 
-    pub(crate) fn label(&self, key: Key) -> Option<&DraftLabel> {
+    pub(crate) fn label(&self, key: Key) -> Option<&ParsedLabel> {
         key.label_index().map(|index| &self.labels[index])
     }
 
     /// Lets all its states see only what `projection` does.
-    pub(crate) fn narrow(&mut self, projection: Projection) {
+    pub(crate) fn project(&mut self, projection: Projection) {
         // Its imports now differ from the same files as other models import them.
         for part in &mut self.parts {
             part.metadata
@@ -166,7 +166,7 @@ impl Draft {
     /// behind `prefix`. A file that is here already, by any route, is not copied again.
     pub(crate) fn embed(
         &mut self,
-        other: &Draft,
+        other: &ParsedModel,
         prefix: &str,
         names: &mut Names,
     ) -> Configuration {
@@ -216,8 +216,8 @@ impl Draft {
                 .filter(|image| image.1)
                 .map(|image| image.0)
         };
-        self.speaking
-            .extend(other.speaking.iter().filter_map(if_new));
+        self.with_output_pattern
+            .extend(other.with_output_pattern.iter().filter_map(if_new));
         for ProjectedStates { states, projection } in &other.projected_states {
             let states = states.iter().filter_map(if_new).collect();
             self.projected_states.push(ProjectedStates {

@@ -1,4 +1,4 @@
-//! A draft to a model, once the alphabet of its run is known.
+//! A parsed model to a model, once the alphabet of its run is known.
 
 use std::sync::Arc;
 
@@ -9,12 +9,12 @@ use crate::lattice::{Configuration, Lattice, Operator, State};
 use crate::model::Model;
 use crate::model::alphabet::{Alphabet, Direction, Label};
 use crate::model::automaton::{Automaton, Transition, Wildcards, has_output};
-use crate::model::parsed::{Draft, Edge, Key};
+use crate::model::parsed::{Edge, Key, ParsedModel};
 use crate::model::tau::closure::Unclosed;
 use crate::model::tau::steps::InternalSteps;
 
-impl Draft {
-    /// Makes the model. `meanings` has, for each of the draft's labels, the label of `alphabet`
+impl ParsedModel {
+    /// Makes the model. `meanings` has, for each of the parsed model's labels, the label of `alphabet`
     /// that it stands for, or `None` if it is internal.
     pub(crate) fn resolve(
         mut self,
@@ -34,12 +34,16 @@ impl Draft {
         let mut automaton = Automaton::new(alphabet.clone(), self.lattice, self.initial);
         automaton.reserve(state_count, rows.transitions.len());
         let mut silent = Vec::new();
-        let speaking: BitSet = self.speaking.iter().map(|state| state.index()).collect();
+        let with_output_pattern: BitSet = self
+            .with_output_pattern
+            .iter()
+            .map(|state| state.index())
+            .collect();
         for state in (0..state_count).map(State::new) {
             let (wildcards, row) = rows.take(state, &mut automaton.lattice);
             if let Some(delta) = alphabet.delta()
                 && wildcards.output.is_bottom()
-                && !speaking.contains(state.index())
+                && !with_output_pattern.contains(state.index())
                 && !has_output(alphabet, wildcards, row)
                 && let Err(place) = row.binary_search_by_key(&delta, |entry| entry.label)
             {
@@ -78,7 +82,7 @@ impl Draft {
                 automaton,
                 chaotic,
                 silent,
-                speaking,
+                with_output_pattern,
                 projected_states: self.projected_states,
             });
         }

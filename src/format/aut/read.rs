@@ -10,18 +10,18 @@ use crate::lattice::State;
 use crate::model::alphabet::Direction;
 use crate::model::alphabet::MealyOutputs;
 use crate::model::names::{Names, StateNames, composed};
-use crate::model::parsed::{Draft, DraftLabel, Edge, Key};
+use crate::model::parsed::{Edge, Key, ParsedLabel, ParsedModel};
 
 const HEADER: &str = "an .aut file starts with `des (INITIAL, TRANSITIONS, STATES)`";
 const TRANSITION: &str = "a transition is written `(FROM, \"LABEL\", TO)`";
 /// `(0,a,0)`
 const SHORTEST_TRANSITION: usize = 7;
 
-pub(crate) fn read(source: &Source, outputs: &MealyOutputs) -> Result<Draft> {
+pub(crate) fn read(source: &Source, outputs: &MealyOutputs) -> Result<ParsedModel> {
     let (header, mut rest) = split_line(source.text.trim_start());
     let mut reader = Reader {
         source,
-        draft: Draft::new(&source.name),
+        parsed: ParsedModel::new(&source.name),
         keys: AHashMap::new(),
         declared: 0,
         listed: None,
@@ -30,12 +30,12 @@ pub(crate) fn read(source: &Source, outputs: &MealyOutputs) -> Result<Draft> {
     };
     let promised = reader.header(header)?;
     reader
-        .draft
+        .parsed
         .edges
         .reserve(promised.min(rest.len() / SHORTEST_TRANSITION));
     while !rest.is_empty() {
         if reader.listed.is_none()
-            && reader.draft.edges.len() < promised
+            && reader.parsed.edges.len() < promised
             && let Some(after) = reader.plain_transition(rest)
         {
             rest = after;
@@ -45,7 +45,7 @@ pub(crate) fn read(source: &Source, outputs: &MealyOutputs) -> Result<Draft> {
         rest = after;
         if !line.is_empty() {
             reader.transition(line)?;
-            if reader.draft.edges.len() > promised {
+            if reader.parsed.edges.len() > promised {
                 let message = format!(
                     "there are more transitions than the {promised} that the header promises"
                 );
@@ -53,7 +53,7 @@ pub(crate) fn read(source: &Source, outputs: &MealyOutputs) -> Result<Draft> {
             }
         }
     }
-    let found = reader.draft.edges.len();
+    let found = reader.parsed.edges.len();
     if found < promised {
         let message =
             format!("the header promises {promised} transitions, but the file ends after {found}");
@@ -63,14 +63,14 @@ pub(crate) fn read(source: &Source, outputs: &MealyOutputs) -> Result<Draft> {
             "the file seems cut off; write it again",
         ));
     }
-    reader.draft.names = reader.listed.map_or(
+    reader.parsed.names = reader.listed.map_or(
         StateNames::Numbered(reader.declared as usize),
         StateNames::Listed,
     );
     if reader.has_stand_in {
-        wildcards::leave_named_labels_out(&mut reader.draft);
+        wildcards::leave_named_labels_out(&mut reader.parsed);
     }
-    read_mealy::recognise(source, reader.draft, outputs)
+    read_mealy::recognise(source, reader.parsed, outputs)
 }
 
 fn split_line(text: &str) -> (&str, &str) {
@@ -80,7 +80,7 @@ fn split_line(text: &str) -> (&str, &str) {
 
 struct Reader<'a> {
     source: &'a Source,
-    draft: Draft,
+    parsed: ParsedModel,
     /// By the label as it is written, quotes and all.
     keys: AHashMap<&'a [u8], Key>,
     declared: u64,
@@ -125,7 +125,7 @@ impl<'a> Reader<'a> {
         if self.named || declared > self.source.text.len() as u64 {
             self.listed = Some(Names::default());
         }
-        self.draft.initial = self.state(initial)?.into();
+        self.parsed.initial = self.state(initial)?.into();
         Ok(usize::try_from(promised).unwrap_or(usize::MAX))
     }
 
@@ -143,7 +143,7 @@ impl<'a> Reader<'a> {
         let rest = rest
             .strip_prefix(b")\n")
             .or_else(|| rest.strip_prefix(b")\r\n"))?;
-        self.draft.edges.push(Edge {
+        self.parsed.edges.push(Edge {
             source,
             key,
             target: target.into(),
@@ -175,7 +175,7 @@ impl<'a> Reader<'a> {
             key: self.key(label)?,
             target: self.state(target)?.into(),
         };
-        self.draft.edges.push(edge);
+        self.parsed.edges.push(edge);
         Ok(())
     }
 
@@ -259,14 +259,14 @@ impl<'a> Reader<'a> {
                 "write one `(FROM, \"LABEL\", TO)` on each line",
             ));
         }
-        self.draft.metadata.has_suffixes |= direction.is_some() && name.len() + 2 == text.len();
+        self.parsed.metadata.has_suffixes |= direction.is_some() && name.len() + 2 == text.len();
         let key = match (direction, name, wildcards::key(direction, name)) {
             (None, "tau", _) => Key::TAU,
             (.., Some(wildcard)) => {
                 self.has_stand_in = true;
                 wildcard
             }
-            _ => self.draft.key_of(DraftLabel {
+            _ => self.parsed.key_of(ParsedLabel {
                 direction,
                 name: composed(name).into(),
                 hideable: true,

@@ -7,14 +7,18 @@ use crate::lattice::State;
 use crate::model::alphabet::MealyOutputs;
 use crate::model::names::Names;
 use crate::model::parsed::Edge;
-use crate::model::parsed::{Draft, DraftLabel};
+use crate::model::parsed::{ParsedLabel, ParsedModel};
 
-fn is_exchange(label: &DraftLabel) -> bool {
+fn is_exchange(label: &ParsedLabel) -> bool {
     label.direction.is_none() && label.name.contains(" / ")
 }
 
 /// `plain` as a Mealy machine if its labels are those of one, and otherwise as it is.
-pub(super) fn recognise(source: &Source, plain: Draft, outputs: &MealyOutputs) -> Result<Draft> {
+pub(super) fn recognise(
+    source: &Source,
+    plain: ParsedModel,
+    outputs: &MealyOutputs,
+) -> Result<ParsedModel> {
     let Some(exchange) = plain.labels().iter().find(|label| is_exchange(label)) else {
         return Ok(plain);
     };
@@ -31,16 +35,16 @@ pub(super) fn recognise(source: &Source, plain: Draft, outputs: &MealyOutputs) -
         ));
     }
 
-    let mut draft = Draft::new(&source.name);
-    draft.initial = plain.initial;
-    draft.warnings.push(format!(
+    let mut parsed = ParsedModel::new(&source.name);
+    parsed.initial = plain.initial;
+    parsed.warnings.push(format!(
         "{}: its labels `in / out` are read as those of a Mealy machine",
         source.name
     ));
-    for DraftLabel { name, .. } in plain.labels() {
+    for ParsedLabel { name, .. } in plain.labels() {
         let taken = halves(name).unwrap_or_default();
         let others = other_splits(name).into_iter();
-        draft
+        parsed
             .other_readings
             .extend(others.map(|other| other_reading(&shown(name), taken, other)));
     }
@@ -48,7 +52,7 @@ pub(super) fn recognise(source: &Source, plain: Draft, outputs: &MealyOutputs) -
     for state in (0..plain.names.len()).map(State::new) {
         names.add_fresh(&plain.names.get(state));
     }
-    let mut builder = MealyBuilder::new(&mut draft, outputs, names);
+    let mut builder = MealyBuilder::new(&mut parsed, outputs, names);
     for edge in &plain.edges {
         let halves = plain.label(edge.key).and_then(|label| halves(&label.name));
         let (Some((input, output)), Some(end)) = (
@@ -65,5 +69,5 @@ pub(super) fn recognise(source: &Source, plain: Draft, outputs: &MealyOutputs) -
         builder.add(edge.source, input, &reply, end);
     }
     builder.finish();
-    Ok(draft)
+    Ok(parsed)
 }

@@ -6,7 +6,7 @@ use crate::lattice::State;
 use crate::model::alphabet::Direction;
 use crate::model::automaton::Wildcards;
 use crate::model::open_alphabet::stand_ins::any_other;
-use crate::model::parsed::{Draft, Edge, Key};
+use crate::model::parsed::{Edge, Key, ParsedModel};
 
 fn wildcard(direction: Direction) -> Key {
     match direction {
@@ -22,28 +22,28 @@ pub(super) fn key(direction: Option<Direction>, name: &str) -> Option<Key> {
         .map(wildcard)
 }
 
-/// Keeps the wildcards of `draft` from covering the labels that it names in other states.
-pub(super) fn leave_named_labels_out(draft: &mut Draft) {
+/// Keeps the wildcards of `parsed` from covering the labels that it names in other states.
+pub(super) fn leave_named_labels_out(parsed: &mut ParsedModel) {
     for direction in Direction::BOTH {
         let mut lacking: BTreeMap<State, Vec<Key>> = BTreeMap::new();
-        let named = draft.keys_of(direction);
-        for edge in draft
+        let named = parsed.keys_of(direction);
+        for edge in parsed
             .edges
             .iter()
             .filter(|edge| edge.key == wildcard(direction))
         {
             lacking.insert(edge.source, named.clone());
         }
-        for edge in &draft.edges {
+        for edge in &parsed.edges {
             if let Some(keys) = lacking.get_mut(&edge.source) {
                 keys.retain(|&key| key != edge.key);
             }
         }
         // Hidden, an input that leads to ⊤ would be an internal step to it.
-        draft.forbids_hiding |= direction == Direction::Input && !lacking.is_empty();
+        parsed.forbids_hiding |= direction == Direction::Input && !lacking.is_empty();
         let target = Wildcards::NONE.of(direction);
         for (source, keys) in lacking {
-            draft.edges.extend(keys.into_iter().map(|key| Edge {
+            parsed.edges.extend(keys.into_iter().map(|key| Edge {
                 source,
                 key,
                 target,

@@ -1,4 +1,4 @@
-//! A graph to a draft: a Mealy machine, a Moore machine, or a plain automaton.
+//! A graph to a parsed model: a Mealy machine, a Moore machine, or a plain automaton.
 
 use std::ops::Range;
 
@@ -19,7 +19,7 @@ use crate::format::yaml::configuration_parser::DEEPEST_NESTING;
 use crate::lattice::{Configuration, Operator, State};
 use crate::model::alphabet::{DELTA, Direction, OPTIONAL_DELTA};
 use crate::model::names::{Names, StateNames, composed};
-use crate::model::parsed::{Draft, DraftLabel, Edge, Key};
+use crate::model::parsed::{Edge, Key, ParsedLabel, ParsedModel};
 
 pub(super) const ONE_EACH: &str = "give each transition an edge of its own";
 
@@ -46,7 +46,7 @@ pub(super) struct Reader<'a> {
     pub(super) conventions: &'a Conventions,
     /// What the graph says that it is.
     pub(super) style: Option<Style>,
-    pub(super) draft: Draft,
+    pub(super) parsed: ParsedModel,
     pub(super) names: Names,
     roles: Vec<Role>,
     branches: AHashMap<usize, Vec<&'a parser::Edge>>,
@@ -56,9 +56,9 @@ pub(super) struct Reader<'a> {
 
 /// What a DOT file holds.
 pub(crate) enum Found {
-    Model(Draft),
+    Model(ParsedModel),
     /// One of SMBugFinder's.
-    Pattern(Draft),
+    Pattern(ParsedModel),
 }
 
 pub(crate) fn read(source: &Source, conventions: &Conventions, matcher: &Matcher) -> Result<Found> {
@@ -76,13 +76,13 @@ pub(super) fn read_graph(
     graph: &Graph<'_>,
     texts: Vec<Text>,
     conventions: &Conventions,
-) -> Result<Draft> {
-    let mut draft = Draft::new(&source.name);
+) -> Result<ParsedModel> {
+    let mut parsed = ParsedModel::new(&source.name);
     let Settings {
         style,
         separator,
         greeting,
-    } = settings::read(source, graph, &mut draft)?;
+    } = settings::read(source, graph, &mut parsed)?;
     let mut conventions = conventions.clone();
     if let Some(separator) = separator.filter(|separator| !separator.is_empty()) {
         conventions.outputs.separator = Some(separator);
@@ -94,7 +94,7 @@ pub(super) fn read_graph(
         texts,
         conventions,
         style,
-        draft,
+        parsed,
         names: Names::default(),
         roles: Vec::new(),
         branches: AHashMap::new(),
@@ -118,7 +118,7 @@ pub(super) fn read_graph(
         Style::Mealy => reader.mealy(&arrows, greeting.as_deref())?,
         Style::Moore => reader.moore(&arrows, &shown_outputs)?,
     }
-    Ok(reader.draft)
+    Ok(reader.parsed)
 }
 
 impl<'a> Reader<'a> {
@@ -190,7 +190,7 @@ impl<'a> Reader<'a> {
                 self.source,
                 self.graph,
                 wanted,
-                &mut self.draft.warnings,
+                &mut self.parsed.warnings,
             )?;
             edges.push(parser::Edge {
                 from: node,
@@ -203,7 +203,7 @@ impl<'a> Reader<'a> {
             let [tail, head] = [edge.from, edge.to].map(|node| self.graph.identifiers.get(node));
             if !initial_state::is_start_name(tail) {
                 let reason = format!("where the arrow from {} leads", shown(tail));
-                self.draft.warnings.push(format!(
+                self.parsed.warnings.push(format!(
                     "{}: starts in {}, {reason}",
                     self.source.name,
                     shown(head)
@@ -214,8 +214,8 @@ impl<'a> Reader<'a> {
         for edge in &edges {
             initials.push((edge.to, self.target(edge, 0)?));
         }
-        self.draft.initial = self
-            .draft
+        self.parsed.initial = self
+            .parsed
             .lattice
             .join(Operator::Or, initials.iter().map(|&(_, initial)| initial));
         Ok(initials)
@@ -273,8 +273,8 @@ impl<'a> Reader<'a> {
             .into_iter()
             .map(|branch| self.target(branch, depth + 1))
             .collect::<Result<Vec<_>>>()?;
-        let formula = self.draft.lattice.join(operator, parts);
-        if self.draft.lattice.depth(formula) > DEEPEST_NESTING {
+        let formula = self.parsed.lattice.join(operator, parts);
+        if self.parsed.lattice.depth(formula) > DEEPEST_NESTING {
             return Err(too_deep(self));
         }
         self.roles[edge.to] = Role::Formula(formula);
@@ -288,15 +288,15 @@ impl<'a> Reader<'a> {
             .collect::<Result<Vec<_>>>()?;
         for &Arrow { edge, source, line } in arrows {
             let (key, target) = (keys[line], self.target(edge, 0)?);
-            let may_be_input = |label: &DraftLabel| label.direction != Some(Direction::Output);
+            let may_be_input = |label: &ParsedLabel| label.direction != Some(Direction::Output);
             if target.is_bottom()
-                && (key == Key::OTHER_INPUT || self.draft.label(key).is_some_and(may_be_input))
+                && (key == Key::OTHER_INPUT || self.parsed.label(key).is_some_and(may_be_input))
             {
                 let message =
                     "this edge sends an input to `bottom`, but an input cannot be forbidden";
                 return Err(self.error(edge, message, "remove the edge"));
             }
-            self.draft.edges.push(Edge {
+            self.parsed.edges.push(Edge {
                 source,
                 key,
                 target,
@@ -304,7 +304,7 @@ impl<'a> Reader<'a> {
         }
         self.initials()?;
         let conjoins = self
-            .draft
+            .parsed
             .lattice
             .gates()
             .any(|(operator, _)| operator == Operator::And);
@@ -316,8 +316,8 @@ impl<'a> Reader<'a> {
                 "keep the two in different files",
             ));
         }
-        self.draft.forbids_hiding = conjoins;
-        self.draft.names = StateNames::Listed(std::mem::take(&mut self.names));
+        self.parsed.forbids_hiding = conjoins;
+        self.parsed.names = StateNames::Listed(std::mem::take(&mut self.names));
         Ok(())
     }
 
@@ -328,8 +328,8 @@ impl<'a> Reader<'a> {
             (Some("tau"), _) => return Ok(Key::TAU),
             (Some("other_input"), _) => return Ok(Key::OTHER_INPUT),
             (Some("other_output"), _) => return Ok(Key::OTHER_OUTPUT),
-            (Some(OPTIONAL_DELTA), _) => return Ok(self.draft.optional_delta()),
-            (Some(_), _) => return Ok(self.draft.key(Direction::Output, DELTA)),
+            (Some(OPTIONAL_DELTA), _) => return Ok(self.parsed.optional_delta()),
+            (Some(_), _) => return Ok(self.parsed.key(Direction::Output, DELTA)),
             _ if is_guess && text.is_clearly_mealy() => return Err(self.misfit(line)),
             (_, Some((direction, name))) => (Some(direction), name),
             _ if self.conventions.gives_directions() && !text.is_broken() => {
@@ -348,7 +348,7 @@ impl<'a> Reader<'a> {
                 help,
             ));
         }
-        Ok(self.draft.key_of(DraftLabel {
+        Ok(self.parsed.key_of(ParsedLabel {
             direction,
             name: composed(name).into(),
             hideable: true,

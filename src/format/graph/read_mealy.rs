@@ -46,9 +46,9 @@ impl<'a> Reader<'a> {
                 .filter(|(inputs, _)| !inputs.contains(&""));
             parts.push(halves.ok_or_else(|| self.misfit(line))?);
         }
-        self.draft.other_readings = self.other_readings(arrows, &parts)?;
+        self.parsed.other_readings = self.other_readings(arrows, &parts)?;
         let mut builder = MealyBuilder::new(
-            &mut self.draft,
+            &mut self.parsed,
             &self.conventions.outputs,
             std::mem::take(&mut self.names),
         );
@@ -71,7 +71,7 @@ impl<'a> Reader<'a> {
             };
         let initials: Vec<_> = initials.iter().map(&mut greet).collect();
         builder.finish();
-        self.draft.initial = self.draft.lattice.join(Operator::Or, initials);
+        self.parsed.initial = self.parsed.lattice.join(Operator::Or, initials);
         Ok(())
     }
 
@@ -138,7 +138,7 @@ impl<'a> Reader<'a> {
                 .ok_or_else(missing)
         };
         let mut builder = MealyBuilder::new(
-            &mut self.draft,
+            &mut self.parsed,
             &self.conventions.outputs,
             std::mem::take(&mut self.names),
         );
@@ -164,9 +164,9 @@ impl<'a> Reader<'a> {
         }
         builder.finish();
         if self.conventions.initial_output {
-            self.draft.initial = self.draft.lattice.join(Operator::Or, greetings);
+            self.parsed.initial = self.parsed.lattice.join(Operator::Or, greetings);
         } else {
-            self.draft.unsaid_output = initials
+            self.parsed.unsaid_output = initials
                 .first()
                 .and_then(|&(node, _)| outputs[node].clone());
         }

@@ -13,13 +13,13 @@ use crate::format::graph::read::read_graph;
 use crate::format::graph::transition_list::{Diagram, Inscription, SETTING_MARK};
 use crate::format::parse::options::Conventions;
 use crate::format::parse::source::{Source, shown};
-use crate::model::parsed::Draft;
+use crate::model::parsed::ParsedModel;
 
 pub(crate) fn read(
     source: &Source,
     mut diagram: Diagram,
     conventions: &Conventions,
-) -> Result<Draft> {
+) -> Result<ParsedModel> {
     diagram.settle_start(source, conventions.initial.as_deref())?;
     diagram.warn_of_near_names(source);
     complete_labels(source, &mut diagram, conventions)?;
@@ -38,9 +38,9 @@ pub(crate) fn read(
             offset: transition.offset,
         });
     }
-    let mut draft = read_graph(source, &graph, texts, conventions)?;
-    draft.warnings.append(&mut diagram.warnings);
-    Ok(draft)
+    let mut parsed = read_graph(source, &graph, texts, conventions)?;
+    parsed.warnings.append(&mut diagram.warnings);
+    Ok(parsed)
 }
 
 fn token(text: &str, offset: usize) -> Token<'static> {

@@ -5,7 +5,7 @@ use crate::format::dot::parser::Graph;
 use crate::format::graph::model_kind::Style;
 use crate::format::parse::source::{Source, shown};
 use crate::model::alphabet::Direction;
-use crate::model::parsed::Draft;
+use crate::model::parsed::ParsedModel;
 
 /// What a graph says about how its labels are read.
 #[derive(Default)]
@@ -17,8 +17,12 @@ pub(super) struct Settings {
     pub(super) greeting: Option<String>,
 }
 
-/// Puts what `graph` says of its model in `draft`, and gives the rest.
-pub(super) fn read(source: &Source, graph: &Graph<'_>, draft: &mut Draft) -> Result<Settings> {
+/// Puts what `graph` says of its model in `parsed`, and gives the rest.
+pub(super) fn read(
+    source: &Source,
+    graph: &Graph<'_>,
+    parsed: &mut ParsedModel,
+) -> Result<Settings> {
     let mut settings = Settings::default();
     for (name, value) in &graph.settings {
         let text = value.unescaped(false);
@@ -31,7 +35,7 @@ pub(super) fn read(source: &Source, graph: &Graph<'_>, draft: &mut Draft) -> Res
                         "write `turn_based=true`",
                     )
                 };
-                draft.turn_based = text.to_ascii_lowercase().parse().map_err(neither)?;
+                parsed.turn_based = text.to_ascii_lowercase().parse().map_err(neither)?;
             }
             "aia" => {
                 let unknown = || {
@@ -44,8 +48,8 @@ pub(super) fn read(source: &Source, graph: &Graph<'_>, draft: &mut Draft) -> Res
             }
             "separator" => settings.separator = Some(text.into()),
             "greeting" => settings.greeting = Some(text.into()),
-            "name" => draft.metadata.name = Some(text.into()),
-            "description" => draft.metadata.description = Some(text.into()),
+            "name" => parsed.metadata.name = Some(text.into()),
+            "description" => parsed.metadata.description = Some(text.into()),
             section @ ("inputs" | "outputs") => {
                 let direction = if section == "inputs" {
                     Direction::Input
@@ -59,7 +63,7 @@ pub(super) fn read(source: &Source, graph: &Graph<'_>, draft: &mut Draft) -> Res
                     )
                 };
                 for name in names(&text).ok_or_else(no_list)? {
-                    draft.key(direction, &name);
+                    parsed.key(direction, &name);
                 }
             }
             _ => {}

@@ -7,24 +7,24 @@ use crate::format::parse::mealy_builder::SPLIT_CLEARLY;
 use crate::format::parse::source::shown;
 use crate::model::alphabet::Direction;
 use crate::model::metadata::{Metadata, SEVERITIES};
-use crate::model::parsed::{Draft, OtherReading};
+use crate::model::parsed::{OtherReading, ParsedModel};
 
 /// Warns of each guess that stands, and refuses one that another file speaks against.
-pub(super) fn weigh(drafts: &[&Draft], warnings: &mut Vec<String>) -> Result<()> {
-    for draft in drafts
+pub(super) fn weigh(parsed_models: &[&ParsedModel], warnings: &mut Vec<String>) -> Result<()> {
+    for parsed in parsed_models
         .iter()
-        .filter(|draft| !draft.other_readings.is_empty())
+        .filter(|parsed| !parsed.other_readings.is_empty())
     {
-        warnings.push(weigh_splits(draft, drafts)?);
+        warnings.push(weigh_splits(parsed, parsed_models)?);
     }
     warnings.extend(
-        drafts
+        parsed_models
             .iter()
-            .filter_map(|draft| strange_severity(&draft.metadata)),
+            .filter_map(|parsed| strange_severity(&parsed.metadata)),
     );
-    let mut unsaid = drafts
+    let mut unsaid = parsed_models
         .iter()
-        .filter_map(|draft| Some((&draft.metadata.source, draft.unsaid_output.as_ref()?)));
+        .filter_map(|parsed| Some((&parsed.metadata.source, parsed.unsaid_output.as_ref()?)));
     if let Some((file, output)) = unsaid.next()
         && let Some((other_file, other)) = unsaid.find(|&(_, other)| other != output)
     {
@@ -55,30 +55,30 @@ fn strange_severity(metadata: &Metadata) -> Option<String> {
     })
 }
 
-/// The warning for a draft with labels that can be split in several ways.
-fn weigh_splits(draft: &Draft, drafts: &[&Draft]) -> Result<String> {
-    fn labels(draft: &Draft) -> AHashSet<(Option<Direction>, &str)> {
-        draft
+/// The warning for a parsed model with labels that can be split in several ways.
+fn weigh_splits(parsed: &ParsedModel, parsed_models: &[&ParsedModel]) -> Result<String> {
+    fn labels(parsed: &ParsedModel) -> AHashSet<(Option<Direction>, &str)> {
+        parsed
             .labels()
             .iter()
             .map(|label| (label.direction, label.name.as_str()))
             .collect()
     }
-    let (file, own) = (&draft.metadata.source, labels(draft));
-    for other in drafts {
+    let (file, own) = (&parsed.metadata.source, labels(parsed));
+    for other in parsed_models {
         let foreign = &labels(other) - &own;
         let is_named = |reading: &&OtherReading| {
             foreign.contains(&(Some(Direction::Input), &reading.input))
                 || foreign.contains(&(Some(Direction::Output), &reading.output))
         };
-        if let Some(OtherReading { message, .. }) = draft.other_readings.iter().find(is_named) {
+        if let Some(OtherReading { message, .. }) = parsed.other_readings.iter().find(is_named) {
             let witness = &other.metadata.source;
             return Err(Error::Usage(format!(
                 "{file}: {message}, as {witness} suggests; {SPLIT_CLEARLY}"
             )));
         }
     }
-    let first = &draft.other_readings[0].message;
+    let first = &parsed.other_readings[0].message;
     Ok(format!(
         "{file}: {first}; such labels are split at their first slash"
     ))

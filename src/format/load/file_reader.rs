@@ -1,4 +1,4 @@
-//! One file to one draft: calls the reader of its format, and follows imports.
+//! One file to one parsed model: calls the reader of its format, and follows imports.
 
 use std::path::{Path, PathBuf};
 use std::rc::Rc;
@@ -25,7 +25,7 @@ use crate::format::state_diagram::markdown;
 use crate::format::state_diagram::mermaid;
 use crate::format::state_diagram::plantuml;
 use crate::format::yaml;
-use crate::model::parsed::Draft;
+use crate::model::parsed::ParsedModel;
 
 const DEEPEST_IMPORT: usize = 64;
 /// In bytes: such a file is worth a thread.
@@ -61,7 +61,7 @@ pub(super) struct Reader<'a> {
     /// Each with whether it depends on the alphabet.
     imported: AHashMap<PathBuf, (Rc<Document>, bool)>,
     /// What was parsed ahead of its turn, by the address of its text.
-    parsed: AHashMap<usize, Result<Draft>>,
+    parsed: AHashMap<usize, Result<ParsedModel>>,
     pub(super) sources: Sources,
     pub(super) warnings: Vec<String>,
     /// Whether it has read any of SMBugFinder's patterns.
@@ -101,13 +101,13 @@ impl<'a> Reader<'a> {
         std::thread::scope(|scope| {
             let other = std::thread::Builder::new()
                 .spawn_scoped(scope, || aut::read::read(second, outputs));
-            let drafts = [
+            let parsed_models = [
                 Some(aut::read::read(first, outputs)),
                 other.ok().and_then(|other| other.join().ok()),
             ];
-            for (source, draft) in [first, second].into_iter().zip(drafts) {
+            for (source, parsed) in [first, second].into_iter().zip(parsed_models) {
                 self.parsed
-                    .extend(draft.map(|draft| (source.text.as_ptr().addr(), draft)));
+                    .extend(parsed.map(|parsed| (source.text.as_ptr().addr(), parsed)));
             }
         });
     }
@@ -148,12 +148,12 @@ impl<'a> Reader<'a> {
         let document = self.parse(source);
         self.open.pop();
         let mut document = document?;
-        document.draft.metadata.identity = identity;
+        document.parsed.metadata.identity = identity;
         self.warnings.extend(
             document
-                .drafts()
+                .parsed_models()
                 .into_iter()
-                .flat_map(|draft| draft.warnings.clone()),
+                .flat_map(|parsed| parsed.warnings.clone()),
         );
         Ok(document)
     }
@@ -180,10 +180,10 @@ impl<'a> Reader<'a> {
                     .map(Document::from)
             }
             Syntax::Dot => match graph::read::read(source, conventions, &self.matcher)? {
-                Found::Model(draft) => Ok(draft.into()),
-                Found::Pattern(draft) => {
+                Found::Model(parsed) => Ok(parsed.into()),
+                Found::Pattern(parsed) => {
                     self.has_bug_patterns = true;
-                    Ok(draft.into())
+                    Ok(parsed.into())
                 }
             },
             Syntax::PatternList => {

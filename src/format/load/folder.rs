@@ -14,7 +14,7 @@ use crate::format::state_diagram::markdown;
 use crate::format::state_diagram::mermaid;
 use crate::format::state_diagram::plantuml;
 use crate::model::Joining;
-use crate::model::parsed::Draft;
+use crate::model::parsed::ParsedModel;
 
 /// The files of a folder that hold rules.
 #[derive(Default)]
@@ -122,7 +122,7 @@ fn choose_by_content(path: &Path, syntax: Syntax) -> Choice {
 
 /// The rules of all `files` of the folder of this `name`.
 pub(super) fn catalogue(name: &str, files: Vec<Document>) -> Result<Document> {
-    let mut draft = Draft::new(name);
+    let mut parsed = ParsedModel::new(name);
     let mut members = Vec::new();
     for file in files {
         match file.content {
@@ -133,8 +133,8 @@ pub(super) fn catalogue(name: &str, files: Vec<Document>) -> Result<Document> {
                 continue;
             }
         }
-        for label in file.draft.labels() {
-            draft.key_of(label.clone());
+        for label in file.parsed.labels() {
+            parsed.key_of(label.clone());
         }
     }
     if members.is_empty() {
@@ -142,5 +142,5 @@ pub(super) fn catalogue(name: &str, files: Vec<Document>) -> Result<Document> {
             "{name} is a folder without rules; its .yaml, .json, .aut, .dot, .ltl, .mmd, .puml and .csv files would be read"
         )));
     }
-    Ok(Document::joining(Joining::Catalogue, draft, members))
+    Ok(Document::joining(Joining::Catalogue, parsed, members))
 }

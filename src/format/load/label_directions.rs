@@ -6,7 +6,7 @@ use regex_lite::Regex;
 use crate::error::{Error, Result};
 use crate::format::parse::source::shown;
 use crate::model::alphabet::{Alphabet, DELTA, Direction, Label};
-use crate::model::parsed::{Draft, DraftLabel};
+use crate::model::parsed::{ParsedLabel, ParsedModel};
 
 pub(super) struct Pattern {
     flag: &'static str,
@@ -45,11 +45,11 @@ impl Pattern {
 
 /// What the labels of one file stand for, where their spelling does not settle it.
 #[derive(Clone, Default)]
-pub(super) struct Meanings(AHashMap<DraftLabel, Option<Label>>);
+pub(super) struct Meanings(AHashMap<ParsedLabel, Option<Label>>);
 
 impl Meanings {
     /// None for a label that is internal.
-    pub(super) fn of(&self, label: &DraftLabel, alphabet: &Alphabet) -> Option<Label> {
+    pub(super) fn of(&self, label: &ParsedLabel, alphabet: &Alphabet) -> Option<Label> {
         match self.0.get(label) {
             Some(&meaning) => meaning,
             None => alphabet.find(label.direction?, &label.name),
@@ -69,14 +69,14 @@ pub(super) struct Naming<'a> {
 
 impl<'a> Naming<'a> {
     pub(super) fn new(
-        drafts: &[&'a Draft],
+        parsed_models: &[&'a ParsedModel],
         inputs: Option<Pattern>,
         hide: Option<Pattern>,
     ) -> Self {
         let mut marked = AHashMap::new();
-        for label in drafts
+        for label in parsed_models
             .iter()
-            .flat_map(|draft| draft.labels())
+            .flat_map(|parsed| parsed.labels())
             .filter(|label| label.direction.is_some())
         {
             let known = marked.entry(label.name.as_str()).or_insert(label.direction);
@@ -91,10 +91,10 @@ impl<'a> Naming<'a> {
         }
     }
 
-    /// Gives the labels of `draft` their places in the alphabet, and notes those in `meanings`.
-    pub(super) fn add(&mut self, draft: &'a Draft, meanings: &mut Meanings) -> Result<()> {
-        for label in draft.labels() {
-            let direction = self.direction(draft, label)?;
+    /// Gives the labels of `parsed` their places in the alphabet, and notes those in `meanings`.
+    pub(super) fn add(&mut self, parsed: &'a ParsedModel, meanings: &mut Meanings) -> Result<()> {
+        for label in parsed.labels() {
+            let direction = self.direction(parsed, label)?;
             let meaning = direction.map(|direction| self.alphabet.add(direction, &label.name));
             if label.hideable || label.direction.is_none() {
                 meanings.0.insert(label.clone(), meaning);
@@ -103,17 +103,21 @@ impl<'a> Naming<'a> {
         Ok(())
     }
 
-    fn direction(&mut self, draft: &Draft, label: &'a DraftLabel) -> Result<Option<Direction>> {
+    fn direction(
+        &mut self,
+        parsed: &ParsedModel,
+        label: &'a ParsedLabel,
+    ) -> Result<Option<Direction>> {
         let name = label.name.as_str();
         if label.hideable && Pattern::matches(&mut self.hide, name) {
-            if draft.forbids_hiding {
+            if parsed.forbids_hiding {
                 let message = format!(
                     "--hide would make {} an internal step of a model with a conjunction, or of an .aut file with a wildcard for inputs",
                     shown(name)
                 );
                 return Err(Error::Usage(format!(
                     "{}: {message}",
-                    draft.metadata.source
+                    parsed.metadata.source
                 )));
             }
             return Ok(None);
@@ -126,11 +130,11 @@ impl<'a> Naming<'a> {
             (_, Some(None)) if self.inputs.is_none() => {
                 return Err(Error::Usage(format!(
                     "{}: the unmarked label {} is both an input and an output elsewhere; mark it, or use --inputs",
-                    draft.metadata.source,
+                    parsed.metadata.source,
                     shown(name)
                 )));
             }
-            (_, None) if name == "i" && !draft.forbids_hiding => None,
+            (_, None) if name == "i" && !parsed.forbids_hiding => None,
             _ => {
                 self.assumed_outputs.push(name);
                 Some(Direction::Output)

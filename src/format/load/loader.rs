@@ -175,18 +175,18 @@ impl Loader {
             .transpose()?;
         let mut run_warnings = Vec::new();
         let (files, imported) = self.read_files(&mut run_warnings)?;
-        let drafts: Vec<_> = files
+        let parsed_models: Vec<_> = files
             .iter()
-            .flat_map(|file| file.document.drafts())
+            .flat_map(|file| file.document.parsed_models())
             .collect();
-        ambiguities::weigh(&drafts, &mut run_warnings)?;
-        let mut naming = Naming::new(&drafts, inputs, hide);
+        ambiguities::weigh(&parsed_models, &mut run_warnings)?;
+        let mut naming = Naming::new(&parsed_models, inputs, hide);
         let mut all_meanings = vec![Meanings::default(); files.len()];
         for (file, meanings) in files.iter().zip(&mut all_meanings) {
             file.document
-                .drafts()
+                .parsed_models()
                 .into_iter()
-                .try_for_each(|draft| naming.add(draft, meanings))?;
+                .try_for_each(|parsed| naming.add(parsed, meanings))?;
         }
         let mut alphabet = naming.finish(&mut run_warnings);
         let outputs = &self.conventions.outputs;
@@ -251,12 +251,12 @@ impl Loader {
         }
         let mut pass = self.parse_all(&all_given, Sources::new())?;
         if pass.has_bug_patterns {
-            let drafts: Vec<_> = pass
+            let parsed_models: Vec<_> = pass
                 .files
                 .iter()
-                .flat_map(|file| file.document.drafts())
+                .flat_map(|file| file.document.parsed_models())
                 .collect();
-            let defaults = Defaults::of(&self.conventions.outputs, &drafts);
+            let defaults = Defaults::of(&self.conventions.outputs, &parsed_models);
             self.conventions.outputs = defaults.outputs;
             if defaults.change_a_machine {
                 pass = self.parse_all(&all_given, pass.imported)?;
@@ -278,9 +278,9 @@ impl Loader {
         for given in all_given {
             let document = reader.read_given(given)?;
             let awaits_delta = document
-                .drafts()
+                .parsed_models()
                 .iter()
-                .any(|draft| draft.has_optional_delta);
+                .any(|parsed| parsed.has_optional_delta);
             files.push(FirstReading {
                 document,
                 needs_alphabet: reader.matcher().take_was_asked() || awaits_delta,

@@ -7,7 +7,7 @@ use crate::lattice::{Configuration, State};
 use crate::model::alphabet::{DELTA, Direction, MealyOutputs};
 use crate::model::names::{Names, StateNames};
 use crate::model::parsed::Edge;
-use crate::model::parsed::{Draft, Key, OtherReading};
+use crate::model::parsed::{Key, OtherReading, ParsedModel};
 
 /// What dtls-fuzzer writes for the inputs that a state does not list.
 const OTHER: &str = "Other";
@@ -20,9 +20,9 @@ pub(crate) const SPLIT_CLEARLY: &str =
 /// The outputs of one transition, each with the start of the name of the state that gives it.
 pub(crate) struct Reply(Vec<(Key, String)>);
 
-/// Adds the transitions of a machine to a draft.
+/// Adds the transitions of a machine to a parsed model.
 pub(crate) struct MealyBuilder<'a> {
-    draft: &'a mut Draft,
+    parsed: &'a mut ParsedModel,
     outputs: &'a MealyOutputs,
     /// The machine's own states, then those within transitions.
     names: Names,
@@ -32,11 +32,15 @@ pub(crate) struct MealyBuilder<'a> {
 }
 
 impl<'a> MealyBuilder<'a> {
-    pub(crate) fn new(draft: &'a mut Draft, outputs: &'a MealyOutputs, names: Names) -> Self {
-        draft.turn_based = true;
-        draft.first_transient = Some(State::new(names.len()));
+    pub(crate) fn new(
+        parsed: &'a mut ParsedModel,
+        outputs: &'a MealyOutputs,
+        names: Names,
+    ) -> Self {
+        parsed.turn_based = true;
+        parsed.first_transient = Some(State::new(names.len()));
         Self {
-            draft,
+            parsed,
             outputs,
             own_states: names.len(),
             names,
@@ -49,20 +53,20 @@ impl<'a> MealyBuilder<'a> {
         if name == OTHER {
             Key::OTHER_INPUT
         } else {
-            self.draft.key(Direction::Input, name)
+            self.parsed.key(Direction::Input, name)
         }
     }
 
     pub(crate) fn reply(&mut self, output: &str) -> Reply {
         // Without `delta`, to say nothing would refine every answer.
         if matches!(output, DELTA | "") {
-            self.draft.key(Direction::Output, DELTA);
+            self.parsed.key(Direction::Output, DELTA);
         }
         let names = self.outputs.split(output);
         let mut reply = Vec::new();
         for (index, name) in names.iter().enumerate() {
             let pending = names[index..names.len().min(index + NAMED_OUTPUTS)].join(",");
-            reply.push((self.draft.key(Direction::Output, name), pending + ">"));
+            reply.push((self.parsed.key(Direction::Output, name), pending + ">"));
         }
         Reply(reply)
     }
@@ -74,7 +78,7 @@ impl<'a> MealyBuilder<'a> {
             let state = self.transient.entry((key, target)).or_insert_with(|| {
                 let name = [pending, self.names.get(end.index())].concat();
                 let source = State::new(self.names.add_fresh(&name));
-                self.draft.edges.push(Edge {
+                self.parsed.edges.push(Edge {
                     source,
                     key,
                     target,
@@ -88,7 +92,7 @@ impl<'a> MealyBuilder<'a> {
 
     pub(crate) fn add(&mut self, source: State, input: Key, reply: &Reply, end: State) {
         let target = self.replying(reply, end);
-        self.draft.edges.push(Edge {
+        self.parsed.edges.push(Edge {
             source,
             key: input,
             target,
@@ -97,21 +101,21 @@ impl<'a> MealyBuilder<'a> {
 
     pub(crate) fn finish(mut self) {
         let others: Vec<_> = self
-            .draft
+            .parsed
             .edges
             .extract_if(.., |edge| edge.key == Key::OTHER_INPUT)
             .collect();
         if !others.is_empty() {
             self.spell_out(&others);
         }
-        self.draft.names = StateNames::Listed(self.names);
+        self.parsed.names = StateNames::Listed(self.names);
     }
 
     /// `Other` stands for the remaining inputs, if each state that has it lacks some.
     fn spell_out(&mut self, others: &[Edge]) {
-        let inputs = self.draft.keys_of(Direction::Input);
+        let inputs = self.parsed.keys_of(Direction::Input);
         let own_edges = self
-            .draft
+            .parsed
             .edges
             .iter()
             .filter(|edge| edge.source.index() < self.own_states);
@@ -127,26 +131,26 @@ impl<'a> MealyBuilder<'a> {
             .iter()
             .filter(|other| !lacking(other).is_empty())
             .count();
-        let file = self.draft.metadata.source.clone();
+        let file = self.parsed.metadata.source.clone();
         if incomplete == others.len() {
             for other in others {
-                self.draft
+                self.parsed
                     .edges
                     .extend(lacking(other).into_iter().map(|key| Edge { key, ..*other }));
             }
-            self.draft.warnings.push(format!(
+            self.parsed.warnings.push(format!(
                 "{file}: `Other` is read as the inputs that its state does not list"
             ));
             return;
         }
         if incomplete > 0 {
             let reason = "since a state that lists all other inputs has it too";
-            self.draft.warnings.push(format!(
+            self.parsed.warnings.push(format!(
                 "{file}: `Other` is read as an input of that name, {reason}"
             ));
         }
-        let key = self.draft.key(Direction::Input, OTHER);
-        self.draft
+        let key = self.parsed.key(Direction::Input, OTHER);
+        self.parsed
             .edges
             .extend(others.iter().map(|other| Edge { key, ..*other }));
     }

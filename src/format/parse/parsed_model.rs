@@ -6,11 +6,11 @@ use std::sync::Arc;
 use crate::error::Result;
 use crate::format::parse::label_groups::Group;
 use crate::model::alphabet::{Alphabet, Label};
-use crate::model::parsed::{Draft, DraftLabel};
+use crate::model::parsed::{ParsedLabel, ParsedModel};
 use crate::model::{Joining, Members, Model};
 
 pub(crate) enum Content {
-    /// The draft has the states.
+    /// The parsed model has the states.
     Automaton,
     /// Labels and groups only.
     Vocabulary,
@@ -19,15 +19,15 @@ pub(crate) enum Content {
 
 pub(crate) struct Document {
     /// Without states of its own, it still has the metadata and the declared labels.
-    pub(crate) draft: Draft,
+    pub(crate) parsed: ParsedModel,
     pub(crate) content: Content,
     pub(crate) groups: Vec<(String, Group)>,
 }
 
-impl From<Draft> for Document {
-    fn from(draft: Draft) -> Self {
+impl From<ParsedModel> for Document {
+    fn from(parsed: ParsedModel) -> Self {
         Self {
-            draft,
+            parsed,
             content: Content::Automaton,
             groups: Vec::new(),
         }
@@ -35,11 +35,11 @@ impl From<Draft> for Document {
 }
 
 impl Document {
-    /// `members` under the metadata of `draft`.
-    pub(crate) fn joining(kind: Joining, draft: Draft, members: Vec<Document>) -> Self {
+    /// `members` under the metadata of `parsed`.
+    pub(crate) fn joining(kind: Joining, parsed: ParsedModel, members: Vec<Document>) -> Self {
         Self {
             content: Content::Joined(kind, members),
-            ..draft.into()
+            ..parsed.into()
         }
     }
 
@@ -50,16 +50,16 @@ impl Document {
         }
     }
 
-    /// Its own draft, and those of all below it.
-    pub(crate) fn drafts(&self) -> Vec<&Draft> {
-        let below = self.members().iter().flat_map(Document::drafts);
-        [&self.draft].into_iter().chain(below).collect()
+    /// Its own parsed model, and those of all below it.
+    pub(crate) fn parsed_models(&self) -> Vec<&ParsedModel> {
+        let below = self.members().iter().flat_map(Document::parsed_models);
+        [&self.parsed].into_iter().chain(below).collect()
     }
 
-    /// The drafts whose conjunction it is.
-    pub(crate) fn automata(&self) -> Vec<&Draft> {
+    /// The parsed models whose conjunction it is.
+    pub(crate) fn automata(&self) -> Vec<&ParsedModel> {
         match self.content {
-            Content::Automaton => vec![&self.draft],
+            Content::Automaton => vec![&self.parsed],
             _ => self.members().iter().flat_map(Document::automata).collect(),
         }
     }
@@ -68,11 +68,11 @@ impl Document {
     pub(crate) fn resolve(
         self,
         alphabet: &Arc<Alphabet>,
-        meaning: &impl Fn(&DraftLabel) -> Option<Label>,
+        meaning: &impl Fn(&ParsedLabel) -> Option<Label>,
     ) -> Result<Model> {
-        let meanings: Vec<_> = self.draft.labels().iter().map(meaning).collect();
+        let meanings: Vec<_> = self.parsed.labels().iter().map(meaning).collect();
         let Content::Joined(kind, members) = self.content else {
-            return self.draft.resolve(alphabet, &meanings);
+            return self.parsed.resolve(alphabet, &meanings);
         };
         let models = members
             .into_iter()
@@ -85,7 +85,7 @@ impl Document {
             .chain(of_members)
             .copied()
             .collect();
-        let joined = Model::of_members(alphabet, self.draft.metadata, Members { kind, models });
+        let joined = Model::of_members(alphabet, self.parsed.metadata, Members { kind, models });
         Ok(Model {
             own_labels: named.into_iter().collect(),
             ..joined

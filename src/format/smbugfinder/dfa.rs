@@ -12,7 +12,7 @@ use crate::lattice::{Configuration, State};
 use crate::model::alphabet::{DELTA, Direction};
 use crate::model::formula::Letter;
 use crate::model::names::{Names, StateNames};
-use crate::model::parsed::{Draft, Edge, Key};
+use crate::model::parsed::{Edge, Key, ParsedModel};
 
 const HELP: &str =
     "an edge of a pattern is labelled like `I_x`, `{O_a, O_b}`, `F_regex` or `other - {I_x}`";
@@ -52,7 +52,7 @@ fn accepts(node: &parser::Node<'_>) -> bool {
 }
 
 /// Reads the `specificationLanguage` of a list of patterns.
-pub(crate) fn read_specification(source: &Source, matcher: &Matcher) -> Result<Draft> {
+pub(crate) fn read_specification(source: &Source, matcher: &Matcher) -> Result<ParsedModel> {
     read(
         source,
         &parser::parse(source)?,
@@ -66,17 +66,17 @@ pub(crate) fn read(
     graph: &Graph<'_>,
     language: Language,
     matcher: &Matcher,
-) -> Result<Draft> {
-    let mut draft = Draft::new(&source.name);
+) -> Result<ParsedModel> {
+    let mut parsed = ParsedModel::new(&source.name);
     let texts: Vec<_> = graph
         .labels
         .iter()
         .map(|label| label.unescaped(false))
         .collect();
     if texts.iter().any(|text| has_registers(text)) {
-        draft.metadata.has_registers = true;
-        draft.initial = Configuration::TOP;
-        return Ok(draft);
+        parsed.metadata.has_registers = true;
+        parsed.initial = Configuration::TOP;
+        return Ok(parsed);
     }
     let tails = initial_state::arrow_tails(graph);
     let (starts, edges): (Vec<&parser::Edge>, Vec<_>) =
@@ -109,7 +109,7 @@ pub(crate) fn read(
         states,
         letters,
         takings: vec![Vec::new(); texts.len()],
-        draft,
+        parsed,
     };
     let mut leaving = vec![Vec::new(); graph.nodes.len()];
     for edge in edges {
@@ -134,9 +134,9 @@ pub(crate) fn read(
     if let Some(rejected) = rejected {
         pattern.add_bug(rejected);
     }
-    pattern.draft.initial = pattern.entering(Some(start.to), Direction::Output);
-    pattern.draft.names = StateNames::Listed(names);
-    Ok(pattern.draft)
+    pattern.parsed.initial = pattern.entering(Some(start.to), Direction::Output);
+    pattern.parsed.names = StateNames::Listed(names);
+    Ok(pattern.parsed)
 }
 
 #[derive(Clone, Copy)]
@@ -157,7 +157,7 @@ struct Pattern<'a> {
     letters: Vec<Letter>,
     /// By label of the graph, then by letter.
     takings: Vec<Vec<Taking>>,
-    draft: Draft,
+    parsed: ParsedModel,
 }
 
 impl Pattern<'_> {
@@ -168,7 +168,7 @@ impl Pattern<'_> {
         let symbols = Symbols::parse(text)?;
         symbols.add_distinctions(&mut self.matcher.distinctions.borrow_mut());
         for named in symbols.labels() {
-            self.draft.key(named.direction, &named.text);
+            self.parsed.key(named.direction, &named.text);
         }
         self.takings[label] = self
             .letters
@@ -198,12 +198,12 @@ impl Pattern<'_> {
 
     /// Lets `source` allow no output and no silence.
     fn add_bug(&mut self, source: State) {
-        let silence = self.draft.key(Direction::Output, DELTA);
+        let silence = self.parsed.key(Direction::Output, DELTA);
         for (key, target) in [
             (silence, Configuration::BOTTOM),
             (Key::OTHER_INPUT, source.into()),
         ] {
-            self.draft.edges.push(Edge {
+            self.parsed.edges.push(Edge {
                 source,
                 key,
                 target,
@@ -217,8 +217,8 @@ impl Pattern<'_> {
             self.add_bug(source);
             return Ok(());
         }
-        let silence = self.draft.key(Direction::Output, DELTA);
-        self.draft.edges.push(Edge {
+        let silence = self.parsed.key(Direction::Output, DELTA);
+        self.parsed.edges.push(Edge {
             source,
             key: silence,
             target: source.into(),
@@ -229,7 +229,7 @@ impl Pattern<'_> {
             let target = self.entering(self.follow(arrows, place)?, direction);
             let key = match letter {
                 Letter::Named(_) if target == wildcards[direction as usize] => continue,
-                Letter::Named(label) => self.draft.key(direction, &label.text),
+                Letter::Named(label) => self.parsed.key(direction, &label.text),
                 Letter::Other(_) => {
                     wildcards[direction as usize] = target;
                     if direction == Direction::Input {
@@ -239,7 +239,7 @@ impl Pattern<'_> {
                     }
                 }
             };
-            self.draft.edges.push(Edge {
+            self.parsed.edges.push(Edge {
                 source,
                 key,
                 target,

@@ -2,7 +2,7 @@
 
 use crate::model::alphabet::Direction;
 use crate::model::alphabet::MealyOutputs;
-use crate::model::parsed::Draft;
+use crate::model::parsed::ParsedModel;
 
 const SEPARATOR: &str = "+";
 const EMPTY_OUTPUT: &str = "TIMEOUT";
@@ -18,12 +18,12 @@ pub(crate) struct Defaults {
 }
 
 impl Defaults {
-    /// Completes `given` for a run of these `drafts`. A default is not used if it would take away an
+    /// Completes `given` for a run of these `parsed_models`. A default is not used if it would take away an
     /// output that a rule names, since that rule could no longer be broken.
-    pub(crate) fn of(given: &MealyOutputs, drafts: &[&Draft]) -> Self {
-        let (machines, rules): (Vec<&Draft>, Vec<&Draft>) = drafts
+    pub(crate) fn of(given: &MealyOutputs, parsed_models: &[&ParsedModel]) -> Self {
+        let (machines, rules): (Vec<&ParsedModel>, Vec<&ParsedModel>) = parsed_models
             .iter()
-            .partition(|draft| draft.first_transient.is_some());
+            .partition(|parsed| parsed.first_transient.is_some());
         let is_joined = |name: &str| name.contains(SEPARATOR);
         let is_empty = |name: &str| name == EMPTY_OUTPUT;
         let mut outputs = given.clone();
@@ -53,8 +53,8 @@ impl Defaults {
     }
 }
 
-/// Whether one of `drafts` names an output that `is_wanted`.
-fn has_output(drafts: &[&Draft], is_wanted: impl Fn(&str) -> bool) -> bool {
-    let mut labels = drafts.iter().flat_map(|draft| draft.labels());
+/// Whether one of `parsed_models` names an output that `is_wanted`.
+fn has_output(parsed_models: &[&ParsedModel], is_wanted: impl Fn(&str) -> bool) -> bool {
+    let mut labels = parsed_models.iter().flat_map(|parsed| parsed.labels());
     labels.any(|label| label.direction == Some(Direction::Output) && is_wanted(&label.name))
 }

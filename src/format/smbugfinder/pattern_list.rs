@@ -14,7 +14,7 @@ use crate::model::Joining;
 use crate::model::metadata::Metadata;
 use crate::model::mistake::Mistake;
 use crate::model::names::nearest;
-use crate::model::parsed::Draft;
+use crate::model::parsed::ParsedModel;
 
 pub(crate) const FILE_NAME: &str = "patterns.xml";
 const SPECIFICATION: &str = "specificationLanguage";
@@ -82,17 +82,17 @@ pub(crate) fn read(source: &Source, files: &mut dyn Imports) -> Result<Document>
         let blame = |message, help: &str| source.error(0, message, help);
         let language = files.text(source, &path, &blame)?;
         for member in &mut members {
-            let mistake = parametric_mistake(&member.draft, &language);
-            member.draft.metadata.mistakes.extend(mistake);
+            let mistake = parametric_mistake(&member.parsed, &language);
+            member.parsed.metadata.mistakes.extend(mistake);
         }
     }
-    let mut draft = Draft::under(metadata);
-    draft.warnings = list.unread_parts()?;
-    Ok(Document::joining(Joining::Catalogue, draft, members))
+    let mut parsed = ParsedModel::with_metadata(metadata);
+    parsed.warnings = list.unread_parts()?;
+    Ok(Document::joining(Joining::Catalogue, parsed, members))
 }
 
 /// In SMBugFinder, a message that the `language` gives parameters stands for one label for each value.
-fn parametric_mistake(pattern: &Draft, language: &Source) -> Option<Mistake> {
+fn parametric_mistake(pattern: &ParsedModel, language: &Source) -> Option<Mistake> {
     let (_, section) = language.text.split_once("parametric_messages")?;
     let declarations = section
         .lines()
@@ -205,13 +205,13 @@ impl List<'_> {
         let path = text_of(entry).ok_or_else(|| self.error(entry, "this element names no file"))?;
         let blame = |message, help: &str| self.source.error(entry.range().start, message, help);
         let file = files.text(self.source, &path, &blame)?;
-        let mut draft = read_specification(&file, &files.matcher())?;
+        let mut parsed = read_specification(&file, &files.matcher())?;
         let description = format!("Every run stays within the accepting states of {path}.");
-        draft.metadata = Metadata {
-            has_registers: draft.metadata.has_registers,
+        parsed.metadata = Metadata {
+            has_registers: parsed.metadata.has_registers,
             ..list.of_rule(SPECIFICATION, Some(description))
         };
-        Ok(draft.into())
+        Ok(parsed.into())
     }
 
     fn pattern(
@@ -234,16 +234,16 @@ impl List<'_> {
             .root
             .children()
             .any(|other| other != entry && field(other, "name") == name);
-        let mut draft = file.draft.clone();
-        draft.metadata = Metadata {
+        let mut parsed = file.parsed.clone();
+        parsed.metadata = Metadata {
             severity: field(entry, "severity").or_else(|| field(self.root, "defaultBugSeverity")),
             own_file: field(entry, "bugLanguage").filter(|_| has_namesake),
             is_general: entry.has_tag_name("generalBugPattern"),
-            has_registers: draft.metadata.has_registers,
-            mistakes: std::mem::take(&mut draft.metadata.mistakes),
-            formula: draft.metadata.formula.take(),
+            has_registers: parsed.metadata.has_registers,
+            mistakes: std::mem::take(&mut parsed.metadata.mistakes),
+            formula: parsed.metadata.formula.take(),
             ..list.of_rule(&required("name")?, field(entry, "description"))
         };
-        Ok(draft.into())
+        Ok(parsed.into())
     }
 }

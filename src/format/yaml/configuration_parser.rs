@@ -22,7 +22,7 @@ pub(super) fn parse(
         lattice,
         atoms,
     };
-    let parsed =
+    let outcome =
         parser
             .joined(Operator::Or, 0)
             .and_then(|formula| match parser.rest.chars().next() {
@@ -30,7 +30,7 @@ pub(super) fn parse(
                 Some(')') => Err(Fault::Syntax("this `)` closes nothing")),
                 Some(_) => Err(Fault::Syntax("expected `&` or `|` between two names")),
             });
-    parsed.map_err(|fault| (text.len() - parser.rest.len(), fault))
+    outcome.map_err(|fault| (text.len() - parser.rest.len(), fault))
 }
 
 struct Parser<'a, F> {

@@ -11,7 +11,7 @@ use crate::format::yaml::import::{Import, repeated_import};
 use crate::format::yaml::tree::{Kind, Node, Tree};
 use crate::lattice::{Configuration, Lattice, Operator, State};
 use crate::model::names::{Names, composed, nearest};
-use crate::model::parsed::Draft;
+use crate::model::parsed::ParsedModel;
 
 pub(super) struct Configurations<'a> {
     context: Context<'a>,
@@ -60,8 +60,8 @@ impl<'a> Configurations<'a> {
         })
     }
 
-    /// Copies the states of `import` to `draft`, and lets its name stand for where they start.
-    pub(super) fn embed(&mut self, import: &Import, draft: &mut Draft) -> Result<()> {
+    /// Copies the states of `import` to `parsed`, and lets its name stand for where they start.
+    pub(super) fn embed(&mut self, import: &Import, parsed: &mut ParsedModel) -> Result<()> {
         let tree = self.context.tree;
         if self.atom(&import.name).is_some() {
             return Err(repeated_import(tree, import.key, &import.name));
@@ -80,9 +80,9 @@ impl<'a> Configurations<'a> {
                 );
                 return Err(tree.error(import.path, message, "give it as a SPEC of its own"));
             }
-            if other.turn_based && !draft.turn_based {
+            if other.turn_based && !parsed.turn_based {
                 let advice = "as an implementation it needs `turn_based: true`";
-                draft.warnings.push(format!(
+                parsed.warnings.push(format!(
                     "{} is turn-based, but {}, which imports it, is not; {advice}",
                     other.metadata.source, tree.source.name
                 ));
@@ -94,7 +94,7 @@ impl<'a> Configurations<'a> {
             } else {
                 import.name.clone()
             };
-            initials.push(draft.embed(other, &prefix, &mut self.names));
+            initials.push(parsed.embed(other, &prefix, &mut self.names));
             if initials.len() > 1
                 || other
                     .lattice
@@ -106,7 +106,7 @@ impl<'a> Configurations<'a> {
         }
         self.imports.insert(
             import.name.clone(),
-            draft.lattice.join(Operator::And, initials),
+            parsed.lattice.join(Operator::And, initials),
         );
         Ok(())
     }
@@ -144,15 +144,15 @@ impl<'a> Configurations<'a> {
             return Ok(formula);
         }
         let atoms = |name: &str| self.atom(&self.context.filled(node, name).ok()?);
-        let parsed = match configuration_parser::parse(text, lattice, &atoms) {
+        let outcome = match configuration_parser::parse(text, lattice, &atoms) {
             Ok(formula) if lattice.depth(formula) > 2 * DEEPEST_NESTING + 2 => {
                 Err((0, Fault::TooDeep))
             }
             // YAML has taken the quotes off a lone `"a b"`.
             Err(fault) => atoms(text).ok_or(fault),
-            parsed => parsed,
+            outcome => outcome,
         };
-        let formula = parsed.map_err(|(offset, fault)| self.faulty(node, offset, fault))?;
+        let formula = outcome.map_err(|(offset, fault)| self.faulty(node, offset, fault))?;
         if lattice.has_conjunction(formula) {
             self.first_conjunction.get_or_insert(node);
         }

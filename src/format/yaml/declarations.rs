@@ -68,7 +68,7 @@ impl<'a> Vocabulary<'a> {
         }
         let mut labels = vocabulary.labels.clone();
         for import in imports {
-            let metadata = &import.document.draft.metadata;
+            let metadata = &import.document.parsed.metadata;
             labels.extend_from_slice(&metadata.spelling.declarations.labels);
         }
         for (name, group) in imports.iter().flat_map(Import::groups) {

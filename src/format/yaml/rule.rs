@@ -1,4 +1,4 @@
-//! One rule to drafts: a formula or an automaton, for each of its instances.
+//! One rule to parsed models: a formula or an automaton, for each of its instances.
 
 use std::collections::BTreeSet;
 
@@ -17,7 +17,7 @@ use crate::logic::syntax::parser::{self, Reading};
 use crate::model::Joining;
 use crate::model::alphabet::LabelName;
 use crate::model::metadata::Metadata;
-use crate::model::parsed::Draft;
+use crate::model::parsed::ParsedModel;
 use crate::model::projection::Projection;
 
 pub(super) struct RuleReader<'a> {
@@ -43,11 +43,11 @@ impl<'a> RuleReader<'a> {
         }
     }
 
-    /// A draft without states, which has the labels that the file declares or imports.
-    pub(super) fn declarations(&self, metadata: Metadata) -> Draft {
-        let mut draft = Draft::under(metadata);
+    /// A parsed model without states, which has the labels that the file declares or imports.
+    pub(super) fn declarations(&self, metadata: Metadata) -> ParsedModel {
+        let mut parsed = ParsedModel::with_metadata(metadata);
         declare(
-            &mut draft,
+            &mut parsed,
             &self.context.vocabulary.labels,
             self.context.parameters,
         );
@@ -58,15 +58,15 @@ impl<'a> RuleReader<'a> {
         {
             for label in import
                 .document
-                .draft
+                .parsed
                 .labels()
                 .iter()
                 .filter(|label| self.context.parameters.fill(&label.name).is_ok())
             {
-                draft.key_of(label.clone());
+                parsed.key_of(label.clone());
             }
         }
-        draft
+        parsed
     }
 
     pub(super) fn read(&self, rule: &Sections<'_>, mut metadata: Metadata) -> Result<Document> {
@@ -78,7 +78,7 @@ impl<'a> RuleReader<'a> {
         metadata.severity = rule.text("severity")?;
         // A catalogue has the declarations itself, so that each rule names only what it uses.
         let mut own = if metadata.is_in_catalogue {
-            Draft::under(metadata)
+            ParsedModel::with_metadata(metadata)
         } else {
             self.declarations(metadata)
         };
@@ -93,7 +93,7 @@ impl<'a> RuleReader<'a> {
                 .metadata
                 .identity
                 .join(format!("for {}", instance.as_deref().unwrap_or("")));
-            let mut draft = Draft::under(Metadata {
+            let mut parsed = ParsedModel::with_metadata(Metadata {
                 instance,
                 identity,
                 ..own.metadata.clone()
@@ -105,12 +105,12 @@ impl<'a> RuleReader<'a> {
                     parameters: &parameters,
                     ..self.context
                 },
-                &mut draft,
+                &mut parsed,
             )?;
-            members.push(Document::from(draft));
+            members.push(Document::from(parsed));
         }
         if let [first, .., last] = &members[..]
-            && say_the_same(&first.draft, &last.draft)
+            && say_the_same(&first.parsed, &last.parsed)
         {
             own.warnings.push(format!(
                 "{}: its instances do not differ; a parameter is used as in \"{{c}}.MAIL?\"",
@@ -120,37 +120,42 @@ impl<'a> RuleReader<'a> {
         Ok(Document::joining(Joining::Instances, own, members))
     }
 
-    /// Gives `draft` the states of one instance.
-    fn fill(&self, rule: &Sections<'_>, context: Context<'_>, draft: &mut Draft) -> Result<()> {
+    /// Gives `parsed` the states of one instance.
+    fn fill(
+        &self,
+        rule: &Sections<'_>,
+        context: Context<'_>,
+        parsed: &mut ParsedModel,
+    ) -> Result<()> {
         let tree = context.tree;
         let projection = projection(rule, context)?;
-        declare(draft, projection.listed(), &Parameters::default());
-        draft.turn_based = rule.flag("turn_based")?;
+        declare(parsed, projection.listed(), &Parameters::default());
+        parsed.turn_based = rule.flag("turn_based")?;
         match (rule.get("formula"), rule.get("initial")) {
             (Some(node), _) => {
-                let parsed =
+                let outcome =
                     parser::parse(tree.text(node, "a formula")?, projection.clone(), &context);
                 let Reading { formula, remarks } =
-                    parsed.map_err(|complaint| tree.complain(node, complaint))?;
+                    outcome.map_err(|complaint| tree.complain(node, complaint))?;
                 let place = format!("{}:{}", tree.source.name, tree.place(node).line);
-                note_remarks(draft, &place, remarks);
+                note_remarks(parsed, &place, remarks);
                 if let Some(hidden) = formula
                     .named_labels()
                     .into_iter()
                     .find(|label| !projection.sees(label))
                 {
-                    draft.warnings.push(format!(
+                    parsed.warnings.push(format!(
                         "{} names {}, which `ignore` or `only` hides from it",
-                        draft.metadata.reference(),
+                        parsed.metadata.reference(),
                         hidden.spell()
                     ));
                 }
-                compile(formula, draft)?;
+                compile(formula, parsed)?;
             }
             (None, Some(initial)) => {
-                read_states(context, rule, initial, self.imports, draft)?;
+                read_states(context, rule, initial, self.imports, parsed)?;
                 if !projection.sees_everything() {
-                    draft.narrow(projection);
+                    parsed.project(projection);
                 }
             }
             (None, None) => {
@@ -158,20 +163,20 @@ impl<'a> RuleReader<'a> {
                 return Err(tree.error(rule.node, "the key `initial` is missing", help));
             }
         }
-        draft.metadata.spelling = context.take_spelling();
+        parsed.metadata.spelling = context.take_spelling();
         Ok(())
     }
 }
 
-/// Adds those of `labels` to `draft` whose parameters all have a value.
+/// Adds those of `labels` to `parsed` whose parameters all have a value.
 fn declare<'a>(
-    draft: &mut Draft,
+    parsed: &mut ParsedModel,
     labels: impl IntoIterator<Item = &'a LabelName>,
     parameters: &Parameters,
 ) {
     for label in labels {
         if let Ok(name) = parameters.fill(&label.text) {
-            draft.key(label.direction, &name);
+            parsed.key(label.direction, &name);
         }
     }
 }
@@ -200,6 +205,6 @@ fn projection(rule: &Sections<'_>, context: Context<'_>) -> Result<Projection> {
 }
 
 /// Whether two instances have the same labels, and equally many states.
-fn say_the_same(one: &Draft, other: &Draft) -> bool {
+fn say_the_same(one: &ParsedModel, other: &ParsedModel) -> bool {
     one.labels() == other.labels() && one.names.len() == other.names.len()
 }

@@ -1,4 +1,4 @@
-//! `initial` and `states` to a draft.
+//! `initial` and `states` to a parsed model.
 
 use crate::error::{Error, Result};
 use crate::format::parse::parsed_model::Content;
@@ -12,27 +12,27 @@ use crate::format::yaml::tree::{Node, Tree};
 use crate::lattice::{Configuration, State};
 use crate::model::alphabet::Direction;
 use crate::model::names::StateNames;
-use crate::model::parsed::{Draft, Edge, Key};
+use crate::model::parsed::{Edge, Key, ParsedModel};
 
 /// The states whose targets are fetched from memory together.
 const BATCH: usize = 64;
 
-/// Gives `draft` the automaton of `rule`, which starts in `initial` and may use `imports`.
+/// Gives `parsed` the automaton of `rule`, which starts in `initial` and may use `imports`.
 pub(super) fn read_states(
     context: Context<'_>,
     rule: &Sections<'_>,
     initial: Node,
     imports: &[Import],
-    draft: &mut Draft,
+    parsed: &mut ParsedModel,
 ) -> Result<()> {
     let tree = context.tree;
     let states = rule.pairs("states", "idle: {coin?: paid}")?;
-    let mut configurations = Configurations::new(context, states, &mut draft.warnings)?;
+    let mut configurations = Configurations::new(context, states, &mut parsed.warnings)?;
     for import in imports {
         // Rules that are imported for their groups stay out.
         let other = &import.document;
         let is_automaton =
-            matches!(other.content, Content::Automaton) && other.draft.metadata.formula.is_none();
+            matches!(other.content, Content::Automaton) && other.parsed.metadata.formula.is_none();
         let is_used = || {
             [initial]
                 .into_iter()
@@ -40,14 +40,14 @@ pub(super) fn read_states(
                 .any(|node| mentions(tree, node, &import.name))
         };
         let has_states = !matches!(other.content, Content::Vocabulary);
-        if is_automaton && !draft.metadata.is_in_catalogue || has_states && is_used() {
-            configurations.embed(import, draft)?;
+        if is_automaton && !parsed.metadata.is_in_catalogue || has_states && is_used() {
+            configurations.embed(import, parsed)?;
         }
     }
-    draft.initial = configurations.read(initial, &mut draft.lattice)?;
+    parsed.initial = configurations.read(initial, &mut parsed.lattice)?;
     let mut reader = StateReader {
         tree,
-        draft,
+        parsed,
         keys: Keys::new(context),
         configurations,
         claims: Vec::new(),
@@ -80,7 +80,7 @@ struct Claim {
 
 struct StateReader<'a> {
     tree: &'a Tree<'a>,
-    draft: &'a mut Draft,
+    parsed: &'a mut ParsedModel,
     keys: Keys<'a>,
     configurations: Configurations<'a>,
     claims: Vec<Option<Claim>>,
@@ -102,8 +102,8 @@ impl StateReader<'_> {
                 "move the part with `tau` to a file of its own and import it",
             ));
         }
-        self.draft.warnings.append(&mut self.keys.warnings);
-        self.draft.names = StateNames::Listed(self.configurations.names);
+        self.parsed.warnings.append(&mut self.keys.warnings);
+        self.parsed.names = StateNames::Listed(self.configurations.names);
         Ok(())
     }
 
@@ -112,8 +112,8 @@ impl StateReader<'_> {
         let tree = self.tree;
         let (mut groups, mut other) = (Vec::new(), None);
         for &[by, value] in tree.pairs(body, "a state", "idle: {coin?: paid}")? {
-            let meaning = self.keys.meaning(self.draft, by)?;
-            let target = self.configurations.read(value, &mut self.draft.lattice)?;
+            let meaning = self.keys.meaning(self.parsed, by)?;
+            let target = self.configurations.read(value, &mut self.parsed.lattice)?;
             match meaning {
                 Meaning::Single(key) => self.claim(
                     key,
@@ -138,7 +138,7 @@ impl StateReader<'_> {
                 return Err(self.repeated(first, by));
             }
             if self.keys.groups[group].is_open && !target.is_bottom() {
-                self.draft.speaking.push(state);
+                self.parsed.with_output_pattern.push(state);
             }
             for member in 0..self.keys.groups[group].keys.len() {
                 self.claim(
@@ -185,7 +185,7 @@ impl StateReader<'_> {
             None => self.claims[key.index()] = Some(claim),
             Some(earlier) if !claim.by_group => return Err(self.repeated(earlier.by, claim.by)),
             Some(earlier) if earlier.by_group => {
-                let label = shown(self.draft.label(key).map_or("", |label| &label.name));
+                let label = shown(self.parsed.label(key).map_or("", |label| &label.name));
                 let message = format!(
                     "the groups {} and {} overlap in this state: both hold {label}",
                     name(earlier.by),
@@ -202,7 +202,7 @@ impl StateReader<'_> {
         if target.is_bottom()
             && (key == Key::OTHER_INPUT
                 || self
-                    .draft
+                    .parsed
                     .label(key)
                     .is_some_and(|label| label.direction == Some(Direction::Input)))
         {
@@ -219,7 +219,7 @@ impl StateReader<'_> {
         if key == Key::TAU {
             self.first_tau.get_or_insert(claim.by);
         }
-        self.draft.edges.push(Edge {
+        self.parsed.edges.push(Edge {
             source: claim.state,
             key,
             target,

@@ -8,7 +8,7 @@ use crate::format::yaml::declarations::{Context, Entry, RESERVED};
 use crate::format::yaml::tree::Node;
 use crate::model::alphabet::{DELTA, Direction, OPTIONAL_DELTA};
 use crate::model::mistake::Mistake;
-use crate::model::parsed::{Draft, Key};
+use crate::model::parsed::{Key, ParsedModel};
 
 #[derive(Clone, Copy)]
 pub(super) enum Meaning {
@@ -41,7 +41,7 @@ impl<'a> Keys<'a> {
     }
 
     #[inline]
-    pub(super) fn meaning(&mut self, draft: &mut Draft, node: Node) -> Result<Meaning> {
+    pub(super) fn meaning(&mut self, parsed: &mut ParsedModel, node: Node) -> Result<Meaning> {
         let text = self.context.tree.text(node, "a key")?;
         if let Some(&meaning) = self.known.get(text) {
             return Ok(meaning);
@@ -52,16 +52,16 @@ impl<'a> Keys<'a> {
             "other_output" => Meaning::Single(Key::OTHER_OUTPUT),
             "tau" => Meaning::Single(Key::TAU),
             OPTIONAL_DELTA if self.context.vocabulary.entry(text).is_none() => {
-                Meaning::Single(draft.optional_delta())
+                Meaning::Single(parsed.optional_delta())
             }
-            _ => self.of_labels(draft, node, text)?,
+            _ => self.of_labels(parsed, node, text)?,
         };
         self.warn_of_mistakes(node, text);
         self.known.insert(text, meaning);
         Ok(meaning)
     }
 
-    fn of_labels(&mut self, draft: &mut Draft, node: Node, text: &str) -> Result<Meaning> {
+    fn of_labels(&mut self, parsed: &mut ParsedModel, node: Node, text: &str) -> Result<Meaning> {
         let vocabulary = self.context.vocabulary;
         let filled = self.context.filled(node, text)?;
         let text = if vocabulary.entry(text).is_some() {
@@ -73,7 +73,7 @@ impl<'a> Keys<'a> {
         let labels = self.context.labels(node, &group)?;
         let mut keys: Vec<_> = labels
             .iter()
-            .map(|label| draft.key(label.direction, &label.text))
+            .map(|label| parsed.key(label.direction, &label.text))
             .collect();
         if !matches!(vocabulary.entry(text), Some(Entry::Group(_))) {
             return Ok(Meaning::Single(keys[0]));
@@ -83,7 +83,7 @@ impl<'a> Keys<'a> {
                 "the group {} is empty, so its key takes nothing",
                 shown(text)
             );
-            draft.metadata.mistakes.push(Mistake(message));
+            parsed.metadata.mistakes.push(Mistake(message));
         }
         keys.sort_unstable();
         self.groups.push(KeyGroup {

@@ -3,7 +3,7 @@
 use crate::logic::syntax::operators::{Binary, Binding, Unary};
 use crate::model::formula::{Connective, Formula, NodeId};
 use crate::model::mistake::Mistake;
-use crate::model::parsed::Draft;
+use crate::model::parsed::ParsedModel;
 
 /// What there is to say of how a formula was read.
 #[derive(Debug, PartialEq, Eq)]
@@ -13,16 +13,16 @@ pub(crate) struct Remark {
     pub(crate) is_mistake: bool,
 }
 
-/// Makes warnings and mistakes of the `remarks` on the formula of `draft`, which stands at `place`.
-pub(crate) fn note_remarks(draft: &mut Draft, place: &str, remarks: Vec<Remark>) {
+/// Makes warnings and mistakes of the `remarks` on the formula of `parsed`, which stands at `place`.
+pub(crate) fn note_remarks(parsed: &mut ParsedModel, place: &str, remarks: Vec<Remark>) {
     for Remark {
         message,
         is_mistake,
     } in remarks
     {
-        draft.warnings.push(format!("{place}: {message}"));
+        parsed.warnings.push(format!("{place}: {message}"));
         if is_mistake {
-            draft.metadata.mistakes.push(Mistake(message));
+            parsed.metadata.mistakes.push(Mistake(message));
         }
     }
 }

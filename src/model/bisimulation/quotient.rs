@@ -88,7 +88,7 @@ impl<'a> Condensed<'a> {
         let Unclosed {
             automaton,
             chaotic,
-            speaking,
+            with_output_pattern,
             ..
         } = self.written;
         let is_choice = |entry: &Transition| {
@@ -96,7 +96,7 @@ impl<'a> Condensed<'a> {
         };
         automaton.wildcards(state) == Wildcards::NONE
             && !chaotic.contains(state.index())
-            && !speaking.contains(state.index())
+            && !with_output_pattern.contains(state.index())
             && automaton.row(state).iter().all(is_choice)
     }
 
@@ -215,7 +215,7 @@ impl<'a> Condensed<'a> {
                 automaton,
                 chaotic: classes_of(&self.written.chaotic),
                 silent,
-                speaking: classes_of(&self.written.speaking),
+                with_output_pattern: classes_of(&self.written.with_output_pattern),
                 projected_states: Vec::new(),
             },
             steps: InternalSteps::new(representatives.len(), &steps),
@@ -231,7 +231,7 @@ pub(crate) fn minimized(automaton: &Automaton, passes: usize) -> Option<Automato
         automaton: automaton.clone(),
         chaotic: BitSet::new(),
         silent: Vec::new(),
-        speaking: BitSet::new(),
+        with_output_pattern: BitSet::new(),
         projected_states: Vec::new(),
     };
     let quotient = Condensed::new(&plain, &InternalSteps::default()).quotient(passes)?;

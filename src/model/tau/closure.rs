@@ -27,7 +27,7 @@ pub(crate) struct Unclosed {
     /// The states that were given a loop on `delta` for having no output of their own.
     pub(in crate::model) silent: Vec<State>,
     /// The states that allow a pattern of outputs.
-    pub(in crate::model) speaking: BitSet,
+    pub(in crate::model) with_output_pattern: BitSet,
     pub(in crate::model) projected_states: Vec<ProjectedStates>,
 }
 
@@ -66,14 +66,14 @@ impl Unclosed {
             automaton,
             chaotic: self.chaotic.clone(),
             silent: self.silent.clone(),
-            speaking: self.speaking.clone(),
+            with_output_pattern: self.with_output_pattern.clone(),
             projected_states: self.projected_states.clone(),
         }
     }
 
     /// Whether `state` has an output other than `delta`, be it one that no file names.
     pub(in crate::model) fn has_output(&self, state: State) -> bool {
-        self.speaking.contains(state.index()) || self.automaton.has_output(state)
+        self.with_output_pattern.contains(state.index()) || self.automaton.has_output(state)
     }
 }
 
