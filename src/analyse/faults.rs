@@ -12,12 +12,12 @@ use crate::check::problem::is_useful;
 use crate::error::Result;
 use crate::lattice::{Configuration, Operator};
 use crate::model::alphabet::Event;
-use crate::model::determinizer::Explorer;
+use crate::model::determinizer::Determinizer;
 use crate::model::trace_tree::{TraceId, TraceTree};
 use crate::model::{Model, conjoin};
 use crate::witness::{Counterexample, replay};
 
-/// About what one step of an explorer costs, for the budget.
+/// About what one step of a determinizer costs, for the budget.
 const WORK_OF_A_STEP: usize = 200;
 
 /// A transition of the implementation: where it is taken, and on what.
@@ -33,8 +33,8 @@ struct Node {
 
 struct Search<'a> {
     implementation: &'a Model,
-    left: Explorer,
-    right: Explorer,
+    left: Determinizer,
+    right: Determinizer,
     traces: TraceTree,
     seen: AHashSet<Node>,
     /// The next level.
@@ -68,8 +68,8 @@ pub(crate) fn add_faults(
     let control = Control::new(&options.limits(), None);
     let mut search = Search {
         implementation,
-        left: Explorer::new(&left),
-        right: Explorer::new(&conjoin(rules)?),
+        left: Determinizer::new(&left),
+        right: Determinizer::new(&conjoin(rules)?),
         traces: TraceTree::default(),
         seen: AHashSet::new(),
         pending: Vec::new(),

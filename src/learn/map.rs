@@ -41,7 +41,7 @@ impl Map {
         dictionary: &Dictionary,
     ) -> Option<Self> {
         let start = watcher.after(
-            watcher.explorer.initial,
+            watcher.determinizer.initial,
             None,
             hypothesis.greeting,
             dictionary,
@@ -143,11 +143,11 @@ fn exposed_inputs(
     now: Configuration,
     dictionary: &Dictionary,
 ) -> Vec<Input> {
-    let explorer = &mut watcher.explorer;
-    let output_count = explorer.automaton.alphabet.of(Direction::Output).len();
+    let determinizer = &mut watcher.determinizer;
+    let output_count = determinizer.automaton.alphabet.of(Direction::Output).len();
     let is_exposed = |&input: &Input| {
-        let asked = explorer.after(now, dictionary.label(input));
-        explorer.allowed_outputs(asked).len() < output_count
+        let asked = determinizer.after(now, dictionary.label(input));
+        determinizer.allowed_outputs(asked).len() < output_count
     };
     Input::all(dictionary.inputs.len())
         .filter(is_exposed)

@@ -14,7 +14,7 @@ use crate::learn::dictionary::{Answer, Dictionary, Input, Run};
 use crate::learn::oracle::Oracle;
 use crate::model::Model;
 use crate::model::alphabet::{Alphabet, Event};
-use crate::model::determinizer::Explorer;
+use crate::model::determinizer::Determinizer;
 use crate::run::timeouts::TimeoutKind;
 
 /// How many runs are remembered, as the possible causes of a leak.
@@ -102,17 +102,17 @@ impl Sightings {
 
 /// One rule, an answer at a time.
 pub(super) struct Watcher {
-    pub(super) explorer: Explorer,
+    pub(super) determinizer: Determinizer,
     known: AHashMap<(Configuration, Option<Input>, Answer), Configuration>,
     now: Configuration,
 }
 
 impl Watcher {
     fn new(rule: &Model) -> Self {
-        let explorer = Explorer::new(&rule.automaton);
+        let determinizer = Determinizer::new(&rule.automaton);
         Self {
-            now: explorer.initial,
-            explorer,
+            now: determinizer.initial,
+            determinizer,
             known: AHashMap::new(),
         }
     }
@@ -134,11 +134,11 @@ impl Watcher {
         let label = input.map(|input| dictionary.label(input));
         let next = match label {
             Some(label) if answer == Answer::REFUSAL => {
-                self.explorer.after(from, Event::refusal(label))
+                self.determinizer.after(from, Event::refusal(label))
             }
             _ => {
                 let labels = label.iter().chain(dictionary.outputs(answer).iter());
-                let answered = labels.fold(from, |now, &label| self.explorer.after(now, label));
+                let answered = labels.fold(from, |now, &label| self.determinizer.after(now, label));
                 self.at_rest(answered)
             }
         };
@@ -147,14 +147,14 @@ impl Watcher {
     }
 
     fn at_rest(&mut self, mut now: Configuration) -> Configuration {
-        let delta = self.explorer.automaton.alphabet.delta();
+        let delta = self.determinizer.automaton.alphabet.delta();
         let mut all = BTreeSet::new();
         while all.insert(now)
             && let Some(delta) = delta
         {
-            now = self.explorer.after(now, delta);
+            now = self.determinizer.after(now, delta);
         }
-        self.explorer.conjunction(all)
+        self.determinizer.conjunction(all)
     }
 }
 
@@ -234,7 +234,7 @@ impl Watchers {
             let before = if input.is_some() {
                 watcher.now
             } else {
-                watcher.explorer.initial
+                watcher.determinizer.initial
             };
             watcher.now = watcher.after(before, input, answer, dictionary);
             if watcher.now.is_bottom() && (input.is_none() || !before.is_bottom()) {

@@ -12,7 +12,7 @@ use crate::lattice::{Configuration, Lattice, Operator, State};
 use crate::model::Model;
 use crate::model::alphabet::{Direction, Label};
 use crate::model::automaton::{Automaton, Transition, Wildcards};
-use crate::model::determinizer::Explorer;
+use crate::model::determinizer::Determinizer;
 use crate::model::names::{Names, StateNames};
 use crate::model::tau::closure::Refusals;
 
@@ -85,7 +85,7 @@ impl Model {
         if let Cow::Owned(named) = self.naming_rests() {
             return named.configurations(max_states);
         }
-        let mut explorer = Explorer::new(&self.automaton);
+        let mut determinizer = Determinizer::new(&self.automaton);
         let mut found = Numbering::new(max_states);
         let embed = |found: &mut Numbering<_>, formula: Configuration| {
             if formula.is_constant() {
@@ -97,14 +97,14 @@ impl Model {
         let mut result = Automaton::new(
             self.alphabet().clone(),
             Lattice::default(),
-            embed(&mut found, explorer.initial)?,
+            embed(&mut found, determinizer.initial)?,
         );
         let mut names = Names::default();
         while let Some(&from) = found.get(result.state_count()) {
-            names.add_fresh(&self.state_name(&explorer.lattice, from));
-            let listed = self.labels_listed_by(&explorer.lattice.states_in(from));
+            names.add_fresh(&self.state_name(&determinizer.lattice, from));
+            let listed = self.labels_listed_by(&determinizer.lattice.states_in(from));
             push_row(&mut result, &listed, |_, label| {
-                embed(&mut found, explorer.after_once(from, label))
+                embed(&mut found, determinizer.after_once(from, label))
             })?;
         }
         Ok(self.derived(result, names, self.automaton.lattice.size() == 0))

@@ -8,9 +8,9 @@ use crate::lattice::{Configuration, Lattice, Operator, State};
 use crate::model::alphabet::{Direction, Event, Label};
 use crate::model::automaton::Automaton;
 
-/// Configurations from one explorer are normalized, so equal ones are identical, unless both their
+/// Configurations from one determinizer are normalized, so equal ones are identical, unless both their
 /// normal forms are huge.
-pub(crate) struct Explorer {
+pub(crate) struct Determinizer {
     pub(crate) automaton: Arc<Automaton>,
     /// The automaton's gates, followed by those made here.
     pub(crate) lattice: Lattice,
@@ -19,7 +19,7 @@ pub(crate) struct Explorer {
     known: AHashMap<(Configuration, Event), Configuration>,
 }
 
-impl Explorer {
+impl Determinizer {
     pub(crate) fn new(automaton: &Arc<Automaton>) -> Self {
         Self::with_effort(automaton, 200_000)
     }
@@ -73,7 +73,7 @@ impl Explorer {
     }
 
     /// The states of `from` that keep it from allowing `event`.
-    pub(crate) fn objecting(&self, from: Configuration, event: impl Into<Event>) -> Vec<State> {
+    pub(crate) fn forbidding(&self, from: Configuration, event: impl Into<Event>) -> Vec<State> {
         let event = event.into();
         let conjuncts = self
             .lattice

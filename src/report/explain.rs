@@ -89,7 +89,7 @@ fn refusal(explanation: &Explanation, place: &str, input: Label) -> Vec<String> 
     let Explanation {
         rule,
         required,
-        objecting,
+        forbidding,
         moments,
         ..
     } = explanation;
@@ -99,7 +99,7 @@ fn refusal(explanation: &Explanation, place: &str, input: Label) -> Vec<String> 
         format!("{place} requires that these inputs be accepted: {required}."),
         format!("Instead {} was refused.", alphabet.spell(input)),
     ];
-    let watches = objecting.iter().any(|&state| rule.watches(state));
+    let watches = forbidding.iter().any(|&state| rule.watches(state));
     if watches && moments.iter().any(|moment| moment.implementation.is_some()) {
         lines.push("The rule watches every input, and so requires it. If the model just leaves some out, use --ignore-refusals.".into());
     }

@@ -6,7 +6,7 @@ use crate::error::Result;
 use crate::format::trace::parse_trace;
 use crate::model::Model;
 use crate::model::alphabet::{Direction, Label};
-use crate::model::determinizer::Explorer;
+use crate::model::determinizer::Determinizer;
 
 /// A specification at the start of a trace or after one of its labels. Labels are spelled `?a`, `!x`.
 #[derive(Clone, Debug, serde::Serialize)]
@@ -39,25 +39,27 @@ impl Model {
             return written.after(trace);
         }
         let alphabet = self.alphabet();
-        let mut explorer = Explorer::new(&self.automaton);
-        let mut now = explorer.initial;
+        let mut determinizer = Determinizer::new(&self.automaton);
+        let mut now = determinizer.initial;
         let events = [None]
             .into_iter()
             .chain(parse_trace(alphabet, trace)?.into_iter().map(Some));
         let situations = events.map(|event| {
-            now = event.map_or(now, |event| explorer.after_once(now, event));
-            let (allowed, required) =
-                (explorer.allowed_outputs(now), explorer.required_inputs(now));
+            now = event.map_or(now, |event| determinizer.after_once(now, event));
+            let (allowed, required) = (
+                determinizer.allowed_outputs(now),
+                determinizer.required_inputs(now),
+            );
             let spell =
                 |labels: &[Label]| labels.iter().map(|&label| alphabet.spell(label)).collect();
             Situation {
                 label: event.map(|event| alphabet.spell(event)),
                 configuration: self
                     .names
-                    .spell(&explorer.lattice, now, LONGEST_CONFIGURATION),
+                    .spell(&determinizer.lattice, now, LONGEST_CONFIGURATION),
                 owed: self
                     .has_formula()
-                    .then(|| self.describe(&explorer.lattice, now, LONGEST_CONFIGURATION)),
+                    .then(|| self.describe(&determinizer.lattice, now, LONGEST_CONFIGURATION)),
                 forbidden: spell(&alphabet.all_but(Direction::Output, &allowed)),
                 unspecified: if now.is_bottom() {
                     Vec::new()

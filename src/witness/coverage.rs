@@ -13,7 +13,7 @@ use crate::lattice::{Configuration, State};
 use crate::model::Model;
 use crate::model::alphabet::{Direction, Event, Label};
 use crate::model::automaton::Automaton;
-use crate::model::determinizer::Explorer;
+use crate::model::determinizer::Determinizer;
 
 pub(crate) const UNREACHABLE: u32 = u32::MAX;
 
@@ -110,18 +110,18 @@ impl Coverage {
     /// The open goals that can be exercised in `now`.
     pub(crate) fn within_reach(
         &self,
-        explorer: &Explorer,
+        determinizer: &Determinizer,
         now: Configuration,
     ) -> Vec<(State, Label)> {
         let mut labels = Vec::new();
-        explorer
+        determinizer
             .lattice
             .for_each_state(now, &mut |state| labels.extend(self.open_labels(state)));
         labels.sort_unstable();
         labels.dedup();
         let goals = labels.into_iter().flat_map(|label| {
-            explorer
-                .objecting(now, fault(label))
+            determinizer
+                .forbidding(now, fault(label))
                 .into_iter()
                 .map(move |state| (state, label))
         });
@@ -133,12 +133,12 @@ impl Coverage {
     /// Records that outputs were watched for in `now`, and that `input` was then given.
     pub(crate) fn exercise(
         &mut self,
-        explorer: &Explorer,
+        determinizer: &Determinizer,
         now: Configuration,
         input: Option<Label>,
     ) {
         for (state, label) in self
-            .within_reach(explorer, now)
+            .within_reach(determinizer, now)
             .into_iter()
             .filter(|&(_, label)| !label.is_input() || Some(label) == input)
         {
@@ -187,9 +187,9 @@ impl Coverage {
 }
 
 /// The least of `distances` over the states of `now`.
-pub(crate) fn nearest(explorer: &Explorer, now: Configuration, distances: &[u32]) -> u32 {
+pub(crate) fn nearest(determinizer: &Determinizer, now: Configuration, distances: &[u32]) -> u32 {
     let mut least = UNREACHABLE;
-    explorer.lattice.for_each_state(now, &mut |state| {
+    determinizer.lattice.for_each_state(now, &mut |state| {
         least = least.min(distances[state.index()])
     });
     least

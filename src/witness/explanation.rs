@@ -8,7 +8,7 @@ use crate::logic::unmet_obligation;
 use crate::logic::unmet_obligation::Debt;
 use crate::model::Model;
 use crate::model::alphabet::{Direction, Event, Label};
-use crate::model::determinizer::Explorer;
+use crate::model::determinizer::Determinizer;
 use crate::model::metadata::Metadata;
 use crate::model::tau::reduction::Namer;
 use crate::witness::replay;
@@ -65,7 +65,7 @@ pub(crate) struct Explanation {
     pub(crate) unnamed: UnnamedOutputs,
     pub(crate) required: Vec<Label>,
     /// The states that do not allow the last event.
-    pub(crate) objecting: Vec<State>,
+    pub(crate) forbidding: Vec<State>,
 }
 
 impl Explanation {
@@ -87,25 +87,25 @@ impl Explanation {
         } else {
             0..0
         };
-        let mut explorer = Explorer::for_display(&rule.automaton);
-        let (mut before, mut now) = (explorer.initial, explorer.initial);
+        let mut determinizer = Determinizer::for_display(&rule.automaton);
+        let (mut before, mut now) = (determinizer.initial, determinizer.initial);
         let mut moments = Vec::new();
         let mut namer = Namer::new(rule);
         for step in 0..=trace.len() {
             let event = step.checked_sub(1).map(|index| trace[index]);
             if let Some(event) = event {
-                (before, now) = (now, explorer.after_once(now, event));
-                namer.follow(event, &explorer.lattice, now);
+                (before, now) = (now, determinizer.after_once(now, event));
+                namer.follow(event, &determinizer.lattice, now);
             }
             if !hidden.contains(&step) {
-                let states = explorer.lattice.states_in(now);
+                let states = determinizer.lattice.states_in(now);
                 let is_answering = states.iter().any(|&state| rule.is_transient(state));
-                let configuration = match namer.spell(&explorer.lattice, now, CONFIGURATION_LENGTH)
-                {
-                    _ if is_answering => ANSWERING.into(),
-                    Some(written) => written,
-                    None => rule.describe(&explorer.lattice, now, CONFIGURATION_LENGTH),
-                };
+                let configuration =
+                    match namer.spell(&determinizer.lattice, now, CONFIGURATION_LENGTH) {
+                        _ if is_answering => ANSWERING.into(),
+                        Some(written) => written,
+                        None => rule.describe(&determinizer.lattice, now, CONFIGURATION_LENGTH),
+                    };
                 moments.push(Moment {
                     step,
                     event,
@@ -123,15 +123,15 @@ impl Explanation {
         if let Some(model) = silent.as_ref().or(implementation) {
             add_states(model, trace, &mut moments);
         }
-        let unnamed = match explorer.allows(before, Label::other(Direction::Output)) {
+        let unnamed = match determinizer.allows(before, Label::other(Direction::Output)) {
             _ if has_patterns => UnnamedOutputs::ByPatterns,
             true => UnnamedOutputs::Allowed,
             false => UnnamedOutputs::Forbidden,
         };
-        let objecting = trace
+        let forbidding = trace
             .last()
             .filter(|_| loop_start.is_none())
-            .map_or_else(Vec::new, |&last| explorer.objecting(before, last));
+            .map_or_else(Vec::new, |&last| determinizer.forbidding(before, last));
         Self {
             rule: rule.clone(),
             trace: trace.to_vec(),
@@ -146,10 +146,10 @@ impl Explanation {
             is_stuck: silent.is_some(),
             subject: implementation.cloned(),
             moments,
-            allowed: explorer.allowed_outputs(before),
+            allowed: determinizer.allowed_outputs(before),
             unnamed,
-            required: explorer.required_inputs(before),
-            objecting,
+            required: determinizer.required_inputs(before),
+            forbidding,
         }
     }
 
@@ -193,7 +193,7 @@ impl Explanation {
             broken: self
                 .last_event()
                 .into_iter()
-                .flat_map(|event| self.objecting.iter().map(move |&state| (state, event)))
+                .flat_map(|event| self.forbidding.iter().map(move |&state| (state, event)))
                 .collect(),
         }
     }
@@ -201,7 +201,7 @@ impl Explanation {
     /// The imported files whose states object.
     pub(crate) fn objecting_parts(&self) -> Vec<&Metadata> {
         let mut parts: Vec<&Metadata> = Vec::new();
-        for origin in self.objecting.iter().map(|&state| self.rule.origin(state)) {
+        for origin in self.forbidding.iter().map(|&state| self.rule.origin(state)) {
             if origin.identity != self.rule.metadata.identity
                 && parts.iter().all(|part| part.identity != origin.identity)
             {

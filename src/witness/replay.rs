@@ -12,7 +12,7 @@ use crate::logic::evaluate::Evaluation;
 use crate::model::Model;
 use crate::model::alphabet::Event;
 use crate::model::automaton::Automaton;
-use crate::model::determinizer::Explorer;
+use crate::model::determinizer::Determinizer;
 use crate::model::formula::Compiled;
 
 /// A loop is followed until a configuration comes back, which may take exponentially long.
@@ -145,12 +145,12 @@ pub(super) fn has_endless_trace(
     loop_start: usize,
 ) -> bool {
     let (prefix, lap) = trace.split_at(loop_start);
-    let mut explorer = Explorer::new(automaton);
-    let start = explorer.initial;
+    let mut determinizer = Determinizer::new(automaton);
+    let start = determinizer.initial;
     let mut follow = |from, events: &[Event]| {
         events
             .iter()
-            .fold(from, |now, &event| explorer.after(now, event))
+            .fold(from, |now, &event| determinizer.after(now, event))
     };
     let mut now = follow(start, prefix);
     let mut seen = AHashSet::new();

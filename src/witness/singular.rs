@@ -10,7 +10,7 @@ use crate::lattice::{Configuration, Lattice, State};
 use crate::model::Model;
 use crate::model::alphabet::{Direction, Event, Label};
 use crate::model::automaton::{Automaton, Transition, Wildcards};
-use crate::model::determinizer::Explorer;
+use crate::model::determinizer::Determinizer;
 use crate::model::metadata::Metadata;
 use crate::model::names::{Names, StateNames};
 use crate::model::open_alphabet::stand_ins::Silence;
@@ -59,7 +59,7 @@ impl TestMaker {
 /// Follows traces through a specification.
 struct Follower {
     specification: Model,
-    explorer: Explorer,
+    determinizer: Determinizer,
     /// Whether its wildcards tell what it does with the outputs that a later run brings. They do not
     /// where that may be silence, and a test then allows those outputs.
     knows_unnamed: bool,
@@ -69,14 +69,14 @@ impl Follower {
     fn new(specification: &Model) -> Self {
         Self {
             specification: specification.clone(),
-            explorer: Explorer::for_display(&specification.automaton),
+            determinizer: Determinizer::for_display(&specification.automaton),
             knows_unnamed: specification.alphabet().delta().is_some(),
         }
     }
 
     fn singular(&mut self, trace: &[Event]) -> Model {
-        let explorer = &mut self.explorer;
-        let alphabet = explorer.automaton.alphabet.clone();
+        let determinizer = &mut self.determinizer;
+        let alphabet = determinizer.automaton.alphabet.clone();
         let embed = |formula: Configuration, depth| {
             if formula.is_constant() {
                 formula
@@ -84,26 +84,26 @@ impl Follower {
                 State::new(depth).into()
             }
         };
-        let mut now = explorer.initial;
+        let mut now = determinizer.initial;
         let mut test = Automaton::new(alphabet.clone(), Lattice::default(), embed(now, 0));
         let mut labels = trace.iter().map(|event| event.label());
         let mut names = Names::default();
         while !now.is_constant() {
             let owed = self
                 .specification
-                .owed_or_standing(&explorer.lattice, now, NAME_LENGTH);
+                .owed_or_standing(&determinizer.lattice, now, NAME_LENGTH);
             let step = test.state_count();
             names.add_fresh(
                 &owed.map_or_else(|| step.to_string(), |owed| format!("{step}: {owed}")),
             );
             let followed = labels.next();
-            let next = followed.map_or(Configuration::TOP, |label| explorer.after(now, label));
+            let next = followed.map_or(Configuration::TOP, |label| determinizer.after(now, label));
             let onward = embed(next, test.state_count() + 1);
             let target = |label: Label| {
                 if Some(label) == followed {
                     onward
                 } else {
-                    Configuration::constant(label.is_input() || explorer.allows(now, label))
+                    Configuration::constant(label.is_input() || determinizer.allows(now, label))
                 }
             };
             let output = if self.knows_unnamed {

@@ -12,7 +12,7 @@ use ahash::AHashSet;
 use crate::error::Result;
 use crate::lattice::{Configuration, State};
 use crate::model::alphabet::{Direction, Event, Label};
-use crate::model::determinizer::Explorer;
+use crate::model::determinizer::Determinizer;
 use crate::model::metadata::Metadata;
 use crate::model::{Model, shared_alphabet};
 use crate::witness::coverage::{Coverage, Tally, UNREACHABLE, nearest};
@@ -50,8 +50,8 @@ enum Found {
 }
 
 struct Generator {
-    explorer: Explorer,
-    guide: Option<Explorer>,
+    determinizer: Determinizer,
+    guide: Option<Determinizer>,
     coverage: Coverage,
     random: fastrand::Rng,
     budget: usize,
@@ -74,14 +74,14 @@ pub fn generate_suite(
 pub(crate) fn generate(specification: &Model, guide: Option<&Model>, seed: u64) -> Result<Suite> {
     let guide_automaton = guide.map(Model::as_implementation);
     let mut generator = Generator {
-        explorer: Explorer::new(&specification.automaton),
-        guide: guide_automaton.as_ref().map(Explorer::new),
+        determinizer: Determinizer::new(&specification.automaton),
+        guide: guide_automaton.as_ref().map(Determinizer::new),
         coverage: Coverage::new(specification),
         random: fastrand::Rng::with_seed(seed),
         budget: FOR_ALL,
     };
     let start = (
-        generator.explorer.initial,
+        generator.determinizer.initial,
         generator
             .guide
             .as_ref()
@@ -137,10 +137,10 @@ impl Generator {
                 .goals(now, wanted.take())
                 .filter(|label| label.is_input())
                 .collect();
-            self.coverage.exercise(&self.explorer, now.0, None);
+            self.coverage.exercise(&self.determinizer, now.0, None);
             if let Some(input) = self.random.choice(inputs) {
                 self.take(&mut now, input, &mut trace);
-                self.coverage.exercise(&self.explorer, now.0, None);
+                self.coverage.exercise(&self.determinizer, now.0, None);
             }
             match (trace.len() < LONG_ENOUGH).then(|| self.search(now, None)) {
                 Some(Found::Path(onward)) => path = onward,
@@ -150,14 +150,15 @@ impl Generator {
     }
 
     fn take(&mut self, now: &mut Position, label: Label, trace: &mut Vec<Event>) {
-        self.coverage.exercise(&self.explorer, now.0, Some(label));
+        self.coverage
+            .exercise(&self.determinizer, now.0, Some(label));
         *now = self.after(*now, label);
         trace.push(label.into());
     }
 
     fn after(&mut self, now: Position, label: Label) -> Position {
         (
-            self.explorer.after(now.0, label),
+            self.determinizer.after(now.0, label),
             self.guide
                 .as_mut()
                 .map_or(now.1, |guide| guide.after(now.1, label)),
@@ -174,9 +175,9 @@ impl Generator {
                     .is_none_or(|guide| guide.allows(now.1, label))
         };
         let may_hold =
-            state.is_none_or(|state| self.explorer.lattice.states_in(now.0).contains(&state));
+            state.is_none_or(|state| self.determinizer.lattice.states_in(now.0).contains(&state));
         let goals = if may_hold {
-            self.coverage.within_reach(&self.explorer, now.0)
+            self.coverage.within_reach(&self.determinizer, now.0)
         } else {
             Vec::new()
         };
@@ -199,7 +200,7 @@ impl Generator {
         self.budget = self
             .budget
             .saturating_sub(distances.as_ref().map_or(0, Vec::len));
-        let mut labels = self.explorer.automaton.alphabet.labels().to_vec();
+        let mut labels = self.determinizer.automaton.alphabet.labels().to_vec();
         self.random.shuffle(&mut labels);
         let mut nodes: Vec<(Position, Option<(usize, Label)>)> = vec![(from, None)];
         let mut seen = AHashSet::from([from]);
@@ -217,14 +218,14 @@ impl Generator {
             if self.budget <= floor {
                 return Found::GaveUp;
             }
-            self.budget = self
-                .budget
-                .saturating_sub(labels.len() * (4 + self.explorer.lattice.states_in(now.0).len()));
+            self.budget = self.budget.saturating_sub(
+                labels.len() * (4 + self.determinizer.lattice.states_in(now.0).len()),
+            );
             for &label in &labels {
                 let next = self.after(now, label);
-                let distance = distances
-                    .as_ref()
-                    .map_or(0, |distances| nearest(&self.explorer, next.0, distances));
+                let distance = distances.as_ref().map_or(0, |distances| {
+                    nearest(&self.determinizer, next.0, distances)
+                });
                 if !next.0.is_constant()
                     && !next.1.is_bottom()
                     && distance != UNREACHABLE

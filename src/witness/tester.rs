@@ -8,7 +8,7 @@ use crate::model::Model;
 use crate::model::alphabet::{Alphabet, Direction, Event};
 use crate::model::automaton::{Automaton, Transition, Wildcards};
 use crate::model::constructions::Numbering;
-use crate::model::determinizer::Explorer;
+use crate::model::determinizer::Determinizer;
 use crate::model::metadata::Metadata;
 use crate::model::names::{Names, StateNames};
 
@@ -34,16 +34,16 @@ impl Model {
             }
             mirrored.push((event, label));
         }
-        let mut explorer = Explorer::new(&self.automaton);
+        let mut determinizer = Determinizer::new(&self.automaton);
         let mut found = Numbering::new(max_states);
         let mut tester = Automaton::new(
             Arc::new(alphabet),
             Lattice::default(),
-            found.state(explorer.initial)?.into(),
+            found.state(determinizer.initial)?.into(),
         );
         let mut names = Names::default();
         while let Some(&from) = found.get(tester.state_count()) {
-            names.add_fresh(&match self.state_name(&explorer.lattice, from) {
+            names.add_fresh(&match self.state_name(&determinizer.lattice, from) {
                 _ if from.is_constant() => if from.is_top() { "pass" } else { "fail" }.into(),
                 name if name == "pass" || name == "fail" => format!("{name}'"),
                 name => name,
@@ -52,11 +52,12 @@ impl Model {
             for &(event, label) in &mirrored {
                 let observed = event.label().direction() == Direction::Output;
                 if observed
-                    || !from.is_bottom() && !explorer.allows(from, Event::refusal(event.label()))
+                    || !from.is_bottom()
+                        && !determinizer.allows(from, Event::refusal(event.label()))
                 {
                     row.push(Transition {
                         label,
-                        target: Configuration::from(found.state(explorer.after(from, event))?),
+                        target: Configuration::from(found.state(determinizer.after(from, event))?),
                     });
                 }
             }

@@ -15,7 +15,7 @@ use crate::error::Result;
 use crate::lattice::{Configuration, Operator};
 use crate::model::alphabet::{Direction, Event, Label};
 use crate::model::automaton::{Automaton, Transition};
-use crate::model::determinizer::Explorer;
+use crate::model::determinizer::Determinizer;
 use crate::model::trace_tree::{TraceId, TraceTree};
 
 /// Past this many configurations, the search is left to the engines.
@@ -30,37 +30,39 @@ pub(super) enum DeadEnd {
 }
 
 /// Without `delta` a system may always stay silent, so only a start in ⊥ is a dead end.
-pub(super) fn find(explorer: &mut Explorer, limits: &Limits) -> Result<DeadEnd> {
-    if explorer.initial.is_bottom() {
+pub(super) fn find(determinizer: &mut Determinizer, limits: &Limits) -> Result<DeadEnd> {
+    if determinizer.initial.is_bottom() {
         return Ok(DeadEnd::After(Vec::new()));
     }
-    if explorer.automaton.alphabet.delta().is_none() {
+    if determinizer.automaton.alphabet.delta().is_none() {
         return Ok(DeadEnd::Nowhere);
     }
-    match by_listing(explorer, CONFIGURATIONS_LISTED, limits) {
-        DeadEnd::Unknown => by_refinement(&explorer.automaton, limits),
+    match by_listing(determinizer, CONFIGURATIONS_LISTED, limits) {
+        DeadEnd::Unknown => by_refinement(&determinizer.automaton, limits),
         found => Ok(found),
     }
 }
 
-fn is_stuck(explorer: &Explorer, now: Configuration) -> bool {
-    let outputs = explorer.automaton.alphabet.of(Direction::Output);
-    outputs.iter().all(|&output| !explorer.allows(now, output))
+fn is_stuck(determinizer: &Determinizer, now: Configuration) -> bool {
+    let outputs = determinizer.automaton.alphabet.of(Direction::Output);
+    outputs
+        .iter()
+        .all(|&output| !determinizer.allows(now, output))
 }
 
 /// Breadth first through at most `most` configurations.
-fn by_listing(explorer: &mut Explorer, most: usize, limits: &Limits) -> DeadEnd {
-    let alphabet = explorer.automaton.alphabet.clone();
+fn by_listing(determinizer: &mut Determinizer, most: usize, limits: &Limits) -> DeadEnd {
+    let alphabet = determinizer.automaton.alphabet.clone();
     let control = Control::new(limits, None);
-    let mut seen = AHashSet::from([explorer.initial]);
+    let mut seen = AHashSet::from([determinizer.initial]);
     let mut tree = TraceTree::default();
-    let mut pending = VecDeque::from([(explorer.initial, TraceId::EMPTY)]);
+    let mut pending = VecDeque::from([(determinizer.initial, TraceId::EMPTY)]);
     while let Some((now, trace)) = pending.pop_front() {
-        if is_stuck(explorer, now) {
+        if is_stuck(determinizer, now) {
             return DeadEnd::After(tree.trace(trace));
         }
         for &label in alphabet.labels() {
-            let next = explorer.after_once(now, label);
+            let next = determinizer.after_once(now, label);
             if !next.is_constant() && seen.insert(next) {
                 pending.push_back((next, tree.extend(trace, label.into())));
             }
@@ -164,7 +166,7 @@ mod tests {
                 DeadEnd::Unknown => panic!("seed {seed}"),
             };
             let listed = length(by_listing(
-                &mut Explorer::new(&model.automaton),
+                &mut Determinizer::new(&model.automaton),
                 usize::MAX,
                 limits,
             ));

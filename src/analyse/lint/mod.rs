@@ -16,7 +16,7 @@ use crate::lattice::{Configuration, Operator};
 use crate::model::alphabet::{Direction, Event, Label};
 use crate::model::automaton::Automaton;
 use crate::model::composition::rules_of;
-use crate::model::determinizer::Explorer;
+use crate::model::determinizer::Determinizer;
 use crate::model::mistake::Mistake;
 use crate::model::names::StateNames;
 use crate::model::open_alphabet::stand_ins::{Silence, opened};
@@ -134,11 +134,11 @@ pub fn lint(specifications: &[Model], options: &Options) -> Result<Lint> {
 /// What is known of a clash among `rules`, over their alphabet.
 fn find_clash(rules: &[Model], limits: &Limits) -> Result<Lint> {
     let whole = Model::conjunction(rules)?;
-    let mut explorer = Explorer::new(&whole.automaton);
-    let (complete, clash) = match clash::find(&mut explorer, limits)? {
+    let mut determinizer = Determinizer::new(&whole.automaton);
+    let (complete, clash) = match clash::find(&mut determinizer, limits)? {
         // A name without a stand-in might be allowed there, or lead to a clash.
         _ if whole.alphabet().lacks_stand_ins() => (false, None),
-        DeadEnd::After(trace) => (true, Some(clash(rules, &whole, &mut explorer, &trace))),
+        DeadEnd::After(trace) => (true, Some(clash(rules, &whole, &mut determinizer, &trace))),
         DeadEnd::Nowhere => (true, None),
         DeadEnd::Unknown => (false, None),
     };
@@ -173,21 +173,24 @@ fn mistake_notes(rule: &Model, limits: &Limits) -> Vec<Note> {
 fn clash(
     specifications: &[Model],
     whole: &Model,
-    explorer: &mut Explorer,
+    determinizer: &mut Determinizer,
     trace: &[Event],
 ) -> Clash {
     let alphabet = whole.alphabet();
-    let stuck = trace
-        .iter()
-        .fold(explorer.initial, |now, &event| explorer.after(now, event));
-    let mut needed = explorer.lattice.operands(Operator::And, &stuck).to_vec();
+    let stuck = trace.iter().fold(determinizer.initial, |now, &event| {
+        determinizer.after(now, event)
+    });
+    let mut needed = determinizer
+        .lattice
+        .operands(Operator::And, &stuck)
+        .to_vec();
     for index in (0..needed.len()).rev() {
         let others: Vec<_> = [&needed[..index], &needed[index + 1..]].concat();
-        if alphabet
-            .of(Direction::Output)
-            .iter()
-            .all(|&output| others.iter().any(|&part| !explorer.allows(part, output)))
-        {
+        if alphabet.of(Direction::Output).iter().all(|&output| {
+            others
+                .iter()
+                .any(|&part| !determinizer.allows(part, output))
+        }) {
             needed = others;
         }
     }
@@ -195,7 +198,7 @@ fn clash(
         let starts_in_bottom = specifications
             .iter()
             .find(|model| model.automaton.initial.is_bottom());
-        let origin = explorer
+        let origin = determinizer
             .lattice
             .states_in(part)
             .first()
@@ -204,8 +207,8 @@ fn clash(
         Party {
             name: origin.full_title(),
             spec: origin.source.clone(),
-            configuration: whole.describe(&explorer.lattice, part, 200),
-            allowed: explorer
+            configuration: whole.describe(&determinizer.lattice, part, 200),
+            allowed: determinizer
                 .allowed_outputs(part)
                 .into_iter()
                 .map(|output| alphabet.spell(output))

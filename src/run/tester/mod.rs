@@ -334,7 +334,7 @@ impl<'a> Tester<'a> {
         let rules = &mut self.context.rules;
         self.run
             .monitor
-            .follow_again(&mut rules.explorer, rules.initial);
+            .follow_again(&mut rules.determinizer, rules.initial);
         let next = self.run.decide(&mut self.context);
         self.carry_out(next, now)
     }

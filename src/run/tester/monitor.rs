@@ -6,7 +6,7 @@
 
 use crate::lattice::Configuration;
 use crate::model::alphabet::{Event, Label};
-use crate::model::determinizer::Explorer;
+use crate::model::determinizer::Determinizer;
 
 /// One order in which the inputs and outputs may have happened.
 #[derive(Clone, Copy)]
@@ -63,16 +63,16 @@ impl Monitor {
     }
 
     /// The likeliest configuration, once the system has taken every input.
-    pub(crate) fn configuration(&self, explorer: &mut Explorer) -> Configuration {
-        self.once_arrived(explorer, &self.readings[0])
+    pub(crate) fn configuration(&self, determinizer: &mut Determinizer) -> Configuration {
+        self.once_arrived(determinizer, &self.readings[0])
     }
 
     /// The configuration of `reading` after the inputs that it has yet to take.
-    fn once_arrived(&self, explorer: &mut Explorer, reading: &Reading) -> Configuration {
+    fn once_arrived(&self, determinizer: &mut Determinizer, reading: &Reading) -> Configuration {
         self.sent[reading.taken..]
             .iter()
             .fold(reading.configuration, |now, &input| {
-                explorer.after(now, input)
+                determinizer.after(now, input)
             })
     }
 
@@ -97,30 +97,30 @@ impl Monitor {
     }
 
     /// Whether silence, now that every input has arrived, breaks the rules in each reading.
-    pub(crate) fn forbids_silence(&self, explorer: &mut Explorer, delta: Event) -> bool {
+    pub(crate) fn forbids_silence(&self, determinizer: &mut Determinizer, delta: Event) -> bool {
         self.readings.iter().all(|reading| {
-            let now = self.once_arrived(explorer, reading);
-            !explorer.allows(now, delta)
+            let now = self.once_arrived(determinizer, reading);
+            !determinizer.allows(now, delta)
         })
     }
 
     /// Follows each reading anew from `initial`, for rules that have changed.
-    pub(crate) fn follow_again(&mut self, explorer: &mut Explorer, initial: Configuration) {
+    pub(crate) fn follow_again(&mut self, determinizer: &mut Determinizer, initial: Configuration) {
         for place in 0..self.readings.len() {
             let trace = self.trace_of(self.readings[place]);
             self.readings[place].configuration = trace
                 .into_iter()
-                .fold(initial, |now, event| explorer.after(now, event));
+                .fold(initial, |now, event| determinizer.after(now, event));
         }
     }
 
     /// The inputs that every reading requires.
-    pub(crate) fn required_inputs(&self, explorer: &Explorer) -> Vec<Label> {
-        let mut inputs = explorer.required_inputs(self.readings[0].configuration);
+    pub(crate) fn required_inputs(&self, determinizer: &Determinizer) -> Vec<Label> {
+        let mut inputs = determinizer.required_inputs(self.readings[0].configuration);
         inputs.retain(|&input| {
             self.readings[1..]
                 .iter()
-                .all(|reading| !explorer.allows(reading.configuration, Event::refusal(input)))
+                .all(|reading| !determinizer.allows(reading.configuration, Event::refusal(input)))
         });
         inputs
     }
@@ -134,31 +134,31 @@ impl Monitor {
     }
 
     /// Takes it that every input has arrived by now.
-    pub(crate) fn settle(&mut self, explorer: &mut Explorer) {
+    pub(crate) fn settle(&mut self, determinizer: &mut Determinizer) {
         self.certain = self.sent.len();
         self.is_excusing = false;
         let mut readings = std::mem::take(&mut self.readings);
         for reading in &mut readings {
             while let Some(&input) = self.sent.get(reading.taken) {
-                *reading = self.extend(explorer, *reading, input.into());
+                *reading = self.extend(determinizer, *reading, input.into());
             }
         }
         self.adopt(readings);
     }
 
     /// Settles if no input can have been crossed.
-    pub(crate) fn settle_if_certain(&mut self, explorer: &mut Explorer) {
+    pub(crate) fn settle_if_certain(&mut self, determinizer: &mut Determinizer) {
         if self.certain == self.sent.len() {
-            self.settle(explorer);
+            self.settle(determinizer);
         }
     }
 
     /// Judges what the system said, and keeps the readings that allow it.
-    pub(crate) fn observe(&mut self, explorer: &mut Explorer, event: Event) -> Judgement {
+    pub(crate) fn observe(&mut self, determinizer: &mut Determinizer, event: Event) -> Judgement {
         let before = self.readings[0];
         let mut next = Vec::new();
         for reading in std::mem::take(&mut self.readings) {
-            self.interleave(explorer, reading, event, &mut next);
+            self.interleave(determinizer, reading, event, &mut next);
         }
         next.sort_by_key(|reading| std::cmp::Reverse(reading.taken));
         let Some(&likeliest) = next.first() else {
@@ -181,7 +181,7 @@ impl Monitor {
     /// Adds to `next` a reading for each place of `event` among the inputs yet to be taken.
     fn interleave(
         &mut self,
-        explorer: &mut Explorer,
+        determinizer: &mut Determinizer,
         mut reading: Reading,
         event: Event,
         next: &mut Vec<Reading>,
@@ -194,10 +194,10 @@ impl Monitor {
                 reading.taken >= self.certain
             };
             if fits_here {
-                next.push(self.extend(explorer, reading, event));
+                next.push(self.extend(determinizer, reading, event));
             }
             let Some(input) = pending else { break };
-            reading = self.extend(explorer, reading, input.into());
+            reading = self.extend(determinizer, reading, input.into());
         }
     }
 
@@ -222,14 +222,19 @@ impl Monitor {
     }
 
     /// `reading`, one event later.
-    fn extend(&mut self, explorer: &mut Explorer, reading: Reading, event: Event) -> Reading {
+    fn extend(
+        &mut self,
+        determinizer: &mut Determinizer,
+        reading: Reading,
+        event: Event,
+    ) -> Reading {
         self.history.push(Step {
             event,
             previous: reading.last,
         });
         let taken = reading.taken + usize::from(event.label().is_input());
         Reading {
-            configuration: explorer.after(reading.configuration, event),
+            configuration: determinizer.after(reading.configuration, event),
             taken,
             last: Some(self.history.len() - 1),
         }

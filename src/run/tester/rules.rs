@@ -9,7 +9,7 @@ use crate::error::Result;
 use crate::lattice::{Configuration, Operator, State};
 use crate::model::Model;
 use crate::model::alphabet::{Alphabet, Event, Label};
-use crate::model::determinizer::Explorer;
+use crate::model::determinizer::Determinizer;
 use crate::witness::coverage::Coverage;
 
 pub(crate) struct Rules {
@@ -24,7 +24,7 @@ pub(crate) struct Rules {
     /// How many labels the models had.
     pub(crate) known_labels: usize,
     pub(crate) delta: Event,
-    pub(crate) explorer: Explorer,
+    pub(crate) determinizer: Determinizer,
     /// Of the rules that still stand.
     pub(crate) initial: Configuration,
     pub(crate) coverage: Coverage,
@@ -45,12 +45,12 @@ impl Rules {
                 *next + rule.automaton.state_count(),
             ))
         };
-        let explorer = Explorer::new(&whole.automaton);
+        let determinizer = Determinizer::new(&whole.automaton);
         Ok(Self {
             offsets: rules.iter().scan(0, offset).collect(),
             known_labels: alphabet.labels().len(),
             delta: delta.into(),
-            initial: explorer.initial,
+            initial: determinizer.initial,
             coverage: Coverage::new(&whole),
             broken: BitSet::new(),
             tested: BitSet::new(),
@@ -59,7 +59,7 @@ impl Rules {
             rules,
             whole,
             alphabet,
-            explorer,
+            determinizer,
         })
     }
 
@@ -100,7 +100,7 @@ impl Rules {
     /// Goes on without the rules at these places.
     pub(crate) fn set_aside(&mut self, places: impl IntoIterator<Item = usize>) {
         self.broken.extend(places);
-        let lattice = &mut self.explorer.lattice;
+        let lattice = &mut self.determinizer.lattice;
         let mut initials = Vec::new();
         for (place, rule) in self
             .rules
@@ -116,12 +116,12 @@ impl Rules {
 
     /// Whether `trace` breaks a rule that still stands.
     pub(crate) fn forbids(&mut self, trace: &[Event]) -> bool {
-        let after = |now, &event| self.explorer.after(now, event);
+        let after = |now, &event| self.determinizer.after(now, event);
         trace.iter().fold(self.initial, after).is_bottom()
     }
 
     pub(crate) fn after_silence(&mut self, now: Configuration) -> Configuration {
-        self.explorer.after(now, self.delta)
+        self.determinizer.after(now, self.delta)
     }
 
     /// Records that outputs were watched for in `now`, and that `input` was then given.
@@ -129,8 +129,8 @@ impl Rules {
         if !self.exercised.insert((now, input)) {
             return;
         }
-        self.coverage.exercise(&self.explorer, now, input);
-        for state in self.explorer.lattice.states_in(now) {
+        self.coverage.exercise(&self.determinizer, now, input);
+        for state in self.determinizer.lattice.states_in(now) {
             let place = self
                 .offsets
                 .partition_point(|&offset| offset <= state.index())

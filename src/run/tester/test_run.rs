@@ -128,7 +128,7 @@ impl TestRun {
 
     /// What to do, now that all that happened has been judged.
     pub(crate) fn decide(&mut self, context: &mut Context<'_>) -> Move {
-        let now = self.monitor.configuration(&mut context.rules.explorer);
+        let now = self.monitor.configuration(&mut context.rules.determinizer);
         let overtime = if self.monitor.overdue().is_some() {
             OVERTIME
         } else {
@@ -176,7 +176,7 @@ impl TestRun {
         if talk.is_waited_out && outputs == 0 {
             return self.listen(context, now);
         }
-        let inputs = &context.rules.explorer.required_inputs(now);
+        let inputs = &context.rules.determinizer.required_inputs(now);
         let choice = Choice {
             rules: &mut context.rules,
             guide: &mut context.guide,
@@ -190,7 +190,7 @@ impl TestRun {
     }
 
     fn in_silence(&mut self, context: &mut Context<'_>, now: Configuration) -> Move {
-        let inputs = &self.monitor.required_inputs(&context.rules.explorer);
+        let inputs = &self.monitor.required_inputs(&context.rules.determinizer);
         if self.is_in_dead_end(&mut context.guide, inputs.len()) {
             return Move::End(End::Exhausted);
         }
@@ -208,7 +208,7 @@ impl TestRun {
         }
         // Silence itself may lead on, and a later output may come.
         let may_speak = self.activity == Activity::Silent
-            && context.rules.explorer.allowed_outputs(now).len() > 1;
+            && context.rules.determinizer.allowed_outputs(now).len() > 1;
         let leads_on = context.rules.after_silence(now) != now || may_speak;
         if leads_on && !matches!(self.selection, Selection::Replay(_)) {
             self.listen(context, now)
@@ -314,7 +314,7 @@ impl TestRun {
         if rules.has_patterns() {
             rules.widen()?;
             self.monitor
-                .follow_again(&mut rules.explorer, rules.initial);
+                .follow_again(&mut rules.determinizer, rules.initial);
             context.guide.forget_distances();
         }
         Ok(Ok(output.into()))
@@ -340,7 +340,7 @@ impl TestRun {
         let rules = &mut context.rules;
         let is_fault = self
             .monitor
-            .forbids_silence(&mut rules.explorer, rules.delta);
+            .forbids_silence(&mut rules.determinizer, rules.delta);
         if let Some(longer) = context
             .timeouts
             .extension(self.wait, has_unread_input, is_fault)
@@ -351,17 +351,18 @@ impl TestRun {
         if self.timed_out != Some(TimeoutKind::Answer) {
             self.timed_out = Some(self.wait);
         }
-        self.monitor.settle(&mut rules.explorer);
+        self.monitor.settle(&mut rules.determinizer);
         self.hear_silence(context)
     }
 
     fn hear_silence(&mut self, context: &mut Context<'_>) -> Move {
         let rules = &mut context.rules;
-        let now = self.monitor.configuration(&mut rules.explorer);
+        let now = self.monitor.configuration(&mut rules.determinizer);
         let mut end = None;
         // A trace without a silence is a trace too, and the only one that lets such a test go on.
-        if rules.after_silence(now).is_top() && !rules.explorer.required_inputs(now).is_empty() {
-            self.monitor.settle_if_certain(&mut rules.explorer);
+        if rules.after_silence(now).is_top() && !rules.determinizer.required_inputs(now).is_empty()
+        {
+            self.monitor.settle_if_certain(&mut rules.determinizer);
             self.omits_silence = true;
         } else {
             let delta = rules.delta;
@@ -378,7 +379,7 @@ impl TestRun {
 
     fn judge(&mut self, context: &mut Context<'_>, event: Event) -> Option<End> {
         self.steps += 1;
-        match self.monitor.observe(&mut context.rules.explorer, event) {
+        match self.monitor.observe(&mut context.rules.determinizer, event) {
             Judgement::Allowed => {}
             Judgement::Crossed => self.excused += usize::from(event != context.rules.delta),
             Judgement::Forbidden(trace) => return Some(self.failure(trace)),

@@ -46,7 +46,7 @@ impl CoverageGuide {
     ) -> Option<Label> {
         let labels = rules
             .coverage
-            .within_reach(&rules.explorer, now)
+            .within_reach(&rules.determinizer, now)
             .into_iter()
             .map(|(_, label)| label);
         self.random.choice(
@@ -91,8 +91,8 @@ impl CoverageGuide {
         }
         self.untried(rules, now, &inputs).or_else(|| {
             inputs.into_iter().min_by_key(|&input| {
-                let next = rules.explorer.after(now, input);
-                nearest(&rules.explorer, next, &self.distances)
+                let next = rules.determinizer.after(now, input);
+                nearest(&rules.determinizer, next, &self.distances)
             })
         })
     }
@@ -117,8 +117,8 @@ impl CoverageGuide {
 /// Those of `inputs` after which the rules allow fewer outputs than after some other.
 fn watched(rules: &mut Rules, now: Configuration, inputs: &[Label]) -> Vec<Label> {
     let freedom = |&input: &Label| {
-        let asked = rules.explorer.after(now, input);
-        rules.explorer.allowed_outputs(asked).len()
+        let asked = rules.determinizer.after(now, input);
+        rules.determinizer.allowed_outputs(asked).len()
     };
     let freedoms: Vec<_> = inputs.iter().map(freedom).collect();
     let most = freedoms.iter().max();
