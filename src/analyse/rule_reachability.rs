@@ -246,11 +246,11 @@ impl<'a> Walk<'a> {
                 .inputs
                 .binary_search(&entry.label)
                 .is_ok()
-                && self.rule.is_doomed(entry.target)
+                && self.rule.allows_nothing(entry.target)
         };
         let has_trap = right.row(point.right).iter().any(is_trap)
             || !self.implementation.inputs.is_empty()
-                && self.rule.is_doomed(right.wildcards(point.right).input);
+                && self.rule.allows_nothing(right.wildcards(point.right).input);
         let may_speak = point.has_begun || point.left.is_none_or(|state| left.has_output(state));
         let watches = self.rule.watches(point.right);
         if has_trap
@@ -295,9 +295,9 @@ impl<'a> Walk<'a> {
 
     fn unreached(mut self) -> Vec<String> {
         let rule = self.rule;
-        rule.internal.close(&mut self.reached);
+        rule.internal_steps.close(&mut self.reached);
         // A state that allows nothing is the fault itself, such as a pattern's bug.
-        let is_bug = |state: State| rule.is_doomed(state.into());
+        let is_bug = |state: State| rule.allows_nothing(state.into());
         let is_unreached = |state: &State| {
             !self.reached.contains(state.index()) && !rule.is_transient(*state) && !is_bug(*state)
         };

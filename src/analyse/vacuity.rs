@@ -13,7 +13,7 @@ use crate::check::parallel::in_parallel;
 use crate::error::{Error, Result};
 use crate::model::alphabet::LabelName;
 use crate::model::mistake::Mistake;
-use crate::model::{Joining, Members, Model, shared_alphabet};
+use crate::model::{Composition, CompositionKind, Model, shared_alphabet};
 
 /// A rule of at most this many states may have been written by hand, and is worth more work.
 const SMALL_RULE: usize = 200;
@@ -218,21 +218,21 @@ impl Examiner {
 
     /// Whether the implementation comes to where it could break `rule`.
     fn examine_reach(&self, rule: &Model, depth: Option<usize>) -> Examination {
-        if let Some(Members {
-            kind: Joining::Instances,
+        if let Some(Composition {
+            kind: CompositionKind::Instances,
             models,
-        }) = &rule.members
+        }) = &rule.composition
         {
             return self.examine_instances(models, depth);
         }
-        let written = self.is_thorough.then(|| rule.as_written().ok()).flatten();
+        let written = self.is_thorough.then(|| rule.to_unreduced().ok()).flatten();
         let rule = written.as_deref().unwrap_or(rule);
         let is_formula = rule.metadata.formula.is_some();
         let listing_budget = match rule.state_count() {
             // Nobody wrote the states of a formula, so nobody misses them.
             _ if is_formula || rule.metadata.instance.is_some() => None,
             // The states of a reduced model are not those that were written.
-            _ if rule.written.is_some() => None,
+            _ if rule.unreduced.is_some() => None,
             _ if self.is_thorough => Some(usize::MAX),
             ..=SMALL_RULE => Some(SMALL_RULE_BUDGET + self.implementation.left.size()),
             _ => Some(LISTING_BUDGET),

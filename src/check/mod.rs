@@ -24,7 +24,7 @@ use crate::check::race::Solved;
 use crate::check::strategy::Outcome;
 use crate::error::Result;
 use crate::model::automaton::Automaton;
-use crate::model::tau::reduction::as_written;
+use crate::model::tau::reduction::to_unreduced;
 use crate::model::{Model, conjoin, shared_alphabet};
 use crate::witness::Counterexample;
 
@@ -97,8 +97,8 @@ fn as_checked(
     let mut left = implementation.clone();
     let mut right = specifications.to_vec();
     if options.certificate {
-        left = implementation.as_written()?.into_owned();
-        right = as_written(specifications)?;
+        left = implementation.to_unreduced()?.into_owned();
+        right = to_unreduced(specifications)?;
     }
     if options.ignore_refusals {
         left = left.ignoring_refusals()?;

@@ -74,7 +74,7 @@ pub(super) fn run(arguments: &Diff, job: &Job) -> Result<Exit> {
 
 /// What a comparison of `models` leaves out.
 fn gap(models: &[Model; 2]) -> Option<&'static str> {
-    if !models.iter().all(Model::is_whole) {
+    if !models.iter().all(Model::has_exact_automaton) {
         return Some("only the automata were compared, which leave out promises and registers");
     }
     let is_partial = models[0].alphabet().lacks_stand_ins();

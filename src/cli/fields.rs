@@ -120,7 +120,7 @@ pub(super) fn add_counterexample(result: &mut Value, found: &Counterexample) {
             files.push(rule.source());
         }
         let leaf = rule
-            .members
+            .composition
             .as_ref()
             .and_then(|_| broken_leaf(rule, &found.events, found.loop_start()));
         let instance = leaf.and_then(|leaf| leaf.metadata.instance.as_ref());

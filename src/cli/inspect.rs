@@ -43,7 +43,7 @@ pub(super) fn certify(arguments: &Certify, job: &Job) -> Result<Exit> {
                 "the implementation can come to allow no output and no silence, and a certificate does not cover {rule} there"
             ));
         }
-        if !rule.is_whole() {
+        if !rule.has_exact_automaton() {
             return Some(format!(
                 "a certificate covers only the finite part of {}",
                 rule.metadata.reference()
@@ -73,7 +73,7 @@ pub(super) fn certify(arguments: &Certify, job: &Job) -> Result<Exit> {
     let name = |rule: &Model| {
         format!(
             "{}{}",
-            if rule.is_whole() {
+            if rule.has_exact_automaton() {
                 ""
             } else {
                 "the finite part of "

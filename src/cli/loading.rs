@@ -35,7 +35,7 @@ pub(super) fn load_sides(job: &Job, problem: &Problem, reading: &Reading) -> Res
     }
     let models = job.load(reading.loader(problem.files()))?;
     let (mut implementation, specifications) = (&models[0], &models[1..]);
-    if implementation.members.is_some() || implementation.metadata.formula.is_some() {
+    if implementation.composition.is_some() || implementation.metadata.formula.is_some() {
         job.warn(format!(
             "{} holds rules, but stands first, as the implementation",
             implementation.source()
@@ -109,7 +109,7 @@ impl Sides {
                 .filter(|&&label| model.names_label(label))
                 .map(|&label| alphabet.spell(label))
                 .collect();
-            if model.members.is_some() && own.len() > MOST_FOR_A_CATALOGUE {
+            if model.composition.is_some() && own.len() > MOST_FOR_A_CATALOGUE {
                 job.warn(format!(
                     "{} names labels that the implementation lacks: {}",
                     model.source(),

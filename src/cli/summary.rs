@@ -19,7 +19,7 @@ pub(super) fn list_results(page: &mut Page, results: &[RuleResult]) {
         .all(|result| result.metadata.source == results[0].metadata.source);
     let mut holding = Vec::new();
     if is_catalogue {
-        results.sort_by_key(|result| (result.status, result.metadata.mildness()));
+        results.sort_by_key(|result| (result.status, result.metadata.severity_rank()));
         if results.len() > MOST_LINES {
             holding = results
                 .extract_if(.., |result| result.status == Status::Holds)

@@ -13,7 +13,7 @@ use crate::logic::compile::compile;
 use crate::logic::syntax::ambiguity::note_remarks;
 use crate::logic::syntax::parser;
 use crate::logic::syntax::scope::{Complaint, Declared, Scope};
-use crate::model::Joining;
+use crate::model::CompositionKind;
 use crate::model::metadata::Metadata;
 use crate::model::names::composed;
 use crate::model::parsed::ParsedModel;
@@ -124,7 +124,7 @@ pub(super) fn read(source: &Source) -> Result<Document> {
         return Err(source.error(0, "this file has no formulas", EXAMPLE));
     }
     Ok(Document::joining(
-        Joining::Catalogue,
+        CompositionKind::Catalogue,
         ParsedModel::with_metadata(metadata),
         rules,
     ))

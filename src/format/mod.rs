@@ -79,12 +79,14 @@ impl Model {
     pub fn write(&self, format: Format) -> Result<String> {
         let plain = |name| without_patterns(self, Silence::Possible, name);
         match format {
-            Format::Yaml => yaml::write::write(&lasting(self, Silence::Possible)?.naming_rests()),
-            Format::Aut => aut::write::write(self),
-            Format::Dot => dot::write::write(&plain("DOT")?.naming_rests()),
-            Format::Mermaid => {
-                state_diagram::write_mermaid::write(&plain("Mermaid")?.naming_rests())
+            Format::Yaml => {
+                yaml::write::write(&lasting(self, Silence::Possible)?.with_quiescent_alternatives())
             }
+            Format::Aut => aut::write::write(self),
+            Format::Dot => dot::write::write(&plain("DOT")?.with_quiescent_alternatives()),
+            Format::Mermaid => state_diagram::write_mermaid::write(
+                &plain("Mermaid")?.with_quiescent_alternatives(),
+            ),
             Format::Svg if self.has_patterns() => {
                 picture::draw(&self.opened(Silence::AsInThisRun)?, &Path::default())
             }

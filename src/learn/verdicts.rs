@@ -168,7 +168,7 @@ impl Case {
     /// The shortest trace within `run` that breaks the rule at `place`.
     fn finding(&self, place: usize, run: &Run, dictionary: &Dictionary) -> Result<Counterexample> {
         let rule = &self.rules[place];
-        let script = Model::made(
+        let script = Model::from_automaton(
             script(run, dictionary, rule.alphabet()),
             StateNames::Numbered(0),
             Metadata::default(),

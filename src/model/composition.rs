@@ -10,12 +10,12 @@ use crate::model::formula::Formula;
 use crate::model::metadata::{Metadata, Part};
 use crate::model::names::{Names, StateNames};
 use crate::model::tau::steps::InternalSteps;
-use crate::model::{Joining, Members, Model, shared_alphabet};
+use crate::model::{Composition, CompositionKind, Model, shared_alphabet};
 
 impl Model {
     /// The specification that allows what all of `models` allow.
     pub fn conjunction(models: &[Model]) -> Result<Model> {
-        Self::join(Joining::Conjunction, models)
+        Self::join(CompositionKind::Conjunction, models)
     }
 
     /// The specification that allows what any of `models` allows.
@@ -24,21 +24,21 @@ impl Model {
     pub fn disjunction(models: &[Model]) -> Result<Model> {
         if let Some(rule) = models
             .iter()
-            .find(|rule| models.len() > 1 && !rule.is_whole())
+            .find(|rule| models.len() > 1 && !rule.has_exact_automaton())
         {
             let rule = rule.metadata.reference();
             return Err(Error::Unrepresentable(format!(
                 "no automaton holds all of {rule}, so it cannot be an alternative"
             )));
         }
-        Self::join(Joining::Disjunction, models)
+        Self::join(CompositionKind::Disjunction, models)
     }
 
     /// The rules of a catalogue, in order. Any other model is its own one rule.
     pub fn rules(&self) -> &[Model] {
-        match &self.members {
-            Some(Members {
-                kind: Joining::Catalogue,
+        match &self.composition {
+            Some(Composition {
+                kind: CompositionKind::Catalogue,
                 models,
             }) => models,
             _ => std::slice::from_ref(self),
@@ -47,13 +47,13 @@ impl Model {
 
     /// The models that it is the conjunction of, down to single instances.
     pub(crate) fn leaves(&self) -> Vec<&Model> {
-        match &self.members {
+        match &self.composition {
             None
-            | Some(Members {
-                kind: Joining::Disjunction,
+            | Some(Composition {
+                kind: CompositionKind::Disjunction,
                 ..
             }) => vec![self],
-            Some(members) => members.models.iter().flat_map(Model::leaves).collect(),
+            Some(composition) => composition.models.iter().flat_map(Model::leaves).collect(),
         }
     }
 
@@ -77,7 +77,7 @@ impl Model {
     }
 
     /// Whether its automaton says all that its file does.
-    pub(crate) fn is_whole(&self) -> bool {
+    pub(crate) fn has_exact_automaton(&self) -> bool {
         !self.has_promise() && !self.has_registers()
     }
 
@@ -88,9 +88,9 @@ impl Model {
             ..self.metadata.derived()
         };
         // A reduced model finds its written states through its members.
-        let members = self.members.as_ref().map(|members| Members {
-            kind: members.kind,
-            models: members.models.iter().map(Model::finite_part).collect(),
+        let composition = self.composition.as_ref().map(|composition| Composition {
+            kind: composition.kind,
+            models: composition.models.iter().map(Model::finite_part).collect(),
         });
         let plain = |part: &Part| Part {
             metadata: part.metadata.derived(),
@@ -98,18 +98,18 @@ impl Model {
         };
         Model {
             metadata,
-            members,
+            composition,
             parts: self.parts.iter().map(plain).collect(),
             ..self.clone()
         }
     }
 
-    fn join(kind: Joining, models: &[Model]) -> Result<Model> {
+    fn join(kind: CompositionKind, models: &[Model]) -> Result<Model> {
         let alphabet = shared_alphabet(models)?;
         if let [only] = models {
             return Ok(only.clone());
         }
-        let separator = if kind == Joining::Disjunction {
+        let separator = if kind == CompositionKind::Disjunction {
             " | "
         } else {
             " & "
@@ -124,32 +124,32 @@ impl Model {
             source: name,
             ..Metadata::default()
         };
-        Ok(Self::of_members(
+        Ok(Self::compose(
             alphabet,
             metadata,
-            Members {
+            Composition {
                 kind,
                 models: models.into(),
             },
         ))
     }
 
-    /// The join of `members`, which are over `alphabet`.
-    pub(crate) fn of_members(
+    /// The join of `composition`, which are over `alphabet`.
+    pub(crate) fn compose(
         alphabet: &Arc<Alphabet>,
         metadata: Metadata,
-        members: Members,
+        composition: Composition,
     ) -> Model {
         let mut names = Names::default();
         let mut parts = Vec::new();
         let mut steps = Vec::new();
-        for model in members.models.iter() {
+        for model in composition.models.iter() {
             let offset = names.len();
             // The instances of a rule have its name already.
             let is_prefixed = model
-                .members
+                .composition
                 .as_ref()
-                .is_some_and(|own| own.kind == Joining::Instances);
+                .is_some_and(|own| own.kind == CompositionKind::Instances);
             let prefix = if is_prefixed {
                 String::new()
             } else {
@@ -157,7 +157,7 @@ impl Model {
             };
             for state in model.automaton.states() {
                 names.add_fresh(&format!("{prefix}{}", model.names.get(state)));
-                let successors = model.internal.from(state).iter();
+                let successors = model.internal_steps.from(state).iter();
                 steps.extend(successors.map(|next| (state.shifted(offset), next.shifted(offset))));
             }
             parts.extend(model.parts.iter().map(|part| part.shifted(offset)));
@@ -166,35 +166,39 @@ impl Model {
                 states: offset..names.len(),
             });
         }
-        let operator = if members.kind == Joining::Disjunction {
+        let operator = if composition.kind == CompositionKind::Disjunction {
             Operator::Or
         } else {
             Operator::And
         };
-        let automata = members.models.iter().map(|model| &*model.automaton);
+        let automata = composition.models.iter().map(|model| &*model.automaton);
         let automaton = Automaton::join(alphabet, operator, automata);
-        let internal = Arc::new(InternalSteps::new(names.len(), &steps));
+        let internal_steps = Arc::new(InternalSteps::new(names.len(), &steps));
         Model {
             parts,
-            internal,
-            members: Some(members),
-            ..Model::made(automaton, StateNames::Listed(names), metadata)
+            internal_steps,
+            composition: Some(composition),
+            ..Model::from_automaton(automaton, StateNames::Listed(names), metadata)
         }
     }
 
     /// The same join, of what `change` makes of each member.
     pub(super) fn with_members(
         &self,
-        members: &Members,
+        composition: &Composition,
         alphabet: &Arc<Alphabet>,
         change: impl Fn(&Model) -> Result<Model>,
     ) -> Result<Model> {
-        let models = members.models.iter().map(change).collect::<Result<_>>()?;
-        let joined = Self::of_members(
+        let models = composition
+            .models
+            .iter()
+            .map(change)
+            .collect::<Result<_>>()?;
+        let joined = Self::compose(
             alphabet,
             self.metadata.clone(),
-            Members {
-                kind: members.kind,
+            Composition {
+                kind: composition.kind,
                 models,
             },
         );

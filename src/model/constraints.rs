@@ -30,7 +30,7 @@ impl Model {
     }
 
     /// Whether `target` is a state that allows nothing, as after an input that breaks a formula.
-    pub(crate) fn is_doomed(&self, target: Configuration) -> bool {
+    pub(crate) fn allows_nothing(&self, target: Configuration) -> bool {
         let automaton = &self.automaton;
         let is_mute = |state| {
             automaton.wildcards(state).output.is_bottom()

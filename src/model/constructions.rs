@@ -76,13 +76,13 @@ impl Model {
         let result = construct(self)?;
         let loses_silence = merges_states && self.alphabet().delta().is_none();
         if self.has_patterns() || self.may_hide_silence() || loses_silence {
-            return Ok(result.with_recipe(self.recipe_for(construct)));
+            return Ok(result.with_rebuilder(self.rebuilder_for(construct)));
         }
         Ok(result)
     }
 
     fn configurations(&self, max_states: usize) -> Result<Model> {
-        if let Cow::Owned(named) = self.naming_rests() {
+        if let Cow::Owned(named) = self.with_quiescent_alternatives() {
             return named.configurations(max_states);
         }
         let mut determinizer = Determinizer::new(&self.automaton);
@@ -121,7 +121,7 @@ impl Model {
 
     /// `IA(s)`. Where refusals are ignored, the chaotic state accepts every input.
     pub(super) fn terms(&self, max_states: usize, refusals: Refusals) -> Result<Model> {
-        if let Cow::Owned(named) = self.naming_rests() {
+        if let Cow::Owned(named) = self.with_quiescent_alternatives() {
             return named.terms(max_states, refusals);
         }
         let mut found = Numbering::new(max_states);
@@ -185,7 +185,7 @@ impl Model {
     }
 
     fn reachable_part(&self, max_states: usize) -> Result<Model> {
-        if let Cow::Owned(named) = self.naming_rests() {
+        if let Cow::Owned(named) = self.with_quiescent_alternatives() {
             return named.reachable_part(max_states);
         }
         let mut kept = self.automaton.reachable();
@@ -234,7 +234,7 @@ impl Model {
 
     /// Turns are taken state by state, so they carry over only if no states were merged.
     fn derived(&self, automaton: Automaton, names: Names, same_states: bool) -> Model {
-        let made = Model::made(
+        let made = Model::from_automaton(
             automaton,
             StateNames::Listed(names),
             self.metadata.derived(),

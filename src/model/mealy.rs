@@ -60,7 +60,7 @@ impl Mealy {
 
     fn with_choices(model: &Model) -> Option<Self> {
         // Behind an internal step, a state that seems to answer may also be at rest.
-        if !model.internal.is_empty() {
+        if !model.internal_steps.is_empty() {
             return None;
         }
         let automaton = &*model.automaton;
@@ -216,7 +216,7 @@ impl Mealy {
             turn_based: true,
             first_transient: Some(State::new(own_states)),
             own_labels: own_labels.into_iter().collect(),
-            ..Model::made(automaton, StateNames::Listed(names), metadata)
+            ..Model::from_automaton(automaton, StateNames::Listed(names), metadata)
         }
     }
 }

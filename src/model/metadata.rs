@@ -96,7 +96,7 @@ impl Metadata {
     }
 
     /// Orders rules by their severity, gravest first.
-    pub(crate) fn mildness(&self) -> usize {
+    pub(crate) fn severity_rank(&self) -> usize {
         let severity = self.severity.as_deref().unwrap_or("");
         let word = severity.trim_matches(|character: char| !character.is_alphanumeric());
         let is_it = |known: &&str| known.eq_ignore_ascii_case(word);

@@ -44,7 +44,7 @@ use crate::model::tau::unreduced::Unreduced;
 
 /// Makes a model anew over a wider alphabet, since its patterns may match the new labels.
 #[derive(Clone)]
-pub(crate) struct Recipe {
+pub(crate) struct Rebuilder {
     remake: Arc<Remake>,
     distinctions: Arc<Distinctions>,
     /// The model over its open alphabet, if that was at hand.
@@ -53,7 +53,7 @@ pub(crate) struct Recipe {
 
 type Remake = dyn Fn(&Arc<Alphabet>) -> Result<Model> + Send + Sync + std::panic::RefUnwindSafe;
 
-impl Recipe {
+impl Rebuilder {
     pub(crate) fn new(
         distinctions: Arc<Distinctions>,
         remake: impl Fn(&Arc<Alphabet>) -> Result<Model>
@@ -70,7 +70,7 @@ impl Recipe {
     }
 }
 
-impl std::fmt::Debug for Recipe {
+impl std::fmt::Debug for Rebuilder {
     fn fmt(&self, formatter: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
         formatter.write_str("Recipe")
     }
@@ -78,13 +78,13 @@ impl std::fmt::Debug for Recipe {
 
 /// The models that one was joined from. Their states follow each other in order.
 #[derive(Clone, Debug)]
-pub(crate) struct Members {
-    pub(crate) kind: Joining,
+pub(crate) struct Composition {
+    pub(crate) kind: CompositionKind,
     pub(crate) models: Arc<[Model]>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Joining {
+pub(crate) enum CompositionKind {
     /// The rules of one file.
     Catalogue,
     /// One rule, for each choice of values.
@@ -101,7 +101,7 @@ pub(crate) enum Joining {
 pub struct Model {
     pub(crate) automaton: Arc<Automaton>,
     pub(crate) names: Arc<StateNames>,
-    pub(crate) internal: Arc<InternalSteps>,
+    pub(crate) internal_steps: Arc<InternalSteps>,
     pub(crate) metadata: Metadata,
     pub(crate) parts: Vec<Part>,
     /// The labels that the model itself names, ascending.
@@ -114,33 +114,37 @@ pub struct Model {
     /// The automaton before `tau`, `ignore` and `only` were resolved, if it had any of them.
     pub(crate) unclosed: Option<Arc<Unclosed>>,
     /// What its files have, if it is a reduction of that.
-    pub(crate) written: Option<Arc<Unreduced>>,
+    pub(crate) unreduced: Option<Arc<Unreduced>>,
     /// Its form as an implementation, if refusals are ignored.
     pub(crate) offered: Option<Arc<Automaton>>,
-    pub(crate) members: Option<Members>,
-    pub(crate) recipe: Option<Recipe>,
+    pub(crate) composition: Option<Composition>,
+    pub(crate) rebuilder: Option<Rebuilder>,
 }
 
 impl Model {
     /// A model that a construction made. It names its whole alphabet, but for the stand-ins.
-    pub(crate) fn made(automaton: Automaton, names: StateNames, metadata: Metadata) -> Self {
+    pub(crate) fn from_automaton(
+        automaton: Automaton,
+        names: StateNames,
+        metadata: Metadata,
+    ) -> Self {
         let mut own_labels = automaton.alphabet.labels().to_vec();
         own_labels.retain(|&label| automaton.alphabet.class_of(label).is_none());
         Self {
             own_labels,
             automaton: Arc::new(automaton),
             names: Arc::new(names),
-            internal: Arc::default(),
+            internal_steps: Arc::default(),
             metadata,
             parts: Vec::new(),
             unused_labels: Vec::new(),
             turn_based: false,
             first_transient: None,
             unclosed: None,
-            written: None,
+            unreduced: None,
             offered: None,
-            members: None,
-            recipe: None,
+            composition: None,
+            rebuilder: None,
         }
     }
 
@@ -161,9 +165,11 @@ impl Model {
 
     /// The number of states; ⊤ and ⊥ are none.
     pub fn state_count(&self) -> usize {
-        self.written
+        self.unreduced
             .as_ref()
-            .map_or(self.automaton.state_count(), |written| written.names.len())
+            .map_or(self.automaton.state_count(), |unreduced| {
+                unreduced.names.len()
+            })
     }
 
     /// Whether, as an implementation, it is offered no input while it has an output to give.
@@ -213,7 +219,7 @@ impl Model {
             return state;
         };
         let mut behind = BitSet::from_iter([state.index()]);
-        self.internal.close(&mut behind);
+        self.internal_steps.close(&mut behind);
         let has_it = |&other: &State| !unclosed.automaton.target(other, event).is_bottom();
         [state]
             .into_iter()
@@ -231,10 +237,10 @@ impl Model {
 
     /// The states that are reached, but only ever by an internal step.
     pub(crate) fn only_behind_internal_steps(&self) -> BitSet {
-        if self.internal.is_empty() {
+        if self.internal_steps.is_empty() {
             return BitSet::new();
         }
-        let mut hidden = self.reachable_as_written();
+        let mut hidden = self.reachable_with_internal_steps();
         for state in self.automaton.reachable() {
             hidden.remove(state.index());
         }
@@ -242,14 +248,14 @@ impl Model {
     }
 
     /// The states that some path leads to, internal steps included.
-    pub(crate) fn reachable_as_written(&self) -> BitSet {
+    pub(crate) fn reachable_with_internal_steps(&self) -> BitSet {
         let mut reachable = self
             .automaton
             .reachable()
             .into_iter()
             .map(State::index)
             .collect();
-        self.internal.close(&mut reachable);
+        self.internal_steps.close(&mut reachable);
         reachable
     }
 }

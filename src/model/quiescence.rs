@@ -56,8 +56,8 @@ impl Model {
         alphabet: &Arc<Alphabet>,
         delta: Label,
     ) -> Result<Model> {
-        if let Some(members) = &self.members {
-            return self.with_members(members, alphabet, |member| {
+        if let Some(composition) = &self.composition {
+            return self.with_members(composition, alphabet, |member| {
                 member.with_implicit_silence(alphabet, delta)
             });
         }
@@ -66,19 +66,21 @@ impl Model {
             .as_ref()
             .map(|own| own.unstuck(alphabet, delta));
         let automaton = match &unclosed {
-            Some(unclosed) => unclosed.close(&self.internal, Refusals::Kept, self.source())?,
+            Some(unclosed) => {
+                unclosed.close(&self.internal_steps, Refusals::Kept, self.source())?
+            }
             None => self.automaton.unstuck(alphabet, delta).0,
         };
-        let written = self.written.as_deref().map(|written| {
+        let unreduced = self.unreduced.as_deref().map(|unreduced| {
             Arc::new(Unreduced {
-                unclosed: written.unclosed.unstuck(alphabet, delta),
-                ..written.clone()
+                unclosed: unreduced.unclosed.unstuck(alphabet, delta),
+                ..unreduced.clone()
             })
         });
         Ok(Model {
             automaton: Arc::new(automaton),
             unclosed,
-            written,
+            unreduced,
             offered: None,
             ..self.clone()
         })

@@ -61,7 +61,7 @@ impl ParsedModel {
         }
         let mut steps = Vec::new();
         let mut chaotic = BitSet::new();
-        for &(source, target) in &rows.internal {
+        for &(source, target) in &rows.internal_steps {
             automaton
                 .lattice
                 .for_each_state(target, &mut |next| steps.push((source, next)));
@@ -69,8 +69,8 @@ impl ParsedModel {
                 chaotic.insert(source.index());
             }
         }
-        let internal = InternalSteps::new(state_count, &steps);
-        let has_steps = !rows.internal.is_empty();
+        let internal_steps = InternalSteps::new(state_count, &steps);
+        let has_steps = !rows.internal_steps.is_empty();
         drop((rows, steps));
 
         let mut unclosed = None;
@@ -93,7 +93,7 @@ impl ParsedModel {
         let model = Model {
             automaton: Arc::new(automaton),
             names: Arc::new(self.names),
-            internal: Arc::new(internal),
+            internal_steps: Arc::new(internal_steps),
             metadata: self.metadata,
             parts: self.parts,
             own_labels,
@@ -101,10 +101,10 @@ impl ParsedModel {
             turn_based: self.turn_based,
             first_transient: self.first_transient,
             unclosed: None,
-            written: None,
+            unreduced: None,
             offered: None,
-            members: None,
-            recipe: None,
+            composition: None,
+            rebuilder: None,
         };
         match unclosed {
             Some(unclosed) => model.closing(unclosed),
@@ -117,7 +117,7 @@ impl ParsedModel {
 struct Rows {
     starts: Vec<u32>,
     transitions: Vec<Transition>,
-    internal: Vec<(State, Configuration)>,
+    internal_steps: Vec<(State, Configuration)>,
     row: Vec<Transition>,
 }
 
@@ -144,7 +144,7 @@ impl Rows {
             starts[index] += starts[index - 1];
         }
         let mut transitions = vec![Transition::default(); starts[state_count + 1] as usize];
-        let mut internal = Vec::new();
+        let mut internal_steps = Vec::new();
         for Edge {
             source,
             key,
@@ -152,7 +152,7 @@ impl Rows {
         } in edges
         {
             let Some(label) = meanings[key.index()] else {
-                internal.push((source, target));
+                internal_steps.push((source, target));
                 continue;
             };
             let next = &mut starts[source.index() + 1];
@@ -162,7 +162,7 @@ impl Rows {
         Self {
             starts,
             transitions,
-            internal,
+            internal_steps,
             row: Vec::new(),
         }
     }

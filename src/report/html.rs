@@ -26,7 +26,7 @@ const RULE_CAPTION: &str =
 /// The report: the rules, most urgent first, and a section for each broken one.
 pub(crate) fn page(results: &Results) -> String {
     let mut rules: Vec<_> = results.rules.iter().collect();
-    rules.sort_by_key(|rule| (rule.status, rule.metadata.mildness()));
+    rules.sort_by_key(|rule| (rule.status, rule.metadata.severity_rank()));
     let mut body = format!("<small>{}</small>\n", escape(&results.subject.source));
     let _ = writeln!(body, "<p>{}</p>", tally(&rules));
     body += &warnings(&results.warnings);

@@ -193,7 +193,7 @@ impl Crash {
         };
         Some(Model {
             turn_based: true,
-            ..Model::made(automaton, StateNames::Numbered(path.len() + 1), metadata)
+            ..Model::from_automaton(automaton, StateNames::Numbered(path.len() + 1), metadata)
         })
     }
 }

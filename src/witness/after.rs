@@ -35,7 +35,7 @@ const LONGEST_CONFIGURATION: usize = 1 << 24;
 impl Model {
     /// The situation at the start and after each label of `trace`, which reads like `?on ?b !t`.
     pub fn after(&self, trace: &str) -> Result<Vec<Situation>> {
-        if let Cow::Owned(written) = self.as_written()? {
+        if let Cow::Owned(written) = self.to_unreduced()? {
             return written.after(trace);
         }
         let alphabet = self.alphabet();

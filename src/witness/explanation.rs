@@ -10,7 +10,7 @@ use crate::model::Model;
 use crate::model::alphabet::{Direction, Event, Label};
 use crate::model::determinizer::Determinizer;
 use crate::model::metadata::Metadata;
-use crate::model::tau::reduction::Namer;
+use crate::model::tau::reduction::TraceNamer;
 use crate::witness::replay;
 
 /// A trace longer than this is shown without its middle.
@@ -77,7 +77,7 @@ impl Explanation {
         loop_start: Option<usize>,
     ) -> Self {
         let has_patterns = rule.has_output_patterns();
-        let rule = if rule.members.is_some() {
+        let rule = if rule.composition.is_some() {
             replay::broken_leaf(rule, trace, loop_start).unwrap_or(rule)
         } else {
             rule
@@ -90,7 +90,7 @@ impl Explanation {
         let mut determinizer = Determinizer::for_display(&rule.automaton);
         let (mut before, mut now) = (determinizer.initial, determinizer.initial);
         let mut moments = Vec::new();
-        let mut namer = Namer::new(rule);
+        let mut namer = TraceNamer::new(rule);
         for step in 0..=trace.len() {
             let event = step.checked_sub(1).map(|index| trace[index]);
             if let Some(event) = event {
@@ -215,7 +215,7 @@ impl Explanation {
 /// Says in `moments` where the implementation is, on one way in which it has `trace`.
 fn add_states(model: &Model, trace: &[Event], moments: &mut [Moment]) {
     let mut lattice = Lattice::default();
-    let mut namer = Namer::new(model);
+    let mut namer = TraceNamer::new(model);
     let is_refusal = |moment: &Moment| moment.event.is_some_and(Event::is_refusal);
     let mut shown = moments
         .iter_mut()

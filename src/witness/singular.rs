@@ -50,9 +50,10 @@ impl TestMaker {
             return test;
         };
         let specification = &self.own.specification;
-        let mut recipe = specification.recipe_for(move |wide| Ok(make(&mut Follower::new(wide))));
-        recipe.opened = Some(Arc::new(opened));
-        test.with_recipe(recipe)
+        let mut rebuilder =
+            specification.rebuilder_for(move |wide| Ok(make(&mut Follower::new(wide))));
+        rebuilder.opened = Some(Arc::new(opened));
+        test.with_rebuilder(rebuilder)
     }
 }
 
@@ -124,7 +125,7 @@ impl Follower {
             );
             now = next;
         }
-        Model::made(test, StateNames::Listed(names), Metadata::default())
+        Model::from_automaton(test, StateNames::Listed(names), Metadata::default())
     }
 }
 

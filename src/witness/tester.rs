@@ -68,6 +68,10 @@ impl Model {
             is_tester: true,
             ..self.metadata.derived()
         };
-        Ok(Model::made(tester, StateNames::Listed(names), metadata))
+        Ok(Model::from_automaton(
+            tester,
+            StateNames::Listed(names),
+            metadata,
+        ))
     }
 }

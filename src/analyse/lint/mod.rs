@@ -20,7 +20,7 @@ use crate::model::determinizer::Determinizer;
 use crate::model::mistake::Mistake;
 use crate::model::names::StateNames;
 use crate::model::open_alphabet::stand_ins::{Silence, opened};
-use crate::model::tau::reduction::as_written;
+use crate::model::tau::reduction::to_unreduced;
 use crate::model::{Model, shared_alphabet};
 
 /// Whether a rule follows from the others is a note, so it may take only this long per rule.
@@ -112,10 +112,10 @@ pub fn lint(specifications: &[Model], options: &Options) -> Result<Lint> {
     shared_alphabet(specifications)?;
     let limits = &options.limits();
     let named = rules_of(specifications);
-    let rules = &as_written(&opened(&named, Silence::AsInThisRun)?)?;
+    let rules = &to_unreduced(&opened(&named, Silence::AsInThisRun)?)?;
     let mut found = find_clash(rules, limits)?;
     if found.complete && found.clash.is_none() {
-        let among_named = find_clash(&as_written(&named)?, limits)?.clash;
+        let among_named = find_clash(&to_unreduced(&named)?, limits)?.clash;
         found
             .notes
             .extend(among_named.and_then(only_unnamed_outputs));
@@ -223,7 +223,7 @@ fn clash(
 
 fn dead_parts(model: &Model) -> Vec<Note> {
     let spec = || model.source().to_owned();
-    let reachable = model.reachable_as_written();
+    let reachable = model.reachable_with_internal_steps();
     let unreachable = model
         .automaton
         .states()
@@ -274,7 +274,7 @@ fn follows_from_others(rules: &[Model], index: usize, limits: &Limits) -> Result
         others.map(|model| &*model.automaton),
     );
     let names = StateNames::Numbered(others.state_count());
-    let others = Model::made(others, names, Default::default());
+    let others = Model::from_automaton(others, names, Default::default());
     let time = limits
         .time_left()
         .map_or(TIME_PER_RULE, |left| left.min(TIME_PER_RULE));

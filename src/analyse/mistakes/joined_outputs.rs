@@ -71,7 +71,7 @@ impl JoinedOutputs {
         }
         // A pattern names the parts that it matches once they are in the alphabet.
         let widened = rule
-            .recipe
+            .rebuilder
             .as_ref()
             .and_then(|_| rule.over(&self.alphabet).ok());
         let rule = widened.as_ref().unwrap_or(rule);

@@ -15,7 +15,7 @@ use crate::format::parse::source::Source;
 use crate::lattice::State;
 use crate::lattice::normal_form::StateSet;
 use crate::model::composition::rules_of;
-use crate::model::tau::reduction::as_written;
+use crate::model::tau::reduction::to_unreduced;
 use crate::model::{Model, conjoin, sides};
 
 const FORMAT: &str = "aiabmc certificate";
@@ -123,10 +123,13 @@ impl Certificate {
         implementation: &Model,
         specifications: &[Model],
     ) -> Result<Result<(), Rejection>> {
-        let implementation = &*implementation.as_written()?;
-        let specifications = &as_written(&rules_of(specifications))?;
+        let implementation = &*implementation.to_unreduced()?;
+        let specifications = &to_unreduced(&rules_of(specifications))?;
         let (left, right) = sides(implementation, specifications)?;
-        if let Some(rule) = specifications.iter().find(|rule| !rule.is_whole()) {
+        if let Some(rule) = specifications
+            .iter()
+            .find(|rule| !rule.has_exact_automaton())
+        {
             return Ok(Err(Rejection(format!(
                 "a certificate covers only the finite part of {}",
                 rule.metadata.reference()
@@ -141,7 +144,7 @@ impl Certificate {
             // Proofs by version 0.1.0 are about this form of the specifications, which has the same traces.
             let named: Vec<_> = specifications
                 .iter()
-                .map(|model| model.naming_rests().into_owned())
+                .map(|model| model.with_quiescent_alternatives().into_owned())
                 .collect();
             if verify::verify(&left, &*conjoin(&named)?, &invariant).is_ok() {
                 return Ok(Ok(()));

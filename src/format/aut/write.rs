@@ -31,7 +31,7 @@ pub(crate) fn write(model: &Model) -> Result<String> {
         model = Cow::Owned(model.with_stand_ins_for_wildcards()?);
     }
     match model.beside_internal_steps().filter(|_| keeps_steps) {
-        Some(unclosed) => write_graph(&model, unclosed, &model.internal),
+        Some(unclosed) => write_graph(&model, unclosed, &model.internal_steps),
         None => write_graph(&model, &model.automaton, &InternalSteps::default()),
     }
 }

@@ -44,7 +44,7 @@ pub(super) fn weigh(parsed_models: &[&ParsedModel], warnings: &mut Vec<String>) 
 fn strange_severity(metadata: &Metadata) -> Option<String> {
     let severity = metadata.severity.as_deref()?;
     let is_known =
-        metadata.mildness() < SEVERITIES.len() || severity.eq_ignore_ascii_case("unknown");
+        metadata.severity_rank() < SEVERITIES.len() || severity.eq_ignore_ascii_case("unknown");
     (!is_known).then(|| {
         format!(
             "{}: the severity {} is none of {}, so it sorts last",

@@ -13,7 +13,7 @@ use crate::format::smbugfinder::pattern_list;
 use crate::format::state_diagram::markdown;
 use crate::format::state_diagram::mermaid;
 use crate::format::state_diagram::plantuml;
-use crate::model::Joining;
+use crate::model::CompositionKind;
 use crate::model::parsed::ParsedModel;
 
 /// The files of a folder that hold rules.
@@ -126,7 +126,7 @@ pub(super) fn catalogue(name: &str, files: Vec<Document>) -> Result<Document> {
     let mut members = Vec::new();
     for file in files {
         match file.content {
-            Content::Joined(Joining::Catalogue, rules) => members.extend(rules),
+            Content::Joined(CompositionKind::Catalogue, rules) => members.extend(rules),
             Content::Vocabulary => {}
             _ => {
                 members.push(file);
@@ -142,5 +142,9 @@ pub(super) fn catalogue(name: &str, files: Vec<Document>) -> Result<Document> {
             "{name} is a folder without rules; its .yaml, .json, .aut, .dot, .ltl, .mmd, .puml and .csv files would be read"
         )));
     }
-    Ok(Document::joining(Joining::Catalogue, parsed, members))
+    Ok(Document::joining(
+        CompositionKind::Catalogue,
+        parsed,
+        members,
+    ))
 }

@@ -11,7 +11,7 @@ use crate::format::parse::label_groups::Matcher;
 use crate::format::parse::options::Conventions;
 use crate::model::alphabet::Alphabet;
 use crate::model::pattern::Distinctions;
-use crate::model::{Model, Recipe};
+use crate::model::{Model, Rebuilder};
 
 /// All that it takes to read one file again, without the disk.
 pub(super) struct Rereading {
@@ -42,7 +42,7 @@ impl Rereading {
                 _ => Ok(latest.insert(self.over(wider)?.0.model).clone()),
             }
         };
-        let model = model.with_recipe(Recipe::new(Arc::new(distinctions), remake));
+        let model = model.with_rebuilder(Rebuilder::new(Arc::new(distinctions), remake));
         Ok(Reread { model, warnings })
     }
 

@@ -7,14 +7,14 @@ use crate::error::Result;
 use crate::format::parse::label_groups::Group;
 use crate::model::alphabet::{Alphabet, Label};
 use crate::model::parsed::{ParsedLabel, ParsedModel};
-use crate::model::{Joining, Members, Model};
+use crate::model::{Composition, CompositionKind, Model};
 
 pub(crate) enum Content {
     /// The parsed model has the states.
     Automaton,
     /// Labels and groups only.
     Vocabulary,
-    Joined(Joining, Vec<Document>),
+    Joined(CompositionKind, Vec<Document>),
 }
 
 pub(crate) struct Document {
@@ -36,7 +36,11 @@ impl From<ParsedModel> for Document {
 
 impl Document {
     /// `members` under the metadata of `parsed`.
-    pub(crate) fn joining(kind: Joining, parsed: ParsedModel, members: Vec<Document>) -> Self {
+    pub(crate) fn joining(
+        kind: CompositionKind,
+        parsed: ParsedModel,
+        members: Vec<Document>,
+    ) -> Self {
         Self {
             content: Content::Joined(kind, members),
             ..parsed.into()
@@ -85,7 +89,7 @@ impl Document {
             .chain(of_members)
             .copied()
             .collect();
-        let joined = Model::of_members(alphabet, self.parsed.metadata, Members { kind, models });
+        let joined = Model::compose(alphabet, self.parsed.metadata, Composition { kind, models });
         Ok(Model {
             own_labels: named.into_iter().collect(),
             ..joined

@@ -10,7 +10,7 @@ use crate::format::parse::imports::Imports;
 use crate::format::parse::parsed_model::{Content, Document};
 use crate::format::parse::source::{Source, identity, shown};
 use crate::format::smbugfinder::dfa::read_specification;
-use crate::model::Joining;
+use crate::model::CompositionKind;
 use crate::model::metadata::Metadata;
 use crate::model::mistake::Mistake;
 use crate::model::names::nearest;
@@ -88,7 +88,11 @@ pub(crate) fn read(source: &Source, files: &mut dyn Imports) -> Result<Document>
     }
     let mut parsed = ParsedModel::with_metadata(metadata);
     parsed.warnings = list.unread_parts()?;
-    Ok(Document::joining(Joining::Catalogue, parsed, members))
+    Ok(Document::joining(
+        CompositionKind::Catalogue,
+        parsed,
+        members,
+    ))
 }
 
 /// In SMBugFinder, a message that the `language` gives parameters stands for one label for each value.

@@ -13,9 +13,9 @@ pub(crate) fn lasting(model: &Model, silence: Silence) -> Result<Cow<'_, Model>>
         return Ok(Cow::Borrowed(model));
     }
     let opened = match model
-        .recipe
+        .rebuilder
         .as_ref()
-        .and_then(|recipe| recipe.opened.as_deref())
+        .and_then(|rebuilder| rebuilder.opened.as_deref())
     {
         Some(opened) => opened.clone(),
         None => model.opened(silence)?,

@@ -19,7 +19,7 @@ use crate::format::yaml::parameters;
 use crate::format::yaml::rule::RuleReader;
 use crate::format::yaml::sections::Sections;
 use crate::format::yaml::tree::Tree;
-use crate::model::Joining;
+use crate::model::CompositionKind;
 use crate::model::metadata::Metadata;
 use crate::model::names::composed;
 
@@ -80,7 +80,11 @@ pub(crate) fn read(source: &Source, files: &mut dyn Imports) -> Result<Document>
             reader.read(rule, metadata.of_rule(name, rule.text("description")?))
         };
         let members = rules.iter().map(read_rule).collect::<Result<_>>()?;
-        Document::joining(Joining::Catalogue, reader.declarations(metadata), members)
+        Document::joining(
+            CompositionKind::Catalogue,
+            reader.declarations(metadata),
+            members,
+        )
     } else if is_vocabulary {
         Document {
             content: Content::Vocabulary,

@@ -14,7 +14,7 @@ use crate::format::yaml::tree::Node;
 use crate::logic::compile::compile;
 use crate::logic::syntax::ambiguity::note_remarks;
 use crate::logic::syntax::parser::{self, Reading};
-use crate::model::Joining;
+use crate::model::CompositionKind;
 use crate::model::alphabet::LabelName;
 use crate::model::metadata::Metadata;
 use crate::model::parsed::ParsedModel;
@@ -117,7 +117,7 @@ impl<'a> RuleReader<'a> {
                 own.metadata.reference()
             ));
         }
-        Ok(Document::joining(Joining::Instances, own, members))
+        Ok(Document::joining(CompositionKind::Instances, own, members))
     }
 
     /// Gives `parsed` the states of one instance.

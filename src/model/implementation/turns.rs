@@ -17,7 +17,7 @@ impl Model {
         if !self.turn_based {
             return self.automaton.clone();
         }
-        let plain = self.naming_rests().automaton.clone();
+        let plain = self.with_quiescent_alternatives().automaton.clone();
         let inputs = plain.alphabet.of(Direction::Input);
         let (own, foreign): (Vec<_>, Vec<_>) =
             inputs.iter().partition(|&&input| self.names_label(input));
@@ -55,8 +55,8 @@ impl Model {
     ///
     /// A state with an output is offered no input, but one that it reaches by `tau` may be at rest,
     /// and so be offered some. Here those stand beside it as alternatives; they add no trace.
-    pub(crate) fn naming_rests(&self) -> Cow<'_, Self> {
-        if !self.turn_based || self.internal.is_empty() {
+    pub(crate) fn with_quiescent_alternatives(&self) -> Cow<'_, Self> {
+        if !self.turn_based || self.internal_steps.is_empty() {
             return Cow::Borrowed(self);
         }
         let plain = &self.automaton;
@@ -76,7 +76,7 @@ impl Model {
         }
         Cow::Owned(Self {
             automaton: Arc::new(named),
-            internal: Arc::default(),
+            internal_steps: Arc::default(),
             ..self.clone()
         })
     }
@@ -85,7 +85,7 @@ impl Model {
     fn states_or_rests(&self, lattice: &mut Lattice) -> Vec<Configuration> {
         let mut rests = vec![Configuration::BOTTOM; self.state_count()];
         let mut images: Vec<_> = self.automaton.states().map(Configuration::from).collect();
-        for members in self.internal.components(self.state_count()).iter() {
+        for members in self.internal_steps.components(self.state_count()).iter() {
             let members: Vec<_> = members.iter().copied().map(State::new).collect();
             if !self.automaton.has_output(members[0]) {
                 members
@@ -95,7 +95,7 @@ impl Model {
             }
             let below = members
                 .iter()
-                .flat_map(|&member| self.internal.from(member));
+                .flat_map(|&member| self.internal_steps.from(member));
             let rest = lattice.join(Operator::Or, below.map(|next| rests[next.index()]));
             for member in members {
                 rests[member.index()] = rest;

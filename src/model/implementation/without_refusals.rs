@@ -42,13 +42,17 @@ impl Model {
 
     /// The model in which a state accepts an input if any state behind its internal steps does.
     fn accepting_where_possible(&self) -> Result<Model> {
-        if let Some(members) = &self.members {
-            return self.with_members(members, self.alphabet(), Model::accepting_where_possible);
+        if let Some(composition) = &self.composition {
+            return self.with_members(
+                composition,
+                self.alphabet(),
+                Model::accepting_where_possible,
+            );
         }
         let Some(unclosed) = &self.unclosed else {
             return Ok(self.clone());
         };
-        let automaton = unclosed.close(&self.internal, Refusals::Ignored, self.source())?;
+        let automaton = unclosed.close(&self.internal_steps, Refusals::Ignored, self.source())?;
         Ok(Model {
             automaton: Arc::new(automaton),
             ..self.clone()

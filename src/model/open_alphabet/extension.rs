@@ -8,7 +8,7 @@ use crate::model::automaton::Automaton;
 use crate::model::pattern::Distinctions;
 use crate::model::tau::closure::Unclosed;
 use crate::model::tau::unreduced::Unreduced;
-use crate::model::{Joining, Members, Model, Recipe};
+use crate::model::{Composition, CompositionKind, Model, Rebuilder};
 
 /// What the patterns of `models`, and of their members, tell labels apart by.
 pub(super) fn distinctions_of<'a>(models: impl IntoIterator<Item = &'a Model>) -> Distinctions {
@@ -22,11 +22,11 @@ pub(super) fn distinctions_of<'a>(models: impl IntoIterator<Item = &'a Model>) -
 impl Model {
     /// Whether it must be made again for a wider alphabet.
     pub(crate) fn has_patterns(&self) -> bool {
-        let mut members = self
-            .members
+        let mut composition = self
+            .composition
             .iter()
-            .flat_map(|members| members.models.iter());
-        self.recipe.is_some() || members.any(Model::has_patterns)
+            .flat_map(|composition| composition.models.iter());
+        self.rebuilder.is_some() || composition.any(Model::has_patterns)
     }
 
     /// Whether it may treat two outputs that no file names differently.
@@ -40,9 +40,9 @@ impl Model {
     }
 
     fn add_distinctions(&self, all: &mut Distinctions) {
-        match (&self.recipe, &self.members) {
-            (Some(recipe), _) => all.merge(&recipe.distinctions),
-            (None, Some(members)) => members
+        match (&self.rebuilder, &self.composition) {
+            (Some(rebuilder), _) => all.merge(&rebuilder.distinctions),
+            (None, Some(composition)) => composition
                 .models
                 .iter()
                 .for_each(|member| member.add_distinctions(all)),
@@ -50,42 +50,42 @@ impl Model {
         }
     }
 
-    /// Lets it, and each of its rules, be made again by `recipe`.
-    pub(crate) fn with_recipe(mut self, recipe: Recipe) -> Self {
-        if let Some(Members {
-            kind: Joining::Catalogue,
+    /// Lets it, and each of its rules, be made again by `rebuilder`.
+    pub(crate) fn with_rebuilder(mut self, rebuilder: Rebuilder) -> Self {
+        if let Some(Composition {
+            kind: CompositionKind::Catalogue,
             models,
-        }) = &mut self.members
+        }) = &mut self.composition
         {
             for (place, rule) in Arc::make_mut(models).iter_mut().enumerate() {
-                let whole = recipe.remake.clone();
+                let whole = rebuilder.remake.clone();
                 let remake = move |wider: &Arc<Alphabet>| Ok(whole(wider)?.rules()[place].clone());
-                rule.recipe = Some(Recipe::new(recipe.distinctions.clone(), remake));
+                rule.rebuilder = Some(Rebuilder::new(rebuilder.distinctions.clone(), remake));
             }
         }
-        self.recipe = Some(recipe);
+        self.rebuilder = Some(rebuilder);
         self
     }
 
     /// The recipe of what `construct` makes of this model.
-    pub(crate) fn recipe_for(
+    pub(crate) fn rebuilder_for(
         &self,
         construct: impl Fn(&Model) -> Result<Model> + Send + Sync + std::panic::RefUnwindSafe + 'static,
-    ) -> Recipe {
+    ) -> Rebuilder {
         let distinctions = distinctions_of([self]);
         let source = self.clone();
-        Recipe::new(Arc::new(distinctions), move |wider| {
+        Rebuilder::new(Arc::new(distinctions), move |wider| {
             construct(&source.over(wider)?)
         })
     }
 
     /// The same model over an alphabet that extends its own.
     pub(crate) fn over(&self, wider: &Arc<Alphabet>) -> Result<Model> {
-        if let Some(recipe) = &self.recipe {
-            return Ok((recipe.remake)(wider)?.with_recipe(recipe.clone()));
+        if let Some(rebuilder) = &self.rebuilder {
+            return Ok((rebuilder.remake)(wider)?.with_rebuilder(rebuilder.clone()));
         }
-        if let Some(members) = &self.members {
-            return self.with_members(members, wider, |member| member.over(wider));
+        if let Some(composition) = &self.composition {
+            return self.with_members(composition, wider, |member| member.over(wider));
         }
         if let (None, Some(delta)) = (self.alphabet().delta(), wider.delta()) {
             return self.with_implicit_silence(wider, delta);
@@ -97,14 +97,14 @@ impl Model {
         };
         let widen_unclosed =
             |own: &Arc<Unclosed>| Arc::new(own.with_automaton(widened(&own.automaton)));
-        let written = self.written.as_deref().map(|written| Unreduced {
-            unclosed: widen_unclosed(&written.unclosed),
-            ..written.clone()
+        let unreduced = self.unreduced.as_deref().map(|unreduced| Unreduced {
+            unclosed: widen_unclosed(&unreduced.unclosed),
+            ..unreduced.clone()
         });
         Ok(Self {
             automaton: Arc::new(widened(&self.automaton)),
             unclosed: self.unclosed.as_ref().map(widen_unclosed),
-            written: written.map(Arc::new),
+            unreduced: unreduced.map(Arc::new),
             ..self.clone()
         })
     }

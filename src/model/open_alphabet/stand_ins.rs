@@ -171,14 +171,14 @@ impl Model {
 
     /// Whether a run with `delta` may give it other silences than its automaton would get by itself.
     pub(crate) fn may_hide_silence(&self) -> bool {
-        let mut members = self
-            .members
+        let mut composition = self
+            .composition
             .iter()
-            .flat_map(|members| members.models.iter());
+            .flat_map(|composition| composition.models.iter());
         self.alphabet().delta().is_none()
-            && (self.recipe.is_some()
+            && (self.rebuilder.is_some()
                 || self.unclosed.is_some()
-                || members.any(Model::may_hide_silence))
+                || composition.any(Model::may_hide_silence))
     }
 
     /// Whether some state needs a key for `delta`.

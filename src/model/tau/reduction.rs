@@ -43,21 +43,23 @@ impl Model {
     /// Removes the internal steps of a model that has no automaton yet but the `unclosed` one.
     pub(in crate::model) fn closing(self, unclosed: Unclosed) -> Result<Self> {
         let unclosed = Arc::new(unclosed);
-        let size = unclosed.automaton.size() + self.internal.len();
+        let size = unclosed.automaton.size() + self.internal_steps.len();
         if self.names.len() < FEWEST_STATES
             || self.turn_based
             || !unclosed.projected_states.is_empty()
         {
             return self.closed(unclosed);
         }
-        let condensed = Condensed::new(&unclosed, &self.internal);
+        let condensed = Condensed::new(&unclosed, &self.internal_steps);
         for Attempt { passes, growth } in ATTEMPTS {
             if let Some(quotient) = condensed.quotient(passes) {
                 drop(condensed);
                 return self.reduced(unclosed, quotient);
             }
             let largest = size.saturating_mul(growth);
-            if let Some(closed) = unclosed.close_within(&self.internal, Refusals::Kept, largest) {
+            if let Some(closed) =
+                unclosed.close_within(&self.internal_steps, Refusals::Kept, largest)
+            {
                 drop(condensed);
                 return Ok(self.with_closure(closed, unclosed));
             }
@@ -74,7 +76,7 @@ impl Model {
     }
 
     fn closed(self, unclosed: Arc<Unclosed>) -> Result<Self> {
-        let automaton = unclosed.close(&self.internal, Refusals::Kept, self.source())?;
+        let automaton = unclosed.close(&self.internal_steps, Refusals::Kept, self.source())?;
         Ok(self.with_closure(automaton, unclosed))
     }
 
@@ -90,52 +92,52 @@ impl Model {
             names.add_fresh(&self.names.get(state));
         }
         let place =
-            |written: usize| representatives.partition_point(|state| state.index() < written);
+            |unreduced: usize| representatives.partition_point(|state| state.index() < unreduced);
         let shrink = |part: &Part| Part {
             metadata: part.metadata.clone(),
             states: place(part.states.start)..place(part.states.end),
         };
         let parts = self.parts.iter().map(shrink).collect();
-        let written = Unreduced {
+        let unreduced = Unreduced {
             unclosed,
-            steps: self.internal,
+            steps: self.internal_steps,
             names: self.names,
             parts: self.parts,
             classes,
         };
         let model = Self {
             names: Arc::new(StateNames::Listed(names)),
-            internal: Arc::new(steps),
+            internal_steps: Arc::new(steps),
             parts,
-            written: Some(Arc::new(written)),
+            unreduced: Some(Arc::new(unreduced)),
             ..self
         };
         model.closed(Arc::new(smaller))
     }
 
     fn is_reduced(&self) -> bool {
-        self.written.is_some()
+        self.unreduced.is_some()
             || self
-                .members
+                .composition
                 .iter()
-                .flat_map(|members| members.models.iter())
+                .flat_map(|composition| composition.models.iter())
                 .any(Self::is_reduced)
     }
 
     /// The model with every state that its files have.
-    pub(crate) fn as_written(&self) -> Result<Cow<'_, Self>> {
+    pub(crate) fn to_unreduced(&self) -> Result<Cow<'_, Self>> {
         if !self.is_reduced() {
             return Ok(Cow::Borrowed(self));
         }
         let mut whole = self.clone();
-        if let Some(written) = whole.written.take() {
-            whole.names = written.names.clone();
-            whole.internal = written.steps.clone();
-            whole.parts = written.parts.clone();
-            whole = whole.closed(written.unclosed.clone())?;
-        } else if let Some(members) = &self.members {
-            whole = self.with_members(members, self.alphabet(), |member| {
-                Ok(member.as_written()?.into_owned())
+        if let Some(unreduced) = whole.unreduced.take() {
+            whole.names = unreduced.names.clone();
+            whole.internal_steps = unreduced.steps.clone();
+            whole.parts = unreduced.parts.clone();
+            whole = whole.closed(unreduced.unclosed.clone())?;
+        } else if let Some(composition) = &self.composition {
+            whole = self.with_members(composition, self.alphabet(), |member| {
+                Ok(member.to_unreduced()?.into_owned())
             })?;
         }
         if self.offered.is_some() {
@@ -150,30 +152,30 @@ impl Model {
 }
 
 /// Each of `models` with every state that its files have.
-pub(crate) fn as_written(models: &[Model]) -> Result<Vec<Model>> {
+pub(crate) fn to_unreduced(models: &[Model]) -> Result<Vec<Model>> {
     models
         .iter()
-        .map(|model| Ok(model.as_written()?.into_owned()))
+        .map(|model| Ok(model.to_unreduced()?.into_owned()))
         .collect()
 }
 
 /// Follows a trace, to name the states of a model by written states that the trace really leads to.
-pub(crate) struct Namer<'a> {
+pub(crate) struct TraceNamer<'a> {
     model: &'a Model,
     /// For each state of the reduced model that the trace is in.
     reached: AHashMap<State, State>,
 }
 
-impl<'a> Namer<'a> {
+impl<'a> TraceNamer<'a> {
     pub(crate) fn new(model: &'a Model) -> Self {
         let mut reached = AHashMap::new();
-        if let Some(written) = &model.written {
+        if let Some(unreduced) = &model.unreduced {
             let Automaton {
                 lattice, initial, ..
-            } = &written.unclosed.automaton;
+            } = &unreduced.unclosed.automaton;
             lattice.for_each_state(*initial, &mut |state| {
                 reached
-                    .entry(written.classes[state.index()])
+                    .entry(unreduced.classes[state.index()])
                     .or_insert(state);
             });
         }
@@ -182,10 +184,10 @@ impl<'a> Namer<'a> {
 
     /// Takes `event`, which has led the model to `formula`.
     pub(crate) fn follow(&mut self, event: Event, lattice: &Lattice, formula: Configuration) {
-        let Some(written) = &self.model.written else {
+        let Some(unreduced) = &self.model.unreduced else {
             return;
         };
-        let automaton = &written.unclosed.automaton;
+        let automaton = &unreduced.unclosed.automaton;
         let mut wanted: AHashSet<_> = lattice.states_in(formula).into_iter().collect();
         let mut seen: BTreeSet<_> = self.reached.drain().map(|(_, state)| state).collect();
         let mut pending = VecDeque::from_iter(seen.clone());
@@ -193,13 +195,13 @@ impl<'a> Namer<'a> {
             automaton
                 .lattice
                 .for_each_state(automaton.target(state, event), &mut |next| {
-                    let class = written.classes[next.index()];
+                    let class = unreduced.classes[next.index()];
                     if wanted.remove(&class) {
                         self.reached.insert(class, next);
                     }
                 });
             pending.extend(
-                written
+                unreduced
                     .steps
                     .from(state)
                     .iter()
@@ -215,10 +217,10 @@ impl<'a> Namer<'a> {
         formula: Configuration,
         limit: usize,
     ) -> Option<String> {
-        let written = self.model.written.as_ref()?;
+        let unreduced = self.model.unreduced.as_ref()?;
         let mut own = Lattice::default();
         let by_name = |class| {
-            written
+            unreduced
                 .names
                 .find(&self.model.names.get(class))
                 .unwrap_or_default()
@@ -231,6 +233,6 @@ impl<'a> Namer<'a> {
                 .into()
         };
         let formula = own.copy(lattice, formula, &image);
-        Some(written.names.spell(&own, formula, limit))
+        Some(unreduced.names.spell(&own, formula, limit))
     }
 }

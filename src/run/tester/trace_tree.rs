@@ -60,7 +60,7 @@ impl TraceTree {
             own_labels: self.labels.iter().copied().collect(),
             // Like a Mealy machine, a system may join several outputs in one name.
             first_transient: Some(State::new(state_count)),
-            ..Model::made(
+            ..Model::from_automaton(
                 automaton,
                 StateNames::Numbered(state_count),
                 Metadata::default(),
