@@ -77,8 +77,8 @@ pub(super) fn explore(
     let mut walk = Walk::new(implementation, rule);
     let is_complete = walk.run(listing_budget, limits);
     let is_promise = |state: usize| {
-        rule.duty(State::new(state))
-            .is_some_and(|duty| duty.is_promise)
+        rule.obligation(State::new(state))
+            .is_some_and(|obligation| obligation.is_promise)
     };
     Reachability {
         first_test: walk

@@ -10,9 +10,9 @@ use crate::format::parse::label_groups::Parameters;
 use crate::format::parse::parsed_model::Document;
 use crate::format::parse::source::{Source, identity, shown};
 use crate::logic::compile::compile;
-use crate::logic::syntax::ambiguity::note_remarks;
+use crate::logic::syntax::ambiguity::note_ambiguities;
 use crate::logic::syntax::parser;
-use crate::logic::syntax::scope::{Complaint, Declared, Scope};
+use crate::logic::syntax::scope::{Declared, Scope, SyntaxError};
 use crate::model::CompositionKind;
 use crate::model::metadata::Metadata;
 use crate::model::names::composed;
@@ -106,10 +106,10 @@ pub(super) fn read(source: &Source) -> Result<Document> {
             )
         })?;
         let mut parsed = ParsedModel::with_metadata(metadata.of_rule(&name, None));
-        note_remarks(
+        note_ambiguities(
             &mut parsed,
             &format!("{}:{line}", source.name),
-            reading.remarks,
+            reading.ambiguities,
         );
         parsed.metadata.spelling.undeclared = reading
             .formula
@@ -134,11 +134,11 @@ pub(super) fn read(source: &Source) -> Result<Document> {
 struct Undeclared;
 
 impl Scope for Undeclared {
-    fn fill(&self, text: &str) -> Result<String, Complaint> {
+    fn fill(&self, text: &str) -> Result<String, SyntaxError> {
         Parameters::default().fill(text)
     }
 
-    fn declared(&self, _: &str) -> Result<Option<Declared>, Complaint> {
+    fn declared(&self, _: &str) -> Result<Option<Declared>, SyntaxError> {
         Ok(None)
     }
 

@@ -10,7 +10,9 @@ use crate::error::{Error, Result};
 use crate::lattice::{Configuration, State};
 use crate::logic::expansion::{Claim, Expander, Mark, Obligation};
 use crate::model::alphabet::{Direction, LabelName};
-use crate::model::formula::{Compiled, Connective, Duty, Formula, Letter, NodeId};
+use crate::model::formula::{
+    CompiledFormula, Connective, Formula, Letter, NodeId, StateObligation,
+};
 use crate::model::names::{Names, StateNames};
 use crate::model::parsed::{Edge, Key, ParsedModel};
 
@@ -32,18 +34,21 @@ pub(crate) fn compile(formula: Formula, parsed: &mut ParsedModel) -> Result<()> 
     let start = compiler.expander.start(true);
     compiler.parsed.initial = compiler.number(Source::Owed(start)).into();
     let mut names = Names::default();
-    let mut duties = Vec::new();
-    while let Some(&source) = compiler.order.get(duties.len()) {
+    let mut obligations = Vec::new();
+    while let Some(&source) = compiler.order.get(obligations.len()) {
         if compiler.order.len() > MOST_STATES {
             return Err(too_large(compiler.parsed));
         }
-        compiler.add_edges(source, State::new(duties.len()), &letters);
-        let (name, duty) = compiler.describe(source);
+        compiler.add_edges(source, State::new(obligations.len()), &letters);
+        let (name, obligation) = compiler.describe(source);
         names.add_fresh(&name);
-        duties.push(duty);
+        obligations.push(obligation);
     }
     parsed.names = StateNames::Listed(names);
-    parsed.metadata.formula = Some(Arc::new(Compiled { formula, duties }));
+    parsed.metadata.formula = Some(Arc::new(CompiledFormula {
+        formula,
+        obligations,
+    }));
     Ok(())
 }
 
@@ -131,7 +136,7 @@ impl Compiler<'_> {
     }
 
     /// The name and the duty of a state.
-    fn describe(&self, source: Source) -> (String, Duty) {
+    fn describe(&self, source: Source) -> (String, StateObligation) {
         let formula = self.expander.formula;
         let mark = if let Source::Owed(state) = source {
             Some(self.expander.mark(state))
@@ -141,7 +146,7 @@ impl Compiler<'_> {
         let Some(Mark::Owed(obligation)) = mark else {
             return (
                 BROKEN.into(),
-                Duty {
+                StateObligation {
                     owed: Some(BROKEN.into()),
                     is_promise: false,
                     has_deadline: false,
@@ -160,7 +165,7 @@ impl Compiler<'_> {
         let is_standing = is_standing(formula, formula.root(), obligation.claim.node);
         (
             name,
-            Duty {
+            StateObligation {
                 owed: (!is_standing).then_some(owed),
                 is_promise: obligation.claim.is_promise(formula),
                 has_deadline: obligation.waited > 0,

@@ -6,7 +6,7 @@ use ahash::AHashMap;
 
 use crate::lattice::{Configuration, Lattice, Operator, State};
 use crate::logic::past::{Memory, Present};
-use crate::model::formula::{Connective, Demands, Formula, Letter, NodeId};
+use crate::model::formula::{Connective, Formula, Letter, NodeId, Polarities};
 
 /// That a node holds, or that it does not.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -65,7 +65,7 @@ pub(super) struct Expander<'a> {
     /// Without this, each `until` is read as `unless`.
     marks_postponements: bool,
     /// What a run is held to after its last step. A claim is met there only by failing one of these.
-    pub(super) judged_after_the_end: Demands,
+    pub(super) judged_after_the_end: Polarities,
     marks: Vec<Mark>,
     states: AHashMap<Mark, State>,
     /// The claims of the step in hand; `iff` asks for its operands twice.
@@ -78,7 +78,7 @@ impl<'a> Expander<'a> {
             formula,
             lattice: Lattice::default(),
             marks_postponements,
-            judged_after_the_end: Demands::default(),
+            judged_after_the_end: Polarities::default(),
             marks: Vec::new(),
             states: AHashMap::new(),
             expanded: AHashMap::new(),

@@ -7,7 +7,7 @@ use ahash::AHashMap;
 use crate::lattice::normal_form::StateSet;
 use crate::lattice::{Operator, State};
 use crate::logic::expansion::{Expander, Mark};
-use crate::model::formula::{Demands, Formula, Letter};
+use crate::model::formula::{Formula, Letter, Polarities};
 
 /// A set of obligations of one [`Tableau`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -32,7 +32,7 @@ pub(crate) struct Tableau<'a> {
 
 impl<'a> Tableau<'a> {
     /// After its last step, a run can break the formula only by failing what is `judged`.
-    pub(crate) fn new(formula: &'a Formula, judged: Demands) -> Self {
+    pub(crate) fn new(formula: &'a Formula, judged: Polarities) -> Self {
         let mut expander = Expander::new(formula, true);
         expander.judged_after_the_end = judged;
         Self {

@@ -6,12 +6,12 @@ use crate::model::formula::{Connective, Formula, NodeId};
 
 /// An obligation that a trace did not meet. Steps are those of the trace, counted from 1.
 #[derive(Clone, Debug)]
-pub(crate) struct Debt {
+pub(crate) struct UnmetObligation {
     /// None if it was owed from the start.
     pub(crate) arose: Option<usize>,
     /// What held then, and so raised it.
     pub(crate) cause: Option<String>,
-    pub(crate) owed: String,
+    pub(crate) obligation: String,
     /// Of an `answered`: what was to come before silence.
     pub(crate) answer: Option<String>,
     /// Whether it concerns later steps too, and not only the past.
@@ -26,7 +26,7 @@ pub(crate) fn find(
     alphabet: &Alphabet,
     trace: &[Event],
     loop_start: Option<usize>,
-) -> Option<Debt> {
+) -> Option<UnmetObligation> {
     let evaluate = |length: usize| Evaluation::new(formula, alphabet, &trace[..length], loop_start);
     let mut evaluation = evaluate(trace.len());
     if !evaluation.is_false() {
@@ -56,10 +56,10 @@ pub(crate) fn find(
         cause,
         ..
     } = descent;
-    Some(Debt {
+    Some(UnmetObligation {
         arose: (has_moved || cause.is_some()).then(|| evaluation.steps[position]),
         cause,
-        owed: formula[node].phrase.clone(),
+        obligation: formula[node].phrase.clone(),
         answer: awaited_answer(formula, node),
         looks_ahead: formula[node].looks_ahead,
         failed,

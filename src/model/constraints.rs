@@ -7,7 +7,9 @@ impl Model {
     /// Whether `state` forbids an output, or counts the steps until one is due.
     pub(crate) fn constrains_outputs(&self, state: State) -> bool {
         self.automaton.forbids_an_output(state)
-            || self.duty(state).is_some_and(|duty| duty.has_deadline)
+            || self
+                .obligation(state)
+                .is_some_and(|obligation| obligation.has_deadline)
     }
 
     /// Whether `state` takes every input by a wildcard.

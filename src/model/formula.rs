@@ -141,9 +141,9 @@ impl Connective {
 
 /// Demands on the nodes of one formula: that a node be true, or that it be false.
 #[derive(Clone, Debug, Default)]
-pub(crate) struct Demands(BitSet);
+pub(crate) struct Polarities(BitSet);
 
-impl Demands {
+impl Polarities {
     pub(crate) fn contains(&self, node: NodeId, value: bool) -> bool {
         self.0.contains(2 * node.0 + usize::from(value))
     }
@@ -235,12 +235,12 @@ impl Formula {
     }
 
     /// What its promises demand. After its last step a run is held to that alone.
-    pub(crate) fn within_promises(&self) -> Demands {
+    pub(crate) fn within_promises(&self) -> Polarities {
         self.demands_below(|connective, value, is_within| is_within || connective.is_promise(value))
     }
 
     /// What a `next` or a `within` demands of a later step.
-    pub(crate) fn within_deadlines(&self) -> Demands {
+    pub(crate) fn within_deadlines(&self) -> Polarities {
         self.demands_below(|connective, _, is_within| match connective {
             Connective::Next(_) | Connective::Within(..) => true,
             _ => is_within && !connective.is_future(),
@@ -248,8 +248,8 @@ impl Formula {
     }
 
     /// The demands that come from one which `passes_on`, given its value and whether it is among them.
-    fn demands_below(&self, passes_on: impl Fn(&Connective, bool, bool) -> bool) -> Demands {
-        let (mut all, mut chosen) = (Demands::default(), Demands::default());
+    fn demands_below(&self, passes_on: impl Fn(&Connective, bool, bool) -> bool) -> Polarities {
+        let (mut all, mut chosen) = (Polarities::default(), Polarities::default());
         all.insert(self.root(), true);
         for (index, Node { connective, .. }) in self.nodes.iter().enumerate().rev() {
             for value in [true, false] {
@@ -332,7 +332,7 @@ impl Formula {
 
 /// What one state of a formula's automaton stands for.
 #[derive(Clone, Debug)]
-pub(crate) struct Duty {
+pub(crate) struct StateObligation {
     /// In the user's words; none for an outermost `always`, which is owed at every step.
     pub(crate) owed: Option<String>,
     /// Whether only an endless run can fail it.
@@ -343,15 +343,17 @@ pub(crate) struct Duty {
 
 /// A formula beside the automaton that was made of it.
 #[derive(Debug)]
-pub(crate) struct Compiled {
+pub(crate) struct CompiledFormula {
     pub(crate) formula: Formula,
     /// By state.
-    pub(crate) duties: Vec<Duty>,
+    pub(crate) obligations: Vec<StateObligation>,
 }
 
-impl Compiled {
+impl CompiledFormula {
     /// Whether the automaton covers only a part of the formula.
     pub(crate) fn has_promise(&self) -> bool {
-        self.duties.iter().any(|duty| duty.is_promise)
+        self.obligations
+            .iter()
+            .any(|obligation| obligation.is_promise)
     }
 }

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use crate::model::formula::Compiled;
+use crate::model::formula::CompiledFormula;
 use crate::model::mistake::{Mistake, Spelling};
 
 /// Gravest first.
@@ -26,7 +26,7 @@ pub(crate) struct Metadata {
     /// SMBugFinder's mark for a pattern that covers many faults at once.
     pub(crate) is_general: bool,
     /// What its states were compiled from.
-    pub(crate) formula: Option<Arc<Compiled>>,
+    pub(crate) formula: Option<Arc<CompiledFormula>>,
     /// Whether it is a pattern with registers. No finite automaton holds it; it is read as ⊤.
     pub(crate) has_registers: bool,
     /// Whether its file marks directions with Lattest's `_i` and `_o`.

@@ -2,7 +2,7 @@
 
 use crate::lattice::{Configuration, Lattice, Operator, Shape, State};
 use crate::model::Model;
-use crate::model::formula::{Duty, Formula};
+use crate::model::formula::{Formula, StateObligation};
 use crate::model::metadata::Part;
 
 impl Model {
@@ -12,9 +12,9 @@ impl Model {
     }
 
     /// What `state` stands for, if a formula made it.
-    pub(crate) fn duty(&self, state: State) -> Option<&Duty> {
+    pub(crate) fn obligation(&self, state: State) -> Option<&StateObligation> {
         if let Some(compiled) = &self.metadata.formula {
-            return compiled.duties.get(state.index());
+            return compiled.obligations.get(state.index());
         }
         let holds =
             |part: &&Part| part.metadata.formula.is_some() && part.states.contains(&state.index());
@@ -22,7 +22,7 @@ impl Model {
         part.metadata
             .formula
             .as_ref()?
-            .duties
+            .obligations
             .get(state.index() - part.states.start)
     }
 
@@ -53,7 +53,7 @@ impl Model {
     }
 
     /// What formulas owe in `configuration`, or else the rules that stand there. None without a formula.
-    pub(crate) fn owed_or_standing(
+    pub(crate) fn describe_obligations(
         &self,
         lattice: &Lattice,
         configuration: Configuration,
@@ -75,7 +75,7 @@ impl Model {
         let name = self.names.get(state);
         match name.rsplit_once('#') {
             Some((words, number))
-                if self.duty(state).is_some() && number.parse::<usize>().is_ok() =>
+                if self.obligation(state).is_some() && number.parse::<usize>().is_ok() =>
             {
                 words.into()
             }
@@ -94,7 +94,9 @@ impl Model {
             Shape::Gate(operator, operands) => (operator, operands),
             Shape::State(state) => {
                 let name = || Some(self.names.get(state).into());
-                return self.duty(state).map_or_else(name, |duty| duty.owed.clone());
+                return self
+                    .obligation(state)
+                    .map_or_else(name, |obligation| obligation.owed.clone());
             }
             Shape::Constant(_) => return None,
         };

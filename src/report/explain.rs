@@ -1,6 +1,6 @@
 //! How one trace breaks one rule, as lines of text.
 
-use crate::logic::unmet_obligation::Debt;
+use crate::logic::unmet_obligation::UnmetObligation;
 use crate::model::alphabet::{Alphabet, Direction, Event, Label};
 use crate::model::formula::Formula;
 use crate::model::mealy::describe;
@@ -56,9 +56,9 @@ pub(crate) fn blame(explanation: &Explanation) -> Vec<String> {
         format!(" is in {} and", before.configuration)
     };
     let place = format!("At step {} the rule{stance}", end.step);
-    let mut lines = match &explanation.debt {
+    let mut lines = match &explanation.unmet {
         _ if last.is_refusal() => refusal(explanation, &place, last.label()),
-        Some(debt) => unpaid(explanation, debt, last),
+        Some(unmet) => unpaid(explanation, unmet, last),
         None => vec![
             format!("{place} {}.", stance_on_outputs(explanation)),
             format!("Instead came {}.", event(alphabet, last)),
@@ -107,7 +107,7 @@ fn refusal(explanation: &Explanation, place: &str, input: Label) -> Vec<String> 
 }
 
 /// When an obligation of a formula arose, and what came instead.
-fn unpaid(explanation: &Explanation, debt: &Debt, last: Event) -> Vec<String> {
+fn unpaid(explanation: &Explanation, unmet: &UnmetObligation, last: Event) -> Vec<String> {
     let Explanation {
         rule,
         trace,
@@ -115,9 +115,9 @@ fn unpaid(explanation: &Explanation, debt: &Debt, last: Event) -> Vec<String> {
         ..
     } = explanation;
     let alphabet = rule.alphabet();
-    let owed = &debt.owed;
-    let origin = match (debt.arose, &debt.cause) {
-        (Some(step), Some(cause)) if debt.looks_ahead => {
+    let owed = &unmet.obligation;
+    let origin = match (unmet.arose, &unmet.cause) {
+        (Some(step), Some(cause)) if unmet.looks_ahead => {
             format!("At step {step} `{cause}` held, so `{owed}` was owed from there.")
         }
         (Some(step), Some(cause)) => {
@@ -128,7 +128,7 @@ fn unpaid(explanation: &Explanation, debt: &Debt, last: Event) -> Vec<String> {
     };
     let is_silence = |event: &Event| Some(event.label()) == alphabet.delta();
     let sees_silence = rule.formula().is_some_and(Formula::sees_silence);
-    let outcome = match (loop_start, debt.failed) {
+    let outcome = match (loop_start, unmet.failed) {
         (&Some(start), _) if !sees_silence && trace[start..].iter().all(is_silence) => format!(
             "After step {start} the implementation stops, or only takes internal steps, so that is never met."
         ),
@@ -147,7 +147,7 @@ fn unpaid(explanation: &Explanation, debt: &Debt, last: Event) -> Vec<String> {
                 event(alphabet, trace[step - 1])
             )
         }
-        (None, _) if debt.answer.is_some() && is_silence(&last) => unanswered(explanation, debt),
+        (None, _) if unmet.answer.is_some() && is_silence(&last) => unanswered(explanation, unmet),
         (None, _) => {
             let stance = stance_on_outputs(explanation);
             format!(
@@ -161,16 +161,16 @@ fn unpaid(explanation: &Explanation, debt: &Debt, last: Event) -> Vec<String> {
 }
 
 /// What came between an `answered` and the silence that broke it.
-fn unanswered(explanation: &Explanation, debt: &Debt) -> String {
+fn unanswered(explanation: &Explanation, unmet: &UnmetObligation) -> String {
     let alphabet = explanation.rule.alphabet();
     let trace = &explanation.trace;
     let (before, since) =
-        trace[..trace.len() - 1].split_at(debt.arose.unwrap_or(1).min(trace.len() - 1));
+        trace[..trace.len() - 1].split_at(unmet.arose.unwrap_or(1).min(trace.len() - 1));
     let came = match since {
         [] => "silence".into(),
         _ => list(since.iter().map(|&step| event(alphabet, step))) + " and then silence",
     };
-    let owed = debt.answer.as_deref().unwrap_or_default();
+    let owed = unmet.answer.as_deref().unwrap_or_default();
     let is_input = |step: &&Event| step.label().is_input();
     match before.last().filter(is_input) {
         Some(&asked) if !since.iter().any(|step| is_input(&step)) => {

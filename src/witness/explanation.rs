@@ -5,7 +5,7 @@ use std::ops::Range;
 use crate::format::picture::highlight::Path;
 use crate::lattice::{Configuration, Lattice, Operator, State};
 use crate::logic::unmet_obligation;
-use crate::logic::unmet_obligation::Debt;
+use crate::logic::unmet_obligation::UnmetObligation;
 use crate::model::Model;
 use crate::model::alphabet::{Direction, Event, Label};
 use crate::model::determinizer::Determinizer;
@@ -52,7 +52,7 @@ pub(crate) struct Explanation {
     /// The events from here on repeat for ever.
     pub(crate) loop_start: Option<usize>,
     /// For a formula: the obligation that was not met.
-    pub(crate) debt: Option<Debt>,
+    pub(crate) unmet: Option<UnmetObligation>,
     /// Whether an input and its outputs belong together, as in a Mealy machine.
     pub(crate) is_mealy: bool,
     /// Whether the trace has a silence where the implementation allows neither that nor an output.
@@ -136,7 +136,7 @@ impl Explanation {
             rule: rule.clone(),
             trace: trace.to_vec(),
             loop_start,
-            debt: rule.metadata.formula.as_ref().and_then(|compiled| {
+            unmet: rule.metadata.formula.as_ref().and_then(|compiled| {
                 unmet_obligation::find(&compiled.formula, rule.alphabet(), trace, loop_start)
             }),
             is_mealy: implementation

@@ -13,7 +13,7 @@ use crate::model::Model;
 use crate::model::alphabet::Event;
 use crate::model::automaton::Automaton;
 use crate::model::determinizer::Determinizer;
-use crate::model::formula::Compiled;
+use crate::model::formula::CompiledFormula;
 
 /// A loop is followed until a configuration comes back, which may take exponentially long.
 const MOST_LAPS: usize = 10_000;
@@ -166,7 +166,7 @@ pub(crate) fn broken_leaf<'a>(
     trace: &[Event],
     loop_start: Option<usize>,
 ) -> Option<&'a Model> {
-    let is_false = |compiled: &Compiled| {
+    let is_false = |compiled: &CompiledFormula| {
         Evaluation::new(&compiled.formula, model.alphabet(), trace, loop_start).is_false()
     };
     model.leaves().into_iter().find(|leaf| match loop_start {

@@ -90,9 +90,9 @@ impl Follower {
         let mut labels = trace.iter().map(|event| event.label());
         let mut names = Names::default();
         while !now.is_constant() {
-            let owed = self
-                .specification
-                .owed_or_standing(&determinizer.lattice, now, NAME_LENGTH);
+            let owed =
+                self.specification
+                    .describe_obligations(&determinizer.lattice, now, NAME_LENGTH);
             let step = test.state_count();
             names.add_fresh(
                 &owed.map_or_else(|| step.to_string(), |owed| format!("{step}: {owed}")),

@@ -12,7 +12,7 @@ use crate::check::liveness::lasso::Lasso;
 use crate::check::liveness::product::Product;
 use crate::logic::tableau::Tableau;
 use crate::model::automaton::Automaton;
-use crate::model::formula::{Demands, Formula};
+use crate::model::formula::{Formula, Polarities};
 
 /// The product is looked at when it has this many nodes, and then whenever it has grown fourfold.
 const FIRST_LOOK: usize = 256;
@@ -39,7 +39,7 @@ pub(crate) fn search(
 pub(crate) fn violation_length(
     left: &Automaton,
     formula: &Formula,
-    judged: Demands,
+    judged: Polarities,
     most: usize,
     limits: &Limits,
 ) -> Result<Option<usize>, Resource> {
@@ -69,7 +69,7 @@ impl Growth {
         self,
         left: &Automaton,
         formula: &Formula,
-        judged: Demands,
+        judged: Polarities,
         find: impl Fn(&Product<'_>) -> Option<T>,
     ) -> Result<Option<T>, Resource> {
         let control = Control::new(&self.limits, None);

@@ -6,7 +6,7 @@ use std::rc::Rc;
 use std::sync::Arc;
 
 use crate::format::parse::source::shown;
-use crate::logic::syntax::scope::Complaint;
+use crate::logic::syntax::scope::SyntaxError;
 use crate::model::alphabet::{Alphabet, Direction, LabelName, Pattern};
 use crate::model::names::composed;
 use crate::model::pattern::{Distinctions, Malformed};
@@ -21,12 +21,12 @@ pub(crate) struct Parameters {
 
 impl Parameters {
     /// `text` with the values in their places.
-    pub(crate) fn fill(&self, text: &str) -> Result<String, Complaint> {
+    pub(crate) fn fill(&self, text: &str) -> Result<String, SyntaxError> {
         self.fill_with(text, str::to_owned)
     }
 
-    pub(crate) fn fill_pattern(&self, pattern: &Pattern) -> Result<Pattern, Complaint> {
-        let fill = |texts: &[String]| -> Result<_, Complaint> {
+    pub(crate) fn fill_pattern(&self, pattern: &Pattern) -> Result<Pattern, SyntaxError> {
+        let fill = |texts: &[String]| -> Result<_, SyntaxError> {
             texts
                 .iter()
                 .map(|text| self.fill_with(text, regex_lite::escape))
@@ -39,7 +39,7 @@ impl Parameters {
         })
     }
 
-    fn fill_with(&self, text: &str, spell: fn(&str) -> String) -> Result<String, Complaint> {
+    fn fill_with(&self, text: &str, spell: fn(&str) -> String) -> Result<String, SyntaxError> {
         let mut pieces = text.split('{');
         let mut filled = pieces.next().unwrap_or("").to_owned();
         for piece in pieces {
@@ -50,7 +50,7 @@ impl Parameters {
                     || !self.values.is_empty() && is_parameter_name(name) =>
                 {
                     let help = format!("give this rule `for: {{{name}: [A, B]}}`");
-                    return Err(Complaint::new(
+                    return Err(SyntaxError::new(
                         format!("`{{{name}}}` in {} has no value in this rule", shown(text)),
                         help,
                     ));
@@ -61,7 +61,7 @@ impl Parameters {
                         shown(text)
                     );
                     let help = "nothing is computed there; write a rule for each value, or one name in each pair of braces";
-                    return Err(Complaint::new(message, help));
+                    return Err(SyntaxError::new(message, help));
                 }
                 None => filled.extend(["{", piece]),
             }
@@ -133,7 +133,7 @@ impl Group {
         &self,
         parameters: &Parameters,
         matcher: &Matcher,
-    ) -> Result<Vec<LabelName>, Complaint> {
+    ) -> Result<Vec<LabelName>, SyntaxError> {
         let mut labels = Vec::new();
         for member in self.0.iter() {
             match member {
@@ -202,10 +202,10 @@ impl Matcher {
         names.filter(|label| !label.is_delta())
     }
 
-    fn matching(&self, pattern: &Pattern) -> Result<Vec<LabelName>, Complaint> {
+    fn matching(&self, pattern: &Pattern) -> Result<Vec<LabelName>, SyntaxError> {
         let holds = pattern.compile().map_err(|Malformed { text, reason }| {
             let message = format!("{} is no regular expression: {reason}", shown(&text));
-            Complaint::new(message, "write it like `'[45]..'`")
+            SyntaxError::new(message, "write it like `'[45]..'`")
         })?;
         self.distinctions.borrow_mut().add(pattern);
         let labels: Vec<_> = self.labels().filter(holds).collect();

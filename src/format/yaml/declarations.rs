@@ -14,7 +14,7 @@ use crate::format::yaml::import::Import;
 use crate::format::yaml::sections::Sections;
 use crate::format::yaml::tree::{Kind, Node, Tree};
 use crate::logic::syntax::operators::WORDS;
-use crate::logic::syntax::scope::{Complaint, Declared, Scope};
+use crate::logic::syntax::scope::{Declared, Scope, SyntaxError};
 use crate::model::alphabet::{DELTA, Direction, LabelName, Pattern};
 use crate::model::mistake::{Declarations, Spelling};
 use crate::model::names::{composed, nearest};
@@ -262,7 +262,7 @@ impl Context<'_> {
             .map_err(|complaint| self.tree.complain(node, complaint))
     }
 
-    fn expand(&self, group: &Group) -> Result<Vec<LabelName>, Complaint> {
+    fn expand(&self, group: &Group) -> Result<Vec<LabelName>, SyntaxError> {
         for member in group.0.iter() {
             match member {
                 Member::Label(label) => {
@@ -310,11 +310,11 @@ impl Context<'_> {
 }
 
 impl Scope for Context<'_> {
-    fn fill(&self, text: &str) -> Result<String, Complaint> {
+    fn fill(&self, text: &str) -> Result<String, SyntaxError> {
         self.parameters.fill(text)
     }
 
-    fn declared(&self, name: &str) -> Result<Option<Declared>, Complaint> {
+    fn declared(&self, name: &str) -> Result<Option<Declared>, SyntaxError> {
         let filled = self.fill(name)?;
         let entry = self
             .vocabulary

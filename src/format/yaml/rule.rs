@@ -12,8 +12,8 @@ use crate::format::yaml::sections::Sections;
 use crate::format::yaml::states::read_states;
 use crate::format::yaml::tree::Node;
 use crate::logic::compile::compile;
-use crate::logic::syntax::ambiguity::note_remarks;
-use crate::logic::syntax::parser::{self, Reading};
+use crate::logic::syntax::ambiguity::note_ambiguities;
+use crate::logic::syntax::parser::{self, ParsedFormula};
 use crate::model::CompositionKind;
 use crate::model::alphabet::LabelName;
 use crate::model::metadata::Metadata;
@@ -135,10 +135,12 @@ impl<'a> RuleReader<'a> {
             (Some(node), _) => {
                 let outcome =
                     parser::parse(tree.text(node, "a formula")?, projection.clone(), &context);
-                let Reading { formula, remarks } =
-                    outcome.map_err(|complaint| tree.complain(node, complaint))?;
+                let ParsedFormula {
+                    formula,
+                    ambiguities,
+                } = outcome.map_err(|complaint| tree.complain(node, complaint))?;
                 let place = format!("{}:{}", tree.source.name, tree.place(node).line);
-                note_remarks(parsed, &place, remarks);
+                note_ambiguities(parsed, &place, ambiguities);
                 if let Some(hidden) = formula
                     .named_labels()
                     .into_iter()

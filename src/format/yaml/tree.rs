@@ -6,7 +6,7 @@ use std::borrow::Cow;
 
 use crate::error::{Error, Result};
 use crate::format::parse::source::Source;
-use crate::logic::syntax::scope::Complaint;
+use crate::logic::syntax::scope::SyntaxError;
 
 /// How many characters of a file may lie between two of a scalar.
 const LONGEST_GAP: usize = 200;
@@ -197,7 +197,7 @@ impl<'a> Tree<'a> {
     }
 
     /// An error within the scalar at `node`.
-    pub(super) fn complain(&self, node: Node, complaint: Complaint) -> Error {
+    pub(super) fn complain(&self, node: Node, complaint: SyntaxError) -> Error {
         self.error_within(node, complaint.offset, complaint.message, complaint.help)
     }
 

@@ -7,18 +7,18 @@ use crate::model::parsed::ParsedModel;
 
 /// What there is to say of how a formula was read.
 #[derive(Debug, PartialEq, Eq)]
-pub(crate) struct Remark {
+pub(crate) struct Ambiguity {
     pub(crate) message: String,
     /// Whether it most likely asks less than was meant.
     pub(crate) is_mistake: bool,
 }
 
-/// Makes warnings and mistakes of the `remarks` on the formula of `parsed`, which stands at `place`.
-pub(crate) fn note_remarks(parsed: &mut ParsedModel, place: &str, remarks: Vec<Remark>) {
-    for Remark {
+/// Makes warnings and mistakes of the `ambiguities` on the formula of `parsed`, which stands at `place`.
+pub(crate) fn note_ambiguities(parsed: &mut ParsedModel, place: &str, ambiguities: Vec<Ambiguity>) {
+    for Ambiguity {
         message,
         is_mistake,
-    } in remarks
+    } in ambiguities
     {
         parsed.warnings.push(format!("{place}: {message}"));
         if is_mistake {
@@ -63,7 +63,7 @@ pub(super) struct Prefix<'a> {
 
 impl Prefix<'_> {
     /// A remark if the operator was probably meant to reach further than it does.
-    pub(super) fn remark(&self, formula: &Formula) -> Option<Remark> {
+    pub(super) fn remark(&self, formula: &Formula) -> Option<Ambiguity> {
         if !self.is_mistake(formula) {
             return None;
         }
@@ -71,7 +71,7 @@ impl Prefix<'_> {
         let message = format!(
             "this reads as `({word} {operand}) {rest}`; write `{word} ({operand} {rest})` if that was meant, and else those brackets"
         );
-        Some(Remark {
+        Some(Ambiguity {
             message,
             is_mistake: true,
         })
@@ -103,12 +103,12 @@ impl Prefix<'_> {
 }
 
 /// A remark if the whole formula is an implication about the first step alone.
-pub(super) fn without_always(formula: &Formula) -> Option<Remark> {
+pub(super) fn without_always(formula: &Formula) -> Option<Ambiguity> {
     let Connective::Implies(premise, _) = formula[formula.root()].connective else {
         return None;
     };
     let message = "this speaks of the first step only; for every step, put `always (…)` around it";
-    (!formula[premise].looks_ahead).then(|| Remark {
+    (!formula[premise].looks_ahead).then(|| Ambiguity {
         message: message.into(),
         is_mistake: false,
     })

@@ -1,7 +1,7 @@
 //! What the names in a formula stand for.
 
 use crate::logic::syntax::lexer::{Name, reserved};
-use crate::logic::syntax::scope::{Complaint, Declared, Scope};
+use crate::logic::syntax::scope::{Declared, Scope, SyntaxError};
 use crate::model::alphabet::{DELTA, Direction, LabelName};
 use crate::model::formula::Atom;
 
@@ -10,7 +10,7 @@ fn single(label: LabelName) -> Atom {
 }
 
 /// A name that stands alone.
-pub(super) fn atom(name: &Name, scope: &dyn Scope) -> Result<Atom, Complaint> {
+pub(super) fn atom(name: &Name, scope: &dyn Scope) -> Result<Atom, SyntaxError> {
     if let Some(atom) = built_in(name, scope)? {
         return Ok(atom);
     }
@@ -23,15 +23,15 @@ pub(super) fn atom(name: &Name, scope: &dyn Scope) -> Result<Atom, Complaint> {
         (Some(Declared::Label(label)), _) => Ok(single(label)),
         (Some(Declared::Group { directions, .. }), _) if directions.is_empty() => {
             let message = format!("the group `{text}` is empty, so this never holds");
-            Err(Complaint::new(message, "list its labels under `groups`"))
+            Err(SyntaxError::new(message, "list its labels under `groups`"))
         }
         (Some(Declared::Group { labels, .. }), _) => Ok(Atom::Labels(labels.into_iter().collect())),
-        (Some(Declared::Both), _) => Err(Complaint::new(
+        (Some(Declared::Both), _) => Err(SyntaxError::new(
             format!("`{text}` is both an input and an output"),
             marks,
         )),
         (None, Some((direction, text))) => label(direction, text, scope).map(single),
-        (None, None) if !scope.can_declare() => Err(Complaint::new(
+        (None, None) if !scope.can_declare() => Err(SyntaxError::new(
             format!("`{text}` is no operator, and as a label it has no direction"),
             marks,
         )),
@@ -39,14 +39,14 @@ pub(super) fn atom(name: &Name, scope: &dyn Scope) -> Result<Atom, Complaint> {
             let message =
                 format!("`{text}` is in quotes, so it is one name, which is not declared");
             let help = format!("an exchange has its `/` outside the quotes; for a label, {marks}");
-            Err(Complaint::new(message, help))
+            Err(SyntaxError::new(message, help))
         }
         (None, None) => {
             let near = scope
                 .nearest(text)
                 .map_or(String::new(), |near| format!("; the nearest is `{near}`"));
             let message = format!("`{text}` is no operator, declared label or group{near}");
-            Err(Complaint::new(
+            Err(SyntaxError::new(
                 message,
                 format!("declare it under `inputs` or `outputs`, or {marks}"),
             ))
@@ -59,7 +59,7 @@ pub(super) fn side(
     name: &Name,
     direction: Direction,
     scope: &dyn Scope,
-) -> Result<Atom, Complaint> {
+) -> Result<Atom, SyntaxError> {
     let is_marked = name.mark.is_some() || Direction::split_mark(&name.text).is_some();
     let declared = scope.declared(&name.text)?;
     let is_other_side = matches!(
@@ -81,7 +81,7 @@ pub(super) fn side(
         } else {
             "an output"
         };
-        Complaint::new(
+        SyntaxError::new(
             format!("`{}` stands where {place} belongs", name.text),
             "`a/x` is the output x after the input a: inputs stand before the `/`, and outputs behind it",
         )
@@ -102,10 +102,10 @@ pub(super) fn side(
     }
 }
 
-fn label(direction: Direction, text: &str, scope: &dyn Scope) -> Result<LabelName, Complaint> {
+fn label(direction: Direction, text: &str, scope: &dyn Scope) -> Result<LabelName, SyntaxError> {
     let text = scope.fill(text)?;
     if text.is_empty() {
-        return Err(Complaint::new(
+        return Err(SyntaxError::new(
             "a label needs a name",
             "write it like `a?` or `x!`",
         ));
@@ -116,7 +116,7 @@ fn label(direction: Direction, text: &str, scope: &dyn Scope) -> Result<LabelNam
 }
 
 /// `input`, `output` and `delta`.
-fn built_in(name: &Name, scope: &dyn Scope) -> Result<Option<Atom>, Complaint> {
+fn built_in(name: &Name, scope: &dyn Scope) -> Result<Option<Atom>, SyntaxError> {
     let direction = match name.text.as_str() {
         _ if name.is_quoted || name.mark.is_some() => return Ok(None),
         DELTA => return Ok(Some(single(LabelName::delta()))),

@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use crate::logic::syntax::operators::{Keyword, is_operator_chain};
-use crate::logic::syntax::scope::{Complaint, Declared, Scope};
+use crate::logic::syntax::scope::{Declared, Scope, SyntaxError};
 use crate::model::alphabet::Direction;
 use crate::model::names::{disguise, unquote};
 
@@ -39,7 +39,7 @@ pub(super) struct Token {
 }
 
 /// All tokens of `text`, the last of which is [`Kind::End`].
-pub(super) fn tokens(text: &str, scope: &dyn Scope) -> Result<Vec<Token>, Complaint> {
+pub(super) fn tokens(text: &str, scope: &dyn Scope) -> Result<Vec<Token>, SyntaxError> {
     let mut tokens: Vec<Token> = Vec::new();
     let mut rest = text.trim_start();
     while !rest.is_empty() {
@@ -47,8 +47,7 @@ pub(super) fn tokens(text: &str, scope: &dyn Scope) -> Result<Vec<Token>, Compla
         let follows_slash = tokens
             .last()
             .is_some_and(|last| last.kind == Kind::Symbol("/"));
-        let (kind, after) =
-            token(rest, follows_slash, scope).map_err(|complaint| complaint.at(start))?;
+        let (kind, after) = token(rest, follows_slash, scope).map_err(|error| error.at(start))?;
         tokens.push(Token {
             kind,
             span: start..text.len() - after.len(),
@@ -68,7 +67,7 @@ fn token<'a>(
     text: &'a str,
     follows_slash: bool,
     scope: &dyn Scope,
-) -> Result<(Kind, &'a str), Complaint> {
+) -> Result<(Kind, &'a str), SyntaxError> {
     if let Some(symbol) = SYMBOLS.into_iter().find(|symbol| text.starts_with(symbol)) {
         let rest = &text[symbol.len()..];
         if symbol == "!" {
@@ -121,7 +120,7 @@ fn starts_with_slash(text: &str) -> bool {
 }
 
 /// The operator that `word` spells in this file.
-fn keyword(word: &str, scope: &dyn Scope) -> Result<Option<Keyword>, Complaint> {
+fn keyword(word: &str, scope: &dyn Scope) -> Result<Option<Keyword>, SyntaxError> {
     match Keyword::of_other_tools(word) {
         Some(keyword) if scope.declared(word)?.is_none() => Ok(Some(keyword)),
         _ => Ok(Keyword::of(word)),
@@ -133,7 +132,7 @@ fn one_character_operator<'a>(
     text: &'a str,
     follows_slash: bool,
     scope: &dyn Scope,
-) -> Result<Option<(Keyword, &'a str)>, Complaint> {
+) -> Result<Option<(Keyword, &'a str)>, SyntaxError> {
     let (word, after) = split_word(text);
     let is_name = follows_slash || after.starts_with(['?', '!', '/']);
     let is_operator = text.starts_with(is_sign) || is_operator_chain(word) && !is_name;
@@ -150,19 +149,19 @@ fn is_sign(character: char) -> bool {
 }
 
 /// For a declared name that the language has a meaning for.
-pub(super) fn reserved(word: &str) -> Complaint {
+pub(super) fn reserved(word: &str) -> SyntaxError {
     let message = format!("`{word}` is both a declared name and a word of the rule language");
-    Complaint::new(
+    SyntaxError::new(
         message,
         format!("write \"{word}\" in quotes for the name, or another spelling for the operator"),
     )
 }
 
 /// The name at the start of `text`, and the rest.
-fn name<'a>(text: &'a str, scope: &dyn Scope) -> Result<(Name, &'a str), Complaint> {
+fn name<'a>(text: &'a str, scope: &dyn Scope) -> Result<(Name, &'a str), SyntaxError> {
     if text.starts_with('"') {
-        let (quoted, rest) =
-            unquote(text).ok_or_else(|| Complaint::new("this quote is never closed", QUOTE_IT))?;
+        let (quoted, rest) = unquote(text)
+            .ok_or_else(|| SyntaxError::new("this quote is never closed", QUOTE_IT))?;
         return Ok((
             Name {
                 text: quoted,
@@ -177,7 +176,7 @@ fn name<'a>(text: &'a str, scope: &dyn Scope) -> Result<(Name, &'a str), Complai
         (word, rest) = text.split_at(word.find(is_sign).unwrap_or(word.len()));
         if let Some(what) = word.chars().find_map(disguise) {
             let help = "type it again; a name that really has it goes in double quotes";
-            return Err(Complaint::new(format!("`{word}` holds {what}"), help));
+            return Err(SyntaxError::new(format!("`{word}` holds {what}"), help));
         }
     }
     if word.is_empty() {
@@ -185,7 +184,7 @@ fn name<'a>(text: &'a str, scope: &dyn Scope) -> Result<(Name, &'a str), Complai
             .chars()
             .next()
             .map_or("the end".into(), |character| format!("`{character}`"));
-        return Err(Complaint::new(
+        return Err(SyntaxError::new(
             format!("expected a name or an operator, but found {found}"),
             QUOTE_IT,
         ));
@@ -216,7 +215,7 @@ fn split_word(text: &str) -> (&str, &str) {
 
 /// `!x` is an output in a trace and a negation to a logician, so it is neither here. Before a mark, a
 /// slash or an input it can only negate.
-fn refuse_output_after_bang(rest: &str, scope: &dyn Scope) -> Result<(), Complaint> {
+fn refuse_output_after_bang(rest: &str, scope: &dyn Scope) -> Result<(), SyntaxError> {
     let Ok((name, after)) = name(rest, scope) else {
         return Ok(());
     };
@@ -235,7 +234,7 @@ fn refuse_output_after_bang(rest: &str, scope: &dyn Scope) -> Result<(), Complai
     }
     let written = &rest[..rest.len() - after.len()];
     let help = format!("write `{written}!` for the output, or `not {written}` for the negation");
-    Err(Complaint::new(
+    Err(SyntaxError::new(
         format!("`!{written}` could be an output or a negation"),
         help,
     ))

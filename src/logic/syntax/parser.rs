@@ -2,11 +2,11 @@
 
 use ahash::AHashMap;
 
-use crate::logic::syntax::ambiguity::{self, Prefix, Remark};
+use crate::logic::syntax::ambiguity::{self, Ambiguity, Prefix};
 use crate::logic::syntax::atoms;
 use crate::logic::syntax::lexer::{self, Kind, Name, Token};
 use crate::logic::syntax::operators::{Binary, Binding, Keyword, Unary};
-use crate::logic::syntax::scope::{Complaint, Scope};
+use crate::logic::syntax::scope::{Scope, SyntaxError};
 use crate::model::alphabet::{Direction, LabelName};
 use crate::model::formula::{Atom, Connective, Count, Formula, NodeId};
 use crate::model::projection::Projection;
@@ -19,16 +19,20 @@ const LONGEST_PHRASE: usize = 160;
 const EXAMPLE: &str = "a formula looks like `always (a? -> answered x!)`";
 const COUNT_EXAMPLE: &str = "write it like `count(x! since a?) >= 3`";
 
-type Parsed<T = NodeId> = Result<T, Complaint>;
+type Parsed<T = NodeId> = Result<T, SyntaxError>;
 
 /// A formula, and what its writer should know of how it was read.
-pub(crate) struct Reading {
+pub(crate) struct ParsedFormula {
     pub(crate) formula: Formula,
-    pub(crate) remarks: Vec<Remark>,
+    pub(crate) ambiguities: Vec<Ambiguity>,
 }
 
 /// Reads the formula of a rule that has this `projection`.
-pub(crate) fn parse(text: &str, projection: Projection, scope: &dyn Scope) -> Parsed<Reading> {
+pub(crate) fn parse(
+    text: &str,
+    projection: Projection,
+    scope: &dyn Scope,
+) -> Parsed<ParsedFormula> {
     let tokens = lexer::tokens(text, scope)?;
     let mut parser = Parser {
         text,
@@ -40,7 +44,7 @@ pub(crate) fn parse(text: &str, projection: Projection, scope: &dyn Scope) -> Pa
         stops_at_since: false,
         formula: Formula::default(),
         unbracketed: AHashMap::new(),
-        remarks: Vec::new(),
+        ambiguities: Vec::new(),
     };
     parser.expression(Binding::Iff)?;
     if parser.peek() != &Kind::End {
@@ -52,9 +56,12 @@ pub(crate) fn parse(text: &str, projection: Projection, scope: &dyn Scope) -> Pa
     if !formula.named_labels().contains(&LabelName::delta()) {
         formula.projection.ignored.insert(LabelName::delta());
     }
-    let mut remarks = parser.remarks;
-    remarks.extend(ambiguity::without_always(&formula));
-    Ok(Reading { formula, remarks })
+    let mut ambiguities = parser.ambiguities;
+    ambiguities.extend(ambiguity::without_always(&formula));
+    Ok(ParsedFormula {
+        formula,
+        ambiguities,
+    })
 }
 
 /// Some of a formula's text on one line, with the values of its parameters.
@@ -76,7 +83,7 @@ struct Parser<'a> {
     formula: Formula,
     /// The nodes that a binary operator made, and that no brackets are around.
     unbracketed: AHashMap<NodeId, Binary>,
-    remarks: Vec<Remark>,
+    ambiguities: Vec<Ambiguity>,
 }
 
 impl<'a> Parser<'a> {
@@ -103,14 +110,14 @@ impl<'a> Parser<'a> {
         }
     }
 
-    fn expected(&self, what: &str, help: &str) -> Complaint {
+    fn expected(&self, what: &str, help: &str) -> SyntaxError {
         let Token { kind, span } = &self.tokens[self.next];
         let found = if *kind == Kind::End {
             "the end of the formula".into()
         } else {
             format!("`{}`", &self.text[span.clone()])
         };
-        Complaint::new(format!("expected {what}, but found {found}"), help).at(span.start)
+        SyntaxError::new(format!("expected {what}, but found {found}"), help).at(span.start)
     }
 
     /// The text from `start` to the last token taken.
@@ -137,7 +144,7 @@ impl<'a> Parser<'a> {
                 "`{}` speaks of the future, but stands inside a past operator or a count",
                 self.formula[operand].phrase
             );
-            return Err(Complaint::new(message, "move the future operator outside").at(start));
+            return Err(SyntaxError::new(message, "move the future operator outside").at(start));
         }
         Ok(self.formula.push(connective, phrase))
     }
@@ -147,7 +154,7 @@ impl<'a> Parser<'a> {
             let message =
                 format!("this formula is nested deeper than the limit of {DEEPEST_NESTING}");
             return Err(
-                Complaint::new(message, "a flat `p or q or r` may be of any length")
+                SyntaxError::new(message, "a flat `p or q or r` may be of any length")
                     .at(self.offset()),
             );
         }
@@ -197,7 +204,7 @@ impl<'a> Parser<'a> {
                 ambiguity::between_operators(operator, inner, &node.phrase, is_spins)
             })
             .next();
-        self.remarks.extend(message.map(|message| Remark {
+        self.ambiguities.extend(message.map(|message| Ambiguity {
             message,
             is_mistake: false,
         }));
@@ -218,7 +225,7 @@ impl<'a> Parser<'a> {
             joined,
             is_outermost: self.depth == 0,
         };
-        self.remarks.extend(prefix.remark(&self.formula));
+        self.ambiguities.extend(prefix.remark(&self.formula));
     }
 
     /// Takes `operator` and what is to its right.
@@ -366,7 +373,7 @@ impl<'a> Parser<'a> {
         if self.peek() == &Kind::Symbol("/") {
             return self.exchange(&name, start);
         }
-        let atom = atoms::atom(&name, self.scope).map_err(|complaint| complaint.at(start))?;
+        let atom = atoms::atom(&name, self.scope).map_err(|error| error.at(start))?;
         self.add(Connective::Atom(atom), start)
     }
 
@@ -394,10 +401,10 @@ impl<'a> Parser<'a> {
             "an output after `/`",
             "`a/x` is the output x after the input a",
         )?;
-        let input = atoms::side(input, Direction::Input, self.scope)
-            .map_err(|complaint| complaint.at(start))?;
+        let input =
+            atoms::side(input, Direction::Input, self.scope).map_err(|error| error.at(start))?;
         let output = atoms::side(&output, Direction::Output, self.scope)
-            .map_err(|complaint| complaint.at(output_start))?;
+            .map_err(|error| error.at(output_start))?;
         let any_input = self.add(Connective::Atom(Atom::Any(Direction::Input)), start)?;
         let no_input = self.add(Connective::Not(any_input), start)?;
         let asked = self.add(Connective::Atom(input), start)?;
@@ -444,10 +451,7 @@ impl<'a> Parser<'a> {
         let digits = match self.peek() {
             Kind::Name(Name {
                 text, mark: None, ..
-            }) => self
-                .scope
-                .fill(text)
-                .map_err(|complaint| complaint.at(start))?,
+            }) => self.scope.fill(text).map_err(|error| error.at(start))?,
             _ => String::new(),
         };
         if digits.is_empty() || !digits.bytes().all(|byte| byte.is_ascii_digit()) {
@@ -455,7 +459,7 @@ impl<'a> Parser<'a> {
         }
         self.next += 1;
         let too_large = || {
-            Complaint::new(
+            SyntaxError::new(
                 format!("this number is over the limit of {LARGEST_NUMBER}"),
                 "each step or count takes a state",
             )

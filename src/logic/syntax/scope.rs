@@ -6,14 +6,14 @@ use crate::model::alphabet::{Direction, LabelName};
 
 /// A fault in a text, for the caller to place in its file.
 #[derive(Debug)]
-pub(crate) struct Complaint {
+pub(crate) struct SyntaxError {
     /// In bytes from the start of the text.
     pub(crate) offset: usize,
     pub(crate) message: String,
     pub(crate) help: String,
 }
 
-impl Complaint {
+impl SyntaxError {
     pub(crate) fn new(message: impl Into<String>, help: impl Into<String>) -> Self {
         Self {
             offset: 0,
@@ -41,10 +41,10 @@ pub(crate) enum Declared {
 
 pub(crate) trait Scope {
     /// `text` with the values of the rule's parameters in their places.
-    fn fill(&self, text: &str) -> Result<String, Complaint>;
+    fn fill(&self, text: &str) -> Result<String, SyntaxError>;
 
     /// The meaning of `name`, which is as it is written.
-    fn declared(&self, name: &str) -> Result<Option<Declared>, Complaint>;
+    fn declared(&self, name: &str) -> Result<Option<Declared>, SyntaxError>;
 
     /// Hears of each label that the formula spells out.
     fn note_spelled(&self, _: &LabelName) {}
