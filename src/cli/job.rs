@@ -18,7 +18,7 @@ use crate::error::{Error, Result};
 use crate::format::load::loader::{Loaded, Loader};
 use crate::format::output::files_read::Inputs;
 use crate::format::output::{Outputs, Written};
-use crate::learn::conclusion::is_unfinished;
+use crate::learn::result::is_unfinished;
 use crate::model::Model;
 use crate::report::text;
 

@@ -4,29 +4,29 @@ use std::collections::VecDeque;
 use std::sync::Arc;
 
 use crate::lattice::State;
-use crate::learn::dictionary::{Answer, Dictionary, Input};
-use crate::learn::tree::{Node, Tree};
+use crate::learn::alphabet::{Answer, Dictionary, Input};
+use crate::learn::observation_tree::{Node, Tree};
 use crate::model::alphabet::{Alphabet, Direction, Label};
 use crate::model::mealy::{Exchange, Mealy};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) struct Step {
-    pub(super) answer: Answer,
+pub(crate) struct Step {
+    pub(crate) answer: Answer,
     /// After a refusal, this is the state itself.
-    pub(super) target: State,
+    pub(crate) target: State,
 }
 
 #[derive(Clone, PartialEq, Eq)]
-pub(super) struct Hypothesis {
-    pub(super) greeting: Answer,
-    pub(super) input_count: usize,
+pub(crate) struct Hypothesis {
+    pub(crate) greeting: Answer,
+    pub(crate) input_count: usize,
     /// By state, then by input.
-    pub(super) steps: Vec<Step>,
+    pub(crate) steps: Vec<Step>,
 }
 
 impl Hypothesis {
     /// `machine`, on the inputs of `dictionary`. One that it lacks is taken to do nothing.
-    pub(super) fn of(machine: &Mealy, dictionary: &mut Dictionary) -> Self {
+    pub(crate) fn of(machine: &Mealy, dictionary: &mut Dictionary) -> Self {
         let own_input = |&input: &Label| {
             machine
                 .alphabet
@@ -72,7 +72,7 @@ impl Hypothesis {
     }
 
     /// The machine over `alphabet`, which holds all names of `dictionary`.
-    pub(super) fn to_mealy(&self, dictionary: &Dictionary, alphabet: &Arc<Alphabet>) -> Mealy {
+    pub(crate) fn to_mealy(&self, dictionary: &Dictionary, alphabet: &Arc<Alphabet>) -> Mealy {
         let row = |state| {
             let accepted = self
                 .inputs()
@@ -99,30 +99,30 @@ impl Hypothesis {
         }
     }
 
-    pub(super) fn state_count(&self) -> usize {
+    pub(crate) fn state_count(&self) -> usize {
         self.steps.len() / self.input_count
     }
 
-    pub(super) fn states(&self) -> impl Iterator<Item = State> + use<> {
+    pub(crate) fn states(&self) -> impl Iterator<Item = State> + use<> {
         (0..self.state_count()).map(State::new)
     }
 
-    pub(super) fn inputs(&self) -> impl Iterator<Item = Input> + Clone + use<> {
+    pub(crate) fn inputs(&self) -> impl Iterator<Item = Input> + Clone + use<> {
         Input::all(self.input_count)
     }
 
-    pub(super) fn get(&self, state: State, input: Input) -> Step {
+    pub(crate) fn get(&self, state: State, input: Input) -> Step {
         self.steps[state.index() * self.input_count + input.index()]
     }
 
-    pub(super) fn after(&self, state: State, inputs: &[Input]) -> State {
+    pub(crate) fn after(&self, state: State, inputs: &[Input]) -> State {
         inputs
             .iter()
             .fold(state, |now, &input| self.get(now, input).target)
     }
 
     /// A shortest way to each state that can be reached.
-    pub(super) fn accesses(&self) -> Vec<Vec<Input>> {
+    pub(crate) fn accesses(&self) -> Vec<Vec<Input>> {
         let mut accesses = vec![None; self.state_count()];
         let mut pending = VecDeque::from([(State::FIRST, Vec::new())]);
         while let Some((state, access)) = pending.pop_front() {
@@ -145,7 +145,7 @@ impl Hypothesis {
     }
 
     /// A nearest node whose answer it gets wrong.
-    pub(super) fn flaw_in(&self, tree: &Tree) -> Option<Node> {
+    pub(crate) fn flaw_in(&self, tree: &Tree) -> Option<Node> {
         let mut pending = VecDeque::from([(Node::ROOT, State::FIRST)]);
         while let Some((node, state)) = pending.pop_front() {
             for child in tree.children(node) {

@@ -3,26 +3,26 @@
 use fastrand::Rng;
 
 use crate::error::Error;
-use crate::learn::basis::Basis;
-use crate::learn::breadth::BreadthFirst;
-use crate::learn::conclusion::{Standing, conclusion, inconsistency, leak};
-use crate::learn::findings;
 use crate::learn::hypothesis::Hypothesis;
-use crate::learn::lab::Lab;
-use crate::learn::leaks::LeakSearch;
-use crate::learn::map::Map;
+use crate::learn::lsharp::basis::Basis;
+use crate::learn::observation_tree::Node;
 use crate::learn::options::{LearnOptions, Learned, Progress};
-use crate::learn::oracle::{Oracle, Stop};
-use crate::learn::probe::Prober;
-use crate::learn::repetition::{Repeater, cost_of_a_round};
-use crate::learn::schedule::{Outlook, Schedule, Task};
-use crate::learn::separators::Separators;
-use crate::learn::suite::Suite;
-use crate::learn::terrain::Terrain;
-use crate::learn::tree::Node;
-use crate::learn::trial::{Interruption, Trial};
-use crate::learn::verdicts::Case;
-use crate::learn::watch::{Sightings, Watchers};
+use crate::learn::oracles::breadth_first::BreadthFirst;
+use crate::learn::oracles::budget_shares::{Outlook, Schedule, Task};
+use crate::learn::oracles::hsi::Suite;
+use crate::learn::oracles::hypothesis_analysis::Terrain;
+use crate::learn::oracles::random_walk::Prober;
+use crate::learn::oracles::repeated_cycles::{Repeater, cost_of_a_round};
+use crate::learn::oracles::rule_product::Map;
+use crate::learn::oracles::test_run::{Interruption, Trial};
+use crate::learn::query_cache::Lab;
+use crate::learn::reset_check::LeakSearch;
+use crate::learn::result::{Standing, conclusion, inconsistency, leak};
+use crate::learn::rules::confirm_and_shrink;
+use crate::learn::rules::model_check::Case;
+use crate::learn::rules::monitor::{Sightings, Watchers};
+use crate::learn::separating_sequences::Separators;
+use crate::learn::system_under_learning::{Oracle, Stop};
 use crate::model::Model;
 use crate::model::mealy::Mealy;
 use crate::run::system::Cause;
@@ -33,7 +33,7 @@ const LARGEST_RESERVE: usize = 5000;
 /// A model is unfinished if it changed in the last tenth of the run.
 const STANDING_SHARE: usize = 10;
 
-pub(super) struct Learner<'a> {
+pub(crate) struct Learner<'a> {
     lab: Lab<'a>,
     basis: Basis,
     prober: Prober,
@@ -53,7 +53,7 @@ pub(super) struct Learner<'a> {
 }
 
 impl<'a> Learner<'a> {
-    pub(super) fn new(
+    pub(crate) fn new(
         mut oracle: Oracle<'a>,
         rules: Vec<Model>,
         guess: Option<&Mealy>,
@@ -80,7 +80,7 @@ impl<'a> Learner<'a> {
         }
     }
 
-    pub(super) fn run(mut self) -> Result<Learned, Error> {
+    pub(crate) fn run(mut self) -> Result<Learned, Error> {
         let budget = self.options.budget;
         let reserve = if self.lab.watch.rule_count() == 0 {
             0
@@ -98,7 +98,8 @@ impl<'a> Learner<'a> {
         self.lab.oracle.limit = budget - for_new_starts;
         if matches!(ending, Ok(()) | Err(Stop::Budget | Stop::Satisfied)) {
             let shortened = self.revising(|learner| {
-                findings::retry(&mut learner.lab).and_then(|()| findings::shorten(&mut learner.lab))
+                confirm_and_shrink::retry(&mut learner.lab)
+                    .and_then(|()| confirm_and_shrink::shorten(&mut learner.lab))
             });
             // What is left of the reserve goes to learning, and that may find one more flaw.
             ending = shortened.and_then(|()| self.learn());
@@ -126,8 +127,8 @@ impl<'a> Learner<'a> {
                 .iter_mut()
                 .for_each(Sightings::distrust_resets);
         }
-        let checked =
-            findings::retry(&mut self.lab).and_then(|()| self.leak_search.finish(&mut self.lab));
+        let checked = confirm_and_shrink::retry(&mut self.lab)
+            .and_then(|()| self.leak_search.finish(&mut self.lab));
         let reason = match checked {
             Err(Stop::Budget) => "the budget ended".to_owned(),
             Err(Stop::Gone(gone)) if was_deferred && gone.cause != Cause::Final => gone.to_string(),
@@ -211,7 +212,7 @@ impl<'a> Learner<'a> {
     }
 
     fn attend_to_findings(&mut self) -> Result<(), Stop> {
-        findings::retry(&mut self.lab)?;
+        confirm_and_shrink::retry(&mut self.lab)?;
         self.leak_search.keep_up(&mut self.lab)?;
         if self.lab.oracle.is_too_slow() {
             return Err(Stop::TooSlow);

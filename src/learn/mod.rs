@@ -3,38 +3,26 @@
 //! The method is L#: one tree holds all that was observed, and its nodes that are known to differ are
 //! the states of the hypothesis.
 
-pub(crate) mod basis;
-pub(crate) mod breadth;
-pub(crate) mod conclusion;
-pub(crate) mod dictionary;
-pub(crate) mod findings;
-pub(crate) mod guess;
-pub(crate) mod habits;
-pub(crate) mod hypothesis;
-pub(crate) mod identify;
-pub(crate) mod lab;
-pub(crate) mod leaks;
-pub(crate) mod learner;
-pub(crate) mod map;
+mod alphabet;
+mod hypothesis;
+mod learner;
+mod lsharp;
+mod observation_tree;
 pub(crate) mod options;
-pub(crate) mod oracle;
-pub(crate) mod probe;
-pub(crate) mod repetition;
-pub(crate) mod schedule;
-pub(crate) mod separators;
-pub(crate) mod suite;
-pub(crate) mod terrain;
-pub(crate) mod tree;
-pub(crate) mod trial;
-pub(crate) mod verdicts;
-pub(crate) mod watch;
+mod oracles;
+mod query_cache;
+mod reset_check;
+pub(crate) mod result;
+mod rules;
+mod separating_sequences;
+mod system_under_learning;
 use std::collections::BTreeSet;
 
 use crate::error::{Error, Result};
-use crate::learn::dictionary::Dictionary;
+use crate::learn::alphabet::Dictionary;
 use crate::learn::learner::Learner;
 use crate::learn::options::{LearnOptions, Learned, Progress};
-use crate::learn::oracle::Oracle;
+use crate::learn::system_under_learning::Oracle;
 use crate::model::alphabet::{Alphabet, DELTA, Direction, Label};
 use crate::model::composition::rules_of;
 use crate::model::mealy::Mealy;

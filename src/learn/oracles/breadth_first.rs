@@ -3,13 +3,13 @@
 //! Behind a counter there is always one more state, so the hypothesis is never challenged. Without
 //! these tests, the whole budget would go to the far end of the model.
 
-use crate::learn::basis::Basis;
-use crate::learn::dictionary::Input;
-use crate::learn::lab::Lab;
-use crate::learn::oracle::Stop;
-use crate::learn::repetition::words;
-use crate::learn::tree::Node;
-use crate::run::tester::selection::repeated_inputs::LONGEST_CYCLE;
+use crate::learn::alphabet::Input;
+use crate::learn::lsharp::basis::Basis;
+use crate::learn::observation_tree::Node;
+use crate::learn::oracles::repeated_cycles::words;
+use crate::learn::query_cache::Lab;
+use crate::learn::system_under_learning::Stop;
+use crate::run::repetition::LONGEST_CYCLE;
 
 /// So many sequences are tried between two looks for a flaw.
 const BATCH: usize = 16;
@@ -18,7 +18,7 @@ const BATCH: usize = 16;
 const MOST_NEW_STATES: usize = 64;
 const MOST_REPEATED: usize = 5;
 
-pub(super) struct BreadthFirst {
+pub(crate) struct BreadthFirst {
     /// The length of the sequences that are being tried.
     length: usize,
     pending: Box<dyn Iterator<Item = Vec<Input>>>,
@@ -29,7 +29,7 @@ pub(super) struct BreadthFirst {
 }
 
 impl BreadthFirst {
-    pub(super) fn new() -> Self {
+    pub(crate) fn new() -> Self {
         Self {
             length: 0,
             pending: Box::new(std::iter::empty()),
@@ -38,12 +38,12 @@ impl BreadthFirst {
         }
     }
 
-    pub(super) fn begin_settling(&mut self, basis: &Basis) {
+    pub(crate) fn begin_settling(&mut self, basis: &Basis) {
         (self.earlier_states, self.even_at) = (basis.nodes().len(), None);
     }
 
     /// Once the basis seems endless, spends as much near the start as the basis has since then.
-    pub(super) fn keep_up(&mut self, basis: &mut Basis, lab: &mut Lab<'_>) -> Result<(), Stop> {
+    pub(crate) fn keep_up(&mut self, basis: &mut Basis, lab: &mut Lab<'_>) -> Result<(), Stop> {
         if self.even_at.is_none() && self.seems_endless(basis, lab) {
             self.even_at = Some(lab.oracle.spent());
         }

@@ -7,14 +7,14 @@ use std::cmp::Reverse;
 use std::collections::BTreeSet;
 
 use crate::lattice::State;
-use crate::learn::dictionary::{Answer, Input};
-use crate::learn::guess::Guess;
-use crate::learn::habits::{Habits, Observed};
+use crate::learn::alphabet::{Answer, Input};
 use crate::learn::hypothesis::{Hypothesis, Step};
-use crate::learn::identify::{Cursor, separate};
-use crate::learn::lab::Lab;
-use crate::learn::oracle::Stop;
-use crate::learn::tree::Node;
+use crate::learn::lsharp::adaptive_distinguishing::{Cursor, separate};
+use crate::learn::lsharp::reference_model::Guess;
+use crate::learn::lsharp::transition_statistics::{Habits, Observed};
+use crate::learn::observation_tree::Node;
+use crate::learn::query_cache::Lab;
+use crate::learn::system_under_learning::Stop;
 
 /// A candidate with this share of the weight is taken for the target, until there is time to be sure.
 const LIKELY: f64 = 0.65;
@@ -46,7 +46,7 @@ impl Edge {
     }
 }
 
-pub(super) struct Basis {
+pub(crate) struct Basis {
     /// By state.
     nodes: Vec<Node>,
     /// By state: the one that it was taken for, until it turned out to be new.
@@ -66,7 +66,7 @@ pub(super) struct Basis {
 
 impl Basis {
     /// `guess` is an earlier model of the system.
-    pub(super) fn new(input_count: usize, guess: Option<&Hypothesis>) -> Self {
+    pub(crate) fn new(input_count: usize, guess: Option<&Hypothesis>) -> Self {
         let mut basis = Self {
             nodes: Vec::new(),
             twins: Vec::new(),
@@ -92,7 +92,7 @@ impl Basis {
     }
 
     /// Finds a likely target for one edge that lacks it. Gives whether there was one.
-    pub(super) fn advance(&mut self, lab: &mut Lab<'_>) -> Result<bool, Stop> {
+    pub(crate) fn advance(&mut self, lab: &mut Lab<'_>) -> Result<bool, Stop> {
         if self.pressing.is_empty() {
             self.review(lab);
         }
@@ -115,17 +115,17 @@ impl Basis {
     }
 
     /// By state.
-    pub(super) fn nodes(&self) -> &[Node] {
+    pub(crate) fn nodes(&self) -> &[Node] {
         &self.nodes
     }
 
     /// Whether each edge has one candidate. A system with no more states than the basis is then known.
-    pub(super) fn is_identified(&self) -> bool {
+    pub(crate) fn is_identified(&self) -> bool {
         self.pressing.is_empty() && self.ambiguous.is_empty()
     }
 
     /// Leaves one ambiguous edge a single candidate. Gives whether its target has stayed.
-    pub(super) fn disambiguate(&mut self, lab: &mut Lab<'_>) -> Result<bool, Stop> {
+    pub(crate) fn disambiguate(&mut self, lab: &mut Lab<'_>) -> Result<bool, Stop> {
         let Some(&place) = self.ambiguous.first() else {
             return Ok(true);
         };
@@ -135,7 +135,7 @@ impl Basis {
     }
 
     /// Sees each answer twice that the states and their edges rest on.
-    pub(super) fn confirm(&self, lab: &mut Lab<'_>) -> Result<(), Stop> {
+    pub(crate) fn confirm(&self, lab: &mut Lab<'_>) -> Result<(), Stop> {
         for (place, &node) in self.nodes.iter().enumerate() {
             for input in Input::all(self.input_count) {
                 let child = lab.step(node, input)?;
@@ -274,7 +274,7 @@ impl Basis {
     }
 
     /// The hypothesis. Where an edge is unsettled, it guesses.
-    pub(super) fn hypothesis(&self, lab: &Lab<'_>) -> Hypothesis {
+    pub(crate) fn hypothesis(&self, lab: &Lab<'_>) -> Hypothesis {
         let mut steps: Vec<Step> = Vec::with_capacity(self.edges.len());
         for (place, edge) in self.edges.iter().enumerate() {
             let (state, input) = self.source_and_input(place);
@@ -318,7 +318,7 @@ impl Basis {
     }
 
     /// Works on `flaw` while other edges are still unsettled: on the first doubtful edge on the way to it.
-    pub(super) fn mend(
+    pub(crate) fn mend(
         &mut self,
         lab: &mut Lab<'_>,
         hypothesis: &Hypothesis,
@@ -339,7 +339,7 @@ impl Basis {
 
     /// Turns `flaw`, a node whose answer `hypothesis` gets wrong, into a frontier node that is apart from
     /// its candidate. Each round tries the inputs after a cut from the state that the hypothesis is in there.
-    pub(super) fn refute(
+    pub(crate) fn refute(
         &self,
         lab: &mut Lab<'_>,
         hypothesis: &Hypothesis,

@@ -1,10 +1,10 @@
 //! Chooses the input that rules out the most candidates: an adaptive distinguishing sequence, planned
 //! in the tree one step at a time.
 
-use crate::learn::dictionary::Input;
-use crate::learn::lab::Lab;
-use crate::learn::oracle::Stop;
-use crate::learn::tree::{Node, Tree};
+use crate::learn::alphabet::Input;
+use crate::learn::observation_tree::{Node, Tree};
+use crate::learn::query_cache::Lab;
+use crate::learn::system_under_learning::Stop;
 
 /// What is ruled out one input later counts this much.
 const DISCOUNT: f64 = 0.8;
@@ -14,10 +14,10 @@ const DEEPEST: usize = 12;
 
 /// A candidate, after the inputs given so far.
 #[derive(Clone, Copy)]
-pub(super) struct Cursor {
-    pub(super) node: Node,
+pub(crate) struct Cursor {
+    pub(crate) node: Node,
     /// How likely it is to be the right one.
-    pub(super) weight: f64,
+    pub(crate) weight: f64,
 }
 
 /// None if no input is known to lead to a difference between `cursors`.
@@ -104,7 +104,7 @@ impl Planner<'_> {
 }
 
 /// Runs on from `node` until it is apart from at least one of `cursors`, the likeliest of which come first.
-pub(super) fn separate(
+pub(crate) fn separate(
     lab: &mut Lab<'_>,
     start: Node,
     mut cursors: Vec<Cursor>,

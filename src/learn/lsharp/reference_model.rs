@@ -1,17 +1,17 @@
 //! An earlier model of the system, laid over the basis. It says what is likely, and proves nothing.
 
 use crate::lattice::State;
-use crate::learn::dictionary::Input;
+use crate::learn::alphabet::Input;
 use crate::learn::hypothesis::{Hypothesis, Step};
 
-pub(super) struct Guess {
+pub(crate) struct Guess {
     model: Hypothesis,
     /// By state of the basis: the model's state after the same inputs.
     images: Vec<State>,
 }
 
 impl Guess {
-    pub(super) fn new(model: Hypothesis) -> Self {
+    pub(crate) fn new(model: Hypothesis) -> Self {
         Self {
             model,
             images: vec![State::FIRST],
@@ -19,13 +19,13 @@ impl Guess {
     }
 
     /// Follows the basis, whose next state lies behind `input` from `source`.
-    pub(super) fn add_state(&mut self, source: State, input: Input) {
+    pub(crate) fn add_state(&mut self, source: State, input: Input) {
         self.images
             .push(self.model.get(self.images[source.index()], input).target);
     }
 
     /// What the model does on this edge of the basis, if the basis has a state for its target.
-    pub(super) fn step(&self, source: State, input: Input) -> Option<Step> {
+    pub(crate) fn step(&self, source: State, input: Input) -> Option<Step> {
         let step = self.model.get(self.images[source.index()], input);
         let target = self.images.iter().position(|&image| image == step.target)?;
         Some(Step {

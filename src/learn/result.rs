@@ -1,11 +1,11 @@
 //! What a learner hands over at its end.
 
 use crate::error::Result;
-use crate::learn::dictionary::{Dictionary, Run};
+use crate::learn::alphabet::{Dictionary, Run};
 use crate::learn::hypothesis::Hypothesis;
-use crate::learn::lab::Lab;
 use crate::learn::options::Learned;
-use crate::learn::verdicts::Case;
+use crate::learn::query_cache::Lab;
+use crate::learn::rules::model_check::Case;
 use crate::model::Model;
 use crate::table::align;
 
@@ -21,16 +21,16 @@ pub(crate) fn is_unfinished(model: &Model) -> bool {
 }
 
 /// How far learning came.
-pub(super) struct Standing {
-    pub(super) settled_at: usize,
-    pub(super) extra_states: Option<usize>,
-    pub(super) is_finished: bool,
-    pub(super) obstacle: Option<String>,
-    pub(super) has_repeated_inputs: bool,
-    pub(super) warnings: Vec<String>,
+pub(crate) struct Standing {
+    pub(crate) settled_at: usize,
+    pub(crate) extra_states: Option<usize>,
+    pub(crate) is_finished: bool,
+    pub(crate) obstacle: Option<String>,
+    pub(crate) has_repeated_inputs: bool,
+    pub(crate) warnings: Vec<String>,
 }
 
-pub(super) fn conclusion(
+pub(crate) fn conclusion(
     lab: &Lab<'_>,
     hypothesis: &Hypothesis,
     standing: Standing,
@@ -80,7 +80,7 @@ pub(super) fn conclusion(
 }
 
 /// Two runs side by side, and what may lie behind them.
-pub(super) fn inconsistency(runs: &[Run; 2], dictionary: &Dictionary) -> String {
+pub(crate) fn inconsistency(runs: &[Run; 2], dictionary: &Dictionary) -> String {
     format!(
         "the system does not answer the same inputs in the same way, so it cannot be learned
 {}
@@ -91,7 +91,7 @@ Likely causes: a reset that leaves something behind; answers later than --quiet-
 }
 
 /// A run from a new start beside one after a reset, and what to do.
-pub(super) fn leak(runs: &[Run; 2], dictionary: &Dictionary) -> String {
+pub(crate) fn leak(runs: &[Run; 2], dictionary: &Dictionary) -> String {
     format!(
         "the reset leaks or does nothing: after it, the system does not answer as after a new start
 {}

@@ -10,8 +10,8 @@ use ahash::AHashMap;
 
 use crate::error::Result;
 use crate::lattice::Configuration;
-use crate::learn::dictionary::{Answer, Dictionary, Input, Run};
-use crate::learn::oracle::Oracle;
+use crate::learn::alphabet::{Answer, Dictionary, Input, Run};
+use crate::learn::system_under_learning::Oracle;
 use crate::model::Model;
 use crate::model::alphabet::{Alphabet, Event};
 use crate::model::determinizer::Determinizer;
@@ -22,29 +22,29 @@ const EARLIER_RUNS: usize = 3;
 
 /// A run that broke a rule.
 #[derive(Clone)]
-pub(super) struct Sighting {
-    pub(super) run: Run,
-    pub(super) timed_out: Option<TimeoutKind>,
+pub(crate) struct Sighting {
+    pub(crate) run: Run,
+    pub(crate) timed_out: Option<Wait>,
     /// If it began with a reset that may clear less than a new start: the runs before it.
-    pub(super) earlier: Option<Vec<Run>>,
+    pub(crate) earlier: Option<Vec<Run>>,
 }
 
 /// What is known of the runs that broke one rule.
 #[derive(Clone, Default)]
-pub(super) struct Sightings {
-    pub(super) first_at: Option<usize>,
+pub(crate) struct Sightings {
+    pub(crate) first_at: Option<usize>,
     /// The shortest that was seen twice.
-    pub(super) confirmed: Option<Sighting>,
+    pub(crate) confirmed: Option<Sighting>,
     /// A shorter one that was seen once, and whether it has been tried again.
-    pub(super) single: Option<Sighting>,
-    pub(super) was_retried: bool,
+    pub(crate) single: Option<Sighting>,
+    pub(crate) was_retried: bool,
     /// Whether a run broke it by an answer that never came, and did not do so again.
-    pub(super) missed_an_answer: bool,
+    pub(crate) missed_an_answer: bool,
 }
 
 impl Sightings {
     /// The run to report. One that was seen only once may be the fault of a reset or a time-out.
-    pub(super) fn finding(&self) -> Option<&Sighting> {
+    pub(crate) fn finding(&self) -> Option<&Sighting> {
         let single = self.single.as_ref();
         self.confirmed
             .as_ref()
@@ -52,7 +52,7 @@ impl Sightings {
     }
 
     /// Asks for a new confirmation, unless the last was from a new start.
-    pub(super) fn distrust_resets(&mut self) {
+    pub(crate) fn distrust_resets(&mut self) {
         if let Some(confirmed) = self
             .confirmed
             .take_if(|confirmed| confirmed.earlier.is_some())
@@ -63,7 +63,7 @@ impl Sightings {
     }
 
     /// Forgets the single run if a time-out is all that it rests on. It must have been tried again in vain.
-    pub(super) fn drop_if_only_late(&mut self) {
+    pub(crate) fn drop_if_only_late(&mut self) {
         let dropped = self.single.take_if(|single| single.timed_out.is_some());
         self.missed_an_answer |=
             dropped.is_some_and(|single| single.timed_out == Some(TimeoutKind::Answer));
@@ -101,8 +101,8 @@ impl Sightings {
 }
 
 /// One rule, an answer at a time.
-pub(super) struct Watcher {
-    pub(super) determinizer: Determinizer,
+pub(crate) struct Watcher {
+    pub(crate) explorer: Explorer,
     known: AHashMap<(Configuration, Option<Input>, Answer), Configuration>,
     now: Configuration,
 }
@@ -118,7 +118,7 @@ impl Watcher {
     }
 
     /// Where `input` and its `answer` lead. Without an input, the answer is the greeting.
-    pub(super) fn after(
+    pub(crate) fn after(
         &mut self,
         from: Configuration,
         input: Option<Input>,
@@ -158,22 +158,22 @@ impl Watcher {
     }
 }
 
-pub(super) struct Watchers {
+pub(crate) struct Watchers {
     originals: Vec<Model>,
     /// How many labels the watchers' rules range over; none if they have no patterns, and so need not know.
     width: Option<usize>,
     /// By rule.
-    pub(super) watchers: Vec<Watcher>,
+    pub(crate) watchers: Vec<Watcher>,
     /// By rule.
-    pub(super) sightings: Vec<Sightings>,
+    pub(crate) sightings: Vec<Sightings>,
     /// The run in hand.
-    pub(super) run: Run,
+    pub(crate) run: Run,
     /// The last few before it, oldest first.
-    pub(super) earlier: Vec<Run>,
+    pub(crate) earlier: Vec<Run>,
 }
 
 impl Watchers {
-    pub(super) fn new(rules: Vec<Model>) -> Self {
+    pub(crate) fn new(rules: Vec<Model>) -> Self {
         Self {
             width: rules.iter().any(Model::has_patterns).then_some(0),
             watchers: rules.iter().map(Watcher::new).collect(),
@@ -187,19 +187,19 @@ impl Watchers {
         }
     }
 
-    pub(super) fn rules_over(&self, alphabet: &Arc<Alphabet>) -> Result<Vec<Model>> {
+    pub(crate) fn rules_over(&self, alphabet: &Arc<Alphabet>) -> Result<Vec<Model>> {
         self.originals
             .iter()
             .map(|rule| rule.over(alphabet))
             .collect()
     }
 
-    pub(super) fn rule_count(&self) -> usize {
+    pub(crate) fn rule_count(&self) -> usize {
         self.watchers.len()
     }
 
     /// How many rules some run has broken.
-    pub(super) fn findings(&self) -> usize {
+    pub(crate) fn findings(&self) -> usize {
         self.sightings
             .iter()
             .filter(|sightings| sightings.finding().is_some())
@@ -207,7 +207,7 @@ impl Watchers {
     }
 
     /// Follows the system by one answer. Without an input, a new run begins.
-    pub(super) fn follow(
+    pub(crate) fn follow(
         &mut self,
         input: Option<Input>,
         answer: Answer,

@@ -3,7 +3,7 @@
 use std::time::Duration;
 
 use crate::error::Error;
-use crate::learn::dictionary::{Answer, Dictionary, Input, Run};
+use crate::learn::alphabet::{Answer, Dictionary, Input, Run};
 use crate::learn::options::LearnOptions;
 use crate::model::alphabet::{DELTA, Direction};
 use crate::model::names::composed;
@@ -22,7 +22,7 @@ const AFTER_DELTA: Duration = Duration::from_millis(50);
 
 /// How well an answer is waited for.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Care {
+pub(crate) enum Care {
     Usual,
     /// A time-out is waited out once more, as before a finding is reported.
     Careful,
@@ -32,14 +32,14 @@ pub(super) enum Care {
 
 /// How a run begins.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Start {
+pub(crate) enum Start {
     Reset,
     /// By a new start, if the system has a better one than its reset.
     Anew,
 }
 
 /// Why learning cannot go on as it was.
-pub(super) enum Stop {
+pub(crate) enum Stop {
     Budget,
     Gone(Gone),
     /// The system gave these two runs, and neither is rare.
@@ -69,31 +69,31 @@ impl From<Error> for Stop {
     }
 }
 
-pub(super) struct Oracle<'a> {
+pub(crate) struct Oracle<'a> {
     system: &'a mut dyn System,
     timeouts: &'a mut Timeouts,
-    pub(super) dictionary: Dictionary,
+    pub(crate) dictionary: Dictionary,
     /// No more than this is spent.
-    pub(super) limit: usize,
-    pub(super) inputs: usize,
-    pub(super) resets: usize,
+    pub(crate) limit: usize,
+    pub(crate) inputs: usize,
+    pub(crate) resets: usize,
     /// The last time-out of this run that stood in for silence.
-    pub(super) timed_out: Option<TimeoutKind>,
+    pub(crate) timed_out: Option<Wait>,
     /// Whether the last answer was waited for well.
-    pub(super) was_careful: bool,
+    pub(crate) was_careful: bool,
     /// Whether a greeting has ended in `delta`.
     greets_with_delta: bool,
     drains: bool,
     /// Whether a new start is better than a reset, and can be risked now.
-    pub(super) may_start_anew: bool,
+    pub(crate) may_start_anew: bool,
     /// Whether this run began with a reset that may clear less than a new start.
-    pub(super) follows_reset: bool,
+    pub(crate) follows_reset: bool,
     /// Whether an answer of this run may be yet to come.
     is_owed_answer: bool,
 }
 
 impl<'a> Oracle<'a> {
-    pub(super) fn new(
+    pub(crate) fn new(
         system: &'a mut dyn System,
         timeouts: &'a mut Timeouts,
         dictionary: Dictionary,
@@ -116,28 +116,28 @@ impl<'a> Oracle<'a> {
         }
     }
 
-    pub(super) fn spent(&self) -> usize {
+    pub(crate) fn spent(&self) -> usize {
         self.inputs + self.resets
     }
 
     /// Whether new starts are better than resets, but have been put off.
-    pub(super) fn has_deferred_new_starts(&self) -> bool {
+    pub(crate) fn has_deferred_new_starts(&self) -> bool {
         self.system.can_start_anew() && !self.may_start_anew
     }
 
     /// What to say of a system that has not said a thing.
-    pub(super) fn muteness(&self) -> Option<String> {
-        self.timeouts.no_output_warning()
+    pub(crate) fn muteness(&self) -> Option<String> {
+        self.timeouts.muteness()
     }
 
     /// Whether answers have been overdue so often that going on would mostly be waiting.
-    pub(super) fn is_too_slow(&self) -> bool {
+    pub(crate) fn is_too_slow(&self) -> bool {
         let overdue = self.timeouts.overdue_messages;
         overdue >= MOST_OVERDUE && overdue * SHARE_OVERDUE > self.inputs
     }
 
     /// Makes sure that nothing follows the last answer. If something does, answers and inputs are out of step.
-    pub(super) fn ensure_in_step(&mut self) -> Result<(), Stop> {
+    pub(crate) fn ensure_in_step(&mut self) -> Result<(), Stop> {
         let Some(Message::Output(name)) = self.system.receive(AFTER_DELTA)? else {
             return Ok(());
         };
@@ -147,7 +147,7 @@ impl<'a> Oracle<'a> {
     }
 
     /// Starts a run, and gives the greeting.
-    pub(super) fn reset(&mut self, start: Start, is_careful: bool) -> Result<Answer, Stop> {
+    pub(crate) fn reset(&mut self, start: Start, is_careful: bool) -> Result<Answer, Stop> {
         if self.spent() >= self.limit {
             return Err(Stop::Budget);
         }
@@ -172,7 +172,7 @@ impl<'a> Oracle<'a> {
     }
 
     /// Gives `input`, and hears its answer.
-    pub(super) fn give(&mut self, input: Input, care: Care) -> Result<Answer, Stop> {
+    pub(crate) fn give(&mut self, input: Input, care: Care) -> Result<Answer, Stop> {
         if self.spent() >= self.limit {
             return Err(Stop::Budget);
         }

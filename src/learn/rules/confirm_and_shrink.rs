@@ -1,17 +1,17 @@
 //! From runs that broke a rule to findings: each is tried again, and shortened.
 
-use crate::learn::dictionary::Answer;
-use crate::learn::lab::Lab;
-use crate::learn::leaks;
-use crate::learn::oracle::Stop;
-use crate::learn::tree::Node;
-use crate::learn::watch::Sighting;
+use crate::learn::alphabet::Answer;
+use crate::learn::observation_tree::Node;
+use crate::learn::query_cache::Lab;
+use crate::learn::reset_check;
+use crate::learn::rules::monitor::Sighting;
+use crate::learn::system_under_learning::Stop;
 
 /// How often a run that was seen once is tried again.
 const RETRIES: usize = 2;
 
 /// Tries again each run that broke a rule and has been seen only once.
-pub(super) fn retry(lab: &mut Lab<'_>) -> Result<(), Stop> {
+pub(crate) fn retry(lab: &mut Lab<'_>) -> Result<(), Stop> {
     for rule in 0..lab.watch.rule_count() {
         let sightings = &lab.watch.sightings[rule];
         let Some(single) = sightings.single.as_ref().filter(|_| !sightings.was_retried) else {
@@ -44,7 +44,7 @@ pub(super) fn retry(lab: &mut Lab<'_>) -> Result<(), Stop> {
             sightings.drop_if_only_late();
         }
         if let Some(earlier) = earlier.filter(|_| !has_recurred && lab.oracle.may_start_anew) {
-            leaks::explain(lab, &run, &earlier)?;
+            reset_check::explain(lab, &run, &earlier)?;
         }
     }
     Ok(())
@@ -52,7 +52,7 @@ pub(super) fn retry(lab: &mut Lab<'_>) -> Result<(), Stop> {
 
 /// Leaves inputs out of each finding, as long as the system still breaks its rule. The budget may
 /// end it, so all rules get their turn at each size of cut.
-pub(super) fn shorten(lab: &mut Lab<'_>) -> Result<(), Stop> {
+pub(crate) fn shorten(lab: &mut Lab<'_>) -> Result<(), Stop> {
     let inputs = |lab: &Lab<'_>, rule: usize| {
         lab.watch.sightings[rule]
             .confirmed

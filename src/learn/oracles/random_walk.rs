@@ -8,12 +8,12 @@ use ahash::AHashMap;
 use fastrand::Rng;
 
 use crate::lattice::State;
-use crate::learn::dictionary::{Answer, Input};
+use crate::learn::alphabet::{Answer, Input};
 use crate::learn::hypothesis::Step;
-use crate::learn::lab::Lab;
-use crate::learn::map::{Map, Place};
-use crate::learn::terrain::Terrain;
-use crate::learn::trial::{Interruption, Trial};
+use crate::learn::oracles::hypothesis_analysis::Terrain;
+use crate::learn::oracles::rule_product::{Map, Place};
+use crate::learn::oracles::test_run::{Interruption, Trial};
+use crate::learn::query_cache::Lab;
 
 /// Of the tests, while some rule stands.
 const SHARE_STEERED: f64 = 0.4;
@@ -35,7 +35,7 @@ const WEIGHT_OF_A_DEAD_END: f64 = 0.1;
 const WEIGHT_OF_A_LOOP: f64 = 0.5;
 const DOUBT_EXPONENT: f64 = 0.2;
 
-pub(super) struct Prober {
+pub(crate) struct Prober {
     random: Rng,
     /// By edge: how often it was aimed at. States keep their numbers from one hypothesis to the next.
     aimed: Vec<u32>,
@@ -57,7 +57,7 @@ struct Test<'a, 'b> {
 }
 
 impl Prober {
-    pub(super) fn new(seed: u64) -> Self {
+    pub(crate) fn new(seed: u64) -> Self {
         Self {
             random: Rng::with_seed(seed),
             aimed: Vec::new(),
@@ -66,7 +66,7 @@ impl Prober {
     }
 
     /// Runs one test. With more `daring`, it wanders further.
-    pub(super) fn probe(
+    pub(crate) fn probe(
         &mut self,
         lab: &mut Lab<'_>,
         terrain: &Terrain<'_>,

@@ -9,10 +9,10 @@ use crate::check::limits::Limits;
 use crate::check::options::{Options, Verdict};
 use crate::error::{Error, Result};
 use crate::lattice::{Configuration, Lattice, State};
-use crate::learn::dictionary::{Answer, Dictionary, Input, Run};
+use crate::learn::alphabet::{Answer, Dictionary, Input, Run};
 use crate::learn::hypothesis::Hypothesis;
-use crate::learn::lab::Lab;
-use crate::learn::watch::Sighting;
+use crate::learn::query_cache::Lab;
+use crate::learn::rules::monitor::Sighting;
 use crate::model::Model;
 use crate::model::alphabet::Alphabet;
 use crate::model::automaton::{Automaton, Transition, Wildcards};
@@ -27,14 +27,14 @@ use crate::witness::Counterexample;
 const CHECKING_TIME: Duration = Duration::from_secs(10);
 
 /// A hypothesis and the rules, over one alphabet.
-pub(super) struct Case {
-    pub(super) machine: Mealy,
-    pub(super) model: Model,
+pub(crate) struct Case {
+    pub(crate) machine: Mealy,
+    pub(crate) model: Model,
     rules: Vec<Model>,
 }
 
 impl Case {
-    pub(super) fn new(hypothesis: &Hypothesis, lab: &Lab<'_>) -> Result<Self> {
+    pub(crate) fn new(hypothesis: &Hypothesis, lab: &Lab<'_>) -> Result<Self> {
         let alphabet = Arc::new(lab.oracle.dictionary.alphabet.clone());
         let machine = hypothesis.to_mealy(&lab.oracle.dictionary, &alphabet);
         let model = machine.to_model(Metadata::of_source("the learned model"));
@@ -63,7 +63,7 @@ impl Case {
     }
 
     /// The inputs of a shortest counterexample to the rule at `place`.
-    pub(super) fn counterexample(
+    pub(crate) fn counterexample(
         &self,
         place: usize,
         dictionary: &Dictionary,
@@ -81,7 +81,7 @@ impl Case {
     }
 
     /// The verdict on each rule. An `obstacle` leaves those that no run broke undecided.
-    pub(super) fn judge(
+    pub(crate) fn judge(
         &self,
         lab: &Lab<'_>,
         is_finished: bool,

@@ -4,11 +4,11 @@ use std::collections::BTreeMap;
 
 use ahash::AHashMap;
 
-use crate::learn::dictionary::{Answer, Input, Run};
+use crate::learn::alphabet::{Answer, Input, Run};
+use crate::learn::observation_tree::{Node, Tree};
 use crate::learn::options::Progress;
-use crate::learn::oracle::{Care, Oracle, Start, Stop};
-use crate::learn::tree::{Node, Tree};
-use crate::learn::watch::Watchers;
+use crate::learn::rules::monitor::Watchers;
+use crate::learn::system_under_learning::{Care, Oracle, Start, Stop};
 
 /// An answer wins a vote by this lead, within this many more runs.
 const WINNING_LEAD: u32 = 2;
@@ -22,29 +22,29 @@ const SHARE_OVERALL: usize = 20;
 const CONFLICTS_KEPT: usize = 4;
 
 /// A run that conflicted with the tree, and those before it.
-pub(super) struct Conflict {
-    pub(super) run: Run,
-    pub(super) earlier: Vec<Run>,
+pub(crate) struct Conflict {
+    pub(crate) run: Run,
+    pub(crate) earlier: Vec<Run>,
 }
 
-pub(super) struct Lab<'a> {
-    pub(super) oracle: Oracle<'a>,
-    pub(super) tree: Tree,
-    pub(super) watch: Watchers,
+pub(crate) struct Lab<'a> {
+    pub(crate) oracle: Oracle<'a>,
+    pub(crate) tree: Tree,
+    pub(crate) watch: Watchers,
     /// Where the system is, if that is a node.
     position: Option<Node>,
     dissent: AHashMap<Node, u32>,
     /// How many answers were outvoted, and how many agreed with the tree.
-    pub(super) outvoted: usize,
+    pub(crate) outvoted: usize,
     repeated: usize,
     /// The last few after a reset, until it has been looked into whether that leaks.
-    pub(super) conflicts: Vec<Conflict>,
-    pub(super) states: usize,
+    pub(crate) conflicts: Vec<Conflict>,
+    pub(crate) states: usize,
     progress: &'a dyn Fn(Progress),
 }
 
 impl<'a> Lab<'a> {
-    pub(super) fn new(oracle: Oracle<'a>, watch: Watchers, progress: &'a dyn Fn(Progress)) -> Self {
+    pub(crate) fn new(oracle: Oracle<'a>, watch: Watchers, progress: &'a dyn Fn(Progress)) -> Self {
         Self {
             oracle,
             tree: Tree::new(),
@@ -59,16 +59,16 @@ impl<'a> Lab<'a> {
         }
     }
 
-    pub(super) fn input_count(&self) -> usize {
+    pub(crate) fn input_count(&self) -> usize {
         self.oracle.dictionary.inputs.len()
     }
 
-    pub(super) fn is_at(&self, node: Node) -> bool {
+    pub(crate) fn is_at(&self, node: Node) -> bool {
         self.position == Some(node)
     }
 
     /// Hears the greeting.
-    pub(super) fn begin(&mut self) -> Result<(), Stop> {
+    pub(crate) fn begin(&mut self) -> Result<(), Stop> {
         let greeting = self.restart(Start::Reset, false)?;
         self.tree.revise(Node::ROOT, greeting, 1);
         self.position = Some(Node::ROOT);
@@ -76,7 +76,7 @@ impl<'a> Lab<'a> {
     }
 
     /// The child of `node` on `input`; the system is asked if it is new. `node` must be no refusal.
-    pub(super) fn step(&mut self, node: Node, input: Input) -> Result<Node, Stop> {
+    pub(crate) fn step(&mut self, node: Node, input: Input) -> Result<Node, Stop> {
         if let Some(child) = self.tree.child(node, input) {
             return Ok(child);
         }
@@ -91,7 +91,7 @@ impl<'a> Lab<'a> {
 
     /// The same. If the system is flaky, a new answer that is not `expected` is asked again at once,
     /// before anything is concluded from it.
-    pub(super) fn step_expecting(
+    pub(crate) fn step_expecting(
         &mut self,
         node: Node,
         input: Input,
@@ -110,7 +110,7 @@ impl<'a> Lab<'a> {
     }
 
     /// Confirms, on both sides, the answers that tell `one` from `other`.
-    pub(super) fn confirm_apart(&mut self, one: Node, other: Node) -> Result<(), Stop> {
+    pub(crate) fn confirm_apart(&mut self, one: Node, other: Node) -> Result<(), Stop> {
         let witness = self.tree.witness(one, other).unwrap_or_default();
         for node in [one, other] {
             let end = self.walk(node, &witness)?;
@@ -120,7 +120,7 @@ impl<'a> Lab<'a> {
     }
 
     /// The node of `inputs` from `node` on, or of the refusal that cuts them short.
-    pub(super) fn walk(&mut self, mut node: Node, inputs: &[Input]) -> Result<Node, Stop> {
+    pub(crate) fn walk(&mut self, mut node: Node, inputs: &[Input]) -> Result<Node, Stop> {
         for &input in inputs {
             if self.tree.answer(node) == Answer::REFUSAL {
                 break;
@@ -131,7 +131,7 @@ impl<'a> Lab<'a> {
     }
 
     /// Runs the system to `node` once more, unless it has been there twice.
-    pub(super) fn confirm(&mut self, node: Node) -> Result<(), Stop> {
+    pub(crate) fn confirm(&mut self, node: Node) -> Result<(), Stop> {
         if self.tree.seen(node) < 2 {
             self.travel(node, None)?;
         }
@@ -140,7 +140,7 @@ impl<'a> Lab<'a> {
 
     /// Gives the inputs of `run` to a new start, for the rules' sake alone. It waits well for the last
     /// answer, or if it `waits_for_each`, for each.
-    pub(super) fn rerun(&mut self, run: &Run, waits_for_each: bool) -> Result<(), Stop> {
+    pub(crate) fn rerun(&mut self, run: &Run, waits_for_each: bool) -> Result<(), Stop> {
         self.restart(Start::Anew, run.inputs.is_empty())?;
         let ends_unanswered = run.answers.last() == Some(&Answer::NOTHING);
         for (place, &input) in run.inputs.iter().enumerate() {
@@ -157,7 +157,7 @@ impl<'a> Lab<'a> {
     }
 
     /// Runs `inputs`, whatever the tree knows, and keeps the answers out of it.
-    pub(super) fn observe(&mut self, start: Start, inputs: &[Input]) -> Result<Run, Stop> {
+    pub(crate) fn observe(&mut self, start: Start, inputs: &[Input]) -> Result<Run, Stop> {
         self.restart(start, false)?;
         for &input in inputs {
             if self.give(input, Care::Usual)? == Answer::REFUSAL {

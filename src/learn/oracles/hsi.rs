@@ -7,13 +7,13 @@
 use fastrand::Rng;
 
 use crate::lattice::State;
-use crate::learn::dictionary::Input;
+use crate::learn::alphabet::Input;
 use crate::learn::hypothesis::Hypothesis;
-use crate::learn::lab::Lab;
-use crate::learn::separators::Separators;
-use crate::learn::trial::{Interruption, Trial};
+use crate::learn::oracles::test_run::{Interruption, Trial};
+use crate::learn::query_cache::Lab;
+use crate::learn::separating_sequences::Separators;
 
-pub(super) struct Suite {
+pub(crate) struct Suite {
     accesses: Vec<Vec<Input>>,
     separators: Separators,
     /// The next test's state, and the inputs in its middle.
@@ -22,7 +22,7 @@ pub(super) struct Suite {
 }
 
 impl Suite {
-    pub(super) fn new(hypothesis: &Hypothesis, random: &mut Rng) -> Self {
+    pub(crate) fn new(hypothesis: &Hypothesis, random: &mut Rng) -> Self {
         Self {
             accesses: hypothesis.accesses(),
             separators: Separators::new(hypothesis, random),
@@ -32,12 +32,12 @@ impl Suite {
     }
 
     /// The most extra states whose suite has been passed in full.
-    pub(super) fn passed(&self) -> Option<usize> {
+    pub(crate) fn passed(&self) -> Option<usize> {
         self.middle.len().checked_sub(2)
     }
 
     /// About what it takes to pass the next suite.
-    pub(super) fn cost(&self, hypothesis: &Hypothesis) -> f64 {
+    pub(crate) fn cost(&self, hypothesis: &Hypothesis) -> f64 {
         let length = self.middle.len().max(1);
         let lengths = |(state, access): (State, &Vec<Input>)| {
             (access.len() + length + 3) * self.separators.of(state).count().max(1)
@@ -47,7 +47,7 @@ impl Suite {
     }
 
     /// Runs the tests of one state and one middle.
-    pub(super) fn advance(
+    pub(crate) fn advance(
         &mut self,
         lab: &mut Lab<'_>,
         hypothesis: &Hypothesis,

@@ -2,15 +2,15 @@
 
 use std::collections::VecDeque;
 
-use crate::learn::dictionary::{Answer, Input, Run};
+use crate::learn::alphabet::{Answer, Input, Run};
 
 /// A sequence of inputs that has been given.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub(super) struct Node(u32);
+pub(crate) struct Node(u32);
 
 impl Node {
     /// The empty sequence. Its answer is the greeting.
-    pub(super) const ROOT: Self = Self(0);
+    pub(crate) const ROOT: Self = Self(0);
 }
 
 /// The root is nobody's child or sibling, so in those places it stands for none.
@@ -26,13 +26,13 @@ struct Entry {
     seen: u32,
 }
 
-pub(super) struct Tree {
+pub(crate) struct Tree {
     entries: Vec<Entry>,
 }
 
 impl Tree {
     /// Its greeting is yet to be seen.
-    pub(super) fn new() -> Self {
+    pub(crate) fn new() -> Self {
         let root = Node::ROOT;
         Self {
             entries: vec![Entry {
@@ -54,25 +54,25 @@ impl Tree {
         &mut self.entries[node.0 as usize]
     }
 
-    pub(super) fn answer(&self, node: Node) -> Answer {
+    pub(crate) fn answer(&self, node: Node) -> Answer {
         self.entry(node).answer
     }
 
     /// The last input of `node`, which is not the root.
-    pub(super) fn input(&self, node: Node) -> Input {
+    pub(crate) fn input(&self, node: Node) -> Input {
         self.entry(node).input
     }
 
-    pub(super) fn seen(&self, node: Node) -> u32 {
+    pub(crate) fn seen(&self, node: Node) -> u32 {
         self.entry(node).seen
     }
 
-    pub(super) fn see_again(&mut self, node: Node) {
+    pub(crate) fn see_again(&mut self, node: Node) {
         self.entry_mut(node).seen += 1;
     }
 
     /// Replaces an answer, and forgets all that followed it.
-    pub(super) fn revise(&mut self, node: Node, answer: Answer, seen: u32) {
+    pub(crate) fn revise(&mut self, node: Node, answer: Answer, seen: u32) {
         *self.entry_mut(node) = Entry {
             answer,
             seen,
@@ -81,20 +81,20 @@ impl Tree {
         };
     }
 
-    pub(super) fn children(&self, node: Node) -> impl Iterator<Item = Node> {
+    pub(crate) fn children(&self, node: Node) -> impl Iterator<Item = Node> {
         let real = |node: Node| (node != Node::ROOT).then_some(node);
         std::iter::successors(real(self.entry(node).first_child), move |&child| {
             real(self.entry(child).next_sibling)
         })
     }
 
-    pub(super) fn child(&self, node: Node, input: Input) -> Option<Node> {
+    pub(crate) fn child(&self, node: Node, input: Input) -> Option<Node> {
         self.children(node)
             .find(|&child| self.input(child) >= input)
             .filter(|&child| self.input(child) == input)
     }
 
-    pub(super) fn add(&mut self, parent: Node, input: Input, answer: Answer) -> Node {
+    pub(crate) fn add(&mut self, parent: Node, input: Input, answer: Answer) -> Node {
         let node = Node(self.entries.len() as u32);
         let elder = self
             .children(parent)
@@ -117,7 +117,7 @@ impl Tree {
     }
 
     /// The nodes below the root on the way to `node`, from the top.
-    pub(super) fn path(&self, mut node: Node) -> Vec<Node> {
+    pub(crate) fn path(&self, mut node: Node) -> Vec<Node> {
         let mut path = Vec::new();
         while node != Node::ROOT {
             path.push(node);
@@ -127,14 +127,14 @@ impl Tree {
         path
     }
 
-    pub(super) fn inputs(&self, node: Node) -> Vec<Input> {
+    pub(crate) fn inputs(&self, node: Node) -> Vec<Input> {
         self.path(node)
             .into_iter()
             .map(|step| self.input(step))
             .collect()
     }
 
-    pub(super) fn run(&self, node: Node) -> Run {
+    pub(crate) fn run(&self, node: Node) -> Run {
         let answers = [Node::ROOT]
             .into_iter()
             .chain(self.path(node))
@@ -177,12 +177,12 @@ impl Tree {
     }
 
     /// Whether the two nodes are known to be different states.
-    pub(super) fn are_apart(&self, one: Node, other: Node) -> bool {
+    pub(crate) fn are_apart(&self, one: Node, other: Node) -> bool {
         self.difference(one, other).is_some()
     }
 
     /// The shortest inputs that show it.
-    pub(super) fn witness(&self, one: Node, other: Node) -> Option<Vec<Input>> {
+    pub(crate) fn witness(&self, one: Node, other: Node) -> Option<Vec<Input>> {
         let end = self.difference(one, other)?;
         Some(self.inputs(end).split_off(self.path(one).len()))
     }

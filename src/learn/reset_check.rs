@@ -5,9 +5,9 @@
 
 use fastrand::Rng;
 
-use crate::learn::dictionary::{Input, Run};
-use crate::learn::lab::{Conflict, Lab};
-use crate::learn::oracle::{Start, Stop};
+use crate::learn::alphabet::{Input, Run};
+use crate::learn::query_cache::{Conflict, Lab};
+use crate::learn::system_under_learning::{Start, Stop};
 
 /// The comparison is made once this much has been spent, or this share of the budget.
 const COMPARED_AT: usize = 100;
@@ -19,7 +19,7 @@ const SHARE_OF_THE_COMPARISON: usize = 5;
 /// Each sequence is run this often, if all is well.
 const RUNS_OF_A_SEQUENCE: usize = 3;
 
-pub(super) struct LeakSearch {
+pub(crate) struct LeakSearch {
     /// Inputs that are yet to be compared.
     sequences: Vec<Vec<Input>>,
     compared_at: usize,
@@ -28,7 +28,7 @@ pub(super) struct LeakSearch {
 }
 
 impl LeakSearch {
-    pub(super) fn new(input_count: usize, budget: usize, seed: u64) -> Self {
+    pub(crate) fn new(input_count: usize, budget: usize, seed: u64) -> Self {
         let mut random = Rng::with_seed(seed);
         let mut sequences = Vec::new();
         // With its reverse, a sequence has each input before each other one.
@@ -51,13 +51,13 @@ impl LeakSearch {
     }
 
     /// About what the comparison costs if it finds a leak.
-    pub(super) fn cost(&self) -> usize {
+    pub(crate) fn cost(&self) -> usize {
         let lengths = self.sequences.iter().map(|inputs| 1 + inputs.len());
         (RUNS_OF_A_SEQUENCE + 1) * lengths.sum::<usize>()
     }
 
     /// Does what is due. Each doubling of the conflicts gets one look.
-    pub(super) fn keep_up(&mut self, lab: &mut Lab<'_>) -> Result<(), Stop> {
+    pub(crate) fn keep_up(&mut self, lab: &mut Lab<'_>) -> Result<(), Stop> {
         if !lab.oracle.may_start_anew {
             return Ok(());
         }
@@ -72,7 +72,7 @@ impl LeakSearch {
     }
 
     /// Does all that has not been done.
-    pub(super) fn finish(&mut self, lab: &mut Lab<'_>) -> Result<(), Stop> {
+    pub(crate) fn finish(&mut self, lab: &mut Lab<'_>) -> Result<(), Stop> {
         if !lab.oracle.may_start_anew {
             return Ok(());
         }
@@ -115,7 +115,7 @@ fn explain_conflicts(lab: &mut Lab<'_>) -> Result<(), Stop> {
 }
 
 /// Stops learning if `odd`, which came after a reset, is what the `earlier` runs left behind.
-pub(super) fn explain(lab: &mut Lab<'_>, odd: &Run, earlier: &[Run]) -> Result<(), Stop> {
+pub(crate) fn explain(lab: &mut Lab<'_>, odd: &Run, earlier: &[Run]) -> Result<(), Stop> {
     if odd.inputs.is_empty() {
         return Ok(());
     }

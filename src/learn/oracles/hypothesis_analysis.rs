@@ -7,11 +7,11 @@ use bit_set::BitSet;
 use fastrand::Rng;
 
 use crate::lattice::State;
-use crate::learn::dictionary::{Answer, Input};
-use crate::learn::habits::Outcome;
+use crate::learn::alphabet::{Answer, Input};
 use crate::learn::hypothesis::{Hypothesis, Step};
-use crate::learn::map::Map;
-use crate::learn::separators::Separators;
+use crate::learn::lsharp::transition_statistics::Outcome;
+use crate::learn::oracles::rule_product::Map;
+use crate::learn::separating_sequences::Separators;
 use crate::model::mealy::is_dead_end;
 
 /// In states, for one way.
@@ -26,21 +26,21 @@ const RARITY_EXPONENT: f64 = 0.9;
 /// Several, so that a state is not always told by the same inputs.
 const SPLITTING_TREES: usize = 3;
 
-pub(super) struct Terrain<'a> {
-    pub(super) hypothesis: &'a Hypothesis,
-    pub(super) accesses: Vec<Vec<Input>>,
-    pub(super) separators: Vec<Separators>,
+pub(crate) struct Terrain<'a> {
+    pub(crate) hypothesis: &'a Hypothesis,
+    pub(crate) accesses: Vec<Vec<Input>>,
+    pub(crate) separators: Vec<Separators>,
     /// The product with each rule that still stands.
-    pub(super) maps: Vec<Map>,
+    pub(crate) maps: Vec<Map>,
     dead: BitSet,
     /// By edge: how likely it is to hide a new state, beside the others.
-    pub(super) doubts: Vec<f64>,
+    pub(crate) doubts: Vec<f64>,
     /// By edge: the sum of the doubts up to it.
     summed_doubts: Vec<f64>,
 }
 
 impl<'a> Terrain<'a> {
-    pub(super) fn new(hypothesis: &'a Hypothesis, maps: Vec<Map>, random: &mut Rng) -> Self {
+    pub(crate) fn new(hypothesis: &'a Hypothesis, maps: Vec<Map>, random: &mut Rng) -> Self {
         let targets = |state| {
             hypothesis
                 .inputs()
@@ -69,12 +69,12 @@ impl<'a> Terrain<'a> {
     }
 
     /// Whether `state` lies in a small region that nothing leads out of, such as a closed connection.
-    pub(super) fn is_dead(&self, state: State) -> bool {
+    pub(crate) fn is_dead(&self, state: State) -> bool {
         self.dead.contains(state.index())
     }
 
     /// An edge by chance, each as likely as it is doubtful.
-    pub(super) fn doubtful_edge(&self, random: &mut Rng) -> (State, Input) {
+    pub(crate) fn doubtful_edge(&self, random: &mut Rng) -> (State, Input) {
         let mark = random.f64() * self.summed_doubts.last().copied().unwrap_or(0.0);
         let place = self.summed_doubts.partition_point(|&sum| sum < mark);
         let input_count = self.hypothesis.input_count;
@@ -85,7 +85,7 @@ impl<'a> Terrain<'a> {
     }
 
     /// A shortest way from `from` to `to`, if it has at most `longest` inputs and is found quickly.
-    pub(super) fn way(
+    pub(crate) fn way(
         &self,
         from: State,
         to: State,

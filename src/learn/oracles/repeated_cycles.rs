@@ -7,10 +7,10 @@ use ahash::AHashMap;
 use fastrand::Rng;
 
 use crate::lattice::State;
-use crate::learn::dictionary::{Answer, Input};
+use crate::learn::alphabet::{Answer, Input};
 use crate::learn::hypothesis::Hypothesis;
-use crate::learn::terrain::Terrain;
-use crate::run::tester::selection::repeated_inputs::{LONGEST_CYCLE, REPETITIONS};
+use crate::learn::oracles::hypothesis_analysis::Terrain;
+use crate::run::repetition::{LONGEST_CYCLE, REPETITIONS};
 
 /// Of one kind, for one hypothesis. Those nearest the start are kept.
 const MOST_CYCLES: usize = 20_000;
@@ -52,7 +52,7 @@ impl Kind {
 }
 
 /// What has been repeated so far. States keep their numbers from one hypothesis to the next.
-pub(super) struct Repeater {
+pub(crate) struct Repeater {
     random: Rng,
     tries: AHashMap<Cycle, usize>,
     /// By kind: the cycles of the present hypothesis that are still to come in this round, last first.
@@ -65,7 +65,7 @@ pub(super) struct Repeater {
 }
 
 impl Repeater {
-    pub(super) fn new(seed: u64) -> Self {
+    pub(crate) fn new(seed: u64) -> Self {
         Self {
             random: Rng::with_seed(seed),
             tries: AHashMap::new(),
@@ -77,19 +77,19 @@ impl Repeater {
     }
 
     /// Forgets the cycles of the last hypothesis, but not which were tried.
-    pub(super) fn change_hypothesis(&mut self) {
+    pub(crate) fn change_hypothesis(&mut self) {
         self.queues = Default::default();
         self.is_absent = Default::default();
         self.has_tried_each_input = false;
     }
 
     /// Whether each input is known to have been repeated in each state of the present hypothesis.
-    pub(super) fn has_tried_each_input(&self) -> bool {
+    pub(crate) fn has_tried_each_input(&self) -> bool {
         self.has_tried_each_input
     }
 
     /// Whether some single input has yet to be repeated in some state.
-    pub(super) fn has_untried_input(&mut self, terrain: &Terrain<'_>) -> bool {
+    pub(crate) fn has_untried_input(&mut self, terrain: &Terrain<'_>) -> bool {
         self.refill(Kind::OneInput, terrain);
         let next = self.queues[Kind::OneInput as usize].last();
         self.has_tried_each_input = next.is_none_or(|cycle| self.tries.contains_key(cycle));
@@ -97,7 +97,7 @@ impl Repeater {
     }
 
     /// The inputs of the next test; none if the hypothesis has no cycle.
-    pub(super) fn next_test(&mut self, terrain: &Terrain<'_>) -> Option<Vec<Input>> {
+    pub(crate) fn next_test(&mut self, terrain: &Terrain<'_>) -> Option<Vec<Input>> {
         let kind = self.next_kind(terrain)?;
         let cycle = self.queues[kind as usize].pop()?;
         let tries = self.tries.entry(cycle.clone()).or_default();
@@ -194,7 +194,7 @@ impl Repeater {
 }
 
 /// About what it takes to repeat each input in each state.
-pub(super) fn cost_of_a_round(terrain: &Terrain<'_>) -> usize {
+pub(crate) fn cost_of_a_round(terrain: &Terrain<'_>) -> usize {
     let input_count = terrain.hypothesis.input_count;
     let after_access = REPETITIONS + input_count.min(LONGEST_SUFFIX);
     let lengths = terrain
@@ -274,7 +274,7 @@ fn kind_of(cycle: &Cycle, hypothesis: &Hypothesis) -> Option<Kind> {
 }
 
 /// All sequences of `length` inputs, in order.
-pub(super) fn words(input_count: usize, length: usize) -> impl Iterator<Item = Vec<Input>> {
+pub(crate) fn words(input_count: usize, length: usize) -> impl Iterator<Item = Vec<Input>> {
     let first = vec![Input::new(0); length];
     std::iter::successors(Some(first), move |word| {
         let place = word

@@ -3,7 +3,7 @@
 use ahash::{AHashMap, AHashSet};
 
 use crate::lattice::State;
-use crate::learn::dictionary::{Answer, Input};
+use crate::learn::alphabet::{Answer, Input};
 
 /// Beside a weight of 1 for any other target.
 const WEIGHT_OF_A_LOOP: f64 = 4.0;
@@ -13,21 +13,21 @@ const WEIGHT_OF_AN_ANSWER: f64 = 2.0;
 
 /// An edge, as far as one step shows it.
 #[derive(Clone, Copy)]
-pub(super) struct Observed {
-    pub(super) source: State,
-    pub(super) input: Input,
-    pub(super) answer: Answer,
+pub(crate) struct Observed {
+    pub(crate) source: State,
+    pub(crate) input: Input,
+    pub(crate) answer: Answer,
 }
 
 /// A target, as edges of different states can share it.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
-pub(super) enum Outcome {
+pub(crate) enum Outcome {
     Stays,
     To(State),
 }
 
 impl Outcome {
-    pub(super) fn of(source: State, target: State) -> Self {
+    pub(crate) fn of(source: State, target: State) -> Self {
         if source == target {
             Self::Stays
         } else {
@@ -43,7 +43,7 @@ struct Yield {
 }
 
 #[derive(Default)]
-pub(super) struct Habits {
+pub(crate) struct Habits {
     by_exchange: AHashMap<(Input, Answer, Outcome), u32>,
     by_answer: AHashMap<(Answer, Outcome), u32>,
     exchanges: AHashSet<(Input, Answer)>,
@@ -51,12 +51,12 @@ pub(super) struct Habits {
 }
 
 impl Habits {
-    pub(super) fn note(&mut self, edge: Observed, target: State) {
+    pub(crate) fn note(&mut self, edge: Observed, target: State) {
         self.count(edge, target, 1);
     }
 
     /// Records the first try of an edge.
-    pub(super) fn note_try(&mut self, edge: Observed, is_new_state: bool) {
+    pub(crate) fn note_try(&mut self, edge: Observed, is_new_state: bool) {
         let is_new_answer = self.exchanges.insert((edge.input, edge.answer));
         let record = self.yields.entry(edge.input).or_default();
         record.tries += 1;
@@ -64,12 +64,12 @@ impl Habits {
     }
 
     /// How likely `input` is to show a new state or answer.
-    pub(super) fn yield_of(&self, input: Input) -> f64 {
+    pub(crate) fn yield_of(&self, input: Input) -> f64 {
         let Yield { tries, novelties } = self.yields.get(&input).copied().unwrap_or_default();
         f64::from(1 + novelties) / f64::from(1 + tries)
     }
 
-    pub(super) fn forget(&mut self, edge: Observed, target: State) {
+    pub(crate) fn forget(&mut self, edge: Observed, target: State) {
         self.count(edge, target, -1);
     }
 
@@ -86,7 +86,7 @@ impl Habits {
     }
 
     /// How likely `edge` is to lead to `target`, beside other targets. It is positive.
-    pub(super) fn weight(&self, edge: Observed, target: State) -> f64 {
+    pub(crate) fn weight(&self, edge: Observed, target: State) -> f64 {
         let outcome = Outcome::of(edge.source, target);
         let of = |count: Option<&u32>| f64::from(count.copied().unwrap_or(0));
         let by_exchange = of(self.by_exchange.get(&(edge.input, edge.answer, outcome)));

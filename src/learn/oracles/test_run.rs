@@ -1,14 +1,14 @@
 //! One run that holds the system against the hypothesis.
 
 use crate::lattice::State;
-use crate::learn::dictionary::{Answer, Input};
+use crate::learn::alphabet::{Answer, Input};
 use crate::learn::hypothesis::{Hypothesis, Step};
-use crate::learn::lab::Lab;
-use crate::learn::oracle::Stop;
-use crate::learn::tree::Node;
+use crate::learn::observation_tree::Node;
+use crate::learn::query_cache::Lab;
+use crate::learn::system_under_learning::Stop;
 
 /// How a search for a flaw can end early.
-pub(super) enum Interruption {
+pub(crate) enum Interruption {
     /// The hypothesis gets the answer of this node wrong.
     Flaw(Node),
     /// An edge of the basis has got another target.
@@ -24,23 +24,23 @@ impl From<Stop> for Interruption {
 
 /// Where a run is, in the tree and in the hypothesis.
 #[derive(Clone, Copy)]
-pub(super) struct Trial {
-    pub(super) node: Node,
-    pub(super) state: State,
+pub(crate) struct Trial {
+    pub(crate) node: Node,
+    pub(crate) state: State,
 }
 
 impl Trial {
-    pub(super) const START: Self = Self {
+    pub(crate) const START: Self = Self {
         node: Node::ROOT,
         state: State::FIRST,
     };
 
     /// Whether it has met a refusal, after which nothing follows.
-    pub(super) fn is_over(self, lab: &Lab<'_>) -> bool {
+    pub(crate) fn is_over(self, lab: &Lab<'_>) -> bool {
         lab.tree.answer(self.node) == Answer::REFUSAL
     }
 
-    pub(super) fn follow(
+    pub(crate) fn follow(
         mut self,
         lab: &mut Lab<'_>,
         hypothesis: &Hypothesis,

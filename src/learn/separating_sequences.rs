@@ -9,7 +9,7 @@ use std::collections::{BTreeMap, VecDeque};
 use fastrand::Rng;
 
 use crate::lattice::State;
-use crate::learn::dictionary::Input;
+use crate::learn::alphabet::Input;
 use crate::learn::hypothesis::Hypothesis;
 
 struct Block {
@@ -20,7 +20,7 @@ struct Block {
     witness: Vec<Input>,
 }
 
-pub(super) struct Separators {
+pub(crate) struct Separators {
     /// The first is the root.
     blocks: Vec<Block>,
     /// By state.
@@ -35,7 +35,7 @@ struct Split {
 
 impl Separators {
     /// Among equally good witnesses, `random` chooses.
-    pub(super) fn new(hypothesis: &Hypothesis, random: &mut Rng) -> Self {
+    pub(crate) fn new(hypothesis: &Hypothesis, random: &mut Rng) -> Self {
         let root = Block {
             parent: 0,
             depth: 0,
@@ -70,7 +70,7 @@ impl Separators {
     }
 
     /// The witnesses above `state`, most particular first.
-    pub(super) fn of(&self, state: State) -> impl Iterator<Item = &[Input]> {
+    pub(crate) fn of(&self, state: State) -> impl Iterator<Item = &[Input]> {
         let above = |&block: &usize| (block > 0).then(|| self.blocks[block].parent);
         std::iter::successors(above(&self.leaves[state.index()]), above)
             .map(|block| &self.blocks[block].witness[..])

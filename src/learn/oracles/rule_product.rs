@@ -7,9 +7,9 @@ use std::collections::VecDeque;
 use ahash::AHashMap;
 
 use crate::lattice::{Configuration, State};
-use crate::learn::dictionary::{Dictionary, Input};
+use crate::learn::alphabet::{Dictionary, Input};
 use crate::learn::hypothesis::{Hypothesis, Step};
-use crate::learn::watch::Watcher;
+use crate::learn::rules::monitor::Watcher;
 use crate::model::alphabet::Direction;
 use crate::model::constructions::Numbering;
 
@@ -18,12 +18,12 @@ const MOST_PLACES: usize = 20_000;
 
 /// A place of one [`Map`].
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) struct Place(pub(super) usize);
+pub(crate) struct Place(pub(super) usize);
 
-pub(super) struct Map {
+pub(crate) struct Map {
     input_count: usize,
     /// By place.
-    pub(super) states: Vec<State>,
+    pub(crate) states: Vec<State>,
     arrivals: Vec<Option<(Place, Input)>>,
     /// By place, then by input; none where the rule has no more to say.
     next: Vec<Option<Place>>,
@@ -35,7 +35,7 @@ pub(super) struct Map {
 
 impl Map {
     /// None if the rule cannot be broken anywhere near the hypothesis.
-    pub(super) fn new(
+    pub(crate) fn new(
         hypothesis: &Hypothesis,
         watcher: &mut Watcher,
         dictionary: &Dictionary,
@@ -83,21 +83,21 @@ impl Map {
         Some(map).filter(|map| map.distances[0] < usize::MAX)
     }
 
-    pub(super) fn next(&self, place: Place, input: Input) -> Option<Place> {
+    pub(crate) fn next(&self, place: Place, input: Input) -> Option<Place> {
         self.next[place.0 * self.input_count + input.index()]
     }
 
-    pub(super) fn distance(&self, place: Place) -> usize {
+    pub(crate) fn distance(&self, place: Place) -> usize {
         self.distances[place.0]
     }
 
     /// Whether some answer to `input` in `state` could break the rule.
-    pub(super) fn exposes(&self, state: State, input: Input) -> bool {
+    pub(crate) fn exposes(&self, state: State, input: Input) -> bool {
         let mut places = self.states.iter().zip(&self.exposed);
         places.any(|(&own, inputs)| own == state && inputs.contains(&input))
     }
 
-    pub(super) fn access(&self, place: Place) -> Vec<Input> {
+    pub(crate) fn access(&self, place: Place) -> Vec<Input> {
         let arrivals = std::iter::successors(self.arrivals[place.0], |(before, _)| {
             self.arrivals[before.0]
         });
@@ -107,7 +107,7 @@ impl Map {
     }
 
     /// The inputs that would complete a fault at `place`, or else come nearer to one.
-    pub(super) fn towards_fault(&self, place: Place) -> Vec<Input> {
+    pub(crate) fn towards_fault(&self, place: Place) -> Vec<Input> {
         let is_nearer = |&input: &Input| {
             self.next(place, input)
                 .is_some_and(|next| self.distance(next) < self.distance(place))

@@ -17,7 +17,7 @@ const AMPLE_WAIT: usize = 2;
 
 /// The ways to spend the budget on a hypothesis that fits the tree.
 #[derive(Clone, Copy)]
-pub(super) enum Task {
+pub(crate) enum Task {
     /// A random test.
     Probe,
     /// Ruling out the other candidates of an edge.
@@ -29,24 +29,24 @@ pub(super) enum Task {
 }
 
 /// Where learning stands, as far as the choice of a task depends on it.
-pub(super) struct Outlook {
+pub(crate) struct Outlook {
     /// The most extra states whose suite has been passed, and those that were asked for.
-    pub(super) passed: Option<usize>,
-    pub(super) wanted: Option<usize>,
+    pub(crate) passed: Option<usize>,
+    pub(crate) wanted: Option<usize>,
     /// What had been spent when the hypothesis last changed.
-    pub(super) settled_at: usize,
-    pub(super) budget_left: usize,
+    pub(crate) settled_at: usize,
+    pub(crate) budget_left: usize,
     /// About what it takes to pass the next suite.
-    pub(super) suite_cost: f64,
+    pub(crate) suite_cost: f64,
     /// About what it takes to repeat each input in each state.
-    pub(super) repetition_cost: usize,
+    pub(crate) repetition_cost: usize,
     /// Whether some single input has yet to be repeated in some state.
-    pub(super) has_unrepeated_input: bool,
+    pub(crate) has_unrepeated_input: bool,
 }
 
 /// What each task has cost on one hypothesis.
 #[derive(Default)]
-pub(super) struct Schedule {
+pub(crate) struct Schedule {
     probing: usize,
     identifying: usize,
     completing: usize,
@@ -57,12 +57,12 @@ pub(super) struct Schedule {
 
 impl Schedule {
     /// How many inputs the next random test wanders at least.
-    pub(super) fn daring(&self) -> usize {
+    pub(crate) fn daring(&self) -> usize {
         self.idle_tests / IDLE_TESTS_FOR_A_STEP
     }
 
     /// Counts what `task` has cost. One that the tree could answer still counts, so that others get their turn.
-    pub(super) fn charge(&mut self, task: Task, cost: usize) {
+    pub(crate) fn charge(&mut self, task: Task, cost: usize) {
         match task {
             Task::Probe => {
                 self.probing += cost;
@@ -75,7 +75,7 @@ impl Schedule {
     }
 
     /// None once the suite that was asked for is passed, or there is nothing left to ask.
-    pub(super) fn next_task(&self, outlook: &Outlook) -> Option<Task> {
+    pub(crate) fn next_task(&self, outlook: &Outlook) -> Option<Task> {
         let can_probe = self.idle_tests < MOST_IDLE_TESTS;
         if outlook.passed.is_none() {
             // Until each edge has one candidate, the two tasks get equal shares.
