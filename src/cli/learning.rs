@@ -14,7 +14,7 @@ use crate::cli::{connection, crashes, lessons, outcomes, terminal};
 use crate::error::{Error, Result};
 use crate::format::Format;
 use crate::format::output::{Outputs, Written};
-use crate::learn::Course;
+use crate::learn::LearnSetup;
 use crate::learn::options::{LearnOptions, Learned, Progress};
 use crate::model::composition::rules_of;
 use crate::model::metadata::Metadata;
@@ -48,12 +48,12 @@ pub(super) fn run(arguments: &'static Learn, job: &Job) -> Result<Exit> {
     let named = documents.paths().chain(&arguments.output);
     connection::expect_outputs(job, named, arguments.witness.as_deref(), rules.len() > 1)?;
 
-    let course = Course::new(&rules, &options)?;
-    connection::ensure_sendable(&arguments.system, course.alphabet())?;
+    let setup = LearnSetup::new(&rules, &options)?;
+    connection::ensure_sendable(&arguments.system, setup.alphabet())?;
     let mut timeouts = Timeouts::new(options.timing);
     let mut system = connection::open(&arguments.system, job, &specifications, &mut timeouts)?;
     let mut learned =
-        system.with_detected_spelling(|system| learn(&course, &options, system, &mut timeouts))?;
+        system.in_its_spelling(|system| learn(&setup, &options, system, &mut timeouts))?;
     match system.unflushed() {
         Some(gone) => learned.withdraw(&gone.reason),
         None => warn_of_idle_patterns(job, &specifications[0].models, learned.model.alphabet())?,
@@ -137,7 +137,7 @@ fn options(arguments: &Learn, job: &Job) -> Result<LearnOptions> {
 
 /// Learns the system, with a progress bar.
 fn learn(
-    course: &Course<'_>,
+    setup: &LearnSetup<'_>,
     options: &LearnOptions,
     system: &mut Adapter<'_>,
     timeouts: &mut Timeouts,
@@ -150,7 +150,7 @@ fn learn(
         bar.set_message(format!("{states}, {findings}, spent"));
         bar.set_position(progress.spent as u64);
     };
-    course.run(system, timeouts, &show)
+    setup.run(system, timeouts, &show)
 }
 
 /// A model with names that DOT cannot hold is still written, as YAML.

@@ -59,7 +59,7 @@ impl Run {
 }
 
 #[derive(Clone)]
-pub(crate) struct Dictionary {
+pub(crate) struct MealyAlphabet {
     /// It grows with what the system says.
     pub(crate) alphabet: Alphabet,
     /// Ascending.
@@ -68,7 +68,7 @@ pub(crate) struct Dictionary {
     answers: AHashMap<Arc<[Label]>, Answer>,
 }
 
-impl Dictionary {
+impl MealyAlphabet {
     pub(crate) fn new(alphabet: Alphabet, inputs: Vec<Label>) -> Self {
         let nothing: Arc<[Label]> = Arc::default();
         Self {

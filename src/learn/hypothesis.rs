@@ -4,8 +4,8 @@ use std::collections::VecDeque;
 use std::sync::Arc;
 
 use crate::lattice::State;
-use crate::learn::alphabet::{Answer, Dictionary, Input};
-use crate::learn::observation_tree::{Node, Tree};
+use crate::learn::alphabet::{Answer, Input, MealyAlphabet};
+use crate::learn::observation_tree::{Node, ObservationTree};
 use crate::model::alphabet::{Alphabet, Direction, Label};
 use crate::model::mealy::{Exchange, Mealy};
 
@@ -26,7 +26,7 @@ pub(crate) struct Hypothesis {
 
 impl Hypothesis {
     /// `machine`, on the inputs of `dictionary`. One that it lacks is taken to do nothing.
-    pub(crate) fn of(machine: &Mealy, dictionary: &mut Dictionary) -> Self {
+    pub(crate) fn of(machine: &Mealy, dictionary: &mut MealyAlphabet) -> Self {
         let own_input = |&input: &Label| {
             machine
                 .alphabet
@@ -72,7 +72,7 @@ impl Hypothesis {
     }
 
     /// The machine over `alphabet`, which holds all names of `dictionary`.
-    pub(crate) fn to_mealy(&self, dictionary: &Dictionary, alphabet: &Arc<Alphabet>) -> Mealy {
+    pub(crate) fn to_mealy(&self, dictionary: &MealyAlphabet, alphabet: &Arc<Alphabet>) -> Mealy {
         let row = |state| {
             let accepted = self
                 .inputs()
@@ -122,30 +122,31 @@ impl Hypothesis {
     }
 
     /// A shortest way to each state that can be reached.
-    pub(crate) fn accesses(&self) -> Vec<Vec<Input>> {
-        let mut accesses = vec![None; self.state_count()];
+    pub(crate) fn access_sequences(&self) -> Vec<Vec<Input>> {
+        let mut access_sequences = vec![None; self.state_count()];
         let mut pending = VecDeque::from([(State::FIRST, Vec::new())]);
         while let Some((state, access)) = pending.pop_front() {
-            if accesses[state.index()].is_some() {
+            if access_sequences[state.index()].is_some() {
                 continue;
             }
-            let is_new = |&input: &Input| accesses[self.get(state, input).target.index()].is_none();
+            let is_new =
+                |&input: &Input| access_sequences[self.get(state, input).target.index()].is_none();
             pending.extend(self.inputs().filter(is_new).map(|input| {
                 (
                     self.get(state, input).target,
                     [&access[..], &[input]].concat(),
                 )
             }));
-            accesses[state.index()] = Some(access);
+            access_sequences[state.index()] = Some(access);
         }
-        accesses
+        access_sequences
             .into_iter()
             .map(Option::unwrap_or_default)
             .collect()
     }
 
     /// A nearest node whose answer it gets wrong.
-    pub(crate) fn flaw_in(&self, tree: &Tree) -> Option<Node> {
+    pub(crate) fn counterexample_in(&self, tree: &ObservationTree) -> Option<Node> {
         let mut pending = VecDeque::from([(Node::ROOT, State::FIRST)]);
         while let Some((node, state)) = pending.pop_front() {
             for child in tree.children(node) {

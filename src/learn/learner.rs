@@ -7,22 +7,22 @@ use crate::learn::hypothesis::Hypothesis;
 use crate::learn::lsharp::basis::Basis;
 use crate::learn::observation_tree::Node;
 use crate::learn::options::{LearnOptions, Learned, Progress};
-use crate::learn::oracles::breadth_first::BreadthFirst;
-use crate::learn::oracles::budget_shares::{Outlook, Schedule, Task};
-use crate::learn::oracles::hsi::Suite;
-use crate::learn::oracles::hypothesis_analysis::Terrain;
-use crate::learn::oracles::random_walk::Prober;
-use crate::learn::oracles::repeated_cycles::{Repeater, cost_of_a_round};
-use crate::learn::oracles::rule_product::Map;
-use crate::learn::oracles::test_run::{Interruption, Trial};
-use crate::learn::query_cache::Lab;
-use crate::learn::reset_check::LeakSearch;
+use crate::learn::oracles::breadth_first::BreadthFirstOracle;
+use crate::learn::oracles::budget_shares::{BudgetShares, Outlook, Task};
+use crate::learn::oracles::hsi::HsiOracle;
+use crate::learn::oracles::hypothesis_analysis::HypothesisAnalysis;
+use crate::learn::oracles::random_walk::RandomWalkOracle;
+use crate::learn::oracles::repeated_cycles::{RepeatedCyclesOracle, cost_of_a_round};
+use crate::learn::oracles::rule_product::RuleProduct;
+use crate::learn::oracles::test_run::{Interruption, TestRun};
+use crate::learn::query_cache::QueryCache;
+use crate::learn::reset_check::ResetCheck;
 use crate::learn::result::{Standing, conclusion, inconsistency, leak};
 use crate::learn::rules::confirm_and_shrink;
-use crate::learn::rules::model_check::Case;
-use crate::learn::rules::monitor::{Sightings, Watchers};
-use crate::learn::separating_sequences::Separators;
-use crate::learn::system_under_learning::{Oracle, Stop};
+use crate::learn::rules::model_check::ModelChecker;
+use crate::learn::rules::monitor::{Monitors, Violations};
+use crate::learn::separating_sequences::SplittingTree;
+use crate::learn::system_under_learning::{Stop, SystemUnderLearning};
 use crate::model::Model;
 use crate::model::mealy::Mealy;
 use crate::run::system::Cause;
@@ -34,12 +34,12 @@ const LARGEST_RESERVE: usize = 5000;
 const STANDING_SHARE: usize = 10;
 
 pub(crate) struct Learner<'a> {
-    lab: Lab<'a>,
+    cache: QueryCache<'a>,
     basis: Basis,
-    prober: Prober,
-    repeater: Repeater,
-    breadth_first: BreadthFirst,
-    leak_search: LeakSearch,
+    prober: RandomWalkOracle,
+    repeated_cycles: RepeatedCyclesOracle,
+    breadth_first: BreadthFirstOracle,
+    reset_check: ResetCheck,
     warnings: Vec<String>,
     random: Rng,
     options: &'a LearnOptions,
@@ -47,31 +47,31 @@ pub(crate) struct Learner<'a> {
     settled_at: usize,
     latest: Option<Hypothesis>,
     /// An earlier model of the system.
-    guess: Option<Hypothesis>,
+    reference: Option<Hypothesis>,
     /// The most extra states whose suite the hypothesis has passed. `None` compares below `Some(0)`.
     passed: Option<usize>,
 }
 
 impl<'a> Learner<'a> {
     pub(crate) fn new(
-        mut oracle: Oracle<'a>,
+        mut sul: SystemUnderLearning<'a>,
         rules: Vec<Model>,
-        guess: Option<&Mealy>,
+        reference: Option<&Mealy>,
         options: &'a LearnOptions,
         progress: &'a dyn Fn(Progress),
     ) -> Self {
-        let guess = guess.map(|machine| Hypothesis::of(machine, &mut oracle.dictionary));
-        let lab = Lab::new(oracle, Watchers::new(rules), progress);
+        let reference = reference.map(|machine| Hypothesis::of(machine, &mut sul.dictionary));
+        let cache = QueryCache::new(sul, Monitors::new(rules), progress);
         let mut random = Rng::with_seed(options.seed);
         Self {
-            basis: Basis::new(lab.input_count(), guess.as_ref()),
-            guess,
-            leak_search: LeakSearch::new(lab.input_count(), options.budget, options.seed),
+            basis: Basis::new(cache.input_count(), reference.as_ref()),
+            reference,
+            reset_check: ResetCheck::new(cache.input_count(), options.budget, options.seed),
             warnings: Vec::new(),
-            lab,
-            prober: Prober::new(random.u64(..)),
-            repeater: Repeater::new(options.seed),
-            breadth_first: BreadthFirst::new(),
+            cache,
+            prober: RandomWalkOracle::new(random.u64(..)),
+            repeated_cycles: RepeatedCyclesOracle::new(options.seed),
+            breadth_first: BreadthFirstOracle::new(),
             random,
             options,
             settled_at: 0,
@@ -82,29 +82,29 @@ impl<'a> Learner<'a> {
 
     pub(crate) fn run(mut self) -> Result<Learned, Error> {
         let budget = self.options.budget;
-        let reserve = if self.lab.watch.rule_count() == 0 {
+        let reserve = if self.cache.monitors.rule_count() == 0 {
             0
         } else {
             (budget / RESERVE_SHARE).min(LARGEST_RESERVE)
         };
-        let is_deferred = self.lab.oracle.has_deferred_new_starts();
-        let for_new_starts = usize::from(is_deferred) * (self.leak_search.cost() + reserve);
-        self.lab.oracle.limit = budget - reserve - for_new_starts;
+        let is_deferred = self.cache.sul.has_deferred_new_starts();
+        let for_new_starts = usize::from(is_deferred) * (self.reset_check.cost() + reserve);
+        self.cache.sul.limit = budget - reserve - for_new_starts;
         let mut ending = self
-            .lab
+            .cache
             .begin()
             .and_then(|()| self.follow_guess())
             .and_then(|()| self.learn());
-        self.lab.oracle.limit = budget - for_new_starts;
+        self.cache.sul.limit = budget - for_new_starts;
         if matches!(ending, Ok(()) | Err(Stop::Budget | Stop::Satisfied)) {
             let shortened = self.revising(|learner| {
-                confirm_and_shrink::retry(&mut learner.lab)
-                    .and_then(|()| confirm_and_shrink::shorten(&mut learner.lab))
+                confirm_and_shrink::retry(&mut learner.cache)
+                    .and_then(|()| confirm_and_shrink::shorten(&mut learner.cache))
             });
             // What is left of the reserve goes to learning, and that may find one more flaw.
             ending = shortened.and_then(|()| self.learn());
         }
-        self.lab.oracle.limit = budget;
+        self.cache.sul.limit = budget;
         let is_usable = matches!(
             ending,
             Ok(()) | Err(Stop::Budget | Stop::Satisfied | Stop::Inconsistent(_))
@@ -117,18 +117,18 @@ impl<'a> Learner<'a> {
 
     /// Does what is left of holding the reset, and the findings that followed one, against new starts.
     fn check_the_reset(&mut self) -> Result<(), Stop> {
-        let was_deferred = self.lab.oracle.has_deferred_new_starts();
-        let trusting = self.lab.watch.sightings.clone();
+        let was_deferred = self.cache.sul.has_deferred_new_starts();
+        let trusting = self.cache.monitors.violations.clone();
         if was_deferred {
-            self.lab.oracle.may_start_anew = true;
-            self.lab
-                .watch
-                .sightings
+            self.cache.sul.may_start_anew = true;
+            self.cache
+                .monitors
+                .violations
                 .iter_mut()
-                .for_each(Sightings::distrust_resets);
+                .for_each(Violations::distrust_resets);
         }
-        let checked = confirm_and_shrink::retry(&mut self.lab)
-            .and_then(|()| self.leak_search.finish(&mut self.lab));
+        let checked = confirm_and_shrink::retry(&mut self.cache)
+            .and_then(|()| self.reset_check.finish(&mut self.cache));
         let reason = match checked {
             Err(Stop::Budget) => "the budget ended".to_owned(),
             Err(Stop::Gone(gone)) if was_deferred && gone.cause != Cause::Final => gone.to_string(),
@@ -138,7 +138,7 @@ impl<'a> Learner<'a> {
             self.warnings.push(format!(
                 "the reset was not held against a new connection to the end, since {reason}"
             ));
-            for (now, before) in self.lab.watch.sightings.iter_mut().zip(trusting) {
+            for (now, before) in self.cache.monitors.violations.iter_mut().zip(trusting) {
                 if now.confirmed.is_none() && !now.was_retried {
                     *now = before;
                 }
@@ -152,7 +152,7 @@ impl<'a> Learner<'a> {
         loop {
             match work(self) {
                 Err(Stop::Revised) => {
-                    self.basis = Basis::new(self.lab.input_count(), self.guess.as_ref());
+                    self.basis = Basis::new(self.cache.input_count(), self.reference.as_ref());
                     self.passed = None;
                 }
                 done => return done,
@@ -160,18 +160,18 @@ impl<'a> Learner<'a> {
         }
     }
 
-    /// Asks what tells the states of `guess` apart. Those that the system still has then need not be searched for.
+    /// Asks what tells the states of `reference` apart. Those that the system still has then need not be searched for.
     fn follow_guess(&mut self) -> Result<(), Stop> {
-        let Some(guess) = self.guess.clone() else {
+        let Some(reference) = self.reference.clone() else {
             return Ok(());
         };
-        let separators = Separators::new(&guess, &mut self.random);
+        let separators = SplittingTree::new(&reference, &mut self.random);
         self.revising(|learner| {
-            for (state, access) in guess.states().zip(guess.accesses()) {
-                let node = learner.lab.walk(Node::ROOT, &access)?;
+            for (state, access) in reference.states().zip(reference.access_sequences()) {
+                let node = learner.cache.walk(Node::ROOT, &access)?;
                 separators
                     .of(state)
-                    .try_for_each(|witness| learner.lab.walk(node, witness).map(drop))?;
+                    .try_for_each(|witness| learner.cache.walk(node, witness).map(drop))?;
             }
             Ok(())
         })
@@ -187,9 +187,11 @@ impl<'a> Learner<'a> {
                     Ok(()) => return Ok(()),
                     Err(Interruption::Stop(stop)) => return Err(stop),
                     Err(Interruption::Outdated) => {}
-                    Err(Interruption::Flaw(node)) => {
+                    Err(Interruption::Counterexample(node)) => {
                         learner.passed = None;
-                        learner.basis.refute(&mut learner.lab, &hypothesis, node)?;
+                        learner
+                            .basis
+                            .refute(&mut learner.cache, &hypothesis, node)?;
                     }
                 }
             }
@@ -199,26 +201,28 @@ impl<'a> Learner<'a> {
     /// Works on the basis until each of its edges has a likely target.
     fn settle(&mut self) -> Result<Hypothesis, Stop> {
         self.breadth_first.begin_settling(&self.basis);
-        while self.basis.advance(&mut self.lab)? {
+        while self.basis.advance(&mut self.cache)? {
             self.attend_to_findings()?;
-            self.breadth_first.keep_up(&mut self.basis, &mut self.lab)?;
+            self.breadth_first
+                .keep_up(&mut self.basis, &mut self.cache)?;
         }
-        let hypothesis = self.basis.hypothesis(&self.lab);
+        let hypothesis = self.basis.hypothesis(&self.cache);
         if self.latest.as_ref() != Some(&hypothesis) {
-            (self.settled_at, self.passed) = (self.lab.oracle.spent(), None);
+            (self.settled_at, self.passed) = (self.cache.sul.spent(), None);
             self.latest = Some(hypothesis.clone());
         }
         Ok(hypothesis)
     }
 
     fn attend_to_findings(&mut self) -> Result<(), Stop> {
-        confirm_and_shrink::retry(&mut self.lab)?;
-        self.leak_search.keep_up(&mut self.lab)?;
-        if self.lab.oracle.is_too_slow() {
+        confirm_and_shrink::retry(&mut self.cache)?;
+        self.reset_check.keep_up(&mut self.cache)?;
+        if self.cache.sul.is_too_slow() {
             return Err(Stop::TooSlow);
         }
-        let watch = &self.lab.watch;
-        let are_all_broken = watch.rule_count() > 0 && watch.findings() == watch.rule_count();
+        let monitors = &self.cache.monitors;
+        let are_all_broken =
+            monitors.rule_count() > 0 && monitors.findings() == monitors.rule_count();
         if are_all_broken && !self.options.wants_model {
             Err(Stop::Satisfied)
         } else {
@@ -228,56 +232,60 @@ impl<'a> Learner<'a> {
 
     /// Looks for a flaw in `hypothesis`, from the cheapest places to the dearest.
     fn challenge(&mut self, hypothesis: &Hypothesis) -> Result<(), Interruption> {
-        if let Some(flaw) = hypothesis.flaw_in(&self.lab.tree) {
-            return Err(Interruption::Flaw(flaw));
+        if let Some(counterexample) = hypothesis.counterexample_in(&self.cache.tree) {
+            return Err(Interruption::Counterexample(counterexample));
         }
         self.try_counterexamples(hypothesis)?;
-        let maps = self.maps(hypothesis);
-        let terrain = Terrain::new(hypothesis, maps, &mut self.random);
-        let mut suite = Suite::new(hypothesis, &mut self.random);
-        self.repeater.change_hypothesis();
+        let products = self.products(hypothesis);
+        let analysis = HypothesisAnalysis::new(hypothesis, products, &mut self.random);
+        let mut suite = HsiOracle::new(hypothesis, &mut self.random);
+        self.repeated_cycles.change_hypothesis();
 
-        let mut schedule = Schedule::default();
-        while let Some(task) = schedule.next_task(&self.outlook(&terrain, &suite)) {
+        let mut shares = BudgetShares::default();
+        while let Some(task) = shares.next_task(&self.outlook(&analysis, &suite)) {
             self.attend_to_findings()?;
-            let before = self.lab.oracle.spent();
+            let before = self.cache.sul.spent();
             match task {
                 Task::Probe => self
                     .prober
-                    .probe(&mut self.lab, &terrain, schedule.daring())?,
+                    .probe(&mut self.cache, &analysis, shares.daring())?,
                 Task::Identify => self.identify(hypothesis)?,
                 Task::Complete => self.complete(&mut suite, hypothesis)?,
                 Task::Repeat => {
-                    let test = self.repeater.next_test(&terrain).unwrap_or_default();
-                    Trial::START.follow(&mut self.lab, hypothesis, &test)?;
+                    let test = self
+                        .repeated_cycles
+                        .next_test(&analysis)
+                        .unwrap_or_default();
+                    TestRun::START.follow(&mut self.cache, hypothesis, &test)?;
                 }
             }
-            schedule.charge(task, self.lab.oracle.spent() - before);
+            shares.charge(task, self.cache.sul.spent() - before);
         }
         Ok(())
     }
 
-    fn outlook(&mut self, terrain: &Terrain<'_>, suite: &Suite) -> Outlook {
-        let oracle = &self.lab.oracle;
+    fn outlook(&mut self, analysis: &HypothesisAnalysis<'_>, suite: &HsiOracle) -> Outlook {
+        let sul = &self.cache.sul;
         Outlook {
             passed: self.passed,
             wanted: self.options.extra_states,
             settled_at: self.settled_at,
-            budget_left: oracle.limit.saturating_sub(oracle.spent()),
-            suite_cost: suite.cost(terrain.hypothesis),
-            repetition_cost: cost_of_a_round(terrain),
-            has_unrepeated_input: self.passed.is_some() && self.repeater.has_untried_input(terrain),
+            budget_left: sul.limit.saturating_sub(sul.spent()),
+            suite_cost: suite.cost(analysis.hypothesis),
+            repetition_cost: cost_of_a_round(analysis),
+            has_unrepeated_input: self.passed.is_some()
+                && self.repeated_cycles.has_untried_input(analysis),
         }
     }
 
     /// Works towards a basis whose edges have one candidate each, which is the suite for no extra state.
     fn identify(&mut self, hypothesis: &Hypothesis) -> Result<(), Interruption> {
-        if !self.basis.disambiguate(&mut self.lab)? {
+        if !self.basis.disambiguate(&mut self.cache)? {
             return Err(Interruption::Outdated);
         }
         if self.basis.is_identified() {
-            if let Some(flaw) = hypothesis.flaw_in(&self.lab.tree) {
-                return Err(Interruption::Flaw(flaw));
+            if let Some(counterexample) = hypothesis.counterexample_in(&self.cache.tree) {
+                return Err(Interruption::Counterexample(counterexample));
             }
             self.pass(Some(0))?;
         }
@@ -285,8 +293,12 @@ impl<'a> Learner<'a> {
     }
 
     /// Takes `suite` a little further.
-    fn complete(&mut self, suite: &mut Suite, hypothesis: &Hypothesis) -> Result<(), Interruption> {
-        suite.advance(&mut self.lab, hypothesis)?;
+    fn complete(
+        &mut self,
+        suite: &mut HsiOracle,
+        hypothesis: &Hypothesis,
+    ) -> Result<(), Interruption> {
+        suite.advance(&mut self.cache, hypothesis)?;
         Ok(self.pass(suite.passed())?)
     }
 
@@ -296,8 +308,8 @@ impl<'a> Learner<'a> {
             return Ok(());
         }
         // An answer that was seen only once may have been garbled.
-        if self.lab.outvoted > 0 || self.options.extra_states.is_some() {
-            self.basis.confirm(&mut self.lab)?;
+        if self.cache.outvoted > 0 || self.options.extra_states.is_some() {
+            self.basis.confirm(&mut self.cache)?;
         }
         self.passed = extra_states;
         Ok(())
@@ -306,7 +318,7 @@ impl<'a> Learner<'a> {
     /// Whether the hypothesis has passed the suite that was asked for. If none was, it must have
     /// passed the smallest, and have stood for a while.
     fn is_finished(&self) -> bool {
-        let spent = self.lab.oracle.spent();
+        let spent = self.cache.sul.spent();
         match self.options.extra_states {
             Some(wanted) => self.passed >= Some(wanted),
             None => self.passed.is_some() && (spent - self.settled_at) * STANDING_SHARE >= spent,
@@ -316,35 +328,35 @@ impl<'a> Learner<'a> {
     /// Runs a shortest counterexample to each rule, unless one as short is known. The rules watch that
     /// run, so it is a finding or a flaw.
     fn try_counterexamples(&mut self, hypothesis: &Hypothesis) -> Result<(), Interruption> {
-        if self.lab.watch.rule_count() == 0 {
+        if self.cache.monitors.rule_count() == 0 {
             return Ok(());
         }
-        let case = Case::new(hypothesis, &self.lab).map_err(Stop::from)?;
-        for rule in 0..self.lab.watch.rule_count() {
-            let Some(inputs) = case
-                .counterexample(rule, &self.lab.oracle.dictionary)
+        let checker = ModelChecker::new(hypothesis, &self.cache).map_err(Stop::from)?;
+        for rule in 0..self.cache.monitors.rule_count() {
+            let Some(inputs) = checker
+                .counterexample(rule, &self.cache.sul.dictionary)
                 .map_err(Stop::from)?
             else {
                 continue;
             };
-            let known = self.lab.watch.sightings[rule].confirmed.as_ref();
+            let known = self.cache.monitors.violations[rule].confirmed.as_ref();
             if known.is_none_or(|known| inputs.len() < known.run.inputs.len()) {
-                Trial::START.follow(&mut self.lab, hypothesis, &inputs)?;
+                TestRun::START.follow(&mut self.cache, hypothesis, &inputs)?;
             }
         }
         Ok(())
     }
 
     /// The product with each rule that still stands.
-    fn maps(&mut self, hypothesis: &Hypothesis) -> Vec<Map> {
-        let Lab { watch, oracle, .. } = &mut self.lab;
-        let standing = watch
-            .watchers
+    fn products(&mut self, hypothesis: &Hypothesis) -> Vec<RuleProduct> {
+        let QueryCache { monitors, sul, .. } = &mut self.cache;
+        let standing = monitors
+            .by_rule
             .iter_mut()
-            .zip(&watch.sightings)
-            .filter(|(_, sightings)| sightings.confirmed.is_none());
+            .zip(&monitors.violations)
+            .filter(|(_, violations)| violations.confirmed.is_none());
         standing
-            .filter_map(|(watcher, _)| Map::new(hypothesis, watcher, &oracle.dictionary))
+            .filter_map(|(monitor, _)| RuleProduct::new(hypothesis, monitor, &sul.dictionary))
             .collect()
     }
 
@@ -355,12 +367,10 @@ impl<'a> Learner<'a> {
         let obstacle = match ending {
             Err(Stop::Failed(error)) => return Err(error),
             Err(Stop::Gone(gone)) => Some(gone.to_string()),
-            Err(Stop::Inconsistent(runs)) => {
-                Some(inconsistency(&runs, &self.lab.oracle.dictionary))
-            }
-            Err(Stop::Leak(runs)) => Some(leak(&runs, &self.lab.oracle.dictionary)),
+            Err(Stop::Inconsistent(runs)) => Some(inconsistency(&runs, &self.cache.sul.dictionary)),
+            Err(Stop::Leak(runs)) => Some(leak(&runs, &self.cache.sul.dictionary)),
             Err(Stop::Misheard(reason)) => {
-                self.lab.watch.sightings.fill(Sightings::default());
+                self.cache.monitors.violations.fill(Violations::default());
                 Some(reason)
             }
             Err(Stop::TooSlow) => {
@@ -369,8 +379,8 @@ impl<'a> Learner<'a> {
             }
             Ok(()) | Err(Stop::Budget | Stop::Satisfied | Stop::Revised) => None,
         };
-        let hypothesis = self.basis.hypothesis(&self.lab);
-        let is_refuted = is_misled || hypothesis.flaw_in(&self.lab.tree).is_some();
+        let hypothesis = self.basis.hypothesis(&self.cache);
+        let is_refuted = is_misled || hypothesis.counterexample_in(&self.cache.tree).is_some();
         let is_finished = (has_ended_well || self.is_finished())
             && obstacle.is_none()
             && !is_refuted
@@ -378,17 +388,17 @@ impl<'a> Learner<'a> {
         let settled_at = if self.latest.as_ref() == Some(&hypothesis) {
             self.settled_at
         } else {
-            self.lab.oracle.spent()
+            self.cache.sul.spent()
         };
         conclusion(
-            &self.lab,
+            &self.cache,
             &hypothesis,
             Standing {
                 settled_at,
                 extra_states: self.passed.filter(|_| !is_refuted),
                 is_finished,
                 obstacle,
-                has_repeated_inputs: self.repeater.has_tried_each_input(),
+                has_repeated_inputs: self.repeated_cycles.has_tried_each_input(),
                 warnings: self.warnings,
             },
         )

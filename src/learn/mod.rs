@@ -19,10 +19,10 @@ mod system_under_learning;
 use std::collections::BTreeSet;
 
 use crate::error::{Error, Result};
-use crate::learn::alphabet::Dictionary;
+use crate::learn::alphabet::MealyAlphabet;
 use crate::learn::learner::Learner;
 use crate::learn::options::{LearnOptions, Learned, Progress};
-use crate::learn::system_under_learning::Oracle;
+use crate::learn::system_under_learning::SystemUnderLearning;
 use crate::model::alphabet::{Alphabet, DELTA, Direction, Label};
 use crate::model::composition::rules_of;
 use crate::model::mealy::Mealy;
@@ -40,18 +40,18 @@ pub fn learn(
     options: &LearnOptions,
 ) -> Result<Learned> {
     let mut timeouts = Timeouts::new(options.timing);
-    Course::new(specifications, options)?.run(system, &mut timeouts, &|_| {})
+    LearnSetup::new(specifications, options)?.run(system, &mut timeouts, &|_| {})
 }
 
 /// All that is settled before the system is started.
-pub(crate) struct Course<'a> {
+pub(crate) struct LearnSetup<'a> {
     rules: Vec<Model>,
-    dictionary: Dictionary,
-    guess: Option<Mealy>,
+    dictionary: MealyAlphabet,
+    reference: Option<Mealy>,
     options: &'a LearnOptions,
 }
 
-impl<'a> Course<'a> {
+impl<'a> LearnSetup<'a> {
     pub(crate) fn new(specifications: &[Model], options: &'a LearnOptions) -> Result<Self> {
         let rules = rules_of(specifications);
         let mut alphabet = Alphabet::default();
@@ -61,11 +61,11 @@ impl<'a> Course<'a> {
         }
         alphabet.add(Direction::Output, DELTA);
         let inputs = inputs(&mut alphabet, options)?;
-        let guess = options.from.as_ref().map(as_guess).transpose()?;
+        let reference = options.from.as_ref().map(as_guess).transpose()?;
         Ok(Self {
             rules,
-            dictionary: Dictionary::new(alphabet, inputs),
-            guess,
+            dictionary: MealyAlphabet::new(alphabet, inputs),
+            reference,
             options,
         })
     }
@@ -80,11 +80,11 @@ impl<'a> Course<'a> {
         timeouts: &mut Timeouts,
         progress: &dyn Fn(Progress),
     ) -> Result<Learned> {
-        let oracle = Oracle::new(system, timeouts, self.dictionary.clone(), self.options);
+        let sul = SystemUnderLearning::new(system, timeouts, self.dictionary.clone(), self.options);
         Learner::new(
-            oracle,
+            sul,
             self.rules.clone(),
-            self.guess.as_ref(),
+            self.reference.as_ref(),
             self.options,
             progress,
         )
@@ -107,9 +107,9 @@ fn inputs(alphabet: &mut Alphabet, options: &LearnOptions) -> Result<Vec<Label>>
         .map(|name| alphabet.add(Direction::Input, &composed(name)))
         .collect();
     if inputs.is_empty() {
-        if let Some(guess) = &options.from {
-            for &label in guess.own_labels.iter().filter(|label| label.is_input()) {
-                alphabet.add(Direction::Input, guess.alphabet().name(label));
+        if let Some(reference) = &options.from {
+            for &label in reference.own_labels.iter().filter(|label| label.is_input()) {
+                alphabet.add(Direction::Input, reference.alphabet().name(label));
             }
         }
         inputs.extend(alphabet.of(Direction::Input));

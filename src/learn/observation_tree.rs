@@ -26,11 +26,11 @@ struct Entry {
     seen: u32,
 }
 
-pub(crate) struct Tree {
+pub(crate) struct ObservationTree {
     entries: Vec<Entry>,
 }
 
-impl Tree {
+impl ObservationTree {
     /// Its greeting is yet to be seen.
     pub(crate) fn new() -> Self {
         let root = Node::ROOT;

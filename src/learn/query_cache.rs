@@ -5,10 +5,10 @@ use std::collections::BTreeMap;
 use ahash::AHashMap;
 
 use crate::learn::alphabet::{Answer, Input, Run};
-use crate::learn::observation_tree::{Node, Tree};
+use crate::learn::observation_tree::{Node, ObservationTree};
 use crate::learn::options::Progress;
-use crate::learn::rules::monitor::Watchers;
-use crate::learn::system_under_learning::{Care, Oracle, Start, Stop};
+use crate::learn::rules::monitor::Monitors;
+use crate::learn::system_under_learning::{Care, Start, Stop, SystemUnderLearning};
 
 /// An answer wins a vote by this lead, within this many more runs.
 const WINNING_LEAD: u32 = 2;
@@ -27,10 +27,10 @@ pub(crate) struct Conflict {
     pub(crate) earlier: Vec<Run>,
 }
 
-pub(crate) struct Lab<'a> {
-    pub(crate) oracle: Oracle<'a>,
-    pub(crate) tree: Tree,
-    pub(crate) watch: Watchers,
+pub(crate) struct QueryCache<'a> {
+    pub(crate) sul: SystemUnderLearning<'a>,
+    pub(crate) tree: ObservationTree,
+    pub(crate) monitors: Monitors,
     /// Where the system is, if that is a node.
     position: Option<Node>,
     dissent: AHashMap<Node, u32>,
@@ -43,12 +43,16 @@ pub(crate) struct Lab<'a> {
     progress: &'a dyn Fn(Progress),
 }
 
-impl<'a> Lab<'a> {
-    pub(crate) fn new(oracle: Oracle<'a>, watch: Watchers, progress: &'a dyn Fn(Progress)) -> Self {
+impl<'a> QueryCache<'a> {
+    pub(crate) fn new(
+        sul: SystemUnderLearning<'a>,
+        monitors: Monitors,
+        progress: &'a dyn Fn(Progress),
+    ) -> Self {
         Self {
-            oracle,
-            tree: Tree::new(),
-            watch,
+            sul,
+            tree: ObservationTree::new(),
+            monitors,
             position: None,
             dissent: AHashMap::new(),
             outvoted: 0,
@@ -60,7 +64,7 @@ impl<'a> Lab<'a> {
     }
 
     pub(crate) fn input_count(&self) -> usize {
-        self.oracle.dictionary.inputs.len()
+        self.sul.dictionary.inputs.len()
     }
 
     pub(crate) fn is_at(&self, node: Node) -> bool {
@@ -164,27 +168,27 @@ impl<'a> Lab<'a> {
                 break;
             }
         }
-        Ok(self.watch.run.clone())
+        Ok(self.monitors.run.clone())
     }
 
     /// Really begins a run, and gives the greeting.
     fn restart(&mut self, start: Start, is_careful: bool) -> Result<Answer, Stop> {
         (self.progress)(Progress {
             states: self.states,
-            spent: self.oracle.spent(),
-            findings: self.watch.findings(),
+            spent: self.sul.spent(),
+            findings: self.monitors.findings(),
         });
         self.position = None;
-        let greeting = self.oracle.reset(start, is_careful)?;
-        self.watch.follow(None, greeting, &self.oracle)?;
+        let greeting = self.sul.reset(start, is_careful)?;
+        self.monitors.follow(None, greeting, &self.sul)?;
         Ok(greeting)
     }
 
     /// Really gives `input`.
     fn give(&mut self, input: Input, care: Care) -> Result<Answer, Stop> {
         self.position = None;
-        let answer = self.oracle.give(input, care)?;
-        self.watch.follow(Some(input), answer, &self.oracle)?;
+        let answer = self.sul.give(input, care)?;
+        self.monitors.follow(Some(input), answer, &self.sul)?;
         Ok(answer)
     }
 
@@ -257,15 +261,15 @@ impl<'a> Lab<'a> {
 
     /// Keeps the run in hand, which conflicts with the tree.
     fn note_conflict(&mut self) {
-        if !self.oracle.follows_reset {
+        if !self.sul.follows_reset {
             return;
         }
         if self.conflicts.len() == CONFLICTS_KEPT {
             self.conflicts.remove(0);
         }
         self.conflicts.push(Conflict {
-            run: self.watch.run.clone(),
-            earlier: self.watch.earlier.clone(),
+            run: self.monitors.run.clone(),
+            earlier: self.monitors.earlier.clone(),
         });
     }
 

@@ -6,7 +6,7 @@
 use fastrand::Rng;
 
 use crate::learn::alphabet::{Input, Run};
-use crate::learn::query_cache::{Conflict, Lab};
+use crate::learn::query_cache::{Conflict, QueryCache};
 use crate::learn::system_under_learning::{Start, Stop};
 
 /// The comparison is made once this much has been spent, or this share of the budget.
@@ -19,7 +19,7 @@ const SHARE_OF_THE_COMPARISON: usize = 5;
 /// Each sequence is run this often, if all is well.
 const RUNS_OF_A_SEQUENCE: usize = 3;
 
-pub(crate) struct LeakSearch {
+pub(crate) struct ResetCheck {
     /// Inputs that are yet to be compared.
     sequences: Vec<Vec<Input>>,
     compared_at: usize,
@@ -27,7 +27,7 @@ pub(crate) struct LeakSearch {
     next_look_at: usize,
 }
 
-impl LeakSearch {
+impl ResetCheck {
     pub(crate) fn new(input_count: usize, budget: usize, seed: u64) -> Self {
         let mut random = Rng::with_seed(seed);
         let mut sequences = Vec::new();
@@ -57,43 +57,43 @@ impl LeakSearch {
     }
 
     /// Does what is due. Each doubling of the conflicts gets one look.
-    pub(crate) fn keep_up(&mut self, lab: &mut Lab<'_>) -> Result<(), Stop> {
-        if !lab.oracle.may_start_anew {
+    pub(crate) fn keep_up(&mut self, cache: &mut QueryCache<'_>) -> Result<(), Stop> {
+        if !cache.sul.may_start_anew {
             return Ok(());
         }
-        if lab.outvoted >= self.next_look_at {
-            self.next_look_at = 2 * lab.outvoted;
-            explain_conflicts(lab)?;
+        if cache.outvoted >= self.next_look_at {
+            self.next_look_at = 2 * cache.outvoted;
+            explain_conflicts(cache)?;
         }
-        if lab.oracle.spent() >= self.compared_at {
-            self.compare(lab)?;
+        if cache.sul.spent() >= self.compared_at {
+            self.compare(cache)?;
         }
         Ok(())
     }
 
     /// Does all that has not been done.
-    pub(crate) fn finish(&mut self, lab: &mut Lab<'_>) -> Result<(), Stop> {
-        if !lab.oracle.may_start_anew {
+    pub(crate) fn finish(&mut self, cache: &mut QueryCache<'_>) -> Result<(), Stop> {
+        if !cache.sul.may_start_anew {
             return Ok(());
         }
-        explain_conflicts(lab)?;
-        self.compare(lab)
+        explain_conflicts(cache)?;
+        self.compare(cache)
     }
 
     /// Gives the same inputs to the used system and to a new start. A reset that does nothing may cause
     /// no conflict at all, since the system soon stays where it is.
-    fn compare(&mut self, lab: &mut Lab<'_>) -> Result<(), Stop> {
+    fn compare(&mut self, cache: &mut QueryCache<'_>) -> Result<(), Stop> {
         let mut steady = Vec::new();
         // A new start ends the used system, so that comes first.
         for inputs in std::mem::take(&mut self.sequences) {
-            let used = lab.observe(Start::Reset, &inputs)?;
-            if lab.observe(Start::Reset, &inputs)?.is_like(&used) {
+            let used = cache.observe(Start::Reset, &inputs)?;
+            if cache.observe(Start::Reset, &inputs)?.is_like(&used) {
                 steady.push(used);
             }
         }
         for used in steady {
-            let new = lab.observe(Start::Anew, &used.inputs)?;
-            if !new.is_like(&used) && recurs_from_a_new_start(lab, &new)? {
+            let new = cache.observe(Start::Anew, &used.inputs)?;
+            if !new.is_like(&used) && recurs_from_a_new_start(cache, &new)? {
                 return Err(Stop::Leak(Box::new([new, used])));
             }
         }
@@ -102,47 +102,55 @@ impl LeakSearch {
 }
 
 /// It waits well, since a new start may be slow to give its first answers.
-fn recurs_from_a_new_start(lab: &mut Lab<'_>, run: &Run) -> Result<bool, Stop> {
-    lab.rerun(run, true)?;
-    Ok(lab.watch.run.is_like(run))
+fn recurs_from_a_new_start(cache: &mut QueryCache<'_>, run: &Run) -> Result<bool, Stop> {
+    cache.rerun(run, true)?;
+    Ok(cache.monitors.run.is_like(run))
 }
 
-fn explain_conflicts(lab: &mut Lab<'_>) -> Result<(), Stop> {
-    for Conflict { run, earlier } in std::mem::take(&mut lab.conflicts) {
-        explain(lab, &run, &earlier)?;
+fn explain_conflicts(cache: &mut QueryCache<'_>) -> Result<(), Stop> {
+    for Conflict { run, earlier } in std::mem::take(&mut cache.conflicts) {
+        explain(cache, &run, &earlier)?;
     }
     Ok(())
 }
 
 /// Stops learning if `odd`, which came after a reset, is what the `earlier` runs left behind.
-pub(crate) fn explain(lab: &mut Lab<'_>, odd: &Run, earlier: &[Run]) -> Result<(), Stop> {
+pub(crate) fn explain(cache: &mut QueryCache<'_>, odd: &Run, earlier: &[Run]) -> Result<(), Stop> {
     if odd.inputs.is_empty() {
         return Ok(());
     }
-    let usual = lab.observe(Start::Anew, &odd.inputs)?;
+    let usual = cache.observe(Start::Anew, &odd.inputs)?;
     if usual.is_like(odd) {
         return Ok(());
     }
-    let is_explained = comes_without_reset(lab, odd, earlier)?
-        || comes_after_resets(lab, odd, earlier)? && comes_after_resets(lab, odd, earlier)?;
-    if is_explained && recurs_from_a_new_start(lab, &usual)? {
+    let is_explained = comes_without_reset(cache, odd, earlier)?
+        || comes_after_resets(cache, odd, earlier)? && comes_after_resets(cache, odd, earlier)?;
+    if is_explained && recurs_from_a_new_start(cache, &usual)? {
         return Err(Stop::Leak(Box::new([usual, odd.clone()])));
     }
     Ok(())
 }
 
 /// Whether the answers of `odd` are those that its inputs get right after the last of the `earlier` runs.
-fn comes_without_reset(lab: &mut Lab<'_>, odd: &Run, earlier: &[Run]) -> Result<bool, Stop> {
+fn comes_without_reset(
+    cache: &mut QueryCache<'_>,
+    odd: &Run,
+    earlier: &[Run],
+) -> Result<bool, Stop> {
     let before = earlier.last().map_or(&[][..], Run::accepted_inputs);
-    let joined = lab.observe(Start::Anew, &[before, &odd.inputs].concat())?;
+    let joined = cache.observe(Start::Anew, &[before, &odd.inputs].concat())?;
     Ok(joined.answers.get(1 + before.len()..) == Some(&odd.answers[1..]))
 }
 
 /// Whether `odd` comes again after the `earlier` runs, with a reset after each.
-fn comes_after_resets(lab: &mut Lab<'_>, odd: &Run, earlier: &[Run]) -> Result<bool, Stop> {
+fn comes_after_resets(
+    cache: &mut QueryCache<'_>,
+    odd: &Run,
+    earlier: &[Run],
+) -> Result<bool, Stop> {
     let mut start = Start::Anew;
     for run in earlier {
-        lab.observe(std::mem::replace(&mut start, Start::Reset), &run.inputs)?;
+        cache.observe(std::mem::replace(&mut start, Start::Reset), &run.inputs)?;
     }
-    Ok(lab.observe(Start::Reset, &odd.inputs)?.is_like(odd))
+    Ok(cache.observe(Start::Reset, &odd.inputs)?.is_like(odd))
 }

@@ -1,11 +1,11 @@
 //! What a learner hands over at its end.
 
 use crate::error::Result;
-use crate::learn::alphabet::{Dictionary, Run};
+use crate::learn::alphabet::{MealyAlphabet, Run};
 use crate::learn::hypothesis::Hypothesis;
 use crate::learn::options::Learned;
-use crate::learn::query_cache::Lab;
-use crate::learn::rules::model_check::Case;
+use crate::learn::query_cache::QueryCache;
+use crate::learn::rules::model_check::ModelChecker;
 use crate::model::Model;
 use crate::table::align;
 
@@ -31,7 +31,7 @@ pub(crate) struct Standing {
 }
 
 pub(crate) fn conclusion(
-    lab: &Lab<'_>,
+    cache: &QueryCache<'_>,
     hypothesis: &Hypothesis,
     standing: Standing,
 ) -> Result<Learned> {
@@ -43,31 +43,31 @@ pub(crate) fn conclusion(
         has_repeated_inputs,
         mut warnings,
     } = standing;
-    let case = Case::new(hypothesis, lab)?;
-    let rules = case.judge(lab, is_finished, obstacle.as_deref())?;
-    let mut model = case.model;
+    let checker = ModelChecker::new(hypothesis, cache)?;
+    let rules = checker.judge(cache, is_finished, obstacle.as_deref())?;
+    let mut model = checker.model;
     let mark = if is_finished { "Learned" } else { UNFINISHED };
     model.metadata.description = Some(format!(
         "{mark} by aiabmc from {} inputs and {} resets.",
-        lab.oracle.inputs, lab.oracle.resets
+        cache.sul.inputs, cache.sul.resets
     ));
-    if lab.outvoted > 0 && obstacle.is_none() {
+    if cache.outvoted > 0 && obstacle.is_none() {
         warnings.push(format!(
             "the system is flaky: {} of its answers conflicted with others, and were outvoted",
-            lab.outvoted
+            cache.outvoted
         ));
     }
     Ok(Learned {
         states: hypothesis.state_count(),
-        inputs: lab.oracle.inputs,
-        resets: lab.oracle.resets,
-        found_at: lab
-            .watch
-            .sightings
+        inputs: cache.sul.inputs,
+        resets: cache.sul.resets,
+        found_at: cache
+            .monitors
+            .violations
             .iter()
-            .map(|sightings| sightings.finding().and(sightings.first_at))
+            .map(|violations| violations.finding().and(violations.first_at))
             .collect(),
-        machine: case.machine,
+        machine: checker.machine,
         model,
         settled_at,
         extra_states,
@@ -80,7 +80,7 @@ pub(crate) fn conclusion(
 }
 
 /// Two runs side by side, and what may lie behind them.
-pub(crate) fn inconsistency(runs: &[Run; 2], dictionary: &Dictionary) -> String {
+pub(crate) fn inconsistency(runs: &[Run; 2], dictionary: &MealyAlphabet) -> String {
     format!(
         "the system does not answer the same inputs in the same way, so it cannot be learned
 {}
@@ -91,7 +91,7 @@ Likely causes: a reset that leaves something behind; answers later than --quiet-
 }
 
 /// A run from a new start beside one after a reset, and what to do.
-pub(crate) fn leak(runs: &[Run; 2], dictionary: &Dictionary) -> String {
+pub(crate) fn leak(runs: &[Run; 2], dictionary: &MealyAlphabet) -> String {
     format!(
         "the reset leaks or does nothing: after it, the system does not answer as after a new start
 {}
@@ -101,7 +101,7 @@ Let the reset clear all that the system remembers, or leave --reset out.",
 }
 
 /// A table of the answers of two runs with the same inputs.
-fn side_by_side([one, other]: &[Run; 2], titles: [&str; 2], dictionary: &Dictionary) -> String {
+fn side_by_side([one, other]: &[Run; 2], titles: [&str; 2], dictionary: &MealyAlphabet) -> String {
     let mut rows = vec![["input", titles[0], titles[1]].map(String::from)];
     let inputs = ["(start)"]
         .into_iter()

@@ -20,7 +20,7 @@ struct Block {
     witness: Vec<Input>,
 }
 
-pub(crate) struct Separators {
+pub(crate) struct SplittingTree {
     /// The first is the root.
     blocks: Vec<Block>,
     /// By state.
@@ -33,7 +33,7 @@ struct Split {
     parts: Vec<Vec<State>>,
 }
 
-impl Separators {
+impl SplittingTree {
     /// Among equally good witnesses, `random` chooses.
     pub(crate) fn new(hypothesis: &Hypothesis, random: &mut Rng) -> Self {
         let root = Block {

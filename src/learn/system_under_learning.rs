@@ -3,7 +3,7 @@
 use std::time::Duration;
 
 use crate::error::Error;
-use crate::learn::alphabet::{Answer, Dictionary, Input, Run};
+use crate::learn::alphabet::{Answer, Input, MealyAlphabet, Run};
 use crate::learn::options::LearnOptions;
 use crate::model::alphabet::{DELTA, Direction};
 use crate::model::names::composed;
@@ -69,10 +69,10 @@ impl From<Error> for Stop {
     }
 }
 
-pub(crate) struct Oracle<'a> {
+pub(crate) struct SystemUnderLearning<'a> {
     system: &'a mut dyn System,
     timeouts: &'a mut Timeouts,
-    pub(crate) dictionary: Dictionary,
+    pub(crate) dictionary: MealyAlphabet,
     /// No more than this is spent.
     pub(crate) limit: usize,
     pub(crate) inputs: usize,
@@ -92,11 +92,11 @@ pub(crate) struct Oracle<'a> {
     is_owed_answer: bool,
 }
 
-impl<'a> Oracle<'a> {
+impl<'a> SystemUnderLearning<'a> {
     pub(crate) fn new(
         system: &'a mut dyn System,
         timeouts: &'a mut Timeouts,
-        dictionary: Dictionary,
+        dictionary: MealyAlphabet,
         options: &LearnOptions,
     ) -> Self {
         Self {

@@ -2,8 +2,8 @@
 //! in the tree one step at a time.
 
 use crate::learn::alphabet::Input;
-use crate::learn::observation_tree::{Node, Tree};
-use crate::learn::query_cache::Lab;
+use crate::learn::observation_tree::{Node, ObservationTree};
+use crate::learn::query_cache::QueryCache;
 use crate::learn::system_under_learning::Stop;
 
 /// What is ruled out one input later counts this much.
@@ -21,7 +21,7 @@ pub(crate) struct Cursor {
 }
 
 /// None if no input is known to lead to a difference between `cursors`.
-fn best_input(tree: &Tree, cursors: &[Cursor]) -> Option<Input> {
+fn best_input(tree: &ObservationTree, cursors: &[Cursor]) -> Option<Input> {
     let mut planner = Planner {
         tree,
         work: 0,
@@ -50,7 +50,7 @@ struct Plan {
 }
 
 struct Planner<'a> {
-    tree: &'a Tree,
+    tree: &'a ObservationTree,
     work: usize,
     /// Whether a deeper plan might be better.
     was_cut: bool,
@@ -105,15 +105,15 @@ impl Planner<'_> {
 
 /// Runs on from `node` until it is apart from at least one of `cursors`, the likeliest of which come first.
 pub(crate) fn separate(
-    lab: &mut Lab<'_>,
+    cache: &mut QueryCache<'_>,
     start: Node,
     mut cursors: Vec<Cursor>,
 ) -> Result<(), Stop> {
     let [first, second] = [cursors[0].node, cursors[1].node];
     let (mut node, mut has_gained) = (start, false);
-    while let Some(input) = best_input(&lab.tree, &cursors) {
-        node = lab.step(node, input)?;
-        let tree = &lab.tree;
+    while let Some(input) = best_input(&cache.tree, &cursors) {
+        node = cache.step(node, input)?;
+        let tree = &cache.tree;
         cursors.retain_mut(|cursor| {
             tree.child(cursor.node, input)
                 .map(|child| cursor.node = child)
@@ -123,8 +123,8 @@ pub(crate) fn separate(
         cursors.retain(|cursor| tree.answer(cursor.node) == tree.answer(node));
         has_gained |= cursors.len() < asked;
     }
-    if !has_gained && let Some(witness) = lab.tree.witness(first, second) {
-        lab.walk(start, &witness)?;
+    if !has_gained && let Some(witness) = cache.tree.witness(first, second) {
+        cache.walk(start, &witness)?;
     }
     Ok(())
 }

@@ -10,15 +10,15 @@ use crate::lattice::State;
 use crate::learn::alphabet::{Answer, Input};
 use crate::learn::hypothesis::{Hypothesis, Step};
 use crate::learn::lsharp::adaptive_distinguishing::{Cursor, separate};
-use crate::learn::lsharp::reference_model::Guess;
-use crate::learn::lsharp::transition_statistics::{Habits, Observed};
+use crate::learn::lsharp::reference_model::ReferenceModel;
+use crate::learn::lsharp::transition_statistics::{Observed, TransitionStatistics};
 use crate::learn::observation_tree::Node;
-use crate::learn::query_cache::Lab;
+use crate::learn::query_cache::QueryCache;
 use crate::learn::system_under_learning::Stop;
 
 /// A candidate with this share of the weight is taken for the target, until there is time to be sure.
 const LIKELY: f64 = 0.65;
-/// What a target gains if the earlier model has it, on the scale of [`Habits`].
+/// What a target gains if the earlier model has it, on the scale of [`TransitionStatistics`].
 const WEIGHT_OF_A_GUESS: f64 = 2000.0;
 const EDGES_COMPARED: usize = 64;
 
@@ -58,15 +58,15 @@ pub(crate) struct Basis {
     pressing: BTreeSet<usize>,
     /// Those whose target is likely, but not the only candidate.
     ambiguous: BTreeSet<usize>,
-    habits: Habits,
+    statistics: TransitionStatistics,
     /// Whether a state was added since the ambiguous edges were last weighed.
     is_grown: bool,
-    guess: Option<Guess>,
+    reference: Option<ReferenceModel>,
 }
 
 impl Basis {
-    /// `guess` is an earlier model of the system.
-    pub(crate) fn new(input_count: usize, guess: Option<&Hypothesis>) -> Self {
+    /// `reference` is an earlier model of the system.
+    pub(crate) fn new(input_count: usize, reference: Option<&Hypothesis>) -> Self {
         let mut basis = Self {
             nodes: Vec::new(),
             twins: Vec::new(),
@@ -74,9 +74,9 @@ impl Basis {
             edges: Vec::new(),
             pressing: BTreeSet::new(),
             ambiguous: BTreeSet::new(),
-            habits: Habits::default(),
+            statistics: TransitionStatistics::default(),
             is_grown: false,
-            guess: guess.cloned().map(Guess::new),
+            reference: reference.cloned().map(ReferenceModel::new),
         };
         basis.add_state(Node::ROOT, State::FIRST);
         basis
@@ -92,14 +92,14 @@ impl Basis {
     }
 
     /// Finds a likely target for one edge that lacks it. Gives whether there was one.
-    pub(crate) fn advance(&mut self, lab: &mut Lab<'_>) -> Result<bool, Stop> {
+    pub(crate) fn advance(&mut self, cache: &mut QueryCache<'_>) -> Result<bool, Stop> {
         if self.pressing.is_empty() {
-            self.review(lab);
+            self.review(cache);
         }
         let Some(place) = self.most_promising() else {
             return Ok(false);
         };
-        self.settle(lab, place, LIKELY)?;
+        self.settle(cache, place, LIKELY)?;
         self.pressing.remove(&place);
         Ok(true)
     }
@@ -107,7 +107,7 @@ impl Basis {
     /// Of the first pressing edges, an untried one whose input has most often shown something new.
     fn most_promising(&self) -> Option<usize> {
         let promise = |&place: &usize| match self.edges[place] {
-            Edge::Untried => self.habits.yield_of(self.source_and_input(place).1),
+            Edge::Untried => self.statistics.yield_of(self.source_and_input(place).1),
             _ => 0.0,
         };
         let first = self.pressing.iter().take(EDGES_COMPARED).copied();
@@ -125,49 +125,49 @@ impl Basis {
     }
 
     /// Leaves one ambiguous edge a single candidate. Gives whether its target has stayed.
-    pub(crate) fn disambiguate(&mut self, lab: &mut Lab<'_>) -> Result<bool, Stop> {
+    pub(crate) fn disambiguate(&mut self, cache: &mut QueryCache<'_>) -> Result<bool, Stop> {
         let Some(&place) = self.ambiguous.first() else {
             return Ok(true);
         };
         let before = self.edges[place].target();
-        self.settle(lab, place, 1.0)?;
+        self.settle(cache, place, 1.0)?;
         Ok(self.edges[place].target() == before)
     }
 
     /// Sees each answer twice that the states and their edges rest on.
-    pub(crate) fn confirm(&self, lab: &mut Lab<'_>) -> Result<(), Stop> {
+    pub(crate) fn confirm(&self, cache: &mut QueryCache<'_>) -> Result<(), Stop> {
         for (place, &node) in self.nodes.iter().enumerate() {
             for input in Input::all(self.input_count) {
-                let child = lab.step(node, input)?;
-                lab.confirm(child)?;
+                let child = cache.step(node, input)?;
+                cache.confirm(child)?;
             }
             self.nodes[..place]
                 .iter()
-                .try_for_each(|&other| lab.confirm_apart(node, other))?;
+                .try_for_each(|&other| cache.confirm_apart(node, other))?;
         }
         Ok(())
     }
 
     /// Reopens each edge whose target has since turned out to be another state.
-    fn review(&mut self, lab: &Lab<'_>) {
+    fn review(&mut self, cache: &QueryCache<'_>) {
         if std::mem::take(&mut self.is_grown) {
             self.pressing.extend(&self.ambiguous);
         }
         for place in 0..self.edges.len() {
-            if self.is_refuted(place, lab) {
+            if self.is_refuted(place, cache) {
                 self.pressing.insert(place);
             }
         }
     }
 
     /// Whether the edge at `place` is known not to lead to its likeliest target.
-    fn is_refuted(&self, place: usize, lab: &Lab<'_>) -> bool {
+    fn is_refuted(&self, place: usize, cache: &QueryCache<'_>) -> bool {
         matches!(&self.edges[place], Edge::Frontier { node, candidates }
-            if lab.tree.are_apart(*node, self.nodes[candidates[0].index()]))
+            if cache.tree.are_apart(*node, self.nodes[candidates[0].index()]))
     }
 
     fn guessed_step(&self, source: State, input: Input) -> Option<Step> {
-        self.guess.as_ref()?.step(source, input)
+        self.reference.as_ref()?.step(source, input)
     }
 
     fn source_and_input(&self, place: usize) -> (State, Input) {
@@ -178,10 +178,10 @@ impl Basis {
     }
 
     /// Rules out candidates of the edge at `place`, until one has this `share` of their weight.
-    fn settle(&mut self, lab: &mut Lab<'_>, place: usize, share: f64) -> Result<(), Stop> {
+    fn settle(&mut self, cache: &mut QueryCache<'_>, place: usize, share: f64) -> Result<(), Stop> {
         let (source, input) = self.source_and_input(place);
-        let node = lab.step(self.nodes[source.index()], input)?;
-        let answer = lab.tree.answer(node);
+        let node = cache.step(self.nodes[source.index()], input)?;
+        let answer = cache.tree.answer(node);
         let mut candidates = match &self.edges[place] {
             _ if answer == Answer::REFUSAL => {
                 self.edges[place] = Edge::Refused;
@@ -202,15 +202,15 @@ impl Basis {
             .filter(|step| step.answer == answer);
         let weight = |state: State| {
             let is_guessed = guessed.is_some_and(|step| step.target == state);
-            self.habits.weight(seen, state) + if is_guessed { WEIGHT_OF_A_GUESS } else { 0.0 }
+            self.statistics.weight(seen, state) + if is_guessed { WEIGHT_OF_A_GUESS } else { 0.0 }
         };
         candidates.sort_by_cached_key(|&state| Reverse(weight(state).to_bits()));
 
         // While the system is still there, going on costs no reset.
-        let mut is_cheap = lab.is_at(node);
+        let mut is_cheap = cache.is_at(node);
         let mut twin = candidates[0];
         loop {
-            candidates.retain(|state| !lab.tree.are_apart(node, self.nodes[state.index()]));
+            candidates.retain(|state| !cache.tree.are_apart(node, self.nodes[state.index()]));
             twin = candidates.first().copied().unwrap_or(twin);
             let total: f64 = candidates.iter().map(|&state| weight(state)).sum();
             let is_likely = share < 1.0 && !is_cheap && weight(twin) >= share * total;
@@ -221,14 +221,14 @@ impl Basis {
                 node: self.nodes[state.index()],
                 weight: weight(state),
             };
-            separate(lab, node, candidates.iter().map(cursor).collect())?;
+            separate(cache, node, candidates.iter().map(cursor).collect())?;
             is_cheap = false;
         }
 
-        if candidates.is_empty() && lab.outvoted > 0 {
+        if candidates.is_empty() && cache.outvoted > 0 {
             self.nodes
                 .iter()
-                .try_for_each(|&other| lab.confirm_apart(node, other))?;
+                .try_for_each(|&other| cache.confirm_apart(node, other))?;
         }
         if candidates.len() > 1 {
             self.ambiguous.insert(place);
@@ -236,35 +236,35 @@ impl Basis {
             self.ambiguous.remove(&place);
         }
         match earlier {
-            Some(earlier) => self.habits.forget(seen, earlier),
-            None => self.habits.note_try(seen, candidates.is_empty()),
+            Some(earlier) => self.statistics.forget(seen, earlier),
+            None => self.statistics.note_try(seen, candidates.is_empty()),
         }
         if candidates.is_empty() {
-            self.promote(lab, place, node, twin);
+            self.promote(cache, place, node, twin);
         } else {
             self.edges[place] = Edge::Frontier { node, candidates };
         }
         if let Some(target) = self.edges[place].target() {
-            self.habits.note(seen, target);
+            self.statistics.note(seen, target);
         }
         Ok(())
     }
 
     /// Makes a state of `node`, which lies behind the edge at `place`.
-    fn promote(&mut self, lab: &mut Lab<'_>, place: usize, node: Node, twin: State) {
+    fn promote(&mut self, cache: &mut QueryCache<'_>, place: usize, node: Node, twin: State) {
         let state = self.add_state(node, twin);
         let (source, input) = self.source_and_input(place);
-        if let Some(guess) = &mut self.guess {
-            guess.add_state(source, input);
+        if let Some(reference) = &mut self.reference {
+            reference.add_state(source, input);
         }
-        lab.states = self.nodes.len();
+        cache.states = self.nodes.len();
         self.edges[place] = Edge::Inner(state);
         for (place, edge) in self.edges.iter_mut().enumerate() {
             if let Edge::Frontier {
                 node: other,
                 candidates,
             } = edge
-                && !lab.tree.are_apart(*other, node)
+                && !cache.tree.are_apart(*other, node)
             {
                 candidates.push(state);
                 self.ambiguous.insert(place);
@@ -274,13 +274,13 @@ impl Basis {
     }
 
     /// The hypothesis. Where an edge is unsettled, it guesses.
-    pub(crate) fn hypothesis(&self, lab: &Lab<'_>) -> Hypothesis {
+    pub(crate) fn hypothesis(&self, cache: &QueryCache<'_>) -> Hypothesis {
         let mut steps: Vec<Step> = Vec::with_capacity(self.edges.len());
         for (place, edge) in self.edges.iter().enumerate() {
             let (state, input) = self.source_and_input(place);
             let likely = self.likely_step(state, input, &steps);
-            let child = lab.tree.child(self.nodes[state.index()], input);
-            let answer = child.map_or(likely.answer, |child| lab.tree.answer(child));
+            let child = cache.tree.child(self.nodes[state.index()], input);
+            let answer = child.map_or(likely.answer, |child| cache.tree.answer(child));
             let untried_target = if answer == Answer::REFUSAL {
                 state
             } else {
@@ -292,7 +292,7 @@ impl Basis {
             });
         }
         Hypothesis {
-            greeting: lab.tree.answer(Node::ROOT),
+            greeting: cache.tree.answer(Node::ROOT),
             input_count: self.input_count,
             steps,
         }
@@ -317,35 +317,35 @@ impl Basis {
         })
     }
 
-    /// Works on `flaw` while other edges are still unsettled: on the first doubtful edge on the way to it.
+    /// Works on `counterexample` while other edges are still unsettled: on the first doubtful edge on the way to it.
     pub(crate) fn mend(
         &mut self,
-        lab: &mut Lab<'_>,
+        cache: &mut QueryCache<'_>,
         hypothesis: &Hypothesis,
-        flaw: Node,
+        counterexample: Node,
     ) -> Result<(), Stop> {
         let mut state = State::FIRST;
-        for input in lab.tree.inputs(flaw) {
+        for input in cache.tree.inputs(counterexample) {
             let place = state.index() * self.input_count + input.index();
-            if matches!(self.edges[place], Edge::Untried) || self.is_refuted(place, lab) {
-                self.settle(lab, place, LIKELY)?;
+            if matches!(self.edges[place], Edge::Untried) || self.is_refuted(place, cache) {
+                self.settle(cache, place, LIKELY)?;
                 self.pressing.remove(&place);
                 return Ok(());
             }
             state = hypothesis.get(state, input).target;
         }
-        self.refute(lab, hypothesis, flaw)
+        self.refute(cache, hypothesis, counterexample)
     }
 
-    /// Turns `flaw`, a node whose answer `hypothesis` gets wrong, into a frontier node that is apart from
+    /// Turns `counterexample`, a node whose answer `hypothesis` gets wrong, into a frontier node that is apart from
     /// its candidate. Each round tries the inputs after a cut from the state that the hypothesis is in there.
     pub(crate) fn refute(
         &self,
-        lab: &mut Lab<'_>,
+        cache: &mut QueryCache<'_>,
         hypothesis: &Hypothesis,
-        flaw: Node,
+        counterexample: Node,
     ) -> Result<(), Stop> {
-        let mut inputs = lab.tree.inputs(flaw);
+        let mut inputs = cache.tree.inputs(counterexample);
         inputs.pop();
         // A fault mostly shows soon after it is entered, so the first cuts lie near the end.
         let mut reach = 1;
@@ -362,16 +362,16 @@ impl Basis {
                 self.nodes[hypothesis.after(State::FIRST, &inputs[..length]).index()]
             };
             let (end, at_cut) = (
-                lab.walk(Node::ROOT, &inputs)?,
-                lab.walk(Node::ROOT, &inputs[..cut])?,
+                cache.walk(Node::ROOT, &inputs)?,
+                cache.walk(Node::ROOT, &inputs[..cut])?,
             );
-            let Some(witness) = lab.tree.witness(end, believed(inputs.len())) else {
+            let Some(witness) = cache.tree.witness(end, believed(inputs.len())) else {
                 return Ok(());
             };
-            lab.walk(believed(cut), &[&inputs[cut..], &witness].concat())?;
-            inputs = match lab.tree.are_apart(at_cut, believed(cut)) {
+            cache.walk(believed(cut), &[&inputs[cut..], &witness].concat())?;
+            inputs = match cache.tree.are_apart(at_cut, believed(cut)) {
                 true => inputs[..cut].to_vec(),
-                false => [&lab.tree.inputs(believed(cut)), &inputs[cut..]].concat(),
+                false => [&cache.tree.inputs(believed(cut)), &inputs[cut..]].concat(),
             };
         }
     }

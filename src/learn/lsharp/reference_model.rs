@@ -4,13 +4,13 @@ use crate::lattice::State;
 use crate::learn::alphabet::Input;
 use crate::learn::hypothesis::{Hypothesis, Step};
 
-pub(crate) struct Guess {
+pub(crate) struct ReferenceModel {
     model: Hypothesis,
     /// By state of the basis: the model's state after the same inputs.
     images: Vec<State>,
 }
 
-impl Guess {
+impl ReferenceModel {
     pub(crate) fn new(model: Hypothesis) -> Self {
         Self {
             model,

@@ -43,14 +43,14 @@ struct Yield {
 }
 
 #[derive(Default)]
-pub(crate) struct Habits {
+pub(crate) struct TransitionStatistics {
     by_exchange: AHashMap<(Input, Answer, Outcome), u32>,
     by_answer: AHashMap<(Answer, Outcome), u32>,
     exchanges: AHashSet<(Input, Answer)>,
     yields: AHashMap<Input, Yield>,
 }
 
-impl Habits {
+impl TransitionStatistics {
     pub(crate) fn note(&mut self, edge: Observed, target: State) {
         self.count(edge, target, 1);
     }

@@ -7,7 +7,7 @@ use crate::learn::alphabet::Input;
 use crate::learn::lsharp::basis::Basis;
 use crate::learn::observation_tree::Node;
 use crate::learn::oracles::repeated_cycles::words;
-use crate::learn::query_cache::Lab;
+use crate::learn::query_cache::QueryCache;
 use crate::learn::system_under_learning::Stop;
 use crate::run::repetition::LONGEST_CYCLE;
 
@@ -18,7 +18,7 @@ const BATCH: usize = 16;
 const MOST_NEW_STATES: usize = 64;
 const MOST_REPEATED: usize = 5;
 
-pub(crate) struct BreadthFirst {
+pub(crate) struct BreadthFirstOracle {
     /// The length of the sequences that are being tried.
     length: usize,
     pending: Box<dyn Iterator<Item = Vec<Input>>>,
@@ -28,7 +28,7 @@ pub(crate) struct BreadthFirst {
     even_at: Option<usize>,
 }
 
-impl BreadthFirst {
+impl BreadthFirstOracle {
     pub(crate) fn new() -> Self {
         Self {
             length: 0,
@@ -43,38 +43,42 @@ impl BreadthFirst {
     }
 
     /// Once the basis seems endless, spends as much near the start as the basis has since then.
-    pub(crate) fn keep_up(&mut self, basis: &mut Basis, lab: &mut Lab<'_>) -> Result<(), Stop> {
-        if self.even_at.is_none() && self.seems_endless(basis, lab) {
-            self.even_at = Some(lab.oracle.spent());
+    pub(crate) fn keep_up(
+        &mut self,
+        basis: &mut Basis,
+        cache: &mut QueryCache<'_>,
+    ) -> Result<(), Stop> {
+        if self.even_at.is_none() && self.seems_endless(basis, cache) {
+            self.even_at = Some(cache.sul.spent());
         }
-        while let Some(even_at) = self.even_at.filter(|&at| at < lab.oracle.spent()) {
-            let before = lab.oracle.spent();
-            self.advance(basis, lab)?;
-            self.even_at = Some(even_at + 2 * (1 + lab.oracle.spent() - before));
+        while let Some(even_at) = self.even_at.filter(|&at| at < cache.sul.spent()) {
+            let before = cache.sul.spent();
+            self.advance(basis, cache)?;
+            self.even_at = Some(even_at + 2 * (1 + cache.sul.spent() - before));
         }
         Ok(())
     }
 
-    fn seems_endless(&self, basis: &Basis, lab: &Lab<'_>) -> bool {
+    fn seems_endless(&self, basis: &Basis, cache: &QueryCache<'_>) -> bool {
         let new_states = &basis.nodes()[self.earlier_states..];
-        let is_counting = |&state: &Node| ends_in_repetition(&lab.tree.inputs(state));
+        let is_counting = |&state: &Node| ends_in_repetition(&cache.tree.inputs(state));
         new_states.len() > MOST_NEW_STATES || new_states.last().is_some_and(is_counting)
     }
 
     /// Mends the nearest flaw if it lies within the length reached, and else tries a few more sequences.
-    fn advance(&mut self, basis: &mut Basis, lab: &mut Lab<'_>) -> Result<(), Stop> {
-        let hypothesis = basis.hypothesis(lab);
-        let is_near = |&flaw: &Node| lab.tree.path(flaw).len() <= self.length;
-        if let Some(flaw) = hypothesis.flaw_in(&lab.tree).filter(is_near) {
-            return basis.mend(lab, &hypothesis, flaw);
+    fn advance(&mut self, basis: &mut Basis, cache: &mut QueryCache<'_>) -> Result<(), Stop> {
+        let hypothesis = basis.hypothesis(cache);
+        let is_near = |&counterexample: &Node| cache.tree.path(counterexample).len() <= self.length;
+        if let Some(counterexample) = hypothesis.counterexample_in(&cache.tree).filter(is_near) {
+            return basis.mend(cache, &hypothesis, counterexample);
         }
         for _ in 0..BATCH {
             let Some(word) = self.pending.next() else {
                 self.length += 1;
-                self.pending = Box::new(words(lab.input_count(), self.length));
+                self.pending = Box::new(words(cache.input_count(), self.length));
                 break;
             };
-            lab.walk(Node::ROOT, &word)?;
+            cache.walk(Node::ROOT, &word)?;
         }
         Ok(())
     }

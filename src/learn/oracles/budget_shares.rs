@@ -46,7 +46,7 @@ pub(crate) struct Outlook {
 
 /// What each task has cost on one hypothesis.
 #[derive(Default)]
-pub(crate) struct Schedule {
+pub(crate) struct BudgetShares {
     probing: usize,
     identifying: usize,
     completing: usize,
@@ -55,7 +55,7 @@ pub(crate) struct Schedule {
     idle_tests: usize,
 }
 
-impl Schedule {
+impl BudgetShares {
     /// How many inputs the next random test wanders at least.
     pub(crate) fn daring(&self) -> usize {
         self.idle_tests / IDLE_TESTS_FOR_A_STEP

@@ -9,23 +9,23 @@ use fastrand::Rng;
 use crate::lattice::State;
 use crate::learn::alphabet::Input;
 use crate::learn::hypothesis::Hypothesis;
-use crate::learn::oracles::test_run::{Interruption, Trial};
-use crate::learn::query_cache::Lab;
-use crate::learn::separating_sequences::Separators;
+use crate::learn::oracles::test_run::{Interruption, TestRun};
+use crate::learn::query_cache::QueryCache;
+use crate::learn::separating_sequences::SplittingTree;
 
-pub(crate) struct Suite {
-    accesses: Vec<Vec<Input>>,
-    separators: Separators,
+pub(crate) struct HsiOracle {
+    access_sequences: Vec<Vec<Input>>,
+    separators: SplittingTree,
     /// The next test's state, and the inputs in its middle.
     state: usize,
     middle: Vec<Input>,
 }
 
-impl Suite {
+impl HsiOracle {
     pub(crate) fn new(hypothesis: &Hypothesis, random: &mut Rng) -> Self {
         Self {
-            accesses: hypothesis.accesses(),
-            separators: Separators::new(hypothesis, random),
+            access_sequences: hypothesis.access_sequences(),
+            separators: SplittingTree::new(hypothesis, random),
             state: 0,
             middle: Vec::new(),
         }
@@ -42,27 +42,32 @@ impl Suite {
         let lengths = |(state, access): (State, &Vec<Input>)| {
             (access.len() + length + 3) * self.separators.of(state).count().max(1)
         };
-        let each: usize = hypothesis.states().zip(&self.accesses).map(lengths).sum();
+        let each: usize = hypothesis
+            .states()
+            .zip(&self.access_sequences)
+            .map(lengths)
+            .sum();
         each as f64 * (hypothesis.input_count as f64).powi(length as i32)
     }
 
     /// Runs the tests of one state and one middle.
     pub(crate) fn advance(
         &mut self,
-        lab: &mut Lab<'_>,
+        cache: &mut QueryCache<'_>,
         hypothesis: &Hypothesis,
     ) -> Result<(), Interruption> {
-        let mut reached = Trial::START.follow(lab, hypothesis, &self.accesses[self.state])?;
+        let mut reached =
+            TestRun::START.follow(cache, hypothesis, &self.access_sequences[self.state])?;
         let mut given = 0;
-        while given < self.middle.len() && !reached.is_over(lab) {
-            reached = reached.follow(lab, hypothesis, &self.middle[given..=given])?;
+        while given < self.middle.len() && !reached.is_over(cache) {
+            reached = reached.follow(cache, hypothesis, &self.middle[given..=given])?;
             given += 1;
         }
         for witness in self.separators.of(reached.state) {
-            reached.follow(lab, hypothesis, witness)?;
+            reached.follow(cache, hypothesis, witness)?;
         }
         if !self.next_middle(given, hypothesis.input_count) {
-            self.state = (self.state + 1) % self.accesses.len();
+            self.state = (self.state + 1) % self.access_sequences.len();
             if self.state == 0 {
                 self.middle.push(Input::new(0));
             }

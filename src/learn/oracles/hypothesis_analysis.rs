@@ -10,8 +10,8 @@ use crate::lattice::State;
 use crate::learn::alphabet::{Answer, Input};
 use crate::learn::hypothesis::{Hypothesis, Step};
 use crate::learn::lsharp::transition_statistics::Outcome;
-use crate::learn::oracles::rule_product::Map;
-use crate::learn::separating_sequences::Separators;
+use crate::learn::oracles::rule_product::RuleProduct;
+use crate::learn::separating_sequences::SplittingTree;
 use crate::model::mealy::is_dead_end;
 
 /// In states, for one way.
@@ -26,12 +26,12 @@ const RARITY_EXPONENT: f64 = 0.9;
 /// Several, so that a state is not always told by the same inputs.
 const SPLITTING_TREES: usize = 3;
 
-pub(crate) struct Terrain<'a> {
+pub(crate) struct HypothesisAnalysis<'a> {
     pub(crate) hypothesis: &'a Hypothesis,
-    pub(crate) accesses: Vec<Vec<Input>>,
-    pub(crate) separators: Vec<Separators>,
+    pub(crate) access_sequences: Vec<Vec<Input>>,
+    pub(crate) separators: Vec<SplittingTree>,
     /// The product with each rule that still stands.
-    pub(crate) maps: Vec<Map>,
+    pub(crate) products: Vec<RuleProduct>,
     dead: BitSet,
     /// By edge: how likely it is to hide a new state, beside the others.
     pub(crate) doubts: Vec<f64>,
@@ -39,8 +39,12 @@ pub(crate) struct Terrain<'a> {
     summed_doubts: Vec<f64>,
 }
 
-impl<'a> Terrain<'a> {
-    pub(crate) fn new(hypothesis: &'a Hypothesis, maps: Vec<Map>, random: &mut Rng) -> Self {
+impl<'a> HypothesisAnalysis<'a> {
+    pub(crate) fn new(
+        hypothesis: &'a Hypothesis,
+        products: Vec<RuleProduct>,
+        random: &mut Rng,
+    ) -> Self {
         let targets = |state| {
             hypothesis
                 .inputs()
@@ -57,11 +61,11 @@ impl<'a> Terrain<'a> {
         };
         Self {
             hypothesis,
-            accesses: hypothesis.accesses(),
+            access_sequences: hypothesis.access_sequences(),
             separators: (0..SPLITTING_TREES)
-                .map(|_| Separators::new(hypothesis, random))
+                .map(|_| SplittingTree::new(hypothesis, random))
                 .collect(),
-            maps,
+            products,
             dead,
             summed_doubts: doubts.iter().scan(0.0, add).collect(),
             doubts,

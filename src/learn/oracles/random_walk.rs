@@ -10,10 +10,10 @@ use fastrand::Rng;
 use crate::lattice::State;
 use crate::learn::alphabet::{Answer, Input};
 use crate::learn::hypothesis::Step;
-use crate::learn::oracles::hypothesis_analysis::Terrain;
-use crate::learn::oracles::rule_product::{Map, Place};
-use crate::learn::oracles::test_run::{Interruption, Trial};
-use crate::learn::query_cache::Lab;
+use crate::learn::oracles::hypothesis_analysis::HypothesisAnalysis;
+use crate::learn::oracles::rule_product::{ProductState, RuleProduct};
+use crate::learn::oracles::test_run::{Interruption, TestRun};
+use crate::learn::query_cache::QueryCache;
 
 /// Of the tests, while some rule stands.
 const SHARE_STEERED: f64 = 0.4;
@@ -35,7 +35,7 @@ const WEIGHT_OF_A_DEAD_END: f64 = 0.1;
 const WEIGHT_OF_A_LOOP: f64 = 0.5;
 const DOUBT_EXPONENT: f64 = 0.2;
 
-pub(crate) struct Prober {
+pub(crate) struct RandomWalkOracle {
     random: Rng,
     /// By edge: how often it was aimed at. States keep their numbers from one hypothesis to the next.
     aimed: Vec<u32>,
@@ -45,18 +45,18 @@ pub(crate) struct Prober {
 
 /// A test under way.
 struct Test<'a, 'b> {
-    lab: &'a mut Lab<'b>,
-    terrain: &'a Terrain<'a>,
-    prober: &'a mut Prober,
-    trial: Trial,
+    cache: &'a mut QueryCache<'b>,
+    analysis: &'a HypothesisAnalysis<'a>,
+    prober: &'a mut RandomWalkOracle,
+    trial: TestRun,
     last_edge: Option<usize>,
     /// Where it is in the product with a rule, if one steers it.
-    steered: Option<(&'a Map, Place)>,
+    steered: Option<(&'a RuleProduct, ProductState)>,
     /// How many inputs it wanders at least.
     daring: usize,
 }
 
-impl Prober {
+impl RandomWalkOracle {
     pub(crate) fn new(seed: u64) -> Self {
         Self {
             random: Rng::with_seed(seed),
@@ -68,22 +68,22 @@ impl Prober {
     /// Runs one test. With more `daring`, it wanders further.
     pub(crate) fn probe(
         &mut self,
-        lab: &mut Lab<'_>,
-        terrain: &Terrain<'_>,
+        cache: &mut QueryCache<'_>,
+        analysis: &HypothesisAnalysis<'_>,
         daring: usize,
     ) -> Result<(), Interruption> {
-        self.aimed.resize(terrain.hypothesis.steps.len(), 0);
+        self.aimed.resize(analysis.hypothesis.steps.len(), 0);
         let map = self
             .random
-            .choice(&terrain.maps)
+            .choice(&analysis.products)
             .filter(|_| self.random.f64() < SHARE_STEERED);
         let mut test = Test {
-            lab,
-            terrain,
+            cache,
+            analysis,
             prober: self,
-            trial: Trial::START,
+            trial: TestRun::START,
             last_edge: None,
-            steered: map.map(|map| (map, Place(0))),
+            steered: map.map(|map| (map, ProductState(0))),
             daring,
         };
         match map {
@@ -114,16 +114,16 @@ impl Test<'_, '_> {
         Ok(())
     }
 
-    fn approach_faults(&mut self, map: &Map) -> Result<(), Interruption> {
+    fn approach_faults(&mut self, map: &RuleProduct) -> Result<(), Interruption> {
         let random = &mut self.prober.random;
-        let picks = (0..PLACES_COMPARED).map(|_| Place(random.usize(..map.states.len())));
+        let picks = (0..PLACES_COMPARED).map(|_| ProductState(random.usize(..map.states.len())));
         let nearest = picks.min_by_key(|&place| {
             (
-                self.terrain.is_dead(map.states[place.0]),
+                self.analysis.is_dead(map.states[place.0]),
                 map.distance(place),
             )
         });
-        self.travel(&map.access(nearest.unwrap_or(Place(0))))?;
+        self.travel(&map.access(nearest.unwrap_or(ProductState(0))))?;
         for _ in 0..MOST_FAULTS_TRIED {
             self.wander()?;
             self.complete_fault()?;
@@ -135,7 +135,7 @@ impl Test<'_, '_> {
     }
 
     fn edge(&self, state: State, input: Input) -> usize {
-        state.index() * self.terrain.hypothesis.input_count + input.index()
+        state.index() * self.analysis.hypothesis.input_count + input.index()
     }
 
     fn give(&mut self, input: Input) -> Result<(), Interruption> {
@@ -144,7 +144,7 @@ impl Test<'_, '_> {
         }
         self.trial = self
             .trial
-            .follow(self.lab, self.terrain.hypothesis, &[input])?;
+            .follow(self.cache, self.analysis.hypothesis, &[input])?;
         self.steered = self
             .steered
             .and_then(|(map, place)| Some((map, map.next(place, input)?)));
@@ -152,7 +152,7 @@ impl Test<'_, '_> {
     }
 
     fn is_stuck(&self) -> bool {
-        self.trial.is_over(self.lab) || self.terrain.is_dead(self.trial.state)
+        self.trial.is_over(self.cache) || self.analysis.is_dead(self.trial.state)
     }
 
     fn chance(&mut self, chance: f64) -> bool {
@@ -162,14 +162,14 @@ impl Test<'_, '_> {
     /// Of a few doubtful edges, the one that promises most for the way to it. None if a new start is
     /// the shorter way to all of them.
     fn next_aim(&mut self) -> Option<(Vec<Input>, Input)> {
-        let terrain = self.terrain;
+        let analysis = self.analysis;
         let mut aims = Vec::new();
         for _ in 0..EDGES_COMPARED {
-            let (state, input) = terrain.doubtful_edge(&mut self.prober.random);
-            let access = &terrain.accesses[state.index()];
+            let (state, input) = analysis.doubtful_edge(&mut self.prober.random);
+            let access = &analysis.access_sequences[state.index()];
             let way = match self.last_edge {
                 None => Some(access.clone()),
-                Some(_) => terrain.way(
+                Some(_) => analysis.way(
                     self.trial.state,
                     state,
                     access.len() + 1,
@@ -177,7 +177,7 @@ impl Test<'_, '_> {
                 ),
             };
             let edge = self.edge(state, input);
-            let promise = terrain.doubts[edge] / f64::from(1 + self.prober.aimed[edge]);
+            let promise = analysis.doubts[edge] / f64::from(1 + self.prober.aimed[edge]);
             aims.extend(way.map(|way| (promise / (way.len() as f64 + COST_OF_AN_AIM), way, input)));
         }
         let (_, way, input) = aims
@@ -188,7 +188,7 @@ impl Test<'_, '_> {
 
     /// Follows `way`, with a loop here and there: one that is none shows in what comes after.
     fn travel(&mut self, way: &[Input]) -> Result<(), Interruption> {
-        let hypothesis = self.terrain.hypothesis;
+        let hypothesis = self.analysis.hypothesis;
         for &input in way {
             let state = self.trial.state;
             let extra = Input::new(self.prober.random.usize(..hypothesis.input_count));
@@ -224,10 +224,10 @@ impl Test<'_, '_> {
     /// Inputs that lead on are preferred to loops, and those to dead ends; and so are inputs that
     /// have seldom followed the last edge.
     fn wander_once(&mut self) -> Result<(), Interruption> {
-        let (hypothesis, state) = (self.terrain.hypothesis, self.trial.state);
+        let (hypothesis, state) = (self.analysis.hypothesis, self.trial.state);
         let weight = |input: Input| {
             let Step { answer, target } = hypothesis.get(state, input);
-            let kind = match answer == Answer::REFUSAL || self.terrain.is_dead(target) {
+            let kind = match answer == Answer::REFUSAL || self.analysis.is_dead(target) {
                 true => WEIGHT_OF_A_DEAD_END,
                 false if target == state => WEIGHT_OF_A_LOOP,
                 false => 1.0,
@@ -235,7 +235,7 @@ impl Test<'_, '_> {
             let uses = self
                 .last_edge
                 .and_then(|last| self.prober.followed.get(&(last, input)));
-            let doubt = self.terrain.doubts[self.edge(state, input)];
+            let doubt = self.analysis.doubts[self.edge(state, input)];
             kind * doubt.powf(DOUBT_EXPONENT) / f64::from(1 + uses.copied().unwrap_or(0))
         };
         let weights: Vec<_> = hypothesis.inputs().map(weight).collect();
@@ -252,8 +252,9 @@ impl Test<'_, '_> {
         if !self.chance(CHANCE_TO_IDENTIFY) || self.is_stuck() {
             return Ok(());
         }
-        let terrain = self.terrain;
-        let separators = &terrain.separators[self.prober.random.usize(..terrain.separators.len())];
+        let analysis = self.analysis;
+        let separators =
+            &analysis.separators[self.prober.random.usize(..analysis.separators.len())];
         let witnesses: Vec<_> = separators.of(self.trial.state).collect();
         let witness = match self.chance(CHANCE_OF_THE_FINEST_WITNESS) {
             true => witnesses.first().copied(),

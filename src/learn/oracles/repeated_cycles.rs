@@ -9,7 +9,7 @@ use fastrand::Rng;
 use crate::lattice::State;
 use crate::learn::alphabet::{Answer, Input};
 use crate::learn::hypothesis::Hypothesis;
-use crate::learn::oracles::hypothesis_analysis::Terrain;
+use crate::learn::oracles::hypothesis_analysis::HypothesisAnalysis;
 use crate::run::repetition::{LONGEST_CYCLE, REPETITIONS};
 
 /// Of one kind, for one hypothesis. Those nearest the start are kept.
@@ -52,7 +52,7 @@ impl Kind {
 }
 
 /// What has been repeated so far. States keep their numbers from one hypothesis to the next.
-pub(crate) struct Repeater {
+pub(crate) struct RepeatedCyclesOracle {
     random: Rng,
     tries: AHashMap<Cycle, usize>,
     /// By kind: the cycles of the present hypothesis that are still to come in this round, last first.
@@ -64,7 +64,7 @@ pub(crate) struct Repeater {
     has_tried_each_input: bool,
 }
 
-impl Repeater {
+impl RepeatedCyclesOracle {
     pub(crate) fn new(seed: u64) -> Self {
         Self {
             random: Rng::with_seed(seed),
@@ -89,25 +89,25 @@ impl Repeater {
     }
 
     /// Whether some single input has yet to be repeated in some state.
-    pub(crate) fn has_untried_input(&mut self, terrain: &Terrain<'_>) -> bool {
-        self.refill(Kind::OneInput, terrain);
+    pub(crate) fn has_untried_input(&mut self, analysis: &HypothesisAnalysis<'_>) -> bool {
+        self.refill(Kind::OneInput, analysis);
         let next = self.queues[Kind::OneInput as usize].last();
         self.has_tried_each_input = next.is_none_or(|cycle| self.tries.contains_key(cycle));
         !self.has_tried_each_input
     }
 
     /// The inputs of the next test; none if the hypothesis has no cycle.
-    pub(crate) fn next_test(&mut self, terrain: &Terrain<'_>) -> Option<Vec<Input>> {
-        let kind = self.next_kind(terrain)?;
+    pub(crate) fn next_test(&mut self, analysis: &HypothesisAnalysis<'_>) -> Option<Vec<Input>> {
+        let kind = self.next_kind(analysis)?;
         let cycle = self.queues[kind as usize].pop()?;
         let tries = self.tries.entry(cycle.clone()).or_default();
         let round = std::mem::replace(tries, *tries + 1);
         let length = self.length(kind, &cycle, round);
-        let mut test = terrain.accesses[cycle.state.index()].clone();
+        let mut test = analysis.access_sequences[cycle.state.index()].clone();
         let mut repeated = cycle.inputs.iter().cycle();
         test.extend(repeated.by_ref().take(length));
-        let state = terrain.hypothesis.after(State::FIRST, &test);
-        let suffix = self.suffix(terrain, state, &cycle.inputs, round);
+        let state = analysis.hypothesis.after(State::FIRST, &test);
+        let suffix = self.suffix(analysis, state, &cycle.inputs, round);
         test.extend(&suffix);
         // What has changed for good may show only at another point of the cycle.
         if kind == Kind::TwoLoops {
@@ -131,12 +131,12 @@ impl Repeater {
     }
 
     /// Every single input comes first. After that, the kinds take turns.
-    fn next_kind(&mut self, terrain: &Terrain<'_>) -> Option<Kind> {
-        if self.has_untried_input(terrain) {
+    fn next_kind(&mut self, analysis: &HypothesisAnalysis<'_>) -> Option<Kind> {
+        if self.has_untried_input(analysis) {
             return Some(Kind::OneInput);
         }
         for kind in KINDS {
-            self.refill(kind, terrain);
+            self.refill(kind, analysis);
         }
         let present = KINDS
             .into_iter()
@@ -145,11 +145,11 @@ impl Repeater {
     }
 
     /// Begins a new round of `kind` if the last is over: with the cycles that were tried least.
-    fn refill(&mut self, kind: Kind, terrain: &Terrain<'_>) {
+    fn refill(&mut self, kind: Kind, analysis: &HypothesisAnalysis<'_>) {
         if !self.queues[kind as usize].is_empty() || self.is_absent[kind as usize] {
             return;
         }
-        let mut cycles = cycles(kind, terrain);
+        let mut cycles = cycles(kind, analysis);
         let tries = |cycle: &Cycle| self.tries.get(cycle).copied().unwrap_or(0);
         let fewest = cycles.iter().map(tries).min();
         cycles.retain(|cycle| Some(tries(cycle)) == fewest);
@@ -162,20 +162,23 @@ impl Repeater {
     /// the counter, so each `round` has another one there: one that a rule watches, or that leads on.
     fn suffix(
         &mut self,
-        terrain: &Terrain<'_>,
+        analysis: &HypothesisAnalysis<'_>,
         state: State,
         cycle: &[Input],
         round: usize,
     ) -> Vec<Input> {
-        let hypothesis = terrain.hypothesis;
+        let hypothesis = analysis.hypothesis;
         let ends_the_test = |state: State, input: Input| {
             let step = hypothesis.get(state, input);
             step.answer == Answer::REFUSAL
-                || terrain.is_dead(step.target) && !terrain.is_dead(state)
+                || analysis.is_dead(step.target) && !analysis.is_dead(state)
         };
         let mut others: Vec<_> = hypothesis.inputs().collect();
         others.sort_by_cached_key(|&input| {
-            let is_watched = terrain.maps.iter().any(|map| map.exposes(state, input));
+            let is_watched = analysis
+                .products
+                .iter()
+                .any(|map| map.exposes(state, input));
             let is_loop = hypothesis.get(state, input).target == state;
             (cycle.contains(&input), !is_watched, is_loop)
         });
@@ -194,24 +197,24 @@ impl Repeater {
 }
 
 /// About what it takes to repeat each input in each state.
-pub(crate) fn cost_of_a_round(terrain: &Terrain<'_>) -> usize {
-    let input_count = terrain.hypothesis.input_count;
+pub(crate) fn cost_of_a_round(analysis: &HypothesisAnalysis<'_>) -> usize {
+    let input_count = analysis.hypothesis.input_count;
     let after_access = REPETITIONS + input_count.min(LONGEST_SUFFIX);
-    let lengths = terrain
-        .accesses
+    let lengths = analysis
+        .access_sequences
         .iter()
         .map(|access| access.len() + after_access);
     input_count * lengths.sum::<usize>()
 }
 
 /// The cycles of `kind`, those nearest the start first. What seems a dead end may be none, but comes last.
-fn cycles(kind: Kind, terrain: &Terrain<'_>) -> Vec<Cycle> {
-    let hypothesis = terrain.hypothesis;
+fn cycles(kind: Kind, analysis: &HypothesisAnalysis<'_>) -> Vec<Cycle> {
+    let hypothesis = analysis.hypothesis;
     let mut states: Vec<_> = hypothesis.states().collect();
     states.sort_by_key(|state| {
         (
-            terrain.is_dead(*state),
-            terrain.accesses[state.index()].len(),
+            analysis.is_dead(*state),
+            analysis.access_sequences[state.index()].len(),
         )
     });
     let lengths = match kind {
@@ -308,8 +311,8 @@ mod tests {
     #[test]
     fn each_cycle_is_listed_in_one_rotation() {
         let hypothesis = toggle();
-        let terrain = Terrain::new(&hypothesis, Vec::new(), &mut Rng::with_seed(0));
-        let counts = KINDS.map(|kind| cycles(kind, &terrain).len());
+        let analysis = HypothesisAnalysis::new(&hypothesis, Vec::new(), &mut Rng::with_seed(0));
+        let counts = KINDS.map(|kind| cycles(kind, &analysis).len());
         // The tours are `0 0 x` and `0 x 0`, for each loop `x`.
         assert_eq!(counts, [5, 4, 2, 4]);
     }

@@ -7,41 +7,41 @@ use std::collections::VecDeque;
 use ahash::AHashMap;
 
 use crate::lattice::{Configuration, State};
-use crate::learn::alphabet::{Dictionary, Input};
+use crate::learn::alphabet::{Input, MealyAlphabet};
 use crate::learn::hypothesis::{Hypothesis, Step};
-use crate::learn::rules::monitor::Watcher;
+use crate::learn::rules::monitor::Monitor;
 use crate::model::alphabet::Direction;
 use crate::model::constructions::Numbering;
 
 /// A product is cut off at this many places.
 const MOST_PLACES: usize = 20_000;
 
-/// A place of one [`Map`].
+/// A place of one [`RuleProduct`].
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(crate) struct Place(pub(super) usize);
+pub(crate) struct ProductState(pub(super) usize);
 
-pub(crate) struct Map {
+pub(crate) struct RuleProduct {
     input_count: usize,
     /// By place.
     pub(crate) states: Vec<State>,
-    arrivals: Vec<Option<(Place, Input)>>,
+    arrivals: Vec<Option<(ProductState, Input)>>,
     /// By place, then by input; none where the rule has no more to say.
-    next: Vec<Option<Place>>,
+    next: Vec<Option<ProductState>>,
     /// By place: the inputs to which some answer would break the rule.
     exposed: Vec<Vec<Input>>,
     /// By place: how far it is to one that has such inputs.
     distances: Vec<usize>,
 }
 
-impl Map {
+impl RuleProduct {
     /// None if the rule cannot be broken anywhere near the hypothesis.
     pub(crate) fn new(
         hypothesis: &Hypothesis,
-        watcher: &mut Watcher,
-        dictionary: &Dictionary,
+        monitor: &mut Monitor,
+        dictionary: &MealyAlphabet,
     ) -> Option<Self> {
-        let start = watcher.after(
-            watcher.determinizer.initial,
+        let start = monitor.after(
+            monitor.explorer.initial,
             None,
             hypothesis.greeting,
             dictionary,
@@ -61,21 +61,21 @@ impl Map {
         };
         let mut exposure = AHashMap::new();
         while let Some(&(state, now)) = pairs.get(map.states.len()) {
-            let place = Place(map.states.len());
+            let place = ProductState(map.states.len());
             for input in hypothesis.inputs() {
                 let Step { answer, target } = hypothesis.get(state, input);
-                let after = watcher.after(now, Some(input), answer, dictionary);
+                let after = monitor.after(now, Some(input), answer, dictionary);
                 let next = (!after.is_constant())
                     .then(|| pairs.state((target, after)).ok())
                     .flatten();
                 if next.is_some_and(|next| next.index() == map.arrivals.len()) {
                     map.arrivals.push(Some((place, input)));
                 }
-                map.next.push(next.map(|next| Place(next.index())));
+                map.next.push(next.map(|next| ProductState(next.index())));
             }
             let exposed = exposure
                 .entry(now)
-                .or_insert_with(|| exposed_inputs(watcher, now, dictionary));
+                .or_insert_with(|| exposed_inputs(monitor, now, dictionary));
             map.exposed.push(exposed.clone());
             map.states.push(state);
         }
@@ -83,11 +83,11 @@ impl Map {
         Some(map).filter(|map| map.distances[0] < usize::MAX)
     }
 
-    pub(crate) fn next(&self, place: Place, input: Input) -> Option<Place> {
+    pub(crate) fn next(&self, place: ProductState, input: Input) -> Option<ProductState> {
         self.next[place.0 * self.input_count + input.index()]
     }
 
-    pub(crate) fn distance(&self, place: Place) -> usize {
+    pub(crate) fn distance(&self, place: ProductState) -> usize {
         self.distances[place.0]
     }
 
@@ -97,7 +97,7 @@ impl Map {
         places.any(|(&own, inputs)| own == state && inputs.contains(&input))
     }
 
-    pub(crate) fn access(&self, place: Place) -> Vec<Input> {
+    pub(crate) fn access(&self, place: ProductState) -> Vec<Input> {
         let arrivals = std::iter::successors(self.arrivals[place.0], |(before, _)| {
             self.arrivals[before.0]
         });
@@ -107,7 +107,7 @@ impl Map {
     }
 
     /// The inputs that would complete a fault at `place`, or else come nearer to one.
-    pub(crate) fn towards_fault(&self, place: Place) -> Vec<Input> {
+    pub(crate) fn towards_fault(&self, place: ProductState) -> Vec<Input> {
         let is_nearer = |&input: &Input| {
             self.next(place, input)
                 .is_some_and(|next| self.distance(next) < self.distance(place))
@@ -139,12 +139,12 @@ impl Map {
 
 /// The inputs after which the rule, from `now`, forbids some output or silence.
 fn exposed_inputs(
-    watcher: &mut Watcher,
+    monitor: &mut Monitor,
     now: Configuration,
-    dictionary: &Dictionary,
+    dictionary: &MealyAlphabet,
 ) -> Vec<Input> {
-    let determinizer = &mut watcher.determinizer;
-    let output_count = determinizer.automaton.alphabet.of(Direction::Output).len();
+    let explorer = &mut monitor.explorer;
+    let output_count = explorer.automaton.alphabet.of(Direction::Output).len();
     let is_exposed = |&input: &Input| {
         let asked = determinizer.after(now, dictionary.label(input));
         determinizer.allowed_outputs(asked).len() < output_count

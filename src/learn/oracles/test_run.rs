@@ -4,13 +4,13 @@ use crate::lattice::State;
 use crate::learn::alphabet::{Answer, Input};
 use crate::learn::hypothesis::{Hypothesis, Step};
 use crate::learn::observation_tree::Node;
-use crate::learn::query_cache::Lab;
+use crate::learn::query_cache::QueryCache;
 use crate::learn::system_under_learning::Stop;
 
 /// How a search for a flaw can end early.
 pub(crate) enum Interruption {
     /// The hypothesis gets the answer of this node wrong.
-    Flaw(Node),
+    Counterexample(Node),
     /// An edge of the basis has got another target.
     Outdated,
     Stop(Stop),
@@ -24,39 +24,39 @@ impl From<Stop> for Interruption {
 
 /// Where a run is, in the tree and in the hypothesis.
 #[derive(Clone, Copy)]
-pub(crate) struct Trial {
+pub(crate) struct TestRun {
     pub(crate) node: Node,
     pub(crate) state: State,
 }
 
-impl Trial {
+impl TestRun {
     pub(crate) const START: Self = Self {
         node: Node::ROOT,
         state: State::FIRST,
     };
 
     /// Whether it has met a refusal, after which nothing follows.
-    pub(crate) fn is_over(self, lab: &Lab<'_>) -> bool {
-        lab.tree.answer(self.node) == Answer::REFUSAL
+    pub(crate) fn is_over(self, cache: &QueryCache<'_>) -> bool {
+        cache.tree.answer(self.node) == Answer::REFUSAL
     }
 
     pub(crate) fn follow(
         mut self,
-        lab: &mut Lab<'_>,
+        cache: &mut QueryCache<'_>,
         hypothesis: &Hypothesis,
         inputs: &[Input],
     ) -> Result<Self, Interruption> {
         for &input in inputs {
-            if self.is_over(lab) {
+            if self.is_over(cache) {
                 break;
             }
             let Step { answer, target } = hypothesis.get(self.state, input);
             self = Self {
-                node: lab.step_expecting(self.node, input, answer)?,
+                node: cache.step_expecting(self.node, input, answer)?,
                 state: target,
             };
-            if lab.tree.answer(self.node) != answer {
-                return Err(Interruption::Flaw(self.node));
+            if cache.tree.answer(self.node) != answer {
+                return Err(Interruption::Counterexample(self.node));
             }
         }
         Ok(self)

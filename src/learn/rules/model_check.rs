@@ -9,10 +9,10 @@ use crate::check::limits::Limits;
 use crate::check::options::{Options, Verdict};
 use crate::error::{Error, Result};
 use crate::lattice::{Configuration, Lattice, State};
-use crate::learn::alphabet::{Answer, Dictionary, Input, Run};
+use crate::learn::alphabet::{Answer, Input, MealyAlphabet, Run};
 use crate::learn::hypothesis::Hypothesis;
-use crate::learn::query_cache::Lab;
-use crate::learn::rules::monitor::Sighting;
+use crate::learn::query_cache::QueryCache;
+use crate::learn::rules::monitor::Violation;
 use crate::model::Model;
 use crate::model::alphabet::Alphabet;
 use crate::model::automaton::{Automaton, Transition, Wildcards};
@@ -27,21 +27,21 @@ use crate::witness::Counterexample;
 const CHECKING_TIME: Duration = Duration::from_secs(10);
 
 /// A hypothesis and the rules, over one alphabet.
-pub(crate) struct Case {
+pub(crate) struct ModelChecker {
     pub(crate) machine: Mealy,
     pub(crate) model: Model,
     rules: Vec<Model>,
 }
 
-impl Case {
-    pub(crate) fn new(hypothesis: &Hypothesis, lab: &Lab<'_>) -> Result<Self> {
-        let alphabet = Arc::new(lab.oracle.dictionary.alphabet.clone());
-        let machine = hypothesis.to_mealy(&lab.oracle.dictionary, &alphabet);
+impl ModelChecker {
+    pub(crate) fn new(hypothesis: &Hypothesis, cache: &QueryCache<'_>) -> Result<Self> {
+        let alphabet = Arc::new(cache.sul.dictionary.alphabet.clone());
+        let machine = hypothesis.to_mealy(&cache.sul.dictionary, &alphabet);
         let model = machine.to_model(Metadata::of_source("the learned model"));
         Ok(Self {
             machine,
             model,
-            rules: lab.watch.rules_over(&alphabet)?,
+            rules: cache.monitors.rules_over(&alphabet)?,
         })
     }
 
@@ -66,7 +66,7 @@ impl Case {
     pub(crate) fn counterexample(
         &self,
         place: usize,
-        dictionary: &Dictionary,
+        dictionary: &MealyAlphabet,
     ) -> Result<Option<Vec<Input>>> {
         let Verdict::Violation(found) = self.verdict(&self.rules[place])? else {
             return Ok(None);
@@ -83,29 +83,34 @@ impl Case {
     /// The verdict on each rule. An `obstacle` leaves those that no run broke undecided.
     pub(crate) fn judge(
         &self,
-        lab: &Lab<'_>,
+        cache: &QueryCache<'_>,
         is_finished: bool,
         obstacle: Option<&str>,
     ) -> Result<Vec<TestedRule>> {
         let examiner = Examiner::new(&self.model, &Limits::default());
         let mut tested = Vec::new();
-        for (place, (rule, sightings)) in self.rules.iter().zip(&lab.watch.sightings).enumerate() {
+        for (place, (rule, violations)) in self
+            .rules
+            .iter()
+            .zip(&cache.monitors.violations)
+            .enumerate()
+        {
             let mut remarks = Vec::new();
-            let verdict = match (sightings.finding(), obstacle) {
-                (Some(sighting), _) => {
-                    remarks.extend(sighting.timed_out.map(TimeoutKind::remark));
-                    if sightings.confirmed.is_none() {
+            let verdict = match (violations.finding(), obstacle) {
+                (Some(violation), _) => {
+                    remarks.extend(violation.timed_out.map(Wait::remark));
+                    if violations.confirmed.is_none() {
                         remarks.push("This run was seen only once.".into());
                     }
-                    TestVerdict::Fail(self.finding(place, &sighting.run, &lab.oracle.dictionary)?)
+                    TestVerdict::Fail(self.finding(place, &violation.run, &cache.sul.dictionary)?)
                 }
                 (None, Some(obstacle)) => {
                     TestVerdict::Unknown(obstacle.lines().next().unwrap_or("").into())
                 }
-                (None, None) => match (&sightings.single, lab.oracle.muteness()) {
+                (None, None) => match (&violations.single, cache.sul.muteness()) {
                     (_, Some(muteness)) => TestVerdict::Inconclusive(muteness),
                     (Some(single), None) => unconfirmed(rule, single),
-                    (None, None) if sightings.missed_an_answer => {
+                    (None, None) if violations.missed_an_answer => {
                         TestVerdict::Inconclusive(format!(
                             "an answer that {} needs did not come, but did when the run was tried again: the system hung once, or else raise --answer-ms",
                             rule.metadata.reference()
@@ -166,7 +171,12 @@ impl Case {
     }
 
     /// The shortest trace within `run` that breaks the rule at `place`.
-    fn finding(&self, place: usize, run: &Run, dictionary: &Dictionary) -> Result<Counterexample> {
+    fn finding(
+        &self,
+        place: usize,
+        run: &Run,
+        dictionary: &MealyAlphabet,
+    ) -> Result<Counterexample> {
         let rule = &self.rules[place];
         let script = Model::from_automaton(
             script(run, dictionary, rule.alphabet()),
@@ -188,7 +198,7 @@ impl Case {
 }
 
 /// The verdict on a `rule` that only a `single` run broke, for which the adapter may be to blame.
-fn unconfirmed(rule: &Model, single: &Sighting) -> TestVerdict {
+fn unconfirmed(rule: &Model, single: &Violation) -> TestVerdict {
     let name = rule.metadata.reference();
     match single.timed_out {
         Some(_) => TestVerdict::Inconclusive(format!(
@@ -201,7 +211,7 @@ fn unconfirmed(rule: &Model, single: &Sighting) -> TestVerdict {
 }
 
 /// An implementation that does just `run`, and is silent at rest for any time.
-fn script(run: &Run, dictionary: &Dictionary, alphabet: &Arc<Alphabet>) -> Automaton {
+fn script(run: &Run, dictionary: &MealyAlphabet, alphabet: &Arc<Alphabet>) -> Automaton {
     let nothing = Wildcards {
         input: Configuration::BOTTOM,
         output: Configuration::BOTTOM,

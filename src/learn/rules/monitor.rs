@@ -10,8 +10,8 @@ use ahash::AHashMap;
 
 use crate::error::Result;
 use crate::lattice::Configuration;
-use crate::learn::alphabet::{Answer, Dictionary, Input, Run};
-use crate::learn::system_under_learning::Oracle;
+use crate::learn::alphabet::{Answer, Input, MealyAlphabet, Run};
+use crate::learn::system_under_learning::SystemUnderLearning;
 use crate::model::Model;
 use crate::model::alphabet::{Alphabet, Event};
 use crate::model::determinizer::Determinizer;
@@ -22,7 +22,7 @@ const EARLIER_RUNS: usize = 3;
 
 /// A run that broke a rule.
 #[derive(Clone)]
-pub(crate) struct Sighting {
+pub(crate) struct Violation {
     pub(crate) run: Run,
     pub(crate) timed_out: Option<Wait>,
     /// If it began with a reset that may clear less than a new start: the runs before it.
@@ -31,20 +31,20 @@ pub(crate) struct Sighting {
 
 /// What is known of the runs that broke one rule.
 #[derive(Clone, Default)]
-pub(crate) struct Sightings {
+pub(crate) struct Violations {
     pub(crate) first_at: Option<usize>,
     /// The shortest that was seen twice.
-    pub(crate) confirmed: Option<Sighting>,
+    pub(crate) confirmed: Option<Violation>,
     /// A shorter one that was seen once, and whether it has been tried again.
-    pub(crate) single: Option<Sighting>,
+    pub(crate) single: Option<Violation>,
     pub(crate) was_retried: bool,
     /// Whether a run broke it by an answer that never came, and did not do so again.
     pub(crate) missed_an_answer: bool,
 }
 
-impl Sightings {
+impl Violations {
     /// The run to report. One that was seen only once may be the fault of a reset or a time-out.
-    pub(crate) fn finding(&self) -> Option<&Sighting> {
+    pub(crate) fn finding(&self) -> Option<&Violation> {
         let single = self.single.as_ref();
         self.confirmed
             .as_ref()
@@ -72,14 +72,14 @@ impl Sightings {
         }
     }
 
-    fn add(&mut self, run: &Run, earlier: &[Run], oracle: &Oracle<'_>) {
-        let timed_out = oracle.timed_out;
-        let is_longer = |known: &Sighting| known.run.inputs.len() <= run.inputs.len();
-        let sighting = || {
-            Some(Sighting {
+    fn add(&mut self, run: &Run, earlier: &[Run], sul: &SystemUnderLearning<'_>) {
+        let timed_out = sul.timed_out;
+        let is_longer = |known: &Violation| known.run.inputs.len() <= run.inputs.len();
+        let violation = || {
+            Some(Violation {
                 run: run.clone(),
                 timed_out,
-                earlier: oracle.follows_reset.then(|| earlier.to_vec()),
+                earlier: sul.follows_reset.then(|| earlier.to_vec()),
             })
         };
         if self
@@ -88,26 +88,26 @@ impl Sightings {
             .is_some_and(|single| single.run.is_like(run))
         {
             // The same short wait would only miss the same late answer.
-            let was_waited_for = timed_out.is_none() || oracle.was_careful;
-            if was_waited_for && !(oracle.follows_reset && oracle.may_start_anew) {
-                (self.confirmed, self.single) = (sighting(), None);
+            let was_waited_for = timed_out.is_none() || sul.was_careful;
+            if was_waited_for && !(sul.follows_reset && sul.may_start_anew) {
+                (self.confirmed, self.single) = (violation(), None);
             }
         } else if !self.confirmed.as_ref().is_some_and(is_longer)
             && (self.was_retried || !self.single.as_ref().is_some_and(is_longer))
         {
-            (self.single, self.was_retried) = (sighting(), false);
+            (self.single, self.was_retried) = (violation(), false);
         }
     }
 }
 
 /// One rule, an answer at a time.
-pub(crate) struct Watcher {
+pub(crate) struct Monitor {
     pub(crate) explorer: Explorer,
     known: AHashMap<(Configuration, Option<Input>, Answer), Configuration>,
     now: Configuration,
 }
 
-impl Watcher {
+impl Monitor {
     fn new(rule: &Model) -> Self {
         let determinizer = Determinizer::new(&rule.automaton);
         Self {
@@ -123,7 +123,7 @@ impl Watcher {
         from: Configuration,
         input: Option<Input>,
         answer: Answer,
-        dictionary: &Dictionary,
+        dictionary: &MealyAlphabet,
     ) -> Configuration {
         if from.is_constant() {
             return from;
@@ -158,26 +158,26 @@ impl Watcher {
     }
 }
 
-pub(crate) struct Watchers {
+pub(crate) struct Monitors {
     originals: Vec<Model>,
     /// How many labels the watchers' rules range over; none if they have no patterns, and so need not know.
     width: Option<usize>,
     /// By rule.
-    pub(crate) watchers: Vec<Watcher>,
+    pub(crate) by_rule: Vec<Monitor>,
     /// By rule.
-    pub(crate) sightings: Vec<Sightings>,
+    pub(crate) violations: Vec<Violations>,
     /// The run in hand.
     pub(crate) run: Run,
     /// The last few before it, oldest first.
     pub(crate) earlier: Vec<Run>,
 }
 
-impl Watchers {
+impl Monitors {
     pub(crate) fn new(rules: Vec<Model>) -> Self {
         Self {
             width: rules.iter().any(Model::has_patterns).then_some(0),
-            watchers: rules.iter().map(Watcher::new).collect(),
-            sightings: vec![Sightings::default(); rules.len()],
+            by_rule: rules.iter().map(Monitor::new).collect(),
+            violations: vec![Violations::default(); rules.len()],
             run: Run {
                 inputs: Vec::new(),
                 answers: Vec::new(),
@@ -195,14 +195,14 @@ impl Watchers {
     }
 
     pub(crate) fn rule_count(&self) -> usize {
-        self.watchers.len()
+        self.by_rule.len()
     }
 
     /// How many rules some run has broken.
     pub(crate) fn findings(&self) -> usize {
-        self.sightings
+        self.violations
             .iter()
-            .filter(|sightings| sightings.finding().is_some())
+            .filter(|violations| violations.finding().is_some())
             .count()
     }
 
@@ -211,9 +211,9 @@ impl Watchers {
         &mut self,
         input: Option<Input>,
         answer: Answer,
-        oracle: &Oracle<'_>,
+        sul: &SystemUnderLearning<'_>,
     ) -> Result<()> {
-        let dictionary = &oracle.dictionary;
+        let dictionary = &sul.dictionary;
         if input.is_none() {
             if self.earlier.len() == EARLIER_RUNS {
                 self.earlier.remove(0);
@@ -230,35 +230,35 @@ impl Watchers {
         }
         self.run.inputs.extend(input);
         self.run.answers.push(answer);
-        for (watcher, sightings) in self.watchers.iter_mut().zip(&mut self.sightings) {
+        for (monitor, violations) in self.by_rule.iter_mut().zip(&mut self.violations) {
             let before = if input.is_some() {
-                watcher.now
+                monitor.now
             } else {
-                watcher.determinizer.initial
+                monitor.explorer.initial
             };
-            watcher.now = watcher.after(before, input, answer, dictionary);
-            if watcher.now.is_bottom() && (input.is_none() || !before.is_bottom()) {
-                sightings.first_at.get_or_insert(oracle.spent());
-                sightings.add(&self.run, &self.earlier, oracle);
+            monitor.now = monitor.after(before, input, answer, dictionary);
+            if monitor.now.is_bottom() && (input.is_none() || !before.is_bottom()) {
+                violations.first_at.get_or_insert(sul.spent());
+                violations.add(&self.run, &self.earlier, sul);
             }
         }
         Ok(())
     }
 
     /// Lets patterns range over all names so far.
-    fn widen(&mut self, dictionary: &Dictionary) -> Result<()> {
+    fn widen(&mut self, dictionary: &MealyAlphabet) -> Result<()> {
         self.width = Some(dictionary.alphabet.labels().len());
-        self.watchers = self
+        self.by_rule = self
             .rules_over(&Arc::new(dictionary.alphabet.clone()))?
             .iter()
-            .map(Watcher::new)
+            .map(Monitor::new)
             .collect();
-        for watcher in &mut self.watchers {
+        for monitor in &mut self.by_rule {
             let inputs = [None]
                 .into_iter()
                 .chain(self.run.inputs.iter().copied().map(Some));
             for (input, &answer) in inputs.zip(&self.run.answers) {
-                watcher.now = watcher.after(watcher.now, input, answer, dictionary);
+                monitor.now = monitor.after(monitor.now, input, answer, dictionary);
             }
         }
         Ok(())
