@@ -12,9 +12,9 @@ use crate::error::Result;
 use crate::lattice::State;
 use crate::model::Model;
 use crate::model::alphabet::{Event, Label};
-use crate::model::mealy::Mealy;
-use crate::model::open_alphabet::stand_ins::{Silence, opened};
-use crate::model::trace_tree::{TraceId, TraceTree};
+use crate::model::mealy::NamedMealy;
+use crate::model::open::{Silence, opened};
+use crate::model::traces::{TraceId, TraceTree};
 
 /// One of the two models.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -64,7 +64,7 @@ pub(crate) struct LoneInput {
 
 /// Two deterministic Mealy machines, held against each other.
 pub(crate) struct Machines {
-    pub(crate) machines: [Mealy; 2],
+    pub(crate) machines: [NamedMealy; 2],
     /// By side: the inputs that it accepts somewhere, and the other does not know.
     pub(crate) lone_inputs: [Vec<LoneInput>; 2],
     /// Those after shorter runs come first.
@@ -140,8 +140,8 @@ fn compare_over_alphabet(models: &[Model; 2], limits: &Limits) -> Result<Compari
     Ok(comparison)
 }
 
-/// `model`, if its exchanges say all that it does. A wildcard may cover the other side's inputs.
-fn as_machine(model: &Model) -> Option<Mealy> {
+/// `model`, if its transitions say all that it does. A wildcard may cover the other side's inputs.
+fn as_machine(model: &Model) -> Option<NamedMealy> {
     let automaton = &model.automaton;
     let has_wildcard = automaton
         .states()
@@ -149,12 +149,12 @@ fn as_machine(model: &Model) -> Option<Mealy> {
     if !model.turn_based || has_wildcard {
         return None;
     }
-    Mealy::of(model)
+    NamedMealy::of(model)
 }
 
 impl Machines {
     /// A breadth-first search over the pairs of states that agreeing runs reach.
-    fn compare(machines: [Mealy; 2]) -> Self {
+    fn compare(machines: [NamedMealy; 2]) -> Self {
         let [first, second] = &machines;
         let is_shared = |input: &Label| second.inputs.binary_search(input).is_ok();
         let inputs: Vec<_> = first.inputs.iter().copied().filter(is_shared).collect();
@@ -178,18 +178,19 @@ impl Machines {
         while let Some((states, run)) = pending.pop_front() {
             for &input in &inputs {
                 match [
-                    first.exchange(states[0], input),
-                    second.exchange(states[1], input),
+                    first.transition(states[0], input),
+                    second.transition(states[1], input),
                 ] {
                     [None, None] => {}
-                    [Some(one), Some(other)] if one.outputs == other.outputs => {
+                    [Some(one), Some(other)] if one.answer == other.answer => {
                         let next = [one.target, other.target];
                         if seen.insert(next) {
                             pending.push_back((next, runs.extend(run, input)));
                         }
                     }
-                    exchanges => {
-                        let replies = exchanges.map(|exchange| Some(exchange?.outputs.clone()));
+                    transitions => {
+                        let replies =
+                            transitions.map(|transition| Some(transition?.answer.clone()));
                         disagreements.push(Disagreement {
                             run,
                             states,
@@ -263,7 +264,7 @@ impl Machines {
     pub(crate) fn lone_difference(&self, side: Side, lone: &LoneInput) -> Difference {
         let machine = side.of(&self.machines);
         let labels = machine
-            .run(&machine.access(lone.state))
+            .run(&machine.access_sequences()[lone.state.index()])
             .into_iter()
             .chain([lone.input]);
         Difference {

@@ -53,7 +53,7 @@ pub(super) fn run(arguments: &'static Learn, job: &Job) -> Result<Exit> {
     let mut timeouts = Timeouts::new(options.timing);
     let mut system = connection::open(&arguments.system, job, &specifications, &mut timeouts)?;
     let mut learned =
-        system.in_its_spelling(|system| learn(&setup, &options, system, &mut timeouts))?;
+        system.with_detected_spelling(|system| learn(&setup, &options, system, &mut timeouts))?;
     match system.unflushed() {
         Some(gone) => learned.withdraw(&gone.reason),
         None => warn_of_idle_patterns(job, &specifications[0].models, learned.model.alphabet())?,

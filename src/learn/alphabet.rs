@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use ahash::AHashMap;
 
-use crate::model::alphabet::{Alphabet, Label};
+use crate::model::alphabet::{Alphabet, Direction, Label};
 use crate::model::mealy::describe;
 
 /// A place among the inputs that are given.
@@ -61,24 +61,37 @@ impl Run {
 #[derive(Clone)]
 pub(crate) struct MealyAlphabet {
     /// It grows with what the system says.
-    pub(crate) alphabet: Alphabet,
+    pub(crate) names: Alphabet,
     /// Ascending.
-    pub(crate) inputs: Vec<Label>,
+    inputs: Vec<Label>,
     outputs: Vec<Arc<[Label]>>,
     answers: AHashMap<Arc<[Label]>, Answer>,
 }
 
 impl MealyAlphabet {
-    pub(crate) fn new(alphabet: Alphabet, inputs: Vec<Label>) -> Self {
+    pub(crate) fn new(names: Alphabet, inputs: Vec<Label>) -> Self {
         let nothing: Arc<[Label]> = Arc::default();
         Self {
-            alphabet,
+            names,
             inputs,
             outputs: vec![nothing.clone(); 2],
             answers: [(nothing, Answer::NOTHING)].into(),
         }
     }
 
+    pub(crate) fn input_count(&self) -> usize {
+        self.inputs.len()
+    }
+
+    pub(crate) fn inputs(&self) -> impl Iterator<Item = Input> + use<> {
+        Input::all(self.inputs.len())
+    }
+
+    pub(crate) fn add_output(&mut self, name: &str) -> Label {
+        self.names.add(Direction::Output, name)
+    }
+
+    /// The number of this sequence of outputs, which is new if they are.
     pub(crate) fn answer(&mut self, outputs: &[Label]) -> Answer {
         if let Some(&known) = self.answers.get(outputs) {
             return known;
@@ -102,11 +115,11 @@ impl MealyAlphabet {
     }
 
     pub(crate) fn name(&self, input: Input) -> &str {
-        self.alphabet.name(self.label(input))
+        self.names.name(self.label(input))
     }
 
     pub(crate) fn spell(&self, answer: Answer) -> String {
         let outputs = (answer != Answer::REFUSAL).then(|| &self.outputs(answer)[..]);
-        describe(&self.alphabet, outputs)
+        describe(&self.names, outputs)
     }
 }

@@ -24,7 +24,7 @@ use crate::learn::rules::monitor::{Monitors, Violations};
 use crate::learn::separating_sequences::SplittingTree;
 use crate::learn::system_under_learning::{Stop, SystemUnderLearning};
 use crate::model::Model;
-use crate::model::mealy::Mealy;
+use crate::model::mealy::NamedMealy;
 use crate::run::system::Cause;
 
 /// This share of the budget is kept for shortening findings, up to this much.
@@ -56,11 +56,12 @@ impl<'a> Learner<'a> {
     pub(crate) fn new(
         mut sul: SystemUnderLearning<'a>,
         rules: Vec<Model>,
-        reference: Option<&Mealy>,
+        reference: Option<&NamedMealy>,
         options: &'a LearnOptions,
         progress: &'a dyn Fn(Progress),
     ) -> Self {
-        let reference = reference.map(|machine| Hypothesis::of(machine, &mut sul.dictionary));
+        let reference =
+            reference.map(|machine| Hypothesis::from_named(machine, &mut sul.dictionary));
         let cache = QueryCache::new(sul, Monitors::new(rules), progress);
         let mut random = Rng::with_seed(options.seed);
         Self {

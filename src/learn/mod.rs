@@ -25,7 +25,7 @@ use crate::learn::options::{LearnOptions, Learned, Progress};
 use crate::learn::system_under_learning::SystemUnderLearning;
 use crate::model::alphabet::{Alphabet, DELTA, Direction, Label};
 use crate::model::composition::rules_of;
-use crate::model::mealy::Mealy;
+use crate::model::mealy::NamedMealy;
 use crate::model::names::composed;
 use crate::model::{Model, shared_alphabet};
 use crate::run::system::System;
@@ -47,7 +47,7 @@ pub fn learn(
 pub(crate) struct LearnSetup<'a> {
     rules: Vec<Model>,
     dictionary: MealyAlphabet,
-    reference: Option<Mealy>,
+    reference: Option<NamedMealy>,
     options: &'a LearnOptions,
 }
 
@@ -71,7 +71,7 @@ impl<'a> LearnSetup<'a> {
     }
 
     pub(crate) fn alphabet(&self) -> &Alphabet {
-        &self.dictionary.alphabet
+        &self.dictionary.names
     }
 
     pub(crate) fn run(
@@ -92,8 +92,8 @@ impl<'a> LearnSetup<'a> {
     }
 }
 
-fn as_guess(model: &Model) -> Result<Mealy> {
-    Mealy::of(model).ok_or_else(|| {
+fn as_guess(model: &Model) -> Result<NamedMealy> {
+    NamedMealy::of(model).ok_or_else(|| {
         let source = model.source();
         Error::Usage(format!("{source} is no deterministic machine that takes turns, so learning cannot start from it"))
     })

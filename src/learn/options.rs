@@ -3,7 +3,7 @@
 use crate::error::Result;
 use crate::format::dot::write_mealy::write_mealy;
 use crate::model::Model;
-use crate::model::mealy::Mealy;
+use crate::model::mealy::NamedMealy;
 use crate::run::options::TestedRule;
 use crate::run::timeouts::Timing;
 
@@ -82,7 +82,7 @@ pub struct Learned {
     pub warnings: Vec<String>,
     /// Whether each input was repeated in each state.
     pub(crate) has_repeated_inputs: bool,
-    pub(crate) machine: Mealy,
+    pub(crate) machine: NamedMealy,
 }
 
 impl Learned {

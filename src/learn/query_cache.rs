@@ -64,7 +64,7 @@ impl<'a> QueryCache<'a> {
     }
 
     pub(crate) fn input_count(&self) -> usize {
-        self.sul.dictionary.inputs.len()
+        self.sul.dictionary.input_count()
     }
 
     pub(crate) fn is_at(&self, node: Node) -> bool {

@@ -78,14 +78,14 @@ impl SplittingTree {
 
     fn split(&self, hypothesis: &Hypothesis, block: usize, input: Input) -> Option<Split> {
         let states = &self.blocks[block].states;
-        let by_answer = parts(states, |state| hypothesis.get(state, input).answer);
+        let by_answer = parts(states, |state| hypothesis.step(state, input).answer);
         if by_answer.len() > 1 {
             return Some(Split {
                 witness: vec![input],
                 parts: by_answer,
             });
         }
-        let next = |state| self.leaves[hypothesis.get(state, input).target.index()];
+        let next = |state| self.leaves[hypothesis.step(state, input).target.index()];
         let common = states
             .iter()
             .map(|&state| next(state))

@@ -78,7 +78,7 @@ pub(crate) struct SystemUnderLearning<'a> {
     pub(crate) inputs: usize,
     pub(crate) resets: usize,
     /// The last time-out of this run that stood in for silence.
-    pub(crate) timed_out: Option<Wait>,
+    pub(crate) timed_out: Option<TimeoutKind>,
     /// Whether the last answer was waited for well.
     pub(crate) was_careful: bool,
     /// Whether a greeting has ended in `delta`.
@@ -127,7 +127,7 @@ impl<'a> SystemUnderLearning<'a> {
 
     /// What to say of a system that has not said a thing.
     pub(crate) fn muteness(&self) -> Option<String> {
-        self.timeouts.muteness()
+        self.timeouts.no_output_warning()
     }
 
     /// Whether answers have been overdue so often that going on would mostly be waiting.
@@ -200,7 +200,7 @@ impl<'a> SystemUnderLearning<'a> {
                 }
                 return Ok(Answer::REFUSAL);
             }
-            let alphabet = &mut self.dictionary.alphabet;
+            let alphabet = &mut self.dictionary.names;
             if matches!(message, Message::Refusal(_))
                 && alphabet.find(Direction::Output, &name).is_none()
             {

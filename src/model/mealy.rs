@@ -1,9 +1,11 @@
-//! A deterministic model that takes turns, as the Mealy machine that it is.
+//! Mealy machines, the searches over them, and their conversion from and to models.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeSet, VecDeque};
+use std::ops::Deref;
 use std::sync::Arc;
 
 use ahash::AHashMap;
+use bit_set::BitSet;
 
 use crate::lattice::{Configuration, Lattice, Operator, State};
 use crate::model::Model;
@@ -12,28 +14,156 @@ use crate::model::automaton::{Automaton, Transition, Wildcards};
 use crate::model::constructions::Numbering;
 use crate::model::metadata::Metadata;
 use crate::model::names::{Names, StateNames};
+use crate::model::trace_tree::{TraceId, TraceTree};
 
 /// A dead end has at most this many states, and at most a third of all.
 const LARGEST_DEAD_END: usize = 4;
 
-/// One transition: an input, and all outputs up to silence.
-#[derive(Clone, Debug)]
-pub(crate) struct Exchange {
-    pub(crate) input: Label,
-    pub(crate) outputs: Arc<[Label]>,
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct MealyTransition<Input = Label, Answer = Arc<[Label]>> {
+    pub(crate) input: Input,
+    /// All outputs up to silence.
+    pub(crate) answer: Answer,
     pub(crate) target: State,
 }
 
+/// A Mealy machine that starts in [`State::FIRST`]. By default it is over labels; the learner's
+/// hypothesis is one over numbers.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) struct Mealy<Input = Label, Answer = Arc<[Label]>> {
+    /// Ascending. A state refuses those that it has no transition for.
+    pub(crate) inputs: Vec<Input>,
+    /// What it says before the first input.
+    pub(crate) greeting: Answer,
+    /// By state, then ascending by input.
+    transitions: Vec<MealyTransition<Input, Answer>>,
+    /// Where the row of each state starts, and where the last one ends.
+    row_starts: Vec<usize>,
+}
+
+impl<Input: Copy + Ord, Answer> Mealy<Input, Answer> {
+    /// A machine that has no state yet.
+    pub(crate) fn new(inputs: Vec<Input>, greeting: Answer) -> Self {
+        Self {
+            inputs,
+            greeting,
+            transitions: Vec::new(),
+            row_starts: vec![0],
+        }
+    }
+
+    /// Adds the next state, with its transitions ascending by input.
+    pub(crate) fn push_state(
+        &mut self,
+        row: impl IntoIterator<Item = MealyTransition<Input, Answer>>,
+    ) {
+        self.transitions.extend(row);
+        self.row_starts.push(self.transitions.len());
+    }
+
+    pub(crate) fn state_count(&self) -> usize {
+        self.row_starts.len() - 1
+    }
+
+    pub(crate) fn states(&self) -> impl Iterator<Item = State> + use<Input, Answer> {
+        (0..self.state_count()).map(State::new)
+    }
+
+    /// All transitions, by state and then by input.
+    pub(crate) fn transitions(&self) -> &[MealyTransition<Input, Answer>] {
+        &self.transitions
+    }
+
+    /// The transitions of `state`.
+    pub(crate) fn row(&self, state: State) -> &[MealyTransition<Input, Answer>] {
+        &self.transitions[self.row_starts[state.index()]..self.row_starts[state.index() + 1]]
+    }
+
+    /// None if `state` refuses `input`.
+    pub(crate) fn transition(
+        &self,
+        state: State,
+        input: Input,
+    ) -> Option<&MealyTransition<Input, Answer>> {
+        let row = self.row(state);
+        let position = row.binary_search_by_key(&input, |transition| transition.input);
+        position.ok().map(|position| &row[position])
+    }
+
+    /// The first state that accepts `input`.
+    pub(crate) fn first_to_accept(&self, input: Input) -> Option<State> {
+        self.states()
+            .find(|&state| self.transition(state, input).is_some())
+    }
+
+    /// Breadth-first search: each state that `start` leads to, with a shortest path to it. `start`
+    /// comes first, and once more if a path through other states returns to it.
+    ///
+    /// Ties are broken by `order`, which lists the positions within a row.
+    pub(crate) fn shortest_paths(
+        &self,
+        start: State,
+        order: Vec<usize>,
+    ) -> impl Iterator<Item = (State, Vec<Input>)> {
+        let mut paths = TraceTree::default();
+        let mut entered = BitSet::new();
+        let mut pending = VecDeque::from([(start, TraceId::EMPTY)]);
+        std::iter::from_fn(move || {
+            let (state, path) = pending.pop_front()?;
+            let row = self.row(state);
+            for transition in order.iter().filter_map(|&position| row.get(position)) {
+                if transition.target != state && entered.insert(transition.target.index()) {
+                    pending.push_back((transition.target, paths.extend(path, transition.input)));
+                }
+            }
+            Some((state, paths.trace(path)))
+        })
+    }
+
+    /// By state of a deterministic machine: the shortest inputs that lead there, if any do.
+    pub(crate) fn access_sequences(&self) -> Vec<Vec<Input>> {
+        let mut sequences = vec![Vec::new(); self.state_count()];
+        let ascending = (0..self.inputs.len()).collect();
+        for (state, path) in self.shortest_paths(State::FIRST, ascending) {
+            if state != State::FIRST {
+                sequences[state.index()] = path;
+            }
+        }
+        sequences
+    }
+
+    /// Whether `start` lies in a small region that nothing leads out of, such as a closed connection.
+    pub(crate) fn is_dead_end(&self, start: State) -> bool {
+        let largest = (self.state_count() / 3).clamp(1, LARGEST_DEAD_END);
+        let mut region = vec![start];
+        let mut done = 0;
+        while done < region.len() && region.len() <= largest {
+            for transition in self.row(region[done]) {
+                if !region.contains(&transition.target) {
+                    region.push(transition.target);
+                }
+            }
+            done += 1;
+        }
+        region.len() <= largest && !region.contains(&State::FIRST)
+    }
+}
+
+/// A [`Mealy`] machine with the names of its labels and states, as files and reports need it.
 #[derive(Clone, Debug)]
-pub(crate) struct Mealy {
+pub(crate) struct NamedMealy {
+    pub(crate) machine: Mealy,
     pub(crate) alphabet: Arc<Alphabet>,
-    /// Ascending. A state refuses those that it has no exchange for.
-    pub(crate) inputs: Vec<Label>,
-    pub(crate) greeting: Arc<[Label]>,
-    /// By state; the first is where the greeting ends.
+    /// By state.
     pub(crate) names: Vec<String>,
-    /// By state, each ascending by input.
-    pub(crate) rows: Vec<Vec<Exchange>>,
+}
+
+impl Deref for NamedMealy {
+    type Target = Mealy;
+
+    fn deref(&self) -> &Mealy {
+        &self.machine
+    }
 }
 
 /// The outputs from one state on, and the state at rest in which they end.
@@ -43,21 +173,25 @@ struct Reply {
     end: State,
 }
 
-impl Mealy {
+impl NamedMealy {
     /// The reachable part of `model`; none if it has a choice anywhere, or talks for ever.
     pub(crate) fn of(model: &Model) -> Option<Self> {
-        let is_deterministic =
-            |row: &Vec<Exchange>| row.is_sorted_by(|one, next| one.input < next.input);
-        Self::with_choices(model).filter(|machine| machine.rows.iter().all(is_deterministic))
+        let machine = Self::with_choices(model)?;
+        let is_deterministic = |state| {
+            let row = machine.row(state);
+            row.is_sorted_by(|one, next| one.input < next.input)
+        };
+        machine.states().all(is_deterministic).then_some(machine)
     }
 
-    /// `model`, if it was read as a Mealy or Moore machine. An input may have several exchanges.
+    /// `model`, if it was read as a Mealy or Moore machine. An input may have several transitions.
     pub(crate) fn as_read(model: &Model) -> Option<Self> {
         model
             .first_transient
             .and_then(|_| Self::with_choices(model))
     }
 
+    /// States are numbered as a breadth-first search meets them.
     fn with_choices(model: &Model) -> Option<Self> {
         // Behind an internal step, a state that seems to answer may also be at rest.
         if !model.internal_steps.is_empty() {
@@ -80,10 +214,11 @@ impl Mealy {
         let greeting = reply(automaton.initial)?;
         let mut found = Numbering::new(usize::MAX);
         found.state(greeting.end).ok()?;
-        let (mut names, mut rows) = (Vec::new(), Vec::new());
-        while let Some(&state) = found.get(rows.len()) {
+        let mut machine = Mealy::new(inputs, greeting.outputs);
+        let mut names = Vec::new();
+        while let Some(&state) = found.get(machine.state_count()) {
             let mut row = Vec::new();
-            for &input in &inputs {
+            for &input in &machine.inputs {
                 let target = automaton.target(state, input);
                 for &choice in automaton
                     .lattice
@@ -92,57 +227,21 @@ impl Mealy {
                     .filter(|choice| !choice.is_top())
                 {
                     let Reply { outputs, end } = reply(choice)?;
-                    row.push(Exchange {
+                    row.push(MealyTransition {
                         input,
-                        outputs,
+                        answer: outputs,
                         target: found.state(end).ok()?,
                     });
                 }
             }
             names.push(model.names.get(state).into());
-            rows.push(row);
+            machine.push_state(row);
         }
         Some(Self {
+            machine,
             alphabet: model.alphabet().clone(),
-            inputs,
-            greeting: greeting.outputs,
             names,
-            rows,
         })
-    }
-
-    pub(crate) fn exchange(&self, state: State, input: Label) -> Option<&Exchange> {
-        let row = &self.rows[state.index()];
-        row.binary_search_by_key(&input, |exchange| exchange.input)
-            .ok()
-            .map(|place| &row[place])
-    }
-
-    /// The nearest state that accepts `input`.
-    pub(crate) fn first_to_accept(&self, input: Label) -> Option<State> {
-        (0..self.rows.len())
-            .map(State::new)
-            .find(|&state| self.exchange(state, input).is_some())
-    }
-
-    /// The inputs of a shortest run to `state`. States are numbered as a breadth-first search meets them.
-    pub(crate) fn access(&self, mut state: State) -> Vec<Label> {
-        let mut inputs = Vec::new();
-        let arrival = |state: State| {
-            let mut rows = self.rows[..state.index()].iter().enumerate();
-            rows.find_map(|(source, row)| {
-                Some((
-                    State::new(source),
-                    row.iter().find(|exchange| exchange.target == state)?.input,
-                ))
-            })
-        };
-        while let Some((source, input)) = arrival(state) {
-            inputs.push(input);
-            state = source;
-        }
-        inputs.reverse();
-        inputs
     }
 
     /// The greeting, and then each of `inputs` with its answer, as far as they are accepted.
@@ -150,12 +249,12 @@ impl Mealy {
         let mut labels = self.greeting.to_vec();
         let mut state = State::FIRST;
         for &input in inputs {
-            let Some(exchange) = self.exchange(state, input) else {
+            let Some(transition) = self.transition(state, input) else {
                 break;
             };
             labels.push(input);
-            labels.extend(exchange.outputs.iter());
-            state = exchange.target;
+            labels.extend(transition.answer.iter());
+            state = transition.target;
         }
         labels
     }
@@ -167,7 +266,7 @@ impl Mealy {
 
     /// The turn-based automaton: an input, then each output from a state of its own.
     pub(crate) fn to_model(&self, metadata: Metadata) -> Model {
-        let own_states = self.rows.len();
+        let own_states = self.state_count();
         let mut transient = Vec::new();
         let mut known = AHashMap::new();
         let mut replying = |outputs: &[Label], end: State| {
@@ -185,18 +284,18 @@ impl Mealy {
             };
             Configuration::from(outputs.iter().rev().fold(end, giving))
         };
-        let initial = replying(&self.greeting, State::new(0));
+        let initial = replying(&self.greeting, State::FIRST);
         let mut automaton = Automaton::new(self.alphabet.clone(), Lattice::default(), initial);
         let mut names = Names::default();
-        for (state, (name, exchanges)) in self.names.iter().zip(&self.rows).enumerate() {
-            let transition = |exchange: &Exchange| Transition {
-                label: exchange.input,
-                target: replying(&exchange.outputs, exchange.target),
+        for (state, name) in self.states().zip(&self.names) {
+            let on_input = |own: &MealyTransition| Transition {
+                label: own.input,
+                target: replying(&own.answer, own.target),
             };
-            let mut row: Vec<_> = exchanges.iter().map(transition).collect();
+            let mut row: Vec<_> = self.row(state).iter().map(on_input).collect();
             row.extend(self.alphabet.delta().map(|label| Transition {
                 label,
-                target: State::new(state).into(),
+                target: state.into(),
             }));
             row.sort_unstable_by_key(|entry| entry.label);
             automaton.push_state(Wildcards::NONE, row);
@@ -221,6 +320,7 @@ impl Mealy {
     }
 }
 
+/// None if there is a choice on the way, or the outputs never end.
 fn reply_of(automaton: &Automaton, mut state: State) -> Option<Reply> {
     let delta = automaton.alphabet.delta();
     let mut outputs = Vec::new();
@@ -262,24 +362,4 @@ fn joined(alphabet: &Alphabet, outputs: &[Label], separator: &str) -> String {
         .map(|&output| alphabet.name(output))
         .collect();
     names.join(separator)
-}
-
-/// Whether `start` lies in a small region that nothing leads out of, such as a closed connection.
-pub(crate) fn is_dead_end<Targets: Iterator<Item = State>>(
-    start: State,
-    state_count: usize,
-    targets: impl Fn(State) -> Targets,
-) -> bool {
-    let largest = (state_count / 3).clamp(1, LARGEST_DEAD_END);
-    let mut region = vec![start];
-    let mut done = 0;
-    while done < region.len() && region.len() <= largest {
-        for target in targets(region[done]) {
-            if !region.contains(&target) {
-                region.push(target);
-            }
-        }
-        done += 1;
-    }
-    region.len() <= largest && !region.contains(&State::FIRST)
 }

@@ -6,14 +6,14 @@ use std::fmt::Write;
 use crate::error::{Error, Result};
 use crate::format::parse::source::shown;
 use crate::model::alphabet::{DELTA, Direction, Label};
-use crate::model::mealy::{Exchange, Mealy};
+use crate::model::mealy::{MealyTransition, NamedMealy};
 use crate::model::metadata::Metadata;
 use crate::model::names::quote;
 
 /// The first of these that no output holds joins the outputs of one answer.
 const SEPARATORS: [&str; 6] = ["+", ",", ";", "|", "~", "^"];
 
-pub(crate) fn write_mealy(machine: &Mealy, metadata: &Metadata) -> Result<String> {
+pub(crate) fn write_mealy(machine: &NamedMealy, metadata: &Metadata) -> Result<String> {
     let alphabet = &machine.alphabet;
     let outputs = outputs_of(machine);
     let unfit = |name: &str| {
@@ -61,17 +61,17 @@ pub(crate) fn write_mealy(machine: &Mealy, metadata: &Metadata) -> Result<String
     for name in &machine.names {
         let _ = writeln!(text, "{name} [label=\"{name}\"];");
     }
-    for (name, row) in machine.names.iter().zip(&machine.rows) {
-        for Exchange {
+    for (state, name) in machine.states().zip(&machine.names) {
+        for MealyTransition {
             input,
-            outputs,
+            answer,
             target,
-        } in row
+        } in machine.row(state)
         {
-            let reply = if outputs.is_empty() {
+            let reply = if answer.is_empty() {
                 DELTA.into()
             } else {
-                machine.spell(outputs, separator)
+                machine.spell(answer, separator)
             };
             let label = quote(&format!("{}{slash}{reply}", alphabet.name(*input)));
             let _ = writeln!(
@@ -89,21 +89,20 @@ pub(crate) fn write_mealy(machine: &Mealy, metadata: &Metadata) -> Result<String
 }
 
 /// The greeting and every answer.
-fn replies(machine: &Mealy) -> impl Iterator<Item = &[Label]> {
+fn replies(machine: &NamedMealy) -> impl Iterator<Item = &[Label]> {
     let answers = machine
-        .rows
+        .transitions()
         .iter()
-        .flatten()
-        .map(|exchange| &*exchange.outputs);
+        .map(|transition| &*transition.answer);
     answers.chain([&*machine.greeting])
 }
 
-fn outputs_of(machine: &Mealy) -> BTreeSet<Label> {
+fn outputs_of(machine: &NamedMealy) -> BTreeSet<Label> {
     replies(machine).flatten().copied().collect()
 }
 
 /// What can join the outputs of one answer. It is empty if no answer has several.
-pub(crate) fn separator_for(machine: &Mealy) -> Option<&'static str> {
+pub(crate) fn separator_for(machine: &NamedMealy) -> Option<&'static str> {
     if replies(machine).all(|reply| reply.len() <= 1) {
         return Some("");
     }

@@ -11,7 +11,7 @@ use crate::format::picture::drawing::{Diagram, Item, Kind, Lines, ORDER_STRIDE, 
 use crate::format::picture::svg::Tone;
 use crate::lattice::State;
 use crate::model::alphabet::{Event, Label};
-use crate::model::mealy::{Exchange, Mealy, describe, is_dead_end};
+use crate::model::mealy::{MealyTransition, NamedMealy, describe};
 
 /// The usual answer of a state is folded into "other" if it has at least this many inputs.
 const FEWEST_FOLDED: usize = 3;
@@ -21,22 +21,21 @@ const LONGEST_LINE: usize = 34;
 const MOST_STATES: usize = 48;
 const NEIGHBOURHOOD: usize = 24;
 
-/// The exchanges that a picture highlights, by state and input.
+/// The transitions that a picture highlights, by state and input.
 pub(crate) type Marks = AHashMap<(State, Label), Tone>;
 
 /// The inputs of one state that have the same answer, target and tone.
 struct Bundle<'a> {
     inputs: Vec<Label>,
-    exchange: &'a Exchange,
+    transition: &'a MealyTransition,
     tone: Tone,
     is_usual: bool,
 }
 
 /// The states to draw, ascending. They are numbered from the nearest.
-pub(super) fn chosen_states(machine: &Mealy, marks: &Marks) -> Vec<State> {
-    let count = machine.rows.len();
-    if count <= MOST_STATES || marks.is_empty() {
-        return (0..count).map(State::new).collect();
+pub(super) fn chosen_states(machine: &NamedMealy, marks: &Marks) -> Vec<State> {
+    if machine.state_count() <= MOST_STATES || marks.is_empty() {
+        return machine.states().collect();
     }
     let marked: BTreeSet<_> = marks.keys().map(|&(state, _)| state).collect();
     let mut chosen: BTreeSet<_> = marked
@@ -45,25 +44,16 @@ pub(super) fn chosen_states(machine: &Mealy, marks: &Marks) -> Vec<State> {
         .take(MOST_STATES)
         .chain([State::FIRST])
         .collect();
-    for exchange in marked
-        .iter()
-        .rev()
-        .flat_map(|state| &machine.rows[state.index()])
-    {
+    for transition in marked.iter().rev().flat_map(|&state| machine.row(state)) {
         if chosen.len() < NEIGHBOURHOOD {
-            chosen.insert(exchange.target);
+            chosen.insert(transition.target);
         }
     }
     chosen.into_iter().collect()
 }
 
-pub(super) fn diagram(machine: &Mealy, states: &[State], marks: &Marks) -> Diagram {
-    let targets = |state: State| {
-        machine.rows[state.index()]
-            .iter()
-            .map(|exchange| exchange.target)
-    };
-    let is_dead = |state: State| is_dead_end(state, machine.rows.len(), targets);
+pub(super) fn diagram(machine: &NamedMealy, states: &[State], marks: &Marks) -> Diagram {
+    let is_dead = |state: State| machine.is_dead_end(state);
     let mut diagram = Diagram::default();
     for (index, state) in states.iter().enumerate() {
         let name =
@@ -81,7 +71,7 @@ pub(super) fn diagram(machine: &Mealy, states: &[State], marks: &Marks) -> Diagr
         let mut notes = Lines::new();
         let bundles = bundles(machine, state, marks);
         for bundle in &bundles {
-            let target = bundle.exchange.target;
+            let target = bundle.transition.target;
             match states.binary_search(&target) {
                 _ if target == state => notes.extend(lines(machine, bundle, "↻")),
                 Ok(item) if !is_dead(target) => arrows
@@ -112,17 +102,17 @@ pub(super) fn diagram(machine: &Mealy, states: &[State], marks: &Marks) -> Diagr
         "input / outputs.  In a box: ↻ stays there, → goes to a state that no arrow leads to."
             .into(),
     );
-    if states.len() < machine.rows.len() {
+    if states.len() < machine.state_count() {
         diagram.legend.push(format!(
             "Only {} of {} states are drawn.",
             states.len(),
-            machine.rows.len()
+            machine.state_count()
         ));
     }
     diagram
 }
 
-fn add_start(diagram: &mut Diagram, machine: &Mealy) {
+fn add_start(diagram: &mut Diagram, machine: &NamedMealy) {
     let mut start = diagram.add(Item::new(Kind::Start, Lines::new(), 0));
     if !machine.greeting.is_empty() {
         let greeting = format!("/ {}", machine.spell(&machine.greeting, ", "));
@@ -132,26 +122,26 @@ fn add_start(diagram: &mut Diagram, machine: &Mealy) {
 }
 
 /// The bundles of `state`, with the usual one last.
-fn bundles<'a>(machine: &'a Mealy, state: State, marks: &Marks) -> Vec<Bundle<'a>> {
-    let row = &machine.rows[state.index()];
+fn bundles<'a>(machine: &'a NamedMealy, state: State, marks: &Marks) -> Vec<Bundle<'a>> {
+    let row = machine.row(state);
     let mut bundles: Vec<Bundle<'_>> = Vec::new();
-    for exchange in row {
+    for transition in row {
         let tone = marks
-            .get(&(state, exchange.input))
+            .get(&(state, transition.input))
             .copied()
             .unwrap_or_default();
         let is_alike = |bundle: &&mut Bundle<'_>| {
             (
-                bundle.exchange.target,
-                &bundle.exchange.outputs,
+                bundle.transition.target,
+                &bundle.transition.answer,
                 bundle.tone,
-            ) == (exchange.target, &exchange.outputs, tone)
+            ) == (transition.target, &transition.answer, tone)
         };
         match bundles.iter_mut().find(is_alike) {
-            Some(bundle) => bundle.inputs.push(exchange.input),
+            Some(bundle) => bundle.inputs.push(transition.input),
             None => bundles.push(Bundle {
-                inputs: vec![exchange.input],
-                exchange,
+                inputs: vec![transition.input],
+                transition,
                 tone,
                 is_usual: false,
             }),
@@ -172,8 +162,8 @@ fn bundles<'a>(machine: &'a Mealy, state: State, marks: &Marks) -> Vec<Bundle<'a
     bundles
 }
 
-fn lines(machine: &Mealy, bundle: &Bundle<'_>, ending: &str) -> Lines {
-    let answer = describe(&machine.alphabet, Some(&bundle.exchange.outputs));
+fn lines(machine: &NamedMealy, bundle: &Bundle<'_>, ending: &str) -> Lines {
+    let answer = describe(&machine.alphabet, Some(&bundle.transition.answer));
     let answer = format!("{answer} {ending}");
     match bundle.is_usual {
         true => with_answer(vec![("other".into(), Tone::Faint)], answer.trim_end()),
@@ -184,7 +174,7 @@ fn lines(machine: &Mealy, bundle: &Bundle<'_>, ending: &str) -> Lines {
     }
 }
 
-fn names(machine: &Mealy, inputs: &[Label], tone: Tone) -> Lines {
+fn names(machine: &NamedMealy, inputs: &[Label], tone: Tone) -> Lines {
     let piece = |(place, &input): (usize, &Label)| {
         let comma = if place + 1 < inputs.len() { "," } else { "" };
         (format!("{}{comma}", machine.alphabet.name(input)), tone)
@@ -204,8 +194,8 @@ fn with_answer(mut lines: Lines, answer: &str) -> Lines {
 }
 
 /// The inputs that `state` lacks, where they are marked or "other" might be taken to cover them.
-fn refusals(machine: &Mealy, state: State, marks: &Marks, bundles: &[Bundle<'_>]) -> Lines {
-    let is_lacking = |&input: &Label| machine.exchange(state, input).is_none();
+fn refusals(machine: &NamedMealy, state: State, marks: &Marks, bundles: &[Bundle<'_>]) -> Lines {
+    let is_lacking = |&input: &Label| machine.transition(state, input).is_none();
     let lacking: Vec<_> = machine.inputs.iter().copied().filter(is_lacking).collect();
     let tone = lacking
         .iter()
@@ -220,8 +210,8 @@ fn refusals(machine: &Mealy, state: State, marks: &Marks, bundles: &[Bundle<'_>]
     )
 }
 
-/// Marks the exchanges that `trace` takes, the last of them as broken.
-pub(crate) fn marks_of(machine: &Mealy, trace: &[Event]) -> Marks {
+/// Marks the transitions that `trace` takes, the last of them as broken.
+pub(crate) fn marks_of(machine: &NamedMealy, trace: &[Event]) -> Marks {
     let mut marks = Marks::new();
     let mut state = State::FIRST;
     let mut last = None;
@@ -233,19 +223,19 @@ pub(crate) fn marks_of(machine: &Mealy, trace: &[Event]) -> Marks {
         last = Some((state, event.label()));
         marks.insert((state, event.label()), Tone::OnPath);
         let answer = || trace[place + 1..].iter().map(|event| event.label());
-        let fits = |exchange: &&Exchange| {
-            exchange.input == event.label()
-                && exchange
-                    .outputs
+        let fits = |transition: &&MealyTransition| {
+            transition.input == event.label()
+                && transition
+                    .answer
                     .iter()
                     .copied()
                     .zip(answer())
                     .all(|(own, seen)| own == seen)
         };
-        let Some(exchange) = machine.rows[state.index()].iter().find(fits) else {
+        let Some(transition) = machine.row(state).iter().find(fits) else {
             break;
         };
-        state = exchange.target;
+        state = transition.target;
     }
     marks.extend(last.map(|last| (last, Tone::Broken)));
     marks

@@ -13,7 +13,7 @@ use crate::format::picture::mealy::Marks;
 use crate::lattice::State;
 use crate::model::Model;
 use crate::model::alphabet::Event;
-use crate::model::mealy::Mealy;
+use crate::model::mealy::NamedMealy;
 
 /// Past this many states and transitions nobody reads a picture at a glance.
 const LARGEST: usize = 3000;
@@ -37,7 +37,7 @@ fn too_large(name: &str) -> Error {
 /// Draws `model` with `path` marked. Of a large one, only the states of the path are drawn.
 pub(crate) fn draw(model: &Model, path: &Path) -> Result<String> {
     if path.visited.is_empty()
-        && let Some(machine) = Mealy::as_read(model)
+        && let Some(machine) = NamedMealy::as_read(model)
     {
         return draw_machine(model.name(), &machine, &Marks::new());
     }
@@ -72,11 +72,11 @@ pub(crate) fn draw(model: &Model, path: &Path) -> Result<String> {
         .ok_or_else(|| too_large(model.name()))
 }
 
-pub(crate) fn draw_machine(name: &str, machine: &Mealy, marks: &Marks) -> Result<String> {
+pub(crate) fn draw_machine(name: &str, machine: &NamedMealy, marks: &Marks) -> Result<String> {
     let states = mealy::chosen_states(machine, marks);
     let size: usize = states
         .iter()
-        .map(|state| 1 + machine.rows[state.index()].len())
+        .map(|&state| 1 + machine.row(state).len())
         .sum();
     let picture =
         (size <= LARGEST_MACHINE).then(|| mealy::diagram(machine, &states, marks).paint(name));
@@ -85,7 +85,7 @@ pub(crate) fn draw_machine(name: &str, machine: &Mealy, marks: &Marks) -> Result
 
 /// Draws `model` as the Mealy machine that it was read as, if so, with `trace` marked.
 pub(crate) fn draw_run(model: &Model, trace: &[Event]) -> Option<Result<String>> {
-    let machine = Mealy::as_read(model)?;
+    let machine = NamedMealy::as_read(model)?;
     Some(draw_machine(
         model.name(),
         &machine,

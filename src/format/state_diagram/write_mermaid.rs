@@ -15,7 +15,7 @@ use crate::lattice::{Configuration, Operator, Shape};
 use crate::model::Model;
 use crate::model::alphabet::{Direction, Label, OPTIONAL_DELTA};
 use crate::model::automaton::Wildcards;
-use crate::model::mealy::Mealy;
+use crate::model::mealy::NamedMealy;
 
 /// Mermaid takes an identifier that starts with one of these for something else.
 const KEYWORDS: [&str; 13] = [
@@ -35,13 +35,13 @@ const KEYWORDS: [&str; 13] = [
 ];
 
 pub(crate) fn write(model: &Model) -> Result<String> {
-    let as_machine = Mealy::as_read(model).and_then(|machine| of_machine(model, &machine));
+    let as_machine = NamedMealy::as_read(model).and_then(|machine| of_machine(model, &machine));
     let writer = as_machine.map_or_else(|| of_automaton(model), Ok)?;
     Ok(writer.finish(model))
 }
 
 /// The diagram with `input / outputs` on its arrows; none if a label would be read as another.
-fn of_machine(model: &Model, machine: &Mealy) -> Option<Writer> {
+fn of_machine(model: &Model, machine: &NamedMealy) -> Option<Writer> {
     let alphabet = &machine.alphabet;
     let fit = |&label: &Label| fits(label.direction(), alphabet.name(label));
     if !model.own_labels.iter().all(fit) {
@@ -63,19 +63,19 @@ fn of_machine(model: &Model, machine: &Mealy) -> Option<Writer> {
     let greeting = (!machine.greeting.is_empty()).then(|| answer(&machine.greeting));
     writer.arrow(None, 0, greeting.as_deref());
     writer.used.extend(machine.greeting.iter());
-    for (state, row) in machine.rows.iter().enumerate() {
-        for exchange in row {
-            let input = alphabet.name(exchange.input);
+    for state in machine.states() {
+        for transition in machine.row(state) {
+            let input = alphabet.name(transition.input);
             // With nothing behind the last slash, the label would be split at the first.
-            let answer = match &*exchange.outputs {
+            let answer = match &*transition.answer {
                 [] if input.contains('/') => "/ delta".into(),
                 outputs => answer(outputs),
             };
             let label = format!("{} {answer}", escape_for_mermaid(input));
-            writer.arrow(Some(state), exchange.target.index(), Some(&label));
+            writer.arrow(Some(state.index()), transition.target.index(), Some(&label));
             writer
                 .used
-                .extend(exchange.outputs.iter().chain([&exchange.input]));
+                .extend(transition.answer.iter().chain([&transition.input]));
         }
     }
     Some(writer)

@@ -8,7 +8,7 @@ use std::collections::BTreeSet;
 
 use crate::lattice::State;
 use crate::learn::alphabet::{Answer, Input};
-use crate::learn::hypothesis::{Hypothesis, Step};
+use crate::learn::hypothesis::{Hypothesis, Transition};
 use crate::learn::lsharp::adaptive_distinguishing::{Cursor, separate};
 use crate::learn::lsharp::reference_model::ReferenceModel;
 use crate::learn::lsharp::transition_statistics::{Observed, TransitionStatistics};
@@ -166,7 +166,7 @@ impl Basis {
             if cache.tree.are_apart(*node, self.nodes[candidates[0].index()]))
     }
 
-    fn guessed_step(&self, source: State, input: Input) -> Option<Step> {
+    fn guessed_step(&self, source: State, input: Input) -> Option<Transition> {
         self.reference.as_ref()?.step(source, input)
     }
 
@@ -275,34 +275,38 @@ impl Basis {
 
     /// The hypothesis. Where an edge is unsettled, it guesses.
     pub(crate) fn hypothesis(&self, cache: &QueryCache<'_>) -> Hypothesis {
-        let mut steps: Vec<Step> = Vec::with_capacity(self.edges.len());
-        for (place, edge) in self.edges.iter().enumerate() {
-            let (state, input) = self.source_and_input(place);
-            let likely = self.likely_step(state, input, &steps);
-            let child = cache.tree.child(self.nodes[state.index()], input);
-            let answer = child.map_or(likely.answer, |child| cache.tree.answer(child));
-            let untried_target = if answer == Answer::REFUSAL {
-                state
-            } else {
-                likely.target
-            };
-            steps.push(Step {
-                answer,
-                target: edge.target().unwrap_or(untried_target),
-            });
+        let inputs = Input::all(self.input_count);
+        let mut hypothesis =
+            Hypothesis::new(inputs.clone().collect(), cache.tree.answer(Node::ROOT));
+        let mut row = Vec::new();
+        for (state, &node) in self.nodes.iter().enumerate() {
+            let state = State::new(state);
+            for input in inputs.clone() {
+                let likely = self.likely_step(state, input, &hypothesis);
+                let child = cache.tree.child(node, input);
+                let answer = child.map_or(likely.answer, |child| cache.tree.answer(child));
+                let guessed = if answer == Answer::REFUSAL {
+                    state
+                } else {
+                    likely.target
+                };
+                let known = self.edges[hypothesis.position(state, input)].target();
+                row.push(Transition {
+                    input,
+                    answer,
+                    target: known.unwrap_or(guessed),
+                });
+            }
+            hypothesis.push_state(row.drain(..));
         }
-        Hypothesis {
-            greeting: cache.tree.answer(Node::ROOT),
-            input_count: self.input_count,
-            steps,
-        }
+        hypothesis
     }
 
-    /// For an untried edge: what the earlier model does, or else the state's twin, whose `steps` are known.
-    fn likely_step(&self, state: State, input: Input, steps: &[Step]) -> Step {
+    /// For an untried edge: what the earlier model does, or else the state's twin, which `so_far` has.
+    fn likely_step(&self, state: State, input: Input, so_far: &Hypothesis) -> Transition {
         let twin = self.twins[state.index()];
-        let of_twin = steps.get(twin.index() * self.input_count + input.index());
-        let own = |step: &Step| Step {
+        let of_twin = so_far.transitions().get(so_far.position(twin, input));
+        let own = |step: &Transition| Transition {
             target: if step.target == twin {
                 state
             } else {
@@ -311,7 +315,8 @@ impl Basis {
             ..*step
         };
         let likely = self.guessed_step(state, input).or(of_twin.map(own));
-        likely.unwrap_or(Step {
+        likely.unwrap_or(Transition {
+            input,
             answer: Answer::NOTHING,
             target: state,
         })
@@ -332,7 +337,7 @@ impl Basis {
                 self.pressing.remove(&place);
                 return Ok(());
             }
-            state = hypothesis.get(state, input).target;
+            state = hypothesis.step(state, input).target;
         }
         self.refute(cache, hypothesis, counterexample)
     }
@@ -358,9 +363,8 @@ impl Basis {
                 .max(inputs.len().saturating_sub(reach))
                 .min(inputs.len() - 1);
             reach *= 2;
-            let believed = |length: usize| {
-                self.nodes[hypothesis.after(State::FIRST, &inputs[..length]).index()]
-            };
+            let believed =
+                |length: usize| self.nodes[hypothesis.state_after(&inputs[..length]).index()];
             let (end, at_cut) = (
                 cache.walk(Node::ROOT, &inputs)?,
                 cache.walk(Node::ROOT, &inputs[..cut])?,

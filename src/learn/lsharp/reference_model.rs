@@ -2,7 +2,7 @@
 
 use crate::lattice::State;
 use crate::learn::alphabet::Input;
-use crate::learn::hypothesis::{Hypothesis, Step};
+use crate::learn::hypothesis::{Hypothesis, Transition};
 
 pub(crate) struct ReferenceModel {
     model: Hypothesis,
@@ -21,14 +21,14 @@ impl ReferenceModel {
     /// Follows the basis, whose next state lies behind `input` from `source`.
     pub(crate) fn add_state(&mut self, source: State, input: Input) {
         self.images
-            .push(self.model.get(self.images[source.index()], input).target);
+            .push(self.model.step(self.images[source.index()], input).target);
     }
 
     /// What the model does on this edge of the basis, if the basis has a state for its target.
-    pub(crate) fn step(&self, source: State, input: Input) -> Option<Step> {
-        let step = self.model.get(self.images[source.index()], input);
+    pub(crate) fn step(&self, source: State, input: Input) -> Option<Transition> {
+        let step = self.model.step(self.images[source.index()], input);
         let target = self.images.iter().position(|&image| image == step.target)?;
-        Some(Step {
+        Some(Transition {
             target: State::new(target),
             ..step
         })

@@ -9,7 +9,7 @@ use crate::learn::observation_tree::Node;
 use crate::learn::oracles::repeated_cycles::words;
 use crate::learn::query_cache::QueryCache;
 use crate::learn::system_under_learning::Stop;
-use crate::run::repetition::LONGEST_CYCLE;
+use crate::run::tester::selection::repeated_inputs::LONGEST_CYCLE;
 
 /// So many sequences are tried between two looks for a flaw.
 const BATCH: usize = 16;

@@ -47,7 +47,7 @@ impl HsiOracle {
             .zip(&self.access_sequences)
             .map(lengths)
             .sum();
-        each as f64 * (hypothesis.input_count as f64).powi(length as i32)
+        each as f64 * (hypothesis.inputs.len() as f64).powi(length as i32)
     }
 
     /// Runs the tests of one state and one middle.
@@ -66,7 +66,7 @@ impl HsiOracle {
         for witness in self.separators.of(reached.state) {
             reached.follow(cache, hypothesis, witness)?;
         }
-        if !self.next_middle(given, hypothesis.input_count) {
+        if !self.next_middle(given, hypothesis.inputs.len()) {
             self.state = (self.state + 1) % self.access_sequences.len();
             if self.state == 0 {
                 self.middle.push(Input::new(0));

@@ -1,18 +1,15 @@
 //! What the search for flaws works out once for each hypothesis.
 
-use std::collections::VecDeque;
-
 use ahash::AHashMap;
 use bit_set::BitSet;
 use fastrand::Rng;
 
 use crate::lattice::State;
 use crate::learn::alphabet::{Answer, Input};
-use crate::learn::hypothesis::{Hypothesis, Step};
+use crate::learn::hypothesis::{Hypothesis, Transition};
 use crate::learn::lsharp::transition_statistics::Outcome;
 use crate::learn::oracles::rule_product::RuleProduct;
 use crate::learn::separating_sequences::SplittingTree;
-use crate::model::mealy::is_dead_end;
 
 /// In states, for one way.
 const MOST_LOOKED_AT: usize = 40;
@@ -45,14 +42,9 @@ impl<'a> HypothesisAnalysis<'a> {
         products: Vec<RuleProduct>,
         random: &mut Rng,
     ) -> Self {
-        let targets = |state| {
-            hypothesis
-                .inputs()
-                .map(move |input| hypothesis.get(state, input).target)
-        };
         let dead = hypothesis
             .states()
-            .filter(|&state| is_dead_end(state, hypothesis.state_count(), targets));
+            .filter(|&state| hypothesis.is_dead_end(state));
         let dead: BitSet = dead.map(State::index).collect();
         let doubts = doubts(hypothesis, &dead);
         let add = |sum: &mut f64, doubt: &f64| {
@@ -81,7 +73,7 @@ impl<'a> HypothesisAnalysis<'a> {
     pub(crate) fn doubtful_edge(&self, random: &mut Rng) -> (State, Input) {
         let mark = random.f64() * self.summed_doubts.last().copied().unwrap_or(0.0);
         let place = self.summed_doubts.partition_point(|&sum| sum < mark);
-        let input_count = self.hypothesis.input_count;
+        let input_count = self.hypothesis.inputs.len();
         (
             State::new(place / input_count),
             Input::new(place % input_count),
@@ -96,23 +88,14 @@ impl<'a> HypothesisAnalysis<'a> {
         longest: usize,
         random: &mut Rng,
     ) -> Option<Vec<Input>> {
-        let mut inputs: Vec<_> = self.hypothesis.inputs().collect();
-        random.shuffle(&mut inputs);
-        let mut seen = BitSet::new();
-        let mut ways = VecDeque::from([(from, Vec::new())]);
-        for _ in 0..MOST_LOOKED_AT {
-            let (state, way) = ways.pop_front().filter(|(_, way)| way.len() <= longest)?;
-            if state == to {
-                return Some(way);
-            }
-            for &input in &inputs {
-                let target = self.hypothesis.get(state, input).target;
-                if target != state && seen.insert(target.index()) {
-                    ways.push_back((target, [&way[..], &[input]].concat()));
-                }
-            }
-        }
-        None
+        let mut order: Vec<_> = (0..self.hypothesis.inputs.len()).collect();
+        random.shuffle(&mut order);
+        let nearest = self
+            .hypothesis
+            .shortest_paths(from, order)
+            .take(MOST_LOOKED_AT);
+        let mut short_enough = nearest.take_while(|(_, path)| path.len() <= longest);
+        short_enough.find_map(|(state, path)| (state == to).then_some(path))
     }
 }
 
@@ -122,7 +105,7 @@ fn doubts(hypothesis: &Hypothesis, dead: &BitSet) -> Vec<f64> {
         hypothesis.states().flat_map(|state| {
             hypothesis
                 .inputs()
-                .map(move |input| (state, hypothesis.get(state, input)))
+                .map(move |input| (state, hypothesis.step(state, input)))
         })
     };
     let mut alike = AHashMap::new();
@@ -131,7 +114,7 @@ fn doubts(hypothesis: &Hypothesis, dead: &BitSet) -> Vec<f64> {
             .entry((step.answer, Outcome::of(state, step.target)))
             .or_insert(0.0) += 1.0;
     }
-    let doubt = |(state, step): (State, Step)| {
+    let doubt = |(state, step): (State, Transition)| {
         let outcome = Outcome::of(state, step.target);
         let kind = match outcome {
             _ if step.answer == Answer::REFUSAL => DOUBT_OF_A_REFUSAL,

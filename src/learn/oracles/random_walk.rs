@@ -9,7 +9,7 @@ use fastrand::Rng;
 
 use crate::lattice::State;
 use crate::learn::alphabet::{Answer, Input};
-use crate::learn::hypothesis::Step;
+use crate::learn::hypothesis::Transition;
 use crate::learn::oracles::hypothesis_analysis::HypothesisAnalysis;
 use crate::learn::oracles::rule_product::{ProductState, RuleProduct};
 use crate::learn::oracles::test_run::{Interruption, TestRun};
@@ -72,7 +72,8 @@ impl RandomWalkOracle {
         analysis: &HypothesisAnalysis<'_>,
         daring: usize,
     ) -> Result<(), Interruption> {
-        self.aimed.resize(analysis.hypothesis.steps.len(), 0);
+        self.aimed
+            .resize(analysis.hypothesis.transitions().len(), 0);
         let map = self
             .random
             .choice(&analysis.products)
@@ -135,7 +136,7 @@ impl Test<'_, '_> {
     }
 
     fn edge(&self, state: State, input: Input) -> usize {
-        state.index() * self.analysis.hypothesis.input_count + input.index()
+        state.index() * self.analysis.hypothesis.inputs.len() + input.index()
     }
 
     fn give(&mut self, input: Input) -> Result<(), Interruption> {
@@ -191,8 +192,8 @@ impl Test<'_, '_> {
         let hypothesis = self.analysis.hypothesis;
         for &input in way {
             let state = self.trial.state;
-            let extra = Input::new(self.prober.random.usize(..hypothesis.input_count));
-            let step = hypothesis.get(state, extra);
+            let extra = Input::new(self.prober.random.usize(..hypothesis.inputs.len()));
+            let step = hypothesis.step(state, extra);
             if step.target == state
                 && step.answer != Answer::REFUSAL
                 && self.chance(CHANCE_OF_A_LOOP)
@@ -226,7 +227,7 @@ impl Test<'_, '_> {
     fn wander_once(&mut self) -> Result<(), Interruption> {
         let (hypothesis, state) = (self.analysis.hypothesis, self.trial.state);
         let weight = |input: Input| {
-            let Step { answer, target } = hypothesis.get(state, input);
+            let Transition { answer, target, .. } = hypothesis.step(state, input);
             let kind = match answer == Answer::REFUSAL || self.analysis.is_dead(target) {
                 true => WEIGHT_OF_A_DEAD_END,
                 false if target == state => WEIGHT_OF_A_LOOP,

@@ -10,7 +10,7 @@ use crate::lattice::State;
 use crate::learn::alphabet::{Answer, Input};
 use crate::learn::hypothesis::Hypothesis;
 use crate::learn::oracles::hypothesis_analysis::HypothesisAnalysis;
-use crate::run::repetition::{LONGEST_CYCLE, REPETITIONS};
+use crate::run::tester::selection::repeated_inputs::{LONGEST_CYCLE, REPETITIONS};
 
 /// Of one kind, for one hypothesis. Those nearest the start are kept.
 const MOST_CYCLES: usize = 20_000;
@@ -106,7 +106,7 @@ impl RepeatedCyclesOracle {
         let mut test = analysis.access_sequences[cycle.state.index()].clone();
         let mut repeated = cycle.inputs.iter().cycle();
         test.extend(repeated.by_ref().take(length));
-        let state = analysis.hypothesis.after(State::FIRST, &test);
+        let state = analysis.hypothesis.state_after(&test);
         let suffix = self.suffix(analysis, state, &cycle.inputs, round);
         test.extend(&suffix);
         // What has changed for good may show only at another point of the cycle.
@@ -169,7 +169,7 @@ impl RepeatedCyclesOracle {
     ) -> Vec<Input> {
         let hypothesis = analysis.hypothesis;
         let ends_the_test = |state: State, input: Input| {
-            let step = hypothesis.get(state, input);
+            let step = hypothesis.step(state, input);
             step.answer == Answer::REFUSAL
                 || analysis.is_dead(step.target) && !analysis.is_dead(state)
         };
@@ -179,17 +179,17 @@ impl RepeatedCyclesOracle {
                 .products
                 .iter()
                 .any(|map| map.exposes(state, input));
-            let is_loop = hypothesis.get(state, input).target == state;
+            let is_loop = hypothesis.step(state, input).target == state;
             (cycle.contains(&input), !is_watched, is_loop)
         });
         let first = others.remove(round % others.len());
         self.random.shuffle(&mut others);
         let mut suffix = vec![first];
-        let mut state = hypothesis.get(state, first).target;
+        let mut state = hypothesis.step(state, first).target;
         for input in others.into_iter().take(LONGEST_SUFFIX - 1) {
             if !ends_the_test(state, input) {
                 suffix.push(input);
-                state = hypothesis.get(state, input).target;
+                state = hypothesis.step(state, input).target;
             }
         }
         suffix
@@ -198,7 +198,7 @@ impl RepeatedCyclesOracle {
 
 /// About what it takes to repeat each input in each state.
 pub(crate) fn cost_of_a_round(analysis: &HypothesisAnalysis<'_>) -> usize {
-    let input_count = analysis.hypothesis.input_count;
+    let input_count = analysis.hypothesis.inputs.len();
     let after_access = REPETITIONS + input_count.min(LONGEST_SUFFIX);
     let lengths = analysis
         .access_sequences
@@ -225,7 +225,7 @@ fn cycles(kind: Kind, analysis: &HypothesisAnalysis<'_>) -> Vec<Cycle> {
     };
     let of_length = |length| {
         states.iter().flat_map(move |&state| {
-            words(hypothesis.input_count, length).map(move |inputs| Cycle { state, inputs })
+            words(hypothesis.inputs.len(), length).map(move |inputs| Cycle { state, inputs })
         })
     };
     lengths
@@ -246,7 +246,7 @@ fn kind_of(cycle: &Cycle, hypothesis: &Hypothesis) -> Option<Kind> {
     let mut now = *state;
     for _ in 0..most_turns {
         for &input in inputs {
-            let step = hypothesis.get(now, input);
+            let step = hypothesis.step(now, input);
             if step.answer == Answer::REFUSAL {
                 return None;
             }
@@ -293,19 +293,19 @@ pub(crate) fn words(input_count: usize, length: usize) -> impl Iterator<Item = V
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::learn::hypothesis::Step;
+    use crate::learn::hypothesis::Transition;
 
     /// Input 0 swaps its two states, and inputs 1 and 2 are loops.
     fn toggle() -> Hypothesis {
-        let step = |target| Step {
-            answer: Answer::NOTHING,
-            target: State::new(target),
-        };
-        Hypothesis {
-            greeting: Answer::NOTHING,
-            input_count: 3,
-            steps: [1, 0, 0, 0, 1, 1].map(step).into(),
+        let mut hypothesis = Hypothesis::new(Input::all(3).collect(), Answer::NOTHING);
+        for targets in [[1, 0, 0], [0, 1, 1]] {
+            hypothesis.push_state(Input::all(3).map(|input| Transition {
+                input,
+                answer: Answer::NOTHING,
+                target: State::new(targets[input.index()]),
+            }));
         }
+        hypothesis
     }
 
     #[test]

@@ -8,7 +8,7 @@ use ahash::AHashMap;
 
 use crate::lattice::{Configuration, State};
 use crate::learn::alphabet::{Input, MealyAlphabet};
-use crate::learn::hypothesis::{Hypothesis, Step};
+use crate::learn::hypothesis::{Hypothesis, Transition};
 use crate::learn::rules::monitor::Monitor;
 use crate::model::alphabet::Direction;
 use crate::model::constructions::Numbering;
@@ -41,7 +41,7 @@ impl RuleProduct {
         dictionary: &MealyAlphabet,
     ) -> Option<Self> {
         let start = monitor.after(
-            monitor.explorer.initial,
+            monitor.determinizer.initial,
             None,
             hypothesis.greeting,
             dictionary,
@@ -52,7 +52,7 @@ impl RuleProduct {
             .ok()
             .filter(|_| !start.is_constant())?;
         let mut map = Self {
-            input_count: hypothesis.input_count,
+            input_count: hypothesis.inputs.len(),
             states: Vec::new(),
             arrivals: vec![None],
             next: Vec::new(),
@@ -63,7 +63,7 @@ impl RuleProduct {
         while let Some(&(state, now)) = pairs.get(map.states.len()) {
             let place = ProductState(map.states.len());
             for input in hypothesis.inputs() {
-                let Step { answer, target } = hypothesis.get(state, input);
+                let Transition { answer, target, .. } = hypothesis.step(state, input);
                 let after = monitor.after(now, Some(input), answer, dictionary);
                 let next = (!after.is_constant())
                     .then(|| pairs.state((target, after)).ok())
@@ -143,13 +143,13 @@ fn exposed_inputs(
     now: Configuration,
     dictionary: &MealyAlphabet,
 ) -> Vec<Input> {
-    let explorer = &mut monitor.explorer;
-    let output_count = explorer.automaton.alphabet.of(Direction::Output).len();
+    let determinizer = &mut monitor.determinizer;
+    let output_count = determinizer.automaton.alphabet.of(Direction::Output).len();
     let is_exposed = |&input: &Input| {
         let asked = determinizer.after(now, dictionary.label(input));
         determinizer.allowed_outputs(asked).len() < output_count
     };
-    Input::all(dictionary.inputs.len())
+    Input::all(dictionary.input_count())
         .filter(is_exposed)
         .collect()
 }

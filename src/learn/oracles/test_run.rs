@@ -2,7 +2,7 @@
 
 use crate::lattice::State;
 use crate::learn::alphabet::{Answer, Input};
-use crate::learn::hypothesis::{Hypothesis, Step};
+use crate::learn::hypothesis::{Hypothesis, Transition};
 use crate::learn::observation_tree::Node;
 use crate::learn::query_cache::QueryCache;
 use crate::learn::system_under_learning::Stop;
@@ -50,7 +50,7 @@ impl TestRun {
             if self.is_over(cache) {
                 break;
             }
-            let Step { answer, target } = hypothesis.get(self.state, input);
+            let Transition { answer, target, .. } = hypothesis.step(self.state, input);
             self = Self {
                 node: cache.step_expecting(self.node, input, answer)?,
                 state: target,

@@ -16,7 +16,7 @@ use crate::learn::rules::monitor::Violation;
 use crate::model::Model;
 use crate::model::alphabet::Alphabet;
 use crate::model::automaton::{Automaton, Transition, Wildcards};
-use crate::model::mealy::Mealy;
+use crate::model::mealy::NamedMealy;
 use crate::model::metadata::Metadata;
 use crate::model::names::StateNames;
 use crate::run::options::{TestVerdict, TestedRule};
@@ -28,20 +28,19 @@ const CHECKING_TIME: Duration = Duration::from_secs(10);
 
 /// A hypothesis and the rules, over one alphabet.
 pub(crate) struct ModelChecker {
-    pub(crate) machine: Mealy,
+    pub(crate) machine: NamedMealy,
     pub(crate) model: Model,
     rules: Vec<Model>,
 }
 
 impl ModelChecker {
     pub(crate) fn new(hypothesis: &Hypothesis, cache: &QueryCache<'_>) -> Result<Self> {
-        let alphabet = Arc::new(cache.sul.dictionary.alphabet.clone());
-        let machine = hypothesis.to_mealy(&cache.sul.dictionary, &alphabet);
+        let machine = hypothesis.to_named(&cache.sul.dictionary);
         let model = machine.to_model(Metadata::of_source("the learned model"));
         Ok(Self {
+            rules: cache.monitors.rules_over(&machine.alphabet)?,
             machine,
             model,
-            rules: cache.monitors.rules_over(&alphabet)?,
         })
     }
 
@@ -98,7 +97,7 @@ impl ModelChecker {
             let mut remarks = Vec::new();
             let verdict = match (violations.finding(), obstacle) {
                 (Some(violation), _) => {
-                    remarks.extend(violation.timed_out.map(Wait::remark));
+                    remarks.extend(violation.timed_out.map(TimeoutKind::remark));
                     if violations.confirmed.is_none() {
                         remarks.push("This run was seen only once.".into());
                     }

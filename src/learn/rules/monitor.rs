@@ -24,7 +24,7 @@ const EARLIER_RUNS: usize = 3;
 #[derive(Clone)]
 pub(crate) struct Violation {
     pub(crate) run: Run,
-    pub(crate) timed_out: Option<Wait>,
+    pub(crate) timed_out: Option<TimeoutKind>,
     /// If it began with a reset that may clear less than a new start: the runs before it.
     pub(crate) earlier: Option<Vec<Run>>,
 }
@@ -102,7 +102,7 @@ impl Violations {
 
 /// One rule, an answer at a time.
 pub(crate) struct Monitor {
-    pub(crate) explorer: Explorer,
+    pub(crate) determinizer: Determinizer,
     known: AHashMap<(Configuration, Option<Input>, Answer), Configuration>,
     now: Configuration,
 }
@@ -224,7 +224,7 @@ impl Monitors {
         }
         if self
             .width
-            .is_some_and(|width| width < dictionary.alphabet.labels().len())
+            .is_some_and(|width| width < dictionary.names.labels().len())
         {
             self.widen(dictionary)?;
         }
@@ -234,7 +234,7 @@ impl Monitors {
             let before = if input.is_some() {
                 monitor.now
             } else {
-                monitor.explorer.initial
+                monitor.determinizer.initial
             };
             monitor.now = monitor.after(before, input, answer, dictionary);
             if monitor.now.is_bottom() && (input.is_none() || !before.is_bottom()) {
@@ -247,9 +247,9 @@ impl Monitors {
 
     /// Lets patterns range over all names so far.
     fn widen(&mut self, dictionary: &MealyAlphabet) -> Result<()> {
-        self.width = Some(dictionary.alphabet.labels().len());
+        self.width = Some(dictionary.names.labels().len());
         self.by_rule = self
-            .rules_over(&Arc::new(dictionary.alphabet.clone()))?
+            .rules_over(&Arc::new(dictionary.names.clone()))?
             .iter()
             .map(Monitor::new)
             .collect();
