@@ -6,12 +6,10 @@ pub(crate) mod engine;
 pub(crate) mod limits;
 pub(crate) mod liveness;
 pub(crate) mod method;
-pub(crate) mod opening;
 pub(crate) mod options;
 pub(crate) mod parallel;
+pub(crate) mod portfolio;
 pub(crate) mod problem;
-pub(crate) mod race;
-pub(crate) mod strategy;
 
 use std::sync::Arc;
 
@@ -19,9 +17,9 @@ use crate::check::certificate::Certificate;
 use crate::check::limits::{Limits, Resource};
 use crate::check::options::{Options, Report, Verdict};
 use crate::check::parallel::in_parallel;
+use crate::check::portfolio::Outcome;
+use crate::check::portfolio::threads::Solved;
 use crate::check::problem::{Conclusion, Problem};
-use crate::check::race::Solved;
-use crate::check::strategy::Outcome;
 use crate::error::Result;
 use crate::model::automaton::Automaton;
 use crate::model::tau::reduction::to_unreduced;
@@ -179,7 +177,7 @@ fn solve(
         solver.ensure_built()?;
     }
     let problem = Problem::new(left.clone(), conjoin(checked)?, options);
-    let Solved { method, conclusion } = match strategy::solve(&problem, options, limits)? {
+    let Solved { method, conclusion } = match portfolio::solve(&problem, options, limits)? {
         Outcome::Solved(solved) => solved,
         Outcome::GaveUp { exhausted, cleared } => {
             return Ok(Report::unknown(options.chosen_engine(), exhausted, cleared));

@@ -100,7 +100,7 @@ fn imports_point_one_way() {
         }
         graph.insert(module.clone(), imported);
     }
-    assert!(graph["check::strategy"].contains("check::engine::bmc"));
+    assert!(graph["check::portfolio"].contains("check::engine::bmc"));
     // What is left once no module can be peeled off either end lies on a circle.
     loop {
         let before = graph.clone();

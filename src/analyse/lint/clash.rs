@@ -8,9 +8,9 @@ use ahash::AHashSet;
 use crate::check::budget::Control;
 use crate::check::limits::Limits;
 use crate::check::options::Options;
+use crate::check::portfolio;
+use crate::check::portfolio::Outcome;
 use crate::check::problem::{Conclusion, Problem};
-use crate::check::strategy;
-use crate::check::strategy::Outcome;
 use crate::error::Result;
 use crate::lattice::{Configuration, Operator};
 use crate::model::alphabet::{Direction, Event, Label};
@@ -112,7 +112,7 @@ fn by_refinement(rules: &Automaton, limits: &Limits) -> Result<DeadEnd> {
     }
     let options = Options::default();
     let problem = Problem::new(Arc::new(probed(None)), Arc::new(right), &options);
-    let Outcome::Solved(solved) = strategy::solve(&problem, &options, limits)? else {
+    let Outcome::Solved(solved) = portfolio::solve(&problem, &options, limits)? else {
         return Ok(DeadEnd::Unknown);
     };
     Ok(match solved.conclusion {

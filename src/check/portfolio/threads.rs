@@ -17,15 +17,15 @@ pub(crate) struct Solved {
     pub(crate) conclusion: Conclusion,
 }
 
-/// The first conclusion wins. Dropping the race tells all its engines to stop.
-pub(super) struct Race {
+/// The first conclusion wins. Dropping this tells all its algorithms to stop.
+pub(super) struct Threads {
     pub(super) control: Arc<Control>,
     /// It is given up before the last wait, which can then tell that no engine is left.
     sender: Option<Sender<Solved>>,
     receiver: Receiver<Solved>,
 }
 
-impl Race {
+impl Threads {
     pub(super) fn new(control: Control) -> Self {
         let (sender, receiver) = mpsc::channel();
         Self {
@@ -36,7 +36,7 @@ impl Race {
     }
 
     /// Starts an engine. One that gets no thread counts as one that gives up.
-    pub(super) fn enter(
+    pub(super) fn spawn(
         &self,
         engine: impl FnOnce(&Arc<Control>) -> Option<Solved> + Send + 'static,
     ) {
@@ -70,7 +70,7 @@ impl Race {
     }
 }
 
-impl Drop for Race {
+impl Drop for Threads {
     fn drop(&mut self) {
         self.control.stop();
     }

@@ -1,4 +1,8 @@
-//! Which engine runs when.
+//! The portfolio: which algorithms run when. They are first interleaved on the calling thread, and
+//! then run on threads of their own.
+
+mod interleaved;
+pub(super) mod threads;
 
 use std::ops::ControlFlow;
 use std::sync::{Arc, OnceLock};
@@ -11,16 +15,16 @@ use crate::check::engine::distance_table::DistanceTable;
 use crate::check::engine::preprocess::preprocessed;
 use crate::check::limits::{Limits, Resource};
 use crate::check::method::Method;
-use crate::check::opening::{self, Contender, TURN};
 use crate::check::options::{Engine, Options};
+use crate::check::portfolio::interleaved::{self, NamedSearch, TURN};
+use crate::check::portfolio::threads::{Solved, Threads};
 use crate::check::problem::{Conclusion, Problem};
-use crate::check::race::{Race, Solved};
 use crate::encode::sat::backend::Solver;
 use crate::error::{Error, Result};
 
 /// The distance table is given up at about this many edges. BMC alone depends on it, so it may be larger there.
 const LARGEST_TABLE: usize = 150_000_000;
-const LARGEST_RACING_TABLE: usize = 60_000_000;
+const LARGEST_TABLE_BESIDE_SEARCHES: usize = 60_000_000;
 /// How long BMC is alone with a bounded problem.
 const HEAD_START: Duration = Duration::from_millis(5);
 /// For this long, a search that is far behind gives way to the others.
@@ -48,22 +52,22 @@ pub(crate) fn solve(problem: &Problem, options: &Options, limits: &Limits) -> Re
         }));
     }
     let solver = options.solver.unwrap_or(Solver::Varisat);
-    let mut race = Race::new(Control::new(limits, options.progress.clone()));
+    let mut threads = Threads::new(Control::new(limits, options.progress.clone()));
     let solved = match (options.engine, options.depth) {
         (Some(Engine::Bmc), _) => {
-            enter_bmc(&race, problem, solver);
-            race.finish()
+            spawn_bmc(&threads, problem, solver);
+            threads.finish()
         }
-        (None, Some(_)) => bmc_first(&mut race, problem, solver),
-        // A proof by BMC would have to be done again, so it is left out of the race.
+        (None, Some(_)) => bmc_first(&mut threads, problem, solver),
+        // A proof by BMC would have to be done again, so it is left out.
         (Some(Engine::Auto) | None, _) if problem.wants_invariant => {
-            searches_first(&mut race, problem, None)
+            searches_first(&mut threads, problem, None)
         }
-        (Some(Engine::Auto) | None, _) => searches_first(&mut race, problem, Some(solver)),
-        (Some(Engine::Explicit), _) => searches_first(&mut race, problem, None),
+        (Some(Engine::Auto) | None, _) => searches_first(&mut threads, problem, Some(solver)),
+        (Some(Engine::Explicit), _) => searches_first(&mut threads, problem, None),
     };
 
-    match (solved, race.control.exhausted()) {
+    match (solved, threads.control.exhausted()) {
         // BMC has proved it; the searches can supply the invariant.
         (
             Some(Solved {
@@ -72,7 +76,7 @@ pub(crate) fn solve(problem: &Problem, options: &Options, limits: &Limits) -> Re
             }),
             _,
         ) if problem.wants_invariant => {
-            drop(race);
+            drop(threads);
             let explicit = Options {
                 engine: Some(Engine::Explicit),
                 ..options.clone()
@@ -106,50 +110,60 @@ fn trivial(problem: &Problem) -> Option<Conclusion> {
 }
 
 /// BMC has a short turn alone, and keeps its thread while the searches join it.
-fn bmc_first(race: &mut Race, problem: &Problem, solver: Solver) -> Option<Solved> {
-    enter_bmc(race, problem, solver);
-    let mut by_bmc = race.poll(HEAD_START);
+fn bmc_first(threads: &mut Threads, problem: &Problem, solver: Solver) -> Option<Solved> {
+    spawn_bmc(threads, problem, solver);
+    let mut by_bmc = threads.poll(HEAD_START);
     if by_bmc
         .as_ref()
         .is_some_and(|solved| !solved.conclusion.is_bounded())
     {
         return by_bmc;
     }
-    // The opening ignores the depth, since a proof is better than `bounded`.
-    let contenders = match opening::open(&problem.unbounded(), &race.control) {
+    // The interleaved searches ignore the depth, since a proof is better than `bounded`.
+    let searches = match interleaved::run(&problem.unbounded(), &threads.control) {
         ControlFlow::Break(Solved { method, conclusion }) => {
             return Some(Solved {
                 method,
                 conclusion: problem.within_depth(conclusion),
             });
         }
-        ControlFlow::Continue(contenders) => contenders,
+        ControlFlow::Continue(searches) => searches,
     };
-    by_bmc = by_bmc.or_else(|| race.poll(Duration::ZERO));
+    by_bmc = by_bmc.or_else(|| threads.poll(Duration::ZERO));
     by_bmc.or_else(|| {
-        enter_searches(race, problem, contenders, &SharedTable::default());
-        race.finish()
+        spawn_searches(threads, problem, searches, &SharedTable::default());
+        threads.finish()
     })
 }
 
-/// The searches open alone. What they leave is raced against the table and, with a `solver`, BMC.
-fn searches_first(race: &mut Race, problem: &Problem, solver: Option<Solver>) -> Option<Solved> {
-    let contenders = match opening::open(problem, &race.control) {
+/// The searches start alone. If they do not settle it, they go on beside the table and, with a `solver`, BMC.
+fn searches_first(
+    threads: &mut Threads,
+    problem: &Problem,
+    solver: Option<Solver>,
+) -> Option<Solved> {
+    let searches = match interleaved::run(problem, &threads.control) {
         ControlFlow::Break(solved) => return Some(solved),
-        ControlFlow::Continue(contenders) => contenders,
+        ControlFlow::Continue(searches) => searches,
     };
     let table = SharedTable::default();
-    enter_searches(race, problem, contenders, &table);
+    spawn_searches(threads, problem, searches, &table);
     let problem = problem.clone();
-    race.enter(move |control| {
-        table_then_sat(&problem, control, LARGEST_RACING_TABLE, &table, solver)
+    threads.spawn(move |control| {
+        table_then_sat(
+            &problem,
+            control,
+            LARGEST_TABLE_BESIDE_SEARCHES,
+            &table,
+            solver,
+        )
     });
-    race.finish()
+    threads.finish()
 }
 
-fn enter_bmc(race: &Race, problem: &Problem, solver: Solver) {
+fn spawn_bmc(threads: &Threads, problem: &Problem, solver: Solver) {
     let problem = problem.clone();
-    race.enter(move |control| {
+    threads.spawn(move |control| {
         let simpler = preprocessed(&problem, control);
         table_then_sat(
             &simpler,
@@ -161,21 +175,26 @@ fn enter_bmc(race: &Race, problem: &Problem, solver: Solver) {
     });
 }
 
-fn enter_searches(race: &Race, problem: &Problem, contenders: Vec<Contender>, table: &SharedTable) {
-    for contender in contenders {
+fn spawn_searches(
+    threads: &Threads,
+    problem: &Problem,
+    searches: Vec<NamedSearch>,
+    table: &SharedTable,
+) {
+    for named in searches {
         let (problem, table) = (problem.clone(), table.clone());
-        race.enter(move |control| run_to_the_end(contender, &problem, control, &table));
+        threads.spawn(move |control| run_to_the_end(named, &problem, control, &table));
     }
 }
 
 /// Gives a search turn after turn, and lets it prune once the `table` is there.
 fn run_to_the_end(
-    contender: Contender,
+    named: NamedSearch,
     problem: &Problem,
     control: &Control,
     table: &SharedTable,
 ) -> Option<Solved> {
-    let Contender { method, mut search } = contender;
+    let NamedSearch { method, mut search } = named;
     let is_crowded = std::thread::available_parallelism().is_ok_and(|cores| cores.get() < 3);
     let start = Instant::now();
     let (mut work, mut last_turn) = (TURN, Duration::ZERO);

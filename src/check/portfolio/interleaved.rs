@@ -1,4 +1,4 @@
-//! The searches' first turns, on the calling thread.
+//! The searches take turns on the calling thread, before any other thread is started.
 //!
 //! Turns are measured in work, not time, so an easy problem gets the same trace on every run.
 
@@ -11,8 +11,8 @@ use crate::check::engine::forward::Forward;
 use crate::check::engine::nfa::inclusion::NfaInclusion;
 use crate::check::engine::search::Search;
 use crate::check::method::Method;
+use crate::check::portfolio::threads::Solved;
 use crate::check::problem::Problem;
-use crate::check::race::Solved;
 use crate::lattice::Operator;
 
 pub(super) const TURN: usize = 30_000;
@@ -26,49 +26,49 @@ const SUBSETS_ROUNDS: usize = 14;
 const SECOND_START: usize = 40;
 
 /// A search that can go on.
-pub(super) struct Contender {
+pub(super) struct NamedSearch {
     pub(super) method: Method,
     pub(super) search: Box<dyn Search>,
 }
 
-struct Opening<'a> {
+struct Interleaving<'a> {
     problem: &'a Problem,
     control: &'a Control,
 }
 
 /// Gives a conclusion, or the searches that can go on.
-pub(super) fn open(problem: &Problem, control: &Control) -> ControlFlow<Solved, Vec<Contender>> {
-    let opening = Opening { problem, control };
+pub(super) fn run(problem: &Problem, control: &Control) -> ControlFlow<Solved, Vec<NamedSearch>> {
+    let interleaving = Interleaving { problem, control };
     if NfaInclusion::suits(problem) {
-        opening.with_subsets()
+        interleaving.with_subsets()
     } else {
-        opening.with_forward()
+        interleaving.with_forward()
     }
 }
 
-fn forward(search: impl Search + 'static) -> Contender {
-    Contender {
+fn forward(search: impl Search + 'static) -> NamedSearch {
+    NamedSearch {
         method: Method::Forward,
         search: Box::new(search),
     }
 }
 
-impl Opening<'_> {
+impl Interleaving<'_> {
     /// Gives the contender back if it can go on.
     fn give_turn(
         &self,
-        mut contender: Contender,
+        mut named: NamedSearch,
         work: usize,
-    ) -> ControlFlow<Solved, Option<Contender>> {
-        match contender
+    ) -> ControlFlow<Solved, Option<NamedSearch>> {
+        match named
             .search
             .advance(self.problem, &mut Budget::new(self.control, work))
         {
             Ok(conclusion) => ControlFlow::Break(Solved {
-                method: contender.method,
+                method: named.method,
                 conclusion,
             }),
-            Err(Halt::Paused) => ControlFlow::Continue(Some(contender)),
+            Err(Halt::Paused) => ControlFlow::Continue(Some(named)),
             Err(Halt::Stopped) => ControlFlow::Continue(None),
         }
     }
@@ -81,35 +81,35 @@ impl Opening<'_> {
     /// other is less likely to finish first, and gets a quarter.
     fn alternate(
         &self,
-        forward: Option<Contender>,
+        forward: Option<NamedSearch>,
         rounds: usize,
         work: usize,
-    ) -> ControlFlow<Solved, Vec<Contender>> {
-        let mut contenders = Vec::from_iter(forward);
+    ) -> ControlFlow<Solved, Vec<NamedSearch>> {
+        let mut searches = Vec::from_iter(forward);
         if self.control.must_stop() {
-            return ControlFlow::Continue(contenders);
+            return ControlFlow::Continue(searches);
         }
         let backward = Box::new(Backward::new(self.problem));
-        contenders.insert(
+        searches.insert(
             0,
-            Contender {
+            NamedSearch {
                 method: Method::Backward,
                 search: backward,
             },
         );
         for _ in 0..rounds {
-            let depths = contenders.iter().map(|contender| contender.search.depth());
+            let depths = searches.iter().map(|named| named.search.depth());
             let deepest = depths.max().unwrap_or(0);
-            for contender in std::mem::take(&mut contenders) {
-                let is_behind = 2 * contender.search.depth() < deepest;
+            for named in std::mem::take(&mut searches) {
+                let is_behind = 2 * named.search.depth() < deepest;
                 let own_work = if is_behind { work / 4 } else { work };
-                contenders.extend(self.give_turn(contender, own_work)?);
+                searches.extend(self.give_turn(named, own_work)?);
             }
         }
-        ControlFlow::Continue(contenders)
+        ControlFlow::Continue(searches)
     }
 
-    fn with_subsets(&self) -> ControlFlow<Solved, Vec<Contender>> {
+    fn with_subsets(&self) -> ControlFlow<Solved, Vec<NamedSearch>> {
         let new = || {
             let search =
                 NfaInclusion::new(self.problem, &mut Budget::new(self.control, usize::MAX));
@@ -126,24 +126,24 @@ impl Opening<'_> {
         )
     }
 
-    fn with_forward(&self) -> ControlFlow<Solved, Vec<Contender>> {
+    fn with_forward(&self) -> ControlFlow<Solved, Vec<NamedSearch>> {
         // This is enough for it to finish if each rule is deterministic.
         let Problem { left, right, .. } = self.problem;
         let rules = right.lattice.operands(Operator::And, &right.initial).len();
         let new = || Some(forward(Forward::new(self.problem)));
-        let mut contender = self.start(new, (1 + rules).saturating_mul(left.size()))?;
-        if let Some(started) = contender {
-            contender = self.give_turn(started, SECOND_START * self.smaller_size())?;
+        let mut named = self.start(new, (1 + rules).saturating_mul(left.size()))?;
+        if let Some(started) = named {
+            named = self.give_turn(started, SECOND_START * self.smaller_size())?;
         }
-        self.alternate(contender, ROUNDS, TURN)
+        self.alternate(named, ROUNDS, TURN)
     }
 
     /// Gives a `new` forward search its first turn. If that is not enough, it is told which states are alike.
     fn start(
         &self,
-        new: impl Fn() -> Option<Contender>,
+        new: impl Fn() -> Option<NamedSearch>,
         work: usize,
-    ) -> ControlFlow<Solved, Option<Contender>> {
+    ) -> ControlFlow<Solved, Option<NamedSearch>> {
         let Some(fresh) = new() else {
             return ControlFlow::Continue(None);
         };
