@@ -75,9 +75,10 @@ mod witness;
 
 pub use analyse::lint::{Clash, Lint, Note, Party, lint};
 pub use analyse::vacuity::{Vacuity, vacuity};
+pub use check::algorithm::Engine;
 pub use check::certificate::{Certificate, Rejection};
 pub use check::limits::{Cancellation, Resource};
-pub use check::options::{Engine, Options, Report, Verdict};
+pub use check::options::{Options, Report, Verdict};
 pub use check::{check, check_each};
 #[doc(hidden)]
 pub use cli::main as run_command_line;

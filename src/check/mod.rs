@@ -1,11 +1,11 @@
 //! Problem in, verdict out.
 
+pub(crate) mod algorithm;
 pub(crate) mod budget;
 pub(crate) mod certificate;
 pub(crate) mod engine;
 pub(crate) mod limits;
 pub(crate) mod liveness;
-pub(crate) mod method;
 pub(crate) mod options;
 pub(crate) mod parallel;
 pub(crate) mod portfolio;
@@ -13,12 +13,11 @@ pub(crate) mod problem;
 
 use std::sync::Arc;
 
+use crate::check::algorithm::Algorithm;
 use crate::check::certificate::Certificate;
 use crate::check::limits::{Limits, Resource};
 use crate::check::options::{Options, Report, Verdict};
 use crate::check::parallel::in_parallel;
-use crate::check::portfolio::Outcome;
-use crate::check::portfolio::threads::Solved;
 use crate::check::problem::{Conclusion, Problem};
 use crate::error::Result;
 use crate::model::automaton::Automaton;
@@ -177,12 +176,7 @@ fn solve(
         solver.ensure_built()?;
     }
     let problem = Problem::new(left.clone(), conjoin(checked)?, options);
-    let Solved { method, conclusion } = match portfolio::solve(&problem, options, limits)? {
-        Outcome::Solved(solved) => solved,
-        Outcome::GaveUp { exhausted, cleared } => {
-            return Ok(Report::unknown(options.chosen_engine(), exhausted, cleared));
-        }
-    };
+    let (conclusion, algorithm) = portfolio::solve(&problem, options, limits)?;
     let mut certificate = None;
     let verdict = match conclusion {
         Conclusion::Refines(invariant) => {
@@ -190,6 +184,7 @@ fn solve(
             certificate = invariant.map(certify);
             Verdict::Refines
         }
+        Conclusion::Unknown { exhausted, cleared } => Verdict::Unknown { exhausted, cleared },
         Conclusion::Bounded(depth) => Verdict::Bounded { depth },
         Conclusion::Violation(events) => {
             let confirmed = Counterexample::confirm(implementation, left, specifications, events)?;
@@ -200,9 +195,9 @@ fn solve(
     let certificate = certificate.filter(|_| verdict.holds());
     Ok(Report {
         verdict,
-        engine: options.chosen_engine().credited(method),
+        engine: algorithm.map_or(options.chosen_engine(), Algorithm::engine),
         certificate,
-        method,
+        algorithm,
         faults: Vec::new(),
     })
 }

@@ -2,25 +2,12 @@
 
 use std::time::Duration;
 
+use crate::check::algorithm::{Algorithm, Engine};
 use crate::check::budget::OnDepth;
 use crate::check::certificate::Certificate;
 use crate::check::limits::{Cancellation, Limits, Resource};
-use crate::check::method::Method;
 use crate::encode::sat::backend::Solver;
 use crate::witness::Counterexample;
-
-/// A way to decide refinement. Verdicts and lengths do not depend on it, except that one engine
-/// may prove `refines` where another stops at the depth.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Engine {
-    /// Bounded model checking with a SAT solver.
-    Bmc,
-    /// The forward and the backward antichain search.
-    Explicit,
-    /// All of them: on one thread while the problem is easy, then in a race.
-    Auto,
-}
 
 /// How to check. Start from [`Options::default`], which has no bound and no limits.
 #[derive(Clone, Default)]
@@ -45,19 +32,6 @@ pub struct Options {
     pub(crate) progress: Option<OnDepth>,
     /// The limits of the larger work that this check is a part of. They replace those above.
     pub(crate) inherited: Option<Limits>,
-}
-
-impl Engine {
-    /// The engine that is credited when this one was chosen and `method` settled the problem.
-    pub(crate) fn credited(self, method: Method) -> Self {
-        match (method, self) {
-            (Method::Sat, _) | (_, Engine::Bmc) => Engine::Bmc,
-            (Method::Forward | Method::Backward, _) | (Method::Table, Engine::Auto) => {
-                Engine::Explicit
-            }
-            _ => self,
-        }
-    }
 }
 
 impl Options {
@@ -146,7 +120,7 @@ pub struct Report {
     pub engine: Engine,
     /// The evidence for [`Verdict::Refines`], if [`Options::certificate`] asked for it.
     pub certificate: Option<Certificate>,
-    pub(crate) method: Method,
+    pub(crate) algorithm: Option<Algorithm>,
     /// If several counterexamples were asked for: the verdict's, and then the others.
     pub(crate) faults: Vec<Counterexample>,
 }
@@ -175,7 +149,7 @@ impl Report {
             verdict: Verdict::Unknown { exhausted, cleared },
             engine,
             certificate: None,
-            method: Method::None,
+            algorithm: None,
             faults: Vec::new(),
         }
     }

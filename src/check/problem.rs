@@ -8,6 +8,7 @@ use std::sync::Arc;
 
 use crate::check::certificate::invariant::Invariant;
 use crate::check::engine::transition_table::TransitionTable;
+use crate::check::limits::Resource;
 use crate::check::options::Options;
 use crate::lattice::Configuration;
 use crate::model::alphabet::Event;
@@ -25,11 +26,17 @@ pub(crate) struct Problem {
     pub(crate) right_table: Arc<TransitionTable>,
 }
 
+/// What an algorithm claims. It becomes a verdict once it is confirmed on the models.
 pub(crate) enum Conclusion {
     /// With its invariant, if one is wanted and the engine has one.
     Refines(Option<Invariant>),
     Bounded(usize),
     Violation(Vec<Event>),
+    /// No counterexample has at most `cleared` labels.
+    Unknown {
+        exhausted: Resource,
+        cleared: usize,
+    },
 }
 
 impl Conclusion {

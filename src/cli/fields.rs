@@ -3,7 +3,8 @@
 use serde_json::{Value, json};
 
 use crate::analyse::finding::Finding;
-use crate::check::options::{Engine, Report, Verdict};
+use crate::check::algorithm::Engine;
+use crate::check::options::{Report, Verdict};
 use crate::cli::arguments::Check;
 use crate::cli::job::Answer;
 use crate::cli::terminal::Page;
@@ -89,7 +90,7 @@ pub(super) fn to_json(arguments: &Check, report: &Report, findings: &[Finding]) 
         };
         result["faults"] = report.faults.iter().map(fault).collect();
     }
-    result["method"] = report.method.name().into();
+    result["method"] = report.algorithm.map(|a| a.name()).into();
     result
 }
 

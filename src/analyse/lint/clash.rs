@@ -9,7 +9,6 @@ use crate::check::budget::Control;
 use crate::check::limits::Limits;
 use crate::check::options::Options;
 use crate::check::portfolio;
-use crate::check::portfolio::Outcome;
 use crate::check::problem::{Conclusion, Problem};
 use crate::error::Result;
 use crate::lattice::{Configuration, Operator};
@@ -112,10 +111,9 @@ fn by_refinement(rules: &Automaton, limits: &Limits) -> Result<DeadEnd> {
     }
     let options = Options::default();
     let problem = Problem::new(Arc::new(probed(None)), Arc::new(right), &options);
-    let Outcome::Solved(solved) = portfolio::solve(&problem, &options, limits)? else {
-        return Ok(DeadEnd::Unknown);
-    };
-    Ok(match solved.conclusion {
+    let (conclusion, _) = portfolio::solve(&problem, &options, limits)?;
+    Ok(match conclusion {
+        Conclusion::Unknown { .. } => DeadEnd::Unknown,
         Conclusion::Violation(mut trace) => {
             trace.pop();
             DeadEnd::After(trace)

@@ -4,13 +4,13 @@
 
 use std::ops::ControlFlow;
 
+use crate::check::algorithm::Algorithm;
 use crate::check::budget::{Budget, Control, Halt};
 use crate::check::engine::backward::Backward;
 use crate::check::engine::bisimulation::bisimilar;
 use crate::check::engine::forward::Forward;
 use crate::check::engine::nfa::inclusion::NfaInclusion;
 use crate::check::engine::search::Search;
-use crate::check::method::Method;
 use crate::check::portfolio::threads::Solved;
 use crate::check::problem::Problem;
 use crate::lattice::Operator;
@@ -27,7 +27,7 @@ const SECOND_START: usize = 40;
 
 /// A search that can go on.
 pub(super) struct NamedSearch {
-    pub(super) method: Method,
+    pub(super) algorithm: Algorithm,
     pub(super) search: Box<dyn Search>,
 }
 
@@ -48,7 +48,7 @@ pub(super) fn run(problem: &Problem, control: &Control) -> ControlFlow<Solved, V
 
 fn forward(search: impl Search + 'static) -> NamedSearch {
     NamedSearch {
-        method: Method::Forward,
+        algorithm: Algorithm::Forward,
         search: Box::new(search),
     }
 }
@@ -64,10 +64,7 @@ impl Interleaving<'_> {
             .search
             .advance(self.problem, &mut Budget::new(self.control, work))
         {
-            Ok(conclusion) => ControlFlow::Break(Solved {
-                method: named.method,
-                conclusion,
-            }),
+            Ok(conclusion) => ControlFlow::Break((conclusion, named.algorithm)),
             Err(Halt::Paused) => ControlFlow::Continue(Some(named)),
             Err(Halt::Stopped) => ControlFlow::Continue(None),
         }
@@ -93,7 +90,7 @@ impl Interleaving<'_> {
         searches.insert(
             0,
             NamedSearch {
-                method: Method::Backward,
+                algorithm: Algorithm::Backward,
                 search: backward,
             },
         );

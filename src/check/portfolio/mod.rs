@@ -2,21 +2,21 @@
 //! then run on threads of their own.
 
 mod interleaved;
-pub(super) mod threads;
+mod threads;
 
 use std::ops::ControlFlow;
 use std::sync::{Arc, OnceLock};
 use std::time::{Duration, Instant};
 
+use crate::check::algorithm::{Algorithm, Engine};
 use crate::check::budget::{Budget, Control, Halt};
 use crate::check::certificate::invariant::Invariant;
 use crate::check::engine::bmc;
 use crate::check::engine::distance_table::DistanceTable;
 use crate::check::engine::preprocess::preprocessed;
-use crate::check::limits::{Limits, Resource};
-use crate::check::method::Method;
-use crate::check::options::{Engine, Options};
-use crate::check::portfolio::interleaved::{self, NamedSearch, TURN};
+use crate::check::limits::Limits;
+use crate::check::options::Options;
+use crate::check::portfolio::interleaved::{NamedSearch, TURN};
 use crate::check::portfolio::threads::{Solved, Threads};
 use crate::check::problem::{Conclusion, Problem};
 use crate::encode::sat::backend::Solver;
@@ -25,31 +25,22 @@ use crate::error::{Error, Result};
 /// The distance table is given up at about this many edges. BMC alone depends on it, so it may be larger there.
 const LARGEST_TABLE: usize = 150_000_000;
 const LARGEST_TABLE_BESIDE_SEARCHES: usize = 60_000_000;
-/// How long BMC is alone with a bounded problem.
-const HEAD_START: Duration = Duration::from_millis(5);
+/// How long BMC is alone with a bounded problem. A debug build has a far slower solver.
+const HEAD_START: Duration = Duration::from_millis(if cfg!(debug_assertions) { 100 } else { 5 });
 /// For this long, a search that is far behind gives way to the others.
 const YIELDING_TIME: Duration = Duration::from_millis(500);
-
-pub(crate) enum Outcome {
-    Solved(Solved),
-    /// No counterexample has at most `cleared` labels.
-    GaveUp {
-        exhausted: Resource,
-        cleared: usize,
-    },
-}
 
 /// The distance table, once the engine that works it out has shared it.
 type SharedTable = Arc<OnceLock<DistanceTable>>;
 
-/// Decides `problem` with the engine that `options` ask for. A proof that lacks a wanted invariant
-/// is done again by the searches, without the depth.
-pub(crate) fn solve(problem: &Problem, options: &Options, limits: &Limits) -> Result<Outcome> {
+/// Decides `problem` with the engine that `options` ask for, and says which algorithm did, if any.
+pub(crate) fn solve(
+    problem: &Problem,
+    options: &Options,
+    limits: &Limits,
+) -> Result<(Conclusion, Option<Algorithm>)> {
     if let Some(conclusion) = trivial(problem) {
-        return Ok(Outcome::Solved(Solved {
-            method: Method::Table,
-            conclusion,
-        }));
+        return Ok((conclusion, Some(Algorithm::Table(options.chosen_engine()))));
     }
     let solver = options.solver.unwrap_or(Solver::Varisat);
     let mut threads = Threads::new(Control::new(limits, options.progress.clone()));
@@ -68,14 +59,8 @@ pub(crate) fn solve(problem: &Problem, options: &Options, limits: &Limits) -> Re
     };
 
     match (solved, threads.control.exhausted()) {
-        // BMC has proved it; the searches can supply the invariant.
-        (
-            Some(Solved {
-                conclusion: Conclusion::Refines(None),
-                ..
-            }),
-            _,
-        ) if problem.wants_invariant => {
+        // BMC has proved it; the searches can supply the invariant, without the depth.
+        (Some((Conclusion::Refines(None), _)), _) if problem.wants_invariant => {
             drop(threads);
             let explicit = Options {
                 engine: Some(Engine::Explicit),
@@ -83,14 +68,11 @@ pub(crate) fn solve(problem: &Problem, options: &Options, limits: &Limits) -> Re
             };
             solve(&problem.unbounded(), &explicit, limits)
         }
-        (Some(solved), _) => Ok(Outcome::Solved(solved)),
-        (None, Some((exhausted, cleared))) => Ok(match problem.bounded_at(cleared) {
-            Some(conclusion) => Outcome::Solved(Solved {
-                method: Method::None,
-                conclusion,
-            }),
-            None => Outcome::GaveUp { exhausted, cleared },
-        }),
+        (Some((conclusion, algorithm)), _) => Ok((conclusion, Some(algorithm))),
+        (None, Some((exhausted, cleared))) => {
+            let unknown = Conclusion::Unknown { exhausted, cleared };
+            Ok((problem.bounded_at(cleared).unwrap_or(unknown), None))
+        }
         (None, None) => Err(Error::Internal(
             "every engine ended without an answer".into(),
         )),
@@ -112,24 +94,23 @@ fn trivial(problem: &Problem) -> Option<Conclusion> {
 /// BMC has a short turn alone, and keeps its thread while the searches join it.
 fn bmc_first(threads: &mut Threads, problem: &Problem, solver: Solver) -> Option<Solved> {
     spawn_bmc(threads, problem, solver);
-    let mut by_bmc = threads.poll(HEAD_START);
+    let by_bmc = threads.poll_after_work(HEAD_START);
     if by_bmc
         .as_ref()
-        .is_some_and(|solved| !solved.conclusion.is_bounded())
+        .is_some_and(|(conclusion, _)| !conclusion.is_bounded())
     {
         return by_bmc;
     }
     // The interleaved searches ignore the depth, since a proof is better than `bounded`.
-    let searches = match interleaved::run(&problem.unbounded(), &threads.control) {
-        ControlFlow::Break(Solved { method, conclusion }) => {
-            return Some(Solved {
-                method,
-                conclusion: problem.within_depth(conclusion),
-            });
+    let interleaved = interleaved::run(&problem.unbounded(), &threads.control);
+    let by_bmc = by_bmc.or_else(|| threads.poll(Duration::ZERO));
+    let searches = match interleaved {
+        ControlFlow::Break(proof @ (Conclusion::Refines(_), _)) => return Some(proof),
+        ControlFlow::Break((conclusion, algorithm)) => {
+            return by_bmc.or(Some((problem.within_depth(conclusion), algorithm)));
         }
         ControlFlow::Continue(searches) => searches,
     };
-    by_bmc = by_bmc.or_else(|| threads.poll(Duration::ZERO));
     by_bmc.or_else(|| {
         spawn_searches(threads, problem, searches, &SharedTable::default());
         threads.finish()
@@ -149,15 +130,8 @@ fn searches_first(
     let table = SharedTable::default();
     spawn_searches(threads, problem, searches, &table);
     let problem = problem.clone();
-    threads.spawn(move |control| {
-        table_then_sat(
-            &problem,
-            control,
-            LARGEST_TABLE_BESIDE_SEARCHES,
-            &table,
-            solver,
-        )
-    });
+    threads
+        .spawn(move |control| table_then_sat(&problem, control, Engine::Explicit, &table, solver));
     threads.finish()
 }
 
@@ -168,7 +142,7 @@ fn spawn_bmc(threads: &Threads, problem: &Problem, solver: Solver) {
         table_then_sat(
             &simpler,
             control,
-            LARGEST_TABLE,
+            Engine::Bmc,
             &SharedTable::default(),
             Some(solver),
         )
@@ -194,7 +168,10 @@ fn run_to_the_end(
     control: &Control,
     table: &SharedTable,
 ) -> Option<Solved> {
-    let NamedSearch { method, mut search } = named;
+    let NamedSearch {
+        algorithm,
+        mut search,
+    } = named;
     let is_crowded = std::thread::available_parallelism().is_ok_and(|cores| cores.get() < 3);
     let start = Instant::now();
     let (mut work, mut last_turn) = (TURN, Duration::ZERO);
@@ -211,7 +188,7 @@ fn run_to_the_end(
         }
         let begun = Instant::now();
         match search.advance(problem, &mut Budget::new(control, work)) {
-            Ok(conclusion) => return Some(Solved { method, conclusion }),
+            Ok(conclusion) => return Some((conclusion, algorithm)),
             Err(Halt::Stopped) => break,
             // Turns grow, since one step may be larger than any so far.
             Err(Halt::Paused) => work = work.saturating_add(work / 4),
@@ -221,15 +198,19 @@ fn run_to_the_end(
     None
 }
 
-/// Works out the distance table and shares it, unless it is larger than `largest`. Then runs BMC,
+/// Works out the distance table for `engine` and shares it, unless it is too large. Then runs BMC,
 /// if there is a `solver`.
 fn table_then_sat(
     problem: &Problem,
     control: &Arc<Control>,
-    largest: usize,
+    engine: Engine,
     shared: &SharedTable,
     solver: Option<Solver>,
 ) -> Option<Solved> {
+    let largest = match engine {
+        Engine::Bmc => LARGEST_TABLE,
+        _ => LARGEST_TABLE_BESIDE_SEARCHES,
+    };
     let table = match DistanceTable::compute(problem, &mut Budget::new(control, largest)) {
         Ok(table) => Some(shared.get_or_init(|| table)),
         // The table would be too large.
@@ -237,15 +218,8 @@ fn table_then_sat(
         Err(Halt::Stopped) => return None,
     };
     if let Some(conclusion) = table.and_then(|table| table.conclusion(problem)) {
-        return Some(Solved {
-            method: Method::Table,
-            conclusion,
-        });
+        return Some((conclusion, Algorithm::Table(engine)));
     }
-    let solver = solver?;
-    let conclusion = bmc::search(problem, table, solver, control).ok()?;
-    Some(Solved {
-        method: Method::Sat,
-        conclusion,
-    })
+    let conclusion = bmc::search(problem, table, solver?, control).ok()?;
+    Some((conclusion, Algorithm::Sat))
 }

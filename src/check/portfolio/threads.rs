@@ -4,18 +4,16 @@ use std::sync::Arc;
 use std::sync::mpsc::{self, Receiver, RecvTimeoutError, Sender};
 use std::time::Duration;
 
+use crate::check::algorithm::Algorithm;
 use crate::check::budget::Control;
-use crate::check::method::Method;
 use crate::check::parallel::thread;
 use crate::check::problem::Conclusion;
 
 const POLL: Duration = Duration::from_millis(5);
+const MOST_WAITS: usize = 20;
 
 /// A conclusion, and what reached it.
-pub(crate) struct Solved {
-    pub(crate) method: Method,
-    pub(crate) conclusion: Conclusion,
-}
+pub(super) type Solved = (Conclusion, Algorithm);
 
 /// The first conclusion wins. Dropping this tells all its algorithms to stop.
 pub(super) struct Threads {
@@ -43,7 +41,7 @@ impl Threads {
         let (control, sender) = (self.control.clone(), self.sender.clone());
         let _ = thread().spawn(move || {
             let solved = engine(&control)?;
-            let is_final = !solved.conclusion.is_bounded();
+            let is_final = !solved.0.is_bounded();
             let sent = sender?.send(solved);
             // A search on the caller's thread may still improve a bounded verdict.
             if is_final {
@@ -58,6 +56,22 @@ impl Threads {
         self.receiver.recv_timeout(timeout).ok()
     }
 
+    /// As [`Self::poll`], but it waits on while the threads have hardly been let run. Otherwise the
+    /// load of the machine would decide which engine answers an easy problem.
+    pub(super) fn poll_after_work(&self, timeout: Duration) -> Option<Solved> {
+        let used_before = processor_time();
+        for _ in 0..MOST_WAITS {
+            if let Some(solved) = self.poll(timeout) {
+                return Some(solved);
+            }
+            let used = processor_time()?.saturating_sub(used_before?);
+            if used > timeout / 5 {
+                break;
+            }
+        }
+        None
+    }
+
     /// Waits for a conclusion, until a limit is reached or every engine has given up.
     pub(super) fn finish(&mut self) -> Option<Solved> {
         self.sender = None;
@@ -68,6 +82,16 @@ impl Threads {
             }
         }
     }
+}
+
+/// What all threads of this process have used, where the system tells.
+fn processor_time() -> Option<Duration> {
+    #[cfg(target_os = "linux")]
+    return rustix::time::clock_gettime(rustix::time::ClockId::ProcessCPUTime)
+        .try_into()
+        .ok();
+    #[cfg(not(target_os = "linux"))]
+    None
 }
 
 impl Drop for Threads {

@@ -9,7 +9,7 @@ use std::path::PathBuf;
 
 use clap::{Args, Parser, Subcommand, ValueEnum};
 
-use crate::check::options::Engine;
+use crate::check::algorithm::Engine;
 use crate::cli::arguments::limiting::Limiting;
 use crate::cli::arguments::reading::Reading;
 use crate::cli::arguments::testing::{Generate, Learn, Simulate, Test};
