@@ -13,8 +13,8 @@ use crate::lattice::State;
 use crate::model::Model;
 use crate::model::alphabet::{Event, Label};
 use crate::model::mealy::NamedMealy;
-use crate::model::open::{Silence, opened};
-use crate::model::traces::{TraceId, TraceTree};
+use crate::model::open_alphabet::stand_ins::{Silence, opened};
+use crate::model::trace_tree::{TraceId, TraceTree};
 
 /// One of the two models.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
