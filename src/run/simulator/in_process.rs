@@ -1,4 +1,4 @@
-//! A model as a system in this process, whose time is simulated.
+//! The simulator as a [`System`] in this process. It never waits, since its time is simulated too.
 
 use std::collections::VecDeque;
 use std::time::Duration;
@@ -49,27 +49,42 @@ impl System for Simulation {
     }
 
     fn receive(&mut self, timeout: Duration) -> Result<Option<Message>, Gone> {
-        let input = if matches!(self.pause, Pause::Open(_) | Pause::UntilInput) {
-            self.inputs.pop_front()
-        } else {
-            None
-        };
+        let is_ready = matches!(self.pause, Pause::Ready(_) | Pause::UntilInput);
+        let input = is_ready.then(|| self.inputs.pop_front()).flatten();
         match (input, self.pause) {
             (None, Pause::UntilInput) => return Ok(None),
-            (None, Pause::Open(length)) if length > timeout => {
-                self.pause = Pause::Open(length - timeout);
+            (None, Pause::Ready(length)) if length > timeout => {
+                self.pause = Pause::Ready(length - timeout);
                 return Ok(None);
             }
             (None, _) => {}
             (Some(input), _) => {
-                if let Some(refusal) = self.simulator.hear(&input)? {
+                if let Some(refusal) = self.simulator.take_input(&input)? {
                     self.pause = Pause::None;
                     return Ok(Some(refusal));
                 }
             }
         }
-        let (message, pause) = self.simulator.speak()?;
+        let (message, pause) = self.simulator.next_output()?;
         self.pause = pause;
         Ok(Some(message))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::Loader;
+
+    #[test]
+    fn a_timer_in_the_model_runs_on_the_timeouts_of_its_caller() {
+        let model = "initial: set\nstates: {set: {delta!: due}, due: {ring!: off}, off: {}}";
+        let loaded = Loader::new().quiescence(true).text("alarm", model).load();
+        let mut alarm = Simulation::new(&loaded.unwrap().models[0], 0).unwrap();
+        alarm.reset().unwrap();
+        let mut listen = || alarm.receive(Duration::from_millis(30)).unwrap();
+        assert_eq!(listen(), Some(Message::Delta));
+        assert_eq!(listen(), None);
+        assert_eq!(listen(), Some(Message::Output("ring".into())));
     }
 }

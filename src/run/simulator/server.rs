@@ -1,4 +1,4 @@
-//! Plays a model on a stream, in the line protocol.
+//! The simulator behind the line protocol, on standard input and output or on a TCP connection.
 
 use std::collections::VecDeque;
 use std::io::{self, BufWriter, Read, Write};
@@ -7,8 +7,7 @@ use std::sync::mpsc::{RecvTimeoutError, TryRecvError};
 use crate::model::Model;
 use crate::run::simulator::{Pause, Simulator};
 use crate::run::system::Message;
-use crate::run::wire;
-use crate::run::wire::Wire;
+use crate::run::wire::{self, Wire};
 
 pub(crate) struct Server {
     simulator: Simulator,
@@ -40,9 +39,9 @@ impl Server {
         simulator.start();
         let lines = self.wire.listen(input)?;
         let mut output = BufWriter::new(output);
-        let mut held = VecDeque::new();
+        let mut queued = VecDeque::new();
         loop {
-            let (message, pause) = simulator.speak().map_err(io::Error::other)?;
+            let (message, pause) = simulator.next_output().map_err(io::Error::other)?;
             self.say(&message, &mut output)?;
             if pause != Pause::None {
                 output.flush()?;
@@ -50,30 +49,28 @@ impl Server {
             let line = match pause {
                 Pause::None => continue,
                 // It takes no input, but notices when they end.
-                Pause::Deaf(length) => {
+                Pause::Busy(length) => {
                     match lines.try_recv() {
                         Err(TryRecvError::Disconnected) => return Ok(()),
-                        line => held.extend(line),
+                        line => queued.extend(line),
                     }
                     std::thread::sleep(length);
                     continue;
                 }
-                Pause::Open(length) => held
-                    .pop_front()
-                    .map_or_else(|| lines.recv_timeout(length), Ok),
-                Pause::UntilInput => held.pop_front().map_or_else(|| Ok(lines.recv()?), Ok),
+                _ if !queued.is_empty() => queued.pop_front().ok_or(RecvTimeoutError::Timeout),
+                Pause::Ready(length) => lines.recv_timeout(length),
+                Pause::UntilInput => lines.recv().map_err(RecvTimeoutError::from),
             };
             match line {
                 Ok(Ok(name)) if self.reset.as_ref() == Some(&name) => simulator.start(),
-                Ok(Ok(name)) => simulator
-                    .hear(&name)
-                    .map_err(|gone| io::Error::other(gone.to_string()))?
-                    .map_or(Ok(()), |refusal| self.say(&refusal, &mut output))?,
-                Ok(Err(deed)) => {
-                    return Err(io::Error::new(
-                        io::ErrorKind::InvalidData,
-                        format!("the tester {deed}"),
-                    ));
+                Ok(Ok(name)) => {
+                    if let Some(refusal) = simulator.take_input(&name).map_err(io::Error::other)? {
+                        self.say(&refusal, &mut output)?;
+                    }
+                }
+                Ok(Err(violation)) => {
+                    let reason = format!("the tester {violation}");
+                    return Err(io::Error::new(io::ErrorKind::InvalidData, reason));
                 }
                 Err(RecvTimeoutError::Timeout) => {}
                 Err(RecvTimeoutError::Disconnected) => return Ok(()),
@@ -86,5 +83,23 @@ impl Server {
             return Ok(());
         }
         output.write_all(self.wire.encode(&wire::name(message)).as_bytes())
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::Loader;
+
+    #[test]
+    fn it_answers_refuses_and_resets() {
+        let model = "initial: new\nstates: {new: {ping?: asked}, asked: {pong!: used}, used: {}}";
+        let loaded = Loader::new().quiescence(true).text("once", model).load();
+        let mut server = Server::new(&loaded.unwrap().models[0]).unwrap();
+        server.reset = Some("again".into());
+        let (input, mut output) = (&b"ping\nping\nagain\nping\n"[..], Vec::new());
+        server.play(0, input, &mut output).unwrap();
+        let said = String::from_utf8(output).unwrap().replace('\n', " ");
+        assert_eq!(said, "delta pong delta ~ping delta delta pong delta ");
     }
 }
