@@ -49,7 +49,8 @@ struct Shortener<'a, 'b> {
 
 /// If `system` has just crashed after some input: the fewest inputs that were found to do that.
 pub(crate) fn shrink_crash(system: &mut Adapter<'_>, timeouts: &mut Timeouts) -> Option<Crash> {
-    let sent = system.sent_before_crash()?;
+    let history = system.history_of_crash()?;
+    let sent = Vec::from_iter(history.sent.iter().cloned());
     // The last line may itself be a reset.
     let earlier = &sent[..sent.len().checked_sub(1)?];
     let mut resets = (0..earlier.len())
@@ -59,10 +60,8 @@ pub(crate) fn shrink_crash(system: &mut Adapter<'_>, timeouts: &mut Timeouts) ->
     if sent.iter().all(|line| system.is_reset(line)) {
         return None;
     }
-    let last_run = system
-        .last_run()
-        .filter(|run| run.iter().any(|label| label.direction == Direction::Input))
-        .map(<[_]>::to_vec);
+    let is_input = |label: &LabelName| label.direction == Direction::Input;
+    let last_run = history.trace.clone().filter(|run| run.iter().any(is_input));
     let mut shortener = Shortener {
         system,
         timeouts,

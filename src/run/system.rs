@@ -1,4 +1,4 @@
-//! What the tester and the learner need of a running system. Pipes, sockets and the clock lie behind it.
+//! The system under test, as the tester and the learner see it. Pipes, sockets and the clock lie behind it.
 
 use std::time::{Duration, Instant};
 
@@ -44,6 +44,7 @@ impl Gone {
         }
     }
 
+    /// For a system that refused another input than the one that it was sent.
     pub(crate) fn misplaced(refusal: &str) -> Self {
         Self::new(format!(
             "the system said `{refusal}`, but that input was not just sent; if it is slow to refuse, raise --quiet-ms"

@@ -1,7 +1,7 @@
-//! How long to listen before a time-out may stand in for silence.
+//! How long to listen before a time-out may stand in for quiescence.
 //!
 //! It reads no clock. A system that says `delta` is waited for until it does, unless it has shown
-//! that it leaves `delta` out at such a moment.
+//! that it leaves `delta` out at such a position.
 
 use std::time::Duration;
 
@@ -9,7 +9,7 @@ use crate::run::adapter::flush_check::FLUSH;
 use crate::run::system::{Gone, Message, System};
 use crate::run::wire;
 
-/// After this many kinds of moment without `delta`, it is no longer waited for at all.
+/// After this many positions without `delta`, it is no longer waited for at all.
 const MOST_OMISSIONS: usize = 3;
 /// The one longer wait before a silence is a fault is this many quiet periods, and at least this long.
 const LONGER_FACTOR: u32 = 10;
@@ -39,7 +39,7 @@ impl Default for Timing {
     }
 }
 
-/// Which of the three times is waited.
+/// One of the three times of a [`Timing`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum TimeoutKind {
     Quiet,
@@ -56,6 +56,7 @@ impl TimeoutKind {
         )
     }
 
+    /// The flag that sets it.
     pub(crate) fn flag(self) -> &'static str {
         match self {
             Self::Quiet => "--quiet-ms",
@@ -67,31 +68,36 @@ impl TimeoutKind {
 
 /// The last input of this start, and the last message since. Either is empty if there was none.
 #[derive(Clone, Default, PartialEq, Eq)]
-struct Moment {
+struct Position {
     input: String,
     message: String,
 }
 
 /// What has happened since the last input or message.
 #[derive(Clone, Copy, Default)]
-struct Lull {
+struct Silence {
     waited: Duration,
     was_unread: bool,
     was_extended: bool,
 }
 
-/// What is known of one system's ways, over all its starts.
+/// The timeouts for one system. They adapt to what it has done, over all its starts.
+#[derive(Default)]
 pub(crate) struct Timeouts {
     timing: Timing,
+    /// Whether the last start that timed out had no greeting at all.
     starts_silent: bool,
-    /// Whether a start has ended without `delta`.
+    /// Whether a greeting has ended without `delta`.
     start_timed_out: bool,
     says_delta: bool,
+    /// Whether it has said `delta` after an input, and not only after its greeting.
     answers_with_delta: bool,
-    omissions: Vec<Moment>,
-    moment: Moment,
+    /// Where it has left `delta` out.
+    omissions: Vec<Position>,
+    position: Position,
+    /// In this start.
     has_spoken: bool,
-    lull: Lull,
+    silence: Silence,
     /// How many messages came only during the longer wait.
     pub(crate) late_messages: usize,
     /// Those of them that took longer than the time for an answer.
@@ -105,53 +111,39 @@ impl Timeouts {
     pub(crate) fn new(timing: Timing) -> Self {
         Self {
             timing,
-            starts_silent: false,
-            start_timed_out: false,
-            says_delta: false,
-            answers_with_delta: false,
-            omissions: Vec::new(),
-            moment: Moment::default(),
-            has_spoken: false,
-            lull: Lull::default(),
-            late_messages: 0,
-            overdue_messages: 0,
-            has_ever_spoken: false,
-            is_thorough: false,
+            ..Self::default()
         }
     }
 
+    /// Records that the system was started or reset.
     pub(crate) fn started(&mut self) {
         self.sent("");
         self.has_spoken = false;
     }
 
     pub(crate) fn sent(&mut self, input: &str) {
-        input.clone_into(&mut self.moment.input);
-        self.moment.message.clear();
-        self.lull = Lull::default();
+        input.clone_into(&mut self.position.input);
+        self.position.message.clear();
+        self.silence = Silence::default();
     }
 
+    /// Records a message. One that came late doubles the quiet period.
     pub(crate) fn heard(&mut self, message: &Message) {
-        if self.lull.was_extended {
+        if self.silence.was_extended {
             self.late_messages += 1;
-            self.overdue_messages += usize::from(self.wait() == TimeoutKind::Answer);
+            self.overdue_messages += usize::from(self.next_kind() == TimeoutKind::Answer);
         }
-        if self.lull.was_extended && !self.is_thorough {
-            self.timing.quiet = self
-                .timing
-                .quiet
-                .saturating_mul(2)
-                .min(self.timing.answer)
-                .max(self.timing.quiet);
+        if self.silence.was_extended && !self.is_thorough {
+            let Timing { quiet, answer, .. } = self.timing;
+            self.timing.quiet = quiet.saturating_mul(2).min(answer).max(quiet);
         }
         if *message == Message::Delta {
             self.says_delta = true;
-            self.answers_with_delta |= !self.moment.input.is_empty();
+            self.answers_with_delta |= !self.position.input.is_empty();
         }
-        wire::name(message)
-            .as_ref()
-            .clone_into(&mut self.moment.message);
-        (self.has_spoken, self.lull) = (true, Lull::default());
+        let name: &str = &wire::name(message);
+        name.clone_into(&mut self.position.message);
+        (self.has_spoken, self.silence) = (true, Silence::default());
         self.has_ever_spoken = true;
     }
 
@@ -162,13 +154,13 @@ impl Timeouts {
 
     /// Whether the system will say when it is done.
     pub(crate) fn expects_delta(&self) -> bool {
-        let is_reliable = self.omissions.len()
-            < if self.answers_with_delta {
-                MOST_OMISSIONS
-            } else {
-                1
-            };
-        self.says_delta && is_reliable && !self.omissions.contains(&self.moment)
+        let most_omissions = if self.answers_with_delta {
+            MOST_OMISSIONS
+        } else {
+            1
+        };
+        let is_reliable = self.omissions.len() < most_omissions;
+        self.says_delta && is_reliable && !self.omissions.contains(&self.position)
     }
 
     /// Whether it has said `delta`, but not every time.
@@ -180,119 +172,158 @@ impl Timeouts {
         self.start_timed_out
     }
 
-    /// The wait for the next message of a system that is not known to be done.
-    pub(crate) fn wait(&self) -> TimeoutKind {
-        let is_starting = self.moment.input.is_empty();
-        if is_starting && !self.has_spoken {
-            return if self.starts_silent {
-                TimeoutKind::Quiet
-            } else {
-                TimeoutKind::Start
-            };
-        }
-        // Only the first start shows whether a greeting ends in `delta`.
-        if is_starting && !self.start_timed_out {
-            return TimeoutKind::Start;
-        }
-        if self.expects_delta() && !is_starting {
-            TimeoutKind::Answer
-        } else {
-            TimeoutKind::Quiet
+    /// The timeout for the next message of a system that is not known to be done.
+    pub(crate) fn next_kind(&self) -> TimeoutKind {
+        let is_starting = self.position.input.is_empty();
+        match (is_starting, self.has_spoken) {
+            (true, false) if !self.starts_silent => TimeoutKind::Start,
+            // Only the first start shows whether a greeting ends in `delta`.
+            (true, true) if !self.start_timed_out => TimeoutKind::Start,
+            (false, _) if self.expects_delta() => TimeoutKind::Answer,
+            _ => TimeoutKind::Quiet,
         }
     }
 
-    pub(crate) fn length(&self, wait: TimeoutKind) -> Duration {
-        let Timing {
-            quiet,
-            answer,
-            start,
-        } = self.timing;
-        match wait {
-            TimeoutKind::Quiet => quiet,
-            TimeoutKind::Answer => answer.max(quiet),
-            TimeoutKind::Start => start.max(quiet),
-        }
+    /// No timeout is shorter than the quiet period.
+    pub(crate) fn length(&self, kind: TimeoutKind) -> Duration {
+        let length = match kind {
+            TimeoutKind::Quiet => self.timing.quiet,
+            TimeoutKind::Answer => self.timing.answer,
+            TimeoutKind::Start => self.timing.start,
+        };
+        length.max(self.timing.quiet)
     }
 
-    /// The next message of `system`, or else the wait whose end stands in for silence.
+    /// The next message of `system`, or else the timeout whose end stands in for quiescence.
     /// If it `is_careful`, that is waited out once more, as before a finding is reported.
     pub(crate) fn next_message(
         &mut self,
         system: &mut dyn System,
         is_careful: bool,
     ) -> Result<Result<Message, TimeoutKind>, Gone> {
-        let wait = self.wait();
-        let mut timeouts = Some(self.length(wait));
-        while let Some(length) = timeouts {
+        let kind = self.next_kind();
+        let mut timeout = Some(self.length(kind));
+        while let Some(length) = timeout {
             if let Some(message) = system.receive(length)? {
                 self.heard(&message);
                 return Ok(Ok(message));
             }
-            timeouts = self.extension(wait, system.has_unread_input(), is_careful);
+            timeout = self.extension(kind, system.has_unread_input(), is_careful);
         }
-        Ok(Err(wait))
+        Ok(Err(kind))
     }
 
-    /// After a time-out: how much longer to listen, or `None` if it now counts as silence.
-    /// `is_fault` is whether that silence would break a rule.
+    /// After a time-out: how much longer to listen, or `None` if it now counts as quiescence.
+    /// `is_fault` is whether that would break a rule.
     pub(crate) fn extension(
         &mut self,
-        wait: TimeoutKind,
+        kind: TimeoutKind,
         has_unread_input: bool,
         is_fault: bool,
     ) -> Option<Duration> {
-        let Timing {
-            quiet,
-            answer,
-            start,
-        } = self.timing;
+        let Timing { quiet, answer, .. } = self.timing;
         // A system that has not spoken may still be starting.
-        let longest = if self.has_spoken {
-            answer
-        } else {
-            answer.max(start)
+        let longest = match self.has_spoken {
+            true => answer,
+            false => answer.max(self.timing.start),
         };
         // One more quiet period follows the one in which it reads.
-        let was_unread = std::mem::replace(&mut self.lull.was_unread, has_unread_input);
+        let was_unread = std::mem::replace(&mut self.silence.was_unread, has_unread_input);
         if (has_unread_input || was_unread)
-            && wait == TimeoutKind::Quiet
-            && self.lull.waited < longest
+            && kind == TimeoutKind::Quiet
+            && self.silence.waited < longest
         {
-            self.lull.waited += quiet;
+            self.silence.waited += quiet;
             return Some(quiet);
         }
         // A system that has always said `delta` is more likely to be slow than to have left it out.
         let is_unusual = self.says_delta
-            && match wait {
+            && match kind {
                 TimeoutKind::Answer => self.omissions.is_empty(),
                 TimeoutKind::Start => !self.start_timed_out,
                 TimeoutKind::Quiet => false,
             };
-        if (is_fault || is_unusual) && !std::mem::replace(&mut self.lull.was_extended, true) {
-            let longer = quiet
-                .saturating_mul(LONGER_FACTOR)
-                .max(SHORTEST_LONGER_WAIT)
-                .min(answer);
-            let at_least = self.length(if self.has_spoken {
-                wait
-            } else {
-                TimeoutKind::Start
-            });
-            let thorough = match self.is_thorough && self.has_ever_spoken {
-                true if self.says_delta => answer.saturating_mul(THOROUGH_FACTOR),
-                true => answer,
-                false => Duration::ZERO,
-            };
-            return Some(longer.max(at_least).max(thorough));
+        if (is_fault || is_unusual) && !std::mem::replace(&mut self.silence.was_extended, true) {
+            return Some(self.longer_wait(kind));
         }
-        self.lull = Lull::default();
-        match wait {
+        self.silence = Silence::default();
+        match kind {
             TimeoutKind::Start => {
                 (self.start_timed_out, self.starts_silent) = (true, !self.has_spoken)
             }
-            TimeoutKind::Answer => self.omissions.push(self.moment.clone()),
+            TimeoutKind::Answer => self.omissions.push(self.position.clone()),
             TimeoutKind::Quiet => {}
         }
         None
+    }
+
+    /// The one more wait that follows a time-out of `kind`.
+    fn longer_wait(&self, kind: TimeoutKind) -> Duration {
+        let Timing { quiet, answer, .. } = self.timing;
+        let longer = quiet.saturating_mul(LONGER_FACTOR);
+        let longer = longer.max(SHORTEST_LONGER_WAIT).min(answer);
+        let at_least = match self.has_spoken {
+            true => self.length(kind),
+            false => self.length(TimeoutKind::Start),
+        };
+        let thorough = match self.is_thorough && self.has_ever_spoken {
+            true if self.says_delta => answer.saturating_mul(THOROUGH_FACTOR),
+            true => answer,
+            false => Duration::ZERO,
+        };
+        longer.max(at_least).max(thorough)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// For a system that has greeted with `greeting`, and been sent `ping`.
+    fn after_ping(greeting: Message) -> Timeouts {
+        let mut timeouts = Timeouts::new(Timing::default());
+        timeouts.started();
+        assert_eq!(timeouts.next_kind(), TimeoutKind::Start);
+        timeouts.heard(&greeting);
+        timeouts.sent("ping");
+        timeouts
+    }
+
+    #[test]
+    fn a_system_that_says_delta_is_waited_for_until_it_leaves_it_out() {
+        let mut timeouts = after_ping(Message::Delta);
+        let kind = timeouts.next_kind();
+        assert_eq!(kind, TimeoutKind::Answer);
+        assert_eq!(
+            timeouts.extension(kind, false, false),
+            Some(Duration::from_secs(5))
+        );
+        assert_eq!(timeouts.extension(kind, false, false), None);
+        timeouts.sent("ping");
+        assert_eq!(timeouts.next_kind(), TimeoutKind::Quiet);
+    }
+
+    #[test]
+    fn a_silence_that_would_be_a_fault_is_waited_out_once_more() {
+        let mut timeouts = after_ping(Message::Output("hello".into()));
+        let kind = TimeoutKind::Quiet;
+        assert_eq!(timeouts.extension(kind, false, false), None);
+        assert_eq!(
+            timeouts.extension(kind, false, true),
+            Some(Duration::from_secs(1))
+        );
+        assert_eq!(timeouts.extension(kind, false, true), None);
+    }
+
+    #[test]
+    fn a_late_message_doubles_the_quiet_period() {
+        let mut timeouts = after_ping(Message::Output("hello".into()));
+        timeouts.extension(TimeoutKind::Quiet, false, true);
+        timeouts.heard(&Message::Output("pong".into()));
+        assert_eq!(timeouts.late_messages, 1);
+        assert_eq!(
+            timeouts.length(TimeoutKind::Quiet),
+            Duration::from_millis(200)
+        );
     }
 }

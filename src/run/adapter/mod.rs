@@ -1,6 +1,7 @@
-//! A system that speaks the line protocol, over pipes or TCP.
+//! An adapter: a process or a TCP server that speaks the line protocol, as a [`System`].
 
 pub(crate) mod flush_check;
+pub(crate) mod history;
 pub(crate) mod process;
 pub(crate) mod suffixes;
 pub(crate) mod transport;
@@ -9,53 +10,44 @@ use std::collections::VecDeque;
 use std::time::Duration;
 
 use crate::error::Result;
-use crate::model::alphabet::{Direction, LabelName};
-use crate::run::adapter::flush_check::{FLUSH, FlushCheck, held_back};
+use crate::model::alphabet::Direction;
+use crate::run::adapter::flush_check::{FLUSH, FlushCheck};
+use crate::run::adapter::history::History;
 use crate::run::adapter::suffixes::{Spelling, Suffixes};
 use crate::run::adapter::transport::{Endpoint, Transport};
 use crate::run::system::{Cause, Gone, Message, System};
 use crate::run::timeouts::Timeouts;
 use crate::run::wire;
 
-/// In messages.
+/// The most messages of a greeting that are skipped.
 const LONGEST_GREETING: usize = 10_000;
-/// Of the lines that one start has been sent.
-const MOST_REMEMBERED: usize = 10_000;
-/// How long a system gets to end by itself once its input is closed, and how long if the run was interrupted.
-const MOMENT: Duration = Duration::from_secs(1);
-const SHORT_MOMENT: Duration = Duration::from_millis(200);
-/// One that has not used this many moments in a row gets no more, but the last.
-const MOST_UNUSED_MOMENTS: usize = 2;
-/// After this many inputs without an answer, or this much silence, the user is told.
-const INPUTS_BEFORE_A_WARNING: usize = 20;
-const SILENCE_BEFORE_A_WARNING: Duration = Duration::from_secs(5);
-const MOST_PROBES: usize = 2;
+/// How long an adapter gets to end by itself once its input is closed, and how long after an interruption.
+const GRACE: Duration = Duration::from_secs(1);
+const SHORT_GRACE: Duration = Duration::from_millis(200);
+/// An adapter that has outlasted its grace this often in a row gets none again until the very end.
+const MOST_MISSED_EXITS: usize = 2;
 
 pub(crate) struct Adapter<'a> {
     endpoint: Endpoint,
+    transport: Result<Transport, Gone>,
     suffixes: Suffixes,
     warn: Box<dyn Fn(String) + 'a>,
-    transport: Result<Transport, Gone>,
-    /// Whether nothing has been done with the link.
+    /// Whether the first transport is yet to be used, and so needs no reset.
     is_fresh: bool,
-    /// The last inputs and resets that were sent over the link.
-    sent: VecDeque<String>,
-    /// What was exchanged since the last reset, if that is short enough and has no refusal.
-    last_run: Option<Vec<LabelName>>,
-    /// The outputs of the last line that are yet to be received.
+    is_first_transport: bool,
+    history: History,
+    /// The messages of the last line that are yet to be received.
     pending: VecDeque<Message>,
-    /// How many lines the first link brought before anything was sent over it.
+    /// How many lines the first transport brought before anything was sent over it.
     greeting_length: usize,
-    is_first_link: bool,
-    /// Until the system has answered an input.
-    unanswered: Option<FlushCheck>,
-    /// If it turned out to hold its answers back.
+    flush_check: FlushCheck,
+    /// Set once the adapter turns out to hold its answers back.
     unflushed: Option<Gone>,
-    unused_moments: usize,
+    missed_exits: usize,
 }
 
 impl<'a> Adapter<'a> {
-    /// Starts the system, or connects to it.
+    /// Starts the adapter, or connects to it.
     pub(crate) fn open(
         endpoint: Endpoint,
         suffixes: Suffixes,
@@ -67,48 +59,49 @@ impl<'a> Adapter<'a> {
             suffixes,
             warn,
             is_fresh: true,
-            sent: VecDeque::new(),
-            last_run: Some(Vec::new()),
+            is_first_transport: true,
+            history: History::new(),
             pending: VecDeque::new(),
             greeting_length: 0,
-            is_first_link: true,
-            unanswered: Some(FlushCheck::default()),
+            flush_check: FlushCheck::default(),
             unflushed: None,
-            unused_moments: 0,
+            missed_exits: 0,
         })
     }
 
-    /// A server's state may outlive its connections, so where there is a line that resets it, the
-    /// first run needs that too. This hears the connection's own greeting out, which comes before.
+    /// A server's state may outlive its connections, so where it has a reset line, the first run
+    /// needs that too. This skips the connection's own greeting, which comes before.
     pub(crate) fn skip_first_greeting(&mut self, timeouts: &mut Timeouts) {
         if self.endpoint.reset.is_none() || !self.endpoint.is_tcp() {
             return;
         }
         self.is_fresh = false;
         for _ in 0..LONGEST_GREETING {
-            let wait = timeouts.wait();
-            // A link that fails says so again at its next use.
-            match self.receive(timeouts.length(wait)) {
+            let kind = timeouts.next_kind();
+            // A transport that fails says so again at its next use.
+            match self.receive(timeouts.length(kind)) {
                 Ok(Some(Message::Delta)) | Err(_) => return,
                 Ok(Some(message)) => timeouts.heard(&message),
-                Ok(None) if timeouts.extension(wait, false, false).is_none() => return,
+                Ok(None) if timeouts.extension(kind, false, false).is_none() => return,
                 Ok(None) => {}
             }
         }
     }
 
-    /// Does `run`. If the system does not understand bare names, it does it again with Lattest's suffixes.
+    /// Does `run`. If the adapter does not understand bare names, it does it again with Lattest's suffixes.
     pub(crate) fn with_detected_spelling<T>(
         &mut self,
         mut run: impl FnMut(&mut Self) -> Result<T>,
     ) -> Result<T> {
         let bare = run(self)?;
         self.probe_if_suspect();
-        if !self.suffixes.is_in_doubt() || self.has_ended_for_good() {
+        let is_over = self.unflushed.is_some() || self.endpoint.is_interrupted();
+        if is_over || !self.suffixes.is_in_doubt() {
             return Ok(bare);
         }
         let was_cut_short = self.suffixes.should_give_up();
-        self.respell(Spelling::Suffixed, false);
+        self.suffixes.try_out(Spelling::Suffixed);
+        self.close();
         let suffixed = run(self)?;
         self.probe_if_suspect();
         if self.suffixes.is_settled() {
@@ -116,43 +109,23 @@ impl<'a> Adapter<'a> {
             return Ok(suffixed);
         }
         (self.warn)("the system gave no output that the rules name, with Lattest's _i and _o or without; `--suffixes keep` or `drop` says which to send".into());
-        self.respell(Spelling::Bare, true);
+        self.suffixes.settle_on(Spelling::Bare);
+        self.close();
         if was_cut_short { run(self) } else { Ok(bare) }
     }
 
-    /// The next run begins with a new start, and in this `spelling`.
-    fn respell(&mut self, spelling: Spelling, is_final: bool) {
-        self.suffixes.change_to(spelling, is_final);
-        self.close();
-    }
-
-    fn has_ended_for_good(&self) -> bool {
-        self.unflushed.is_some() || self.endpoint.ensure_uninterrupted().is_err()
-    }
-
-    /// Why nothing that the run has shown counts, if the system held its answers back.
+    /// Why nothing that the run has shown counts, if the adapter held its answers back.
     pub(crate) fn unflushed(&self) -> Option<&Gone> {
         self.unflushed.as_ref()
     }
 
-    /// If the system has just crashed: the last lines that it was sent since its start.
-    pub(crate) fn sent_before_crash(&self) -> Option<Vec<String>> {
+    /// What led to the crash, if the adapter has just crashed.
+    pub(super) fn history_of_crash(&self) -> Option<&History> {
         let gone = self.transport.as_ref().err()?;
-        (gone.cause == Cause::Crash).then(|| self.sent.iter().cloned().collect())
+        (gone.cause == Cause::Crash).then_some(&self.history)
     }
 
-    pub(crate) fn last_run(&self) -> Option<&[LabelName]> {
-        self.last_run.as_deref()
-    }
-
-    fn remember(&mut self, direction: Direction, name: &str) {
-        self.last_run.take_if(|run| run.len() == MOST_REMEMBERED);
-        if let Some(run) = &mut self.last_run {
-            run.push(LabelName::new(direction, name));
-        }
-    }
-
-    pub(crate) fn is_reset(&self, line: &str) -> bool {
+    pub(super) fn is_reset(&self, line: &str) -> bool {
         self.endpoint.reset.as_deref() == Some(line)
     }
 
@@ -160,80 +133,50 @@ impl<'a> Adapter<'a> {
         self.transport.as_mut().map_err(|gone| gone.clone())
     }
 
-    fn is_suspect(&self) -> bool {
-        self.unanswered.as_ref().is_some_and(FlushCheck::is_suspect)
-    }
-
-    /// Closing its input makes an adapter flush.
     fn probe_if_suspect(&mut self) {
-        if self.transport.is_ok() && self.is_suspect() {
+        if self.transport.is_ok() && self.flush_check.is_suspect() {
             self.close();
         }
     }
 
     /// Whether to probe in place of the next reset line. A server may take just one connection, so it gets longer.
     fn is_due_for_probe(&self) -> bool {
-        let fewest_inputs = if self.endpoint.is_tcp() {
-            INPUTS_BEFORE_A_WARNING
-        } else {
-            1
-        };
-        self.unanswered.as_ref().is_some_and(|unanswered| {
-            let has_waited = unanswered.inputs >= fewest_inputs
-                || unanswered.silence >= SILENCE_BEFORE_A_WARNING;
-            unanswered.is_suspect() && has_waited && unanswered.probes < MOST_PROBES
-        })
+        self.flush_check.may_probe() && (!self.endpoint.is_tcp() || self.flush_check.is_overdue())
     }
 
-    /// An answer that comes while the input is still open was slow, and not held back.
-    fn wait_for_a_first_answer(&mut self) {
-        let is_early =
-            |unanswered: &FlushCheck| unanswered.is_suspect() && unanswered.probes < MOST_PROBES;
-        if self.unanswered.as_ref().is_some_and(is_early)
-            && matches!(self.receive_line(MOMENT), Ok(Some(_)))
-        {
-            self.unanswered = None;
-        }
-    }
-
-    /// Ends this start of the system. A process gets a moment to clean up, before any signal.
+    /// Ends this start of the adapter. A process gets time to clean up, before any signal.
     fn close(&mut self) {
-        self.is_first_link = false;
-        self.wait_for_a_first_answer();
-        let Ok(transport) = std::mem::replace(
-            &mut self.transport,
-            Err(Gone::new("the system was stopped")),
-        ) else {
+        self.is_first_transport = false;
+        // An answer that comes while the input is still open was slow, and not held back.
+        if self.flush_check.may_probe() && matches!(self.receive_line(GRACE), Ok(Some(_))) {
+            self.flush_check.has_answered = true;
+        }
+        let stopped = Err(Gone::new("the system was stopped"));
+        let Ok(transport) = std::mem::replace(&mut self.transport, stopped) else {
             return;
         };
-        let is_worth_waiting = self.is_suspect() || !self.endpoint.is_tcp();
-        let waits = is_worth_waiting && self.unused_moments < MOST_UNUSED_MOMENTS;
-        let farewell = transport.close(|waited| {
-            waits && waited < MOMENT && self.endpoint.ensure_uninterrupted().is_ok()
-        });
-        self.unused_moments = if farewell.has_ended {
+        let is_probe = self.flush_check.is_suspect();
+        let waits = (is_probe || !self.endpoint.is_tcp()) && self.missed_exits < MOST_MISSED_EXITS;
+        let may_wait = |waited| waits && waited < GRACE && !self.endpoint.is_interrupted();
+        let closed = transport.close(may_wait);
+        self.missed_exits = if closed.has_ended {
             0
         } else {
-            self.unused_moments + 1
+            self.missed_exits + 1
         };
-        if let Some(unanswered) = self
-            .unanswered
-            .as_mut()
-            .filter(|unanswered| unanswered.is_suspect())
-        {
-            unanswered.probes += 1;
-            self.unflushed = held_back(&farewell.last_words, |name| self.suffixes.is_named(name));
+        if is_probe {
+            let is_named = |name: &str| self.suffixes.is_named(name);
+            self.unflushed = self.flush_check.record_probe(&closed.last_lines, is_named);
         }
     }
 
-    /// A new start or connection. The old process ends before the new one starts.
+    /// A new process or connection. The old process ends before the new one starts.
     fn reopen(&mut self) -> Result<(), Gone> {
         self.close();
         self.ensure_usable()?;
-        self.sent.clear();
-        self.last_run = Some(Vec::new());
-        self.transport = Transport::open(&self.endpoint)
-            .unwrap_or_else(|error| Err(Gone::new(error.to_string())));
+        self.history = History::new();
+        let opened = Transport::open(&self.endpoint);
+        self.transport = opened.unwrap_or_else(|error| Err(Gone::new(error.to_string())));
         self.transport()?;
         if self.endpoint.is_tcp() && self.endpoint.reset.is_some() {
             self.skip_greeting()?;
@@ -245,10 +188,8 @@ impl<'a> Adapter<'a> {
     fn ensure_usable(&self) -> Result<(), Gone> {
         self.endpoint.ensure_uninterrupted()?;
         if self.suffixes.should_give_up() {
-            return Err(Gone::by(
-                Cause::Final,
-                "the system does not understand the inputs",
-            ));
+            let reason = "the system does not understand the inputs";
+            return Err(Gone::by(Cause::Final, reason));
         }
         self.unflushed.clone().map_or(Ok(()), Err)
     }
@@ -264,43 +205,35 @@ impl<'a> Adapter<'a> {
     }
 
     fn send_reset(&mut self) -> Result<(), Gone> {
-        self.endpoint
-            .reset
-            .clone()
-            .map_or(Ok(()), |line| self.send(&line))
+        let line = self.endpoint.reset.clone();
+        line.map_or(Ok(()), |line| self.send(&line))
     }
 
-    fn receive_line(&mut self, timeouts: Duration) -> Result<Option<String>, Gone> {
+    /// The next line, or `None` after `timeout`. Either is evidence for the flush check.
+    fn receive_line(&mut self, timeout: Duration) -> Result<Option<String>, Gone> {
         let transport = self.transport.as_mut().map_err(|gone| gone.clone())?;
-        let line = transport
-            .receive(&self.endpoint, timeouts)
-            .inspect_err(|gone| {
-                // After an interruption, the system is still owed its moment.
-                if gone.cause != Cause::Final {
-                    self.transport = Err(gone.clone());
-                }
-            })?;
-        match (&line, self.sent.back()) {
-            (Some(_), None) => self.greeting_length += usize::from(self.is_first_link),
-            (Some(_), Some(last)) if !self.is_reset(last) => self.unanswered = None,
-            (None, Some(last)) if !self.is_reset(last) => self.note_silence(timeouts),
+        let received = transport.receive(&self.endpoint, timeout);
+        let line = received.inspect_err(|gone| {
+            // After an interruption, the adapter is still owed its grace.
+            if gone.cause != Cause::Final {
+                self.transport = Err(gone.clone());
+            }
+        })?;
+        match (&line, self.history.sent.back()) {
+            (Some(_), None) => self.greeting_length += usize::from(self.is_first_transport),
+            (Some(_), Some(last)) if !self.is_reset(last) => self.flush_check.has_answered = true,
+            (None, Some(last)) if !self.is_reset(last) => self.record_silence(timeout),
             _ => {}
         }
         Ok(line)
     }
 
-    fn note_silence(&mut self, length: Duration) {
-        self.suffixes.note_silence(length);
-        let Some(unanswered) = &mut self.unanswered else {
-            return;
-        };
-        unanswered.silence += length;
-        let is_long = unanswered.inputs >= INPUTS_BEFORE_A_WARNING
-            || unanswered.silence >= SILENCE_BEFORE_A_WARNING;
-        if is_long && self.suffixes.is_settled() {
-            (self.warn)(format!(
-                "the adapter has said nothing to any input so far, so {FLUSH}"
-            ));
+    fn record_silence(&mut self, length: Duration) {
+        self.suffixes.record_silence(length);
+        self.flush_check.silence += length;
+        if self.flush_check.is_overdue() && self.suffixes.is_settled() {
+            let warning = format!("the adapter has said nothing to any input so far, so {FLUSH}");
+            (self.warn)(warning);
         }
     }
 }
@@ -318,6 +251,11 @@ impl System for Adapter<'_> {
         } else {
             self.send_reset()
         }
+    }
+
+    /// A new connection need not find a server in its initial state.
+    fn can_reset(&self) -> bool {
+        self.endpoint.reset.is_some() || !self.endpoint.is_tcp()
     }
 
     fn can_start_anew(&self) -> bool {
@@ -338,69 +276,57 @@ impl System for Adapter<'_> {
 
     fn send(&mut self, input: &str) -> Result<(), Gone> {
         self.ensure_usable()?;
-        let line = if self.is_reset(input) {
-            self.last_run = Some(Vec::new());
-            self.endpoint.wire.encode(input)
+        let name = if self.is_reset(input) {
+            self.history.trace = Some(Vec::new());
+            input.into()
         } else {
-            self.remember(Direction::Input, input);
-            self.unanswered
-                .iter_mut()
-                .for_each(|unanswered| unanswered.inputs += 1);
-            self.endpoint.wire.encode(&self.suffixes.spell(input))
+            self.history.add_label(Direction::Input, input);
+            self.flush_check.inputs += 1;
+            self.suffixes.spell(input)
         };
+        let line = self.endpoint.wire.encode(&name);
         self.transport()?.send(&line);
-        if self.sent.len() == MOST_REMEMBERED {
-            self.sent.pop_front();
-        }
-        self.sent.push_back(input.into());
+        self.history.add_line(input);
         Ok(())
     }
 
-    fn receive(&mut self, timeouts: Duration) -> Result<Option<Message>, Gone> {
+    fn receive(&mut self, timeout: Duration) -> Result<Option<Message>, Gone> {
         let start = self.now();
         while self.pending.is_empty() {
             self.ensure_usable()?;
             let waited = start.elapsed();
-            let Some(line) = self.receive_line(timeouts.saturating_sub(waited))? else {
+            let Some(line) = self.receive_line(timeout.saturating_sub(waited))? else {
                 return Ok(None);
             };
             self.pending = wire::messages(&line, &self.endpoint.outputs).into();
             // A flood of empty outputs is silence too.
-            if self.pending.is_empty() && waited >= timeouts {
+            if self.pending.is_empty() && waited >= timeout {
                 return Ok(None);
             }
         }
-        let message = self
-            .pending
-            .pop_front()
-            .map(|message| self.suffixes.read(message));
+        let message = self.pending.pop_front();
+        let message = message.map(|message| self.suffixes.read(message));
         match &message {
-            Some(Message::Output(name)) => self.remember(Direction::Output, name),
-            Some(Message::Refusal(_)) => self.last_run = None,
+            Some(Message::Output(name)) => self.history.add_label(Direction::Output, name),
+            Some(Message::Refusal(_)) => self.history.trace = None,
             _ => {}
         }
         Ok(message)
     }
 
-    /// A new connection need not find a server in its initial state.
-    fn can_reset(&self) -> bool {
-        self.endpoint.reset.is_some() || !self.endpoint.is_tcp()
-    }
-
     fn has_unread_input(&self) -> bool {
-        self.transport
-            .as_ref()
-            .is_ok_and(Transport::has_unread_input)
+        let transport = self.transport.as_ref();
+        transport.is_ok_and(Transport::has_unread_input)
     }
 }
 
 impl Drop for Adapter<'_> {
     fn drop(&mut self) {
         let transport = std::mem::replace(&mut self.transport, Err(Gone::new("the run is over")));
-        let is_interrupted = self.endpoint.ensure_uninterrupted().is_err();
-        let moment = if is_interrupted { SHORT_MOMENT } else { MOMENT };
+        let is_interrupted = self.endpoint.is_interrupted();
+        let grace = if is_interrupted { SHORT_GRACE } else { GRACE };
         if let (Ok(transport), false) = (transport, self.endpoint.is_tcp()) {
-            transport.close(|waited| waited < moment);
+            transport.close(|waited| waited < grace);
         }
     }
 }

@@ -8,6 +8,7 @@ use std::sync::{Arc, Mutex};
 use std::thread::JoinHandle;
 use std::time::{Duration, Instant};
 
+/// In bytes.
 const KEPT_OF_STANDARD_ERROR: usize = 2000;
 /// How long a process gets to end when asked, or once it has closed its output.
 const GRACE: Duration = Duration::from_millis(500);
@@ -28,14 +29,25 @@ pub(crate) fn kill_all() {
 pub(super) struct Process {
     child: Child,
     /// The end of its standard error, and the thread that collects it.
-    complaints: Arc<Mutex<Vec<u8>>>,
+    error_tail: Arc<Mutex<Vec<u8>>>,
     collector: Option<JoinHandle<()>>,
 }
 
+/// Waits for at most [`GRACE`].
 fn wait_until(mut done: impl FnMut() -> bool) {
     let start = Instant::now();
     while !done() && start.elapsed() < GRACE {
         std::thread::sleep(Duration::from_micros(200) + start.elapsed() / 8);
+    }
+}
+
+/// Reads `stream` to its end, and keeps its last bytes in `tail`.
+fn keep_tail(mut stream: impl Read, tail: &Mutex<Vec<u8>>) {
+    let mut chunk = [0; 8192];
+    while let (Ok(length @ 1..), Ok(mut kept)) = (stream.read(&mut chunk), tail.lock()) {
+        kept.extend(&chunk[..length]);
+        let excess = kept.len().saturating_sub(KEPT_OF_STANDARD_ERROR);
+        kept.drain(..excess);
     }
 }
 
@@ -57,35 +69,21 @@ impl Process {
         orphans::adopt();
         let mut process = Self {
             child: command.spawn()?,
-            complaints: Arc::default(),
+            error_tail: Arc::default(),
             collector: None,
         };
         RUNNING.store(process.child.id(), Ordering::Relaxed);
-        let Child {
-            stdin,
-            stdout,
-            stderr,
-            ..
-        } = &mut process.child;
-        let (Some(input), Some(output), Some(mut errors)) =
-            (stdin.take(), stdout.take(), stderr.take())
-        else {
+        let child = &mut process.child;
+        let pipes = (child.stdin.take(), child.stdout.take(), child.stderr.take());
+        let (Some(input), Some(output), Some(errors)) = pipes else {
             return Err(io::Error::other("the process has no pipes"));
         };
         // A system that never reads must not block the tester.
         #[cfg(unix)]
         rustix::io::ioctl_fionbio(&input, true)?;
-        let complaints = process.complaints.clone();
-        process.collector = Some(std::thread::Builder::new().spawn(move || {
-            let mut chunk = [0; 8192];
-            while let (Ok(length @ 1..), Ok(mut kept)) =
-                (errors.read(&mut chunk), complaints.lock())
-            {
-                kept.extend(&chunk[..length]);
-                let excess = kept.len().saturating_sub(KEPT_OF_STANDARD_ERROR);
-                kept.drain(..excess);
-            }
-        })?);
+        let tail = process.error_tail.clone();
+        let collect = move || keep_tail(errors, &tail);
+        process.collector = Some(std::thread::Builder::new().spawn(collect)?);
         Ok((process, input, output))
     }
 
@@ -94,22 +92,16 @@ impl Process {
     }
 
     /// How it ended, or else `otherwise`, with the end of its standard error.
-    pub(super) fn obituary(&mut self, otherwise: &str) -> String {
+    pub(super) fn describe_exit(&mut self, otherwise: &str) -> String {
         wait_until(|| {
             self.status().is_some() && self.collector.as_ref().is_none_or(JoinHandle::is_finished)
         });
-        let how = self
-            .status()
-            .map_or(otherwise.into(), |status| format!("ended with {status}"));
-        match self
-            .complaints
-            .lock()
-            .map(|kept| String::from_utf8_lossy(&kept).trim().to_owned())
-        {
-            Ok(text) if !text.is_empty() => {
-                format!("{how}; the end of its standard error:\n{text}")
-            }
-            _ => how,
+        let status = self.status();
+        let how = status.map_or(otherwise.into(), |status| format!("ended with {status}"));
+        let tail = self.error_tail.lock().map(|tail| tail.clone());
+        match String::from_utf8_lossy(&tail.unwrap_or_default()).trim() {
+            "" => how,
+            text => format!("{how}; the end of its standard error:\n{text}"),
         }
     }
 }

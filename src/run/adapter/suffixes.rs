@@ -1,3 +1,5 @@
+//! Detects whether an adapter spells names with suffixes.
+//!
 //! Lattest marks inputs with `_i` and outputs with `_o`, and its adapters keep those on the wire.
 //! Others say bare names, so where the user has not said which, the system's answers decide.
 
@@ -12,8 +14,8 @@ use crate::run::adapter::transport::Endpoint;
 use crate::run::system::Message;
 use crate::run::wire::Wire;
 
-const OF_AN_INPUT: &str = "_i";
-const OF_AN_OUTPUT: &str = "_o";
+const INPUT_SUFFIX: &str = "_i";
+const OUTPUT_SUFFIX: &str = "_o";
 /// A spelling is given up after this many inputs, or this much silence, without a sign that it is understood.
 const MOST_INPUTS: usize = 50;
 const LONGEST_SILENCE: Duration = Duration::from_secs(5);
@@ -34,7 +36,8 @@ struct Attempt {
 }
 
 pub(crate) struct Suffixes {
-    pub(super) spelling: Spelling,
+    spelling: Spelling,
+    /// `None` once the spelling is settled.
     attempt: Option<Attempt>,
     /// The outputs that the rules name.
     outputs: AHashSet<String>,
@@ -69,17 +72,19 @@ impl Suffixes {
         }
     }
 
-    /// Spells names so from now on. Unless that `is_final`, it is given up if it is not understood.
-    pub(super) fn change_to(&mut self, spelling: Spelling, is_final: bool) {
-        self.spelling = spelling;
-        self.attempt = (!is_final).then(Attempt::default);
+    /// Uses `spelling` from now on, until it turns out not to be understood.
+    pub(super) fn try_out(&mut self, spelling: Spelling) {
+        (self.spelling, self.attempt) = (spelling, Some(Attempt::default()));
+    }
+
+    /// Uses `spelling` for good.
+    pub(super) fn settle_on(&mut self, spelling: Spelling) {
+        (self.spelling, self.attempt) = (spelling, None);
     }
 
     /// Whether inputs were given, and none is known to have been understood.
     pub(super) fn is_in_doubt(&self) -> bool {
-        self.attempt
-            .as_ref()
-            .is_some_and(|attempt| attempt.inputs > 0)
+        matches!(self.attempt, Some(Attempt { inputs: 1.., .. }))
     }
 
     pub(super) fn is_settled(&self) -> bool {
@@ -95,10 +100,10 @@ impl Suffixes {
     /// Whether a rule names this output, with or without its suffix.
     pub(super) fn is_named(&self, output: &str) -> bool {
         self.outputs
-            .contains(output.strip_suffix(OF_AN_OUTPUT).unwrap_or(output))
+            .contains(output.strip_suffix(OUTPUT_SUFFIX).unwrap_or(output))
     }
 
-    pub(super) fn note_silence(&mut self, length: Duration) {
+    pub(super) fn record_silence(&mut self, length: Duration) {
         if let Some(attempt) = self.attempt.as_mut().filter(|attempt| attempt.inputs > 0) {
             attempt.silence += length;
         }
@@ -111,44 +116,86 @@ impl Suffixes {
         }
         match self.spelling {
             Spelling::Bare => input.into(),
-            Spelling::Suffixed => format!("{input}{OF_AN_INPUT}").into(),
+            Spelling::Suffixed => format!("{input}{INPUT_SUFFIX}").into(),
         }
     }
 
     /// `message`, as the rules spell it.
     pub(super) fn read(&mut self, message: Message) -> Message {
         if let Message::Output(name) = &message {
-            self.weigh(name);
+            self.record_output(name);
         }
         let bare = |name: &str, suffix| name.strip_suffix(suffix).unwrap_or(name).to_owned();
         match (self.spelling, message) {
-            (Spelling::Suffixed, Message::Output(name)) if name != OF_AN_OUTPUT => {
-                Message::Output(bare(&name, OF_AN_OUTPUT))
+            (Spelling::Suffixed, Message::Output(name)) if name != OUTPUT_SUFFIX => {
+                Message::Output(bare(&name, OUTPUT_SUFFIX))
             }
             (Spelling::Suffixed, Message::Refusal(name)) => {
-                Message::Refusal(bare(&name, OF_AN_INPUT))
+                Message::Refusal(bare(&name, INPUT_SUFFIX))
             }
             (_, message) => message,
         }
     }
 
     /// Takes `output` as a sign of the system's spelling.
-    fn weigh(&mut self, output: &str) {
+    fn record_output(&mut self, output: &str) {
         let Some(attempt) = &mut self.attempt else {
             return;
         };
         let is_bare = self.outputs.contains(output);
-        let has_suffix = !is_bare && output.ends_with(OF_AN_OUTPUT);
-        let is_suffixed = has_suffix
-            && (self.are_expected
-                || self
-                    .outputs
-                    .contains(&output[..output.len() - OF_AN_OUTPUT.len()]));
+        let stem = output.strip_suffix(OUTPUT_SUFFIX).filter(|_| !is_bare);
+        let is_suffixed = stem.is_some_and(|stem| self.are_expected || self.outputs.contains(stem));
         match self.spelling {
             Spelling::Bare if is_suffixed && attempt.inputs > 0 => attempt.is_refuted = true,
-            _ if is_suffixed => self.change_to(Spelling::Suffixed, true),
+            _ if is_suffixed => self.settle_on(Spelling::Suffixed),
             Spelling::Bare if is_bare || !self.are_expected => self.attempt = None,
             Spelling::Bare | Spelling::Suffixed => {}
         }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// For rules that were written with suffixes, and name the output `pong`.
+    fn undecided() -> Suffixes {
+        Suffixes {
+            spelling: Spelling::Bare,
+            attempt: Some(Attempt::default()),
+            outputs: ["pong".to_owned()].into_iter().collect(),
+            are_expected: true,
+        }
+    }
+
+    fn output(name: &str) -> Message {
+        Message::Output(name.into())
+    }
+
+    #[test]
+    fn a_bare_answer_settles_on_bare_names() {
+        let mut suffixes = undecided();
+        assert_eq!(suffixes.spell("ping"), "ping");
+        assert!(suffixes.is_in_doubt());
+        assert_eq!(suffixes.read(output("pong")), output("pong"));
+        assert!(suffixes.is_settled());
+    }
+
+    #[test]
+    fn a_greeting_with_a_suffix_settles_on_suffixes() {
+        let mut suffixes = undecided();
+        assert_eq!(suffixes.read(output("pong_o")), output("pong"));
+        assert_eq!(suffixes.spell("ping"), "ping_i");
+        assert!(suffixes.is_settled());
+    }
+
+    #[test]
+    fn only_silence_after_an_input_counts_against_a_spelling() {
+        let mut suffixes = undecided();
+        suffixes.record_silence(LONGEST_SILENCE);
+        assert!(!suffixes.should_give_up());
+        suffixes.spell("ping");
+        suffixes.record_silence(LONGEST_SILENCE);
+        assert!(suffixes.should_give_up());
     }
 }

@@ -1,4 +1,4 @@
-//! One start of a remote system: a child process or a TCP connection.
+//! Carries lines to and from one start of an adapter: over the pipes of a child process, or over TCP.
 
 use std::ffi::OsString;
 use std::io::{ErrorKind, Write};
@@ -16,12 +16,12 @@ use crate::run::wire::Wire;
 /// How soon an interruption or a death is noticed.
 const POLL: Duration = Duration::from_millis(20);
 
-/// Of what a system says after the end of its input.
-const MOST_LAST_WORDS: usize = 100;
+/// The most lines that are kept of what an adapter says after the end of its input.
+const MOST_LAST_LINES: usize = 100;
 
-/// What a system did when its input was closed.
-pub(super) struct Farewell {
-    pub(super) last_words: Vec<String>,
+/// What an adapter did when its input was closed.
+pub(super) struct Closed {
+    pub(super) last_lines: Vec<String>,
     pub(super) has_ended: bool,
 }
 
@@ -30,7 +30,7 @@ pub(crate) enum Address {
     Tcp(String),
 }
 
-/// How a system is reached.
+/// Where an adapter is, and how it is spoken to.
 pub(crate) struct Endpoint {
     pub(crate) address: Address,
     pub(crate) wire: Wire,
@@ -49,77 +49,74 @@ impl Endpoint {
         (self.interruption)().map_or(Ok(()), |reason| Err(Gone::by(Cause::Final, reason)))
     }
 
+    pub(super) fn is_interrupted(&self) -> bool {
+        (self.interruption)().is_some()
+    }
+
     pub(crate) fn is_tcp(&self) -> bool {
         matches!(self.address, Address::Tcp(_))
     }
 }
 
-enum Ends {
+enum Channel {
     /// Without the pipe once that is closed.
     Pipes(Option<ChildStdin>, Process),
     Socket(TcpStream),
 }
 
 pub(super) struct Transport {
-    ends: Ends,
+    channel: Channel,
     lines: Receiver<Result<String, String>>,
     /// Whether an input could not be delivered. What the system said before still counts.
-    is_deaf: bool,
+    write_failed: bool,
 }
 
 impl Transport {
     /// The outer error is the user's: a command or an address that cannot be used.
     pub(super) fn open(endpoint: &Endpoint) -> Result<Result<Self, Gone>> {
-        match &endpoint.address {
+        let (channel, lines) = match &endpoint.address {
             Address::Command(program, arguments) => {
                 let failed = |error| {
+                    let program = program.display();
                     Error::Usage(format!(
-                        "cannot start {}: {error}; the command runs without a shell",
-                        program.display()
+                        "cannot start {program}: {error}; the command runs without a shell"
                     ))
                 };
                 let (process, input, output) =
                     Process::spawn(program, arguments).map_err(failed)?;
                 let lines = endpoint.wire.listen(output).map_err(failed)?;
-                Ok(Ok(Self {
-                    ends: Ends::Pipes(Some(input), process),
-                    lines,
-                    is_deaf: false,
-                }))
+                (Channel::Pipes(Some(input), process), lines)
             }
-            Address::Tcp(address) => match connect(endpoint, address)? {
-                Ok(stream) => Self::over(stream, endpoint.wire)
-                    .map(Ok)
-                    .map_err(|error| Error::io(address.as_ref(), error)),
-                Err(gone) => Ok(Err(gone)),
-            },
-        }
-    }
-
-    fn over(stream: TcpStream, wire: Wire) -> std::io::Result<Self> {
-        stream.set_nodelay(true)?;
-        stream.set_write_timeout(Some(Duration::from_secs(1)))?;
-        let lines = wire.listen(stream.try_clone()?)?;
-        Ok(Self {
-            ends: Ends::Socket(stream),
+            Address::Tcp(address) => {
+                let stream = match connect(endpoint, address)? {
+                    Ok(stream) => stream,
+                    Err(gone) => return Ok(Err(gone)),
+                };
+                let lines = configure(&stream).and_then(|reader| endpoint.wire.listen(reader));
+                let lines = lines.map_err(|error| Error::io(address.as_ref(), error))?;
+                (Channel::Socket(stream), lines)
+            }
+        };
+        Ok(Ok(Self {
+            channel,
             lines,
-            is_deaf: false,
-        })
+            write_failed: false,
+        }))
     }
 
     pub(super) fn send(&mut self, line: &str) {
-        let writer: &mut dyn Write = match &mut self.ends {
-            Ends::Pipes(Some(pipe), _) => pipe,
-            Ends::Pipes(None, _) => return,
-            Ends::Socket(socket) => socket,
+        let writer: &mut dyn Write = match &mut self.channel {
+            Channel::Pipes(Some(pipe), _) => pipe,
+            Channel::Pipes(None, _) => return,
+            Channel::Socket(socket) => socket,
         };
-        self.is_deaf |= writer.write_all(line.as_bytes()).is_err();
+        self.write_failed |= writer.write_all(line.as_bytes()).is_err();
     }
 
     pub(super) fn has_unread_input(&self) -> bool {
-        match &self.ends {
+        match &self.channel {
             #[cfg(target_os = "linux")]
-            Ends::Pipes(Some(pipe), _) => {
+            Channel::Pipes(Some(pipe), _) => {
                 rustix::io::ioctl_fionread(pipe).is_ok_and(|unread| unread > 0)
             }
             _ => false,
@@ -133,21 +130,15 @@ impl Transport {
         timeout: Duration,
     ) -> Result<Option<String>, Gone> {
         let start = Instant::now();
-        let mut is_lost = self.is_deaf;
+        let mut is_lost = self.write_failed;
         loop {
             endpoint.ensure_uninterrupted()?;
             // After a death, one more slice brings the last lines.
-            let slice = if is_lost {
-                POLL
-            } else {
-                timeout.saturating_sub(start.elapsed()).min(POLL)
-            };
+            let left = timeout.saturating_sub(start.elapsed());
+            let slice = if is_lost { POLL } else { left.min(POLL) };
             match self.lines.recv_timeout(slice) {
-                Ok(line) => {
-                    return line
-                        .map(Some)
-                        .map_err(|deed| Gone::new(format!("the system {deed}")));
-                }
+                Ok(Ok(line)) => return Ok(Some(line)),
+                Ok(Err(violation)) => return Err(Gone::new(format!("the system {violation}"))),
                 Err(RecvTimeoutError::Disconnected) => return Err(self.gone("closed its output")),
                 Err(RecvTimeoutError::Timeout) if is_lost => {
                     return Err(self.gone("no longer takes input"));
@@ -162,60 +153,64 @@ impl Transport {
     }
 
     /// Closes the system's input, and lets it end by itself for as long as `may_wait` says.
-    pub(super) fn close(mut self, may_wait: impl Fn(Duration) -> bool) -> Farewell {
-        match &mut self.ends {
-            Ends::Pipes(pipe, _) => *pipe = None,
-            Ends::Socket(stream) => drop(stream.shutdown(Shutdown::Write)),
+    pub(super) fn close(mut self, may_wait: impl Fn(Duration) -> bool) -> Closed {
+        match &mut self.channel {
+            Channel::Pipes(pipe, _) => *pipe = None,
+            Channel::Socket(stream) => drop(stream.shutdown(Shutdown::Write)),
         }
         let start = Instant::now();
-        let mut last_words = Vec::new();
+        let mut last_lines = Vec::new();
         let mut has_ended = false;
         while !has_ended && may_wait(start.elapsed()) {
             match self.lines.recv_timeout(POLL) {
-                Ok(line) if last_words.len() < MOST_LAST_WORDS => last_words.extend(line),
+                Ok(line) if last_lines.len() < MOST_LAST_LINES => last_lines.extend(line),
                 Ok(_) => {}
                 Err(RecvTimeoutError::Timeout) => has_ended = self.has_died(),
                 Err(RecvTimeoutError::Disconnected) => {
-                    has_ended = matches!(self.ends, Ends::Socket(_)) || self.has_died();
+                    has_ended = matches!(self.channel, Channel::Socket(_)) || self.has_died();
                     std::thread::sleep(start.elapsed() / 8);
                 }
             }
         }
-        Farewell {
-            last_words,
+        Closed {
+            last_lines,
             has_ended,
         }
     }
 
     fn has_died(&mut self) -> bool {
-        match &mut self.ends {
-            Ends::Pipes(_, process) => process.status().is_some(),
-            Ends::Socket(_) => false,
+        match &mut self.channel {
+            Channel::Pipes(_, process) => process.status().is_some(),
+            Channel::Socket(_) => false,
         }
     }
 
+    /// The crash, as the process ended, or `otherwise` if it still runs.
     fn gone(&mut self, otherwise: &str) -> Gone {
-        Gone::by(
-            Cause::Crash,
-            match &mut self.ends {
-                Ends::Pipes(_, process) => format!("the system {}", process.obituary(otherwise)),
-                Ends::Socket(_) => {
-                    "the system closed the connection, or no longer reads from it".into()
-                }
-            },
-        )
+        let how = match &mut self.channel {
+            Channel::Pipes(_, process) => process.describe_exit(otherwise),
+            Channel::Socket(_) => "closed the connection, or no longer reads from it".into(),
+        };
+        Gone::by(Cause::Crash, format!("the system {how}"))
     }
 }
 
 impl Drop for Transport {
     fn drop(&mut self) {
-        if let Ends::Socket(stream) = &self.ends {
+        if let Channel::Socket(stream) = &self.channel {
             let _ = stream.shutdown(Shutdown::Both);
         }
     }
 }
 
-/// Waits for a listener that is late.
+/// Sets `stream` up for short lines, and gives a second handle to read from.
+fn configure(stream: &TcpStream) -> std::io::Result<TcpStream> {
+    stream.set_nodelay(true)?;
+    stream.set_write_timeout(Some(Duration::from_secs(1)))?;
+    stream.try_clone()
+}
+
+/// Connects to `address`, and waits for a listener that is late.
 fn connect(endpoint: &Endpoint, address: &str) -> Result<Result<TcpStream, Gone>> {
     let unusable = |error| {
         Error::Usage(format!(
@@ -223,25 +218,22 @@ fn connect(endpoint: &Endpoint, address: &str) -> Result<Result<TcpStream, Gone>
         ))
     };
     let targets: Vec<_> = address.to_socket_addrs().map_err(unusable)?.collect();
+    let timeout = endpoint.start.clamp(POLL, Duration::from_secs(2));
     let start = Instant::now();
     loop {
         let mut error = ErrorKind::NotFound.into();
         for target in &targets {
-            match TcpStream::connect_timeout(
-                target,
-                endpoint.start.clamp(POLL, Duration::from_secs(2)),
-            ) {
+            match TcpStream::connect_timeout(target, timeout) {
                 // On loopback, a port that nobody listens on can be connected to itself.
                 Ok(stream) if stream.local_addr().is_ok_and(|own| own == *target) => {}
                 Ok(stream) => return Ok(Ok(stream)),
                 Err(failure) => error = failure,
             }
         }
-        if start.elapsed() >= endpoint.start || endpoint.ensure_uninterrupted().is_err() {
-            return Ok(Err(Gone::new(format!(
-                "nothing listened on {address} within {} ms: {error}",
-                start.elapsed().as_millis()
-            ))));
+        if start.elapsed() >= endpoint.start || endpoint.is_interrupted() {
+            let waited = start.elapsed().as_millis();
+            let reason = format!("nothing listened on {address} within {waited} ms: {error}");
+            return Ok(Err(Gone::new(reason)));
         }
         std::thread::sleep(POLL);
     }

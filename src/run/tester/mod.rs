@@ -176,7 +176,11 @@ impl<'a> Tester<'a> {
 
     fn keep_draining(&mut self, draining: Draining) -> Action {
         self.draining = Some(draining);
-        Action::Listen(self.context.timeouts.length(self.context.timeouts.wait()))
+        Action::Listen(
+            self.context
+                .timeouts
+                .length(self.context.timeouts.next_kind()),
+        )
     }
 
     /// What follows the end of a session.

@@ -262,7 +262,7 @@ impl TestRun {
         self.wait = if self.is_at_rest() {
             TimeoutKind::Quiet
         } else {
-            context.timeouts.wait()
+            context.timeouts.next_kind()
         };
         Move::Listen(context.timeouts.length(self.wait))
     }
