@@ -10,13 +10,12 @@ use crate::model::automaton::{Automaton, Transition, Wildcards};
 use crate::model::metadata::Metadata;
 use crate::model::names::StateNames;
 use crate::run::adapter::Adapter;
+use crate::run::shrink::{MOST_RERUNS, Shrinker, without};
 use crate::run::system::{Cause, Gone, Message, System};
 use crate::run::timeouts::Timeouts;
 
-const MOST_RERUNS: usize = 300;
+/// How long a crash is shrunk for.
 const LONGEST_TIME: Duration = Duration::from_secs(20);
-/// Cuts of every size up to this are tried.
-const SMALL_CUT: usize = 4;
 /// Of one answer; a system that says more is given its next input all the same.
 const MOST_OUTPUTS: usize = 1000;
 
@@ -38,7 +37,7 @@ pub(crate) enum Recurrence {
 }
 
 /// Tries inputs on new starts of a system.
-struct Shortener<'a, 'b> {
+struct Reproducer<'a, 'b> {
     system: &'a mut Adapter<'b>,
     timeouts: &'a mut Timeouts,
     reruns: usize,
@@ -51,18 +50,15 @@ struct Shortener<'a, 'b> {
 pub(crate) fn shrink_crash(system: &mut Adapter<'_>, timeouts: &mut Timeouts) -> Option<Crash> {
     let history = system.history_of_crash()?;
     let sent = Vec::from_iter(history.sent.iter().cloned());
-    // The last line may itself be a reset.
-    let earlier = &sent[..sent.len().checked_sub(1)?];
-    let mut resets = (0..earlier.len())
-        .rev()
-        .filter(|&place| system.is_reset(&sent[place]));
-    let [last, before_it] = [(); 2].map(|()| resets.next().map_or(0, |place| place + 1));
     if sent.iter().all(|line| system.is_reset(line)) {
         return None;
     }
+    // Where the last two runs began. The very last line may itself be a reset.
+    let mut starts = (1..sent.len()).filter(|&place| system.is_reset(&sent[place - 1]));
+    let [last, before_it] = [(); 2].map(|()| starts.next_back().unwrap_or(0));
     let is_input = |label: &LabelName| label.direction == Direction::Input;
     let last_run = history.trace.clone().filter(|run| run.iter().any(is_input));
-    let mut shortener = Shortener {
+    let mut reproducer = Reproducer {
         system,
         timeouts,
         reruns: 0,
@@ -72,44 +68,30 @@ pub(crate) fn shrink_crash(system: &mut Adapter<'_>, timeouts: &mut Timeouts) ->
     // What a reset leaves behind may be part of the cause.
     let mut starts = vec![last, before_it, 0];
     starts.dedup();
-    let recurred = starts
-        .iter()
-        .find_map(|&start| shortener.rerun(&sent[start..]));
-    Some(match recurred {
-        Some(crash) => shortener.shorten(crash),
-        None if shortener.is_lost => Crash {
-            inputs: sent[last..].to_vec(),
-            recurrence: Recurrence::Untried,
-            trace: last_run,
-        },
-        None => Crash {
-            inputs: sent[last..].to_vec(),
-            recurrence: Recurrence::Survived,
-            trace: None,
-        },
+    let rerun = |start: usize| reproducer.rerun(&sent[start..]);
+    if let Some(crash) = starts.into_iter().find_map(rerun) {
+        return Some(reproducer.shrink(crash));
+    }
+    let (recurrence, trace) = match reproducer.is_lost {
+        true => (Recurrence::Untried, last_run),
+        false => (Recurrence::Survived, None),
+    };
+    Some(Crash {
+        inputs: sent[last..].to_vec(),
+        recurrence,
+        trace,
     })
 }
 
-impl Shortener<'_, '_> {
-    /// Leaves out ever smaller stretches of inputs, for as long as the system still crashes.
-    fn shorten(&mut self, mut best: Crash) -> Crash {
-        let mut size = best.inputs.len().div_ceil(2);
-        while size > 0 && self.may_go_on() {
-            let length_before = best.inputs.len();
-            let mut from = 0;
-            while from + size <= best.inputs.len() && size < best.inputs.len() && self.may_go_on() {
-                let shorter = [&best.inputs[..from], &best.inputs[from + size..]].concat();
-                match self.rerun(&shorter) {
-                    Some(crash) => best = crash,
-                    None if size <= SMALL_CUT => from += 1,
-                    None => from += size / 2,
-                }
-            }
-            size = match size {
-                1 if best.inputs.len() < length_before => SMALL_CUT,
-                ..=SMALL_CUT => size - 1,
-                _ => (size / 2).max(SMALL_CUT),
-            };
+impl Reproducer<'_, '_> {
+    fn shrink(&mut self, mut best: Crash) -> Crash {
+        let mut shrinker = Shrinker::for_crash(best.inputs.len());
+        while self.may_go_on()
+            && let Some(cut) = shrinker.next_cut(best.inputs.len())
+        {
+            let shorter = self.rerun(&without(&best.inputs, cut));
+            shrinker.record(shorter.is_some());
+            best = shorter.unwrap_or(best);
         }
         best
     }
@@ -182,12 +164,10 @@ impl Crash {
             automaton.push_state(anything, [Transition { label, target }]);
         }
         automaton.push_state(anything, []);
+        let inputs = self.inputs.join(" ");
         let metadata = Metadata {
             name: Some("test for a crash".into()),
-            description: Some(format!(
-                "The system must outlive these inputs: {}",
-                self.inputs.join(" ")
-            )),
+            description: Some(format!("The system must outlive these inputs: {inputs}")),
             ..Metadata::default()
         };
         Some(Model {

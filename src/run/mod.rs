@@ -1,4 +1,5 @@
-//! Testing a running system, and playing one.
+//! Running systems: the [`tester`] holds one against rules, the [`simulator`] plays a model as one, and an
+//! [`adapter`] reaches one over pipes or TCP. What lies beside them, the learner uses too.
 
 pub(crate) mod adapter;
 pub(crate) mod crash;
@@ -16,7 +17,7 @@ use crate::model::composition::rules_of;
 use crate::run::options::{TestOptions, TestReport};
 use crate::run::system::System;
 use crate::run::tester::confirm_failure::Resets;
-use crate::run::tester::{Action, Happening, Tester};
+use crate::run::tester::{Action, Observation, Tester};
 use crate::run::timeouts::Timeouts;
 
 /// Tests a running system against the conjunction of `specifications`, or runs one test on it.
@@ -28,13 +29,8 @@ pub fn test(
     system: &mut dyn System,
     options: &TestOptions,
 ) -> Result<TestReport> {
-    drive(
-        specifications,
-        system,
-        options,
-        &mut Timeouts::new(options.timing),
-        &|_| {},
-    )
+    let mut timeouts = Timeouts::new(options.timing);
+    drive(specifications, system, options, &mut timeouts, &|_| {})
 }
 
 /// Carries the tester's actions out on `system`. `progress` is told the number of steps.
@@ -45,27 +41,23 @@ pub(crate) fn drive(
     timeouts: &mut Timeouts,
     progress: &dyn Fn(usize),
 ) -> Result<TestReport> {
-    let mut tester = Tester::new(
-        rules_of(specifications),
-        options,
-        timeouts,
-        Resets::of(system),
-    )?;
+    let rules = rules_of(specifications);
+    let mut tester = Tester::new(rules, options, timeouts, Resets::of(system))?;
     let mut action = Action::Reset;
     loop {
-        let happening = match action {
-            Action::Reset => system.reset().map(|()| Happening::Done),
-            Action::StartAnew => system.start_anew().map(|()| Happening::Done),
-            Action::Send(input) => system.send(&input).map(|()| Happening::Done),
+        let observation = match action {
+            Action::Reset => system.reset().map(|()| Observation::Done),
+            Action::StartAnew => system.start_anew().map(|()| Observation::Done),
+            Action::Send(input) => system.send(&input).map(|()| Observation::Done),
             Action::Listen(timeout) => system.receive(timeout).map(|message| match message {
-                Some(message) => Happening::Heard(message),
-                None => Happening::TimedOut {
+                Some(message) => Observation::Heard(message),
+                None => Observation::TimedOut {
                     has_unread_input: system.has_unread_input(),
                 },
             }),
             Action::Conclude(report) => return Ok(*report),
         };
-        action = tester.step(happening.unwrap_or_else(Happening::Ended), system.now())?;
+        action = tester.step(observation.unwrap_or_else(Observation::Ended), system.now())?;
         progress(tester.steps());
     }
 }

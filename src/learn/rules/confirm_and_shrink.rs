@@ -6,6 +6,7 @@ use crate::learn::query_cache::QueryCache;
 use crate::learn::reset_check;
 use crate::learn::rules::monitor::Violation;
 use crate::learn::system_under_learning::Stop;
+use crate::run::shrink::{Shrinker, without};
 
 /// How often a run that was seen once is tried again.
 const RETRIES: usize = 2;
@@ -65,13 +66,13 @@ pub(crate) fn shorten(cache: &mut QueryCache<'_>) -> Result<(), Stop> {
     };
     for size in [16, 1, 8, 4, 2, 3, 1] {
         for rule in 0..cache.monitors.rule_count() {
-            let mut from = 0;
-            while let Some(best) = inputs(cache, rule).filter(|best| from + size < best.len()) {
-                cache.walk(Node::ROOT, &[&best[..from], &best[from + size..]].concat())?;
+            let mut shrinker = Shrinker::for_finding(size);
+            while let Some(best) = inputs(cache, rule)
+                && let Some(cut) = shrinker.next_cut(best.len())
+            {
+                cache.walk(Node::ROOT, &without(&best, cut))?;
                 retry(cache)?;
-                if inputs(cache, rule).is_some_and(|now| now.len() == best.len()) {
-                    from += size.div_ceil(2);
-                }
+                shrinker.record(inputs(cache, rule).is_none_or(|now| now.len() != best.len()));
             }
         }
     }

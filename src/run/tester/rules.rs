@@ -1,4 +1,4 @@
-//! The rules of a run: which still stand, and how far each has been put to the test.
+//! The rules that a system is tested against: which still stand, and how much of each is covered.
 
 use std::sync::Arc;
 
@@ -8,14 +8,21 @@ use bit_set::BitSet;
 use crate::error::Result;
 use crate::lattice::{Configuration, Operator, State};
 use crate::model::Model;
-use crate::model::alphabet::{Alphabet, Event, Label};
+use crate::model::alphabet::{Alphabet, Direction, Event, Label};
 use crate::model::determinizer::Determinizer;
+use crate::model::names::composed;
+use crate::run::system::{Gone, Message};
+use crate::run::wire;
 use crate::witness::coverage::Coverage;
+
+/// The most names outside the alphabet that a system may say.
+const MOST_FOREIGN_NAMES: usize = 1000;
 
 pub(crate) struct Rules {
     /// As they were loaded; only these can be widened.
     originals: Vec<Model>,
     pub(crate) rules: Vec<Model>,
+    /// Their conjunction.
     pub(crate) whole: Model,
     /// Where each rule's states start among those of `whole`.
     offsets: Vec<usize>,
@@ -40,10 +47,8 @@ impl Rules {
         let alphabet = (**whole.alphabet()).clone();
         let delta = alphabet.ensure_silence()?;
         let offset = |next: &mut usize, rule: &Model| {
-            Some(std::mem::replace(
-                next,
-                *next + rule.automaton.state_count(),
-            ))
+            let after = *next + rule.automaton.state_count();
+            Some(std::mem::replace(next, after))
         };
         let determinizer = Determinizer::new(&whole.automaton);
         Ok(Self {
@@ -63,6 +68,25 @@ impl Rules {
         })
     }
 
+    /// The event that `message` is, and whether its name has just joined the alphabet.
+    pub(crate) fn event_of(&mut self, message: &Message) -> Result<(Event, bool), Gone> {
+        let name = wire::name(message);
+        let name = composed(&name);
+        if let Some(output) = self.alphabet.find(Direction::Output, &name) {
+            return Ok((output.into(), false));
+        }
+        if matches!(message, Message::Refusal(_)) {
+            let refusal = self.alphabet.find_event(&name);
+            return Ok((refusal.ok_or_else(|| Gone::misplaced(&name))?, false));
+        }
+        if self.alphabet.labels().len() >= self.known_labels + MOST_FOREIGN_NAMES {
+            return Err(Gone::new(format!(
+                "the system said more than {MOST_FOREIGN_NAMES} names outside the alphabet, lastly `{name}`"
+            )));
+        }
+        Ok((self.alphabet.add(Direction::Output, &name).into(), true))
+    }
+
     /// Whether a new name may mean something else to the rules than their wildcards do.
     pub(crate) fn has_patterns(&self) -> bool {
         self.originals.iter().any(Model::has_patterns)
@@ -74,10 +98,8 @@ impl Rules {
             return Ok(self.rules.clone());
         }
         let wider = Arc::new(self.alphabet.clone());
-        self.originals
-            .iter()
-            .map(|rule| rule.over(&wider))
-            .collect()
+        let widened = self.originals.iter().map(|rule| rule.over(&wider));
+        widened.collect()
     }
 
     /// Lets patterns range over all names so far. Earlier configurations lose their meaning.
@@ -102,12 +124,8 @@ impl Rules {
         self.broken.extend(places);
         let lattice = &mut self.determinizer.lattice;
         let mut initials = Vec::new();
-        for (place, rule) in self
-            .rules
-            .iter()
-            .enumerate()
-            .filter(|&(place, _)| !self.broken.contains(place))
-        {
+        for place in (0..self.rules.len()).filter(|&place| !self.broken.contains(place)) {
+            let rule = &self.rules[place];
             let image = |state: State| state.shifted(self.offsets[place]).into();
             initials.push(lattice.copy(&rule.automaton.lattice, rule.automaton.initial, &image));
         }
@@ -120,7 +138,7 @@ impl Rules {
         trace.iter().fold(self.initial, after).is_bottom()
     }
 
-    pub(crate) fn after_silence(&mut self, now: Configuration) -> Configuration {
+    pub(crate) fn after_quiescence(&mut self, now: Configuration) -> Configuration {
         self.determinizer.after(now, self.delta)
     }
 
@@ -131,12 +149,10 @@ impl Rules {
         }
         self.coverage.exercise(&self.determinizer, now, input);
         for state in self.determinizer.lattice.states_in(now) {
-            let place = self
-                .offsets
-                .partition_point(|&offset| offset <= state.index())
-                - 1;
+            let starts_before = |&offset: &usize| offset <= state.index();
+            let place = self.offsets.partition_point(starts_before) - 1;
             let own = State::new(state.index() - self.offsets[place]);
-            if !self.tested.contains(place) && is_test(&self.rules[place], own, input) {
+            if !self.tested.contains(place) && could_fail(&self.rules[place], own, input) {
                 self.tested.insert(place);
             }
         }
@@ -144,7 +160,7 @@ impl Rules {
 }
 
 /// Whether `rule` could be broken in `state`, by an output or by the refusal of `input`.
-fn is_test(rule: &Model, state: State, input: Option<Label>) -> bool {
+fn could_fail(rule: &Model, state: State, input: Option<Label>) -> bool {
     let is_required = input.is_some_and(|input| !rule.automaton.target(state, input).is_top());
     let forbids_new_names = rule.automaton.wildcards(state).output.is_bottom();
     forbids_new_names

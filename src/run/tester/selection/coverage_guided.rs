@@ -6,18 +6,20 @@ use crate::lattice::Configuration;
 use crate::model::alphabet::Label;
 use crate::run::tester::rules::Rules;
 use crate::run::tester::selection::dead_ends::DeadEnds;
-use crate::run::tester::selection::repeated_inputs::{Occasion, Repetitions};
+use crate::run::tester::selection::repeated_inputs::{Choices, Repetitions};
 use crate::witness::coverage::nearest;
 
 /// Some goals depend on outputs that a system never gives; after this many inputs without
-/// progress, steering takes turns with chance.
-const PATIENCE: usize = 50;
+/// progress, guided choices take turns with random ones.
+const CHOICES_PER_PHASE: usize = 50;
 
 pub(crate) struct CoverageGuide {
     pub(crate) dead_ends: DeadEnds,
     pub(crate) repetitions: Repetitions,
+    /// A cache of [`watched`].
     watched: AHashMap<Configuration, Vec<Label>>,
     random: fastrand::Rng,
+    /// From each state of the rules to the nearest one with something left to cover.
     distances: Vec<u32>,
     /// The coverage when `distances` were measured, and the inputs chosen since.
     measured_at: Option<usize>,
@@ -44,36 +46,29 @@ impl CoverageGuide {
         now: Configuration,
         inputs: &[Label],
     ) -> Option<Label> {
-        let labels = rules
-            .coverage
-            .within_reach(&rules.determinizer, now)
-            .into_iter()
-            .map(|(_, label)| label);
-        self.random.choice(
-            labels
-                .filter(|label| inputs.contains(label))
-                .collect::<Vec<_>>(),
-        )
+        let goals = rules.coverage.within_reach(&rules.determinizer, now);
+        let mut labels: Vec<_> = goals.into_iter().map(|(_, label)| label).collect();
+        labels.retain(|label| inputs.contains(label));
+        self.random.choice(labels)
     }
 
+    /// One of `inputs`: the next of a prefix or of a repetition, or else one that leads towards an open goal.
     pub(crate) fn choose(
         &mut self,
         rules: &mut Rules,
         now: Configuration,
         inputs: &[Label],
     ) -> Option<Label> {
-        if let Some(input) = self.dead_ends.next_of_opening(inputs) {
+        if let Some(input) = self.dead_ends.next_of_prefix(inputs) {
             return Some(input);
         }
-        let occasion = Occasion {
+        let cached = self.watched.entry(now);
+        let choices = Choices {
             inputs,
-            watched: self
-                .watched
-                .entry(now)
-                .or_insert_with(|| watched(rules, now, inputs)),
+            watched: cached.or_insert_with(|| watched(rules, now, inputs)),
             seems_dead: self.dead_ends.seems_dead(),
         };
-        if let Some(input) = self.repetitions.next(&occasion) {
+        if let Some(input) = self.repetitions.next(&choices) {
             return Some(input);
         }
         // Measuring costs the size of the specification, so a large one is measured less often.
@@ -86,7 +81,7 @@ impl CoverageGuide {
         self.choices += 1;
         let mut inputs = inputs.to_vec();
         self.random.shuffle(&mut inputs);
-        if !(self.choices / PATIENCE).is_multiple_of(4) || self.chance(8) {
+        if !(self.choices / CHOICES_PER_PHASE).is_multiple_of(4) || self.chance(8) {
             return inputs.first().copied();
         }
         self.untried(rules, now, &inputs).or_else(|| {
@@ -103,9 +98,9 @@ impl CoverageGuide {
         self.watched.clear();
     }
 
-    pub(crate) fn begin_again(&mut self) {
-        self.dead_ends.begin_again(&mut self.random);
-        self.repetitions.begin_again();
+    pub(crate) fn start_run(&mut self) {
+        self.dead_ends.start_run(&mut self.random);
+        self.repetitions.start_run();
     }
 
     /// True once in `times`.
@@ -122,9 +117,7 @@ fn watched(rules: &mut Rules, now: Configuration, inputs: &[Label]) -> Vec<Label
     };
     let freedoms: Vec<_> = inputs.iter().map(freedom).collect();
     let most = freedoms.iter().max();
-    let restricted = inputs
-        .iter()
-        .zip(&freedoms)
-        .filter(|&(_, own)| Some(own) < most);
+    let pairs = inputs.iter().zip(&freedoms);
+    let restricted = pairs.filter(|&(_, own)| Some(own) < most);
     restricted.map(|(&input, _)| input).collect()
 }

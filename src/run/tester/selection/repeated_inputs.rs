@@ -9,7 +9,7 @@ use std::collections::VecDeque;
 use ahash::{AHashMap, AHashSet};
 
 use crate::model::alphabet::Label;
-use crate::run::tester::selection::dead_ends::Answer;
+use crate::run::tester::selection::dead_ends::AnswerHash;
 
 /// How often a cycle is repeated. It takes one more than its limit to see a limit of 20.
 pub(crate) const REPETITIONS: usize = 22;
@@ -23,7 +23,7 @@ const INPUTS_BEFORE: usize = 32;
 const SHARE_OF_THE_WATCHED: f64 = 6.0;
 const SHARE_OF_THE_UNTRIED: f64 = 1.25;
 const SHARE_OF_THE_REST: f64 = 0.4;
-/// In what seems a dead end, a new start is mostly worth more.
+/// In what seems a dead end, a new run is mostly worth more.
 const SHARE_IN_A_DEAD_END: f64 = 0.03;
 /// While new answers still turn up, no more is repeated than this many inputs and this share.
 const ALLOWED_WHILE_EXPLORING: f64 = 250.0;
@@ -34,10 +34,10 @@ const RECENT_SHARE: f64 = 0.75;
 const MOST_WAITED: usize = 8;
 
 /// An input with its answer.
-type Exchange = (Label, Answer);
+type Exchange = (Label, AnswerHash);
 
-/// A moment at which an input is chosen.
-pub(crate) struct Occasion<'a> {
+/// The inputs that could be sent now.
+pub(crate) struct Choices<'a> {
     pub(crate) inputs: &'a [Label],
     /// Those of them after which the rules allow less than after others.
     pub(crate) watched: &'a [Label],
@@ -46,7 +46,7 @@ pub(crate) struct Occasion<'a> {
 
 #[derive(Default)]
 pub(crate) struct Repetitions {
-    /// The last exchanges of this start that were no repetition.
+    /// The last exchanges of this run that were no repetition.
     recent: Vec<Exchange>,
     /// How often each cycle was repeated, by its least rotation.
     tries: AHashMap<Vec<Exchange>, usize>,
@@ -71,7 +71,8 @@ impl Repetitions {
         self.is_repeating
     }
 
-    pub(crate) fn record(&mut self, input: Label, answer: Answer) {
+    /// Records the `answer` to the last `input`.
+    pub(crate) fn record(&mut self, input: Label, answer: AnswerHash) {
         if self.is_repeating {
             self.repeated_inputs += 1;
             return;
@@ -86,44 +87,40 @@ impl Repetitions {
         self.recent.push((input, answer));
     }
 
-    pub(crate) fn begin_again(&mut self) {
+    pub(crate) fn start_run(&mut self) {
         self.recent.clear();
         self.pending.clear();
         (self.finished, self.is_repeating) = (None, false);
     }
 
     /// The next input, if it is for a repetition to choose.
-    pub(crate) fn next(&mut self, occasion: &Occasion<'_>) -> Option<Label> {
+    pub(crate) fn next(&mut self, choices: &Choices<'_>) -> Option<Label> {
         if self.pending.is_empty() && self.finished.is_none() {
-            self.begin_if_due(occasion);
+            self.begin_if_due(choices);
         }
         let next = self.pending.pop_front();
-        let next = next.filter(|next| occasion.inputs.contains(next));
+        let next = next.filter(|next| choices.inputs.contains(next));
         self.is_repeating = next.is_some();
-        next.or_else(|| self.follow_up(occasion))
+        next.or_else(|| self.follow_up(choices))
     }
 
     /// Ends a repetition with an input from outside its cycle: another one at each try.
-    fn follow_up(&mut self, occasion: &Occasion<'_>) -> Option<Label> {
+    fn follow_up(&mut self, choices: &Choices<'_>) -> Option<Label> {
         self.pending.clear();
         let (cycle, tries) = self.finished.take()?;
-        let mut others = occasion.inputs.to_vec();
+        let mut others = choices.inputs.to_vec();
         others.retain(|input| !cycle.contains(input));
-        others.sort_by_key(|input| !occasion.watched.contains(input));
+        others.sort_by_key(|input| !choices.watched.contains(input));
         others.get(tries.checked_rem(others.len())?).copied()
     }
 
-    fn begin_if_due(&mut self, occasion: &Occasion<'_>) {
+    /// Begins a repetition, if repetitions have had less than their share of the inputs.
+    fn begin_if_due(&mut self, choices: &Choices<'_>) {
         let earned = self.other_inputs.saturating_sub(INPUTS_BEFORE) as f64;
         let is_within = |share: f64| (self.repeated_inputs as f64) < share * earned;
-        let is_watched = self
-            .recent
-            .last()
-            .is_some_and(|(input, _)| occasion.watched.contains(input));
-        let of_the_untried = if is_watched {
-            SHARE_OF_THE_WATCHED
-        } else {
-            SHARE_OF_THE_UNTRIED
+        let of_the_untried = match self.recent.last() {
+            Some((input, _)) if choices.watched.contains(input) => SHARE_OF_THE_WATCHED,
+            _ => SHARE_OF_THE_UNTRIED,
         };
         let since_new = (self.other_inputs - self.last_new_at) as f64;
         let is_exploring = since_new < RECENT_SHARE * self.other_inputs as f64;
@@ -134,10 +131,9 @@ impl Repetitions {
         if is_within(of_the_untried) && self.tries_of_last(1) == Some(0) {
             return self.begin(1);
         }
-        let share = if occasion.seems_dead {
-            SHARE_IN_A_DEAD_END
-        } else {
-            SHARE_OF_THE_REST
+        let share = match choices.seems_dead {
+            true => SHARE_IN_A_DEAD_END,
+            false => SHARE_OF_THE_REST,
         };
         if !is_within(share) {
             return;
@@ -179,5 +175,32 @@ impl Repetitions {
         self.finished = Some((cycle, *tries));
         *tries += 1;
         self.recent.clear();
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::model::alphabet::{Alphabet, Direction};
+
+    #[test]
+    fn after_a_warm_up_the_last_input_is_repeated_and_another_follows() {
+        let mut alphabet = Alphabet::default();
+        let inputs = ["guess", "login"].map(|name| alphabet.add(Direction::Input, name));
+        let choices = Choices {
+            inputs: &inputs,
+            watched: &[],
+            seems_dead: false,
+        };
+        let mut repetitions = Repetitions::default();
+        for _ in 0..=INPUTS_BEFORE {
+            assert_eq!(repetitions.next(&choices), None);
+            repetitions.record(inputs[0], AnswerHash::default());
+        }
+        let chosen: Vec<_> = std::iter::from_fn(|| repetitions.next(&choices)).collect();
+        assert_eq!(
+            chosen,
+            [&[inputs[0]; REPETITIONS - 1][..], &[inputs[1]]].concat()
+        );
     }
 }

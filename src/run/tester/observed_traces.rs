@@ -1,4 +1,4 @@
-//! What a test saw of a system, as a model with just those traces.
+//! The traces that testing saw, as a model. It shows whether the premise of a rule ever held.
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
@@ -15,14 +15,14 @@ const MOST_LABELS: usize = 200_000;
 
 /// A tree of traces. Its root is the first state, and each edge leads to one more.
 #[derive(Default)]
-pub(super) struct TraceTree {
+pub(super) struct ObservedTraces {
     edges: BTreeMap<(State, Label), State>,
     labels: BTreeSet<Label>,
     /// Whether some steps were left out.
     pub(super) is_cut_short: bool,
 }
 
-impl TraceTree {
+impl ObservedTraces {
     pub(super) fn add(&mut self, trace: &[Event]) {
         let taken = trace.iter().take_while(|event| !event.is_refusal());
         let labels = taken.map(|event| event.label());
