@@ -12,7 +12,7 @@ use crate::model::alphabet::{Event, Label};
 /// A dead end takes at least this many inputs to show.
 const SHORTEST_STRETCH: usize = 16;
 /// This many answers as in an earlier dead end are enough to know it again.
-const KNOWN_STRETCH: usize = 4;
+const FAMILIAR_STRETCH: usize = 4;
 const LONGEST_PREFIX: usize = 64;
 /// A system whose answers have never varied may be stateless, or have died of its first input.
 const RESTARTS_WITHOUT_VARIETY: usize = 2;
@@ -117,7 +117,7 @@ impl DeadEnds {
         if is_steady {
             run.novel_at.retain(|&length| length <= run.steady_since);
         }
-        is_steady || run.familiar >= KNOWN_STRETCH
+        is_steady || run.familiar >= FAMILIAR_STRETCH
     }
 
     /// Picks the prefix of the next run, which may be empty.
@@ -165,6 +165,6 @@ mod tests {
             })
         };
         assert_eq!(length_of_run(), Some(SHORTEST_STRETCH));
-        assert_eq!(length_of_run(), Some(KNOWN_STRETCH));
+        assert_eq!(length_of_run(), Some(FAMILIAR_STRETCH));
     }
 }
