@@ -92,7 +92,7 @@ pub use format::load::model_builder::ModelBuilder;
 pub use learn::learn;
 pub use learn::options::{LearnOptions, Learned};
 pub use model::Model;
-pub use report::documents::{html_report, junit_report};
+pub use report::check_documents::{html_report, junit_report};
 pub use run::options::{TestOptions, TestReport, TestVerdict, TestedRule};
 pub use run::simulator::in_process::Simulation;
 pub use run::system::{Gone, Message, System};

@@ -9,7 +9,7 @@ use crate::error::Result;
 use crate::format::output::Outputs;
 use crate::format::trace::parse_trace;
 use crate::model::Model;
-use crate::report::explain::blame;
+use crate::report::counterexample::blame;
 use crate::table::align;
 use crate::witness::after::Situation;
 use crate::witness::explanation::Explanation;

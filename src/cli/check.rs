@@ -23,8 +23,8 @@ use crate::error::Result;
 use crate::format::output::Outputs;
 use crate::model::Model;
 use crate::model::metadata::Metadata;
-use crate::report::results::RuleResult;
-use crate::report::text;
+use crate::report::phrases;
+use crate::report::rule_result::RuleResult;
 
 /// One check, once its models are read.
 #[derive(Clone, Copy)]
@@ -89,7 +89,7 @@ fn options(arguments: &Check, job: &Job) -> Options {
 fn answer_unread(arguments: &Check, job: &Job, resource: Resource) -> Result<Exit> {
     let reason = format!(
         "{} while the models were read; nothing was checked",
-        text::ran_out(resource)
+        phrases::ran_out(resource)
     );
     let all_metadata: Vec<_> = arguments
         .problem
@@ -159,7 +159,7 @@ impl Task {
         )? {
             job.warn(format!(
                 "{} in the search for further faults",
-                text::ran_out(resource)
+                phrases::ran_out(resource)
             ));
         }
         Ok(())
@@ -236,7 +236,7 @@ impl Task {
     fn fall_back_on_verdicts(self, job: &Job, verdicts: &Verdicts) {
         let verdicts = verdicts.without_certificate();
         job.fall_back_on(move |job, resource| {
-            let ran_out = text::ran_out(resource);
+            let ran_out = phrases::ran_out(resource);
             job.warn(format!(
                 "{ran_out} after the verdict; no witness, certificate or picture was written"
             ));
@@ -255,7 +255,7 @@ impl Task {
         results.extend(
             undecided
                 .iter()
-                .map(|rule| RuleResult::unknown(&rule.metadata, text::ran_out(resource))),
+                .map(|rule| RuleResult::unknown(&rule.metadata, phrases::ran_out(resource))),
         );
         let mut outputs = Outputs::default();
         documents(self.arguments).add(job, &self.implementation.metadata, results, &mut outputs);

@@ -11,7 +11,7 @@ use crate::format::load::loader::Loaded;
 use crate::format::output::Outputs;
 use crate::model::alphabet::Alphabet;
 use crate::model::metadata::Metadata;
-use crate::report::text;
+use crate::report::phrases;
 use crate::run::adapter::Adapter;
 use crate::run::adapter::suffixes::Suffixes;
 use crate::run::adapter::transport::{Address, Endpoint};
@@ -72,7 +72,7 @@ pub(super) fn open<'a>(
     let reason = move || {
         limits
             .exhausted()
-            .map_or("the run was interrupted", text::ran_out)
+            .map_or("the run was interrupted", phrases::ran_out)
     };
     let address = match flags.command.split_first() {
         Some((program, rest)) => Address::Command(program.clone(), rest.to_vec()),
@@ -103,7 +103,7 @@ pub(super) fn warn_of_waits(job: &Job, timeouts: &Timeouts) {
         job.warn("the system says `delta`, but not always within --answer-ms; where it did not, a time-out stood in for silence".into());
     }
     if timeouts.late_messages > 0 {
-        job.warn(format!("{} came only after a longer wait; raise --quiet-ms or --answer-ms, or let the system say `delta`", text::count(timeouts.late_messages, "answer")));
+        job.warn(format!("{} came only after a longer wait; raise --quiet-ms or --answer-ms, or let the system say `delta`", phrases::count(timeouts.late_messages, "answer")));
     }
 }
 

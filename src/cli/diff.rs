@@ -11,8 +11,8 @@ use crate::error::Result;
 use crate::format::output::Outputs;
 use crate::model::Model;
 use crate::model::alphabet::Label;
-use crate::report::differences;
-use crate::report::text::{self, NOT_CONCLUSIVE};
+use crate::report::diff_listing;
+use crate::report::phrases::{self, NOT_CONCLUSIVE};
 
 /// About a screen of them.
 const MOST_GROUPS: usize = 30;
@@ -32,15 +32,15 @@ pub(super) fn run(arguments: &Diff, job: &Job) -> Result<Exit> {
     if let Some(resource) = comparison.exhausted.filter(|_| comparison.count() > 0) {
         job.warn(format!(
             "{} in the other direction",
-            text::ran_out(resource)
+            phrases::ran_out(resource)
         ));
     }
-    let mut summary = differences::summary(&models, &comparison);
+    let mut summary = diff_listing::summary(&models, &comparison);
     let gap = gap(&models);
     let (word, exit) = match comparison.exhausted {
         _ if comparison.count() > 0 => ("different", Exit::Finding),
         Some(resource) => {
-            summary = text::ran_out(resource).into();
+            summary = phrases::ran_out(resource).into();
             ("unknown", Exit::NoAnswer)
         }
         None if gap.is_none() => ("equivalent", Exit::Good),
@@ -50,7 +50,7 @@ pub(super) fn run(arguments: &Diff, job: &Job) -> Result<Exit> {
     if let Some(path) = &arguments.report {
         outputs.add(
             path,
-            differences::page(&models, &comparison, &summary, &job.warnings()),
+            diff_listing::page(&models, &comparison, &summary, &job.warnings()),
         );
     }
     if arguments.json {
@@ -63,12 +63,12 @@ pub(super) fn run(arguments: &Diff, job: &Job) -> Result<Exit> {
         page.verdict(NOT_CONCLUSIVE, format!(": {gap}"));
     }
     page.verdict(word, format!(": {summary}"));
-    page.lines(differences::lines(&models, &comparison, MOST_GROUPS));
+    page.lines(diff_listing::lines(&models, &comparison, MOST_GROUPS));
     let traces = comparison
         .counterexamples
         .iter()
         .flat_map(|difference| &difference.trace);
-    page.lines(text::stand_ins(models[0].alphabet(), traces));
+    page.lines(phrases::stand_ins(models[0].alphabet(), traces));
     job.answer(exit, Answer::Text(page), outputs)
 }
 

@@ -11,8 +11,8 @@ use crate::format::output::Outputs;
 use crate::format::{Format, picture};
 use crate::model::Model;
 use crate::model::metadata::Metadata;
-use crate::report::results::{Results, RuleResult};
-use crate::report::{html, junit, sequence, text};
+use crate::report::rule_result::{Results, RuleResult};
+use crate::report::{html, junit, phrases, sequence_diagram};
 use crate::witness::Counterexample;
 use crate::witness::explanation::Explanation;
 
@@ -128,7 +128,10 @@ pub(super) fn add_witness(
             draw(&Explanation::new(None, &singular, &found.events, None)),
         ),
         ("rule.svg", draw(&explanation)),
-        ("trace.svg", Ok(sequence::draw(&explanation, system))),
+        (
+            "trace.svg",
+            Ok(sequence_diagram::draw(&explanation, system)),
+        ),
     ] {
         match contents {
             Ok(contents) => outputs.add_to_folder(folder.join(name), contents),
@@ -182,7 +185,7 @@ impl Documents<'static> {
         job.fall_back_on(move |job, resource| {
             let results = rules
                 .iter()
-                .map(|rule| RuleResult::unknown(rule, text::ran_out(resource)));
+                .map(|rule| RuleResult::unknown(rule, phrases::ran_out(resource)));
             let mut outputs = Outputs::default();
             self.add(job, &subject, results.collect(), &mut outputs);
             job.answer(Exit::NoAnswer, Answer::unknown(resource, as_json), outputs)

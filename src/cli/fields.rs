@@ -9,7 +9,7 @@ use crate::cli::arguments::Check;
 use crate::cli::job::Answer;
 use crate::cli::terminal::Page;
 use crate::model::metadata::Metadata;
-use crate::report::text;
+use crate::report::phrases;
 use crate::witness::Counterexample;
 use crate::witness::replay::broken_leaf;
 
@@ -62,7 +62,7 @@ pub(super) fn about(rule: &Metadata, mut result: Value) -> Value {
 
 pub(super) fn to_json(arguments: &Check, report: &Report, findings: &[Finding]) -> Value {
     let mut result = json!({
-        "verdict": text::word(&report.verdict),
+        "verdict": phrases::word(&report.verdict),
         "conclusive": findings.iter().all(Finding::is_conclusive),
         "engine": engine_name(report.engine),
         "depth": arguments.depth,
@@ -75,7 +75,7 @@ pub(super) fn to_json(arguments: &Check, report: &Report, findings: &[Finding]) 
         }
         Verdict::Unknown { exhausted, cleared } => {
             result["depth"] = (*cleared).into();
-            result["reason"] = text::ran_out(*exhausted).into();
+            result["reason"] = phrases::ran_out(*exhausted).into();
         }
         _ => {
             result["vacuity"] = findings.iter().filter_map(vacuity_to_json).collect();
@@ -96,7 +96,7 @@ pub(super) fn to_json(arguments: &Check, report: &Report, findings: &[Finding]) 
 
 /// Why a rule that holds is not conclusive.
 fn doubt_to_json(finding: &Finding) -> Option<Value> {
-    let message = text::examination(&finding.examination).join("; ");
+    let message = phrases::examination(&finding.examination).join("; ");
     (!finding.is_conclusive()).then(|| about(&finding.rule.metadata, json!({"message": message})))
 }
 

@@ -13,8 +13,8 @@ use crate::format::Format;
 use crate::format::output::Outputs;
 use crate::model::Model;
 use crate::model::open_alphabet::stand_ins::with_example_outputs;
-use crate::report::text;
-use crate::report::text::NOT_CONCLUSIVE;
+use crate::report::phrases;
+use crate::report::phrases::NOT_CONCLUSIVE;
 use crate::witness::suite::{Missed, Suite, generate};
 
 const MOST_SHOWN: usize = 40;
@@ -95,9 +95,9 @@ fn page(suite: &Suite, gaps: &[Gap]) -> Page {
     let mut page = Page::default();
     match suite.tests.len() {
         0 => page.verdict(NOT_CONCLUSIVE, ": there is nothing to test in these rules"),
-        count => page.line(format!("a suite of {}", text::count(count, "test"))),
+        count => page.line(format!("a suite of {}", phrases::count(count, "test"))),
     }
-    page.line(text::coverage(suite.inputs, suite.outputs));
+    page.line(phrases::coverage(suite.inputs, suite.outputs));
     for Gap {
         spec,
         state,
@@ -113,7 +113,7 @@ fn page(suite: &Suite, gaps: &[Gap]) -> Page {
         };
         page.line(format!(
             "{how}: {} in state {state} of {spec}",
-            text::list(labels)
+            phrases::list(labels)
         ));
     }
     if gaps.len() > MOST_SHOWN {

@@ -15,8 +15,8 @@ use crate::format::output::Outputs;
 use crate::model::Model;
 use crate::model::composition::rules_of;
 use crate::model::open_alphabet::stand_ins::{Silence, opened};
-use crate::report::text;
-use crate::report::text::NOT_CONCLUSIVE;
+use crate::report::phrases;
+use crate::report::phrases::NOT_CONCLUSIVE;
 
 pub(super) fn certify(arguments: &Certify, job: &Job) -> Result<Exit> {
     job.fall_back_on_unknown(arguments.json);
@@ -50,7 +50,7 @@ pub(super) fn certify(arguments: &Certify, job: &Job) -> Result<Exit> {
             ));
         }
         let found = examiner.examine(rule, None);
-        let reasons = text::examination(&found).join("; ");
+        let reasons = phrases::examination(&found).join("; ");
         found
             .doubt
             .map(|_| format!("{}: {reasons}", rule.metadata.reference()))
@@ -81,7 +81,7 @@ pub(super) fn certify(arguments: &Certify, job: &Job) -> Result<Exit> {
             rule.metadata.reference()
         )
     };
-    let names = text::list(rules.iter().map(name));
+    let names = phrases::list(rules.iter().map(name));
     let claim = format!("that {} refines {names}", implementation.source());
     let mut page = doubt.map_or_else(Page::default, |doubt| {
         Page::of_verdict(NOT_CONCLUSIVE, format!(": {doubt}"))
@@ -144,11 +144,11 @@ fn describe(page: &mut Page, rules: &[Model], clash: &Clash) {
         "clash",
         format!(
             ": after {} the rules allow no output and no silence",
-            text::count(events.len(), "label")
+            phrases::count(events.len(), "label")
         ),
     );
     page.line(format!("  trace: {}", alphabet.spell_trace(&events)));
-    page.lines(text::stand_ins(alphabet, &events));
+    page.lines(phrases::stand_ins(alphabet, &events));
     for party in &clash.rules {
         let allowed: Vec<_> = party
             .allowed
@@ -161,7 +161,7 @@ fn describe(page: &mut Page, rules: &[Model], clash: &Clash) {
                 && rule.metadata.formula.is_some()
         });
         let stance = if is_formula { "owes" } else { "is in" };
-        let allowed = text::outputs(alphabet, &allowed);
+        let allowed = phrases::outputs(alphabet, &allowed);
         page.line(format!(
             "  {} ({}) {stance} {} and allows {allowed}",
             party.name, party.spec, party.configuration
@@ -174,11 +174,13 @@ fn remark(note: &Note, rules: &[Model]) -> String {
         Note::UnreachableStates { spec, rule, states } => (
             spec,
             rule,
-            format!("unreachable states: {}", text::list(states)),
+            format!("unreachable states: {}", phrases::list(states)),
         ),
-        Note::UnusedLabels { spec, rule, labels } => {
-            (spec, rule, format!("unused labels: {}", text::list(labels)))
-        }
+        Note::UnusedLabels { spec, rule, labels } => (
+            spec,
+            rule,
+            format!("unused labels: {}", phrases::list(labels)),
+        ),
         Note::Redundant { spec, rule } if rules.len() == 1 => {
             (spec, rule, "this rule allows everything".into())
         }

@@ -20,7 +20,7 @@ use crate::format::output::files_read::Inputs;
 use crate::format::output::{Outputs, Written};
 use crate::learn::result::is_unfinished;
 use crate::model::Model;
-use crate::report::text;
+use crate::report::phrases;
 
 /// Answers with what is known, when a limit is passed. It must be quick.
 type Fallback = Box<dyn FnOnce(&Job, Resource) -> Result<Exit> + Send>;
@@ -36,7 +36,7 @@ pub(super) enum Answer {
 impl Answer {
     /// For a command that has no result in part.
     pub(super) fn unknown(resource: Resource, as_json: bool) -> Self {
-        let reason = text::ran_out(resource);
+        let reason = phrases::ran_out(resource);
         if as_json {
             Self::Json(json!({"verdict": "unknown", "conclusive": false, "reason": reason}))
         } else {
@@ -157,7 +157,7 @@ impl Job {
         let Some(fallback) = fallback else {
             terminal::report_error(&Error::TooLarge(format!(
                 "{}; nothing was written",
-                text::ran_out(resource)
+                phrases::ran_out(resource)
             )));
             return Ok(Exit::NoAnswer);
         };
@@ -247,7 +247,7 @@ fn describe(written: &Written) -> Vec<String> {
                 .map(|path| path.file_name().unwrap_or_default().to_string_lossy());
             let mut line = format!("{deed} {}", siblings[0].display());
             if siblings.len() > 1 {
-                line += &format!(", and beside it {}", text::list(others));
+                line += &format!(", and beside it {}", phrases::list(others));
             }
             lines.push(line);
         }

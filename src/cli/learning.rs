@@ -18,8 +18,8 @@ use crate::learn::LearnSetup;
 use crate::learn::options::{LearnOptions, Learned, Progress};
 use crate::model::composition::rules_of;
 use crate::model::metadata::Metadata;
-use crate::report::results::{LearnedModel, Results};
-use crate::report::text;
+use crate::report::phrases;
+use crate::report::rule_result::{LearnedModel, Results};
 use crate::run::adapter::Adapter;
 use crate::run::crash::{Crash, shrink_crash};
 use crate::run::timeouts::Timeouts;
@@ -145,8 +145,8 @@ fn learn(
     let bar = terminal::progress(Some(options.budget), "spent");
     let show = |progress: Progress| {
         let Some(bar) = &bar else { return };
-        let states = text::count(progress.states, "state");
-        let findings = text::count(progress.findings, "broken rule");
+        let states = phrases::count(progress.states, "state");
+        let findings = phrases::count(progress.findings, "broken rule");
         bar.set_message(format!("{states}, {findings}, spent"));
         bar.set_position(progress.spent as u64);
     };

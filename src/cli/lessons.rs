@@ -10,8 +10,8 @@ use crate::cli::outcomes;
 use crate::cli::summary::list_results;
 use crate::cli::terminal::{Exit, Page};
 use crate::learn::options::Learned;
-use crate::report::results::RuleResult;
-use crate::report::text;
+use crate::report::phrases;
+use crate::report::rule_result::RuleResult;
 use crate::run::options::{TestVerdict, TestedRule};
 
 pub(super) fn exit(learned: &Learned) -> Exit {
@@ -46,14 +46,14 @@ pub(super) fn results(learned: &Learned) -> Vec<RuleResult> {
 pub(super) fn standing(learned: &Learned) -> Vec<String> {
     let cost = format!(
         "The model has {}, from {} and {}. It last changed after {} of those.",
-        text::count(learned.states, "state"),
-        text::count(learned.inputs, "input"),
-        text::count(learned.resets, "reset"),
+        phrases::count(learned.states, "state"),
+        phrases::count(learned.inputs, "input"),
+        phrases::count(learned.resets, "reset"),
         learned.settled_at,
     );
     let mut lines = vec![cost];
     if let (Some(extra), None) = (learned.extra_states, &learned.obstacle) {
-        let most = text::count(learned.states + extra, "state");
+        let most = phrases::count(learned.states + extra, "state");
         lines.push(format!(
             "It is exact for these inputs if the system is deterministic and has at most {most}."
         ));
@@ -87,8 +87,8 @@ pub(super) fn standing(learned: &Learned) -> Vec<String> {
 fn summary(learned: &Learned) -> String {
     let is_broken = |rule: &&TestedRule| matches!(rule.verdict, TestVerdict::Fail(_));
     let broken = learned.rules.iter().filter(is_broken).count();
-    let rules = text::count(learned.rules.len(), "rule");
-    let states = text::count(learned.states, "state");
+    let rules = phrases::count(learned.rules.len(), "rule");
+    let states = phrases::count(learned.states, "state");
     match (&learned.obstacle, exit(learned)) {
         (Some(obstacle), _) => obstacle.clone(),
         (None, Exit::Finding) => format!("the system broke {broken} of {rules}"),

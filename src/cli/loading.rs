@@ -10,7 +10,7 @@ use crate::model::Model;
 use crate::model::alphabet::Label;
 use crate::model::composition::rules_of;
 use crate::model::names::nearest;
-use crate::report::text;
+use crate::report::phrases;
 
 const MOST_WARNINGS: usize = 20;
 /// A catalogue that names more strange labels than this gets one warning for all.
@@ -60,7 +60,7 @@ pub(super) fn load_sides(job: &Job, problem: &Problem, reading: &Reading) -> Res
 /// Says of which `rules` only the automaton is covered by `what` the command does.
 pub(super) fn warn_of_finite_parts(job: &Job, rules: &[Model], what: &str) {
     let named = |test: fn(&Model) -> bool| {
-        text::list(
+        phrases::list(
             rules
                 .iter()
                 .flat_map(Model::rules)
@@ -113,7 +113,7 @@ impl Sides {
                 job.warn(format!(
                     "{} names labels that the implementation lacks: {}",
                     model.source(),
-                    text::list(own)
+                    phrases::list(own)
                 ));
                 strange.retain(|&label| !model.names_label(label));
             }

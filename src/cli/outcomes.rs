@@ -9,9 +9,9 @@ use crate::cli::fields::{about, add_counterexample};
 use crate::cli::job::{Answer, shown_path};
 use crate::cli::summary::list_results;
 use crate::cli::terminal::{Exit, Page};
-use crate::report::explain::explain;
-use crate::report::results::{RuleResult, Status};
-use crate::report::text::{self, NOT_CONCLUSIVE};
+use crate::report::counterexample::explain;
+use crate::report::phrases::{self, NOT_CONCLUSIVE};
+use crate::report::rule_result::{RuleResult, Status};
 use crate::run::options::{Details, TestReport, TestVerdict, TestedRule};
 use crate::witness::Counterexample;
 use crate::witness::explanation::Explanation;
@@ -66,7 +66,7 @@ pub(super) fn result(place: usize, tested: &TestedRule, passed: &str) -> RuleRes
             Status::Broken,
             format!(
                 "a run of {} breaks it",
-                text::count(found.events.len(), "label")
+                phrases::count(found.events.len(), "label")
             ),
         ),
     };
@@ -130,7 +130,7 @@ pub(super) fn explain_all(page: &mut Page, results: &[RuleResult]) {
 }
 
 fn no_fault(report: &TestReport) -> String {
-    let steps = text::count(report.steps, "step");
+    let steps = phrases::count(report.steps, "step");
     match report.details {
         Details {
             is_single_test: true,
@@ -152,7 +152,7 @@ fn no_fault(report: &TestReport) -> String {
 
 /// The first line says what happened; any further ones quote the system.
 fn summary(report: &TestReport) -> String {
-    let steps = text::count(report.steps, "step");
+    let steps = phrases::count(report.steps, "step");
     let fault_count = faults(&report.rules).len();
     match &report.verdict {
         TestVerdict::Pass => no_fault(report),
@@ -165,7 +165,7 @@ fn summary(report: &TestReport) -> String {
         TestVerdict::Fail(_) if fault_count > 1 => format!("{fault_count} faults in {steps}"),
         TestVerdict::Fail(found) if found.events.len() < report.details.first_length => format!(
             "a fault in {steps}, shortened to {}",
-            text::count(found.events.len(), "label")
+            phrases::count(found.events.len(), "label")
         ),
         TestVerdict::Fail(_) => format!("a fault after {steps}"),
     }
@@ -214,7 +214,7 @@ fn describe(page: &mut Page, arguments: &Test, report: &TestReport) {
     page.lines(lines.map(|line| format!("  | {line}")));
     if arguments.suite.is_none() && !details.is_single_test {
         page.line(
-            text::coverage(details.required_inputs, details.forbidden_outputs)
+            phrases::coverage(details.required_inputs, details.forbidden_outputs)
                 + "; this is no measure of the system",
         );
     }
@@ -226,11 +226,11 @@ fn describe(page: &mut Page, arguments: &Test, report: &TestReport) {
     if !details.foreign.is_empty() {
         page.line(format!(
             "note: the system said names outside the alphabet: {}",
-            text::list(&details.foreign)
+            phrases::list(&details.foreign)
         ));
     }
     if details.excused > 0 {
-        let outputs = text::count(details.excused, "output");
+        let outputs = phrases::count(details.excused, "output");
         page.line(format!("note: {outputs} passed only by perhaps having crossed an input; `delta` from the system, or --turn-based, rules that out"));
     }
 }
@@ -280,7 +280,7 @@ pub(super) fn answer(
                 Exit::NoAnswer,
             ]
             .map(count);
-            let tests = text::count(reports.len(), "test");
+            let tests = phrases::count(reports.len(), "test");
             if worst == Exit::Inconclusive {
                 page.verdict(
                     NOT_CONCLUSIVE,

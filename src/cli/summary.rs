@@ -2,8 +2,8 @@
 
 use crate::cli::terminal::Page;
 use crate::model::metadata::Metadata;
-use crate::report::results::{RuleResult, Status};
-use crate::report::text;
+use crate::report::phrases;
+use crate::report::rule_result::{RuleResult, Status};
 
 /// The width of the column of verdicts.
 const VERDICT_WIDTH: usize = 11;
@@ -46,7 +46,7 @@ pub(super) fn list_results(page: &mut Page, results: &[RuleResult]) {
             .unwrap_or(&result.metadata);
         let mut line = " ".repeat(VERDICT_WIDTH - word.len()) + &name(metadata);
         if result.status == Status::Broken {
-            line += &text::marks(metadata);
+            line += &phrases::marks(metadata);
         }
         if result.status != Status::Holds && result.word != "refines" || result.word == "bounded" {
             line += &format!(": {}", result.message.lines().next().unwrap_or(""));
@@ -64,7 +64,7 @@ pub(super) fn list_results(page: &mut Page, results: &[RuleResult]) {
         );
     }
     for alike in holding.chunk_by(|one, next| one.word == next.word) {
-        let names = text::list(alike.iter().map(|result| name(&result.metadata)));
+        let names = phrases::list(alike.iter().map(|result| name(&result.metadata)));
         page.verdict(
             alike[0].word,
             " ".repeat(VERDICT_WIDTH - alike[0].word.len()) + &names,

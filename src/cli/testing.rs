@@ -16,7 +16,7 @@ use crate::format::output::{Outputs, Written};
 use crate::model::Model;
 use crate::model::composition::rules_of;
 use crate::model::metadata::Metadata;
-use crate::report::results::RuleResult;
+use crate::report::rule_result::RuleResult;
 use crate::run::adapter::Adapter;
 use crate::run::crash::shrink_crash;
 use crate::run::drive;

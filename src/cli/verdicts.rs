@@ -11,10 +11,10 @@ use crate::cli::job::Answer;
 use crate::cli::summary::list_results;
 use crate::cli::terminal::{Exit, Page};
 use crate::model::Model;
-use crate::report::explain::explain;
-use crate::report::results::RuleResult;
-use crate::report::text;
-use crate::report::text::NOT_CONCLUSIVE;
+use crate::report::counterexample::explain;
+use crate::report::phrases;
+use crate::report::phrases::NOT_CONCLUSIVE;
+use crate::report::rule_result::RuleResult;
 
 pub(super) struct Verdicts {
     /// The report on the conjunction; none with `--each`.
@@ -132,7 +132,7 @@ impl Verdicts {
             about(&finding.rule.metadata, fields)
         };
         let results: Value = self.findings.iter().map(result).collect();
-        json!({"verdict": text::word(self.worst()), "conclusive": self.exit().is_conclusive(), "results": results})
+        json!({"verdict": phrases::word(self.worst()), "conclusive": self.exit().is_conclusive(), "results": results})
     }
 
     fn whole_page(&self, implementation: &Model, verdict: &Verdict) -> Page {
@@ -142,7 +142,7 @@ impl Verdicts {
                 .map(|finding| finding.rule.metadata.reference())
         };
         let rules = match self.findings.len() {
-            1 => text::list(names()),
+            1 => phrases::list(names()),
             count => format!("all {count} rules"),
         };
         let claim = match verdict {
@@ -150,7 +150,7 @@ impl Verdicts {
             Verdict::Violation(_) => format!(
                 "{} breaks {}; ",
                 implementation.source(),
-                text::list(names())
+                phrases::list(names())
             ),
             Verdict::Unknown {
                 exhausted: Resource::Expressiveness,
@@ -162,18 +162,18 @@ impl Verdicts {
                     .filter(|finding| finding.rule.has_registers());
                 format!(
                     "{}: ",
-                    text::list(unchecked.map(|finding| finding.rule.metadata.reference()))
+                    phrases::list(unchecked.map(|finding| finding.rule.metadata.reference()))
                 )
             }
             _ => String::new(),
         };
         let mut page = self.opening();
         page.verdict(
-            text::word(verdict),
-            format!(": {claim}{}", text::meaning(verdict)),
+            phrases::word(verdict),
+            format!(": {claim}{}", phrases::meaning(verdict)),
         );
         for finding in &self.findings {
-            let notes = text::examination(&finding.examination).into_iter();
+            let notes = phrases::examination(&finding.examination).into_iter();
             page.lines(
                 notes.map(|note| format!("note: {}: {note}", finding.rule.metadata.reference())),
             );
@@ -210,14 +210,14 @@ impl Verdicts {
                 .count();
             (number > 0).then(|| format!("{number} {outcome}"))
         });
-        let rules = text::count(results.len(), "rule");
+        let rules = phrases::count(results.len(), "rule");
         page.line("");
         let summary = format!(
             ": {} against {rules}: {}",
             implementation.source(),
-            text::list(tally)
+            phrases::list(tally)
         );
-        page.verdict(text::word(self.worst()), summary);
+        page.verdict(phrases::word(self.worst()), summary);
         page
     }
 
@@ -230,7 +230,7 @@ impl Verdicts {
             let is_it = |finding: &&Finding| {
                 !finding.is_conclusive() && finding.examination.mistakes.is_empty() != has_mistake
             };
-            text::list(
+            phrases::list(
                 self.findings
                     .iter()
                     .filter(is_it)
@@ -274,7 +274,7 @@ impl Verdicts {
 /// A line for each counterexample after the first.
 fn further_faults(report: &Report) -> impl Iterator<Item = String> {
     (1..).zip(&report.faults).skip(1).map(|(number, fault)| {
-        let rules = text::list(fault.broken.iter().map(|(_, rule)| rule.name()));
+        let rules = phrases::list(fault.broken.iter().map(|(_, rule)| rule.name()));
         let trace = fault.broken[0].1.alphabet().spell_trace(&fault.events);
         format!("  fault {number} ({rules}): {trace}")
     })

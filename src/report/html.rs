@@ -5,10 +5,10 @@ use std::fmt::Write;
 use crate::error::Result;
 use crate::format::picture::svg::{escape, focus_of};
 use crate::format::{Format, picture};
-use crate::report::explain::blame;
-use crate::report::results::LearnedModel;
-use crate::report::results::{Results, RuleResult, Status};
-use crate::report::{sequence, text};
+use crate::report::counterexample::blame;
+use crate::report::rule_result::LearnedModel;
+use crate::report::rule_result::{Results, RuleResult, Status};
+use crate::report::{phrases, sequence_diagram};
 use crate::witness::explanation::Explanation;
 
 const HEAD: &str = r#"<!DOCTYPE html>
@@ -51,7 +51,7 @@ pub(crate) fn page(results: &Results) -> String {
     let title = format!(
         "{} against {}",
         results.subject.title(),
-        text::count(rules.len(), "rule")
+        phrases::count(rules.len(), "rule")
     );
     frame(&title, &body)
 }
@@ -148,7 +148,7 @@ fn row(index: usize, rule: &RuleResult) -> String {
     let _ = write!(
         name,
         " <small>{}</small>",
-        escape(&(rule.metadata.source.clone() + &text::marks(&rule.metadata)))
+        escape(&(rule.metadata.source.clone() + &phrases::marks(&rule.metadata)))
     );
     if let Some(description) = &rule.metadata.description {
         let _ = write!(name, "<br><small>{}</small>", escape(description));
@@ -199,7 +199,7 @@ fn fault(explanation: &Explanation, system: &str) -> String {
     );
     html += &figure(
         "The counterexample",
-        Ok(sequence::draw(explanation, system)),
+        Ok(sequence_diagram::draw(explanation, system)),
     );
     html += &figure(
         RULE_CAPTION,

@@ -3,8 +3,8 @@
 use std::fmt::Write;
 
 use crate::format::picture::svg::escape;
-use crate::report::explain::explain;
-use crate::report::results::{Results, RuleResult, Status};
+use crate::report::counterexample::explain;
+use crate::report::rule_result::{Results, RuleResult, Status};
 
 /// A test suite with a case for each rule.
 pub(crate) fn document(results: &Results) -> String {

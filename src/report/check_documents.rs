@@ -6,7 +6,7 @@ use crate::check::limits::Limits;
 use crate::check::options::{Report, Verdict};
 use crate::error::{Error, Result};
 use crate::model::{Model, shared_alphabet};
-use crate::report::results::{Results, RuleResult};
+use crate::report::rule_result::{Results, RuleResult};
 use crate::report::{html, junit};
 
 /// A page that needs no other file and no network, from the `reports` of [`check_each`](crate::check::check_each).

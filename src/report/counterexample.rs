@@ -4,8 +4,8 @@ use crate::logic::unmet_obligation::UnmetObligation;
 use crate::model::alphabet::{Alphabet, Direction, Event, Label};
 use crate::model::formula::Formula;
 use crate::model::mealy::describe;
-use crate::report::text;
-use crate::report::text::{count, event, list, outputs};
+use crate::report::phrases;
+use crate::report::phrases::{count, event, list, outputs};
 use crate::table::align;
 use crate::witness::explanation::ANSWERING;
 use crate::witness::explanation::{Explanation, Moment, UnnamedOutputs};
@@ -16,7 +16,7 @@ pub(crate) fn explain(explanation: &Explanation) -> Vec<String> {
     let mut lines = vec![format!(
         "Broken rule: {}{}",
         rule.metadata.citation(),
-        text::marks(&rule.metadata)
+        phrases::marks(&rule.metadata)
     )];
     lines.extend(
         rule.description()

@@ -10,7 +10,7 @@ use crate::format::{Format, picture};
 use crate::model::Model;
 use crate::model::mealy::describe;
 use crate::report::html::{figure, focusing_first_picture, frame, warnings};
-use crate::report::text::{count, list};
+use crate::report::phrases::{count, list};
 use crate::witness::explanation::Explanation;
 
 /// Disagreements that read alike.

@@ -4,8 +4,8 @@ use crate::analyse::finding::Finding;
 use crate::check::options::Verdict;
 use crate::model::Model;
 use crate::model::metadata::Metadata;
-use crate::report::text;
-use crate::report::text::NOT_CONCLUSIVE;
+use crate::report::phrases;
+use crate::report::phrases::NOT_CONCLUSIVE;
 use crate::witness::explanation::Explanation;
 
 /// How a rule stands, most urgent first.
@@ -90,15 +90,15 @@ impl From<&Finding> for RuleResult {
             _ => Status::Inconclusive,
         };
         Self {
-            notes: text::examination(&finding.examination),
+            notes: phrases::examination(&finding.examination),
             is_partly_idle: !finding.examination.idle_instances.is_empty()
                 || !finding.examination.idle_premises.is_empty(),
             explanations: finding.explanations.clone(),
             ..Self::new(
                 &finding.rule.metadata,
                 status,
-                text::word(verdict),
-                text::meaning(verdict),
+                phrases::word(verdict),
+                phrases::meaning(verdict),
             )
         }
     }

@@ -1,7 +1,7 @@
 //! A counterexample as a sequence diagram, with the rule's configuration beside each step.
 
 use crate::format::picture::svg::{Canvas, Tone, text_width};
-use crate::report::text;
+use crate::report::phrases;
 use crate::witness::explanation::Explanation;
 
 const ROW_HEIGHT: f64 = 32.0;
@@ -17,7 +17,7 @@ pub(crate) fn draw(explanation: &Explanation, system: &str) -> String {
         .map(|moment| {
             moment
                 .event
-                .map_or(String::new(), |event| text::event(alphabet, event))
+                .map_or(String::new(), |event| phrases::event(alphabet, event))
         })
         .collect();
     let widest = |texts: &mut dyn Iterator<Item = &str>| texts.map(text_width).fold(0.0, f64::max);
