@@ -30,6 +30,9 @@ pub enum Error {
     /// A construction outgrew its limit.
     #[error("{0}")]
     TooLarge(String),
+    /// A limit was passed by work that has no result in part.
+    #[error("{0}")]
+    GaveUp(String),
     /// An answer failed the check that precedes it, so it is withheld.
     #[error("internal error, please report it with these models: {0}")]
     Internal(String),

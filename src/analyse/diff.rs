@@ -7,7 +7,8 @@ use ahash::{AHashMap, AHashSet};
 
 use crate::check::check;
 use crate::check::limits::{Limits, Resource};
-use crate::check::options::{Options, Verdict};
+use crate::check::options::Options;
+use crate::check::verdict::Verdict;
 use crate::error::Result;
 use crate::lattice::State;
 use crate::model::Model;

@@ -7,8 +7,9 @@ use ahash::AHashSet;
 
 use crate::check::budget::{Budget, Control, Halt};
 use crate::check::limits::Resource;
-use crate::check::options::{Options, Report, Verdict};
+use crate::check::options::Options;
 use crate::check::problem::is_useful;
+use crate::check::verdict::{Report, Verdict};
 use crate::error::Result;
 use crate::lattice::{Configuration, Operator};
 use crate::model::alphabet::Event;

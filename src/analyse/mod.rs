@@ -2,7 +2,6 @@
 
 pub(crate) mod diff;
 pub(crate) mod faults;
-pub(crate) mod finding;
 pub(crate) mod lint;
 pub(crate) mod mistakes;
 pub(crate) mod rule_reachability;

@@ -7,9 +7,11 @@ use crate::analyse::mistakes::joined_outputs::JoinedOutputs;
 use crate::analyse::mistakes::mistakes;
 use crate::analyse::rule_reachability::{Implementation, explore};
 use crate::analyse::vacuous_premises::{Exercise, Premises};
+use crate::check::conclusiveness::{Doubt, Examination, Vacuity};
 use crate::check::limits::Limits;
 use crate::check::liveness;
 use crate::check::parallel::in_parallel;
+use crate::check::verdict::Report;
 use crate::error::{Error, Result};
 use crate::model::alphabet::LabelName;
 use crate::model::mistake::Mistake;
@@ -21,16 +23,6 @@ const SMALL_RULE: usize = 200;
 const LISTING_BUDGET: usize = 5_000;
 const SMALL_RULE_BUDGET: usize = 500_000;
 
-/// What is known about a rule that holds.
-#[derive(Clone, Debug)]
-#[non_exhaustive]
-pub struct Vacuity {
-    /// The rule's states that no trace of the implementation leads to.
-    pub unreached: Vec<String>,
-    /// Whether the implementation never came to a point where it could have broken the rule.
-    pub vacuous: bool,
-}
-
 /// Finds the states of `rule` that `implementation` never reaches.
 pub fn vacuity(implementation: &Model, rule: &Model) -> Result<Vacuity> {
     shared_alphabet([implementation, rule])?;
@@ -40,32 +32,6 @@ pub fn vacuity(implementation: &Model, rule: &Model) -> Result<Vacuity> {
     };
     let found = examiner.examine(rule, None).vacuity;
     found.ok_or_else(|| Error::TooLarge("memory ran out in the search for unreached states".into()))
-}
-
-/// Why a rule that holds may not have been checked at all.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub(crate) enum Doubt {
-    /// Nothing within the depth could have broken it.
-    BeyondDepth,
-    /// The search for a point where it could break was given up.
-    Undecided,
-    Vacuous,
-    /// It asks for a step that need not come.
-    MayStop,
-    /// It may not say what was meant.
-    Mistake,
-}
-
-#[derive(Clone, Debug, Default)]
-pub(crate) struct Examination {
-    pub(crate) doubt: Option<Doubt>,
-    pub(crate) mistakes: Vec<Mistake>,
-    /// Of a rule with parameters: the instances that were not put to the test.
-    pub(crate) idle_instances: Vec<String>,
-    /// Of a formula: the premises that were found never to hold.
-    pub(crate) idle_premises: Vec<String>,
-    /// Missing where listing the unreached states would cost too much.
-    pub(crate) vacuity: Option<Vacuity>,
 }
 
 /// Examines rules that hold for one implementation.
@@ -100,6 +66,14 @@ impl Examiner {
             joined_outputs,
             is_thorough: false,
             limits: limits.clone(),
+        }
+    }
+
+    /// Examines each rule of `report` that holds, and explains each counterexample.
+    pub(crate) fn complete(&self, report: &mut Report) {
+        report.explain(&self.model);
+        for checked in report.rules_mut().filter(|checked| checked.verdict.holds()) {
+            checked.examination = self.examine(&checked.rule, checked.verdict.bound());
         }
     }
 

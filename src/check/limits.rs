@@ -8,7 +8,7 @@ const SHORTEST_GRACE: Duration = Duration::from_millis(20);
 const LONGEST_GRACE: Duration = Duration::from_millis(250);
 const MEMORY_MARGIN: usize = 8_000_000;
 
-/// Why there is no answer.
+/// What ran out, so that there is no answer.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Resource {

@@ -3,6 +3,7 @@
 pub(crate) mod algorithm;
 pub(crate) mod budget;
 pub(crate) mod certificate;
+pub(crate) mod conclusiveness;
 pub(crate) mod engine;
 pub(crate) mod limits;
 pub(crate) mod liveness;
@@ -10,15 +11,17 @@ pub(crate) mod options;
 pub(crate) mod parallel;
 pub(crate) mod portfolio;
 pub(crate) mod problem;
+pub(crate) mod verdict;
 
 use std::sync::Arc;
 
 use crate::check::algorithm::Algorithm;
 use crate::check::certificate::Certificate;
 use crate::check::limits::{Limits, Resource};
-use crate::check::options::{Options, Report, Verdict};
+use crate::check::options::Options;
 use crate::check::parallel::in_parallel;
 use crate::check::problem::{Conclusion, Problem};
+use crate::check::verdict::{Report, Verdict};
 use crate::error::Result;
 use crate::model::automaton::Automaton;
 use crate::model::tau::reduction::to_unreduced;
@@ -33,9 +36,10 @@ pub fn check(
 ) -> Result<Report> {
     shared_alphabet(specifications.iter().chain([implementation]))?;
     let limits = &options.limits();
-    let (implementation, specifications) = &as_checked(implementation, specifications, options)?;
-    let left = Left::new(implementation, specifications)?;
-    decide(&left, specifications, options, limits)
+    let (left, right) = &as_checked(implementation, specifications, options)?;
+    let mut report = decide(&Left::new(left, right)?, right, options, limits)?;
+    report.list_rules(specifications);
+    Ok(report)
 }
 
 /// Gives a report for each of `specifications` alone, in order. They are checked in parallel, and
@@ -46,11 +50,11 @@ pub fn check_each(
     options: &Options,
 ) -> Result<Vec<Report>> {
     shared_alphabet(specifications.iter().chain([implementation]))?;
-    let (implementation, specifications) = &as_checked(implementation, specifications, options)?;
-    let left = Left::new(implementation, specifications)?;
+    let (left, right) = &as_checked(implementation, specifications, options)?;
+    let left = Left::new(left, right)?;
     let limits = &options.limits();
     let decide_alone = |&index: &usize, share: f64| {
-        let alone = &specifications[index..=index];
+        let alone = &right[index..=index];
         // A hard rule must not use up the time of those behind it.
         let limits = limits.with_share_of_time(share);
         decide(&left, alone, options, &limits)
@@ -71,6 +75,9 @@ pub fn check_each(
                 reports[index] = second;
             }
         }
+    }
+    for (report, rule) in reports.iter_mut().zip(specifications.chunks(1)) {
+        report.list_rules(rule);
     }
     Ok(reports)
 }
@@ -194,11 +201,10 @@ fn solve(
     let verdict = beyond_automata(verdict, left, specifications, limits)?;
     let certificate = certificate.filter(|_| verdict.holds());
     Ok(Report {
-        verdict,
         engine: algorithm.map_or(options.chosen_engine(), Algorithm::engine),
         certificate,
         algorithm,
-        faults: Vec::new(),
+        ..Report::new(verdict, implementation, options)
     })
 }
 

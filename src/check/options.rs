@@ -1,13 +1,11 @@
-//! What a check is asked, and what it answers.
+//! What a check is asked.
 
 use std::time::Duration;
 
-use crate::check::algorithm::{Algorithm, Engine};
+use crate::check::algorithm::Engine;
 use crate::check::budget::OnDepth;
-use crate::check::certificate::Certificate;
-use crate::check::limits::{Cancellation, Limits, Resource};
+use crate::check::limits::{Cancellation, Limits};
 use crate::encode::sat::backend::Solver;
-use crate::witness::Counterexample;
 
 /// How to check. Start from [`Options::default`], which has no bound and no limits.
 #[derive(Clone, Default)]
@@ -25,7 +23,7 @@ pub struct Options {
     pub max_memory: Option<usize>,
     /// Gives up when this is cancelled.
     pub cancellation: Option<Cancellation>,
-    /// Asks for [`Report::certificate`].
+    /// Asks for [`Report::certificate`](crate::Report::certificate).
     pub certificate: bool,
     /// Never offers the implementation an input that it lacks. What remains is inclusion of traces.
     pub ignore_refusals: bool,
@@ -83,74 +81,5 @@ impl std::fmt::Debug for Options {
             .field("certificate", certificate)
             .field("ignore_refusals", ignore_refusals)
             .finish_non_exhaustive()
-    }
-}
-
-/// The answer of a check.
-#[derive(Clone, Debug)]
-#[non_exhaustive]
-pub enum Verdict {
-    /// Proved, for traces of every length.
-    Refines,
-    /// No counterexample has at most `depth` labels. Nothing is said about longer ones.
-    #[non_exhaustive]
-    Bounded {
-        /// [`Options::depth`].
-        depth: usize,
-    },
-    /// A shortest counterexample; or an endless one, where a promise is broken.
-    Violation(Counterexample),
-    /// The check gave up.
-    #[non_exhaustive]
-    Unknown {
-        /// What ran out.
-        exhausted: Resource,
-        /// No counterexample has at most this many labels.
-        cleared: usize,
-    },
-}
-
-/// A verdict, with where it came from.
-#[derive(Clone, Debug)]
-#[non_exhaustive]
-pub struct Report {
-    /// The answer.
-    pub verdict: Verdict,
-    /// The engine that gave it; [`Engine::Auto`] only if none did.
-    pub engine: Engine,
-    /// The evidence for [`Verdict::Refines`], if [`Options::certificate`] asked for it.
-    pub certificate: Option<Certificate>,
-    pub(crate) algorithm: Option<Algorithm>,
-    /// If several counterexamples were asked for: the verdict's, and then the others.
-    pub(crate) faults: Vec<Counterexample>,
-}
-
-impl Verdict {
-    /// Whether no counterexample was found by a check that ran to its end.
-    pub(crate) fn holds(&self) -> bool {
-        matches!(self, Self::Refines | Self::Bounded { .. })
-    }
-}
-
-impl Report {
-    /// A copy that is cheap to make.
-    pub(crate) fn without_certificate(&self) -> Self {
-        Self {
-            verdict: self.verdict.clone(),
-            faults: self.faults.clone(),
-            certificate: None,
-            ..*self
-        }
-    }
-
-    /// For a check that was given up before any engine answered.
-    pub(crate) fn unknown(engine: Engine, exhausted: Resource, cleared: usize) -> Self {
-        Self {
-            verdict: Verdict::Unknown { exhausted, cleared },
-            engine,
-            certificate: None,
-            algorithm: None,
-            faults: Vec::new(),
-        }
     }
 }

@@ -81,14 +81,16 @@ impl<'a> LearnSetup<'a> {
         progress: &dyn Fn(Progress),
     ) -> Result<Learned> {
         let sul = SystemUnderLearning::new(system, timeouts, self.dictionary.clone(), self.options);
-        Learner::new(
+        let mut learned = Learner::new(
             sul,
             self.rules.clone(),
             self.reference.as_ref(),
             self.options,
             progress,
         )
-        .run()
+        .run()?;
+        learned.seed = self.options.seed;
+        Ok(learned)
     }
 }
 

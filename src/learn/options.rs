@@ -4,7 +4,8 @@ use crate::error::Result;
 use crate::format::dot::write_mealy::write_mealy;
 use crate::model::Model;
 use crate::model::mealy::NamedMealy;
-use crate::run::options::TestedRule;
+use crate::run::crash::Crash;
+use crate::run::options::{Saved, TestedRule};
 use crate::run::timeouts::Timing;
 
 /// How to learn. Start from [`LearnOptions::default`].
@@ -54,7 +55,7 @@ pub(crate) struct Progress {
     pub(crate) findings: usize,
 }
 
-/// The result of [`learn`](crate::learn()).
+/// The result of [`learn`](crate::learn()). It serializes to the JSON of `aiabmc learn`.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Learned {
@@ -83,6 +84,9 @@ pub struct Learned {
     /// Whether each input was repeated in each state.
     pub(crate) has_repeated_inputs: bool,
     pub(crate) machine: NamedMealy,
+    pub(crate) seed: u64,
+    pub(crate) crash: Option<Crash>,
+    pub(crate) saved: Saved,
 }
 
 impl Learned {

@@ -7,6 +7,7 @@ use crate::learn::options::Learned;
 use crate::learn::query_cache::QueryCache;
 use crate::learn::rules::model_check::ModelChecker;
 use crate::model::Model;
+use crate::run::options::Saved;
 use crate::table::align;
 
 /// How the description of an unfinished model begins. Files of every version are known by it.
@@ -76,6 +77,9 @@ pub(crate) fn conclusion(
         has_repeated_inputs,
         rules,
         warnings,
+        seed: 0,
+        crash: None,
+        saved: Saved::default(),
     })
 }
 

@@ -1,9 +1,8 @@
 //! The documents of a check, for users of the library.
 
-use crate::analyse::finding::Finding;
 use crate::analyse::vacuity::Examiner;
 use crate::check::limits::Limits;
-use crate::check::options::{Report, Verdict};
+use crate::check::verdict::{CheckedRule, Report, Verdict};
 use crate::error::{Error, Result};
 use crate::model::{Model, shared_alphabet};
 use crate::report::rule_result::{Results, RuleResult};
@@ -46,9 +45,10 @@ fn results(
     let examiner = Examiner::new(implementation, &Limits::default());
     let mut rules = Vec::new();
     for (rule, report) in specifications.iter().zip(reports) {
-        let mut finding = Finding::bare(rule, report);
-        finding.complete(implementation, &examiner);
-        rules.push(RuleResult::from(&finding));
+        let mut report = report.clone();
+        report.rules = vec![CheckedRule::unexamined(rule, &report.verdict)];
+        examiner.complete(&mut report);
+        rules.push(RuleResult::from(&report.rules[0]));
     }
     Ok(Results {
         subject: implementation.metadata.clone(),

@@ -5,9 +5,10 @@ use std::fmt::Write;
 use crate::error::Result;
 use crate::format::picture::svg::{escape, focus_of};
 use crate::format::{Format, picture};
+use crate::report::command_result::Status;
 use crate::report::counterexample::blame;
 use crate::report::rule_result::LearnedModel;
-use crate::report::rule_result::{Results, RuleResult, Status};
+use crate::report::rule_result::{Results, RuleResult};
 use crate::report::{phrases, sequence_diagram};
 use crate::witness::explanation::Explanation;
 
@@ -31,7 +32,7 @@ pub(crate) fn page(results: &Results) -> String {
     let _ = writeln!(body, "<p>{}</p>", tally(&rules));
     body += &warnings(&results.warnings);
     // The faults come before the list of what holds, which may be long.
-    let open_count = rules.partition_point(|rule| rule.status != Status::Holds);
+    let open_count = rules.partition_point(|rule| rule.status != Status::Good);
     let (open, holding) = rules.split_at(open_count);
     body += &table(open);
     for (index, rule) in open
@@ -102,8 +103,8 @@ pub(super) fn focusing_first_picture(html: &str) -> String {
 /// `text` in the colour of the rule's verdict.
 fn badge(rule: &RuleResult, text: &str) -> String {
     let class = match rule.status {
-        Status::Broken => "broken",
-        Status::Holds if rule.word != "bounded" => "holds",
+        Status::Finding => "broken",
+        Status::Good if rule.word != "bounded" => "holds",
         _ => "open",
     };
     format!("<span class=\"verdict {class}\">{text}</span>")
@@ -219,7 +220,7 @@ fn fault(explanation: &Explanation, system: &str) -> String {
 
 fn model_section(learned: &LearnedModel) -> String {
     let mut html = "<section>\n<h2>The learned model</h2>\n".to_owned();
-    for line in &learned.standing {
+    for line in &learned.evidence {
         let _ = writeln!(html, "<p>{}</p>", escape(line));
     }
     html += &figure(

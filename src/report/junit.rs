@@ -3,8 +3,9 @@
 use std::fmt::Write;
 
 use crate::format::picture::svg::escape;
+use crate::report::command_result::Status;
 use crate::report::counterexample::explain;
-use crate::report::rule_result::{Results, RuleResult, Status};
+use crate::report::rule_result::{Results, RuleResult};
 
 /// A test suite with a case for each rule.
 pub(crate) fn document(results: &Results) -> String {
@@ -16,7 +17,7 @@ pub(crate) fn document(results: &Results) -> String {
             .count()
     };
     let [failures, errors, skipped] =
-        [Status::Broken, Status::Unknown, Status::Inconclusive].map(count);
+        [Status::Finding, Status::Unknown, Status::Inconclusive].map(count);
     let counts = format!(
         "tests=\"{}\" failures=\"{failures}\" errors=\"{errors}\"",
         results.rules.len()
@@ -60,10 +61,10 @@ fn case_body(rule: &RuleResult) -> String {
     let details: Vec<_> = explanations.chain(rule.notes.iter().cloned()).collect();
     let details = escape(&details.join("\n"));
     match rule.status {
-        Status::Broken => format!("<failure message=\"{message}\">{details}</failure>"),
+        Status::Finding => format!("<failure message=\"{message}\">{details}</failure>"),
         Status::Unknown => format!("<error message=\"{message}\">{details}</error>"),
         Status::Inconclusive => format!("<skipped message=\"{message}\">{details}</skipped>"),
-        Status::Holds if details.is_empty() => format!("<system-out>{message}</system-out>"),
-        Status::Holds => format!("<system-out>{message}\n{details}</system-out>"),
+        Status::Good if details.is_empty() => format!("<system-out>{message}</system-out>"),
+        Status::Good => format!("<system-out>{message}\n{details}</system-out>"),
     }
 }

@@ -2,9 +2,9 @@
 
 use std::collections::BTreeSet;
 
-use crate::analyse::vacuity::{Doubt, Examination};
+use crate::check::conclusiveness::{Doubt, Examination};
 use crate::check::limits::Resource;
-use crate::check::options::Verdict;
+use crate::check::verdict::Verdict;
 use crate::model::alphabet::{Alphabet, Direction, Event, Label};
 use crate::model::metadata::Metadata;
 use crate::witness::coverage::Tally;

@@ -1,23 +1,14 @@
 //! What a document is given: a result for each rule, whichever command found it.
 
-use crate::analyse::finding::Finding;
-use crate::check::options::Verdict;
+use crate::check::verdict::{CheckedRule, Verdict};
 use crate::model::Model;
 use crate::model::metadata::Metadata;
+use crate::report::command_result::Status;
 use crate::report::phrases;
 use crate::report::phrases::NOT_CONCLUSIVE;
 use crate::witness::explanation::Explanation;
 
-/// How a rule stands, most urgent first.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub(crate) enum Status {
-    Broken,
-    Unknown,
-    /// No fault was found, but none was really looked for.
-    Inconclusive,
-    Holds,
-}
-
+/// One rule, as documents and lists show it.
 pub(crate) struct RuleResult {
     pub(crate) metadata: Metadata,
     pub(crate) status: Status,
@@ -30,6 +21,7 @@ pub(crate) struct RuleResult {
     pub(crate) explanations: Vec<Explanation>,
 }
 
+/// All that a document shows.
 pub(crate) struct Results {
     /// The implementation or the system.
     pub(crate) subject: Metadata,
@@ -43,7 +35,7 @@ pub(crate) struct Results {
 pub(crate) struct LearnedModel {
     pub(crate) model: Model,
     /// What it cost, and how far it can be trusted.
-    pub(crate) standing: Vec<String>,
+    pub(crate) evidence: Vec<String>,
 }
 
 impl RuleResult {
@@ -80,23 +72,28 @@ impl RuleResult {
     }
 }
 
-impl From<&Finding> for RuleResult {
-    fn from(finding: &Finding) -> Self {
-        let verdict = &finding.report.verdict;
-        let status = match verdict {
-            Verdict::Violation(_) => Status::Broken,
+impl CheckedRule {
+    /// Whether it is good news.
+    pub fn status(&self) -> Status {
+        match self.verdict {
+            Verdict::Violation(_) => Status::Finding,
             Verdict::Unknown { .. } => Status::Unknown,
-            _ if finding.is_conclusive() => Status::Holds,
-            _ => Status::Inconclusive,
-        };
+            _ => Status::good_if(self.is_conclusive()),
+        }
+    }
+}
+
+impl From<&CheckedRule> for RuleResult {
+    fn from(checked: &CheckedRule) -> Self {
+        let verdict = &checked.verdict;
         Self {
-            notes: phrases::examination(&finding.examination),
-            is_partly_idle: !finding.examination.idle_instances.is_empty()
-                || !finding.examination.idle_premises.is_empty(),
-            explanations: finding.explanations.clone(),
+            notes: phrases::examination(&checked.examination),
+            is_partly_idle: !checked.examination.idle_instances.is_empty()
+                || !checked.examination.idle_premises.is_empty(),
+            explanations: checked.explanations.clone(),
             ..Self::new(
-                &finding.rule.metadata,
-                status,
+                &checked.rule.metadata,
+                checked.status(),
                 phrases::word(verdict),
                 phrases::meaning(verdict),
             )

@@ -20,6 +20,7 @@ const LONGEST_TIME: Duration = Duration::from_secs(20);
 const MOST_OUTPUTS: usize = 1000;
 
 /// Inputs after which the system was gone.
+#[derive(Clone, Debug)]
 pub(crate) struct Crash {
     pub(crate) inputs: Vec<String>,
     pub(crate) recurrence: Recurrence,
@@ -28,7 +29,7 @@ pub(crate) struct Crash {
 }
 
 /// What a new start did with the same inputs.
-#[derive(Clone, Copy, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Recurrence {
     Crashed,
     Survived,

@@ -3,6 +3,7 @@
 
 pub(crate) mod adapter;
 pub(crate) mod crash;
+pub(crate) mod interruptible;
 pub(crate) mod options;
 pub(crate) mod shrink;
 pub(crate) mod simulator;
@@ -55,7 +56,11 @@ pub(crate) fn drive(
                     has_unread_input: system.has_unread_input(),
                 },
             }),
-            Action::Conclude(report) => return Ok(*report),
+            Action::Conclude(mut report) => {
+                report.details.seed = options.seed;
+                report.details.lists_rules = options.each && !options.once;
+                return Ok(*report);
+            }
         };
         action = tester.step(observation.unwrap_or_else(Observation::Ended), system.now())?;
         progress(tester.steps());

@@ -1,10 +1,12 @@
 //! What a test is asked, and what it answers.
 
+use std::path::PathBuf;
 use std::sync::Arc;
 use std::time::Duration;
 
 use crate::model::Model;
 use crate::model::alphabet::Alphabet;
+use crate::run::crash::Crash;
 use crate::run::timeouts::Timing;
 use crate::witness::Counterexample;
 use crate::witness::coverage::Tally;
@@ -83,7 +85,7 @@ pub struct TestedRule {
     pub remarks: Vec<String>,
 }
 
-/// The result of [`test`](crate::test()).
+/// The result of [`test`](crate::test()). It serializes to the JSON of `aiabmc test`.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct TestReport {
@@ -94,6 +96,21 @@ pub struct TestReport {
     /// How many labels were exchanged, apart from those that shortened a failure.
     pub steps: usize,
     pub(crate) details: Details,
+}
+
+/// The result of [`Job::run_suite`](crate::Job::run_suite).
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct SuiteReport {
+    /// One for each test that was run, in order. A run that cannot go on leaves the rest out.
+    pub tests: Vec<TestReport>,
+}
+
+/// The files in which failures were saved as tests.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Saved {
+    pub(crate) faults: Vec<PathBuf>,
+    pub(crate) crash: Option<PathBuf>,
 }
 
 impl TestedRule {
@@ -114,6 +131,11 @@ impl TestReport {
 
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Details {
+    pub(crate) seed: u64,
+    /// Whether each rule is to be shown with its verdict.
+    pub(crate) lists_rules: bool,
+    pub(crate) crash: Option<Crash>,
+    pub(crate) saved: Saved,
     pub(crate) starts: usize,
     pub(crate) inputs_given: usize,
     pub(crate) is_single_test: bool,

@@ -14,10 +14,14 @@ const LONGEST_LINE: usize = 64 << 10;
 /// Past this many unread lines the other side has to wait, so a flood costs no memory.
 const BACKLOG: usize = 256;
 
-/// How a name is written on a line.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Wire {
+/// How names are written on a line.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Wire {
+    /// A name on each line.
+    #[default]
     Text,
+    /// A JSON string on each line.
     Json,
     /// As JSON, but a name that is itself a number or another value is sent as that.
     JsonValues,

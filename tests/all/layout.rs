@@ -5,9 +5,9 @@ use std::path::Path;
 
 use crate::support::ROOT;
 
-const ROOMS: [&str; 14] = [
-    "cli", "report", "learn", "run", "analyse", "check", "encode", "witness", "format", "logic",
-    "model", "lattice", "table", "error",
+const ROOMS: [&str; 15] = [
+    "cli", "command", "report", "learn", "run", "analyse", "check", "encode", "witness", "format",
+    "logic", "model", "lattice", "table", "error",
 ];
 
 /// A module's path below the crate, such as `check::engine::bmc`.
@@ -117,4 +117,29 @@ fn imports_point_one_way() {
         "these import each other: {:?}",
         graph.keys()
     );
+}
+
+/// So a user of the library can do whatever the program does.
+#[test]
+fn the_command_line_imports_only_what_is_exported() {
+    let mut modules = BTreeMap::new();
+    read_modules(&Path::new(ROOT).join("src/cli"), "cli::", &mut modules);
+    let root = std::fs::read_to_string(Path::new(ROOT).join("src/lib.rs")).unwrap();
+    let words = |text: &str| -> BTreeSet<String> {
+        let words = text.split(|character: char| !character.is_alphanumeric() && character != '_');
+        words
+            .filter(|word| !word.is_empty())
+            .map(String::from)
+            .collect()
+    };
+    let exported = words(&root[root.find("\npub use").unwrap()..]);
+    let imports = modules
+        .values()
+        .flat_map(|code| code.split("use crate::").skip(1));
+    let imports = imports.filter(|rest| !rest.starts_with("cli::"));
+    let items = imports
+        .flat_map(|rest| words(rest.split(';').next().unwrap().rsplit("::").next().unwrap()));
+    let private: BTreeSet<_> = items.filter(|item| !exported.contains(item)).collect();
+    // These two only print.
+    assert_eq!(private, words("Stream visible"));
 }

@@ -8,8 +8,9 @@ use std::time::Duration;
 use crate::analyse::lint::clash::DeadEnd;
 use crate::analyse::mistakes::mistakes;
 use crate::check::limits::Limits;
-use crate::check::options::{Options, Verdict};
+use crate::check::options::Options;
 use crate::check::parallel::in_parallel;
+use crate::check::verdict::Verdict;
 use crate::check::{check, liveness};
 use crate::error::Result;
 use crate::lattice::{Configuration, Operator};
@@ -27,7 +28,7 @@ use crate::model::{Model, shared_alphabet};
 const TIME_PER_RULE: Duration = Duration::from_secs(2);
 
 /// What [`lint`] found.
-#[derive(Clone, Debug, serde::Serialize)]
+#[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Lint {
     /// A contradiction, if there is one.
@@ -36,6 +37,8 @@ pub struct Lint {
     pub complete: bool,
     /// Things that are odd but harmless.
     pub notes: Vec<Note>,
+    /// The rules, over the alphabet that the clash is spelled in.
+    pub(crate) rules: Vec<Model>,
 }
 
 /// A point at which the rules allow no output and no silence, so no system can obey them.
@@ -146,6 +149,7 @@ fn find_clash(rules: &[Model], limits: &Limits) -> Result<Lint> {
         clash,
         complete,
         notes: Vec::new(),
+        rules: rules.to_vec(),
     })
 }
 

@@ -1,18 +1,19 @@
 //! The command line.
 
-pub(super) mod limiting;
-pub(super) mod list;
+pub(super) mod limits;
+pub(super) mod name_list;
 pub(super) mod reading;
-pub(super) mod testing;
+pub(super) mod systems;
 
 use std::path::PathBuf;
 
 use clap::{Args, Parser, Subcommand, ValueEnum};
 
 use crate::check::algorithm::Engine;
-use crate::cli::arguments::limiting::Limiting;
-use crate::cli::arguments::reading::Reading;
-use crate::cli::arguments::testing::{Generate, Learn, Simulate, Test};
+use crate::cli::arguments::limits::LimitFlags;
+use crate::cli::arguments::reading::ReadingFlags;
+use crate::cli::arguments::systems::{Generate, Learn, Simulate, Test};
+use crate::command::convert::Form;
 use crate::encode::sat::backend::Solver;
 
 const EXAMPLES: &str = "\
@@ -156,9 +157,9 @@ pub(super) struct Check {
     #[arg(long)]
     pub(super) vacuity: bool,
     #[command(flatten)]
-    pub(super) reading: Reading,
+    pub(super) reading: ReadingFlags,
     #[command(flatten)]
-    pub(super) limits: Limiting,
+    pub(super) limits: LimitFlags,
 }
 
 #[derive(Clone, Copy, ValueEnum)]
@@ -211,9 +212,9 @@ pub(super) struct Diff {
     #[arg(long, value_name = "FILE.html")]
     pub(super) report: Option<PathBuf>,
     #[command(flatten)]
-    pub(super) reading: Reading,
+    pub(super) reading: ReadingFlags,
     #[command(flatten)]
-    pub(super) limits: Limiting,
+    pub(super) limits: LimitFlags,
 }
 
 #[derive(Args)]
@@ -226,9 +227,9 @@ pub(super) struct Certify {
     #[arg(long)]
     pub(super) json: bool,
     #[command(flatten)]
-    pub(super) reading: Reading,
+    pub(super) reading: ReadingFlags,
     #[command(flatten)]
-    pub(super) limits: Limiting,
+    pub(super) limits: LimitFlags,
 }
 
 #[derive(Args)]
@@ -242,9 +243,9 @@ pub(super) struct Export {
     #[arg(short, long, value_name = "FILE")]
     pub(super) output: PathBuf,
     #[command(flatten)]
-    pub(super) reading: Reading,
+    pub(super) reading: ReadingFlags,
     #[command(flatten)]
-    pub(super) limits: Limiting,
+    pub(super) limits: LimitFlags,
 }
 
 #[derive(Args)]
@@ -259,9 +260,9 @@ pub(super) struct After {
     #[arg(long)]
     pub(super) json: bool,
     #[command(flatten)]
-    pub(super) reading: Reading,
+    pub(super) reading: ReadingFlags,
     #[command(flatten)]
-    pub(super) limits: Limiting,
+    pub(super) limits: LimitFlags,
 }
 
 #[derive(Args)]
@@ -271,7 +272,7 @@ pub(super) struct Convert {
     pub(super) models: Vec<PathBuf>,
     /// What to make of them
     #[arg(long = "as", value_name = "FORM", default_value = "aia")]
-    pub(super) form: Form,
+    pub(super) form: FormName,
     /// Take the disjunction of the models instead
     #[arg(long)]
     pub(super) any: bool,
@@ -282,13 +283,13 @@ pub(super) struct Convert {
     #[arg(short, long, value_name = "FILE", default_value = "-")]
     pub(super) output: PathBuf,
     #[command(flatten)]
-    pub(super) reading: Reading,
+    pub(super) reading: ReadingFlags,
     #[command(flatten)]
-    pub(super) limits: Limiting,
+    pub(super) limits: LimitFlags,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
-pub(super) enum Form {
+pub(super) enum FormName {
     /// The determinization
     Det,
     /// An interface automaton: no conjunction, and a chaotic state for top
@@ -297,6 +298,17 @@ pub(super) enum Form {
     Aia,
     /// The tester, with inputs and outputs swapped and the states pass and fail
     Tester,
+}
+
+impl From<FormName> for Form {
+    fn from(name: FormName) -> Self {
+        match name {
+            FormName::Det => Self::Deterministic,
+            FormName::Ia => Self::InterfaceAutomaton,
+            FormName::Aia => Self::Alternating,
+            FormName::Tester => Self::Tester,
+        }
+    }
 }
 
 #[derive(Args)]
@@ -309,7 +321,7 @@ pub(super) struct Lint {
     #[arg(long)]
     pub(super) json: bool,
     #[command(flatten)]
-    pub(super) reading: Reading,
+    pub(super) reading: ReadingFlags,
     #[command(flatten)]
-    pub(super) limits: Limiting,
+    pub(super) limits: LimitFlags,
 }

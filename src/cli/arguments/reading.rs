@@ -8,7 +8,7 @@ use crate::format::load::loader::Loader;
 
 #[derive(Args)]
 #[command(next_help_heading = "Reading models")]
-pub(in crate::cli) struct Reading {
+pub(in crate::cli) struct ReadingFlags {
     /// Observe silence, as the output `delta`
     #[arg(long)]
     quiescence: bool,
@@ -32,7 +32,7 @@ pub(in crate::cli) struct Reading {
     initial_output: bool,
 }
 
-impl Reading {
+impl ReadingFlags {
     pub(in crate::cli) fn loader<'a>(
         &self,
         files: impl IntoIterator<Item = &'a PathBuf>,

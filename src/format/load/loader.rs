@@ -22,6 +22,7 @@ use crate::format::smbugfinder::output_defaults::Defaults;
 use crate::model::Model;
 use crate::model::alphabet::MealyOutputs;
 use crate::model::alphabet::{DELTA, Direction};
+use crate::model::metadata::Metadata;
 
 #[derive(Clone, Debug)]
 enum Input {
@@ -135,6 +136,35 @@ impl Loader {
     pub fn initial_output(mut self, initial_output: bool) -> Self {
         self.conventions.initial_output = initial_output;
         self
+    }
+
+    /// A loader that reads only `path`, in the same way.
+    pub(crate) fn only(&self, path: &Path) -> Self {
+        Self {
+            files: vec![Input::File(path.into())],
+            ..self.clone()
+        }
+    }
+
+    /// The path of the first model, if that is a file.
+    pub(crate) fn first_file(&self) -> Option<&Path> {
+        match self.files.first()? {
+            Input::File(path) => Some(path),
+            Input::Text { .. } => None,
+        }
+    }
+
+    /// What is known of each model before it is read: where it comes from.
+    pub(crate) fn unread(&self) -> Vec<Metadata> {
+        let source = |input: &Input| match input {
+            Input::File(path) => path.display().to_string(),
+            Input::Text { name, .. } => name.clone(),
+        };
+        self.files
+            .iter()
+            .map(source)
+            .map(Metadata::of_source)
+            .collect()
     }
 
     /// Notes in `read` each file that is read, imports included.

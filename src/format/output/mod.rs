@@ -45,7 +45,7 @@ pub(crate) struct Outputs {
 }
 
 /// What a command did to the disk. Devices and pipes are not listed.
-#[derive(Default)]
+#[derive(Debug, Default)]
 pub(crate) struct Written {
     pub(crate) named: Vec<PathBuf>,
     pub(crate) in_folders: Vec<PathBuf>,
@@ -79,6 +79,12 @@ impl Outputs {
             contents: contents.into(),
             naming: Naming::InFolder,
         });
+    }
+
+    /// Adds the files of `more`.
+    pub(crate) fn append(&mut self, more: Self) {
+        self.files.extend(more.files);
+        self.stale.extend(more.stale);
     }
 
     /// Removes a file that the new ones outdate, if aiabmc wrote it.

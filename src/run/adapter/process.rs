@@ -26,6 +26,13 @@ pub(crate) fn kill_all() {
     }
 }
 
+/// From now on, the daemons that a [`Process`] leaves behind end with it. Every child of this process
+/// is then taken for one of those, so only a program that starts nothing else may ask for this.
+pub(crate) fn adopt_orphans() {
+    #[cfg(target_os = "linux")]
+    orphans::adopt();
+}
+
 pub(super) struct Process {
     child: Child,
     /// The end of its standard error, and the thread that collects it.
@@ -65,8 +72,6 @@ impl Process {
             .stderr(Stdio::piped());
         #[cfg(unix)]
         std::os::unix::process::CommandExt::process_group(&mut command, 0);
-        #[cfg(target_os = "linux")]
-        orphans::adopt();
         let mut process = Self {
             child: command.spawn()?,
             error_tail: Arc::default(),
@@ -128,15 +133,13 @@ impl Drop for Process {
 /// Invariant: one [`Process`] exists at a time, so once it is gone, every child left is its orphan.
 #[cfg(target_os = "linux")]
 mod orphans {
-    use std::sync::LazyLock;
+    use std::sync::OnceLock;
 
     use rustix::process::{
         Pid, Signal, WaitOptions, getpid, kill_process, set_child_subreaper, waitpid,
     };
 
-    /// Children that were inherited through `exec` are not ours to kill, nor are their orphans.
-    static ADOPTS: LazyLock<bool> =
-        LazyLock::new(|| children().is_empty() && set_child_subreaper(Some(getpid())).is_ok());
+    static ADOPTS: OnceLock<bool> = OnceLock::new();
 
     fn children() -> Vec<Pid> {
         let threads = std::fs::read_dir("/proc/self/task")
@@ -153,7 +156,8 @@ mod orphans {
     }
 
     pub(super) fn adopt() {
-        LazyLock::force(&ADOPTS);
+        // Children that were inherited through `exec` are not ours to kill, nor are their orphans.
+        ADOPTS.get_or_init(|| children().is_empty() && set_child_subreaper(Some(getpid())).is_ok());
     }
 
     /// Each death may hand over further orphans.
@@ -162,6 +166,6 @@ mod orphans {
             kill_process(child, Signal::KILL).is_ok()
                 && waitpid(Some(child), WaitOptions::empty()).is_ok()
         };
-        while *ADOPTS && children().into_iter().filter(end).count() > 0 {}
+        while ADOPTS.get() == Some(&true) && children().into_iter().filter(end).count() > 0 {}
     }
 }

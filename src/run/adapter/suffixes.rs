@@ -22,8 +22,11 @@ const LONGEST_SILENCE: Duration = Duration::from_secs(5);
 
 /// How names are spelled on the wire.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Spelling {
+#[non_exhaustive]
+pub enum Spelling {
+    /// As the rules have them.
     Bare,
+    /// With Lattest's suffixes: `ping` is sent as `ping_i`, and `pong_o` is read as `pong`.
     Suffixed,
 }
 

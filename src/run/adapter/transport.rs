@@ -25,6 +25,7 @@ pub(super) struct Closed {
     pub(super) has_ended: bool,
 }
 
+#[derive(Clone, Debug)]
 pub(crate) enum Address {
     Command(OsString, Vec<OsString>),
     Tcp(String),

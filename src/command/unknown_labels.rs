@@ -1,0 +1,111 @@
+//! Warns of labels that a rule names and the implementation lacks.
+
+use crate::analyse::mistakes::joined_outputs::{SEPARATORS, parts};
+use crate::command::context::Context;
+use crate::command::sides::Sides;
+use crate::format::parse::source::shown;
+use crate::model::Model;
+use crate::model::alphabet::Label;
+use crate::model::names::nearest;
+use crate::report::phrases;
+
+const MOST_WARNINGS: usize = 20;
+/// A catalogue that names more unknown labels than this gets one warning for all.
+const MOST_FOR_A_CATALOGUE: usize = 3;
+
+impl Sides {
+    /// Warns of what a specification speaks of and the implementation lacks.
+    pub(super) fn warn_of_unknown_labels(&self, context: &Context) {
+        let Self {
+            implementation,
+            specifications,
+            ..
+        } = self;
+        let alphabet = implementation.alphabet();
+        let is_unknown =
+            |label: &Label| !implementation.names_label(*label) && Some(*label) != alphabet.delta();
+        let mut unknown: Vec<_> = alphabet
+            .labels()
+            .iter()
+            .copied()
+            .filter(is_unknown)
+            .collect();
+        for model in specifications {
+            for pattern in &model.metadata.idle_patterns {
+                context.warn(format!(
+                    "{}: the pattern {} matches no label",
+                    model.source(),
+                    shown(pattern)
+                ));
+            }
+            let own: Vec<_> = unknown
+                .iter()
+                .filter(|&&label| model.names_label(label))
+                .map(|&label| alphabet.spell(label))
+                .collect();
+            if model.composition.is_some() && own.len() > MOST_FOR_A_CATALOGUE {
+                context.warn(format!(
+                    "{} names labels that the implementation lacks: {}",
+                    model.source(),
+                    phrases::list(own)
+                ));
+                unknown.retain(|&label| !model.names_label(label));
+            }
+        }
+        let (first, rest) = unknown.split_at(unknown.len().min(MOST_WARNINGS));
+        first
+            .iter()
+            .for_each(|&label| context.warn(&self.warning_for(label)));
+        if !rest.is_empty() {
+            let rest: Vec<_> = rest.iter().map(|&label| alphabet.spell(label)).collect();
+            context.warn(format!("the implementation also lacks {}", rest.join(", ")));
+        }
+    }
+
+    /// An output of a Mealy implementation that joins `label` to others, and what it joins them with.
+    fn joined_output(&self, label: Label) -> Option<(String, &'static str)> {
+        let alphabet = self.implementation.alphabet();
+        self.implementation
+            .first_transient
+            .filter(|_| !label.is_input())?;
+        self.implementation
+            .own_labels
+            .iter()
+            .filter(|own| !own.is_input())
+            .find_map(|&own| {
+                let holds_it = |separator: &&str| {
+                    parts(alphabet.name(own), separator).contains(&alphabet.name(label))
+                };
+                Some((alphabet.spell(own), SEPARATORS.into_iter().find(holds_it)?))
+            })
+    }
+
+    /// Says who names `label`, and what they may have meant.
+    fn warning_for(&self, label: Label) -> String {
+        let alphabet = self.implementation.alphabet();
+        let mut naming = self
+            .specifications
+            .iter()
+            .filter(|model| model.names_label(label));
+        let file = naming.next().map_or("", Model::source);
+        let others = match naming.count() {
+            0 => String::new(),
+            more => format!(" (and {more} more)"),
+        };
+        let spelling = alphabet.spell(label);
+        if let Some((joined, separator)) = self.joined_output(label) {
+            return format!(
+                "{file}{others} names {spelling}, which the implementation has only within {joined}; try --split-outputs '{separator}'"
+            );
+        }
+        let known = self
+            .implementation
+            .own_labels
+            .iter()
+            .map(|&own| alphabet.spell(own));
+        let near = nearest(&spelling, known).map_or(String::new(), |near| {
+            format!("; its nearest label is {near}")
+        });
+        format!("{file}{others} names {spelling}, which the implementation lacks{near}")
+    }
+}
