@@ -27,6 +27,7 @@ mod invariance;
 mod later_runs;
 mod layout;
 mod learning;
+mod library;
 mod limits;
 mod ltl;
 mod open_alphabet;
