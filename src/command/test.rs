@@ -21,7 +21,7 @@ use crate::report::test::results;
 use crate::run::drive;
 use crate::run::options::{Saved, SuiteReport, TestOptions, TestReport, TestVerdict};
 
-/// A failure is shortened for at most this long.
+/// A failure is shrunk for at most this long.
 const SHRINKING_TIME: Duration = Duration::from_secs(20);
 
 impl Job {

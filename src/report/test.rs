@@ -34,7 +34,7 @@ impl CommandResult for TestReport {
             "trace": [],
             "violated": [],
             "coverage": {"required_inputs": details.required_inputs, "forbidden_outputs": details.forbidden_outputs},
-            "crossings": details.excused,
+            "crossings": details.crossings,
             "outside_alphabet": details.foreign,
             "saved": paths(&details.saved.faults).first(),
         });
@@ -283,8 +283,8 @@ fn describe_rules(text: &mut Text, report: &TestReport) {
             phrases::list(&details.foreign)
         ));
     }
-    if details.excused > 0 {
-        let outputs = phrases::count(details.excused, "output");
+    if details.crossings > 0 {
+        let outputs = phrases::count(details.crossings, "output");
         text.line(format!("note: {outputs} passed only by perhaps having crossed an input; `delta` from the system, or --turn-based, rules that out"));
     }
 }

@@ -29,7 +29,7 @@ pub struct TestOptions {
     pub(crate) once: bool,
     /// Whether a reset is a line like any other, before which the system must have had its say.
     pub(crate) drains: bool,
-    /// When to stop shortening a failure, however many runs are left.
+    /// When to stop shrinking a failure, however many runs are left.
     pub(crate) shrinking_time: Option<Duration>,
 }
 
@@ -93,7 +93,7 @@ pub struct TestReport {
     pub verdict: TestVerdict,
     /// One for each rule, in order, with catalogues taken apart.
     pub rules: Vec<TestedRule>,
-    /// How many labels were exchanged, apart from those that shortened a failure.
+    /// How many labels were exchanged, apart from those that shrank a failure.
     pub steps: usize,
     pub(crate) details: Details,
 }
@@ -142,12 +142,12 @@ pub(crate) struct Details {
     pub(crate) left_path: bool,
     /// Whether the rules had nothing more to say while steps were left.
     pub(crate) ended_early: bool,
-    /// The length of the first failure, before it was shortened.
+    /// The length of the first failure, before it was shrunk.
     pub(crate) first_length: usize,
     pub(crate) required_inputs: Tally,
     pub(crate) forbidden_outputs: Tally,
     /// Outputs that would have been faults, had they not perhaps crossed an input.
-    pub(crate) excused: usize,
+    pub(crate) crossings: usize,
     /// What the system said that is no label of the models.
     pub(crate) foreign: Vec<String>,
     /// Of failures that were dropped.

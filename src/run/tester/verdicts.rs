@@ -48,7 +48,7 @@ impl Results {
         self.observed.add(&run.monitor.trace());
         self.details.starts += 1;
         self.details.inputs_given += run.sent.len();
-        self.details.excused += run.crossings;
+        self.details.crossings += run.crossings;
         if let Some(input) = run.monitor.overdue() {
             let input = rules.alphabet.spell(input);
             self.mark_inconclusive(format!("the system never showed that {input} arrived; if it did, what came after it is a fault"));
