@@ -54,9 +54,16 @@
 //! ```
 //!
 //! [`learn()`] takes the same rules and system, builds a model of it, and finds faults that lie deeper.
+//!
+//! These functions work on models in hand. A [`Job`] runs whole commands as the `aiabmc` program does:
+//! with limits, progress, files, systems behind a process or TCP, and the same JSON.
 
 #![warn(missing_docs)]
 #![forbid(unsafe_code)]
+
+#[cfg(doctest)]
+#[doc = include_str!("../docs/library.md")]
+struct LibraryManual;
 
 mod analyse;
 mod check;
