@@ -1,4 +1,5 @@
-//! The inputs and answers of one system, numbered.
+//! The input and output alphabets of the machine that is learned, as numbers. One symbol of the output
+//! alphabet is a whole answer.
 
 use std::sync::Arc;
 
@@ -7,7 +8,7 @@ use ahash::AHashMap;
 use crate::model::alphabet::{Alphabet, Direction, Label};
 use crate::model::mealy::describe;
 
-/// A place among the inputs that are given.
+/// An index into the inputs that the learner gives.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(crate) struct Input(u32);
 
@@ -20,8 +21,27 @@ impl Input {
         self.0 as usize
     }
 
-    pub(crate) fn all(count: usize) -> impl Iterator<Item = Self> + Clone {
+    pub(crate) fn all(count: usize) -> impl ExactSizeIterator<Item = Self> + Clone {
         (0..count).map(Self::new)
+    }
+
+    /// All words of `length` over `count` inputs, in lexicographic order.
+    pub(crate) fn words(count: usize, length: usize) -> impl Iterator<Item = Vec<Self>> {
+        std::iter::successors(Some(vec![Self(0); length]), move |word| {
+            let mut next = word.clone();
+            Self::next_word(&mut next, count).then_some(next)
+        })
+    }
+
+    /// Counts `word` up, with the `count` inputs as digits; false if it wraps around.
+    pub(crate) fn next_word(word: &mut [Self], count: usize) -> bool {
+        for digit in word.iter_mut().rev() {
+            *digit = Self::new((digit.index() + 1) % count);
+            if digit.index() > 0 {
+                return true;
+            }
+        }
+        false
     }
 }
 
@@ -36,7 +56,7 @@ impl Answer {
 }
 
 /// One run of the system, from its start.
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub(crate) struct Run {
     pub(crate) inputs: Vec<Input>,
     /// The greeting, then one for each input.
@@ -51,19 +71,32 @@ impl Run {
         self.inputs == other.inputs && self.answers.get(first..) == other.answers.get(first..)
     }
 
+    /// Each answer with its input; the greeting has none.
+    pub(crate) fn steps(&self) -> impl Iterator<Item = (Option<Input>, Answer)> {
+        let inputs = [None]
+            .into_iter()
+            .chain(self.inputs.iter().copied().map(Some));
+        inputs.zip(self.answers.iter().copied())
+    }
+
+    pub(crate) fn ends_in_refusal(&self) -> bool {
+        self.answers.last() == Some(&Answer::REFUSAL)
+    }
+
     /// The inputs that were not refused.
     pub(crate) fn accepted_inputs(&self) -> &[Input] {
-        let is_refused = self.answers.last() == Some(&Answer::REFUSAL);
-        &self.inputs[..self.inputs.len() - usize::from(is_refused)]
+        &self.inputs[..self.inputs.len() - usize::from(self.ends_in_refusal())]
     }
 }
 
+/// Translates between labels and the numbers of inputs and answers.
 #[derive(Clone)]
 pub(crate) struct MealyAlphabet {
     /// It grows with what the system says.
     pub(crate) names: Alphabet,
     /// Ascending.
     inputs: Vec<Label>,
+    /// By answer.
     outputs: Vec<Arc<[Label]>>,
     answers: AHashMap<Arc<[Label]>, Answer>,
 }
@@ -79,11 +112,7 @@ impl MealyAlphabet {
         }
     }
 
-    pub(crate) fn input_count(&self) -> usize {
-        self.inputs.len()
-    }
-
-    pub(crate) fn inputs(&self) -> impl Iterator<Item = Input> + use<> {
+    pub(crate) fn inputs(&self) -> impl ExactSizeIterator<Item = Input> + use<> {
         Input::all(self.inputs.len())
     }
 

@@ -1,7 +1,8 @@
-//! A model from a running system, with the rules watching.
+//! Active automata learning: a Mealy machine from a running system, with its rules checked on the way.
 //!
-//! The method is L#: one tree holds all that was observed, and its nodes that are known to differ are
-//! the states of the hypothesis.
+//! The algorithm is L#. `learner` has the loop, `lsharp` builds each hypothesis, and `oracles` search for
+//! a counterexample to it. All of them query the system through the `query_cache`, which keeps the
+//! answers in the `observation_tree` and shows each run to the monitors in `rules`.
 
 mod alphabet;
 mod hypothesis;
@@ -15,13 +16,16 @@ mod reset_check;
 pub(crate) mod result;
 mod rules;
 mod separating_sequences;
+mod stop_reason;
 mod system_under_learning;
+
 use std::collections::BTreeSet;
 
 use crate::error::{Error, Result};
 use crate::learn::alphabet::MealyAlphabet;
 use crate::learn::learner::Learner;
 use crate::learn::options::{LearnOptions, Learned, Progress};
+use crate::learn::query_cache::QueryCache;
 use crate::learn::system_under_learning::SystemUnderLearning;
 use crate::model::alphabet::{Alphabet, DELTA, Direction, Label};
 use crate::model::composition::rules_of;
@@ -43,10 +47,10 @@ pub fn learn(
     LearnSetup::new(specifications, options)?.run(system, &mut timeouts, &|_| {})
 }
 
-/// All that is settled before the system is started.
+/// All that is worked out, and can be refused, before the system is started.
 pub(crate) struct LearnSetup<'a> {
     rules: Vec<Model>,
-    dictionary: MealyAlphabet,
+    alphabet: MealyAlphabet,
     reference: Option<NamedMealy>,
     options: &'a LearnOptions,
 }
@@ -61,17 +65,17 @@ impl<'a> LearnSetup<'a> {
         }
         alphabet.add(Direction::Output, DELTA);
         let inputs = inputs(&mut alphabet, options)?;
-        let reference = options.from.as_ref().map(as_guess).transpose()?;
+        let reference = options.from.as_ref().map(as_reference).transpose()?;
         Ok(Self {
             rules,
-            dictionary: MealyAlphabet::new(alphabet, inputs),
+            alphabet: MealyAlphabet::new(alphabet, inputs),
             reference,
             options,
         })
     }
 
     pub(crate) fn alphabet(&self) -> &Alphabet {
-        &self.dictionary.names
+        &self.alphabet.names
     }
 
     pub(crate) fn run(
@@ -80,21 +84,13 @@ impl<'a> LearnSetup<'a> {
         timeouts: &mut Timeouts,
         progress: &dyn Fn(Progress),
     ) -> Result<Learned> {
-        let sul = SystemUnderLearning::new(system, timeouts, self.dictionary.clone(), self.options);
-        let mut learned = Learner::new(
-            sul,
-            self.rules.clone(),
-            self.reference.as_ref(),
-            self.options,
-            progress,
-        )
-        .run()?;
-        learned.seed = self.options.seed;
-        Ok(learned)
+        let sul = SystemUnderLearning::new(system, timeouts, self.alphabet.clone(), self.options);
+        let cache = QueryCache::new(sul, self.rules.clone(), progress);
+        Learner::new(cache, self.reference.as_ref(), self.options).run()
     }
 }
 
-fn as_guess(model: &Model) -> Result<NamedMealy> {
+fn as_reference(model: &Model) -> Result<NamedMealy> {
     NamedMealy::of(model).ok_or_else(|| {
         let source = model.source();
         Error::Usage(format!("{source} is no deterministic machine that takes turns, so learning cannot start from it"))

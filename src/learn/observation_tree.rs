@@ -67,7 +67,7 @@ impl ObservationTree {
         self.entry(node).seen
     }
 
-    pub(crate) fn see_again(&mut self, node: Node) {
+    pub(crate) fn count_observation(&mut self, node: Node) {
         self.entry_mut(node).seen += 1;
     }
 
@@ -94,14 +94,15 @@ impl ObservationTree {
             .filter(|&child| self.input(child) == input)
     }
 
+    /// Adds a child that `parent` does not have yet.
     pub(crate) fn add(&mut self, parent: Node, input: Input, answer: Answer) -> Node {
         let node = Node(self.entries.len() as u32);
-        let elder = self
+        let before = self
             .children(parent)
             .take_while(|&child| self.input(child) < input)
             .last();
-        let link = match elder {
-            Some(elder) => &mut self.entry_mut(elder).next_sibling,
+        let link = match before {
+            Some(before) => &mut self.entry_mut(before).next_sibling,
             None => &mut self.entry_mut(parent).first_child,
         };
         let next_sibling = std::mem::replace(link, node);
@@ -127,37 +128,28 @@ impl ObservationTree {
         path
     }
 
+    /// The access sequence of `node`.
     pub(crate) fn inputs(&self, node: Node) -> Vec<Input> {
-        self.path(node)
-            .into_iter()
-            .map(|step| self.input(step))
-            .collect()
+        let path = self.path(node);
+        path.into_iter().map(|step| self.input(step)).collect()
     }
 
     pub(crate) fn run(&self, node: Node) -> Run {
-        let answers = [Node::ROOT]
-            .into_iter()
-            .chain(self.path(node))
-            .map(|step| self.answer(step))
-            .collect();
+        let path = [Node::ROOT].into_iter().chain(self.path(node));
         Run {
             inputs: self.inputs(node),
-            answers,
+            answers: path.map(|step| self.answer(step)).collect(),
         }
     }
 
     /// The children of two nodes that have the same input.
-    fn twins(&self, one: Node, other: Node) -> impl Iterator<Item = (Node, Node)> {
+    fn matching_children(&self, one: Node, other: Node) -> impl Iterator<Item = (Node, Node)> {
         let mut others = self.children(other).peekable();
         self.children(one).filter_map(move |child| {
-            while others
-                .next_if(|&twin| self.input(twin) < self.input(child))
-                .is_some()
-            {}
-            Some((
-                child,
-                others.next_if(|&twin| self.input(twin) == self.input(child))?,
-            ))
+            let input = self.input(child);
+            while others.next_if(|&next| self.input(next) < input).is_some() {}
+            let matching = others.next_if(|&next| self.input(next) == input)?;
+            Some((child, matching))
         })
     }
 
@@ -166,22 +158,22 @@ impl ObservationTree {
         let mut pending = VecDeque::new();
         let mut pair = (one, other);
         loop {
-            for (child, twin) in self.twins(pair.0, pair.1) {
-                if self.answer(child) != self.answer(twin) {
+            for (child, matching) in self.matching_children(pair.0, pair.1) {
+                if self.answer(child) != self.answer(matching) {
                     return Some(child);
                 }
-                pending.push_back((child, twin));
+                pending.push_back((child, matching));
             }
             pair = pending.pop_front()?;
         }
     }
 
-    /// Whether the two nodes are known to be different states.
+    /// Apartness: whether the two nodes are known to be different states.
     pub(crate) fn are_apart(&self, one: Node, other: Node) -> bool {
         self.difference(one, other).is_some()
     }
 
-    /// The shortest inputs that show it.
+    /// The shortest inputs that show two nodes to be apart.
     pub(crate) fn witness(&self, one: Node, other: Node) -> Option<Vec<Input>> {
         let end = self.difference(one, other)?;
         Some(self.inputs(end).split_off(self.path(one).len()))

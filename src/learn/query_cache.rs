@@ -1,4 +1,5 @@
-//! Runs the system only for what the tree does not know, and settles conflicts with it by vote.
+//! The query cache: answers from the observation tree where it can, and else runs the system. Where the
+//! system contradicts the tree, a majority vote decides.
 
 use std::collections::BTreeMap;
 
@@ -8,16 +9,18 @@ use crate::learn::alphabet::{Answer, Input, Run};
 use crate::learn::observation_tree::{Node, ObservationTree};
 use crate::learn::options::Progress;
 use crate::learn::rules::monitor::Monitors;
-use crate::learn::system_under_learning::{Care, Start, Stop, SystemUnderLearning};
+use crate::learn::stop_reason::Stop;
+use crate::learn::system_under_learning::{Start, SystemUnderLearning, WaitLevel};
+use crate::model::Model;
 
 /// An answer wins a vote by this lead, within this many more runs.
 const WINNING_LEAD: u32 = 2;
 const MOST_VOTES: usize = 10;
-/// A place is inconsistent once it has had this many odd answers, and they are a fifth of all.
-const MOST_DISSENT: u32 = 4;
-const SHARE_AT_ONE_PLACE: u32 = 5;
-/// The whole system is, at this many and a twentieth.
-const MOST_DISSENT_OVERALL: usize = 30;
+/// A system is nondeterministic once one node has had this many conflicts, and they are a fifth of its answers.
+const MOST_CONFLICTS_AT_A_NODE: u32 = 4;
+const SHARE_AT_A_NODE: u32 = 5;
+/// Or once all nodes together have had this many, and they are a twentieth.
+const MOST_CONFLICTS: usize = 30;
 const SHARE_OVERALL: usize = 20;
 const CONFLICTS_KEPT: usize = 4;
 
@@ -33,45 +36,52 @@ pub(crate) struct QueryCache<'a> {
     pub(crate) monitors: Monitors,
     /// Where the system is, if that is a node.
     position: Option<Node>,
-    dissent: AHashMap<Node, u32>,
-    /// How many answers were outvoted, and how many agreed with the tree.
-    pub(crate) outvoted: usize,
-    repeated: usize,
-    /// The last few after a reset, until it has been looked into whether that leaks.
+    conflicts_by_node: AHashMap<Node, u32>,
+    /// How many answers conflicted with the tree, and how many agreed with it.
+    pub(crate) conflict_count: usize,
+    agreement_count: usize,
+    /// The last few that followed a reset, until the reset check has examined them.
     pub(crate) conflicts: Vec<Conflict>,
-    pub(crate) states: usize,
+    /// Of the basis, for `progress`.
+    pub(crate) state_count: usize,
     progress: &'a dyn Fn(Progress),
 }
 
 impl<'a> QueryCache<'a> {
     pub(crate) fn new(
         sul: SystemUnderLearning<'a>,
-        monitors: Monitors,
+        rules: Vec<Model>,
         progress: &'a dyn Fn(Progress),
     ) -> Self {
         Self {
             sul,
             tree: ObservationTree::new(),
-            monitors,
+            monitors: Monitors::new(rules),
             position: None,
-            dissent: AHashMap::new(),
-            outvoted: 0,
-            repeated: 0,
+            conflicts_by_node: AHashMap::new(),
+            conflict_count: 0,
+            agreement_count: 0,
             conflicts: Vec::new(),
-            states: 1,
+            state_count: 1,
             progress,
         }
     }
 
     pub(crate) fn input_count(&self) -> usize {
-        self.sul.dictionary.input_count()
+        self.sul.alphabet.inputs().len()
     }
 
+    /// Whether the system has ever contradicted the tree.
+    pub(crate) fn is_flaky(&self) -> bool {
+        self.conflict_count > 0
+    }
+
+    /// Whether the system is at `node`, so that going on from there costs no reset.
     pub(crate) fn is_at(&self, node: Node) -> bool {
         self.position == Some(node)
     }
 
-    /// Hears the greeting.
+    /// Starts the system, and records its greeting.
     pub(crate) fn begin(&mut self) -> Result<(), Stop> {
         let greeting = self.restart(Start::Reset, false)?;
         self.tree.revise(Node::ROOT, greeting, 1);
@@ -85,9 +95,9 @@ impl<'a> QueryCache<'a> {
             return Ok(child);
         }
         if self.position != Some(node) {
-            self.travel(node, self.position)?;
+            self.move_to(node, self.position)?;
         }
-        let answer = self.give(input, Care::Usual)?;
+        let answer = self.give(input, WaitLevel::Usual)?;
         let child = self.tree.add(node, input, answer);
         self.position = Some(child);
         Ok(child)
@@ -104,27 +114,29 @@ impl<'a> QueryCache<'a> {
         let is_new = self.tree.child(node, input).is_none();
         let child = self.step(node, input)?;
         let first = self.tree.answer(child);
-        if !is_new || first == expected || self.outvoted == 0 {
+        if !is_new || first == expected || !self.is_flaky() {
             return Ok(child);
         }
         match self.confirm(child) {
-            Err(Stop::Revised) if self.tree.answer(child) != first => Ok(child),
+            Err(Stop::TreeRevised) if self.tree.answer(child) != first => Ok(child),
             confirmed => confirmed.map(|()| child),
         }
     }
 
-    /// Confirms, on both sides, the answers that tell `one` from `other`.
-    pub(crate) fn confirm_apart(&mut self, one: Node, other: Node) -> Result<(), Stop> {
-        let witness = self.tree.witness(one, other).unwrap_or_default();
-        for node in [one, other] {
-            let end = self.walk(node, &witness)?;
-            self.confirm(end)?;
+    /// Confirms, on both sides, the answers that show `one` to be apart from each of `others`.
+    pub(crate) fn confirm_apart(&mut self, one: Node, others: &[Node]) -> Result<(), Stop> {
+        for &other in others {
+            let witness = self.tree.witness(one, other).unwrap_or_default();
+            for node in [one, other] {
+                let end = self.query(node, &witness)?;
+                self.confirm(end)?;
+            }
         }
         Ok(())
     }
 
-    /// The node of `inputs` from `node` on, or of the refusal that cuts them short.
-    pub(crate) fn walk(&mut self, mut node: Node, inputs: &[Input]) -> Result<Node, Stop> {
+    /// An output query: the node of `inputs` from `node` on, or of the refusal that cuts them short.
+    pub(crate) fn query(&mut self, mut node: Node, inputs: &[Input]) -> Result<Node, Stop> {
         for &input in inputs {
             if self.tree.answer(node) == Answer::REFUSAL {
                 break;
@@ -137,23 +149,23 @@ impl<'a> QueryCache<'a> {
     /// Runs the system to `node` once more, unless it has been there twice.
     pub(crate) fn confirm(&mut self, node: Node) -> Result<(), Stop> {
         if self.tree.seen(node) < 2 {
-            self.travel(node, None)?;
+            self.move_to(node, None)?;
         }
         Ok(())
     }
 
-    /// Gives the inputs of `run` to a new start, for the rules' sake alone. It waits well for the last
+    /// Gives the inputs of `run` to a new start, for the monitors alone. It waits well for the last
     /// answer, or if it `waits_for_each`, for each.
     pub(crate) fn rerun(&mut self, run: &Run, waits_for_each: bool) -> Result<(), Stop> {
         self.restart(Start::Anew, run.inputs.is_empty())?;
         let ends_unanswered = run.answers.last() == Some(&Answer::NOTHING);
-        for (place, &input) in run.inputs.iter().enumerate() {
-            let care = match (place + 1 == run.inputs.len(), waits_for_each) {
-                (true, true) if ends_unanswered => Care::Thorough,
-                (false, false) => Care::Usual,
-                _ => Care::Careful,
+        for (index, &input) in run.inputs.iter().enumerate() {
+            let wait_level = match (index + 1 == run.inputs.len(), waits_for_each) {
+                (true, true) if ends_unanswered => WaitLevel::Thorough,
+                (false, false) => WaitLevel::Usual,
+                _ => WaitLevel::Careful,
             };
-            if self.give(input, care)? == Answer::REFUSAL {
+            if self.give(input, wait_level)? == Answer::REFUSAL {
                 break;
             }
         }
@@ -161,10 +173,10 @@ impl<'a> QueryCache<'a> {
     }
 
     /// Runs `inputs`, whatever the tree knows, and keeps the answers out of it.
-    pub(crate) fn observe(&mut self, start: Start, inputs: &[Input]) -> Result<Run, Stop> {
+    pub(crate) fn query_uncached(&mut self, start: Start, inputs: &[Input]) -> Result<Run, Stop> {
         self.restart(start, false)?;
         for &input in inputs {
-            if self.give(input, Care::Usual)? == Answer::REFUSAL {
+            if self.give(input, WaitLevel::Usual)? == Answer::REFUSAL {
                 break;
             }
         }
@@ -174,9 +186,9 @@ impl<'a> QueryCache<'a> {
     /// Really begins a run, and gives the greeting.
     fn restart(&mut self, start: Start, is_careful: bool) -> Result<Answer, Stop> {
         (self.progress)(Progress {
-            states: self.states,
+            states: self.state_count,
             spent: self.sul.spent(),
-            findings: self.monitors.findings(),
+            findings: self.monitors.broken_count(),
         });
         self.position = None;
         let greeting = self.sul.reset(start, is_careful)?;
@@ -185,23 +197,23 @@ impl<'a> QueryCache<'a> {
     }
 
     /// Really gives `input`.
-    fn give(&mut self, input: Input, care: Care) -> Result<Answer, Stop> {
+    fn give(&mut self, input: Input, wait_level: WaitLevel) -> Result<Answer, Stop> {
         self.position = None;
-        let answer = self.sul.give(input, care)?;
+        let answer = self.sul.give(input, wait_level)?;
         self.monitors.follow(Some(input), answer, &self.sul)?;
         Ok(answer)
     }
 
     /// Takes the system to `node`: on from `position`, if that lies on the way.
-    fn travel(&mut self, node: Node, mut position: Option<Node>) -> Result<(), Stop> {
-        while let Some((place, odd)) = self.replay(node, position.take())? {
-            self.vote(place, odd)?;
+    fn move_to(&mut self, node: Node, mut position: Option<Node>) -> Result<(), Stop> {
+        while let Some((at, conflicting)) = self.replay(node, position.take())? {
+            self.vote(at, conflicting)?;
         }
         self.position = Some(node);
         Ok(())
     }
 
-    /// Gives the first place at which the system answers otherwise than the tree, with that answer.
+    /// Gives the first node at which the system answers otherwise than the tree, with that answer.
     fn replay(
         &mut self,
         node: Node,
@@ -209,40 +221,38 @@ impl<'a> QueryCache<'a> {
     ) -> Result<Option<(Node, Answer)>, Stop> {
         let mut path = self.tree.path(node);
         path.insert(0, Node::ROOT);
-        let done = path
-            .iter()
-            .position(|&step| Some(step) == position)
-            .map_or(0, |place| place + 1);
+        let current = path.iter().position(|&step| Some(step) == position);
+        let done = current.map_or(0, |index| index + 1);
         for &step in &path[done..] {
             let answer = match step {
                 Node::ROOT => self.restart(Start::Reset, false)?,
-                _ => self.give(self.tree.input(step), Care::Usual)?,
+                _ => self.give(self.tree.input(step), WaitLevel::Usual)?,
             };
             if answer != self.tree.answer(step) {
-                self.note_conflict();
+                self.keep_conflict();
                 return Ok(Some((step, answer)));
             }
-            self.tree.see_again(step);
-            self.repeated += 1;
+            self.tree.count_observation(step);
+            self.agreement_count += 1;
         }
         Ok(None)
     }
 
     /// Asks again until the tree's answer at `node`, or another, is clearly the usual one.
-    fn vote(&mut self, node: Node, odd: Answer) -> Result<(), Stop> {
+    fn vote(&mut self, node: Node, conflicting: Answer) -> Result<(), Stop> {
         let old = self.tree.answer(node);
-        let mut votes = BTreeMap::from([(old, self.tree.seen(node).min(WINNING_LEAD)), (odd, 1)]);
-        self.note_dissent(node, odd)?;
+        let mut votes = BTreeMap::from([
+            (old, self.tree.seen(node).min(WINNING_LEAD)),
+            (conflicting, 1),
+        ]);
+        self.count_conflict(node, conflicting)?;
         for _ in 0..MOST_VOTES {
             match self.replay(node, None)? {
                 None => *votes.entry(old).or_default() += 1,
-                Some((place, answer)) if place == node => *votes.entry(answer).or_default() += 1,
+                Some((at, answer)) if at == node => *votes.entry(answer).or_default() += 1,
                 Some((earlier, answer)) => self.vote(earlier, answer)?,
             }
-            let mut ranked: Vec<_> = votes
-                .iter()
-                .map(|(&answer, &count)| (count, answer))
-                .collect();
+            let mut ranked = Vec::from_iter(votes.iter().map(|(&answer, &count)| (count, answer)));
             ranked.sort_unstable();
             let [.., (second, _), (first, winner)] = ranked[..] else {
                 continue;
@@ -254,13 +264,13 @@ impl<'a> QueryCache<'a> {
                 return Ok(());
             }
             self.tree.revise(node, winner, first);
-            return Err(Stop::Revised);
+            return Err(Stop::TreeRevised);
         }
-        Err(self.inconsistent(node, odd))
+        Err(self.nondeterminism(node, conflicting))
     }
 
-    /// Keeps the run in hand, which conflicts with the tree.
-    fn note_conflict(&mut self) {
+    /// Keeps the current run, which conflicts with the tree.
+    fn keep_conflict(&mut self) {
         if !self.sul.follows_reset {
             return;
         }
@@ -273,25 +283,26 @@ impl<'a> QueryCache<'a> {
         });
     }
 
-    fn note_dissent(&mut self, node: Node, odd: Answer) -> Result<(), Stop> {
-        self.outvoted += 1;
-        let here = self.dissent.entry(node).or_default();
+    /// Stops learning if conflicts are too common to be outvoted.
+    fn count_conflict(&mut self, node: Node, conflicting: Answer) -> Result<(), Stop> {
+        self.conflict_count += 1;
+        let here = self.conflicts_by_node.entry(node).or_default();
         *here += 1;
         let is_usual_here =
-            *here >= MOST_DISSENT && *here * SHARE_AT_ONE_PLACE > self.tree.seen(node);
-        let is_usual =
-            self.outvoted >= MOST_DISSENT_OVERALL && self.outvoted * SHARE_OVERALL > self.repeated;
+            *here >= MOST_CONFLICTS_AT_A_NODE && *here * SHARE_AT_A_NODE > self.tree.seen(node);
+        let is_usual = self.conflict_count >= MOST_CONFLICTS
+            && self.conflict_count * SHARE_OVERALL > self.agreement_count;
         if is_usual_here || is_usual {
-            Err(self.inconsistent(node, odd))
+            Err(self.nondeterminism(node, conflicting))
         } else {
             Ok(())
         }
     }
 
-    fn inconsistent(&self, node: Node, odd: Answer) -> Stop {
+    fn nondeterminism(&self, node: Node, conflicting: Answer) -> Stop {
         let one = self.tree.run(node);
         let mut other = one.clone();
-        other.answers[one.inputs.len()] = odd;
-        Stop::Inconsistent(Box::new([one, other]))
+        other.answers[one.inputs.len()] = conflicting;
+        Stop::Nondeterministic(Box::new([one, other]))
     }
 }

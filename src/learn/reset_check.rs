@@ -7,7 +7,8 @@ use fastrand::Rng;
 
 use crate::learn::alphabet::{Input, Run};
 use crate::learn::query_cache::{Conflict, QueryCache};
-use crate::learn::system_under_learning::{Start, Stop};
+use crate::learn::stop_reason::Stop;
+use crate::learn::system_under_learning::Start;
 
 /// The comparison is made once this much has been spent, or this share of the budget.
 const COMPARED_AT: usize = 100;
@@ -23,7 +24,7 @@ pub(crate) struct ResetCheck {
     /// Inputs that are yet to be compared.
     sequences: Vec<Vec<Input>>,
     compared_at: usize,
-    /// How many answers must have been outvoted before conflicts are looked into again.
+    /// How many conflicts there must have been before they are examined again.
     next_look_at: usize,
 }
 
@@ -57,13 +58,13 @@ impl ResetCheck {
     }
 
     /// Does what is due. Each doubling of the conflicts gets one look.
-    pub(crate) fn keep_up(&mut self, cache: &mut QueryCache<'_>) -> Result<(), Stop> {
+    pub(crate) fn run_if_due(&mut self, cache: &mut QueryCache<'_>) -> Result<(), Stop> {
         if !cache.sul.may_start_anew {
             return Ok(());
         }
-        if cache.outvoted >= self.next_look_at {
-            self.next_look_at = 2 * cache.outvoted;
-            explain_conflicts(cache)?;
+        if cache.conflict_count >= self.next_look_at {
+            self.next_look_at = 2 * cache.conflict_count;
+            examine_conflicts(cache)?;
         }
         if cache.sul.spent() >= self.compared_at {
             self.compare(cache)?;
@@ -76,7 +77,7 @@ impl ResetCheck {
         if !cache.sul.may_start_anew {
             return Ok(());
         }
-        explain_conflicts(cache)?;
+        examine_conflicts(cache)?;
         self.compare(cache)
     }
 
@@ -86,15 +87,15 @@ impl ResetCheck {
         let mut steady = Vec::new();
         // A new start ends the used system, so that comes first.
         for inputs in std::mem::take(&mut self.sequences) {
-            let used = cache.observe(Start::Reset, &inputs)?;
-            if cache.observe(Start::Reset, &inputs)?.is_like(&used) {
+            let used = cache.query_uncached(Start::Reset, &inputs)?;
+            if cache.query_uncached(Start::Reset, &inputs)?.is_like(&used) {
                 steady.push(used);
             }
         }
         for used in steady {
-            let new = cache.observe(Start::Anew, &used.inputs)?;
+            let new = cache.query_uncached(Start::Anew, &used.inputs)?;
             if !new.is_like(&used) && recurs_from_a_new_start(cache, &new)? {
-                return Err(Stop::Leak(Box::new([new, used])));
+                return Err(Stop::ResetLeaks(Box::new([new, used])));
             }
         }
         Ok(())
@@ -107,50 +108,57 @@ fn recurs_from_a_new_start(cache: &mut QueryCache<'_>, run: &Run) -> Result<bool
     Ok(cache.monitors.run.is_like(run))
 }
 
-fn explain_conflicts(cache: &mut QueryCache<'_>) -> Result<(), Stop> {
+fn examine_conflicts(cache: &mut QueryCache<'_>) -> Result<(), Stop> {
     for Conflict { run, earlier } in std::mem::take(&mut cache.conflicts) {
-        explain(cache, &run, &earlier)?;
+        blame_reset(cache, &run, &earlier)?;
     }
     Ok(())
 }
 
-/// Stops learning if `odd`, which came after a reset, is what the `earlier` runs left behind.
-pub(crate) fn explain(cache: &mut QueryCache<'_>, odd: &Run, earlier: &[Run]) -> Result<(), Stop> {
-    if odd.inputs.is_empty() {
+/// Stops learning if `conflicting`, which came after a reset, is what the `earlier` runs left behind.
+pub(crate) fn blame_reset(
+    cache: &mut QueryCache<'_>,
+    conflicting: &Run,
+    earlier: &[Run],
+) -> Result<(), Stop> {
+    if conflicting.inputs.is_empty() {
         return Ok(());
     }
-    let usual = cache.observe(Start::Anew, &odd.inputs)?;
-    if usual.is_like(odd) {
+    let usual = cache.query_uncached(Start::Anew, &conflicting.inputs)?;
+    if usual.is_like(conflicting) {
         return Ok(());
     }
-    let is_explained = comes_without_reset(cache, odd, earlier)?
-        || comes_after_resets(cache, odd, earlier)? && comes_after_resets(cache, odd, earlier)?;
+    let is_explained = comes_without_reset(cache, conflicting, earlier)?
+        || comes_after_resets(cache, conflicting, earlier)?
+            && comes_after_resets(cache, conflicting, earlier)?;
     if is_explained && recurs_from_a_new_start(cache, &usual)? {
-        return Err(Stop::Leak(Box::new([usual, odd.clone()])));
+        return Err(Stop::ResetLeaks(Box::new([usual, conflicting.clone()])));
     }
     Ok(())
 }
 
-/// Whether the answers of `odd` are those that its inputs get right after the last of the `earlier` runs.
+/// Whether the answers of `conflicting` are those that its inputs get right after the last of the `earlier` runs.
 fn comes_without_reset(
     cache: &mut QueryCache<'_>,
-    odd: &Run,
+    conflicting: &Run,
     earlier: &[Run],
 ) -> Result<bool, Stop> {
     let before = earlier.last().map_or(&[][..], Run::accepted_inputs);
-    let joined = cache.observe(Start::Anew, &[before, &odd.inputs].concat())?;
-    Ok(joined.answers.get(1 + before.len()..) == Some(&odd.answers[1..]))
+    let joined = cache.query_uncached(Start::Anew, &[before, &conflicting.inputs].concat())?;
+    Ok(joined.answers.get(1 + before.len()..) == Some(&conflicting.answers[1..]))
 }
 
-/// Whether `odd` comes again after the `earlier` runs, with a reset after each.
+/// Whether `conflicting` comes again after the `earlier` runs, with a reset after each.
 fn comes_after_resets(
     cache: &mut QueryCache<'_>,
-    odd: &Run,
+    conflicting: &Run,
     earlier: &[Run],
 ) -> Result<bool, Stop> {
     let mut start = Start::Anew;
     for run in earlier {
-        cache.observe(std::mem::replace(&mut start, Start::Reset), &run.inputs)?;
+        cache.query_uncached(std::mem::replace(&mut start, Start::Reset), &run.inputs)?;
     }
-    Ok(cache.observe(Start::Reset, &odd.inputs)?.is_like(odd))
+    Ok(cache
+        .query_uncached(Start::Reset, &conflicting.inputs)?
+        .is_like(conflicting))
 }

@@ -1,7 +1,7 @@
-//! Inputs that tell the states of a hypothesis apart: a splitting tree.
+//! Separating sequences for the states of a hypothesis, from a splitting tree.
 //!
-//! Invariant: states below different children of a block answer its witness differently. So the
-//! witnesses above a state tell it from every other, and two states share the one that parts them.
+//! Invariant: states below different children of a block answer its sequence differently. So the
+//! sequences above a state tell it from every other, and two states share the one that parts them.
 
 use std::cmp::Reverse;
 use std::collections::{BTreeMap, VecDeque};
@@ -17,7 +17,7 @@ struct Block {
     depth: usize,
     /// Empty once it is split.
     states: Vec<State>,
-    witness: Vec<Input>,
+    sequence: Vec<Input>,
 }
 
 pub(crate) struct SplittingTree {
@@ -29,20 +29,20 @@ pub(crate) struct SplittingTree {
 
 /// A way to split one block.
 struct Split {
-    witness: Vec<Input>,
+    sequence: Vec<Input>,
     parts: Vec<Vec<State>>,
 }
 
 impl SplittingTree {
-    /// Among equally good witnesses, `random` chooses.
+    /// Among equally good sequences, `random` chooses.
     pub(crate) fn new(hypothesis: &Hypothesis, random: &mut Rng) -> Self {
         let root = Block {
             parent: 0,
             depth: 0,
             states: hypothesis.states().collect(),
-            witness: Vec::new(),
+            sequence: Vec::new(),
         };
-        let mut separators = Self {
+        let mut tree = Self {
             blocks: vec![root],
             leaves: vec![0; hypothesis.state_count()],
         };
@@ -55,33 +55,34 @@ impl SplittingTree {
             random.shuffle(&mut inputs);
             let splits = inputs
                 .iter()
-                .filter_map(|&input| separators.split(hypothesis, block, input));
+                .filter_map(|&input| tree.split(hypothesis, block, input));
             let Some(best) =
-                splits.min_by_key(|split| (split.witness.len(), Reverse(split.parts.len())))
+                splits.min_by_key(|split| (split.sequence.len(), Reverse(split.parts.len())))
             else {
                 pending.push_back(block);
                 fruitless += 1;
                 continue;
             };
             fruitless = 0;
-            pending.extend(separators.apply(block, best));
+            pending.extend(tree.apply(block, best));
         }
-        separators
+        tree
     }
 
-    /// The witnesses above `state`, most particular first.
-    pub(crate) fn of(&self, state: State) -> impl Iterator<Item = &[Input]> {
-        let above = |&block: &usize| (block > 0).then(|| self.blocks[block].parent);
-        std::iter::successors(above(&self.leaves[state.index()]), above)
-            .map(|block| &self.blocks[block].witness[..])
+    /// The harmonised state identifier of `state`: the sequences above it, the lowest first.
+    pub(crate) fn identifier(&self, state: State) -> impl Iterator<Item = &[Input]> {
+        let parent = |&block: &usize| (block > 0).then(|| self.blocks[block].parent);
+        std::iter::successors(parent(&self.leaves[state.index()]), parent)
+            .map(|block| &self.blocks[block].sequence[..])
     }
 
+    /// Splits `block` by the answers to `input`, or else by the sequence that parts the targets.
     fn split(&self, hypothesis: &Hypothesis, block: usize, input: Input) -> Option<Split> {
         let states = &self.blocks[block].states;
         let by_answer = parts(states, |state| hypothesis.step(state, input).answer);
         if by_answer.len() > 1 {
             return Some(Split {
-                witness: vec![input],
+                sequence: vec![input],
                 parts: by_answer,
             });
         }
@@ -89,12 +90,14 @@ impl SplittingTree {
         let common = states
             .iter()
             .map(|&state| next(state))
-            .reduce(|one, other| self.meet(one, other))?;
-        let Block { depth, witness, .. } = &self.blocks[common];
-        let parts = (!witness.is_empty())
-            .then(|| parts(states, |state| self.above(next(state), depth + 1)))?;
+            .reduce(|one, other| self.lowest_common_ancestor(one, other))?;
+        let Block {
+            depth, sequence, ..
+        } = &self.blocks[common];
+        let parts = (!sequence.is_empty())
+            .then(|| parts(states, |state| self.ancestor(next(state), depth + 1)))?;
         Some(Split {
-            witness: [&[input], &witness[..]].concat(),
+            sequence: [&[input], &sequence[..]].concat(),
             parts,
         })
     }
@@ -103,17 +106,17 @@ impl SplittingTree {
     fn apply(&mut self, parent: usize, split: Split) -> Vec<usize> {
         let depth = self.blocks[parent].depth + 1;
         self.blocks[parent].states = Vec::new();
-        self.blocks[parent].witness = split.witness;
+        self.blocks[parent].sequence = split.sequence;
         let first = self.blocks.len();
         for states in split.parts {
-            states
-                .iter()
-                .for_each(|state| self.leaves[state.index()] = self.blocks.len());
+            for state in &states {
+                self.leaves[state.index()] = self.blocks.len();
+            }
             self.blocks.push(Block {
                 parent,
                 depth,
                 states,
-                witness: Vec::new(),
+                sequence: Vec::new(),
             });
         }
         (first..self.blocks.len())
@@ -121,17 +124,17 @@ impl SplittingTree {
             .collect()
     }
 
-    fn above(&self, mut block: usize, depth: usize) -> usize {
+    /// The block at `depth` that holds `block`.
+    fn ancestor(&self, mut block: usize, depth: usize) -> usize {
         while self.blocks[block].depth > depth {
             block = self.blocks[block].parent;
         }
         block
     }
 
-    /// The lowest block that holds both.
-    fn meet(&self, one: usize, other: usize) -> usize {
+    fn lowest_common_ancestor(&self, one: usize, other: usize) -> usize {
         let depth = self.blocks[one].depth.min(self.blocks[other].depth);
-        let (mut one, mut other) = (self.above(one, depth), self.above(other, depth));
+        let (mut one, mut other) = (self.ancestor(one, depth), self.ancestor(other, depth));
         while one != other {
             (one, other) = (self.blocks[one].parent, self.blocks[other].parent);
         }
@@ -141,8 +144,8 @@ impl SplittingTree {
 
 fn parts<Key: Ord>(states: &[State], key: impl Fn(State) -> Key) -> Vec<Vec<State>> {
     let mut parts: BTreeMap<Key, Vec<State>> = BTreeMap::new();
-    states
-        .iter()
-        .for_each(|&state| parts.entry(key(state)).or_default().push(state));
+    for &state in states {
+        parts.entry(key(state)).or_default().push(state);
+    }
     parts.into_values().collect()
 }

@@ -1,10 +1,10 @@
-//! Asks the system: one answer for each input, within the budget.
+//! The system under learning (SUL): resets it, and gets one answer for each input, within the budget.
 
 use std::time::Duration;
 
-use crate::error::Error;
-use crate::learn::alphabet::{Answer, Input, MealyAlphabet, Run};
+use crate::learn::alphabet::{Answer, Input, MealyAlphabet};
 use crate::learn::options::LearnOptions;
+use crate::learn::stop_reason::Stop;
 use crate::model::alphabet::{DELTA, Direction};
 use crate::model::names::composed;
 use crate::run::system::{Gone, Message, System};
@@ -22,7 +22,7 @@ const AFTER_DELTA: Duration = Duration::from_millis(50);
 
 /// How well an answer is waited for.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Care {
+pub(crate) enum WaitLevel {
     Usual,
     /// A time-out is waited out once more, as before a finding is reported.
     Careful,
@@ -38,41 +38,10 @@ pub(crate) enum Start {
     Anew,
 }
 
-/// Why learning cannot go on as it was.
-pub(crate) enum Stop {
-    Budget,
-    Gone(Gone),
-    /// The system gave these two runs, and neither is rare.
-    Inconsistent(Box<[Run; 2]>),
-    /// The system gave the first run from a new start, and the second after a reset.
-    Leak(Box<[Run; 2]>),
-    /// What was heard need not be what the system answered, for this reason.
-    Misheard(String),
-    /// Answers keep coming late.
-    TooSlow,
-    /// An answer in the tree was outvoted, so what was concluded from it is void.
-    Revised,
-    /// Every rule is broken, and no model is wanted.
-    Satisfied,
-    Failed(Error),
-}
-
-impl From<Gone> for Stop {
-    fn from(gone: Gone) -> Self {
-        Self::Gone(gone)
-    }
-}
-
-impl From<Error> for Stop {
-    fn from(error: Error) -> Self {
-        Self::Failed(error)
-    }
-}
-
 pub(crate) struct SystemUnderLearning<'a> {
     system: &'a mut dyn System,
     timeouts: &'a mut Timeouts,
-    pub(crate) dictionary: MealyAlphabet,
+    pub(crate) alphabet: MealyAlphabet,
     /// No more than this is spent.
     pub(crate) limit: usize,
     pub(crate) inputs: usize,
@@ -89,23 +58,23 @@ pub(crate) struct SystemUnderLearning<'a> {
     /// Whether this run began with a reset that may clear less than a new start.
     pub(crate) follows_reset: bool,
     /// Whether an answer of this run may be yet to come.
-    is_owed_answer: bool,
+    is_answer_pending: bool,
 }
 
 impl<'a> SystemUnderLearning<'a> {
     pub(crate) fn new(
         system: &'a mut dyn System,
         timeouts: &'a mut Timeouts,
-        dictionary: MealyAlphabet,
+        alphabet: MealyAlphabet,
         options: &LearnOptions,
     ) -> Self {
         Self {
             may_start_anew: system.can_start_anew() && !options.defers_new_starts,
             follows_reset: false,
-            is_owed_answer: false,
+            is_answer_pending: false,
             system,
             timeouts,
-            dictionary,
+            alphabet,
             limit: options.budget,
             inputs: 0,
             resets: 0,
@@ -116,6 +85,7 @@ impl<'a> SystemUnderLearning<'a> {
         }
     }
 
+    /// Inputs and resets together.
     pub(crate) fn spent(&self) -> usize {
         self.inputs + self.resets
     }
@@ -126,7 +96,7 @@ impl<'a> SystemUnderLearning<'a> {
     }
 
     /// What to say of a system that has not said a thing.
-    pub(crate) fn muteness(&self) -> Option<String> {
+    pub(crate) fn no_output_warning(&self) -> Option<String> {
         self.timeouts.no_output_warning()
     }
 
@@ -141,18 +111,16 @@ impl<'a> SystemUnderLearning<'a> {
         let Some(Message::Output(name)) = self.system.receive(AFTER_DELTA)? else {
             return Ok(());
         };
-        Err(Stop::Misheard(format!(
+        Err(Stop::Unreliable(format!(
             "the system said `{name}` after its answer had ended, so answers and inputs are out of step; it must say `delta` once, after each answer, and flush that too"
         )))
     }
 
     /// Starts a run, and gives the greeting.
     pub(crate) fn reset(&mut self, start: Start, is_careful: bool) -> Result<Answer, Stop> {
-        if self.spent() >= self.limit {
-            return Err(Stop::Budget);
-        }
+        self.ensure_budget()?;
         // A late answer would be taken for the greeting.
-        let wants_new_start = std::mem::take(&mut self.is_owed_answer) || start == Start::Anew;
+        let wants_new_start = std::mem::take(&mut self.is_answer_pending) || start == Start::Anew;
         let is_anew = wants_new_start && self.may_start_anew;
         self.follows_reset = self.system.can_start_anew() && self.resets > 0 && !is_anew;
         self.resets += 1;
@@ -163,7 +131,7 @@ impl<'a> SystemUnderLearning<'a> {
             self.system.reset()?;
         }
         self.timeouts.started();
-        let greeting = self.listen(None, is_careful)?;
+        let greeting = self.receive_answer(None, is_careful)?;
         if self.greets_with_delta && self.timed_out.is_some() {
             return Err(Gone::new("the system no longer answers a reset within --start-ms").into());
         }
@@ -171,28 +139,34 @@ impl<'a> SystemUnderLearning<'a> {
         Ok(greeting)
     }
 
-    /// Gives `input`, and hears its answer.
-    pub(crate) fn give(&mut self, input: Input, care: Care) -> Result<Answer, Stop> {
-        if self.spent() >= self.limit {
-            return Err(Stop::Budget);
-        }
+    /// Gives `input`, and receives its answer.
+    pub(crate) fn give(&mut self, input: Input, wait_level: WaitLevel) -> Result<Answer, Stop> {
+        self.ensure_budget()?;
         self.inputs += 1;
-        let name = self.dictionary.name(input);
+        let name = self.alphabet.name(input);
         self.system.send(name)?;
         self.timeouts.sent(name);
-        self.timeouts.is_thorough = care == Care::Thorough;
-        let answer = self.listen(Some(input), care != Care::Usual);
+        self.timeouts.is_thorough = wait_level == WaitLevel::Thorough;
+        let answer = self.receive_answer(Some(input), wait_level != WaitLevel::Usual);
         self.timeouts.is_thorough = false;
         Ok(answer?)
     }
 
-    fn listen(&mut self, input: Option<Input>, is_careful: bool) -> Result<Answer, Gone> {
+    fn ensure_budget(&self) -> Result<(), Stop> {
+        if self.spent() >= self.limit {
+            return Err(Stop::BudgetSpent);
+        }
+        Ok(())
+    }
+
+    /// Receives the answer to `input`, or the greeting.
+    fn receive_answer(&mut self, input: Option<Input>, is_careful: bool) -> Result<Answer, Gone> {
         self.was_careful = is_careful;
         let mut outputs = Vec::new();
         while let Some(message) = self.next_message(is_careful)? {
             let name = wire::name(&message);
             if let Message::Refusal(refused) = &message
-                && input.is_some_and(|input| self.dictionary.name(input) == refused)
+                && input.is_some_and(|input| self.alphabet.name(input) == refused)
                 && outputs.is_empty()
             {
                 if self.drains {
@@ -200,7 +174,7 @@ impl<'a> SystemUnderLearning<'a> {
                 }
                 return Ok(Answer::REFUSAL);
             }
-            let alphabet = &mut self.dictionary.names;
+            let alphabet = &mut self.alphabet.names;
             if matches!(message, Message::Refusal(_))
                 && alphabet.find(Direction::Output, &name).is_none()
             {
@@ -213,7 +187,7 @@ impl<'a> SystemUnderLearning<'a> {
                 ));
             }
         }
-        Ok(self.dictionary.answer(&outputs))
+        Ok(self.alphabet.answer(&outputs))
     }
 
     /// None once the system is silent.
@@ -222,7 +196,7 @@ impl<'a> SystemUnderLearning<'a> {
             Ok(message) => Ok(Some(message).filter(|message| wire::name(message) != DELTA)),
             Err(wait) => {
                 self.timed_out = Some(wait);
-                self.is_owed_answer |= wait == TimeoutKind::Answer;
+                self.is_answer_pending |= wait == TimeoutKind::Answer;
                 Ok(None)
             }
         }

@@ -4,7 +4,7 @@
 use crate::learn::alphabet::Input;
 use crate::learn::observation_tree::{Node, ObservationTree};
 use crate::learn::query_cache::QueryCache;
-use crate::learn::system_under_learning::Stop;
+use crate::learn::stop_reason::Stop;
 
 /// What is ruled out one input later counts this much.
 const DISCOUNT: f64 = 0.8;
@@ -12,16 +12,16 @@ const DISCOUNT: f64 = 0.8;
 const EFFORT: usize = 3000;
 const DEEPEST: usize = 12;
 
-/// A candidate, after the inputs given so far.
+/// A state that a frontier node may be, after the inputs given so far.
 #[derive(Clone, Copy)]
-pub(crate) struct Cursor {
+pub(crate) struct Candidate {
     pub(crate) node: Node,
     /// How likely it is to be the right one.
     pub(crate) weight: f64,
 }
 
-/// None if no input is known to lead to a difference between `cursors`.
-fn best_input(tree: &ObservationTree, cursors: &[Cursor]) -> Option<Input> {
+/// None if no input is known to lead to a difference between `candidates`.
+fn best_input(tree: &ObservationTree, candidates: &[Candidate]) -> Option<Input> {
     let mut planner = Planner {
         tree,
         work: 0,
@@ -32,10 +32,10 @@ fn best_input(tree: &ObservationTree, cursors: &[Cursor]) -> Option<Input> {
         if planner.work > EFFORT || !std::mem::take(&mut planner.was_cut) {
             break;
         }
-        let plan = planner.plan(cursors, depth);
+        let plan = planner.plan(candidates, depth);
         best = plan.map(|plan| plan.input).or(best);
         // Nothing beats ruling out all the others at once.
-        if plan.is_some_and(|plan| plan.gain > cursors.len() as f64 - 1.001) {
+        if plan.is_some_and(|plan| plan.gain > candidates.len() as f64 - 1.001) {
             break;
         }
     }
@@ -57,8 +57,9 @@ struct Planner<'a> {
 }
 
 impl Planner<'_> {
-    fn plan(&mut self, cursors: &[Cursor], depth: usize) -> Option<Plan> {
-        if cursors.len() < 2 {
+    /// The best first input, looking `depth` inputs ahead.
+    fn plan(&mut self, candidates: &[Candidate], depth: usize) -> Option<Plan> {
+        if candidates.len() < 2 {
             return None;
         }
         if depth == 0 || self.work > 4 * EFFORT {
@@ -66,65 +67,56 @@ impl Planner<'_> {
             return None;
         }
         let tree = self.tree;
+        let (input, answer) = (
+            |of: &Candidate| tree.input(of.node),
+            |of: &Candidate| tree.answer(of.node),
+        );
         let mut next = Vec::new();
-        for cursor in cursors {
-            next.extend(
-                tree.children(cursor.node)
-                    .map(|node| Cursor { node, ..*cursor }),
-            );
+        for &Candidate { node, weight } in candidates {
+            next.extend(tree.children(node).map(|node| Candidate { node, weight }));
         }
-        next.sort_unstable_by_key(|cursor| {
-            (
-                tree.input(cursor.node),
-                tree.answer(cursor.node),
-                cursor.node,
-            )
-        });
+        next.sort_unstable_by_key(|child| (input(child), answer(child), child.node));
         self.work += next.len();
-        let total: f64 = cursors.iter().map(|cursor| cursor.weight).sum();
+        let total: f64 = candidates.iter().map(|candidate| candidate.weight).sum();
         let mut best: Option<Plan> = None;
-        for asked in next.chunk_by(|one, other| tree.input(one.node) == tree.input(other.node)) {
+        for asked in next.chunk_by(|one, other| input(one) == input(other)) {
             let mut gain = 0.0;
-            for alike in
-                asked.chunk_by(|one, other| tree.answer(one.node) == tree.answer(other.node))
-            {
-                let chance = alike.iter().map(|cursor| cursor.weight).sum::<f64>() / total;
+            for alike in asked.chunk_by(|one, other| answer(one) == answer(other)) {
+                let chance = alike.iter().map(|candidate| candidate.weight).sum::<f64>() / total;
                 let later = self.plan(alike, depth - 1).map_or(0.0, |plan| plan.gain);
                 gain += chance * ((asked.len() - alike.len()) as f64 + DISCOUNT * later);
             }
             if gain > best.map_or(0.0, |best| best.gain) {
-                best = Some(Plan {
-                    input: tree.input(asked[0].node),
-                    gain,
-                });
+                let input = input(&asked[0]);
+                best = Some(Plan { input, gain });
             }
         }
         best
     }
 }
 
-/// Runs on from `node` until it is apart from at least one of `cursors`, the likeliest of which come first.
+/// Queries from `start` on until it is apart from at least one of `candidates`, the likeliest of which come first.
 pub(crate) fn separate(
     cache: &mut QueryCache<'_>,
     start: Node,
-    mut cursors: Vec<Cursor>,
+    mut candidates: Vec<Candidate>,
 ) -> Result<(), Stop> {
-    let [first, second] = [cursors[0].node, cursors[1].node];
+    let [first, second] = [candidates[0].node, candidates[1].node];
     let (mut node, mut has_gained) = (start, false);
-    while let Some(input) = best_input(&cache.tree, &cursors) {
+    while let Some(input) = best_input(&cache.tree, &candidates) {
         node = cache.step(node, input)?;
         let tree = &cache.tree;
-        cursors.retain_mut(|cursor| {
-            tree.child(cursor.node, input)
-                .map(|child| cursor.node = child)
+        candidates.retain_mut(|candidate| {
+            tree.child(candidate.node, input)
+                .map(|child| candidate.node = child)
                 .is_some()
         });
-        let asked = cursors.len();
-        cursors.retain(|cursor| tree.answer(cursor.node) == tree.answer(node));
-        has_gained |= cursors.len() < asked;
+        let asked = candidates.len();
+        candidates.retain(|candidate| tree.answer(candidate.node) == tree.answer(node));
+        has_gained |= candidates.len() < asked;
     }
     if !has_gained && let Some(witness) = cache.tree.witness(first, second) {
-        cache.walk(start, &witness)?;
+        cache.query(start, &witness)?;
     }
     Ok(())
 }

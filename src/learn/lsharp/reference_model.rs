@@ -1,4 +1,5 @@
-//! An earlier model of the system, laid over the basis. It says what is likely, and proves nothing.
+//! The reference model of adaptive learning: an earlier model of the system, matched with the basis.
+//! It says what is likely, and proves nothing.
 
 use crate::lattice::State;
 use crate::learn::alphabet::Input;
@@ -20,11 +21,11 @@ impl ReferenceModel {
 
     /// Follows the basis, whose next state lies behind `input` from `source`.
     pub(crate) fn add_state(&mut self, source: State, input: Input) {
-        self.images
-            .push(self.model.step(self.images[source.index()], input).target);
+        let transition = self.model.step(self.images[source.index()], input);
+        self.images.push(transition.target);
     }
 
-    /// What the model does on this edge of the basis, if the basis has a state for its target.
+    /// What the model does on this transition of the basis, if the basis has a state for its target.
     pub(crate) fn step(&self, source: State, input: Input) -> Option<Transition> {
         let step = self.model.step(self.images[source.index()], input);
         let target = self.images.iter().position(|&image| image == step.target)?;

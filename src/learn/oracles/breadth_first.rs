@@ -1,19 +1,18 @@
 //! Tests all short sequences of inputs, shortest first, while the basis does not stop growing.
 //!
-//! Behind a counter there is always one more state, so the hypothesis is never challenged. Without
+//! Behind a counter there is always one more state, so the other oracles never get a hypothesis. Without
 //! these tests, the whole budget would go to the far end of the model.
 
 use crate::learn::alphabet::Input;
 use crate::learn::lsharp::basis::Basis;
 use crate::learn::observation_tree::Node;
-use crate::learn::oracles::repeated_cycles::words;
 use crate::learn::query_cache::QueryCache;
-use crate::learn::system_under_learning::Stop;
+use crate::learn::stop_reason::Stop;
 use crate::run::tester::selection::repeated_inputs::LONGEST_CYCLE;
 
-/// So many sequences are tried between two looks for a flaw.
+/// So many sequences are tried between two looks for a counterexample.
 const BATCH: usize = 16;
-/// The basis seems endless once it has grown by this many states at one go, or the way to a new
+/// The basis seems endless once it has grown by this many states at one go, or the path to a new
 /// state ends in this many inputs that each repeat an earlier one.
 const MOST_NEW_STATES: usize = 64;
 const MOST_REPEATED: usize = 5;
@@ -22,7 +21,7 @@ pub(crate) struct BreadthFirstOracle {
     /// The length of the sequences that are being tried.
     length: usize,
     pending: Box<dyn Iterator<Item = Vec<Input>>>,
-    /// How many states the basis had when it was last settled.
+    /// How many states the basis had at the last hypothesis.
     earlier_states: usize,
     /// Once the basis seems endless: at what expense these tests have had their half.
     even_at: Option<usize>,
@@ -38,12 +37,12 @@ impl BreadthFirstOracle {
         }
     }
 
-    pub(crate) fn begin_settling(&mut self, basis: &Basis) {
+    pub(crate) fn begin_hypothesis(&mut self, basis: &Basis) {
         (self.earlier_states, self.even_at) = (basis.nodes().len(), None);
     }
 
     /// Once the basis seems endless, spends as much near the start as the basis has since then.
-    pub(crate) fn keep_up(
+    pub(crate) fn run_if_due(
         &mut self,
         basis: &mut Basis,
         cache: &mut QueryCache<'_>,
@@ -65,20 +64,20 @@ impl BreadthFirstOracle {
         new_states.len() > MOST_NEW_STATES || new_states.last().is_some_and(is_counting)
     }
 
-    /// Mends the nearest flaw if it lies within the length reached, and else tries a few more sequences.
+    /// Processes the nearest counterexample if it lies within the length reached, and else tries a few more sequences.
     fn advance(&mut self, basis: &mut Basis, cache: &mut QueryCache<'_>) -> Result<(), Stop> {
-        let hypothesis = basis.hypothesis(cache);
-        let is_near = |&counterexample: &Node| cache.tree.path(counterexample).len() <= self.length;
+        let hypothesis = basis.hypothesis(&cache.tree);
+        let is_near = |&node: &Node| cache.tree.path(node).len() <= self.length;
         if let Some(counterexample) = hypothesis.counterexample_in(&cache.tree).filter(is_near) {
-            return basis.mend(cache, &hypothesis, counterexample);
+            return basis.process_early_counterexample(cache, &hypothesis, counterexample);
         }
         for _ in 0..BATCH {
             let Some(word) = self.pending.next() else {
                 self.length += 1;
-                self.pending = Box::new(words(cache.input_count(), self.length));
+                self.pending = Box::new(Input::words(cache.input_count(), self.length));
                 break;
             };
-            cache.walk(Node::ROOT, &word)?;
+            cache.query(Node::ROOT, &word)?;
         }
         Ok(())
     }
@@ -88,10 +87,8 @@ impl BreadthFirstOracle {
 fn ends_in_repetition(inputs: &[Input]) -> bool {
     (1..=LONGEST_CYCLE).any(|period| {
         let pairs = inputs.iter().rev().zip(inputs.iter().rev().skip(period));
-        pairs
-            .take_while(|(later, earlier)| later == earlier)
-            .count()
-            >= MOST_REPEATED
+        let repeated = pairs.take_while(|(later, earlier)| later == earlier);
+        repeated.count() >= MOST_REPEATED
     })
 }
 

@@ -1,8 +1,8 @@
-//! The HSI suites. One that a minimal hypothesis passes in full shows it to be exact, unless the system
-//! has more states beyond its own than the suite is for.
+//! Complete test suites by the HSI method. One that a minimal hypothesis passes in full shows it to be
+//! exact, unless the system has more states beyond its own than the suite is for.
 //!
 //! A test goes to a state, gives any inputs up to one more than that number, and then one of the
-//! witnesses of the state that it has come to.
+//! separating sequences of the state that it has come to.
 
 use fastrand::Rng;
 
@@ -15,7 +15,7 @@ use crate::learn::separating_sequences::SplittingTree;
 
 pub(crate) struct HsiOracle {
     access_sequences: Vec<Vec<Input>>,
-    separators: SplittingTree,
+    splitting_tree: SplittingTree,
     /// The next test's state, and the inputs in its middle.
     state: usize,
     middle: Vec<Input>,
@@ -25,7 +25,7 @@ impl HsiOracle {
     pub(crate) fn new(hypothesis: &Hypothesis, random: &mut Rng) -> Self {
         Self {
             access_sequences: hypothesis.access_sequences(),
-            separators: SplittingTree::new(hypothesis, random),
+            splitting_tree: SplittingTree::new(hypothesis, random),
             state: 0,
             middle: Vec::new(),
         }
@@ -40,18 +40,15 @@ impl HsiOracle {
     pub(crate) fn cost(&self, hypothesis: &Hypothesis) -> f64 {
         let length = self.middle.len().max(1);
         let lengths = |(state, access): (State, &Vec<Input>)| {
-            (access.len() + length + 3) * self.separators.of(state).count().max(1)
+            (access.len() + length + 3) * self.splitting_tree.identifier(state).count().max(1)
         };
-        let each: usize = hypothesis
-            .states()
-            .zip(&self.access_sequences)
-            .map(lengths)
-            .sum();
+        let states = hypothesis.states().zip(&self.access_sequences);
+        let each: usize = states.map(lengths).sum();
         each as f64 * (hypothesis.inputs.len() as f64).powi(length as i32)
     }
 
     /// Runs the tests of one state and one middle.
-    pub(crate) fn advance(
+    pub(crate) fn run_tests(
         &mut self,
         cache: &mut QueryCache<'_>,
         hypothesis: &Hypothesis,
@@ -63,27 +60,16 @@ impl HsiOracle {
             reached = reached.follow(cache, hypothesis, &self.middle[given..=given])?;
             given += 1;
         }
-        for witness in self.separators.of(reached.state) {
-            reached.follow(cache, hypothesis, witness)?;
+        for sequence in self.splitting_tree.identifier(reached.state) {
+            reached.follow(cache, hypothesis, sequence)?;
         }
-        if !self.next_middle(given, hypothesis.inputs.len()) {
+        // Nothing follows a refusal, so the inputs after one need not vary.
+        if !Input::next_word(&mut self.middle[..given], hypothesis.inputs.len()) {
             self.state = (self.state + 1) % self.access_sequences.len();
             if self.state == 0 {
                 self.middle.push(Input::new(0));
             }
         }
         Ok(())
-    }
-
-    /// Counts up, with the inputs as digits; false if it wraps around. Only the first `given` digits
-    /// count, since nothing follows a refusal.
-    fn next_middle(&mut self, given: usize, input_count: usize) -> bool {
-        for digit in self.middle[..given].iter_mut().rev() {
-            *digit = Input::new((digit.index() + 1) % input_count);
-            if digit.index() > 0 {
-                return true;
-            }
-        }
-        false
     }
 }

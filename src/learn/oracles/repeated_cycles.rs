@@ -159,7 +159,7 @@ impl RepeatedCyclesOracle {
     }
 
     /// Inputs from `state` on that may show what repeating `cycle` has changed. The first may also clear
-    /// the counter, so each `round` has another one there: one that a rule watches, or that leads on.
+    /// the counter, so each `round` has another one there: one that a rule constrains, or that leads on.
     fn suffix(
         &mut self,
         analysis: &HypothesisAnalysis<'_>,
@@ -171,16 +171,16 @@ impl RepeatedCyclesOracle {
         let ends_the_test = |state: State, input: Input| {
             let step = hypothesis.step(state, input);
             step.answer == Answer::REFUSAL
-                || analysis.is_dead(step.target) && !analysis.is_dead(state)
+                || analysis.is_dead_end(step.target) && !analysis.is_dead_end(state)
         };
         let mut others: Vec<_> = hypothesis.inputs().collect();
         others.sort_by_cached_key(|&input| {
-            let is_watched = analysis
+            let is_constrained = analysis
                 .products
                 .iter()
-                .any(|map| map.exposes(state, input));
+                .any(|map| map.constrains(state, input));
             let is_loop = hypothesis.step(state, input).target == state;
-            (cycle.contains(&input), !is_watched, is_loop)
+            (cycle.contains(&input), !is_constrained, is_loop)
         });
         let first = others.remove(round % others.len());
         self.random.shuffle(&mut others);
@@ -200,23 +200,17 @@ impl RepeatedCyclesOracle {
 pub(crate) fn cost_of_a_round(analysis: &HypothesisAnalysis<'_>) -> usize {
     let input_count = analysis.hypothesis.inputs.len();
     let after_access = REPETITIONS + input_count.min(LONGEST_SUFFIX);
-    let lengths = analysis
-        .access_sequences
-        .iter()
-        .map(|access| access.len() + after_access);
-    input_count * lengths.sum::<usize>()
+    let accesses = analysis.access_sequences.iter();
+    let one_input: usize = accesses.map(|access| access.len() + after_access).sum();
+    input_count * one_input
 }
 
 /// The cycles of `kind`, those nearest the start first. What seems a dead end may be none, but comes last.
 fn cycles(kind: Kind, analysis: &HypothesisAnalysis<'_>) -> Vec<Cycle> {
     let hypothesis = analysis.hypothesis;
     let mut states: Vec<_> = hypothesis.states().collect();
-    states.sort_by_key(|state| {
-        (
-            analysis.is_dead(*state),
-            analysis.access_sequences[state.index()].len(),
-        )
-    });
+    let distance = |state: State| analysis.access_sequences[state.index()].len();
+    states.sort_by_key(|&state| (analysis.is_dead_end(state), distance(state)));
     let lengths = match kind {
         Kind::OneInput => 1..=1,
         Kind::Tour => 2..=LONGEST_CYCLE,
@@ -225,7 +219,7 @@ fn cycles(kind: Kind, analysis: &HypothesisAnalysis<'_>) -> Vec<Cycle> {
     };
     let of_length = |length| {
         states.iter().flat_map(move |&state| {
-            words(hypothesis.inputs.len(), length).map(move |inputs| Cycle { state, inputs })
+            Input::words(hypothesis.inputs.len(), length).map(move |inputs| Cycle { state, inputs })
         })
     };
     lengths
@@ -276,20 +270,6 @@ fn kind_of(cycle: &Cycle, hypothesis: &Hypothesis) -> Option<Kind> {
     }
 }
 
-/// All sequences of `length` inputs, in order.
-pub(crate) fn words(input_count: usize, length: usize) -> impl Iterator<Item = Vec<Input>> {
-    let first = vec![Input::new(0); length];
-    std::iter::successors(Some(first), move |word| {
-        let place = word
-            .iter()
-            .rposition(|input| input.index() + 1 < input_count)?;
-        let mut next = word.clone();
-        next[place] = Input::new(word[place].index() + 1);
-        next[place + 1..].fill(Input::new(0));
-        Some(next)
-    })
-}
-
 #[cfg(test)]
 mod tests {
     use super::*;
@@ -315,12 +295,5 @@ mod tests {
         let counts = KINDS.map(|kind| cycles(kind, &analysis).len());
         // The tours are `0 0 x` and `0 x 0`, for each loop `x`.
         assert_eq!(counts, [5, 4, 2, 4]);
-    }
-
-    #[test]
-    fn words_are_counted_like_numbers() {
-        let digits = |word: Vec<Input>| word.iter().map(|input| input.index()).collect();
-        let all: Vec<Vec<_>> = words(2, 2).map(digits).collect();
-        assert_eq!(all, [[0, 0], [0, 1], [1, 0], [1, 1]]);
     }
 }

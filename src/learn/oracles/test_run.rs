@@ -1,17 +1,18 @@
-//! One run that holds the system against the hypothesis.
+//! Runs one test: gives inputs to the system and the hypothesis, and compares their answers.
 
 use crate::lattice::State;
 use crate::learn::alphabet::{Answer, Input};
 use crate::learn::hypothesis::{Hypothesis, Transition};
 use crate::learn::observation_tree::Node;
 use crate::learn::query_cache::QueryCache;
-use crate::learn::system_under_learning::Stop;
+use crate::learn::stop_reason::Stop;
 
-/// How a search for a flaw can end early.
+/// How an equivalence query can end early.
+#[derive(Debug)]
 pub(crate) enum Interruption {
     /// The hypothesis gets the answer of this node wrong.
     Counterexample(Node),
-    /// An edge of the basis has got another target.
+    /// A transition of the basis has got another target.
     Outdated,
     Stop(Stop),
 }
@@ -25,7 +26,7 @@ impl From<Stop> for Interruption {
 /// Where a run is, in the tree and in the hypothesis.
 #[derive(Clone, Copy)]
 pub(crate) struct TestRun {
-    pub(crate) node: Node,
+    node: Node,
     pub(crate) state: State,
 }
 
@@ -40,6 +41,7 @@ impl TestRun {
         cache.tree.answer(self.node) == Answer::REFUSAL
     }
 
+    /// Goes on by `inputs`, up to a refusal or the first answer that differs.
     pub(crate) fn follow(
         mut self,
         cache: &mut QueryCache<'_>,

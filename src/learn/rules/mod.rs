@@ -3,3 +3,4 @@
 pub(crate) mod confirm_and_shrink;
 pub(crate) mod model_check;
 pub(crate) mod monitor;
+pub(crate) mod violations;

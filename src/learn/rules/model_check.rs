@@ -1,6 +1,5 @@
-//! Holds a hypothesis against the rules, with the model checker, and says what that means for each.
+//! Model checks a hypothesis against the rules, and gives the final verdict on each.
 
-use std::sync::Arc;
 use std::time::Duration;
 
 use crate::analyse::vacuity::Examiner;
@@ -13,9 +12,8 @@ use crate::lattice::{Configuration, Lattice, State};
 use crate::learn::alphabet::{Answer, Input, MealyAlphabet, Run};
 use crate::learn::hypothesis::Hypothesis;
 use crate::learn::query_cache::QueryCache;
-use crate::learn::rules::monitor::Violation;
+use crate::learn::rules::violations::Violations;
 use crate::model::Model;
-use crate::model::alphabet::Alphabet;
 use crate::model::automaton::{Automaton, Transition, Wildcards};
 use crate::model::mealy::NamedMealy;
 use crate::model::metadata::Metadata;
@@ -36,7 +34,7 @@ pub(crate) struct ModelChecker {
 
 impl ModelChecker {
     pub(crate) fn new(hypothesis: &Hypothesis, cache: &QueryCache<'_>) -> Result<Self> {
-        let machine = hypothesis.to_named(&cache.sul.dictionary);
+        let machine = hypothesis.to_named(&cache.sul.alphabet);
         let model = machine.to_model(Metadata::of_source("the learned model"));
         Ok(Self {
             rules: cache.monitors.rules_over(&machine.alphabet)?,
@@ -53,35 +51,24 @@ impl ModelChecker {
         Ok(check(&self.model, &[rule], &options)?.verdict)
     }
 
-    /// No run is endless, so only the finite part of a rule can be seen to break.
-    fn verdict(&self, rule: &Model) -> Result<Verdict> {
-        self.check(rule.finite_part())
-    }
-
-    fn keeps_promise(&self, rule: &Model) -> Result<bool> {
-        Ok(self.check(rule.clone())?.holds())
-    }
-
-    /// The inputs of a shortest counterexample to the rule at `place`.
-    pub(crate) fn counterexample(
+    /// The inputs of a shortest trace of the model that breaks the rule at `index`. No run is endless, so
+    /// only the finite part of a rule can be seen to break.
+    pub(crate) fn violating_inputs(
         &self,
-        place: usize,
-        dictionary: &MealyAlphabet,
+        index: usize,
+        alphabet: &MealyAlphabet,
     ) -> Result<Option<Vec<Input>>> {
-        let Verdict::Violation(found) = self.verdict(&self.rules[place])? else {
+        let Verdict::Violation(found) = self.check(self.rules[index].finite_part())? else {
             return Ok(None);
         };
+        let labels = found.events.iter().map(|event| event.label());
         Ok(Some(
-            found
-                .events
-                .iter()
-                .filter_map(|event| dictionary.input(event.label()))
-                .collect(),
+            labels.filter_map(|label| alphabet.input(label)).collect(),
         ))
     }
 
     /// The verdict on each rule. An `obstacle` leaves those that no run broke undecided.
-    pub(crate) fn judge(
+    pub(crate) fn verdicts(
         &self,
         cache: &QueryCache<'_>,
         is_finished: bool,
@@ -89,35 +76,23 @@ impl ModelChecker {
     ) -> Result<Vec<TestedRule>> {
         let examiner = Examiner::new(&self.model, &Limits::default());
         let mut tested = Vec::new();
-        for (place, (rule, violations)) in self
-            .rules
-            .iter()
-            .zip(&cache.monitors.violations)
-            .enumerate()
-        {
+        for (index, rule) in self.rules.iter().enumerate() {
+            let violations = &cache.monitors.violations[index];
             let mut remarks = Vec::new();
-            let verdict = match (violations.finding(), obstacle) {
-                (Some(violation), _) => {
-                    remarks.extend(violation.timed_out.map(TimeoutKind::remark));
-                    if violations.confirmed.is_none() {
-                        remarks.push("This run was seen only once.".into());
-                    }
-                    TestVerdict::Fail(self.finding(place, &violation.run, &cache.sul.dictionary)?)
+            let verdict = if let Some(finding) = violations.finding() {
+                remarks.extend(finding.timed_out.map(TimeoutKind::remark));
+                if violations.confirmed.is_none() {
+                    remarks.push("This run was seen only once.".into());
                 }
-                (None, Some(obstacle)) => {
-                    TestVerdict::Unknown(obstacle.lines().next().unwrap_or("").into())
-                }
-                (None, None) => match (&violations.single, cache.sul.muteness()) {
-                    (_, Some(muteness)) => TestVerdict::Inconclusive(muteness),
-                    (Some(single), None) => unconfirmed(rule, single),
-                    (None, None) if violations.missed_an_answer => {
-                        TestVerdict::Inconclusive(format!(
-                            "an answer that {} needs did not come, but did when the run was tried again: the system hung once, or else raise --answer-ms",
-                            rule.metadata.reference()
-                        ))
-                    }
-                    (None, None) => self.on_the_model(rule, &examiner, is_finished)?,
-                },
+                TestVerdict::Fail(self.counterexample(index, &finding.run, &cache.sul.alphabet)?)
+            } else if let Some(obstacle) = obstacle {
+                TestVerdict::Unknown(obstacle.lines().next().unwrap_or("").into())
+            } else if let Some(reason) = cache.sul.no_output_warning() {
+                TestVerdict::Inconclusive(reason)
+            } else if let Some(verdict) = on_unconfirmed_runs(rule, violations) {
+                verdict
+            } else {
+                self.on_the_model(rule, &examiner, is_finished)?
             };
             tested.push(TestedRule {
                 rule: rule.clone(),
@@ -128,6 +103,7 @@ impl ModelChecker {
         Ok(tested)
     }
 
+    /// The verdict on a `rule` that no run broke. It passes only if it could have failed, on a finished model.
     fn on_the_model(
         &self,
         rule: &Model,
@@ -140,7 +116,7 @@ impl ModelChecker {
                 "{name} is a pattern with registers, which cannot be checked"
             )));
         }
-        let verdict = self.verdict(rule)?;
+        let verdict = self.check(rule.finite_part())?;
         let cannot_fail = || {
             examiner
                 .mistake_in(rule)
@@ -156,7 +132,7 @@ impl ModelChecker {
             Verdict::Refines if examiner.examine(&rule.finite_part(), None).doubt.is_some() => {
                 format!("nothing in the model puts {name} to the test")
             }
-            Verdict::Refines if rule.has_promise() && !self.keeps_promise(rule)? => {
+            Verdict::Refines if rule.has_promise() && !self.check(rule.clone())?.holds() => {
                 format!(
                     "the model may break the promise of {name} by an endless run, which `aiabmc check` shows and no test can"
                 )
@@ -170,19 +146,15 @@ impl ModelChecker {
         Ok(TestVerdict::Inconclusive(doubt))
     }
 
-    /// The shortest trace within `run` that breaks the rule at `place`.
-    fn finding(
+    /// The shortest trace within `run` that breaks the rule at `index`.
+    fn counterexample(
         &self,
-        place: usize,
+        index: usize,
         run: &Run,
-        dictionary: &MealyAlphabet,
+        alphabet: &MealyAlphabet,
     ) -> Result<Counterexample> {
-        let rule = &self.rules[place];
-        let script = Model::from_automaton(
-            script(run, dictionary, rule.alphabet()),
-            StateNames::Numbered(0),
-            Metadata::default(),
-        );
+        let rule = &self.rules[index];
+        let script = run_as_model(run, alphabet, rule);
         let Verdict::Violation(found) =
             check(&script, &[rule.finite_part()], &Options::default())?.verdict
         else {
@@ -192,59 +164,58 @@ impl ModelChecker {
             )));
         };
         let mut found = Counterexample::of_run(std::slice::from_ref(rule), found.events, true)?;
-        found.broken[0].0 = place;
+        found.broken[0].0 = index;
         Ok(found)
     }
 }
 
-/// The verdict on a `rule` that only a `single` run broke, for which the adapter may be to blame.
-fn unconfirmed(rule: &Model, single: &Violation) -> TestVerdict {
+/// The verdict on a `rule` that some run broke for which the adapter may be to blame; none if no run did.
+fn on_unconfirmed_runs(rule: &Model, violations: &Violations) -> Option<TestVerdict> {
     let name = rule.metadata.reference();
-    match single.timed_out {
-        Some(_) => TestVerdict::Inconclusive(format!(
+    Some(match &violations.unconfirmed {
+        Some(once) if once.timed_out.is_some() => TestVerdict::Inconclusive(format!(
             "a run with a time-out in it broke {name}, but the budget ended before that was tried again"
         )),
-        None => TestVerdict::Unknown(format!(
+        Some(_) => TestVerdict::Unknown(format!(
             "a run broke {name} after a reset, but none has from a new start: the reset may leak, or the system is flaky"
         )),
-    }
+        None if violations.missed_an_answer => TestVerdict::Inconclusive(format!(
+            "an answer that {name} needs did not come, but did when the run was tried again: the system hung once, or else raise --answer-ms"
+        )),
+        None => return None,
+    })
 }
 
-/// An implementation that does just `run`, and is silent at rest for any time.
-fn script(run: &Run, dictionary: &MealyAlphabet, alphabet: &Arc<Alphabet>) -> Automaton {
+/// An implementation for `rule` that does just `run`, and is silent at rest for any time.
+fn run_as_model(run: &Run, alphabet: &MealyAlphabet, rule: &Model) -> Model {
     let nothing = Wildcards {
         input: Configuration::BOTTOM,
         output: Configuration::BOTTOM,
     };
-    let mut automaton = Automaton::new(alphabet.clone(), Lattice::default(), State::FIRST.into());
+    let delta = rule.alphabet().delta();
+    let mut automaton = Automaton::new(
+        rule.alphabet().clone(),
+        Lattice::default(),
+        State::FIRST.into(),
+    );
     let step = |automaton: &Automaton, label, ahead| Transition {
         label,
         target: State::new(automaton.state_count() + ahead).into(),
     };
-    for (place, &answer) in run
-        .answers
-        .iter()
-        .enumerate()
-        .filter(|&(_, &answer)| answer != Answer::REFUSAL)
-    {
-        for &output in dictionary.outputs(answer).iter() {
+    for index in 0..=run.accepted_inputs().len() {
+        for &output in alphabet.outputs(run.answers[index]).iter() {
             automaton.push_state(nothing, [step(&automaton, output, 1)]);
         }
-        let mut row = Vec::from_iter(alphabet.delta().map(|delta| step(&automaton, delta, 0)));
-        if let Some(&input) = run.inputs.get(place) {
-            let onward = step(&automaton, dictionary.label(input), 1);
-            let is_refused = run.answers[place + 1] == Answer::REFUSAL;
-            row.push(if is_refused {
-                Transition {
-                    target: Configuration::TOP,
-                    ..onward
-                }
-            } else {
-                onward
-            });
+        let mut row = Vec::from_iter(delta.map(|delta| step(&automaton, delta, 0)));
+        if let Some(&input) = run.inputs.get(index) {
+            let mut onward = step(&automaton, alphabet.label(input), 1);
+            if run.answers[index + 1] == Answer::REFUSAL {
+                onward.target = Configuration::TOP;
+            }
+            row.push(onward);
         }
         row.sort_unstable_by_key(|entry| entry.label);
         automaton.push_state(nothing, row);
     }
-    automaton
+    Model::from_automaton(automaton, StateNames::Numbered(0), Metadata::default())
 }
