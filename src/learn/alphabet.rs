@@ -152,3 +152,15 @@ impl MealyAlphabet {
         describe(&self.names, outputs)
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::learn::tests::word;
+
+    #[test]
+    fn words_are_counted_like_numbers() {
+        let words: Vec<_> = Input::words(2, 2).collect();
+        assert_eq!(words, ["aa", "ab", "ba", "bb"].map(word));
+    }
+}

@@ -103,3 +103,35 @@ impl Hypothesis {
         None
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::learn::tests::{COUNTER, ONE_STATE, Simulated, hypothesis, word};
+
+    #[test]
+    fn the_tree_refutes_a_hypothesis_at_its_first_wrong_answer() {
+        Simulated::new(COUNTER).with_cache(&[], |cache| {
+            cache.query(Node::ROOT, &word("baaaaaa")).unwrap();
+            let wrong = hypothesis(ONE_STATE, cache).counterexample_in(&cache.tree);
+            assert_eq!(cache.tree.inputs(wrong.unwrap()), word("baaa"));
+            assert_eq!(
+                hypothesis(COUNTER, cache).counterexample_in(&cache.tree),
+                None
+            );
+        });
+    }
+
+    #[test]
+    fn a_refusal_is_a_loop_that_a_named_machine_leaves_out() {
+        Simulated::new(COUNTER).with_cache(&[], |cache| {
+            let partial = hypothesis("0 a/ok 1, 1 b/ok 0", cache);
+            let refusal = partial.step(State::new(1), Input::new(0));
+            assert_eq!(
+                (refusal.answer, refusal.target),
+                (Answer::REFUSAL, State::new(1))
+            );
+            assert_eq!(partial.to_named(&cache.sul.alphabet).transitions().len(), 2);
+        });
+    }
+}

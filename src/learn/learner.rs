@@ -406,3 +406,58 @@ impl<'a> Learner<'a> {
         })
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::learn::learn;
+    use crate::learn::tests::{COUNTER, Simulated, load, options};
+    use crate::run::options::TestVerdict;
+
+    const NO_RING_AFTER_B: &str =
+        "inputs: [a, b]\noutputs: [ok, ring]\nformula: always (ring! -> not once b)";
+
+    #[test]
+    fn it_stops_at_the_suite_that_was_asked_for() {
+        let options = LearnOptions {
+            extra_states: Some(2),
+            ..options()
+        };
+        let learned = learn(&[], &mut Simulated::new(COUNTER), &options).unwrap();
+        assert_eq!((learned.states, learned.extra_states), (3, Some(2)));
+        assert!(learned.is_finished && learned.inputs < 1000);
+    }
+
+    #[test]
+    fn a_broken_rule_gets_a_shortest_trace() {
+        let learned = learn(
+            &load(NO_RING_AFTER_B),
+            &mut Simulated::new(COUNTER),
+            &options(),
+        )
+        .unwrap();
+        let TestVerdict::Fail(found) = &learned.rules[0].verdict else {
+            panic!("{:?}", learned.rules[0].verdict)
+        };
+        assert_eq!(found.trace().join(" "), "?b !ok ?a !ok ?a !ok ?a !ring");
+    }
+
+    #[test]
+    fn no_rule_passes_on_an_unfinished_model() {
+        let options = LearnOptions {
+            budget: 3,
+            ..options()
+        };
+        let learned = learn(
+            &load(NO_RING_AFTER_B),
+            &mut Simulated::new(COUNTER),
+            &options,
+        )
+        .unwrap();
+        assert!(!learned.is_finished);
+        assert!(matches!(
+            learned.rules[0].verdict,
+            TestVerdict::Inconclusive(_)
+        ));
+    }
+}

@@ -18,6 +18,8 @@ mod rules;
 mod separating_sequences;
 mod stop_reason;
 mod system_under_learning;
+#[cfg(test)]
+pub(crate) mod tests;
 
 use std::collections::BTreeSet;
 

@@ -179,3 +179,40 @@ impl ObservationTree {
         Some(self.inputs(end).split_off(self.path(one).len()))
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::learn::tests::word;
+
+    /// Adds `inputs` below `node`. All are answered by nothing, but the last by `answer`.
+    fn add(tree: &mut ObservationTree, mut node: Node, inputs: &str, answer: Answer) -> Node {
+        for (index, input) in word(inputs).into_iter().enumerate() {
+            let is_last = index + 1 == inputs.len();
+            node = tree.add(node, input, if is_last { answer } else { Answer::NOTHING });
+        }
+        node
+    }
+
+    #[test]
+    fn nodes_are_apart_once_the_same_inputs_get_different_answers() {
+        let mut tree = ObservationTree::new();
+        let node = add(&mut tree, Node::ROOT, "c", Answer::NOTHING);
+        add(&mut tree, Node::ROOT, "ab", Answer::NOTHING);
+        add(&mut tree, node, "b", Answer::REFUSAL);
+        assert!(!tree.are_apart(Node::ROOT, node));
+
+        add(&mut tree, node, "ab", Answer::REFUSAL);
+        assert_eq!(tree.witness(node, Node::ROOT), Some(word("ab")));
+    }
+
+    #[test]
+    fn a_revised_answer_loses_what_followed_it() {
+        let mut tree = ObservationTree::new();
+        let node = add(&mut tree, Node::ROOT, "a", Answer::NOTHING);
+        add(&mut tree, node, "b", Answer::NOTHING);
+        tree.revise(node, Answer::REFUSAL, 3);
+        assert_eq!(tree.run(node).answers, [Answer::NOTHING, Answer::REFUSAL]);
+        assert_eq!(tree.children(node).count(), 0);
+    }
+}

@@ -306,3 +306,54 @@ impl<'a> QueryCache<'a> {
         Stop::Nondeterministic(Box::new([one, other]))
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::learn::tests::{COUNTER, Simulated, word};
+
+    /// The last answer to `inputs`.
+    fn ask(cache: &mut QueryCache<'_>, inputs: &str) -> Result<String, Stop> {
+        let node = cache.query(Node::ROOT, &word(inputs))?;
+        Ok(cache.sul.alphabet.spell(cache.tree.answer(node)))
+    }
+
+    #[test]
+    fn only_what_is_new_is_paid_for() {
+        Simulated::new(COUNTER).with_cache(&[], |cache| {
+            // A prefix is known, an extension goes on from where the system is, and a branch needs a reset.
+            for (inputs, answer, cost) in [
+                ("aa", "ok", (2, 1)),
+                ("a", "ok", (2, 1)),
+                ("aaa", "ring", (3, 1)),
+                ("ab", "ok", (5, 2)),
+            ] {
+                assert_eq!(ask(cache, inputs).unwrap(), answer);
+                assert_eq!((cache.sul.inputs, cache.sul.resets), cost);
+            }
+            cache.sul.limit = cache.sul.spent();
+            assert!(matches!(ask(cache, "b"), Err(Stop::BudgetSpent)));
+        });
+    }
+
+    #[test]
+    fn a_refusal_ends_a_query() {
+        Simulated::new("0 a/ok 1, 1 b/ok 0").with_cache(&[], |cache| {
+            assert_eq!(ask(cache, "aabb").unwrap(), "(refused)");
+            assert_eq!(cache.sul.inputs, 2);
+        });
+    }
+
+    #[test]
+    fn a_garbled_answer_in_the_tree_is_outvoted() {
+        let mut system = Simulated::new(COUNTER);
+        system.garbles = Some(1);
+        system.with_cache(&[], |cache| {
+            assert_eq!(ask(cache, "a").unwrap(), "noise");
+            ask(cache, "b").unwrap();
+            assert!(matches!(ask(cache, "ab"), Err(Stop::TreeRevised)));
+            assert_eq!(ask(cache, "a").unwrap(), "ok");
+            assert!(cache.is_flaky());
+        });
+    }
+}

@@ -149,3 +149,20 @@ fn parts<Key: Ord>(states: &[State], key: impl Fn(State) -> Key) -> Vec<Vec<Stat
     }
     parts.into_values().collect()
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::learn::tests::{COUNTER, Simulated, hypothesis, word};
+
+    #[test]
+    fn each_state_gets_the_sequences_that_tell_it_from_the_others() {
+        Simulated::new(COUNTER).with_cache(&[], |cache| {
+            let tree = SplittingTree::new(&hypothesis(COUNTER, cache), &mut Rng::with_seed(0));
+            let identifier = |state| Vec::from_iter(tree.identifier(State::new(state)));
+            assert_eq!(identifier(0), [word("aa"), word("a")]);
+            assert_eq!(identifier(1), [word("aa"), word("a")]);
+            assert_eq!(identifier(2), [word("a")]);
+        });
+    }
+}

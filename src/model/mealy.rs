@@ -363,3 +363,42 @@ fn joined(alphabet: &Alphabet, outputs: &[Label], separator: &str) -> String {
         .collect();
     names.join(separator)
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// A silent machine over the inputs `a` and `b`, with these targets for each state.
+    fn machine(targets: &[[usize; 2]]) -> Mealy<char, ()> {
+        let mut machine = Mealy::new(vec!['a', 'b'], ());
+        for &[on_a, on_b] in targets {
+            let transition = |(input, target)| MealyTransition {
+                input,
+                answer: (),
+                target: State::new(target),
+            };
+            machine.push_state([('a', on_a), ('b', on_b)].map(transition));
+        }
+        machine
+    }
+
+    #[test]
+    fn paths_are_shortest_and_ties_follow_the_order() {
+        let diamond = machine(&[[1, 2], [1, 3], [3, 0], [3, 3]]);
+        let accesses = diamond
+            .access_sequences()
+            .into_iter()
+            .map(String::from_iter);
+        assert_eq!(Vec::from_iter(accesses), ["", "a", "b", "ab"]);
+        let mut b_first = diamond.shortest_paths(State::FIRST, vec![1, 0]);
+        let (_, path) = b_first.find(|(state, _)| state.index() == 3).unwrap();
+        assert_eq!(path, ['b', 'a']);
+    }
+
+    #[test]
+    fn a_sink_is_a_dead_end() {
+        let closing = machine(&[[1, 2], [0, 2], [2, 2]]);
+        let dead_ends = closing.states().filter(|&state| closing.is_dead_end(state));
+        assert_eq!(Vec::from_iter(dead_ends), [State::new(2)]);
+    }
+}

@@ -418,3 +418,27 @@ impl Basis {
         inputs.iter().scan(State::FIRST, step).count()
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::learn::tests::{COUNTER, ONE_STATE, Simulated, hypothesis, word};
+
+    #[test]
+    fn a_counterexample_adds_the_states_that_it_shows() {
+        Simulated::new(COUNTER).with_cache(&[], |cache| {
+            let mut basis = Basis::new(2, None);
+            while basis.advance(cache).unwrap() {}
+            let first = basis.hypothesis(&cache.tree);
+            assert_eq!(first, hypothesis(ONE_STATE, cache));
+
+            let counterexample = cache.query(Node::ROOT, &word("babaaa")).unwrap();
+            basis
+                .process_counterexample(cache, &first, counterexample)
+                .unwrap();
+            while basis.advance(cache).unwrap() {}
+            let access_sequences = basis.nodes().iter().map(|&node| cache.tree.inputs(node));
+            assert_eq!(Vec::from_iter(access_sequences), ["", "a", "aa"].map(word));
+        });
+    }
+}

@@ -127,3 +127,33 @@ impl BudgetShares {
         is_affordable && 2 * self.hsi < walked_since_trusted
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn random_walks_and_identification_take_turns_until_a_suite_is_passed() {
+        let mut status = Status {
+            passed: None,
+            wanted: Some(0),
+            settled_at: 10,
+            budget_left: 1000,
+            suite_cost: 100.0,
+            repetition_cost: 100,
+            has_unrepeated_input: false,
+        };
+        let mut shares = BudgetShares::default();
+        assert!(matches!(
+            shares.next_oracle(&status),
+            Some(Oracle::RandomWalk)
+        ));
+        shares.charge(Oracle::RandomWalk, 5);
+        assert!(matches!(
+            shares.next_oracle(&status),
+            Some(Oracle::Identification)
+        ));
+        status.passed = Some(0);
+        assert!(shares.next_oracle(&status).is_none());
+    }
+}

@@ -73,3 +73,24 @@ impl HsiOracle {
         Ok(())
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::learn::tests::{COUNTER, ONE_STATE, Simulated, hypothesis, word};
+
+    #[test]
+    fn a_suite_finds_the_extra_states_that_it_is_for() {
+        Simulated::new(COUNTER).with_cache(&[], |cache| {
+            let too_small = hypothesis(ONE_STATE, cache);
+            let mut oracle = HsiOracle::new(&too_small, &mut Rng::with_seed(0));
+            let found = (0..100).find_map(|_| oracle.run_tests(cache, &too_small).err());
+            let Some(Interruption::Counterexample(node)) = found else {
+                panic!("{found:?}")
+            };
+            assert_eq!(cache.tree.inputs(node), word("aaa"));
+            // The system has two states more.
+            assert_eq!(oracle.passed(), Some(1));
+        });
+    }
+}

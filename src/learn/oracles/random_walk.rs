@@ -261,3 +261,28 @@ impl Test<'_, '_> {
         Ok(())
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::learn::tests::{COUNTER, ONE_STATE, Simulated, hypothesis};
+
+    #[test]
+    fn only_a_wrong_hypothesis_gets_a_counterexample() {
+        for (machine, expected) in [(ONE_STATE, Some("ring")), (COUNTER, None)] {
+            Simulated::new(COUNTER).with_cache(&[], |cache| {
+                let hypothesis = hypothesis(machine, cache);
+                let analysis =
+                    HypothesisAnalysis::new(&hypothesis, Vec::new(), &mut Rng::with_seed(0));
+                let mut oracle = RandomWalkOracle::new(0);
+                let answer = match (0..50).find_map(|_| oracle.run_test(cache, &analysis, 0).err())
+                {
+                    Some(Interruption::Counterexample(node)) => Some(cache.tree.answer(node)),
+                    _ => None,
+                };
+                let answer = answer.map(|answer| cache.sul.alphabet.spell(answer));
+                assert_eq!(answer.as_deref(), expected);
+            });
+        }
+    }
+}

@@ -130,3 +130,24 @@ impl RuleProduct {
         }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::learn::tests::{ONE_STATE, Simulated, hypothesis, load, word};
+
+    #[test]
+    fn it_leads_to_where_the_rule_has_a_say() {
+        let rule =
+            load("inputs: [a, b]\noutputs: [ok, ring]\nformula: always (ring! -> not once b)");
+        Simulated::new(ONE_STATE).with_cache(&rule, |cache| {
+            let hypothesis = hypothesis(ONE_STATE, cache);
+            let monitor = &mut cache.monitors.by_rule[0];
+            let product = RuleProduct::new(&hypothesis, monitor, &cache.sul.alphabet).unwrap();
+            assert_eq!(product.towards_violation(0), word("b"));
+            let after_b = product.next(0, Input::new(1)).unwrap();
+            assert_eq!(product.access_sequence(after_b), word("b"));
+            assert_eq!(product.towards_violation(after_b), word("ab"));
+        });
+    }
+}

@@ -75,3 +75,26 @@ pub(crate) fn shrink_violations(cache: &mut QueryCache<'_>) -> Result<(), Stop> 
     }
     Ok(())
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::learn::tests::{COUNTER, Simulated, load, word};
+
+    #[test]
+    fn a_violation_is_seen_twice_and_then_shrunk() {
+        let rule = load("inputs: [a, b]\noutputs: [ok, ring]\nformula: always not ring!");
+        Simulated::new(COUNTER).with_cache(&rule, |cache| {
+            let confirmed = |cache: &QueryCache<'_>| {
+                let violation = cache.monitors.violations[0].confirmed.clone();
+                violation.map(|violation| violation.run.inputs)
+            };
+            cache.query(Node::ROOT, &word("babaaab")).unwrap();
+            assert_eq!(confirmed(cache), None);
+            confirm_violations(cache).unwrap();
+            assert_eq!(confirmed(cache), Some(word("babaaa")));
+            shrink_violations(cache).unwrap();
+            assert_eq!(confirmed(cache), Some(word("aaa")));
+        });
+    }
+}
