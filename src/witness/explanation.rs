@@ -3,6 +3,7 @@
 use std::ops::Range;
 
 use crate::format::picture::highlight::Path;
+use crate::lattice::normal_form::StateSet;
 use crate::lattice::{Configuration, Lattice, Operator, State};
 use crate::logic::unmet_obligation;
 use crate::logic::unmet_obligation::UnmetObligation;
@@ -10,6 +11,8 @@ use crate::model::Model;
 use crate::model::alphabet::{Direction, Event, Label};
 use crate::model::determinizer::Determinizer;
 use crate::model::metadata::Metadata;
+use crate::model::names::{Names, StateNames};
+use crate::model::state_space::{Explicit, StateSpace};
 use crate::model::tau::reduction::TraceNamer;
 use crate::witness::replay;
 
@@ -33,6 +36,12 @@ pub(crate) struct Moment {
     pub(crate) transient: bool,
     pub(crate) configuration: String,
     pub(crate) states: Vec<State>,
+}
+
+impl Moment {
+    fn is_refusal(&self) -> bool {
+        self.event.is_some_and(Event::is_refusal)
+    }
 }
 
 /// What a rule allows of the outputs that the run has no name for.
@@ -76,6 +85,15 @@ impl Explanation {
         trace: &[Event],
         loop_start: Option<usize>,
     ) -> Self {
+        let mut explanation = Self::of_rule(rule, trace, loop_start);
+        if let Some(model) = implementation {
+            explanation.add_model(model);
+        }
+        explanation
+    }
+
+    /// The same, where nothing is known of the implementation.
+    pub(crate) fn of_rule(rule: &Model, trace: &[Event], loop_start: Option<usize>) -> Self {
         let has_patterns = rule.has_output_patterns();
         let rule = if rule.composition.is_some() {
             replay::broken_leaf(rule, trace, loop_start).unwrap_or(rule)
@@ -116,13 +134,6 @@ impl Explanation {
                 });
             }
         }
-        let lacks_trace = |model: &&Model| rule.has_formula() && !replay::is_run(model, trace);
-        let silent = implementation
-            .filter(lacks_trace)
-            .and_then(|model| model.silent_where_stuck().ok()?);
-        if let Some(model) = silent.as_ref().or(implementation) {
-            add_states(model, trace, &mut moments);
-        }
         let unnamed = match determinizer.allows(before, Label::other(Direction::Output)) {
             _ if has_patterns => UnnamedOutputs::ByPatterns,
             true => UnnamedOutputs::Allowed,
@@ -139,17 +150,66 @@ impl Explanation {
             unmet: rule.metadata.formula.as_ref().and_then(|compiled| {
                 unmet_obligation::find(&compiled.formula, rule.alphabet(), trace, loop_start)
             }),
-            is_mealy: implementation
-                .into_iter()
-                .chain([rule])
-                .any(|model| model.first_transient.is_some()),
-            is_stuck: silent.is_some(),
-            subject: implementation.cloned(),
+            is_mealy: rule.first_transient.is_some(),
+            is_stuck: false,
+            subject: None,
             moments,
             allowed: determinizer.allowed_outputs(before),
             unnamed,
             required: determinizer.required_inputs(before),
             forbidding,
+        }
+    }
+
+    /// Says at each moment where `implementation` is, on one way in which it has the trace. Gives its
+    /// states on that way, by step.
+    pub(crate) fn add_implementation(
+        &mut self,
+        implementation: &mut impl StateSpace,
+    ) -> Vec<StateSet> {
+        let terms = replay::run(implementation, &self.trace);
+        for moment in self
+            .moments
+            .iter_mut()
+            .filter(|moment| !moment.is_refusal())
+        {
+            moment.implementation = Some(spell_term(implementation, &terms[moment.step]));
+        }
+        terms
+    }
+
+    /// As [`Self::add_implementation`], with what the files of `model` add to its state space.
+    fn add_model(&mut self, model: &Model) {
+        self.is_mealy |= model.first_transient.is_some();
+        self.subject = Some(model.clone());
+        let lacks_trace = self.rule.has_formula() && !replay::is_run(model, &self.trace);
+        let silent = lacks_trace
+            .then(|| model.silent_where_stuck().ok()?)
+            .flatten();
+        self.is_stuck = silent.is_some();
+        let model = silent.as_ref().unwrap_or(model);
+        let automaton = model.as_implementation();
+        let terms = self.add_implementation(&mut Explicit::named(&automaton, &model.names));
+
+        // A reduced model is shown in the states that were written.
+        let mut namer = TraceNamer::new(model);
+        let mut lattice = Lattice::default();
+        let mut shown = self
+            .moments
+            .iter_mut()
+            .filter(|moment| !moment.is_refusal())
+            .peekable();
+        for (step, term) in terms.iter().enumerate() {
+            let now = lattice.join(Operator::And, term.iter().copied().map(Configuration::from));
+            if let Some(index) = step.checked_sub(1) {
+                namer.follow(self.trace[index], &lattice, now);
+            }
+            if let Some(moment) = shown.next_if(|moment| moment.step == step) {
+                if let Some(written) = namer.spell(&lattice, now, CONFIGURATION_LENGTH) {
+                    moment.implementation = Some(written);
+                }
+                moment.transient = term.iter().any(|&state| model.is_transient(state));
+            }
         }
     }
 
@@ -181,20 +241,14 @@ impl Explanation {
                 pair[1].event.filter(|event| !event.is_refusal())?.label(),
             ))
         });
+        let taken =
+            taken.flat_map(|(states, label)| states.iter().map(move |&state| (state, label)));
+        let visited = self.moments.iter().flat_map(|moment| &moment.states);
+        let broken = |&state: &State| Some((state, self.last_event()?));
         Path {
-            visited: self
-                .moments
-                .iter()
-                .flat_map(|moment| moment.states.iter().copied())
-                .collect(),
-            taken: taken
-                .flat_map(|(states, label)| states.iter().map(move |&state| (state, label)))
-                .collect(),
-            broken: self
-                .last_event()
-                .into_iter()
-                .flat_map(|event| self.forbidding.iter().map(move |&state| (state, event)))
-                .collect(),
+            visited: visited.copied().collect(),
+            taken: taken.collect(),
+            broken: self.forbidding.iter().filter_map(broken).collect(),
         }
     }
 
@@ -212,25 +266,11 @@ impl Explanation {
     }
 }
 
-/// Says in `moments` where the implementation is, on one way in which it has `trace`.
-fn add_states(model: &Model, trace: &[Event], moments: &mut [Moment]) {
+/// The conjunction of the states of `term`, in the syntax of model files.
+fn spell_term(model: &impl StateSpace, term: &[State]) -> String {
+    let mut names = Names::default();
+    let add = |&state: &State| State::new(names.add_fresh(&model.state_name(state))).into();
     let mut lattice = Lattice::default();
-    let mut namer = TraceNamer::new(model);
-    let is_refusal = |moment: &Moment| moment.event.is_some_and(Event::is_refusal);
-    let mut shown = moments
-        .iter_mut()
-        .filter(|moment| !is_refusal(moment))
-        .peekable();
-    replay::follow(&model.as_implementation(), trace, |step, term| {
-        let formula = lattice.join(Operator::And, term.iter().copied().map(Configuration::from));
-        if let Some(index) = step.checked_sub(1) {
-            namer.follow(trace[index], &lattice, formula);
-        }
-        if let Some(moment) = shown.next_if(|moment| moment.step == step) {
-            let written = namer.spell(&lattice, formula, CONFIGURATION_LENGTH);
-            let own = || model.names.spell(&lattice, formula, CONFIGURATION_LENGTH);
-            moment.implementation = Some(written.unwrap_or_else(own));
-            moment.transient = term.iter().any(|&state| model.is_transient(state));
-        }
-    });
+    let conjunction = lattice.join(Operator::And, term.iter().map(add));
+    StateNames::Listed(names).spell(&lattice, conjunction, CONFIGURATION_LENGTH)
 }

@@ -15,6 +15,7 @@ use crate::model::alphabet::Event;
 use crate::model::automaton::Automaton;
 use crate::model::formula::Formula;
 use crate::model::metadata::Metadata;
+use crate::model::state_space::Explicit;
 use crate::model::{Model, shared_alphabet};
 use crate::witness::singular::TestMaker;
 
@@ -39,7 +40,7 @@ impl Counterexample {
         specifications: &[Model],
         events: Vec<Event>,
     ) -> Result<Self> {
-        if !replay::has_trace(left, &events) {
+        if !replay::has_trace(&mut Explicit::new(left), &events) {
             let trace = implementation.alphabet().spell_trace(&events);
             return Err(Error::Internal(format!(
                 "`{trace}` was found, but the implementation lacks it"
@@ -54,13 +55,7 @@ impl Counterexample {
         events: Vec<Event>,
         turn_based: bool,
     ) -> Result<Self> {
-        let broken = specifications
-            .iter()
-            .enumerate()
-            .filter(|(_, model)| !replay::has_trace(&model.automaton, &events));
-        let broken: Vec<_> = broken
-            .map(|(index, model)| (index, model.clone()))
-            .collect();
+        let broken = those_broken(specifications, |rule| replay::breaks(rule, &events));
         if broken.is_empty() {
             let trace = shared_alphabet(specifications)?.spell_trace(&events);
             return Err(Error::Internal(format!(
@@ -84,16 +79,13 @@ impl Counterexample {
         loop_start: usize,
         is_waiting: bool,
     ) -> Result<Self> {
-        let is_broken = |(_, model): &(usize, &Model)| {
+        let is_broken = |model: &Model| {
             let takes_it_for_a_run =
                 |leaf: &&Model| !is_waiting || leaf.formula().is_some_and(Formula::sees_silence);
             let mut leaves = model.leaves().into_iter().filter(takes_it_for_a_run);
             leaves.any(|leaf| replay::broken_leaf(leaf, &events, Some(loop_start)).is_some())
         };
-        let broken = specifications.iter().enumerate().filter(is_broken);
-        let broken: Vec<_> = broken
-            .map(|(index, model)| (index, model.clone()))
-            .collect();
+        let broken = those_broken(specifications, is_broken);
         if broken.is_empty() || !replay::has_endless_trace(left, &events, loop_start) {
             let trace = left.alphabet.spell_trace(&events);
             return Err(Error::Internal(format!(
@@ -161,4 +153,10 @@ impl Counterexample {
         };
         Ok(TestMaker::new(&specification)?.test(&self.events, metadata, self.turn_based))
     }
+}
+
+/// The `rules` that are broken, each with its place.
+fn those_broken(rules: &[Model], is_broken: impl Fn(&Model) -> bool) -> Vec<(usize, Model)> {
+    let broken = rules.iter().enumerate().filter(|(_, rule)| is_broken(rule));
+    broken.map(|(place, rule)| (place, rule.clone())).collect()
 }

@@ -20,6 +20,14 @@ pub(super) fn has(vector: &[u64], bit: usize) -> bool {
     vector[bit / 64] >> (bit % 64) & 1 == 1
 }
 
+/// Sets a bit of `word`, and says if it was clear.
+#[inline]
+pub(super) fn set_bit(word: &mut u64, bit: usize) -> bool {
+    let was_clear = *word >> bit & 1 == 0;
+    *word |= 1 << bit;
+    was_clear
+}
+
 /// A kept vector. Its last word is at hand, since that settles most comparisons.
 pub(super) struct Entry {
     pub(super) index: u32,
@@ -29,7 +37,7 @@ pub(super) struct Entry {
 impl Store for Vectors {
     type Entry = Entry;
 
-    fn elements(&self, entry: &Entry) -> impl Iterator<Item = usize> {
+    fn elements<'a>(&'a self, entry: &'a Entry) -> impl Iterator<Item = usize> {
         bits(self.get(entry.index as usize))
     }
 

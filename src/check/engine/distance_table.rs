@@ -82,7 +82,7 @@ fn takes_step((left, right): Pair) -> bool {
 
 /// Calls `visit` on the moves of a left state, or of ⊤, that a shortest counterexample can take.
 #[inline]
-pub(super) fn for_each_useful_move(
+fn for_each_useful_move(
     left: &Automaton,
     state: Option<State>,
     mut visit: impl FnMut(Event, Configuration),

@@ -11,7 +11,7 @@ const TRIALS: usize = 8;
 pub(super) trait Store {
     type Entry;
 
-    fn elements(&self, entry: &Self::Entry) -> impl Iterator<Item = usize>;
+    fn elements<'a>(&'a self, entry: &'a Self::Entry) -> impl Iterator<Item = usize>;
 
     fn contains(&self, entry: &Self::Entry, element: usize) -> bool;
 }
@@ -121,7 +121,7 @@ mod tests {
     impl Store for Bits {
         type Entry = u32;
 
-        fn elements(&self, entry: &u32) -> impl Iterator<Item = usize> {
+        fn elements<'a>(&'a self, entry: &'a u32) -> impl Iterator<Item = usize> {
             (0..32).filter(|&element| self.contains(entry, element))
         }
 

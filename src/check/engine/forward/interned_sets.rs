@@ -4,27 +4,35 @@ use hashbrown::HashTable;
 
 use crate::lattice::State;
 
-/// The set of one state has that state's number, and the empty set the next.
+/// The set of one state is known by that state. The others have numbers that no state has.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub(super) struct SetId(u32);
+pub(super) struct SetId(State);
 
 impl SetId {
+    /// The number of the empty set, and the least that is no state's.
+    const FIRST: usize = 1 << 30;
+
     #[inline]
-    pub(super) fn index(self) -> usize {
-        self.0 as usize
+    pub(super) fn empty() -> Self {
+        Self(State::new(Self::FIRST))
+    }
+
+    /// Its state, if it has exactly one.
+    #[inline]
+    pub(super) fn single(self) -> Option<State> {
+        (self.0.index() < Self::FIRST).then_some(self.0)
     }
 }
 
 impl From<State> for SetId {
     #[inline]
     fn from(state: State) -> Self {
-        Self(state.index() as u32)
+        Self(state)
     }
 }
 
 pub(super) struct InternedSets {
-    state_count: usize,
-    /// The singletons, then the other sets one after the other.
+    /// Of all sets but those of one state, one set after the other.
     members: Vec<State>,
     /// Where the sets start, from the empty one on, and where the last ends.
     starts: Vec<usize>,
@@ -33,32 +41,20 @@ pub(super) struct InternedSets {
 }
 
 impl InternedSets {
-    pub(super) fn new(state_count: usize) -> Self {
-        let members = (0..state_count).map(State::new).collect();
+    pub(super) fn new() -> Self {
         Self {
-            state_count,
-            members,
-            starts: vec![state_count; 2],
+            members: Vec::new(),
+            starts: vec![0; 2],
             known: HashTable::new(),
             hasher: ahash::RandomState::new(),
         }
     }
 
+    /// The members of `set`, ascending.
     #[inline]
-    pub(super) fn empty(&self) -> SetId {
-        SetId(self.state_count as u32)
-    }
-
-    /// The state of `set`, if it has exactly one.
-    #[inline]
-    pub(super) fn single(&self, set: SetId) -> Option<State> {
-        (set.index() < self.state_count).then(|| State::new(set.index()))
-    }
-
-    #[inline]
-    pub(super) fn get(&self, set: SetId) -> &[State] {
-        match set.index().checked_sub(self.state_count) {
-            None => &self.members[set.index()..=set.index()],
+    pub(super) fn get<'a>(&'a self, set: &'a SetId) -> &'a [State] {
+        match set.0.index().checked_sub(SetId::FIRST) {
+            None => std::slice::from_ref(&set.0),
             Some(index) => &self.members[self.starts[index]..self.starts[index + 1]],
         }
     }
@@ -66,18 +62,18 @@ impl InternedSets {
     /// The number of the set of `members`, which must be ascending.
     pub(super) fn intern(&mut self, members: &[State]) -> SetId {
         match *members {
-            [] => return self.empty(),
-            [only] if only.index() < self.state_count => return only.into(),
+            [] => return SetId::empty(),
+            [only] => return only.into(),
             _ => {}
         }
         // Half of the hash is kept beside each number, so that growing the table reads no set.
         let half = self.hasher.hash_one(members) as u32;
         let whole = |half: u32| u64::from(half) << 32 | u64::from(half);
-        let is_same = |&(set, other): &(SetId, u32)| other == half && self.get(set) == members;
+        let is_same = |&(set, other): &(SetId, u32)| other == half && self.get(&set) == members;
         if let Some(&(set, _)) = self.known.find(whole(half), is_same) {
             return set;
         }
-        let set = SetId((self.state_count + self.starts.len() - 1) as u32);
+        let set = SetId(State::new(SetId::FIRST + self.starts.len() - 1));
         self.members.extend_from_slice(members);
         self.starts.push(self.members.len());
         self.known

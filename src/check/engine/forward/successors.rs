@@ -6,11 +6,13 @@ use ahash::AHashMap;
 
 use crate::check::budget::{Budget, Halt};
 use crate::check::engine::bit_vectors::ones;
-use crate::check::engine::distance_table::for_each_useful_move;
 use crate::check::engine::forward::interned_sets::{InternedSets, SetId};
-use crate::check::problem::Problem;
+use crate::check::engine::transition_table::TransitionTable;
+use crate::check::problem::is_useful;
 use crate::lattice::{Configuration, Lattice, Operator, State};
-use crate::model::alphabet::Event;
+use crate::model::alphabet::{Alphabet, Event};
+use crate::model::automaton::Automaton;
+use crate::model::state_space::StateSpace;
 
 /// One normal form is worked on for about a tenth of a second at most, or the search gives way.
 const LARGEST_NORMAL_FORM: usize = 30_000_000;
@@ -23,8 +25,7 @@ pub(super) struct Successors {
     /// Ranges of `lists`. Many terms meet the same clause, so its successors are kept.
     known: AHashMap<(SetId, Event), Range<u32>>,
     lists: Vec<SetId>,
-    targets: Vec<Configuration>,
-    members: Union,
+    splitter: Splitter,
 }
 
 /// States in any order and with repeats, on their way to being a set.
@@ -35,14 +36,6 @@ struct Union {
 }
 
 impl Union {
-    fn new(problem: &Problem) -> Self {
-        let most_states = problem.left.state_count().max(problem.right.state_count());
-        Self {
-            states: Vec::new(),
-            bits: vec![0; most_states.div_ceil(64)],
-        }
-    }
-
     /// Sorts the states and drops the repeats.
     fn ascending(&mut self) -> &[State] {
         // Many states pass through a bit vector faster than they are sorted.
@@ -51,7 +44,11 @@ impl Union {
             self.states.dedup();
         } else {
             for state in self.states.drain(..) {
-                self.bits[state.index() / 64] |= 1 << (state.index() % 64);
+                let place = state.index() / 64;
+                if self.bits.len() <= place {
+                    self.bits.resize(place + 1, 0);
+                }
+                self.bits[place] |= 1 << (state.index() % 64);
             }
             for (place, word) in self.bits.iter_mut().enumerate() {
                 if *word != 0 {
@@ -66,41 +63,39 @@ impl Union {
 }
 
 impl Successors {
-    pub(super) fn new(problem: &Problem) -> Self {
+    /// Sets with states from `state_count` on may come too.
+    pub(super) fn new(state_count: usize) -> Self {
         Self {
-            terms: InternedSets::new(problem.left.state_count()),
-            clauses: InternedSets::new(problem.right.state_count()),
+            terms: InternedSets::new(),
+            clauses: InternedSets::new(),
             known: AHashMap::new(),
             lists: Vec::new(),
-            targets: Vec::new(),
-            members: Union::new(problem),
+            splitter: Splitter {
+                parts: Vec::new(),
+                union: Union {
+                    states: Vec::new(),
+                    bits: vec![0; state_count.div_ceil(64)],
+                },
+            },
         }
     }
 
     /// The terms of the left initial configuration, and the clauses of the right one.
     pub(super) fn initial(
         &mut self,
-        problem: &Problem,
+        left: &impl StateSpace,
+        right: &Automaton,
         budget: &mut Budget<'_>,
     ) -> Result<(Vec<SetId>, Vec<SetId>), Halt> {
         let (mut terms, mut clauses) = (Vec::new(), Vec::new());
-        let (left, right) = (&problem.left, &problem.right);
-        split(
-            &left.lattice,
-            Operator::Or,
-            &[left.initial],
-            &mut self.members,
-            budget,
-            |set| terms.push(self.terms.intern(set)),
-        )?;
-        split(
-            &right.lattice,
-            Operator::And,
-            &[right.initial],
-            &mut self.members,
-            budget,
-            |set| clauses.push(self.clauses.intern(set)),
-        )?;
+        let add_term = |set: &[State]| terms.push(self.terms.intern(set));
+        self.splitter.load([left.initial()]);
+        self.splitter
+            .split(left.lattice(), Operator::Or, budget, add_term)?;
+        let add_clause = |set: &[State]| clauses.push(self.clauses.intern(set));
+        self.splitter.load([right.initial]);
+        self.splitter
+            .split(&right.lattice, Operator::And, budget, add_clause)?;
         Ok((terms, clauses))
     }
 
@@ -108,45 +103,44 @@ impl Successors {
     #[inline]
     pub(super) fn moves(
         &mut self,
-        problem: &Problem,
+        left: &mut impl StateSpace,
+        alphabet: &Alphabet,
         term: SetId,
         moves: &mut Vec<(Event, SetId)>,
         budget: &mut Budget<'_>,
     ) -> Result<(), Halt> {
-        let left = &problem.left;
         // The events whose targets need a normal form.
         let mut hard = Vec::new();
         moves.clear();
-        match *self.terms.get(term) {
-            [first, _, ..] => left.for_each_move(first, |event, _| hard.push(event)),
-            ref at_most_one => {
-                for_each_useful_move(left, at_most_one.first().copied(), |event, target| {
-                    if let Some(state) = target.as_state() {
-                        moves.push((event, state.into()));
-                    } else if target.is_top() {
-                        moves.push((event, self.terms.empty()));
-                    } else if left.lattice.has_conjunction(target) {
-                        hard.push(event);
-                    } else {
-                        left.lattice
-                            .for_each_state(target, &mut |state| moves.push((event, state.into())));
-                    }
-                })
+        match *self.terms.get(&term) {
+            [] => {
+                let useful = alphabet
+                    .events()
+                    .filter(|&event| is_useful(event, Configuration::TOP));
+                moves.extend(useful.map(|event| (event, term)));
             }
+            [only] => left.for_each_move(only, |event, target, lattice| {
+                if let Some(state) = target.as_state() {
+                    moves.push((event, state.into()));
+                } else if target.is_top() {
+                    if is_useful(event, target) {
+                        moves.push((event, SetId::empty()));
+                    }
+                } else if lattice.has_conjunction(target) {
+                    hard.push(event);
+                } else {
+                    lattice.for_each_state(target, &mut |state| moves.push((event, state.into())));
+                }
+            }),
+            [first, ..] => left.for_each_move(first, |event, _, _| hard.push(event)),
         }
         for event in hard {
-            let states = self.terms.get(term).iter();
-            let targets = states.map(|&state| left.target(state, event));
-            self.targets.clear();
-            self.targets.extend(targets);
-            split(
-                &left.lattice,
-                Operator::Or,
-                &self.targets,
-                &mut self.members,
-                budget,
-                |set| moves.push((event, self.terms.intern(set))),
-            )?;
+            let states = self.terms.get(&term).iter();
+            self.splitter
+                .load(states.map(|&state| left.target(state, event)));
+            let add_move = |set: &[State]| moves.push((event, self.terms.intern(set)));
+            self.splitter
+                .split(left.lattice(), Operator::Or, budget, add_move)?;
         }
         Ok(())
     }
@@ -155,7 +149,7 @@ impl Successors {
     #[inline]
     pub(super) fn after(
         &mut self,
-        problem: &Problem,
+        right: &TransitionTable,
         clause: SetId,
         event: Event,
         budget: &mut Budget<'_>,
@@ -164,18 +158,11 @@ impl Successors {
             return Ok(known.clone());
         }
         let start = self.lists.len() as u32;
-        let states = self.clauses.get(clause).iter().copied();
-        self.targets.clear();
-        self.targets
-            .extend(states.map(problem.right_table.on(event)));
-        split(
-            &problem.right.lattice,
-            Operator::And,
-            &self.targets,
-            &mut self.members,
-            budget,
-            |set| self.lists.push(self.clauses.intern(set)),
-        )?;
+        let states = self.clauses.get(&clause).iter().copied();
+        self.splitter.load(states.map(right.on(event)));
+        let add_clause = |set: &[State]| self.lists.push(self.clauses.intern(set));
+        self.splitter
+            .split(&right.automaton.lattice, Operator::And, budget, add_clause)?;
         let places = start..self.lists.len() as u32;
         self.known.insert((clause, event), places.clone());
         Ok(places)
@@ -188,42 +175,57 @@ impl Successors {
     }
 }
 
-/// Calls `found` on each set of [`Lattice::normal_form`], or on none if the budget halts.
-fn split(
-    lattice: &Lattice,
-    outer: Operator,
-    parts: &[Configuration],
-    members: &mut Union,
-    budget: &mut Budget<'_>,
-    mut found: impl FnMut(&[State]),
-) -> Result<(), Halt> {
-    // Most often no part offers a choice, and the one set is the union of their states.
-    members.states.clear();
-    let mut has_choice = false;
-    let operands = |part| lattice.operands(outer.dual(), part);
-    for part in parts.iter().flat_map(operands) {
-        match part.as_state() {
-            Some(state) => members.states.push(state),
-            None if part.is_constant() => return Ok(()),
-            None => has_choice = true,
-        }
+/// Splits formulas into terms or clauses, in buffers that are used again.
+struct Splitter {
+    parts: Vec<Configuration>,
+    union: Union,
+}
+
+impl Splitter {
+    /// Takes the formulas for the next [`Self::split`].
+    #[inline]
+    fn load(&mut self, parts: impl IntoIterator<Item = Configuration>) {
+        self.parts.clear();
+        self.parts.extend(parts);
     }
-    budget.spend(16 + parts.len() + members.states.len())?;
-    if !has_choice {
-        found(members.ascending());
-        return Ok(());
-    }
-    let granted = (budget.allowance() / NORMAL_FORM_COST).min(LARGEST_NORMAL_FORM);
-    let mut unspent = granted;
-    let sets = lattice.normal_form(outer, parts, &mut unspent);
-    budget.spend(NORMAL_FORM_COST * (granted - unspent))?;
-    match sets {
-        Some(sets) => {
-            sets.iter().for_each(|set| found(set));
-            Ok(())
+
+    /// Calls `found` on each set of [`Lattice::normal_form`], or on none if the budget halts.
+    fn split(
+        &mut self,
+        lattice: &Lattice,
+        outer: Operator,
+        budget: &mut Budget<'_>,
+        mut found: impl FnMut(&[State]),
+    ) -> Result<(), Halt> {
+        let Self { parts, union } = self;
+        // Most often no part offers a choice, and the one set is the union of their states.
+        union.states.clear();
+        let mut has_choice = false;
+        let operands = |part| lattice.operands(outer.dual(), part);
+        for part in parts.iter().flat_map(operands) {
+            match part.as_state() {
+                Some(state) => union.states.push(state),
+                None if part.is_constant() => return Ok(()),
+                None => has_choice = true,
+            }
         }
-        // A larger allowance would not help.
-        None if granted == LARGEST_NORMAL_FORM => Err(Halt::Stopped),
-        None => Err(Halt::Paused),
+        budget.spend(16 + parts.len() + union.states.len())?;
+        if !has_choice {
+            found(union.ascending());
+            return Ok(());
+        }
+        let granted = (budget.allowance() / NORMAL_FORM_COST).min(LARGEST_NORMAL_FORM);
+        let mut unspent = granted;
+        let sets = lattice.normal_form(outer, parts, &mut unspent);
+        budget.spend(NORMAL_FORM_COST * (granted - unspent))?;
+        match sets {
+            Some(sets) => {
+                sets.iter().for_each(|set| found(set));
+                Ok(())
+            }
+            // A larger allowance would not help.
+            None if granted == LARGEST_NORMAL_FORM => Err(Halt::Stopped),
+            None => Err(Halt::Paused),
+        }
     }
 }

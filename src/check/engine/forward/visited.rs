@@ -3,17 +3,50 @@
 use ahash::AHashSet;
 use bit_set::BitSet;
 
+use crate::check::engine::bit_vectors::set_bit;
 use crate::check::engine::forward::interned_sets::{InternedSets, SetId};
 use crate::check::engine::subset_index::{Store, SubsetIndex};
-use crate::check::problem::Problem;
 use crate::lattice::State;
 
 const LARGEST_MATRIX: usize = 1 << 29;
 
 /// The pairs of one state and one state; between deterministic rules there are no others.
-enum StatePairs {
-    Matrix { bits: Vec<u64>, width: usize },
-    Sparse(AHashSet<(State, State)>),
+struct StatePairs {
+    /// A row of `width` bits for each left state that was known at the start.
+    matrix: Vec<u64>,
+    width: usize,
+    /// The pairs that lie beyond the matrix.
+    others: AHashSet<(State, State)>,
+}
+
+impl StatePairs {
+    fn new(left_count: usize, width: usize) -> Self {
+        let cells = Some(left_count * width).filter(|&cells| cells < LARGEST_MATRIX);
+        Self {
+            matrix: vec![0; cells.unwrap_or(0).div_ceil(64)],
+            width,
+            others: AHashSet::new(),
+        }
+    }
+
+    /// Says if the pair is new.
+    #[inline(always)]
+    fn insert(&mut self, left: State, right: State) -> bool {
+        let cell = left.index() * self.width + right.index();
+        match self.matrix.get_mut(cell / 64) {
+            Some(word) => set_bit(word, cell % 64),
+            None => self.others.insert((left, right)),
+        }
+    }
+
+    #[inline]
+    fn contains(&self, left: State, right: State) -> bool {
+        let cell = left.index() * self.width + right.index();
+        match self.matrix.get(cell / 64) {
+            Some(word) => word >> (cell % 64) & 1 == 1,
+            None => self.others.contains(&(left, right)),
+        }
+    }
 }
 
 /// A pair, as its clause followed by the rest of its term; those states come after the right side's.
@@ -43,7 +76,7 @@ pub(super) struct Visited {
     state_pairs: StatePairs,
     has_state_pair: BitSet,
     offered: AHashSet<(SetId, SetId)>,
-    /// By left state; the last is for the empty term.
+    /// See [`bucket_of`].
     buckets: Vec<Option<Box<Bucket>>>,
     right_count: usize,
     /// The pair being added, in the form of an [`Entry`].
@@ -55,29 +88,22 @@ pub(super) struct Visited {
 impl Store for InternedSets {
     type Entry = Entry;
 
-    fn elements(&self, entry: &Entry) -> impl Iterator<Item = usize> {
-        self.get(entry.set).iter().map(|state| state.index())
+    fn elements<'a>(&'a self, entry: &'a Entry) -> impl Iterator<Item = usize> {
+        self.get(&entry.set).iter().map(|state| state.index())
     }
 
     fn contains(&self, entry: &Entry, element: usize) -> bool {
-        self.get(entry.set)
+        self.get(&entry.set)
             .binary_search(&State::new(element))
             .is_ok()
     }
 }
 
 impl Visited {
-    pub(super) fn new(problem: &Problem) -> Self {
-        let (left_count, right_count) = (problem.left.state_count(), problem.right.state_count());
-        let state_pairs = match left_count * right_count {
-            cells @ ..LARGEST_MATRIX => StatePairs::Matrix {
-                bits: vec![0; cells.div_ceil(64)],
-                width: right_count,
-            },
-            _ => StatePairs::Sparse(AHashSet::new()),
-        };
+    /// More than `left_count` left states may come.
+    pub(super) fn new(left_count: usize, right_count: usize) -> Self {
         Self {
-            state_pairs,
+            state_pairs: StatePairs::new(left_count, right_count),
             has_state_pair: BitSet::with_capacity(left_count),
             offered: AHashSet::new(),
             buckets: Vec::new(),
@@ -90,31 +116,11 @@ impl Visited {
     /// Adds a pair of single states; says if it is new.
     #[inline(always)]
     pub(super) fn add_states(&mut self, left: State, right: State) -> bool {
-        let is_new = match &mut self.state_pairs {
-            StatePairs::Matrix { bits, width } => {
-                let cell = left.index() * *width + right.index();
-                let (word, bit) = (&mut bits[cell / 64], 1 << (cell % 64));
-                let was_clear = *word & bit == 0;
-                *word |= bit;
-                was_clear
-            }
-            StatePairs::Sparse(pairs) => pairs.insert((left, right)),
-        };
+        let is_new = self.state_pairs.insert(left, right);
         if is_new {
             self.has_state_pair.insert(left.index());
         }
         is_new
-    }
-
-    #[inline]
-    fn has_states(&self, left: State, right: State) -> bool {
-        match &self.state_pairs {
-            StatePairs::Matrix { bits, width } => {
-                let cell = left.index() * width + right.index();
-                bits[cell / 64] >> (cell % 64) & 1 == 1
-            }
-            StatePairs::Sparse(pairs) => pairs.contains(&(left, right)),
-        }
     }
 
     /// Notes that the pair was offered; says if it is the first time.
@@ -132,14 +138,13 @@ impl Visited {
         clause: SetId,
         work: &mut usize,
     ) -> bool {
-        let (lefts, rights) = (terms.get(term), clauses.get(clause));
+        let (lefts, rights) = (terms.get(&term), clauses.get(&clause));
         *work += 16 + (lefts.len() + 2) * rights.len();
         if self.has_state_pair_within(lefts, rights) {
             return false;
         }
         self.set_query(lefts, rights);
         let signature = signature(&self.query);
-        self.buckets.resize_with(terms.empty().index() + 1, || None);
         self.mark_query(true);
         let is_subsumed = self.has_entry_within_query(clauses, lefts, signature, work);
         self.mark_query(false);
@@ -151,7 +156,10 @@ impl Visited {
         } else {
             clause
         };
-        let own = self.bucket_of(lefts);
+        let own = bucket_of(lefts);
+        if self.buckets.len() <= own {
+            self.buckets.resize_with(own + 1, || None);
+        }
         let bucket = self.buckets[own].get_or_insert_with(Bucket::empty);
         bucket.smallest = bucket.smallest.min(self.query.len());
         bucket.index.insert(clauses, Entry { set, signature });
@@ -163,7 +171,9 @@ impl Visited {
     fn has_state_pair_within(&self, lefts: &[State], rights: &[State]) -> bool {
         lefts.iter().any(|&left| {
             self.has_state_pair.contains(left.index())
-                && rights.iter().any(|&right| self.has_states(left, right))
+                && rights
+                    .iter()
+                    .any(|&right| self.state_pairs.contains(left, right))
         })
     }
 
@@ -172,9 +182,13 @@ impl Visited {
     fn set_query(&mut self, lefts: &[State], rights: &[State]) {
         self.query.clear();
         self.query.extend_from_slice(rights);
-        if lefts.len() > 1 {
+        if let [_, .., last] = lefts {
             let shifted = |left: &State| State::new(self.right_count + left.index());
             self.query.extend(lefts.iter().map(shifted));
+            let end = shifted(last).index() + 1;
+            if self.in_query.len() < end {
+                self.in_query.resize(end, false);
+            }
         }
     }
 
@@ -182,15 +196,6 @@ impl Visited {
     fn mark_query(&mut self, mark: bool) {
         for state in &self.query {
             self.in_query[state.index()] = mark;
-        }
-    }
-
-    /// The place in `buckets` for pairs with this term.
-    #[inline]
-    fn bucket_of(&self, term: &[State]) -> usize {
-        match term.first() {
-            Some(first) => first.index(),
-            None => self.buckets.len() - 1,
         }
     }
 
@@ -208,11 +213,13 @@ impl Visited {
             *work += 1;
             entry.signature & !signature == 0 && clauses.elements(entry).all(in_query)
         };
-        let own = self.bucket_of(lefts);
-        let of_empty_term = self.bucket_of(&[]);
-        let mut places = lefts.iter().map(|left| left.index()).chain([of_empty_term]);
+        let own = bucket_of(lefts);
+        let mut places = lefts
+            .iter()
+            .map(|&left| bucket_of(&[left]))
+            .chain([bucket_of(&[])]);
         places.any(|place| {
-            let Some(bucket) = &self.buckets[place] else {
+            let Some(Some(bucket)) = self.buckets.get(place) else {
                 return false;
             };
             // In its own bucket, a pair of the same size that is a subset would be this pair.
@@ -220,6 +227,12 @@ impl Visited {
             bucket.smallest < too_large && bucket.index.any(in_query, &mut is_subset)
         })
     }
+}
+
+/// The place in [`Visited::buckets`] for pairs with this term: its first state decides.
+#[inline]
+fn bucket_of(term: &[State]) -> usize {
+    term.first().map_or(0, |first| first.index() + 1)
 }
 
 /// See [`Entry::signature`].

@@ -1,6 +1,6 @@
 //! A set of states that takes no memory of its own while it is small, as most are.
 
-use crate::check::engine::bit_vectors::vector_of;
+use crate::check::engine::bit_vectors::{set_bit, vector_of};
 use crate::lattice::State;
 
 const FEW: usize = 5;
@@ -21,10 +21,7 @@ impl SmallSet {
     #[inline]
     pub(super) fn insert(&mut self, state: State, state_count: usize) -> bool {
         match self {
-            Self::Many(words) => {
-                let (word, bit) = (&mut words[state.index() / 64], 1 << (state.index() % 64));
-                std::mem::replace(word, *word | bit) & bit == 0
-            }
+            Self::Many(words) => set_bit(&mut words[state.index() / 64], state.index() % 64),
             Self::Few { count, states } if states[..usize::from(*count)].contains(&state) => false,
             Self::Few { count, states } if usize::from(*count) < FEW => {
                 states[usize::from(*count)] = state;

@@ -245,7 +245,7 @@ impl SubsetConstruction {
 impl Store for SubsetConstruction {
     type Entry = Subset;
 
-    fn elements(&self, subset: &Subset) -> impl Iterator<Item = usize> {
+    fn elements<'a>(&'a self, subset: &'a Subset) -> impl Iterator<Item = usize> {
         self.members(*subset).iter().map(|state| state.index())
     }
 
