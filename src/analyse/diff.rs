@@ -1,9 +1,8 @@
 //! Where two models differ.
 
-use std::collections::VecDeque;
 use std::sync::Arc;
 
-use ahash::{AHashMap, AHashSet};
+use ahash::AHashMap;
 
 use crate::check::check;
 use crate::check::limits::{Limits, Resource};
@@ -15,7 +14,7 @@ use crate::model::Model;
 use crate::model::alphabet::{Event, Label};
 use crate::model::mealy::NamedMealy;
 use crate::model::open_alphabet::stand_ins::{Silence, opened};
-use crate::model::trace_tree::{TraceId, TraceTree};
+use crate::model::search_tree::SearchTree;
 
 /// One of the two models.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -50,7 +49,8 @@ pub(crate) type Reply = Option<Arc<[Label]>>;
 
 /// An input that two Mealy machines answer differently, after a run that they agree on.
 pub(crate) struct Disagreement {
-    run: TraceId,
+    /// The number of `states` in [`Machines::pairs`].
+    pair: usize,
     pub(crate) states: [State; 2],
     /// None is the greeting.
     pub(crate) input: Option<Label>,
@@ -70,7 +70,8 @@ pub(crate) struct Machines {
     pub(crate) lone_inputs: [Vec<LoneInput>; 2],
     /// Those after shorter runs come first.
     pub(crate) disagreements: Vec<Disagreement>,
-    runs: TraceTree<Label>,
+    /// The pairs of states that agreeing runs reach.
+    pairs: SearchTree<[State; 2], Label>,
 }
 
 pub(crate) struct Comparison {
@@ -153,81 +154,61 @@ fn as_machine(model: &Model) -> Option<NamedMealy> {
     NamedMealy::of(model)
 }
 
+/// The inputs that `machine` accepts somewhere, beside the ascending `shared` ones.
+fn lone_inputs(machine: &NamedMealy, shared: &[Label]) -> Vec<LoneInput> {
+    let is_lone = |input: &&Label| shared.binary_search(input).is_err();
+    let locate = |&input: &Label| {
+        let state = machine.first_to_accept(input)?;
+        Some(LoneInput { input, state })
+    };
+    let lone = machine.inputs.iter().filter(is_lone);
+    lone.filter_map(locate).collect()
+}
+
 impl Machines {
-    /// A breadth-first search over the pairs of states that agreeing runs reach.
     fn compare(machines: [NamedMealy; 2]) -> Self {
         let [first, second] = &machines;
         let is_shared = |input: &Label| second.inputs.binary_search(input).is_ok();
         let inputs: Vec<_> = first.inputs.iter().copied().filter(is_shared).collect();
         let start = [State::FIRST; 2];
-        let mut runs = TraceTree::default();
+        let mut pairs = SearchTree::new([start]);
         let mut disagreements = Vec::new();
-        let mut pending = VecDeque::new();
-        if first.greeting == second.greeting {
-            pending.push_back((start, TraceId::EMPTY));
-        } else {
-            let replies = [first, second].map(|machine| Some(machine.greeting.clone()));
+        let greets_alike = first.greeting == second.greeting;
+        if !greets_alike {
             disagreements.push(Disagreement {
-                run: TraceId::EMPTY,
+                pair: 0,
                 states: start,
                 input: None,
-                replies,
+                replies: [first, second].map(|machine| Some(machine.greeting.clone())),
             });
         }
-
-        let mut seen = AHashSet::from([start]);
-        while let Some((states, run)) = pending.pop_front() {
+        while greets_alike && let Some((pair, states)) = pairs.pop() {
             for &input in &inputs {
-                match [
-                    first.transition(states[0], input),
-                    second.transition(states[1], input),
-                ] {
+                match [0, 1].map(|side| machines[side].transition(states[side], input)) {
                     [None, None] => {}
                     [Some(one), Some(other)] if one.answer == other.answer => {
-                        let next = [one.target, other.target];
-                        if seen.insert(next) {
-                            pending.push_back((next, runs.extend(run, input)));
-                        }
+                        pairs.add(pair, input, [one.target, other.target]);
                     }
-                    transitions => {
-                        let replies =
-                            transitions.map(|transition| Some(transition?.answer.clone()));
-                        disagreements.push(Disagreement {
-                            run,
-                            states,
-                            input: Some(input),
-                            replies,
-                        });
-                    }
+                    both => disagreements.push(Disagreement {
+                        pair,
+                        states,
+                        input: Some(input),
+                        replies: both.map(|transition| Some(transition?.answer.clone())),
+                    }),
                 }
             }
         }
-        let lone_inputs = Side::BOTH.map(|side| {
-            let own = side.of(&machines);
-            let unshared = own
-                .inputs
-                .iter()
-                .filter(|input| inputs.binary_search(input).is_err());
-            unshared
-                .filter_map(|&input| {
-                    Some(LoneInput {
-                        input,
-                        state: own.first_to_accept(input)?,
-                    })
-                })
-                .collect()
-        });
         Self {
+            lone_inputs: machines.each_ref().map(|own| lone_inputs(own, &inputs)),
             machines,
-            lone_inputs,
             disagreements,
-            runs,
+            pairs,
         }
     }
 
     /// The inputs of a shortest agreeing run that leads to `disagreement`.
     pub(crate) fn prefix(&self, disagreement: &Disagreement) -> Vec<Label> {
-        self.runs.trace(disagreement.run)
+        self.pairs.path(disagreement.pair)
     }
 
     /// The trace up to the first label that only one machine has. That is the first's, if it has one.
@@ -239,11 +220,8 @@ impl Machines {
         }
         let only_in = match &disagreement.replies {
             [Some(first), Some(second)] => {
-                let shared = first
-                    .iter()
-                    .zip(second.iter())
-                    .take_while(|(one, other)| one == other)
-                    .count();
+                let labelwise = std::iter::zip(first.iter(), second.iter());
+                let shared = labelwise.take_while(|(one, other)| one == other).count();
                 let side = if shared < first.len() {
                     Side::First
                 } else {
@@ -279,10 +257,11 @@ impl Machines {
         let mut places = AHashMap::new();
         let mut kinds: Vec<Vec<_>> = Vec::new();
         for disagreement in &self.disagreements {
-            let place = *places
-                .entry((disagreement.input, &disagreement.replies))
-                .or_insert(kinds.len());
-            kinds.resize_with(kinds.len().max(place + 1), Vec::new);
+            let kind = (disagreement.input, &disagreement.replies);
+            let place = *places.entry(kind).or_insert_with(|| {
+                kinds.push(Vec::new());
+                kinds.len() - 1
+            });
             kinds[place].push(disagreement);
         }
         kinds

@@ -11,10 +11,10 @@ use crate::check::options::Options;
 use crate::check::problem::is_useful;
 use crate::check::verdict::{Report, Verdict};
 use crate::error::Result;
-use crate::lattice::{Configuration, Operator};
+use crate::lattice::{Configuration, Lattice, Operator};
 use crate::model::alphabet::Event;
 use crate::model::determinizer::Determinizer;
-use crate::model::trace_tree::{TraceId, TraceTree};
+use crate::model::search_tree::SearchTree;
 use crate::model::{Model, conjoin};
 use crate::witness::{Counterexample, replay};
 
@@ -32,14 +32,19 @@ struct Node {
     exchange: Option<Transition>,
 }
 
+impl Node {
+    /// A node for each alternative of its left side.
+    fn alternatives<'a>(&'a self, lattice: &'a Lattice) -> impl Iterator<Item = Self> {
+        let lefts = lattice.operands(Operator::Or, &self.left);
+        lefts.iter().map(|&left| Self { left, ..*self })
+    }
+}
+
 struct Search<'a> {
     implementation: &'a Model,
     left: Determinizer,
     right: Determinizer,
-    traces: TraceTree,
-    seen: AHashSet<Node>,
-    /// The next level.
-    pending: Vec<(Node, TraceId)>,
+    tree: SearchTree<Node>,
     blamed: AHashSet<Transition>,
     found: Vec<Vec<Event>>,
 }
@@ -71,24 +76,16 @@ pub(crate) fn add_faults(
         implementation,
         left: Determinizer::new(&left),
         right: Determinizer::new(&conjoin(rules)?),
-        traces: TraceTree::default(),
-        seen: AHashSet::new(),
-        pending: Vec::new(),
+        tree: SearchTree::new([]),
         blamed: AHashSet::new(),
         found: Vec::new(),
     };
-    let _ = search.run(
-        wanted,
-        options.depth.unwrap_or(usize::MAX),
-        &mut Budget::new(&control, usize::MAX),
-    );
+    let depth = options.depth.unwrap_or(usize::MAX);
+    // If it halts, what it has found so far stands, and `control` knows what ran out.
+    let _ = search.run(wanted, depth, &mut Budget::new(&control, usize::MAX));
     let confirm = |trace| Counterexample::confirm(implementation, &left, rules, trace);
-    let faults = search
-        .found
-        .into_iter()
-        .take(wanted)
-        .map(confirm)
-        .collect::<Result<Vec<_>>>()?;
+    let traces = search.found.into_iter().take(wanted);
+    let faults = traces.map(confirm).collect::<Result<Vec<_>>>()?;
     if let Some(shortest) = faults.first() {
         *first = shortest.clone();
         report.faults = faults;
@@ -98,42 +95,37 @@ pub(crate) fn add_faults(
 
 impl Search<'_> {
     fn run(&mut self, wanted: usize, depth: usize, budget: &mut Budget<'_>) -> Result<(), Halt> {
-        self.enter(
-            Node {
-                left: self.left.initial,
-                right: self.right.initial,
-                exchange: None,
-            },
-            TraceId::EMPTY,
-        );
-        for _ in 0..depth {
-            if self.pending.is_empty() {
+        let start = Node {
+            left: self.left.initial,
+            right: self.right.initial,
+            exchange: None,
+        };
+        for root in start.alternatives(&self.left.lattice) {
+            self.tree.add_root(root);
+        }
+        while let Some((number, node)) = self.tree.pop() {
+            if self.tree.depth(number) >= depth || self.found.len() >= wanted {
                 break;
             }
-            for (node, trace) in std::mem::take(&mut self.pending) {
-                for event in self.events(node.left) {
-                    self.step(node, trace, event);
-                    budget.spend(WORK_OF_A_STEP)?;
-                }
-                if self.found.len() >= wanted {
-                    return Ok(());
-                }
+            for event in self.events(node.left) {
+                self.step(number, event);
+                budget.spend(WORK_OF_A_STEP)?;
             }
         }
         Ok(())
     }
 
     fn events(&self, left: Configuration) -> Vec<Event> {
-        let automaton = &self.left.automaton;
-        let Some(state) = left.as_state() else {
-            return automaton.alphabet.events().collect();
-        };
         let mut events = Vec::new();
-        automaton.for_each_move(state, |event, _| events.push(event));
+        // Any event may lead a conjunction somewhere, as it does ⊤.
+        let automaton = &self.left.automaton;
+        automaton.for_each_move_or_top(left.as_state(), |event, _| events.push(event));
         events
     }
 
-    fn step(&mut self, node: Node, trace: TraceId, event: Event) {
+    /// Takes `event` from the node of this `number`, which leads to new nodes or to a fault.
+    fn step(&mut self, number: usize, event: Event) {
+        let node = self.tree.node(number);
         let left = self.left.after(node.left, event);
         if left.is_bottom() || !is_useful(event, left) {
             return;
@@ -148,16 +140,16 @@ impl Search<'_> {
         if right.is_top() {
             return;
         }
-        let trace = self.traces.extend(trace, event);
         if !right.is_bottom() {
-            return self.enter(
-                Node {
-                    left,
-                    right,
-                    exchange,
-                },
-                trace,
-            );
+            let next = Node {
+                left,
+                right,
+                exchange,
+            };
+            for alternative in next.alternatives(&self.left.lattice) {
+                self.tree.add(number, event, alternative);
+            }
+            return;
         }
         let transition = match (exchange, node.left.as_state()) {
             (Some(exchange), _) => exchange,
@@ -168,19 +160,9 @@ impl Search<'_> {
             return;
         }
         // Where the implementation has a choice, one trace may end in several transitions.
-        let trace = self.traces.trace(trace);
+        let trace = self.tree.path_then(number, event);
         if !self.found.contains(&trace) {
             self.found.push(trace);
-        }
-    }
-
-    /// Enters each alternative of the left side of `node` by itself.
-    fn enter(&mut self, node: Node, trace: TraceId) {
-        for &left in self.left.lattice.operands(Operator::Or, &node.left) {
-            let node = Node { left, ..node };
-            if self.seen.insert(node) {
-                self.pending.push((node, trace));
-            }
         }
     }
 }

@@ -1,11 +1,10 @@
-//! A walk through the pairs of states of an implementation and a rule.
+//! Which states of a rule an implementation reaches, and how soon it could break the rule.
 //!
 //! A state of the rule is tested where it requires an input that the implementation is offered, or
 //! forbids an output while it is the implementation's turn. Pairs of states are followed one by one,
 //! whatever else their configurations hold. That may take a state for reached that is not, so
 //! "never reached" is always true.
 
-use std::collections::VecDeque;
 use std::sync::{Arc, OnceLock};
 
 use ahash::AHashSet;
@@ -15,8 +14,9 @@ use crate::check::budget::{Budget, Control};
 use crate::check::limits::Limits;
 use crate::lattice::{Configuration, State};
 use crate::model::Model;
-use crate::model::alphabet::{Direction, Event, Label};
+use crate::model::alphabet::{Direction, Label};
 use crate::model::automaton::{Automaton, Transition};
+use crate::model::search_tree::SearchTree;
 
 /// In transitions looked at: for the first test, beside a multiple of the two sides.
 const TEST_BUDGET: usize = 20_000_000;
@@ -32,16 +32,11 @@ pub(super) struct Implementation {
 
 impl Implementation {
     pub(super) fn of(implementation: &Model) -> Self {
-        let inputs = implementation
-            .own_labels
-            .iter()
-            .copied()
-            .filter(|label| label.is_input())
-            .collect();
+        let labels = implementation.own_labels.iter().copied();
         Self {
             left: implementation.as_implementation(),
             takes_turns: implementation.turn_based,
-            inputs,
+            inputs: labels.filter(|label| label.is_input()).collect(),
             has_dead_end: OnceLock::new(),
         }
     }
@@ -80,18 +75,11 @@ pub(super) fn explore(
         rule.obligation(State::new(state))
             .is_some_and(|obligation| obligation.is_promise)
     };
+    let first_watch = || walk.first_watch.filter(|_| rule.only_watches());
     Reachability {
-        first_test: walk
-            .first_test
-            .or_else(|| walk.first_watch.filter(|_| rule.only_watches())),
+        first_test: walk.first_test.or_else(first_watch),
         reaches_promise: rule.has_promise() && walk.reached.iter().any(is_promise),
-        unreached: is_complete.then(|| {
-            if listing_budget.is_some() {
-                walk.unreached()
-            } else {
-                Vec::new()
-            }
-        }),
+        unreached: is_complete.then(|| listing_budget.map_or(Vec::new(), |_| walk.unreached())),
     }
 }
 
@@ -119,9 +107,7 @@ struct Walk<'a> {
     implementation: &'a Implementation,
     rule: &'a Model,
     seen: AHashSet<Point>,
-    queued: AHashSet<Arrival>,
-    /// Each with the number of labels that lead to it.
-    pending: VecDeque<(Arrival, usize)>,
+    tree: SearchTree<Arrival, ()>,
     reached: BitSet,
     reached_count: usize,
     work: usize,
@@ -132,15 +118,19 @@ struct Walk<'a> {
 
 impl<'a> Walk<'a> {
     fn new(implementation: &'a Implementation, rule: &'a Model) -> Self {
+        let start = Arrival {
+            lefts: implementation.left.initial,
+            rights: rule.automaton.initial,
+            has_begun: !implementation.takes_turns,
+        };
         Self {
             implementation,
             rule,
             seen: AHashSet::new(),
-            queued: AHashSet::new(),
-            pending: VecDeque::new(),
+            tree: SearchTree::new([start]),
             reached: BitSet::new(),
             reached_count: 0,
-            work: 0,
+            work: 1,
             first_test: None,
             first_watch: None,
         }
@@ -154,19 +144,10 @@ impl<'a> Walk<'a> {
         let test_budget = listing_budget.max(TEST_BUDGET + 20 * (left.size() + right.size()));
         let control = Control::new(limits, None);
         let mut budget = Budget::new(&control, usize::MAX);
-        let has_begun = !self.implementation.takes_turns;
-        self.enter(
-            Arrival {
-                lefts: left.initial,
-                rights: right.initial,
-                has_begun,
-            },
-            0,
-        );
-        while let Some((arrival, depth)) = self.pending.pop_front() {
+        while let Some((number, arrival)) = self.tree.pop() {
             for point in self.points(arrival) {
                 let before = self.work;
-                self.visit(point, depth);
+                self.visit(point, number);
                 let is_tested = self.first_test.is_some();
                 if is_tested && (!is_listing || self.reached_count == right.state_count()) {
                     return true;
@@ -185,38 +166,26 @@ impl<'a> Walk<'a> {
     }
 
     fn points(&mut self, arrival: Arrival) -> impl Iterator<Item = Point> + use<> {
-        let Arrival {
-            lefts,
-            rights,
-            has_begun,
-        } = arrival;
-        let rights = self.rule.automaton.lattice.states_in(rights);
-        let mut sides: Vec<_> = self
-            .implementation
-            .left
-            .lattice
-            .states_in(lefts)
-            .into_iter()
-            .map(Some)
-            .collect();
-        if lefts.is_top() {
-            sides.push(None);
-        }
-        self.work += sides.len() + rights.len();
-        let places = 0..sides.len() * rights.len();
+        let rights = self.rule.automaton.lattice.states_in(arrival.rights);
+        let states = self.implementation.left.lattice.states_in(arrival.lefts);
+        let top = arrival.lefts.is_top().then_some(None);
+        let lefts: Vec<_> = states.into_iter().map(Some).chain(top).collect();
+        self.work += lefts.len() + rights.len();
+        let places = 0..lefts.len() * rights.len();
         places.map(move |place| Point {
-            left: sides[place / rights.len()],
+            left: lefts[place / rights.len()],
             right: rights[place % rights.len()],
-            has_begun,
+            has_begun: arrival.has_begun,
         })
     }
 
-    fn visit(&mut self, point: Point, depth: usize) {
+    /// `number` is that of the arrival that holds `point`.
+    fn visit(&mut self, point: Point, number: usize) {
         self.work += 1;
         if self.seen.insert(point) {
             self.reached_count += usize::from(self.reached.insert(point.right.index()));
-            self.judge(point, depth + 1);
-            self.expand(point, depth);
+            self.judge(point, self.tree.depth(number) + 1);
+            self.expand(point, number);
         }
     }
 
@@ -228,29 +197,16 @@ impl<'a> Walk<'a> {
         let (left, right) = (&*self.implementation.left, &*self.rule.automaton);
         let is_required = |input: Label| !right.target(point.right, input).is_top();
         let mut gets_input = false;
-        match point.left {
-            Some(state) => left.for_each_move(state, |event, _| {
-                gets_input |= event.label().is_input() && is_required(event.label())
-            }),
-            None => {
-                gets_input = right
-                    .alphabet
-                    .of(Direction::Input)
-                    .iter()
-                    .any(|&input| is_required(input))
-            }
-        }
+        left.for_each_move_or_top(point.left, |event, _| {
+            gets_input |= event.label().is_input() && is_required(event.label())
+        });
         // An input that would break the rule is a test too, if the implementation knows it at all.
+        let inputs = &self.implementation.inputs;
         let is_trap = |entry: &Transition| {
-            self.implementation
-                .inputs
-                .binary_search(&entry.label)
-                .is_ok()
-                && self.rule.allows_nothing(entry.target)
+            inputs.binary_search(&entry.label).is_ok() && self.rule.allows_nothing(entry.target)
         };
         let has_trap = right.row(point.right).iter().any(is_trap)
-            || !self.implementation.inputs.is_empty()
-                && self.rule.allows_nothing(right.wildcards(point.right).input);
+            || !inputs.is_empty() && self.rule.allows_nothing(right.wildcards(point.right).input);
         let may_speak = point.has_begun || point.left.is_none_or(|state| left.has_output(state));
         let watches = self.rule.watches(point.right);
         if has_trap
@@ -264,33 +220,19 @@ impl<'a> Walk<'a> {
         self.work += right.row(point.right).len();
     }
 
-    fn expand(&mut self, point: Point, depth: usize) {
+    fn expand(&mut self, point: Point, number: usize) {
         let (left, right) = (&*self.implementation.left, &*self.rule.automaton);
-        let mut follow = |event: Event, target: Configuration| {
-            let has_begun = point.has_begun || Some(event.label()) != left.alphabet.delta();
-            self.enter(
-                Arrival {
-                    lefts: target,
-                    rights: right.target(point.right, event),
-                    has_begun,
-                },
-                depth + 1,
-            );
-        };
-        match point.left {
-            Some(state) => left.for_each_move(state, follow),
-            None => left
-                .alphabet
-                .events()
-                .for_each(|event| follow(event, Configuration::TOP)),
-        }
-    }
-
-    fn enter(&mut self, arrival: Arrival, depth: usize) {
-        self.work += 1;
-        if !arrival.rights.is_constant() && self.queued.insert(arrival) {
-            self.pending.push_back((arrival, depth));
-        }
+        left.for_each_move_or_top(point.left, |event, lefts| {
+            self.work += 1;
+            let next = Arrival {
+                lefts,
+                rights: right.target(point.right, event),
+                has_begun: point.has_begun || Some(event.label()) != left.alphabet.delta(),
+            };
+            if !next.rights.is_constant() {
+                self.tree.add(number, (), next);
+            }
+        });
     }
 
     fn unreached(mut self) -> Vec<String> {

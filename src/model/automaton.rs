@@ -225,6 +225,20 @@ impl Automaton {
         }
     }
 
+    /// As [`Self::for_each_move`], where no state stands for ⊤, which every event leads to itself.
+    #[inline]
+    pub(crate) fn for_each_move_or_top(
+        &self,
+        state: Option<State>,
+        mut visit: impl FnMut(Event, Configuration),
+    ) {
+        let Some(state) = state else {
+            let events = self.alphabet.events();
+            return events.for_each(|event| visit(event, Configuration::TOP));
+        };
+        self.for_each_move(state, visit);
+    }
+
     /// Whether `state` can give an output of the alphabet other than `delta`.
     pub(crate) fn has_output(&self, state: State) -> bool {
         has_output(&self.alphabet, self.wildcards(state), self.row(state))

@@ -24,6 +24,7 @@ pub(crate) mod projection;
 pub(crate) mod quiescence;
 pub(crate) mod resolve;
 pub(crate) mod scc;
+pub(crate) mod search_tree;
 pub(crate) mod state_space;
 pub(crate) mod tau;
 pub(crate) mod trace_tree;

@@ -14,6 +14,7 @@ use crate::lattice::{Configuration, State};
 use crate::model::alphabet::{Direction, Event, Label};
 use crate::model::determinizer::Determinizer;
 use crate::model::metadata::Metadata;
+use crate::model::search_tree::SearchTree;
 use crate::model::{Model, shared_alphabet};
 use crate::witness::coverage::{Coverage, Tally, UNREACHABLE, nearest};
 use crate::witness::singular::TestMaker;
@@ -40,8 +41,12 @@ pub(crate) struct Missed {
     pub(crate) impossible: bool,
 }
 
-/// Where the specification is, and where the guide is; without a guide that is ⊤.
-type Position = (Configuration, Configuration);
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+struct Position {
+    rules: Configuration,
+    /// Without a guide it is ⊤.
+    guide: Configuration,
+}
 
 enum Found {
     Path(Vec<Label>),
@@ -50,7 +55,7 @@ enum Found {
 }
 
 struct Generator {
-    determinizer: Determinizer,
+    rules: Determinizer,
     guide: Option<Determinizer>,
     coverage: Coverage,
     random: fastrand::Rng,
@@ -74,20 +79,18 @@ pub fn generate_suite(
 pub(crate) fn generate(specification: &Model, guide: Option<&Model>, seed: u64) -> Result<Suite> {
     let guide_automaton = guide.map(Model::as_implementation);
     let mut generator = Generator {
-        determinizer: Determinizer::new(&specification.automaton),
+        rules: Determinizer::new(&specification.automaton),
         guide: guide_automaton.as_ref().map(Determinizer::new),
         coverage: Coverage::new(specification),
         random: fastrand::Rng::with_seed(seed),
         budget: FOR_ALL,
     };
-    let start = (
-        generator.determinizer.initial,
-        generator
-            .guide
-            .as_ref()
-            .map_or(Configuration::TOP, |guide| guide.initial),
-    );
-    let mut traces = Vec::from_iter(start.0.is_bottom().then(Vec::new));
+    let guide_start = generator.guide.as_ref().map(|guide| guide.initial);
+    let start = Position {
+        rules: generator.rules.initial,
+        guide: guide_start.unwrap_or(Configuration::TOP),
+    };
+    let mut traces = Vec::from_iter(start.rules.is_bottom().then(Vec::new));
     let mut impossible = AHashSet::new();
     for state in specification.automaton.states() {
         while generator.budget > 0 && generator.coverage.open_labels(state).next().is_some() {
@@ -133,14 +136,12 @@ impl Generator {
             for label in path {
                 self.take(&mut now, label, &mut trace);
             }
-            let inputs: Vec<_> = self
-                .goals(now, wanted.take())
-                .filter(|label| label.is_input())
-                .collect();
-            self.coverage.exercise(&self.determinizer, now.0, None);
+            let goals = self.goals(now, wanted.take());
+            let inputs: Vec<_> = goals.filter(|label| label.is_input()).collect();
+            self.coverage.exercise(&self.rules, now.rules, None);
             if let Some(input) = self.random.choice(inputs) {
                 self.take(&mut now, input, &mut trace);
-                self.coverage.exercise(&self.determinizer, now.0, None);
+                self.coverage.exercise(&self.rules, now.rules, None);
             }
             match (trace.len() < LONG_ENOUGH).then(|| self.search(now, None)) {
                 Some(Found::Path(onward)) => path = onward,
@@ -150,96 +151,74 @@ impl Generator {
     }
 
     fn take(&mut self, now: &mut Position, label: Label, trace: &mut Vec<Event>) {
-        self.coverage
-            .exercise(&self.determinizer, now.0, Some(label));
+        self.coverage.exercise(&self.rules, now.rules, Some(label));
         *now = self.after(*now, label);
         trace.push(label.into());
     }
 
     fn after(&mut self, now: Position, label: Label) -> Position {
-        (
-            self.determinizer.after(now.0, label),
-            self.guide
-                .as_mut()
-                .map_or(now.1, |guide| guide.after(now.1, label)),
-        )
+        let guide = self.guide.as_mut();
+        Position {
+            rules: self.rules.after(now.rules, label),
+            guide: guide.map_or(now.guide, |guide| guide.after(now.guide, label)),
+        }
     }
 
     /// The labels of the open goals, of `state` or of any, that a test can exercise at `now`.
     fn goals(&self, now: Position, state: Option<State>) -> impl Iterator<Item = Label> {
-        let is_offered = move |label: Label| {
-            !label.is_input()
-                || self
-                    .guide
-                    .as_ref()
-                    .is_none_or(|guide| guide.allows(now.1, label))
+        let guide = self.guide.as_ref();
+        let is_offered = move |&label: &Label| {
+            !label.is_input() || guide.is_none_or(|guide| guide.allows(now.guide, label))
         };
-        let may_hold =
-            state.is_none_or(|state| self.determinizer.lattice.states_in(now.0).contains(&state));
-        let goals = if may_hold {
-            self.coverage.within_reach(&self.determinizer, now.0)
-        } else {
-            Vec::new()
-        };
-        goals
-            .into_iter()
-            .filter(move |&(own, label)| {
-                state.is_none_or(|state| state == own) && is_offered(label)
-            })
-            .map(|(_, label)| label)
+        let is_current = |state| self.rules.lattice.states_in(now.rules).contains(&state);
+        let mut goals = Vec::new();
+        if state.is_none_or(is_current) {
+            goals = self.coverage.within_reach(&self.rules, now.rules);
+            goals.retain(|&(own, _)| state.is_none_or(|state| state == own));
+        }
+        goals.into_iter().map(|(_, label)| label).filter(is_offered)
     }
 
     /// Best first towards `state`, or breadth first to any goal.
     fn search(&mut self, from: Position, state: Option<State>) -> Found {
         let distances = state.map(|state| self.coverage.distances([state]));
-        let floor = self.budget.saturating_sub(if state.is_some() {
-            FOR_ONE_STATE
-        } else {
-            NEARBY
-        });
-        self.budget = self
-            .budget
-            .saturating_sub(distances.as_ref().map_or(0, Vec::len));
-        let mut labels = self.determinizer.automaton.alphabet.labels().to_vec();
+        let allowance = state.map_or(NEARBY, |_| FOR_ONE_STATE);
+        let floor = self.budget.saturating_sub(allowance);
+        self.spend(distances.as_ref().map_or(0, Vec::len));
+        let mut labels = self.rules.automaton.alphabet.labels().to_vec();
         self.random.shuffle(&mut labels);
-        let mut nodes: Vec<(Position, Option<(usize, Label)>)> = vec![(from, None)];
-        let mut seen = AHashSet::from([from]);
-        let mut pending = BinaryHeap::from([Reverse((0, 0, 0))]);
-        while let Some(Reverse((_, index, depth))) = pending.pop() {
-            let now = nodes[index].0;
+        let mut tree = SearchTree::new([from]);
+        // The estimate of each node that is yet to be expanded, and its number.
+        let mut pending = BinaryHeap::from([Reverse((0, 0))]);
+        while let Some(Reverse((_, number))) = pending.pop() {
+            let now = tree.node(number);
             if self.goals(now, state).next().is_some() {
-                let mut path: Vec<_> =
-                    std::iter::successors(nodes[index].1, |&(before, _)| nodes[before].1)
-                        .map(|(_, label)| label)
-                        .collect();
-                path.reverse();
-                return Found::Path(path);
+                return Found::Path(tree.path(number));
             }
             if self.budget <= floor {
                 return Found::GaveUp;
             }
-            self.budget = self.budget.saturating_sub(
-                labels.len() * (4 + self.determinizer.lattice.states_in(now.0).len()),
-            );
+            self.spend(labels.len() * (4 + self.rules.lattice.states_in(now.rules).len()));
             for &label in &labels {
                 let next = self.after(now, label);
-                let distance = distances.as_ref().map_or(0, |distances| {
-                    nearest(&self.determinizer, next.0, distances)
-                });
-                if !next.0.is_constant()
-                    && !next.1.is_bottom()
-                    && distance != UNREACHABLE
-                    && seen.insert(next)
-                {
-                    pending.push(Reverse((
-                        depth + 1 + 2 * u64::from(distance),
-                        nodes.len(),
-                        depth + 1,
-                    )));
-                    nodes.push((next, Some((index, label))));
+                let distance = match &distances {
+                    Some(distances) => nearest(&self.rules, next.rules, distances),
+                    None => 0,
+                };
+                if next.rules.is_constant() || next.guide.is_bottom() || distance == UNREACHABLE {
+                    continue;
+                }
+                let new = tree.len();
+                if tree.add(number, label, next) == new {
+                    let estimate = tree.depth(new) + 2 * distance as usize;
+                    pending.push(Reverse((estimate, new)));
                 }
             }
         }
         Found::Impossible
+    }
+
+    fn spend(&mut self, work: usize) {
+        self.budget = self.budget.saturating_sub(work);
     }
 }

@@ -1,9 +1,6 @@
 //! The search for a trace after which rules allow no output and no silence.
 
-use std::collections::VecDeque;
 use std::sync::Arc;
-
-use ahash::AHashSet;
 
 use crate::check::budget::Control;
 use crate::check::limits::Limits;
@@ -15,7 +12,7 @@ use crate::lattice::{Configuration, Operator};
 use crate::model::alphabet::{Direction, Event, Label};
 use crate::model::automaton::{Automaton, Transition};
 use crate::model::determinizer::Determinizer;
-use crate::model::trace_tree::{TraceId, TraceTree};
+use crate::model::search_tree::SearchTree;
 
 /// Past this many configurations, the search is left to the engines.
 const CONFIGURATIONS_LISTED: usize = 20_000;
@@ -42,31 +39,48 @@ pub(super) fn find(determinizer: &mut Determinizer, limits: &Limits) -> Result<D
     }
 }
 
-fn is_stuck(determinizer: &Determinizer, now: Configuration) -> bool {
-    let outputs = determinizer.automaton.alphabet.of(Direction::Output);
-    outputs
+/// Of the conjuncts in which `trace` ends, some that clash and of which none can be left out.
+pub(super) fn minimal_core(determinizer: &mut Determinizer, trace: &[Event]) -> Vec<Configuration> {
+    let start = determinizer.initial;
+    let end = trace
         .iter()
-        .all(|&output| !determinizer.allows(now, output))
+        .fold(start, |now, &event| determinizer.after(now, event));
+    let mut core = determinizer.lattice.operands(Operator::And, &end).to_vec();
+    for index in (0..core.len()).rev() {
+        let others = [&core[..index], &core[index + 1..]].concat();
+        if allow_no_output(determinizer, &others) {
+            core = others;
+        }
+    }
+    core
+}
+
+fn allow_no_output(determinizer: &Determinizer, conjuncts: &[Configuration]) -> bool {
+    let is_allowed = |&output: &Label| {
+        conjuncts
+            .iter()
+            .all(|&part| determinizer.allows(part, output))
+    };
+    let outputs = determinizer.automaton.alphabet.of(Direction::Output);
+    !outputs.iter().any(is_allowed)
 }
 
 /// Breadth first through at most `most` configurations.
 fn by_listing(determinizer: &mut Determinizer, most: usize, limits: &Limits) -> DeadEnd {
     let alphabet = determinizer.automaton.alphabet.clone();
     let control = Control::new(limits, None);
-    let mut seen = AHashSet::from([determinizer.initial]);
-    let mut tree = TraceTree::default();
-    let mut pending = VecDeque::from([(determinizer.initial, TraceId::EMPTY)]);
-    while let Some((now, trace)) = pending.pop_front() {
-        if is_stuck(determinizer, now) {
-            return DeadEnd::After(tree.trace(trace));
+    let mut tree = SearchTree::new([determinizer.initial]);
+    while let Some((number, now)) = tree.pop() {
+        if allow_no_output(determinizer, &[now]) {
+            return DeadEnd::After(tree.path(number));
         }
         for &label in alphabet.labels() {
             let next = determinizer.after_once(now, label);
-            if !next.is_constant() && seen.insert(next) {
-                pending.push_back((next, tree.extend(trace, label.into())));
+            if !next.is_constant() {
+                tree.add(number, label.into(), next);
             }
         }
-        if seen.len() > most || control.must_stop() {
+        if tree.len() > most || control.must_stop() {
             return DeadEnd::Unknown;
         }
     }
@@ -88,24 +102,16 @@ fn by_refinement(rules: &Automaton, limits: &Limits) -> Result<DeadEnd> {
                 label: probe,
                 target: Configuration::constant(is_allowed),
             };
-            copy.push_state(
-                rules.wildcards(state),
-                rules.row(state).iter().copied().chain([probing]),
-            );
+            let row = rules.row(state).iter().copied().chain([probing]);
+            copy.push_state(rules.wildcards(state), row);
         }
         copy
     };
     let control = Control::new(limits, None);
-    let outputs = rules
-        .alphabet
-        .of(Direction::Output)
-        .iter()
-        .take_while(|_| !control.must_stop());
-    let right = Automaton::join(
-        &alphabet,
-        Operator::Or,
-        outputs.map(|&output| probed(Some(output))),
-    );
+    let outputs = rules.alphabet.of(Direction::Output).iter();
+    let in_time = outputs.take_while(|_| !control.must_stop());
+    let copies = in_time.map(|&output| probed(Some(output)));
+    let right = Automaton::join(&alphabet, Operator::Or, copies);
     if control.must_stop() {
         return Ok(DeadEnd::Unknown);
     }

@@ -13,8 +13,8 @@ use crate::check::parallel::in_parallel;
 use crate::check::verdict::Verdict;
 use crate::check::{check, liveness};
 use crate::error::Result;
-use crate::lattice::{Configuration, Operator};
-use crate::model::alphabet::{Direction, Event, Label};
+use crate::lattice::{Configuration, Operator, State};
+use crate::model::alphabet::{Event, Label};
 use crate::model::automaton::Automaton;
 use crate::model::composition::rules_of;
 use crate::model::determinizer::Determinizer;
@@ -26,6 +26,7 @@ use crate::model::{Model, shared_alphabet};
 
 /// Whether a rule follows from the others is a note, so it may take only this long per rule.
 const TIME_PER_RULE: Duration = Duration::from_secs(2);
+const CONFIGURATION_LENGTH: usize = 200;
 
 /// What [`lint`] found.
 #[derive(Clone, Debug)]
@@ -117,19 +118,18 @@ pub fn lint(specifications: &[Model], options: &Options) -> Result<Lint> {
     let named = rules_of(specifications);
     let rules = &to_unreduced(&opened(&named, Silence::AsInThisRun)?)?;
     let mut found = find_clash(rules, limits)?;
-    if found.complete && found.clash.is_none() {
+    // Unless some rule speaks of other labels, the named ones have just been searched.
+    let may_differ = named.iter().any(Model::speaks_of_unnamed_labels);
+    let notes = &mut found.notes;
+    if found.complete && found.clash.is_none() && may_differ {
         let among_named = find_clash(&to_unreduced(&named)?, limits)?.clash;
-        found
-            .notes
-            .extend(among_named.and_then(only_unnamed_outputs));
+        notes.extend(among_named.and_then(only_unnamed_outputs));
     }
-    found.notes.extend(rules.iter().flat_map(dead_parts));
-    found
-        .notes
-        .extend(named.iter().flat_map(|rule| mistake_notes(rule, limits)));
+    notes.extend(rules.iter().flat_map(unused_parts));
+    notes.extend(named.iter().flat_map(|rule| mistake_notes(rule, limits)));
     let indices: Vec<_> = (0..rules.len()).collect();
     for note in in_parallel(&indices, |&index, _| redundancy(rules, index, limits)) {
-        found.notes.extend(note?);
+        notes.extend(note?);
     }
     Ok(found)
 }
@@ -141,7 +141,10 @@ fn find_clash(rules: &[Model], limits: &Limits) -> Result<Lint> {
     let (complete, clash) = match clash::find(&mut determinizer, limits)? {
         // A name without a stand-in might be allowed there, or lead to a clash.
         _ if whole.alphabet().lacks_stand_ins() => (false, None),
-        DeadEnd::After(trace) => (true, Some(clash(rules, &whole, &mut determinizer, &trace))),
+        DeadEnd::After(trace) => (
+            true,
+            Some(describe(rules, &whole, &mut determinizer, &trace)),
+        ),
         DeadEnd::Nowhere => (true, None),
         DeadEnd::Unknown => (false, None),
     };
@@ -168,92 +171,67 @@ fn mistake_notes(rule: &Model, limits: &Limits) -> Vec<Note> {
         rule: rule.name().into(),
         message,
     };
-    mistakes(rule, &BTreeSet::new(), limits)
-        .into_iter()
-        .map(note)
-        .collect()
+    let mistakes = mistakes(rule, &BTreeSet::new(), limits);
+    mistakes.into_iter().map(note).collect()
 }
 
-fn clash(
-    specifications: &[Model],
+/// The clash that `trace` leads to in `whole`, which is the conjunction of `rules`.
+fn describe(
+    rules: &[Model],
     whole: &Model,
     determinizer: &mut Determinizer,
     trace: &[Event],
 ) -> Clash {
     let alphabet = whole.alphabet();
-    let stuck = trace.iter().fold(determinizer.initial, |now, &event| {
-        determinizer.after(now, event)
-    });
-    let mut needed = determinizer
-        .lattice
-        .operands(Operator::And, &stuck)
-        .to_vec();
-    for index in (0..needed.len()).rev() {
-        let others: Vec<_> = [&needed[..index], &needed[index + 1..]].concat();
-        if alphabet.of(Direction::Output).iter().all(|&output| {
-            others
-                .iter()
-                .any(|&part| !determinizer.allows(part, output))
-        }) {
-            needed = others;
-        }
-    }
+    let core = clash::minimal_core(determinizer, trace);
+    let starts_in_bottom = rules.iter().find(|rule| rule.automaton.initial.is_bottom());
     let party = |part: Configuration| {
-        let starts_in_bottom = specifications
-            .iter()
-            .find(|model| model.automaton.initial.is_bottom());
-        let origin = determinizer
-            .lattice
-            .states_in(part)
-            .first()
-            .map(|&state| whole.origin(state));
-        let origin = origin.unwrap_or(&starts_in_bottom.unwrap_or(whole).metadata);
+        let origin = match determinizer.lattice.states_in(part).first() {
+            Some(&state) => whole.origin(state),
+            None => &starts_in_bottom.unwrap_or(whole).metadata,
+        };
+        let allowed = determinizer.allowed_outputs(part).into_iter();
         Party {
             name: origin.full_title(),
             spec: origin.source.clone(),
-            configuration: whole.describe(&determinizer.lattice, part, 200),
-            allowed: determinizer
-                .allowed_outputs(part)
-                .into_iter()
-                .map(|output| alphabet.spell(output))
-                .collect(),
+            configuration: whole.describe(&determinizer.lattice, part, CONFIGURATION_LENGTH),
+            allowed: allowed.map(|output| alphabet.spell(output)).collect(),
         }
     };
     Clash {
         trace: trace.iter().map(|&event| alphabet.spell(event)).collect(),
-        rules: needed.into_iter().map(party).collect(),
+        rules: core.into_iter().map(party).collect(),
     }
 }
 
-fn dead_parts(model: &Model) -> Vec<Note> {
-    let spec = || model.source().to_owned();
+/// The notes on the states that no path leads to, and on the labels that have no transition.
+fn unused_parts(model: &Model) -> Vec<Note> {
+    let names = || (model.source().to_owned(), model.name().to_owned());
+    let mut notes = Vec::new();
+
     let reachable = model.reachable_with_internal_steps();
-    let unreachable = model
-        .automaton
-        .states()
-        .filter(|&state| !reachable.contains(state.index()) && !model.is_transient(state));
-    let states: Vec<String> = unreachable
+    let is_unreachable =
+        |&state: &State| !reachable.contains(state.index()) && !model.is_transient(state);
+    let unreachable = model.automaton.states().filter(is_unreachable);
+    let states: Vec<_> = unreachable
         .map(|state| model.names.get(state).into())
         .collect();
+    if !states.is_empty() {
+        let (spec, rule) = names();
+        notes.push(Note::UnreachableStates { spec, rule, states });
+    }
+
     // An input that a wildcard covers is declared so that a tester gives it.
     let watches = model.automaton.states().any(|state| model.watches(state));
     let is_used =
         |label: Label| Some(label) == model.alphabet().delta() || label.is_input() && watches;
     let unused = model.unused_labels.iter().filter(|&&label| !is_used(label));
     let labels: Vec<_> = unused.map(|&label| model.alphabet().spell(label)).collect();
-    let states = (!states.is_empty()).then(|| Note::UnreachableStates {
-        spec: spec(),
-        rule: model.name().into(),
-        states,
-    });
-    states
-        .into_iter()
-        .chain((!labels.is_empty()).then(|| Note::UnusedLabels {
-            spec: spec(),
-            rule: model.name().into(),
-            labels,
-        }))
-        .collect()
+    if !labels.is_empty() {
+        let (spec, rule) = names();
+        notes.push(Note::UnusedLabels { spec, rule, labels });
+    }
+    notes
 }
 
 fn redundancy(rules: &[Model], index: usize, limits: &Limits) -> Result<Option<Note>> {
@@ -272,17 +250,12 @@ fn follows_from_others(rules: &[Model], index: usize, limits: &Limits) -> Result
         return Ok(None);
     }
     let others = rules[..index].iter().chain(&rules[index + 1..]);
-    let others = Automaton::join(
-        rule.alphabet(),
-        Operator::And,
-        others.map(|model| &*model.automaton),
-    );
+    let automata = others.map(|model| &*model.automaton);
+    let others = Automaton::join(rule.alphabet(), Operator::And, automata);
     let names = StateNames::Numbered(others.state_count());
     let others = Model::from_automaton(others, names, Default::default());
-    let time = limits
-        .time_left()
-        .map_or(TIME_PER_RULE, |left| left.min(TIME_PER_RULE));
-    let limits = &limits.with_time(time);
+    let time_left = limits.time_left().unwrap_or(TIME_PER_RULE);
+    let limits = &limits.with_time(time_left.min(TIME_PER_RULE));
     match check(&others, &[rule.finite_part()], &Options::within(limits))?.verdict {
         Verdict::Refines if !rule.alphabet().lacks_stand_ins() => {}
         Verdict::Violation(_) => return Ok(Some(false)),

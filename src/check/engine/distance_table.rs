@@ -11,8 +11,6 @@ use crate::check::budget::{Budget, Halt};
 use crate::check::certificate::invariant::Invariant;
 use crate::check::problem::{Conclusion, Problem, is_useful};
 use crate::lattice::{Configuration, Operator, Shape, State};
-use crate::model::alphabet::Event;
-use crate::model::automaton::Automaton;
 
 type Pair = (Configuration, Configuration);
 
@@ -80,27 +78,6 @@ fn takes_step((left, right): Pair) -> bool {
     (left.is_top() || left.as_state().is_some()) && right.as_state().is_some()
 }
 
-/// Calls `visit` on the moves of a left state, or of ⊤, that a shortest counterexample can take.
-#[inline]
-fn for_each_useful_move(
-    left: &Automaton,
-    state: Option<State>,
-    mut visit: impl FnMut(Event, Configuration),
-) {
-    let mut if_useful = |event: Event, target: Configuration| {
-        if is_useful(event, target) {
-            visit(event, target);
-        }
-    };
-    match state {
-        Some(state) => left.for_each_move(state, if_useful),
-        None => left
-            .alphabet
-            .events()
-            .for_each(|event| if_useful(event, Configuration::TOP)),
-    }
-}
-
 /// Calls `visit` on the successors of `pair` that may be finite, and gives how many of them must be
 /// finite for `pair` to be. That is 0 if a single event breaks the right side.
 #[inline]
@@ -116,15 +93,17 @@ fn expand(problem: &Problem, (left, right): Pair, mut visit: impl FnMut(Pair)) -
         }
         (Shape::State(_) | Shape::Constant(_), Shape::State(state)) => {
             let mut broken = false;
-            for_each_useful_move(
-                &problem.left,
-                left.as_state(),
-                |event, target| match problem.right_table.on(event)(state) {
+            let (automaton, right_table) = (&problem.left, &problem.right_table);
+            automaton.for_each_move_or_top(left.as_state(), |event, target| {
+                if !is_useful(event, target) {
+                    return;
+                }
+                match right_table.on(event)(state) {
                     Configuration::BOTTOM => broken = true,
                     Configuration::TOP => {}
                     next => visit((target, next)),
-                },
-            );
+                }
+            });
             return u32::from(!broken);
         }
         _ => {

@@ -1,15 +1,11 @@
 //! Finds an accepted loop in a product, and makes it short and easy to read.
 
-use std::collections::VecDeque;
-
-use ahash::AHashSet;
-
-use crate::check::liveness::product::{Product, Step};
+use crate::check::liveness::product::{Move, Product, Step};
 use crate::lattice::State;
 use crate::lattice::normal_form::StateSet;
 use crate::model::alphabet::Event;
 use crate::model::scc::components;
-use crate::model::trace_tree::{TraceId, TraceTree};
+use crate::model::search_tree::SearchTree;
 
 /// An endless trace.
 pub(crate) struct Lasso {
@@ -42,28 +38,22 @@ impl Outstanding {
 
 /// A loop in the accepting component that is nearest to the start.
 pub(super) fn find(product: &Product<'_>) -> Option<Lasso> {
-    let nodes = &product.nodes;
-    let all = components(nodes.len(), |node, place| {
-        Some(nodes[node].steps.get(place)?.target)
-    });
+    let successor = |node, place: usize| Some(product.steps(node).get(place)?.target);
+    let all = components(product.node_count(), successor);
     let component_of = all.places();
     let is_inner = |step: &Step| component_of[step.source] == component_of[step.target];
     let accepts = |members: &&[usize]| {
         let mut outstanding = Outstanding::default();
-        let mut inner = members
-            .iter()
-            .flat_map(|&member| &nodes[member].steps)
-            .filter(|step| is_inner(step));
+        let steps = members.iter().flat_map(|&member| product.steps(member));
+        let mut inner = steps.filter(|step| is_inner(step));
         inner.any(|step| {
             outstanding = outstanding.after(step, product);
             outstanding.is_settled()
         })
     };
     let entry = *all.iter().filter(accepts).flatten().min()?;
-    let mut prefix: Vec<_> =
-        std::iter::successors(nodes[entry].arrival, |step| nodes[step.source].arrival).collect();
-    prefix.reverse();
-    Some(tidy(product, &prefix, &lap(product, entry, &is_inner)?))
+    let lap = lap(product, entry, &is_inner)?;
+    Some(tidy(product, product.run_to(entry), &lap))
 }
 
 /// A way from `entry` back to it that settles every promise.
@@ -94,22 +84,13 @@ fn shortest_way(
     is_inner: &dyn Fn(&Step) -> bool,
     is_goal: &dyn Fn(&Step) -> bool,
 ) -> Option<Vec<Step>> {
-    let mut tree = TraceTree::default();
-    let mut seen = AHashSet::from([from]);
-    let mut pending = VecDeque::from([(from, TraceId::EMPTY)]);
-    while let Some((node, way)) = pending.pop_front() {
-        for step in product.nodes[node]
-            .steps
-            .iter()
-            .filter(|step| is_inner(step))
-        {
+    let mut tree = SearchTree::new([from]);
+    while let Some((number, node)) = tree.pop() {
+        for step in product.steps(node).iter().filter(|step| is_inner(step)) {
             if is_goal(step) {
-                let whole = tree.extend(way, *step);
-                return Some(tree.trace(whole));
+                return Some(tree.path_then(number, *step));
             }
-            if seen.insert(step.target) {
-                pending.push_back((step.target, tree.extend(way, *step)));
-            }
+            tree.add(number, *step, step.target);
         }
     }
     None
@@ -117,17 +98,9 @@ fn shortest_way(
 
 /// The same run of the implementation, without what only the tableau needed. Its loop starts with an
 /// input, if it has one.
-fn tidy(product: &Product<'_>, prefix: &[Step], lap: &[Step]) -> Lasso {
-    let delta = product.left.alphabet.delta();
-    let waits = |step: &Step| Some(step.label) == delta && !product.nodes[step.source].is_dead_end;
-    let is_waiting = lap.iter().all(waits);
-    let moves = |steps: &[Step]| -> Vec<_> {
-        steps
-            .iter()
-            .map(|step| (product.nodes[step.source].term(), step.label))
-            .collect()
-    };
-    let (mut prefix, mut lap) = (moves(prefix), moves(lap));
+fn tidy(product: &Product<'_>, mut prefix: Vec<Move>, lap: &[Step]) -> Lasso {
+    let is_waiting = lap.iter().all(|step| product.is_waiting(step));
+    let mut lap: Vec<_> = lap.iter().map(|step| product.move_of(step)).collect();
     let is_period = |&length: &usize| {
         lap.len().is_multiple_of(length) && lap[length..] == lap[..lap.len() - length]
     };
@@ -135,27 +108,20 @@ fn tidy(product: &Product<'_>, prefix: &[Step], lap: &[Step]) -> Lasso {
     while prefix.pop_if(|last| Some(&*last) == lap.last()).is_some() {
         lap.rotate_right(1);
     }
-    if lap.iter().all(|&(_, label)| Some(label) == delta) {
+    let is_silence = |&(_, label): &Move| Some(label) == product.left.alphabet.delta();
+    if lap.iter().all(is_silence) {
         // Silence is silence, whichever states it passes through.
-        while prefix
-            .pop_if(|&mut (_, label)| Some(label) == delta)
-            .is_some()
-        {}
+        while prefix.pop_if(|last| is_silence(last)).is_some() {}
         lap.truncate(1);
     }
-    let first_input = lap
-        .iter()
-        .position(|(_, label)| label.is_input())
-        .unwrap_or(0);
+    let is_input = |(_, label): &Move| label.is_input();
+    let first_input = lap.iter().position(is_input).unwrap_or(0);
     prefix.extend(&lap[..first_input]);
     lap.rotate_left(first_input);
+    let moves = prefix.iter().chain(&lap);
     Lasso {
+        events: moves.map(|&(_, label)| label.into()).collect(),
         loop_start: prefix.len(),
         is_waiting,
-        events: prefix
-            .iter()
-            .chain(&lap)
-            .map(|&(_, label)| label.into())
-            .collect(),
     }
 }

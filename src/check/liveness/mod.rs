@@ -6,6 +6,8 @@
 pub(crate) mod lasso;
 pub(crate) mod product;
 
+use std::ops::RangeInclusive;
+
 use crate::check::budget::{Budget, Control};
 use crate::check::limits::{Limits, Resource};
 use crate::check::liveness::lasso::Lasso;
@@ -25,12 +27,9 @@ pub(crate) fn search(
     formula: &Formula,
     limits: &Limits,
 ) -> Result<Option<Lasso>, Resource> {
-    let growth = Growth {
-        first: FIRST_LOOK,
-        most: usize::MAX,
-        limits: limits.clone(),
-    };
-    growth.until(left, formula, formula.within_promises(), lasso::find)
+    let tableau = Tableau::new(formula, formula.within_promises());
+    let product = Product::new(left, formula, tableau).map_err(|_| Resource::Memory)?;
+    grow_until(product, FIRST_LOOK..=usize::MAX, limits, lasso::find)
 }
 
 /// Whether some run of `left`, finite or not, makes `formula` false: the length that it takes, which
@@ -43,55 +42,38 @@ pub(crate) fn violation_length(
     most: usize,
     limits: &Limits,
 ) -> Result<Option<usize>, Resource> {
-    let growth = Growth {
-        first: FIRST_GLANCE,
-        most,
-        limits: limits.clone(),
-    };
-    let find = |product: &Product<'_>| {
-        product
-            .shortest_bad_prefix()
-            .or_else(|| lasso::find(product).map(|_| 0))
-    };
-    growth.until(left, formula, judged, find)
+    let tableau = Tableau::new(formula, judged);
+    let product = Product::new(left, formula, tableau).map_err(|_| Resource::Memory)?;
+    grow_until(product, FIRST_GLANCE..=most, limits, |product| {
+        let bad_prefix = product.shortest_bad_prefix();
+        bad_prefix.or_else(|| lasso::find(product).map(|_| 0))
+    })
 }
 
-/// How far a product may grow, in nodes.
-struct Growth {
-    first: usize,
-    most: usize,
-    limits: Limits,
-}
-
-impl Growth {
-    /// Grows the product until `find` finds something in it, or it is complete.
-    fn until<T>(
-        self,
-        left: &Automaton,
-        formula: &Formula,
-        judged: Polarities,
-        find: impl Fn(&Product<'_>) -> Option<T>,
-    ) -> Result<Option<T>, Resource> {
-        let control = Control::new(&self.limits, None);
-        let mut budget = Budget::new(&control, usize::MAX);
-        let exhausted = |_| {
-            control
-                .exhausted()
-                .map_or(Resource::Memory, |(resource, _)| resource)
-        };
-        let mut product =
-            Product::new(left, formula, Tableau::new(formula, judged)).map_err(exhausted)?;
-        let mut size = self.first;
-        loop {
-            let is_complete = product.grow(size, &mut budget).map_err(exhausted)?;
-            let found = find(&product);
-            if found.is_some() || is_complete {
-                return Ok(found);
-            }
-            if size >= self.most {
-                return Err(Resource::Memory);
-            }
-            size = self.most.min(size * 4);
+/// Grows `product` through `sizes` until `find` finds something in it, or it is complete.
+fn grow_until<T>(
+    mut product: Product<'_>,
+    sizes: RangeInclusive<usize>,
+    limits: &Limits,
+    find: impl Fn(&Product<'_>) -> Option<T>,
+) -> Result<Option<T>, Resource> {
+    let control = Control::new(limits, None);
+    let mut budget = Budget::new(&control, usize::MAX);
+    let exhausted = |_| {
+        control
+            .exhausted()
+            .map_or(Resource::Memory, |(resource, _)| resource)
+    };
+    let (mut size, most) = sizes.into_inner();
+    loop {
+        let is_complete = product.grow(size, &mut budget).map_err(exhausted)?;
+        let found = find(&product);
+        if found.is_some() || is_complete {
+            return Ok(found);
         }
+        if size >= most {
+            return Err(Resource::Memory);
+        }
+        size = most.min(size * 4);
     }
 }

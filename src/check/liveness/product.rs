@@ -15,6 +15,7 @@ use crate::model::alphabet::Label;
 use crate::model::automaton::Automaton;
 use crate::model::constructions::Numbering;
 use crate::model::formula::Formula;
+use crate::model::search_tree::SearchTree;
 
 /// What listing the terms of one configuration, or the choices of one step, may cost.
 const LISTING_BUDGET: usize = 200_000_000;
@@ -42,29 +43,23 @@ struct Point {
     has_ended: bool,
 }
 
-pub(super) struct Node {
-    point: Point,
-    /// Whether it can do nothing but stay silent.
-    pub(super) is_dead_end: bool,
-    /// The last step of a shortest way here.
-    pub(super) arrival: Option<Step>,
-    /// Empty until it is expanded.
-    pub(super) steps: Vec<Step>,
-}
+/// A step as the implementation sees it: where it is taken, and on what.
+pub(super) type Move = (Term, Label);
 
-impl Node {
-    pub(super) fn term(&self) -> Term {
-        self.point.term
-    }
+/// What is known of a node once it has been expanded.
+struct Expansion {
+    /// Whether it can do nothing but stay silent.
+    is_dead_end: bool,
+    steps: Vec<Step>,
 }
 
 pub(super) struct Product<'a> {
     pub(super) left: &'a Automaton,
     formula: &'a Formula,
     pub(super) tableau: Tableau<'a>,
-    pub(super) nodes: Vec<Node>,
-    expanded: usize,
-    numbers: AHashMap<Point, usize>,
+    tree: SearchTree<Point, Move>,
+    /// By node. The latest nodes have none yet.
+    expansions: Vec<Expansion>,
     /// The labels that the formula tells apart, ascending, and by direction one that stands for the rest.
     named: Vec<Label>,
     unnamed: [Option<Label>; 2],
@@ -81,11 +76,8 @@ impl<'a> Product<'a> {
         mut tableau: Tableau<'a>,
     ) -> Result<Self, Halt> {
         let owed = tableau.breaking();
-        let terms = Numbering::new(i32::MAX as usize / 2);
-        let names = formula
-            .named_labels()
-            .into_iter()
-            .chain(formula.projection.listed());
+        let listed = formula.projection.listed();
+        let names = formula.named_labels().into_iter().chain(listed);
         let found = names.filter_map(|name| left.alphabet.find(name.direction, &name.text));
         let mut named: Vec<_> = found.chain(left.alphabet.delta()).collect();
         named.sort_unstable();
@@ -95,14 +87,13 @@ impl<'a> Product<'a> {
             left,
             formula,
             tableau,
-            nodes: Vec::new(),
-            expanded: 0,
-            numbers: AHashMap::new(),
-            terms,
+            tree: SearchTree::new([]),
+            expansions: Vec::new(),
+            terms: Numbering::new(i32::MAX as usize / 2),
             choices: AHashMap::new(),
         };
         for term in product.terms_of(&[left.initial])? {
-            product.node(Point {
+            product.tree.add_root(Point {
                 term,
                 owed,
                 has_ended: false,
@@ -113,91 +104,87 @@ impl<'a> Product<'a> {
 
     /// Expands nodes until `size` of them are. Gives whether that is all of them.
     pub(super) fn grow(&mut self, size: usize, budget: &mut Budget<'_>) -> Result<bool, Halt> {
-        while self.expanded < size.min(self.nodes.len()) {
-            self.expand(self.expanded)?;
-            budget.spend(20 * (1 + self.nodes[self.expanded].steps.len()))?;
-            self.expanded += 1;
+        while self.expansions.len() < size
+            && let Some((node, _)) = self.tree.pop()
+        {
+            let expansion = self.expand(node)?;
+            budget.spend(20 * (1 + expansion.steps.len()))?;
+            self.expansions.push(expansion);
         }
-        Ok(self.expanded == self.nodes.len())
+        Ok(self.expansions.len() == self.node_count())
+    }
+
+    /// Nodes are numbered from 0, nearest to the start first.
+    pub(super) fn node_count(&self) -> usize {
+        self.tree.len()
+    }
+
+    /// There are none until `node` is expanded.
+    pub(super) fn steps(&self, node: usize) -> &[Step] {
+        self.expansions.get(node).map_or(&[], |own| &own.steps)
+    }
+
+    /// A shortest run from the start to `node`.
+    pub(super) fn run_to(&self, node: usize) -> Vec<Move> {
+        self.tree.path(node)
+    }
+
+    pub(super) fn move_of(&self, step: &Step) -> Move {
+        (self.tree.node(step.source).term, step.label)
+    }
+
+    /// Whether `step` is silence where something else could happen.
+    pub(super) fn is_waiting(&self, step: &Step) -> bool {
+        Some(step.label) == self.left.alphabet.delta() && !self.expansions[step.source].is_dead_end
     }
 
     /// The length of the shortest run so far after which the formula is false, whatever follows.
     pub(super) fn shortest_bad_prefix(&self) -> Option<usize> {
-        let broken = self
-            .nodes
-            .iter()
-            .find(|node| self.tableau.is_empty(node.point.owed))?;
-        Some(std::iter::successors(broken.arrival, |step| self.nodes[step.source].arrival).count())
+        let is_broken = |&node: &usize| self.tableau.is_empty(self.tree.node(node).owed);
+        let broken = (0..self.node_count()).find(is_broken)?;
+        Some(self.tree.depth(broken))
     }
 
-    fn expand(&mut self, source: usize) -> Result<(), Halt> {
-        let now = self.nodes[source].point;
+    fn expand(&mut self, source: usize) -> Result<Expansion, Halt> {
+        let now = self.tree.node(source);
         let moves = self.moves(now.term)?;
         let delta = self.left.alphabet.delta();
         let is_silence = |label| Some(label) == delta;
         let is_dead_end = moves.iter().all(|&(label, _)| is_silence(label));
-        self.nodes[source].is_dead_end = is_dead_end;
+        let mut steps = Vec::new();
         for (label, term) in moves {
-            let next = Point { term, ..now };
+            // Without a choice of the tableau, no time passes for the formula.
+            let mut add = |tree: &mut SearchTree<_, _>, choice: Option<&Choice>, has_ended| {
+                let owed = choice.map_or(now.owed, |choice| choice.next);
+                let next = Point {
+                    term,
+                    owed,
+                    has_ended,
+                };
+                steps.push(Step {
+                    source,
+                    label,
+                    target: tree.add(source, (now.term, label), next),
+                    postponed: choice.map(|choice| choice.postponed),
+                });
+            };
             if let Some(choices) = self.choices(now.owed, Some(label))? {
-                if !now.has_ended {
-                    self.add_choices(source, label, next, &choices);
+                for choice in choices.iter().filter(|_| !now.has_ended) {
+                    add(&mut self.tree, Some(choice), false);
                 }
                 continue;
             }
             let may_end = is_dead_end || !is_silence(label);
             if !now.has_ended || !may_end {
-                self.add_step(source, label, next, None);
+                add(&mut self.tree, None, now.has_ended);
             }
             if may_end && let Some(choices) = self.choices(now.owed, None)? {
-                self.add_choices(
-                    source,
-                    label,
-                    Point {
-                        has_ended: true,
-                        ..next
-                    },
-                    &choices,
-                );
+                for choice in choices.iter() {
+                    add(&mut self.tree, Some(choice), true);
+                }
             }
         }
-        Ok(())
-    }
-
-    fn add_choices(&mut self, source: usize, label: Label, next: Point, choices: &[Choice]) {
-        for choice in choices {
-            let next = Point {
-                owed: choice.next,
-                ..next
-            };
-            self.add_step(source, label, next, Some(choice.postponed));
-        }
-    }
-
-    fn add_step(&mut self, source: usize, label: Label, next: Point, postponed: Option<Promises>) {
-        let known = self.nodes.len();
-        let step = Step {
-            source,
-            label,
-            target: self.node(next),
-            postponed,
-        };
-        if step.target == known {
-            self.nodes[known].arrival = Some(step);
-        }
-        self.nodes[source].steps.push(step);
-    }
-
-    fn node(&mut self, point: Point) -> usize {
-        *self.numbers.entry(point).or_insert_with(|| {
-            self.nodes.push(Node {
-                point,
-                is_dead_end: false,
-                arrival: None,
-                steps: Vec::new(),
-            });
-            self.nodes.len() - 1
-        })
+        Ok(Expansion { is_dead_end, steps })
     }
 
     fn choices(
@@ -244,19 +231,14 @@ impl<'a> Product<'a> {
         labels.dedup();
         let mut moves = Vec::new();
         for label in labels {
-            let targets: Vec<_> = states
-                .iter()
-                .map(|&state| left.target(state, label))
-                .collect();
+            let target = |&state: &State| left.target(state, label);
+            let targets: Vec<_> = states.iter().map(target).collect();
             let is_lacking = label.is_input()
                 && !states.is_empty()
                 && targets.iter().all(|target| target.is_top());
             if !is_lacking {
-                moves.extend(
-                    self.terms_of(&targets)?
-                        .into_iter()
-                        .map(|next| (label, next)),
-                );
+                let terms = self.terms_of(&targets)?;
+                moves.extend(terms.into_iter().map(|next| (label, next)));
             }
         }
         Ok(moves)
@@ -269,17 +251,15 @@ impl<'a> Product<'a> {
         {
             return Ok(vec![Term(state.index())]);
         }
-        let sets = self
-            .left
-            .lattice
-            .normal_form(Operator::Or, parts, &mut { LISTING_BUDGET })
-            .ok_or(Halt::Stopped)?;
-        let term = |set: StateSet| match set[..] {
-            [state] => Ok(Term(state.index())),
-            _ => Ok(Term(
-                self.left.state_count() + self.terms.state(set).map_err(|_| Halt::Stopped)?.index(),
-            )),
+        let lattice = &self.left.lattice;
+        let sets = lattice.normal_form(Operator::Or, parts, &mut { LISTING_BUDGET });
+        let term = |set: StateSet| {
+            if let [state] = set[..] {
+                return Ok(Term(state.index()));
+            }
+            let place = self.terms.state(set).map_err(|_| Halt::Stopped)?;
+            Ok(Term(self.left.state_count() + place.index()))
         };
-        sets.into_iter().map(term).collect()
+        sets.ok_or(Halt::Stopped)?.into_iter().map(term).collect()
     }
 }
