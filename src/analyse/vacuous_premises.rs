@@ -61,13 +61,8 @@ impl Premises<'_> {
     fn implication(&mut self, premise: NodeId, conclusion: NodeId) -> Exercise {
         let stricter = self.formula.with_constant_for(conclusion, false);
         let most = MOST_NODES + 4 * self.left.state_count();
-        match liveness::violation_length(
-            self.left,
-            &stricter,
-            stricter.within_promises(),
-            most,
-            &self.limits,
-        ) {
+        let judged = stricter.within_promises();
+        match liveness::violation_length(self.left, &stricter, judged, most, &self.limits) {
             Ok(Some(length)) if self.depth.is_some_and(|depth| length > depth) => {
                 Exercise::BeyondDepth
             }

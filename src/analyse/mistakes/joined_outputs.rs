@@ -30,23 +30,17 @@ impl JoinedOutputs {
         let known = implementation.alphabet();
         let mut wider = None;
         let mut outputs = Vec::new();
-        for &whole in implementation
-            .own_labels
-            .iter()
-            .filter(|label| !label.is_input())
-        {
+        let own_labels = implementation.own_labels.iter();
+        for &whole in own_labels.filter(|label| !label.is_input()) {
             for separator in SEPARATORS {
                 let names = parts(known.name(whole), separator);
                 if names.len() > 1 {
                     let alphabet = wider.get_or_insert_with(|| Alphabet::clone(known));
-                    let parts = names
-                        .iter()
-                        .map(|name| alphabet.add(Direction::Output, name))
-                        .collect();
+                    let add = |name| alphabet.add(Direction::Output, name);
                     outputs.push(Joined {
                         whole,
                         separator,
-                        parts,
+                        parts: names.into_iter().map(add).collect(),
                     });
                 }
             }

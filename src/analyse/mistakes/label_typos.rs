@@ -88,77 +88,80 @@ fn meant<'a>(
 ) -> Option<String> {
     let declarations = &metadata.spelling.declarations;
     let labels = known.chain(&declarations.labels);
-    let alike = || {
-        labels
-            .clone()
-            .filter(|other| other.direction == label.direction)
-    };
     let is_known = |direction, name: &str| {
-        labels
-            .clone()
-            .any(|other| other.direction == direction && other.text == name)
+        let mut labels = labels.clone();
+        labels.any(|other| other.direction == direction && other.text == name)
     };
     let is_near = |name: &str| is_one_edit(&label.text, name);
     let is_formula = metadata.formula.is_some();
 
-    let glued =
-        unglued(&label.text).find(|(_, name)| is_formula && is_known(label.direction, name));
-    if let Some((operator, name)) = glued {
-        return Some(format!("`{operator} {name}{}`", label.direction.mark()));
-    }
-    if let Some((input, output)) = label.text.split_once('/')
-        && is_known(Direction::Input, input.trim())
-        && is_known(Direction::Output, output.trim())
-    {
-        return Some(format!(
-            "the exchange `{}/{}`, in a formula and without quotes,",
-            input.trim(),
-            output.trim()
-        ));
-    }
-    let mut braced = label
-        .text
-        .split('{')
-        .skip(1)
-        .filter_map(|rest| rest.split_once('}'));
-    if let Some((name, _)) =
-        braced.find(|(name, _)| !name.is_empty() && name.chars().all(char::is_alphabetic))
-    {
-        return Some(format!("a parameter, with `for: {{{name}: […]}}`,"));
-    }
-    let instance = metadata
-        .instance
-        .iter()
-        .flat_map(|values| values.split(", "));
-    if instance
-        .filter_map(|value| value.split_once('='))
-        .any(|(name, _)| name == label.text)
-    {
-        return Some(format!(
-            "`\"{{{}}}{}\"`",
-            label.text,
-            label.direction.mark()
-        ));
-    }
-    if let Some(group) = declarations.groups.iter().find(|group| is_near(group)) {
-        return Some(format!("the group `{group}`"));
-    }
-    let is_same_but_for_case =
-        |other: &&LabelName| other.text.to_lowercase() == label.text.to_lowercase();
-    let near = alike()
-        .filter(|other| is_near(&other.text))
-        .min_by_key(|other| !is_same_but_for_case(other));
+    let glued_operator = || {
+        let mut splits = unglued(&label.text);
+        let (operator, name) =
+            splits.find(|(_, name)| is_formula && is_known(label.direction, name))?;
+        Some(format!("`{operator} {name}{}`", label.direction.mark()))
+    };
+    let quoted_exchange = || {
+        let (input, output) = label.text.split_once('/')?;
+        let (input, output) = (input.trim(), output.trim());
+        let is_exchange = is_known(Direction::Input, input) && is_known(Direction::Output, output);
+        is_exchange
+            .then(|| format!("the exchange `{input}/{output}`, in a formula and without quotes,"))
+    };
+    let near_group = || {
+        let group = declarations.groups.iter().find(|group| is_near(group))?;
+        Some(format!("the group `{group}`"))
+    };
+    let built_in = || {
+        // `INPUT` and `Delta` may well be messages of a protocol.
+        let is_word = is_formula && !label.text.contains(char::is_uppercase);
+        let word = BUILT_IN.into_iter().find(|word| is_word && is_near(word))?;
+        Some(format!("`{word}`"))
+    };
+    glued_operator()
+        .or_else(quoted_exchange)
+        .or_else(|| undeclared_parameter(label))
+        .or_else(|| unbraced_parameter(label, metadata))
+        .or_else(near_group)
+        .or_else(|| near_label(label, labels.clone()))
+        .or_else(built_in)
+}
+
+/// For `{name}` in a rule that has no such parameter.
+fn undeclared_parameter(label: &LabelName) -> Option<String> {
+    let after_braces = label.text.split('{').skip(1);
+    let mut braced = after_braces.filter_map(|rest| Some(rest.split_once('}')?.0));
+    let name = braced.find(|name| !name.is_empty() && name.chars().all(char::is_alphabetic))?;
+    Some(format!("a parameter, with `for: {{{name}: […]}}`,"))
+}
+
+/// For the name of a parameter without its braces.
+fn unbraced_parameter(label: &LabelName, metadata: &Metadata) -> Option<String> {
+    let values = metadata.instance.as_ref()?.split(", ");
+    let mut parameters = values.filter_map(|value| Some(value.split_once('=')?.0));
+    let name = parameters.find(|&name| name == label.text)?;
+    Some(format!("`\"{{{name}}}{}\"`", label.direction.mark()))
+}
+
+/// For a label that is one edit from one of `labels`, or that has the wrong mark.
+fn near_label<'a>(
+    label: &LabelName,
+    labels: impl Iterator<Item = &'a LabelName> + Clone,
+) -> Option<String> {
+    let is_near = |other: &&LabelName| {
+        other.direction == label.direction && is_one_edit(&label.text, &other.text)
+    };
+    let differs_beyond_case =
+        |other: &&LabelName| other.text.to_lowercase() != label.text.to_lowercase();
+    let near = labels
+        .clone()
+        .filter(is_near)
+        .min_by_key(differs_beyond_case);
     let with_other_mark = || {
         let turned = labels.clone().find(|other| other.text == label.text);
         turned.filter(|_| !has_names_both_ways(labels.clone()))
     };
-    if let Some(other) = near.or_else(with_other_mark) {
-        return Some(format!("`{}`", as_atom(other)));
-    }
-    // `INPUT` and `Delta` may well be messages of a protocol.
-    let is_word = is_formula && !label.text.contains(char::is_uppercase);
-    let word = BUILT_IN.into_iter().find(|word| is_word && is_near(word))?;
-    Some(format!("`{word}`"))
+    Some(format!("`{}`", as_atom(near.or_else(with_other_mark)?)))
 }
 
 /// Whether both sides send some message. A rule may then well speak of one more such.
@@ -183,9 +186,8 @@ pub(super) fn is_one_edit(written: &str, meant: &str) -> bool {
         }
     }
     let [written, meant] = [written, meant].map(|name| Vec::from_iter(name.to_lowercase().chars()));
-    let same_start = written
-        .iter()
-        .zip(&meant)
+    let characterwise = written.iter().zip(&meant);
+    let same_start = characterwise
         .take_while(|(one, other)| one == other)
         .count();
     let (mut one, mut other) = (&written[same_start..], &meant[same_start..]);
@@ -236,10 +238,8 @@ fn differences(automaton: &Automaton, label: Label) -> impl Iterator<Item = Diff
         own: automaton.target(state, label),
         others: automaton.wildcards(state).of(label.direction()),
     };
-    automaton
-        .states()
-        .map(of_state)
-        .filter(|difference| difference.own != difference.others)
+    let all = automaton.states().map(of_state);
+    all.filter(|difference| difference.own != difference.others)
 }
 
 /// Whether misspelling `name` may have made the rule weaker. It has not if the label is only ever allowed.

@@ -26,21 +26,15 @@ const MOST_CONJUNCTS: usize = 32;
 
 /// The mistakes of `rule`, where the implementation has the labels `known`.
 pub(crate) fn mistakes(rule: &Model, known: &BTreeSet<LabelName>, limits: &Limits) -> Vec<Mistake> {
-    let of_readers = rule
-        .all_metadata()
-        .flat_map(|metadata| &metadata.mistakes)
-        .cloned();
+    let of_readers = rule.all_metadata().flat_map(|metadata| &metadata.mistakes);
     let by_meaning = in_every_instance(rule, |formula| {
         impossible_conjunction(formula)
             .or_else(|| tautology(formula, limits))
             .or_else(|| hidden_atom(formula))
     });
     let mut mistakes = Vec::new();
-    for mistake in of_readers
-        .chain(typos(rule, known))
-        .chain(pattern_typos(rule, known))
-        .chain(by_meaning)
-    {
+    let misspelled = [typos(rule, known), pattern_typos(rule, known)].concat();
+    for mistake in of_readers.cloned().chain(misspelled).chain(by_meaning) {
         if !mistakes.contains(&mistake) {
             mistakes.push(mistake);
         }
@@ -67,13 +61,8 @@ fn in_every_instance(rule: &Model, find: impl Fn(&Formula) -> Option<Mistake>) -
 fn tautology(formula: &Formula, limits: &Limits) -> Option<Mistake> {
     let anything = any_system(formula);
     let is_tautology = |formula: &Formula| {
-        liveness::violation_length(
-            &anything,
-            formula,
-            formula.within_promises(),
-            MOST_NODES,
-            limits,
-        ) == Ok(None)
+        let judged = formula.within_promises();
+        liveness::violation_length(&anything, formula, judged, MOST_NODES, limits) == Ok(None)
     };
     if is_tautology(formula) {
         return Some(Mistake(
@@ -128,11 +117,8 @@ fn hidden_atom(formula: &Formula) -> Option<Mistake> {
 fn any_system(formula: &Formula) -> Automaton {
     let mut alphabet = Alphabet::default();
     let delta = alphabet.add(Direction::Output, DELTA);
-    for label in formula
-        .named_labels()
-        .into_iter()
-        .chain(formula.projection.listed())
-    {
+    let listed = formula.projection.listed();
+    for label in formula.named_labels().into_iter().chain(listed) {
         alphabet.add(label.direction, &label.text);
     }
     // No file can name a label with the empty name.
@@ -143,30 +129,24 @@ fn any_system(formula: &Formula) -> Automaton {
     let mut lattice = Lattice::default();
     let either = lattice.join(Operator::Or, [running.into(), stopped.into()]);
     let mut system = Automaton::new(Arc::new(alphabet), lattice, either);
-    system.push_state(
-        Wildcards {
-            input: either,
-            output: either,
-        },
-        [],
-    );
-    system.push_state(
-        Wildcards::NONE,
-        [Transition {
-            label: delta,
-            target: stopped.into(),
-        }],
-    );
+    let anything = Wildcards {
+        input: either,
+        output: either,
+    };
+    system.push_state(anything, []);
+    let silence = Transition {
+        label: delta,
+        target: stopped.into(),
+    };
+    system.push_state(Wildcards::NONE, [silence]);
     system
 }
 
 /// The mistake of `a? and x!`: a step has one label, unlike the state of a model in NuSMV.
 fn impossible_conjunction(formula: &Formula) -> Option<Mistake> {
     let is_impossible = |operands: &[NodeId]| {
-        let atoms: Vec<_> = operands
-            .iter()
-            .filter_map(|&operand| label_of(formula, operand))
-            .collect();
+        let label = |&operand: &NodeId| label_of(formula, operand);
+        let atoms: Vec<_> = operands.iter().filter_map(label).collect();
         let named = formula
             .named_labels()
             .into_iter()

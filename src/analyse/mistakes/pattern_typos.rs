@@ -13,16 +13,12 @@ const MOST_PATTERNS: usize = 32;
 
 /// The likely mistakes in the patterns of `rule`, for an implementation that has the labels `known`.
 pub(super) fn pattern_typos(rule: &Model, known: &BTreeSet<LabelName>) -> Vec<Mistake> {
-    let patterns: BTreeSet<_> = rule
-        .all_metadata()
-        .flat_map(|metadata| &metadata.spelling.patterns)
-        .collect();
+    let written = rule.all_metadata().flat_map(|own| &own.spelling.patterns);
     // A further expression may be there to rule out the very labels that the first one matches.
-    let plain = patterns
-        .into_iter()
-        .filter(|pattern| pattern.all.len() == 1 && pattern.except.is_empty());
-    plain
-        .take(MOST_PATTERNS)
+    let is_plain = |pattern: &&Pattern| pattern.all.len() == 1 && pattern.except.is_empty();
+    let plain: BTreeSet<_> = written.filter(is_plain).collect();
+    let first = plain.into_iter().take(MOST_PATTERNS);
+    first
         .filter_map(|pattern| mistake(pattern, known))
         .collect()
 }
@@ -53,13 +49,11 @@ fn mistake(pattern: &Pattern, known: &BTreeSet<LabelName>) -> Option<Mistake> {
     };
     let misspelled = || {
         let is_near = |label: &&LabelName| {
-            text.split('|')
-                .any(|name| is_literal(name) && is_one_edit(name, &label.text))
+            let mut names = text.split('|');
+            label.direction == pattern.direction
+                && names.any(|name| is_literal(name) && is_one_edit(name, &label.text))
         };
-        let label = known
-            .iter()
-            .filter(|label| label.direction == pattern.direction)
-            .find(is_near)?;
+        let label = known.iter().find(is_near)?;
         Some(format!("it is one slip from `{}`", as_atom(label)))
     };
     let hint = corrected.or_else(turned).or_else(misspelled)?;
