@@ -28,6 +28,13 @@ enum Kind {
     Backward,
 }
 
+/// What every version of the file has.
+#[derive(Deserialize)]
+struct Header {
+    format: String,
+    version: u32,
+}
+
 #[derive(Clone, Debug, Serialize, Deserialize)]
 struct Contents {
     format: String,
@@ -55,31 +62,23 @@ impl Certificate {
         invariant: Invariant,
     ) -> Self {
         let names = |model: &Model| {
-            model
-                .automaton
-                .states()
-                .map(|state| model.names.get(state).into())
-                .collect()
+            let states = model.automaton.states();
+            states.map(|state| model.names.get(state).into()).collect()
         };
         let places = |set: StateSet| set.into_iter().map(|state| state.index() as u32).collect();
         let (kind, pairs) = match invariant {
             Invariant::Forward(pairs) => (Kind::Forward, pairs),
             Invariant::Backward(pairs) => (Kind::Backward, pairs),
         };
+        let rules = specifications.iter().flat_map(Model::rules);
+        let pair_of_places = |(left, right)| (places(left), places(right));
         Self(Contents {
             format: FORMAT.into(),
             version: VERSION,
             kind,
             implementation: names(implementation),
-            specifications: specifications
-                .iter()
-                .flat_map(Model::rules)
-                .map(names)
-                .collect(),
-            pairs: pairs
-                .into_iter()
-                .map(|(left, right)| (places(left), places(right)))
-                .collect(),
+            specifications: rules.map(names).collect(),
+            pairs: pairs.into_iter().map(pair_of_places).collect(),
         })
     }
 
@@ -88,19 +87,15 @@ impl Certificate {
         let source = Source::decode(name.into(), contents.into())?;
         let malformed = |error: serde_json::Error| {
             let message = format!("this is no certificate: {error}");
+            let (line, column) = (error.line().max(1), error.column().saturating_sub(1));
             source.error_at(
-                error.line().max(1),
-                error.column().saturating_sub(1),
+                line,
+                column,
                 message,
                 "`aiabmc --certificate FILE` writes one",
             )
         };
-        #[derive(Deserialize)]
-        struct Label {
-            format: String,
-            version: u32,
-        }
-        let Label { format, version } = serde_json::from_str(&source.text).map_err(malformed)?;
+        let Header { format, version } = serde_json::from_str(&source.text).map_err(malformed)?;
         if format != FORMAT || version != VERSION {
             return Err(Error::Usage(format!(
                 "{name} is version {version} of `{format}`; this release reads version {VERSION} of `{FORMAT}`"
@@ -155,68 +150,62 @@ impl Certificate {
 
     /// The invariant in terms of these models' states.
     fn bind(&self, implementation: &Model, specifications: &[Model]) -> Result<Invariant, String> {
-        let Contents {
-            kind,
-            implementation: left_names,
-            specifications: right_names,
-            pairs,
-            ..
-        } = &self.0;
-        if right_names.len() < specifications.len() {
-            return Err(format!(
-                "it is about {} specifications, not {}",
-                right_names.len(),
-                specifications.len()
-            ));
+        let contents = &self.0;
+        let (listed, given) = (contents.specifications.len(), specifications.len());
+        if listed < given {
+            return Err(format!("it is about {listed} specifications, not {given}"));
         }
-        type Bound<'a> = (&'a String, Option<State>);
-        fn find<'a>(
-            names: &'a [String],
-            model: Option<&Model>,
-            offset: usize,
-        ) -> impl Iterator<Item = Bound<'a>> {
-            names.iter().map(move |name| {
-                (
-                    name,
-                    model
-                        .and_then(|model| model.names.find(name))
-                        .map(|state| state.shifted(offset)),
-                )
-            })
+        let left_names = std::slice::from_ref(&contents.implementation);
+        let lefts = Side::new(
+            "implementation",
+            left_names,
+            std::slice::from_ref(implementation),
+        );
+        let rights = Side::new("specification", &contents.specifications, specifications);
+        let mut pairs = Vec::with_capacity(contents.pairs.len());
+        for (left, right) in &contents.pairs {
+            pairs.push((lefts.states(left)?, rights.states(right)?));
         }
-        let lefts: Vec<_> = find(left_names, Some(implementation), 0).collect();
-        let (mut rights, mut offset) = (Vec::new(), 0);
-        for (index, names) in right_names.iter().enumerate() {
-            rights.extend(find(names, specifications.get(index), offset));
-            offset += specifications.get(index).map_or(0, Model::state_count);
-        }
-        let states = |places: &[u32], known: &[Bound<'_>], side: &str| {
-            let state = |&place: &u32| match known.get(place as usize) {
-                Some(&(name, state)) => state.ok_or_else(|| {
-                    format!("it speaks of a state `{name}` that the {side} does not have")
-                }),
-                None => Err(format!(
-                    "it refers to state {place} of the {side}, which it does not list"
-                )),
-            };
-            let mut states = places
-                .iter()
-                .map(state)
-                .collect::<Result<StateSet, String>>()?;
-            states.sort_unstable();
-            states.dedup();
-            Ok::<_, String>(states)
-        };
-        let pairs = pairs.iter().map(|(left, right)| {
-            Ok((
-                states(left, &lefts, "implementation")?,
-                states(right, &rights, "specification")?,
-            ))
-        });
-        let pairs = pairs.collect::<Result<_, String>>()?;
-        Ok(match kind {
+        Ok(match contents.kind {
             Kind::Forward => Invariant::Forward(pairs),
             Kind::Backward => Invariant::Backward(pairs),
         })
+    }
+}
+
+/// The names that a certificate lists for one side, each with its state if the models have one.
+struct Side<'a> {
+    title: &'a str,
+    listed: Vec<(&'a String, Option<State>)>,
+}
+
+impl<'a> Side<'a> {
+    /// There is a list of `names` for each of `models`, whose states follow each other in order.
+    fn new(title: &'a str, names: &'a [Vec<String>], models: &[Model]) -> Self {
+        let (mut listed, mut offset) = (Vec::new(), 0);
+        for (index, own_names) in names.iter().enumerate() {
+            let model = models.get(index);
+            let find = |name| Some(model?.names.find(name)?.shifted(offset));
+            listed.extend(own_names.iter().map(|name| (name, find(name))));
+            offset += model.map_or(0, Model::state_count);
+        }
+        Self { title, listed }
+    }
+
+    fn states(&self, places: &[u32]) -> Result<StateSet, String> {
+        let side = self.title;
+        let state = |&place: &u32| match self.listed.get(place as usize) {
+            Some(&(_, Some(state))) => Ok(state),
+            Some((name, None)) => Err(format!(
+                "it speaks of a state `{name}` that the {side} does not have"
+            )),
+            None => Err(format!(
+                "it refers to state {place} of the {side}, which it does not list"
+            )),
+        };
+        let mut states = places.iter().map(state).collect::<Result<StateSet, _>>()?;
+        states.sort_unstable();
+        states.dedup();
+        Ok(states)
     }
 }

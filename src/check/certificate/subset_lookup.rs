@@ -1,4 +1,4 @@
-//! A fixed family of sets that is asked: does one of you lie within this set?
+//! Tells whether one of some fixed sets lies within a given set.
 //!
 //! The searches have an index for the same question. This one is separate, so that a fault in theirs
 //! cannot vouch for itself. A fault here can only miss a set: a yes always rests on a full comparison.
@@ -48,8 +48,9 @@ impl SubsetLookup {
     }
 
     pub(super) fn has_subset_of(&mut self, set: &[usize]) -> bool {
-        set.iter()
-            .for_each(|element| self.asked[element / 64] |= 1 << (element % 64));
+        for element in set {
+            self.asked[element / 64] |= 1 << (element % 64);
+        }
         let found = self.root.has_subset_of(set, &self.asked);
         set.iter().for_each(|element| self.asked[element / 64] = 0);
         found
@@ -58,15 +59,11 @@ impl SubsetLookup {
 
 fn words(set: &[usize]) -> Words {
     let word = |run: &[usize]| {
-        (
-            run[0] / 64,
-            run.iter()
-                .fold(0, |word, element| word | 1 << (element % 64)),
-        )
+        let bits = run.iter().map(|element| 1 << (element % 64));
+        (run[0] / 64, bits.fold(0, |word, bit| word | bit))
     };
-    set.chunk_by(|one, next| one / 64 == next / 64)
-        .map(word)
-        .collect()
+    let runs = set.chunk_by(|one, next| one / 64 == next / 64);
+    runs.map(word).collect()
 }
 
 fn lies_within(small: &Words, large: &[u64]) -> bool {
@@ -128,45 +125,37 @@ impl Group {
 impl Division {
     /// Each part is smaller by a fixed share, which bounds the depth.
     fn new(sets: Vec<&[usize]>) -> Self {
-        if sets.len() > FEW {
-            let sample = sets.iter().step_by(sets.len().div_ceil(SAMPLE));
-            let half = sample.len() / 2;
-            let best = frequencies(sample)
-                .into_iter()
-                .min_by_key(|&(element, count)| (count.abs_diff(half), element));
-            let element = best.map_or(0, |(element, _)| element);
-            let (having, lacking): (Vec<_>, Vec<_>) = sets
-                .iter()
-                .partition(|set| set.binary_search(&element).is_ok());
-            if 16 * having.len().min(lacking.len()) >= sets.len() {
-                return Self::Halves {
-                    element,
-                    having: Group::new(having).into(),
-                    lacking: Group::new(lacking).into(),
-                };
-            }
-            let counts = frequencies(sets.iter());
-            let mut files: AHashMap<usize, Vec<&[usize]>> = AHashMap::new();
-            for &set in &sets {
-                let rarest = set.iter().min_by_key(|element| counts[element]);
-                files
-                    .entry(rarest.copied().unwrap_or(0))
-                    .or_default()
-                    .push(set);
-            }
-            if files
-                .values()
-                .all(|file| 16 * file.len() <= 15 * sets.len())
-            {
-                return Self::Filed(
-                    files
-                        .into_iter()
-                        .map(|(element, file)| (element, Group::new(file)))
-                        .collect(),
-                );
-            }
+        let divide = || Self::halves(&sets).or_else(|| Self::filed(&sets));
+        let division = (sets.len() > FEW).then(divide).flatten();
+        division.unwrap_or_else(|| Self::Few(sets.into_iter().map(words).collect()))
+    }
+
+    fn halves(sets: &[&[usize]]) -> Option<Self> {
+        let sample = sets.iter().step_by(sets.len().div_ceil(SAMPLE));
+        let half = sample.len() / 2;
+        let imbalance = |&(element, count): &(usize, usize)| (count.abs_diff(half), element);
+        let (element, _) = frequencies(sample).into_iter().min_by_key(imbalance)?;
+        let has_it = |set: &&[usize]| set.binary_search(&element).is_ok();
+        let (having, lacking): (Vec<_>, Vec<_>) = sets.iter().copied().partition(has_it);
+        (16 * having.len().min(lacking.len()) >= sets.len()).then(|| Self::Halves {
+            element,
+            having: Group::new(having).into(),
+            lacking: Group::new(lacking).into(),
+        })
+    }
+
+    fn filed(sets: &[&[usize]]) -> Option<Self> {
+        let counts = frequencies(sets.iter());
+        let mut files: AHashMap<usize, Vec<&[usize]>> = AHashMap::new();
+        for &set in sets {
+            let rarest = set.iter().min_by_key(|element| counts[element])?;
+            files.entry(*rarest).or_default().push(set);
         }
-        Self::Few(sets.into_iter().map(words).collect())
+        if files.values().any(|file| 16 * file.len() > 15 * sets.len()) {
+            return None;
+        }
+        let group = |(element, file)| (element, Group::new(file));
+        Some(Self::Filed(files.into_iter().map(group).collect()))
     }
 }
 

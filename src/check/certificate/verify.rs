@@ -26,10 +26,8 @@ pub(super) fn verify(
 
 /// The complaint that `event` leads out of the invariant.
 fn not_closed(left: &Automaton, index: usize, event: Event) -> String {
-    format!(
-        "no pair covers where `{}` leads from pair {index}",
-        left.alphabet.spell(event)
-    )
+    let label = left.alphabet.spell(event);
+    format!("no pair covers where `{label}` leads from pair {index}")
 }
 
 /// By induction on the suffix, some pair bounds who has it; and no pair allows a counterexample.
@@ -40,11 +38,8 @@ fn backward(
     pairs: &[Pair],
 ) -> Result<(), String> {
     let values = |(lefts, rights): &Pair| (membership(left, lefts), membership(right, rights));
-    let all_claims: Vec<_> = pairs
-        .iter()
-        .map(values)
-        .map(|(lefts, rights)| claims(&lefts, &rights))
-        .collect();
+    let claims_of = |(lefts, rights): (Vec<_>, Vec<_>)| claims(&lefts, &rights);
+    let all_claims: Vec<_> = pairs.iter().map(values).map(claims_of).collect();
     let exact: AHashSet<_> = all_claims.iter().collect();
     let mut lookup = SubsetLookup::new(&all_claims, left.state_count() + right.state_count());
     let mut is_covered = |lefts: &[bool], rights: &[bool]| {
@@ -85,12 +80,8 @@ fn claims(lefts: &[bool], rights: &[bool]) -> Vec<usize> {
 
 /// For each state, whether it has `event` in front of the suffix that `truths` are about.
 fn before(automaton: &Automaton, event: Event, truths: &[bool]) -> Vec<bool> {
-    let targets = automaton
-        .states()
-        .map(|state| automaton.target(state, event));
-    targets
-        .map(|target| truths[automaton.slot(target)])
-        .collect()
+    let has_it = |state| truths[automaton.slot(automaton.target(state, event))];
+    automaton.states().map(has_it).collect()
 }
 
 /// For each state, whether it is in `set`.
@@ -104,13 +95,10 @@ fn membership(automaton: &Automaton, set: &[State]) -> Vec<bool> {
 fn truths(automaton: &Automaton, states: &[bool]) -> Vec<bool> {
     let mut truths = [&[false, true], states].concat();
     for (operator, operands) in automaton.lattice.gates() {
-        let mut values = operands
-            .iter()
-            .map(|&operand| truths[automaton.slot(operand)]);
-        let value = if operator == Operator::And {
-            values.all(|value| value)
-        } else {
-            values.any(|value| value)
+        let truth = |&operand: &Configuration| truths[automaton.slot(operand)];
+        let value = match operator {
+            Operator::And => operands.iter().all(truth),
+            Operator::Or => operands.iter().any(truth),
         };
         truths.push(value);
     }
@@ -207,11 +195,9 @@ impl Cover<'_> {
         }
         let offset = self.left.state_count();
         let elements = |(term, clause): &Pair| -> Vec<usize> {
+            let lefts = term.iter().map(|state| state.index());
             let rights = clause.iter().map(|state| offset + state.index());
-            term.iter()
-                .map(|state| state.index())
-                .chain(rights)
-                .collect()
+            lefts.chain(rights).collect()
         };
         let lookup = self.lookup.get_or_insert_with(|| {
             let sets: Vec<_> = self.pairs.iter().map(elements).collect();
