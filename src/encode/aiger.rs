@@ -84,10 +84,8 @@ impl Circuit {
         match (wires.get(&formula), automaton.lattice.shape(formula)) {
             (Some(&wire), _) => wire,
             (None, Shape::Gate(operator, operands)) => {
-                let parts: Vec<_> = operands
-                    .iter()
-                    .map(|&operand| self.formula(automaton, operand, wires))
-                    .collect();
+                let of = |&operand| self.formula(automaton, operand, wires);
+                let parts: Vec<_> = operands.iter().map(of).collect();
                 let wire = self.join(operator, &parts);
                 wires.insert(formula, wire);
                 wire
@@ -104,10 +102,8 @@ impl Circuit {
         chosen: &[(Event, Wire)],
         wires: &mut AHashMap<Configuration, Wire>,
     ) -> Wire {
-        let mut moves: Vec<_> = chosen
-            .iter()
-            .map(|&(event, wire)| (automaton.target(state, event), wire))
-            .collect();
+        let to_target = |&(event, wire)| (automaton.target(state, event), wire);
+        let mut moves: Vec<_> = chosen.iter().map(to_target).collect();
         moves.sort_unstable();
         let mut cases = Vec::new();
         for group in moves.chunk_by(|one, next| one.0 == next.0) {

@@ -1,4 +1,4 @@
-//! What is alive at each step of a counterexample: states on both sides, and events.
+//! The states and events that a counterexample can pass at each step. Only these get variables.
 
 use crate::lattice::{Configuration, State};
 use crate::model::alphabet::Event;
@@ -47,10 +47,8 @@ pub(crate) struct Step {
 
 /// Steps from layer to layer.
 pub(crate) struct Layers<'a> {
-    pub(super) left: &'a Automaton,
-    pub(super) right: &'a Automaton,
-    left_marks: Marks,
-    right_marks: Marks,
+    pub(super) left: Side<'a>,
+    pub(super) right: Side<'a>,
     event_marks: Marks,
 }
 
@@ -72,21 +70,30 @@ impl Marks {
     fn insert(&mut self, index: usize) -> bool {
         std::mem::replace(&mut self.rounds[index], self.round) != self.round
     }
+}
 
+/// An automaton, and which of its states are in the layer being made.
+pub(super) struct Side<'a> {
+    pub(super) automaton: &'a Automaton,
+    marks: Marks,
+}
+
+impl Side<'_> {
     /// Adds to `live` the states of `formula` that need at most `remaining` events.
     fn collect(
         &mut self,
-        automaton: &Automaton,
         formula: Configuration,
         needs: &[u32],
         remaining: usize,
         live: &mut Vec<State>,
     ) {
-        automaton.lattice.for_each_state(formula, &mut |state| {
-            if needs[state.index()] as usize <= remaining && self.insert(state.index()) {
-                live.push(state);
-            }
-        });
+        self.automaton
+            .lattice
+            .for_each_state(formula, &mut |state| {
+                if needs[state.index()] as usize <= remaining && self.marks.insert(state.index()) {
+                    live.push(state);
+                }
+            });
     }
 }
 
@@ -95,43 +102,36 @@ impl<'a> Layers<'a> {
     pub(crate) const UNBOUNDED: usize = Needs::NEVER as usize - 1;
 
     pub(crate) fn new(left: &'a Automaton, right: &'a Automaton) -> Self {
+        let side = |automaton: &'a Automaton| Side {
+            automaton,
+            marks: Marks::new(automaton.state_count()),
+        };
         Self {
-            left,
-            right,
-            left_marks: Marks::new(left.state_count()),
-            right_marks: Marks::new(right.state_count()),
+            left: side(left),
+            right: side(right),
             event_marks: Marks::new(left.alphabet.event_slots()),
         }
     }
 
-    /// Empties all marks.
-    fn next_round(&mut self) {
-        self.left_marks.round += 1;
-        self.right_marks.round += 1;
+    /// Empties all marks, and gives a layer without states.
+    fn start_layer(&mut self, chaotic: bool) -> Layer {
+        self.left.marks.round += 1;
+        self.right.marks.round += 1;
         self.event_marks.round += 1;
+        Layer {
+            chaotic,
+            ..Layer::default()
+        }
     }
 
     /// The layer before the first of `remaining` events.
     pub(crate) fn first(&mut self, needs: &Needs, remaining: usize) -> Layer {
-        self.next_round();
-        let mut layer = Layer {
-            chaotic: self.left.initial.is_top(),
-            ..Layer::default()
-        };
-        self.left_marks.collect(
-            self.left,
-            self.left.initial,
-            &needs.left,
-            remaining,
-            &mut layer.left,
-        );
-        self.right_marks.collect(
-            self.right,
-            self.right.initial,
-            &needs.right,
-            remaining,
-            &mut layer.right,
-        );
+        let (left, right) = (self.left.automaton.initial, self.right.automaton.initial);
+        let mut layer = self.start_layer(left.is_top());
+        self.left
+            .collect(left, &needs.left, remaining, &mut layer.left);
+        self.right
+            .collect(right, &needs.right, remaining, &mut layer.right);
         layer
     }
 
@@ -145,12 +145,8 @@ impl<'a> Layers<'a> {
         may_end: bool,
         interrupted: &mut dyn FnMut(usize) -> bool,
     ) -> Option<Step> {
-        self.next_round();
-        let (left, right) = (self.left, self.right);
-        let mut next = Layer {
-            chaotic: layer.chaotic,
-            ..Layer::default()
-        };
+        let (left, right) = (self.left.automaton, self.right.automaton);
+        let mut next = self.start_layer(layer.chaotic);
         let mut events = Vec::new();
         let viable = |state: State| may_end || needs.left[state.index()] as usize <= remaining;
         let mut admit = |event: Event| {
@@ -173,8 +169,8 @@ impl<'a> Layers<'a> {
                 }
                 next.chaotic |= becomes_chaotic;
                 admit(event);
-                self.left_marks
-                    .collect(left, target, &needs.left, remaining, &mut next.left);
+                self.left
+                    .collect(target, &needs.left, remaining, &mut next.left);
             });
         }
         if layer.chaotic {
@@ -187,8 +183,8 @@ impl<'a> Layers<'a> {
             }
             for &event in &events {
                 let target = right.target(state, event);
-                self.right_marks
-                    .collect(right, target, &needs.right, remaining, &mut next.right);
+                self.right
+                    .collect(target, &needs.right, remaining, &mut next.right);
             }
         }
         Some(Step { events, next })

@@ -1,7 +1,8 @@
 //! Monotone formulas over solver literals, and their clauses.
 //!
 //! The formulas live in a [`Lattice`] whose "states" are literals, which folds constants and shares
-//! equal gates. Monotonicity makes one direction enough: a gate's variable implies the gate.
+//! equal gates. Monotonicity makes one direction enough: a gate's variable implies the gate
+//! (Plaisted and Greenbaum).
 
 use ahash::AHashMap;
 
@@ -83,11 +84,8 @@ impl<S: ClauseSink + ?Sized> Clauses<S> {
         let conjuncts = self.gates.operands(Operator::And, &signal.0).to_vec();
         for conjunct in conjuncts {
             let disjuncts = self.gates.operands(Operator::Or, &conjunct).to_vec();
-            let clause: Vec<_> = disjuncts
-                .into_iter()
-                .map(|disjunct| self.literal(disjunct))
-                .chain([!guard])
-                .collect();
+            let literals = disjuncts.into_iter().map(|part| self.literal(part));
+            let clause: Vec<_> = literals.chain([!guard]).collect();
             self.sink.add_clause(&clause);
         }
     }

@@ -157,8 +157,8 @@ impl<S: ClauseSink + ?Sized> Unrolling<S> {
         interrupted: &mut dyn FnMut(usize) -> bool,
     ) -> Option<Query> {
         let live = live_steps(layers, needs, length, interrupted)?;
-        let mut left = Side::new(layers.left, false);
-        let mut right = Side::new(layers.right, true);
+        let mut left = Side::new(layers.left.automaton, false);
+        let mut right = Side::new(layers.right.automaton, true);
         let is_long_enough = length.is_padded() || live.len() == length.steps();
         let mut conjuncts = vec![Signal::constant(is_long_enough)];
         let guard = self.clauses.variable();
@@ -172,8 +172,8 @@ impl<S: ClauseSink + ?Sized> Unrolling<S> {
             steps.push(choices);
         }
         steps.reverse();
-        conjuncts.push(self.signal(&mut left, layers.left.initial, true));
-        conjuncts.push(self.signal(&mut right, layers.right.initial, true));
+        conjuncts.push(self.signal(&mut left, layers.left.automaton.initial, true));
+        conjuncts.push(self.signal(&mut right, layers.right.automaton.initial, true));
         let whole = self.clauses.join(Operator::And, conjuncts);
         self.clauses.require(guard, whole);
         Some(Query { guard, steps })
@@ -181,14 +181,9 @@ impl<S: ClauseSink + ?Sized> Unrolling<S> {
 
     /// The choices of the step that `remaining` others follow.
     fn choices(&mut self, remaining: usize, events: &[Event], length: Length) -> Vec<Choice> {
-        let mut choices = Vec::with_capacity(events.len() + 1);
-        if length.is_padded() {
-            choices.push(self.choice(remaining, None));
-        }
-        for &event in events {
-            choices.push(self.choice(remaining, Some(event)));
-        }
-        choices
+        let end = length.is_padded().then_some(None);
+        let all = end.into_iter().chain(events.iter().copied().map(Some));
+        all.map(|event| self.choice(remaining, event)).collect()
     }
 
     /// The choice of `event`. Its variable is made the first time, and excludes those before it.
@@ -280,10 +275,8 @@ impl<S: ClauseSink + ?Sized> Unrolling<S> {
         } else {
             for group in open.chunk_by(|one, next| one.signal == next.signal) {
                 let elsewhere = self.none_of(group);
-                conjuncts.push(
-                    self.clauses
-                        .join(Operator::Or, [elsewhere, group[0].signal]),
-                );
+                let if_taken = [elsewhere, group[0].signal];
+                conjuncts.push(self.clauses.join(Operator::Or, if_taken));
             }
         }
         let signal = self.clauses.join(Operator::And, conjuncts);
@@ -307,10 +300,8 @@ impl<S: ClauseSink + ?Sized> Unrolling<S> {
                 if let Some(&known) = side.signals.get(&formula) {
                     return known;
                 }
-                let parts: Vec<_> = operands
-                    .iter()
-                    .map(|&operand| self.signal(side, operand, false))
-                    .collect();
+                let of = |&operand| self.signal(side, operand, false);
+                let parts: Vec<_> = operands.iter().map(of).collect();
                 let operator = if side.dual { operator.dual() } else { operator };
                 let mut signal = self.clauses.join(operator, parts);
                 if !is_root {

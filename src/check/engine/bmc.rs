@@ -48,15 +48,9 @@ pub(crate) fn search(
         let length = cleared + 1;
         later.retain(|pair| !admit(&mut needs, pair, length));
         let size_before = unrolling.size();
-        let query = unrolling
-            .encode(
-                &mut layers,
-                &needs,
-                Length::Exactly(length),
-                &mut interrupted,
-            )
-            .ok_or(Halt::Stopped)?;
-        match unrolling.solve(&query) {
+        let exactly = Length::Exactly(length);
+        let query = unrolling.encode(&mut layers, &needs, exactly, &mut interrupted);
+        match unrolling.solve(&query.ok_or(Halt::Stopped)?) {
             Answer::Trace(trace) => return Ok(Conclusion::Violation(trace)),
             Answer::Interrupted => return Err(Halt::Stopped),
             Answer::NoTrace => {}
@@ -102,13 +96,8 @@ impl Horizon {
         interrupted: &mut dyn FnMut(usize) -> bool,
     ) -> Result<(), Halt> {
         while self.depth < depth && !self.layer.is_dead() {
-            let step = layers.step(
-                &self.layer,
-                &self.needs,
-                Layers::UNBOUNDED,
-                true,
-                interrupted,
-            );
+            let Self { layer, needs, .. } = self;
+            let step = layers.step(layer, needs, Layers::UNBOUNDED, true, interrupted);
             self.layer = step.ok_or(Halt::Stopped)?.next;
             self.depth += 1;
         }
