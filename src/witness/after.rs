@@ -41,25 +41,20 @@ impl Model {
         let alphabet = self.alphabet();
         let mut determinizer = Determinizer::new(&self.automaton);
         let mut now = determinizer.initial;
-        let events = [None]
-            .into_iter()
-            .chain(parse_trace(alphabet, trace)?.into_iter().map(Some));
-        let situations = events.map(|event| {
+        let events = parse_trace(alphabet, trace)?;
+        let moments = [None].into_iter().chain(events.into_iter().map(Some));
+        let situations = moments.map(|event| {
             now = event.map_or(now, |event| determinizer.after_once(now, event));
-            let (allowed, required) = (
-                determinizer.allowed_outputs(now),
-                determinizer.required_inputs(now),
-            );
+            let lattice = &determinizer.lattice;
+            let allowed = determinizer.allowed_outputs(now);
+            let required = determinizer.required_inputs(now);
+            let describe = || self.describe(lattice, now, LONGEST_CONFIGURATION);
             let spell =
                 |labels: &[Label]| labels.iter().map(|&label| alphabet.spell(label)).collect();
             Situation {
                 label: event.map(|event| alphabet.spell(event)),
-                configuration: self
-                    .names
-                    .spell(&determinizer.lattice, now, LONGEST_CONFIGURATION),
-                owed: self
-                    .has_formula()
-                    .then(|| self.describe(&determinizer.lattice, now, LONGEST_CONFIGURATION)),
+                configuration: self.names.spell(lattice, now, LONGEST_CONFIGURATION),
+                owed: self.has_formula().then(describe),
                 forbidden: spell(&alphabet.all_but(Direction::Output, &allowed)),
                 unspecified: if now.is_bottom() {
                     Vec::new()

@@ -41,6 +41,12 @@ fn fault(label: Label) -> Event {
     }
 }
 
+/// The labels of all goals of `state`.
+fn goal_labels(automaton: &Automaton, state: State) -> impl Iterator<Item = Label> {
+    let labels = automaton.alphabet.labels().iter().copied();
+    labels.filter(move |&label| automaton.target(state, fault(label)).is_bottom())
+}
+
 impl Coverage {
     pub(crate) fn new(specification: &Model) -> Self {
         let automaton = &specification.automaton;
@@ -54,16 +60,9 @@ impl Coverage {
             predecessors: vec![Vec::new(); count],
             tallies: Default::default(),
         };
-        for state in automaton
-            .states()
-            .filter(|state| !hidden.contains(state.index()))
-        {
-            for &label in automaton
-                .alphabet
-                .labels()
-                .iter()
-                .filter(|&&label| automaton.target(state, fault(label)).is_bottom())
-            {
+        let is_visible = |state: &State| !hidden.contains(state.index());
+        for state in automaton.states().filter(is_visible) {
+            for label in goal_labels(automaton, state) {
                 coverage.open.insert(coverage.goal(state, label));
                 coverage.open_counts[state.index()] += 1;
                 coverage.tallies[label.direction() as usize].total += 1;
@@ -79,6 +78,10 @@ impl Coverage {
 
     fn goal(&self, state: State, label: Label) -> usize {
         state.index() * self.automaton.alphabet.labels().len() + label.index()
+    }
+
+    fn is_open(&self, state: State, label: Label) -> bool {
+        self.open.contains(self.goal(state, label))
     }
 
     pub(crate) fn tally(&self, direction: Direction) -> Tally {
@@ -101,10 +104,8 @@ impl Coverage {
         } else {
             &[]
         };
-        labels
-            .iter()
-            .copied()
-            .filter(move |&label| self.open.contains(self.goal(state, label)))
+        let is_open = move |&label: &Label| self.is_open(state, label);
+        labels.iter().copied().filter(is_open)
     }
 
     /// The open goals that can be exercised in `now`.
@@ -119,15 +120,13 @@ impl Coverage {
             .for_each_state(now, &mut |state| labels.extend(self.open_labels(state)));
         labels.sort_unstable();
         labels.dedup();
-        let goals = labels.into_iter().flat_map(|label| {
-            determinizer
-                .forbidding(now, fault(label))
-                .into_iter()
-                .map(move |state| (state, label))
-        });
+        let mut goals = Vec::new();
+        for label in labels {
+            let states = determinizer.forbidding(now, fault(label)).into_iter();
+            let open = states.filter(|&state| self.is_open(state, label));
+            goals.extend(open.map(|state| (state, label)));
+        }
         goals
-            .filter(|&(state, label)| self.open.contains(self.goal(state, label)))
-            .collect()
     }
 
     /// Records that outputs were watched for in `now`, and that `input` was then given.
@@ -137,12 +136,10 @@ impl Coverage {
         now: Configuration,
         input: Option<Label>,
     ) {
-        for (state, label) in self
-            .within_reach(determinizer, now)
-            .into_iter()
-            .filter(|&(_, label)| !label.is_input() || Some(label) == input)
-        {
-            self.cover(state, label);
+        for (state, label) in self.within_reach(determinizer, now) {
+            if !label.is_input() || Some(label) == input {
+                self.cover(state, label);
+            }
         }
     }
 
@@ -156,16 +153,7 @@ impl Coverage {
 
     /// The labels of the goals of `state` that have been exercised.
     pub(crate) fn covered_labels(&self, state: State) -> impl Iterator<Item = Label> {
-        let is_covered = move |&label: &Label| {
-            self.automaton.target(state, fault(label)).is_bottom()
-                && !self.open.contains(self.goal(state, label))
-        };
-        self.automaton
-            .alphabet
-            .labels()
-            .iter()
-            .copied()
-            .filter(is_covered)
+        goal_labels(&self.automaton, state).filter(move |&label| !self.is_open(state, label))
     }
 
     /// For each state, the fewest labels that lead from it to one of `targets`.
@@ -175,11 +163,8 @@ impl Coverage {
         while let Some((state, distance)) = pending.pop_front() {
             if distances[state.index()] == UNREACHABLE {
                 distances[state.index()] = distance;
-                pending.extend(
-                    self.predecessors[state.index()]
-                        .iter()
-                        .map(|&before| (before, distance + 1)),
-                );
+                let predecessors = self.predecessors[state.index()].iter();
+                pending.extend(predecessors.map(|&before| (before, distance + 1)));
             }
         }
         distances

@@ -11,7 +11,7 @@ pub(crate) mod tester;
 use std::sync::Arc;
 
 use crate::error::{Error, Result};
-use crate::model::alphabet::Event;
+use crate::model::alphabet::{Alphabet, Event};
 use crate::model::automaton::Automaton;
 use crate::model::formula::Formula;
 use crate::model::metadata::Metadata;
@@ -23,7 +23,7 @@ use crate::witness::singular::TestMaker;
 #[derive(Clone, Debug)]
 pub struct Counterexample {
     pub(crate) events: Vec<Event>,
-    /// The specifications that it breaks, each with its place among those checked.
+    /// The specifications that it breaks, each with its place among those checked. Never empty.
     pub(crate) broken: Vec<(usize, Model)>,
     /// The events from here on repeat for ever.
     loop_start: Option<usize>,
@@ -107,10 +107,7 @@ impl Counterexample {
 
     /// Whether it is endless, and its loop is only silence.
     pub(crate) fn ends_in_silence(&self) -> bool {
-        let delta = self
-            .broken
-            .first()
-            .and_then(|(_, rule)| rule.alphabet().delta());
+        let delta = self.alphabet().delta();
         let is_silence = |event: &Event| Some(event.label()) == delta;
         self.loop_start
             .is_some_and(|start| self.events[start..].iter().all(is_silence))
@@ -118,13 +115,13 @@ impl Counterexample {
 
     /// The labels, spelled `?a` (input), `!x` (output) and `~a` (input refused).
     pub fn trace(&self) -> Vec<String> {
-        let spell = |(_, model): &(usize, Model)| {
-            self.events
-                .iter()
-                .map(|&event| model.alphabet().spell(event))
-                .collect()
-        };
-        self.broken.first().map(spell).unwrap_or_default()
+        let spell = |&event: &Event| self.alphabet().spell(event);
+        self.events.iter().map(spell).collect()
+    }
+
+    fn alphabet(&self) -> &Alphabet {
+        let (_, rule) = &self.broken[0];
+        rule.alphabet()
     }
 
     /// The places, among the specifications checked, of all that this trace breaks.
@@ -142,7 +139,7 @@ impl Counterexample {
         }
         let broken: Vec<_> = self.broken.iter().map(|(_, model)| model.clone()).collect();
         let specification = Model::conjunction(&broken)?;
-        let trace = shared_alphabet(&broken)?.spell_trace(&self.events);
+        let trace = self.alphabet().spell_trace(&self.events);
         let description = specification.description();
         let metadata = Metadata {
             name: Some(format!("test for {}", specification.name())),

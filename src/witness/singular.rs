@@ -116,13 +116,8 @@ impl Follower {
                 label,
                 target: target(label),
             });
-            test.push_state(
-                Wildcards {
-                    output,
-                    ..Wildcards::NONE
-                },
-                row,
-            );
+            let input = Configuration::TOP;
+            test.push_state(Wildcards { input, output }, row);
             now = next;
         }
         Model::from_automaton(test, StateNames::Listed(names), Metadata::default())
@@ -133,16 +128,10 @@ impl Follower {
 pub(crate) fn singular_path(automaton: &Automaton) -> Option<Vec<Label>> {
     let (mut state, mut path) = (automaton.initial.as_state()?, Vec::new());
     while path.len() < automaton.state_count() {
-        let labels = automaton
-            .alphabet
-            .labels()
-            .iter()
-            .copied()
-            .chain(Direction::BOTH.map(Label::other));
-        match labels
-            .filter(|&label| !automaton.target(state, label).is_constant())
-            .collect::<Vec<_>>()[..]
-        {
+        let named = automaton.alphabet.labels().iter().copied();
+        let labels = named.chain(Direction::BOTH.map(Label::other));
+        let onward = labels.filter(|&label| !automaton.target(state, label).is_constant());
+        match onward.collect::<Vec<_>>()[..] {
             [] => return Some(path),
             [label] if label != Label::other(label.direction()) => {
                 path.push(label);

@@ -28,7 +28,7 @@ pub(super) fn set_bit(word: &mut u64, bit: usize) -> bool {
     was_clear
 }
 
-/// A kept vector. Its last word is at hand, since that settles most comparisons.
+/// A vector in a subset index. Its last word is at hand, since that settles most comparisons.
 pub(super) struct Entry {
     pub(super) index: u32,
     pub(super) last_word: u64,

@@ -1,4 +1,4 @@
-//! The techniques that decide a problem, one in each file.
+//! The algorithms that decide a problem, and their data structures.
 
 pub(crate) mod backward;
 pub(crate) mod bisimulation;

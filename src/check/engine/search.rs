@@ -14,10 +14,8 @@ pub(crate) trait Search: Send {
 
     /// Leaves out what `table` shows to be of no use.
     fn prune(&mut self, problem: &Problem, table: &DistanceTable) {
-        self.assume(
-            problem,
-            &mut table.simulation().map(|pair| (pair.left, pair.right)),
-        );
+        let mut pairs = table.simulation().map(|pair| (pair.left, pair.right));
+        self.assume(problem, &mut pairs);
     }
 
     /// Up to which length it has found no counterexample.

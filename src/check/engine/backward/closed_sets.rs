@@ -1,4 +1,4 @@
-//! Sets of left states that every counterexample stays in touch with.
+//! Sets of left states that are closed under moves, so that no counterexample leaves them.
 
 use bit_set::BitSet;
 
@@ -6,7 +6,7 @@ use crate::lattice::{Configuration, Operator};
 use crate::model::alphabet::Direction;
 use crate::model::automaton::{Automaton, Wildcards};
 
-/// Conjuncts may share their states, so the search for parts is cut off at this many times the automaton.
+/// Conjuncts may share their states, so the search for the sets is cut off at this many times the automaton.
 const EFFORT: usize = 4;
 
 /// Sets of states such that, after every prefix of a shortest counterexample, some state of each has the rest.
@@ -19,11 +19,8 @@ pub(super) fn closed_sets(left: &Automaton) -> Vec<BitSet> {
     let conjuncts = left.lattice.operands(Operator::And, &left.initial);
     if conjuncts.len() > 1 {
         let mut allowance = EFFORT * left.size();
-        parts.extend(
-            conjuncts
-                .iter()
-                .filter_map(|&conjunct| part_of(left, conjunct, &mut allowance)),
-        );
+        let closure = |&conjunct| part_of(left, conjunct, &mut allowance);
+        parts.extend(conjuncts.iter().filter_map(closure));
     }
     parts
 }
@@ -34,14 +31,11 @@ fn part_of(left: &Automaton, conjunct: Configuration, allowance: &mut usize) -> 
     let mut part: BitSet = pending.iter().map(|state| state.index()).collect();
     while let Some(state) = pending.pop() {
         let Wildcards { input, output } = left.wildcards(state);
-        let listed = left.row(state).iter().map(|entry| entry.target);
-        let inputs = left
-            .row(state)
-            .iter()
-            .filter(|entry| entry.label.is_input())
-            .count();
+        let row = left.row(state);
+        let listed = row.iter().map(|entry| entry.target);
+        let inputs = row.iter().filter(|entry| entry.label.is_input()).count();
         let is_input_left = inputs < left.alphabet.of(Direction::Input).len();
-        let mut work = 1 + left.row(state).len();
+        let mut work = 1 + row.len();
         for target in listed.chain([output]).chain(is_input_left.then_some(input)) {
             if target.is_top() {
                 return None;

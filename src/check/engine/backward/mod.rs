@@ -146,10 +146,10 @@ impl Backward {
             suffix: u32::MAX,
             event: Event::default(),
         };
-        // One vector stands for all suffixes that no prefix can complete, since no state of a part
-        // has them. It is never extended: what it would lead to is the same.
-        for part in closed_sets(left) {
-            search.keep(&vector_of(part.iter(), width), none);
+        // One vector stands for all suffixes that no prefix can complete, since no state of a closed
+        // set has them. It is never extended: what it would lead to is the same.
+        for set in closed_sets(left) {
+            search.keep(&vector_of(set.iter(), width), none);
             search.next += 1;
         }
         let empty_suffix = vector_of(left.state_count()..states, width);

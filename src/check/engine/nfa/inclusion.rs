@@ -1,4 +1,5 @@
-//! The forward search where neither side has a conjunction: pairs of a left state and a right subset.
+//! Language inclusion by antichains: the forward search where neither side has a conjunction, over
+//! pairs of a left state and a right subset.
 //!
 //! Many left states meet the same subset. So a level is worked on one subset at a time, which shares
 //! its successors and its comparisons with other subsets. A pair is tested for a fatal event as soon
@@ -16,8 +17,7 @@ use crate::check::engine::nfa::small_set::SmallSet;
 use crate::check::engine::nfa::subset_construction::{Subset, SubsetConstruction};
 use crate::check::engine::search::Search;
 use crate::check::engine::subset_index::SubsetIndex;
-use crate::check::problem::is_useful;
-use crate::check::problem::{Conclusion, Problem};
+use crate::check::problem::{Conclusion, Problem, is_useful};
 use crate::lattice::State;
 
 const NO_PARENT: u32 = u32::MAX;
@@ -102,12 +102,8 @@ impl NfaInclusion {
         let rights = problem.right.lattice.states_in(problem.right.initial);
         let subset = self.right.intern(rights.into_iter());
         self.grow();
-        let mut lefts = problem
-            .left
-            .lattice
-            .states_in(problem.left.initial)
-            .into_iter();
-        lefts.find_map(|left| {
+        let lefts = problem.left.lattice.states_in(problem.left.initial);
+        lefts.into_iter().find_map(|left| {
             self.offer(Node {
                 left,
                 subset,
@@ -128,11 +124,11 @@ impl NfaInclusion {
     /// An event that the left state of `node` can take, and its subset cannot.
     #[inline]
     fn fatal_event(&self, node: Node) -> Option<usize> {
-        let words = self
-            .left
-            .enabled(node.left)
-            .iter()
-            .zip(self.right.enabled(node.subset));
+        let (left, right) = (
+            self.left.enabled(node.left),
+            self.right.enabled(node.subset),
+        );
+        let words = left.iter().zip(right);
         let mut lacking = words.map(|(left, right)| left & !right).enumerate();
         let (place, word) = lacking.find(|&(_, word)| word != 0)?;
         Some(64 * place + word.trailing_zeros() as usize)
@@ -151,19 +147,16 @@ impl NfaInclusion {
     /// Offers the successors of the next nodes that share a subset. Gives one that an event is fatal for.
     fn expand(&mut self, work: &mut usize) -> Option<Node> {
         let subset = self.nodes[self.next].subset;
-        let size = self.nodes[self.next..]
-            .iter()
-            .take_while(|node| node.subset == subset)
-            .count();
+        let waiting = self.nodes[self.next..].iter();
+        let size = waiting.take_while(|node| node.subset == subset).count();
         let group = self.next..self.next + size;
         self.next = group.end;
 
         let mut wanted = vec![0; self.left.width];
         for node in &self.nodes[group.clone()] {
-            wanted
-                .iter_mut()
-                .zip(self.left.enabled(node.left))
-                .for_each(|(all, own)| *all |= own);
+            for (all, own) in wanted.iter_mut().zip(self.left.enabled(node.left)) {
+                *all |= own;
+            }
         }
         *work += self.right.expand(subset, &wanted);
         self.grow();
@@ -256,19 +249,15 @@ impl NfaInclusion {
 
     /// The counterexample that ends in a fatal event for `last`.
     fn violation(&self, problem: &Problem, last: Node) -> Conclusion {
-        let path = std::iter::successors(Some(last), |node| {
-            self.nodes.get(node.parent as usize).copied()
-        });
-        let steps = path
-            .filter(|node| node.parent != NO_PARENT)
-            .map(|node| node.event as usize);
-        let slots = self.fatal_event(last).into_iter().chain(steps);
-        let events: AHashMap<_, _> = problem
-            .left
-            .alphabet
-            .events()
-            .map(|event| (event.slot(), event))
-            .collect();
+        let parent = |node: &Node| self.nodes.get(node.parent as usize).copied();
+        let path = std::iter::successors(Some(last), parent);
+        let steps = path.filter(|node| node.parent != NO_PARENT);
+        let slots = self
+            .fatal_event(last)
+            .into_iter()
+            .chain(steps.map(|node| node.event as usize));
+        let all_events = problem.left.alphabet.events();
+        let events: AHashMap<_, _> = all_events.map(|event| (event.slot(), event)).collect();
         let mut trace: Vec<_> = slots.map(|slot| events[&slot]).collect();
         trace.reverse();
         problem.within_depth(Conclusion::Violation(trace))
@@ -281,12 +270,8 @@ impl NfaInclusion {
             rights.sort_unstable();
             (vec![left], rights)
         };
-        Invariant::Forward(
-            found
-                .chain(self.assumed.iter().copied())
-                .map(pair)
-                .collect(),
-        )
+        let pairs = found.chain(self.assumed.iter().copied());
+        Invariant::Forward(pairs.map(pair).collect())
     }
 }
 
@@ -330,9 +315,8 @@ impl Search for NfaInclusion {
         for (left, right) in simulation {
             if let Some(left) = left {
                 let subset = self.right.intern([right].into_iter());
-                self.kept[left.index()]
-                    .get_or_insert_default()
-                    .insert(&self.right, subset);
+                let kept = self.kept[left.index()].get_or_insert_default();
+                kept.insert(&self.right, subset);
                 if problem.wants_invariant {
                     self.assumed.push((left, subset));
                 }

@@ -1,4 +1,4 @@
-//! An automaton without conjunctions as a plain transition system, laid out for the subset search.
+//! An automaton without conjunctions as a nondeterministic finite automaton, laid out for speed.
 
 pub(crate) mod inclusion;
 pub(crate) mod small_set;
@@ -37,13 +37,11 @@ pub(super) struct Nfa {
 }
 
 impl Nfa {
-    /// Whether `automaton` is such a system.
+    /// Whether `automaton` is one.
     pub(super) fn can_hold(automaton: &Automaton) -> bool {
+        let mut gates = automaton.lattice.gates();
         automaton.alphabet.event_slots() <= 64 * WIDEST_EVENT_SET
-            && automaton
-                .lattice
-                .gates()
-                .all(|(operator, _)| operator == Operator::Or)
+            && gates.all(|(operator, _)| operator == Operator::Or)
     }
 
     /// The moves of `automaton` that `is_wanted` keeps.
@@ -65,12 +63,10 @@ impl Nfa {
                 }
                 enabled[event.slot() / 64] |= 1 << (event.slot() % 64);
                 for operand in automaton.lattice.operands(Operator::Or, &target) {
-                    let target = operand
-                        .as_state()
-                        .map_or(Move::TOP, |next| next.index() as u32);
+                    let next = operand.as_state();
                     moves.push(Move {
                         event: event.slot() as u32,
-                        target,
+                        target: next.map_or(Move::TOP, |next| next.index() as u32),
                     });
                 }
             });

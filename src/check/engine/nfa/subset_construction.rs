@@ -62,6 +62,7 @@ impl SubsetConstruction {
     pub(super) fn new(right: &Automaton, budget: &mut Budget<'_>) -> Result<Self, Halt> {
         let mut random = fastrand::Rng::with_seed(0);
         let event_count = right.alphabet.event_slots();
+        let words = right.state_count().div_ceil(64);
         Ok(Self {
             moves: Nfa::new(right, |_, _| true, budget)?,
             event_count,
@@ -77,11 +78,7 @@ impl SubsetConstruction {
             is_marked: vec![false; right.state_count()],
             signatures: Vec::new(),
             signature_starts: Vec::new(),
-            signature_width: right
-                .state_count()
-                .div_ceil(64)
-                .clamp(1, WIDEST_SIGNATURE)
-                .next_power_of_two(),
+            signature_width: words.clamp(1, WIDEST_SIGNATURE).next_power_of_two(),
         })
     }
 
@@ -182,10 +179,8 @@ impl SubsetConstruction {
     pub(super) fn is_within(&self, subset: Subset, marked: Subset) -> bool {
         let may_be_within = match (self.signature(subset), self.signature(marked)) {
             (Some(own), Some(other)) => {
-                own.iter()
-                    .zip(other)
-                    .fold(0, |excess, (own, other)| excess | own & !other)
-                    == 0
+                let words = own.iter().zip(other);
+                words.fold(0, |excess, (own, other)| excess | own & !other) == 0
             }
             (Some(_), None) => false,
             (None, _) => true,
@@ -262,29 +257,22 @@ impl Store for SubsetConstruction {
 pub(crate) fn determinize(right: &Automaton, budget: &mut Budget<'_>) -> Result<Automaton, Halt> {
     let mut subsets = SubsetConstruction::new(right, budget)?;
     subsets.intern(right.lattice.states_in(right.initial).into_iter());
-    let mut result = Automaton::new(
-        right.alphabet.clone(),
-        Lattice::default(),
-        State::FIRST.into(),
-    );
+    let alphabet = &right.alphabet;
+    let mut result = Automaton::new(alphabet.clone(), Lattice::default(), State::FIRST.into());
     while result.state_count() < subsets.len() {
         let subset = Subset(result.state_count() as u32);
         let enabled = subsets.enabled(subset).to_vec();
         budget.spend(subsets.expand(subset, &enabled))?;
         let transition = |&label: &Label| {
             let event = Event::from(label).slot();
-            let mut target = Configuration::BOTTOM;
-            if has(&enabled, event) {
-                target = subsets
-                    .after(subset, event)
-                    .map_or(Configuration::TOP, |next| State::new(next.index()).into());
-            }
+            let target = match has(&enabled, event).then(|| subsets.after(subset, event)) {
+                None => Configuration::BOTTOM,
+                Some(None) => Configuration::TOP,
+                Some(Some(next)) => State::new(next.index()).into(),
+            };
             Transition { label, target }
         };
-        result.push_state(
-            Wildcards::NONE,
-            right.alphabet.labels().iter().map(transition),
-        );
+        result.push_state(Wildcards::NONE, alphabet.labels().iter().map(transition));
     }
     Ok(result)
 }
