@@ -2,7 +2,7 @@
 
 use std::fmt::Write;
 
-use crate::encode::live_states::{Layers, Needs};
+use crate::encode::live_states::{Layers, LowerBounds};
 use crate::encode::sat::{ClauseSink, Literal};
 use crate::encode::unrolling::{Length, Query, Unrolling};
 use crate::error::{Error, Result};
@@ -44,9 +44,9 @@ pub fn export_dimacs(
         work += more + 100;
         work > LARGEST
     };
-    let needs = Needs::uniform(&left, &right, 1);
+    let bounds = LowerBounds::uniform(&left, &right, 1);
     let mut layers = Layers::new(&left, &right);
-    let query = unrolling.encode(&mut layers, &needs, Length::AtMost(depth), &mut too_large);
+    let query = unrolling.encode(&mut layers, &bounds, Length::AtMost(depth), &mut too_large);
     let query = query.ok_or_else(|| {
         Error::TooLarge(format!(
             "the formula for depth {depth} is too large to write; lower --depth"

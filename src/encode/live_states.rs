@@ -5,19 +5,19 @@ use crate::model::alphabet::Event;
 use crate::model::automaton::Automaton;
 
 /// For each state, the fewest events that a counterexample still needs from there.
-pub(crate) struct Needs {
+pub(crate) struct LowerBounds {
     pub(crate) left: Vec<u32>,
     pub(crate) right: Vec<u32>,
 }
 
-impl Needs {
+impl LowerBounds {
     pub(crate) const NEVER: u32 = u32::MAX;
 
-    /// The same `need` for every state.
-    pub(crate) fn uniform(left: &Automaton, right: &Automaton, need: u32) -> Self {
+    /// The same `bound` for every state.
+    pub(crate) fn uniform(left: &Automaton, right: &Automaton, bound: u32) -> Self {
         Self {
-            left: vec![need; left.state_count()],
-            right: vec![need; right.state_count()],
+            left: vec![bound; left.state_count()],
+            right: vec![bound; right.state_count()],
         }
     }
 }
@@ -83,14 +83,14 @@ impl Side<'_> {
     fn collect(
         &mut self,
         formula: Configuration,
-        needs: &[u32],
+        bounds: &[u32],
         remaining: usize,
         live: &mut Vec<State>,
     ) {
         self.automaton
             .lattice
             .for_each_state(formula, &mut |state| {
-                if needs[state.index()] as usize <= remaining && self.marks.insert(state.index()) {
+                if bounds[state.index()] as usize <= remaining && self.marks.insert(state.index()) {
                     live.push(state);
                 }
             });
@@ -99,7 +99,7 @@ impl Side<'_> {
 
 impl<'a> Layers<'a> {
     /// As `remaining`: any number of events.
-    pub(crate) const UNBOUNDED: usize = Needs::NEVER as usize - 1;
+    pub(crate) const UNBOUNDED: usize = LowerBounds::NEVER as usize - 1;
 
     pub(crate) fn new(left: &'a Automaton, right: &'a Automaton) -> Self {
         let side = |automaton: &'a Automaton| Side {
@@ -125,13 +125,13 @@ impl<'a> Layers<'a> {
     }
 
     /// The layer before the first of `remaining` events.
-    pub(crate) fn first(&mut self, needs: &Needs, remaining: usize) -> Layer {
+    pub(crate) fn first(&mut self, bounds: &LowerBounds, remaining: usize) -> Layer {
         let (left, right) = (self.left.automaton.initial, self.right.automaton.initial);
         let mut layer = self.start_layer(left.is_top());
         self.left
-            .collect(left, &needs.left, remaining, &mut layer.left);
+            .collect(left, &bounds.left, remaining, &mut layer.left);
         self.right
-            .collect(right, &needs.right, remaining, &mut layer.right);
+            .collect(right, &bounds.right, remaining, &mut layer.right);
         layer
     }
 
@@ -140,7 +140,7 @@ impl<'a> Layers<'a> {
     pub(crate) fn step(
         &mut self,
         layer: &Layer,
-        needs: &Needs,
+        bounds: &LowerBounds,
         remaining: usize,
         may_end: bool,
         interrupted: &mut dyn FnMut(usize) -> bool,
@@ -148,7 +148,7 @@ impl<'a> Layers<'a> {
         let (left, right) = (self.left.automaton, self.right.automaton);
         let mut next = self.start_layer(layer.chaotic);
         let mut events = Vec::new();
-        let viable = |state: State| may_end || needs.left[state.index()] as usize <= remaining;
+        let viable = |state: State| may_end || bounds.left[state.index()] as usize <= remaining;
         let mut admit = |event: Event| {
             let fits = may_end || !event.is_refusal();
             if fits && self.event_marks.insert(event.slot()) {
@@ -170,7 +170,7 @@ impl<'a> Layers<'a> {
                 next.chaotic |= becomes_chaotic;
                 admit(event);
                 self.left
-                    .collect(target, &needs.left, remaining, &mut next.left);
+                    .collect(target, &bounds.left, remaining, &mut next.left);
             });
         }
         if layer.chaotic {
@@ -184,7 +184,7 @@ impl<'a> Layers<'a> {
             for &event in &events {
                 let target = right.target(state, event);
                 self.right
-                    .collect(target, &needs.right, remaining, &mut next.right);
+                    .collect(target, &bounds.right, remaining, &mut next.right);
             }
         }
         Some(Step { events, next })

@@ -31,14 +31,14 @@ impl From<Literal> for Signal {
     }
 }
 
-pub(super) struct Clauses<S: ?Sized> {
+pub(super) struct Tseitin<S: ?Sized> {
     gates: Lattice,
     named: AHashMap<Configuration, Literal>,
     pub(super) variables: u32,
     pub(super) sink: Box<S>,
 }
 
-impl<S: ClauseSink + ?Sized> Clauses<S> {
+impl<S: ClauseSink + ?Sized> Tseitin<S> {
     pub(super) fn new(sink: Box<S>) -> Self {
         Self {
             gates: Lattice::default(),

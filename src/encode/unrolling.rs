@@ -7,9 +7,9 @@
 
 use ahash::AHashMap;
 
-use crate::encode::live_states::{Layer, Layers, Needs};
+use crate::encode::live_states::{Layer, Layers, LowerBounds};
 use crate::encode::sat::{ClauseSink, Literal, Sat};
-use crate::encode::tseitin::{Clauses, Signal};
+use crate::encode::tseitin::{Signal, Tseitin};
 use crate::lattice::{Configuration, Operator, Shape, State};
 use crate::model::alphabet::Event;
 use crate::model::automaton::Automaton;
@@ -86,7 +86,7 @@ struct Frame {
 }
 
 pub(crate) struct Unrolling<S: ?Sized> {
-    pub(super) clauses: Clauses<S>,
+    pub(super) clauses: Tseitin<S>,
     /// By the number of steps that follow.
     frames: Vec<Frame>,
 }
@@ -115,16 +115,16 @@ impl<'a> Side<'a> {
 /// The steps of a counterexample of `length`, up to the first dead layer. `None` if `interrupted`.
 fn live_steps(
     layers: &mut Layers<'_>,
-    needs: &Needs,
+    bounds: &LowerBounds,
     length: Length,
     interrupted: &mut dyn FnMut(usize) -> bool,
 ) -> Option<Vec<LiveStep>> {
-    let mut layer = layers.first(needs, length.steps());
+    let mut layer = layers.first(bounds, length.steps());
     let mut live = Vec::new();
     while live.len() < length.steps() && !layer.is_dead() {
         let remaining = length.steps() - live.len() - 1;
         let may_end = length.is_padded() || remaining == 0;
-        let step = layers.step(&layer, needs, remaining, may_end, interrupted)?;
+        let step = layers.step(&layer, bounds, remaining, may_end, interrupted)?;
         live.push(LiveStep {
             layer,
             events: step.events,
@@ -137,7 +137,7 @@ fn live_steps(
 impl<S: ClauseSink + ?Sized> Unrolling<S> {
     pub(crate) fn new(sink: Box<S>) -> Self {
         Self {
-            clauses: Clauses::new(sink),
+            clauses: Tseitin::new(sink),
             frames: Vec::new(),
         }
     }
@@ -152,11 +152,11 @@ impl<S: ClauseSink + ?Sized> Unrolling<S> {
     pub(crate) fn encode(
         &mut self,
         layers: &mut Layers<'_>,
-        needs: &Needs,
+        bounds: &LowerBounds,
         length: Length,
         interrupted: &mut dyn FnMut(usize) -> bool,
     ) -> Option<Query> {
-        let live = live_steps(layers, needs, length, interrupted)?;
+        let live = live_steps(layers, bounds, length, interrupted)?;
         let mut left = Side::new(layers.left.automaton, false);
         let mut right = Side::new(layers.right.automaton, true);
         let is_long_enough = length.is_padded() || live.len() == length.steps();

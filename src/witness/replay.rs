@@ -18,7 +18,7 @@ use crate::model::formula::CompiledFormula;
 use crate::model::state_space::{Explicit, StateSpace};
 
 /// A loop is followed until a configuration comes back, which may take exponentially long.
-const MOST_LAPS: usize = 10_000;
+const MOST_REPETITIONS: usize = 10_000;
 
 /// A state that occurs at some step.
 struct Occurrence {
@@ -165,7 +165,7 @@ pub(super) fn has_endless_trace(
     trace: &[Event],
     loop_start: usize,
 ) -> bool {
-    let (prefix, lap) = trace.split_at(loop_start);
+    let (prefix, cycle) = trace.split_at(loop_start);
     let mut determinizer = Determinizer::new(automaton);
     let start = determinizer.initial;
     let mut follow = |from, events: &[Event]| {
@@ -175,8 +175,8 @@ pub(super) fn has_endless_trace(
     };
     let mut now = follow(start, prefix);
     let mut seen = AHashSet::new();
-    while seen.len() < MOST_LAPS && seen.insert(now) {
-        now = follow(now, lap);
+    while seen.len() < MOST_REPETITIONS && seen.insert(now) {
+        now = follow(now, cycle);
     }
     !now.is_bottom()
 }

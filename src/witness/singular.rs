@@ -20,19 +20,19 @@ const NAME_LENGTH: usize = 60;
 
 /// Makes the tests of one specification.
 pub(super) struct TestMaker {
-    own: Follower,
+    own: SingularBuilder,
     /// Over the open alphabet, if the tests are to keep the specification's patterns.
-    opened: Option<Follower>,
+    opened: Option<SingularBuilder>,
 }
 
 impl TestMaker {
     pub(super) fn new(specification: &Model) -> Result<Self> {
-        let mut own = Follower::new(specification);
+        let mut own = SingularBuilder::new(specification);
         let mut opened = None;
         if own.knows_unnamed && specification.has_output_patterns() {
             let open = specification.opened(Silence::AsInThisRun)?;
             own.knows_unnamed = !open.alphabet().lacks_stand_ins();
-            opened = own.knows_unnamed.then(|| Follower::new(&open));
+            opened = own.knows_unnamed.then(|| SingularBuilder::new(&open));
         }
         Ok(Self { own, opened })
     }
@@ -40,10 +40,10 @@ impl TestMaker {
     /// The test along `trace`. A final refusal becomes the input itself, which the test then requires.
     pub(super) fn test(&mut self, trace: &[Event], metadata: Metadata, turn_based: bool) -> Model {
         let trace = trace.to_vec();
-        let make = move |follower: &mut Follower| Model {
+        let make = move |builder: &mut SingularBuilder| Model {
             metadata: metadata.clone(),
             turn_based,
-            ..follower.singular(&trace)
+            ..builder.singular(&trace)
         };
         let test = make(&mut self.own);
         let Some(opened) = self.opened.as_mut().map(&make) else {
@@ -51,14 +51,14 @@ impl TestMaker {
         };
         let specification = &self.own.specification;
         let mut rebuilder =
-            specification.rebuilder_for(move |wide| Ok(make(&mut Follower::new(wide))));
+            specification.rebuilder_for(move |wide| Ok(make(&mut SingularBuilder::new(wide))));
         rebuilder.opened = Some(Arc::new(opened));
         test.with_rebuilder(rebuilder)
     }
 }
 
-/// Follows traces through a specification.
-struct Follower {
+/// Builds the singular specifications along traces of one specification.
+struct SingularBuilder {
     specification: Model,
     determinizer: Determinizer,
     /// Whether its wildcards tell what it does with the outputs that a later run brings. They do not
@@ -66,7 +66,7 @@ struct Follower {
     knows_unnamed: bool,
 }
 
-impl Follower {
+impl SingularBuilder {
     fn new(specification: &Model) -> Self {
         Self {
             specification: specification.clone(),

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use crate::check::budget::{Budget, Control, Halt};
 use crate::check::engine::distance_table::{DistanceTable, StatePair};
 use crate::check::problem::{Conclusion, Problem};
-use crate::encode::live_states::{Layer, Layers, Needs};
+use crate::encode::live_states::{Layer, Layers, LowerBounds};
 use crate::encode::sat::Sat;
 use crate::encode::sat::backend::Solver;
 use crate::encode::unrolling::{Answer, Length, Unrolling};
@@ -29,9 +29,9 @@ pub(crate) fn search(
     let mut layers = Layers::new(&problem.left, &problem.right);
 
     // A pair matters only to lengths that leave time both to reach it and to break it.
-    let mut needs = initial_needs(problem, table);
+    let mut bounds = initial_bounds(problem, table);
     let mut later = breakable_pairs(table);
-    let mut horizon = Horizon::new(&mut layers, initial_needs(problem, table), &later);
+    let mut horizon = Horizon::new(&mut layers, initial_bounds(problem, table), &later);
 
     let lower_bound = table.and_then(DistanceTable::lower_bound);
     let mut cleared = lower_bound.map_or(0, |bound| bound - 1);
@@ -46,10 +46,10 @@ pub(crate) fn search(
         }
 
         let length = cleared + 1;
-        later.retain(|pair| !admit(&mut needs, pair, length));
+        later.retain(|pair| !admit(&mut bounds, pair, length));
         let size_before = unrolling.size();
         let exactly = Length::Exactly(length);
-        let query = unrolling.encode(&mut layers, &needs, exactly, &mut interrupted);
+        let query = unrolling.encode(&mut layers, &bounds, exactly, &mut interrupted);
         match unrolling.solve(&query.ok_or(Halt::Stopped)?) {
             Answer::Trace(trace) => return Ok(Conclusion::Violation(trace)),
             Answer::Interrupted => return Err(Halt::Stopped),
@@ -64,7 +64,7 @@ pub(crate) fn search(
         if is_stale {
             unrolling = start_solver(solver, control);
         }
-        // Another engine of the race may have come further.
+        // Another engine may have come further.
         cleared = length.max(control.cleared());
     }
 }
@@ -73,18 +73,18 @@ pub(crate) fn search(
 struct Horizon {
     layer: Layer,
     depth: usize,
-    needs: Needs,
+    bounds: LowerBounds,
 }
 
 impl Horizon {
-    fn new(layers: &mut Layers<'_>, mut needs: Needs, pairs: &[StatePair]) -> Self {
+    fn new(layers: &mut Layers<'_>, mut bounds: LowerBounds, pairs: &[StatePair]) -> Self {
         for pair in pairs {
-            admit(&mut needs, pair, Layers::UNBOUNDED);
+            admit(&mut bounds, pair, Layers::UNBOUNDED);
         }
         Self {
-            layer: layers.first(&needs, Layers::UNBOUNDED),
+            layer: layers.first(&bounds, Layers::UNBOUNDED),
             depth: 0,
-            needs,
+            bounds,
         }
     }
 
@@ -96,8 +96,8 @@ impl Horizon {
         interrupted: &mut dyn FnMut(usize) -> bool,
     ) -> Result<(), Halt> {
         while self.depth < depth && !self.layer.is_dead() {
-            let Self { layer, needs, .. } = self;
-            let step = layers.step(layer, needs, Layers::UNBOUNDED, true, interrupted);
+            let Self { layer, bounds, .. } = self;
+            let step = layers.step(layer, bounds, Layers::UNBOUNDED, true, interrupted);
             self.layer = step.ok_or(Halt::Stopped)?.next;
             self.depth += 1;
         }
@@ -113,9 +113,13 @@ fn start_solver(solver: Solver, control: &Arc<Control>) -> Unrolling<dyn Sat> {
 }
 
 /// With a table, no state matters until it is admitted. Without one, all do.
-fn initial_needs(problem: &Problem, table: Option<&DistanceTable>) -> Needs {
-    let need = if table.is_some() { Needs::NEVER } else { 1 };
-    Needs::uniform(&problem.left, &problem.right, need)
+fn initial_bounds(problem: &Problem, table: Option<&DistanceTable>) -> LowerBounds {
+    let bound = if table.is_some() {
+        LowerBounds::NEVER
+    } else {
+        1
+    };
+    LowerBounds::uniform(&problem.left, &problem.right, bound)
 }
 
 /// The pairs at a finite distance.
@@ -124,18 +128,18 @@ fn breakable_pairs(table: Option<&DistanceTable>) -> Vec<StatePair> {
     pairs.filter(|pair| pair.distance.is_some()).collect()
 }
 
-/// Says if `pair` can lie on a counterexample of `length`, and if so lowers its states' needs.
-fn admit(needs: &mut Needs, pair: &StatePair, length: usize) -> bool {
+/// Says if `pair` can lie on a counterexample of `length`, and if so lowers its states' bounds.
+fn admit(bounds: &mut LowerBounds, pair: &StatePair, length: usize) -> bool {
     let Some(distance) = pair.distance else {
         return false;
     };
     if pair.depth as usize + distance as usize > length {
         return false;
     }
-    let lower = |need: &mut u32| *need = distance.min(*need);
+    let lower = |bound: &mut u32| *bound = distance.min(*bound);
     if let Some(left) = pair.left {
-        lower(&mut needs.left[left.index()]);
+        lower(&mut bounds.left[left.index()]);
     }
-    lower(&mut needs.right[pair.right.index()]);
+    lower(&mut bounds.right[pair.right.index()]);
     true
 }

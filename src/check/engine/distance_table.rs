@@ -35,12 +35,12 @@ pub(crate) struct DistanceTable {
 }
 
 /// Finds a pair's place in the table, counted from 1.
-enum Places {
+enum PairIndex {
     Dense { places: Vec<u32>, width: usize },
     Sparse(AHashMap<Pair, u32>),
 }
 
-impl Places {
+impl PairIndex {
     /// Dense, unless that would be much larger than the automata.
     fn new(problem: &Problem) -> Self {
         let width = problem.right.slots();
@@ -119,7 +119,7 @@ fn expand(problem: &Problem, (left, right): Pair, mut visit: impl FnMut(Pair)) -
 
 /// The reachable pairs. Edges are only counted; [`expand`] finds them again if they are needed.
 struct Graph {
-    places: Places,
+    places: PairIndex,
     pairs: Vec<Pair>,
     depths: Vec<u32>,
     /// How many more of each pair's successors must be finite for it to be.
@@ -133,7 +133,7 @@ impl Graph {
     fn explore(problem: &Problem, budget: &mut Budget<'_>) -> Result<Self, Halt> {
         let root = (problem.left.initial, problem.right.initial);
         let mut graph = Self {
-            places: Places::new(problem),
+            places: PairIndex::new(problem),
             pairs: vec![root],
             depths: vec![0],
             waiting_for: vec![0],
@@ -209,7 +209,7 @@ impl Graph {
     }
 
     /// The distance of each pair, spread backwards from those that one event breaks.
-    fn settle(&mut self, problem: &Problem, budget: &mut Budget<'_>) -> Result<Vec<u32>, Halt> {
+    fn propagate(&mut self, problem: &Problem, budget: &mut Budget<'_>) -> Result<Vec<u32>, Halt> {
         let mut distances = vec![INFINITE; self.pairs.len()];
         // The edges are stored only if something can break, which spares most proofs their memory.
         if !self.waiting_for.contains(&0) {
@@ -264,7 +264,7 @@ impl DistanceTable {
     pub(crate) fn compute(problem: &Problem, budget: &mut Budget<'_>) -> Result<Self, Halt> {
         let mut graph = Graph::explore(problem, budget)?;
         let mut unlimited = Budget::new(budget.control, usize::MAX);
-        let distances = graph.settle(problem, &mut unlimited)?;
+        let distances = graph.propagate(problem, &mut unlimited)?;
         Ok(Self {
             pairs: graph.pairs,
             depths: graph.depths,

@@ -52,13 +52,17 @@ pub(super) fn find(product: &Product<'_>) -> Option<Lasso> {
         })
     };
     let entry = *all.iter().filter(accepts).flatten().min()?;
-    let lap = lap(product, entry, &is_inner)?;
-    Some(tidy(product, product.run_to(entry), &lap))
+    let cycle = cycle(product, entry, &is_inner)?;
+    Some(shorten(product, product.run_to(entry), &cycle))
 }
 
 /// A way from `entry` back to it that settles every promise.
-fn lap(product: &Product<'_>, entry: usize, is_inner: &dyn Fn(&Step) -> bool) -> Option<Vec<Step>> {
-    let mut lap = Vec::new();
+fn cycle(
+    product: &Product<'_>,
+    entry: usize,
+    is_inner: &dyn Fn(&Step) -> bool,
+) -> Option<Vec<Step>> {
+    let mut cycle = Vec::new();
     let mut outstanding = Outstanding::default();
     let mut now = entry;
     while !outstanding.is_settled() || now != entry {
@@ -69,16 +73,16 @@ fn lap(product: &Product<'_>, entry: usize, is_inner: &dyn Fn(&Step) -> bool) ->
                 outstanding.after(step, product) != outstanding
             }
         };
-        for step in shortest_way(product, now, is_inner, &is_goal)? {
+        for step in shortest_path(product, now, is_inner, &is_goal)? {
             outstanding = outstanding.after(&step, product);
             now = step.target;
-            lap.push(step);
+            cycle.push(step);
         }
     }
-    Some(lap)
+    Some(cycle)
 }
 
-fn shortest_way(
+fn shortest_path(
     product: &Product<'_>,
     from: usize,
     is_inner: &dyn Fn(&Step) -> bool,
@@ -98,27 +102,27 @@ fn shortest_way(
 
 /// The same run of the implementation, without what only the tableau needed. Its loop starts with an
 /// input, if it has one.
-fn tidy(product: &Product<'_>, mut prefix: Vec<Move>, lap: &[Step]) -> Lasso {
-    let is_waiting = lap.iter().all(|step| product.is_waiting(step));
-    let mut lap: Vec<_> = lap.iter().map(|step| product.move_of(step)).collect();
+fn shorten(product: &Product<'_>, mut prefix: Vec<Move>, cycle: &[Step]) -> Lasso {
+    let is_waiting = cycle.iter().all(|step| product.is_waiting(step));
+    let mut cycle: Vec<_> = cycle.iter().map(|step| product.move_of(step)).collect();
     let is_period = |&length: &usize| {
-        lap.len().is_multiple_of(length) && lap[length..] == lap[..lap.len() - length]
+        cycle.len().is_multiple_of(length) && cycle[length..] == cycle[..cycle.len() - length]
     };
-    lap.truncate((1..lap.len()).find(is_period).unwrap_or(lap.len()));
-    while prefix.pop_if(|last| Some(&*last) == lap.last()).is_some() {
-        lap.rotate_right(1);
+    cycle.truncate((1..cycle.len()).find(is_period).unwrap_or(cycle.len()));
+    while prefix.pop_if(|last| Some(&*last) == cycle.last()).is_some() {
+        cycle.rotate_right(1);
     }
     let is_silence = |&(_, label): &Move| Some(label) == product.left.alphabet.delta();
-    if lap.iter().all(is_silence) {
+    if cycle.iter().all(is_silence) {
         // Silence is silence, whichever states it passes through.
         while prefix.pop_if(|last| is_silence(last)).is_some() {}
-        lap.truncate(1);
+        cycle.truncate(1);
     }
     let is_input = |(_, label): &Move| label.is_input();
-    let first_input = lap.iter().position(is_input).unwrap_or(0);
-    prefix.extend(&lap[..first_input]);
-    lap.rotate_left(first_input);
-    let moves = prefix.iter().chain(&lap);
+    let first_input = cycle.iter().position(is_input).unwrap_or(0);
+    prefix.extend(&cycle[..first_input]);
+    cycle.rotate_left(first_input);
+    let moves = prefix.iter().chain(&cycle);
     Lasso {
         events: moves.map(|&(_, label)| label.into()).collect(),
         loop_start: prefix.len(),

@@ -17,9 +17,9 @@ use crate::model::automaton::Automaton;
 use crate::model::formula::{Formula, Polarities};
 
 /// The product is looked at when it has this many nodes, and then whenever it has grown fourfold.
-const FIRST_LOOK: usize = 256;
+const FIRST_SIZE: usize = 256;
 /// The same, where any run will do and the first is soon found.
-const FIRST_GLANCE: usize = 4;
+const FIRST_SIZE_FOR_ANY_RUN: usize = 4;
 
 /// Gives such a run of `left` if there is one, or else what ran out.
 pub(crate) fn search(
@@ -29,7 +29,7 @@ pub(crate) fn search(
 ) -> Result<Option<Lasso>, Resource> {
     let tableau = Tableau::new(formula, formula.within_promises());
     let product = Product::new(left, formula, tableau).map_err(|_| Resource::Memory)?;
-    grow_until(product, FIRST_LOOK..=usize::MAX, limits, lasso::find)
+    grow_until(product, FIRST_SIZE..=usize::MAX, limits, lasso::find)
 }
 
 /// Whether some run of `left`, finite or not, makes `formula` false: the length that it takes, which
@@ -44,7 +44,7 @@ pub(crate) fn violation_length(
 ) -> Result<Option<usize>, Resource> {
     let tableau = Tableau::new(formula, judged);
     let product = Product::new(left, formula, tableau).map_err(|_| Resource::Memory)?;
-    grow_until(product, FIRST_GLANCE..=most, limits, |product| {
+    grow_until(product, FIRST_SIZE_FOR_ANY_RUN..=most, limits, |product| {
         let bad_prefix = product.shortest_bad_prefix();
         bad_prefix.or_else(|| lasso::find(product).map(|_| 0))
     })

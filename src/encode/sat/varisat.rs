@@ -17,9 +17,9 @@ pub(super) struct Varisat {
 }
 
 /// The proof target, which fails once it is time to give up.
-struct Tripwire(Interrupt);
+struct InterruptibleProof(Interrupt);
 
-impl io::Write for Tripwire {
+impl io::Write for InterruptibleProof {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
         if self.0() {
             Err(io::Error::other("interrupted"))
@@ -36,7 +36,7 @@ impl io::Write for Tripwire {
 impl Varisat {
     pub(super) fn new(interrupt: Interrupt) -> Self {
         let mut solver = varisat::Solver::new();
-        solver.write_proof(Tripwire(interrupt), ProofFormat::Varisat);
+        solver.write_proof(InterruptibleProof(interrupt), ProofFormat::Varisat);
         Self {
             solver,
             clause: Vec::new(),

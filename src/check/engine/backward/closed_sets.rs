@@ -11,24 +11,24 @@ const EFFORT: usize = 4;
 
 /// Sets of states such that, after every prefix of a shortest counterexample, some state of each has the rest.
 pub(super) fn closed_sets(left: &Automaton) -> Vec<BitSet> {
-    let mut parts = Vec::new();
+    let mut sets = Vec::new();
     // Only a move to ⊤ leaves all states behind. If it is on an input, the refusal is a shorter counterexample.
     if !left.can_become_chaotic() {
-        parts.push((0..left.state_count()).collect());
+        sets.push((0..left.state_count()).collect());
     }
     let conjuncts = left.lattice.operands(Operator::And, &left.initial);
     if conjuncts.len() > 1 {
         let mut allowance = EFFORT * left.size();
-        let closure = |&conjunct| part_of(left, conjunct, &mut allowance);
-        parts.extend(conjuncts.iter().filter_map(closure));
+        let closure = |&conjunct| closure_of(left, conjunct, &mut allowance);
+        sets.extend(conjuncts.iter().filter_map(closure));
     }
-    parts
+    sets
 }
 
 /// The states that `conjunct` leads to; none if it can become ⊤, after which the other conjuncts go on alone.
-fn part_of(left: &Automaton, conjunct: Configuration, allowance: &mut usize) -> Option<BitSet> {
+fn closure_of(left: &Automaton, conjunct: Configuration, allowance: &mut usize) -> Option<BitSet> {
     let mut pending = left.lattice.states_in(conjunct);
-    let mut part: BitSet = pending.iter().map(|state| state.index()).collect();
+    let mut closure: BitSet = pending.iter().map(|state| state.index()).collect();
     while let Some(state) = pending.pop() {
         let Wildcards { input, output } = left.wildcards(state);
         let row = left.row(state);
@@ -42,7 +42,7 @@ fn part_of(left: &Automaton, conjunct: Configuration, allowance: &mut usize) -> 
             }
             left.lattice.for_each_state(target, &mut |next| {
                 work += 1;
-                if part.insert(next.index()) {
+                if closure.insert(next.index()) {
                     pending.push(next);
                 }
             });
@@ -52,5 +52,5 @@ fn part_of(left: &Automaton, conjunct: Configuration, allowance: &mut usize) -> 
             return None;
         }
     }
-    Some(part)
+    Some(closure)
 }

@@ -98,7 +98,7 @@ pub(crate) struct Backward {
     /// The bits that a counterexample may need, once that is known.
     matters: Option<BitSet>,
     /// The vector of a suffix that no state has.
-    nobody: Vec<u64>,
+    had_by_none: Vec<u64>,
     /// The same, but a right state that cannot matter has every suffix.
     blank: Vec<u64>,
     kept: Vectors,
@@ -110,7 +110,7 @@ pub(crate) struct Backward {
     candidates: Vectors,
     candidate_origins: Vec<Origin>,
     /// The candidates still to be looked at, smallest last.
-    unsifted: Option<Vec<u32>>,
+    uncompared: Option<Vec<u32>>,
     /// Whether each formula has the suffix, for each vector of a batch.
     values: Vec<u64>,
 }
@@ -120,7 +120,7 @@ impl Backward {
         let (left, right) = (&problem.left, &problem.right);
         let states = left.state_count() + right.state_count();
         let width = states.div_ceil(64).max(1);
-        let nobody = vector_of(0..left.state_count(), width);
+        let had_by_none = vector_of(0..left.state_count(), width);
         let vectors = || Vectors {
             words: Vec::new(),
             width,
@@ -129,8 +129,8 @@ impl Backward {
             moves: vec![Vec::new(); left.alphabet.event_slots()],
             prepared: 0,
             matters: None,
-            blank: nobody.clone(),
-            nobody,
+            blank: had_by_none.clone(),
+            had_by_none,
             kept: vectors(),
             origins: Vec::new(),
             index: SubsetIndex::default(),
@@ -139,7 +139,7 @@ impl Backward {
             depth: 0,
             candidates: vectors(),
             candidate_origins: Vec::new(),
-            unsifted: None,
+            uncompared: None,
             values: vec![0; left.slots() + right.slots()],
         };
         let none = Origin {
@@ -229,9 +229,9 @@ impl Backward {
         let left_count = left.state_count();
         self.values.fill(0);
         for (lane, index) in batch.enumerate() {
-            let words = self.kept.get(index).iter().zip(&self.nobody);
-            for (place, (word, nobody)) in words.enumerate() {
-                for bit in ones(word ^ nobody).map(|bit| 64 * place + bit) {
+            let words = self.kept.get(index).iter().zip(&self.had_by_none);
+            for (place, (word, had_by_none)) in words.enumerate() {
+                for bit in ones(word ^ had_by_none).map(|bit| 64 * place + bit) {
                     // The slots of a side start with ⊥ and ⊤.
                     let slot = if bit < left_count {
                         2 + bit
@@ -286,15 +286,15 @@ impl Backward {
     }
 
     /// Keeps the candidates that nothing subsumes, smallest first. Gives any counterexample.
-    fn sift(
+    fn keep_minimal(
         &mut self,
         problem: &Problem,
         budget: &mut Budget<'_>,
     ) -> Result<Option<Vec<Event>>, Halt> {
-        if self.unsifted.is_none() {
-            self.unsifted = Some(self.largest_first());
+        if self.uncompared.is_none() {
+            self.uncompared = Some(self.largest_first());
         }
-        while let Some(candidate) = self.unsifted.as_mut().and_then(Vec::pop) {
+        while let Some(candidate) = self.uncompared.as_mut().and_then(Vec::pop) {
             let vector = self.candidates.get(candidate as usize);
             let origin = self.candidate_origins[candidate as usize];
             let mut work = 16 + vector.len();
@@ -311,7 +311,7 @@ impl Backward {
         }
         self.candidates.words.clear();
         self.candidate_origins.clear();
-        self.unsifted = None;
+        self.uncompared = None;
         self.level_end = self.origins.len();
         Ok(None)
     }
@@ -347,7 +347,7 @@ impl Search for Backward {
         self.prepare(problem, budget)?;
         loop {
             if self.next == self.level_end {
-                if let Some(trace) = self.sift(problem, budget)? {
+                if let Some(trace) = self.keep_minimal(problem, budget)? {
                     return Ok(Conclusion::Violation(trace));
                 }
                 self.depth += 1;

@@ -48,7 +48,7 @@ pub(crate) struct Forward {
     /// Pairs of the next level that may yet be subsumed by others of it.
     candidates: Vec<Node>,
     /// How many of the candidates, once sorted, have been looked at.
-    sifted: Option<usize>,
+    compared: Option<usize>,
     started: bool,
     simulation: Vec<(SetId, SetId)>,
 }
@@ -68,7 +68,7 @@ impl Forward {
             level_end: 0,
             depth: 0,
             candidates: Vec::new(),
-            sifted: None,
+            compared: None,
             started: false,
             simulation: Vec::new(),
         }
@@ -92,7 +92,7 @@ impl Forward {
         let mut moves = Vec::new();
         loop {
             if self.next == self.level_end {
-                self.sift(budget)?;
+                self.keep_minimal(budget)?;
                 self.depth += 1;
                 budget.control.clear(self.depth);
                 if self.next == self.level_end {
@@ -127,16 +127,16 @@ impl Forward {
                 });
             }
         }
-        self.sift(budget)?;
+        self.keep_minimal(budget)?;
         self.started = true;
         Ok(())
     }
 
-    /// A new pair of single states joins the next level at once. Any other must be sifted first.
+    /// A new pair of single states joins the next level at once. Any other may yet be subsumed.
     #[inline(always)]
     fn offer(&mut self, node: Node) {
         let (Some(left), Some(right)) = (node.term.single(), node.clause.single()) else {
-            self.nominate(node);
+            self.add_candidate(node);
             return;
         };
         if self.visited.add_states(left, right) {
@@ -145,16 +145,16 @@ impl Forward {
     }
 
     /// Makes `node` a candidate, unless its pair has been one before.
-    fn nominate(&mut self, node: Node) {
+    fn add_candidate(&mut self, node: Node) {
         if self.visited.is_first_offer(node.term, node.clause) {
             self.candidates.push(node);
         }
     }
 
     /// Admits the candidates that nothing subsumes, smallest first, which completes the next level.
-    fn sift(&mut self, budget: &mut Budget<'_>) -> Result<(), Halt> {
+    fn keep_minimal(&mut self, budget: &mut Budget<'_>) -> Result<(), Halt> {
         let Successors { terms, clauses, .. } = &mut self.sets;
-        let sifted = self.sifted.get_or_insert_with(|| {
+        let compared = self.compared.get_or_insert_with(|| {
             self.candidates.sort_by_cached_key(|node| {
                 let term_size = terms.get(&node.term).len();
                 let clause_size = clauses.get(&node.clause).len();
@@ -162,7 +162,7 @@ impl Forward {
             });
             0
         });
-        while let Some(&node) = self.candidates.get(*sifted) {
+        while let Some(&node) = self.candidates.get(*compared) {
             let mut work = 0;
             let is_new =
                 self.visited
@@ -170,11 +170,11 @@ impl Forward {
             if is_new {
                 self.nodes.push(node);
             }
-            *sifted += 1;
+            *compared += 1;
             budget.spend(work)?;
         }
         self.candidates.clear();
-        self.sifted = None;
+        self.compared = None;
         self.level_end = self.nodes.len();
         Ok(())
     }

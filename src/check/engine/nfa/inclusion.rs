@@ -2,7 +2,7 @@
 //! pairs of a left state and a right subset.
 //!
 //! Many left states meet the same subset. So a level is worked on one subset at a time, which shares
-//! its successors and its comparisons with other subsets. A pair is tested for a fatal event as soon
+//! its successors and its comparisons with other subsets. A pair is tested for a violating event as soon
 //! as it is found, so the last and widest level is never built.
 
 use std::cmp::Reverse;
@@ -42,13 +42,13 @@ struct Comparison {
 pub(crate) struct NfaInclusion {
     left: Nfa,
     right: SubsetConstruction,
-    /// In breadth-first order, and within a level by subset. No event is fatal for any of them.
+    /// In breadth-first order, and within a level by subset. None of them has a violating event.
     nodes: Vec<Node>,
     next: usize,
     depth: usize,
     /// The pairs of the next level; once they are sorted, smallest subsets last.
     candidates: Vec<Node>,
-    is_sifting: bool,
+    is_minimizing: bool,
     /// By subset: the left states that it has been a candidate with.
     offered: Vec<SmallSet>,
     /// By left state: its subsets among the nodes, and those that simulate it.
@@ -85,7 +85,7 @@ impl NfaInclusion {
             next: 0,
             depth: 0,
             candidates: Vec::new(),
-            is_sifting: true,
+            is_minimizing: true,
             offered: Vec::new(),
             kept: problem.left.states().map(|_| None).collect(),
             assumed: Vec::new(),
@@ -97,7 +97,7 @@ impl NfaInclusion {
         })
     }
 
-    /// Offers the initial pairs. Gives one that an event is fatal for.
+    /// Offers the initial pairs. Gives one that has a violating event.
     fn start(&mut self, problem: &Problem) -> Option<Node> {
         let rights = problem.right.lattice.states_in(problem.right.initial);
         let subset = self.right.intern(rights.into_iter());
@@ -123,7 +123,7 @@ impl NfaInclusion {
 
     /// An event that the left state of `node` can take, and its subset cannot.
     #[inline]
-    fn fatal_event(&self, node: Node) -> Option<usize> {
+    fn violating_event(&self, node: Node) -> Option<usize> {
         let (left, right) = (
             self.left.enabled(node.left),
             self.right.enabled(node.subset),
@@ -134,17 +134,17 @@ impl NfaInclusion {
         Some(64 * place + word.trailing_zeros() as usize)
     }
 
-    /// Makes a candidate of `node`, if it is new. Gives it back if an event is fatal for it.
+    /// Makes a candidate of `node`, if it is new. Gives it back if it has a violating event.
     #[inline(always)]
     fn offer(&mut self, node: Node) -> Option<Node> {
         if !self.offered[node.subset.index()].insert(node.left, self.kept.len()) {
             return None;
         }
         self.candidates.push(node);
-        self.fatal_event(node).map(|_| node)
+        self.violating_event(node).map(|_| node)
     }
 
-    /// Offers the successors of the next nodes that share a subset. Gives one that an event is fatal for.
+    /// Offers the successors of the next nodes that share a subset. Gives one that has a violating event.
     fn expand(&mut self, work: &mut usize) -> Option<Node> {
         let subset = self.nodes[self.next].subset;
         let waiting = self.nodes[self.next..].iter();
@@ -175,14 +175,14 @@ impl NfaInclusion {
                 else {
                     continue;
                 };
-                let fatal = self.offer(Node {
+                let violating = self.offer(Node {
                     left,
                     subset,
                     parent: parent as u32,
                     event: step.event,
                 });
-                if fatal.is_some() {
-                    return fatal;
+                if violating.is_some() {
+                    return violating;
                 }
             }
         }
@@ -190,7 +190,7 @@ impl NfaInclusion {
     }
 
     /// Makes nodes of the last candidates that share a subset, but for those that a kept pair subsumes.
-    fn sift(&mut self, work: &mut usize) {
+    fn keep_minimal(&mut self, work: &mut usize) {
         let Some(subset) = self.candidates.last().map(|node| node.subset) else {
             return;
         };
@@ -247,13 +247,13 @@ impl NfaInclusion {
             .for_each(|subset| self.counts[subset.index()] = 0);
     }
 
-    /// The counterexample that ends in a fatal event for `last`.
+    /// The counterexample that ends in a violating event of `last`.
     fn violation(&self, problem: &Problem, last: Node) -> Conclusion {
         let parent = |node: &Node| self.nodes.get(node.parent as usize).copied();
         let path = std::iter::successors(Some(last), parent);
         let steps = path.filter(|node| node.parent != NO_PARENT);
         let slots = self
-            .fatal_event(last)
+            .violating_event(last)
             .into_iter()
             .chain(steps.map(|node| node.event as usize));
         let all_events = problem.left.alphabet.events();
@@ -278,17 +278,17 @@ impl NfaInclusion {
 impl Search for NfaInclusion {
     fn advance(&mut self, problem: &Problem, budget: &mut Budget<'_>) -> Result<Conclusion, Halt> {
         if !std::mem::replace(&mut self.has_started, true)
-            && let Some(fatal) = self.start(problem)
+            && let Some(violating) = self.start(problem)
         {
-            return Ok(self.violation(problem, fatal));
+            return Ok(self.violation(problem, violating));
         }
         loop {
             let mut work = 0;
-            if self.is_sifting && !self.candidates.is_empty() {
-                self.sift(&mut work);
-            } else if self.is_sifting {
-                // The level is complete, and no event is fatal for it.
-                self.is_sifting = false;
+            if self.is_minimizing && !self.candidates.is_empty() {
+                self.keep_minimal(&mut work);
+            } else if self.is_minimizing {
+                // The level is complete, and it has no violating event.
+                self.is_minimizing = false;
                 self.depth += 1;
                 budget.control.clear(self.depth);
                 if self.next == self.nodes.len() {
@@ -299,9 +299,9 @@ impl Search for NfaInclusion {
                 }
             } else if self.next == self.nodes.len() {
                 self.sort_candidates();
-                self.is_sifting = true;
-            } else if let Some(fatal) = self.expand(&mut work) {
-                return Ok(self.violation(problem, fatal));
+                self.is_minimizing = true;
+            } else if let Some(violating) = self.expand(&mut work) {
+                return Ok(self.violation(problem, violating));
             }
             budget.spend(work)?;
         }
