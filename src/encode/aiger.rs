@@ -222,3 +222,34 @@ fn write_number(file: &mut Vec<u8>, mut number: u32) {
     }
     file.push(number as u8);
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::encode::tests::machine_and_rule;
+
+    #[test]
+    fn gates_are_shared_and_written_as_differences() {
+        let mut circuit = Circuit {
+            inputs: 2,
+            inputs_and_latches: 2,
+            latches: Vec::new(),
+            gates: Vec::new(),
+            known: AHashMap::new(),
+        };
+        let [a, b] = [0, 1].map(Wire::variable);
+        let either = circuit.join(Operator::Or, &[a, b]);
+        assert!(circuit.and(!b, !a) == !either);
+        assert!(circuit.and(a, !a) == Wire::FALSE);
+        assert_eq!(circuit.to_bytes(either), b"aig 3 2 0 1 1\n7\n\x01\x02");
+    }
+
+    #[test]
+    fn the_inputs_choose_one_of_four_events_and_each_state_has_a_latch() {
+        let [machine, rule] = machine_and_rule();
+        let file = export_aiger(&machine, &[rule]).unwrap();
+        let text = String::from_utf8_lossy(&file);
+        let inputs_latches_outputs: Vec<_> = text.split(' ').skip(2).take(3).collect();
+        assert_eq!(inputs_latches_outputs, ["2", "4", "1"]);
+    }
+}

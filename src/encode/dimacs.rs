@@ -77,3 +77,33 @@ fn write_steps(text: &mut String, query: &Query, alphabet: &Alphabet) {
         }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::encode::tests::machine_and_rule;
+    use varisat::Solver;
+
+    #[test]
+    fn the_comments_tell_the_trace_from_a_solvers_model() {
+        let [machine, rule] = machine_and_rule();
+        let solve = |depth| {
+            let text = export_dimacs(&machine, std::slice::from_ref(&rule), depth).unwrap();
+            let mut solver = Solver::new();
+            solver.add_dimacs_cnf(text.as_bytes()).unwrap();
+            solver.solve().unwrap();
+            let holding: Vec<_> = solver.model()?.iter().map(|own| own.to_dimacs()).collect();
+            let taken = |line: &str| match line.split(' ').collect::<Vec<_>>()[..] {
+                ["c", "step", step, variable, label]
+                    if holding.contains(&variable.parse().unwrap()) =>
+                {
+                    Some(format!("{step} {label}"))
+                }
+                _ => None,
+            };
+            Some(text.lines().filter_map(taken).collect::<Vec<_>>())
+        };
+        assert_eq!(solve(1), None);
+        assert_eq!(solve(2).unwrap(), [r#"1 "?coin""#, r#"2 "!water""#]);
+    }
+}

@@ -190,3 +190,32 @@ impl<'a> Layers<'a> {
         Some(Step { events, next })
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::encode::tests::machine_and_rule;
+
+    #[test]
+    fn a_step_lists_its_events_and_the_states_after_them() {
+        let [machine, rule] = machine_and_rule();
+        let bounds = LowerBounds::uniform(&machine.automaton, &rule.automaton, 1);
+        let mut layers = Layers::new(&machine.automaton, &rule.automaton);
+        let spell = |step: &Step| rule.alphabet().spell_trace(&step.events);
+
+        let start = layers.first(&bounds, 2);
+        let first = layers
+            .step(&start, &bounds, 1, false, &mut |_| false)
+            .unwrap();
+        assert_eq!(spell(&first), "?coin");
+        assert_eq!(machine.names.get(first.next.left[0]), "paid");
+        assert_eq!(rule.names.get(first.next.right[0]), "owing");
+
+        // Only the last step may be a refusal, and no state matters after it.
+        let last = layers
+            .step(&first.next, &bounds, 0, true, &mut |_| false)
+            .unwrap();
+        assert_eq!(spell(&last), "~coin !tea !water");
+        assert!(last.next.is_dead());
+    }
+}

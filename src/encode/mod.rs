@@ -4,5 +4,7 @@ pub(crate) mod aiger;
 pub(crate) mod dimacs;
 pub(crate) mod live_states;
 pub(crate) mod sat;
+#[cfg(test)]
+mod tests;
 pub(crate) mod tseitin;
 pub(crate) mod unrolling;

@@ -104,3 +104,38 @@ impl<S: ClauseSink + ?Sized> Tseitin<S> {
         literal
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    impl ClauseSink for Vec<Vec<i32>> {
+        fn add_clause(&mut self, clause: &[Literal]) {
+            self.push(clause.iter().map(|literal| literal.dimacs()).collect());
+        }
+    }
+
+    #[test]
+    fn a_nested_gate_gets_one_variable_which_implies_it() {
+        let mut clauses = Tseitin::new(Box::new(Vec::new()));
+        let [guard, a, b, c] = [(); 4].map(|()| clauses.variable());
+        let both = clauses.join(Operator::And, [b.into(), (!c).into()]);
+        let either = clauses.join(Operator::Or, [a.into(), both]);
+        clauses.require(guard, either);
+        assert_eq!(*clauses.sink, [vec![3, -5], vec![-4, -5], vec![2, 5, -1]]);
+
+        clauses.require(!guard, either);
+        assert_eq!(clauses.sink[3..], [[2, 5, 1]]);
+    }
+
+    #[test]
+    fn constants_fold() {
+        let mut clauses = Tseitin::new(Box::new(Vec::new()));
+        let a = clauses.variable().into();
+        assert_eq!(
+            clauses.join(Operator::And, [a, Signal::FALSE]),
+            Signal::FALSE
+        );
+        assert_eq!(clauses.join(Operator::Or, [a, Signal::FALSE]), a);
+    }
+}

@@ -337,3 +337,28 @@ impl Unrolling<dyn Sat> {
         query.steps.iter().map_while(chosen_event).collect()
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::encode::sat::backend::Solver;
+    use crate::encode::tests::machine_and_rule;
+
+    #[test]
+    fn one_solver_answers_for_length_after_length() {
+        let [machine, rule] = machine_and_rule();
+        let bounds = LowerBounds::uniform(&machine.automaton, &rule.automaton, 1);
+        let mut layers = Layers::new(&machine.automaton, &rule.automaton);
+        let mut unrolling = Unrolling::new(Solver::Varisat.start(std::sync::Arc::new(|| false)));
+        let mut ask = |length| {
+            let query = unrolling.encode(&mut layers, &bounds, length, &mut |_| false);
+            match unrolling.solve(&query.unwrap()) {
+                Answer::Trace(trace) => Some(rule.alphabet().spell_trace(&trace)),
+                Answer::NoTrace => None,
+                Answer::Interrupted => panic!("nothing interrupts"),
+            }
+        };
+        assert_eq!(ask(Length::Exactly(1)), None);
+        assert_eq!(ask(Length::Exactly(2)).unwrap(), "?coin !water");
+    }
+}

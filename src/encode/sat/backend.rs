@@ -33,3 +33,25 @@ impl Solver {
         }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::encode::sat::Literal;
+
+    #[test]
+    fn each_solver_keeps_its_clauses_and_forgets_its_assumption() {
+        let solvers = [Solver::Varisat, Solver::Cadical].into_iter();
+        for solver in solvers.filter(|solver| solver.ensure_built().is_ok()) {
+            let mut sat = solver.start(std::sync::Arc::new(|| false));
+            let [a, b] = [Literal(0), Literal(2)];
+            sat.add_clause(&[!a, b]);
+            assert_eq!(sat.solve(a), Some(true));
+            assert!(sat.holds(b) && !sat.holds(!b));
+
+            sat.add_clause(&[!b]);
+            assert_eq!(sat.solve(a), Some(false));
+            assert_eq!(sat.solve(!a), Some(true));
+        }
+    }
+}
