@@ -4,6 +4,7 @@ use std::io::Read;
 use std::path::{Path, PathBuf};
 
 use crate::error::{Error, FileError, Result};
+use crate::format::parse::encoding::{Encoding, decode};
 use crate::format::parse::unsupported_formats;
 use crate::model::names::disguise;
 
@@ -85,44 +86,9 @@ impl Source {
             let unread = Self::of_text(name, String::new());
             return Err(unread.error(0, format.message(), format.advice));
         }
-        let wide = match bytes[..] {
-            [0xff, 0xfe, ..] | [1..=255, 0, ..] => Some(encoding_rs::UTF_16LE),
-            [0xfe, 0xff, ..] | [0, 1..=255, ..] => Some(encoding_rs::UTF_16BE),
-            _ => None,
-        };
-        let (mut damaged, mut guessed_encoding) = (false, false);
-        let text = if let Some(encoding) = wide {
-            let (text, had_errors) = encoding.decode_with_bom_removal(&bytes);
-            damaged = had_errors;
-            text.into_owned()
-        } else {
-            String::from_utf8(bytes).unwrap_or_else(|error| {
-                let bytes = error.as_bytes();
-                // In Windows-1252 text, valid UTF-8 sequences are rare accidents.
-                let count = |(good, bad), chunk: std::str::Utf8Chunk<'_>| {
-                    let accents = chunk
-                        .valid()
-                        .chars()
-                        .filter(|character| !character.is_ascii())
-                        .count();
-                    (
-                        good + accents,
-                        bad + usize::from(!chunk.invalid().is_empty()),
-                    )
-                };
-                let (good, bad) = bytes.utf8_chunks().fold((0, 0), count);
-                damaged = 4 * good >= bad;
-                guessed_encoding = !damaged;
-                let encoding = if damaged {
-                    encoding_rs::UTF_8
-                } else {
-                    encoding_rs::WINDOWS_1252
-                };
-                encoding.decode_without_bom_handling(bytes).0.into_owned()
-            })
-        };
+        let (text, encoding) = decode(bytes);
         let source = Self {
-            guessed_encoding,
+            guessed_encoding: encoding == Encoding::Windows1252,
             ..Self::of_text(name, text)
         };
         let help = "save the file as UTF-8";
@@ -133,7 +99,7 @@ impl Source {
                 help,
             ));
         }
-        if damaged {
+        if encoding == Encoding::Damaged {
             let offset = source.text.find(char::REPLACEMENT_CHARACTER).unwrap_or(0);
             return Err(source.error(
                 offset,
