@@ -1,8 +1,10 @@
 //! The diagram of an automaton, as the paper draws it.
 
+use std::cmp::Reverse;
+
 use ahash::AHashMap;
 
-use crate::format::picture::drawing::{Diagram, Item, Kind, Lines, ORDER_STRIDE, wrap};
+use crate::format::picture::drawing::{Diagram, Item, Kind, Lines, wrap};
 use crate::format::picture::highlight::Path;
 use crate::format::picture::svg::Tone;
 use crate::lattice::{Configuration, Operator, Shape, State};
@@ -15,11 +17,8 @@ fn edge_label(alphabet: &Alphabet, label: Label) -> String {
     let Some(class) = alphabet.class_of(label) else {
         return alphabet.spell(label);
     };
-    let matched = format!(
-        "{}/{}/",
-        label.direction().mark(),
-        class.all.join("/ and /")
-    );
+    let mark = label.direction().mark();
+    let matched = format!("{mark}/{}/", class.all.join("/ and /"));
     match &class.except[..] {
         [] => matched,
         except => format!("{matched} except /{}/", except.join("/, /")),
@@ -29,58 +28,35 @@ fn edge_label(alphabet: &Alphabet, label: Label) -> String {
 /// The labels of `state` by target. A refusal or a forbidden output on the path is shown going to ⊥.
 fn labels_by_target(model: &Model, state: State, path: &Path) -> Vec<(Configuration, Lines)> {
     let (automaton, alphabet) = (&model.automaton, model.alphabet());
-    let broken = path
-        .broken
-        .iter()
-        .find(|&&(at, _)| at == state)
-        .map(|&(_, event)| event);
-    let row: Vec<_> = automaton.written_row(state).collect();
-    let mut labels = Vec::from_iter(
-        broken.map(|event| (Configuration::BOTTOM, (alphabet.spell(event), Tone::Broken))),
-    );
+    let broken = path.broken.iter().find(|&&(at, _)| at == state);
+    let broken = broken.map(|&(_, event)| event);
     let on_path = |label| path.taken.contains(&(state, label)) && broken != Some(label.into());
-    for entry in row
-        .iter()
-        .filter(|entry| broken != Some(entry.label.into()))
-    {
-        labels.push((
-            entry.target,
-            (
-                edge_label(alphabet, entry.label),
-                if on_path(entry.label) {
-                    Tone::OnPath
-                } else {
-                    Tone::Plain
-                },
-            ),
-        ));
+    let row: Vec<_> = automaton.written_row(state).collect();
+    let mut labels = Vec::new();
+    if let Some(event) = broken {
+        labels.push((Configuration::BOTTOM, Tone::Broken, alphabet.spell(event)));
     }
-    for (direction, name) in [
-        (Direction::Input, "other inputs"),
-        (Direction::Output, "other outputs"),
-    ] {
+    for entry in row.iter().filter(|own| broken != Some(own.label.into())) {
+        let tone = Tone::on_path_if(on_path(entry.label));
+        labels.push((entry.target, tone, edge_label(alphabet, entry.label)));
+    }
+    let names = ["other inputs", "other outputs"];
+    for (direction, name) in Direction::BOTH.into_iter().zip(names) {
         let target = automaton.wildcards(state).of(direction);
-        let taken = alphabet
-            .of(direction)
-            .iter()
-            .any(|&label| on_path(label) && row.iter().all(|entry| entry.label != label));
+        let takes = |&label: &Label| on_path(label) && row.iter().all(|own| own.label != label);
+        let is_taken = alphabet.of(direction).iter().any(takes);
+        let tone = if is_taken { Tone::OnPath } else { Tone::Faint };
         if target != Wildcards::NONE.of(direction) {
-            labels.push((
-                target,
-                (name.into(), if taken { Tone::OnPath } else { Tone::Faint }),
-            ));
+            labels.push((target, tone, name.into()));
         }
     }
-    labels.sort_by_key(|&(target, (_, tone))| (std::cmp::Reverse(target), std::cmp::Reverse(tone)));
-    labels
-        .chunk_by(|one, next| one.0 == next.0)
-        .map(|group| {
-            (
-                group[0].0,
-                wrap(group.iter().map(|(_, label)| label.clone()), "  "),
-            )
-        })
-        .collect()
+    labels.sort_by_key(|&(target, tone, _)| Reverse((target, tone)));
+    let mut by_target = Vec::new();
+    for group in labels.chunk_by(|one, next| one.0 == next.0) {
+        let pieces = group.iter().map(|(_, tone, text)| (text.clone(), *tone));
+        by_target.push((group[0].0, wrap(pieces, "  ")));
+    }
+    by_target
 }
 
 struct Builder<'a> {
@@ -98,28 +74,15 @@ pub(super) fn diagram(model: &Model, states: &[State], path: &Path) -> Diagram {
         of_state: AHashMap::new(),
         junctions: AHashMap::new(),
     };
-    let tone_if = |is_on_path| {
-        if is_on_path {
-            Tone::OnPath
-        } else {
-            Tone::Plain
-        }
-    };
-    for (index, &state) in states.iter().enumerate() {
+    for &state in states {
         let name = model.shown_name(state);
         let lines = wrap(name.split(' ').map(|word| (word.into(), Tone::Plain)), " ");
-        let tone = tone_if(path.visited.contains(&state));
-        let item = builder.diagram.add(Item {
-            tone,
-            ..Item::new(Kind::State, lines, (index + 1) * ORDER_STRIDE)
-        });
+        let tone = Tone::on_path_if(path.visited.contains(&state));
+        let item = builder.diagram.add_state(lines, tone);
         builder.of_state.insert(state, item);
     }
-    let tone = tone_if(!path.visited.is_empty());
-    let start = builder.diagram.add(Item {
-        tone,
-        ..Item::new(Kind::Start, Lines::new(), 0)
-    });
+    let start = builder.diagram.add(Item::new(Kind::Start, Lines::new(), 0));
+    builder.diagram.items[start].tone = Tone::on_path_if(!path.visited.is_empty());
     builder.connect(start, model.automaton.initial);
     for (source, &state) in states.iter().enumerate() {
         for (target, lines) in labels_by_target(model, state, path) {
@@ -128,12 +91,7 @@ pub(super) fn diagram(model: &Model, states: &[State], path: &Path) -> Diagram {
                 continue;
             }
             let reached = model.automaton.lattice.states_in(target);
-            let is_earlier = |state| {
-                builder
-                    .of_state
-                    .get(state)
-                    .is_some_and(|&item| item <= source)
-            };
+            let is_earlier = |state| builder.of_state.get(state).is_some_and(|&at| at <= source);
             let leads_back = !reached.is_empty() && reached.iter().all(is_earlier);
             let label = builder.diagram.add_label(source, lines, leads_back);
             builder.connect(label, target);
@@ -143,16 +101,20 @@ pub(super) fn diagram(model: &Model, states: &[State], path: &Path) -> Diagram {
 }
 
 impl Builder<'_> {
+    fn connect_all(&mut self, from: usize, targets: &[Configuration]) {
+        for &target in targets {
+            self.connect(from, target);
+        }
+    }
     /// As in the paper, a disjunction is just several arrows, unless it lies within a conjunction.
     fn connect(&mut self, from: usize, target: Configuration) {
-        let Item {
-            kind,
-            tone,
-            order,
-            sinks,
-            ..
-        } = self.diagram.items[from];
-        let order = if sinks { order - 1 } else { order + 1 };
+        let item = &self.diagram.items[from];
+        let (kind, tone, sinks) = (item.kind, item.tone, item.sinks);
+        let order = if sinks {
+            item.order - 1
+        } else {
+            item.order + 1
+        };
         let symbol = |kind, text: &str| Item::new(kind, vec![(text.into(), tone)], order);
         let to = match self.model.automaton.lattice.shape(target) {
             Shape::State(state) => match self.of_state.get(&state) {
@@ -167,25 +129,15 @@ impl Builder<'_> {
                 .diagram
                 .add(symbol(Kind::Constant, if is_top { "⊤" } else { "⊥" })),
             Shape::Gate(Operator::Or, operands) if kind != Kind::Junction => {
-                return operands
-                    .iter()
-                    .for_each(|&operand| self.connect(from, operand));
+                return self.connect_all(from, operands);
             }
             Shape::Gate(..) if self.junctions.contains_key(&target) => self.junctions[&target],
             Shape::Gate(operator, operands) => {
-                let text = if operator == Operator::And {
-                    "∧"
-                } else {
-                    "∨"
-                };
-                let junction = self.diagram.add(Item {
-                    sinks,
-                    ..symbol(Kind::Junction, text)
-                });
+                let is_and = operator == Operator::And;
+                let item = symbol(Kind::Junction, if is_and { "∧" } else { "∨" });
+                let junction = self.diagram.add(Item { sinks, ..item });
                 self.junctions.insert(target, junction);
-                operands
-                    .iter()
-                    .for_each(|&operand| self.connect(junction, operand));
+                self.connect_all(junction, operands);
                 junction
             }
         };

@@ -1,7 +1,5 @@
 //! What a picture consists of, and how it is painted: states, labels, junctions, ⊤ and ⊥.
 
-use std::fmt::Write;
-
 use crate::format::picture::layout::{self, Block};
 use crate::format::picture::svg::{Canvas, LINE_HEIGHT, Tone, text_width};
 
@@ -12,7 +10,7 @@ const JUNCTION_SIZE: f64 = 24.0;
 const PADDING: f64 = 10.0;
 
 /// Orders between two states, for the labels and junctions around each.
-pub(super) const ORDER_STRIDE: usize = 1 << 12;
+const ORDER_STRIDE: usize = 1 << 12;
 
 pub(super) type Lines = Vec<(String, Tone)>;
 
@@ -68,21 +66,13 @@ pub(super) struct Diagram {
 }
 
 fn size(lines: &Lines) -> (f64, f64) {
-    (
-        lines
-            .iter()
-            .map(|(line, _)| text_width(line))
-            .fold(0.0, f64::max),
-        LINE_HEIGHT * lines.len() as f64,
-    )
+    let widths = lines.iter().map(|(line, _)| text_width(line));
+    (widths.fold(0.0, f64::max), LINE_HEIGHT * lines.len() as f64)
 }
 
 pub(super) fn strongest(lines: &Lines) -> Tone {
-    lines
-        .iter()
-        .map(|&(_, tone)| tone)
-        .max()
-        .unwrap_or_default()
+    let tones = lines.iter().map(|&(_, tone)| tone);
+    tones.max().unwrap_or_default()
 }
 
 /// Puts pieces of one tone on a line while they fit.
@@ -105,6 +95,12 @@ impl Diagram {
     pub(super) fn add(&mut self, item: Item) -> usize {
         self.items.push(item);
         self.items.len() - 1
+    }
+
+    /// Adds a state that lies below those before it. The states must be the first items.
+    pub(super) fn add_state(&mut self, name: Lines, tone: Tone) -> usize {
+        let state = Item::new(Kind::State, name, (self.items.len() + 1) * ORDER_STRIDE);
+        self.add(Item { tone, ..state })
     }
 
     pub(super) fn link(&mut self, from: usize, to: usize, tone: Tone) {
@@ -163,11 +159,8 @@ fn block(item: &Item) -> Block {
         Kind::Label => (text.0.max(16.0), text.1 + 2.0),
         Kind::Junction | Kind::Constant => (JUNCTION_SIZE, JUNCTION_SIZE),
     };
-    let overhang = if item.loops.is_empty() {
-        0.0
-    } else {
-        LOOP_WIDTH + loops.0
-    };
+    let has_loops = !item.loops.is_empty();
+    let overhang = if has_loops { LOOP_WIDTH + loops.0 } else { 0.0 };
     let room_for_arrows = if item.kind == Kind::Label { 0.0 } else { 14.0 };
     Block {
         width,
@@ -184,38 +177,29 @@ fn route(points: &[(f64, f64)]) -> String {
     let mut route = format!("M{:.1} {:.1}", points[0].0, points[0].1);
     for (index, (&(x0, y0), &(x, y))) in points.iter().zip(&points[1..]).enumerate() {
         let middle = f64::midpoint(y0, y);
-        let _ = match index % 2 {
-            0 => write!(route, "V{y:.1}"),
-            _ => write!(
-                route,
-                "C{x0:.1} {middle:.1} {x:.1} {middle:.1} {x:.1} {y:.1}"
-            ),
+        route += &match index % 2 {
+            0 => format!("V{y:.1}"),
+            _ => format!("C{x0:.1} {middle:.1} {x:.1} {middle:.1} {x:.1} {y:.1}"),
         };
     }
     route
 }
 
 fn paint_item(canvas: &mut Canvas, item: &Item, block: Block, (x, y): (f64, f64)) {
-    let extent = (block.width, block.height);
+    let mut frame =
+        |radius, tone| canvas.rounded_box((x, y), (block.width, block.height), radius, tone);
     match item.kind {
-        Kind::State => canvas.rounded_box((x, y), extent, 9.0, item.tone),
-        Kind::Start | Kind::Junction => {
-            canvas.rounded_box((x, y), extent, block.width / 2.0, item.tone)
-        }
-        Kind::Constant if item.tone == Tone::Plain => {
-            canvas.rounded_box((x, y), extent, 2.0, Tone::Faint)
-        }
-        Kind::Constant => canvas.rounded_box((x, y), extent, 2.0, item.tone),
+        Kind::State => frame(9.0, item.tone),
+        Kind::Start | Kind::Junction => frame(block.width / 2.0, item.tone),
+        Kind::Constant if item.tone == Tone::Plain => frame(2.0, Tone::Faint),
+        Kind::Constant => frame(2.0, item.tone),
         Kind::Label => {}
     }
     let right = x + block.width / 2.0;
     if !item.loops.is_empty() {
         let tone = strongest(&item.loops);
-        canvas.stroke(
-            &format!("M{right:.1} {:.1}h12a7 7 0 0 1 0 14h-6", y - 7.0),
-            tone,
-            false,
-        );
+        let arc = format!("M{right:.1} {:.1}h12a7 7 0 0 1 0 14h-6", y - 7.0);
+        canvas.stroke(&arc, tone, false);
         canvas.arrowhead((right, y + 7.0), (-1.0, 0.0), tone);
     }
     let mut write = |lines: &Lines, (x, middle): (f64, f64), anchor: &str| {
@@ -225,10 +209,7 @@ fn paint_item(canvas: &mut Canvas, item: &Item, block: Block, (x, y): (f64, f64)
         }
     };
     write(&item.lines, (x, y - size(&item.notes).1 / 2.0), "middle");
-    write(
-        &item.notes,
-        (right - block.width + PADDING, y + size(&item.lines).1 / 2.0),
-        "start",
-    );
+    let below_name = (right - block.width + PADDING, y + size(&item.lines).1 / 2.0);
+    write(&item.notes, below_name, "start");
     write(&item.loops, (right + LOOP_WIDTH, y), "start");
 }

@@ -31,6 +31,7 @@ pub(super) struct Layout {
     pub(super) size: (f64, f64),
 }
 
+/// A place in a row: for a block, or for a link that passes.
 #[derive(Default)]
 struct Slot {
     block: Block,
@@ -40,136 +41,138 @@ struct Slot {
     neighbours: [Vec<usize>; 2],
 }
 
+impl Slot {
+    fn new(block: Block, row: usize) -> Self {
+        Self {
+            block,
+            row,
+            ..Self::default()
+        }
+    }
+}
+
 /// Gives `None` if there is too much to arrange.
 pub(super) fn arrange(blocks: &[Block], links: &[(usize, usize)]) -> Option<Layout> {
+    let rank = |block: usize| (blocks[block].order, block);
     let downward = |&(from, to): &(usize, usize)| {
-        if (blocks[from].order, from) < (blocks[to].order, to) {
+        if rank(from) < rank(to) {
             (from, to)
         } else {
             (to, from)
         }
     };
+    let mut slots = Vec::from_iter(blocks.iter().map(|&block| Slot::new(block, 0)));
     let mut sorted: Vec<_> = links.iter().map(downward).collect();
-    sorted.sort_by_key(|&(upper, _)| (blocks[upper].order, upper));
-    let mut slots: Vec<_> = blocks
-        .iter()
-        .map(|&block| Slot {
-            block,
-            ..Slot::default()
-        })
-        .collect();
-    for &(upper, lower) in &sorted {
-        slots[lower].row = slots[lower].row.max(slots[upper].row + 1);
-    }
-    for group in sorted
-        .chunk_by(|one, next| one.0 == next.0)
-        .rev()
-        .filter(|group| blocks[group[0].0].sinks)
-    {
-        slots[group[0].0].row = group.iter().map(|&(_, lower)| slots[lower].row - 1).min()?;
-    }
-    let mut chains = Vec::new();
-    for (upper, lower) in links.iter().map(downward) {
-        let mut chain = vec![upper];
-        for row in slots[upper].row + 1..slots[lower].row {
-            chain.push(slots.len());
-            slots.push(Slot {
-                row,
-                ..Slot::default()
-            });
-        }
-        chain.push(lower);
-        for pair in chain.windows(2) {
-            slots[pair[0]].neighbours[1].push(pair[1]);
-            slots[pair[1]].neighbours[0].push(pair[0]);
-        }
-        chains.push(chain);
-        if slots.len() > MOST_SLOTS {
-            return None;
-        }
-    }
+    sorted.sort_by_key(|&(upper, _)| rank(upper));
+    assign_rows(&mut slots, &sorted);
+    let chains = links.iter().map(|link| chain(&mut slots, downward(link)));
+    let chains: Vec<_> = chains.collect::<Option<_>>()?;
     let mut rows = vec![Vec::new(); slots.iter().map(|slot| slot.row + 1).max()?];
-    slots
-        .iter()
-        .enumerate()
-        .for_each(|(index, slot)| rows[slot.row].push(index));
+    for (index, slot) in slots.iter().enumerate() {
+        rows[slot.row].push(index);
+    }
     untangle(&mut slots, &mut rows);
-    for sweep in 0..4 * SWEEPS {
-        let order: Vec<_> = if sweep % 2 == 0 {
-            rows.iter().collect()
-        } else {
-            rows.iter().rev().collect()
-        };
-        order
-            .into_iter()
-            .for_each(|row| straighten(&mut slots, row));
-    }
-    let left = slots
-        .iter()
-        .map(|slot| slot.x - slot.block.width / 2.0)
-        .fold(f64::INFINITY, f64::min);
-    slots.iter_mut().for_each(|slot| slot.x += MARGIN - left);
-    let width = MARGIN
-        + slots
-            .iter()
-            .map(|slot| slot.x + slot.block.width / 2.0 + slot.block.overhang)
-            .fold(0.0, f64::max);
-
-    let (mut bands, mut bottom) = (Vec::new(), MARGIN);
-    for row in &rows {
-        // Lines that run far sideways get more room to bend in.
-        let above = row.iter().flat_map(|&slot| {
-            slots[slot].neighbours[0]
-                .iter()
-                .map(move |&other| (slot, other))
-        });
-        let gap = above
-            .map(|(slot, other)| {
-                ROW_GAP + ((slots[slot].x - slots[other].x).abs() / 12.0).min(40.0)
-            })
-            .fold(0.0, f64::max);
-        let height = row
-            .iter()
-            .map(|&slot| slots[slot].block.clearance)
-            .fold(0.0, f64::max);
-        bands.push((bottom + gap, bottom + gap + height));
-        bottom += gap + height;
-    }
-    let centre = |slot: &Slot| (slot.x, f64::midpoint(bands[slot.row].0, bands[slot.row].1));
-    let route = |(chain, &(from, _)): (&Vec<usize>, &(usize, usize))| {
-        let mut points = Vec::new();
-        for (place, slot) in chain.iter().map(|&index| &slots[index]).enumerate() {
-            let ((x, y), (top, bottom)) = (centre(slot), bands[slot.row]);
-            if place == 0 {
-                let x = port(&slots, slot, 1, chain[1]);
-                points.extend([(x, y + slot.block.height / 2.0), (x, bottom)]);
-            } else if place + 1 == chain.len() {
-                let x = port(&slots, slot, 0, chain[place - 1]);
-                points.extend([(x, top), (x, y - slot.block.height / 2.0)]);
-            } else {
-                points.extend([(x, top), (x, bottom)]);
-            }
-        }
+    let width = assign_columns(&mut slots, &rows);
+    let bands = bands(&slots, &rows);
+    let route = |(chain, &(from, _)): (&Vec<usize>, _)| {
+        let mut points = route(&slots, &bands, chain);
         if chain[0] != from {
             points.reverse();
         }
         points
     };
-    let routes = chains.iter().zip(links).map(route).collect();
+    let centre = |slot: &Slot| (slot.x, f64::midpoint(bands[slot.row].0, bands[slot.row].1));
     Some(Layout {
         centres: slots[..blocks.len()].iter().map(centre).collect(),
-        routes,
-        size: (width, bottom + MARGIN),
+        routes: chains.iter().zip(links).map(route).collect(),
+        size: (width, bands.last()?.1 + MARGIN),
     })
+}
+
+/// Puts the lower end of each link below its upper end, by which the links are `sorted`.
+fn assign_rows(slots: &mut [Slot], sorted: &[(usize, usize)]) {
+    for &(upper, lower) in sorted {
+        slots[lower].row = slots[lower].row.max(slots[upper].row + 1);
+    }
+    for group in sorted.chunk_by(|one, next| one.0 == next.0).rev() {
+        let (upper, _) = group[0];
+        let lowest = group.iter().map(|&(_, lower)| slots[lower].row - 1).min();
+        if let Some(row) = lowest.filter(|_| slots[upper].block.sinks) {
+            slots[upper].row = row;
+        }
+    }
+}
+
+/// The slots that a link runs through. Those between its ends are added, unless there are too many.
+fn chain(slots: &mut Vec<Slot>, (upper, lower): (usize, usize)) -> Option<Vec<usize>> {
+    let mut chain = vec![upper];
+    for row in slots[upper].row + 1..slots[lower].row {
+        chain.push(slots.len());
+        slots.push(Slot::new(Block::default(), row));
+    }
+    chain.push(lower);
+    for pair in chain.windows(2) {
+        slots[pair[0]].neighbours[1].push(pair[1]);
+        slots[pair[1]].neighbours[0].push(pair[0]);
+    }
+    (slots.len() <= MOST_SLOTS).then_some(chain)
+}
+
+/// Gives each slot its `x`, and gives the width of the picture.
+fn assign_columns(slots: &mut [Slot], rows: &[Vec<usize>]) -> f64 {
+    for _ in 0..2 * SWEEPS {
+        for row in rows.iter().chain(rows.iter().rev()) {
+            straighten(slots, row);
+        }
+    }
+    let lefts = slots.iter().map(|slot| slot.x - slot.block.width / 2.0);
+    let left = lefts.fold(f64::INFINITY, f64::min);
+    slots.iter_mut().for_each(|slot| slot.x += MARGIN - left);
+    let right = |slot: &Slot| slot.x + slot.block.width / 2.0 + slot.block.overhang;
+    MARGIN + slots.iter().map(right).fold(0.0, f64::max)
+}
+
+/// The top and the bottom of each row.
+fn bands(slots: &[Slot], rows: &[Vec<usize>]) -> Vec<(f64, f64)> {
+    let (mut bands, mut bottom) = (Vec::new(), MARGIN);
+    for row in rows {
+        let (mut gap, mut height) = (0.0_f64, 0.0_f64);
+        for slot in row.iter().map(|&slot| &slots[slot]) {
+            height = height.max(slot.block.clearance);
+            // Lines that run far sideways get more room to bend in.
+            for &above in &slot.neighbours[0] {
+                gap = gap.max(ROW_GAP + ((slot.x - slots[above].x).abs() / 12.0).min(40.0));
+            }
+        }
+        bands.push((bottom + gap, bottom + gap + height));
+        bottom += gap + height;
+    }
+    bands
+}
+
+/// The points of the link through `chain`, from top to bottom.
+fn route(slots: &[Slot], bands: &[(f64, f64)], chain: &[usize]) -> Vec<(f64, f64)> {
+    let mut points = Vec::new();
+    for (place, slot) in chain.iter().map(|&index| &slots[index]).enumerate() {
+        let (top, bottom) = bands[slot.row];
+        let (middle, half) = (f64::midpoint(top, bottom), slot.block.height / 2.0);
+        let (x, top, bottom) = if place == 0 {
+            (port(slots, slot, 1, chain[1]), middle + half, bottom)
+        } else if place + 1 == chain.len() {
+            (port(slots, slot, 0, chain[place - 1]), top, middle - half)
+        } else {
+            (slot.x, top, bottom)
+        };
+        points.extend([(x, top), (x, bottom)]);
+    }
+    points
 }
 
 /// Where on one `side` of `slot` the link to `other` attaches: they are spread out in order.
 fn port(slots: &[Slot], slot: &Slot, side: usize, other: usize) -> f64 {
     let all = &slot.neighbours[side];
-    let before = all
-        .iter()
-        .filter(|&&neighbour| slots[neighbour].x < slots[other].x)
-        .count() as f64;
+    let is_before = |&&neighbour: &&usize| slots[neighbour].x < slots[other].x;
+    let before = all.iter().filter(is_before).count() as f64;
     let step = ((slot.block.width - 8.0) / all.len() as f64).min(18.0);
     slot.x + step * (before - (all.len() - 1) as f64 / 2.0)
 }
@@ -212,17 +215,14 @@ fn untangle(slots: &mut [Slot], rows: &mut Vec<Vec<usize>>) {
 fn crossings_below(slots: &[Slot], row: &[usize]) -> usize {
     let (mut earlier_ends, mut crossings) = (Vec::new(), 0);
     for &slot in row {
-        let ends = || {
-            slots[slot].neighbours[1]
-                .iter()
-                .map(|&other| slots[other].x)
-        };
-        crossings += ends()
-            .map(|end| earlier_ends.len() - earlier_ends.partition_point(|&other| other <= end))
-            .sum::<usize>();
-        ends().for_each(|end| {
-            earlier_ends.insert(earlier_ends.partition_point(|&other| other <= end), end)
-        });
+        let ends = &slots[slot].neighbours[1];
+        let place = |ends: &[f64], end: usize| ends.partition_point(|&x| x <= slots[end].x);
+        for &end in ends {
+            crossings += earlier_ends.len() - place(&earlier_ends, end);
+        }
+        for &end in ends {
+            earlier_ends.insert(place(&earlier_ends, end), slots[end].x);
+        }
     }
     crossings
 }
@@ -235,10 +235,8 @@ fn straighten(slots: &mut [Slot], row: &[usize]) {
         let offset = edge + slot.block.width / 2.0;
         edge += slot.block.width + slot.block.overhang + BLOCK_GAP;
         offsets.push(offset);
-        let mut pool = (
-            mean(slots, &slot.neighbours.concat()).unwrap_or(slot.x) - offset,
-            1,
-        );
+        let wanted = mean(slots, &slot.neighbours.concat()).unwrap_or(slot.x);
+        let mut pool = (wanted - offset, 1);
         while let Some(before) =
             pools.pop_if(|before| before.0 / before.1 as f64 > pool.0 / pool.1 as f64)
         {

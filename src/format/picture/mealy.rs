@@ -7,7 +7,7 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use ahash::AHashMap;
 
-use crate::format::picture::drawing::{Diagram, Item, Kind, Lines, ORDER_STRIDE, strongest, wrap};
+use crate::format::picture::drawing::{Diagram, Item, Kind, Lines, strongest, wrap};
 use crate::format::picture::svg::Tone;
 use crate::lattice::State;
 use crate::model::alphabet::{Event, Label};
@@ -20,6 +20,8 @@ const LONGEST_LINE: usize = 34;
 /// Of a larger machine, only the marked states and their neighbours are drawn.
 const MOST_STATES: usize = 48;
 const NEIGHBOURHOOD: usize = 24;
+const LEGEND: &str =
+    "input / outputs.  In a box: ↻ stays there, → goes to a state that no arrow leads to.";
 
 /// The transitions that a picture highlights, by state and input.
 pub(crate) type Marks = AHashMap<(State, Label), Tone>;
@@ -38,12 +40,8 @@ pub(super) fn chosen_states(machine: &NamedMealy, marks: &Marks) -> Vec<State> {
         return machine.states().collect();
     }
     let marked: BTreeSet<_> = marks.keys().map(|&(state, _)| state).collect();
-    let mut chosen: BTreeSet<_> = marked
-        .iter()
-        .copied()
-        .take(MOST_STATES)
-        .chain([State::FIRST])
-        .collect();
+    let mut chosen: BTreeSet<_> = marked.iter().copied().take(MOST_STATES).collect();
+    chosen.insert(State::FIRST);
     for transition in marked.iter().rev().flat_map(|&state| machine.row(state)) {
         if chosen.len() < NEIGHBOURHOOD {
             chosen.insert(transition.target);
@@ -55,14 +53,12 @@ pub(super) fn chosen_states(machine: &NamedMealy, marks: &Marks) -> Vec<State> {
 pub(super) fn diagram(machine: &NamedMealy, states: &[State], marks: &Marks) -> Diagram {
     let is_dead = |state: State| machine.is_dead_end(state);
     let mut diagram = Diagram::default();
-    for (index, state) in states.iter().enumerate() {
-        let name =
-            machine.names[state.index()].clone() + if is_dead(*state) { " (dead end)" } else { "" };
-        diagram.add(Item::new(
-            Kind::State,
-            vec![(name, Tone::Plain)],
-            (index + 1) * ORDER_STRIDE,
-        ));
+    for &state in states {
+        let remark = if is_dead(state) { " (dead end)" } else { "" };
+        let name = machine.names[state.index()].clone() + remark;
+        let is_marked = |&input| marks.contains_key(&(state, input));
+        let tone = Tone::on_path_if(machine.inputs.iter().any(is_marked));
+        diagram.add_state(vec![(name, Tone::Plain)], tone);
     }
     add_start(&mut diagram, machine);
 
@@ -72,25 +68,15 @@ pub(super) fn diagram(machine: &NamedMealy, states: &[State], marks: &Marks) -> 
         let bundles = bundles(machine, state, marks);
         for bundle in &bundles {
             let target = bundle.transition.target;
+            let lines = |ending: &str| lines(machine, bundle, ending);
             match states.binary_search(&target) {
-                _ if target == state => notes.extend(lines(machine, bundle, "↻")),
-                Ok(item) if !is_dead(target) => arrows
-                    .entry(item)
-                    .or_default()
-                    .extend(lines(machine, bundle, "")),
-                _ => notes.extend(lines(
-                    machine,
-                    bundle,
-                    &format!("→ {}", machine.names[target.index()]),
-                )),
+                _ if target == state => notes.extend(lines("↻")),
+                Ok(item) if !is_dead(target) => arrows.entry(item).or_default().extend(lines("")),
+                _ => notes.extend(lines(&format!("→ {}", machine.names[target.index()]))),
             }
         }
         notes.extend(refusals(machine, state, marks, &bundles));
-        let is_marked = machine
-            .inputs
-            .iter()
-            .any(|&input| marks.contains_key(&(state, input)));
-        diagram.items[source].tone = if is_marked { Tone::OnPath } else { Tone::Plain };
+
         diagram.items[source].notes = notes;
         for (target, lines) in arrows {
             let tone = strongest(&lines).max(Tone::Plain);
@@ -98,16 +84,11 @@ pub(super) fn diagram(machine: &NamedMealy, states: &[State], marks: &Marks) -> 
             diagram.link(label, target, tone);
         }
     }
-    diagram.legend.push(
-        "input / outputs.  In a box: ↻ stays there, → goes to a state that no arrow leads to."
-            .into(),
-    );
-    if states.len() < machine.state_count() {
-        diagram.legend.push(format!(
-            "Only {} of {} states are drawn.",
-            states.len(),
-            machine.state_count()
-        ));
+    diagram.legend.push(LEGEND.into());
+    let (drawn, all) = (states.len(), machine.state_count());
+    if drawn < all {
+        let note = format!("Only {drawn} of {all} states are drawn.");
+        diagram.legend.push(note);
     }
     diagram
 }
@@ -126,16 +107,13 @@ fn bundles<'a>(machine: &'a NamedMealy, state: State, marks: &Marks) -> Vec<Bund
     let row = machine.row(state);
     let mut bundles: Vec<Bundle<'_>> = Vec::new();
     for transition in row {
-        let tone = marks
-            .get(&(state, transition.input))
-            .copied()
-            .unwrap_or_default();
+        let mark = marks.get(&(state, transition.input));
+        let tone = mark.copied().unwrap_or_default();
         let is_alike = |bundle: &&mut Bundle<'_>| {
-            (
-                bundle.transition.target,
-                &bundle.transition.answer,
-                bundle.tone,
-            ) == (transition.target, &transition.answer, tone)
+            let own = bundle.transition;
+            own.target == transition.target
+                && own.answer == transition.answer
+                && bundle.tone == tone
         };
         match bundles.iter_mut().find(is_alike) {
             Some(bundle) => bundle.inputs.push(transition.input),
@@ -152,10 +130,8 @@ fn bundles<'a>(machine: &'a NamedMealy, state: State, marks: &Marks) -> Vec<Bund
     let foldable = bundles
         .iter_mut()
         .filter(|bundle| bundle.tone == Tone::Plain && bundle.inputs.len() >= FEWEST_FOLDED);
-    if let Some(usual) = foldable
-        .max_by_key(|bundle| bundle.inputs.len())
-        .filter(|_| !has_choice)
-    {
+    let largest = foldable.max_by_key(|bundle| bundle.inputs.len());
+    if let Some(usual) = largest.filter(|_| !has_choice) {
         usual.is_usual = true;
     }
     bundles.sort_by_key(|bundle| bundle.is_usual);
@@ -164,14 +140,11 @@ fn bundles<'a>(machine: &'a NamedMealy, state: State, marks: &Marks) -> Vec<Bund
 
 fn lines(machine: &NamedMealy, bundle: &Bundle<'_>, ending: &str) -> Lines {
     let answer = describe(&machine.alphabet, Some(&bundle.transition.answer));
-    let answer = format!("{answer} {ending}");
-    match bundle.is_usual {
-        true => with_answer(vec![("other".into(), Tone::Faint)], answer.trim_end()),
-        false => with_answer(
-            names(machine, &bundle.inputs, bundle.tone),
-            answer.trim_end(),
-        ),
-    }
+    let inputs = match bundle.is_usual {
+        true => vec![("other".into(), Tone::Faint)],
+        false => names(machine, &bundle.inputs, bundle.tone),
+    };
+    with_answer(inputs, format!("{answer} {ending}").trim_end())
 }
 
 fn names(machine: &NamedMealy, inputs: &[Label], tone: Tone) -> Lines {
@@ -197,17 +170,13 @@ fn with_answer(mut lines: Lines, answer: &str) -> Lines {
 fn refusals(machine: &NamedMealy, state: State, marks: &Marks, bundles: &[Bundle<'_>]) -> Lines {
     let is_lacking = |&input: &Label| machine.transition(state, input).is_none();
     let lacking: Vec<_> = machine.inputs.iter().copied().filter(is_lacking).collect();
-    let tone = lacking
-        .iter()
-        .filter_map(|&input| marks.get(&(state, input)).copied())
-        .max();
+    let mark = |&input| marks.get(&(state, input)).copied();
+    let tone = lacking.iter().filter_map(mark).max();
     if tone.is_none() && bundles.iter().all(|bundle| !bundle.is_usual) {
         return Lines::new();
     }
-    with_answer(
-        names(machine, &lacking, tone.unwrap_or_default()),
-        &describe(&machine.alphabet, None),
-    )
+    let inputs = names(machine, &lacking, tone.unwrap_or_default());
+    with_answer(inputs, &describe(&machine.alphabet, None))
 }
 
 /// Marks the transitions that `trace` takes, the last of them as broken.
@@ -215,22 +184,13 @@ pub(crate) fn marks_of(machine: &NamedMealy, trace: &[Event]) -> Marks {
     let mut marks = Marks::new();
     let mut state = State::FIRST;
     let mut last = None;
-    for (place, event) in trace
-        .iter()
-        .enumerate()
-        .filter(|(_, event)| event.label().is_input())
-    {
-        last = Some((state, event.label()));
-        marks.insert((state, event.label()), Tone::OnPath);
-        let answer = || trace[place + 1..].iter().map(|event| event.label());
+    let labels: Vec<_> = trace.iter().map(|event| event.label()).collect();
+    for (place, &input) in labels.iter().enumerate().filter(|(_, own)| own.is_input()) {
+        last = Some((state, input));
+        marks.insert((state, input), Tone::OnPath);
         let fits = |transition: &&MealyTransition| {
-            transition.input == event.label()
-                && transition
-                    .answer
-                    .iter()
-                    .copied()
-                    .zip(answer())
-                    .all(|(own, seen)| own == seen)
+            let mut pairs = transition.answer.iter().zip(&labels[place + 1..]);
+            transition.input == input && pairs.all(|(own, seen)| own == seen)
         };
         let Some(transition) = machine.row(state).iter().find(fits) else {
             break;

@@ -42,10 +42,8 @@ pub(crate) fn draw(model: &Model, path: &Path) -> Result<String> {
         return draw_machine(model.name(), &machine, &Marks::new());
     }
     let size = |states: &[State]| -> usize {
-        states
-            .iter()
-            .map(|&state| 1 + model.automaton.row(state).len())
-            .sum()
+        let rows = states.iter().map(|&state| model.automaton.row(state));
+        rows.map(|row| 1 + row.len()).sum()
     };
     let mut states = model.automaton.reachable();
     let state_count = states.len();
@@ -59,10 +57,9 @@ pub(crate) fn draw(model: &Model, path: &Path) -> Result<String> {
     }
     let mut diagram = automaton::diagram(model, &states, path);
     if states.len() < state_count {
-        diagram.legend.push(format!(
-            "Only {} of {state_count} states are drawn in full.",
-            states.len()
-        ));
+        let drawn = states.len();
+        let note = format!("Only {drawn} of {state_count} states are drawn in full.");
+        diagram.legend.push(note);
     }
     if model.metadata.is_tester {
         diagram.legend.extend(TESTER_LEGEND.map(String::from));
@@ -74,10 +71,8 @@ pub(crate) fn draw(model: &Model, path: &Path) -> Result<String> {
 
 pub(crate) fn draw_machine(name: &str, machine: &NamedMealy, marks: &Marks) -> Result<String> {
     let states = mealy::chosen_states(machine, marks);
-    let size: usize = states
-        .iter()
-        .map(|&state| 1 + machine.row(state).len())
-        .sum();
+    let rows = states.iter().map(|&state| machine.row(state));
+    let size: usize = rows.map(|row| 1 + row.len()).sum();
     let picture =
         (size <= LARGEST_MACHINE).then(|| mealy::diagram(machine, &states, marks).paint(name));
     picture.flatten().ok_or_else(|| too_large(name))
@@ -86,11 +81,8 @@ pub(crate) fn draw_machine(name: &str, machine: &NamedMealy, marks: &Marks) -> R
 /// Draws `model` as the Mealy machine that it was read as, if so, with `trace` marked.
 pub(crate) fn draw_run(model: &Model, trace: &[Event]) -> Option<Result<String>> {
     let machine = NamedMealy::as_read(model)?;
-    Some(draw_machine(
-        model.name(),
-        &machine,
-        &mealy::marks_of(&machine, trace),
-    ))
+    let marks = mealy::marks_of(&machine, trace);
+    Some(draw_machine(model.name(), &machine, &marks))
 }
 
 /// Draws a rule that `trace` breaks, along `path`.

@@ -8,6 +8,8 @@ pub(crate) const LINE_HEIGHT: f64 = 16.0;
 /// A little more than common monospace fonts take at 13 pixels.
 const CHARACTER_WIDTH: f64 = 7.9;
 
+pub(crate) type Point = (f64, f64);
+
 /// A colour, and the one that takes its place in dark mode.
 struct Colour {
     light: &'static str,
@@ -56,6 +58,13 @@ pub(crate) enum Tone {
 }
 
 impl Tone {
+    pub(super) fn on_path_if(is_on_path: bool) -> Self {
+        if is_on_path {
+            Self::OnPath
+        } else {
+            Self::Plain
+        }
+    }
     fn ink(self) -> &'static str {
         INKS[self as usize].light
     }
@@ -64,8 +73,10 @@ impl Tone {
         FILLS[self as usize].light
     }
 
-    fn stroke_width(self) -> f64 {
-        if self >= Self::OnPath { 2.2 } else { 1.1 }
+    /// The attributes of a line.
+    fn stroke(self) -> String {
+        let width = if self >= Self::OnPath { 2.2 } else { 1.1 };
+        format!("stroke=\"{}\" stroke-width=\"{width}\"", self.ink())
     }
 }
 
@@ -110,7 +121,7 @@ pub(crate) fn focus_of(svg: &str) -> Option<(&str, &str)> {
 
 impl Canvas {
     /// One line whose middle is at height `y`; `anchor` is `start`, `middle` or `end`.
-    pub(crate) fn text(&mut self, (x, y): (f64, f64), anchor: &str, tone: Tone, text: &str) {
+    pub(crate) fn text(&mut self, (x, y): Point, anchor: &str, tone: Tone, text: &str) {
         if tone == Tone::Broken && self.focus.is_none_or(|(_, topmost)| y < topmost) {
             let shift = match anchor {
                 "start" => 0.5,
@@ -119,11 +130,8 @@ impl Canvas {
             };
             self.focus = Some((x + shift * text_width(text), y));
         }
-        let weight = if tone >= Tone::OnPath {
-            " font-weight=\"bold\""
-        } else {
-            ""
-        };
+        let is_bold = tone >= Tone::OnPath;
+        let weight = if is_bold { " font-weight=\"bold\"" } else { "" };
         let (ink, baseline) = (tone.ink(), y + 4.5);
         let _ = writeln!(
             self.elements,
@@ -132,54 +140,38 @@ impl Canvas {
         );
     }
 
-    pub(crate) fn rounded_box(
-        &mut self,
-        (x, y): (f64, f64),
-        (width, height): (f64, f64),
-        radius: f64,
-        tone: Tone,
-    ) {
+    /// A box around `(x, y)`.
+    pub(crate) fn rounded_box(&mut self, (x, y): Point, size: (f64, f64), radius: f64, tone: Tone) {
+        let ((width, height), fill, stroke) = (size, tone.fill(), tone.stroke());
         let (left, top) = (x - width / 2.0, y - height / 2.0);
         let _ = writeln!(
             self.elements,
-            "<rect x=\"{left:.1}\" y=\"{top:.1}\" width=\"{width:.1}\" height=\"{height:.1}\" rx=\"{radius}\" fill=\"{}\" stroke=\"{}\" stroke-width=\"{}\"/>",
-            tone.fill(),
-            tone.ink(),
-            tone.stroke_width()
+            "<rect x=\"{left:.1}\" y=\"{top:.1}\" width=\"{width:.1}\" height=\"{height:.1}\" rx=\"{radius}\" fill=\"{fill}\" {stroke}/>"
         );
     }
 
     /// A line along the SVG path `route`.
     pub(crate) fn stroke(&mut self, route: &str, tone: Tone, dashed: bool) {
-        let dashes = if dashed {
-            " stroke-dasharray=\"4 4\""
-        } else {
-            ""
-        };
+        let mut stroke = tone.stroke();
+        if dashed {
+            stroke += " stroke-dasharray=\"4 4\"";
+        }
         let _ = writeln!(
             self.elements,
-            "<path d=\"{route}\" fill=\"none\" stroke=\"{}\" stroke-width=\"{}\"{dashes}/>",
-            tone.ink(),
-            tone.stroke_width()
+            "<path d=\"{route}\" fill=\"none\" {stroke}/>"
         );
     }
 
     /// An arrowhead with its tip at `(x, y)`, pointing along the unit vector `(right, down)`.
-    pub(crate) fn arrowhead(&mut self, (x, y): (f64, f64), (right, down): (f64, f64), tone: Tone) {
+    pub(crate) fn arrowhead(&mut self, (x, y): Point, (right, down): (f64, f64), tone: Tone) {
         let corner = |side: f64| {
-            format!(
-                "{:.1} {:.1}",
-                x - 9.0 * right + side * down,
-                y - 9.0 * down + side * right
-            )
+            let corner_x = x - 9.0 * right + side * down;
+            let corner_y = y - 9.0 * down + side * right;
+            format!("{corner_x:.1} {corner_y:.1}")
         };
-        let _ = writeln!(
-            self.elements,
-            "<path d=\"M{x:.1} {y:.1}L{}L{}Z\" fill=\"{}\"/>",
-            corner(4.0),
-            corner(-4.0),
-            tone.ink()
-        );
+        let route = format!("M{x:.1} {y:.1}L{}L{}Z", corner(4.0), corner(-4.0));
+        let ink = tone.ink();
+        let _ = writeln!(self.elements, "<path d=\"{route}\" fill=\"{ink}\"/>");
     }
 
     pub(crate) fn finish(self, title: &str, (width, height): (f64, f64)) -> String {
