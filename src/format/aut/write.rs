@@ -52,50 +52,33 @@ fn write_graph(model: &Model, automaton: &Automaton, steps: &InternalSteps) -> R
     }
     let awkward =
         |name: &&str| name.contains(|character: char| character == '"' || character.is_control());
-    if let Some(name) = alphabet
-        .labels()
-        .iter()
-        .map(|&label| alphabet.name(label))
-        .find(awkward)
-    {
+    let mut names = alphabet.labels().iter().map(|&label| alphabet.name(label));
+    if let Some(name) = names.find(awkward).map(shown) {
         return refuse(&format!(
-            "the label {}, for its quote or control character",
-            shown(name)
+            "the label {name}, for its quote or control character"
         ));
     }
-    let spellings: Vec<_> = alphabet
-        .labels()
-        .iter()
-        .map(|&label| alphabet.spell(label))
-        .collect();
+    let spellings = alphabet.labels().iter().map(|&label| alphabet.spell(label));
     let mut lines = Lines {
-        text: String::new(),
-        count: 0,
-        used: vec![false; spellings.len()],
-        spellings,
+        spellings: spellings.collect(),
+        used: vec![false; alphabet.labels().len()],
         states: automaton.state_count(),
+        ..Lines::default()
     };
-    let mut reachable = model
-        .automaton
-        .reachable()
-        .into_iter()
-        .map(State::index)
-        .collect();
+    let reachable = model.automaton.reachable();
+    let mut reachable = reachable.into_iter().map(State::index).collect();
     steps.close(&mut reachable);
-    let mut rows: Vec<_> = reachable
-        .iter()
-        .map(|state| (state, vec![State::new(state)]))
-        .collect();
+    // Each state of the file, with the states of the model that it is a choice of.
+    let alone = |state| (state, vec![State::new(state)]);
+    let mut rows: Vec<_> = reachable.iter().map(alone).collect();
     let mut chaos = None;
     let initial = match automaton.initial.as_state() {
         Some(state) => state.index(),
         None if automaton.initial.is_top() => *chaos.insert(lines.fresh_state()),
         None => {
-            rows.push((
-                lines.fresh_state(),
-                automaton.lattice.states_in(automaton.initial),
-            ));
-            lines.states - 1
+            let choice = lines.fresh_state();
+            rows.push((choice, automaton.lattice.states_in(automaton.initial)));
+            choice
         }
     };
     for (number, members) in rows {
@@ -104,11 +87,8 @@ fn write_graph(model: &Model, automaton: &Automaton, steps: &InternalSteps) -> R
             let targets = || members.iter().map(|&state| automaton.target(state, label));
             let mut numbers = Vec::new();
             if !targets().any(Configuration::is_top) {
-                targets().for_each(|target| {
-                    automaton
-                        .lattice
-                        .for_each_state(target, &mut |state| numbers.push(state.index()))
-                });
+                let mut add = |state: State| numbers.push(state.index());
+                targets().for_each(|target| automaton.lattice.for_each_state(target, &mut add));
             } else if !label.is_input() {
                 numbers.push(*chaos.get_or_insert_with(|| lines.fresh_state()));
             }
@@ -120,7 +100,7 @@ fn write_graph(model: &Model, automaton: &Automaton, steps: &InternalSteps) -> R
                 .for_each(|target| lines.push(number, label, target));
         }
         for next in members.iter().flat_map(|&member| steps.from(member)) {
-            lines.push_spelled(number, "tau", next.index());
+            lines.push_tau(number, next.index());
         }
         if alphabet.delta().is_some() && !gives_something {
             return refuse(&format!(
@@ -130,10 +110,9 @@ fn write_graph(model: &Model, automaton: &Automaton, steps: &InternalSteps) -> R
         }
     }
     if let Some(chaos) = chaos {
-        alphabet
-            .of(Direction::Output)
-            .iter()
-            .for_each(|&label| lines.push(chaos, label, chaos));
+        for &label in alphabet.of(Direction::Output) {
+            lines.push(chaos, label, chaos);
+        }
     }
     // An unreachable state keeps the labels in the alphabet that no transition has.
     let mut keeper = None;
@@ -143,12 +122,12 @@ fn write_graph(model: &Model, automaton: &Automaton, steps: &InternalSteps) -> R
             lines.push(keeper, label, keeper);
         }
     }
-    Ok(format!(
-        "des ({initial},{},{})\n{}",
-        lines.count, lines.states, lines.text
-    ))
+    let (count, states, text) = (lines.count, lines.states, lines.text);
+    Ok(format!("des ({initial},{count},{states})\n{text}"))
 }
 
+/// The transitions that are written so far.
+#[derive(Default)]
 struct Lines {
     text: String,
     count: usize,
@@ -164,14 +143,14 @@ impl Lines {
     }
 
     fn push(&mut self, source: usize, label: Label, target: usize) {
-        let spelling = std::mem::take(&mut self.spellings[label.index()]);
-        self.push_spelled(source, &spelling, target);
-        self.spellings[label.index()] = spelling;
+        let spelling = &self.spellings[label.index()];
+        let _ = writeln!(self.text, "({source},\"{spelling}\",{target})");
+        self.count += 1;
         self.used[label.index()] = true;
     }
 
-    fn push_spelled(&mut self, source: usize, spelling: &str, target: usize) {
-        let _ = writeln!(self.text, "({source},\"{spelling}\",{target})");
+    fn push_tau(&mut self, source: usize, target: usize) {
+        let _ = writeln!(self.text, "({source},\"tau\",{target})");
         self.count += 1;
     }
 }

@@ -4,56 +4,43 @@ use std::fmt::Write;
 
 use ahash::AHashSet;
 
-use crate::error::{Error, Result};
-use crate::format::dot::lexer::{Kind, Token};
-use crate::format::graph::label::Text;
-use crate::format::parse::source::shown;
+use crate::error::Result;
+use crate::format::write::listing::{declarations, edge_label, titles, wildcards};
 use crate::lattice::{Configuration, Operator, Shape};
 use crate::model::Model;
-use crate::model::alphabet::{Direction, Label, OPTIONAL_DELTA};
-use crate::model::automaton::Wildcards;
+use crate::model::alphabet::Label;
 use crate::model::names::quote;
+
+const FORMAT: &str = "a DOT file";
 
 pub(crate) fn write(model: &Model) -> Result<String> {
     let automaton = &*model.automaton;
     let alphabet = &automaton.alphabet;
+    let quoted = |&label: &Label| match alphabet.class_of(label) {
+        _ if alphabet.is_optional_delta(label) => edge_label(model, label, FORMAT),
+        // A stand-in is on no edge, since only the wildcards cover it.
+        Some(_) => Ok(String::new()),
+        None => Ok(quote(&edge_label(model, label, FORMAT)?)),
+    };
     let labels: Vec<_> = alphabet
         .labels()
         .iter()
-        .map(|&label| edge_label(model, label))
+        .map(quoted)
         .collect::<Result<_>>()?;
+    let underscores = |name: &str| name.len() - name.trim_start_matches('_').len();
+    let names = automaton.states().map(|state| model.names.get(state));
+    let longest = names.map(|name| underscores(&name)).fold(1, usize::max);
     let mut writer = Writer {
         model,
         text: "digraph {\n".into(),
         drawn: AHashSet::new(),
-        reserved: "__".into(),
+        reserved: "_".repeat(longest + 1),
     };
-    // The nodes that are no states get a prefix that no state has.
-    let longest = automaton
-        .states()
-        .map(|state| {
-            model
-                .names
-                .get(state)
-                .bytes()
-                .take_while(|&byte| byte == b'_')
-                .count()
-        })
-        .max();
-    writer.reserved = "_".repeat(longest.unwrap_or(0).max(1) + 1);
-    for (setting, text) in [
-        ("name", &model.metadata.name),
-        ("description", &model.metadata.description),
-    ] {
-        text.iter()
-            .for_each(|text| writer.line(format_args!("{setting}={}", quote(text))));
+    for (setting, text) in titles(model) {
+        writer.line(format_args!("{setting}={}", quote(text)));
     }
-    for (setting, direction) in [("inputs", Direction::Input), ("outputs", Direction::Output)] {
-        let declared = alphabet
-            .of(direction)
-            .iter()
-            .filter(|&&label| model.declares(label));
-        let names: serde_json::Value = declared.map(|&label| alphabet.name(label)).collect();
+    for (setting, labels) in declarations(model) {
+        let names: serde_json::Value = labels.iter().map(|&label| alphabet.name(label)).collect();
         writer.line(format_args!("{setting}={}", quote(&names.to_string())));
     }
     writer.line(format_args!("aia=plain"));
@@ -63,10 +50,8 @@ pub(crate) fn write(model: &Model) -> Result<String> {
     writer.line(format_args!("node [shape=box, style=rounded]"));
     writer.line(format_args!("__start0 [label=\"\", shape=none]"));
     for state in automaton.states() {
-        let (node, name) = (
-            writer.node(state.into()),
-            quote(&model.names.get(state)).replace('&', "&amp;"),
-        );
+        let node = writer.node(state.into());
+        let name = quote(&model.names.get(state)).replace('&', "&amp;");
         writer.line(format_args!("{node} [label={name}]"));
     }
     writer.edge("__start0", "\"\"", automaton.initial);
@@ -75,47 +60,18 @@ pub(crate) fn write(model: &Model) -> Result<String> {
         for entry in automaton.written_row(state) {
             writer.edge(&from, &labels[entry.label.index()], entry.target);
         }
-        for (name, direction) in [
-            ("other_input", Direction::Input),
-            ("other_output", Direction::Output),
-        ] {
-            let target = automaton.wildcards(state).of(direction);
-            if target != Wildcards::NONE.of(direction) {
-                writer.edge(&from, name, target);
-            }
+        for (key, target) in wildcards(model, state) {
+            writer.edge(&from, key, target);
         }
     }
     Ok(writer.text + "}\n")
-}
-
-fn edge_label(model: &Model, label: Label) -> Result<String> {
-    if model.alphabet().is_optional_delta(label) {
-        return Ok(OPTIONAL_DELTA.into());
-    }
-    if model.alphabet().class_of(label).is_some() {
-        // It is on no edge, since only the wildcards cover it.
-        return Ok(String::new());
-    }
-    let name = model.alphabet().name(label);
-    let written = quote(&model.alphabet().spell(label));
-    let read = Text::of(&Token {
-        kind: Kind::Quoted,
-        text: written[1..written.len() - 1].into(),
-        offset: 0,
-    });
-    if read.marked() != Some((label.direction(), name)) || name.contains(char::is_control) {
-        return Err(Error::Unrepresentable(format!(
-            "a DOT file cannot hold the label {}: it would be read as another; YAML can",
-            shown(name)
-        )));
-    }
-    Ok(written)
 }
 
 struct Writer<'a> {
     model: &'a Model,
     text: String,
     drawn: AHashSet<Configuration>,
+    /// A prefix that no state has, for the nodes that are no states.
     reserved: String,
 }
 
@@ -146,6 +102,7 @@ impl Writer<'_> {
         }
     }
 
+    /// The node of `formula`. A constant or a junction is written when it is first needed.
     fn define(&mut self, formula: Configuration) -> String {
         let node = self.node(formula);
         let (role, symbol, operands) = match self.model.automaton.lattice.shape(formula) {
@@ -156,11 +113,8 @@ impl Writer<'_> {
             Shape::Gate(Operator::And, operands) => ("and", '∧', operands),
             Shape::Gate(Operator::Or, operands) => ("or", '∨', operands),
         };
-        let shape = if operands.is_empty() {
-            "none"
-        } else {
-            "circle"
-        };
+        let is_constant = operands.is_empty();
+        let shape = if is_constant { "none" } else { "circle" };
         self.line(format_args!(
             "{node} [aia={role}, label=\"{symbol}\", shape={shape}, width=0.3, height=0.3, fixedsize=true]"
         ));

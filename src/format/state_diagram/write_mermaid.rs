@@ -6,15 +6,15 @@ use ahash::AHashSet;
 use serde_json::Value;
 
 use crate::error::{Error, Result};
-use crate::format::dot::write_mealy::{fits, separator_for};
-use crate::format::graph::label::Text;
+use crate::format::write::listing::{declarations, edge_label, titles, wildcards};
+use crate::format::write::mealy_labels::{fits, separator_for};
+
 use crate::format::graph::transition_list::SETTING_MARK;
-use crate::format::parse::source::shown;
+
 use crate::format::state_diagram::markup::escape_for_mermaid;
 use crate::lattice::{Configuration, Operator, Shape};
 use crate::model::Model;
-use crate::model::alphabet::{Direction, Label, OPTIONAL_DELTA};
-use crate::model::automaton::Wildcards;
+use crate::model::alphabet::Label;
 use crate::model::mealy::NamedMealy;
 
 /// Mermaid takes an identifier that starts with one of these for something else.
@@ -43,7 +43,7 @@ pub(crate) fn write(model: &Model) -> Result<String> {
 /// The diagram with `input / outputs` on its arrows; none if a label would be read as another.
 fn of_machine(model: &Model, machine: &NamedMealy) -> Option<Writer> {
     let alphabet = &machine.alphabet;
-    let fit = |&label: &Label| fits(label.direction(), alphabet.name(label));
+    let fit = |&label: &Label| fits(alphabet, label);
     if !model.own_labels.iter().all(fit) {
         return None;
     }
@@ -53,12 +53,10 @@ fn of_machine(model: &Model, machine: &NamedMealy) -> Option<Writer> {
     if !separator.is_empty() {
         writer.set("separator", separator);
     }
+    let spell = |outputs: &[Label]| escape_for_mermaid(&machine.spell(outputs, separator));
     let answer = |outputs: &[Label]| match outputs {
         [] => "/".to_owned(),
-        _ => format!(
-            "/ {}",
-            escape_for_mermaid(&machine.spell(outputs, separator))
-        ),
+        _ => format!("/ {}", spell(outputs)),
     };
     let greeting = (!machine.greeting.is_empty()).then(|| answer(&machine.greeting));
     writer.arrow(None, 0, greeting.as_deref());
@@ -73,9 +71,8 @@ fn of_machine(model: &Model, machine: &NamedMealy) -> Option<Writer> {
             };
             let label = format!("{} {answer}", escape_for_mermaid(input));
             writer.arrow(Some(state.index()), transition.target.index(), Some(&label));
-            writer
-                .used
-                .extend(transition.answer.iter().chain([&transition.input]));
+            writer.used.insert(transition.input);
+            writer.used.extend(transition.answer.iter());
         }
     }
     Some(writer)
@@ -84,11 +81,8 @@ fn of_machine(model: &Model, machine: &NamedMealy) -> Option<Writer> {
 /// The diagram with `?a` and `!x` on its arrows.
 fn of_automaton(model: &Model) -> Result<Writer> {
     let automaton = &*model.automaton;
-    let names: Vec<_> = automaton
-        .states()
-        .map(|state| model.names.get(state).into())
-        .collect();
-    let mut writer = Writer::new(&names);
+    let name = |state| model.names.get(state).into();
+    let mut writer = Writer::new(&Vec::from_iter(automaton.states().map(name)));
     writer.set("aia", "plain");
     if model.turn_based {
         writer.set("turn_based", true);
@@ -97,47 +91,24 @@ fn of_automaton(model: &Model) -> Result<Writer> {
     for state in automaton.states() {
         let from = Some(state.index());
         for entry in automaton.written_row(state) {
-            let label = marked(model, entry.label)?;
+            let label = escape_for_mermaid(&edge_label(model, entry.label, "Mermaid")?);
             writer.arrows(model, from, entry.target, Some(&label))?;
             writer.used.insert(entry.label);
         }
-        for (direction, name) in Direction::BOTH
-            .into_iter()
-            .zip(["other_input", "other_output"])
-        {
-            let target = automaton.wildcards(state).of(direction);
-            if target != Wildcards::NONE.of(direction) {
-                writer.arrows(model, from, target, Some(name))?;
-            }
+        for (key, target) in wildcards(model, state) {
+            writer.arrows(model, from, target, Some(key))?;
         }
     }
     Ok(writer)
 }
 
-/// `label` with its mark, escaped.
-fn marked(model: &Model, label: Label) -> Result<String> {
-    if model.alphabet().is_optional_delta(label) {
-        return Ok(OPTIONAL_DELTA.into());
-    }
-    let (name, spelling) = (model.alphabet().name(label), model.alphabet().spell(label));
-    let reads_back = Text::plain(&spelling).marked() == Some((label.direction(), name));
-    if !reads_back || name.contains(char::is_control) {
-        return Err(Error::Unrepresentable(format!(
-            "Mermaid cannot hold the label {}: it would be read as another; YAML can",
-            shown(name)
-        )));
-    }
-    Ok(escape_for_mermaid(&spelling))
-}
-
 /// Whether Mermaid takes `name` for an identifier, and shows it as it is.
 fn is_plain(name: &str) -> bool {
     let lower = name.to_ascii_lowercase();
+    let is_in_word = |byte: u8| byte.is_ascii_alphanumeric() || byte == b'_';
     escape_for_mermaid(name) == name
         && name.starts_with(|first: char| first.is_ascii_alphanumeric())
-        && name
-            .bytes()
-            .all(|byte| byte.is_ascii_alphanumeric() || byte == b'_')
+        && name.bytes().all(is_in_word)
         && !KEYWORDS.iter().any(|keyword| lower.starts_with(keyword))
         && lower != "as"
 }
@@ -189,11 +160,9 @@ impl Writer {
     /// Adds a comment with what Mermaid has no words for.
     fn set(&mut self, name: &str, value: impl Into<Value>) {
         let json = value.into().to_string();
-        let is_word = name == "aia";
-        let text = if is_word {
-            json.trim_matches('"')
-        } else {
-            &json
+        let text = match name {
+            "aia" => json.trim_matches('"'),
+            _ => &json,
         };
         // Mermaid obeys a `%%{…}%%` even in a comment, and a page may hold the diagram as HTML.
         let text = text.replace('%', "\\u0025").replace('<', "\\u003c");
@@ -204,11 +173,8 @@ impl Writer {
     fn arrow(&mut self, from: Option<usize>, to: usize, label: Option<&str>) {
         let from = from.map_or("[*]", |from| &self.identifiers[from]);
         let label = label.map_or(String::new(), |label| format!(" : {label}"));
-        let _ = writeln!(
-            self.arrows,
-            "    {from} --> {}{label}",
-            self.identifiers[to]
-        );
+        let to = &self.identifiers[to];
+        let _ = writeln!(self.arrows, "    {from} --> {to}{label}");
     }
 
     /// Adds an arrow to each alternative of `target`.
@@ -248,29 +214,16 @@ impl Writer {
 
     /// The text, with the metadata of `model` and those of its labels that no arrow has.
     fn finish(mut self, model: &Model) -> String {
-        let alphabet = model.alphabet();
-        for (setting, text) in [
-            ("name", &model.metadata.name),
-            ("description", &model.metadata.description),
-        ] {
-            text.iter()
-                .for_each(|text| self.set(setting, text.as_str()));
+        for (setting, text) in titles(model) {
+            self.set(setting, text);
         }
-        for (direction, setting) in Direction::BOTH.into_iter().zip(["inputs", "outputs"]) {
-            let labels = alphabet.of(direction).iter();
-            let unused =
-                labels.filter(|&&label| model.declares(label) && !self.used.contains(&label));
-            let names: Vec<_> = unused.map(|&label| alphabet.name(label)).collect();
+        for (setting, labels) in declarations(model) {
+            let unused = labels.iter().filter(|label| !self.used.contains(label));
+            let names: Vec<_> = unused.map(|&label| model.alphabet().name(label)).collect();
             if !names.is_empty() {
                 self.set(setting, names);
             }
         }
-        [
-            "stateDiagram-v2\n",
-            &self.settings,
-            &self.declarations,
-            &self.arrows,
-        ]
-        .concat()
+        "stateDiagram-v2\n".to_owned() + &self.settings + &self.declarations + &self.arrows
     }
 }

@@ -12,11 +12,8 @@ pub(crate) fn lasting(model: &Model, silence: Silence) -> Result<Cow<'_, Model>>
     if !model.has_patterns() && !may_lose_silence {
         return Ok(Cow::Borrowed(model));
     }
-    let opened = match model
-        .rebuilder
-        .as_ref()
-        .and_then(|rebuilder| rebuilder.opened.as_deref())
-    {
+    let rebuilder = model.rebuilder.as_ref();
+    let opened = match rebuilder.and_then(|rebuilder| rebuilder.opened.as_deref()) {
         Some(opened) => opened.clone(),
         None => model.opened(silence)?,
     };

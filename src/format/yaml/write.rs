@@ -5,13 +5,13 @@ use std::fmt::Write;
 
 use crate::error::{Error, Result};
 use crate::format::parse::source::shown;
+use crate::format::write::listing::{declaration_key, declarations, titles, wildcards};
 use crate::format::yaml::configuration_parser::DEEPEST_NESTING;
 use crate::format::yaml::declarations::RESERVED;
 use crate::format::yaml::write_groups::{Group, Groups};
 use crate::lattice::Configuration;
 use crate::model::Model;
 use crate::model::alphabet::{Alphabet, DELTA, Direction, Label, OPTIONAL_DELTA};
-use crate::model::automaton::Wildcards;
 use crate::model::names::quote;
 
 /// YAML limits a key on its value's line to 1024 characters.
@@ -21,74 +21,37 @@ pub(crate) fn write(model: &Model) -> Result<String> {
     let automaton = &*model.automaton;
     let alphabet = &automaton.alphabet;
     let groups = Groups::of(model);
-    let keys: Vec<_> = alphabet
-        .labels()
-        .iter()
-        .map(|label| match groups.0.get(label) {
-            Some(group) => Ok(group.name.clone()),
-            None => key(alphabet, *label),
-        })
-        .collect::<Result<_>>()?;
+    let key_of = |label: &Label| match groups.0.get(label) {
+        Some(group) => Ok(group.name.clone()),
+        None => key(alphabet, *label),
+    };
+    let keys = alphabet.labels().iter().map(key_of);
+    let keys = keys.collect::<Result<Vec<_>>>()?;
     let mut file = String::new();
-    for (section, text) in [
-        ("name", &model.metadata.name),
-        ("description", &model.metadata.description),
-    ] {
-        text.iter()
-            .for_each(|text| entry(&mut file, "", section, &scalar(text)));
+    for (section, text) in titles(model) {
+        entry(&mut file, "", section, &scalar(text));
     }
-    for (section, direction) in [("inputs", Direction::Input), ("outputs", Direction::Output)] {
-        let declared: Vec<_> = alphabet
-            .of(direction)
-            .iter()
-            .filter(|&&label| model.declares(label))
-            .collect();
-        entry(
-            &mut file,
-            "",
-            section,
-            if declared.is_empty() { "[]" } else { "" },
-        );
-        for &label in declared {
-            let _ = writeln!(file, "- {}", scalar(alphabet.name(label)));
-        }
+    for (section, labels) in declarations(model) {
+        let names = labels.iter().map(|&label| alphabet.name(label));
+        list(&mut file, "", section, names.collect());
     }
     write_groups(&mut file, &groups);
     if model.turn_based {
         entry(&mut file, "", "turn_based", "true");
     }
-    entry(
-        &mut file,
-        "",
-        "initial",
-        &configuration(model, automaton.initial)?,
-    );
-    entry(
-        &mut file,
-        "",
-        "states",
-        if model.state_count() == 0 { "{}" } else { "" },
-    );
+    let initial = configuration(model, automaton.initial)?;
+    entry(&mut file, "", "initial", &initial);
+    let opening = |is_empty| if is_empty { "{}" } else { "" };
+    entry(&mut file, "", "states", opening(model.state_count() == 0));
     for state in automaton.states() {
         let listed = groups.row(automaton, state).into_iter();
-        let mut row: Vec<_> = listed
-            .map(|entry| (keys[entry.label.index()].as_str(), entry.target))
-            .collect();
-        for (name, direction) in [
-            ("other_input", Direction::Input),
-            ("other_output", Direction::Output),
-        ] {
-            let target = automaton.wildcards(state).of(direction);
-            if target != Wildcards::NONE.of(direction) {
-                row.push((name, target));
-            }
+        let listed = listed.map(|entry| (keys[entry.label.index()].as_str(), entry.target));
+        let mut row: Vec<_> = listed.collect();
+        for (key, target) in wildcards(model, state) {
+            row.push((key, target));
         }
-        entry(
-            &mut file,
-            "  ",
-            &model.names.get(state),
-            if row.is_empty() { "{}" } else { "" },
-        );
+        let name = model.names.get(state);
+        entry(&mut file, "  ", &name, opening(row.is_empty()));
         for (key, target) in row {
             entry(&mut file, "    ", key, &configuration(model, target)?);
         }
@@ -102,23 +65,23 @@ fn write_groups(file: &mut String, groups: &Groups<'_>) {
     }
     for Group { name, pattern, .. } in groups.0.values() {
         entry(file, "  ", name, "");
-        let section = match pattern.direction {
-            Direction::Input => "inputs",
-            Direction::Output => "outputs",
-        };
-        let (main, also) = pattern
-            .all
-            .split_first()
-            .map_or((".*", &[][..]), |(main, also)| (main, also));
-        entry(file, "    ", section, &scalar(main));
-        for (key, texts) in [("and", also), ("except", &pattern.except)] {
+        let mut all = pattern.all.iter().map(String::as_str);
+        let main = scalar(all.next().unwrap_or(".*"));
+        entry(file, "    ", declaration_key(pattern.direction), &main);
+        let except = Vec::from_iter(pattern.except.iter().map(String::as_str));
+        for (key, texts) in [("and", all.collect()), ("except", except)] {
             if !texts.is_empty() {
-                entry(file, "    ", key, "");
-            }
-            for text in texts {
-                let _ = writeln!(file, "    - {}", scalar(text));
+                list(file, "    ", key, texts);
             }
         }
+    }
+}
+
+/// Adds an entry of a mapping whose value is a list.
+fn list(file: &mut String, indent: &str, key: &str, items: Vec<&str>) {
+    entry(file, indent, key, if items.is_empty() { "[]" } else { "" });
+    for item in items {
+        let _ = writeln!(file, "{indent}- {}", scalar(item));
     }
 }
 
@@ -157,13 +120,8 @@ fn scalar(text: &str) -> Cow<'_, str> {
         return text.into();
     }
     // YAML 1.1 takes the first two for line ends, and the others may not stand in a file.
-    let needs_escape = |character: char| {
-        character.is_control()
-            || matches!(
-                character,
-                '\u{2028}' | '\u{2029}' | '\u{feff}' | '\u{fffe}' | '\u{ffff}'
-            )
-    };
+    let special = "\u{2028}\u{2029}\u{feff}\u{fffe}\u{ffff}";
+    let needs_escape = |character: char| character.is_control() || special.contains(character);
     if !text.contains(needs_escape) {
         return format!("'{}'", text.replace('\'', "''")).into();
     }
@@ -188,10 +146,8 @@ fn key(alphabet: &Alphabet, label: Label) -> Result<String> {
         return Ok(DELTA.into());
     }
     let declarations = |name: &str| {
-        Direction::BOTH
-            .into_iter()
-            .filter_map(|direction| alphabet.find(direction, name))
-            .count()
+        let is_declared = |&direction: &Direction| alphabet.find(direction, name).is_some();
+        Direction::BOTH.into_iter().filter(is_declared).count()
     };
     let marked = [format!("{name}{}", direction.mark()), alphabet.spell(label)];
     let clear = marked.into_iter().find(|key| {

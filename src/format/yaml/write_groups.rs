@@ -27,10 +27,8 @@ impl<'a> Groups<'a> {
             };
             let mut name = format!("like {}", alphabet.spell(label));
             let direction = label.direction();
-            while [direction, direction.opposite()]
-                .iter()
-                .any(|&side| alphabet.find(side, &name).is_some())
-            {
+            let is_taken = |name: &str, side| alphabet.find(side, name).is_some();
+            while is_taken(&name, direction) || is_taken(&name, direction.opposite()) {
                 name.push('\'');
             }
             // The pattern was compiled when its stand-in was found.
@@ -39,20 +37,13 @@ impl<'a> Groups<'a> {
                 alphabet.class_of(other).is_none()
                     && holds.iter().any(|holds| holds(&alphabet.label_name(other)))
             };
-            let also_holds = alphabet
-                .of(direction)
-                .iter()
-                .copied()
-                .filter(is_held)
-                .collect();
-            groups.insert(
-                label,
-                Group {
-                    name,
-                    pattern,
-                    also_holds,
-                },
-            );
+            let labels = alphabet.of(direction).iter().copied();
+            let group = Group {
+                name,
+                pattern,
+                also_holds: labels.filter(is_held).collect(),
+            };
+            groups.insert(label, group);
         }
         Self(groups)
     }
@@ -60,17 +51,14 @@ impl<'a> Groups<'a> {
     /// The row of `state`, in which each label that one of its groups would take has a key of its own.
     pub(super) fn row(&self, automaton: &Automaton, state: State) -> Vec<Transition> {
         let mut row: Vec<_> = automaton.written_row(state).collect();
+        let explicit = |label| Transition {
+            label,
+            target: automaton.target(state, label),
+        };
         // Only a key makes a group's inputs the model's own, so the first state has one for each.
-        for &label in self
-            .0
-            .keys()
-            .filter(|label| state == State::FIRST && label.is_input())
-        {
-            if row.iter().all(|entry| entry.label != label) {
-                row.push(Transition {
-                    label,
-                    target: automaton.target(state, label),
-                });
+        for &label in self.0.keys().filter(|_| state == State::FIRST) {
+            if label.is_input() && row.iter().all(|entry| entry.label != label) {
+                row.push(explicit(label));
             }
         }
         let groups = row.iter().filter_map(|entry| self.0.get(&entry.label));
@@ -78,10 +66,7 @@ impl<'a> Groups<'a> {
         for entry in &row {
             covered.remove(&entry.label);
         }
-        row.extend(covered.into_iter().map(|&label| Transition {
-            label,
-            target: automaton.target(state, label),
-        }));
+        row.extend(covered.into_iter().copied().map(explicit));
         row
     }
 }
