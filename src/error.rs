@@ -67,18 +67,12 @@ pub struct FileError {
 
 impl fmt::Display for FileError {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let Self {
-            file,
-            line,
-            column,
-            message,
-            help,
-            excerpt: (excerpt, before),
-        } = self;
-        writeln!(formatter, "{file}:{line}:{column}: {message}")?;
+        let (file, (excerpt, before)) = (&self.file, &self.excerpt);
+        let place = format!("{file}:{}:{}", self.line, self.column);
+        writeln!(formatter, "{place}: {}", self.message)?;
         if !excerpt.trim().is_empty() {
             writeln!(formatter, "  | {excerpt}\n  | {}^", " ".repeat(*before))?;
         }
-        write!(formatter, "  help: {help}")
+        write!(formatter, "  help: {}", self.help)
     }
 }

@@ -1,8 +1,7 @@
 //! Where a path leads: to a file that is replaced, or to a stream that is appended to.
 
 use std::io::{self, ErrorKind};
-use std::path::Path;
-use std::path::{Component, PathBuf};
+use std::path::{Component, Path, PathBuf};
 
 use crate::format::output::files_read::Identity;
 use crate::format::output::stream::Stream;
@@ -20,9 +19,8 @@ impl Destination {
     pub(super) fn of(path: &Path) -> io::Result<Self> {
         let ends_in_separator = path.to_string_lossy().ends_with(std::path::is_separator);
         if path.is_dir() || ends_in_separator || path.file_name().is_none() {
-            return Err(io::Error::other(
-                "this names a folder, where a file is needed",
-            ));
+            let message = "this names a folder, where a file is needed";
+            return Err(io::Error::other(message));
         }
         // Opened anew, these would get an offset of their own, and text would be written over.
         let identity = Identity::of(path);

@@ -1,7 +1,6 @@
 //! The files that a run reads, so that none of them is written.
 
-use std::path::Path;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, Mutex};
 
@@ -40,8 +39,9 @@ pub(crate) struct Inputs {
 impl Inputs {
     /// Notes a file; `-` is standard input.
     pub(crate) fn add(&self, path: &Path) {
-        let path = if path == Path::new("-") {
-            Path::new("/dev/stdin")
+        let is_stdin = path == Path::new("-");
+        let path = if is_stdin {
+            "/dev/stdin".as_ref()
         } else {
             path
         };
@@ -60,14 +60,8 @@ impl Inputs {
     }
 
     pub(crate) fn identities(&self) -> AHashSet<Identity> {
-        let paths = self
-            .paths
-            .lock()
-            .map(|paths| paths.clone())
-            .unwrap_or_default();
-        paths
-            .iter()
-            .filter_map(|path| Identity::of_file(path))
-            .collect()
+        let paths = self.paths.lock().map(|paths| paths.clone()).ok();
+        let paths = paths.iter().flatten();
+        paths.filter_map(|path| Identity::of_file(path)).collect()
     }
 }

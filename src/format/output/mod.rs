@@ -10,8 +10,7 @@ pub(crate) mod staging;
 pub(crate) mod stream;
 
 use std::fs;
-use std::path::Path;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::time::Instant;
 
 use ahash::AHashSet;
@@ -24,17 +23,17 @@ use crate::format::output::staging::Staging;
 
 /// Who chose the name of a file.
 #[derive(Clone, Copy, PartialEq, Eq)]
-enum Naming {
+enum NamedBy {
     /// The user did, and so allowed it to be replaced.
-    ByUser,
+    User,
     /// The user named only its folder.
-    InFolder,
+    Folder,
 }
 
 struct Output {
     path: PathBuf,
     contents: Vec<u8>,
-    naming: Naming,
+    named_by: NamedBy,
 }
 
 /// The files of one command.
@@ -68,7 +67,7 @@ impl Outputs {
         self.files.push(Output {
             path: path.into(),
             contents: contents.into(),
-            naming: Naming::ByUser,
+            named_by: NamedBy::User,
         });
     }
 
@@ -77,7 +76,7 @@ impl Outputs {
         self.files.push(Output {
             path,
             contents: contents.into(),
-            naming: Naming::InFolder,
+            named_by: NamedBy::Folder,
         });
     }
 
@@ -96,32 +95,25 @@ impl Outputs {
     pub(crate) fn check(&self, inputs: &Inputs) -> Result<Vec<Destination>> {
         let read = inputs.identities();
         let mut destinations = Vec::new();
-        for Output { path, naming, .. } in &self.files {
+        for Output { path, named_by, .. } in &self.files {
             let destination = Destination::of(path).map_err(|error| Error::io(path, error))?;
-            if Identity::of_file(path).is_some_and(|identity| read.contains(&identity)) {
-                return Err(refusal(
-                    path,
-                    "is an input of this run and would be overwritten; name another file",
-                ));
-            }
-            let replaces = matches!(destination, Destination::File(_)) && path.exists();
-            if replaces && *naming == Naming::InFolder && !is_ours(path) {
-                return Err(refusal(
-                    path,
-                    "was not written by aiabmc; move it, or name another folder",
-                ));
-            }
-            if replaces
-                && *naming == Naming::ByUser
-                && !inputs.are_all_known()
-                && may_be_model(path)
-            {
-                return Err(refusal(
-                    path,
-                    "may be imported by a model that was not read to its end; it is kept",
-                ));
-            }
-            destinations.push(destination);
+            let replaces = destination.file().is_some() && path.exists();
+            let reason = match named_by {
+                _ if is_among(path, &read) => {
+                    "is an input of this run and would be overwritten; name another file"
+                }
+                NamedBy::Folder if replaces && !is_ours(path) => {
+                    "was not written by aiabmc; move it, or name another folder"
+                }
+                NamedBy::User if replaces && !inputs.are_all_known() && may_be_model(path) => {
+                    "may be imported by a model that was not read to its end; it is kept"
+                }
+                _ => {
+                    destinations.push(destination);
+                    continue;
+                }
+            };
+            return Err(refusal(path, reason));
         }
         ensure_apart(&destinations)?;
         Ok(destinations)
@@ -155,19 +147,17 @@ impl Outputs {
             staging
                 .add(place, &file.contents)
                 .map_err(|error| Error::io(&file.path, error))?;
-            match file.naming {
-                Naming::ByUser => written.named.push(file.path.clone()),
-                Naming::InFolder => written.in_folders.push(file.path.clone()),
+            match file.named_by {
+                NamedBy::User => written.named.push(file.path.clone()),
+                NamedBy::Folder => written.in_folders.push(file.path.clone()),
             }
         }
         // What went to a stream cannot be taken back, so streams come as late as they can.
         for (file, destination) in self.files.iter().zip(&destinations) {
-            let Destination::Stream(stream) = destination else {
-                continue;
-            };
-            stream
-                .append(&file.contents, deadline)
-                .map_err(|error| Error::io(&file.path, error))?;
+            if let Destination::Stream(stream) = destination {
+                let appended = stream.append(&file.contents, deadline);
+                appended.map_err(|error| Error::io(&file.path, error))?;
+            }
         }
         staging.put_in_place()?;
         for path in &written.removed {
@@ -180,22 +170,18 @@ impl Outputs {
     fn removable(&self, inputs: &Inputs) -> Result<Vec<PathBuf>> {
         let read = inputs.identities();
         let renewed: AHashSet<_> = self.files.iter().map(|file| &file.path).collect();
-        let mut removable = Vec::new();
-        for path in self
-            .stale
-            .iter()
-            .filter(|path| !renewed.contains(path) && is_ours(path))
-        {
-            if Identity::of_file(path).is_some_and(|identity| read.contains(&identity)) {
-                return Err(refusal(
-                    path,
-                    "is an input of this run and would be removed; name another folder",
-                ));
-            }
-            removable.push(path.clone());
+        let is_removable = |path: &&PathBuf| !renewed.contains(path) && is_ours(path);
+        let removable: Vec<_> = self.stale.iter().filter(is_removable).cloned().collect();
+        if let Some(path) = removable.iter().find(|path| is_among(path, &read)) {
+            let reason = "is an input of this run and would be removed; name another folder";
+            return Err(refusal(path, reason));
         }
         Ok(removable)
     }
+}
+
+fn is_among(path: &Path, files: &AHashSet<Identity>) -> bool {
+    Identity::of_file(path).is_some_and(|identity| files.contains(&identity))
 }
 
 fn refusal(path: &Path, reason: &str) -> Error {
@@ -206,11 +192,7 @@ fn refusal(path: &Path, reason: &str) -> Error {
 fn ensure_apart(destinations: &[Destination]) -> Result<()> {
     let mut places: Vec<_> = destinations.iter().filter_map(Destination::file).collect();
     places.sort_unstable();
-    match places.windows(2).find(|pair| pair[1].starts_with(pair[0])) {
-        Some(pair) => Err(refusal(
-            pair[0],
-            "is named for two outputs; give each a path of its own",
-        )),
-        None => Ok(()),
-    }
+    let clash = places.windows(2).find(|pair| pair[1].starts_with(pair[0]));
+    let reason = "is named for two outputs; give each a path of its own";
+    clash.map_or(Ok(()), |pair| Err(refusal(pair[0], reason)))
 }

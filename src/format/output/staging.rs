@@ -1,8 +1,7 @@
 //! Files on their way into place. If it is dropped before that, it leaves nothing behind.
 
 use std::io::Write;
-use std::path::Path;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::{fs, io};
 
 use tempfile::TempPath;
@@ -20,11 +19,8 @@ impl Staging {
     /// Writes `contents` beside the absolute path `place`.
     pub(super) fn add(&mut self, place: &Path, contents: &[u8]) -> io::Result<()> {
         let folder = place.parent().unwrap_or(place);
-        let missing: Vec<_> = folder
-            .ancestors()
-            .take_while(|folder| !folder.exists())
-            .collect();
-        for folder in missing.into_iter().rev() {
+        let missing = folder.ancestors().take_while(|folder| !folder.exists());
+        for folder in Vec::from_iter(missing).into_iter().rev() {
             fs::create_dir(folder)?;
             self.made.push(folder.into());
         }

@@ -34,10 +34,8 @@ impl Stream {
                 Ok(()) => {}
                 Err(RecvTimeoutError::Disconnected) => break,
                 Err(RecvTimeoutError::Timeout) => {
-                    return Err(io::Error::new(
-                        ErrorKind::TimedOut,
-                        "time ran out while waiting for a reader",
-                    ));
+                    let message = "time ran out while waiting for a reader";
+                    return Err(io::Error::new(ErrorKind::TimedOut, message));
                 }
             }
         }
