@@ -1,20 +1,19 @@
 //! A catalogue with a formula on each line, or in NuSMV's `LTLSPEC` or Spin's `ltl { … }`.
 
 use std::ops::Range;
-use std::path::Path;
 
 use ahash::AHashSet;
 
 use crate::error::Result;
-use crate::format::parse::label_groups::Parameters;
+
 use crate::format::parse::parsed_model::Document;
-use crate::format::parse::source::{Source, identity, shown};
+use crate::format::parse::source::{Source, shown};
 use crate::logic::compile::compile;
 use crate::logic::syntax::ambiguity::note_ambiguities;
 use crate::logic::syntax::parser;
 use crate::logic::syntax::scope::{Declared, Scope, SyntaxError};
 use crate::model::CompositionKind;
-use crate::model::metadata::Metadata;
+
 use crate::model::names::composed;
 use crate::model::parsed::ParsedModel;
 use crate::model::projection::Projection;
@@ -68,10 +67,7 @@ pub(super) fn read(source: &Source) -> Result<Document> {
     let code = without_comments(&source.text).map_err(|offset| {
         source.error(offset, "this comment is never closed", "end it with `*/`")
     })?;
-    let metadata = Metadata {
-        identity: identity(Path::new(&source.name)),
-        ..Metadata::of_source(&source.name)
-    };
+    let metadata = source.metadata();
     let mut statements = Statements {
         source,
         code: &code,
@@ -80,52 +76,36 @@ pub(super) fn read(source: &Source) -> Result<Document> {
     let mut rules = Vec::new();
     let mut taken = AHashSet::new();
     let (mut line, mut counted) = (1, 0);
-    while let Some(Statement {
-        name,
-        start,
-        formula,
-    }) = statements.next()?
-    {
+    while let Some(statement) = statements.next()? {
+        let (name, start, formula) = (statement.name, statement.start, statement.formula);
         line += code[counted..start].matches('\n').count();
         counted = start;
         let name = name.map_or_else(|| format!("line {line}"), |name| composed(name).into());
         if !taken.insert(name.clone()) {
             let message = format!("the rule's name {} is repeated", shown(&name));
-            return Err(source.error(
-                start,
-                message,
-                "give each rule a name, or a line, of its own",
-            ));
+            let help = "give each rule a name, or a line, of its own";
+            return Err(source.error(start, message, help));
         }
         let outcome = parser::parse(&code[formula.clone()], Projection::default(), &Undeclared);
         let reading = outcome.map_err(|complaint| {
-            source.error(
-                formula.start + complaint.offset,
-                complaint.message,
-                complaint.help,
-            )
+            let offset = formula.start + complaint.offset;
+            source.error(offset, complaint.message, complaint.help)
         })?;
         let mut parsed = ParsedModel::with_metadata(metadata.of_rule(&name, None));
-        note_ambiguities(
-            &mut parsed,
-            &format!("{}:{line}", source.name),
-            reading.ambiguities,
-        );
-        parsed.metadata.spelling.undeclared = reading
-            .formula
-            .named_labels()
-            .into_iter()
-            .cloned()
-            .collect();
+        let place = format!("{}:{line}", source.name);
+        note_ambiguities(&mut parsed, &place, reading.ambiguities);
+        let named = reading.formula.named_labels();
+        parsed.metadata.spelling.undeclared = named.into_iter().cloned().collect();
         compile(reading.formula, &mut parsed)?;
         rules.push(Document::from(parsed));
     }
     if rules.is_empty() {
         return Err(source.error(0, "this file has no formulas", EXAMPLE));
     }
+    let catalogue = ParsedModel::with_metadata(metadata);
     Ok(Document::joining(
         CompositionKind::Catalogue,
-        ParsedModel::with_metadata(metadata),
+        catalogue,
         rules,
     ))
 }
@@ -135,7 +115,7 @@ struct Undeclared;
 
 impl Scope for Undeclared {
     fn fill(&self, text: &str) -> Result<String, SyntaxError> {
-        Parameters::default().fill(text)
+        Ok(composed(text).into())
     }
 
     fn declared(&self, _: &str) -> Result<Option<Declared>, SyntaxError> {
@@ -158,10 +138,8 @@ fn without_comments(text: &str) -> Result<String, usize> {
     while let Some(character) = text[code.len()..].chars().next() {
         let rest = &text[code.len()..];
         // Within a name, the marks of comments are letters.
-        let is_apart = code
-            .chars()
-            .next_back()
-            .is_none_or(|last| last.is_whitespace() || ");}".contains(last));
+        let last = code.chars().next_back();
+        let is_apart = last.is_none_or(|last| last.is_whitespace() || ");}".contains(last));
         let is_macro = rest.starts_with("#define") || rest.starts_with("#include");
         let length = if is_quoted || !is_apart || is_macro {
             0
@@ -175,11 +153,8 @@ fn without_comments(text: &str) -> Result<String, usize> {
             0
         };
         if length > 0 {
-            code.extend(
-                rest[..length]
-                    .bytes()
-                    .map(|byte| if byte == b'\n' { '\n' } else { ' ' }),
-            );
+            let blank = |byte| if byte == b'\n' { '\n' } else { ' ' };
+            code.extend(rest[..length].bytes().map(blank));
         } else if is_quoted && (rest.starts_with("\\\"") || rest.starts_with("\\\\")) {
             code += &rest[..2];
         } else {
@@ -229,10 +204,8 @@ impl<'a> Statements<'a> {
     /// Takes `symbol`, which must stand next in a statement like `example`.
     fn expect(&mut self, symbol: &'a str, example: &str) -> Result<()> {
         if !self.rest().starts_with(symbol) {
-            let message = format!("expected `{symbol}`");
-            return Err(self
-                .source
-                .error(self.offset, message, format!("write `{example}`")));
+            let (message, help) = (format!("expected `{symbol}`"), format!("write `{example}`"));
+            return Err(self.source.error(self.offset, message, help));
         }
         self.take(symbol);
         Ok(())
@@ -287,11 +260,9 @@ impl<'a> Statements<'a> {
         self.expect("{", BLOCK)?;
         let closing = outside_quotes(self.rest()).find(|&(_, character)| character == '}');
         let Some((length, _)) = closing else {
-            return Err(self.source.error(
-                start,
-                "this block is never closed",
-                format!("write `{BLOCK}`"),
-            ));
+            let message = "this block is never closed";
+            let help = format!("write `{BLOCK}`");
+            return Err(self.source.error(start, message, help));
         };
         let formula = self.offset..self.offset + length;
         self.offset = formula.end + 1;

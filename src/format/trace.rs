@@ -6,34 +6,34 @@ use crate::model::names::{composed, nearest, unquote};
 
 const MARKS: [char; 3] = ['?', '!', '~'];
 
+/// The events of `text`, which is `?a !x ~b` or a JSON list of such spellings.
 pub(crate) fn parse_trace(alphabet: &Alphabet, text: &str) -> Result<Vec<Event>> {
     let text = text.trim();
-    let spellings = match serde_json::from_str(text) {
-        Ok(list) => list,
-        Err(_) => split(text.strip_prefix("trace:").unwrap_or(text))?,
-    };
-    let find = |(index, spelling): (usize, &String)| match alphabet.find_event(&composed(spelling))
-    {
-        Some(event) if event.is_refusal() && index + 1 < spellings.len() => Err(Error::Usage(
-            format!("nothing can follow the refusal `{spelling}`: it ends a trace"),
-        )),
-        Some(event) => Ok(event),
-        None => {
-            let near = nearest(
-                spelling,
-                alphabet.labels().iter().map(|&label| alphabet.spell(label)),
-            );
-            let advice = match near {
-                _ if spelling == "!delta" => "; --quiescence adds it".into(),
-                Some(near) => format!("; the nearest is `{near}`"),
-                None => String::new(),
-            };
-            Err(Error::Usage(format!(
-                "the trace has `{spelling}`, which is no label of these models{advice}"
-            )))
+    let spellings = serde_json::from_str(text)
+        .or_else(|_| split(text.strip_prefix("trace:").unwrap_or(text)))?;
+    let mut events = Vec::new();
+    for spelling in &spellings {
+        let event = alphabet.find_event(&composed(spelling));
+        let event = event.ok_or_else(|| unknown_label(alphabet, spelling))?;
+        events.push(event);
+        if event.is_refusal() && events.len() < spellings.len() {
+            let message = format!("nothing can follow the refusal `{spelling}`: it ends a trace");
+            return Err(Error::Usage(message));
         }
+    }
+    Ok(events)
+}
+
+fn unknown_label(alphabet: &Alphabet, spelling: &str) -> Error {
+    let known = alphabet.labels().iter().map(|&label| alphabet.spell(label));
+    let advice = match nearest(spelling, known) {
+        _ if spelling == "!delta" => "; --quiescence adds it".into(),
+        Some(near) => format!("; the nearest is `{near}`"),
+        None => String::new(),
     };
-    spellings.iter().enumerate().map(find).collect()
+    Error::Usage(format!(
+        "the trace has `{spelling}`, which is no label of these models{advice}"
+    ))
 }
 
 fn split(mut rest: &str) -> Result<Vec<String>> {

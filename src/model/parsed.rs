@@ -20,6 +20,14 @@ impl Key {
     pub(super) const OPTIONAL_DELTA: Self = Self(3);
     const FIRST_LABEL: u32 = 4;
 
+    /// The key for all labels of `direction` that a state does not list.
+    pub(crate) fn wildcard(direction: Direction) -> Self {
+        match direction {
+            Direction::Input => Self::OTHER_INPUT,
+            Direction::Output => Self::OTHER_OUTPUT,
+        }
+    }
+
     pub(crate) fn index(self) -> usize {
         self.0 as usize
     }
@@ -124,6 +132,15 @@ impl ParsedModel {
             self.labels.push(label.clone());
             Key(Key::FIRST_LABEL + self.labels.len() as u32 - 1)
         })
+    }
+
+    #[inline]
+    pub(crate) fn add_edge(&mut self, source: State, key: Key, target: Configuration) {
+        self.edges.push(Edge {
+            source,
+            key,
+            target,
+        });
     }
 
     pub(crate) fn optional_delta(&mut self) -> Key {

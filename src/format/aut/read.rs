@@ -2,7 +2,7 @@
 
 use ahash::AHashMap;
 
-use crate::error::{Error, Result};
+use crate::error::Result;
 use crate::format::aut::read_mealy;
 use crate::format::aut::wildcards;
 use crate::format::parse::source::{Source, shown};
@@ -10,7 +10,7 @@ use crate::lattice::State;
 use crate::model::alphabet::Direction;
 use crate::model::alphabet::MealyOutputs;
 use crate::model::names::{Names, StateNames, composed};
-use crate::model::parsed::{Edge, Key, ParsedLabel, ParsedModel};
+use crate::model::parsed::{Key, ParsedLabel, ParsedModel};
 
 const HEADER: &str = "an .aut file starts with `des (INITIAL, TRANSITIONS, STATES)`";
 const TRANSITION: &str = "a transition is written `(FROM, \"LABEL\", TO)`";
@@ -29,10 +29,8 @@ pub(crate) fn read(source: &Source, outputs: &MealyOutputs) -> Result<ParsedMode
         has_stand_in: false,
     };
     let promised = reader.header(header)?;
-    reader
-        .parsed
-        .edges
-        .reserve(promised.min(rest.len() / SHORTEST_TRANSITION));
+    let room = promised.min(rest.len() / SHORTEST_TRANSITION);
+    reader.parsed.edges.reserve(room);
     while !rest.is_empty() {
         if reader.listed.is_none()
             && reader.parsed.edges.len() < promised
@@ -49,7 +47,8 @@ pub(crate) fn read(source: &Source, outputs: &MealyOutputs) -> Result<ParsedMode
                 let message = format!(
                     "there are more transitions than the {promised} that the header promises"
                 );
-                return Err(reader.error(line, message, "correct the second number of the header"));
+                let help = "correct the second number of the header";
+                return Err(source.error_on(line, message, help));
             }
         }
     }
@@ -57,16 +56,11 @@ pub(crate) fn read(source: &Source, outputs: &MealyOutputs) -> Result<ParsedMode
     if found < promised {
         let message =
             format!("the header promises {promised} transitions, but the file ends after {found}");
-        return Err(source.error(
-            source.text.trim_end().len(),
-            message,
-            "the file seems cut off; write it again",
-        ));
+        let help = "the file seems cut off; write it again";
+        return Err(source.error(source.text.trim_end().len(), message, help));
     }
-    reader.parsed.names = reader.listed.map_or(
-        StateNames::Numbered(reader.declared as usize),
-        StateNames::Listed,
-    );
+    let numbered = StateNames::Numbered(reader.declared as usize);
+    reader.parsed.names = reader.listed.map_or(numbered, StateNames::Listed);
     if reader.has_stand_in {
         wildcards::leave_named_labels_out(&mut reader.parsed);
     }
@@ -92,17 +86,6 @@ struct Reader<'a> {
 }
 
 impl<'a> Reader<'a> {
-    /// An error at `part`, which is a slice of the source.
-    fn error(&self, part: &str, message: impl Into<String>, help: &str) -> Error {
-        self.source.error(
-            part.as_ptr()
-                .addr()
-                .saturating_sub(self.source.text.as_ptr().addr()),
-            message,
-            help,
-        )
-    }
-
     /// Gives the promised number of transitions.
     fn header(&mut self, line: &'a str) -> Result<usize> {
         let fields = line
@@ -111,12 +94,12 @@ impl<'a> Reader<'a> {
             .and_then(|_| parenthesized(&line[3..]));
         let fields: Vec<_> = fields.unwrap_or("").splitn(4, ',').map(str::trim).collect();
         let [initial, transitions, states] = fields[..] else {
-            return Err(self.error(line, "this is no .aut header", HEADER));
+            return Err(self.source.error_on(line, "this is no .aut header", HEADER));
         };
         let count = |field: &str| {
-            field
-                .parse::<u64>()
-                .map_err(|_| self.error(field, format!("{} is no count", shown(field)), HEADER))
+            let message = || format!("{} is no count", shown(field));
+            let count = field.parse::<u64>();
+            count.map_err(|_| self.source.error_on(field, message(), HEADER))
         };
         let (promised, declared) = (count(transitions)?, count(states)?);
         self.declared = declared;
@@ -143,11 +126,7 @@ impl<'a> Reader<'a> {
         let rest = rest
             .strip_prefix(b")\n")
             .or_else(|| rest.strip_prefix(b")\r\n"))?;
-        self.parsed.edges.push(Edge {
-            source,
-            key,
-            target: target.into(),
-        });
+        self.parsed.add_edge(source, key, target.into());
         Some(&text[text.len() - rest.len()..])
     }
 
@@ -168,48 +147,36 @@ impl<'a> Reader<'a> {
             let (label, target) = rest.rsplit_once(',')?;
             Some([source, label, target].map(str::trim))
         });
-        let [source, label, target] =
-            fields.ok_or_else(|| self.error(line, "this line is no transition", TRANSITION))?;
-        let edge = Edge {
-            source: self.state(source)?,
-            key: self.key(label)?,
-            target: self.state(target)?.into(),
+        let malformed = || {
+            self.source
+                .error_on(line, "this line is no transition", TRANSITION)
         };
-        self.parsed.edges.push(edge);
+        let [source, label, target] = fields.ok_or_else(malformed)?;
+        let (source, key, target) = (self.state(source)?, self.key(label)?, self.state(target)?);
+        self.parsed.add_edge(source, key, target.into());
         Ok(())
     }
 
     fn state(&mut self, field: &'a str) -> Result<State> {
-        if field
-            .split_whitespace()
-            .nth(1)
-            .is_some_and(|word| word.split(['/', '.']).all(is_number) && !is_number(word))
-        {
-            return Err(self.error(
-                field,
-                "probabilistic transitions are not supported",
-                "give each target a transition of its own",
-            ));
+        let (source, declared) = (self.source, self.declared);
+        let refuse = |message: &str, help| Err(source.error_on(field, message, help));
+        let is_fraction = |word: &str| word.split(['/', '.']).all(is_number) && !is_number(word);
+        if field.split_whitespace().nth(1).is_some_and(is_fraction) {
+            let help = "give each target a transition of its own";
+            return refuse("probabilistic transitions are not supported", help);
         }
-        let number = field.parse::<u64>().ok();
-        let declared = self.declared;
         if field.is_empty() || !self.named && !is_number(field) {
-            return Err(self.error(
-                field,
-                format!("{} is no state number", shown(field)),
-                TRANSITION,
-            ));
+            return refuse(&format!("{} is no state number", shown(field)), TRANSITION);
         }
+        let out_of_range = |why: String, help| {
+            let message = format!("state {} is out of range: {why}", shown(field));
+            refuse(&message, help)
+        };
+        let number = field.parse::<u64>().ok();
         if !self.named && number.is_none_or(|number| number >= declared) {
-            let message = format!(
-                "state {} is out of range: the header declares {declared} states",
-                shown(field)
-            );
-            return Err(self.error(
-                field,
-                message,
-                "states are numbered from 0; correct this one, or the last number of the header",
-            ));
+            let help =
+                "states are numbered from 0; correct this one, or the last number of the header";
+            return out_of_range(format!("the header declares {declared} states"), help);
         }
         let index = match (&mut self.listed, number) {
             (None, number) => number.unwrap_or(0) as usize,
@@ -217,15 +184,9 @@ impl<'a> Reader<'a> {
             (Some(names), None) => names.intern(&composed(field.trim_matches('"'))),
         };
         if index as u64 >= declared {
-            let message = format!(
-                "state {} is out of range: it is one more than the {declared} that the header declares",
-                shown(field)
-            );
-            return Err(self.error(
-                field,
-                message,
-                "look for a misspelt state, or correct the last number of the header",
-            ));
+            let why = format!("it is one more than the {declared} that the header declares");
+            let help = "look for a misspelt state, or correct the last number of the header";
+            return out_of_range(why, help);
         }
         Ok(State::new(index))
     }
@@ -234,30 +195,16 @@ impl<'a> Reader<'a> {
         if let Some(&key) = self.keys.get(field.as_bytes()) {
             return Ok(key);
         }
-        let quoted = field
-            .strip_prefix('"')
-            .and_then(|rest| rest.strip_suffix('"'));
-        let exchange = field
-            .strip_prefix('\'')
-            .and_then(|rest| rest.strip_suffix('\''))
-            .filter(|text| text.contains(" / "));
-        let quoted = quoted.or(exchange);
+        let inside = |quote| field.strip_prefix(quote)?.strip_suffix(quote);
+        let exchange = inside('\'').filter(|text| text.contains(" / "));
+        let quoted = inside('"').or(exchange);
         let text = quoted.unwrap_or(field);
-        let suspect = is_several_fields(text, quoted.is_some());
-        let (direction, name) = if exchange.is_some() {
-            (None, text)
-        } else {
-            split_mark(text)
-        };
-        if name.is_empty()
-            || suspect
-            || quoted.is_none() && (field.starts_with('"') || field.ends_with('"'))
-        {
-            return Err(self.error(
-                field,
-                format!("{} is no label", shown(field)),
-                "write one `(FROM, \"LABEL\", TO)` on each line",
-            ));
+        let (direction, name) = exchange.map_or_else(|| split_mark(text), |text| (None, text));
+        let is_half_quoted = quoted.is_none() && (field.starts_with('"') || field.ends_with('"'));
+        if name.is_empty() || is_half_quoted || is_several_fields(text, quoted.is_some()) {
+            let message = format!("{} is no label", shown(field));
+            let help = "write one `(FROM, \"LABEL\", TO)` on each line";
+            return Err(self.source.error_on(field, message, help));
         }
         self.parsed.metadata.has_suffixes |= direction.is_some() && name.len() + 2 == text.len();
         let key = match (direction, name, wildcards::key(direction, name)) {
@@ -279,9 +226,8 @@ impl<'a> Reader<'a> {
 
 #[inline]
 fn comma(bytes: &[u8]) -> Option<&[u8]> {
-    bytes
-        .strip_prefix(b",")
-        .map(|rest| rest.strip_prefix(b" ").unwrap_or(rest))
+    let rest = bytes.strip_prefix(b",")?;
+    Some(rest.strip_prefix(b" ").unwrap_or(rest))
 }
 
 /// Further fields, or a further transition, on a line look like one label with commas.
@@ -301,19 +247,14 @@ fn is_number(text: &str) -> bool {
 
 /// The inside of `(…)`, which Lattest follows with a comma.
 fn parenthesized(text: &str) -> Option<&str> {
-    text.strip_suffix(',')
-        .unwrap_or(text)
-        .trim()
-        .strip_prefix('(')?
-        .strip_suffix(')')
+    let text = text.strip_suffix(',').unwrap_or(text).trim();
+    text.strip_prefix('(')?.strip_suffix(')')
 }
 
+/// The direction and the name of a label. Lattest marks the direction with `_i` or `_o`.
 fn split_mark(text: &str) -> (Option<Direction>, &str) {
-    let lattest = |(direction, suffix)| Some((direction, text.strip_suffix(suffix)?));
-    let marked = Direction::split_mark(text).or_else(|| {
-        [(Direction::Input, "_i"), (Direction::Output, "_o")]
-            .into_iter()
-            .find_map(lattest)
-    });
+    let marked = Direction::split_mark(text)
+        .or_else(|| Some((Direction::Input, text.strip_suffix("_i")?)))
+        .or_else(|| Some((Direction::Output, text.strip_suffix("_o")?)));
     marked.map_or((None, text), |(direction, name)| (Some(direction), name))
 }

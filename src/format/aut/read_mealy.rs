@@ -28,11 +28,8 @@ pub(super) fn recognise(
             return Ok(plain);
         };
         let message = "this label may be an input with its output, or one name like the other labels of the file";
-        return Err(source.error(
-            offset,
-            message,
-            "write every label `'in / out'`, or put this one in double quotes",
-        ));
+        let help = "write every label `'in / out'`, or put this one in double quotes";
+        return Err(source.error(offset, message, help));
     }
 
     let mut parsed = ParsedModel::new(&source.name);
@@ -43,10 +40,10 @@ pub(super) fn recognise(
     ));
     for ParsedLabel { name, .. } in plain.labels() {
         let taken = halves(name).unwrap_or_default();
-        let others = other_splits(name).into_iter();
-        parsed
-            .other_readings
-            .extend(others.map(|other| other_reading(&shown(name), taken, other)));
+        for other in other_splits(name) {
+            let reading = other_reading(&shown(name), taken, other);
+            parsed.other_readings.push(reading);
+        }
     }
     let mut names = Names::default();
     for state in (0..plain.names.len()).map(State::new) {
@@ -55,15 +52,10 @@ pub(super) fn recognise(
     let mut builder = MealyBuilder::new(&mut parsed, outputs, names);
     for edge in &plain.edges {
         let halves = plain.label(edge.key).and_then(|label| halves(&label.name));
-        let (Some((input, output)), Some(end)) = (
-            halves.filter(|(input, _)| !input.is_empty()),
-            edge.target.as_state(),
-        ) else {
-            return Err(source.error(
-                0,
-                "a label of this Mealy machine has no input",
-                "write it `'in / out'`",
-            ));
+        let halves = halves.filter(|(input, _)| !input.is_empty());
+        let Some(((input, output), end)) = halves.zip(edge.target.as_state()) else {
+            let message = "a label of this Mealy machine has no input";
+            return Err(source.error(0, message, "write it `'in / out'`"));
         };
         let (input, reply) = (builder.input(input), builder.reply(output));
         builder.add(edge.source, input, &reply, end);

@@ -6,20 +6,13 @@ use crate::lattice::State;
 use crate::model::alphabet::Direction;
 use crate::model::automaton::Wildcards;
 use crate::model::open_alphabet::stand_ins::any_other;
-use crate::model::parsed::{Edge, Key, ParsedModel};
-
-fn wildcard(direction: Direction) -> Key {
-    match direction {
-        Direction::Input => Key::OTHER_INPUT,
-        Direction::Output => Key::OTHER_OUTPUT,
-    }
-}
+use crate::model::parsed::{Key, ParsedModel};
 
 /// The wildcard that a label is, if it is a stand-in.
 pub(super) fn key(direction: Option<Direction>, name: &str) -> Option<Key> {
     direction
         .filter(|&direction| name == any_other(direction))
-        .map(wildcard)
+        .map(Key::wildcard)
 }
 
 /// Keeps the wildcards of `parsed` from covering the labels that it names in other states.
@@ -27,12 +20,10 @@ pub(super) fn leave_named_labels_out(parsed: &mut ParsedModel) {
     for direction in Direction::BOTH {
         let mut lacking: BTreeMap<State, Vec<Key>> = BTreeMap::new();
         let named = parsed.keys_of(direction);
-        for edge in parsed
-            .edges
-            .iter()
-            .filter(|edge| edge.key == wildcard(direction))
-        {
-            lacking.insert(edge.source, named.clone());
+        for edge in &parsed.edges {
+            if edge.key == Key::wildcard(direction) {
+                lacking.insert(edge.source, named.clone());
+            }
         }
         for edge in &parsed.edges {
             if let Some(keys) = lacking.get_mut(&edge.source) {
@@ -43,11 +34,9 @@ pub(super) fn leave_named_labels_out(parsed: &mut ParsedModel) {
         parsed.forbids_hiding |= direction == Direction::Input && !lacking.is_empty();
         let target = Wildcards::NONE.of(direction);
         for (source, keys) in lacking {
-            parsed.edges.extend(keys.into_iter().map(|key| Edge {
-                source,
-                key,
-                target,
-            }));
+            for key in keys {
+                parsed.add_edge(source, key, target);
+            }
         }
     }
 }

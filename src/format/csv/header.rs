@@ -57,15 +57,11 @@ const NAMES: [(Column, &str); 9] = [
 
 impl Column {
     fn named(cell: &str) -> Self {
-        let without_aside = cell.split('(').next().unwrap_or(cell);
-        let letters = without_aside
-            .chars()
-            .filter(|letter| letter.is_alphanumeric());
-        let name = letters.collect::<String>().to_lowercase();
-        let found = NAMES
-            .into_iter()
-            .find(|(_, names)| names.split(' ').any(|known| known == name));
-        match found {
+        let mut name = cell.split('(').next().unwrap_or(cell).to_owned();
+        name.retain(char::is_alphanumeric);
+        let name = name.to_lowercase();
+        let has_name = |(_, names): &(Self, &str)| names.split(' ').any(|known| known == name);
+        match NAMES.into_iter().find(has_name) {
             Some((column, _)) => column,
             None if cell == "#" => Self::Remark,
             None => Self::Unknown,
@@ -90,16 +86,12 @@ impl<'a> Header<'a> {
     /// Each usual delimiter is tried, and the one that a first line `sep=` names.
     pub(super) fn find(text: &'a str) -> Option<Self> {
         let declared = text.trim_start_matches('"').strip_prefix("sep=");
-        let declared = declared
-            .and_then(|rest| rest.bytes().next())
-            .filter(u8::is_ascii);
-        declared
-            .into_iter()
-            .chain(DELIMITERS)
-            .find_map(|delimiter| {
-                let mut first_rows = rows(text, delimiter).take(MOST_TITLE_ROWS);
-                first_rows.find_map(|row| Self::of(row, delimiter))
-            })
+        let declared = declared.and_then(|rest| rest.bytes().next());
+        let mut delimiters = declared.into_iter().filter(u8::is_ascii).chain(DELIMITERS);
+        delimiters.find_map(|delimiter| {
+            let mut first_rows = rows(text, delimiter).take(MOST_TITLE_ROWS);
+            first_rows.find_map(|row| Self::of(row, delimiter))
+        })
     }
 
     fn of(row: Row<'a>, delimiter: u8) -> Option<Self> {

@@ -5,7 +5,8 @@ use ahash::AHashSet;
 use crate::error::Result;
 use crate::format::csv::header::{Column, Header};
 use crate::format::csv::rows::{Row, rows};
-use crate::format::graph::transition_list::{Diagram, Inscription, PSEUDOSTATE, Transition};
+use crate::format::graph::label::Text;
+use crate::format::graph::transition_list::{Diagram, PSEUDOSTATE};
 use crate::format::parse::options::Conventions;
 use crate::format::parse::source::{Source, shown};
 use crate::format::state_diagram::unsupported_features::Unsupported;
@@ -55,9 +56,8 @@ impl<'a> Table<'a> {
     }
 
     fn warn(&mut self, row: &Row<'_>, message: &str) {
-        let warning = self
-            .source
-            .warning(self.source.offset_of(row.text), message);
+        let offset = self.source.offset_of(row.text);
+        let warning = self.source.warning(offset, message);
         self.diagram.warnings.push(warning);
     }
 
@@ -69,11 +69,8 @@ impl<'a> Table<'a> {
             if column.matters() && first != Some(place) {
                 let [one, other] = [first, Some(place)].map(|place| shown(row.cell(place)));
                 let message = format!("the columns {one} and {other} may hold the same thing");
-                return self.refuse(
-                    row,
-                    message,
-                    "rename the one that is not meant, for instance to `note`",
-                );
+                let help = "rename the one that is not meant, for instance to `note`";
+                return self.refuse(row, message, help);
             }
         }
         Ok(())
@@ -84,10 +81,8 @@ impl<'a> Table<'a> {
         let source = self.source;
         let mut all: Vec<_> = rows(&source.text, self.header.delimiter).collect();
         // A state may be called `#1`.
-        let targets: AHashSet<_> = all
-            .iter()
-            .map(|row| self.cell(row, Column::To).to_owned())
-            .collect();
+        let target = |row| self.cell(row, Column::To).to_owned();
+        let targets: AHashSet<_> = all.iter().map(target).collect();
         let is_numbered = !self.header.columns[0].matters();
         let is_comment = |row: &Row<'_>| {
             let is_data = targets.contains(&row.cells[0]) || is_numbered && row.filled() > 2;
@@ -100,24 +95,16 @@ impl<'a> Table<'a> {
                 .read_comment(source, comment, source.offset_of(row.text))?;
         }
         // Markdown rules off the header with a row of dashes.
-        let is_rule = |row: &Row<'_>| {
-            row.text.contains("---")
-                && row
-                    .cells
-                    .iter()
-                    .all(|cell| cell.trim_matches(['-', ':']).is_empty())
-        };
+        let is_dashes = |cell: &String| cell.trim_matches(['-', ':']).is_empty();
+        let is_rule = |row: &Row<'_>| row.text.contains("---") && row.cells.iter().all(is_dashes);
         all.retain(|row| !is_comment(row) && !is_rule(row) && row.cells != self.header.row.cells);
         let start = source.offset_of(self.header.row.text);
         let body = all.split_off(all.partition_point(|row| source.offset_of(row.text) < start));
         let looks_like_data =
             |row: &&Row<'_>| row.filled() > 2 && targets.contains(self.cell(row, Column::From));
         if let Some(row) = all.iter().find(looks_like_data) {
-            return self.refuse(
-                row,
-                "this row looks like a transition, but stands above the header",
-                "move the header to the top",
-            );
+            let message = "this row looks like a transition, but stands above the header";
+            return self.refuse(row, message, "move the header to the top");
         }
         Ok(body)
     }
@@ -125,11 +112,9 @@ impl<'a> Table<'a> {
     /// Whether outputs have rows of their own, as in an interface automaton.
     fn has_labels_apart(&self, rows: &[Row<'_>]) -> bool {
         let has = |row, column| !self.cell(row, column).is_empty();
-        self.header.place(Column::Input).is_some()
-            && rows.iter().any(|row| has(row, Column::Output))
-            && !rows
-                .iter()
-                .any(|row| has(row, Column::Input) && has(row, Column::Output))
+        let has_both = |row| has(row, Column::Input) && has(row, Column::Output);
+        let has_output = rows.iter().any(|row| has(row, Column::Output));
+        self.header.place(Column::Input).is_some() && has_output && !rows.iter().any(has_both)
     }
 
     /// Refuses a row that does not fit the header.
@@ -137,37 +122,24 @@ impl<'a> Table<'a> {
         let columns = &self.header.columns;
         let delimiter = char::from(self.header.delimiter);
         let holds_rows = |cell: &String| {
-            cell.lines()
-                .skip(1)
-                .any(|line| line.matches(delimiter).count() >= 2)
+            let mut later_lines = cell.lines().skip(1);
+            later_lines.any(|line| line.matches(delimiter).count() >= 2)
         };
         if row.cells.iter().any(holds_rows)
             || row.text.starts_with('"') && row.text.matches('"').count() == 1
         {
-            return self.refuse(
-                row,
-                "a quote in this row is not closed, so that a cell holds the next rows",
-                "close it, and double each quote within a cell",
-            );
+            let message = "a quote in this row is not closed, so that a cell holds the next rows";
+            let help = "close it, and double each quote within a cell";
+            return self.refuse(row, message, help);
         }
-        let surplus = row
-            .cells
-            .iter()
-            .skip(columns.len())
-            .any(|cell| !cell.is_empty());
-        let is_short = columns
-            .iter()
-            .skip(row.cells.len())
-            .any(|column| column.matters());
-        if surplus || is_short {
-            let message = format!(
-                "the header has {} cells, but this row has {}",
-                columns.len(),
-                row.cells.len()
-            );
+        let (expected, found) = (columns.len(), row.cells.len());
+        let has_surplus = row.cells.iter().skip(expected).any(|cell| !cell.is_empty());
+        let is_short = columns.iter().skip(found).any(|column| column.matters());
+        if has_surplus || is_short {
+            let message = format!("the header has {expected} cells, but this row has {found}");
             let help = format!(
-                "give it one for each column, and put a cell with {} in double quotes",
-                shown(&delimiter.escape_default().to_string())
+                "give it one for each column, and put a cell with `{}` in double quotes",
+                delimiter.escape_default()
             );
             return self.refuse(row, message, &help);
         }
@@ -192,38 +164,27 @@ impl<'a> Table<'a> {
     fn add(&mut self, row: &Row<'_>, is_plain: bool) -> Result<()> {
         let offset = self.source.offset_of(row.text);
         let written = self.cell(row, Column::From);
-        let behind_arrow = ["->", "→"]
-            .iter()
-            .find_map(|arrow| written.strip_prefix(arrow));
+        let behind_arrow = written.strip_prefix("->").or(written.strip_prefix('→'));
         let from = behind_arrow.map_or(written, str::trim);
-        let label = self.label(row, is_plain)?;
         let to = self.cell(row, Column::To);
-        let initial = match label {
-            None if from == PSEUDOSTATE => Some(self.diagram.state(to, offset)),
-            None => {
-                return self.refuse(
-                    row,
-                    "this row has no input",
-                    "give it one, or the label `tau` for an internal step",
-                );
+        let Some(label) = self.label(row, is_plain)? else {
+            if from != PSEUDOSTATE {
+                let help = "give it one, or the label `tau` for an internal step";
+                return self.refuse(row, "this row has no input", help);
             }
-            Some(label) => {
-                let is_marked =
-                    behind_arrow.is_some() || from == PSEUDOSTATE || self.is_marked_initial(row)?;
-                // Where an arrow ends, `[*]` is not the start.
-                let to = if to == PSEUDOSTATE { "[final]" } else { to };
-                let [from, to] = [from, to].map(|state| self.diagram.state(state, offset));
-                self.diagram.transitions.push(Transition {
-                    from,
-                    to,
-                    label,
-                    offset,
-                });
-                is_marked.then_some(from)
-            }
+            let initial = self.diagram.state(to, offset);
+            self.diagram.add_initial(initial);
+            return Ok(());
         };
-        let new = initial.filter(|initial| !self.diagram.initials.contains(initial));
-        self.diagram.initials.extend(new);
+        let starts =
+            behind_arrow.is_some() || from == PSEUDOSTATE || self.is_marked_initial(row)?;
+        // Where an arrow ends, `[*]` is not the start.
+        let to = if to == PSEUDOSTATE { "[final]" } else { to };
+        let [from, to] = [from, to].map(|state| self.diagram.state(state, offset));
+        self.diagram.add_transition(from, to, label, offset);
+        if starts {
+            self.diagram.add_initial(from);
+        }
         Ok(())
     }
 
@@ -241,20 +202,12 @@ impl<'a> Table<'a> {
     }
 
     /// The label of `row`; none if its cells are empty.
-    fn label(&self, row: &Row<'_>, is_plain: bool) -> Result<Option<Inscription>> {
-        let input = row.cell(
-            self.header
-                .place(Column::Input)
-                .or(self.header.place(Column::Label)),
-        );
-        let (output, guard) = (
-            self.cell(row, Column::Output),
-            self.cell(row, Column::Guard),
-        );
-        if !(guard.is_empty() || BLANKS.contains(&guard))
-            || input.starts_with('[')
-            || input.contains(" [")
-        {
+    fn label(&self, row: &Row<'_>, is_plain: bool) -> Result<Option<Text>> {
+        let place = |column| self.header.place(column);
+        let input = row.cell(place(Column::Input).or(place(Column::Label)));
+        let [output, guard] = [Column::Output, Column::Guard].map(|column| self.cell(row, column));
+        let has_guard = !guard.is_empty() && !BLANKS.contains(&guard);
+        if has_guard || input.starts_with('[') || input.contains(" [") {
             return Err(Unsupported::Guard.at(self.source, self.source.offset_of(row.text)));
         }
         let marked = |direction: Direction, name: &str| match Direction::split_mark(name) {
@@ -264,13 +217,10 @@ impl<'a> Table<'a> {
         };
         Ok(Some(match (input, output) {
             ("", "") => return Ok(None),
-            _ if self.header.place(Column::Output).is_none() => Inscription::Whole(input.into()),
-            ("", _) if is_plain => Inscription::Whole(marked(Direction::Output, output)),
-            _ if is_plain => Inscription::Whole(marked(Direction::Input, input)),
-            _ => Inscription::Exchange {
-                input: input.into(),
-                output: output.into(),
-            },
+            _ if place(Column::Output).is_none() => Text::plain(input),
+            ("", _) if is_plain => Text::plain(marked(Direction::Output, output)),
+            _ if is_plain => Text::plain(marked(Direction::Input, input)),
+            _ => Text::exchange(input, output),
         }))
     }
 
@@ -281,10 +231,8 @@ impl<'a> Table<'a> {
             let is_index = place == 0 && name.is_empty();
             let has_text = || rows.iter().any(|row| !row.cell(Some(place)).is_empty());
             if columns[place] == Column::Unknown && !is_index && has_text() {
-                self.warn(
-                    row,
-                    &format!("column {}, {}, is not read", place + 1, shown(name)),
-                );
+                let message = format!("column {}, {}, is not read", place + 1, shown(name));
+                self.warn(row, &message);
             }
         }
     }
@@ -307,12 +255,7 @@ impl<'a> Table<'a> {
 
     /// The diagram. Unless the table or the user says otherwise, it starts in the first row.
     fn finish(mut self, conventions: &Conventions) -> Result<Diagram> {
-        let Some(first) = self
-            .diagram
-            .transitions
-            .first()
-            .map(|transition| transition.from)
-        else {
+        let Some(first) = self.diagram.transitions.first().map(|edge| edge.from) else {
             return self.refuse(&self.header.row, "this table has no transitions", COLUMNS);
         };
         if self.diagram.initials.is_empty() && conventions.initial.is_none() {
@@ -329,16 +272,9 @@ impl<'a> Table<'a> {
 
     /// Looks at the rows whose state nothing leads to. Some are meant for several states at once.
     fn check_sources(&mut self, conventions: &Conventions) -> Result<()> {
-        let Diagram {
-            states,
-            transitions,
-            initials,
-            ..
-        } = &self.diagram;
-        let targets = transitions
-            .iter()
-            .map(|transition| transition.to)
-            .chain(initials.iter().copied());
+        let (states, transitions) = (&self.diagram.states, &self.diagram.transitions);
+        let initials = self.diagram.initials.iter().copied();
+        let targets = transitions.iter().map(|edge| edge.to).chain(initials);
         let mut entered: AHashSet<_> = targets.map(|state| states[state].name.as_str()).collect();
         entered.extend(conventions.initial.as_deref());
         let mut warning = None;
@@ -347,24 +283,15 @@ impl<'a> Table<'a> {
             if entered.contains(name) {
                 continue;
             }
-            let is_list = name
-                .split([',', ';', '|', '/'])
-                .all(|part| entered.contains(part.trim()));
+            let mut parts = name.split([',', ';', '|', '/']);
+            let is_list = parts.all(|part| entered.contains(part.trim()));
             if is_list || EVERY_STATE.contains(&name.to_lowercase().as_str()) {
-                let message = format!(
-                    "{} stands for several states, which is not supported",
-                    shown(name)
-                );
-                return Err(self.source.error(
-                    transition.offset,
-                    message,
-                    "write a row for each state",
-                ));
+                let message = shown(name) + " stands for several states, which is not supported";
+                let help = "write a row for each state";
+                return Err(self.source.error(transition.offset, message, help));
             }
-            let message = format!(
-                "no row leads to {}, so this row is never taken",
-                shown(name)
-            );
+            let name = shown(name);
+            let message = format!("no row leads to {name}, so this row is never taken");
             warning.get_or_insert_with(|| self.source.warning(transition.offset, &message));
         }
         self.diagram.warnings.extend(warning);

@@ -2,6 +2,8 @@
 //!
 //! Large files are little else. Anything that differs in the least is left to the full grammar.
 
+use std::ops::Range;
+
 const KEYWORDS: [&str; 4] = ["node", "edge", "graph", "subgraph"];
 
 pub(super) struct PlainEdge<'a> {
@@ -15,6 +17,11 @@ pub(super) struct PlainEdge<'a> {
     pub(super) end: usize,
 }
 
+#[inline]
+fn is_in_name(byte: &u8) -> bool {
+    byte.is_ascii_alphanumeric() || *byte == b'_'
+}
+
 struct Cursor<'a> {
     text: &'a str,
     offset: usize,
@@ -26,13 +33,12 @@ impl<'a> Cursor<'a> {
         &self.text.as_bytes()[self.offset..]
     }
 
+    /// Takes the bytes that are `wanted`, which must be ASCII.
     #[inline]
-    fn skip_space(&mut self) {
-        self.offset += self
-            .rest()
-            .iter()
-            .take_while(|byte| byte.is_ascii_whitespace())
-            .count();
+    fn take_while(&mut self, wanted: impl Fn(&u8) -> bool) -> Range<usize> {
+        let start = self.offset;
+        self.offset += self.rest().iter().take_while(|byte| wanted(byte)).count();
+        start..self.offset
     }
 
     /// Takes `expected` and the space behind it.
@@ -40,24 +46,16 @@ impl<'a> Cursor<'a> {
     fn take(&mut self, expected: &str) -> Option<()> {
         self.rest().starts_with(expected.as_bytes()).then(|| {
             self.offset += expected.len();
-            self.skip_space();
+            self.take_while(u8::is_ascii_whitespace);
         })
     }
 
     #[inline]
     fn name(&mut self) -> Option<&'a str> {
-        let length = self
-            .rest()
-            .iter()
-            .take_while(|&&byte| byte.is_ascii_alphanumeric() || byte == b'_')
-            .count();
-        let name = &self.text[self.offset..self.offset + length];
-        self.offset += length;
-        self.skip_space();
-        let is_keyword = KEYWORDS
-            .iter()
-            .any(|keyword| name.eq_ignore_ascii_case(keyword));
-        (length > 0 && !is_keyword).then_some(name)
+        let name = &self.text[self.take_while(is_in_name)];
+        self.take_while(u8::is_ascii_whitespace);
+        let is_it = |keyword: &&str| name.eq_ignore_ascii_case(keyword);
+        (!name.is_empty() && !KEYWORDS.iter().any(is_it)).then_some(name)
     }
 
     #[inline]
@@ -85,11 +83,8 @@ impl<'a> PlainEdge<'a> {
         let label = cursor.quoted()?;
         cursor.take("]")?;
         // Without a semicolon, a comment or a second list of attributes may still follow.
-        let is_over = cursor.take(";").is_some()
-            || cursor
-                .rest()
-                .first()
-                .is_some_and(|&byte| byte.is_ascii_alphanumeric() || b"_}".contains(&byte));
+        let is_next = |byte: &u8| is_in_name(byte) || *byte == b'}';
+        let is_over = cursor.take(";").is_some() || cursor.rest().first().is_some_and(is_next);
         is_over.then_some(Self {
             tail,
             head,

@@ -43,15 +43,12 @@ impl Token<'_> {
         let mut plain = String::new();
         let mut characters = self.text.chars().filter(|&character| character != '\r');
         while let Some(character) = characters.next() {
-            match (
-                character,
-                (character == '\\').then(|| characters.next()).flatten(),
-            ) {
-                (_, None) => plain.push(character),
-                (_, Some('\n')) => {}
-                (_, Some(escaped @ ('"' | '\\'))) => plain.push(escaped),
-                (_, Some('n' | 'l' | 'r')) if is_label => plain.push('\n'),
-                (_, Some(other)) => plain.extend(['\\', other]),
+            match (character == '\\').then(|| characters.next()).flatten() {
+                None => plain.push(character),
+                Some('\n') => {}
+                Some(escaped @ ('"' | '\\')) => plain.push(escaped),
+                Some('n' | 'l' | 'r') if is_label => plain.push('\n'),
+                Some(other) => plain.extend(['\\', other]),
             }
         }
         plain.into()
@@ -62,12 +59,10 @@ impl Token<'_> {
 pub(crate) fn skip_comments(mut text: &str) -> &str {
     loop {
         text = text.trim_start();
+        let block = || text.strip_prefix("/*")?.split_once("*/");
         text = if text.starts_with("//") || text.starts_with('#') {
             text.split_once('\n').map_or("", |(_, rest)| rest)
-        } else if let Some((_, rest)) = text
-            .strip_prefix("/*")
-            .and_then(|comment| comment.split_once("*/"))
-        {
+        } else if let Some((_, rest)) = block() {
             rest
         } else {
             return text;
@@ -95,12 +90,14 @@ impl<'a> Lexer<'a> {
     pub(crate) fn next(&mut self) -> Result<Token<'a>> {
         self.rest = skip_comments(self.rest);
         let offset = self.source.text.len() - self.rest.len();
+        let source = self.source;
         let unclosed = |what: &str| {
-            self.source.error(
-                offset,
-                format!("this {what} is never closed"),
-                "the file may be cut off",
-            )
+            let message = format!("this {what} is never closed");
+            source.error(offset, message, "the file may be cut off")
+        };
+        let stray = || {
+            let message = "DOT does not allow this character here";
+            source.error(offset, message, "put the name in double quotes")
         };
         let (kind, text) = match self.rest.as_bytes() {
             [] => (Kind::End, "".into()),
@@ -117,30 +114,20 @@ impl<'a> Lexer<'a> {
             [b'{' | b'}' | b'[' | b']' | b'=' | b';' | b',' | b':', ..] => {
                 (Kind::Symbol, self.take(1).into())
             }
-            _ => {
-                let sign = usize::from(self.rest.starts_with('-'));
-                let ends = |character: char| {
-                    character.is_whitespace()
-                        || character.is_ascii()
-                            && !character.is_ascii_alphanumeric()
-                            && !matches!(character, '_' | '.')
-                };
-                match self.rest[sign..]
-                    .find(ends)
-                    .unwrap_or(self.rest.len() - sign)
-                {
-                    0 => {
-                        return Err(self.source.error(
-                            offset,
-                            "DOT does not allow this character here",
-                            "put the name in double quotes",
-                        ));
-                    }
-                    length => (Kind::Bare, self.take(sign + length).into()),
-                }
-            }
+            _ => (Kind::Bare, self.bare().ok_or_else(stray)?.into()),
         };
         Ok(Token { kind, text, offset })
+    }
+
+    /// A name or a number without quotes.
+    fn bare(&mut self) -> Option<&'a str> {
+        let is_inside = |character: char| match character {
+            'a'..='z' | 'A'..='Z' | '0'..='9' | '_' | '.' => true,
+            _ => !character.is_ascii() && !character.is_whitespace(),
+        };
+        let unsigned = self.rest.strip_prefix('-').unwrap_or(self.rest);
+        let after = unsigned.trim_start_matches(is_inside).len();
+        (after < unsigned.len()).then(|| self.take(self.rest.len() - after))
     }
 
     fn take(&mut self, length: usize) -> &'a str {
@@ -160,10 +147,8 @@ impl<'a> Lexer<'a> {
                 closes
             })?;
             text += &self.take(end + 1)[1..end];
-            match skip_comments(self.rest)
-                .strip_prefix('+')
-                .map(skip_comments)
-            {
+            let after_plus = skip_comments(self.rest).strip_prefix('+');
+            match after_plus.map(skip_comments) {
                 Some(rest) if rest.starts_with('"') => self.rest = rest,
                 _ => return Some(text),
             }

@@ -9,56 +9,15 @@ use crate::error::{Error, Result};
 use crate::format::dot::fast_edge_parser::PlainEdge;
 use crate::format::dot::lexer::{Kind, Lexer, Token};
 use crate::format::graph::attributes::{Assignment, Attributes};
+use crate::format::graph::{Graph, Node, Setting};
 use crate::format::parse::source::{Source, shown};
-use crate::model::names::{Names, composed};
+use crate::model::names::composed;
 
 const DEEPEST_NESTING: usize = 64;
 /// What edges between subgraphs may multiply to.
 const LARGEST_EXPANSION: usize = 10_000_000;
 
-pub(crate) struct Node<'a> {
-    pub(crate) attributes: Attributes<'a>,
-    pub(crate) offset: usize,
-}
-
-#[derive(Clone, Copy)]
-pub(crate) struct Edge {
-    pub(crate) from: usize,
-    pub(crate) to: usize,
-    /// A place in [`Graph::labels`].
-    pub(crate) label: Option<u32>,
-    pub(crate) offset: usize,
-}
-
-#[derive(Default)]
-pub(crate) struct Graph<'a> {
-    pub(crate) identifiers: Names,
-    pub(crate) nodes: Vec<Node<'a>>,
-    pub(crate) edges: Vec<Edge>,
-    /// The distinct labels of edges.
-    pub(crate) labels: Vec<Rc<Token<'a>>>,
-    /// The attributes of the graph itself.
-    pub(crate) settings: Vec<Assignment<'a>>,
-    /// For a graph that was written in another notation: how a comment with a setting starts there.
-    pub(crate) setting_prefix: Option<String>,
-}
-
-impl Graph<'_> {
-    /// How its file would say that it is of one of these `styles`, for advice.
-    pub(crate) fn declaring(&self, styles: &[&str]) -> String {
-        let spell = |style: &&str| match &self.setting_prefix {
-            Some(prefix) => format!("`{prefix} aia={style}`"),
-            None => format!("`aia={style};`"),
-        };
-        let choices: Vec<_> = styles.iter().map(spell).collect();
-        let place = match self.setting_prefix {
-            Some(_) => "on a line of its own",
-            None => "in the graph",
-        };
-        format!("{} {place}", choices.join(" or "))
-    }
-}
-
+/// The default attributes at some place of the file.
 #[derive(Clone, Default)]
 struct Scope<'a> {
     node: Attributes<'a>,
@@ -140,11 +99,8 @@ impl<'a> Parser<'a> {
                 "a model is a `digraph { … }` with edges like `s0 -> s1 [label=\"in / out\"]`",
             ),
         };
-        self.source.error(
-            self.token.offset,
-            format!("expected {what}, but found {found}"),
-            help,
-        )
+        let message = format!("expected {what}, but found {found}");
+        self.source.error(self.token.offset, message, help)
     }
 
     fn identifier(&mut self, what: &str) -> Result<Token<'a>> {
@@ -160,11 +116,8 @@ impl<'a> Parser<'a> {
         if scope.depth > DEEPEST_NESTING {
             let message =
                 format!("subgraphs are nested deeper than the limit of {DEEPEST_NESTING}");
-            return Err(self.source.error(
-                self.token.offset,
-                message,
-                "subgraphs only group nodes; leave some out",
-            ));
+            let help = "subgraphs only group nodes; leave some out";
+            return Err(self.source.error(self.token.offset, message, help));
         }
         if !self.eat("{")? {
             return Err(self.expected("`{`"));
@@ -179,27 +132,9 @@ impl<'a> Parser<'a> {
     }
 
     fn statement(&mut self, scope: &mut Scope<'a>, mentioned: &mut Vec<usize>) -> Result<()> {
-        if let Some(keyword) = ["node", "edge", "graph"]
-            .into_iter()
-            .find(|keyword| self.token.is_keyword(keyword))
-        {
-            self.advance()?;
-            if !self.token.is_symbol("[") {
-                return Err(self.expected(&format!("`[` after the keyword `{keyword}`")));
-            }
-            let list = self.attributes()?;
-            let kept = &mut self.subgraphs[scope.owner];
-            match keyword {
-                "node" => [&mut scope.node, &mut kept.node]
-                    .into_iter()
-                    .for_each(|defaults| defaults.set(&list)),
-                "edge" => [&mut scope.edge, &mut kept.edge]
-                    .into_iter()
-                    .for_each(|defaults| defaults.set(&list)),
-                _ if scope.depth == 0 => self.graph.settings.extend(list),
-                _ => {}
-            }
-            return Ok(());
+        let mut keywords = ["node", "edge", "graph"].into_iter();
+        if let Some(keyword) = keywords.find(|keyword| self.token.is_keyword(keyword)) {
+            return self.defaults(scope, keyword);
         }
         let offset = self.token.offset;
         let first = if self.at_subgraph() {
@@ -211,9 +146,7 @@ impl<'a> Parser<'a> {
             && self.eat("=")?
         {
             let value = Rc::new(self.identifier("a value")?);
-            self.graph
-                .settings
-                .extend((scope.depth == 0).then(|| (name.clone(), value)));
+            self.add_settings(scope, &[(name.clone(), value)]);
             return Ok(());
         }
         let is_subgraph = first.is_none();
@@ -223,31 +156,58 @@ impl<'a> Parser<'a> {
         }
         let list = self.attributes()?;
         if ends.len() == 1 && !is_subgraph {
-            ends[0]
-                .iter()
-                .for_each(|&node| self.graph.nodes[node].attributes.set(&list));
+            for &node in &ends[0] {
+                self.graph.nodes[node].attributes.set(&list);
+            }
         }
         let mut attributes = scope.edge.clone();
         attributes.set(&list);
-        let label = attributes
-            .label
-            .filter(|_| ends.len() > 1)
-            .map(|label| self.place_of(label));
+        let label = attributes.label.filter(|_| ends.len() > 1);
+        let label = label.map(|label| self.place_of(label));
         for pair in ends.windows(2) {
             self.expand((pair[0].len() * pair[1].len()).saturating_sub(1), offset)?;
             for &from in &pair[0] {
-                self.graph.edges.extend(pair[1].iter().map(|&to| Edge {
-                    from,
-                    to,
-                    label,
-                    offset,
-                }));
+                for &to in &pair[1] {
+                    self.graph.add_edge(from, to, label, offset);
+                }
             }
         }
         if scope.depth > 0 {
             mentioned.extend(ends.into_iter().flatten());
         }
         Ok(())
+    }
+
+    /// Takes a statement like `node [shape=box]`, which starts with `keyword`.
+    fn defaults(&mut self, scope: &mut Scope<'a>, keyword: &str) -> Result<()> {
+        self.advance()?;
+        if !self.token.is_symbol("[") {
+            return Err(self.expected(&format!("`[` after the keyword `{keyword}`")));
+        }
+        let list = self.attributes()?;
+        let kept = &mut self.subgraphs[scope.owner];
+        let (current, kept) = match keyword {
+            "node" => (&mut scope.node, &mut kept.node),
+            "edge" => (&mut scope.edge, &mut kept.edge),
+            _ => {
+                self.add_settings(scope, &list);
+                return Ok(());
+            }
+        };
+        current.set(&list);
+        kept.set(&list);
+        Ok(())
+    }
+
+    /// The attributes of a subgraph are about looks.
+    fn add_settings(&mut self, scope: &Scope<'a>, list: &[Assignment<'a>]) {
+        for (name, value) in list.iter().filter(|_| scope.depth == 0) {
+            self.graph.settings.push(Setting {
+                name: name.text.to_string(),
+                value: value.unescaped(false).into(),
+                offset: value.offset,
+            });
+        }
     }
 
     /// Takes the edges that stand next in the form that tools write. Gives whether there were any.
@@ -271,12 +231,7 @@ impl<'a> Parser<'a> {
                     offset: edge.label_offset,
                 })),
             };
-            self.graph.edges.push(Edge {
-                from: last_tail.1,
-                to,
-                label: Some(label),
-                offset,
-            });
+            self.graph.add_edge(last_tail.1, to, Some(label), offset);
             offset = edge.end;
         }
         if offset == self.token.offset {
@@ -291,10 +246,8 @@ impl<'a> Parser<'a> {
     fn node(&mut self, scope: &Scope<'a>, name: &str, offset: usize) -> usize {
         let node = self.graph.identifiers.intern(name);
         if node == self.graph.nodes.len() {
-            self.graph.nodes.push(Node {
-                attributes: scope.node.clone(),
-                offset,
-            });
+            let attributes = scope.node.clone();
+            self.graph.nodes.push(Node { attributes, offset });
         }
         node
     }
@@ -308,14 +261,14 @@ impl<'a> Parser<'a> {
         })
     }
 
+    /// Counts edges or nodes that the file does not spell out.
     fn expand(&mut self, amount: usize, offset: usize) -> Result<()> {
         self.expansion += amount;
         if self.expansion > LARGEST_EXPANSION {
             let message =
                 format!("subgraphs expand past the limit of {LARGEST_EXPANSION} edges or nodes");
-            return Err(self
-                .source
-                .error(offset, message, "write the edges one by one"));
+            let help = "write the edges one by one";
+            return Err(self.source.error(offset, message, help));
         }
         Ok(())
     }
@@ -335,10 +288,9 @@ impl<'a> Parser<'a> {
         }
         self.expand(self.subgraphs[place].members.len(), offset)?;
         let Subgraph { node, edge, .. } = &self.subgraphs[place];
-        let (node, edge) = (node.over(&outer.node), edge.over(&outer.edge));
         let mentioned = self.block(Scope {
-            node,
-            edge,
+            node: node.over(&outer.node),
+            edge: edge.over(&outer.edge),
             depth: outer.depth + 1,
             owner: place,
         })?;

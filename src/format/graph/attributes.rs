@@ -18,9 +18,7 @@ pub(crate) struct Attributes<'a> {
 }
 
 fn is(value: &Option<Rc<Token<'_>>>, text: &str) -> bool {
-    value
-        .as_ref()
-        .is_some_and(|value| value.text.eq_ignore_ascii_case(text))
+    matches!(value, Some(value) if value.text.eq_ignore_ascii_case(text))
 }
 
 impl<'a> Attributes<'a> {
@@ -52,31 +50,25 @@ impl<'a> Attributes<'a> {
         }
     }
 
-    pub(crate) fn has_shape(&self, shape: &str) -> bool {
-        is(&self.shape, shape)
+    /// Whether the node is drawn as an accepting state of a DFA.
+    pub(crate) fn is_accepting(&self) -> bool {
+        is(&self.shape, "doublecircle")
     }
 
     /// Whether the node is drawn as the mere tail of an arrow.
     pub(crate) fn is_inconspicuous(&self) -> bool {
-        let is_invisible = self
-            .style
-            .as_ref()
-            .is_some_and(|style| style.text.contains("invis"));
-        is_invisible
-            || ["point", "none", "plaintext", "plain"]
-                .iter()
-                .any(|shape| self.has_shape(shape))
+        let is_invisible = self.style.iter().any(|style| style.text.contains("invis"));
+        let shapes = ["point", "none", "plaintext", "plain"];
+        is_invisible || shapes.iter().any(|shape| is(&self.shape, shape))
     }
 
     /// How the node is drawn, if old LearnLib, pylstar or mCRL2 draws an initial state so.
     pub(crate) fn start_mark(&self) -> Option<&'static str> {
         let marks = [
             (is(&self.colour, "red"), "is red"),
-            (self.has_shape("doubleoctagon"), "is a double octagon"),
+            (is(&self.shape, "doubleoctagon"), "is a double octagon"),
             (is(&self.peripheries, "2"), "has a double border"),
         ];
-        marks
-            .into_iter()
-            .find_map(|(applies, mark)| applies.then_some(mark))
+        marks.iter().find(|mark| mark.0).map(|mark| mark.1)
     }
 }

@@ -2,10 +2,10 @@
 
 use bit_set::BitSet;
 
-use crate::error::Result;
-use crate::format::dot::parser::{Graph, Node};
+use crate::error::{Error, Result};
+use crate::format::graph::{Graph, Node};
 use crate::format::parse::source::{Source, shown};
-use crate::model::names::{composed, nearest};
+use crate::model::names::{Names, composed, nearest};
 
 /// The nodes that are only the tail of an arrow into an initial state.
 pub(crate) fn arrow_tails(graph: &Graph<'_>) -> Vec<bool> {
@@ -24,18 +24,16 @@ pub(crate) fn arrow_tails(graph: &Graph<'_>) -> Vec<bool> {
     }
     for edge in &graph.edges {
         tails[edge.to] = false;
-        tails[edge.from] &= edge
-            .label
-            .is_none_or(|label| graph.labels[label as usize].text.trim().is_empty());
+        let is_blank = |label| graph.labels[label as usize].text.trim().is_empty();
+        tails[edge.from] &= edge.label.is_none_or(is_blank);
     }
     tails
 }
 
 /// `__start0`, `__start` or `__start_q1`, but not `__started`.
 pub(crate) fn is_start_name(identifier: &str) -> bool {
-    identifier
-        .strip_prefix("__start")
-        .is_some_and(|rest| !rest.starts_with(char::is_alphabetic))
+    let rest = identifier.strip_prefix("__start");
+    rest.is_some_and(|rest| !rest.starts_with(char::is_alphabetic))
 }
 
 /// The initial node of a graph without a start arrow. `wanted` is the value of `--initial`.
@@ -52,39 +50,24 @@ pub(crate) fn without_arrow(
         .collect();
     match (&marks[..], wanted) {
         (&[(node, mark)], _) => {
-            let overruled = wanted.filter(|&wanted| find(graph, wanted) != Some(node));
-            let aside = if overruled.is_some() {
-                "; --initial is for files that mark none"
-            } else {
-                ""
-            };
-            warnings.push(format!(
-                "{}: starts in {}, which {mark}{aside}",
-                source.name,
-                name(node)
-            ));
+            let mut warning = format!("{}: starts in {}, which {mark}", source.name, name(node));
+            if wanted.is_some_and(|wanted| find(graph, wanted) != Some(node)) {
+                warning += "; --initial is for files that mark none";
+            }
+            warnings.push(warning);
             Ok(node)
         }
-        (_, Some(wanted)) => find(graph, wanted).ok_or_else(|| {
-            let near = shown(nearest(wanted, graph.identifiers.iter()).unwrap_or(""));
-            let message = format!(
-                "--initial names {}, which is no state of this graph",
-                shown(wanted)
-            );
-            source.error(0, message, format!("the nearest is {near}"))
-        }),
+        (_, Some(wanted)) => {
+            let unknown = || unknown_initial(source, wanted, &graph.identifiers, "graph");
+            find(graph, wanted).ok_or_else(unknown)
+        }
         (&[(one, one_mark), (other, other_mark), ..], None) => {
-            let choice = format!(
-                "{}, which {one_mark}, or {}, which {other_mark}",
-                name(one),
-                name(other)
+            let offset = graph.nodes[other].offset;
+            let [one, other] = [one, other].map(name);
+            let message = format!(
+                "the initial state may be {one}, which {one_mark}, or {other}, which {other_mark}"
             );
-            let message = format!("the initial state may be {choice}");
-            Err(source.error(
-                graph.nodes[other].offset,
-                message,
-                "name it with --initial STATE",
-            ))
+            Err(source.error(offset, message, "name it with --initial STATE"))
         }
         ([], None) => {
             let example = only_root(graph).map_or("STATE", |node| graph.identifiers.get(node));
@@ -97,28 +80,25 @@ pub(crate) fn without_arrow(
     }
 }
 
+/// The error for an `--initial` that is none of the `states` of this graph or file.
+pub(super) fn unknown_initial(source: &Source, wanted: &str, states: &Names, what: &str) -> Error {
+    let near = shown(nearest(wanted, states.iter()).unwrap_or(""));
+    let wanted = shown(wanted);
+    let message = format!("--initial names {wanted}, which is no state of this {what}");
+    source.error(0, message, format!("the nearest is {near}"))
+}
+
 /// The node of this name, or else the one with this label.
 fn find(graph: &Graph<'_>, name: &str) -> Option<usize> {
-    let is_labelled = |node: &Node<'_>| {
-        node.attributes
-            .label
-            .as_ref()
-            .is_some_and(|label| label.text == name)
-    };
-    graph
-        .identifiers
-        .find(&composed(name))
-        .or_else(|| graph.nodes.iter().position(is_labelled))
+    let is_labelled = |node: &Node<'_>| node.attributes.label.iter().any(|own| own.text == name);
+    let by_label = || graph.nodes.iter().position(is_labelled);
+    graph.identifiers.find(&composed(name)).or_else(by_label)
 }
 
 /// The one node that no other leads to, if there is just one.
 fn only_root(graph: &Graph<'_>) -> Option<usize> {
-    let entered: BitSet = graph
-        .edges
-        .iter()
-        .filter(|edge| edge.from != edge.to)
-        .map(|edge| edge.to)
-        .collect();
+    let leaving = graph.edges.iter().filter(|edge| edge.from != edge.to);
+    let entered: BitSet = leaving.map(|edge| edge.to).collect();
     let mut roots = (0..graph.nodes.len()).filter(|&node| !entered.contains(node));
     roots.next().filter(|_| roots.next().is_none())
 }

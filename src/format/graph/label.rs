@@ -7,7 +7,7 @@ use crate::model::alphabet::{DELTA, Direction, OPTIONAL_DELTA};
 const SLASH: &str = " / ";
 
 /// A label as plain text. An HTML label with a line break has two parts.
-#[derive(Default)]
+#[derive(Clone, Default, PartialEq, Eq, Hash)]
 pub(crate) struct Text {
     pub(crate) head: String,
     tail: Option<String>,
@@ -39,35 +39,22 @@ impl Text {
         }
     }
 
+    /// The label that `token` of a DOT file is.
     pub(crate) fn of(token: &Token<'_>) -> Self {
         if token.kind != Kind::Html {
             return Self::plain(token.unescaped(true));
         }
-        let mut parts = vec![String::new()];
-        for (index, piece) in token.text.split('<').enumerate() {
-            let (tag, text) = if index == 0 {
-                ("", piece)
-            } else {
-                piece.split_once('>').unwrap_or((piece, ""))
-            };
-            if tag
-                .split([' ', '/'])
-                .next()
-                .is_some_and(|name| name.eq_ignore_ascii_case("br"))
-            {
-                parts.push(String::new());
+        let mut pieces = token.text.split('<');
+        let mut label = Self::plain(decode_entities(pieces.next().unwrap_or("")));
+        for piece in pieces {
+            let (tag, text) = piece.split_once('>').unwrap_or((piece, ""));
+            let name = tag.split([' ', '/']).next().unwrap_or("");
+            if name.eq_ignore_ascii_case("br") {
+                label.tail = Some(label.tail.map_or(String::new(), |tail| tail + "\n"));
             }
-            parts
-                .last_mut()
-                .into_iter()
-                .for_each(|part| part.push_str(&decode_entities(text)));
+            *label.tail.as_mut().unwrap_or(&mut label.head) += &decode_entities(text);
         }
-        let head = parts.remove(0);
-        Self {
-            head,
-            tail: (!parts.is_empty()).then(|| parts.join("\n")),
-            input_length: None,
-        }
+        label
     }
 
     /// One of the keys that a plain IA has besides its labels.
@@ -78,6 +65,12 @@ impl Text {
             .find(is_it)
     }
 
+    /// Whether the file says where the input ends, so that no slash has to.
+    pub(crate) fn is_split(&self) -> bool {
+        self.is_broken() || self.input_length.is_some()
+    }
+
+    /// Whether it is HTML with a line break.
     pub(crate) fn is_broken(&self) -> bool {
         self.tail.is_some()
     }
@@ -97,7 +90,7 @@ impl Text {
 
     /// A text for each transition: each line of a label is one.
     pub(crate) fn into_lines(self) -> Vec<Self> {
-        if self.is_broken() || self.input_length.is_some() {
+        if self.is_split() {
             return vec![self];
         }
         let lines = self.head.lines().filter(|line| !line.trim().is_empty());
@@ -106,20 +99,13 @@ impl Text {
 
     /// The other ways in which a Mealy label could be split.
     pub(crate) fn other_splits(&self) -> Vec<(&str, &str)> {
-        if self.is_broken() || self.input_length.is_some() {
-            Vec::new()
-        } else {
-            other_splits(&self.head)
-        }
+        other_splits(if self.is_split() { "" } else { &self.head })
     }
 
     /// Whether it reads like `?a, ?b`.
     pub(crate) fn is_list(&self) -> bool {
-        self.head.contains([',', '|'])
-            && self
-                .head
-                .split([',', '|'])
-                .all(|part| Direction::split_mark(part.trim()).is_some())
+        let is_marked = |part: &str| Direction::split_mark(part.trim()).is_some();
+        self.head.contains([',', '|']) && self.head.split([',', '|']).all(is_marked)
     }
 
     /// The label of a plain IA, `?a` or `x!`. `?a / !x` is none.
@@ -140,44 +126,34 @@ impl Text {
             return Some((self.head.split('|').map(str::trim).collect(), output.trim()));
         }
         let (input, output) = self.halves()?;
-        Some(
-            match (Direction::split_mark(input), Direction::split_mark(output)) {
-                (Some((Direction::Input, input)), Some((Direction::Output, output))) => {
-                    (vec![input], output)
-                }
-                _ => (vec![input.strip_prefix('?').unwrap_or(input)], output),
-            },
-        )
+        let (input, output) = match [input, output].map(Direction::split_mark) {
+            [
+                Some((Direction::Input, input)),
+                Some((Direction::Output, output)),
+            ] => (input, output),
+            _ => (input.strip_prefix('?').unwrap_or(input), output),
+        };
+        Some((vec![input], output))
     }
 
     /// The output of a Moore state: AALpy writes `name|output`, LearnLib `name / output`.
     pub(crate) fn moore_output(&self) -> Option<&str> {
-        let record = self.head.trim();
-        let record = record
-            .strip_prefix('{')
-            .and_then(|inner| inner.strip_suffix('}'))
-            .unwrap_or(record);
-        let output = self.tail.as_deref().or_else(|| {
-            record
-                .split_once('|')
-                .or_else(|| halves(record))
-                .map(|(_, output)| output)
-        });
-        output.map(str::trim)
+        if let Some(output) = &self.tail {
+            return Some(output.trim());
+        }
+        let text = self.head.trim();
+        let in_braces = || text.strip_prefix('{')?.strip_suffix('}');
+        let record = in_braces().unwrap_or(text);
+        let (_, output) = record.split_once('|').or_else(|| halves(record))?;
+        Some(output.trim())
     }
 
     /// The probability that the label ends in, as `a:0.5` does, or is.
     pub(crate) fn probability(&self) -> Option<&str> {
-        let last = self
-            .tail
-            .as_ref()
-            .unwrap_or(&self.head)
-            .rsplit(':')
-            .next()?
-            .trim();
-        last.parse()
-            .is_ok_and(|number: f64| (0.0..=1.0).contains(&number))
-            .then_some(last)
+        let text = self.tail.as_ref().unwrap_or(&self.head);
+        let last = text.rsplit(':').next()?.trim();
+        let number: f64 = last.parse().ok()?;
+        (0.0..=1.0).contains(&number).then_some(last)
     }
 }
 
@@ -186,27 +162,26 @@ pub(crate) fn decode_entities(text: &str) -> String {
     let mut pieces = text.split('&');
     let mut plain = pieces.next().unwrap_or("").to_owned();
     for piece in pieces {
-        let decoded = piece.split_once(';').and_then(|(entity, rest)| {
-            let character = match entity {
-                "amp" => '&',
-                "lt" => '<',
-                "gt" => '>',
-                "quot" => '"',
-                "apos" => '\'',
-                "nbsp" => ' ',
-                _ => {
-                    let number = entity.strip_prefix('#')?;
-                    let code = number
-                        .strip_prefix(['x', 'X'])
-                        .map_or_else(|| number.parse(), |digits| u32::from_str_radix(digits, 16));
-                    char::from_u32(code.ok()?)?
-                }
-            };
-            Some((character, rest))
-        });
-        let (character, rest) = decoded.unwrap_or(('&', piece));
+        let (name, rest) = piece.split_once(';').unwrap_or_default();
+        let (character, rest) = entity(name).map_or(('&', piece), |character| (character, rest));
         plain.push(character);
         plain.push_str(rest);
     }
     plain
+}
+
+/// The character that HTML writes as `&name;`.
+pub(crate) fn entity(name: &str) -> Option<char> {
+    let code = match name {
+        "amp" => return Some('&'),
+        "lt" => return Some('<'),
+        "gt" => return Some('>'),
+        "quot" => return Some('"'),
+        "apos" => return Some('\''),
+        "nbsp" => return Some(' '),
+        _ => name.strip_prefix('#')?,
+    };
+    let hexadecimal = code.strip_prefix(['x', 'X']);
+    let number = hexadecimal.map_or_else(|| code.parse(), |digits| u32::from_str_radix(digits, 16));
+    char::from_u32(number.ok()?)
 }

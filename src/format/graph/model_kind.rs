@@ -1,7 +1,7 @@
 //! Tells from the labels what kind of machine a graph draws, and refuses where that is in doubt.
 
 use crate::error::Result;
-use crate::format::dot::parser::Graph;
+use crate::format::graph::Graph;
 use crate::format::graph::label::Text;
 use crate::format::parse::options::Conventions;
 use crate::format::parse::source::{Source, shown};
@@ -26,13 +26,12 @@ pub(super) enum Style {
 
 impl Style {
     pub(super) fn named(name: &str) -> Option<Self> {
-        [
-            ("plain", Self::Plain),
-            ("mealy", Self::Mealy),
-            ("moore", Self::Moore),
-        ]
-        .into_iter()
-        .find_map(|(known, style)| name.eq_ignore_ascii_case(known).then_some(style))
+        match name.to_ascii_lowercase().as_str() {
+            "plain" => Some(Self::Plain),
+            "mealy" => Some(Self::Mealy),
+            "moore" => Some(Self::Moore),
+            _ => None,
+        }
     }
 
     /// The style that most edges have. The reader refuses those that do not fit it.
@@ -50,11 +49,8 @@ impl Style {
         };
         let refuse = |message: &str, help: &str| Err(source.error(first.offset, message, help));
         let count = |test: &dyn Fn(&Text) -> bool| -> usize {
-            lines
-                .iter()
-                .filter(|line| test(&line.text))
-                .map(|line| line.uses)
-                .sum()
+            let passing = lines.iter().filter(|line| test(&line.text));
+            passing.map(|line| line.uses).sum()
         };
         let all = |test: &dyn Fn(&Text) -> bool| lines.iter().all(|line| test(&line.text));
         let is_plain = |text: &Text| {
@@ -66,21 +62,14 @@ impl Style {
         let mealy = count(&|text| text.mealy().is_some());
 
         if plain == total && mealy == total && all(&|text| text.head.trim().starts_with('?')) {
-            let message = format!(
-                "{} may be one input, or an input and an output",
-                shown(&first.text.head)
-            );
-            return refuse(
-                &message,
-                &format!("say which with {}", graph.declaring(&["plain", "mealy"])),
-            );
+            let message = shown(&first.text.head) + " may be one input, or an input and an output";
+            let help = format!("say which with {}", graph.declaring(&["plain", "mealy"]));
+            return refuse(&message, &help);
         }
         if entering == total && all(&is_input) {
             let message = "this may be a Moore machine with its outputs on the nodes, or an automaton without outputs";
-            return refuse(
-                message,
-                "say which with `aia=moore;` or `aia=plain;` in the graph",
-            );
+            let help = "say which with `aia=moore;` or `aia=plain;` in the graph";
+            return refuse(message, help);
         }
         if plain == total {
             return Ok(Self::Plain);
@@ -88,54 +77,40 @@ impl Style {
         if is_probabilistic(lines) {
             let message =
                 "this is a probabilistic model (an MDP or a Markov chain), which is not supported";
-            return refuse(
-                message,
-                "drop the probabilities to check it as a nondeterministic model",
-            );
+            let help = "drop the probabilities to check it as a nondeterministic model";
+            return refuse(message, help);
         }
         if mealy == total && entering == total && !all(&Text::is_clearly_mealy) {
             let message = "this may be a Mealy machine, or a Moore machine with `/` in its inputs";
-            return refuse(
-                message,
-                "say which with `aia=mealy;` or `aia=moore;` in the graph",
-            );
+            let help = "say which with `aia=mealy;` or `aia=moore;` in the graph";
+            return refuse(message, help);
         }
         if mealy < total && entering > 0 && plain * 2 <= total {
             return Ok(Self::Moore);
         }
-        let accepts = graph
-            .nodes
-            .iter()
-            .any(|node| node.attributes.has_shape("doublecircle"));
+        let accepts = graph.has_accepting_state();
         if conventions.gives_directions() && mealy * 2 < total && !accepts {
             return Ok(Self::Plain);
         }
         if plain + mealy == 0 {
             let verb = if accepts { "is" } else { "looks like" };
-            return refuse(
-                &format!("this {verb} a DFA: its edges have neither outputs nor directions"),
-                LABELS,
-            );
+            let message =
+                format!("this {verb} a DFA: its edges have neither outputs nor directions");
+            return refuse(&message, LABELS);
         }
         let only_mealy = count(&|text| text.mealy().is_some() && !is_plain(text));
-        Ok(if plain > only_mealy {
-            Self::Plain
-        } else {
-            Self::Mealy
-        })
+        let is_plain = plain > only_mealy;
+        Ok(if is_plain { Self::Plain } else { Self::Mealy })
     }
 }
 
 /// Whether every label ends in a probability. A last `:1` alone may be part of an output's name.
 fn is_probabilistic(lines: &[Line]) -> bool {
-    let mut texts = lines.iter().map(|line| &line.text);
+    let texts = || lines.iter().map(|line| &line.text);
     let has_colon = |text: &Text| text.head.contains(':');
-    let may_be = texts
-        .clone()
-        .all(|text| text.probability().is_some() && (has_colon(text) || text.mealy().is_none()));
-    let has_fraction = texts.clone().any(|text| {
-        text.probability()
-            .is_some_and(|number| number.contains('.'))
-    });
-    may_be && (has_fraction || texts.all(|text| has_colon(text) && text.mealy().is_none()))
+    let may_be =
+        |text: &Text| text.probability().is_some() && (has_colon(text) || text.mealy().is_none());
+    let is_clear = |text: &Text| has_colon(text) && text.mealy().is_none();
+    let mut numbers = texts().filter_map(Text::probability);
+    texts().all(may_be) && (numbers.any(|number| number.contains('.')) || texts().all(is_clear))
 }

@@ -5,21 +5,20 @@ use std::ops::Range;
 use ahash::AHashMap;
 
 use crate::error::{Error, Result};
-use crate::format::dot::parser::{self, Graph};
 use crate::format::graph::initial_state;
 use crate::format::graph::label::Text;
 use crate::format::graph::model_kind::{LABELS, Line, Style};
 use crate::format::graph::settings;
-use crate::format::graph::settings::Settings;
-use crate::format::parse::label_groups::Matcher;
+use crate::format::graph::{Edge, Graph};
+
 use crate::format::parse::options::Conventions;
 use crate::format::parse::source::{Source, shown};
-use crate::format::smbugfinder::dfa;
+
 use crate::format::yaml::configuration_parser::DEEPEST_NESTING;
 use crate::lattice::{Configuration, Operator, State};
 use crate::model::alphabet::{DELTA, Direction, OPTIONAL_DELTA};
 use crate::model::names::{Names, StateNames, composed};
-use crate::model::parsed::{Edge, Key, ParsedLabel, ParsedModel};
+use crate::model::parsed::{Key, ParsedLabel, ParsedModel};
 
 pub(super) const ONE_EACH: &str = "give each transition an edge of its own";
 
@@ -32,7 +31,7 @@ enum Role {
 
 /// One line of the label of one edge.
 pub(super) struct Arrow<'a> {
-    pub(super) edge: &'a parser::Edge,
+    pub(super) edge: &'a Edge,
     pub(super) source: State,
     /// A place in `Reader::lines`.
     pub(super) line: usize,
@@ -49,42 +48,22 @@ pub(super) struct Reader<'a> {
     pub(super) parsed: ParsedModel,
     pub(super) names: Names,
     roles: Vec<Role>,
-    branches: AHashMap<usize, Vec<&'a parser::Edge>>,
-    starts: Vec<&'a parser::Edge>,
+    branches: AHashMap<usize, Vec<&'a Edge>>,
+    starts: Vec<&'a Edge>,
     pub(super) lines: Vec<Line>,
 }
 
-/// What a DOT file holds.
-pub(crate) enum Found {
-    Model(ParsedModel),
-    /// One of SMBugFinder's.
-    Pattern(ParsedModel),
-}
-
-pub(crate) fn read(source: &Source, conventions: &Conventions, matcher: &Matcher) -> Result<Found> {
-    let graph = parser::parse(source)?;
-    if dfa::is_pattern(&graph) {
-        return dfa::read(source, &graph, dfa::Language::Bugs, matcher).map(Found::Pattern);
-    }
-    let texts = graph.labels.iter().map(|label| Text::of(label)).collect();
-    read_graph(source, &graph, texts, conventions).map(Found::Model)
-}
-
 /// Reads a graph whose edges have the labels `texts`.
-pub(super) fn read_graph(
+pub(crate) fn read_graph(
     source: &Source,
     graph: &Graph<'_>,
     texts: Vec<Text>,
     conventions: &Conventions,
 ) -> Result<ParsedModel> {
     let mut parsed = ParsedModel::new(&source.name);
-    let Settings {
-        style,
-        separator,
-        greeting,
-    } = settings::read(source, graph, &mut parsed)?;
+    let settings = settings::read(source, graph, &mut parsed)?;
     let mut conventions = conventions.clone();
-    if let Some(separator) = separator.filter(|separator| !separator.is_empty()) {
+    if let Some(separator) = settings.separator.filter(|separator| !separator.is_empty()) {
         conventions.outputs.separator = Some(separator);
     }
     let conventions = &conventions;
@@ -93,7 +72,7 @@ pub(super) fn read_graph(
         graph,
         texts,
         conventions,
-        style,
+        style: settings.style,
         parsed,
         names: Names::default(),
         roles: Vec::new(),
@@ -103,39 +82,28 @@ pub(super) fn read_graph(
     };
     reader.assign_roles()?;
     let arrows = reader.sort_edges()?;
-    let shown_outputs: Vec<_> = graph
-        .nodes
-        .iter()
-        .map(|node| reader.moore_output(node))
-        .collect();
-    let entering = arrows
-        .iter()
-        .filter(|arrow| shown_outputs[arrow.edge.to].is_some())
-        .count();
+    let output_of = |node| reader.moore_output(node);
+    let shown_outputs: Vec<_> = graph.nodes.iter().map(output_of).collect();
+    let enters_an_output = |arrow: &&Arrow<'_>| shown_outputs[arrow.edge.to].is_some();
+    let entering = arrows.iter().filter(enters_an_output).count();
     let guess = || Style::guess(source, graph, &reader.lines, entering, conventions);
-    match style.map_or_else(guess, Ok)? {
+    match settings.style.map_or_else(guess, Ok)? {
         Style::Plain => reader.plain(&arrows)?,
-        Style::Mealy => reader.mealy(&arrows, greeting.as_deref())?,
+        Style::Mealy => reader.mealy(&arrows, settings.greeting.as_deref())?,
         Style::Moore => reader.moore(&arrows, &shown_outputs)?,
     }
     Ok(reader.parsed)
 }
 
 impl<'a> Reader<'a> {
-    pub(super) fn error(
-        &self,
-        edge: &parser::Edge,
-        message: impl Into<String>,
-        help: &str,
-    ) -> Error {
+    pub(super) fn error(&self, edge: &Edge, message: impl Into<String>, help: &str) -> Error {
         self.source.error(edge.offset, message, help)
     }
 
+    /// The error for a label that is not like the others.
     pub(super) fn misfit(&self, line: &Line) -> Error {
-        let message = format!(
-            "the label {} is not of the same kind as the others",
-            shown(&line.text.head)
-        );
+        let label = shown(&line.text.head);
+        let message = format!("the label {label} is not of the same kind as the others");
         self.source.error(line.offset, message, LABELS)
     }
 
@@ -152,7 +120,8 @@ impl<'a> Reader<'a> {
                         .as_state()
                         .ok_or_else(|| self.error(edge, "an edge leaves ⊤ or ⊥", "remove it"))?;
                     let lines = edge.label.map_or(0..0, |label| {
-                        lines_of_label[label as usize]
+                        let known = &mut lines_of_label[label as usize];
+                        known
                             .get_or_insert_with(|| self.add_lines(label, edge))
                             .clone()
                     });
@@ -170,7 +139,7 @@ impl<'a> Reader<'a> {
     }
 
     /// Gives the places of the lines of `label`, which `edge` is the first to have.
-    fn add_lines(&mut self, label: u32, edge: &parser::Edge) -> Range<usize> {
+    fn add_lines(&mut self, label: u32, edge: &Edge) -> Range<usize> {
         let first = self.lines.len();
         let texts = std::mem::take(&mut self.texts[label as usize]).into_lines();
         self.lines.extend(texts.into_iter().map(|text| Line {
@@ -192,7 +161,7 @@ impl<'a> Reader<'a> {
                 wanted,
                 &mut self.parsed.warnings,
             )?;
-            edges.push(parser::Edge {
+            edges.push(Edge {
                 from: node,
                 to: node,
                 label: None,
@@ -202,61 +171,54 @@ impl<'a> Reader<'a> {
         for edge in &self.starts {
             let [tail, head] = [edge.from, edge.to].map(|node| self.graph.identifiers.get(node));
             if !initial_state::is_start_name(tail) {
-                let reason = format!("where the arrow from {} leads", shown(tail));
-                self.parsed.warnings.push(format!(
-                    "{}: starts in {}, {reason}",
-                    self.source.name,
-                    shown(head)
-                ));
+                let (file, tail, head) = (&self.source.name, shown(tail), shown(head));
+                let warning =
+                    format!("{file}: starts in {head}, where the arrow from {tail} leads");
+                self.parsed.warnings.push(warning);
             }
         }
         let mut initials = Vec::new();
         for edge in &edges {
             initials.push((edge.to, self.target(edge, 0)?));
         }
-        self.parsed.initial = self
-            .parsed
-            .lattice
-            .join(Operator::Or, initials.iter().map(|&(_, initial)| initial));
+        let choices = initials.iter().map(|&(_, initial)| initial);
+        self.parsed.initial = self.parsed.lattice.join(Operator::Or, choices);
         Ok(initials)
     }
 
+    /// Tells the states from the other nodes, and numbers them.
     fn assign_roles(&mut self) -> Result<()> {
         let tails = initial_state::arrow_tails(self.graph);
         for (identifier, node) in self.graph.identifiers.iter().zip(&self.graph.nodes) {
-            self.roles.push(
-                match node.attributes.role.as_deref().map(|role| &*role.text) {
-                    None if tails[self.roles.len()] => Role::Start,
-                    None | Some("state") => {
-                        Role::Formula(State::new(self.names.add_fresh(identifier)).into())
-                    }
-                    Some("and") => Role::Junction(Operator::And),
-                    Some("or") => Role::Junction(Operator::Or),
-                    Some("top") => Role::Formula(Configuration::TOP),
-                    Some("bottom") => Role::Formula(Configuration::BOTTOM),
-                    Some(other) => {
-                        return Err(self.source.error(
-                            node.offset,
-                            format!("unknown kind of node {}", shown(other)),
-                            "`aia` is state, and, or, top or bottom",
-                        ));
-                    }
-                },
-            );
+            let role = match node.attributes.role.as_deref().map(|role| &*role.text) {
+                None if tails[self.roles.len()] => Role::Start,
+                None | Some("state") => {
+                    Role::Formula(State::new(self.names.add_fresh(identifier)).into())
+                }
+                Some("and") => Role::Junction(Operator::And),
+                Some("or") => Role::Junction(Operator::Or),
+                Some("top") => Role::Formula(Configuration::TOP),
+                Some("bottom") => Role::Formula(Configuration::BOTTOM),
+                Some(other) => {
+                    let message = format!("unknown kind of node {}", shown(other));
+                    let help = "`aia` is state, and, or, top or bottom";
+                    return Err(self.source.error(node.offset, message, help));
+                }
+            };
+            self.roles.push(role);
         }
         Ok(())
     }
 
-    pub(super) fn target(&mut self, edge: &parser::Edge, depth: usize) -> Result<Configuration> {
+    /// The configuration that `edge` leads to. It lies behind `depth` junctions.
+    pub(super) fn target(&mut self, edge: &Edge, depth: usize) -> Result<Configuration> {
         let operator = match self.roles[edge.to] {
             Role::Formula(formula) => return Ok(formula),
             Role::Junction(operator) => operator,
             Role::Start => {
-                return Err(self.error(
-                    edge,
-                    "this edge leads to a start marker",
-                    "lead it to the initial state itself",
-                ));
+                let message = "this edge leads to a start marker";
+                let help = "lead it to the initial state itself";
+                return Err(self.error(edge, message, help));
             }
         };
         let too_deep = |reader: &Self| {
@@ -269,11 +231,9 @@ impl<'a> Reader<'a> {
             return Err(too_deep(self));
         }
         let branches = self.branches.get(&edge.to).cloned().unwrap_or_default();
-        let parts = branches
-            .into_iter()
-            .map(|branch| self.target(branch, depth + 1))
-            .collect::<Result<Vec<_>>>()?;
-        let formula = self.parsed.lattice.join(operator, parts);
+        let part = |branch| self.target(branch, depth + 1);
+        let parts: Result<Vec<_>> = branches.into_iter().map(part).collect();
+        let formula = self.parsed.lattice.join(operator, parts?);
         if self.parsed.lattice.depth(formula) > DEEPEST_NESTING {
             return Err(too_deep(self));
         }
@@ -296,25 +256,15 @@ impl<'a> Reader<'a> {
                     "this edge sends an input to `bottom`, but an input cannot be forbidden";
                 return Err(self.error(edge, message, "remove the edge"));
             }
-            self.parsed.edges.push(Edge {
-                source,
-                key,
-                target,
-            });
+            self.parsed.add_edge(source, key, target);
         }
         self.initials()?;
-        let conjoins = self
-            .parsed
-            .lattice
-            .gates()
-            .any(|(operator, _)| operator == Operator::And);
+        let is_and = |(operator, _)| operator == Operator::And;
+        let conjoins = self.parsed.lattice.gates().any(is_and);
         if let Some(line) = keys.iter().position(|&key| conjoins && key == Key::TAU) {
             let message = "`tau` is not allowed in a model with a conjunction";
-            return Err(self.source.error(
-                self.lines[line].offset,
-                message,
-                "keep the two in different files",
-            ));
+            let help = "keep the two in different files";
+            return Err(self.source.error(self.lines[line].offset, message, help));
         }
         self.parsed.forbids_hiding = conjoins;
         self.parsed.names = StateNames::Listed(std::mem::take(&mut self.names));
@@ -338,15 +288,10 @@ impl<'a> Reader<'a> {
             _ => return Err(self.misfit(line)),
         };
         if is_guess && text.is_list() {
-            let help = format!(
-                "{ONE_EACH}; if it is one name, put {}",
-                self.graph.declaring(&["plain"])
-            );
-            return Err(self.source.error(
-                *offset,
-                format!("{} looks like several labels", shown(&text.head)),
-                help,
-            ));
+            let message = format!("{} looks like several labels", shown(&text.head));
+            let setting = self.graph.declaring(&["plain"]);
+            let help = format!("{ONE_EACH}; if it is one name, put {setting}");
+            return Err(self.source.error(*offset, message, help));
         }
         Ok(self.parsed.key_of(ParsedLabel {
             direction,

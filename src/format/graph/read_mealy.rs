@@ -2,56 +2,47 @@
 
 use ahash::AHashSet;
 
-use crate::error::Result;
-use crate::format::dot::parser::{self, Node};
+use crate::error::{Error, Result};
+use crate::format::graph::Node;
 use crate::format::graph::label::Text;
-use crate::format::graph::model_kind::{LABELS, Style};
+use crate::format::graph::model_kind::{LABELS, Line, Style};
 use crate::format::graph::read::{Arrow, ONE_EACH, Reader};
 use crate::format::parse::mealy_builder::{MealyBuilder, SPLIT_CLEARLY, other_reading};
 use crate::format::parse::source::shown;
-use crate::lattice::{Configuration, Operator, State};
+use crate::lattice::{Operator, State};
 use crate::model::parsed::OtherReading;
 
 impl<'a> Reader<'a> {
-    /// The state that an edge of a Mealy or Moore machine leads to.
-    fn end(&mut self, edge: &parser::Edge) -> Result<State> {
-        let end = self.target(edge, 0)?.as_state();
-        end.ok_or_else(|| {
-            self.error(
-                edge,
-                "an edge of a Mealy or Moore machine must lead to a state",
-                LABELS,
-            )
-        })
+    /// The states that `arrows` lead to.
+    fn ends(&mut self, arrows: &[Arrow<'a>]) -> Result<Vec<State>> {
+        let message = "an edge of a Mealy or Moore machine must lead to a state";
+        let end = |arrow: &Arrow<'a>| {
+            let end = self.target(arrow.edge, 0)?.as_state();
+            end.ok_or_else(|| self.error(arrow.edge, message, LABELS))
+        };
+        arrows.iter().map(end).collect()
     }
 
+    fn several_lines(&self, line: &Line) -> Error {
+        let message = "this label has several lines";
+        self.source.error(line.offset, message, ONE_EACH)
+    }
+
+    /// Reads a Mealy machine, which says `greeting` before its first input.
     pub(super) fn mealy(&mut self, arrows: &[Arrow<'a>], greeting: Option<&str>) -> Result<()> {
-        let ends = arrows
-            .iter()
-            .map(|arrow| self.end(arrow.edge))
-            .collect::<Result<Vec<_>>>()?;
-        let initials = self.initials()?;
+        let (ends, initials) = (self.ends(arrows)?, self.initials()?);
         let mut parts = Vec::new();
         for line in &self.lines {
             if line.text.has_several_lines() {
-                return Err(self.source.error(
-                    line.offset,
-                    "this label has several lines",
-                    ONE_EACH,
-                ));
+                return Err(self.several_lines(line));
             }
-            let halves = line
-                .text
-                .mealy()
-                .filter(|(inputs, _)| !inputs.contains(&""));
+            let halves = line.text.mealy();
+            let halves = halves.filter(|(inputs, _)| !inputs.contains(&""));
             parts.push(halves.ok_or_else(|| self.misfit(line))?);
         }
         self.parsed.other_readings = self.other_readings(arrows, &parts)?;
-        let mut builder = MealyBuilder::new(
-            &mut self.parsed,
-            &self.conventions.outputs,
-            std::mem::take(&mut self.names),
-        );
+        let names = std::mem::take(&mut self.names);
+        let mut builder = MealyBuilder::new(&mut self.parsed, &self.conventions.outputs, names);
         let mut exchanges = Vec::new();
         for (inputs, output) in parts {
             let keys: Vec<_> = inputs.iter().map(|input| builder.input(input)).collect();
@@ -59,17 +50,16 @@ impl<'a> Reader<'a> {
         }
         for (arrow, end) in arrows.iter().zip(ends) {
             let (inputs, reply) = &exchanges[arrow.line];
-            inputs
-                .iter()
-                .for_each(|&input| builder.add(arrow.source, input, reply, end));
+            for &input in inputs {
+                builder.add(arrow.source, input, reply, end);
+            }
         }
         let greeting = greeting.map(|outputs| builder.reply(outputs));
-        let mut greet =
-            |&(_, initial): &(usize, Configuration)| match (&greeting, initial.as_state()) {
-                (Some(reply), Some(state)) => builder.replying(reply, state),
-                _ => initial,
-            };
-        let initials: Vec<_> = initials.iter().map(&mut greet).collect();
+        let greet = |(_, initial)| match &greeting {
+            Some(reply) => builder.greeting(reply, initial),
+            None => initial,
+        };
+        let initials: Vec<_> = initials.into_iter().map(greet).collect();
         builder.finish();
         self.parsed.initial = self.parsed.lattice.join(Operator::Or, initials);
         Ok(())
@@ -86,11 +76,8 @@ impl<'a> Reader<'a> {
         for (index, (line, (inputs, output))) in self.lines.iter().zip(parts).enumerate() {
             for other in line.text.other_splits() {
                 first_of_line[index].get_or_insert(readings.len());
-                readings.push(other_reading(
-                    &shown(&line.text.head),
-                    (inputs[0], output),
-                    other,
-                ));
+                let label = shown(&line.text.head);
+                readings.push(other_reading(&label, (inputs[0], output), other));
             }
         }
         let mut given = AHashSet::new();
@@ -112,63 +99,39 @@ impl<'a> Reader<'a> {
         text.moore_output().or(whole).map(str::to_owned)
     }
 
+    /// Reads a Moore machine whose nodes show `outputs`.
     pub(super) fn moore(&mut self, arrows: &[Arrow<'a>], outputs: &[Option<String>]) -> Result<()> {
         if let Some(line) = self.lines.iter().find(|line| line.text.is_broken()) {
-            return Err(self
-                .source
-                .error(line.offset, "this label has several lines", ONE_EACH));
+            return Err(self.several_lines(line));
         }
-        let ends = arrows
-            .iter()
-            .map(|arrow| self.end(arrow.edge))
-            .collect::<Result<Vec<_>>>()?;
-        let initials = self.initials()?;
+        let (ends, initials) = (self.ends(arrows)?, self.initials()?);
         let output_of = |node: usize| {
-            let help = "label a Moore state `name|output`, or put `aia=moore;` in the graph";
-            let missing = || {
-                self.source.error(
-                    self.graph.nodes[node].offset,
-                    "this state has no output",
-                    help,
-                )
+            let Some(output) = &outputs[node] else {
+                let offset = self.graph.nodes[node].offset;
+                let help = "label a Moore state `name|output`, or put `aia=moore;` in the graph";
+                return Err(self.source.error(offset, "this state has no output", help));
             };
-            outputs[node]
-                .as_deref()
-                .map(|output| output.strip_prefix('!').unwrap_or(output))
-                .ok_or_else(missing)
+            Ok(output.strip_prefix('!').unwrap_or(output))
         };
-        let mut builder = MealyBuilder::new(
-            &mut self.parsed,
-            &self.conventions.outputs,
-            std::mem::take(&mut self.names),
-        );
+        let names = std::mem::take(&mut self.names);
+        let mut builder = MealyBuilder::new(&mut self.parsed, &self.conventions.outputs, names);
         for (arrow, end) in arrows.iter().zip(ends) {
             let label = self.lines[arrow.line].text.head.trim();
-            let input = builder.input(
-                label
-                    .strip_prefix('?')
-                    .filter(|name| !name.is_empty())
-                    .unwrap_or(label),
-            );
+            let unmarked = label.strip_prefix('?').filter(|name| !name.is_empty());
+            let input = builder.input(unmarked.unwrap_or(label));
             let reply = builder.reply(output_of(arrow.edge.to)?);
             builder.add(arrow.source, input, &reply, end);
         }
         let mut greetings = Vec::new();
         for &(node, initial) in initials.iter().filter(|_| self.conventions.initial_output) {
             let reply = builder.reply(output_of(node)?);
-            greetings.push(
-                initial
-                    .as_state()
-                    .map_or(initial, |state| builder.replying(&reply, state)),
-            );
+            greetings.push(builder.greeting(&reply, initial));
         }
         builder.finish();
         if self.conventions.initial_output {
             self.parsed.initial = self.parsed.lattice.join(Operator::Or, greetings);
-        } else {
-            self.parsed.unsaid_output = initials
-                .first()
-                .and_then(|&(node, _)| outputs[node].clone());
+        } else if let Some(&(node, _)) = initials.first() {
+            self.parsed.unsaid_output = outputs[node].clone();
         }
         Ok(())
     }

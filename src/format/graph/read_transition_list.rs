@@ -6,11 +6,11 @@ use ahash::AHashMap;
 
 use crate::error::Result;
 use crate::format::dot::lexer::{Kind, Token};
-use crate::format::dot::parser::{Edge, Graph, Node};
-use crate::format::graph::attributes::Attributes;
+use crate::format::graph::{Graph, Node};
+
 use crate::format::graph::label::Text;
 use crate::format::graph::read::read_graph;
-use crate::format::graph::transition_list::{Diagram, Inscription, SETTING_MARK};
+use crate::format::graph::transition_list::{Diagram, SETTING_MARK};
 use crate::format::parse::options::Conventions;
 use crate::format::parse::source::{Source, shown};
 use crate::model::parsed::ParsedModel;
@@ -24,69 +24,42 @@ pub(crate) fn read(
     diagram.warn_of_near_names(source);
     complete_labels(source, &mut diagram, conventions)?;
     let mut graph = nodes_of(&diagram);
+    graph.settings = diagram.settings;
     let mut texts = Vec::new();
     let mut places = AHashMap::new();
-    for transition in &diagram.transitions {
-        let label = *places.entry(&transition.label).or_insert_with(|| {
-            texts.push(text_of(&transition.label));
+    for edge in &diagram.transitions {
+        let label = *places.entry(&edge.label).or_insert_with(|| {
+            texts.push(edge.label.clone());
             texts.len() as u32 - 1
         });
-        graph.edges.push(Edge {
-            from: transition.from,
-            to: transition.to,
-            label: Some(label),
-            offset: transition.offset,
-        });
+        graph.add_edge(edge.from, edge.to, Some(label), edge.offset);
     }
     let mut parsed = read_graph(source, &graph, texts, conventions)?;
     parsed.warnings.append(&mut diagram.warnings);
     Ok(parsed)
 }
 
-fn token(text: &str, offset: usize) -> Token<'static> {
-    Token {
-        kind: Kind::Bare,
-        text: text.to_owned().into(),
-        offset,
-    }
-}
-
-fn text_of(label: &Inscription) -> Text {
-    match label {
-        Inscription::Whole(text) => Text::plain(text),
-        Inscription::Exchange { input, output } => Text::exchange(input, output),
-    }
-}
-
-/// The graph with the states, start arrows and settings of `diagram`.
+/// The graph with the states and start arrows of `diagram`.
 fn nodes_of(diagram: &Diagram) -> Graph<'static> {
     let mut graph = Graph {
         setting_prefix: Some(format!("{} {SETTING_MARK}", diagram.comment)),
         ..Graph::default()
     };
     for state in &diagram.states {
-        let mut attributes = Attributes::default();
-        attributes.role = Some(Rc::new(token(state.role, state.offset)));
-        graph.identifiers.add_fresh(&state.name);
-        graph.nodes.push(Node {
-            attributes,
+        let role = Token {
+            kind: Kind::Bare,
+            text: state.role.into(),
             offset: state.offset,
-        });
+        };
+        let mut node = Node::default();
+        (node.attributes.role, node.offset) = (Some(Rc::new(role)), state.offset);
+        graph.identifiers.add_fresh(&state.name);
+        graph.nodes.push(node);
     }
     let start = graph.identifiers.add_fresh("__start0");
-    graph.nodes.push(Node {
-        attributes: Attributes::default(),
-        offset: 0,
-    });
-    graph.edges.extend(diagram.initials.iter().map(|&to| Edge {
-        from: start,
-        to,
-        label: None,
-        offset: diagram.states[to].offset,
-    }));
-    for setting in &diagram.settings {
-        let [name, value] = [&setting.name, &setting.value].map(|text| token(text, setting.offset));
-        graph.settings.push((name, Rc::new(value)));
+    graph.nodes.push(Node::default());
+    for &initial in &diagram.initials {
+        graph.add_edge(start, initial, None, diagram.states[initial].offset);
     }
     graph
 }
@@ -97,10 +70,10 @@ fn complete_labels(
     diagram: &mut Diagram,
     conventions: &Conventions,
 ) -> Result<()> {
-    let has_output = |text: Text| {
+    let has_output = |text: &Text| {
         text.is_clearly_mealy() || text.mealy().is_some() && !conventions.gives_directions()
     };
-    let texts = || diagram.transitions.iter().map(|edge| text_of(&edge.label));
+    let texts = || diagram.transitions.iter().map(|edge| &edge.label);
     let declared = diagram.setting("aia").map(str::to_ascii_lowercase);
     let is_mealy = match declared.as_deref() {
         Some(style) => style == "mealy",
@@ -111,21 +84,19 @@ fn complete_labels(
     }
     let mut first = None;
     for transition in &mut diagram.transitions {
-        let text = text_of(&transition.label);
+        let text = &transition.label;
         let error = |problem: &str, help: &str| {
             let message = format!("the label {} {problem}", shown(text.head.trim()));
             Err(source.error(transition.offset, message, help))
         };
-        let input = text
-            .mealy()
-            .map_or(text.head.as_str(), |(inputs, _)| inputs[0]);
+        let halves = text.mealy();
+        let input = halves.map_or(text.head.as_str(), |(inputs, _)| inputs[0]);
         if input.is_empty() {
             let help =
                 "in a Mealy machine an output answers an input; else label all edges `?a` and `!x`";
             return error("has no input", help);
         }
-        let is_one_cell = matches!(transition.label, Inscription::Exchange { .. });
-        if declared.is_none() && !is_one_cell && lists_names(input) {
+        if declared.is_none() && !text.is_split() && lists_names(input) {
             let comment = diagram.comment;
             let help = format!(
                 "give each input a transition of its own; if it is one name, add the line `{comment} {SETTING_MARK} aia=mealy`"
@@ -134,10 +105,7 @@ fn complete_labels(
         }
         if text.mealy().is_none() && text.special().is_none() && text.marked().is_none() {
             first.get_or_insert_with(|| (transition.offset, shown(input)));
-            transition.label = Inscription::Exchange {
-                input: input.into(),
-                output: String::new(),
-            };
+            transition.label = Text::exchange(input, "");
         }
     }
     if let Some((offset, label)) = first {

@@ -1,8 +1,8 @@
 //! What the attributes of a graph say about its model.
 
 use crate::error::Result;
-use crate::format::dot::parser::Graph;
 use crate::format::graph::model_kind::Style;
+use crate::format::graph::{Graph, Setting};
 use crate::format::parse::source::{Source, shown};
 use crate::model::alphabet::Direction;
 use crate::model::parsed::ParsedModel;
@@ -24,46 +24,34 @@ pub(super) fn read(
     parsed: &mut ParsedModel,
 ) -> Result<Settings> {
     let mut settings = Settings::default();
-    for (name, value) in &graph.settings {
-        let text = value.unescaped(false);
-        let error = |message: String, help: &str| source.error(value.offset, message, help);
-        match &*name.text {
+    for Setting {
+        name,
+        value,
+        offset,
+    } in &graph.settings
+    {
+        let error = |message: &str, help: &str| source.error(*offset, message, help);
+        match name.as_str() {
             "turn_based" => {
-                let neither = |_| {
-                    error(
-                        "`turn_based` is neither true nor false".into(),
-                        "write `turn_based=true`",
-                    )
-                };
-                parsed.turn_based = text.to_ascii_lowercase().parse().map_err(neither)?;
+                let help = "write `turn_based=true`";
+                let neither = |_| error("`turn_based` is neither true nor false", help);
+                parsed.turn_based = value.to_ascii_lowercase().parse().map_err(neither)?;
             }
             "aia" => {
-                let unknown = || {
-                    error(
-                        format!("unknown kind of graph {}", shown(&text)),
-                        "`aia` is plain, mealy or moore",
-                    )
-                };
-                settings.style = Some(Style::named(&text).ok_or_else(unknown)?);
+                let help = "`aia` is plain, mealy or moore";
+                let unknown = || error(&format!("unknown kind of graph {}", shown(value)), help);
+                settings.style = Some(Style::named(value).ok_or_else(unknown)?);
             }
-            "separator" => settings.separator = Some(text.into()),
-            "greeting" => settings.greeting = Some(text.into()),
-            "name" => parsed.metadata.name = Some(text.into()),
-            "description" => parsed.metadata.description = Some(text.into()),
-            section @ ("inputs" | "outputs") => {
-                let direction = if section == "inputs" {
-                    Direction::Input
-                } else {
-                    Direction::Output
-                };
-                let no_list = || {
-                    error(
-                        format!("`{section}` is no list of names"),
-                        "write it as JSON, in a string",
-                    )
-                };
-                for name in names(&text).ok_or_else(no_list)? {
-                    parsed.key(direction, &name);
+            "separator" => settings.separator = Some(value.clone()),
+            "greeting" => settings.greeting = Some(value.clone()),
+            "name" => parsed.metadata.name = Some(value.clone()),
+            "description" => parsed.metadata.description = Some(value.clone()),
+            "inputs" | "outputs" => {
+                let direction = Direction::BOTH[usize::from(name == "outputs")];
+                let help = "write it as JSON, in a string";
+                let no_list = || error(&format!("`{name}` is no list of names"), help);
+                for label in names(value).ok_or_else(no_list)? {
+                    parsed.key(direction, &label);
                 }
             }
             _ => {}

@@ -5,8 +5,11 @@ use bit_set::BitSet;
 use unicode_normalization::UnicodeNormalization;
 
 use crate::error::Result;
+use crate::format::graph::Setting;
+use crate::format::graph::initial_state::unknown_initial;
+use crate::format::graph::label::Text;
 use crate::format::parse::source::{Source, shown};
-use crate::model::names::{Names, composed, nearest};
+use crate::model::names::{Names, composed};
 
 /// Starts a comment that holds what DOT has in an attribute of the graph.
 pub(crate) const SETTING_MARK: &str = "aiabmc:";
@@ -31,29 +34,11 @@ pub(crate) struct Vertex {
     pub(crate) offset: usize,
 }
 
-/// What is written on a transition.
-#[derive(PartialEq, Eq, Hash)]
-pub(crate) enum Inscription {
-    /// As the label of an edge in DOT.
-    Whole(String),
-    Exchange {
-        input: String,
-        output: String,
-    },
-}
-
 pub(crate) struct Transition {
     /// Places in [`Diagram::states`].
     pub(crate) from: usize,
     pub(crate) to: usize,
-    pub(crate) label: Inscription,
-    pub(crate) offset: usize,
-}
-
-/// As an attribute of the graph in DOT.
-pub(crate) struct Setting {
-    pub(crate) name: String,
-    pub(crate) value: String,
+    pub(crate) label: Text,
     pub(crate) offset: usize,
 }
 
@@ -93,6 +78,21 @@ impl Diagram {
         place
     }
 
+    pub(crate) fn add_transition(&mut self, from: usize, to: usize, label: Text, offset: usize) {
+        self.transitions.push(Transition {
+            from,
+            to,
+            label,
+            offset,
+        });
+    }
+
+    pub(crate) fn add_initial(&mut self, state: usize) {
+        if !self.initials.contains(&state) {
+            self.initials.push(state);
+        }
+    }
+
     /// The value of a setting, if it was given.
     pub(crate) fn setting(&self, name: &str) -> Option<&str> {
         let found = self.settings.iter().rfind(|setting| setting.name == name);
@@ -109,13 +109,8 @@ impl Diagram {
     }
 
     /// Takes the setting in the text of a comment, if it has one. A value may be a JSON string.
-    pub(crate) fn read_comment(
-        &mut self,
-        source: &Source,
-        comment: &str,
-        offset: usize,
-    ) -> Result<()> {
-        let setting = comment.trim().strip_prefix(SETTING_MARK);
+    pub(crate) fn read_comment(&mut self, source: &Source, text: &str, at: usize) -> Result<()> {
+        let setting = text.trim().strip_prefix(SETTING_MARK);
         let Some((name, value)) = setting.and_then(|setting| setting.split_once('=')) else {
             return Ok(());
         };
@@ -123,14 +118,14 @@ impl Diagram {
         if !SETTINGS.contains(&name) {
             let message = format!("unknown setting {}", shown(name));
             let help = format!("the settings are {}", SETTINGS.join(", "));
-            return Err(source.error(offset, message, help));
+            return Err(source.error(at, message, help));
         }
         let value = serde_json::from_str(value).unwrap_or_else(|_| value.to_owned());
         if name == "aia" && value.eq_ignore_ascii_case("moore") {
             let help = "write each output on the transitions into its state, as `input / output`";
-            return Err(source.error(offset, "Moore machines are read only from DOT", help));
+            return Err(source.error(at, "Moore machines are read only from DOT", help));
         }
-        self.set(name, &value, offset);
+        self.set(name, &value, at);
         Ok(())
     }
 
@@ -142,9 +137,8 @@ impl Diagram {
         let mut first_spelled = AHashMap::new();
         for (state, identifier) in self.identifiers.iter().enumerate() {
             let folded = identifier.nfkc().collect::<String>().to_lowercase();
-            let other = *first_spelled
-                .entry(folded.trim_end_matches('.').to_owned())
-                .or_insert(state);
+            let folded = folded.trim_end_matches('.').to_owned();
+            let other = *first_spelled.entry(folded).or_insert(state);
             if other != state && (is_loose(state) || is_loose(other)) {
                 let [one, other] = [self.identifiers.get(other), identifier].map(shown);
                 let message = format!("{one} and {other} are read as two states");
@@ -170,15 +164,9 @@ impl Diagram {
             return Err(source.error(first.offset, "the diagram has no initial state", help));
         };
         let by_name = || self.states.iter().position(|state| state.name == wanted);
-        let Some(initial) = self.identifiers.find(&wanted).or_else(by_name) else {
-            let near = nearest(&wanted, self.identifiers.iter()).unwrap_or("");
-            let message = format!(
-                "--initial names {}, which is no state of this file",
-                shown(&wanted)
-            );
-            return Err(source.error(0, message, format!("the nearest is {}", shown(near))));
-        };
-        self.initials.push(initial);
+        let initial = self.identifiers.find(&wanted).or_else(by_name);
+        let unknown = || unknown_initial(source, &wanted, &self.identifiers, "file");
+        self.initials.push(initial.ok_or_else(unknown)?);
         Ok(())
     }
 }

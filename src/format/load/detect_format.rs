@@ -42,11 +42,10 @@ fn by_first_word(text: &str) -> Option<Syntax> {
     let word = start[..start.len() - rest.len()].to_ascii_lowercase();
     let is_key = rest.trim_start_matches(['"', ' ']).starts_with([':', '_'])
         || start.starts_with(['{', '"', '-', '%']);
-    let is_xml = ["<?xml", "<!--", "<bugPatterns"]
-        .iter()
-        .any(|opening| start.starts_with(opening));
     match word.as_str() {
-        _ if is_xml => Some(Syntax::PatternList),
+        _ if starts_with_any(start, &["<?xml", "<!--", "<bugPatterns"]) => {
+            Some(Syntax::PatternList)
+        }
         _ if is_key => Some(Syntax::Yaml),
         "des" => Some(Syntax::Aut),
         "digraph" | "graph" | "strict" => Some(Syntax::Dot),
@@ -106,11 +105,13 @@ pub(super) fn of_extension(extension: &str) -> Option<Syntax> {
 
 /// Whether `text` was meant as YAML, DOT, `.aut` or a list of patterns, so that their error stands.
 fn looks_native(text: &str) -> bool {
-    let start = skip_comments(text);
-    let has_key = |line: &str| YAML_KEYS.iter().any(|key| line.starts_with(key));
-    ["digraph", "strict digraph", "des (", "des("]
-        .iter()
-        .any(|opening| start.starts_with(opening))
-        || text.contains("<bugPatterns")
-        || text.lines().any(has_key)
+    starts_with_any(
+        skip_comments(text),
+        &["digraph", "strict digraph", "des (", "des("],
+    ) || text.contains("<bugPatterns")
+        || text.lines().any(|line| starts_with_any(line, &YAML_KEYS))
+}
+
+fn starts_with_any(text: &str, starts: &[&str]) -> bool {
+    starts.iter().any(|start| text.starts_with(start))
 }

@@ -1,4 +1,4 @@
-//! One file to one parsed model: calls the reader of its format, and follows imports.
+//! Reads one file or folder: calls the parser of its format, and follows imports.
 
 use std::path::{Path, PathBuf};
 use std::rc::Rc;
@@ -9,17 +9,19 @@ use ahash::AHashMap;
 use crate::error::{Error, Result};
 use crate::format::aut;
 use crate::format::csv;
-use crate::format::graph;
-use crate::format::graph::read::Found;
+use crate::format::dot;
+use crate::format::graph::read::read_graph;
+use crate::format::graph::read_transition_list;
 use crate::format::load::detect_format::{Syntax, detect, reconsider};
-use crate::format::load::folder;
+use crate::format::load::folder::Folder;
 use crate::format::ltl;
 use crate::format::output::files_read::Inputs;
-use crate::format::parse::imports::Imports;
+use crate::format::parse::imports::{Blame, Imports};
 use crate::format::parse::label_groups::Matcher;
 use crate::format::parse::options::Conventions;
 use crate::format::parse::parsed_model::{Content, Document};
 use crate::format::parse::source::{Source, identity};
+use crate::format::smbugfinder::dfa::{self, Language};
 use crate::format::smbugfinder::pattern_list;
 use crate::format::state_diagram::markdown;
 use crate::format::state_diagram::mermaid;
@@ -34,19 +36,7 @@ const LARGE_FILE: usize = 50_000;
 /// What the user gave as one model.
 pub(super) enum Given {
     File(Source),
-    Folder {
-        name: String,
-        listing: folder::Listing,
-    },
-}
-
-impl Given {
-    fn file(&self) -> Option<&Source> {
-        match self {
-            Self::File(source) => Some(source),
-            Self::Folder { .. } => None,
-        }
-    }
+    Folder(Folder),
 }
 
 /// The texts that were read, by path, for when a file is read again.
@@ -90,10 +80,12 @@ impl<'a> Reader<'a> {
 
     /// Parses the first two large `.aut` files among `all` side by side, ahead of their turn.
     pub(super) fn parse_ahead(&mut self, all: &[Given]) {
-        let is_large_aut = |source: &&Source| {
-            source.text.len() >= LARGE_FILE && matches!(detect(source), Syntax::Aut)
-        };
-        let mut large = all.iter().filter_map(Given::file).filter(is_large_aut);
+        let is_large_aut =
+            |file: &Source| file.text.len() >= LARGE_FILE && detect(file) == Syntax::Aut;
+        let mut large = all.iter().filter_map(|given| match given {
+            Given::File(source) if is_large_aut(source) => Some(source),
+            _ => None,
+        });
         let (Some(first), Some(second)) = (large.next(), large.next()) else {
             return;
         };
@@ -112,103 +104,86 @@ impl<'a> Reader<'a> {
         });
     }
 
+    /// Parses a file or a folder that must hold a model.
     pub(super) fn read_given(&mut self, given: &Given) -> Result<Document> {
-        let (name, listing) = match given {
-            Given::Folder { name, listing } => (name, listing),
+        match given {
+            Given::Folder(folder) => {
+                self.warnings.extend_from_slice(&folder.warnings);
+                let documents = folder.files.iter().map(|source| self.read(source));
+                folder.catalogue(documents.collect::<Result<_>>()?)
+            }
             Given::File(source) => {
                 let document = self.read(source)?;
                 if matches!(document.content, Content::Vocabulary) {
                     let help = "a file of only labels and groups can be imported; a rule needs `initial`, `formula` or `rules`";
                     return Err(source.error(0, "the key `initial` is missing", help));
                 }
-                return Ok(document);
+                Ok(document)
             }
-        };
-        self.warnings.extend_from_slice(&listing.warnings);
-        let documents = listing.files.iter().map(|source| self.read(source));
-        folder::catalogue(name, documents.collect::<Result<_>>()?)
+        }
     }
 
+    /// Parses any file, and collects its warnings.
     fn read(&mut self, source: &Source) -> Result<Document> {
+        let name = &source.name;
         if source.guessed_encoding {
-            self.warnings.push(format!(
-                "{} is not UTF-8; it is read as Windows-1252",
-                source.name
-            ));
+            let warning = format!("{name} is not UTF-8; it is read as Windows-1252");
+            self.warnings.push(warning);
         }
         if source.text.trim_start().is_empty() {
-            return Err(source.error(
-                0,
-                "the file is empty",
-                "a model needs at least `initial` and `states`",
-            ));
+            let help = "a model needs at least `initial` and `states`";
+            return Err(source.error(0, "the file is empty", help));
         }
-        let identity = identity(Path::new(&source.name));
-        self.open.push((identity.clone(), source.name.clone()));
-        let document = self.parse(source);
+        let identity = identity(Path::new(name));
+        self.open.push((identity.clone(), name.clone()));
+        let first_try = self.parse(detect(source), source);
+        let document =
+            first_try.or_else(|error| self.parse(reconsider(source).ok_or(error)?, source));
         self.open.pop();
         let mut document = document?;
         document.parsed.metadata.identity = identity;
-        self.warnings.extend(
-            document
-                .parsed_models()
-                .into_iter()
-                .flat_map(|parsed| parsed.warnings.clone()),
-        );
+        for parsed in document.parsed_models() {
+            self.warnings.extend_from_slice(&parsed.warnings);
+        }
         Ok(document)
     }
 
-    fn parse(&mut self, source: &Source) -> Result<Document> {
-        self.parse_as(detect(source), source)
-            .or_else(|error| match reconsider(source) {
-                Some(syntax) => self.parse_as(syntax, source),
-                None => Err(error),
-            })
-    }
-
-    fn parse_as(&mut self, syntax: Syntax, source: &Source) -> Result<Document> {
+    /// Calls the parser of `syntax`.
+    fn parse(&mut self, syntax: Syntax, source: &Source) -> Result<Document> {
         let conventions = self.conventions;
-        let machine = |diagram| {
-            graph::read_transition_list::read(source, diagram, conventions).map(Document::from)
-        };
+        let listed =
+            |list| read_transition_list::read(source, list, conventions).map(Document::from);
         match syntax {
             Syntax::Yaml => yaml::read::read(source, self),
             Syntax::Aut => {
                 let ahead = self.parsed.remove(&source.text.as_ptr().addr());
-                ahead
-                    .unwrap_or_else(|| aut::read::read(source, &conventions.outputs))
-                    .map(Document::from)
+                let parsed = ahead.unwrap_or_else(|| aut::read::read(source, &conventions.outputs));
+                parsed.map(Document::from)
             }
-            Syntax::Dot => match graph::read::read(source, conventions, &self.matcher)? {
-                Found::Model(parsed) => Ok(parsed.into()),
-                Found::Pattern(parsed) => {
-                    self.has_bug_patterns = true;
-                    Ok(parsed.into())
-                }
-            },
+            Syntax::Dot => self.parse_dot(source).map(Document::from),
             Syntax::PatternList => {
                 let list = pattern_list::read(source, self)?;
                 self.has_bug_patterns = true;
                 Ok(list)
             }
-            Syntax::Mermaid => machine(mermaid::read(source, &source.text)?),
-            Syntax::PlantUml => machine(plantuml::read(source, &source.text)?),
-            Syntax::Markdown => machine(markdown::read(source)?),
-            Syntax::Table => machine(csv::read::read(source, conventions)?),
+            Syntax::Mermaid => listed(mermaid::read(source, &source.text)?),
+            Syntax::PlantUml => listed(plantuml::read(source, &source.text)?),
+            Syntax::Markdown => listed(markdown::read(source)?),
+            Syntax::Table => listed(csv::read::read(source, conventions)?),
             Syntax::Ltl => ltl::read(source),
             Syntax::Foreign(format) => Err(source.error(0, format.message(), format.advice)),
         }
     }
 
-    /// The text of an imported file.
-    fn source(&mut self, path: PathBuf) -> Result<Arc<Source>> {
-        if let Some(source) = self.sources.get(&path) {
-            return Ok(source.clone());
+    /// A DOT file holds a model, or one of SMBugFinder's patterns.
+    fn parse_dot(&mut self, source: &Source) -> Result<ParsedModel> {
+        let graph = dot::parser::parse(source)?;
+        if !dfa::is_pattern(&graph) {
+            return read_graph(source, &graph, graph.label_texts(), self.conventions);
         }
-        self.read.add(&path);
-        let source = Arc::new(Source::read(&path)?);
-        self.sources.insert(path, source.clone());
-        Ok(source)
+        let pattern = dfa::read(source, &graph, Language::Bugs, &self.matcher)?;
+        self.has_bug_patterns = true;
+        Ok(pattern)
     }
 }
 
@@ -217,40 +192,29 @@ impl Imports for Reader<'_> {
         self.matcher.clone()
     }
 
-    fn text(
-        &mut self,
-        importer: &Source,
-        path: &str,
-        blame: &dyn Fn(String, &str) -> Error,
-    ) -> Result<Arc<Source>> {
-        self.source(beside(importer, path))
-            .map_err(|error| match error {
-                Error::Io { .. } => blame(
-                    format!("cannot import {error}"),
-                    "a path is relative to the importing file",
-                ),
-                other => other,
-            })
+    fn text(&mut self, from: &Source, path: &str, blame: Blame) -> Result<Arc<Source>> {
+        let path = beside(from, path);
+        if let Some(source) = self.sources.get(&path) {
+            return Ok(source.clone());
+        }
+        self.read.add(&path);
+        let help = "a path is relative to the importing file";
+        let source = Arc::new(Source::read(&path).map_err(|error| match error {
+            Error::Io { .. } => blame(format!("cannot import {error}"), help),
+            other => other,
+        })?);
+        self.sources.insert(path, source.clone());
+        Ok(source)
     }
 
-    fn import(
-        &mut self,
-        importer: &Source,
-        path: &str,
-        blame: &dyn Fn(String, &str) -> Error,
-    ) -> Result<Rc<Document>> {
-        let key = identity(&beside(importer, path));
+    fn import(&mut self, from: &Source, path: &str, blame: Blame) -> Result<Rc<Document>> {
+        let key = identity(&beside(from, path));
         if let Some(start) = self.open.iter().position(|(open, _)| *open == key) {
-            let cycle: Vec<_> = self.open[start..]
-                .iter()
-                .chain([&self.open[start]])
-                .map(|(_, name)| name.as_str())
-                .collect();
-            let message = format!("import cycle: {}", cycle.join(" imports "));
-            return Err(blame(
-                message,
-                "to come back to a file's own start, name its initial state",
-            ));
+            let cycle = self.open[start..].iter().chain([&self.open[start]]);
+            let names: Vec<_> = cycle.map(|(_, name)| name.as_str()).collect();
+            let message = format!("import cycle: {}", names.join(" imports "));
+            let help = "to come back to a file's own start, name its initial state";
+            return Err(blame(message, help));
         }
         if self.open.len() > DEEPEST_IMPORT {
             let message = format!("imports are nested deeper than the limit of {DEEPEST_IMPORT}");
@@ -260,7 +224,7 @@ impl Imports for Reader<'_> {
             self.matcher.note_asked(*depends);
             return Ok(document.clone());
         }
-        let source = self.text(importer, path, blame)?;
+        let source = self.text(from, path, blame)?;
         let document = Rc::new(self.read(&source)?);
         self.imported
             .insert(key, (document.clone(), self.matcher.was_asked()));

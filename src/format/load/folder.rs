@@ -1,6 +1,6 @@
 //! A folder as one catalogue: its model files, by name.
 
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
 use crate::error::{Error, Result};
 use crate::format::csv::header::has_header;
@@ -16,15 +16,19 @@ use crate::format::state_diagram::plantuml;
 use crate::model::CompositionKind;
 use crate::model::parsed::ParsedModel;
 
+const NOT_ALONE: &str =
+    "beside YAML, .aut or DOT, a diagram or a table is a rule only if it is given by name";
+
 /// The files of a folder that hold rules.
-#[derive(Default)]
-pub(super) struct Listing {
+pub(super) struct Folder {
+    name: String,
     pub(super) files: Vec<Source>,
     /// One for each file that is left out, though it may have been meant as a rule.
     pub(super) warnings: Vec<String>,
 }
 
 /// What becomes of a file in a folder.
+#[derive(PartialEq)]
 enum Choice {
     Read,
     /// A diagram or a table. Beside YAML, `.aut` or DOT it may be their documentation.
@@ -34,54 +38,81 @@ enum Choice {
     Mention(String),
 }
 
-/// Reads the files of `folder` that hold rules, and notes them in `read`. Hidden files and folders
-/// within it are left out. Beside a list of patterns, DOT files are left to that list.
-pub(super) fn list(folder: &Path, read: &Inputs) -> Result<Listing> {
-    let failed = |error| Error::io(folder, error);
-    let has_list = folder.join(pattern_list::FILE_NAME).is_file();
-    let mut paths = Vec::new();
-    for entry in std::fs::read_dir(folder).map_err(failed)? {
-        paths.push(entry.map_err(failed)?.path());
-    }
-    paths.sort();
-    let mut listing = Listing::default();
-    let mut chosen = Vec::new();
-    let choices: Vec<_> = paths.iter().map(|path| choose(path, has_list)).collect();
-    let is_model = |(path, choice): (&PathBuf, &Choice)| {
-        matches!(choice, Choice::Read) && extension(path) != "ltl"
-    };
-    let has_rules = paths.iter().zip(&choices).any(is_model);
-    for (path, choice) in paths.into_iter().zip(choices) {
-        match choice {
-            Choice::ReadIfAlone if has_rules => listing.warnings.push(format!(
-                "{} is left out: beside YAML, .aut or DOT, a diagram or a table is a rule only if it is given by name",
-                path.display()
-            )),
-            Choice::Read | Choice::ReadIfAlone => chosen.push(path),
-            Choice::Pass => {}
-            Choice::Mention(reason) => listing
-                .warnings
-                .push(format!("{} is left out: {reason}", path.display())),
+impl Folder {
+    /// Reads the files of `folder` that hold rules, and notes them in `read`. Hidden files and folders
+    /// within it are left out. Beside a list of patterns, DOT files are left to that list.
+    pub(super) fn read(folder: &Path, read: &Inputs) -> Result<Self> {
+        let failed = |error| Error::io(folder, error);
+        let has_list = folder.join(pattern_list::FILE_NAME).is_file();
+        let mut paths = Vec::new();
+        for entry in std::fs::read_dir(folder).map_err(failed)? {
+            paths.push(entry.map_err(failed)?.path());
         }
+        paths.sort();
+        let choices: Vec<_> = paths.iter().map(|path| choose(path, has_list)).collect();
+        let mut all = paths.iter().zip(&choices);
+        let has_models =
+            all.any(|(path, choice)| *choice == Choice::Read && extension(path) != "ltl");
+        let (mut chosen, mut warnings) = (Vec::new(), Vec::new());
+        for (path, choice) in paths.iter().zip(&choices) {
+            let mut leave_out =
+                |why| warnings.push(format!("{} is left out: {why}", path.display()));
+            match choice {
+                Choice::ReadIfAlone if has_models => leave_out(NOT_ALONE),
+                Choice::Read | Choice::ReadIfAlone => chosen.push(path.as_path()),
+                Choice::Pass => {}
+                Choice::Mention(reason) => leave_out(reason),
+            }
+        }
+        chosen.iter().for_each(|path| read.add(path));
+        Ok(Self {
+            name: folder.display().to_string(),
+            files: chosen
+                .into_iter()
+                .map(Source::read)
+                .collect::<Result<_>>()?,
+            warnings,
+        })
     }
-    chosen.iter().for_each(|path| read.add(path));
-    for path in &chosen {
-        listing.files.push(Source::read(path)?);
+
+    /// The rules of its `files`, once they are parsed.
+    pub(super) fn catalogue(&self, files: Vec<Document>) -> Result<Document> {
+        let name = &self.name;
+        let mut parsed = ParsedModel::new(name);
+        let mut members = Vec::new();
+        for file in files {
+            match file.content {
+                Content::Joined(CompositionKind::Catalogue, rules) => members.extend(rules),
+                Content::Vocabulary => {}
+                _ => {
+                    members.push(file);
+                    continue;
+                }
+            }
+            for label in file.parsed.labels() {
+                parsed.key_of(label.clone());
+            }
+        }
+        if members.is_empty() {
+            return Err(Error::Usage(format!(
+                "{name} is a folder without rules; its .yaml, .json, .aut, .dot, .ltl, .mmd, .puml and .csv files would be read"
+            )));
+        }
+        Ok(Document::joining(
+            CompositionKind::Catalogue,
+            parsed,
+            members,
+        ))
     }
-    Ok(listing)
 }
 
 fn choose(path: &Path, has_list: bool) -> Choice {
-    let name = path
-        .file_name()
-        .unwrap_or_default()
-        .to_string_lossy()
-        .to_lowercase();
+    let name = path.file_name().unwrap_or_default().to_string_lossy();
     match extension(path).as_str() {
         _ if name.starts_with('.') || path.is_dir() => Choice::Pass,
         "dot" | "gv" if has_list => Choice::Pass,
         "yaml" | "yml" | "json" | "aut" | "dot" | "gv" | "ltl" => Choice::Read,
-        _ if name == pattern_list::FILE_NAME => Choice::Read,
+        _ if name.to_lowercase() == pattern_list::FILE_NAME => Choice::Read,
         "xml" => choose_by_content(path, Syntax::PatternList),
         other => detect_format::of_extension(other)
             .map_or(Choice::Pass, |syntax| choose_by_content(path, syntax)),
@@ -118,33 +149,4 @@ fn choose_by_content(path: &Path, syntax: Syntax) -> Choice {
         }
         _ => Choice::ReadIfAlone,
     }
-}
-
-/// The rules of all `files` of the folder of this `name`.
-pub(super) fn catalogue(name: &str, files: Vec<Document>) -> Result<Document> {
-    let mut parsed = ParsedModel::new(name);
-    let mut members = Vec::new();
-    for file in files {
-        match file.content {
-            Content::Joined(CompositionKind::Catalogue, rules) => members.extend(rules),
-            Content::Vocabulary => {}
-            _ => {
-                members.push(file);
-                continue;
-            }
-        }
-        for label in file.parsed.labels() {
-            parsed.key_of(label.clone());
-        }
-    }
-    if members.is_empty() {
-        return Err(Error::Usage(format!(
-            "{name} is a folder without rules; its .yaml, .json, .aut, .dot, .ltl, .mmd, .puml and .csv files would be read"
-        )));
-    }
-    Ok(Document::joining(
-        CompositionKind::Catalogue,
-        parsed,
-        members,
-    ))
 }

@@ -1,59 +1,59 @@
 //! Gives the labels of a run their directions, and so makes its alphabet.
 
+use std::collections::BTreeSet;
+use std::sync::Arc;
+
 use ahash::AHashMap;
 use regex_lite::Regex;
 
 use crate::error::{Error, Result};
+use crate::format::parse::parsed_model::Document;
 use crate::format::parse::source::shown;
+use crate::model::Model;
 use crate::model::alphabet::{Alphabet, DELTA, Direction, Label};
 use crate::model::parsed::{ParsedLabel, ParsedModel};
 
-pub(super) struct Pattern {
+/// The regular expression of `--inputs` or `--hide`.
+pub(super) struct LabelFilter {
     flag: &'static str,
     regex: Regex,
-    used: bool,
+    has_matched: bool,
 }
 
-impl Pattern {
-    pub(super) fn new(flag: &'static str, regex: &str) -> Result<Self> {
-        let compile = |regex: &str| {
-            Regex::new(regex)
-                .map_err(|error| Error::Usage(format!("{flag} is no regular expression: {error}")))
-        };
-        let as_given = compile(regex)?;
+impl LabelFilter {
+    /// The filter for the value of `flag`, if that is given.
+    pub(super) fn new(flag: &'static str, value: &Option<String>) -> Result<Option<Self>> {
+        let Some(text) = value else { return Ok(None) };
+        let malformed = |error| Error::Usage(format!("{flag} is no regular expression: {error}"));
+        let mut regex = Regex::new(text).map_err(malformed)?;
         // Unanchored, `a|b` would also make an input of `tea`.
-        let anchored = regex.starts_with('^') || regex.ends_with('$');
-        Ok(Self {
+        if !text.starts_with('^') && !text.ends_with('$') {
+            regex = Regex::new(&format!("^(?:{text})$")).map_err(malformed)?;
+        }
+        Ok(Some(Self {
             flag,
-            regex: if anchored {
-                as_given
-            } else {
-                compile(&format!("^(?:{regex})$"))?
-            },
-            used: false,
-        })
+            regex,
+            has_matched: false,
+        }))
     }
 
-    fn matches(pattern: &mut Option<Self>, name: &str) -> bool {
-        pattern.as_mut().is_some_and(|pattern| {
-            let matches = pattern.regex.is_match(name);
-            pattern.used |= matches;
-            matches
-        })
+    fn matches(filter: &mut Option<Self>, name: &str) -> bool {
+        let matching = filter.as_mut().filter(|filter| filter.regex.is_match(name));
+        matching.map(|filter| filter.has_matched = true).is_some()
     }
 }
 
-/// What the labels of one file stand for, where their spelling does not settle it.
-#[derive(Clone, Default)]
+/// What the labels of one file stand for, where their spelling does not settle it. `None` is internal.
+#[derive(Default)]
 pub(super) struct Meanings(AHashMap<ParsedLabel, Option<Label>>);
 
 impl Meanings {
-    /// None for a label that is internal.
-    pub(super) fn of(&self, label: &ParsedLabel, alphabet: &Alphabet) -> Option<Label> {
-        match self.0.get(label) {
+    /// Makes the model of the file over `alphabet`.
+    pub(super) fn resolve(&self, document: Document, alphabet: &Arc<Alphabet>) -> Result<Model> {
+        document.resolve(alphabet, &|label| match self.0.get(label) {
             Some(&meaning) => meaning,
             None => alphabet.find(label.direction?, &label.name),
-        }
+        })
     }
 }
 
@@ -62,23 +62,20 @@ pub(super) struct Naming<'a> {
     alphabet: Alphabet,
     /// The direction that files give a name; `None` where they give it both.
     marked: AHashMap<&'a str, Option<Direction>>,
-    inputs: Option<Pattern>,
-    hide: Option<Pattern>,
-    assumed_outputs: Vec<&'a str>,
+    inputs: Option<LabelFilter>,
+    hide: Option<LabelFilter>,
+    assumed_outputs: BTreeSet<&'a str>,
 }
 
 impl<'a> Naming<'a> {
     pub(super) fn new(
         parsed_models: &[&'a ParsedModel],
-        inputs: Option<Pattern>,
-        hide: Option<Pattern>,
+        inputs: Option<LabelFilter>,
+        hide: Option<LabelFilter>,
     ) -> Self {
         let mut marked = AHashMap::new();
-        for label in parsed_models
-            .iter()
-            .flat_map(|parsed| parsed.labels())
-            .filter(|label| label.direction.is_some())
-        {
+        let labels = parsed_models.iter().flat_map(|parsed| parsed.labels());
+        for label in labels.filter(|label| label.direction.is_some()) {
             let known = marked.entry(label.name.as_str()).or_insert(label.direction);
             *known = known.filter(|_| *known == label.direction);
         }
@@ -87,37 +84,37 @@ impl<'a> Naming<'a> {
             marked,
             inputs,
             hide,
-            assumed_outputs: Vec::new(),
+            assumed_outputs: BTreeSet::new(),
         }
     }
 
-    /// Gives the labels of `parsed` their places in the alphabet, and notes those in `meanings`.
-    pub(super) fn add(&mut self, parsed: &'a ParsedModel, meanings: &mut Meanings) -> Result<()> {
-        for label in parsed.labels() {
-            let direction = self.direction(parsed, label)?;
-            let meaning = direction.map(|direction| self.alphabet.add(direction, &label.name));
-            if label.hideable || label.direction.is_none() {
-                meanings.0.insert(label.clone(), meaning);
+    /// Gives the labels of one file their places in the alphabet.
+    pub(super) fn add(&mut self, document: &'a Document) -> Result<Meanings> {
+        let mut meanings = Meanings::default();
+        for parsed in document.parsed_models() {
+            for label in parsed.labels() {
+                let direction = self.direction(parsed, label)?;
+                let meaning = direction.map(|direction| self.alphabet.add(direction, &label.name));
+                if label.hideable || label.direction.is_none() {
+                    meanings.0.insert(label.clone(), meaning);
+                }
             }
         }
-        Ok(())
+        Ok(meanings)
     }
 
+    /// None for a label that is internal.
     fn direction(
         &mut self,
         parsed: &ParsedModel,
         label: &'a ParsedLabel,
     ) -> Result<Option<Direction>> {
-        let name = label.name.as_str();
-        if label.hideable && Pattern::matches(&mut self.hide, name) {
+        let (file, name) = (&parsed.metadata.source, label.name.as_str());
+        if label.hideable && LabelFilter::matches(&mut self.hide, name) {
             if parsed.forbids_hiding {
-                let message = format!(
-                    "--hide would make {} an internal step of a model with a conjunction, or of an .aut file with a wildcard for inputs",
-                    shown(name)
-                );
                 return Err(Error::Usage(format!(
-                    "{}: {message}",
-                    parsed.metadata.source
+                    "{file}: --hide would make {} an internal step of a model with a conjunction, or of an .aut file with a wildcard for inputs",
+                    shown(name)
                 )));
             }
             return Ok(None);
@@ -125,52 +122,39 @@ impl<'a> Naming<'a> {
         Ok(match (label.direction, self.marked.get(name)) {
             (Some(direction), _) => Some(direction),
             _ if name == DELTA => Some(Direction::Output),
-            _ if Pattern::matches(&mut self.inputs, name) => Some(Direction::Input),
+            _ if LabelFilter::matches(&mut self.inputs, name) => Some(Direction::Input),
             (_, Some(&Some(direction))) => Some(direction),
             (_, Some(None)) if self.inputs.is_none() => {
                 return Err(Error::Usage(format!(
-                    "{}: the unmarked label {} is both an input and an output elsewhere; mark it, or use --inputs",
-                    parsed.metadata.source,
+                    "{file}: the unmarked label {} is both an input and an output elsewhere; mark it, or use --inputs",
                     shown(name)
                 )));
             }
             (_, None) if name == "i" && !parsed.forbids_hiding => None,
             _ => {
-                self.assumed_outputs.push(name);
+                self.assumed_outputs.insert(name);
                 Some(Direction::Output)
             }
         })
     }
 
-    pub(super) fn finish(mut self, warnings: &mut Vec<String>) -> Alphabet {
-        self.assumed_outputs.sort_unstable();
-        self.assumed_outputs.dedup();
+    /// The alphabet. Warns of directions that were assumed, and of filters that did nothing.
+    pub(super) fn finish(self, warnings: &mut Vec<String>) -> Alphabet {
         if let count @ 1.. = self.assumed_outputs.len() {
-            let first: Vec<_> = self
-                .assumed_outputs
-                .iter()
-                .take(5)
-                .map(|name| shown(name))
-                .collect();
-            let more = if count > 5 {
-                format!(" and {} more", count - 5)
-            } else {
-                String::new()
-            };
+            let first = self.assumed_outputs.into_iter().take(5).map(shown);
+            let mut listed = Vec::from_iter(first).join(", ");
+            if count > 5 {
+                listed += &format!(" and {} more", count - 5);
+            }
             warnings.push(format!(
-                "unmarked labels are taken for outputs: {}{more}; --inputs REGEX names the inputs",
-                first.join(", ")
+                "unmarked labels are taken for outputs: {listed}; --inputs REGEX names the inputs"
             ));
         }
-        for pattern in [self.inputs, self.hide]
-            .into_iter()
-            .flatten()
-            .filter(|pattern| !pattern.used)
-        {
+        let filters = self.inputs.into_iter().chain(self.hide);
+        for LabelFilter { flag, regex, .. } in filters.filter(|filter| !filter.has_matched) {
             warnings.push(format!(
-                "{} matches no label of an .aut file or a DOT automaton (it is read as `{}`)",
-                pattern.flag, pattern.regex
-            ));
+            "{flag} matches no label of an .aut file or a DOT automaton (it is read as `{regex}`)"
+        ));
         }
         self.alphabet
     }

@@ -8,8 +8,8 @@ use ahash::AHashSet;
 use crate::error::{Error, Result};
 use crate::format::load::ambiguities;
 use crate::format::load::file_reader::{Given, Reader, Sources};
-use crate::format::load::folder;
-use crate::format::load::label_directions::{Meanings, Naming, Pattern};
+use crate::format::load::folder::Folder;
+use crate::format::load::label_directions::{LabelFilter, Naming};
 use crate::format::load::model_builder::ModelBuilder;
 use crate::format::load::second_pass::Rereading;
 use crate::format::output::files_read::Inputs;
@@ -21,8 +21,9 @@ use crate::format::parse::source::Source;
 use crate::format::smbugfinder::output_defaults::Defaults;
 use crate::model::Model;
 use crate::model::alphabet::MealyOutputs;
-use crate::model::alphabet::{DELTA, Direction};
 use crate::model::metadata::Metadata;
+use crate::model::alphabet::{Alphabet, DELTA, Direction};
+use crate::model::parsed::ParsedModel;
 
 #[derive(Clone, Debug)]
 enum Input {
@@ -35,8 +36,7 @@ struct FirstReading {
     document: Document,
     /// Whether it has patterns, or keys for a silence that the run may lack.
     needs_alphabet: bool,
-    /// Its text, if it needs the alphabet.
-    to_read_again: Option<Given>,
+
     warnings: Vec<String>,
 }
 
@@ -45,6 +45,13 @@ struct Pass {
     files: Vec<FirstReading>,
     imported: Sources,
     has_bug_patterns: bool,
+}
+
+impl Pass {
+    fn parsed_models(&self) -> Vec<&ParsedModel> {
+        let documents = self.files.iter().map(|file| &file.document);
+        documents.flat_map(Document::parsed_models).collect()
+    }
 }
 
 /// Loads the models of one run, in any mix of YAML, `.aut`, DOT, Mermaid, PlantUML, CSV and `.ltl`.
@@ -83,10 +90,8 @@ impl Loader {
 
     /// Adds the contents of a file. Errors cite `name`, and imports are relative to it.
     pub fn text(mut self, name: impl Into<String>, contents: impl Into<Vec<u8>>) -> Self {
-        self.files.push(Input::Text {
-            name: name.into(),
-            bytes: contents.into(),
-        });
+        let (name, bytes) = (name.into(), contents.into());
+        self.files.push(Input::Text { name, bytes });
         self
     }
 
@@ -175,76 +180,39 @@ impl Loader {
 
     /// Reads everything that was added.
     pub fn load(mut self) -> Result<Loaded> {
-        if self.conventions.outputs.separator.as_deref() == Some("") {
-            return Err(Error::Usage(
-                "--split-outputs needs a separator, such as +".into(),
-            ));
-        }
-        if self
-            .files
-            .iter()
-            .filter(|file| matches!(file, Input::File(path) if path.as_os_str() == "-"))
-            .count()
-            > 1
-        {
-            return Err(Error::Usage(
-                "standard input (`-`) can be read only once".into(),
-            ));
-        }
-        let inputs = self
-            .conventions
-            .inputs
-            .as_ref()
-            .map(|regex| Pattern::new("--inputs", regex))
-            .transpose()?;
-        let hide = self
-            .conventions
-            .hide
-            .as_ref()
-            .map(|regex| Pattern::new("--hide", regex))
-            .transpose()?;
+        self.check_usage()?;
+        let inputs = LabelFilter::new("--inputs", &self.conventions.inputs)?;
+        let hide = LabelFilter::new("--hide", &self.conventions.hide)?;
         let mut run_warnings = Vec::new();
-        let (files, imported) = self.read_files(&mut run_warnings)?;
-        let parsed_models: Vec<_> = files
-            .iter()
-            .flat_map(|file| file.document.parsed_models())
+        let all_given = self.read_files()?;
+        let pass = self.first_pass(&all_given, &mut run_warnings)?;
+        // A large text is freed before its model is built, unless it is needed again.
+        let texts = all_given.into_iter().zip(&pass.files);
+        let kept: Vec<_> = texts
+            .map(|(given, file)| file.needs_alphabet.then_some(given))
             .collect();
-        ambiguities::weigh(&parsed_models, &mut run_warnings)?;
+
+        let parsed_models = pass.parsed_models();
+        ambiguities::check(&parsed_models, &mut run_warnings)?;
         let mut naming = Naming::new(&parsed_models, inputs, hide);
-        let mut all_meanings = vec![Meanings::default(); files.len()];
-        for (file, meanings) in files.iter().zip(&mut all_meanings) {
-            file.document
-                .parsed_models()
-                .into_iter()
-                .try_for_each(|parsed| naming.add(parsed, meanings))?;
-        }
-        let mut alphabet = naming.finish(&mut run_warnings);
-        let outputs = &self.conventions.outputs;
-        if self.quiescence || outputs.separator.is_some() || !outputs.empty.is_empty() {
-            alphabet.add(Direction::Output, DELTA);
-        }
-        alphabet.answers = outputs.clone();
-        let alphabet = Arc::new(alphabet);
+        let all_meanings = pass.files.iter().map(|file| naming.add(&file.document));
+        let all_meanings = all_meanings.collect::<Result<Vec<_>>>()?;
+        let alphabet = self.with_quiescence(naming.finish(&mut run_warnings));
 
         let (mut models, mut warnings) = (Vec::new(), Vec::new());
-        for (file, meanings) in files.into_iter().zip(all_meanings) {
-            let Some(given) = file.to_read_again else {
-                models.push(
-                    file.document
-                        .resolve(&alphabet, &|label| meanings.of(label, &alphabet))?,
-                );
+        for ((file, meanings), given) in pass.files.into_iter().zip(all_meanings).zip(kept) {
+            let Some(given) = given else {
+                models.push(meanings.resolve(file.document, &alphabet)?);
                 warnings.extend(file.warnings);
                 continue;
             };
             let rereading = Rereading {
                 given,
-                imported: imported.clone(),
+                imported: pass.imported.clone(),
                 conventions: self.conventions.clone(),
                 meanings,
             };
-            let reread = rereading.finish(&alphabet)?;
-            models.push(reread.model);
-            warnings.extend(reread.warnings);
+            models.push(rereading.finish(&alphabet, &mut warnings)?);
         }
         warnings.append(&mut run_warnings);
         let mut seen = AHashSet::new();
@@ -256,48 +224,59 @@ impl Loader {
         })
     }
 
-    fn read_folder(&self, folder: &Path) -> Result<Given> {
-        Ok(Given::Folder {
-            name: folder.display().to_string(),
-            listing: folder::list(folder, &self.read)?,
-        })
+    fn check_usage(&self) -> Result<()> {
+        let is_stdin = |file: &&Input| matches!(file, Input::File(path) if path.as_os_str() == "-");
+        let message = if self.conventions.outputs.separator.as_deref() == Some("") {
+            "--split-outputs needs a separator, such as +"
+        } else if self.files.iter().filter(is_stdin).count() > 1 {
+            "standard input (`-`) can be read only once"
+        } else {
+            return Ok(());
+        };
+        Err(Error::Usage(message.into()))
     }
 
-    /// Reads each file once, and gives the texts of those that they import too.
-    fn read_files(&mut self, warnings: &mut Vec<String>) -> Result<(Vec<FirstReading>, Sources)> {
+    /// `alphabet` with the way in which outputs are split, and with `delta` if an option asks for it.
+    fn with_quiescence(&self, mut alphabet: Alphabet) -> Arc<Alphabet> {
+        let outputs = &self.conventions.outputs;
+        if self.quiescence || outputs.separator.is_some() || !outputs.empty.is_empty() {
+            alphabet.add(Direction::Output, DELTA);
+        }
+        alphabet.answers = outputs.clone();
+        Arc::new(alphabet)
+    }
+
+    /// The texts of all that was added.
+    fn read_files(&mut self) -> Result<Vec<Given>> {
         for file in &self.files {
             if let Input::File(path) = file {
                 self.read.add(path);
             }
         }
         self.read.set_loading(true);
-        let mut all_given = Vec::new();
-        for file in std::mem::take(&mut self.files) {
-            all_given.push(match file {
-                Input::File(path) if is_folder(&path) => self.read_folder(&path)?,
-                Input::File(path) => Given::File(Source::read(&path)?),
-                Input::Text { name, bytes } => Given::File(Source::decode(name, bytes)?),
-            });
-        }
-        let mut pass = self.parse_all(&all_given, Sources::new())?;
+        let read = |file| match file {
+            Input::File(path) if is_folder(&path) => {
+                Folder::read(&path, &self.read).map(Given::Folder)
+            }
+            Input::File(path) => Source::read(&path).map(Given::File),
+            Input::Text { name, bytes } => Source::decode(name, bytes).map(Given::File),
+        };
+        self.files.drain(..).map(read).collect()
+    }
+
+    /// Parses `all_given`; twice if SMBugFinder's defaults turn out to change how a machine is read.
+    fn first_pass(&mut self, all_given: &[Given], warnings: &mut Vec<String>) -> Result<Pass> {
+        let mut pass = self.parse_all(all_given, Sources::new())?;
         if pass.has_bug_patterns {
-            let parsed_models: Vec<_> = pass
-                .files
-                .iter()
-                .flat_map(|file| file.document.parsed_models())
-                .collect();
-            let defaults = Defaults::of(&self.conventions.outputs, &parsed_models);
+            let defaults = Defaults::of(&self.conventions.outputs, &pass.parsed_models());
             self.conventions.outputs = defaults.outputs;
             if defaults.change_a_machine {
-                pass = self.parse_all(&all_given, pass.imported)?;
+                pass = self.parse_all(all_given, pass.imported)?;
             }
             warnings.extend(defaults.notice);
         }
-        for (file, given) in pass.files.iter_mut().zip(all_given) {
-            file.to_read_again = file.needs_alphabet.then_some(given);
-        }
         self.read.set_loading(false);
-        Ok((pass.files, pass.imported))
+        Ok(pass)
     }
 
     /// Parses `all_given`. Imports are taken from `known` if they are there.
@@ -307,14 +286,12 @@ impl Loader {
         let mut files = Vec::new();
         for given in all_given {
             let document = reader.read_given(given)?;
-            let awaits_delta = document
-                .parsed_models()
-                .iter()
-                .any(|parsed| parsed.has_optional_delta);
+            let parsed_models = document.parsed_models();
+            let awaits_delta = parsed_models.iter().any(|parsed| parsed.has_optional_delta);
             files.push(FirstReading {
                 document,
                 needs_alphabet: reader.matcher().take_was_asked() || awaits_delta,
-                to_read_again: None,
+
                 warnings: std::mem::take(&mut reader.warnings),
             });
         }

@@ -1,6 +1,6 @@
 //! A file with patterns, read again once the alphabet that they range over is known.
 
-use std::sync::{Arc, Mutex};
+use std::sync::{Arc, Mutex, PoisonError};
 
 use crate::error::Result;
 use crate::format::load::file_reader::{Given, Reader, Sources};
@@ -21,44 +21,37 @@ pub(super) struct Rereading {
     pub(super) meanings: Meanings,
 }
 
-/// A file as it reads over one alphabet.
-pub(super) struct Reread {
-    pub(super) model: Model,
-    pub(super) warnings: Vec<String>,
-}
-
 impl Rereading {
     /// Reads the file over `alphabet`. The model and its rules can do so again over a wider one.
-    pub(super) fn finish(self, alphabet: &Arc<Alphabet>) -> Result<Reread> {
-        let (Reread { model, warnings }, distinctions) = self.over(alphabet)?;
+    pub(super) fn finish(
+        self,
+        alphabet: &Arc<Alphabet>,
+        warnings: &mut Vec<String>,
+    ) -> Result<Model> {
+        let (model, distinctions) = self.over(alphabet, warnings)?;
         // The rules of a catalogue are widened one after the other, and share one reading.
         let latest = Mutex::new(None::<Model>);
         let remake = move |wider: &Arc<Alphabet>| -> Result<Model> {
-            let mut latest = latest
-                .lock()
-                .unwrap_or_else(std::sync::PoisonError::into_inner);
+            let mut latest = latest.lock().unwrap_or_else(PoisonError::into_inner);
             match &*latest {
                 Some(model) if Arc::ptr_eq(model.alphabet(), wider) => Ok(model.clone()),
-                _ => Ok(latest.insert(self.over(wider)?.0.model).clone()),
+                _ => Ok(latest.insert(self.over(wider, &mut Vec::new())?.0).clone()),
             }
         };
-        let model = model.with_rebuilder(Rebuilder::new(Arc::new(distinctions), remake));
-        Ok(Reread { model, warnings })
+        Ok(model.with_rebuilder(Rebuilder::new(Arc::new(distinctions), remake)))
     }
 
-    fn over(&self, alphabet: &Arc<Alphabet>) -> Result<(Reread, Distinctions)> {
-        let read = Inputs::default();
-        let mut reader = Reader::new(
-            &self.conventions,
-            &read,
-            Matcher::over(alphabet),
-            self.imported.clone(),
-        );
+    fn over(
+        &self,
+        alphabet: &Arc<Alphabet>,
+        warnings: &mut Vec<String>,
+    ) -> Result<(Model, Distinctions)> {
+        let (read, matcher) = (Inputs::default(), Matcher::over(alphabet));
+        let mut reader = Reader::new(&self.conventions, &read, matcher, self.imported.clone());
         let document = reader.read_given(&self.given)?;
-        let mut model = document.resolve(alphabet, &|label| self.meanings.of(label, alphabet))?;
+        let mut model = self.meanings.resolve(document, alphabet)?;
         model.metadata.idle_patterns = reader.matcher().take_idle().into_iter().collect();
-        let distinctions = reader.matcher().distinctions.take();
-        let warnings = reader.warnings;
-        Ok((Reread { model, warnings }, distinctions))
+        warnings.append(&mut reader.warnings);
+        Ok((model, reader.matcher().distinctions.take()))
     }
 }

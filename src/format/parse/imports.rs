@@ -1,4 +1,4 @@
-//! What the reader of one file needs of the other files of a run.
+//! What the parser of one file needs of the other files of a run.
 
 use std::rc::Rc;
 use std::sync::Arc;
@@ -8,22 +8,15 @@ use crate::format::parse::label_groups::Matcher;
 use crate::format::parse::parsed_model::Document;
 use crate::format::parse::source::Source;
 
-pub(crate) trait Imports {
-    /// Reads `path`, relative to `importer`. `blame` makes an error at the place of the import.
-    fn import(
-        &mut self,
-        importer: &Source,
-        path: &str,
-        blame: &dyn Fn(String, &str) -> Error,
-    ) -> Result<Rc<Document>>;
+/// Makes an error at the place of an import, from a message and a help.
+pub(crate) type Blame<'a> = &'a dyn Fn(String, &str) -> Error;
 
-    /// The text of such a file, for a reader that knows better what it holds.
-    fn text(
-        &mut self,
-        importer: &Source,
-        path: &str,
-        blame: &dyn Fn(String, &str) -> Error,
-    ) -> Result<Arc<Source>>;
+pub(crate) trait Imports {
+    /// Parses the file that `from` calls `path`.
+    fn import(&mut self, from: &Source, path: &str, blame: Blame) -> Result<Rc<Document>>;
+
+    /// The text of such a file, for a parser that knows better what it holds.
+    fn text(&mut self, from: &Source, path: &str, blame: Blame) -> Result<Arc<Source>>;
 
     /// Holds patterns against the labels of the run.
     fn matcher(&self) -> Rc<Matcher>;

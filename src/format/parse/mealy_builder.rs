@@ -6,8 +6,7 @@ use crate::format::parse::source::shown;
 use crate::lattice::{Configuration, State};
 use crate::model::alphabet::{DELTA, Direction, MealyOutputs};
 use crate::model::names::{Names, StateNames};
-use crate::model::parsed::Edge;
-use crate::model::parsed::{Key, OtherReading, ParsedModel};
+use crate::model::parsed::{Edge, Key, OtherReading, ParsedModel};
 
 /// What dtls-fuzzer writes for the inputs that a state does not list.
 const OTHER: &str = "Other";
@@ -57,6 +56,7 @@ impl<'a> MealyBuilder<'a> {
         }
     }
 
+    /// The outputs that the text `output` of a transition consists of.
     pub(crate) fn reply(&mut self, output: &str) -> Reply {
         // Without `delta`, to say nothing would refine every answer.
         if matches!(output, DELTA | "") {
@@ -71,18 +71,20 @@ impl<'a> MealyBuilder<'a> {
         Reply(reply)
     }
 
+    /// What gives `reply` and then is `initial`, if that is a state.
+    pub(crate) fn greeting(&mut self, reply: &Reply, initial: Configuration) -> Configuration {
+        let state = initial.as_state();
+        state.map_or(initial, |state| self.replying(reply, state))
+    }
+
     /// The state that gives `reply` and then is `end`.
-    pub(crate) fn replying(&mut self, reply: &Reply, end: State) -> Configuration {
+    fn replying(&mut self, reply: &Reply, end: State) -> Configuration {
         let mut target = end.into();
         for &(key, ref pending) in reply.0.iter().rev() {
             let state = self.transient.entry((key, target)).or_insert_with(|| {
                 let name = [pending, self.names.get(end.index())].concat();
                 let source = State::new(self.names.add_fresh(&name));
-                self.parsed.edges.push(Edge {
-                    source,
-                    key,
-                    target,
-                });
+                self.parsed.add_edge(source, key, target);
                 source
             });
             target = (*state).into();
@@ -92,19 +94,12 @@ impl<'a> MealyBuilder<'a> {
 
     pub(crate) fn add(&mut self, source: State, input: Key, reply: &Reply, end: State) {
         let target = self.replying(reply, end);
-        self.parsed.edges.push(Edge {
-            source,
-            key: input,
-            target,
-        });
+        self.parsed.add_edge(source, input, target);
     }
 
     pub(crate) fn finish(mut self) {
-        let others: Vec<_> = self
-            .parsed
-            .edges
-            .extract_if(.., |edge| edge.key == Key::OTHER_INPUT)
-            .collect();
+        let is_other = |edge: &mut Edge| edge.key == Key::OTHER_INPUT;
+        let others: Vec<_> = self.parsed.edges.extract_if(.., is_other).collect();
         if !others.is_empty() {
             self.spell_out(&others);
         }
@@ -114,45 +109,35 @@ impl<'a> MealyBuilder<'a> {
     /// `Other` stands for the remaining inputs, if each state that has it lacks some.
     fn spell_out(&mut self, others: &[Edge]) {
         let inputs = self.parsed.keys_of(Direction::Input);
-        let own_edges = self
-            .parsed
-            .edges
-            .iter()
-            .filter(|edge| edge.source.index() < self.own_states);
+        let is_own = |edge: &&Edge| edge.source.index() < self.own_states;
+        let own_edges = self.parsed.edges.iter().filter(is_own);
         let listed: AHashSet<_> = own_edges.map(|edge| (edge.source, edge.key)).collect();
         let lacking = |other: &Edge| -> Vec<Key> {
-            inputs
-                .iter()
-                .copied()
-                .filter(|&input| !listed.contains(&(other.source, input)))
-                .collect()
+            let is_lacking = |&input: &Key| !listed.contains(&(other.source, input));
+            inputs.iter().copied().filter(is_lacking).collect()
         };
-        let incomplete = others
-            .iter()
-            .filter(|other| !lacking(other).is_empty())
-            .count();
-        let file = self.parsed.metadata.source.clone();
-        if incomplete == others.len() {
-            for other in others {
-                self.parsed
-                    .edges
-                    .extend(lacking(other).into_iter().map(|key| Edge { key, ..*other }));
+        let lacks_some = |other: &Edge| !lacking(other).is_empty();
+        let is_wildcard = others.iter().all(lacks_some);
+        for other in others {
+            let keys = if is_wildcard {
+                lacking(other)
+            } else {
+                vec![self.parsed.key(Direction::Input, OTHER)]
+            };
+            for key in keys {
+                self.parsed.add_edge(other.source, key, other.target);
             }
-            self.parsed.warnings.push(format!(
-                "{file}: `Other` is read as the inputs that its state does not list"
-            ));
+        }
+        let meaning = if is_wildcard {
+            "the inputs that its state does not list"
+        } else if others.iter().any(lacks_some) {
+            "an input of that name, since a state that lists all other inputs has it too"
+        } else {
             return;
-        }
-        if incomplete > 0 {
-            let reason = "since a state that lists all other inputs has it too";
-            self.parsed.warnings.push(format!(
-                "{file}: `Other` is read as an input of that name, {reason}"
-            ));
-        }
-        let key = self.parsed.key(Direction::Input, OTHER);
-        self.parsed
-            .edges
-            .extend(others.iter().map(|other| Edge { key, ..*other }));
+        };
+        let file = &self.parsed.metadata.source;
+        let warning = format!("{file}: `Other` is read as {meaning}");
+        self.parsed.warnings.push(warning);
     }
 }
 
@@ -163,30 +148,22 @@ fn separator(label: &str) -> &'static str {
 
 /// The input and the output of a label, split at its first separator.
 pub(crate) fn halves(label: &str) -> Option<(&str, &str)> {
-    label
-        .split_once(separator(label))
-        .map(|(input, output)| (input.trim(), output.trim()))
+    let (input, output) = label.split_once(separator(label))?;
+    Some((input.trim(), output.trim()))
 }
 
 /// The same, split at each later one.
 pub(crate) fn other_splits(label: &str) -> Vec<(&str, &str)> {
-    let later = label
-        .match_indices(separator(label))
-        .skip(1)
-        .take(MOST_SPLITS);
-    later
-        .map(|(at, separator)| (label[..at].trim(), label[at + separator.len()..].trim()))
-        .collect()
+    let later = label.match_indices(separator(label)).skip(1);
+    let split = |(at, slash): (usize, &str)| (label[..at].trim(), label[at + slash.len()..].trim());
+    later.take(MOST_SPLITS).map(split).collect()
 }
 
 /// Records that `label` was read as `taken`, though it could be `other`.
 pub(crate) fn other_reading(label: &str, taken: (&str, &str), other: (&str, &str)) -> OtherReading {
     let [taken_text, other_text] = [taken, other].map(|(input, output)| {
-        format!(
-            "the input {} with the output {}",
-            shown(input),
-            shown(output)
-        )
+        let [input, output] = [input, output].map(shown);
+        format!("the input {input} with the output {output}")
     });
     let message = format!("the label {label} may be {taken_text}, or {other_text}");
     OtherReading {

@@ -1,4 +1,4 @@
-//! What the flags of a run say about how its files are read.
+//! The options of a run that say how its files are read.
 
 use crate::model::alphabet::MealyOutputs;
 

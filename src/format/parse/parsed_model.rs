@@ -78,20 +78,17 @@ impl Document {
         let Content::Joined(kind, members) = self.content else {
             return self.parsed.resolve(alphabet, &meanings);
         };
+        let resolve = |member: Self| member.resolve(alphabet, meaning);
         let models = members
             .into_iter()
-            .map(|member| member.resolve(alphabet, meaning));
-        let models = models.collect::<Result<Arc<[Model]>>>()?;
+            .map(resolve)
+            .collect::<Result<Arc<[Model]>>>()?;
         let of_members = models.iter().flat_map(|model| &model.own_labels);
-        let named: BTreeSet<_> = meanings
-            .iter()
-            .flatten()
-            .chain(of_members)
-            .copied()
-            .collect();
+        let named: BTreeSet<_> = meanings.iter().flatten().chain(of_members).collect();
+        let own_labels = named.into_iter().copied().collect();
         let joined = Model::compose(alphabet, self.parsed.metadata, Composition { kind, models });
         Ok(Model {
-            own_labels: named.into_iter().collect(),
+            own_labels,
             ..joined
         })
     }

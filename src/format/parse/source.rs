@@ -6,6 +6,7 @@ use std::path::{Path, PathBuf};
 use crate::error::{Error, FileError, Result};
 use crate::format::parse::encoding::{Encoding, decode};
 use crate::format::parse::unsupported_formats;
+use crate::model::metadata::Metadata;
 use crate::model::names::disguise;
 
 const LONGEST_LINE: usize = 64 << 20;
@@ -33,45 +34,28 @@ impl Source {
             (Box::new(file), size)
         };
         let name = path.display().to_string();
-        let too_large = || {
-            Error::TooLarge(format!(
-                "{name}: a file may have at most {} MiB",
-                LARGEST_FILE >> 20
-            ))
-        };
+        let limit = LARGEST_FILE >> 20;
+        let too_large = || Error::TooLarge(format!("{name}: a file may have at most {limit} MiB"));
         if size > LARGEST_FILE as u64 {
             return Err(too_large());
         }
         let mut bytes = Vec::new();
-        bytes
-            .try_reserve_exact(size as usize + 1)
-            .map_err(|error| failed(error.into()))?;
+        let reserved = bytes.try_reserve_exact(size as usize + 1);
+        reserved.map_err(|error| failed(error.into()))?;
         let mut line_start = 0;
         loop {
             let start = bytes.len();
-            if reader
-                .by_ref()
-                .take(CHUNK)
-                .read_to_end(&mut bytes)
-                .map_err(failed)?
-                == 0
-            {
+            let mut chunk = reader.by_ref().take(CHUNK);
+            if chunk.read_to_end(&mut bytes).map_err(failed)? == 0 {
                 return Self::decode(name, bytes);
             }
             let line_end = memchr::memchr2(b'\n', b'\r', &bytes[start..])
                 .map_or(bytes.len(), |end| start + end);
             if line_end - line_start > LONGEST_LINE {
-                let line = 1 + memchr::memchr_iter(b'\n', &bytes[..line_start]).count();
-                let message = format!(
-                    "this line is longer than the limit of {} MiB",
-                    LONGEST_LINE >> 20
-                );
-                return Err(Self::of_text(name, String::new()).error_at(
-                    line,
-                    0,
-                    message,
-                    "break it into several lines",
-                ));
+                let (line, limit) = (line_after(&bytes[..line_start]), LONGEST_LINE >> 20);
+                let message = format!("this line is longer than the limit of {limit} MiB");
+                let unread = Self::of_text(name, String::new());
+                return Err(unread.error_at(line, 0, message, "break it into several lines"));
             }
             if bytes.len() > LARGEST_FILE {
                 return Err(too_large());
@@ -81,6 +65,7 @@ impl Source {
         }
     }
 
+    /// Decodes the contents of the file `name`, and refuses what is no text.
     pub(crate) fn decode(name: String, bytes: Vec<u8>) -> Result<Self> {
         if let Some(format) = unsupported_formats::of_bytes(&bytes) {
             let unread = Self::of_text(name, String::new());
@@ -93,19 +78,13 @@ impl Source {
         };
         let help = "save the file as UTF-8";
         if let Some(offset) = memchr::memchr(0, source.text.as_bytes()) {
-            return Err(source.error(
-                offset,
-                "this is no text file: it holds a NUL character",
-                help,
-            ));
+            let message = "this is no text file: it holds a NUL character";
+            return Err(source.error(offset, message, help));
         }
         if encoding == Encoding::Damaged {
             let offset = source.text.find(char::REPLACEMENT_CHARACTER).unwrap_or(0);
-            return Err(source.error(
-                offset,
-                "these bytes do not fit the encoding of the rest of the file",
-                help,
-            ));
+            let message = "these bytes do not fit the encoding of the rest of the file";
+            return Err(source.error(offset, message, help));
         }
         Ok(source)
     }
@@ -137,6 +116,14 @@ impl Source {
         part.as_ptr().addr().saturating_sub(start)
     }
 
+    /// The metadata of a model that is this whole file.
+    pub(crate) fn metadata(&self) -> Metadata {
+        Metadata {
+            identity: identity(Path::new(&self.name)),
+            ..Metadata::of_source(&self.name)
+        }
+    }
+
     /// An error at `part`, a slice of the text.
     pub(crate) fn error_on(
         &self,
@@ -150,8 +137,7 @@ impl Source {
     /// A warning about the line of a byte offset.
     pub(crate) fn warning(&self, offset: usize, message: &str) -> String {
         let before = &self.text.as_bytes()[..offset.min(self.text.len())];
-        let line = 1 + memchr::memchr_iter(b'\n', before).count();
-        format!("{}:{line}: {message}", self.name)
+        format!("{}:{}: {message}", self.name, line_after(before))
     }
 
     /// An error at a byte offset.
@@ -165,12 +151,7 @@ impl Source {
             (0..=offset.min(self.text.len())).rfind(|&offset| self.text.is_char_boundary(offset));
         let before = &self.text[..boundary.unwrap_or(0)];
         let column = before.rsplit('\n').next().unwrap_or("").chars().count();
-        self.error_at(
-            1 + memchr::memchr_iter(b'\n', before.as_bytes()).count(),
-            column,
-            message,
-            help,
-        )
+        self.error_at(line_after(before.as_bytes()), column, message, help)
     }
 
     /// An error on a `line` counted from 1, after `column` characters.
@@ -182,16 +163,8 @@ impl Source {
         help: impl Into<String>,
     ) -> Error {
         let skipped = column.saturating_sub(60);
-        let shown = self.line(line).chars().skip(skipped).take(100);
-        let excerpt = shown
-            .map(|character| {
-                if character.is_control() {
-                    ' '
-                } else {
-                    character
-                }
-            })
-            .collect();
+        let visible = self.line(line).chars().skip(skipped).take(100);
+        let excerpt = String::from_iter(visible).replace(char::is_control, " ");
         let mut message = message.into();
         if let Some(what) = self.line(line).chars().find_map(disguise)
             && !message.contains(&what)
@@ -211,6 +184,11 @@ impl Source {
     pub(crate) fn line(&self, line: usize) -> &str {
         self.text.lines().nth(line.saturating_sub(1)).unwrap_or("")
     }
+}
+
+/// The number of the line on which the text behind `before` starts.
+fn line_after(before: &[u8]) -> usize {
+    1 + memchr::memchr_iter(b'\n', before).count()
 }
 
 /// A user's text in backquotes, cut short enough for a message.

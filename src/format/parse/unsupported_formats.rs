@@ -64,16 +64,13 @@ const PRISM: Foreign = named(
 );
 const XMI: Foreign = named("a UML model in XMI", REDRAW);
 
+const OFFICE: Foreign = named("an Office document (xls, doc or vsd)", AS_CSV);
+const ZIP: Foreign = named("a ZIP archive, or an Office document", UNPACK);
+
 /// How binary files start.
 const MAGIC_NUMBERS: [(&[u8], Foreign); 10] = [
-    (
-        b"\xd0\xcf\x11\xe0",
-        named("an Office document (xls, doc or vsd)", AS_CSV),
-    ),
-    (
-        b"PK\x03\x04",
-        named("a ZIP archive, or an Office document", UNPACK),
-    ),
+    (b"\xd0\xcf\x11\xe0", OFFICE),
+    (b"PK\x03\x04", ZIP),
     (b"\x1f\x8b", named("a gzip archive", UNPACK)),
     (b"\xfd7zXZ", named("an xz archive", UNPACK)),
     (b"\x28\xb5\x2f\xfd", named("a Zstandard archive", UNPACK)),
@@ -193,17 +190,21 @@ const EXTENSIONS: [(&[&str], Foreign); 14] = [
     ),
 ];
 
+/// The format of the first entry of `table` whose key `fits`.
+fn look_up<K: Copy>(table: &[(K, Foreign)], fits: impl Fn(K) -> bool) -> Option<Foreign> {
+    let found = table.iter().find(|&&(key, _)| fits(key));
+    found.map(|&(_, format)| format)
+}
+
 /// The binary format that `bytes` start like.
 pub(crate) fn of_bytes(bytes: &[u8]) -> Option<Foreign> {
     if let [b'a', b'i', b'g', b' ', b'0'..=b'9', ..] = bytes {
         return Some(AIGER);
     }
-    let (magic, format) = MAGIC_NUMBERS
-        .into_iter()
-        .find(|(magic, _)| bytes.starts_with(magic))?;
+    let format = look_up(&MAGIC_NUMBERS, |magic| bytes.starts_with(magic))?;
     let holds = |part: &str| memchr::memmem::find(bytes, part.as_bytes()).is_some();
     let is_spreadsheet =
-        magic.starts_with(b"PK") && (holds("xl/workbook") || holds("opendocument.spreadsheet"));
+        format == ZIP && (holds("xl/workbook") || holds("opendocument.spreadsheet"));
     Some(if is_spreadsheet { SPREADSHEET } else { format })
 }
 
@@ -236,19 +237,13 @@ pub(crate) fn of_words(text: &str) -> Option<Foreign> {
             return Some(TLA);
         }
         let starts_so = |starts: &[&str]| starts.iter().any(|start| line.starts_with(start));
-        let found = LINE_STARTS
-            .into_iter()
-            .find(|(starts, _)| starts_so(starts));
-        found.map(|(_, format)| format)
+        look_up(&LINE_STARTS, starts_so)
     })
 }
 
 /// The format that files with this `extension` have.
 pub(crate) fn of_extension(extension: &str) -> Option<Foreign> {
-    let found = EXTENSIONS
-        .into_iter()
-        .find(|(known, _)| known.contains(&extension));
-    found.map(|(_, format)| format)
+    look_up(&EXTENSIONS, |known| known.contains(&extension))
 }
 
 fn of_xml(text: &str) -> Option<Foreign> {
@@ -262,10 +257,7 @@ fn of_xml(text: &str) -> Option<Foreign> {
         }
     };
     let without_namespace = root.rsplit(':').next()?;
-    let found = XML_ROOTS
-        .into_iter()
-        .find(|&(name, _)| name == without_namespace);
-    found.map(|(_, format)| format)
+    look_up(&XML_ROOTS, |name| name == without_namespace)
 }
 
 fn of_json(json: &Value) -> Option<Foreign> {
@@ -304,14 +296,9 @@ fn is_mcrl2_fsm(text: &str) -> bool {
     }
     let mut lines = text.lines().map(str::trim);
     let is_number = |word: &str| word.parse::<u64>().is_ok();
-    lines
-        .by_ref()
-        .filter(|&line| line == "---")
-        .nth(1)
-        .is_some()
-        && lines
-            .next()
-            .is_none_or(|line| line.split_whitespace().take(2).all(is_number))
+    let second_rule = lines.by_ref().filter(|&line| line == "---").nth(1);
+    let is_transition = |line: &str| line.split_whitespace().take(2).all(is_number);
+    second_rule.is_some() && lines.next().is_none_or(is_transition)
 }
 
 #[cfg(test)]

@@ -2,9 +2,10 @@
 //! accepts the correct ones.
 
 use crate::error::{Error, Result};
-use crate::format::dot::parser::{self, Graph};
+use crate::format::dot::parser;
 use crate::format::graph::initial_state;
 use crate::format::graph::label::Text;
+use crate::format::graph::{Edge, Graph, Node};
 use crate::format::parse::label_groups::Matcher;
 use crate::format::parse::source::{Source, shown};
 use crate::format::smbugfinder::symbols::{Symbols, Taking, has_pattern_symbol, has_registers};
@@ -12,32 +13,25 @@ use crate::lattice::{Configuration, State};
 use crate::model::alphabet::{DELTA, Direction};
 use crate::model::formula::Letter;
 use crate::model::names::{Names, StateNames};
-use crate::model::parsed::{Edge, Key, ParsedModel};
+use crate::model::parsed::{Key, ParsedModel};
 
 const HELP: &str =
     "an edge of a pattern is labelled like `I_x`, `{O_a, O_b}`, `F_regex` or `other - {I_x}`";
 
 /// Whether `graph` has accepting states and the symbols of a pattern, and no other reading.
 pub(crate) fn is_pattern(graph: &Graph<'_>) -> bool {
-    if !graph.nodes.iter().any(accepts) || graph.settings.iter().any(|(name, _)| name.text == "aia")
-    {
-        return false;
-    }
-    let texts: Vec<_> = graph
-        .labels
-        .iter()
-        .map(|label| Text::of(label))
-        .filter(|text| !text.head.is_empty())
-        .collect();
-    let shows_output = |node: &parser::Node<'_>| {
-        node.attributes
-            .label
-            .as_deref()
-            .is_some_and(|label| Text::of(label).moore_output().is_some())
-    };
-    texts.iter().any(|text| {
+    let is_declared = graph.settings.iter().any(|setting| setting.name == "aia");
+    let is_symbols = |text: &Text| {
         has_pattern_symbol(&text.head) && text.mealy().is_none() && text.marked().is_none()
-    }) && !graph.nodes.iter().any(shows_output)
+    };
+    let shows_output = |node: &Node<'_>| {
+        let label = node.attributes.label.as_deref();
+        label.is_some_and(|label| Text::of(label).moore_output().is_some())
+    };
+    graph.has_accepting_state()
+        && !is_declared
+        && graph.label_texts().iter().any(is_symbols)
+        && !graph.nodes.iter().any(shows_output)
 }
 
 /// Which runs a DFA accepts.
@@ -47,18 +41,10 @@ pub(crate) enum Language {
     Specification,
 }
 
-fn accepts(node: &parser::Node<'_>) -> bool {
-    node.attributes.has_shape("doublecircle")
-}
-
 /// Reads the `specificationLanguage` of a list of patterns.
 pub(crate) fn read_specification(source: &Source, matcher: &Matcher) -> Result<ParsedModel> {
-    read(
-        source,
-        &parser::parse(source)?,
-        Language::Specification,
-        matcher,
-    )
+    let graph = parser::parse(source)?;
+    read(source, &graph, Language::Specification, matcher)
 }
 
 pub(crate) fn read(
@@ -68,30 +54,22 @@ pub(crate) fn read(
     matcher: &Matcher,
 ) -> Result<ParsedModel> {
     let mut parsed = ParsedModel::new(&source.name);
-    let texts: Vec<_> = graph
-        .labels
-        .iter()
-        .map(|label| label.unescaped(false))
-        .collect();
+    let labels = graph.labels.iter();
+    let texts: Vec<_> = labels.map(|label| label.unescaped(false)).collect();
     if texts.iter().any(|text| has_registers(text)) {
         parsed.metadata.has_registers = true;
         parsed.initial = Configuration::TOP;
         return Ok(parsed);
     }
     let tails = initial_state::arrow_tails(graph);
-    let (starts, edges): (Vec<&parser::Edge>, Vec<_>) =
+    let (starts, edges): (Vec<&Edge>, Vec<_>) =
         graph.edges.iter().partition(|edge| tails[edge.from]);
     let [start] = starts[..] else {
-        return Err(source.error(
-            0,
-            "a pattern needs one initial state",
-            "mark it with an edge `__start0 -> start`",
-        ));
+        let message = "a pattern needs one initial state";
+        let help = "mark it with an edge `__start0 -> start`";
+        return Err(source.error(0, message, help));
     };
-    let mut letters = vec![
-        Letter::Other(Direction::Input),
-        Letter::Other(Direction::Output),
-    ];
+    let mut letters = Vec::from(Direction::BOTH.map(Letter::Other));
     letters.extend(matcher.labels().map(Letter::Named));
 
     let mut names = Names::default();
@@ -113,20 +91,14 @@ pub(crate) fn read(
     };
     let mut leaving = vec![Vec::new(); graph.nodes.len()];
     for edge in edges {
-        let label = edge.label.filter(|_| !tails[edge.to]).ok_or_else(|| {
-            source.error(
-                edge.offset,
-                "this edge has no label, or leads to no state",
-                HELP,
-            )
-        })?;
-        pattern
-            .read_label(label as usize, &texts[label as usize])
-            .map_err(|message| source.error(edge.offset, message, HELP))?;
-        leaving[edge.from].push(Arrow {
-            edge,
-            label: label as usize,
-        });
+        let error = |message: &str| source.error(edge.offset, message, HELP);
+        let Some(label) = edge.label.filter(|_| !tails[edge.to]) else {
+            return Err(error("this edge has no label, or leads to no state"));
+        };
+        let label = label as usize;
+        let outcome = pattern.read_label(label, &texts[label]);
+        outcome.map_err(|message| error(&message))?;
+        leaving[edge.from].push(Arrow { edge, label });
     }
     for node in (0..graph.nodes.len()).filter(|&node| !tails[node]) {
         pattern.add_state(node, &leaving[node])?;
@@ -141,7 +113,7 @@ pub(crate) fn read(
 
 #[derive(Clone, Copy)]
 struct Arrow<'a> {
-    edge: &'a parser::Edge,
+    edge: &'a Edge,
     label: usize,
 }
 
@@ -170,17 +142,14 @@ impl Pattern<'_> {
         for named in symbols.labels() {
             self.parsed.key(named.direction, &named.text);
         }
-        self.takings[label] = self
-            .letters
-            .iter()
-            .map(|letter| symbols.takes(letter))
-            .collect::<Result<_, _>>()?;
+        let takings = self.letters.iter().map(|letter| symbols.takes(letter));
+        self.takings[label] = takings.collect::<Result<_, _>>()?;
         Ok(())
     }
 
     /// Whether a run that comes to `node` is faulty.
     fn is_bug(&self, node: usize) -> bool {
-        accepts(&self.graph.nodes[node]) == self.rejected.is_none()
+        self.graph.nodes[node].attributes.is_accepting() == self.rejected.is_none()
     }
 
     /// Where a label leads whose edge, if it has one, ends in `node`. No input goes to ⊥, so one
@@ -199,16 +168,9 @@ impl Pattern<'_> {
     /// Lets `source` allow no output and no silence.
     fn add_bug(&mut self, source: State) {
         let silence = self.parsed.key(Direction::Output, DELTA);
-        for (key, target) in [
-            (silence, Configuration::BOTTOM),
-            (Key::OTHER_INPUT, source.into()),
-        ] {
-            self.parsed.edges.push(Edge {
-                source,
-                key,
-                target,
-            });
-        }
+        self.parsed.add_edge(source, silence, Configuration::BOTTOM);
+        self.parsed
+            .add_edge(source, Key::OTHER_INPUT, source.into());
     }
 
     fn add_state(&mut self, node: usize, arrows: &[Arrow<'_>]) -> Result<()> {
@@ -218,11 +180,7 @@ impl Pattern<'_> {
             return Ok(());
         }
         let silence = self.parsed.key(Direction::Output, DELTA);
-        self.parsed.edges.push(Edge {
-            source,
-            key: silence,
-            target: source.into(),
-        });
+        self.parsed.add_edge(source, silence, source.into());
         let mut wildcards = [Configuration::TOP; 2];
         for (place, letter) in self.letters.iter().enumerate() {
             let direction = letter.direction();
@@ -232,18 +190,10 @@ impl Pattern<'_> {
                 Letter::Named(label) => self.parsed.key(direction, &label.text),
                 Letter::Other(_) => {
                     wildcards[direction as usize] = target;
-                    if direction == Direction::Input {
-                        Key::OTHER_INPUT
-                    } else {
-                        Key::OTHER_OUTPUT
-                    }
+                    Key::wildcard(direction)
                 }
             };
-            self.parsed.edges.push(Edge {
-                source,
-                key,
-                target,
-            });
+            self.parsed.add_edge(source, key, target);
         }
         Ok(())
     }
@@ -251,11 +201,8 @@ impl Pattern<'_> {
     /// The node that the letter at `place` leads to, if any edge takes it.
     fn follow(&self, arrows: &[Arrow<'_>], place: usize) -> Result<Option<usize>> {
         let taking = |arrow: &Arrow<'_>| self.takings[arrow.label][place];
-        let best = arrows
-            .iter()
-            .map(taking)
-            .max()
-            .filter(|&best| best != Taking::Not);
+        let takings = arrows.iter().map(taking);
+        let best = takings.max().filter(|&best| best != Taking::Not);
         let mut takers = arrows.iter().filter(|arrow| Some(taking(arrow)) == best);
         let Some(first) = takers.next() else {
             return Ok(None);
@@ -266,19 +213,14 @@ impl Pattern<'_> {
         }
     }
 
-    fn ambiguous(&self, edge: &parser::Edge, place: usize) -> Error {
+    fn ambiguous(&self, edge: &Edge, place: usize) -> Error {
         let symbol = match &self.letters[place] {
             Letter::Named(label) => label.spell(),
             Letter::Other(_) => "other".into(),
         };
-        let message = format!(
-            "this edge and an earlier one of its state both take {}",
-            shown(&symbol)
-        );
-        self.source.error(
-            edge.offset,
-            message,
-            "a pattern is deterministic; take the symbol out of one, with ` - `",
-        )
+        let symbol = shown(&symbol);
+        let message = format!("this edge and an earlier one of its state both take {symbol}");
+        let help = "a pattern is deterministic; take the symbol out of one, with ` - `";
+        self.source.error(edge.offset, message, help)
     }
 }

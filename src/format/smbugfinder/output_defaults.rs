@@ -39,12 +39,8 @@ impl Defaults {
             flags.push(format!("--empty-output {EMPTY_OUTPUT}"));
             change_a_machine |= has_output(&machines, is_empty);
         }
-        let notice = (!flags.is_empty()).then(|| {
-            format!(
-                "with SMBugFinder's patterns, answers are read by its defaults, as if by {}",
-                flags.join(" ")
-            )
-        });
+        let notice = "with SMBugFinder's patterns, answers are read by its defaults, as if by";
+        let notice = (!flags.is_empty()).then(|| format!("{notice} {}", flags.join(" ")));
         Self {
             outputs,
             notice,

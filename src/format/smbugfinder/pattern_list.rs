@@ -1,14 +1,12 @@
 //! SMBugFinder's `patterns.xml`: a catalogue whose rules lie in files beside it.
 
-use std::path::Path;
-
 use ahash::AHashSet;
 use roxmltree::Node;
 
 use crate::error::{Error, Result};
 use crate::format::parse::imports::Imports;
 use crate::format::parse::parsed_model::{Content, Document};
-use crate::format::parse::source::{Source, identity, shown};
+use crate::format::parse::source::{Source, shown};
 use crate::format::smbugfinder::dfa::read_specification;
 use crate::model::CompositionKind;
 use crate::model::metadata::Metadata;
@@ -42,32 +40,28 @@ const HELP: &str =
 pub(crate) fn read(source: &Source, files: &mut dyn Imports) -> Result<Document> {
     let xml = roxmltree::Document::parse(source.text.trim_end()).map_err(|error| {
         let (line, column) = (error.pos().row as usize, error.pos().col as usize);
-        source.error_at(
-            line,
-            column.saturating_sub(1),
-            format!("this is no well-formed XML: {error}"),
-            HELP,
-        )
+        let message = format!("this is no well-formed XML: {error}");
+        source.error_at(line, column.saturating_sub(1), message, HELP)
     })?;
+    let root = xml.root_element();
+    let metadata = source.metadata();
     let list = List {
         source,
-        root: xml.root_element(),
+        root,
+        metadata: &metadata,
     };
     if !list.root.has_tag_name("bugPatterns") {
         return Err(list.error(list.root, "this is no list of patterns"));
     }
-    let metadata = Metadata {
-        identity: identity(Path::new(&source.name)),
-        ..Metadata::of_source(&source.name)
-    };
+
     let mut members = Vec::new();
     for entry in list.root.children().filter(Node::is_element) {
         match entry.tag_name().name() {
             "bugPattern" | "generalBugPattern" if list.is_enabled(entry)? => {
-                members.push(list.pattern(entry, &metadata, files)?)
+                members.push(list.pattern(entry, files)?)
             }
             "bugPattern" | "generalBugPattern" | "defaultBugSeverity" | "defaultEnabled" => {}
-            SPECIFICATION => members.push(list.specification(entry, &metadata, files)?),
+            SPECIFICATION => members.push(list.specification(entry, files)?),
             // A misspelt entry must not pass for one that holds.
             other if field(entry, "bugLanguage").is_some() => {
                 return Err(list.error(entry, &format!("unknown kind of pattern {}", shown(other))));
@@ -86,8 +80,9 @@ pub(crate) fn read(source: &Source, files: &mut dyn Imports) -> Result<Document>
             member.parsed.metadata.mistakes.extend(mistake);
         }
     }
+    let warnings = list.unread_parts()?;
     let mut parsed = ParsedModel::with_metadata(metadata);
-    parsed.warnings = list.unread_parts()?;
+    parsed.warnings = warnings;
     Ok(Document::joining(
         CompositionKind::Catalogue,
         parsed,
@@ -98,9 +93,8 @@ pub(crate) fn read(source: &Source, files: &mut dyn Imports) -> Result<Document>
 /// In SMBugFinder, a message that the `language` gives parameters stands for one label for each value.
 fn parametric_mistake(pattern: &ParsedModel, language: &Source) -> Option<Mistake> {
     let (_, section) = language.text.split_once("parametric_messages")?;
-    let declarations = section
-        .lines()
-        .filter_map(|line| line.split_once(['(', '{']));
+    let lines = section.lines();
+    let declarations = lines.filter_map(|line| line.split_once(['(', '{']));
     let message = declarations
         .map(|(message, _)| message.trim_matches([' ', '\t', '=']))
         .find(|&message| pattern.labels().iter().any(|label| label.name == message))?;
@@ -118,11 +112,8 @@ fn field(parent: Node<'_, '_>, name: &str) -> Option<String> {
 
 /// The text of an element, on one line.
 fn text_of(element: Node<'_, '_>) -> Option<String> {
-    let text: String = element
-        .children()
-        .filter(Node::is_text)
-        .filter_map(|piece| piece.text())
-        .collect();
+    let pieces = element.children().filter(Node::is_text);
+    let text: String = pieces.filter_map(|piece| piece.text()).collect();
     Some(text.split_whitespace().collect::<Vec<_>>().join(" ")).filter(|text| !text.is_empty())
 }
 
@@ -134,6 +125,7 @@ fn names_a_dfa(node: Node<'_, '_>) -> bool {
 struct List<'a> {
     source: &'a Source,
     root: Node<'a, 'a>,
+    metadata: &'a Metadata,
 }
 
 impl List<'_> {
@@ -151,20 +143,13 @@ impl List<'_> {
             let mut warn = |offset, what: String| {
                 warnings.push(self.source.warning(offset, &format!("{what} is not read")))
             };
-            for attribute in parent
-                .attributes()
-                .filter(|attribute| attribute.namespace().is_none())
-            {
-                warn(
-                    parent.range().start,
-                    format!("the attribute {}", shown(attribute.name())),
-                );
+            for attribute in parent.attributes().filter(|own| own.namespace().is_none()) {
+                let name = shown(attribute.name());
+                warn(parent.range().start, format!("the attribute {name}"));
             }
             let mut seen = AHashSet::new();
-            for element in parent
-                .children()
-                .filter(|child| child.is_element() && !is_entry(child))
-            {
+            let elements = parent.children().filter(Node::is_element);
+            for element in elements.filter(|element| !is_entry(element)) {
                 let name = element.tag_name().name();
                 if known.contains(&name) {
                     if !seen.insert(name) {
@@ -175,10 +160,8 @@ impl List<'_> {
                     let message = format!("unknown element {}; the nearest is {near}", shown(name));
                     return Err(self.error(element, &message));
                 } else {
-                    warn(
-                        element.range().start,
-                        format!("the element {}", shown(name)),
-                    );
+                    let offset = element.range().start;
+                    warn(offset, format!("the element {}", shown(name)));
                 }
             }
         }
@@ -186,26 +169,17 @@ impl List<'_> {
     }
 
     fn is_enabled(&self, entry: Node<'_, '_>) -> Result<bool> {
-        match field(entry, "enabled")
-            .or_else(|| field(self.root, "defaultEnabled"))
-            .as_deref()
-        {
+        let enabled = field(entry, "enabled").or_else(|| field(self.root, "defaultEnabled"));
+        let neither = "whether this pattern is enabled is neither true nor false";
+        match enabled.as_deref() {
             None | Some("true" | "1") => Ok(true),
             Some("false" | "0") => Ok(false),
-            Some(_) => Err(self.error(
-                entry,
-                "whether this pattern is enabled is neither true nor false",
-            )),
+            Some(_) => Err(self.error(entry, neither)),
         }
     }
 
     /// The rule that every run is one of the specification's.
-    fn specification(
-        &self,
-        entry: Node<'_, '_>,
-        list: &Metadata,
-        files: &mut dyn Imports,
-    ) -> Result<Document> {
+    fn specification(&self, entry: Node<'_, '_>, files: &mut dyn Imports) -> Result<Document> {
         let path = text_of(entry).ok_or_else(|| self.error(entry, "this element names no file"))?;
         let blame = |message, help: &str| self.source.error(entry.range().start, message, help);
         let file = files.text(self.source, &path, &blame)?;
@@ -213,17 +187,13 @@ impl List<'_> {
         let description = format!("Every run stays within the accepting states of {path}.");
         parsed.metadata = Metadata {
             has_registers: parsed.metadata.has_registers,
-            ..list.of_rule(SPECIFICATION, Some(description))
+            ..self.metadata.of_rule(SPECIFICATION, Some(description))
         };
         Ok(parsed.into())
     }
 
-    fn pattern(
-        &self,
-        entry: Node<'_, '_>,
-        list: &Metadata,
-        files: &mut dyn Imports,
-    ) -> Result<Document> {
+    /// The rule that no run shows the bug of `entry`.
+    fn pattern(&self, entry: Node<'_, '_>, files: &mut dyn Imports) -> Result<Document> {
         let required = |name: &str| {
             field(entry, name)
                 .ok_or_else(|| self.error(entry, &format!("this pattern has no `{name}`")))
@@ -234,10 +204,8 @@ impl List<'_> {
             return Err(self.error(entry, "this entry names no single pattern"));
         }
         let name = field(entry, "name");
-        let has_namesake = self
-            .root
-            .children()
-            .any(|other| other != entry && field(other, "name") == name);
+        let mut entries = self.root.children();
+        let has_namesake = entries.any(|other| other != entry && field(other, "name") == name);
         let mut parsed = file.parsed.clone();
         parsed.metadata = Metadata {
             severity: field(entry, "severity").or_else(|| field(self.root, "defaultBugSeverity")),
@@ -246,7 +214,9 @@ impl List<'_> {
             has_registers: parsed.metadata.has_registers,
             mistakes: std::mem::take(&mut parsed.metadata.mistakes),
             formula: parsed.metadata.formula.take(),
-            ..list.of_rule(&required("name")?, field(entry, "description"))
+            ..self
+                .metadata
+                .of_rule(&required("name")?, field(entry, "description"))
         };
         Ok(parsed.into())
     }

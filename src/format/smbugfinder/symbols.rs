@@ -40,12 +40,8 @@ pub(super) struct Symbols(Vec<(Combination, Term)>);
 
 /// Whether `label` has a symbol that only a pattern would have.
 pub(super) fn has_pattern_symbol(label: &str) -> bool {
-    let is_symbol = |word: &str| {
-        word == "other"
-            || ["I_", "O_", "F_"]
-                .iter()
-                .any(|prefix| word.starts_with(prefix))
-    };
+    let is_symbol =
+        |word: &str| word == "other" || matches!(word.get(..2), Some("I_" | "O_" | "F_"));
     label.split([' ', '{']).any(is_symbol)
 }
 
@@ -67,10 +63,7 @@ impl Symbol {
     }
 
     fn is(&self, label: &LabelName) -> bool {
-        self.name == label.text
-            && self
-                .direction
-                .is_none_or(|direction| direction == label.direction)
+        self.name == label.text && self.direction != Some(label.direction.opposite())
     }
 }
 
@@ -89,23 +82,17 @@ impl Term {
             ("other", _) => return Ok(Self::Other(None)),
             ("other_input", _) => return Ok(Self::Other(Some(Direction::Input))),
             ("other_output", _) => return Ok(Self::Other(Some(Direction::Output))),
-            (_, Some(set)) => set
-                .strip_suffix('}')
-                .ok_or("this set is never closed")?
-                .split(", ")
-                .map(str::trim)
-                .collect(),
+            (_, Some(set)) => {
+                let inside = set.strip_suffix('}').ok_or("this set is never closed")?;
+                inside.split(", ").map(str::trim).collect()
+            }
             (_, None) => vec![text],
         };
-        if members
-            .iter()
-            .any(|member| matches!(*member, "" | "I_" | "O_"))
-        {
+        if members.iter().any(|&text| matches!(text, "" | "I_" | "O_")) {
             return Err("a symbol needs a name".into());
         }
-        Ok(Self::Symbols(
-            members.into_iter().map(Symbol::parse).collect(),
-        ))
+        let symbols = members.into_iter().map(Symbol::parse);
+        Ok(Self::Symbols(symbols.collect()))
     }
 
     fn takes(&self, letter: &Letter) -> Result<Taking, String> {
@@ -118,14 +105,12 @@ impl Term {
                 symbols.iter().any(|symbol| symbol.is(label))
             }
             (Self::Filter { regex, .. }, Letter::Named(label)) => {
-                let prefix = if label.direction == Direction::Input {
-                    "I_"
-                } else {
-                    "O_"
+                let symbol = match label.direction {
+                    Direction::Input => format!("I_{}", label.text),
+                    Direction::Output => format!("O_{}", label.text),
                 };
-                regex
-                    .is_match(&format!("{prefix}{}", label.text))
-                    .map_err(|error| format!("this filter cannot be matched: {error}"))?
+                let outcome = regex.is_match(&symbol);
+                outcome.map_err(|error| format!("this filter cannot be matched: {error}"))?
             }
         };
         Ok(if is_named {
@@ -150,10 +135,7 @@ fn plain_expressions(filter: &str) -> Option<Vec<(Direction, String)>> {
         }
         let Symbol { direction, name } = Symbol::parse(&std::mem::take(&mut alternative));
         let mut rest = name.as_str();
-        if let Some(ahead) = rest
-            .strip_prefix("(?!")
-            .or_else(|| rest.strip_prefix("(?="))
-        {
+        if let Some(ahead) = rest.strip_prefix("(?!").or(rest.strip_prefix("(?=")) {
             let (sought, after) = ahead.split_once(')')?;
             expressions.push((direction?, format!("(?:{sought}).*")));
             rest = after;
@@ -169,13 +151,9 @@ impl Symbols {
         let mut terms = Vec::new();
         let mut combination = Combination::Union;
         loop {
-            let operators = [
-                (" U ", Combination::Union),
-                (" - ", Combination::Difference),
-            ];
-            let found = operators
-                .into_iter()
-                .filter_map(|(spelling, next)| Some((text.find(spelling)?, next)));
+            let union = text.find(" U ").map(|at| (at, Combination::Union));
+            let difference = text.find(" - ").map(|at| (at, Combination::Difference));
+            let found = union.into_iter().chain(difference);
             let Some((end, next)) = found.min_by_key(|&(end, _)| end) else {
                 terms.push((combination, Term::parse(text.trim())?));
                 return Ok(Self(terms));

@@ -47,11 +47,8 @@ fn blocks(text: &str) -> Vec<Block<'_>> {
         };
         let closing = lines.find(closes);
         let body = closing.map(|closing| &text[place(opening) + opening.len()..place(closing)]);
-        let language = info
-            .trim_start_matches(['{', '.'])
-            .split([' ', '}', ','])
-            .next();
-        let notation = match language.unwrap_or("").to_ascii_lowercase().as_str() {
+        let mut words = info.trim_start_matches(['{', '.']).split([' ', '}', ',']);
+        let notation = match words.next().unwrap_or("").to_ascii_lowercase().as_str() {
             "mermaid" => Notation::Mermaid,
             "plantuml" | "puml" | "uml" => Notation::PlantUml,
             "" if body.is_some_and(mermaid::is_state_diagram) => Notation::Mermaid,
@@ -91,10 +88,9 @@ pub(crate) fn read(source: &Source) -> Result<Diagram> {
     match (block.notation, block.text) {
         (Notation::Mermaid, Some(text)) => mermaid::read(source, text),
         (Notation::PlantUml, Some(text)) => plantuml::read(source, text),
-        (_, None) => Err(source.error_on(
-            block.opening,
-            "this block is never closed",
-            "the file may be cut off",
-        )),
+        (_, None) => {
+            let help = "the file may be cut off";
+            Err(source.error_on(block.opening, "this block is never closed", help))
+        }
     }
 }

@@ -1,6 +1,6 @@
 //! The markup in the labels and titles of diagrams: line breaks, styles and escapes.
 
-use crate::format::graph::label::decode_entities;
+use crate::format::graph::label::{self, decode_entities};
 
 /// Tags that only change how text looks.
 const STYLES: [&str; 12] = [
@@ -31,8 +31,8 @@ impl Notation {
         let mut pieces = text.split('#');
         let mut plain = pieces.next().unwrap_or("").to_owned();
         for piece in pieces {
-            let (character, rest) = entity(piece).unwrap_or(("#".into(), piece));
-            plain += &character;
+            let (character, rest) = entity(piece).unwrap_or(('#', piece));
+            plain.push(character);
             plain += rest;
         }
         plain
@@ -40,12 +40,11 @@ impl Notation {
 }
 
 /// What the entity at the start of `text`, behind its `#`, stands for; and the rest.
-fn entity(text: &str) -> Option<(String, &str)> {
+fn entity(text: &str) -> Option<(char, &str)> {
     let (name, rest) = text.split_once(';')?;
     let is_number = name.starts_with(|first: char| first.is_ascii_digit());
-    let html = format!("&{}{name};", if is_number { "#" } else { "" });
-    let decoded = decode_entities(&html);
-    (decoded.chars().count() == 1).then_some((decoded, rest))
+    let html = format!("{}{name}", if is_number { "#" } else { "" });
+    Some((label::entity(&html)?, rest))
 }
 
 /// `text` with an entity for each character that Mermaid, its Markdown or our reader might act on.
@@ -90,10 +89,8 @@ pub(super) fn without_semicolon(statement: &str) -> &str {
 
 /// `text` without the double quotes around all of it.
 pub(crate) fn unquoted(text: &str) -> &str {
-    let inner = text
-        .strip_prefix('"')
-        .and_then(|rest| rest.strip_suffix('"'));
-    inner.filter(|inner| !inner.contains('"')).unwrap_or(text)
+    let inner = || text.strip_prefix('"')?.strip_suffix('"');
+    inner().filter(|inner| !inner.contains('"')).unwrap_or(text)
 }
 
 /// The lines that `text` is drawn in, without styles but still escaped. None is empty.

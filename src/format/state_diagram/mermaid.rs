@@ -4,7 +4,7 @@ use crate::error::Result;
 use crate::format::graph::transition_list::Diagram;
 use crate::format::parse::source::Source;
 use crate::format::state_diagram::markup::{Notation, without_semicolon};
-use crate::format::state_diagram::semantics::{Arrow, Builder};
+use crate::format::state_diagram::semantics::Builder;
 use crate::format::state_diagram::tokens::{ends, first_word, is_identifier, split_at_colon};
 use crate::format::state_diagram::unsupported_features::Unsupported;
 
@@ -66,15 +66,11 @@ fn header(text: &str) -> Option<&str> {
 fn kind(text: &str) -> Option<&'static str> {
     let header = header(text)?;
     let word = header.split([' ', '\t', '-', ';']).next()?;
-    let (_, kind) = KINDS
-        .into_iter()
-        .find(|(known, _)| known.eq_ignore_ascii_case(word))?;
+    let is_it = |(known, _): &(&str, &str)| known.eq_ignore_ascii_case(word);
+    let (_, kind) = KINDS.into_iter().find(is_it)?;
     // DOT has `graph` too.
-    let is_dot = word == "graph"
-        && !matches!(
-            first_word(header).1.get(..2),
-            Some("TD" | "TB" | "BT" | "LR" | "RL")
-        );
+    let direction = first_word(header).1.get(..2);
+    let is_dot = word == "graph" && !matches!(direction, Some("TD" | "TB" | "BT" | "LR" | "RL"));
     (!is_dot).then_some(kind)
 }
 
@@ -136,11 +132,7 @@ fn read_statement<'a>(
             return builder.refuse(Unsupported::History, statement);
         }
         if is_identifier(from) && is_identifier(to) {
-            builder.arrow(Arrow {
-                from,
-                to,
-                label: text,
-            });
+            builder.arrow(from, to, text);
             return Ok(());
         }
     }

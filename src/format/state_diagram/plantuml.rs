@@ -4,7 +4,7 @@ use crate::error::Result;
 use crate::format::graph::transition_list::{Diagram, PSEUDOSTATE};
 use crate::format::parse::source::{Source, shown};
 use crate::format::state_diagram::markup::Notation;
-use crate::format::state_diagram::semantics::{Arrow, Builder};
+use crate::format::state_diagram::semantics::Builder;
 use crate::format::state_diagram::tokens::{ends, first_word, is_identifier, split_at_colon};
 use crate::format::state_diagram::unsupported_features::Unsupported;
 
@@ -94,9 +94,8 @@ pub(crate) fn read(source: &Source, text: &str) -> Result<Diagram> {
 /// What stands between `@startuml` and `@enduml`, or all of `text` if it has neither.
 fn body<'a>(source: &Source, text: &'a str) -> Result<&'a str> {
     let marks = |mark| {
-        text.lines()
-            .map(str::trim)
-            .filter(move |line| line.starts_with(mark))
+        let lines = text.lines().map(str::trim);
+        lines.filter(move |line| line.starts_with(mark))
     };
     let mut openings = marks("@start");
     let Some(opening) = openings.next() else {
@@ -105,18 +104,12 @@ fn body<'a>(source: &Source, text: &'a str) -> Result<&'a str> {
     let error = |place, message: &str, help| Err(source.error_on(place, message, help));
     if !opening.starts_with("@startuml") {
         let message = format!("{} starts no state diagram", shown(first_word(opening).0));
-        return error(
-            opening,
-            &message,
-            "only state diagrams are read, between `@startuml` and `@enduml`",
-        );
+        let help = "only state diagrams are read, between `@startuml` and `@enduml`";
+        return error(opening, &message, help);
     }
     if let Some(second) = openings.next() {
-        return error(
-            second,
-            "this is a second diagram",
-            "a model is one diagram; give each a file",
-        );
+        let help = "a model is one diagram; give each a file";
+        return error(second, "this is a second diagram", help);
     }
     let place = |line: &str| source.offset_of(line) - source.offset_of(text);
     match marks("@end").find(|closing| place(closing) > place(opening)) {
@@ -141,11 +134,8 @@ fn without_block_comments<'a>(source: &Source, body: &'a str) -> Result<Vec<&'a 
         lines.push(line[..opening].trim());
         let comment = &rest[opening..];
         let Some((_, after)) = comment[2..].split_once("'/") else {
-            return Err(source.error_on(
-                comment,
-                "this comment is never closed",
-                "end it with `'/`",
-            ));
+            let message = "this comment is never closed";
+            return Err(source.error_on(comment, message, "end it with `'/`"));
         };
         rest = after;
     }
@@ -163,11 +153,8 @@ struct Link<'a> {
 impl<'a> Link<'a> {
     /// Splits `head` at an arrow like `->`, `-down->`, `-[#red]->` or `<--`.
     fn of(head: &'a str) -> Option<Self> {
-        let behind_name = if head.starts_with('"') {
-            first_word(head).0.len()
-        } else {
-            0
-        };
+        let quoted_name = head.starts_with('"').then(|| first_word(head).0);
+        let behind_name = quoted_name.map_or(0, str::len);
         let dash = behind_name + head[behind_name..].find('-')?;
         let (start, end) = if head[..dash].ends_with('<') {
             let rest = &head[dash..];
@@ -179,9 +166,8 @@ impl<'a> Link<'a> {
         let mut outside_brackets = head[start..end].split(['[', ']']).step_by(2);
         let is_shaft = |part: &str| {
             let direction = part.trim_matches(['-', '<', '>']);
-            ["left", "right", "up", "down"]
-                .iter()
-                .any(|known| known.starts_with(direction))
+            let known = ["left", "right", "up", "down"];
+            known.iter().any(|known| known.starts_with(direction))
         };
         outside_brackets.all(is_shaft).then(|| Self {
             left: head[..start].trim(),
@@ -220,20 +206,16 @@ impl<'a> Reader<'a> {
         match keyword.to_ascii_lowercase().as_str() {
             "--" | "||" => self.builder.refuse(Unsupported::Regions, line),
             "{" | "frame" | "package" => self.builder.refuse(Unsupported::Nesting, line),
+            _ if line.starts_with("<style>") && line.contains("</style>") => Ok(()),
             _ if line.starts_with("<style>") => {
-                let lines = [line].into_iter().chain(&mut self.lines);
-                self.builder
-                    .skip_block(line, lines, |line| line.contains("</style>"))
+                self.skip_block(line, |line| line.contains("</style>"))
             }
             "skinparam" if line.ends_with('{') || self.lines.as_slice().first() == Some(&"{") => {
-                self.builder
-                    .skip_block(line, &mut self.lines, |line| line.ends_with('}'))
+                self.skip_block(line, |line| line.ends_with('}'))
             }
             "state" if !rest.is_empty() => self.declaration(first_word(line).1),
             "note" if has_argument => self.note(line, rest, has_colon),
-            _ if opens_text(line) => self
-                .builder
-                .skip_block(line, &mut self.lines, |line| ends(line, &TEXTS)),
+            _ if opens_text(line) => self.skip_block(line, |line| ends(line, &TEXTS)),
             word if (LOOKS.contains(&word) || TEXTS.contains(&word)) && has_argument => Ok(()),
             _ if line.starts_with('!') => {
                 let message = format!("the preprocessor's {} is not supported", shown(keyword));
@@ -271,8 +253,7 @@ impl<'a> Reader<'a> {
         }
         let is_layout = link.arrow.contains("hidden") && label.is_empty();
         if !is_layout && !ends.iter().any(|end| self.notes.contains(end)) {
-            let [from, to] = ends;
-            self.builder.arrow(Arrow { from, to, label });
+            self.builder.arrow(ends[0], ends[1], label);
         }
         Ok(true)
     }
@@ -281,20 +262,13 @@ impl<'a> Reader<'a> {
     fn declaration(&mut self, declaration: &'a str) -> Result<()> {
         let (mut names, mut text) = split_at_colon(declaration);
         // A colour may have colons of its own, as `#pink;line:red` has.
-        if names
-            .rsplit(' ')
-            .next()
-            .is_some_and(|last| last.starts_with('#'))
-            && !declaration[names.len()..].starts_with(' ')
-        {
+        let last_word = names.rsplit(' ').next().unwrap_or("");
+        if last_word.starts_with('#') && !declaration[names.len()..].starts_with(' ') {
             (names, text) = declaration.split_once(" :").unwrap_or((declaration, ""));
         }
-        let brace = names
-            .rfind('{')
-            .filter(|&brace| !names[brace..].contains('"'));
-        let identifier = self
-            .builder
-            .declare(names[..brace.unwrap_or(names.len())].trim())?;
+        let brace = names.rfind('{').filter(|&at| !names[at..].contains('"'));
+        let before_brace = names[..brace.unwrap_or(names.len())].trim();
+        let identifier = self.builder.declare(before_brace)?;
         self.builder.describe(identifier, text)?;
         let Some(brace) = brace else {
             return Ok(());
@@ -326,18 +300,20 @@ impl<'a> Reader<'a> {
         if is_one_line || has_colon {
             return Ok(());
         }
-        self.builder
-            .skip_block(line, &mut self.lines, |line| ends(line, &["note"]))
+        self.skip_block(line, |line| ends(line, &["note"]))
+    }
+
+    fn skip_block(&mut self, opening: &str, is_end: impl Fn(&str) -> bool) -> Result<()> {
+        self.builder.skip_block(opening, &mut self.lines, is_end)
     }
 }
 
 /// Whether `line` is the keyword of a text, with at most the place of that text.
 fn opens_text(line: &str) -> bool {
-    let is_place = |word: &&str| ["left", "right", "center", "top", "bottom"].contains(word);
+    let places = ["left", "right", "center", "top", "bottom"];
     let line = line.to_ascii_lowercase();
-    let words: Vec<_> = line
+    let mut words = line
         .split_whitespace()
-        .filter(|word| !is_place(word))
-        .collect();
-    matches!(words[..], [keyword] if TEXTS.contains(&keyword))
+        .filter(|word| !places.contains(word));
+    words.next().is_some_and(|word| TEXTS.contains(&word)) && words.next().is_none()
 }

@@ -3,7 +3,8 @@
 use ahash::AHashSet;
 
 use crate::error::Result;
-use crate::format::graph::transition_list::{Diagram, Inscription, PSEUDOSTATE, Transition};
+use crate::format::graph::label::Text;
+use crate::format::graph::transition_list::{Diagram, PSEUDOSTATE};
 use crate::format::parse::mealy_builder::halves;
 use crate::format::parse::source::{Source, shown};
 use crate::format::state_diagram::markup::{self, Notation, unquoted};
@@ -16,11 +17,11 @@ use crate::model::names::composed;
 const FINAL: &str = "\nfinal";
 
 /// An arrow, as slices of the file.
-pub(super) struct Arrow<'a> {
-    pub(super) from: &'a str,
-    pub(super) to: &'a str,
+struct Arrow<'a> {
+    from: &'a str,
+    to: &'a str,
     /// Empty if it has none.
-    pub(super) label: &'a str,
+    label: &'a str,
 }
 
 /// Collects the statements of one diagram. Every text that it is given is a slice of the file.
@@ -67,9 +68,8 @@ impl<'a> Builder<'a> {
             return Ok(());
         }
         let message = format!("{} is never closed", shown(opening));
-        Err(self
-            .source
-            .error_on(opening, message, "end it; the file may be cut off"))
+        let help = "end it; the file may be cut off";
+        Err(self.source.error_on(opening, message, help))
     }
 
     /// Takes the text of a comment, which may hold a setting.
@@ -84,8 +84,8 @@ impl<'a> Builder<'a> {
         self.diagram.state(unquoted(identifier), offset)
     }
 
-    pub(super) fn arrow(&mut self, arrow: Arrow<'a>) {
-        self.arrows.push(arrow);
+    pub(super) fn arrow(&mut self, from: &'a str, to: &'a str, label: &'a str) {
+        self.arrows.push(Arrow { from, to, label });
     }
 
     /// Takes what follows the keyword `state`, up to any description: names and stereotypes.
@@ -153,10 +153,7 @@ impl<'a> Builder<'a> {
             }
             let is_one_word = !line.contains(' ') || line.contains("/ ") || line.contains(" /");
             if line.contains('/') && is_one_word && !line.contains("I/O") {
-                let message = format!(
-                    "{} may be a description, or an internal transition",
-                    shown(&line)
-                );
+                let message = shown(&line) + " may be a description, or an internal transition";
                 let help = format!(
                     "draw it as `{identifier} --> {identifier} : {line}`, or put the text in a note"
                 );
@@ -172,11 +169,8 @@ impl<'a> Builder<'a> {
     /// The diagram, once all statements are in.
     pub(super) fn finish(mut self) -> Result<Diagram> {
         let arrows = std::mem::take(&mut self.arrows);
-        let going_on: AHashSet<_> = arrows
-            .iter()
-            .filter(|arrow| !arrow.label.is_empty())
-            .map(|arrow| arrow.from)
-            .collect();
+        let labelled = arrows.iter().filter(|arrow| !arrow.label.is_empty());
+        let going_on: AHashSet<_> = labelled.map(|arrow| arrow.from).collect();
         let mut may_stop = None;
         for arrow in &arrows {
             let starts = self.pseudostates.contains(arrow.from);
@@ -202,18 +196,11 @@ impl<'a> Builder<'a> {
             self.diagram.warnings.push(warning);
         }
         let has_choice = self.diagram.initials.len() > 1;
-        if let Some(greeting) = self
-            .diagram
-            .settings
-            .iter()
-            .find(|setting| setting.name == "greeting" && has_choice)
-        {
+        let mut settings = self.diagram.settings.iter();
+        if let Some(greeting) = settings.find(|setting| setting.name == "greeting" && has_choice) {
             let message = "an output at the start is supported only with one arrow from `[*]`";
-            return Err(self.source.error(
-                greeting.offset,
-                message,
-                "label all edges `?a` and `!x`",
-            ));
+            let help = "label all edges `?a` and `!x`";
+            return Err(self.source.error(greeting.offset, message, help));
         }
         Ok(self.diagram)
     }
@@ -246,19 +233,15 @@ impl<'a> Builder<'a> {
                 start
             }
             None => {
-                let message = format!(
-                    "{} on the arrow from `[*]` may be an input, or a remark",
-                    shown(&label)
-                );
+                let message =
+                    shown(&label) + " on the arrow from `[*]` may be an input, or a remark";
                 let help = format!(
                     "remove it, or write `{label} /` for an input; `/ x` is an output at the start"
                 );
                 return Err(self.source.error(offset, message, help));
             }
         };
-        if !self.diagram.initials.contains(&initial) {
-            self.diagram.initials.push(initial);
-        }
+        self.diagram.add_initial(initial);
         Ok(())
     }
 
@@ -270,12 +253,9 @@ impl<'a> Builder<'a> {
             if trigger.contains('[') || line.contains(" [") && line.ends_with(']') {
                 return self.refuse(Unsupported::Guard, arrow.label);
             }
-            self.diagram.transitions.push(Transition {
-                from,
-                to,
-                label: Inscription::Whole(self.notation.unescape(&line)),
-                offset: self.source.offset_of(arrow.label),
-            });
+            let label = Text::plain(self.notation.unescape(&line));
+            let offset = self.source.offset_of(arrow.label);
+            self.diagram.add_transition(from, to, label, offset);
         }
         Ok(())
     }

@@ -22,14 +22,7 @@ pub(super) fn parse(
         lattice,
         atoms,
     };
-    let outcome =
-        parser
-            .joined(Operator::Or, 0)
-            .and_then(|formula| match parser.rest.chars().next() {
-                None => Ok(formula),
-                Some(')') => Err(Fault::Syntax("this `)` closes nothing")),
-                Some(_) => Err(Fault::Syntax("expected `&` or `|` between two names")),
-            });
+    let outcome = parser.whole();
     outcome.map_err(|fault| (text.len() - parser.rest.len(), fault))
 }
 
@@ -40,12 +33,20 @@ struct Parser<'a, F> {
 }
 
 impl<F: Fn(&str) -> Option<Configuration>> Parser<'_, F> {
+    fn whole(&mut self) -> Result<Configuration, Fault> {
+        let formula = self.joined(Operator::Or, 0)?;
+        match self.rest.chars().next() {
+            None => Ok(formula),
+            Some(')') => Err(Fault::Syntax("this `)` closes nothing")),
+            Some(_) => Err(Fault::Syntax("expected `&` or `|` between two names")),
+        }
+    }
+
+    /// Takes one of `symbols` if it stands next.
     fn eat(&mut self, symbols: &[char]) -> bool {
         self.rest = self.rest.trim_start();
-        self.rest
-            .strip_prefix(symbols)
-            .map(|rest| self.rest = rest)
-            .is_some()
+        let rest = self.rest.strip_prefix(symbols);
+        rest.map(|rest| self.rest = rest).is_some()
     }
 
     fn joined(&mut self, operator: Operator, depth: usize) -> Result<Configuration, Fault> {
@@ -87,10 +88,8 @@ impl<F: Fn(&str) -> Option<Configuration>> Parser<'_, F> {
         } else if let Some(rest) = self.rest.strip_prefix(['⊤', '⊥']) {
             (Configuration::constant(self.rest.starts_with('⊤')), rest)
         } else {
-            match self
-                .rest
-                .split_at(self.rest.find(ends_atom).unwrap_or(self.rest.len()))
-            {
+            let end = self.rest.find(ends_atom).unwrap_or(self.rest.len());
+            match self.rest.split_at(end) {
                 ("", _) => return Err(Fault::Syntax("expected a state, `top`, `bottom` or `(`")),
                 ("top", rest) => (Configuration::TOP, rest),
                 ("bottom", rest) => (Configuration::BOTTOM, rest),

@@ -10,6 +10,7 @@ use crate::format::yaml::declarations::Context;
 use crate::format::yaml::import::{Import, repeated_import};
 use crate::format::yaml::tree::{Kind, Node, Tree};
 use crate::lattice::{Configuration, Lattice, Operator, State};
+use crate::logic::syntax::scope::SyntaxError;
 use crate::model::names::{Names, composed, nearest};
 use crate::model::parsed::ParsedModel;
 
@@ -35,19 +36,13 @@ impl<'a> Configurations<'a> {
             let name = tree.text(key, "a state's name")?;
             let first = names.intern(&context.filled(key, name)?);
             if first != index {
-                let line = tree.place(states[first][0]).line;
-                let message = format!(
-                    "the state {} is repeated: line {line} has it too",
-                    shown(name)
-                );
-                return Err(tree.error(
-                    key,
-                    message,
-                    "put all its transitions in one place, or rename one of the two",
-                ));
+                let (name, line) = (shown(name), tree.place(states[first][0]).line);
+                let message = format!("the state {name} is repeated: line {line} has it too");
+                let help = "put all its transitions in one place, or rename one of the two";
+                return Err(tree.error(key, message, help));
             }
             if matches!(name, "top" | "bottom") {
-                let place = format!("{}:{}", tree.source.name, tree.place(key).line);
+                let place = tree.cite(key);
                 warnings.push(format!("{place}: a bare `{name}` never means the state of that name; write '\"{name}\"' for it"));
             }
         }
@@ -68,16 +63,12 @@ impl<'a> Configurations<'a> {
         }
         let mut initials = Vec::new();
         for other in import.document.automata() {
-            let has_promise = other
-                .metadata
-                .formula
-                .as_ref()
-                .is_some_and(|compiled| compiled.has_promise());
-            if has_promise || other.metadata.has_registers {
-                let message = format!(
-                    "no automaton holds all of {}, so it cannot be a configuration",
-                    other.metadata.reference()
-                );
+            let metadata = &other.metadata;
+            let has_promise = metadata.formula.iter().any(|formula| formula.has_promise());
+            if has_promise || metadata.has_registers {
+                let rule = metadata.reference();
+                let message =
+                    format!("no automaton holds all of {rule}, so it cannot be a configuration");
                 return Err(tree.error(import.path, message, "give it as a SPEC of its own"));
             }
             if other.turn_based && !parsed.turn_based {
@@ -87,61 +78,46 @@ impl<'a> Configurations<'a> {
                     other.metadata.source, tree.source.name
                 ));
             }
-            let is_one_of_several =
-                other.metadata.is_in_catalogue || other.metadata.instance.is_some();
-            let prefix = if is_one_of_several {
-                format!("{}.{}", import.name, other.metadata.prefix())
-            } else {
-                import.name.clone()
-            };
+            let mut prefix = import.name.clone();
+            if metadata.is_in_catalogue || metadata.instance.is_some() {
+                prefix += &format!(".{}", metadata.prefix());
+            }
             initials.push(parsed.embed(other, &prefix, &mut self.names));
-            if initials.len() > 1
-                || other
-                    .lattice
-                    .gates()
-                    .any(|(operator, _)| operator == Operator::And)
-            {
+            let mut gates = other.lattice.gates();
+            if initials.len() > 1 || gates.any(|(operator, _)| operator == Operator::And) {
                 self.first_conjunction.get_or_insert(import.path);
             }
         }
-        self.imports.insert(
-            import.name.clone(),
-            parsed.lattice.join(Operator::And, initials),
-        );
+        let initial = parsed.lattice.join(Operator::And, initials);
+        self.imports.insert(import.name.clone(), initial);
         Ok(())
     }
 
+    /// The own state or the import that is called `name`.
     #[inline]
     fn atom(&self, name: &str) -> Option<Configuration> {
-        let own = self
-            .names
-            .find(name)
-            .filter(|&index| index < self.own_states);
-        own.map(|index| State::new(index).into())
-            .or_else(|| self.imports.get(name).copied())
+        match self.names.find(name) {
+            Some(index) if index < self.own_states => Some(State::new(index).into()),
+            _ => self.imports.get(name).copied(),
+        }
     }
 
+    /// The configuration at `node`. A list is a disjunction.
     pub(super) fn read(&mut self, node: Node, lattice: &mut Lattice) -> Result<Configuration> {
         let tree = self.context.tree;
         if tree.kind(node) == Kind::List {
-            let parts = tree
-                .children(node)
-                .iter()
-                .map(|&item| self.read(item, lattice));
-            let parts = parts.collect::<Result<Vec<_>>>()?;
-            return Ok(lattice.join(Operator::Or, parts));
+            let read = |&item| self.read(item, lattice);
+            let parts: Result<Vec<_>> = tree.children(node).iter().map(read).collect();
+            return Ok(lattice.join(Operator::Or, parts?));
         }
         let text = tree.text(node, "a configuration")?;
         // Most targets are one plain name.
-        if text
-            .bytes()
-            .all(|byte| byte.is_ascii_alphanumeric() || byte == b'_')
+        let is_in_word = |byte: u8| byte.is_ascii_alphanumeric() || byte == b'_';
+        if text.bytes().all(is_in_word)
             && !matches!(text, "" | "top" | "bottom")
-            && let Some(formula) = self
-                .atom(text)
-                .filter(|formula| formula.as_state().is_some())
+            && let Some(state) = self.atom(text).and_then(Configuration::as_state)
         {
-            return Ok(formula);
+            return Ok(state.into());
         }
         let atoms = |name: &str| self.atom(&self.context.filled(node, name).ok()?);
         let outcome = match configuration_parser::parse(text, lattice, &atoms) {
@@ -170,32 +146,26 @@ impl<'a> Configurations<'a> {
                 "a flat `a | b | c` may be of any length",
             ),
             Fault::Unknown(name) => {
-                let known = self
-                    .names
-                    .iter()
-                    .take(self.own_states)
-                    .chain(self.imports.keys().map(String::as_str))
-                    .chain(["top", "bottom"]);
-                let near = shown(nearest(&name, known).unwrap_or_default());
+                let states = self.names.iter().take(self.own_states);
+                let known = states.chain(self.imports.keys().map(String::as_str));
+                let near = nearest(&name, known.chain(["top", "bottom"]));
+                let near = shown(near.unwrap_or_default());
                 (
                     format!("unknown state {}; did you mean {near}?", shown(&name)),
                     "list every state under `states`, if need be as `done: {}`",
                 )
             }
         };
-        self.context.tree.error_within(node, offset, message, help)
+        let error = SyntaxError::new(message, help).at(offset);
+        self.context.tree.error_within(node, error)
     }
 }
 
 /// Whether the configurations at or below `node` use `name`.
 pub(super) fn mentions(tree: &Tree<'_>, node: Node, name: &str) -> bool {
     let Some(text) = tree.scalar(node) else {
-        let is_map = tree.kind(node) == Kind::Map;
-        let mut values = tree
-            .children(node)
-            .iter()
-            .skip(is_map.into())
-            .step_by(1 + usize::from(is_map));
+        let keys = usize::from(tree.kind(node) == Kind::Map);
+        let mut values = tree.children(node).iter().skip(keys).step_by(1 + keys);
         return values.any(|&value| mentions(tree, value, name));
     };
     let is_mentioned = Cell::new(composed(text) == name);

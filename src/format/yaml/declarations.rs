@@ -8,9 +8,10 @@ use std::sync::Arc;
 use ahash::AHashMap;
 
 use crate::error::{Error, Result};
-use crate::format::parse::label_groups::{Group, Matcher, Member, Parameters};
+use crate::format::parse::label_groups::{Group, Matcher, Member};
 use crate::format::parse::source::shown;
 use crate::format::yaml::import::Import;
+use crate::format::yaml::parameters::Parameters;
 use crate::format::yaml::sections::Sections;
 use crate::format::yaml::tree::{Kind, Node, Tree};
 use crate::logic::syntax::operators::WORDS;
@@ -46,13 +47,9 @@ pub(super) struct Vocabulary<'a> {
 }
 
 impl<'a> Vocabulary<'a> {
-    pub(super) fn read(
-        tree: &'a Tree<'a>,
-        file: &Sections<'a>,
-        imports: &[Import],
-    ) -> Result<Self> {
+    pub(super) fn read(file: &Sections<'a>, imports: &[Import]) -> Result<Self> {
         let mut vocabulary = Self {
-            tree,
+            tree: file.tree,
             entries: AHashMap::new(),
             names: Vec::new(),
             labels: Vec::new(),
@@ -72,10 +69,8 @@ impl<'a> Vocabulary<'a> {
             labels.extend_from_slice(&metadata.spelling.declarations.labels);
         }
         for (name, group) in imports.iter().flat_map(Import::groups) {
-            vocabulary
-                .entries
-                .entry(name.clone())
-                .or_insert(Entry::Group(group));
+            let entry = vocabulary.entries.entry(name.clone());
+            entry.or_insert(Entry::Group(group));
             vocabulary.names.push(name);
         }
         for &[key, members] in file.pairs("groups", "drink: [tea, coffee]")? {
@@ -98,10 +93,8 @@ impl<'a> Vocabulary<'a> {
             if label.text.is_empty() {
                 return Err(tree.error(item, "a label needs a name", "remove this entry"));
             }
-            let known = self
-                .entries
-                .entry(label.text.clone())
-                .or_insert(Entry::Label(direction));
+            let entry = self.entries.entry(label.text.clone());
+            let known = entry.or_insert(Entry::Label(direction));
             if !matches!(known, Entry::Label(same) if *same == direction) {
                 *known = Entry::Both;
             }
@@ -152,11 +145,8 @@ impl<'a> Vocabulary<'a> {
             }
             let text = tree.text(item, "a member of a group")?;
             if text != DELTA && RESERVED.contains(&text) {
-                return Err(tree.error(
-                    item,
-                    "a group holds labels only",
-                    "list the labels themselves, or write `{inputs: '.*'}`",
-                ));
+                let help = "list the labels themselves, or write `{inputs: '.*'}`";
+                return Err(tree.error(item, "a group holds labels only", help));
             }
             members.extend_from_slice(&self.members(item, text)?.0);
         }
@@ -170,7 +160,7 @@ impl<'a> Vocabulary<'a> {
         let tree = self.tree;
         let misplaced = |at: Node| {
             let help = format!("write a list of labels, or `{{{EXAMPLE}}}`");
-            tree.error(at, "a pattern is under `inputs` or `outputs`", help)
+            tree.error(at, "a pattern is under `inputs` or `outputs`", &help)
         };
         let (mut mains, mut also, mut except) = (Vec::new(), Vec::new(), Vec::new());
         for &[key, value] in tree.pairs(node, "a pattern", EXAMPLE)? {
@@ -199,15 +189,8 @@ impl<'a> Vocabulary<'a> {
     /// One regular expression, or a list of them.
     fn expressions(&self, node: Node) -> Result<Vec<String>> {
         let tree = self.tree;
-        let items = if tree.kind(node) == Kind::List {
-            tree.children(node)
-        } else {
-            &[node][..]
-        };
-        items
-            .iter()
-            .map(|&item| Ok(tree.text(item, "a pattern")?.into()))
-            .collect()
+        let text = |&item| tree.text(item, "a pattern").map(String::from);
+        tree.one_or_many(&node).iter().map(text).collect()
     }
 
     /// What `text`, which is no wildcard, stands for at `node`: a group, or a label as a group of one.
@@ -226,23 +209,22 @@ impl<'a> Vocabulary<'a> {
         let [input, output] = ['?', '!'].map(|mark| shown(&format!("{text}{mark}")));
         let marks = format!("write {input} for an input or {output} for an output");
         if is_declared {
-            return self.tree.error(
-                node,
-                format!("{} is both an input and an output", shown(text)),
-                marks,
-            );
+            let message = format!("{} is both an input and an output", shown(text));
+            return self.tree.error(node, message, &marks);
         }
-        let near = nearest(text, self.names.iter().map(String::as_str).chain(RESERVED))
-            .map_or(String::new(), shown);
+        let near = self.nearest(text, &RESERVED).map_or(String::new(), shown);
         let message = format!(
             "unknown key {}: it is no declared label or group; the nearest is {near}",
             shown(text)
         );
-        self.tree.error(
-            node,
-            message,
-            format!("declare it under `inputs` or `outputs`, or {marks}"),
-        )
+        let help = format!("declare it under `inputs` or `outputs`, or {marks}");
+        self.tree.error(node, message, &help)
+    }
+
+    /// The declared name or the one of `keywords` that is most like `name`.
+    pub(super) fn nearest(&self, name: &str, keywords: &[&'static str]) -> Option<&str> {
+        let declared = self.names.iter().map(String::as_str);
+        nearest(name, declared.chain(keywords.iter().copied()))
     }
 }
 
@@ -258,23 +240,30 @@ pub(super) struct Context<'a> {
 impl Context<'_> {
     /// The labels of `group`, which is named at `node`.
     pub(super) fn labels(&self, node: Node, group: &Group) -> Result<Vec<LabelName>> {
-        self.expand(group)
-            .map_err(|complaint| self.tree.complain(node, complaint))
+        let labels = self.expand(group);
+        labels.map_err(|error| self.tree.error_within(node, error))
     }
 
+    /// The labels of `group`, each once. Notes the names and patterns that were used.
     fn expand(&self, group: &Group) -> Result<Vec<LabelName>, SyntaxError> {
+        let mut labels = Vec::new();
         for member in group.0.iter() {
             match member {
                 Member::Label(label) => {
-                    self.note_spelled(&LabelName::new(label.direction, &self.fill(&label.text)?))
+                    let label = LabelName::new(label.direction, &self.fill(&label.text)?);
+                    self.note_spelled(&label);
+                    labels.push(label);
                 }
                 Member::Pattern(pattern) => {
                     let filled = self.parameters.fill_pattern(pattern)?;
+                    labels.extend(self.matcher.matching(&filled)?);
                     self.vocabulary.used_patterns.borrow_mut().insert(filled);
                 }
             }
         }
-        group.labels(self.parameters, self.matcher)
+        labels.sort_unstable();
+        labels.dedup();
+        Ok(labels)
     }
 
     /// The names of the instance that was read last.
@@ -303,9 +292,8 @@ impl Context<'_> {
         if self.parameters.known.is_empty() {
             return Ok(composed(text));
         }
-        self.fill(text)
-            .map(Cow::Owned)
-            .map_err(|complaint| self.tree.complain(node, complaint))
+        let filled = self.fill(text).map(Cow::Owned);
+        filled.map_err(|error| self.tree.error_within(node, error))
     }
 }
 
@@ -316,11 +304,8 @@ impl Scope for Context<'_> {
 
     fn declared(&self, name: &str) -> Result<Option<Declared>, SyntaxError> {
         let filled = self.fill(name)?;
-        let entry = self
-            .vocabulary
-            .entry(name)
-            .or_else(|| self.vocabulary.entry(&filled));
-        Ok(match entry {
+        let entry = |name| self.vocabulary.entry(name);
+        Ok(match entry(name).or_else(|| entry(&filled)) {
             None => None,
             Some(Entry::Both) => Some(Declared::Both),
             Some(&Entry::Label(direction)) => {
@@ -338,14 +323,6 @@ impl Scope for Context<'_> {
     }
 
     fn nearest(&self, name: &str) -> Option<String> {
-        nearest(
-            name,
-            self.vocabulary
-                .names
-                .iter()
-                .map(String::as_str)
-                .chain(WORDS),
-        )
-        .map(str::to_owned)
+        self.vocabulary.nearest(name, &WORDS).map(str::to_owned)
     }
 }

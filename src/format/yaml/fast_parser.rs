@@ -1,4 +1,4 @@
-//! A fast way to the same tree, for the YAML that tools and most people write.
+//! A fast parser for the YAML that tools and most people write.
 //!
 //! It takes block mappings and lists of one-line values, in ASCII. At anything else, right or
 //! wrong, it gives up, and the full parser reads the file and words the errors.
@@ -106,9 +106,8 @@ impl Scanner<'_, '_> {
     }
 
     fn close(&mut self, kind: Kind, first: usize, place: Place) -> Node {
-        let node = self
-            .tree
-            .add_collection(kind, &self.children[first..], place);
+        let children = &self.children[first..];
+        let node = self.tree.add_collection(kind, children, place);
         self.children.truncate(first);
         node
     }
@@ -187,10 +186,8 @@ impl Scanner<'_, '_> {
                 .iter()
                 .position(|&byte| byte == first || byte == b'\\' || !matches!(byte, b' '..=b'~'))?;
             self.at += length + 2;
-            return (self.bytes[self.at - 1] == first).then(|| {
-                self.tree
-                    .add_span(Kind::Quoted, start + 1..self.at - 1, place)
-            });
+            let (is_closed, inner) = (self.bytes[self.at - 1] == first, start + 1..self.at - 1);
+            return is_closed.then(|| self.tree.add_span(Kind::Quoted, inner, place));
         }
         if !first.is_ascii_alphanumeric() && !matches!(first, b'_' | b'(') {
             return None;
@@ -198,10 +195,8 @@ impl Scanner<'_, '_> {
         let mut end = start;
         // A dash after a space is left to the parser, which does not always take it for text.
         while ORDINARY[usize::from(self.peek(0))] && self.peek(0) != b'-' {
-            self.at += self.bytes[self.at..]
-                .iter()
-                .take_while(|&&byte| ORDINARY[usize::from(byte)])
-                .count();
+            let rest = self.bytes[self.at..].iter();
+            self.at += rest.take_while(|&&byte| ORDINARY[byte as usize]).count();
             end = self.at;
             self.skip_spaces();
         }

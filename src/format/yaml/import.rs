@@ -23,18 +23,14 @@ pub(super) struct Import {
 impl Import {
     /// Its groups, under the names that the importing file has for them.
     pub(super) fn groups(&self) -> impl Iterator<Item = (String, Group)> {
-        self.document
-            .groups
-            .iter()
-            .map(|(name, group)| (format!("{}.{name}", self.name), group.clone()))
+        let groups = self.document.groups.iter();
+        groups.map(|(name, group)| (format!("{}.{name}", self.name), group.clone()))
     }
 }
 
-pub(super) fn read_imports(
-    tree: &Tree<'_>,
-    file: &Sections<'_>,
-    files: &mut dyn Imports,
-) -> Result<Vec<Import>> {
+/// Parses the files under the key `import`.
+pub(super) fn read_imports(file: &Sections<'_>, files: &mut dyn Imports) -> Result<Vec<Import>> {
+    let tree = file.tree;
     let mut imports = Vec::new();
     let mut taken = AHashSet::from(["top", "bottom"].map(String::from));
     for &[key, path] in file.pairs("import", "tea: tea.yaml")? {

@@ -1,21 +1,21 @@
 //! A YAML file to a document: one rule, a catalogue of them, or only names.
 
 use std::collections::BTreeSet;
-use std::path::Path;
+
 use std::rc::Rc;
 
 use ahash::AHashSet;
 
 use crate::error::Result;
 use crate::format::parse::imports::Imports;
-use crate::format::parse::label_groups::Parameters;
+
 use crate::format::parse::parsed_model::{Content, Document};
-use crate::format::parse::source::{Source, identity, shown};
+use crate::format::parse::source::{Source, shown};
 use crate::format::yaml::declarations::{Context, Vocabulary};
 use crate::format::yaml::fast_parser;
 use crate::format::yaml::full_parser;
 use crate::format::yaml::import::read_imports;
-use crate::format::yaml::parameters;
+use crate::format::yaml::parameters::{Parameters, parameter_names};
 use crate::format::yaml::rule::RuleReader;
 use crate::format::yaml::sections::Sections;
 use crate::format::yaml::tree::Tree;
@@ -45,13 +45,13 @@ pub(crate) fn read(source: &Source, files: &mut dyn Imports) -> Result<Document>
     let root = root.ok_or_else(|| source.error(0, "the file is empty but for comments", NEEDS))?;
     let file = Sections::of_file(&tree, root)?;
     file.exclude("rules", &KEYS_OF_A_RULE, "move it into one of the rules")?;
-    let imports = read_imports(&tree, &file, files)?;
-    let vocabulary = Vocabulary::read(&tree, &file, &imports)?;
-    let rules = named_rules(&tree, &file)?;
+    let imports = read_imports(&file, files)?;
+    let vocabulary = Vocabulary::read(&file, &imports)?;
+    let rules = named_rules(&file)?;
 
     let mut known = BTreeSet::new();
     for rule in rules.iter().map(|(_, rule)| rule).chain([&file]) {
-        known.extend(parameters::parameter_names(&tree, rule)?);
+        known.extend(parameter_names(rule)?);
     }
     let none = Parameters {
         values: Vec::new(),
@@ -68,9 +68,9 @@ pub(crate) fn read(source: &Source, files: &mut dyn Imports) -> Result<Document>
     let metadata = Metadata {
         name: file.text("name")?,
         description: file.text("description")?,
-        identity: identity(Path::new(&source.name)),
+
         spelling: context.take_spelling(),
-        ..Metadata::of_source(&source.name)
+        ..source.metadata()
     };
 
     let is_vocabulary =
@@ -93,17 +93,15 @@ pub(crate) fn read(source: &Source, files: &mut dyn Imports) -> Result<Document>
     } else {
         reader.read(&file, metadata)?
     };
-    Ok(Document {
-        groups: vocabulary.groups.clone(),
-        ..document
-    })
+    let groups = vocabulary.groups.clone();
+    Ok(Document { groups, ..document })
 }
 
 /// The entries under `rules`.
-fn named_rules<'a>(tree: &'a Tree<'a>, file: &Sections<'a>) -> Result<Vec<(String, Sections<'a>)>> {
+fn named_rules<'a>(file: &Sections<'a>) -> Result<Vec<(String, Sections<'a>)>> {
     const EXAMPLE: &str = "quit: always (QUIT? -> answered 221!)";
-    let mut rules = Vec::new();
-    let mut taken = AHashSet::new();
+    let tree = file.tree;
+    let (mut rules, mut taken) = (Vec::new(), AHashSet::new());
     for &[key, rule] in file.pairs("rules", EXAMPLE)? {
         let name = composed(tree.text(key, "a rule's name")?).into_owned();
         if name.is_empty() || !taken.insert(name.clone()) {
@@ -112,12 +110,9 @@ fn named_rules<'a>(tree: &'a Tree<'a>, file: &Sections<'a>) -> Result<Vec<(Strin
         }
         rules.push((name, Sections::of_rule(tree, rule)?));
     }
-    match file.get("rules") {
-        Some(node) if rules.is_empty() => Err(tree.error(
-            node,
-            "this catalogue has no rules",
-            format!("add one, like `{EXAMPLE}`"),
-        )),
-        _ => Ok(rules),
+    if let Some(node) = file.get("rules").filter(|_| rules.is_empty()) {
+        let help = format!("add one, like `{EXAMPLE}`");
+        return Err(tree.error(node, "this catalogue has no rules", &help));
     }
+    Ok(rules)
 }

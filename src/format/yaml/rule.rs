@@ -3,17 +3,17 @@
 use std::collections::BTreeSet;
 
 use crate::error::Result;
-use crate::format::parse::label_groups::Parameters;
+
 use crate::format::parse::parsed_model::{Content, Document};
 use crate::format::yaml::declarations::Context;
 use crate::format::yaml::import::Import;
-use crate::format::yaml::parameters;
+use crate::format::yaml::parameters::{Parameters, choices};
 use crate::format::yaml::sections::Sections;
 use crate::format::yaml::states::read_states;
 use crate::format::yaml::tree::Node;
 use crate::logic::compile::compile;
 use crate::logic::syntax::ambiguity::note_ambiguities;
-use crate::logic::syntax::parser::{self, ParsedFormula};
+use crate::logic::syntax::parser;
 use crate::model::CompositionKind;
 use crate::model::alphabet::LabelName;
 use crate::model::metadata::Metadata;
@@ -31,50 +31,33 @@ pub(super) struct RuleReader<'a> {
 impl<'a> RuleReader<'a> {
     pub(super) fn new(context: Context<'a>, imports: &'a [Import]) -> Self {
         let is_template = |label: &&LabelName| context.parameters.fill(&label.text).is_err();
+        let labels = context.vocabulary.labels.iter();
         Self {
             context,
             imports,
-            templates: context
-                .vocabulary
-                .labels
-                .iter()
-                .filter(is_template)
-                .collect(),
+            templates: labels.filter(is_template).collect(),
         }
     }
 
     /// A parsed model without states, which has the labels that the file declares or imports.
     pub(super) fn declarations(&self, metadata: Metadata) -> ParsedModel {
         let mut parsed = ParsedModel::with_metadata(metadata);
-        declare(
-            &mut parsed,
-            &self.context.vocabulary.labels,
-            self.context.parameters,
-        );
-        for import in self
-            .imports
-            .iter()
-            .filter(|import| matches!(import.document.content, Content::Vocabulary))
-        {
-            for label in import
-                .document
-                .parsed
-                .labels()
-                .iter()
-                .filter(|label| self.context.parameters.fill(&label.name).is_ok())
-            {
+        let parameters = self.context.parameters;
+        declare(&mut parsed, &self.context.vocabulary.labels, parameters);
+        let files = self.imports.iter().map(|import| &import.document);
+        let declaring = files.filter(|file| matches!(file.content, Content::Vocabulary));
+        for label in declaring.flat_map(|file| file.parsed.labels()) {
+            if parameters.fill(&label.name).is_ok() {
                 parsed.key_of(label.clone());
             }
         }
         parsed
     }
 
+    /// The rule, or the conjunction of its instances if it has parameters.
     pub(super) fn read(&self, rule: &Sections<'_>, mut metadata: Metadata) -> Result<Document> {
-        rule.exclude(
-            "formula",
-            &["initial", "states"],
-            "a rule is a formula or an automaton; make two rules of it",
-        )?;
+        let help = "a rule is a formula or an automaton; make two rules of it";
+        rule.exclude("formula", &["initial", "states"], help)?;
         metadata.severity = rule.text("severity")?;
         // A catalogue has the declarations itself, so that each rule names only what it uses.
         let mut own = if metadata.is_in_catalogue {
@@ -83,30 +66,18 @@ impl<'a> RuleReader<'a> {
             self.declarations(metadata)
         };
         if rule.get("for").is_none() {
-            self.fill(rule, self.context, &mut own)?;
+            self.fill(rule, self.context.parameters, &mut own)?;
             return Ok(own.into());
         }
         let mut members = Vec::new();
-        for parameters in parameters::choices(self.context.tree, rule, self.context.parameters)? {
-            let instance = parameters.instance();
-            let identity = own
-                .metadata
-                .identity
-                .join(format!("for {}", instance.as_deref().unwrap_or("")));
-            let mut parsed = ParsedModel::with_metadata(Metadata {
-                instance,
-                identity,
-                ..own.metadata.clone()
-            });
+        for parameters in choices(rule, self.context.parameters)? {
+            let mut metadata = own.metadata.clone();
+            metadata.instance = parameters.instance();
+            let values = metadata.instance.as_deref().unwrap_or("");
+            metadata.identity.push(format!("for {values}"));
+            let mut parsed = ParsedModel::with_metadata(metadata);
             declare(&mut own, self.templates.iter().copied(), &parameters);
-            self.fill(
-                rule,
-                Context {
-                    parameters: &parameters,
-                    ..self.context
-                },
-                &mut parsed,
-            )?;
+            self.fill(rule, &parameters, &mut parsed)?;
             members.push(Document::from(parsed));
         }
         if let [first, .., last] = &members[..]
@@ -124,50 +95,51 @@ impl<'a> RuleReader<'a> {
     fn fill(
         &self,
         rule: &Sections<'_>,
-        context: Context<'_>,
+        values: &Parameters,
         parsed: &mut ParsedModel,
     ) -> Result<()> {
-        let tree = context.tree;
+        let context = Context {
+            parameters: values,
+            ..self.context
+        };
         let projection = projection(rule, context)?;
         declare(parsed, projection.listed(), &Parameters::default());
         parsed.turn_based = rule.flag("turn_based")?;
-        match (rule.get("formula"), rule.get("initial")) {
-            (Some(node), _) => {
-                let outcome =
-                    parser::parse(tree.text(node, "a formula")?, projection.clone(), &context);
-                let ParsedFormula {
-                    formula,
-                    ambiguities,
-                } = outcome.map_err(|complaint| tree.complain(node, complaint))?;
-                let place = format!("{}:{}", tree.source.name, tree.place(node).line);
-                note_ambiguities(parsed, &place, ambiguities);
-                if let Some(hidden) = formula
-                    .named_labels()
-                    .into_iter()
-                    .find(|label| !projection.sees(label))
-                {
-                    parsed.warnings.push(format!(
-                        "{} names {}, which `ignore` or `only` hides from it",
-                        parsed.metadata.reference(),
-                        hidden.spell()
-                    ));
-                }
-                compile(formula, parsed)?;
+        if let Some(formula) = rule.get("formula") {
+            read_formula(context, formula, &projection, parsed)?;
+        } else if let Some(initial) = rule.get("initial") {
+            read_states(context, rule, initial, self.imports, parsed)?;
+            if !projection.sees_everything() {
+                parsed.project(projection);
             }
-            (None, Some(initial)) => {
-                read_states(context, rule, initial, self.imports, parsed)?;
-                if !projection.sees_everything() {
-                    parsed.project(projection);
-                }
-            }
-            (None, None) => {
-                let help = "write `initial` and `states`, or a `formula`";
-                return Err(tree.error(rule.node, "the key `initial` is missing", help));
-            }
+        } else {
+            let message = "the key `initial` is missing";
+            let help = "write `initial` and `states`, or a `formula`";
+            return Err(rule.tree.error(rule.node, message, help));
         }
         parsed.metadata.spelling = context.take_spelling();
         Ok(())
     }
+}
+
+/// Gives `parsed` the automaton of the formula at `node`.
+fn read_formula(
+    context: Context<'_>,
+    node: Node,
+    projection: &Projection,
+    parsed: &mut ParsedModel,
+) -> Result<()> {
+    let tree = context.tree;
+    let outcome = parser::parse(tree.text(node, "a formula")?, projection.clone(), &context);
+    let read = outcome.map_err(|error| tree.error_within(node, error))?;
+    note_ambiguities(parsed, &tree.cite(node), read.ambiguities);
+    let named = read.formula.named_labels();
+    if let Some(hidden) = named.into_iter().find(|label| !projection.sees(label)) {
+        let (rule, hidden) = (parsed.metadata.reference(), hidden.spell());
+        let warning = format!("{rule} names {hidden}, which `ignore` or `only` hides from it");
+        parsed.warnings.push(warning);
+    }
+    compile(read.formula, parsed)
 }
 
 /// Adds those of `labels` to `parsed` whose parameters all have a value.
@@ -183,25 +155,18 @@ fn declare<'a>(
     }
 }
 
+/// What the keys `ignore` and `only` let the rule see.
 fn projection(rule: &Sections<'_>, context: Context<'_>) -> Result<Projection> {
     let labels = |node: Node| -> Result<BTreeSet<LabelName>> {
-        let group = match context
-            .tree
-            .scalar(node)
-            .filter(|_| !context.tree.is_null(node))
-        {
+        let group = match context.tree.non_null(node) {
             Some(name) => context.vocabulary.members(node, name)?,
             None => context.vocabulary.group(node)?,
         };
         Ok(context.labels(node, &group)?.into_iter().collect())
     };
-    let ignored = rule
-        .get("ignore")
-        .map(labels)
-        .transpose()?
-        .unwrap_or_default();
+    let ignored = rule.get("ignore").map(labels).transpose()?;
     Ok(Projection {
-        ignored,
+        ignored: ignored.unwrap_or_default(),
         only: rule.get("only").map(labels).transpose()?,
     })
 }

@@ -36,7 +36,7 @@ const OF_RULE: [&str; 8] = [
 
 /// The values of one mapping, by key.
 pub(super) struct Sections<'a> {
-    tree: &'a Tree<'a>,
+    pub(super) tree: &'a Tree<'a>,
     /// The mapping itself.
     pub(super) node: Node,
     found: Vec<(&'a str, Node)>,
@@ -44,64 +44,50 @@ pub(super) struct Sections<'a> {
 
 impl<'a> Sections<'a> {
     pub(super) fn of_file(tree: &'a Tree<'a>, root: Node) -> Result<Self> {
-        let pairs = tree.pairs(
-            root,
-            "a model (this file is neither .aut nor DOT)",
-            "initial: idle",
-        )?;
-        Self::new(tree, root, pairs, "a model", &OF_FILE)
+        let what = "a model (this file is neither .aut nor DOT)";
+        let pairs = tree.pairs(root, what, "initial: idle")?;
+        Self::empty(tree, root).with(pairs, "a model", &OF_FILE)
     }
 
     /// A rule that is just text is a formula.
     pub(super) fn of_rule(tree: &'a Tree<'a>, rule: Node) -> Result<Self> {
-        if tree.scalar(rule).is_some() && !tree.is_null(rule) {
-            return Ok(Self {
-                tree,
-                node: rule,
-                found: vec![("formula", rule)],
-            });
+        let mut sections = Self::empty(tree, rule);
+        if tree.non_null(rule).is_some() {
+            sections.found.push(("formula", rule));
+            return Ok(sections);
         }
         let pairs = tree.pairs(rule, "a rule that is no formula", "formula: never x!")?;
-        Self::new(tree, rule, pairs, "a rule", &OF_RULE)
+        sections.with(pairs, "a rule", &OF_RULE)
     }
 
-    fn new(
-        tree: &'a Tree<'a>,
-        node: Node,
-        pairs: &[[Node; 2]],
-        what: &str,
-        keys: &[&str],
-    ) -> Result<Self> {
-        let mut sections = Self {
-            tree,
-            node,
-            found: Vec::new(),
-        };
+    fn empty(tree: &'a Tree<'a>, node: Node) -> Self {
+        let found = Vec::new();
+        Self { tree, node, found }
+    }
+
+    /// Adds `pairs`, each of which must have another of the `keys`.
+    fn with(mut self, pairs: &[[Node; 2]], what: &str, keys: &[&str]) -> Result<Self> {
+        let tree = self.tree;
         for &[key, value] in pairs {
             let name = tree.text(key, "a key")?;
             if !keys.contains(&name) {
                 let near = nearest(name, keys).unwrap_or(&"");
                 let message = format!("unknown key {}; did you mean `{near}`?", shown(name));
                 let all = keys.join(", ").replace(", $schema", "");
-                return Err(tree.error(key, message, format!("the keys of {what} are {all}")));
+                return Err(tree.error(key, message, &format!("the keys of {what} are {all}")));
             }
-            if sections.get(name).is_some() {
-                return Err(tree.error(
-                    key,
-                    format!("the key `{name}` is repeated"),
-                    "keep one of the two",
-                ));
+            if self.get(name).is_some() {
+                let message = format!("the key `{name}` is repeated");
+                return Err(tree.error(key, message, "keep one of the two"));
             }
-            sections.found.push((name, value));
+            self.found.push((name, value));
         }
-        Ok(sections)
+        Ok(self)
     }
 
     pub(super) fn get(&self, key: &str) -> Option<Node> {
-        self.found
-            .iter()
-            .find(|&&(own, _)| own == key)
-            .map(|&(_, value)| value)
+        let found = self.found.iter().find(|&&(own, _)| own == key);
+        found.map(|&(_, value)| value)
     }
 
     /// The text under `key`, unless it is empty.
@@ -117,18 +103,12 @@ impl<'a> Sections<'a> {
         let Some(node) = self.get(key) else {
             return Ok(false);
         };
-        let text = self
-            .tree
-            .text(node, &format!("`{key}`"))?
-            .to_ascii_lowercase();
-        let neither = |_| {
-            self.tree.error(
-                node,
-                format!("`{key}` is neither true nor false"),
-                format!("write `{key}: true`"),
-            )
-        };
-        text.parse().map_err(neither)
+        let text = self.tree.text(node, &format!("`{key}`"))?;
+        text.to_ascii_lowercase().parse().map_err(|_| {
+            let message = format!("`{key}` is neither true nor false");
+            let help = format!("write `{key}: true`");
+            self.tree.error(node, message, &help)
+        })
     }
 
     /// The mapping under `key`, of which `example` is an entry.
@@ -142,11 +122,8 @@ impl<'a> Sections<'a> {
     pub(super) fn exclude(&self, key: &str, others: &[&str], help: &str) -> Result<()> {
         for other in others.iter().filter(|_| self.get(key).is_some()) {
             if let Some(node) = self.get(other) {
-                return Err(self.tree.error(
-                    node,
-                    format!("`{other}` cannot stand beside `{key}`"),
-                    help,
-                ));
+                let message = format!("`{other}` cannot stand beside `{key}`");
+                return Err(self.tree.error(node, message, help));
             }
         }
         Ok(())

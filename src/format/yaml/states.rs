@@ -12,7 +12,7 @@ use crate::format::yaml::tree::{Node, Tree};
 use crate::lattice::{Configuration, State};
 use crate::model::alphabet::Direction;
 use crate::model::names::StateNames;
-use crate::model::parsed::{Edge, Key, ParsedModel};
+use crate::model::parsed::{Key, ParsedModel};
 
 /// The states whose targets are fetched from memory together.
 const BATCH: usize = 64;
@@ -33,12 +33,8 @@ pub(super) fn read_states(
         let other = &import.document;
         let is_automaton =
             matches!(other.content, Content::Automaton) && other.parsed.metadata.formula.is_none();
-        let is_used = || {
-            [initial]
-                .into_iter()
-                .chain(rule.get("states"))
-                .any(|node| mentions(tree, node, &import.name))
-        };
+        let uses_it = |node| mentions(tree, node, &import.name);
+        let is_used = || uses_it(initial) || rule.get("states").is_some_and(uses_it);
         let has_states = !matches!(other.content, Content::Vocabulary);
         if is_automaton && !parsed.metadata.is_in_catalogue || has_states && is_used() {
             configurations.embed(import, parsed)?;
@@ -55,15 +51,11 @@ pub(super) fn read_states(
     };
     for (index, &[_, body]) in states.iter().enumerate() {
         if index.is_multiple_of(BATCH) {
-            let bodies = states[index..]
-                .iter()
-                .take(BATCH)
-                .map(|&[_, body]| tree.children(body));
-            let targets = bodies.flat_map(|body| body.iter().skip(1).step_by(2));
-            reader
-                .configurations
-                .names
-                .prefetch(targets.filter_map(|&target| tree.scalar(target)));
+            let batch = states[index..].iter().take(BATCH);
+            let targets =
+                batch.flat_map(|&[_, body]| tree.children(body).iter().skip(1).step_by(2));
+            let names = targets.filter_map(|&target| tree.scalar(target));
+            reader.configurations.names.prefetch(names);
         }
         reader.state(State::new(index), body)?;
     }
@@ -78,11 +70,22 @@ struct Claim {
     by_group: bool,
 }
 
+impl Claim {
+    fn new(state: State, by: Node, by_group: bool) -> Self {
+        Self {
+            state,
+            by,
+            by_group,
+        }
+    }
+}
+
 struct StateReader<'a> {
     tree: &'a Tree<'a>,
     parsed: &'a mut ParsedModel,
     keys: Keys<'a>,
     configurations: Configurations<'a>,
+    /// By key.
     claims: Vec<Option<Claim>>,
     first_tau: Option<Node>,
 }
@@ -96,11 +99,8 @@ impl StateReader<'_> {
             let message = format!(
                 "`tau` is not allowed in a model with a conjunction, and line {line} has one"
             );
-            return Err(self.tree.error(
-                tau,
-                message,
-                "move the part with `tau` to a file of its own and import it",
-            ));
+            let help = "move the part with `tau` to a file of its own and import it";
+            return Err(self.tree.error(tau, message, help));
         }
         self.parsed.warnings.append(&mut self.keys.warnings);
         self.parsed.names = StateNames::Listed(self.configurations.names);
@@ -115,15 +115,7 @@ impl StateReader<'_> {
             let meaning = self.keys.meaning(self.parsed, by)?;
             let target = self.configurations.read(value, &mut self.parsed.lattice)?;
             match meaning {
-                Meaning::Single(key) => self.claim(
-                    key,
-                    Claim {
-                        state,
-                        by,
-                        by_group: false,
-                    },
-                    target,
-                )?,
+                Meaning::Single(key) => self.claim(key, Claim::new(state, by, false), target)?,
                 Meaning::Group(group) => groups.push((group, by, target)),
                 Meaning::Other => {
                     if let Some((first, _)) = other.replace((by, target)) {
@@ -141,40 +133,18 @@ impl StateReader<'_> {
                 self.parsed.with_output_pattern.push(state);
             }
             for member in 0..self.keys.groups[group].keys.len() {
-                self.claim(
-                    self.keys.groups[group].keys[member],
-                    Claim {
-                        state,
-                        by,
-                        by_group: true,
-                    },
-                    target,
-                )?;
+                let key = self.keys.groups[group].keys[member];
+                self.claim(key, Claim::new(state, by, true), target)?;
             }
         }
         if let Some((by, target)) = other {
-            self.claim(
-                Key::OTHER_INPUT,
-                Claim {
-                    state,
-                    by,
-                    by_group: true,
-                },
-                target,
-            )?;
-            self.claim(
-                Key::OTHER_OUTPUT,
-                Claim {
-                    state,
-                    by,
-                    by_group: true,
-                },
-                target,
-            )?;
+            self.claim(Key::OTHER_INPUT, Claim::new(state, by, true), target)?;
+            self.claim(Key::OTHER_OUTPUT, Claim::new(state, by, true), target)?;
         }
         Ok(())
     }
 
+    /// Adds the edge on `key`, unless the state has one already.
     fn claim(&mut self, key: Key, claim: Claim, target: Configuration) -> Result<()> {
         let tree = self.tree;
         let name = |node| shown(tree.scalar(node).unwrap_or(""));
@@ -186,52 +156,33 @@ impl StateReader<'_> {
             Some(earlier) if !claim.by_group => return Err(self.repeated(earlier.by, claim.by)),
             Some(earlier) if earlier.by_group => {
                 let label = shown(self.parsed.label(key).map_or("", |label| &label.name));
+                let [one, other] = [earlier.by, claim.by].map(name);
                 let message = format!(
-                    "the groups {} and {} overlap in this state: both hold {label}",
-                    name(earlier.by),
-                    name(claim.by)
+                    "the groups {one} and {other} overlap in this state: both hold {label}"
                 );
-                return Err(tree.error(
-                    claim.by,
-                    message,
-                    format!("give {label} a key of its own here"),
-                ));
+                let help = format!("give {label} a key of its own here");
+                return Err(tree.error(claim.by, message, &help));
             }
             Some(_) => return Ok(()),
         }
-        if target.is_bottom()
-            && (key == Key::OTHER_INPUT
-                || self
-                    .parsed
-                    .label(key)
-                    .is_some_and(|label| label.direction == Some(Direction::Input)))
+        let direction = || self.parsed.label(key)?.direction;
+        if target.is_bottom() && (key == Key::OTHER_INPUT || direction() == Some(Direction::Input))
         {
-            let message = format!(
-                "{} sends an input to `bottom`, but an input cannot be forbidden",
-                name(claim.by)
-            );
-            return Err(tree.error(
-                claim.by,
-                message,
-                "leave an input out, or send it to `top`, to say nothing of it; `other_output: bottom` forbids outputs",
-            ));
+            let message =
+                name(claim.by) + " sends an input to `bottom`, but an input cannot be forbidden";
+            let help = "leave an input out, or send it to `top`, to say nothing of it; `other_output: bottom` forbids outputs";
+            return Err(tree.error(claim.by, message, help));
         }
         if key == Key::TAU {
             self.first_tau.get_or_insert(claim.by);
         }
-        self.parsed.edges.push(Edge {
-            source: claim.state,
-            key,
-            target,
-        });
+        self.parsed.add_edge(claim.state, key, target);
         Ok(())
     }
 
     fn repeated(&self, first: Node, second: Node) -> Error {
-        let (name, line) = (
-            shown(self.tree.scalar(second).unwrap_or("")),
-            self.tree.place(first).line,
-        );
+        let name = shown(self.tree.scalar(second).unwrap_or(""));
+        let line = self.tree.place(first).line;
         let message = format!("the key {name} is repeated in this state: line {line} has it too");
         self.tree.error(
             second,

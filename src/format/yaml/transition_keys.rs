@@ -6,14 +6,16 @@ use crate::error::Result;
 use crate::format::parse::source::shown;
 use crate::format::yaml::declarations::{Context, Entry, RESERVED};
 use crate::format::yaml::tree::Node;
-use crate::model::alphabet::{DELTA, Direction, OPTIONAL_DELTA};
+use crate::model::alphabet::{DELTA, Direction, LabelName, OPTIONAL_DELTA};
 use crate::model::mistake::Mistake;
 use crate::model::parsed::{Key, ParsedModel};
 
 #[derive(Clone, Copy)]
 pub(super) enum Meaning {
     Single(Key),
+    /// A place in [`Keys::groups`].
     Group(usize),
+    /// Both wildcards.
     Other,
 }
 
@@ -64,57 +66,40 @@ impl<'a> Keys<'a> {
     fn of_labels(&mut self, parsed: &mut ParsedModel, node: Node, text: &str) -> Result<Meaning> {
         let vocabulary = self.context.vocabulary;
         let filled = self.context.filled(node, text)?;
-        let text = if vocabulary.entry(text).is_some() {
-            text
-        } else {
-            &filled
-        };
+        let is_declared = vocabulary.entry(text).is_some();
+        let text = if is_declared { text } else { &filled };
         let group = vocabulary.members(node, text)?;
         let labels = self.context.labels(node, &group)?;
-        let mut keys: Vec<_> = labels
-            .iter()
-            .map(|label| parsed.key(label.direction, &label.text))
-            .collect();
+        let key = |label: &LabelName| parsed.key(label.direction, &label.text);
+        let mut keys: Vec<_> = labels.iter().map(key).collect();
         if !matches!(vocabulary.entry(text), Some(Entry::Group(_))) {
             return Ok(Meaning::Single(keys[0]));
         }
         if group.0.is_empty() {
-            let message = format!(
-                "the group {} is empty, so its key takes nothing",
-                shown(text)
-            );
+            let name = shown(text);
+            let message = format!("the group {name} is empty, so its key takes nothing");
             parsed.metadata.mistakes.push(Mistake(message));
         }
         keys.sort_unstable();
-        self.groups.push(KeyGroup {
-            keys,
-            is_open: group.has_output_pattern(),
-        });
+        let is_open = group.has_output_pattern();
+        self.groups.push(KeyGroup { keys, is_open });
         Ok(Meaning::Group(self.groups.len() - 1))
     }
 
     /// Warns of a key that probably does not mean what its writer thinks.
     fn warn_of_mistakes(&mut self, node: Node, text: &str) {
-        let Context {
-            tree, vocabulary, ..
-        } = self.context;
-        let is_declared = vocabulary.entry(text).is_some();
-        let place = || format!("{}:{}", tree.source.name, tree.place(node).line);
-        if text != DELTA && RESERVED.contains(&text) && is_declared {
+        let is_declared = self.context.vocabulary.entry(text).is_some();
+        let warning = if is_declared && text != DELTA && RESERVED.contains(&text) {
             let advice = format!("write `{text}?` or `{text}!` for it");
-            self.warnings.push(format!(
-                "{}: a bare `{text}` never means the label of that name; {advice}",
-                place()
-            ));
-        }
-        if is_list_of_labels(text) && !is_declared {
+            format!("a bare `{text}` never means the label of that name; {advice}")
+        } else if !is_declared && is_list_of_labels(text) {
             let advice = "for several labels with one target, name them under `groups`";
-            self.warnings.push(format!(
-                "{}: {} is read as one label; {advice}",
-                place(),
-                shown(text)
-            ));
-        }
+            format!("{} is read as one label; {advice}", shown(text))
+        } else {
+            return;
+        };
+        let place = self.context.tree.cite(node);
+        self.warnings.push(format!("{place}: {warning}"));
     }
 }
 

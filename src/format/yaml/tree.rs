@@ -2,7 +2,7 @@
 //!
 //! An alias is the node that it names, so the tree is never larger than the file.
 
-use std::borrow::Cow;
+use std::ops::Range;
 
 use crate::error::{Error, Result};
 use crate::format::parse::source::Source;
@@ -58,51 +58,35 @@ impl<'a> Tree<'a> {
         }
     }
 
-    pub(super) fn add_scalar(&mut self, kind: Kind, text: Cow<'_, str>, place: Place) -> Node {
-        let start = self.rewritten.len() as u32;
-        self.rewritten.push_str(&text);
-        self.add(Entry {
-            kind,
-            rewritten: true,
-            start,
-            end: self.rewritten.len() as u32,
-            place,
-        })
+    /// Adds a scalar whose `text` need not stand in the source as it is.
+    pub(super) fn add_scalar(&mut self, kind: Kind, text: &str, place: Place) -> Node {
+        let start = self.rewritten.len();
+        self.rewritten.push_str(text);
+        self.add(kind, true, start..self.rewritten.len(), place)
     }
 
     /// Adds the scalar that stands in the source at `range`.
     #[inline]
-    pub(super) fn add_span(
-        &mut self,
-        kind: Kind,
-        range: std::ops::Range<usize>,
-        place: Place,
-    ) -> Node {
-        self.add(Entry {
-            kind,
-            rewritten: false,
-            start: range.start as u32,
-            end: range.end as u32,
-            place,
-        })
+    pub(super) fn add_span(&mut self, kind: Kind, range: Range<usize>, place: Place) -> Node {
+        self.add(kind, false, range, place)
     }
 
     #[inline]
     pub(super) fn add_collection(&mut self, kind: Kind, children: &[Node], place: Place) -> Node {
-        let start = self.children.len() as u32;
+        let start = self.children.len();
         self.children.extend_from_slice(children);
-        self.add(Entry {
-            kind,
-            rewritten: false,
-            start,
-            end: self.children.len() as u32,
-            place,
-        })
+        self.add(kind, false, start..self.children.len(), place)
     }
 
     #[inline]
-    fn add(&mut self, entry: Entry) -> Node {
-        self.entries.push(entry);
+    fn add(&mut self, kind: Kind, rewritten: bool, range: Range<usize>, place: Place) -> Node {
+        self.entries.push(Entry {
+            kind,
+            rewritten,
+            start: range.start as u32,
+            end: range.end as u32,
+            place,
+        });
         Node(self.entries.len() as u32 - 1)
     }
 
@@ -113,32 +97,35 @@ impl<'a> Tree<'a> {
 
     #[inline]
     pub(super) fn scalar(&self, node: Node) -> Option<&str> {
-        let Entry {
-            kind,
-            rewritten,
-            start,
-            end,
-            ..
-        } = self.entries[node.0 as usize];
-        let text = if rewritten {
-            &self.rewritten
-        } else {
-            &self.source.text
-        };
-        matches!(kind, Kind::Plain | Kind::Quoted).then(|| &text[start as usize..end as usize])
+        let entry = self.entries[node.0 as usize];
+        let range = entry.start as usize..entry.end as usize;
+        match entry.kind {
+            Kind::List | Kind::Map => None,
+            _ if entry.rewritten => Some(&self.rewritten[range]),
+            _ => Some(&self.source.text[range]),
+        }
     }
 
     #[inline]
     pub(super) fn children(&self, node: Node) -> &[Node] {
-        match self.entries[node.0 as usize] {
-            Entry {
-                kind: Kind::List | Kind::Map,
-                start,
-                end,
-                ..
-            } => &self.children[start as usize..end as usize],
-            _ => &[],
+        let entry = self.entries[node.0 as usize];
+        match entry.kind {
+            Kind::List | Kind::Map => &self.children[entry.start as usize..entry.end as usize],
+            Kind::Plain | Kind::Quoted => &[],
         }
+    }
+
+    /// The items of a list; any other node is a list of one.
+    pub(super) fn one_or_many<'n>(&'n self, node: &'n Node) -> &'n [Node] {
+        match self.kind(*node) {
+            Kind::List => self.children(*node),
+            _ => std::slice::from_ref(node),
+        }
+    }
+
+    /// The text of a scalar that is not null.
+    pub(super) fn non_null(&self, node: Node) -> Option<&str> {
+        self.scalar(node).filter(|_| !self.is_null(node))
     }
 
     /// Whether `node` stands for nothing where a list or a mapping belongs.
@@ -146,37 +133,28 @@ impl<'a> Tree<'a> {
         self.kind(node) == Kind::Plain && matches!(self.scalar(node), Some("" | "~" | "null"))
     }
 
+    /// The text of a scalar. An error calls it `what`.
     #[inline]
     pub(super) fn text(&self, node: Node, what: &str) -> Result<&str> {
-        self.scalar(node).ok_or_else(|| {
-            self.error(
-                node,
-                format!("{what} must be text"),
-                "put it in quotes if it has brackets, braces or `: `",
-            )
-        })
+        let help = "put it in quotes if it has brackets, braces or `: `";
+        let no_text = || self.error(node, format!("{what} must be text"), help);
+        self.scalar(node).ok_or_else(no_text)
     }
 
     /// The keys and values of a mapping, of which `example` is one.
     #[inline]
     pub(super) fn pairs(&self, node: Node, what: &str, example: &str) -> Result<&[[Node; 2]]> {
         if self.kind(node) != Kind::Map && !self.is_null(node) {
-            return Err(self.error(
-                node,
-                format!("{what} must be a mapping"),
-                format!("write it like `{example}`, with a space after each colon"),
-            ));
+            let help = format!("write it like `{example}`, with a space after each colon");
+            return Err(self.error(node, format!("{what} must be a mapping"), &help));
         }
         Ok(self.children(node).as_chunks().0)
     }
 
     pub(super) fn items(&self, node: Node, what: &str) -> Result<&[Node]> {
         if self.kind(node) != Kind::List && !self.is_null(node) {
-            return Err(self.error(
-                node,
-                format!("{what} must be a list"),
-                "write it like `[a, b]`",
-            ));
+            let message = format!("{what} must be a list");
+            return Err(self.error(node, message, "write it like `[a, b]`"));
         }
         Ok(self.children(node))
     }
@@ -185,77 +163,46 @@ impl<'a> Tree<'a> {
         self.entries[node.0 as usize].place
     }
 
-    pub(super) fn error(
-        &self,
-        node: Node,
-        message: impl Into<String>,
-        help: impl Into<String>,
-    ) -> Error {
+    /// `file:line`, for a warning.
+    pub(super) fn cite(&self, node: Node) -> String {
+        format!("{}:{}", self.source.name, self.place(node).line)
+    }
+
+    pub(super) fn error(&self, node: Node, message: impl Into<String>, help: &str) -> Error {
         let Place { line, column } = self.place(node);
         self.source
             .error_at(line as usize, column as usize, message, help)
     }
 
-    /// An error within the scalar at `node`.
-    pub(super) fn complain(&self, node: Node, complaint: SyntaxError) -> Error {
-        self.error_within(node, complaint.offset, complaint.message, complaint.help)
+    /// An error within the scalar at `node`, or at its start if the file spells it too differently.
+    pub(super) fn error_within(&self, node: Node, error: SyntaxError) -> Error {
+        let (message, help) = (error.message, error.help);
+        match self.locate(node, error.offset) {
+            Some((line, column)) => self.source.error_at(line, column, message, help),
+            None => self.error(node, message, &help),
+        }
     }
-
-    /// An error `offset` bytes into a scalar, or at its start if the file spells it too differently.
-    pub(super) fn error_within(
-        &self,
-        node: Node,
-        offset: usize,
-        message: impl Into<String>,
-        help: impl Into<String>,
-    ) -> Error {
-        let Place { line, column } = self.place(node);
-        let start = (line as usize, column as usize);
-        let (line, column) = self.locate(node, offset).unwrap_or(start);
-        self.source.error_at(line, column, message, help)
-    }
-}
-
-impl Tree<'_> {
     /// The line and column of a place within a scalar. Quotes, escapes and folded lines add
     /// characters to it in the file, so its visible characters are looked for in order.
     fn locate(&self, node: Node, offset: usize) -> Option<(usize, usize)> {
         let (before, after) = self.scalar(node)?.split_at_checked(offset)?;
         let Place { line, column } = self.place(node);
-        let lines = (1..)
-            .zip(self.source.text.lines())
-            .skip((line as usize).saturating_sub(1));
-        let places = lines.flat_map(|(line, text)| {
-            text.chars()
-                .enumerate()
-                .map(move |(column, found)| (line, column, found))
+        let (line, column) = (line as usize, column as usize);
+        let lines = (1..).zip(self.source.text.lines());
+        let places = lines.skip(line.saturating_sub(1)).flat_map(|(line, text)| {
+            let characters = text.chars().enumerate();
+            characters.map(move |(column, found)| (line, column, found))
         });
-        let mut places = places.skip(
-            column as usize
-                + usize::from(self.kind(node) == Kind::Quoted && self.opens_with_quote(node)),
-        );
+        let first = self.source.line(line).chars().nth(column);
+        let opens_with_quote = self.kind(node) == Kind::Quoted && matches!(first, Some('"' | '\''));
+        let mut places = places.skip(column + usize::from(opens_with_quote));
+        let visible = before.split_whitespace().flat_map(str::chars);
         let next = after.trim_start().chars().next();
         let mut last = None;
-        for wanted in before
-            .chars()
-            .filter(|character| !character.is_whitespace())
-            .chain(next)
-        {
-            last = Some(
-                places
-                    .by_ref()
-                    .take(LONGEST_GAP)
-                    .find(|&(_, _, found)| found == wanted)?,
-            );
+        for wanted in visible.chain(next) {
+            let mut near = places.by_ref().take(LONGEST_GAP);
+            last = Some(near.find(|&(_, _, found)| found == wanted)?);
         }
         last.map(|(line, column, _)| (line, column + usize::from(next.is_none())))
-    }
-
-    fn opens_with_quote(&self, node: Node) -> bool {
-        let Place { line, column } = self.place(node);
-        matches!(
-            self.source.line(line as usize).chars().nth(column as usize),
-            Some('"' | '\'')
-        )
     }
 }
