@@ -6,7 +6,7 @@ use ahash::AHashSet;
 
 use crate::error::Result;
 
-use crate::format::parse::parsed_model::Document;
+use crate::format::parse::parsed_file::ParsedFile;
 use crate::format::parse::source::{Source, shown};
 use crate::logic::compile::compile;
 use crate::logic::syntax::ambiguity::note_ambiguities;
@@ -63,7 +63,7 @@ pub(super) fn starts(text: &str) -> bool {
         })
 }
 
-pub(super) fn read(source: &Source) -> Result<Document> {
+pub(super) fn read(source: &Source) -> Result<ParsedFile> {
     let code = without_comments(&source.text).map_err(|offset| {
         source.error(offset, "this comment is never closed", "end it with `*/`")
     })?;
@@ -97,13 +97,13 @@ pub(super) fn read(source: &Source) -> Result<Document> {
         let named = reading.formula.named_labels();
         parsed.metadata.spelling.undeclared = named.into_iter().cloned().collect();
         compile(reading.formula, &mut parsed)?;
-        rules.push(Document::from(parsed));
+        rules.push(ParsedFile::from(parsed));
     }
     if rules.is_empty() {
         return Err(source.error(0, "this file has no formulas", EXAMPLE));
     }
     let catalogue = ParsedModel::with_metadata(metadata);
-    Ok(Document::joining(
+    Ok(ParsedFile::joining(
         CompositionKind::Catalogue,
         catalogue,
         rules,

@@ -18,7 +18,7 @@ pub(crate) mod yaml;
 use crate::error::Result;
 use crate::format::parse::source::extension;
 use crate::format::picture::highlight::Path;
-use crate::format::write::open_alphabet::{lasting, without_patterns};
+use crate::format::write::open_alphabet::{for_any_alphabet, without_patterns};
 use crate::model::Model;
 use crate::model::open_alphabet::stand_ins::Silence;
 
@@ -79,9 +79,9 @@ impl Model {
     pub fn write(&self, format: Format) -> Result<String> {
         let plain = |name| without_patterns(self, Silence::Possible, name);
         match format {
-            Format::Yaml => {
-                yaml::write::write(&lasting(self, Silence::Possible)?.with_quiescent_alternatives())
-            }
+            Format::Yaml => yaml::write::write(
+                &for_any_alphabet(self, Silence::Possible)?.with_quiescent_alternatives(),
+            ),
             Format::Aut => aut::write::write(self),
             Format::Dot => dot::write::write(&plain("DOT")?.with_quiescent_alternatives()),
             Format::Mermaid => state_diagram::write_mermaid::write(

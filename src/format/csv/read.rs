@@ -5,9 +5,9 @@ use ahash::AHashSet;
 use crate::error::Result;
 use crate::format::csv::header::{Column, Header};
 use crate::format::csv::rows::{Row, rows};
-use crate::format::graph::label::Text;
-use crate::format::graph::transition_list::{Diagram, PSEUDOSTATE};
-use crate::format::parse::options::Conventions;
+use crate::format::graph::label::LabelText;
+use crate::format::graph::transition_list::{PSEUDOSTATE, TransitionList};
+use crate::format::parse::options::ReadOptions;
 use crate::format::parse::source::{Source, shown};
 use crate::format::state_diagram::unsupported_features::Unsupported;
 use crate::model::alphabet::Direction;
@@ -18,7 +18,7 @@ const BLANKS: [&str; 6] = ["-", "--", "–", "—", "n/a", "none"];
 /// What people write for "in any state".
 const EVERY_STATE: [&str; 6] = ["any", "all", "any state", "all states", "(any)", "<any>"];
 
-pub(crate) fn read(source: &Source, conventions: &Conventions) -> Result<Diagram> {
+pub(crate) fn read(source: &Source, options: &ReadOptions) -> Result<TransitionList> {
     let header = Header::find(&source.text).ok_or_else(|| {
         let message = "this table has no header that names the columns of the state, the input and the next state";
         source.error(0, message, COLUMNS)
@@ -26,7 +26,7 @@ pub(crate) fn read(source: &Source, conventions: &Conventions) -> Result<Diagram
     let mut table = Table {
         source,
         header: &header,
-        diagram: Diagram::new("#"),
+        list: TransitionList::new("#"),
     };
     table.check_header()?;
     let rows = table.body()?;
@@ -36,14 +36,14 @@ pub(crate) fn read(source: &Source, conventions: &Conventions) -> Result<Diagram
         table.add(row, is_plain)?;
     }
     table.warn_of_unread_columns(&rows);
-    table.warn_of_blanks(&rows, conventions);
-    table.finish(conventions)
+    table.warn_of_blanks(&rows, options);
+    table.finish(options)
 }
 
 struct Table<'a> {
     source: &'a Source,
     header: &'a Header<'a>,
-    diagram: Diagram,
+    list: TransitionList,
 }
 
 impl<'a> Table<'a> {
@@ -58,7 +58,7 @@ impl<'a> Table<'a> {
     fn warn(&mut self, row: &Row<'_>, message: &str) {
         let offset = self.source.offset_of(row.text);
         let warning = self.source.warning(offset, message);
-        self.diagram.warnings.push(warning);
+        self.list.warnings.push(warning);
     }
 
     /// Refuses two columns for one thing.
@@ -91,7 +91,7 @@ impl<'a> Table<'a> {
         for row in all.iter().filter(|row| is_comment(row)) {
             let comment = row.text.trim_start().trim_start_matches('#');
             let comment = comment.trim_end_matches(char::from(self.header.delimiter));
-            self.diagram
+            self.list
                 .read_comment(source, comment, source.offset_of(row.text))?;
         }
         // Markdown rules off the header with a row of dashes.
@@ -172,18 +172,18 @@ impl<'a> Table<'a> {
                 let help = "give it one, or the label `tau` for an internal step";
                 return self.refuse(row, "this row has no input", help);
             }
-            let initial = self.diagram.state(to, offset);
-            self.diagram.add_initial(initial);
+            let initial = self.list.state(to, offset);
+            self.list.add_initial(initial);
             return Ok(());
         };
         let starts =
             behind_arrow.is_some() || from == PSEUDOSTATE || self.is_marked_initial(row)?;
         // Where an arrow ends, `[*]` is not the start.
         let to = if to == PSEUDOSTATE { "[final]" } else { to };
-        let [from, to] = [from, to].map(|state| self.diagram.state(state, offset));
-        self.diagram.add_transition(from, to, label, offset);
+        let [from, to] = [from, to].map(|state| self.list.state(state, offset));
+        self.list.add_transition(from, to, label, offset);
         if starts {
-            self.diagram.add_initial(from);
+            self.list.add_initial(from);
         }
         Ok(())
     }
@@ -202,7 +202,7 @@ impl<'a> Table<'a> {
     }
 
     /// The label of `row`; none if its cells are empty.
-    fn label(&self, row: &Row<'_>, is_plain: bool) -> Result<Option<Text>> {
+    fn label(&self, row: &Row<'_>, is_plain: bool) -> Result<Option<LabelText>> {
         let place = |column| self.header.place(column);
         let input = row.cell(place(Column::Input).or(place(Column::Label)));
         let [output, guard] = [Column::Output, Column::Guard].map(|column| self.cell(row, column));
@@ -217,10 +217,10 @@ impl<'a> Table<'a> {
         };
         Ok(Some(match (input, output) {
             ("", "") => return Ok(None),
-            _ if place(Column::Output).is_none() => Text::plain(input),
-            ("", _) if is_plain => Text::plain(marked(Direction::Output, output)),
-            _ if is_plain => Text::plain(marked(Direction::Input, input)),
-            _ => Text::exchange(input, output),
+            _ if place(Column::Output).is_none() => LabelText::plain(input),
+            ("", _) if is_plain => LabelText::plain(marked(Direction::Output, output)),
+            _ if is_plain => LabelText::plain(marked(Direction::Input, input)),
+            _ => LabelText::exchange(input, output),
         }))
     }
 
@@ -238,11 +238,11 @@ impl<'a> Table<'a> {
     }
 
     /// Warns of an output that looks as if it meant none.
-    fn warn_of_blanks(&mut self, rows: &[Row<'_>], conventions: &Conventions) {
+    fn warn_of_blanks(&mut self, rows: &[Row<'_>], options: &ReadOptions) {
         let found = rows.iter().find(|row| {
             let output = self.cell(row, Column::Output);
             BLANKS.contains(&output.to_lowercase().as_str())
-                && !conventions.outputs.split(output).is_empty()
+                && !options.outputs.split(output).is_empty()
         });
         if let Some(row) = found {
             let output = self.cell(row, Column::Output);
@@ -254,29 +254,29 @@ impl<'a> Table<'a> {
     }
 
     /// The diagram. Unless the table or the user says otherwise, it starts in the first row.
-    fn finish(mut self, conventions: &Conventions) -> Result<Diagram> {
-        let Some(first) = self.diagram.transitions.first().map(|edge| edge.from) else {
+    fn finish(mut self, options: &ReadOptions) -> Result<TransitionList> {
+        let Some(first) = self.list.transitions.first().map(|edge| edge.from) else {
             return self.refuse(&self.header.row, "this table has no transitions", COLUMNS);
         };
-        if self.diagram.initials.is_empty() && conventions.initial.is_none() {
-            self.diagram.initials.push(first);
-            self.diagram.warnings.push(format!(
+        if self.list.initials.is_empty() && options.initial.is_none() {
+            self.list.initials.push(first);
+            self.list.warnings.push(format!(
                 "{}: starts in {}, the state of its first row; --initial STATE names another",
                 self.source.name,
-                shown(&self.diagram.states[first].name)
+                shown(&self.list.states[first].name)
             ));
         }
-        self.check_sources(conventions)?;
-        Ok(self.diagram)
+        self.check_sources(options)?;
+        Ok(self.list)
     }
 
     /// Looks at the rows whose state nothing leads to. Some are meant for several states at once.
-    fn check_sources(&mut self, conventions: &Conventions) -> Result<()> {
-        let (states, transitions) = (&self.diagram.states, &self.diagram.transitions);
-        let initials = self.diagram.initials.iter().copied();
+    fn check_sources(&mut self, options: &ReadOptions) -> Result<()> {
+        let (states, transitions) = (&self.list.states, &self.list.transitions);
+        let initials = self.list.initials.iter().copied();
         let targets = transitions.iter().map(|edge| edge.to).chain(initials);
         let mut entered: AHashSet<_> = targets.map(|state| states[state].name.as_str()).collect();
-        entered.extend(conventions.initial.as_deref());
+        entered.extend(options.initial.as_deref());
         let mut warning = None;
         for transition in transitions {
             let name = states[transition.from].name.as_str();
@@ -294,7 +294,7 @@ impl<'a> Table<'a> {
             let message = format!("no row leads to {name}, so this row is never taken");
             warning.get_or_insert_with(|| self.source.warning(transition.offset, &message));
         }
-        self.diagram.warnings.extend(warning);
+        self.list.warnings.extend(warning);
         Ok(())
     }
 }

@@ -6,7 +6,7 @@ use std::ops::Range;
 
 const KEYWORDS: [&str; 4] = ["node", "edge", "graph", "subgraph"];
 
-pub(super) struct PlainEdge<'a> {
+pub(super) struct SimpleEdge<'a> {
     pub(super) tail: &'a str,
     pub(super) head: &'a str,
     pub(super) head_offset: usize,
@@ -68,7 +68,7 @@ impl<'a> Cursor<'a> {
     }
 }
 
-impl<'a> PlainEdge<'a> {
+impl<'a> SimpleEdge<'a> {
     #[inline]
     pub(super) fn at(text: &'a str, offset: usize) -> Option<Self> {
         let mut cursor = Cursor { text, offset };

@@ -6,7 +6,7 @@ use std::rc::Rc;
 use ahash::AHashMap;
 
 use crate::error::{Error, Result};
-use crate::format::dot::fast_edge_parser::PlainEdge;
+use crate::format::dot::fast_edge_parser::SimpleEdge;
 use crate::format::dot::lexer::{Kind, Lexer, Token};
 use crate::format::graph::attributes::{Assignment, Attributes};
 use crate::format::graph::{Graph, Node, Setting};
@@ -124,7 +124,7 @@ impl<'a> Parser<'a> {
         }
         let mut mentioned = Vec::new();
         while !self.eat("}")? {
-            if !self.plain_edges(&scope)? && !self.eat(";")? {
+            if !self.simple_edges(&scope)? && !self.eat(";")? {
                 self.statement(&mut scope, &mut mentioned)?;
             }
         }
@@ -211,14 +211,14 @@ impl<'a> Parser<'a> {
     }
 
     /// Takes the edges that stand next in the form that tools write. Gives whether there were any.
-    fn plain_edges(&mut self, scope: &Scope<'a>) -> Result<bool> {
+    fn simple_edges(&mut self, scope: &Scope<'a>) -> Result<bool> {
         if scope.depth > 0 || self.token.kind != Kind::Bare {
             return Ok(false);
         }
         let text = self.source.text.as_str();
         let mut offset = self.token.offset;
         let mut last_tail = ("", 0);
-        while let Some(edge) = PlainEdge::at(text, offset) {
+        while let Some(edge) = SimpleEdge::at(text, offset) {
             if edge.tail != last_tail.0 {
                 last_tail = (edge.tail, self.node(scope, edge.tail, offset));
             }

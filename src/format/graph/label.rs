@@ -8,14 +8,14 @@ const SLASH: &str = " / ";
 
 /// A label as plain text. An HTML label with a line break has two parts.
 #[derive(Clone, Default, PartialEq, Eq, Hash)]
-pub(crate) struct Text {
+pub(crate) struct LabelText {
     pub(crate) head: String,
     tail: Option<String>,
     /// The length of the input in `head`, if it was given apart from the output.
     input_length: Option<usize>,
 }
 
-impl Text {
+impl LabelText {
     /// A label without markup.
     pub(crate) fn plain(head: impl Into<String>) -> Self {
         Self {

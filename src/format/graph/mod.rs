@@ -16,7 +16,7 @@ use std::rc::Rc;
 
 use crate::format::dot::lexer::Token;
 use crate::format::graph::attributes::Attributes;
-use crate::format::graph::label::Text;
+use crate::format::graph::label::LabelText;
 use crate::model::names::Names;
 
 #[derive(Default)]
@@ -65,8 +65,11 @@ impl Graph<'_> {
         });
     }
 
-    pub(crate) fn label_texts(&self) -> Vec<Text> {
-        self.labels.iter().map(|label| Text::of(label)).collect()
+    pub(crate) fn label_texts(&self) -> Vec<LabelText> {
+        self.labels
+            .iter()
+            .map(|label| LabelText::of(label))
+            .collect()
     }
 
     pub(crate) fn has_accepting_state(&self) -> bool {

@@ -2,8 +2,8 @@
 
 use crate::error::Result;
 use crate::format::graph::Graph;
-use crate::format::graph::label::Text;
-use crate::format::parse::options::Conventions;
+use crate::format::graph::label::LabelText;
+use crate::format::parse::options::ReadOptions;
 use crate::format::parse::source::{Source, shown};
 use crate::model::alphabet::Direction;
 
@@ -11,20 +11,20 @@ pub(super) const LABELS: &str = "label edges `in / out` for a Mealy machine, or 
 
 /// One line of an edge's label. Many edges share it.
 pub(super) struct Line {
-    pub(super) text: Text,
+    pub(super) text: LabelText,
     /// How many transitions have it, and where in the file the first is.
     pub(super) uses: usize,
     pub(super) offset: usize,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Style {
+pub(super) enum ModelKind {
     Plain,
     Mealy,
     Moore,
 }
 
-impl Style {
+impl ModelKind {
     pub(super) fn named(name: &str) -> Option<Self> {
         match name.to_ascii_lowercase().as_str() {
             "plain" => Some(Self::Plain),
@@ -42,21 +42,21 @@ impl Style {
         graph: &Graph<'_>,
         lines: &[Line],
         entering: usize,
-        conventions: &Conventions,
+        options: &ReadOptions,
     ) -> Result<Self> {
         let Some(first) = lines.first() else {
             return Ok(Self::Plain);
         };
         let refuse = |message: &str, help: &str| Err(source.error(first.offset, message, help));
-        let count = |test: &dyn Fn(&Text) -> bool| -> usize {
+        let count = |test: &dyn Fn(&LabelText) -> bool| -> usize {
             let passing = lines.iter().filter(|line| test(&line.text));
             passing.map(|line| line.uses).sum()
         };
-        let all = |test: &dyn Fn(&Text) -> bool| lines.iter().all(|line| test(&line.text));
-        let is_plain = |text: &Text| {
+        let all = |test: &dyn Fn(&LabelText) -> bool| lines.iter().all(|line| test(&line.text));
+        let is_plain = |text: &LabelText| {
             text.special().is_some() || text.marked().is_some() && !text.is_clearly_mealy()
         };
-        let is_input = |text: &Text| matches!(text.marked(), Some((Direction::Input, _)));
+        let is_input = |text: &LabelText| matches!(text.marked(), Some((Direction::Input, _)));
         let total = count(&|_| true);
         let plain = count(&is_plain);
         let mealy = count(&|text| text.mealy().is_some());
@@ -80,7 +80,7 @@ impl Style {
             let help = "drop the probabilities to check it as a nondeterministic model";
             return refuse(message, help);
         }
-        if mealy == total && entering == total && !all(&Text::is_clearly_mealy) {
+        if mealy == total && entering == total && !all(&LabelText::is_clearly_mealy) {
             let message = "this may be a Mealy machine, or a Moore machine with `/` in its inputs";
             let help = "say which with `aia=mealy;` or `aia=moore;` in the graph";
             return refuse(message, help);
@@ -89,7 +89,7 @@ impl Style {
             return Ok(Self::Moore);
         }
         let accepts = graph.has_accepting_state();
-        if conventions.gives_directions() && mealy * 2 < total && !accepts {
+        if options.gives_directions() && mealy * 2 < total && !accepts {
             return Ok(Self::Plain);
         }
         if plain + mealy == 0 {
@@ -107,10 +107,11 @@ impl Style {
 /// Whether every label ends in a probability. A last `:1` alone may be part of an output's name.
 fn is_probabilistic(lines: &[Line]) -> bool {
     let texts = || lines.iter().map(|line| &line.text);
-    let has_colon = |text: &Text| text.head.contains(':');
-    let may_be =
-        |text: &Text| text.probability().is_some() && (has_colon(text) || text.mealy().is_none());
-    let is_clear = |text: &Text| has_colon(text) && text.mealy().is_none();
-    let mut numbers = texts().filter_map(Text::probability);
+    let has_colon = |text: &LabelText| text.head.contains(':');
+    let may_be = |text: &LabelText| {
+        text.probability().is_some() && (has_colon(text) || text.mealy().is_none())
+    };
+    let is_clear = |text: &LabelText| has_colon(text) && text.mealy().is_none();
+    let mut numbers = texts().filter_map(LabelText::probability);
     texts().all(may_be) && (numbers.any(|number| number.contains('.')) || texts().all(is_clear))
 }

@@ -6,12 +6,12 @@ use ahash::AHashMap;
 
 use crate::error::{Error, Result};
 use crate::format::graph::initial_state;
-use crate::format::graph::label::Text;
-use crate::format::graph::model_kind::{LABELS, Line, Style};
+use crate::format::graph::label::LabelText;
+use crate::format::graph::model_kind::{LABELS, Line, ModelKind};
 use crate::format::graph::settings;
 use crate::format::graph::{Edge, Graph};
 
-use crate::format::parse::options::Conventions;
+use crate::format::parse::options::ReadOptions;
 use crate::format::parse::source::{Source, shown};
 
 use crate::format::yaml::configuration_parser::DEEPEST_NESTING;
@@ -41,10 +41,10 @@ pub(super) struct Reader<'a> {
     pub(super) source: &'a Source,
     pub(super) graph: &'a Graph<'a>,
     /// By label of the graph, until it is split into `lines`.
-    texts: Vec<Text>,
-    pub(super) conventions: &'a Conventions,
+    texts: Vec<LabelText>,
+    pub(super) options: &'a ReadOptions,
     /// What the graph says that it is.
-    pub(super) style: Option<Style>,
+    pub(super) kind: Option<ModelKind>,
     pub(super) parsed: ParsedModel,
     pub(super) names: Names,
     roles: Vec<Role>,
@@ -57,22 +57,22 @@ pub(super) struct Reader<'a> {
 pub(crate) fn read_graph(
     source: &Source,
     graph: &Graph<'_>,
-    texts: Vec<Text>,
-    conventions: &Conventions,
+    texts: Vec<LabelText>,
+    options: &ReadOptions,
 ) -> Result<ParsedModel> {
     let mut parsed = ParsedModel::new(&source.name);
     let settings = settings::read(source, graph, &mut parsed)?;
-    let mut conventions = conventions.clone();
+    let mut options = options.clone();
     if let Some(separator) = settings.separator.filter(|separator| !separator.is_empty()) {
-        conventions.outputs.separator = Some(separator);
+        options.outputs.separator = Some(separator);
     }
-    let conventions = &conventions;
+    let options = &options;
     let mut reader = Reader {
         source,
         graph,
         texts,
-        conventions,
-        style: settings.style,
+        options,
+        kind: settings.kind,
         parsed,
         names: Names::default(),
         roles: Vec::new(),
@@ -86,11 +86,11 @@ pub(crate) fn read_graph(
     let shown_outputs: Vec<_> = graph.nodes.iter().map(output_of).collect();
     let enters_an_output = |arrow: &&Arrow<'_>| shown_outputs[arrow.edge.to].is_some();
     let entering = arrows.iter().filter(enters_an_output).count();
-    let guess = || Style::guess(source, graph, &reader.lines, entering, conventions);
-    match settings.style.map_or_else(guess, Ok)? {
-        Style::Plain => reader.plain(&arrows)?,
-        Style::Mealy => reader.mealy(&arrows, settings.greeting.as_deref())?,
-        Style::Moore => reader.moore(&arrows, &shown_outputs)?,
+    let guess = || ModelKind::guess(source, graph, &reader.lines, entering, options);
+    match settings.kind.map_or_else(guess, Ok)? {
+        ModelKind::Plain => reader.plain(&arrows)?,
+        ModelKind::Mealy => reader.mealy(&arrows, settings.greeting.as_deref())?,
+        ModelKind::Moore => reader.moore(&arrows, &shown_outputs)?,
     }
     Ok(reader.parsed)
 }
@@ -154,7 +154,7 @@ impl<'a> Reader<'a> {
     pub(super) fn initials(&mut self) -> Result<Vec<(usize, Configuration)>> {
         let mut edges: Vec<_> = self.starts.iter().map(|&edge| *edge).collect();
         if edges.is_empty() {
-            let wanted = self.conventions.initial.as_deref();
+            let wanted = self.options.initial.as_deref();
             let node = initial_state::without_arrow(
                 self.source,
                 self.graph,
@@ -273,7 +273,7 @@ impl<'a> Reader<'a> {
 
     fn plain_key(&mut self, line: usize) -> Result<Key> {
         let line @ Line { text, offset, .. } = &self.lines[line];
-        let is_guess = self.style.is_none();
+        let is_guess = self.kind.is_none();
         let (direction, name) = match (text.special(), text.marked()) {
             (Some("tau"), _) => return Ok(Key::TAU),
             (Some("other_input"), _) => return Ok(Key::OTHER_INPUT),
@@ -282,9 +282,7 @@ impl<'a> Reader<'a> {
             (Some(_), _) => return Ok(self.parsed.key(Direction::Output, DELTA)),
             _ if is_guess && text.is_clearly_mealy() => return Err(self.misfit(line)),
             (_, Some((direction, name))) => (Some(direction), name),
-            _ if self.conventions.gives_directions() && !text.is_broken() => {
-                (None, text.head.trim())
-            }
+            _ if self.options.gives_directions() && !text.is_broken() => (None, text.head.trim()),
             _ => return Err(self.misfit(line)),
         };
         if is_guess && text.is_list() {

@@ -4,8 +4,8 @@ use ahash::AHashSet;
 
 use crate::error::{Error, Result};
 use crate::format::graph::Node;
-use crate::format::graph::label::Text;
-use crate::format::graph::model_kind::{LABELS, Line, Style};
+use crate::format::graph::label::LabelText;
+use crate::format::graph::model_kind::{LABELS, Line, ModelKind};
 use crate::format::graph::read::{Arrow, ONE_EACH, Reader};
 use crate::format::parse::mealy_builder::{MealyBuilder, SPLIT_CLEARLY, other_reading};
 use crate::format::parse::source::shown;
@@ -42,7 +42,7 @@ impl<'a> Reader<'a> {
         }
         self.parsed.other_readings = self.other_readings(arrows, &parts)?;
         let names = std::mem::take(&mut self.names);
-        let mut builder = MealyBuilder::new(&mut self.parsed, &self.conventions.outputs, names);
+        let mut builder = MealyBuilder::new(&mut self.parsed, &self.options.outputs, names);
         let mut exchanges = Vec::new();
         for (inputs, output) in parts {
             let keys: Vec<_> = inputs.iter().map(|input| builder.input(input)).collect();
@@ -94,8 +94,8 @@ impl<'a> Reader<'a> {
 
     /// The output that a node shows. Where the graph says that it is a Moore machine, a bare label is one.
     pub(super) fn moore_output(&self, node: &Node<'_>) -> Option<String> {
-        let text = Text::of(node.attributes.label.as_deref()?);
-        let whole = (self.style == Some(Style::Moore)).then(|| text.head.trim());
+        let text = LabelText::of(node.attributes.label.as_deref()?);
+        let whole = (self.kind == Some(ModelKind::Moore)).then(|| text.head.trim());
         text.moore_output().or(whole).map(str::to_owned)
     }
 
@@ -114,7 +114,7 @@ impl<'a> Reader<'a> {
             Ok(output.strip_prefix('!').unwrap_or(output))
         };
         let names = std::mem::take(&mut self.names);
-        let mut builder = MealyBuilder::new(&mut self.parsed, &self.conventions.outputs, names);
+        let mut builder = MealyBuilder::new(&mut self.parsed, &self.options.outputs, names);
         for (arrow, end) in arrows.iter().zip(ends) {
             let label = self.lines[arrow.line].text.head.trim();
             let unmarked = label.strip_prefix('?').filter(|name| !name.is_empty());
@@ -123,12 +123,12 @@ impl<'a> Reader<'a> {
             builder.add(arrow.source, input, &reply, end);
         }
         let mut greetings = Vec::new();
-        for &(node, initial) in initials.iter().filter(|_| self.conventions.initial_output) {
+        for &(node, initial) in initials.iter().filter(|_| self.options.initial_output) {
             let reply = builder.reply(output_of(node)?);
             greetings.push(builder.greeting(&reply, initial));
         }
         builder.finish();
-        if self.conventions.initial_output {
+        if self.options.initial_output {
             self.parsed.initial = self.parsed.lattice.join(Operator::Or, greetings);
         } else if let Some(&(node, _)) = initials.first() {
             self.parsed.unsaid_output = outputs[node].clone();

@@ -8,44 +8,44 @@ use crate::error::Result;
 use crate::format::dot::lexer::{Kind, Token};
 use crate::format::graph::{Graph, Node};
 
-use crate::format::graph::label::Text;
+use crate::format::graph::label::LabelText;
 use crate::format::graph::read::read_graph;
-use crate::format::graph::transition_list::{Diagram, SETTING_MARK};
-use crate::format::parse::options::Conventions;
+use crate::format::graph::transition_list::{SETTING_MARK, TransitionList};
+use crate::format::parse::options::ReadOptions;
 use crate::format::parse::source::{Source, shown};
 use crate::model::parsed::ParsedModel;
 
 pub(crate) fn read(
     source: &Source,
-    mut diagram: Diagram,
-    conventions: &Conventions,
+    mut list: TransitionList,
+    options: &ReadOptions,
 ) -> Result<ParsedModel> {
-    diagram.settle_start(source, conventions.initial.as_deref())?;
-    diagram.warn_of_near_names(source);
-    complete_labels(source, &mut diagram, conventions)?;
-    let mut graph = nodes_of(&diagram);
-    graph.settings = diagram.settings;
+    list.settle_start(source, options.initial.as_deref())?;
+    list.warn_of_near_names(source);
+    complete_labels(source, &mut list, options)?;
+    let mut graph = nodes_of(&list);
+    graph.settings = list.settings;
     let mut texts = Vec::new();
     let mut places = AHashMap::new();
-    for edge in &diagram.transitions {
+    for edge in &list.transitions {
         let label = *places.entry(&edge.label).or_insert_with(|| {
             texts.push(edge.label.clone());
             texts.len() as u32 - 1
         });
         graph.add_edge(edge.from, edge.to, Some(label), edge.offset);
     }
-    let mut parsed = read_graph(source, &graph, texts, conventions)?;
-    parsed.warnings.append(&mut diagram.warnings);
+    let mut parsed = read_graph(source, &graph, texts, options)?;
+    parsed.warnings.append(&mut list.warnings);
     Ok(parsed)
 }
 
-/// The graph with the states and start arrows of `diagram`.
-fn nodes_of(diagram: &Diagram) -> Graph<'static> {
+/// The graph with the states and start arrows of `list`.
+fn nodes_of(list: &TransitionList) -> Graph<'static> {
     let mut graph = Graph {
-        setting_prefix: Some(format!("{} {SETTING_MARK}", diagram.comment)),
+        setting_prefix: Some(format!("{} {SETTING_MARK}", list.comment)),
         ..Graph::default()
     };
-    for state in &diagram.states {
+    for state in &list.states {
         let role = Token {
             kind: Kind::Bare,
             text: state.role.into(),
@@ -58,8 +58,8 @@ fn nodes_of(diagram: &Diagram) -> Graph<'static> {
     }
     let start = graph.identifiers.add_fresh("__start0");
     graph.nodes.push(Node::default());
-    for &initial in &diagram.initials {
-        graph.add_edge(start, initial, None, diagram.states[initial].offset);
+    for &initial in &list.initials {
+        graph.add_edge(start, initial, None, list.states[initial].offset);
     }
     graph
 }
@@ -67,23 +67,23 @@ fn nodes_of(diagram: &Diagram) -> Graph<'static> {
 /// In UML the output is optional, so among Mealy labels a bare name is an input without one.
 fn complete_labels(
     source: &Source,
-    diagram: &mut Diagram,
-    conventions: &Conventions,
+    list: &mut TransitionList,
+    options: &ReadOptions,
 ) -> Result<()> {
-    let has_output = |text: &Text| {
-        text.is_clearly_mealy() || text.mealy().is_some() && !conventions.gives_directions()
+    let has_output = |text: &LabelText| {
+        text.is_clearly_mealy() || text.mealy().is_some() && !options.gives_directions()
     };
-    let texts = || diagram.transitions.iter().map(|edge| &edge.label);
-    let declared = diagram.setting("aia").map(str::to_ascii_lowercase);
+    let texts = || list.transitions.iter().map(|edge| &edge.label);
+    let declared = list.setting("aia").map(str::to_ascii_lowercase);
     let is_mealy = match declared.as_deref() {
-        Some(style) => style == "mealy",
+        Some(kind) => kind == "mealy",
         None => texts().any(has_output) && texts().all(|text| text.marked().is_none()),
     };
     if !is_mealy {
         return Ok(());
     }
     let mut first = None;
-    for transition in &mut diagram.transitions {
+    for transition in &mut list.transitions {
         let text = &transition.label;
         let error = |problem: &str, help: &str| {
             let message = format!("the label {} {problem}", shown(text.head.trim()));
@@ -97,7 +97,7 @@ fn complete_labels(
             return error("has no input", help);
         }
         if declared.is_none() && !text.is_split() && lists_names(input) {
-            let comment = diagram.comment;
+            let comment = list.comment;
             let help = format!(
                 "give each input a transition of its own; if it is one name, add the line `{comment} {SETTING_MARK} aia=mealy`"
             );
@@ -105,13 +105,13 @@ fn complete_labels(
         }
         if text.mealy().is_none() && text.special().is_none() && text.marked().is_none() {
             first.get_or_insert_with(|| (transition.offset, shown(input)));
-            transition.label = Text::exchange(input, "");
+            transition.label = LabelText::exchange(input, "");
         }
     }
     if let Some((offset, label)) = first {
         let message =
             format!("a label without `/`, like {label}, is read as an input that gets no output");
-        diagram.warnings.push(source.warning(offset, &message));
+        list.warnings.push(source.warning(offset, &message));
     }
     Ok(())
 }

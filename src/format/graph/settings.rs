@@ -1,7 +1,7 @@
 //! What the attributes of a graph say about its model.
 
 use crate::error::Result;
-use crate::format::graph::model_kind::Style;
+use crate::format::graph::model_kind::ModelKind;
 use crate::format::graph::{Graph, Setting};
 use crate::format::parse::source::{Source, shown};
 use crate::model::alphabet::Direction;
@@ -10,7 +10,7 @@ use crate::model::parsed::ParsedModel;
 /// What a graph says about how its labels are read.
 #[derive(Default)]
 pub(super) struct Settings {
-    pub(super) style: Option<Style>,
+    pub(super) kind: Option<ModelKind>,
     /// What joins the outputs of one transition. It wins over the flags.
     pub(super) separator: Option<String>,
     /// What a Mealy machine says before its first input.
@@ -40,7 +40,7 @@ pub(super) fn read(
             "aia" => {
                 let help = "`aia` is plain, mealy or moore";
                 let unknown = || error(&format!("unknown kind of graph {}", shown(value)), help);
-                settings.style = Some(Style::named(value).ok_or_else(unknown)?);
+                settings.kind = Some(ModelKind::named(value).ok_or_else(unknown)?);
             }
             "separator" => settings.separator = Some(value.clone()),
             "greeting" => settings.greeting = Some(value.clone()),

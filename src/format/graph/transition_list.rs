@@ -7,7 +7,7 @@ use unicode_normalization::UnicodeNormalization;
 use crate::error::Result;
 use crate::format::graph::Setting;
 use crate::format::graph::initial_state::unknown_initial;
-use crate::format::graph::label::Text;
+use crate::format::graph::label::LabelText;
 use crate::format::parse::source::{Source, shown};
 use crate::model::names::{Names, composed};
 
@@ -35,15 +35,15 @@ pub(crate) struct Vertex {
 }
 
 pub(crate) struct Transition {
-    /// Places in [`Diagram::states`].
+    /// Places in [`TransitionList::states`].
     pub(crate) from: usize,
     pub(crate) to: usize,
-    pub(crate) label: Text,
+    pub(crate) label: LabelText,
     pub(crate) offset: usize,
 }
 
 #[derive(Default)]
-pub(crate) struct Diagram {
+pub(crate) struct TransitionList {
     /// How a comment starts in its notation.
     pub(crate) comment: &'static str,
     /// What the file calls each of `states`.
@@ -55,7 +55,7 @@ pub(crate) struct Diagram {
     pub(crate) warnings: Vec<String>,
 }
 
-impl Diagram {
+impl TransitionList {
     /// An empty diagram, in a notation whose comments start with `comment`.
     pub(crate) fn new(comment: &'static str) -> Self {
         Self {
@@ -78,7 +78,13 @@ impl Diagram {
         place
     }
 
-    pub(crate) fn add_transition(&mut self, from: usize, to: usize, label: Text, offset: usize) {
+    pub(crate) fn add_transition(
+        &mut self,
+        from: usize,
+        to: usize,
+        label: LabelText,
+        offset: usize,
+    ) {
         self.transitions.push(Transition {
             from,
             to,

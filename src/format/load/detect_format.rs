@@ -4,7 +4,7 @@ use crate::format::csv;
 use crate::format::dot::lexer::skip_comments;
 use crate::format::ltl;
 use crate::format::parse::source::Source;
-use crate::format::parse::unsupported_formats::{self, Foreign};
+use crate::format::parse::unsupported_formats::{self, OtherFormat};
 use crate::format::state_diagram::markdown;
 use crate::format::state_diagram::mermaid;
 use crate::format::state_diagram::plantuml;
@@ -13,7 +13,7 @@ use crate::format::state_diagram::plantuml;
 const YAML_KEYS: [&str; 5] = ["initial:", "states:", "rules:", "formula:", "groups:"];
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Syntax {
+pub(super) enum InputFormat {
     Yaml,
     Aut,
     Dot,
@@ -21,22 +21,22 @@ pub(super) enum Syntax {
     Mermaid,
     PlantUml,
     Markdown,
-    Table,
+    Csv,
     Ltl,
-    Foreign(Foreign),
+    Unsupported(OtherFormat),
 }
 
 /// The reader to try first, by the first word. Where that fits no format, the extension chooses.
-pub(super) fn detect(source: &Source) -> Syntax {
+pub(super) fn detect(source: &Source) -> InputFormat {
     by_first_word(&source.text).unwrap_or_else(|| match source.extension().as_str() {
-        "dot" | "gv" => Syntax::Dot,
-        "aut" => Syntax::Aut,
-        "xml" => Syntax::PatternList,
-        _ => Syntax::Yaml,
+        "dot" | "gv" => InputFormat::Dot,
+        "aut" => InputFormat::Aut,
+        "xml" => InputFormat::PatternList,
+        _ => InputFormat::Yaml,
     })
 }
 
-fn by_first_word(text: &str) -> Option<Syntax> {
+fn by_first_word(text: &str) -> Option<InputFormat> {
     let start = skip_comments(text);
     let rest = start.trim_start_matches(|character: char| character.is_ascii_alphabetic());
     let word = start[..start.len() - rest.len()].to_ascii_lowercase();
@@ -44,11 +44,11 @@ fn by_first_word(text: &str) -> Option<Syntax> {
         || start.starts_with(['{', '"', '-', '%']);
     match word.as_str() {
         _ if starts_with_any(start, &["<?xml", "<!--", "<bugPatterns"]) => {
-            Some(Syntax::PatternList)
+            Some(InputFormat::PatternList)
         }
-        _ if is_key => Some(Syntax::Yaml),
-        "des" => Some(Syntax::Aut),
-        "digraph" | "graph" | "strict" => Some(Syntax::Dot),
+        _ if is_key => Some(InputFormat::Yaml),
+        "des" => Some(InputFormat::Aut),
+        "digraph" | "graph" | "strict" => Some(InputFormat::Dot),
         _ => None,
     }
 }
@@ -57,49 +57,49 @@ fn by_first_word(text: &str) -> Option<Syntax> {
 ///
 /// Asking only then keeps these longer looks off the way of YAML, DOT and `.aut`, and no valid
 /// model in one of those can be taken for something else.
-pub(super) fn reconsider(source: &Source) -> Option<Syntax> {
+pub(super) fn reconsider(source: &Source) -> Option<InputFormat> {
     let text = source.text.as_str();
     let extension = source.extension();
     if mermaid::starts(text) {
-        return Some(Syntax::Mermaid);
+        return Some(InputFormat::Mermaid);
     }
     // In YAML a fence can only be within a text, and so indented.
     let has_fence = text.lines().any(|line| line.starts_with("```"));
     if markdown::has_diagram(text) && (has_fence || !looks_native(text)) {
-        return Some(Syntax::Markdown);
+        return Some(InputFormat::Markdown);
     }
     if let Some(format) = unsupported_formats::of_structure(text) {
-        return Some(Syntax::Foreign(format));
+        return Some(InputFormat::Unsupported(format));
     }
     let by_extension = of_extension(&extension);
     if looks_native(text) {
-        return by_extension.filter(|&syntax| syntax == Syntax::Markdown);
+        return by_extension.filter(|&format| format == InputFormat::Markdown);
     }
     if plantuml::starts(text) {
-        return Some(Syntax::PlantUml);
+        return Some(InputFormat::PlantUml);
     }
     if csv::header::has_header(text) {
-        return Some(Syntax::Table);
+        return Some(InputFormat::Csv);
     }
-    let by_words = unsupported_formats::of_words(text).map(Syntax::Foreign);
+    let by_words = unsupported_formats::of_words(text).map(InputFormat::Unsupported);
     match by_extension {
-        Some(Syntax::Ltl) if ltl::starts(text) => by_extension,
-        Some(Syntax::Ltl | Syntax::Foreign(_)) | None => by_words
-            .or(ltl::starts(text).then_some(Syntax::Ltl))
+        Some(InputFormat::Ltl) if ltl::starts(text) => by_extension,
+        Some(InputFormat::Ltl | InputFormat::Unsupported(_)) | None => by_words
+            .or(ltl::starts(text).then_some(InputFormat::Ltl))
             .or(by_extension),
         Some(_) => by_extension,
     }
 }
 
 /// The format of files with this `extension`, other than those that [`detect`] knows.
-pub(super) fn of_extension(extension: &str) -> Option<Syntax> {
+pub(super) fn of_extension(extension: &str) -> Option<InputFormat> {
     match extension {
-        "mmd" | "mermaid" => Some(Syntax::Mermaid),
-        "puml" | "plantuml" | "pu" | "iuml" | "wsd" => Some(Syntax::PlantUml),
-        "csv" | "tsv" => Some(Syntax::Table),
-        "ltl" => Some(Syntax::Ltl),
-        "md" | "markdown" | "mdx" => Some(Syntax::Markdown),
-        _ => unsupported_formats::of_extension(extension).map(Syntax::Foreign),
+        "mmd" | "mermaid" => Some(InputFormat::Mermaid),
+        "puml" | "plantuml" | "pu" | "iuml" | "wsd" => Some(InputFormat::PlantUml),
+        "csv" | "tsv" => Some(InputFormat::Csv),
+        "ltl" => Some(InputFormat::Ltl),
+        "md" | "markdown" | "mdx" => Some(InputFormat::Markdown),
+        _ => unsupported_formats::of_extension(extension).map(InputFormat::Unsupported),
     }
 }
 

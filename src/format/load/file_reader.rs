@@ -12,14 +12,14 @@ use crate::format::csv;
 use crate::format::dot;
 use crate::format::graph::read::read_graph;
 use crate::format::graph::read_transition_list;
-use crate::format::load::detect_format::{Syntax, detect, reconsider};
+use crate::format::load::detect_format::{InputFormat, detect, reconsider};
 use crate::format::load::folder::Folder;
 use crate::format::ltl;
 use crate::format::output::files_read::Inputs;
 use crate::format::parse::imports::{Blame, Imports};
-use crate::format::parse::label_groups::Matcher;
-use crate::format::parse::options::Conventions;
-use crate::format::parse::parsed_model::{Content, Document};
+use crate::format::parse::label_groups::PatternMatcher;
+use crate::format::parse::options::ReadOptions;
+use crate::format::parse::parsed_file::{Content, ParsedFile};
 use crate::format::parse::source::{Source, identity};
 use crate::format::smbugfinder::dfa::{self, Language};
 use crate::format::smbugfinder::pattern_list;
@@ -43,13 +43,13 @@ pub(super) enum Given {
 pub(super) type Sources = AHashMap<PathBuf, Arc<Source>>;
 
 pub(super) struct Reader<'a> {
-    conventions: &'a Conventions,
+    options: &'a ReadOptions,
     read: &'a Inputs,
-    matcher: Rc<Matcher>,
+    matcher: Rc<PatternMatcher>,
     /// The files being read, outermost first.
     open: Vec<(PathBuf, String)>,
     /// Each with whether it depends on the alphabet.
-    imported: AHashMap<PathBuf, (Rc<Document>, bool)>,
+    imported: AHashMap<PathBuf, (Rc<ParsedFile>, bool)>,
     /// What was parsed ahead of its turn, by the address of its text.
     parsed: AHashMap<usize, Result<ParsedModel>>,
     pub(super) sources: Sources,
@@ -60,13 +60,13 @@ pub(super) struct Reader<'a> {
 
 impl<'a> Reader<'a> {
     pub(super) fn new(
-        conventions: &'a Conventions,
+        options: &'a ReadOptions,
         read: &'a Inputs,
-        matcher: Matcher,
+        matcher: PatternMatcher,
         sources: Sources,
     ) -> Self {
         Self {
-            conventions,
+            options,
             read,
             matcher: Rc::new(matcher),
             open: Vec::new(),
@@ -81,7 +81,7 @@ impl<'a> Reader<'a> {
     /// Parses the first two large `.aut` files among `all` side by side, ahead of their turn.
     pub(super) fn parse_ahead(&mut self, all: &[Given]) {
         let is_large_aut =
-            |file: &Source| file.text.len() >= LARGE_FILE && detect(file) == Syntax::Aut;
+            |file: &Source| file.text.len() >= LARGE_FILE && detect(file) == InputFormat::Aut;
         let mut large = all.iter().filter_map(|given| match given {
             Given::File(source) if is_large_aut(source) => Some(source),
             _ => None,
@@ -89,7 +89,7 @@ impl<'a> Reader<'a> {
         let (Some(first), Some(second)) = (large.next(), large.next()) else {
             return;
         };
-        let outputs = &self.conventions.outputs;
+        let outputs = &self.options.outputs;
         std::thread::scope(|scope| {
             let other = std::thread::Builder::new()
                 .spawn_scoped(scope, || aut::read::read(second, outputs));
@@ -105,7 +105,7 @@ impl<'a> Reader<'a> {
     }
 
     /// Parses a file or a folder that must hold a model.
-    pub(super) fn read_given(&mut self, given: &Given) -> Result<Document> {
+    pub(super) fn read_given(&mut self, given: &Given) -> Result<ParsedFile> {
         match given {
             Given::Folder(folder) => {
                 self.warnings.extend_from_slice(&folder.warnings);
@@ -114,7 +114,7 @@ impl<'a> Reader<'a> {
             }
             Given::File(source) => {
                 let document = self.read(source)?;
-                if matches!(document.content, Content::Vocabulary) {
+                if matches!(document.content, Content::Declarations) {
                     let help = "a file of only labels and groups can be imported; a rule needs `initial`, `formula` or `rules`";
                     return Err(source.error(0, "the key `initial` is missing", help));
                 }
@@ -124,7 +124,7 @@ impl<'a> Reader<'a> {
     }
 
     /// Parses any file, and collects its warnings.
-    fn read(&mut self, source: &Source) -> Result<Document> {
+    fn read(&mut self, source: &Source) -> Result<ParsedFile> {
         let name = &source.name;
         if source.guessed_encoding {
             let warning = format!("{name} is not UTF-8; it is read as Windows-1252");
@@ -148,30 +148,31 @@ impl<'a> Reader<'a> {
         Ok(document)
     }
 
-    /// Calls the parser of `syntax`.
-    fn parse(&mut self, syntax: Syntax, source: &Source) -> Result<Document> {
-        let conventions = self.conventions;
-        let listed =
-            |list| read_transition_list::read(source, list, conventions).map(Document::from);
-        match syntax {
-            Syntax::Yaml => yaml::read::read(source, self),
-            Syntax::Aut => {
+    /// Calls the parser of `format`.
+    fn parse(&mut self, format: InputFormat, source: &Source) -> Result<ParsedFile> {
+        let options = self.options;
+        let listed = |list| read_transition_list::read(source, list, options).map(ParsedFile::from);
+        match format {
+            InputFormat::Yaml => yaml::read::read(source, self),
+            InputFormat::Aut => {
                 let ahead = self.parsed.remove(&source.text.as_ptr().addr());
-                let parsed = ahead.unwrap_or_else(|| aut::read::read(source, &conventions.outputs));
-                parsed.map(Document::from)
+                let parsed = ahead.unwrap_or_else(|| aut::read::read(source, &options.outputs));
+                parsed.map(ParsedFile::from)
             }
-            Syntax::Dot => self.parse_dot(source).map(Document::from),
-            Syntax::PatternList => {
+            InputFormat::Dot => self.parse_dot(source).map(ParsedFile::from),
+            InputFormat::PatternList => {
                 let list = pattern_list::read(source, self)?;
                 self.has_bug_patterns = true;
                 Ok(list)
             }
-            Syntax::Mermaid => listed(mermaid::read(source, &source.text)?),
-            Syntax::PlantUml => listed(plantuml::read(source, &source.text)?),
-            Syntax::Markdown => listed(markdown::read(source)?),
-            Syntax::Table => listed(csv::read::read(source, conventions)?),
-            Syntax::Ltl => ltl::read(source),
-            Syntax::Foreign(format) => Err(source.error(0, format.message(), format.advice)),
+            InputFormat::Mermaid => listed(mermaid::read(source, &source.text)?),
+            InputFormat::PlantUml => listed(plantuml::read(source, &source.text)?),
+            InputFormat::Markdown => listed(markdown::read(source)?),
+            InputFormat::Csv => listed(csv::read::read(source, options)?),
+            InputFormat::Ltl => ltl::read(source),
+            InputFormat::Unsupported(format) => {
+                Err(source.error(0, format.message(), format.advice))
+            }
         }
     }
 
@@ -179,7 +180,7 @@ impl<'a> Reader<'a> {
     fn parse_dot(&mut self, source: &Source) -> Result<ParsedModel> {
         let graph = dot::parser::parse(source)?;
         if !dfa::is_pattern(&graph) {
-            return read_graph(source, &graph, graph.label_texts(), self.conventions);
+            return read_graph(source, &graph, graph.label_texts(), self.options);
         }
         let pattern = dfa::read(source, &graph, Language::Bugs, &self.matcher)?;
         self.has_bug_patterns = true;
@@ -188,7 +189,7 @@ impl<'a> Reader<'a> {
 }
 
 impl Imports for Reader<'_> {
-    fn matcher(&self) -> Rc<Matcher> {
+    fn matcher(&self) -> Rc<PatternMatcher> {
         self.matcher.clone()
     }
 
@@ -207,7 +208,7 @@ impl Imports for Reader<'_> {
         Ok(source)
     }
 
-    fn import(&mut self, from: &Source, path: &str, blame: Blame) -> Result<Rc<Document>> {
+    fn import(&mut self, from: &Source, path: &str, blame: Blame) -> Result<Rc<ParsedFile>> {
         let key = identity(&beside(from, path));
         if let Some(start) = self.open.iter().position(|(open, _)| *open == key) {
             let cycle = self.open[start..].iter().chain([&self.open[start]]);

@@ -4,9 +4,9 @@ use std::path::Path;
 
 use crate::error::{Error, Result};
 use crate::format::csv::header::has_header;
-use crate::format::load::detect_format::{self, Syntax};
+use crate::format::load::detect_format::{self, InputFormat};
 use crate::format::output::files_read::Inputs;
-use crate::format::parse::parsed_model::{Content, Document};
+use crate::format::parse::parsed_file::{Content, ParsedFile};
 use crate::format::parse::source::{Source, extension};
 use crate::format::parse::unsupported_formats;
 use crate::format::smbugfinder::pattern_list;
@@ -33,7 +33,7 @@ enum Choice {
     Read,
     /// A diagram or a table. Beside YAML, `.aut` or DOT it may be their documentation.
     ReadIfAlone,
-    Pass,
+    Skip,
     /// It is left out, for this reason.
     Mention(String),
 }
@@ -60,7 +60,7 @@ impl Folder {
             match choice {
                 Choice::ReadIfAlone if has_models => leave_out(NOT_ALONE),
                 Choice::Read | Choice::ReadIfAlone => chosen.push(path.as_path()),
-                Choice::Pass => {}
+                Choice::Skip => {}
                 Choice::Mention(reason) => leave_out(reason),
             }
         }
@@ -76,14 +76,14 @@ impl Folder {
     }
 
     /// The rules of its `files`, once they are parsed.
-    pub(super) fn catalogue(&self, files: Vec<Document>) -> Result<Document> {
+    pub(super) fn catalogue(&self, files: Vec<ParsedFile>) -> Result<ParsedFile> {
         let name = &self.name;
         let mut parsed = ParsedModel::new(name);
         let mut members = Vec::new();
         for file in files {
             match file.content {
                 Content::Joined(CompositionKind::Catalogue, rules) => members.extend(rules),
-                Content::Vocabulary => {}
+                Content::Declarations => {}
                 _ => {
                     members.push(file);
                     continue;
@@ -98,7 +98,7 @@ impl Folder {
                 "{name} is a folder without rules; its .yaml, .json, .aut, .dot, .ltl, .mmd, .puml and .csv files would be read"
             )));
         }
-        Ok(Document::joining(
+        Ok(ParsedFile::joining(
             CompositionKind::Catalogue,
             parsed,
             members,
@@ -109,42 +109,42 @@ impl Folder {
 fn choose(path: &Path, has_list: bool) -> Choice {
     let name = path.file_name().unwrap_or_default().to_string_lossy();
     match extension(path).as_str() {
-        _ if name.starts_with('.') || path.is_dir() => Choice::Pass,
-        "dot" | "gv" if has_list => Choice::Pass,
+        _ if name.starts_with('.') || path.is_dir() => Choice::Skip,
+        "dot" | "gv" if has_list => Choice::Skip,
         "yaml" | "yml" | "json" | "aut" | "dot" | "gv" | "ltl" => Choice::Read,
         _ if name.to_lowercase() == pattern_list::FILE_NAME => Choice::Read,
-        "xml" => choose_by_content(path, Syntax::PatternList),
+        "xml" => choose_by_content(path, InputFormat::PatternList),
         other => detect_format::of_extension(other)
-            .map_or(Choice::Pass, |syntax| choose_by_content(path, syntax)),
+            .map_or(Choice::Skip, |format| choose_by_content(path, format)),
     }
 }
 
 /// For the formats in which people also keep notes and results beside their rules.
-fn choose_by_content(path: &Path, syntax: Syntax) -> Choice {
+fn choose_by_content(path: &Path, format: InputFormat) -> Choice {
     // A pipe would block.
     let source = path.is_file().then(|| Source::read(path).ok()).flatten();
     let text = source.as_ref().map_or("", |source| &source.text);
     let mention = |reason: &str| Choice::Mention(reason.into());
-    match syntax {
-        Syntax::Foreign(format) => Choice::Mention(format.message()),
-        Syntax::Markdown if markdown::has_state_diagram(text) => {
+    match format {
+        InputFormat::Unsupported(format) => Choice::Mention(format.message()),
+        InputFormat::Markdown if markdown::has_state_diagram(text) => {
             mention("the diagram in a Markdown file is a rule only if the file is given by name")
         }
-        Syntax::PatternList if text.contains("<bugPatterns") => {
+        InputFormat::PatternList if text.contains("<bugPatterns") => {
             mention("of a folder's lists of patterns only patterns.xml is read")
         }
-        Syntax::PatternList => match unsupported_formats::of_structure(text) {
+        InputFormat::PatternList => match unsupported_formats::of_structure(text) {
             Some(format) => Choice::Mention(format.message()),
-            None => Choice::Pass,
+            None => Choice::Skip,
         },
-        Syntax::Markdown => Choice::Pass,
-        Syntax::Mermaid if mermaid::starts(text) && !mermaid::is_state_diagram(text) => {
+        InputFormat::Markdown => Choice::Skip,
+        InputFormat::Mermaid if mermaid::starts(text) && !mermaid::is_state_diagram(text) => {
             mention("it is no state diagram")
         }
-        Syntax::PlantUml if source.is_some() && !plantuml::is_state_diagram(text) => {
+        InputFormat::PlantUml if source.is_some() && !plantuml::is_state_diagram(text) => {
             mention("it is no state diagram")
         }
-        Syntax::Table if !has_header(text) => {
+        InputFormat::Csv if !has_header(text) => {
             mention("it has no header like `state,input,output,next`")
         }
         _ => Choice::ReadIfAlone,

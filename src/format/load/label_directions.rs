@@ -7,7 +7,7 @@ use ahash::AHashMap;
 use regex_lite::Regex;
 
 use crate::error::{Error, Result};
-use crate::format::parse::parsed_model::Document;
+use crate::format::parse::parsed_file::ParsedFile;
 use crate::format::parse::source::shown;
 use crate::model::Model;
 use crate::model::alphabet::{Alphabet, DELTA, Direction, Label};
@@ -45,11 +45,11 @@ impl LabelFilter {
 
 /// What the labels of one file stand for, where their spelling does not settle it. `None` is internal.
 #[derive(Default)]
-pub(super) struct Meanings(AHashMap<ParsedLabel, Option<Label>>);
+pub(super) struct LabelMap(AHashMap<ParsedLabel, Option<Label>>);
 
-impl Meanings {
+impl LabelMap {
     /// Makes the model of the file over `alphabet`.
-    pub(super) fn resolve(&self, document: Document, alphabet: &Arc<Alphabet>) -> Result<Model> {
+    pub(super) fn resolve(&self, document: ParsedFile, alphabet: &Arc<Alphabet>) -> Result<Model> {
         document.resolve(alphabet, &|label| match self.0.get(label) {
             Some(&meaning) => meaning,
             None => alphabet.find(label.direction?, &label.name),
@@ -58,7 +58,7 @@ impl Meanings {
 }
 
 /// Gives every label of the run its direction.
-pub(super) struct Naming<'a> {
+pub(super) struct DirectionResolver<'a> {
     alphabet: Alphabet,
     /// The direction that files give a name; `None` where they give it both.
     marked: AHashMap<&'a str, Option<Direction>>,
@@ -67,7 +67,7 @@ pub(super) struct Naming<'a> {
     assumed_outputs: BTreeSet<&'a str>,
 }
 
-impl<'a> Naming<'a> {
+impl<'a> DirectionResolver<'a> {
     pub(super) fn new(
         parsed_models: &[&'a ParsedModel],
         inputs: Option<LabelFilter>,
@@ -89,18 +89,18 @@ impl<'a> Naming<'a> {
     }
 
     /// Gives the labels of one file their places in the alphabet.
-    pub(super) fn add(&mut self, document: &'a Document) -> Result<Meanings> {
-        let mut meanings = Meanings::default();
+    pub(super) fn add(&mut self, document: &'a ParsedFile) -> Result<LabelMap> {
+        let mut label_map = LabelMap::default();
         for parsed in document.parsed_models() {
             for label in parsed.labels() {
                 let direction = self.direction(parsed, label)?;
                 let meaning = direction.map(|direction| self.alphabet.add(direction, &label.name));
                 if label.hideable || label.direction.is_none() {
-                    meanings.0.insert(label.clone(), meaning);
+                    label_map.0.insert(label.clone(), meaning);
                 }
             }
         }
-        Ok(meanings)
+        Ok(label_map)
     }
 
     /// None for a label that is internal.

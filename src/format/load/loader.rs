@@ -9,14 +9,14 @@ use crate::error::{Error, Result};
 use crate::format::load::ambiguities;
 use crate::format::load::file_reader::{Given, Reader, Sources};
 use crate::format::load::folder::Folder;
-use crate::format::load::label_directions::{LabelFilter, Naming};
+use crate::format::load::label_directions::{DirectionResolver, LabelFilter};
 use crate::format::load::model_builder::ModelBuilder;
-use crate::format::load::second_pass::Rereading;
+use crate::format::load::second_pass::SecondPass;
 use crate::format::output::files_read::Inputs;
 use crate::format::parse::imports::Imports;
-use crate::format::parse::label_groups::Matcher;
-use crate::format::parse::options::Conventions;
-use crate::format::parse::parsed_model::Document;
+use crate::format::parse::label_groups::PatternMatcher;
+use crate::format::parse::options::ReadOptions;
+use crate::format::parse::parsed_file::ParsedFile;
 use crate::format::parse::source::Source;
 use crate::format::smbugfinder::output_defaults::Defaults;
 use crate::model::Model;
@@ -33,7 +33,7 @@ enum Input {
 
 /// A file as it reads before the alphabet is known.
 struct FirstReading {
-    document: Document,
+    document: ParsedFile,
     /// Whether it has patterns, or keys for a silence that the run may lack.
     needs_alphabet: bool,
 
@@ -50,7 +50,7 @@ struct Pass {
 impl Pass {
     fn parsed_models(&self) -> Vec<&ParsedModel> {
         let documents = self.files.iter().map(|file| &file.document);
-        documents.flat_map(Document::parsed_models).collect()
+        documents.flat_map(ParsedFile::parsed_models).collect()
     }
 }
 
@@ -60,7 +60,7 @@ impl Pass {
 pub struct Loader {
     files: Vec<Input>,
     quiescence: bool,
-    conventions: Conventions,
+    options: ReadOptions,
     read: Inputs,
 }
 
@@ -109,37 +109,37 @@ impl Loader {
 
     /// Splits the outputs of Mealy and Moore machines at `separator`. Implies quiescence.
     pub fn split_outputs(mut self, separator: impl Into<String>) -> Self {
-        self.conventions.outputs.separator = Some(separator.into());
+        self.options.outputs.separator = Some(separator.into());
         self
     }
 
     /// Takes this output of Mealy and Moore machines for none. Implies quiescence.
     pub fn empty_output(mut self, name: impl Into<String>) -> Self {
-        self.conventions.outputs.empty.push(name.into());
+        self.options.outputs.empty.push(name.into());
         self
     }
 
     /// Makes inputs of the unmarked labels of `.aut` and DOT that `regex` matches: whole, unless it has `^` or `$`.
     pub fn inputs(mut self, regex: impl Into<String>) -> Self {
-        self.conventions.inputs = Some(regex.into());
+        self.options.inputs = Some(regex.into());
         self
     }
 
     /// Makes internal steps of the labels of `.aut` and DOT that `regex` matches, as for [`Self::inputs`].
     pub fn hide(mut self, regex: impl Into<String>) -> Self {
-        self.conventions.hide = Some(regex.into());
+        self.options.hide = Some(regex.into());
         self
     }
 
     /// Names the initial state of DOT files that mark none.
     pub fn initial(mut self, state: impl Into<String>) -> Self {
-        self.conventions.initial = Some(state.into());
+        self.options.initial = Some(state.into());
         self
     }
 
     /// Lets a Moore machine first give the output of its initial state.
     pub fn initial_output(mut self, initial_output: bool) -> Self {
-        self.conventions.initial_output = initial_output;
+        self.options.initial_output = initial_output;
         self
     }
 
@@ -181,8 +181,8 @@ impl Loader {
     /// Reads everything that was added.
     pub fn load(mut self) -> Result<Loaded> {
         self.check_usage()?;
-        let inputs = LabelFilter::new("--inputs", &self.conventions.inputs)?;
-        let hide = LabelFilter::new("--hide", &self.conventions.hide)?;
+        let inputs = LabelFilter::new("--inputs", &self.options.inputs)?;
+        let hide = LabelFilter::new("--hide", &self.options.hide)?;
         let mut run_warnings = Vec::new();
         let all_given = self.read_files()?;
         let pass = self.first_pass(&all_given, &mut run_warnings)?;
@@ -194,25 +194,25 @@ impl Loader {
 
         let parsed_models = pass.parsed_models();
         ambiguities::check(&parsed_models, &mut run_warnings)?;
-        let mut naming = Naming::new(&parsed_models, inputs, hide);
-        let all_meanings = pass.files.iter().map(|file| naming.add(&file.document));
-        let all_meanings = all_meanings.collect::<Result<Vec<_>>>()?;
-        let alphabet = self.with_quiescence(naming.finish(&mut run_warnings));
+        let mut resolver = DirectionResolver::new(&parsed_models, inputs, hide);
+        let label_maps = pass.files.iter().map(|file| resolver.add(&file.document));
+        let label_maps = label_maps.collect::<Result<Vec<_>>>()?;
+        let alphabet = self.with_quiescence(resolver.finish(&mut run_warnings));
 
         let (mut models, mut warnings) = (Vec::new(), Vec::new());
-        for ((file, meanings), given) in pass.files.into_iter().zip(all_meanings).zip(kept) {
+        for ((file, label_map), given) in pass.files.into_iter().zip(label_maps).zip(kept) {
             let Some(given) = given else {
-                models.push(meanings.resolve(file.document, &alphabet)?);
+                models.push(label_map.resolve(file.document, &alphabet)?);
                 warnings.extend(file.warnings);
                 continue;
             };
-            let rereading = Rereading {
+            let second_pass = SecondPass {
                 given,
                 imported: pass.imported.clone(),
-                conventions: self.conventions.clone(),
-                meanings,
+                options: self.options.clone(),
+                label_map,
             };
-            models.push(rereading.finish(&alphabet, &mut warnings)?);
+            models.push(second_pass.finish(&alphabet, &mut warnings)?);
         }
         warnings.append(&mut run_warnings);
         let mut seen = AHashSet::new();
@@ -220,13 +220,13 @@ impl Loader {
         Ok(Loaded {
             models,
             warnings,
-            outputs: self.conventions.outputs,
+            outputs: self.options.outputs,
         })
     }
 
     fn check_usage(&self) -> Result<()> {
         let is_stdin = |file: &&Input| matches!(file, Input::File(path) if path.as_os_str() == "-");
-        let message = if self.conventions.outputs.separator.as_deref() == Some("") {
+        let message = if self.options.outputs.separator.as_deref() == Some("") {
             "--split-outputs needs a separator, such as +"
         } else if self.files.iter().filter(is_stdin).count() > 1 {
             "standard input (`-`) can be read only once"
@@ -238,7 +238,7 @@ impl Loader {
 
     /// `alphabet` with the way in which outputs are split, and with `delta` if an option asks for it.
     fn with_quiescence(&self, mut alphabet: Alphabet) -> Arc<Alphabet> {
-        let outputs = &self.conventions.outputs;
+        let outputs = &self.options.outputs;
         if self.quiescence || outputs.separator.is_some() || !outputs.empty.is_empty() {
             alphabet.add(Direction::Output, DELTA);
         }
@@ -268,8 +268,8 @@ impl Loader {
     fn first_pass(&mut self, all_given: &[Given], warnings: &mut Vec<String>) -> Result<Pass> {
         let mut pass = self.parse_all(all_given, Sources::new())?;
         if pass.has_bug_patterns {
-            let defaults = Defaults::of(&self.conventions.outputs, &pass.parsed_models());
-            self.conventions.outputs = defaults.outputs;
+            let defaults = Defaults::of(&self.options.outputs, &pass.parsed_models());
+            self.options.outputs = defaults.outputs;
             if defaults.change_a_machine {
                 pass = self.parse_all(all_given, pass.imported)?;
             }
@@ -281,7 +281,7 @@ impl Loader {
 
     /// Parses `all_given`. Imports are taken from `known` if they are there.
     fn parse_all(&self, all_given: &[Given], known: Sources) -> Result<Pass> {
-        let mut reader = Reader::new(&self.conventions, &self.read, Matcher::default(), known);
+        let mut reader = Reader::new(&self.options, &self.read, PatternMatcher::default(), known);
         reader.parse_ahead(all_given);
         let mut files = Vec::new();
         for given in all_given {

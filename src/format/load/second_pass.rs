@@ -4,24 +4,24 @@ use std::sync::{Arc, Mutex, PoisonError};
 
 use crate::error::Result;
 use crate::format::load::file_reader::{Given, Reader, Sources};
-use crate::format::load::label_directions::Meanings;
+use crate::format::load::label_directions::LabelMap;
 use crate::format::output::files_read::Inputs;
 use crate::format::parse::imports::Imports;
-use crate::format::parse::label_groups::Matcher;
-use crate::format::parse::options::Conventions;
+use crate::format::parse::label_groups::PatternMatcher;
+use crate::format::parse::options::ReadOptions;
 use crate::model::alphabet::Alphabet;
 use crate::model::pattern::Distinctions;
 use crate::model::{Model, Rebuilder};
 
 /// All that it takes to read one file again, without the disk.
-pub(super) struct Rereading {
+pub(super) struct SecondPass {
     pub(super) given: Given,
     pub(super) imported: Sources,
-    pub(super) conventions: Conventions,
-    pub(super) meanings: Meanings,
+    pub(super) options: ReadOptions,
+    pub(super) label_map: LabelMap,
 }
 
-impl Rereading {
+impl SecondPass {
     /// Reads the file over `alphabet`. The model and its rules can do so again over a wider one.
     pub(super) fn finish(
         self,
@@ -46,10 +46,10 @@ impl Rereading {
         alphabet: &Arc<Alphabet>,
         warnings: &mut Vec<String>,
     ) -> Result<(Model, Distinctions)> {
-        let (read, matcher) = (Inputs::default(), Matcher::over(alphabet));
-        let mut reader = Reader::new(&self.conventions, &read, matcher, self.imported.clone());
+        let (read, matcher) = (Inputs::default(), PatternMatcher::over(alphabet));
+        let mut reader = Reader::new(&self.options, &read, matcher, self.imported.clone());
         let document = reader.read_given(&self.given)?;
-        let mut model = self.meanings.resolve(document, alphabet)?;
+        let mut model = self.label_map.resolve(document, alphabet)?;
         model.metadata.idle_patterns = reader.matcher().take_idle().into_iter().collect();
         warnings.append(&mut reader.warnings);
         Ok((model, reader.matcher().distinctions.take()))

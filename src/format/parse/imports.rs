@@ -4,8 +4,8 @@ use std::rc::Rc;
 use std::sync::Arc;
 
 use crate::error::{Error, Result};
-use crate::format::parse::label_groups::Matcher;
-use crate::format::parse::parsed_model::Document;
+use crate::format::parse::label_groups::PatternMatcher;
+use crate::format::parse::parsed_file::ParsedFile;
 use crate::format::parse::source::Source;
 
 /// Makes an error at the place of an import, from a message and a help.
@@ -13,11 +13,11 @@ pub(crate) type Blame<'a> = &'a dyn Fn(String, &str) -> Error;
 
 pub(crate) trait Imports {
     /// Parses the file that `from` calls `path`.
-    fn import(&mut self, from: &Source, path: &str, blame: Blame) -> Result<Rc<Document>>;
+    fn import(&mut self, from: &Source, path: &str, blame: Blame) -> Result<Rc<ParsedFile>>;
 
     /// The text of such a file, for a parser that knows better what it holds.
     fn text(&mut self, from: &Source, path: &str, blame: Blame) -> Result<Arc<Source>>;
 
     /// Holds patterns against the labels of the run.
-    fn matcher(&self) -> Rc<Matcher>;
+    fn matcher(&self) -> Rc<PatternMatcher>;
 }

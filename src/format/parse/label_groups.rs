@@ -40,7 +40,7 @@ impl Group {
 /// Holds patterns against the alphabet of the run. That is known only once every file was read, so
 /// a file that asks for it is read twice.
 #[derive(Default)]
-pub(crate) struct Matcher {
+pub(crate) struct PatternMatcher {
     alphabet: Option<Arc<Alphabet>>,
     was_asked: Cell<bool>,
     /// The patterns that matched nothing.
@@ -49,7 +49,7 @@ pub(crate) struct Matcher {
     pub(crate) distinctions: RefCell<Distinctions>,
 }
 
-impl Matcher {
+impl PatternMatcher {
     pub(crate) fn over(alphabet: &Arc<Alphabet>) -> Self {
         Self {
             alphabet: Some(alphabet.clone()),

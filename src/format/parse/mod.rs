@@ -5,6 +5,6 @@ pub(crate) mod imports;
 pub(crate) mod label_groups;
 pub(crate) mod mealy_builder;
 pub(crate) mod options;
-pub(crate) mod parsed_model;
+pub(crate) mod parsed_file;
 pub(crate) mod source;
 pub(crate) mod unsupported_formats;

@@ -3,7 +3,7 @@
 use crate::model::alphabet::MealyOutputs;
 
 #[derive(Clone, Debug, Default)]
-pub(crate) struct Conventions {
+pub(crate) struct ReadOptions {
     pub(crate) outputs: MealyOutputs,
     /// The initial state of DOT files that mark none.
     pub(crate) initial: Option<String>,
@@ -14,7 +14,7 @@ pub(crate) struct Conventions {
     pub(crate) hide: Option<String>,
 }
 
-impl Conventions {
+impl ReadOptions {
     /// Whether the user expects labels without a direction.
     pub(crate) fn gives_directions(&self) -> bool {
         self.inputs.is_some() || self.hide.is_some()

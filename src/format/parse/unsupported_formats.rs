@@ -6,20 +6,20 @@ use serde_json::Value;
 
 /// A format that is known only by its name.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) struct Foreign {
+pub(crate) struct OtherFormat {
     pub(crate) name: &'static str,
     pub(crate) advice: &'static str,
 }
 
-impl Foreign {
+impl OtherFormat {
     /// Says that a file has this format.
     pub(crate) fn message(self) -> String {
         format!("this is {}, which is not read", self.name)
     }
 }
 
-const fn named(name: &'static str, advice: &'static str) -> Foreign {
-    Foreign { name, advice }
+const fn named(name: &'static str, advice: &'static str) -> OtherFormat {
+    OtherFormat { name, advice }
 }
 
 const EXPORT: &str = "let the tool that wrote it write DOT or .aut";
@@ -29,46 +29,46 @@ const SOURCE: &str = "give the DOT, Mermaid or PlantUML text that it was drawn f
 const AS_CSV: &str = "save the sheet as CSV, with the columns state, input, output and next";
 const UNPACK: &str = "unpack it first; `-` reads a model from standard input";
 
-const AIGER: Foreign = named("an AIGER circuit", EXPAND);
-const SPREADSHEET: Foreign = named("a spreadsheet (xlsx, xls or ods)", AS_CSV);
-const SCXML: Foreign = named("SCXML", REDRAW);
-const DRAW_IO: Foreign = named("a draw.io drawing", REDRAW);
-const UPPAAL: Foreign = named(
+const AIGER: OtherFormat = named("an AIGER circuit", EXPAND);
+const SPREADSHEET: OtherFormat = named("a spreadsheet (xlsx, xls or ods)", AS_CSV);
+const SCXML: OtherFormat = named("SCXML", REDRAW);
+const DRAW_IO: OtherFormat = named("a draw.io drawing", REDRAW);
+const UPPAAL: OtherFormat = named(
     "an UPPAAL model",
     "clocks cannot be checked; write the untimed machine as DOT, Mermaid or CSV",
 );
-const PROMELA: Foreign = named(
+const PROMELA: OtherFormat = named(
     "Promela",
     "write its state space as .aut or DOT; its `ltl` blocks are read from an .ltl file",
 );
-const SMV: Foreign = named(
+const SMV: OtherFormat = named(
     "an SMV model",
     "write the machine as DOT, Mermaid or CSV; its `LTLSPEC` lines are read from an .ltl file",
 );
-const MCRL2: Foreign = named(
+const MCRL2: OtherFormat = named(
     "an mCRL2 specification",
     "make an .aut file of it with mcrl22lps and lps2lts",
 );
-const KISS2: Foreign = named(
+const KISS2: OtherFormat = named(
     "KISS2",
     "write its rows as CSV with the columns input, state, next and output, and spell out each `-`",
 );
-const HOA: Foreign = named(
+const HOA: OtherFormat = named(
     "an ω-automaton in HOA format",
     "give the formula that it was made from in an .ltl file, or write a safety automaton in YAML",
 );
-const TLA: Foreign = named("a TLA+ module", EXPAND);
-const PRISM: Foreign = named(
+const TLA: OtherFormat = named("a TLA+ module", EXPAND);
+const PRISM: OtherFormat = named(
     "a PRISM model",
     "probabilities cannot be checked; write its state space without them as .aut or DOT",
 );
-const XMI: Foreign = named("a UML model in XMI", REDRAW);
+const XMI: OtherFormat = named("a UML model in XMI", REDRAW);
 
-const OFFICE: Foreign = named("an Office document (xls, doc or vsd)", AS_CSV);
-const ZIP: Foreign = named("a ZIP archive, or an Office document", UNPACK);
+const OFFICE: OtherFormat = named("an Office document (xls, doc or vsd)", AS_CSV);
+const ZIP: OtherFormat = named("a ZIP archive, or an Office document", UNPACK);
 
 /// How binary files start.
-const MAGIC_NUMBERS: [(&[u8], Foreign); 10] = [
+const MAGIC_NUMBERS: [(&[u8], OtherFormat); 10] = [
     (b"\xd0\xcf\x11\xe0", OFFICE),
     (b"PK\x03\x04", ZIP),
     (b"\x1f\x8b", named("a gzip archive", UNPACK)),
@@ -82,7 +82,7 @@ const MAGIC_NUMBERS: [(&[u8], Foreign); 10] = [
 ];
 
 /// By the name of the root element.
-const XML_ROOTS: [(&str, Foreign); 16] = [
+const XML_ROOTS: [(&str, OtherFormat); 16] = [
     ("scxml", SCXML),
     ("nta", UPPAAL),
     ("structure", named("a JFLAP automaton", REDRAW)),
@@ -120,7 +120,7 @@ const XML_ROOTS: [(&str, Foreign); 16] = [
 ];
 
 /// By how some line starts.
-const LINE_STARTS: [(&[&str], Foreign); 12] = [
+const LINE_STARTS: [(&[&str], OtherFormat); 12] = [
     (&["HOA:"], HOA),
     (&["MODULE "], SMV),
     (&[".i ", ".start_kiss"], KISS2),
@@ -167,7 +167,7 @@ const LINE_STARTS: [(&[&str], Foreign); 12] = [
 ];
 
 /// By extension, for files whose text tells nothing.
-const EXTENSIONS: [(&[&str], Foreign); 14] = [
+const EXTENSIONS: [(&[&str], OtherFormat); 14] = [
     (&["scxml"], SCXML),
     (&["hoa"], HOA),
     (&["smv"], SMV),
@@ -191,13 +191,13 @@ const EXTENSIONS: [(&[&str], Foreign); 14] = [
 ];
 
 /// The format of the first entry of `table` whose key `fits`.
-fn look_up<K: Copy>(table: &[(K, Foreign)], fits: impl Fn(K) -> bool) -> Option<Foreign> {
+fn look_up<K: Copy>(table: &[(K, OtherFormat)], fits: impl Fn(K) -> bool) -> Option<OtherFormat> {
     let found = table.iter().find(|&&(key, _)| fits(key));
     found.map(|&(_, format)| format)
 }
 
 /// The binary format that `bytes` start like.
-pub(crate) fn of_bytes(bytes: &[u8]) -> Option<Foreign> {
+pub(crate) fn of_bytes(bytes: &[u8]) -> Option<OtherFormat> {
     if let [b'a', b'i', b'g', b' ', b'0'..=b'9', ..] = bytes {
         return Some(AIGER);
     }
@@ -209,7 +209,7 @@ pub(crate) fn of_bytes(bytes: &[u8]) -> Option<Foreign> {
 }
 
 /// The format of a text with a structure that leaves no doubt.
-pub(crate) fn of_structure(text: &str) -> Option<Foreign> {
+pub(crate) fn of_structure(text: &str) -> Option<OtherFormat> {
     let text = text.trim_start();
     if text.starts_with('<') {
         return of_xml(text);
@@ -221,7 +221,7 @@ pub(crate) fn of_structure(text: &str) -> Option<Foreign> {
 }
 
 /// The format that the words of `text` point to.
-pub(crate) fn of_words(text: &str) -> Option<Foreign> {
+pub(crate) fn of_words(text: &str) -> Option<OtherFormat> {
     if text.contains("createMachine(") || text.contains("from 'xstate'") {
         return Some(named("an XState machine", REDRAW));
     }
@@ -242,11 +242,11 @@ pub(crate) fn of_words(text: &str) -> Option<Foreign> {
 }
 
 /// The format that files with this `extension` have.
-pub(crate) fn of_extension(extension: &str) -> Option<Foreign> {
+pub(crate) fn of_extension(extension: &str) -> Option<OtherFormat> {
     look_up(&EXTENSIONS, |known| known.contains(&extension))
 }
 
-fn of_xml(text: &str) -> Option<Foreign> {
+fn of_xml(text: &str) -> Option<OtherFormat> {
     let mut rest = text;
     let root = loop {
         rest = rest.split_once('<')?.1;
@@ -260,7 +260,7 @@ fn of_xml(text: &str) -> Option<Foreign> {
     look_up(&XML_ROOTS, |name| name == without_namespace)
 }
 
-fn of_json(json: &Value) -> Option<Foreign> {
+fn of_json(json: &Value) -> Option<OtherFormat> {
     let has = |pointer: &str| json.pointer(pointer).is_some();
     let states = json["states"].as_object().into_iter().flatten();
     let mut transitions = states.map(|(_, state)| &state["on"]);

@@ -1,10 +1,10 @@
-//! The diagram of an automaton, as the paper draws it.
+//! The drawing of an automaton, as the paper draws it.
 
 use std::cmp::Reverse;
 
 use ahash::AHashMap;
 
-use crate::format::picture::drawing::{Diagram, Item, Kind, Lines, wrap};
+use crate::format::picture::drawing::{Drawing, Item, Kind, Lines, wrap};
 use crate::format::picture::highlight::Path;
 use crate::format::picture::svg::Tone;
 use crate::lattice::{Configuration, Operator, Shape, State};
@@ -61,16 +61,16 @@ fn labels_by_target(model: &Model, state: State, path: &Path) -> Vec<(Configurat
 
 struct Builder<'a> {
     model: &'a Model,
-    diagram: Diagram,
+    drawing: Drawing,
     of_state: AHashMap<State, usize>,
     junctions: AHashMap<Configuration, usize>,
 }
 
-/// The diagram of `states`. Other states that they lead to are only named.
-pub(super) fn diagram(model: &Model, states: &[State], path: &Path) -> Diagram {
+/// The drawing of `states`. Other states that they lead to are only named.
+pub(super) fn drawing(model: &Model, states: &[State], path: &Path) -> Drawing {
     let mut builder = Builder {
         model,
-        diagram: Diagram::default(),
+        drawing: Drawing::default(),
         of_state: AHashMap::new(),
         junctions: AHashMap::new(),
     };
@@ -78,26 +78,26 @@ pub(super) fn diagram(model: &Model, states: &[State], path: &Path) -> Diagram {
         let name = model.shown_name(state);
         let lines = wrap(name.split(' ').map(|word| (word.into(), Tone::Plain)), " ");
         let tone = Tone::on_path_if(path.visited.contains(&state));
-        let item = builder.diagram.add_state(lines, tone);
+        let item = builder.drawing.add_state(lines, tone);
         builder.of_state.insert(state, item);
     }
-    let start = builder.diagram.add(Item::new(Kind::Start, Lines::new(), 0));
-    builder.diagram.items[start].tone = Tone::on_path_if(!path.visited.is_empty());
+    let start = builder.drawing.add(Item::new(Kind::Start, Lines::new(), 0));
+    builder.drawing.items[start].tone = Tone::on_path_if(!path.visited.is_empty());
     builder.connect(start, model.automaton.initial);
     for (source, &state) in states.iter().enumerate() {
         for (target, lines) in labels_by_target(model, state, path) {
             if target == state.into() {
-                builder.diagram.items[source].loops = lines;
+                builder.drawing.items[source].loops = lines;
                 continue;
             }
             let reached = model.automaton.lattice.states_in(target);
             let is_earlier = |state| builder.of_state.get(state).is_some_and(|&at| at <= source);
             let leads_back = !reached.is_empty() && reached.iter().all(is_earlier);
-            let label = builder.diagram.add_label(source, lines, leads_back);
+            let label = builder.drawing.add_label(source, lines, leads_back);
             builder.connect(label, target);
         }
     }
-    builder.diagram
+    builder.drawing
 }
 
 impl Builder<'_> {
@@ -108,7 +108,7 @@ impl Builder<'_> {
     }
     /// As in the paper, a disjunction is just several arrows, unless it lies within a conjunction.
     fn connect(&mut self, from: usize, target: Configuration) {
-        let item = &self.diagram.items[from];
+        let item = &self.drawing.items[from];
         let (kind, tone, sinks) = (item.kind, item.tone, item.sinks);
         let order = if sinks {
             item.order - 1
@@ -121,12 +121,12 @@ impl Builder<'_> {
                 Some(&item) => item,
                 None => {
                     let name = format!("{} …", self.model.shown_name(state));
-                    self.diagram
+                    self.drawing
                         .add(Item::new(Kind::State, vec![(name, Tone::Faint)], order))
                 }
             },
             Shape::Constant(is_top) => self
-                .diagram
+                .drawing
                 .add(symbol(Kind::Constant, if is_top { "⊤" } else { "⊥" })),
             Shape::Gate(Operator::Or, operands) if kind != Kind::Junction => {
                 return self.connect_all(from, operands);
@@ -135,12 +135,12 @@ impl Builder<'_> {
             Shape::Gate(operator, operands) => {
                 let is_and = operator == Operator::And;
                 let item = symbol(Kind::Junction, if is_and { "∧" } else { "∨" });
-                let junction = self.diagram.add(Item { sinks, ..item });
+                let junction = self.drawing.add(Item { sinks, ..item });
                 self.junctions.insert(target, junction);
                 self.connect_all(junction, operands);
                 junction
             }
         };
-        self.diagram.link(from, to, tone);
+        self.drawing.link(from, to, tone);
     }
 }

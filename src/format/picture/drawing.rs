@@ -58,7 +58,7 @@ struct Link {
 }
 
 #[derive(Default)]
-pub(super) struct Diagram {
+pub(super) struct Drawing {
     pub(super) items: Vec<Item>,
     links: Vec<Link>,
     /// Lines below the picture.
@@ -91,7 +91,7 @@ pub(super) fn wrap(pieces: impl IntoIterator<Item = (String, Tone)>, separator: 
     lines
 }
 
-impl Diagram {
+impl Drawing {
     pub(super) fn add(&mut self, item: Item) -> usize {
         self.items.push(item);
         self.items.len() - 1

@@ -1,4 +1,4 @@
-//! The diagram of a Mealy machine: its own states, with `input / outputs` on the edges.
+//! The drawing of a Mealy machine: its own states, with `input / outputs` on the edges.
 //!
 //! Most transitions of a learned machine stay where they are, or end the conversation. Those are
 //! listed in their state's box, so that the arrows show only how the protocol goes on.
@@ -7,7 +7,7 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use ahash::AHashMap;
 
-use crate::format::picture::drawing::{Diagram, Item, Kind, Lines, strongest, wrap};
+use crate::format::picture::drawing::{Drawing, Item, Kind, Lines, strongest, wrap};
 use crate::format::picture::svg::Tone;
 use crate::lattice::State;
 use crate::model::alphabet::{Event, Label};
@@ -50,17 +50,17 @@ pub(super) fn chosen_states(machine: &NamedMealy, marks: &Marks) -> Vec<State> {
     chosen.into_iter().collect()
 }
 
-pub(super) fn diagram(machine: &NamedMealy, states: &[State], marks: &Marks) -> Diagram {
+pub(super) fn drawing(machine: &NamedMealy, states: &[State], marks: &Marks) -> Drawing {
     let is_dead = |state: State| machine.is_dead_end(state);
-    let mut diagram = Diagram::default();
+    let mut drawing = Drawing::default();
     for &state in states {
         let remark = if is_dead(state) { " (dead end)" } else { "" };
         let name = machine.names[state.index()].clone() + remark;
         let is_marked = |&input| marks.contains_key(&(state, input));
         let tone = Tone::on_path_if(machine.inputs.iter().any(is_marked));
-        diagram.add_state(vec![(name, Tone::Plain)], tone);
+        drawing.add_state(vec![(name, Tone::Plain)], tone);
     }
-    add_start(&mut diagram, machine);
+    add_start(&mut drawing, machine);
 
     for (source, &state) in states.iter().enumerate() {
         let mut arrows: BTreeMap<usize, Lines> = BTreeMap::new();
@@ -77,29 +77,29 @@ pub(super) fn diagram(machine: &NamedMealy, states: &[State], marks: &Marks) -> 
         }
         notes.extend(refusals(machine, state, marks, &bundles));
 
-        diagram.items[source].notes = notes;
+        drawing.items[source].notes = notes;
         for (target, lines) in arrows {
             let tone = strongest(&lines).max(Tone::Plain);
-            let label = diagram.add_label(source, lines, target < source);
-            diagram.link(label, target, tone);
+            let label = drawing.add_label(source, lines, target < source);
+            drawing.link(label, target, tone);
         }
     }
-    diagram.legend.push(LEGEND.into());
+    drawing.legend.push(LEGEND.into());
     let (drawn, all) = (states.len(), machine.state_count());
     if drawn < all {
         let note = format!("Only {drawn} of {all} states are drawn.");
-        diagram.legend.push(note);
+        drawing.legend.push(note);
     }
-    diagram
+    drawing
 }
 
-fn add_start(diagram: &mut Diagram, machine: &NamedMealy) {
-    let mut start = diagram.add(Item::new(Kind::Start, Lines::new(), 0));
+fn add_start(drawing: &mut Drawing, machine: &NamedMealy) {
+    let mut start = drawing.add(Item::new(Kind::Start, Lines::new(), 0));
     if !machine.greeting.is_empty() {
         let greeting = format!("/ {}", machine.spell(&machine.greeting, ", "));
-        start = diagram.add_label(start, vec![(greeting, Tone::Plain)], false);
+        start = drawing.add_label(start, vec![(greeting, Tone::Plain)], false);
     }
-    diagram.link(start, 0, Tone::Plain);
+    drawing.link(start, 0, Tone::Plain);
 }
 
 /// The bundles of `state`, with the usual one last.

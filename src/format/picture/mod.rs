@@ -55,16 +55,16 @@ pub(crate) fn draw(model: &Model, path: &Path) -> Result<String> {
     if size(&states) > LARGEST || states.is_empty() && state_count > 0 {
         return Err(too_large(model.name()));
     }
-    let mut diagram = automaton::diagram(model, &states, path);
+    let mut drawing = automaton::drawing(model, &states, path);
     if states.len() < state_count {
         let drawn = states.len();
         let note = format!("Only {drawn} of {state_count} states are drawn in full.");
-        diagram.legend.push(note);
+        drawing.legend.push(note);
     }
     if model.metadata.is_tester {
-        diagram.legend.extend(TESTER_LEGEND.map(String::from));
+        drawing.legend.extend(TESTER_LEGEND.map(String::from));
     }
-    diagram
+    drawing
         .paint(model.name())
         .ok_or_else(|| too_large(model.name()))
 }
@@ -74,7 +74,7 @@ pub(crate) fn draw_machine(name: &str, machine: &NamedMealy, marks: &Marks) -> R
     let rows = states.iter().map(|&state| machine.row(state));
     let size: usize = rows.map(|row| 1 + row.len()).sum();
     let picture =
-        (size <= LARGEST_MACHINE).then(|| mealy::diagram(machine, &states, marks).paint(name));
+        (size <= LARGEST_MACHINE).then(|| mealy::drawing(machine, &states, marks).paint(name));
     picture.flatten().ok_or_else(|| too_large(name))
 }
 

@@ -4,11 +4,11 @@
 use crate::error::{Error, Result};
 use crate::format::dot::parser;
 use crate::format::graph::initial_state;
-use crate::format::graph::label::Text;
+use crate::format::graph::label::LabelText;
 use crate::format::graph::{Edge, Graph, Node};
-use crate::format::parse::label_groups::Matcher;
+use crate::format::parse::label_groups::PatternMatcher;
 use crate::format::parse::source::{Source, shown};
-use crate::format::smbugfinder::symbols::{Symbols, Taking, has_pattern_symbol, has_registers};
+use crate::format::smbugfinder::symbols::{Match, Symbols, has_pattern_symbol, has_registers};
 use crate::lattice::{Configuration, State};
 use crate::model::alphabet::{DELTA, Direction};
 use crate::model::formula::Letter;
@@ -21,12 +21,12 @@ const HELP: &str =
 /// Whether `graph` has accepting states and the symbols of a pattern, and no other reading.
 pub(crate) fn is_pattern(graph: &Graph<'_>) -> bool {
     let is_declared = graph.settings.iter().any(|setting| setting.name == "aia");
-    let is_symbols = |text: &Text| {
+    let is_symbols = |text: &LabelText| {
         has_pattern_symbol(&text.head) && text.mealy().is_none() && text.marked().is_none()
     };
     let shows_output = |node: &Node<'_>| {
         let label = node.attributes.label.as_deref();
-        label.is_some_and(|label| Text::of(label).moore_output().is_some())
+        label.is_some_and(|label| LabelText::of(label).moore_output().is_some())
     };
     graph.has_accepting_state()
         && !is_declared
@@ -42,7 +42,7 @@ pub(crate) enum Language {
 }
 
 /// Reads the `specificationLanguage` of a list of patterns.
-pub(crate) fn read_specification(source: &Source, matcher: &Matcher) -> Result<ParsedModel> {
+pub(crate) fn read_specification(source: &Source, matcher: &PatternMatcher) -> Result<ParsedModel> {
     let graph = parser::parse(source)?;
     read(source, &graph, Language::Specification, matcher)
 }
@@ -51,7 +51,7 @@ pub(crate) fn read(
     source: &Source,
     graph: &Graph<'_>,
     language: Language,
-    matcher: &Matcher,
+    matcher: &PatternMatcher,
 ) -> Result<ParsedModel> {
     let mut parsed = ParsedModel::new(&source.name);
     let labels = graph.labels.iter();
@@ -120,7 +120,7 @@ struct Arrow<'a> {
 struct Pattern<'a> {
     source: &'a Source,
     graph: &'a Graph<'a>,
-    matcher: &'a Matcher,
+    matcher: &'a PatternMatcher,
     /// By node.
     states: Vec<State>,
     /// In a specification: where a label without an edge leads. After that, a pattern finds no bug.
@@ -128,7 +128,7 @@ struct Pattern<'a> {
     /// The two wildcards come first.
     letters: Vec<Letter>,
     /// By label of the graph, then by letter.
-    takings: Vec<Vec<Taking>>,
+    takings: Vec<Vec<Match>>,
     parsed: ParsedModel,
 }
 
@@ -202,7 +202,7 @@ impl Pattern<'_> {
     fn follow(&self, arrows: &[Arrow<'_>], place: usize) -> Result<Option<usize>> {
         let taking = |arrow: &Arrow<'_>| self.takings[arrow.label][place];
         let takings = arrows.iter().map(taking);
-        let best = takings.max().filter(|&best| best != Taking::Not);
+        let best = takings.max().filter(|&best| best != Match::Not);
         let mut takers = arrows.iter().filter(|arrow| Some(taking(arrow)) == best);
         let Some(first) = takers.next() else {
             return Ok(None);

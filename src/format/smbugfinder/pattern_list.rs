@@ -5,7 +5,7 @@ use roxmltree::Node;
 
 use crate::error::{Error, Result};
 use crate::format::parse::imports::Imports;
-use crate::format::parse::parsed_model::{Content, Document};
+use crate::format::parse::parsed_file::{Content, ParsedFile};
 use crate::format::parse::source::{Source, shown};
 use crate::format::smbugfinder::dfa::read_specification;
 use crate::model::CompositionKind;
@@ -37,7 +37,7 @@ const OF_ENTRY: [&str; 7] = [
 const HELP: &str =
     "XML is read as SMBugFinder's list of `bugPatterns`, each with a `name` and a `bugLanguage`";
 
-pub(crate) fn read(source: &Source, files: &mut dyn Imports) -> Result<Document> {
+pub(crate) fn read(source: &Source, files: &mut dyn Imports) -> Result<ParsedFile> {
     let xml = roxmltree::Document::parse(source.text.trim_end()).map_err(|error| {
         let (line, column) = (error.pos().row as usize, error.pos().col as usize);
         let message = format!("this is no well-formed XML: {error}");
@@ -83,7 +83,7 @@ pub(crate) fn read(source: &Source, files: &mut dyn Imports) -> Result<Document>
     let warnings = list.unread_parts()?;
     let mut parsed = ParsedModel::with_metadata(metadata);
     parsed.warnings = warnings;
-    Ok(Document::joining(
+    Ok(ParsedFile::joining(
         CompositionKind::Catalogue,
         parsed,
         members,
@@ -179,7 +179,7 @@ impl List<'_> {
     }
 
     /// The rule that every run is one of the specification's.
-    fn specification(&self, entry: Node<'_, '_>, files: &mut dyn Imports) -> Result<Document> {
+    fn specification(&self, entry: Node<'_, '_>, files: &mut dyn Imports) -> Result<ParsedFile> {
         let path = text_of(entry).ok_or_else(|| self.error(entry, "this element names no file"))?;
         let blame = |message, help: &str| self.source.error(entry.range().start, message, help);
         let file = files.text(self.source, &path, &blame)?;
@@ -193,7 +193,7 @@ impl List<'_> {
     }
 
     /// The rule that no run shows the bug of `entry`.
-    fn pattern(&self, entry: Node<'_, '_>, files: &mut dyn Imports) -> Result<Document> {
+    fn pattern(&self, entry: Node<'_, '_>, files: &mut dyn Imports) -> Result<ParsedFile> {
         let required = |name: &str| {
             field(entry, name)
                 .ok_or_else(|| self.error(entry, &format!("this pattern has no `{name}`")))

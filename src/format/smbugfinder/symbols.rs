@@ -10,7 +10,7 @@ use crate::model::pattern::{Distinctions, whole_name};
 
 /// How an edge takes a symbol. The better way wins.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub(super) enum Taking {
+pub(super) enum Match {
     Not,
     /// Only if no other edge of its state names it.
     AsOther,
@@ -95,10 +95,10 @@ impl Term {
         Ok(Self::Symbols(symbols.collect()))
     }
 
-    fn takes(&self, letter: &Letter) -> Result<Taking, String> {
+    fn takes(&self, letter: &Letter) -> Result<Match, String> {
         let is_named = match (self, letter) {
             (Self::Other(only), _) if only.is_none_or(|only| only == letter.direction()) => {
-                return Ok(Taking::AsOther);
+                return Ok(Match::AsOther);
             }
             (Self::Other(_), _) | (_, Letter::Other(_)) => false,
             (Self::Symbols(symbols), Letter::Named(label)) => {
@@ -113,11 +113,7 @@ impl Term {
                 outcome.map_err(|error| format!("this filter cannot be matched: {error}"))?
             }
         };
-        Ok(if is_named {
-            Taking::ByName
-        } else {
-            Taking::Not
-        })
+        Ok(if is_named { Match::ByName } else { Match::Not })
     }
 }
 
@@ -191,13 +187,13 @@ impl Symbols {
         }
     }
 
-    pub(super) fn takes(&self, letter: &Letter) -> Result<Taking, String> {
-        let mut taking = Taking::Not;
+    pub(super) fn takes(&self, letter: &Letter) -> Result<Match, String> {
+        let mut taking = Match::Not;
         for (combination, term) in &self.0 {
             taking = match (combination, taking, term.takes(letter)?) {
-                (Combination::Union, Taking::Not, own) => own,
-                (Combination::Union, ..) | (Combination::Difference, _, Taking::Not) => taking,
-                (Combination::Difference, ..) => Taking::Not,
+                (Combination::Union, Match::Not, own) => own,
+                (Combination::Union, ..) | (Combination::Difference, _, Match::Not) => taking,
+                (Combination::Difference, ..) => Match::Not,
             };
         }
         Ok(taking)

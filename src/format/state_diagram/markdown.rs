@@ -1,7 +1,7 @@
 //! The state diagram in a fenced block of a Markdown file.
 
 use crate::error::Result;
-use crate::format::graph::transition_list::Diagram;
+use crate::format::graph::transition_list::TransitionList;
 use crate::format::parse::source::Source;
 use crate::format::state_diagram::markup::Notation;
 use crate::format::state_diagram::mermaid;
@@ -74,7 +74,7 @@ pub(crate) fn has_state_diagram(text: &str) -> bool {
 }
 
 /// Reads the one state diagram of `source`. Where it has only other kinds, the first is named.
-pub(crate) fn read(source: &Source) -> Result<Diagram> {
+pub(crate) fn read(source: &Source) -> Result<TransitionList> {
     let blocks = blocks(&source.text);
     let mut diagrams = blocks.iter().filter(|block| block.is_state_diagram());
     let Some(block) = diagrams.next().or(blocks.first()) else {

@@ -1,7 +1,7 @@
 //! The syntax of Mermaid's state diagrams.
 
 use crate::error::Result;
-use crate::format::graph::transition_list::Diagram;
+use crate::format::graph::transition_list::TransitionList;
 use crate::format::parse::source::Source;
 use crate::format::state_diagram::markup::{Notation, without_semicolon};
 use crate::format::state_diagram::semantics::Builder;
@@ -84,7 +84,7 @@ pub(crate) fn is_state_diagram(text: &str) -> bool {
 }
 
 /// Reads `text`, a slice of `source`.
-pub(crate) fn read(source: &Source, text: &str) -> Result<Diagram> {
+pub(crate) fn read(source: &Source, text: &str) -> Result<TransitionList> {
     if !is_state_diagram(text) {
         let message = match kind(text) {
             Some(kind) => format!("this is a Mermaid {kind}, which is not read"),

@@ -1,7 +1,7 @@
 //! The syntax of PlantUML's state diagrams.
 
 use crate::error::Result;
-use crate::format::graph::transition_list::{Diagram, PSEUDOSTATE};
+use crate::format::graph::transition_list::{PSEUDOSTATE, TransitionList};
 use crate::format::parse::source::{Source, shown};
 use crate::format::state_diagram::markup::Notation;
 use crate::format::state_diagram::semantics::Builder;
@@ -72,7 +72,7 @@ pub(crate) fn is_state_diagram(text: &str) -> bool {
 }
 
 /// Reads `text`, a slice of `source`.
-pub(crate) fn read(source: &Source, text: &str) -> Result<Diagram> {
+pub(crate) fn read(source: &Source, text: &str) -> Result<TransitionList> {
     let body = body(source, text)?;
     if let Some(kind) = other_kind(body) {
         let message = format!("in PlantUML this is {kind}, which is not read");

@@ -3,8 +3,8 @@
 use ahash::AHashSet;
 
 use crate::error::Result;
-use crate::format::graph::label::Text;
-use crate::format::graph::transition_list::{Diagram, PSEUDOSTATE};
+use crate::format::graph::label::LabelText;
+use crate::format::graph::transition_list::{PSEUDOSTATE, TransitionList};
 use crate::format::parse::mealy_builder::halves;
 use crate::format::parse::source::{Source, shown};
 use crate::format::state_diagram::markup::{self, Notation, unquoted};
@@ -28,7 +28,7 @@ struct Arrow<'a> {
 pub(super) struct Builder<'a> {
     pub(super) source: &'a Source,
     notation: Notation,
-    diagram: Diagram,
+    diagram: TransitionList,
     arrows: Vec<Arrow<'a>>,
     /// Other names for `[*]`.
     pseudostates: AHashSet<&'a str>,
@@ -39,7 +39,7 @@ impl<'a> Builder<'a> {
         Self {
             source,
             notation,
-            diagram: Diagram::new(notation.comment()),
+            diagram: TransitionList::new(notation.comment()),
             arrows: Vec::new(),
             pseudostates: AHashSet::from_iter([PSEUDOSTATE]),
         }
@@ -167,7 +167,7 @@ impl<'a> Builder<'a> {
     }
 
     /// The diagram, once all statements are in.
-    pub(super) fn finish(mut self) -> Result<Diagram> {
+    pub(super) fn finish(mut self) -> Result<TransitionList> {
         let arrows = std::mem::take(&mut self.arrows);
         let labelled = arrows.iter().filter(|arrow| !arrow.label.is_empty());
         let going_on: AHashSet<_> = labelled.map(|arrow| arrow.from).collect();
@@ -253,7 +253,7 @@ impl<'a> Builder<'a> {
             if trigger.contains('[') || line.contains(" [") && line.ends_with(']') {
                 return self.refuse(Unsupported::Guard, arrow.label);
             }
-            let label = Text::plain(self.notation.unescape(&line));
+            let label = LabelText::plain(self.notation.unescape(&line));
             let offset = self.source.offset_of(arrow.label);
             self.diagram.add_transition(from, to, label, offset);
         }

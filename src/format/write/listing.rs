@@ -1,7 +1,7 @@
 //! The parts of a model in the order, and under the names, in which every format lists them.
 
 use crate::error::{Error, Result};
-use crate::format::graph::label::Text;
+use crate::format::graph::label::LabelText;
 use crate::format::parse::source::shown;
 use crate::lattice::{Configuration, State};
 use crate::model::Model;
@@ -53,7 +53,7 @@ pub(crate) fn edge_label(model: &Model, label: Label, format: &str) -> Result<St
         return Ok(OPTIONAL_DELTA.into());
     }
     let (name, spelling) = (alphabet.name(label), alphabet.spell(label));
-    let reads_back = Text::plain(&spelling).marked() == Some((label.direction(), name));
+    let reads_back = LabelText::plain(&spelling).marked() == Some((label.direction(), name));
     if !reads_back || name.contains(char::is_control) {
         return Err(Error::Unrepresentable(format!(
             "{format} cannot hold the label {}: it would be read as another; YAML can",

@@ -7,7 +7,7 @@ use crate::model::Model;
 use crate::model::open_alphabet::stand_ins::Silence;
 
 /// `model` over its open alphabet, if its wildcards and the implicit `delta` do not say all.
-pub(crate) fn lasting(model: &Model, silence: Silence) -> Result<Cow<'_, Model>> {
+pub(crate) fn for_any_alphabet(model: &Model, silence: Silence) -> Result<Cow<'_, Model>> {
     let may_lose_silence = silence == Silence::Possible && model.may_hide_silence();
     if !model.has_patterns() && !may_lose_silence {
         return Ok(Cow::Borrowed(model));
@@ -40,12 +40,12 @@ pub(crate) fn without_patterns<'a>(
     silence: Silence,
     format: &str,
 ) -> Result<Cow<'a, Model>> {
-    let lasting = lasting(model, silence)?;
-    if lasting.uses_stand_ins() {
+    let for_any_alphabet = for_any_alphabet(model, silence)?;
+    if for_any_alphabet.uses_stand_ins() {
         return Err(Error::Unrepresentable(format!(
             "{format} cannot hold the patterns of {}, which also match labels that this run lacks; YAML can",
             model.source()
         )));
     }
-    Ok(lasting)
+    Ok(for_any_alphabet)
 }

@@ -6,8 +6,8 @@ use std::collections::BTreeMap;
 use crate::error::{Error, Result};
 use crate::format::parse::source::shown;
 use crate::format::yaml::configuration_parser::{self, DEEPEST_NESTING, Fault};
-use crate::format::yaml::declarations::Context;
 use crate::format::yaml::import::{Import, repeated_import};
+use crate::format::yaml::rule_scope::RuleScope;
 use crate::format::yaml::tree::{Kind, Node, Tree};
 use crate::lattice::{Configuration, Lattice, Operator, State};
 use crate::logic::syntax::scope::SyntaxError;
@@ -15,7 +15,7 @@ use crate::model::names::{Names, composed, nearest};
 use crate::model::parsed::ParsedModel;
 
 pub(super) struct Configurations<'a> {
-    context: Context<'a>,
+    scope: RuleScope<'a>,
     /// The automaton's own states, then the imported ones.
     pub(super) names: Names,
     own_states: usize,
@@ -26,15 +26,15 @@ pub(super) struct Configurations<'a> {
 impl<'a> Configurations<'a> {
     /// Numbers the `states`, which are pairs of a name and a body.
     pub(super) fn new(
-        context: Context<'a>,
+        scope: RuleScope<'a>,
         states: &[[Node; 2]],
         warnings: &mut Vec<String>,
     ) -> Result<Self> {
-        let tree = context.tree;
+        let tree = scope.tree;
         let mut names = Names::with_capacity(states.len());
         for (index, &[key, _]) in states.iter().enumerate() {
             let name = tree.text(key, "a state's name")?;
-            let first = names.intern(&context.filled(key, name)?);
+            let first = names.intern(&scope.filled(key, name)?);
             if first != index {
                 let (name, line) = (shown(name), tree.place(states[first][0]).line);
                 let message = format!("the state {name} is repeated: line {line} has it too");
@@ -47,7 +47,7 @@ impl<'a> Configurations<'a> {
             }
         }
         Ok(Self {
-            context,
+            scope,
             names,
             own_states: states.len(),
             imports: BTreeMap::new(),
@@ -57,7 +57,7 @@ impl<'a> Configurations<'a> {
 
     /// Copies the states of `import` to `parsed`, and lets its name stand for where they start.
     pub(super) fn embed(&mut self, import: &Import, parsed: &mut ParsedModel) -> Result<()> {
-        let tree = self.context.tree;
+        let tree = self.scope.tree;
         if self.atom(&import.name).is_some() {
             return Err(repeated_import(tree, import.key, &import.name));
         }
@@ -104,7 +104,7 @@ impl<'a> Configurations<'a> {
 
     /// The configuration at `node`. A list is a disjunction.
     pub(super) fn read(&mut self, node: Node, lattice: &mut Lattice) -> Result<Configuration> {
-        let tree = self.context.tree;
+        let tree = self.scope.tree;
         if tree.kind(node) == Kind::List {
             let read = |&item| self.read(item, lattice);
             let parts: Result<Vec<_>> = tree.children(node).iter().map(read).collect();
@@ -119,7 +119,7 @@ impl<'a> Configurations<'a> {
         {
             return Ok(state.into());
         }
-        let atoms = |name: &str| self.atom(&self.context.filled(node, name).ok()?);
+        let atoms = |name: &str| self.atom(&self.scope.filled(node, name).ok()?);
         let outcome = match configuration_parser::parse(text, lattice, &atoms) {
             Ok(formula) if lattice.depth(formula) > 2 * DEEPEST_NESTING + 2 => {
                 Err((0, Fault::TooDeep))
@@ -157,7 +157,7 @@ impl<'a> Configurations<'a> {
             }
         };
         let error = SyntaxError::new(message, help).at(offset);
-        self.context.tree.error_within(node, error)
+        self.scope.tree.error_within(node, error)
     }
 }
 

@@ -1,6 +1,5 @@
 //! The names that a file declares: inputs, outputs and groups.
 
-use std::borrow::Cow;
 use std::cell::RefCell;
 use std::collections::BTreeSet;
 use std::sync::Arc;
@@ -8,16 +7,13 @@ use std::sync::Arc;
 use ahash::AHashMap;
 
 use crate::error::{Error, Result};
-use crate::format::parse::label_groups::{Group, Matcher, Member};
+use crate::format::parse::label_groups::{Group, Member};
 use crate::format::parse::source::shown;
 use crate::format::yaml::import::Import;
-use crate::format::yaml::parameters::Parameters;
 use crate::format::yaml::sections::Sections;
 use crate::format::yaml::tree::{Kind, Node, Tree};
-use crate::logic::syntax::operators::WORDS;
-use crate::logic::syntax::scope::{Declared, Scope, SyntaxError};
 use crate::model::alphabet::{DELTA, Direction, LabelName, Pattern};
-use crate::model::mistake::{Declarations, Spelling};
+use crate::model::mistake::Declarations;
 use crate::model::names::{composed, nearest};
 
 pub(super) const RESERVED: [&str; 5] = ["other_input", "other_output", "other", "tau", DELTA];
@@ -31,7 +27,7 @@ pub(super) enum Entry {
     Group(Group),
 }
 
-pub(super) struct Vocabulary<'a> {
+pub(super) struct DeclaredNames<'a> {
     tree: &'a Tree<'a>,
     entries: AHashMap<String, Entry>,
     /// The keys of `entries`, in the order of the file.
@@ -40,15 +36,15 @@ pub(super) struct Vocabulary<'a> {
     pub(super) labels: Vec<LabelName>,
     /// The file's own groups.
     pub(super) groups: Vec<(String, Group)>,
-    declarations: Arc<Declarations>,
+    pub(super) declarations: Arc<Declarations>,
     /// The labels that the rule in hand has spelled out, also in the groups that it uses.
-    spelled: RefCell<BTreeSet<LabelName>>,
-    used_patterns: RefCell<BTreeSet<Pattern>>,
+    pub(super) spelled: RefCell<BTreeSet<LabelName>>,
+    pub(super) used_patterns: RefCell<BTreeSet<Pattern>>,
 }
 
-impl<'a> Vocabulary<'a> {
+impl<'a> DeclaredNames<'a> {
     pub(super) fn read(file: &Sections<'a>, imports: &[Import]) -> Result<Self> {
-        let mut vocabulary = Self {
+        let mut declared = Self {
             tree: file.tree,
             entries: AHashMap::new(),
             names: Vec::new(),
@@ -60,26 +56,26 @@ impl<'a> Vocabulary<'a> {
         };
         for (direction, key) in [(Direction::Input, "inputs"), (Direction::Output, "outputs")] {
             if let Some(list) = file.get(key) {
-                vocabulary.declare(direction, list)?;
+                declared.declare(direction, list)?;
             }
         }
-        let mut labels = vocabulary.labels.clone();
+        let mut labels = declared.labels.clone();
         for import in imports {
             let metadata = &import.document.parsed.metadata;
             labels.extend_from_slice(&metadata.spelling.declarations.labels);
         }
         for (name, group) in imports.iter().flat_map(Import::groups) {
-            let entry = vocabulary.entries.entry(name.clone());
+            let entry = declared.entries.entry(name.clone());
             entry.or_insert(Entry::Group(group));
-            vocabulary.names.push(name);
+            declared.names.push(name);
         }
         for &[key, members] in file.pairs("groups", "drink: [tea, coffee]")? {
-            vocabulary.declare_group(key, members)?;
+            declared.declare_group(key, members)?;
         }
-        let is_group = |name: &&String| matches!(vocabulary.entry(name), Some(Entry::Group(_)));
-        let groups = vocabulary.names.iter().filter(is_group).cloned().collect();
-        vocabulary.declarations = Arc::new(Declarations { labels, groups });
-        Ok(vocabulary)
+        let is_group = |name: &&String| matches!(declared.entry(name), Some(Entry::Group(_)));
+        let groups = declared.names.iter().filter(is_group).cloned().collect();
+        declared.declarations = Arc::new(Declarations { labels, groups });
+        Ok(declared)
     }
 
     pub(super) fn entry(&self, name: &str) -> Option<&Entry> {
@@ -225,104 +221,5 @@ impl<'a> Vocabulary<'a> {
     pub(super) fn nearest(&self, name: &str, keywords: &[&'static str]) -> Option<&str> {
         let declared = self.names.iter().map(String::as_str);
         nearest(name, declared.chain(keywords.iter().copied()))
-    }
-}
-
-/// The names of a file, as one instance of one rule sees them.
-#[derive(Clone, Copy)]
-pub(super) struct Context<'a> {
-    pub(super) tree: &'a Tree<'a>,
-    pub(super) vocabulary: &'a Vocabulary<'a>,
-    pub(super) parameters: &'a Parameters,
-    pub(super) matcher: &'a Matcher,
-}
-
-impl Context<'_> {
-    /// The labels of `group`, which is named at `node`.
-    pub(super) fn labels(&self, node: Node, group: &Group) -> Result<Vec<LabelName>> {
-        let labels = self.expand(group);
-        labels.map_err(|error| self.tree.error_within(node, error))
-    }
-
-    /// The labels of `group`, each once. Notes the names and patterns that were used.
-    fn expand(&self, group: &Group) -> Result<Vec<LabelName>, SyntaxError> {
-        let mut labels = Vec::new();
-        for member in group.0.iter() {
-            match member {
-                Member::Label(label) => {
-                    let label = LabelName::new(label.direction, &self.fill(&label.text)?);
-                    self.note_spelled(&label);
-                    labels.push(label);
-                }
-                Member::Pattern(pattern) => {
-                    let filled = self.parameters.fill_pattern(pattern)?;
-                    labels.extend(self.matcher.matching(&filled)?);
-                    self.vocabulary.used_patterns.borrow_mut().insert(filled);
-                }
-            }
-        }
-        labels.sort_unstable();
-        labels.dedup();
-        Ok(labels)
-    }
-
-    /// The names of the instance that was read last.
-    pub(super) fn take_spelling(&self) -> Spelling {
-        let declarations = self.vocabulary.declarations.clone();
-        let mut undeclared = self.vocabulary.spelled.take();
-        let mut declared = Vec::new();
-        for label in &declarations.labels {
-            if !label.text.contains('{') {
-                declared.extend(undeclared.take(label));
-            } else if let Ok(filled) = self.fill(&label.text) {
-                declared.extend(undeclared.take(&LabelName::new(label.direction, &filled)));
-            }
-        }
-        Spelling {
-            declared,
-            patterns: self.vocabulary.used_patterns.take().into_iter().collect(),
-            undeclared: undeclared.into_iter().collect(),
-            declarations,
-        }
-    }
-
-    /// The text at `node`, with the values of the parameters.
-    #[inline]
-    pub(super) fn filled<'t>(&self, node: Node, text: &'t str) -> Result<Cow<'t, str>> {
-        if self.parameters.known.is_empty() {
-            return Ok(composed(text));
-        }
-        let filled = self.fill(text).map(Cow::Owned);
-        filled.map_err(|error| self.tree.error_within(node, error))
-    }
-}
-
-impl Scope for Context<'_> {
-    fn fill(&self, text: &str) -> Result<String, SyntaxError> {
-        self.parameters.fill(text)
-    }
-
-    fn declared(&self, name: &str) -> Result<Option<Declared>, SyntaxError> {
-        let filled = self.fill(name)?;
-        let entry = |name| self.vocabulary.entry(name);
-        Ok(match entry(name).or_else(|| entry(&filled)) {
-            None => None,
-            Some(Entry::Both) => Some(Declared::Both),
-            Some(&Entry::Label(direction)) => {
-                Some(Declared::Label(LabelName::new(direction, &filled)))
-            }
-            Some(Entry::Group(group)) => Some(Declared::Group {
-                labels: self.expand(group)?,
-                directions: group.0.iter().map(Member::direction).collect(),
-            }),
-        })
-    }
-
-    fn note_spelled(&self, label: &LabelName) {
-        self.vocabulary.spelled.borrow_mut().insert(label.clone());
-    }
-
-    fn nearest(&self, name: &str) -> Option<String> {
-        self.vocabulary.nearest(name, &WORDS).map(str::to_owned)
     }
 }

@@ -7,7 +7,7 @@ use ahash::AHashSet;
 use crate::error::{Error, Result};
 use crate::format::parse::imports::Imports;
 use crate::format::parse::label_groups::Group;
-use crate::format::parse::parsed_model::Document;
+use crate::format::parse::parsed_file::ParsedFile;
 use crate::format::parse::source::shown;
 use crate::format::yaml::sections::Sections;
 use crate::format::yaml::tree::{Node, Tree};
@@ -17,7 +17,7 @@ pub(super) struct Import {
     pub(super) name: String,
     pub(super) key: Node,
     pub(super) path: Node,
-    pub(super) document: Rc<Document>,
+    pub(super) document: Rc<ParsedFile>,
 }
 
 impl Import {

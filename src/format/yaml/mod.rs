@@ -9,6 +9,7 @@ pub(crate) mod import;
 pub(crate) mod parameters;
 pub(crate) mod read;
 pub(crate) mod rule;
+pub(crate) mod rule_scope;
 pub(crate) mod sections;
 pub(crate) mod states;
 pub(crate) mod transition_keys;

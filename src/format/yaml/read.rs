@@ -9,14 +9,15 @@ use ahash::AHashSet;
 use crate::error::Result;
 use crate::format::parse::imports::Imports;
 
-use crate::format::parse::parsed_model::{Content, Document};
+use crate::format::parse::parsed_file::{Content, ParsedFile};
 use crate::format::parse::source::{Source, shown};
-use crate::format::yaml::declarations::{Context, Vocabulary};
+use crate::format::yaml::declarations::DeclaredNames;
 use crate::format::yaml::fast_parser;
 use crate::format::yaml::full_parser;
 use crate::format::yaml::import::read_imports;
 use crate::format::yaml::parameters::{Parameters, parameter_names};
 use crate::format::yaml::rule::RuleReader;
+use crate::format::yaml::rule_scope::RuleScope;
 use crate::format::yaml::sections::Sections;
 use crate::format::yaml::tree::Tree;
 use crate::model::CompositionKind;
@@ -35,7 +36,7 @@ const KEYS_OF_A_RULE: [&str; 8] = [
     "turn_based",
 ];
 
-pub(crate) fn read(source: &Source, files: &mut dyn Imports) -> Result<Document> {
+pub(crate) fn read(source: &Source, files: &mut dyn Imports) -> Result<ParsedFile> {
     let mut tree = Tree::new(source);
     let mut root = fast_parser::parse(&mut tree);
     if root.is_none() {
@@ -46,7 +47,7 @@ pub(crate) fn read(source: &Source, files: &mut dyn Imports) -> Result<Document>
     let file = Sections::of_file(&tree, root)?;
     file.exclude("rules", &KEYS_OF_A_RULE, "move it into one of the rules")?;
     let imports = read_imports(&file, files)?;
-    let vocabulary = Vocabulary::read(&file, &imports)?;
+    let declared = DeclaredNames::read(&file, &imports)?;
     let rules = named_rules(&file)?;
 
     let mut known = BTreeSet::new();
@@ -58,43 +59,43 @@ pub(crate) fn read(source: &Source, files: &mut dyn Imports) -> Result<Document>
         known: Rc::new(known),
     };
     let matcher = files.matcher();
-    let context = Context {
+    let scope = RuleScope {
         tree: &tree,
-        vocabulary: &vocabulary,
+        declared: &declared,
         parameters: &none,
         matcher: &matcher,
     };
-    let reader = RuleReader::new(context, &imports);
+    let reader = RuleReader::new(scope, &imports);
     let metadata = Metadata {
         name: file.text("name")?,
         description: file.text("description")?,
 
-        spelling: context.take_spelling(),
+        spelling: scope.take_spelling(),
         ..source.metadata()
     };
 
-    let is_vocabulary =
-        KEYS_OF_A_RULE.iter().all(|key| file.get(key).is_none()) && !vocabulary.names.is_empty();
+    let only_declares =
+        KEYS_OF_A_RULE.iter().all(|key| file.get(key).is_none()) && !declared.names.is_empty();
     let document = if file.get("rules").is_some() {
         let read_rule = |(name, rule): &(String, Sections<'_>)| {
             reader.read(rule, metadata.of_rule(name, rule.text("description")?))
         };
         let members = rules.iter().map(read_rule).collect::<Result<_>>()?;
-        Document::joining(
+        ParsedFile::joining(
             CompositionKind::Catalogue,
             reader.declarations(metadata),
             members,
         )
-    } else if is_vocabulary {
-        Document {
-            content: Content::Vocabulary,
+    } else if only_declares {
+        ParsedFile {
+            content: Content::Declarations,
             ..reader.declarations(metadata).into()
         }
     } else {
         reader.read(&file, metadata)?
     };
-    let groups = vocabulary.groups.clone();
-    Ok(Document { groups, ..document })
+    let groups = declared.groups.clone();
+    Ok(ParsedFile { groups, ..document })
 }
 
 /// The entries under `rules`.

@@ -4,10 +4,10 @@ use std::collections::BTreeSet;
 
 use crate::error::Result;
 
-use crate::format::parse::parsed_model::{Content, Document};
-use crate::format::yaml::declarations::Context;
+use crate::format::parse::parsed_file::{Content, ParsedFile};
 use crate::format::yaml::import::Import;
 use crate::format::yaml::parameters::{Parameters, choices};
+use crate::format::yaml::rule_scope::RuleScope;
 use crate::format::yaml::sections::Sections;
 use crate::format::yaml::states::read_states;
 use crate::format::yaml::tree::Node;
@@ -22,18 +22,18 @@ use crate::model::projection::Projection;
 
 pub(super) struct RuleReader<'a> {
     /// It has no values for the parameters.
-    context: Context<'a>,
+    scope: RuleScope<'a>,
     imports: &'a [Import],
     /// The declared labels that have a parameter in them.
     templates: Vec<&'a LabelName>,
 }
 
 impl<'a> RuleReader<'a> {
-    pub(super) fn new(context: Context<'a>, imports: &'a [Import]) -> Self {
-        let is_template = |label: &&LabelName| context.parameters.fill(&label.text).is_err();
-        let labels = context.vocabulary.labels.iter();
+    pub(super) fn new(scope: RuleScope<'a>, imports: &'a [Import]) -> Self {
+        let is_template = |label: &&LabelName| scope.parameters.fill(&label.text).is_err();
+        let labels = scope.declared.labels.iter();
         Self {
-            context,
+            scope,
             imports,
             templates: labels.filter(is_template).collect(),
         }
@@ -42,10 +42,10 @@ impl<'a> RuleReader<'a> {
     /// A parsed model without states, which has the labels that the file declares or imports.
     pub(super) fn declarations(&self, metadata: Metadata) -> ParsedModel {
         let mut parsed = ParsedModel::with_metadata(metadata);
-        let parameters = self.context.parameters;
-        declare(&mut parsed, &self.context.vocabulary.labels, parameters);
+        let parameters = self.scope.parameters;
+        declare(&mut parsed, &self.scope.declared.labels, parameters);
         let files = self.imports.iter().map(|import| &import.document);
-        let declaring = files.filter(|file| matches!(file.content, Content::Vocabulary));
+        let declaring = files.filter(|file| matches!(file.content, Content::Declarations));
         for label in declaring.flat_map(|file| file.parsed.labels()) {
             if parameters.fill(&label.name).is_ok() {
                 parsed.key_of(label.clone());
@@ -55,7 +55,7 @@ impl<'a> RuleReader<'a> {
     }
 
     /// The rule, or the conjunction of its instances if it has parameters.
-    pub(super) fn read(&self, rule: &Sections<'_>, mut metadata: Metadata) -> Result<Document> {
+    pub(super) fn read(&self, rule: &Sections<'_>, mut metadata: Metadata) -> Result<ParsedFile> {
         let help = "a rule is a formula or an automaton; make two rules of it";
         rule.exclude("formula", &["initial", "states"], help)?;
         metadata.severity = rule.text("severity")?;
@@ -66,11 +66,11 @@ impl<'a> RuleReader<'a> {
             self.declarations(metadata)
         };
         if rule.get("for").is_none() {
-            self.fill(rule, self.context.parameters, &mut own)?;
+            self.fill(rule, self.scope.parameters, &mut own)?;
             return Ok(own.into());
         }
         let mut members = Vec::new();
-        for parameters in choices(rule, self.context.parameters)? {
+        for parameters in choices(rule, self.scope.parameters)? {
             let mut metadata = own.metadata.clone();
             metadata.instance = parameters.instance();
             let values = metadata.instance.as_deref().unwrap_or("");
@@ -78,7 +78,7 @@ impl<'a> RuleReader<'a> {
             let mut parsed = ParsedModel::with_metadata(metadata);
             declare(&mut own, self.templates.iter().copied(), &parameters);
             self.fill(rule, &parameters, &mut parsed)?;
-            members.push(Document::from(parsed));
+            members.push(ParsedFile::from(parsed));
         }
         if let [first, .., last] = &members[..]
             && say_the_same(&first.parsed, &last.parsed)
@@ -88,7 +88,11 @@ impl<'a> RuleReader<'a> {
                 own.metadata.reference()
             ));
         }
-        Ok(Document::joining(CompositionKind::Instances, own, members))
+        Ok(ParsedFile::joining(
+            CompositionKind::Instances,
+            own,
+            members,
+        ))
     }
 
     /// Gives `parsed` the states of one instance.
@@ -98,17 +102,17 @@ impl<'a> RuleReader<'a> {
         values: &Parameters,
         parsed: &mut ParsedModel,
     ) -> Result<()> {
-        let context = Context {
+        let scope = RuleScope {
             parameters: values,
-            ..self.context
+            ..self.scope
         };
-        let projection = projection(rule, context)?;
+        let projection = projection(rule, scope)?;
         declare(parsed, projection.listed(), &Parameters::default());
         parsed.turn_based = rule.flag("turn_based")?;
         if let Some(formula) = rule.get("formula") {
-            read_formula(context, formula, &projection, parsed)?;
+            read_formula(scope, formula, &projection, parsed)?;
         } else if let Some(initial) = rule.get("initial") {
-            read_states(context, rule, initial, self.imports, parsed)?;
+            read_states(scope, rule, initial, self.imports, parsed)?;
             if !projection.sees_everything() {
                 parsed.project(projection);
             }
@@ -117,20 +121,20 @@ impl<'a> RuleReader<'a> {
             let help = "write `initial` and `states`, or a `formula`";
             return Err(rule.tree.error(rule.node, message, help));
         }
-        parsed.metadata.spelling = context.take_spelling();
+        parsed.metadata.spelling = scope.take_spelling();
         Ok(())
     }
 }
 
 /// Gives `parsed` the automaton of the formula at `node`.
 fn read_formula(
-    context: Context<'_>,
+    scope: RuleScope<'_>,
     node: Node,
     projection: &Projection,
     parsed: &mut ParsedModel,
 ) -> Result<()> {
-    let tree = context.tree;
-    let outcome = parser::parse(tree.text(node, "a formula")?, projection.clone(), &context);
+    let tree = scope.tree;
+    let outcome = parser::parse(tree.text(node, "a formula")?, projection.clone(), &scope);
     let read = outcome.map_err(|error| tree.error_within(node, error))?;
     note_ambiguities(parsed, &tree.cite(node), read.ambiguities);
     let named = read.formula.named_labels();
@@ -156,13 +160,13 @@ fn declare<'a>(
 }
 
 /// What the keys `ignore` and `only` let the rule see.
-fn projection(rule: &Sections<'_>, context: Context<'_>) -> Result<Projection> {
+fn projection(rule: &Sections<'_>, scope: RuleScope<'_>) -> Result<Projection> {
     let labels = |node: Node| -> Result<BTreeSet<LabelName>> {
-        let group = match context.tree.non_null(node) {
-            Some(name) => context.vocabulary.members(node, name)?,
-            None => context.vocabulary.group(node)?,
+        let group = match scope.tree.non_null(node) {
+            Some(name) => scope.declared.members(node, name)?,
+            None => scope.declared.group(node)?,
         };
-        Ok(context.labels(node, &group)?.into_iter().collect())
+        Ok(scope.labels(node, &group)?.into_iter().collect())
     };
     let ignored = rule.get("ignore").map(labels).transpose()?;
     Ok(Projection {

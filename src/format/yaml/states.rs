@@ -1,11 +1,11 @@
 //! `initial` and `states` to a parsed model.
 
 use crate::error::{Error, Result};
-use crate::format::parse::parsed_model::Content;
+use crate::format::parse::parsed_file::Content;
 use crate::format::parse::source::shown;
 use crate::format::yaml::configurations::{Configurations, mentions};
-use crate::format::yaml::declarations::Context;
 use crate::format::yaml::import::Import;
+use crate::format::yaml::rule_scope::RuleScope;
 use crate::format::yaml::sections::Sections;
 use crate::format::yaml::transition_keys::{Keys, Meaning};
 use crate::format::yaml::tree::{Node, Tree};
@@ -19,15 +19,15 @@ const BATCH: usize = 64;
 
 /// Gives `parsed` the automaton of `rule`, which starts in `initial` and may use `imports`.
 pub(super) fn read_states(
-    context: Context<'_>,
+    scope: RuleScope<'_>,
     rule: &Sections<'_>,
     initial: Node,
     imports: &[Import],
     parsed: &mut ParsedModel,
 ) -> Result<()> {
-    let tree = context.tree;
+    let tree = scope.tree;
     let states = rule.pairs("states", "idle: {coin?: paid}")?;
-    let mut configurations = Configurations::new(context, states, &mut parsed.warnings)?;
+    let mut configurations = Configurations::new(scope, states, &mut parsed.warnings)?;
     for import in imports {
         // Rules that are imported for their groups stay out.
         let other = &import.document;
@@ -35,7 +35,7 @@ pub(super) fn read_states(
             matches!(other.content, Content::Automaton) && other.parsed.metadata.formula.is_none();
         let uses_it = |node| mentions(tree, node, &import.name);
         let is_used = || uses_it(initial) || rule.get("states").is_some_and(uses_it);
-        let has_states = !matches!(other.content, Content::Vocabulary);
+        let has_states = !matches!(other.content, Content::Declarations);
         if is_automaton && !parsed.metadata.is_in_catalogue || has_states && is_used() {
             configurations.embed(import, parsed)?;
         }
@@ -44,7 +44,7 @@ pub(super) fn read_states(
     let mut reader = StateReader {
         tree,
         parsed,
-        keys: Keys::new(context),
+        keys: Keys::new(scope),
         configurations,
         claims: Vec::new(),
         first_tau: None,

@@ -4,7 +4,8 @@ use ahash::AHashMap;
 
 use crate::error::Result;
 use crate::format::parse::source::shown;
-use crate::format::yaml::declarations::{Context, Entry, RESERVED};
+use crate::format::yaml::declarations::{Entry, RESERVED};
+use crate::format::yaml::rule_scope::RuleScope;
 use crate::format::yaml::tree::Node;
 use crate::model::alphabet::{DELTA, Direction, LabelName, OPTIONAL_DELTA};
 use crate::model::mistake::Mistake;
@@ -26,16 +27,16 @@ pub(super) struct KeyGroup {
 }
 
 pub(super) struct Keys<'a> {
-    context: Context<'a>,
+    scope: RuleScope<'a>,
     known: AHashMap<&'a str, Meaning>,
     pub(super) groups: Vec<KeyGroup>,
     pub(super) warnings: Vec<String>,
 }
 
 impl<'a> Keys<'a> {
-    pub(super) fn new(context: Context<'a>) -> Self {
+    pub(super) fn new(scope: RuleScope<'a>) -> Self {
         Self {
-            context,
+            scope,
             known: AHashMap::new(),
             groups: Vec::new(),
             warnings: Vec::new(),
@@ -44,7 +45,7 @@ impl<'a> Keys<'a> {
 
     #[inline]
     pub(super) fn meaning(&mut self, parsed: &mut ParsedModel, node: Node) -> Result<Meaning> {
-        let text = self.context.tree.text(node, "a key")?;
+        let text = self.scope.tree.text(node, "a key")?;
         if let Some(&meaning) = self.known.get(text) {
             return Ok(meaning);
         }
@@ -53,7 +54,7 @@ impl<'a> Keys<'a> {
             "other_input" => Meaning::Single(Key::OTHER_INPUT),
             "other_output" => Meaning::Single(Key::OTHER_OUTPUT),
             "tau" => Meaning::Single(Key::TAU),
-            OPTIONAL_DELTA if self.context.vocabulary.entry(text).is_none() => {
+            OPTIONAL_DELTA if self.scope.declared.entry(text).is_none() => {
                 Meaning::Single(parsed.optional_delta())
             }
             _ => self.of_labels(parsed, node, text)?,
@@ -64,15 +65,15 @@ impl<'a> Keys<'a> {
     }
 
     fn of_labels(&mut self, parsed: &mut ParsedModel, node: Node, text: &str) -> Result<Meaning> {
-        let vocabulary = self.context.vocabulary;
-        let filled = self.context.filled(node, text)?;
-        let is_declared = vocabulary.entry(text).is_some();
+        let declared = self.scope.declared;
+        let filled = self.scope.filled(node, text)?;
+        let is_declared = declared.entry(text).is_some();
         let text = if is_declared { text } else { &filled };
-        let group = vocabulary.members(node, text)?;
-        let labels = self.context.labels(node, &group)?;
+        let group = declared.members(node, text)?;
+        let labels = self.scope.labels(node, &group)?;
         let key = |label: &LabelName| parsed.key(label.direction, &label.text);
         let mut keys: Vec<_> = labels.iter().map(key).collect();
-        if !matches!(vocabulary.entry(text), Some(Entry::Group(_))) {
+        if !matches!(declared.entry(text), Some(Entry::Group(_))) {
             return Ok(Meaning::Single(keys[0]));
         }
         if group.0.is_empty() {
@@ -88,7 +89,7 @@ impl<'a> Keys<'a> {
 
     /// Warns of a key that probably does not mean what its writer thinks.
     fn warn_of_mistakes(&mut self, node: Node, text: &str) {
-        let is_declared = self.context.vocabulary.entry(text).is_some();
+        let is_declared = self.scope.declared.entry(text).is_some();
         let warning = if is_declared && text != DELTA && RESERVED.contains(&text) {
             let advice = format!("write `{text}?` or `{text}!` for it");
             format!("a bare `{text}` never means the label of that name; {advice}")
@@ -98,7 +99,7 @@ impl<'a> Keys<'a> {
         } else {
             return;
         };
-        let place = self.context.tree.cite(node);
+        let place = self.scope.tree.cite(node);
         self.warnings.push(format!("{place}: {warning}"));
     }
 }

@@ -13,18 +13,18 @@ pub(crate) enum Content {
     /// The parsed model has the states.
     Automaton,
     /// Labels and groups only.
-    Vocabulary,
-    Joined(CompositionKind, Vec<Document>),
+    Declarations,
+    Joined(CompositionKind, Vec<ParsedFile>),
 }
 
-pub(crate) struct Document {
+pub(crate) struct ParsedFile {
     /// Without states of its own, it still has the metadata and the declared labels.
     pub(crate) parsed: ParsedModel,
     pub(crate) content: Content,
     pub(crate) groups: Vec<(String, Group)>,
 }
 
-impl From<ParsedModel> for Document {
+impl From<ParsedModel> for ParsedFile {
     fn from(parsed: ParsedModel) -> Self {
         Self {
             parsed,
@@ -34,12 +34,12 @@ impl From<ParsedModel> for Document {
     }
 }
 
-impl Document {
+impl ParsedFile {
     /// `members` under the metadata of `parsed`.
     pub(crate) fn joining(
         kind: CompositionKind,
         parsed: ParsedModel,
-        members: Vec<Document>,
+        members: Vec<ParsedFile>,
     ) -> Self {
         Self {
             content: Content::Joined(kind, members),
@@ -47,7 +47,7 @@ impl Document {
         }
     }
 
-    fn members(&self) -> &[Document] {
+    fn members(&self) -> &[ParsedFile] {
         match &self.content {
             Content::Joined(_, members) => members,
             _ => &[],
@@ -56,7 +56,7 @@ impl Document {
 
     /// Its own parsed model, and those of all below it.
     pub(crate) fn parsed_models(&self) -> Vec<&ParsedModel> {
-        let below = self.members().iter().flat_map(Document::parsed_models);
+        let below = self.members().iter().flat_map(ParsedFile::parsed_models);
         [&self.parsed].into_iter().chain(below).collect()
     }
 
@@ -64,7 +64,11 @@ impl Document {
     pub(crate) fn automata(&self) -> Vec<&ParsedModel> {
         match self.content {
             Content::Automaton => vec![&self.parsed],
-            _ => self.members().iter().flat_map(Document::automata).collect(),
+            _ => self
+                .members()
+                .iter()
+                .flat_map(ParsedFile::automata)
+                .collect(),
         }
     }
 
