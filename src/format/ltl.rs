@@ -5,15 +5,12 @@ use std::ops::Range;
 use ahash::AHashSet;
 
 use crate::error::Result;
-
 use crate::format::parse::parsed_file::ParsedFile;
 use crate::format::parse::source::{Source, shown};
 use crate::logic::compile::compile;
 use crate::logic::syntax::ambiguity::note_ambiguities;
 use crate::logic::syntax::parser;
 use crate::logic::syntax::scope::{Declared, Scope, SyntaxError};
-use crate::model::CompositionKind;
-
 use crate::model::names::composed;
 use crate::model::parsed::ParsedModel;
 use crate::model::projection::Projection;
@@ -103,11 +100,7 @@ pub(super) fn read(source: &Source) -> Result<ParsedFile> {
         return Err(source.error(0, "this file has no formulas", EXAMPLE));
     }
     let catalogue = ParsedModel::with_metadata(metadata);
-    Ok(ParsedFile::joining(
-        CompositionKind::Catalogue,
-        catalogue,
-        rules,
-    ))
+    Ok(ParsedFile::catalogue(catalogue, rules))
 }
 
 /// The scope of a file that declares no names.

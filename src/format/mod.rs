@@ -1,4 +1,7 @@
 //! Files to models and back, with located errors.
+//!
+//! Reading starts in `load`, which calls the parser in the folder of each format. Writing starts in
+//! [`Model::write`], and `output` puts the text on the disk.
 
 pub(crate) mod aut;
 pub(crate) mod csv;
@@ -15,12 +18,11 @@ pub(crate) mod trace;
 pub(crate) mod write;
 pub(crate) mod yaml;
 
+use std::path::Path;
+
 use crate::error::Result;
 use crate::format::parse::source::extension;
-use crate::format::picture::highlight::Path;
-use crate::format::write::open_alphabet::{for_any_alphabet, without_patterns};
 use crate::model::Model;
-use crate::model::open_alphabet::stand_ins::Silence;
 
 /// A format that models are written in.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -56,12 +58,10 @@ impl Format {
     /// assert_eq!(Format::of_path("learned.GV"), Some(Format::Dot));
     /// assert_eq!(Format::of_path("notes.txt"), None);
     /// ```
-    pub fn of_path(path: impl AsRef<std::path::Path>) -> Option<Self> {
+    pub fn of_path(path: impl AsRef<Path>) -> Option<Self> {
         let extension = extension(path.as_ref());
-        let found = EXTENSIONS
-            .iter()
-            .find(|(_, known)| known.contains(&&*extension));
-        found.map(|&(format, _)| format)
+        let mut all = EXTENSIONS.into_iter();
+        all.find_map(|(format, known)| known.contains(&&*extension).then_some(format))
     }
 
     /// The usual extension of each format, for a message: `.yaml, .aut, .dot, .mmd or .svg`.
@@ -77,20 +77,12 @@ impl Model {
     ///
     /// [`Format::Aut`] and [`Format::Mermaid`] refuse a conjunction: see [`Model::to_interface_automaton`].
     pub fn write(&self, format: Format) -> Result<String> {
-        let plain = |name| without_patterns(self, Silence::Possible, name);
         match format {
-            Format::Yaml => yaml::write::write(
-                &for_any_alphabet(self, Silence::Possible)?.with_quiescent_alternatives(),
-            ),
+            Format::Yaml => yaml::write::write(self),
             Format::Aut => aut::write::write(self),
-            Format::Dot => dot::write::write(&plain("DOT")?.with_quiescent_alternatives()),
-            Format::Mermaid => state_diagram::write_mermaid::write(
-                &plain("Mermaid")?.with_quiescent_alternatives(),
-            ),
-            Format::Svg if self.has_patterns() => {
-                picture::draw(&self.opened(Silence::AsInThisRun)?, &Path::default())
-            }
-            Format::Svg => picture::draw(self, &Path::default()),
+            Format::Dot => dot::write::write(self),
+            Format::Mermaid => state_diagram::write_mermaid::write(self),
+            Format::Svg => picture::write(self),
         }
     }
 }

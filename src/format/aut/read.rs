@@ -3,12 +3,10 @@
 use ahash::AHashMap;
 
 use crate::error::Result;
-use crate::format::aut::read_mealy;
-use crate::format::aut::wildcards;
+use crate::format::aut::{read_mealy, wildcards};
 use crate::format::parse::source::{Source, shown};
 use crate::lattice::State;
-use crate::model::alphabet::Direction;
-use crate::model::alphabet::MealyOutputs;
+use crate::model::alphabet::{Direction, MealyOutputs};
 use crate::model::names::{Names, StateNames, composed};
 use crate::model::parsed::{Key, ParsedLabel, ParsedModel};
 

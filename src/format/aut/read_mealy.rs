@@ -6,8 +6,7 @@ use crate::format::parse::source::{Source, shown};
 use crate::lattice::State;
 use crate::model::alphabet::MealyOutputs;
 use crate::model::names::Names;
-use crate::model::parsed::Edge;
-use crate::model::parsed::{ParsedLabel, ParsedModel};
+use crate::model::parsed::{Edge, ParsedLabel, ParsedModel};
 
 fn is_exchange(label: &ParsedLabel) -> bool {
     label.direction.is_none() && label.name.contains(" / ")

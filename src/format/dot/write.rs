@@ -6,14 +6,18 @@ use ahash::AHashSet;
 
 use crate::error::Result;
 use crate::format::write::listing::{declarations, edge_label, titles, wildcards};
+use crate::format::write::open_alphabet::without_patterns;
 use crate::lattice::{Configuration, Operator, Shape};
 use crate::model::Model;
 use crate::model::alphabet::Label;
 use crate::model::names::quote;
+use crate::model::open_alphabet::stand_ins::Silence;
 
 const FORMAT: &str = "a DOT file";
 
 pub(crate) fn write(model: &Model) -> Result<String> {
+    let prepared = without_patterns(model, Silence::Possible, "DOT")?;
+    let model: &Model = &prepared.with_quiescent_alternatives();
     let automaton = &*model.automaton;
     let alphabet = &automaton.alphabet;
     let quoted = |&label: &Label| match alphabet.class_of(label) {

@@ -66,10 +66,7 @@ impl Graph<'_> {
     }
 
     pub(crate) fn label_texts(&self) -> Vec<LabelText> {
-        self.labels
-            .iter()
-            .map(|label| LabelText::of(label))
-            .collect()
+        Vec::from_iter(self.labels.iter().map(|label| LabelText::of(label)))
     }
 
     pub(crate) fn has_accepting_state(&self) -> bool {

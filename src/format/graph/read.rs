@@ -5,15 +5,11 @@ use std::ops::Range;
 use ahash::AHashMap;
 
 use crate::error::{Error, Result};
-use crate::format::graph::initial_state;
 use crate::format::graph::label::LabelText;
 use crate::format::graph::model_kind::{LABELS, Line, ModelKind};
-use crate::format::graph::settings;
-use crate::format::graph::{Edge, Graph};
-
+use crate::format::graph::{Edge, Graph, initial_state, settings};
 use crate::format::parse::options::ReadOptions;
 use crate::format::parse::source::{Source, shown};
-
 use crate::format::yaml::configuration_parser::DEEPEST_NESTING;
 use crate::lattice::{Configuration, Operator, State};
 use crate::model::alphabet::{DELTA, Direction, OPTIONAL_DELTA};
@@ -120,10 +116,8 @@ impl<'a> Reader<'a> {
                         .as_state()
                         .ok_or_else(|| self.error(edge, "an edge leaves ⊤ or ⊥", "remove it"))?;
                     let lines = edge.label.map_or(0..0, |label| {
-                        let known = &mut lines_of_label[label as usize];
-                        known
-                            .get_or_insert_with(|| self.add_lines(label, edge))
-                            .clone()
+                        let add_lines = || self.add_lines(label, edge);
+                        Range::clone(lines_of_label[label as usize].get_or_insert_with(add_lines))
                     });
                     if lines.is_empty() {
                         return Err(self.error(edge, "this edge has no label", LABELS));
@@ -155,12 +149,8 @@ impl<'a> Reader<'a> {
         let mut edges: Vec<_> = self.starts.iter().map(|&edge| *edge).collect();
         if edges.is_empty() {
             let wanted = self.options.initial.as_deref();
-            let node = initial_state::without_arrow(
-                self.source,
-                self.graph,
-                wanted,
-                &mut self.parsed.warnings,
-            )?;
+            let warnings = &mut self.parsed.warnings;
+            let node = initial_state::without_arrow(self.source, self.graph, wanted, warnings)?;
             edges.push(Edge {
                 from: node,
                 to: node,

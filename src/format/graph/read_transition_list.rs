@@ -6,11 +6,10 @@ use ahash::AHashMap;
 
 use crate::error::Result;
 use crate::format::dot::lexer::{Kind, Token};
-use crate::format::graph::{Graph, Node};
-
 use crate::format::graph::label::LabelText;
 use crate::format::graph::read::read_graph;
 use crate::format::graph::transition_list::{SETTING_MARK, TransitionList};
+use crate::format::graph::{Graph, Node};
 use crate::format::parse::options::ReadOptions;
 use crate::format::parse::source::{Source, shown};
 use crate::model::parsed::ParsedModel;
@@ -51,8 +50,11 @@ fn nodes_of(list: &TransitionList) -> Graph<'static> {
             text: state.role.into(),
             offset: state.offset,
         };
-        let mut node = Node::default();
-        (node.attributes.role, node.offset) = (Some(Rc::new(role)), state.offset);
+        let mut node = Node {
+            offset: state.offset,
+            ..Node::default()
+        };
+        node.attributes.role = Some(Rc::new(role));
         graph.identifiers.add_fresh(&state.name);
         graph.nodes.push(node);
     }

@@ -1,8 +1,8 @@
 //! What the attributes of a graph say about its model.
 
 use crate::error::Result;
+use crate::format::graph::Graph;
 use crate::format::graph::model_kind::ModelKind;
-use crate::format::graph::{Graph, Setting};
 use crate::format::parse::source::{Source, shown};
 use crate::model::alphabet::Direction;
 use crate::model::parsed::ParsedModel;
@@ -24,13 +24,9 @@ pub(super) fn read(
     parsed: &mut ParsedModel,
 ) -> Result<Settings> {
     let mut settings = Settings::default();
-    for Setting {
-        name,
-        value,
-        offset,
-    } in &graph.settings
-    {
-        let error = |message: &str, help: &str| source.error(*offset, message, help);
+    for setting in &graph.settings {
+        let (name, value) = (&setting.name, &setting.value);
+        let error = |message: &str, help: &str| source.error(setting.offset, message, help);
         match name.as_str() {
             "turn_based" => {
                 let help = "write `turn_based=true`";
@@ -47,7 +43,10 @@ pub(super) fn read(
             "name" => parsed.metadata.name = Some(value.clone()),
             "description" => parsed.metadata.description = Some(value.clone()),
             "inputs" | "outputs" => {
-                let direction = Direction::BOTH[usize::from(name == "outputs")];
+                let direction = match name.as_str() {
+                    "inputs" => Direction::Input,
+                    _ => Direction::Output,
+                };
                 let help = "write it as JSON, in a string";
                 let no_list = || error(&format!("`{name}` is no list of names"), help);
                 for label in names(value).ok_or_else(no_list)? {

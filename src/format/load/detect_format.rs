@@ -1,13 +1,10 @@
 //! Tells the formats of files apart.
 
-use crate::format::csv;
 use crate::format::dot::lexer::skip_comments;
-use crate::format::ltl;
 use crate::format::parse::source::Source;
 use crate::format::parse::unsupported_formats::{self, OtherFormat};
-use crate::format::state_diagram::markdown;
-use crate::format::state_diagram::mermaid;
-use crate::format::state_diagram::plantuml;
+use crate::format::state_diagram::{markdown, mermaid, plantuml};
+use crate::format::{csv, ltl};
 
 /// A line that starts with one of these is part of a YAML model.
 const YAML_KEYS: [&str; 5] = ["initial:", "states:", "rules:", "formula:", "groups:"];
@@ -26,14 +23,35 @@ pub(super) enum InputFormat {
     Unsupported(OtherFormat),
 }
 
-/// The reader to try first, by the first word. Where that fits no format, the extension chooses.
+impl InputFormat {
+    /// The format of files with this `extension`.
+    pub(super) fn of_extension(extension: &str) -> Option<Self> {
+        Some(match extension {
+            "yaml" | "yml" | "json" => Self::Yaml,
+            "aut" => Self::Aut,
+            "dot" | "gv" => Self::Dot,
+            "xml" => Self::PatternList,
+            "mmd" | "mermaid" => Self::Mermaid,
+            "puml" | "plantuml" | "pu" | "iuml" | "wsd" => Self::PlantUml,
+            "md" | "markdown" | "mdx" => Self::Markdown,
+            "csv" | "tsv" => Self::Csv,
+            "ltl" => Self::Ltl,
+            _ => Self::Unsupported(unsupported_formats::of_extension(extension)?),
+        })
+    }
+
+    /// Whether [`detect`] gives it. The others are left to [`reconsider`].
+    fn is_tried_first(&self) -> bool {
+        matches!(self, Self::Yaml | Self::Aut | Self::Dot | Self::PatternList)
+    }
+}
+
+/// The format to try first, by the first word. Where that fits none, the extension chooses.
 pub(super) fn detect(source: &Source) -> InputFormat {
-    by_first_word(&source.text).unwrap_or_else(|| match source.extension().as_str() {
-        "dot" | "gv" => InputFormat::Dot,
-        "aut" => InputFormat::Aut,
-        "xml" => InputFormat::PatternList,
-        _ => InputFormat::Yaml,
-    })
+    let by_extension = InputFormat::of_extension(&source.extension());
+    by_first_word(&source.text)
+        .or(by_extension.filter(InputFormat::is_tried_first))
+        .unwrap_or(InputFormat::Yaml)
 }
 
 fn by_first_word(text: &str) -> Option<InputFormat> {
@@ -42,10 +60,9 @@ fn by_first_word(text: &str) -> Option<InputFormat> {
     let word = start[..start.len() - rest.len()].to_ascii_lowercase();
     let is_key = rest.trim_start_matches(['"', ' ']).starts_with([':', '_'])
         || start.starts_with(['{', '"', '-', '%']);
+    let is_xml = starts_with_any(start, &["<?xml", "<!--", "<bugPatterns"]);
     match word.as_str() {
-        _ if starts_with_any(start, &["<?xml", "<!--", "<bugPatterns"]) => {
-            Some(InputFormat::PatternList)
-        }
+        _ if is_xml => Some(InputFormat::PatternList),
         _ if is_key => Some(InputFormat::Yaml),
         "des" => Some(InputFormat::Aut),
         "digraph" | "graph" | "strict" => Some(InputFormat::Dot),
@@ -53,13 +70,13 @@ fn by_first_word(text: &str) -> Option<InputFormat> {
     }
 }
 
-/// What else a file is that the reader of [`detect`] refused.
+/// What else a file is that the parser of [`detect`] refused.
 ///
 /// Asking only then keeps these longer looks off the way of YAML, DOT and `.aut`, and no valid
 /// model in one of those can be taken for something else.
 pub(super) fn reconsider(source: &Source) -> Option<InputFormat> {
     let text = source.text.as_str();
-    let extension = source.extension();
+
     if mermaid::starts(text) {
         return Some(InputFormat::Mermaid);
     }
@@ -71,7 +88,8 @@ pub(super) fn reconsider(source: &Source) -> Option<InputFormat> {
     if let Some(format) = unsupported_formats::of_structure(text) {
         return Some(InputFormat::Unsupported(format));
     }
-    let by_extension = of_extension(&extension);
+    let by_extension = InputFormat::of_extension(&source.extension());
+    let by_extension = by_extension.filter(|format| !format.is_tried_first());
     if looks_native(text) {
         return by_extension.filter(|&format| format == InputFormat::Markdown);
     }
@@ -91,24 +109,11 @@ pub(super) fn reconsider(source: &Source) -> Option<InputFormat> {
     }
 }
 
-/// The format of files with this `extension`, other than those that [`detect`] knows.
-pub(super) fn of_extension(extension: &str) -> Option<InputFormat> {
-    match extension {
-        "mmd" | "mermaid" => Some(InputFormat::Mermaid),
-        "puml" | "plantuml" | "pu" | "iuml" | "wsd" => Some(InputFormat::PlantUml),
-        "csv" | "tsv" => Some(InputFormat::Csv),
-        "ltl" => Some(InputFormat::Ltl),
-        "md" | "markdown" | "mdx" => Some(InputFormat::Markdown),
-        _ => unsupported_formats::of_extension(extension).map(InputFormat::Unsupported),
-    }
-}
-
 /// Whether `text` was meant as YAML, DOT, `.aut` or a list of patterns, so that their error stands.
 fn looks_native(text: &str) -> bool {
-    starts_with_any(
-        skip_comments(text),
-        &["digraph", "strict digraph", "des (", "des("],
-    ) || text.contains("<bugPatterns")
+    let openings = ["digraph", "strict digraph", "des (", "des("];
+    starts_with_any(skip_comments(text), &openings)
+        || text.contains("<bugPatterns")
         || text.lines().any(|line| starts_with_any(line, &YAML_KEYS))
 }
 

@@ -7,14 +7,10 @@ use std::sync::Arc;
 use ahash::AHashMap;
 
 use crate::error::{Error, Result};
-use crate::format::aut;
-use crate::format::csv;
-use crate::format::dot;
 use crate::format::graph::read::read_graph;
 use crate::format::graph::read_transition_list;
 use crate::format::load::detect_format::{InputFormat, detect, reconsider};
 use crate::format::load::folder::Folder;
-use crate::format::ltl;
 use crate::format::output::files_read::Inputs;
 use crate::format::parse::imports::{Blame, Imports};
 use crate::format::parse::label_groups::PatternMatcher;
@@ -23,10 +19,8 @@ use crate::format::parse::parsed_file::{Content, ParsedFile};
 use crate::format::parse::source::{Source, identity};
 use crate::format::smbugfinder::dfa::{self, Language};
 use crate::format::smbugfinder::pattern_list;
-use crate::format::state_diagram::markdown;
-use crate::format::state_diagram::mermaid;
-use crate::format::state_diagram::plantuml;
-use crate::format::yaml;
+use crate::format::state_diagram::{markdown, mermaid, plantuml};
+use crate::format::{aut, csv, dot, ltl, yaml};
 use crate::model::parsed::ParsedModel;
 
 const DEEPEST_IMPORT: usize = 64;

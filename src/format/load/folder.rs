@@ -4,15 +4,13 @@ use std::path::Path;
 
 use crate::error::{Error, Result};
 use crate::format::csv::header::has_header;
-use crate::format::load::detect_format::{self, InputFormat};
+use crate::format::load::detect_format::InputFormat;
 use crate::format::output::files_read::Inputs;
 use crate::format::parse::parsed_file::{Content, ParsedFile};
 use crate::format::parse::source::{Source, extension};
 use crate::format::parse::unsupported_formats;
 use crate::format::smbugfinder::pattern_list;
-use crate::format::state_diagram::markdown;
-use crate::format::state_diagram::mermaid;
-use crate::format::state_diagram::plantuml;
+use crate::format::state_diagram::{markdown, mermaid, plantuml};
 use crate::model::CompositionKind;
 use crate::model::parsed::ParsedModel;
 
@@ -65,12 +63,10 @@ impl Folder {
             }
         }
         chosen.iter().for_each(|path| read.add(path));
+        let files = chosen.into_iter().map(Source::read);
         Ok(Self {
             name: folder.display().to_string(),
-            files: chosen
-                .into_iter()
-                .map(Source::read)
-                .collect::<Result<_>>()?,
+            files: files.collect::<Result<_>>()?,
             warnings,
         })
     }
@@ -98,24 +94,21 @@ impl Folder {
                 "{name} is a folder without rules; its .yaml, .json, .aut, .dot, .ltl, .mmd, .puml and .csv files would be read"
             )));
         }
-        Ok(ParsedFile::joining(
-            CompositionKind::Catalogue,
-            parsed,
-            members,
-        ))
+        Ok(ParsedFile::catalogue(parsed, members))
     }
 }
 
 fn choose(path: &Path, has_list: bool) -> Choice {
     let name = path.file_name().unwrap_or_default().to_string_lossy();
-    match extension(path).as_str() {
+    match InputFormat::of_extension(&extension(path)) {
         _ if name.starts_with('.') || path.is_dir() => Choice::Skip,
-        "dot" | "gv" if has_list => Choice::Skip,
-        "yaml" | "yml" | "json" | "aut" | "dot" | "gv" | "ltl" => Choice::Read,
         _ if name.to_lowercase() == pattern_list::FILE_NAME => Choice::Read,
-        "xml" => choose_by_content(path, InputFormat::PatternList),
-        other => detect_format::of_extension(other)
-            .map_or(Choice::Skip, |format| choose_by_content(path, format)),
+        None => Choice::Skip,
+        Some(InputFormat::Dot) if has_list => Choice::Skip,
+        Some(InputFormat::Yaml | InputFormat::Aut | InputFormat::Dot | InputFormat::Ltl) => {
+            Choice::Read
+        }
+        Some(format) => choose_by_content(path, format),
     }
 }
 

@@ -152,9 +152,8 @@ impl<'a> DirectionResolver<'a> {
         }
         let filters = self.inputs.into_iter().chain(self.hide);
         for LabelFilter { flag, regex, .. } in filters.filter(|filter| !filter.has_matched) {
-            warnings.push(format!(
-            "{flag} matches no label of an .aut file or a DOT automaton (it is read as `{regex}`)"
-        ));
+            let problem = "matches no label of an .aut file or a DOT automaton";
+            warnings.push(format!("{flag} {problem} (it is read as `{regex}`)"));
         }
         self.alphabet
     }

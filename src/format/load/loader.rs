@@ -20,9 +20,8 @@ use crate::format::parse::parsed_file::ParsedFile;
 use crate::format::parse::source::Source;
 use crate::format::smbugfinder::output_defaults::Defaults;
 use crate::model::Model;
-use crate::model::alphabet::MealyOutputs;
+use crate::model::alphabet::{Alphabet, DELTA, Direction, MealyOutputs};
 use crate::model::metadata::Metadata;
-use crate::model::alphabet::{Alphabet, DELTA, Direction};
 use crate::model::parsed::ParsedModel;
 
 #[derive(Clone, Debug)]
@@ -36,7 +35,6 @@ struct FirstReading {
     document: ParsedFile,
     /// Whether it has patterns, or keys for a silence that the run may lack.
     needs_alphabet: bool,
-
     warnings: Vec<String>,
 }
 
@@ -291,7 +289,6 @@ impl Loader {
             files.push(FirstReading {
                 document,
                 needs_alphabet: reader.matcher().take_was_asked() || awaits_delta,
-
                 warnings: std::mem::take(&mut reader.warnings),
             });
         }

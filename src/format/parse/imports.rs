@@ -18,6 +18,6 @@ pub(crate) trait Imports {
     /// The text of such a file, for a parser that knows better what it holds.
     fn text(&mut self, from: &Source, path: &str, blame: Blame) -> Result<Arc<Source>>;
 
-    /// Holds patterns against the labels of the run.
+    /// Matches patterns against the labels of the run.
     fn matcher(&self) -> Rc<PatternMatcher>;
 }

@@ -31,13 +31,13 @@ pub(crate) struct Group(pub(crate) Rc<[Member]>);
 
 impl Group {
     pub(crate) fn has_output_pattern(&self) -> bool {
-        self.0
-            .iter()
-            .any(|member| matches!(member, Member::Pattern(pattern) if pattern.direction == Direction::Output))
+        let is_output = |member: &&Member| member.direction() == Direction::Output;
+        let mut outputs = self.0.iter().filter(is_output);
+        outputs.any(|member| matches!(member, Member::Pattern(_)))
     }
 }
 
-/// Holds patterns against the alphabet of the run. That is known only once every file was read, so
+/// Matches patterns against the alphabet of the run. That is known only once every file was read, so
 /// a file that asks for it is read twice.
 #[derive(Default)]
 pub(crate) struct PatternMatcher {
@@ -45,7 +45,7 @@ pub(crate) struct PatternMatcher {
     was_asked: Cell<bool>,
     /// The patterns that matched nothing.
     idle: RefCell<BTreeSet<String>>,
-    /// Of all patterns that were held against the alphabet.
+    /// Of all patterns that were matched against the alphabet.
     pub(crate) distinctions: RefCell<Distinctions>,
 }
 

@@ -17,6 +17,7 @@ pub(crate) enum Content {
     Joined(CompositionKind, Vec<ParsedFile>),
 }
 
+/// A file, or one rule of it, before the alphabet of the run is known.
 pub(crate) struct ParsedFile {
     /// Without states of its own, it still has the metadata and the declared labels.
     pub(crate) parsed: ParsedModel,
@@ -35,15 +36,19 @@ impl From<ParsedModel> for ParsedFile {
 }
 
 impl ParsedFile {
-    /// `members` under the metadata of `parsed`.
-    pub(crate) fn joining(
-        kind: CompositionKind,
-        parsed: ParsedModel,
-        members: Vec<ParsedFile>,
-    ) -> Self {
+    /// The `rules` of a catalogue, under the metadata of `head`.
+    pub(crate) fn catalogue(head: ParsedModel, rules: Vec<Self>) -> Self {
         Self {
-            content: Content::Joined(kind, members),
-            ..parsed.into()
+            content: Content::Joined(CompositionKind::Catalogue, rules),
+            ..head.into()
+        }
+    }
+
+    /// The `instances` of a rule with parameters, under the metadata of `head`.
+    pub(crate) fn instances(head: ParsedModel, instances: Vec<Self>) -> Self {
+        Self {
+            content: Content::Joined(CompositionKind::Instances, instances),
+            ..head.into()
         }
     }
 
@@ -56,7 +61,7 @@ impl ParsedFile {
 
     /// Its own parsed model, and those of all below it.
     pub(crate) fn parsed_models(&self) -> Vec<&ParsedModel> {
-        let below = self.members().iter().flat_map(ParsedFile::parsed_models);
+        let below = self.members().iter().flat_map(Self::parsed_models);
         [&self.parsed].into_iter().chain(below).collect()
     }
 
@@ -64,11 +69,7 @@ impl ParsedFile {
     pub(crate) fn automata(&self) -> Vec<&ParsedModel> {
         match self.content {
             Content::Automaton => vec![&self.parsed],
-            _ => self
-                .members()
-                .iter()
-                .flat_map(ParsedFile::automata)
-                .collect(),
+            _ => self.members().iter().flat_map(Self::automata).collect(),
         }
     }
 
@@ -83,10 +84,7 @@ impl ParsedFile {
             return self.parsed.resolve(alphabet, &meanings);
         };
         let resolve = |member: Self| member.resolve(alphabet, meaning);
-        let models = members
-            .into_iter()
-            .map(resolve)
-            .collect::<Result<Arc<[Model]>>>()?;
+        let models: Arc<[Model]> = members.into_iter().map(resolve).collect::<Result<_>>()?;
         let of_members = models.iter().flat_map(|model| &model.own_labels);
         let named: BTreeSet<_> = meanings.iter().flatten().chain(of_members).collect();
         let own_labels = named.into_iter().copied().collect();

@@ -14,6 +14,7 @@ use crate::lattice::State;
 use crate::model::Model;
 use crate::model::alphabet::Event;
 use crate::model::mealy::NamedMealy;
+use crate::model::open_alphabet::stand_ins::Silence;
 
 /// Past this many states and transitions nobody reads a picture at a glance.
 const LARGEST: usize = 3000;
@@ -32,6 +33,14 @@ fn too_large(name: &str) -> Error {
     Error::TooLarge(format!(
         "`{name}` is too large to draw; write DOT and use Graphviz"
     ))
+}
+
+/// Draws `model` as a whole, with an edge for each of its patterns.
+pub(crate) fn write(model: &Model) -> Result<String> {
+    if model.has_patterns() {
+        return draw(&model.opened(Silence::AsInThisRun)?, &Path::default());
+    }
+    draw(model, &Path::default())
 }
 
 /// Draws `model` with `path` marked. Of a large one, only the states of the path are drawn.

@@ -3,9 +3,8 @@
 
 use crate::error::{Error, Result};
 use crate::format::dot::parser;
-use crate::format::graph::initial_state;
 use crate::format::graph::label::LabelText;
-use crate::format::graph::{Edge, Graph, Node};
+use crate::format::graph::{Edge, Graph, Node, initial_state};
 use crate::format::parse::label_groups::PatternMatcher;
 use crate::format::parse::source::{Source, shown};
 use crate::format::smbugfinder::symbols::{Match, Symbols, has_pattern_symbol, has_registers};

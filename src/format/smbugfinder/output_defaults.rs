@@ -1,7 +1,6 @@
 //! SMBugFinder's patterns are written for outputs that are split at `+`, with `TIMEOUT` for none.
 
-use crate::model::alphabet::Direction;
-use crate::model::alphabet::MealyOutputs;
+use crate::model::alphabet::{Direction, MealyOutputs};
 use crate::model::parsed::ParsedModel;
 
 const SEPARATOR: &str = "+";

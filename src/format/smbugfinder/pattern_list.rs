@@ -8,7 +8,6 @@ use crate::format::parse::imports::Imports;
 use crate::format::parse::parsed_file::{Content, ParsedFile};
 use crate::format::parse::source::{Source, shown};
 use crate::format::smbugfinder::dfa::read_specification;
-use crate::model::CompositionKind;
 use crate::model::metadata::Metadata;
 use crate::model::mistake::Mistake;
 use crate::model::names::nearest;
@@ -83,11 +82,7 @@ pub(crate) fn read(source: &Source, files: &mut dyn Imports) -> Result<ParsedFil
     let warnings = list.unread_parts()?;
     let mut parsed = ParsedModel::with_metadata(metadata);
     parsed.warnings = warnings;
-    Ok(ParsedFile::joining(
-        CompositionKind::Catalogue,
-        parsed,
-        members,
-    ))
+    Ok(ParsedFile::catalogue(parsed, members))
 }
 
 /// In SMBugFinder, a message that the `language` gives parameters stands for one label for each value.

@@ -4,8 +4,7 @@ use crate::error::Result;
 use crate::format::graph::transition_list::TransitionList;
 use crate::format::parse::source::Source;
 use crate::format::state_diagram::markup::Notation;
-use crate::format::state_diagram::mermaid;
-use crate::format::state_diagram::plantuml;
+use crate::format::state_diagram::{mermaid, plantuml};
 
 /// A fenced block with a diagram of any kind.
 struct Block<'a> {

@@ -6,16 +6,16 @@ use ahash::AHashSet;
 use serde_json::Value;
 
 use crate::error::{Error, Result};
+use crate::format::graph::transition_list::SETTING_MARK;
+use crate::format::state_diagram::markup::escape_for_mermaid;
 use crate::format::write::listing::{declarations, edge_label, titles, wildcards};
 use crate::format::write::mealy_labels::{fits, separator_for};
-
-use crate::format::graph::transition_list::SETTING_MARK;
-
-use crate::format::state_diagram::markup::escape_for_mermaid;
+use crate::format::write::open_alphabet::without_patterns;
 use crate::lattice::{Configuration, Operator, Shape};
 use crate::model::Model;
 use crate::model::alphabet::Label;
 use crate::model::mealy::NamedMealy;
+use crate::model::open_alphabet::stand_ins::Silence;
 
 /// Mermaid takes an identifier that starts with one of these for something else.
 const KEYWORDS: [&str; 13] = [
@@ -35,6 +35,8 @@ const KEYWORDS: [&str; 13] = [
 ];
 
 pub(crate) fn write(model: &Model) -> Result<String> {
+    let prepared = without_patterns(model, Silence::Possible, "Mermaid")?;
+    let model: &Model = &prepared.with_quiescent_alternatives();
     let as_machine = NamedMealy::as_read(model).and_then(|machine| of_machine(model, &machine));
     let writer = as_machine.map_or_else(|| of_automaton(model), Ok)?;
     Ok(writer.finish(model))

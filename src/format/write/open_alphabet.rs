@@ -40,12 +40,12 @@ pub(crate) fn without_patterns<'a>(
     silence: Silence,
     format: &str,
 ) -> Result<Cow<'a, Model>> {
-    let for_any_alphabet = for_any_alphabet(model, silence)?;
-    if for_any_alphabet.uses_stand_ins() {
+    let prepared = for_any_alphabet(model, silence)?;
+    if prepared.uses_stand_ins() {
         return Err(Error::Unrepresentable(format!(
             "{format} cannot hold the patterns of {}, which also match labels that this run lacks; YAML can",
             model.source()
         )));
     }
-    Ok(for_any_alphabet)
+    Ok(prepared)
 }

@@ -1,26 +1,22 @@
 //! A YAML file to a document: one rule, a catalogue of them, or only names.
 
 use std::collections::BTreeSet;
-
 use std::rc::Rc;
 
 use ahash::AHashSet;
 
 use crate::error::Result;
 use crate::format::parse::imports::Imports;
-
 use crate::format::parse::parsed_file::{Content, ParsedFile};
 use crate::format::parse::source::{Source, shown};
 use crate::format::yaml::declarations::DeclaredNames;
-use crate::format::yaml::fast_parser;
-use crate::format::yaml::full_parser;
 use crate::format::yaml::import::read_imports;
 use crate::format::yaml::parameters::{Parameters, parameter_names};
 use crate::format::yaml::rule::RuleReader;
 use crate::format::yaml::rule_scope::RuleScope;
 use crate::format::yaml::sections::Sections;
 use crate::format::yaml::tree::Tree;
-use crate::model::CompositionKind;
+use crate::format::yaml::{fast_parser, full_parser};
 use crate::model::metadata::Metadata;
 use crate::model::names::composed;
 
@@ -69,7 +65,6 @@ pub(crate) fn read(source: &Source, files: &mut dyn Imports) -> Result<ParsedFil
     let metadata = Metadata {
         name: file.text("name")?,
         description: file.text("description")?,
-
         spelling: scope.take_spelling(),
         ..source.metadata()
     };
@@ -81,11 +76,7 @@ pub(crate) fn read(source: &Source, files: &mut dyn Imports) -> Result<ParsedFil
             reader.read(rule, metadata.of_rule(name, rule.text("description")?))
         };
         let members = rules.iter().map(read_rule).collect::<Result<_>>()?;
-        ParsedFile::joining(
-            CompositionKind::Catalogue,
-            reader.declarations(metadata),
-            members,
-        )
+        ParsedFile::catalogue(reader.declarations(metadata), members)
     } else if only_declares {
         ParsedFile {
             content: Content::Declarations,

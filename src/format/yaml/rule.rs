@@ -3,7 +3,6 @@
 use std::collections::BTreeSet;
 
 use crate::error::Result;
-
 use crate::format::parse::parsed_file::{Content, ParsedFile};
 use crate::format::yaml::import::Import;
 use crate::format::yaml::parameters::{Parameters, choices};
@@ -14,7 +13,6 @@ use crate::format::yaml::tree::Node;
 use crate::logic::compile::compile;
 use crate::logic::syntax::ambiguity::note_ambiguities;
 use crate::logic::syntax::parser;
-use crate::model::CompositionKind;
 use crate::model::alphabet::LabelName;
 use crate::model::metadata::Metadata;
 use crate::model::parsed::ParsedModel;
@@ -88,11 +86,7 @@ impl<'a> RuleReader<'a> {
                 own.metadata.reference()
             ));
         }
-        Ok(ParsedFile::joining(
-            CompositionKind::Instances,
-            own,
-            members,
-        ))
+        Ok(ParsedFile::instances(own, members))
     }
 
     /// Gives `parsed` the states of one instance.

@@ -6,6 +6,7 @@ use std::fmt::Write;
 use crate::error::{Error, Result};
 use crate::format::parse::source::shown;
 use crate::format::write::listing::{declaration_key, declarations, titles, wildcards};
+use crate::format::write::open_alphabet::for_any_alphabet;
 use crate::format::yaml::configuration_parser::DEEPEST_NESTING;
 use crate::format::yaml::declarations::RESERVED;
 use crate::format::yaml::write_groups::{Group, Groups};
@@ -13,11 +14,14 @@ use crate::lattice::Configuration;
 use crate::model::Model;
 use crate::model::alphabet::{Alphabet, DELTA, Direction, Label, OPTIONAL_DELTA};
 use crate::model::names::quote;
+use crate::model::open_alphabet::stand_ins::Silence;
 
 /// YAML limits a key on its value's line to 1024 characters.
 const LONGEST_SIMPLE_KEY: usize = 1000;
 
 pub(crate) fn write(model: &Model) -> Result<String> {
+    let prepared = for_any_alphabet(model, Silence::Possible)?;
+    let model: &Model = &prepared.with_quiescent_alternatives();
     let automaton = &*model.automaton;
     let alphabet = &automaton.alphabet;
     let groups = Groups::of(model);
