@@ -56,8 +56,8 @@ pub(super) fn recognise(
             let message = "a label of this Mealy machine has no input";
             return Err(source.error(0, message, "write it `'in / out'`"));
         };
-        let (input, reply) = (builder.input(input), builder.reply(output));
-        builder.add(edge.source, input, &reply, end);
+        let (input, answer) = (builder.input(input), builder.answer(output));
+        builder.add(edge.source, input, &answer, end);
     }
     builder.finish();
     Ok(parsed)

@@ -46,17 +46,17 @@ impl<'a> Reader<'a> {
         let mut exchanges = Vec::new();
         for (inputs, output) in parts {
             let keys: Vec<_> = inputs.iter().map(|input| builder.input(input)).collect();
-            exchanges.push((keys, builder.reply(output)));
+            exchanges.push((keys, builder.answer(output)));
         }
         for (arrow, end) in arrows.iter().zip(ends) {
-            let (inputs, reply) = &exchanges[arrow.line];
+            let (inputs, answer) = &exchanges[arrow.line];
             for &input in inputs {
-                builder.add(arrow.source, input, reply, end);
+                builder.add(arrow.source, input, answer, end);
             }
         }
-        let greeting = greeting.map(|outputs| builder.reply(outputs));
+        let greeting = greeting.map(|outputs| builder.answer(outputs));
         let greet = |(_, initial)| match &greeting {
-            Some(reply) => builder.greeting(reply, initial),
+            Some(answer) => builder.greeting(answer, initial),
             None => initial,
         };
         let initials: Vec<_> = initials.into_iter().map(greet).collect();
@@ -119,13 +119,13 @@ impl<'a> Reader<'a> {
             let label = self.lines[arrow.line].text.head.trim();
             let unmarked = label.strip_prefix('?').filter(|name| !name.is_empty());
             let input = builder.input(unmarked.unwrap_or(label));
-            let reply = builder.reply(output_of(arrow.edge.to)?);
-            builder.add(arrow.source, input, &reply, end);
+            let answer = builder.answer(output_of(arrow.edge.to)?);
+            builder.add(arrow.source, input, &answer, end);
         }
         let mut greetings = Vec::new();
         for &(node, initial) in initials.iter().filter(|_| self.options.initial_output) {
-            let reply = builder.reply(output_of(node)?);
-            greetings.push(builder.greeting(&reply, initial));
+            let answer = builder.answer(output_of(node)?);
+            greetings.push(builder.greeting(&answer, initial));
         }
         builder.finish();
         if self.options.initial_output {

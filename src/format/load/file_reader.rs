@@ -28,7 +28,7 @@ const DEEPEST_IMPORT: usize = 64;
 const LARGE_FILE: usize = 50_000;
 
 /// What the user gave as one model.
-pub(super) enum Given {
+pub(super) enum FileOrFolder {
     File(Source),
     Folder(Folder),
 }
@@ -73,11 +73,11 @@ impl<'a> Reader<'a> {
     }
 
     /// Parses the first two large `.aut` files among `all` side by side, ahead of their turn.
-    pub(super) fn parse_ahead(&mut self, all: &[Given]) {
+    pub(super) fn parse_ahead(&mut self, all: &[FileOrFolder]) {
         let is_large_aut =
             |file: &Source| file.text.len() >= LARGE_FILE && detect(file) == InputFormat::Aut;
         let mut large = all.iter().filter_map(|given| match given {
-            Given::File(source) if is_large_aut(source) => Some(source),
+            FileOrFolder::File(source) if is_large_aut(source) => Some(source),
             _ => None,
         });
         let (Some(first), Some(second)) = (large.next(), large.next()) else {
@@ -99,20 +99,20 @@ impl<'a> Reader<'a> {
     }
 
     /// Parses a file or a folder that must hold a model.
-    pub(super) fn read_given(&mut self, given: &Given) -> Result<ParsedFile> {
+    pub(super) fn read_given(&mut self, given: &FileOrFolder) -> Result<ParsedFile> {
         match given {
-            Given::Folder(folder) => {
+            FileOrFolder::Folder(folder) => {
                 self.warnings.extend_from_slice(&folder.warnings);
-                let documents = folder.files.iter().map(|source| self.read(source));
-                folder.catalogue(documents.collect::<Result<_>>()?)
+                let files = folder.files.iter().map(|source| self.read(source));
+                folder.catalogue(files.collect::<Result<_>>()?)
             }
-            Given::File(source) => {
-                let document = self.read(source)?;
-                if matches!(document.content, Content::Declarations) {
+            FileOrFolder::File(source) => {
+                let file = self.read(source)?;
+                if matches!(file.content, Content::Declarations) {
                     let help = "a file of only labels and groups can be imported; a rule needs `initial`, `formula` or `rules`";
                     return Err(source.error(0, "the key `initial` is missing", help));
                 }
-                Ok(document)
+                Ok(file)
             }
         }
     }
@@ -131,15 +131,14 @@ impl<'a> Reader<'a> {
         let identity = identity(Path::new(name));
         self.open.push((identity.clone(), name.clone()));
         let first_try = self.parse(detect(source), source);
-        let document =
-            first_try.or_else(|error| self.parse(reconsider(source).ok_or(error)?, source));
+        let file = first_try.or_else(|error| self.parse(reconsider(source).ok_or(error)?, source));
         self.open.pop();
-        let mut document = document?;
-        document.parsed.metadata.identity = identity;
-        for parsed in document.parsed_models() {
+        let mut file = file?;
+        file.parsed.metadata.identity = identity;
+        for parsed in file.parsed_models() {
             self.warnings.extend_from_slice(&parsed.warnings);
         }
-        Ok(document)
+        Ok(file)
     }
 
     /// Calls the parser of `format`.
@@ -215,15 +214,15 @@ impl Imports for Reader<'_> {
             let message = format!("imports are nested deeper than the limit of {DEEPEST_IMPORT}");
             return Err(blame(message, "import the parts from one file"));
         }
-        if let Some((document, depends)) = self.imported.get(&key) {
+        if let Some((file, depends)) = self.imported.get(&key) {
             self.matcher.note_asked(*depends);
-            return Ok(document.clone());
+            return Ok(file.clone());
         }
         let source = self.text(from, path, blame)?;
-        let document = Rc::new(self.read(&source)?);
+        let file = Rc::new(self.read(&source)?);
         self.imported
-            .insert(key, (document.clone(), self.matcher.was_asked()));
-        Ok(document)
+            .insert(key, (file.clone(), self.matcher.was_asked()));
+        Ok(file)
     }
 }
 

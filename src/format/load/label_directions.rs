@@ -49,8 +49,8 @@ pub(super) struct LabelMap(AHashMap<ParsedLabel, Option<Label>>);
 
 impl LabelMap {
     /// Makes the model of the file over `alphabet`.
-    pub(super) fn resolve(&self, document: ParsedFile, alphabet: &Arc<Alphabet>) -> Result<Model> {
-        document.resolve(alphabet, &|label| match self.0.get(label) {
+    pub(super) fn resolve(&self, file: ParsedFile, alphabet: &Arc<Alphabet>) -> Result<Model> {
+        file.resolve(alphabet, &|label| match self.0.get(label) {
             Some(&meaning) => meaning,
             None => alphabet.find(label.direction?, &label.name),
         })
@@ -89,9 +89,9 @@ impl<'a> DirectionResolver<'a> {
     }
 
     /// Gives the labels of one file their places in the alphabet.
-    pub(super) fn add(&mut self, document: &'a ParsedFile) -> Result<LabelMap> {
+    pub(super) fn add(&mut self, file: &'a ParsedFile) -> Result<LabelMap> {
         let mut label_map = LabelMap::default();
-        for parsed in document.parsed_models() {
+        for parsed in file.parsed_models() {
             for label in parsed.labels() {
                 let direction = self.direction(parsed, label)?;
                 let meaning = direction.map(|direction| self.alphabet.add(direction, &label.name));

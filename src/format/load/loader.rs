@@ -7,7 +7,7 @@ use ahash::AHashSet;
 
 use crate::error::{Error, Result};
 use crate::format::load::ambiguities;
-use crate::format::load::file_reader::{Given, Reader, Sources};
+use crate::format::load::file_reader::{FileOrFolder, Reader, Sources};
 use crate::format::load::folder::Folder;
 use crate::format::load::label_directions::{DirectionResolver, LabelFilter};
 use crate::format::load::model_builder::ModelBuilder;
@@ -31,24 +31,24 @@ enum Input {
 }
 
 /// A file as it reads before the alphabet is known.
-struct FirstReading {
-    document: ParsedFile,
+struct FirstParse {
+    contents: ParsedFile,
     /// Whether it has patterns, or keys for a silence that the run may lack.
     needs_alphabet: bool,
     warnings: Vec<String>,
 }
 
 /// All files of a run as they read before the alphabet is known.
-struct Pass {
-    files: Vec<FirstReading>,
+struct FirstPass {
+    files: Vec<FirstParse>,
     imported: Sources,
     has_bug_patterns: bool,
 }
 
-impl Pass {
+impl FirstPass {
     fn parsed_models(&self) -> Vec<&ParsedModel> {
-        let documents = self.files.iter().map(|file| &file.document);
-        documents.flat_map(ParsedFile::parsed_models).collect()
+        let contents = self.files.iter().map(|file| &file.contents);
+        contents.flat_map(ParsedFile::parsed_models).collect()
     }
 }
 
@@ -193,14 +193,14 @@ impl Loader {
         let parsed_models = pass.parsed_models();
         ambiguities::check(&parsed_models, &mut run_warnings)?;
         let mut resolver = DirectionResolver::new(&parsed_models, inputs, hide);
-        let label_maps = pass.files.iter().map(|file| resolver.add(&file.document));
+        let label_maps = pass.files.iter().map(|file| resolver.add(&file.contents));
         let label_maps = label_maps.collect::<Result<Vec<_>>>()?;
         let alphabet = self.with_quiescence(resolver.finish(&mut run_warnings));
 
         let (mut models, mut warnings) = (Vec::new(), Vec::new());
         for ((file, label_map), given) in pass.files.into_iter().zip(label_maps).zip(kept) {
             let Some(given) = given else {
-                models.push(label_map.resolve(file.document, &alphabet)?);
+                models.push(label_map.resolve(file.contents, &alphabet)?);
                 warnings.extend(file.warnings);
                 continue;
             };
@@ -245,7 +245,7 @@ impl Loader {
     }
 
     /// The texts of all that was added.
-    fn read_files(&mut self) -> Result<Vec<Given>> {
+    fn read_files(&mut self) -> Result<Vec<FileOrFolder>> {
         for file in &self.files {
             if let Input::File(path) = file {
                 self.read.add(path);
@@ -254,16 +254,20 @@ impl Loader {
         self.read.set_loading(true);
         let read = |file| match file {
             Input::File(path) if is_folder(&path) => {
-                Folder::read(&path, &self.read).map(Given::Folder)
+                Folder::read(&path, &self.read).map(FileOrFolder::Folder)
             }
-            Input::File(path) => Source::read(&path).map(Given::File),
-            Input::Text { name, bytes } => Source::decode(name, bytes).map(Given::File),
+            Input::File(path) => Source::read(&path).map(FileOrFolder::File),
+            Input::Text { name, bytes } => Source::decode(name, bytes).map(FileOrFolder::File),
         };
         self.files.drain(..).map(read).collect()
     }
 
     /// Parses `all_given`; twice if SMBugFinder's defaults turn out to change how a machine is read.
-    fn first_pass(&mut self, all_given: &[Given], warnings: &mut Vec<String>) -> Result<Pass> {
+    fn first_pass(
+        &mut self,
+        all_given: &[FileOrFolder],
+        warnings: &mut Vec<String>,
+    ) -> Result<FirstPass> {
         let mut pass = self.parse_all(all_given, Sources::new())?;
         if pass.has_bug_patterns {
             let defaults = Defaults::of(&self.options.outputs, &pass.parsed_models());
@@ -278,21 +282,21 @@ impl Loader {
     }
 
     /// Parses `all_given`. Imports are taken from `known` if they are there.
-    fn parse_all(&self, all_given: &[Given], known: Sources) -> Result<Pass> {
+    fn parse_all(&self, all_given: &[FileOrFolder], known: Sources) -> Result<FirstPass> {
         let mut reader = Reader::new(&self.options, &self.read, PatternMatcher::default(), known);
         reader.parse_ahead(all_given);
         let mut files = Vec::new();
         for given in all_given {
-            let document = reader.read_given(given)?;
-            let parsed_models = document.parsed_models();
+            let contents = reader.read_given(given)?;
+            let parsed_models = contents.parsed_models();
             let awaits_delta = parsed_models.iter().any(|parsed| parsed.has_optional_delta);
-            files.push(FirstReading {
-                document,
+            files.push(FirstParse {
+                contents,
                 needs_alphabet: reader.matcher().take_was_asked() || awaits_delta,
                 warnings: std::mem::take(&mut reader.warnings),
             });
         }
-        Ok(Pass {
+        Ok(FirstPass {
             files,
             has_bug_patterns: reader.has_bug_patterns,
             imported: reader.sources,

@@ -3,7 +3,7 @@
 use std::sync::{Arc, Mutex, PoisonError};
 
 use crate::error::Result;
-use crate::format::load::file_reader::{Given, Reader, Sources};
+use crate::format::load::file_reader::{FileOrFolder, Reader, Sources};
 use crate::format::load::label_directions::LabelMap;
 use crate::format::output::files_read::Inputs;
 use crate::format::parse::imports::Imports;
@@ -15,7 +15,7 @@ use crate::model::{Model, Rebuilder};
 
 /// All that it takes to read one file again, without the disk.
 pub(super) struct SecondPass {
-    pub(super) given: Given,
+    pub(super) given: FileOrFolder,
     pub(super) imported: Sources,
     pub(super) options: ReadOptions,
     pub(super) label_map: LabelMap,
@@ -48,8 +48,8 @@ impl SecondPass {
     ) -> Result<(Model, Distinctions)> {
         let (read, matcher) = (Inputs::default(), PatternMatcher::over(alphabet));
         let mut reader = Reader::new(&self.options, &read, matcher, self.imported.clone());
-        let document = reader.read_given(&self.given)?;
-        let mut model = self.label_map.resolve(document, alphabet)?;
+        let file = reader.read_given(&self.given)?;
+        let mut model = self.label_map.resolve(file, alphabet)?;
         model.metadata.idle_patterns = reader.matcher().take_idle().into_iter().collect();
         warnings.append(&mut reader.warnings);
         Ok((model, reader.matcher().distinctions.take()))

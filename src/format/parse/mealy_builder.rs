@@ -17,7 +17,7 @@ pub(crate) const SPLIT_CLEARLY: &str =
     "put spaces around the one slash that splits it, or in DOT write `label=<in<br/>out>`";
 
 /// The outputs of one transition, each with the start of the name of the state that gives it.
-pub(crate) struct Reply(Vec<(Key, String)>);
+pub(crate) struct Answer(Vec<(Key, String)>);
 
 /// Adds the transitions of a machine to a parsed model.
 pub(crate) struct MealyBuilder<'a> {
@@ -57,30 +57,30 @@ impl<'a> MealyBuilder<'a> {
     }
 
     /// The outputs that the text `output` of a transition consists of.
-    pub(crate) fn reply(&mut self, output: &str) -> Reply {
+    pub(crate) fn answer(&mut self, output: &str) -> Answer {
         // Without `delta`, to say nothing would refine every answer.
         if matches!(output, DELTA | "") {
             self.parsed.key(Direction::Output, DELTA);
         }
         let names = self.outputs.split(output);
-        let mut reply = Vec::new();
+        let mut answer = Vec::new();
         for (index, name) in names.iter().enumerate() {
             let pending = names[index..names.len().min(index + NAMED_OUTPUTS)].join(",");
-            reply.push((self.parsed.key(Direction::Output, name), pending + ">"));
+            answer.push((self.parsed.key(Direction::Output, name), pending + ">"));
         }
-        Reply(reply)
+        Answer(answer)
     }
 
-    /// What gives `reply` and then is `initial`, if that is a state.
-    pub(crate) fn greeting(&mut self, reply: &Reply, initial: Configuration) -> Configuration {
+    /// What gives `answer` and then is `initial`, if that is a state.
+    pub(crate) fn greeting(&mut self, answer: &Answer, initial: Configuration) -> Configuration {
         let state = initial.as_state();
-        state.map_or(initial, |state| self.replying(reply, state))
+        state.map_or(initial, |state| self.answering(answer, state))
     }
 
-    /// The state that gives `reply` and then is `end`.
-    fn replying(&mut self, reply: &Reply, end: State) -> Configuration {
+    /// The state that gives `answer` and then is `end`.
+    fn answering(&mut self, answer: &Answer, end: State) -> Configuration {
         let mut target = end.into();
-        for &(key, ref pending) in reply.0.iter().rev() {
+        for &(key, ref pending) in answer.0.iter().rev() {
             let state = self.transient.entry((key, target)).or_insert_with(|| {
                 let name = [pending, self.names.get(end.index())].concat();
                 let source = State::new(self.names.add_fresh(&name));
@@ -92,8 +92,8 @@ impl<'a> MealyBuilder<'a> {
         target
     }
 
-    pub(crate) fn add(&mut self, source: State, input: Key, reply: &Reply, end: State) {
-        let target = self.replying(reply, end);
+    pub(crate) fn add(&mut self, source: State, input: Key, answer: &Answer, end: State) {
+        let target = self.answering(answer, end);
         self.parsed.add_edge(source, input, target);
     }
 

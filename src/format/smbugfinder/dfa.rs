@@ -78,7 +78,7 @@ pub(crate) fn read(
     let states = graph.identifiers.iter().zip(&tails).map(number).collect();
     let rejected =
         (language == Language::Specification).then(|| State::new(names.add_fresh("rejected")));
-    let mut pattern = Pattern {
+    let mut reader = DfaReader {
         rejected,
         matcher,
         source,
@@ -95,19 +95,19 @@ pub(crate) fn read(
             return Err(error("this edge has no label, or leads to no state"));
         };
         let label = label as usize;
-        let outcome = pattern.read_label(label, &texts[label]);
+        let outcome = reader.read_label(label, &texts[label]);
         outcome.map_err(|message| error(&message))?;
         leaving[edge.from].push(Arrow { edge, label });
     }
     for node in (0..graph.nodes.len()).filter(|&node| !tails[node]) {
-        pattern.add_state(node, &leaving[node])?;
+        reader.add_state(node, &leaving[node])?;
     }
     if let Some(rejected) = rejected {
-        pattern.add_bug(rejected);
+        reader.add_bug(rejected);
     }
-    pattern.parsed.initial = pattern.entering(Some(start.to), Direction::Output);
-    pattern.parsed.names = StateNames::Listed(names);
-    Ok(pattern.parsed)
+    reader.parsed.initial = reader.entering(Some(start.to), Direction::Output);
+    reader.parsed.names = StateNames::Listed(names);
+    Ok(reader.parsed)
 }
 
 #[derive(Clone, Copy)]
@@ -116,7 +116,7 @@ struct Arrow<'a> {
     label: usize,
 }
 
-struct Pattern<'a> {
+struct DfaReader<'a> {
     source: &'a Source,
     graph: &'a Graph<'a>,
     matcher: &'a PatternMatcher,
@@ -131,7 +131,7 @@ struct Pattern<'a> {
     parsed: ParsedModel,
 }
 
-impl Pattern<'_> {
+impl DfaReader<'_> {
     fn read_label(&mut self, label: usize, text: &str) -> Result<(), String> {
         if !self.takings[label].is_empty() {
             return Ok(());

@@ -62,7 +62,7 @@ impl<'a> Configurations<'a> {
             return Err(repeated_import(tree, import.key, &import.name));
         }
         let mut initials = Vec::new();
-        for other in import.document.automata() {
+        for other in import.file.automata() {
             let metadata = &other.metadata;
             let has_promise = metadata.formula.iter().any(|formula| formula.has_promise());
             if has_promise || metadata.has_registers {

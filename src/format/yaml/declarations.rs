@@ -61,7 +61,7 @@ impl<'a> DeclaredNames<'a> {
         }
         let mut labels = declared.labels.clone();
         for import in imports {
-            let metadata = &import.document.parsed.metadata;
+            let metadata = &import.file.parsed.metadata;
             labels.extend_from_slice(&metadata.spelling.declarations.labels);
         }
         for (name, group) in imports.iter().flat_map(Import::groups) {

@@ -17,13 +17,13 @@ pub(super) struct Import {
     pub(super) name: String,
     pub(super) key: Node,
     pub(super) path: Node,
-    pub(super) document: Rc<ParsedFile>,
+    pub(super) file: Rc<ParsedFile>,
 }
 
 impl Import {
     /// Its groups, under the names that the importing file has for them.
     pub(super) fn groups(&self) -> impl Iterator<Item = (String, Group)> {
-        let groups = self.document.groups.iter();
+        let groups = self.file.groups.iter();
         groups.map(|(name, group)| (format!("{}.{name}", self.name), group.clone()))
     }
 }
@@ -39,12 +39,12 @@ pub(super) fn read_imports(file: &Sections<'_>, files: &mut dyn Imports) -> Resu
             return Err(repeated_import(tree, key, &name));
         }
         let blame = |message, help: &str| tree.error(path, message, help);
-        let document = files.import(tree.source, tree.text(path, "an import's file")?, &blame)?;
+        let file = files.import(tree.source, tree.text(path, "an import's file")?, &blame)?;
         imports.push(Import {
             name,
             key,
             path,
-            document,
+            file,
         });
     }
     Ok(imports)

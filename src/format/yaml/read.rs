@@ -1,4 +1,4 @@
-//! A YAML file to a document: one rule, a catalogue of them, or only names.
+//! Parses a YAML file: one rule, a catalogue of them, or only names.
 
 use std::collections::BTreeSet;
 use std::rc::Rc;
@@ -71,7 +71,7 @@ pub(crate) fn read(source: &Source, files: &mut dyn Imports) -> Result<ParsedFil
 
     let only_declares =
         KEYS_OF_A_RULE.iter().all(|key| file.get(key).is_none()) && !declared.names.is_empty();
-    let document = if file.get("rules").is_some() {
+    let contents = if file.get("rules").is_some() {
         let read_rule = |(name, rule): &(String, Sections<'_>)| {
             reader.read(rule, metadata.of_rule(name, rule.text("description")?))
         };
@@ -86,7 +86,7 @@ pub(crate) fn read(source: &Source, files: &mut dyn Imports) -> Result<ParsedFil
         reader.read(&file, metadata)?
     };
     let groups = declared.groups.clone();
-    Ok(ParsedFile { groups, ..document })
+    Ok(ParsedFile { groups, ..contents })
 }
 
 /// The entries under `rules`.

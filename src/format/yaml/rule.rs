@@ -42,7 +42,7 @@ impl<'a> RuleReader<'a> {
         let mut parsed = ParsedModel::with_metadata(metadata);
         let parameters = self.scope.parameters;
         declare(&mut parsed, &self.scope.declared.labels, parameters);
-        let files = self.imports.iter().map(|import| &import.document);
+        let files = self.imports.iter().map(|import| &import.file);
         let declaring = files.filter(|file| matches!(file.content, Content::Declarations));
         for label in declaring.flat_map(|file| file.parsed.labels()) {
             if parameters.fill(&label.name).is_ok() {

@@ -30,7 +30,7 @@ pub(super) fn read_states(
     let mut configurations = Configurations::new(scope, states, &mut parsed.warnings)?;
     for import in imports {
         // Rules that are imported for their groups stay out.
-        let other = &import.document;
+        let other = &import.file;
         let is_automaton =
             matches!(other.content, Content::Automaton) && other.parsed.metadata.formula.is_none();
         let uses_it = |node| mentions(tree, node, &import.name);
