@@ -15,7 +15,7 @@ use crate::error::{Error, Result};
 use crate::format::load::loader::{Loaded, Loader};
 use crate::format::output::files_read::Inputs;
 use crate::format::output::{Outputs, Written};
-use crate::learn::result::is_unfinished;
+use crate::learn::model_description::is_unfinished;
 use crate::model::Model;
 use crate::model::metadata::Metadata;
 use crate::report::command_result::CommandResult;

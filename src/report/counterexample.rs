@@ -58,7 +58,7 @@ pub(crate) fn blame(explanation: &Explanation) -> Vec<String> {
     let place = format!("At step {} the rule{stance}", end.step);
     let mut lines = match &explanation.unmet {
         _ if last.is_refusal() => refusal(explanation, &place, last.label()),
-        Some(unmet) => unpaid(explanation, unmet, last),
+        Some(unmet) => unmet_obligation(explanation, unmet, last),
         None => vec![
             format!("{place} {}.", stance_on_outputs(explanation)),
             format!("Instead came {}.", event(alphabet, last)),
@@ -107,7 +107,11 @@ fn refusal(explanation: &Explanation, place: &str, input: Label) -> Vec<String> 
 }
 
 /// When an obligation of a formula arose, and what came instead.
-fn unpaid(explanation: &Explanation, unmet: &UnmetObligation, last: Event) -> Vec<String> {
+fn unmet_obligation(
+    explanation: &Explanation,
+    unmet: &UnmetObligation,
+    last: Event,
+) -> Vec<String> {
     let Explanation {
         rule,
         trace,
