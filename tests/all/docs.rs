@@ -1,6 +1,6 @@
-//! Runs the README and the tutorial.
+//! Runs the README and the pages of the manual that teach by example.
 //!
-//! A `yaml` block that starts with `# NAME` is saved under that name. In a `console` block, each
+//! A `yaml` or `sh` block that starts with `# NAME` is saved under that name. In a `console` block, each
 //! `$` line is run, and the lines below it must appear in its output, in order.
 
 #![cfg(unix)]
@@ -13,7 +13,9 @@ use rstest::rstest;
 use crate::support::{BINARY, Folder, ROOT};
 
 #[rstest]
-fn commands_print_what_is_shown(#[values("README.md", "docs/tutorial.md")] page: &str) {
+fn commands_print_what_is_shown(
+    #[values("README.md", "docs/tutorial.md", "docs/testing.md", "docs/learning.md")] page: &str,
+) {
     let folder = Folder::with(&[]);
     std::os::unix::fs::symlink(format!("{ROOT}/examples"), folder.path("examples")).unwrap();
     let path = format!(
@@ -28,7 +30,8 @@ fn commands_print_what_is_shown(#[values("README.md", "docs/tutorial.md")] page:
         .skip(1)
         .step_by(2)
     {
-        if let Some(file) = block.strip_prefix("yaml\n# ") {
+        let named = |language| block.strip_prefix(language)?.strip_prefix("\n# ");
+        if let Some(file) = named("yaml").or(named("sh")) {
             folder.write(file.lines().next().unwrap(), format!("# {file}"));
         }
         for session in block
