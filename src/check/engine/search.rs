@@ -1,4 +1,4 @@
-//! What the race needs of a search.
+//! What the portfolio needs of a search.
 
 use crate::check::budget::{Budget, Halt};
 use crate::check::engine::distance_table::DistanceTable;
