@@ -55,7 +55,7 @@ impl Sides {
         let (first, rest) = unknown.split_at(unknown.len().min(MOST_WARNINGS));
         first
             .iter()
-            .for_each(|&label| context.warn(&self.warning_for(label)));
+            .for_each(|&label| context.warn(self.warning_for(label)));
         if !rest.is_empty() {
             let rest: Vec<_> = rest.iter().map(|&label| alphabet.spell(label)).collect();
             context.warn(format!("the implementation also lacks {}", rest.join(", ")));
