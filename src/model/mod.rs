@@ -22,6 +22,7 @@ pub(crate) mod parsed;
 pub(crate) mod pattern;
 pub(crate) mod projection;
 pub(crate) mod quiescence;
+pub(crate) mod regex;
 pub(crate) mod resolve;
 pub(crate) mod scc;
 pub(crate) mod search_tree;

@@ -2,9 +2,8 @@
 
 use std::collections::BTreeSet;
 
-use regex_lite::Regex;
-
 use crate::model::alphabet::{Direction, LabelName, Pattern};
+use crate::model::regex::Regex;
 
 /// A text that is no regular expression.
 #[derive(Debug)]
@@ -33,13 +32,10 @@ impl Pattern {
 
 /// `text` as a regular expression that must match a whole name.
 pub(crate) fn whole_name(text: &str) -> Result<Regex, Malformed> {
-    let malformed = |error: regex_lite::Error| Malformed {
+    Regex::whole(text).map_err(|reason| Malformed {
         text: text.into(),
-        reason: error.to_string(),
-    };
-    // Alone first, or `a)|(b` would pass.
-    Regex::new(text).map_err(malformed)?;
-    Regex::new(&format!("^(?:{text})$")).map_err(malformed)
+        reason,
+    })
 }
 
 /// The regular expressions by which a model tells apart the names that it does not spell out.

@@ -7,6 +7,7 @@ use crate::model::Model;
 use crate::model::alphabet::{LabelName, Pattern};
 use crate::model::mistake::Mistake;
 use crate::model::pattern::whole_name;
+use crate::model::regex::escape;
 
 /// Of one rule. The instances of a rule have the same mistakes.
 const MOST_PATTERNS: usize = 32;
@@ -63,7 +64,7 @@ fn mistake(pattern: &Pattern, known: &BTreeSet<LabelName>) -> Option<Mistake> {
 }
 
 fn is_literal(text: &str) -> bool {
-    regex_lite::escape(text) == text
+    escape(text) == text
 }
 
 /// What the writer of `text` may have meant, who thought of plain text, a search, a glob or an RFC.
@@ -75,7 +76,7 @@ fn corrections(text: &str) -> Vec<String> {
     let mut all = vec![
         escaped(&['(', ')']),
         escaped(&['(', ')', '[', ']', '+']),
-        regex_lite::escape(text),
+        escape(text),
         format!("(?i){text}"),
     ];
     let unanchored = text.trim_start_matches('^').trim_end_matches('$');

@@ -4,7 +4,6 @@ use std::collections::BTreeSet;
 use std::sync::Arc;
 
 use ahash::AHashMap;
-use regex_lite::Regex;
 
 use crate::error::{Error, Result};
 use crate::format::parse::parsed_file::ParsedFile;
@@ -12,11 +11,14 @@ use crate::format::parse::source::shown;
 use crate::model::Model;
 use crate::model::alphabet::{Alphabet, DELTA, Direction, Label};
 use crate::model::parsed::{ParsedLabel, ParsedModel};
+use crate::model::regex::Regex;
 
 /// The regular expression of `--inputs` or `--hide`.
 pub(super) struct LabelFilter {
     flag: &'static str,
     regex: Regex,
+    /// The expression with the anchors that it is matched with.
+    reading: String,
     has_matched: bool,
 }
 
@@ -25,14 +27,16 @@ impl LabelFilter {
     pub(super) fn new(flag: &'static str, value: &Option<String>) -> Result<Option<Self>> {
         let Some(text) = value else { return Ok(None) };
         let malformed = |error| Error::Usage(format!("{flag} is no regular expression: {error}"));
-        let mut regex = Regex::new(text).map_err(malformed)?;
         // Unanchored, `a|b` would also make an input of `tea`.
-        if !text.starts_with('^') && !text.ends_with('$') {
-            regex = Regex::new(&format!("^(?:{text})$")).map_err(malformed)?;
-        }
+        let (regex, reading) = if text.starts_with('^') || text.ends_with('$') {
+            (Regex::anywhere(text), text.clone())
+        } else {
+            (Regex::whole(text), format!("^(?:{text})$"))
+        };
         Ok(Some(Self {
             flag,
-            regex,
+            regex: regex.map_err(malformed)?,
+            reading,
             has_matched: false,
         }))
     }
@@ -151,9 +155,9 @@ impl<'a> DirectionResolver<'a> {
             ));
         }
         let filters = self.inputs.into_iter().chain(self.hide);
-        for LabelFilter { flag, regex, .. } in filters.filter(|filter| !filter.has_matched) {
+        for LabelFilter { flag, reading, .. } in filters.filter(|filter| !filter.has_matched) {
             let problem = "matches no label of an .aut file or a DOT automaton";
-            warnings.push(format!("{flag} {problem} (it is read as `{regex}`)"));
+            warnings.push(format!("{flag} {problem} (it is read as `{reading}`)"));
         }
         self.alphabet
     }

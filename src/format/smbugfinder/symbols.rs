@@ -7,6 +7,7 @@ use crate::model::alphabet::{Direction, LabelName};
 use crate::model::formula::Letter;
 use crate::model::names::composed;
 use crate::model::pattern::{Distinctions, whole_name};
+use crate::model::regex::escape;
 
 /// How an edge takes a symbol. The better way wins.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -174,7 +175,7 @@ impl Symbols {
             match term {
                 Term::Symbols(symbols) => {
                     for symbol in symbols.iter().filter(|symbol| symbol.direction.is_none()) {
-                        let name = |direction| (direction, regex_lite::escape(&symbol.name));
+                        let name = |direction| (direction, escape(&symbol.name));
                         all.expressions.extend(Direction::BOTH.map(name));
                     }
                 }

@@ -12,6 +12,7 @@ use crate::format::yaml::tree::{Node, Tree};
 use crate::logic::syntax::scope::SyntaxError;
 use crate::model::alphabet::Pattern;
 use crate::model::names::composed;
+use crate::model::regex::escape;
 
 const MOST_INSTANCES: usize = 10_000;
 const EXAMPLE: &str = "c: [A, B]";
@@ -31,7 +32,7 @@ impl Parameters {
     }
 
     pub(super) fn fill_pattern(&self, pattern: &Pattern) -> Result<Pattern, SyntaxError> {
-        let fill = |text: &String| self.fill_with(text, regex_lite::escape);
+        let fill = |text: &String| self.fill_with(text, escape);
         Ok(Pattern {
             direction: pattern.direction,
             all: pattern.all.iter().map(fill).collect::<Result<_, _>>()?,

@@ -11,6 +11,7 @@ use regex_automata::{Anchored, MatchKind};
 
 use crate::model::alphabet::{Direction, Pattern};
 use crate::model::pattern::whole_name;
+use crate::model::regex::whole_names_nfa;
 
 /// In names tried, and in bytes of the DFA.
 const MOST_NAMES: usize = 200_000;
@@ -84,17 +85,12 @@ fn search<'a>(
     let starts: AHashSet<_> = avoided
         .flat_map(|name| (1..=name.len()).map(|end| &name.as_bytes()[..end]))
         .collect();
-    let anchored: Vec<_> = expressions
-        .iter()
-        .map(|text| format!("^(?:{text})$"))
-        .collect();
     let settings = DFA::config()
         .match_kind(MatchKind::All)
-        .unicode_word_boundary(true)
         .cache_capacity(LARGEST_DFA);
     let dfa = DFA::builder()
         .configure(settings)
-        .build_many(&anchored)
+        .build_from_nfa(whole_names_nfa(expressions).ok()?)
         .ok()?;
     let mut cache = dfa.create_cache();
     let first = dfa.start_state(&mut cache, &start::Config::new().anchored(Anchored::Yes));
@@ -106,7 +102,7 @@ fn search<'a>(
             let longer = [&name[..], &[byte]].concat();
             let text = std::str::from_utf8(&longer).ok();
             let is_known = text.is_some_and(|text| known.contains(text));
-            if next.is_quit() || !is_known && !starts.contains(&longer[..]) && !seen.insert(next) {
+            if !is_known && !starts.contains(&longer[..]) && !seen.insert(next) {
                 continue;
             }
             let end = dfa.next_eoi_state(&mut cache, next).ok()?;
@@ -157,6 +153,15 @@ mod tests {
         let examples: Vec<_> = classes.iter().map(|(example, _)| example).collect();
         assert_eq!(examples, ["other", "500", "401", "4"]);
         assert_eq!(classes[1].1, ["4.*"]);
+    }
+
+    #[test]
+    fn names_are_sought_as_they_are_matched() {
+        let classes = found(&[r"\w+", r"[\wé]+"], &[]);
+        assert!(
+            classes.contains(&("é".into(), vec![r"\w+".into()])),
+            "{classes:?}"
+        );
     }
 
     #[test]
