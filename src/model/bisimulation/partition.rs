@@ -90,13 +90,13 @@ impl Blocks {
     fn place(&mut self, parent: u32, signature: &[Move]) -> u32 {
         // A node joins the last block that it can slip into, if that can do all else that it does.
         let last_inert = signature.iter().take_while(|entry| entry.is_inert()).last();
-        if let Some(&mistake) = last_inert {
-            let below = self.signature(mistake.block());
+        if let Some(&inert) = last_inert {
+            let below = self.signature(inert.block());
             if signature
                 .iter()
-                .all(|entry| *entry == mistake || below.binary_search(entry).is_ok())
+                .all(|entry| *entry == inert || below.binary_search(entry).is_ok())
             {
-                return mistake.block();
+                return inert.block();
             }
         }
         let hash = self.hasher.hash_one((parent, signature));
