@@ -12,6 +12,14 @@ pub(crate) mod traverse;
 
 use hashbrown::HashTable;
 
+/// `items` as a set: sorted, and each once.
+pub(crate) fn ascending<T: Ord>(items: impl IntoIterator<Item = T>) -> Vec<T> {
+    let mut set = Vec::from_iter(items);
+    set.sort_unstable();
+    set.dedup();
+    set
+}
+
 /// A state of one automaton, numbered from 0.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(crate) struct State(u32);

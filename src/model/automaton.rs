@@ -9,11 +9,20 @@ use std::sync::Arc;
 
 use crate::lattice::{Configuration, Lattice, Operator, State};
 use crate::model::alphabet::{Alphabet, Direction, Event, Label};
+use crate::model::flat_lists::FlatLists;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(crate) struct Transition {
     pub(crate) label: Label,
     pub(crate) target: Configuration,
+}
+
+impl Transition {
+    #[inline]
+    pub(crate) fn new(label: Label, target: impl Into<Configuration>) -> Self {
+        let target = target.into();
+        Self { label, target }
+    }
 }
 
 /// Where the labels go that a state does not list.
@@ -29,6 +38,21 @@ impl Wildcards {
         input: Configuration::TOP,
         output: Configuration::BOTTOM,
     };
+
+    /// Every label goes to `target`.
+    pub(super) fn all(target: Configuration) -> Self {
+        Self {
+            input: target,
+            output: target,
+        }
+    }
+
+    pub(super) fn map(self, image: impl Fn(Configuration) -> Configuration) -> Self {
+        Self {
+            input: image(self.input),
+            output: image(self.output),
+        }
+    }
 
     #[inline]
     pub(crate) fn of(self, direction: Direction) -> Configuration {
@@ -48,22 +72,23 @@ pub(super) struct Row {
 
 impl Row {
     pub(super) fn target(&self, label: Label) -> Configuration {
-        let found = self
+        match self
             .listed
-            .binary_search_by_key(&label, |entry| entry.label);
-        found.map_or(self.wildcards.of(label.direction()), |index| {
-            self.listed[index].target
-        })
+            .binary_search_by_key(&label, |entry| entry.label)
+        {
+            Ok(index) => self.listed[index].target,
+            Err(_) => self.wildcards.of(label.direction()),
+        }
     }
 }
 
+/// The paper's AIA: an alphabet, an initial configuration, and a row for each state.
 #[derive(Clone, Debug)]
 pub(crate) struct Automaton {
     pub(crate) alphabet: Arc<Alphabet>,
     pub(crate) lattice: Lattice,
     pub(crate) initial: Configuration,
-    starts: Vec<u32>,
-    transitions: Vec<Transition>,
+    rows: FlatLists<Transition>,
     wildcards: Vec<Wildcards>,
 }
 
@@ -74,31 +99,51 @@ impl Automaton {
             alphabet,
             lattice,
             initial,
-            starts: vec![0],
-            transitions: Vec::new(),
+            rows: FlatLists::default(),
             wildcards: Vec::new(),
         }
     }
 
-    pub(crate) fn reserve(&mut self, states: usize, transitions: usize) {
-        self.starts.reserve(states);
-        self.wildcards.reserve(states);
-        self.transitions.reserve(transitions);
+    /// As [`Self::new`], without any gate, and starting in ⊥.
+    pub(crate) fn empty(alphabet: &Arc<Alphabet>) -> Self {
+        Self::new(alphabet.clone(), Lattice::default(), Configuration::BOTTOM)
     }
 
+    /// As [`Self::new`], with the alphabet, gates and initial configuration of this one.
+    pub(super) fn without_states(&self) -> Self {
+        Self::new(self.alphabet.clone(), self.lattice.clone(), self.initial)
+    }
+
+    pub(crate) fn reserve(&mut self, states: usize, transitions: usize) {
+        self.rows.reserve(states, transitions);
+        self.wildcards.reserve(states);
+    }
+
+    /// Adds a state. Its `row` is ascending by label.
     pub(crate) fn push_state(
         &mut self,
         wildcards: Wildcards,
         row: impl IntoIterator<Item = Transition>,
     ) {
-        let start = self.transitions.len();
-        self.transitions.extend(
-            row.into_iter()
-                .filter(|entry| entry.target != wildcards.of(entry.label.direction())),
-        );
-        debug_assert!(self.transitions[start..].is_sorted_by(|one, next| one.label < next.label));
-        self.starts.push(self.transitions.len() as u32);
+        let is_exception =
+            |entry: &Transition| entry.target != wildcards.of(entry.label.direction());
+        self.rows.push(row.into_iter().filter(is_exception));
+        let added = self.rows.get(self.state_count());
+        debug_assert!(added.is_sorted_by(|one, next| one.label < next.label));
         self.wildcards.push(wildcards);
+    }
+
+    /// Adds a copy of each state of `other`, with every target replaced by its `image`.
+    pub(super) fn push_states_of(
+        &mut self,
+        other: &Self,
+        image: impl Fn(Configuration) -> Configuration,
+    ) {
+        let copy = |entry: &Transition| Transition::new(entry.label, image(entry.target));
+        for state in other.states() {
+            let wildcards = other.wildcards(state).map(&image);
+            self.push_state(wildcards, other.row(state).iter().map(copy));
+        }
     }
 
     /// The paper's ∧ or ∨ on automata. The states of `parts` follow each other in order.
@@ -107,7 +152,7 @@ impl Automaton {
         operator: Operator,
         parts: impl IntoIterator<Item = impl Borrow<Self>>,
     ) -> Self {
-        let mut joined = Self::new(alphabet.clone(), Lattice::default(), operator.neutral());
+        let mut joined = Self::empty(alphabet);
         let mut initials = Vec::new();
         for part in parts {
             let part = part.borrow();
@@ -116,20 +161,7 @@ impl Automaton {
                 .lattice
                 .absorb(&part.lattice, |state| state.shifted(offset));
             initials.push(translate(part.initial));
-            for state in part.states() {
-                let Wildcards { input, output } = part.wildcards(state);
-                let row = part.row(state).iter().map(|entry| Transition {
-                    target: translate(entry.target),
-                    ..*entry
-                });
-                joined.push_state(
-                    Wildcards {
-                        input: translate(input),
-                        output: translate(output),
-                    },
-                    row,
-                );
-            }
+            joined.push_states_of(part, translate);
         }
         joined.initial = joined.lattice.join(operator, initials);
         joined
@@ -146,7 +178,7 @@ impl Automaton {
 
     /// What it takes to look at every state, transition and gate once.
     pub(crate) fn size(&self) -> usize {
-        self.state_count() + self.transitions.len() + self.lattice.size()
+        self.state_count() + self.rows.items().len() + self.lattice.size()
     }
 
     /// The number of `formula` among all formulas of this automaton.
@@ -161,8 +193,7 @@ impl Automaton {
 
     #[inline]
     pub(crate) fn row(&self, state: State) -> &[Transition] {
-        &self.transitions
-            [self.starts[state.index()] as usize..self.starts[state.index() + 1] as usize]
+        self.rows.get(state.index())
     }
 
     #[inline]
@@ -209,10 +240,7 @@ impl Automaton {
                 }
                 (_, &[label, ref rest @ ..]) => {
                     unlisted = rest;
-                    Transition {
-                        label,
-                        target: wildcards.of(label.direction()),
-                    }
+                    Transition::new(label, wildcards.of(label.direction()))
                 }
                 _ => return,
             };
@@ -256,14 +284,12 @@ impl Automaton {
 
     /// Whether `state` sends some output of the alphabet, or silence, to ⊥.
     pub(crate) fn forbids_an_output(&self, state: State) -> bool {
-        let listed = self
-            .row(state)
-            .iter()
-            .filter(|entry| !entry.label.is_input());
+        let row = self.row(state).iter();
+        let mut outputs = row.filter(|entry| !entry.label.is_input());
         if self.wildcards(state).output.is_bottom() {
-            listed.count() < self.alphabet.of(Direction::Output).len()
+            outputs.count() < self.alphabet.of(Direction::Output).len()
         } else {
-            listed.into_iter().any(|entry| entry.target.is_bottom())
+            outputs.any(|entry| entry.target.is_bottom())
         }
     }
 
@@ -275,28 +301,21 @@ impl Automaton {
                 && self.target(state, delta).is_bottom()
                 && !self.has_output(state)
         };
-        let ban = self.alphabet.delta().filter(stuck).map(|label| Transition {
-            label,
-            target: Configuration::BOTTOM,
-        });
+        let banned = self.alphabet.delta().filter(stuck);
+        let ban = banned.map(|delta| Transition::new(delta, Configuration::BOTTOM));
         let is_implied = move |entry: &Transition| {
             self.alphabet.is_optional_delta(entry.label)
                 && entry.target == self.implicit_silence(state)
         };
-        self.row(state)
-            .iter()
-            .copied()
-            .filter(move |entry| !is_implied(entry))
-            .chain(ban)
+        let row = self.row(state).iter().copied();
+        row.filter(move |entry| !is_implied(entry)).chain(ban)
     }
 
     /// Every target that `state` spells out, wildcards included.
     pub(crate) fn targets(&self, state: State) -> impl Iterator<Item = Configuration> {
         let Wildcards { input, output } = self.wildcards(state);
-        self.row(state)
-            .iter()
-            .map(|entry| entry.target)
-            .chain([input, output])
+        let listed = self.row(state).iter().map(|entry| entry.target);
+        listed.chain([input, output])
     }
 
     /// The states that occur on some path from the initial configuration, nearest first.
@@ -320,35 +339,27 @@ impl Automaton {
 
     /// Whether the automaton may be ⊤ without having refused an input.
     pub(crate) fn can_become_chaotic(&self) -> bool {
+        let is_output_to_top =
+            |entry: &Transition| entry.target.is_top() && !entry.label.is_input();
         self.initial.is_top()
-            || self
-                .wildcards
-                .iter()
-                .any(|wildcards| wildcards.output.is_top())
-            || self
-                .transitions
-                .iter()
-                .any(|entry| entry.target.is_top() && !entry.label.is_input())
+            || self.wildcards.iter().any(|other| other.output.is_top())
+            || self.rows.items().iter().any(is_output_to_top)
     }
 
+    /// Whether a conjunction is reachable.
     pub(crate) fn has_conjunction(&self) -> bool {
-        let targets = self
-            .reachable()
-            .into_iter()
-            .flat_map(|state| self.targets(state));
-        targets
-            .chain([self.initial])
-            .any(|target| self.lattice.has_conjunction(target))
+        let is_conjunctive = |target| self.lattice.has_conjunction(target);
+        let leads_to_one = |state| self.targets(state).any(is_conjunctive);
+        is_conjunctive(self.initial) || self.reachable().into_iter().any(leads_to_one)
     }
 }
 
+/// As [`Automaton::has_output`], for a state that is yet to be added.
 pub(super) fn has_output(alphabet: &Alphabet, wildcards: Wildcards, row: &[Transition]) -> bool {
     let mut unlisted =
         alphabet.of(Direction::Output).len() - usize::from(alphabet.delta().is_some());
-    for entry in row
-        .iter()
-        .filter(|entry| !entry.label.is_input() && Some(entry.label) != alphabet.delta())
-    {
+    let is_output = |label: Label| !label.is_input() && Some(label) != alphabet.delta();
+    for entry in row.iter().filter(|entry| is_output(entry.label)) {
         if !entry.target.is_bottom() {
             return true;
         }

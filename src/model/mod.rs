@@ -10,6 +10,7 @@ pub(crate) mod composition;
 pub(crate) mod constraints;
 pub(crate) mod constructions;
 pub(crate) mod determinizer;
+pub(crate) mod flat_lists;
 pub(crate) mod formula;
 pub(crate) mod implementation;
 pub(crate) mod mealy;

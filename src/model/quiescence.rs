@@ -1,4 +1,4 @@
-//! The implicit loop on `delta`, given to a model after it was resolved.
+//! Quiescence: the implicit loop on `delta`, given to a model after it was resolved.
 
 use std::sync::Arc;
 
@@ -8,7 +8,6 @@ use crate::model::Model;
 use crate::model::alphabet::{Alphabet, Label};
 use crate::model::automaton::{Automaton, Transition};
 use crate::model::tau::closure::{Refusals, Unclosed};
-use crate::model::tau::unreduced::Unreduced;
 
 impl Automaton {
     /// Whether `state` allows no output, and no silence either.
@@ -25,13 +24,7 @@ impl Automaton {
             if self.is_stuck(state, delta) {
                 row.retain(|entry| entry.label != delta);
                 let place = row.partition_point(|entry| entry.label < delta);
-                row.insert(
-                    place,
-                    Transition {
-                        label: delta,
-                        target: state.into(),
-                    },
-                );
+                row.insert(place, Transition::new(delta, state));
                 stuck.push(state);
             }
             result.push_state(self.wildcards(state), row);
@@ -44,7 +37,7 @@ impl Unclosed {
     fn unstuck(&self, alphabet: &Arc<Alphabet>, delta: Label) -> Arc<Self> {
         let (automaton, stuck) = self.automaton.unstuck(alphabet, delta);
         let mut unclosed = self.with_automaton(automaton);
-        unclosed.silent.extend(stuck);
+        unclosed.silent.extend(stuck.into_iter().map(State::index));
         Arc::new(unclosed)
     }
 }
@@ -61,26 +54,19 @@ impl Model {
                 member.with_implicit_silence(alphabet, delta)
             });
         }
-        let unclosed = self
-            .unclosed
-            .as_ref()
-            .map(|own| own.unstuck(alphabet, delta));
+        let unstuck = |own: &Unclosed| own.unstuck(alphabet, delta);
+        let unclosed = self.unclosed.as_deref().map(unstuck);
         let automaton = match &unclosed {
             Some(unclosed) => {
                 unclosed.close(&self.internal_steps, Refusals::Kept, self.source())?
             }
             None => self.automaton.unstuck(alphabet, delta).0,
         };
-        let unreduced = self.unreduced.as_deref().map(|unreduced| {
-            Arc::new(Unreduced {
-                unclosed: unreduced.unclosed.unstuck(alphabet, delta),
-                ..unreduced.clone()
-            })
-        });
+
         Ok(Model {
             automaton: Arc::new(automaton),
             unclosed,
-            unreduced,
+            unreduced: self.unreduced.as_ref().map(|own| own.map(unstuck)),
             offered: None,
             ..self.clone()
         })
@@ -94,9 +80,8 @@ impl Model {
             return Ok(None);
         };
         let is_stuck_somewhere = |automaton: &Automaton| {
-            automaton
-                .states()
-                .any(|state| automaton.is_stuck(state, delta))
+            let is_stuck = |state| automaton.is_stuck(state, delta);
+            automaton.states().any(is_stuck)
         };
         let mut gates = self.automaton.lattice.gates();
         let has_conjunction = gates.any(|(operator, _)| operator == Operator::And);
@@ -106,10 +91,8 @@ impl Model {
         }
         if has_conjunction {
             // States that each have an output may have none together.
-            let terms = changed
-                .as_ref()
-                .unwrap_or(self)
-                .terms_as_implementation(Refusals::Kept)?;
+            let latest = changed.as_ref().unwrap_or(self);
+            let terms = latest.terms_as_implementation(Refusals::Kept)?;
             if is_stuck_somewhere(&terms.automaton) {
                 changed = Some(terms.with_implicit_silence(self.alphabet(), delta)?);
             }

@@ -2,191 +2,153 @@
 
 use std::sync::Arc;
 
-use bit_set::BitSet;
-
 use crate::error::Result;
-use crate::lattice::{Configuration, Lattice, Operator, State};
+use crate::lattice::{Configuration, Lattice, Operator, State, ascending};
 use crate::model::Model;
 use crate::model::alphabet::{Alphabet, Direction, Label};
 use crate::model::automaton::{Automaton, Transition, Wildcards, has_output};
+use crate::model::flat_lists::FlatLists;
 use crate::model::parsed::{Edge, Key, ParsedModel};
 use crate::model::tau::closure::Unclosed;
 use crate::model::tau::steps::InternalSteps;
 
 impl ParsedModel {
-    /// Makes the model. `meanings` has, for each of the parsed model's labels, the label of `alphabet`
-    /// that it stands for, or `None` if it is internal.
+    /// Makes the model. `meanings` has, for each parsed label, the label of `alphabet` that it
+    /// stands for, or `None` if it is internal.
     pub(crate) fn resolve(
         mut self,
         alphabet: &Arc<Alphabet>,
         meanings: &[Option<Label>],
     ) -> Result<Model> {
-        let state_count = self.names.len();
-        let mut unused: Vec<_> = meanings.to_vec();
-        self.edges
-            .iter()
-            .filter_map(|edge| edge.key.label_index())
-            .for_each(|index| unused[index] = None);
         if self.has_optional_delta && alphabet.delta().is_none() {
             self.edges.retain(|edge| edge.key != Key::OPTIONAL_DELTA);
         }
-        let mut rows = Rows::sort(self.edges, state_count, meanings, alphabet.delta());
-        let mut automaton = Automaton::new(alphabet.clone(), self.lattice, self.initial);
-        automaton.reserve(state_count, rows.transitions.len());
-        let mut silent = Vec::new();
-        let with_output_pattern: BitSet = self
-            .with_output_pattern
-            .iter()
-            .map(|state| state.index())
-            .collect();
-        for state in (0..state_count).map(State::new) {
-            let (wildcards, row) = rows.take(state, &mut automaton.lattice);
-            if let Some(delta) = alphabet.delta()
-                && wildcards.output.is_bottom()
-                && !with_output_pattern.contains(state.index())
-                && !has_output(alphabet, wildcards, row)
-                && let Err(place) = row.binary_search_by_key(&delta, |entry| entry.label)
-            {
-                // The loop on `delta` also depends on where `tau` leads; `tau::eliminate` may undo it.
-                row.insert(
-                    place,
-                    Transition {
-                        label: delta,
-                        target: state.into(),
-                    },
-                );
-                silent.push(state);
-            }
-            automaton.push_state(wildcards, row.iter().copied());
-        }
-        let mut steps = Vec::new();
-        let mut chaotic = BitSet::new();
-        for &(source, target) in &rows.internal_steps {
-            automaton
-                .lattice
-                .for_each_state(target, &mut |next| steps.push((source, next)));
-            if target.is_top() {
-                chaotic.insert(source.index());
-            }
-        }
-        let internal_steps = InternalSteps::new(state_count, &steps);
-        let has_steps = !rows.internal_steps.is_empty();
-        drop((rows, steps));
+        let state_count = self.names.len();
+        let edges = Edges::group(self.edges, state_count, meanings, alphabet.delta());
+        let mut unclosed = Unclosed {
+            with_output_pattern: self
+                .with_output_pattern
+                .into_iter()
+                .map(State::index)
+                .collect(),
+            projected_states: self.projected_states,
+            ..Automaton::new(alphabet.clone(), self.lattice, self.initial).into()
+        };
+        add_states(&mut unclosed, edges.visible);
+        let is_closed = edges.internal.is_empty() && unclosed.projected_states.is_empty();
+        let steps = internal_steps(&mut unclosed, edges.internal);
 
-        let mut unclosed = None;
-        if has_steps || !self.projected_states.is_empty() {
-            let stand_in =
-                Automaton::new(alphabet.clone(), Lattice::default(), Configuration::BOTTOM);
-            let automaton = std::mem::replace(&mut automaton, stand_in);
-            unclosed = Some(Unclosed {
-                automaton,
-                chaotic,
-                silent,
-                with_output_pattern,
-                projected_states: self.projected_states,
-            });
-        }
-
-        let mut own_labels: Vec<_> = meanings.iter().flatten().copied().collect();
-        own_labels.sort_unstable();
-        own_labels.dedup();
         let model = Model {
-            automaton: Arc::new(automaton),
-            names: Arc::new(self.names),
-            internal_steps: Arc::new(internal_steps),
-            metadata: self.metadata,
+            internal_steps: Arc::new(steps),
             parts: self.parts,
-            own_labels,
-            unused_labels: unused.into_iter().flatten().collect(),
+            own_labels: ascending(meanings.iter().flatten().copied()),
+            unused_labels: edges.unused_labels,
             turn_based: self.turn_based,
             first_transient: self.first_transient,
-            unclosed: None,
-            unreduced: None,
-            offered: None,
-            composition: None,
-            rebuilder: None,
+            ..Model::from_automaton(Automaton::empty(alphabet), self.names, self.metadata)
         };
-        match unclosed {
-            Some(unclosed) => model.closing(unclosed),
-            None => Ok(model),
+        if !is_closed {
+            return model.closing(unclosed);
         }
+        let automaton = Arc::new(unclosed.automaton);
+        Ok(Model { automaton, ..model })
     }
 }
 
-/// The edges grouped by source. Wildcards are filed under [`Label::other`].
-struct Rows {
-    starts: Vec<u32>,
-    transitions: Vec<Transition>,
-    internal_steps: Vec<(State, Configuration)>,
-    row: Vec<Transition>,
+/// The edges of a parsed model, with their keys turned into labels.
+struct Edges {
+    /// By source. Wildcards are filed under [`Label::other`].
+    visible: FlatLists<Transition>,
+    internal: Vec<(State, Configuration)>,
+    /// Those that are declared, but on no edge.
+    unused_labels: Vec<Label>,
 }
 
-impl Rows {
-    fn sort(
+impl Edges {
+    fn group(
         edges: Vec<Edge>,
         state_count: usize,
         meanings: &[Option<Label>],
         delta: Option<Label>,
     ) -> Self {
-        let special = [
-            None,
-            Some(Label::other(Direction::Input)),
-            Some(Label::other(Direction::Output)),
-            delta,
-        ];
-        let meanings = [&special, meanings].concat();
-        // Counts sit two places up, so that filling leaves each start in its own place.
-        let mut starts = vec![0_u32; state_count + 2];
+        let [other_input, other_output] = Direction::BOTH.map(Label::other).map(Some);
+        let special = [None, other_input, other_output, delta];
+        let by_key = [&special, meanings].concat();
+        let mut unused = by_key.clone();
+        let mut internal = Vec::new();
         for edge in &edges {
-            starts[edge.source.index() + 2] += u32::from(meanings[edge.key.index()].is_some());
+            unused[edge.key.index()] = None;
+            if by_key[edge.key.index()].is_none() {
+                internal.push((edge.source, edge.target));
+            }
         }
-        for index in 1..starts.len() {
-            starts[index] += starts[index - 1];
-        }
-        let mut transitions = vec![Transition::default(); starts[state_count + 1] as usize];
-        let mut internal_steps = Vec::new();
-        for Edge {
-            source,
-            key,
-            target,
-        } in edges
-        {
-            let Some(label) = meanings[key.index()] else {
-                internal_steps.push((source, target));
-                continue;
-            };
-            let next = &mut starts[source.index() + 1];
-            transitions[*next as usize] = Transition { label, target };
-            *next += 1;
-        }
+        let visible = edges.iter().filter_map(|edge| {
+            let label = by_key[edge.key.index()]?;
+            Some((edge.source.index(), Transition::new(label, edge.target)))
+        });
         Self {
-            starts,
-            transitions,
-            internal_steps,
-            row: Vec::new(),
+            visible: FlatLists::grouped(state_count, visible),
+            internal,
+            unused_labels: unused.drain(special.len()..).flatten().collect(),
         }
     }
+}
 
-    /// The row of `state`, with the alternatives for each label joined.
-    fn take(&mut self, state: State, lattice: &mut Lattice) -> (Wildcards, &mut Vec<Transition>) {
-        let edges = &mut self.transitions
-            [self.starts[state.index()] as usize..self.starts[state.index() + 1] as usize];
-        edges.sort_unstable_by_key(|edge| edge.label);
-        let mut wildcards = Wildcards::NONE;
-        self.row.clear();
-        for alternatives in edges.chunk_by(|one, next| one.label == next.label) {
-            let Transition { label, mut target } = alternatives[0];
-            if alternatives.len() > 1 {
-                target = lattice.join(Operator::Or, alternatives.iter().map(|edge| edge.target));
-            }
-            if label == Label::other(Direction::Input) {
-                wildcards.input = target;
-            } else if label == Label::other(Direction::Output) {
-                wildcards.output = target;
-            } else {
-                self.row.push(Transition { label, target });
-            }
+/// Adds a state for each list of `edges`, with a loop on `delta` if it has no output.
+fn add_states(unclosed: &mut Unclosed, mut edges: FlatLists<Transition>) {
+    let automaton = &mut unclosed.automaton;
+    automaton.reserve(edges.len(), edges.items().len());
+    let mut row = Vec::new();
+    for state in 0..edges.len() {
+        let wildcards = join_alternatives(&mut automaton.lattice, edges.get_mut(state), &mut row);
+        if let Some(delta) = automaton.alphabet.delta()
+            && wildcards.output.is_bottom()
+            && !unclosed.with_output_pattern.contains(state)
+            && !has_output(&automaton.alphabet, wildcards, &row)
+            && let Err(place) = row.binary_search_by_key(&delta, |entry| entry.label)
+        {
+            // The loop also depends on where `tau` leads, so the closure may take it back.
+            row.insert(place, Transition::new(delta, State::new(state)));
+            unclosed.silent.insert(state);
         }
-        (wildcards, &mut self.row)
+        automaton.push_state(wildcards, row.iter().copied());
     }
+}
+
+/// Fills `row` with one transition for each label of a state's `edges`, and gives its wildcards.
+fn join_alternatives(
+    lattice: &mut Lattice,
+    edges: &mut [Transition],
+    row: &mut Vec<Transition>,
+) -> Wildcards {
+    edges.sort_unstable_by_key(|edge| edge.label);
+    let mut wildcards = Wildcards::NONE;
+    row.clear();
+    for alternatives in edges.chunk_by(|one, next| one.label == next.label) {
+        let Transition { label, mut target } = alternatives[0];
+        if alternatives.len() > 1 {
+            target = lattice.join(Operator::Or, alternatives.iter().map(|edge| edge.target));
+        }
+        if label == Label::other(Direction::Input) {
+            wildcards.input = target;
+        } else if label == Label::other(Direction::Output) {
+            wildcards.output = target;
+        } else {
+            row.push(Transition { label, target });
+        }
+    }
+    wildcards
+}
+
+/// The steps that the internal `edges` make. A state with an edge to ⊤ is marked as chaotic.
+fn internal_steps(unclosed: &mut Unclosed, edges: Vec<(State, Configuration)>) -> InternalSteps {
+    let lattice = &unclosed.automaton.lattice;
+    let mut steps = Vec::new();
+    for (source, target) in edges {
+        lattice.for_each_state(target, &mut |next| steps.push((source, next)));
+        if target.is_top() {
+            unclosed.chaotic.insert(source.index());
+        }
+    }
+    InternalSteps::new(unclosed.automaton.state_count(), &steps)
 }

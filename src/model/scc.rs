@@ -1,32 +1,21 @@
 //! Strongly connected components.
 
+use crate::model::flat_lists::FlatLists;
+
 const UNSEEN: usize = usize::MAX;
 const DONE: usize = usize::MAX - 1;
 
-/// Groups of nodes, one after the other.
-#[derive(Default)]
-pub(crate) struct Components {
-    members: Vec<usize>,
-    ends: Vec<u32>,
-}
+/// The nodes of each component.
+pub(crate) type Components = FlatLists<usize>;
 
 impl Components {
-    pub(crate) fn get(&self, index: usize) -> &[usize] {
-        let start = index.checked_sub(1).map_or(0, |before| self.ends[before]);
-        &self.members[start as usize..self.ends[index] as usize]
-    }
-
-    pub(crate) fn iter(&self) -> impl ExactSizeIterator<Item = &[usize]> {
-        (0..self.ends.len()).map(|index| self.get(index))
-    }
-
     /// The place of each node's component.
     pub(crate) fn places(&self) -> Vec<u32> {
-        let mut places = vec![0; self.members.len()];
+        let mut places = vec![0; self.items().len()];
         for (place, members) in self.iter().enumerate() {
-            members
-                .iter()
-                .for_each(|&member| places[member] = place as u32);
+            for &member in members {
+                places[member] = place as u32;
+            }
         }
         places
     }
@@ -62,11 +51,10 @@ pub(crate) fn components(
                     back => while boundaries.pop_if(|boundary| *boundary > back).is_some() {},
                 }
             } else if let Some(boundary) = boundaries.pop_if(|boundary| *boundary == place[node]) {
-                open[boundary..]
-                    .iter()
-                    .for_each(|&member| place[member] = DONE);
-                found.members.extend(open.drain(boundary..));
-                found.ends.push(found.members.len() as u32);
+                for &member in &open[boundary..] {
+                    place[member] = DONE;
+                }
+                found.push(open.drain(boundary..));
             }
         }
     }

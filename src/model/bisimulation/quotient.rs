@@ -6,47 +6,49 @@
 
 use bit_set::BitSet;
 
-use crate::lattice::{Lattice, Operator, State};
+use crate::lattice::{Operator, State};
 use crate::model::automaton::{Automaton, Transition, Wildcards};
 use crate::model::bisimulation::partition::{self, Action, Edge, Graph};
 use crate::model::scc::Components;
 use crate::model::tau::closure::Unclosed;
 use crate::model::tau::steps::InternalSteps;
 
-/// The smaller automaton, and how it stands to the one that was written.
-pub(in crate::model) struct Quotient {
-    pub(in crate::model) unclosed: Unclosed,
-    pub(in crate::model) steps: InternalSteps,
-    /// By written state.
-    pub(in crate::model) classes: Vec<State>,
-    /// By class, ascending: the written state whose name it has.
-    pub(in crate::model) representatives: Vec<State>,
+/// The smaller automaton, and how it stands to the original.
+pub(crate) struct Quotient {
+    pub(crate) unclosed: Unclosed,
+    pub(crate) steps: InternalSteps,
+    /// By original state.
+    pub(crate) classes: Vec<State>,
+    /// By class, ascending: the original state whose name it has.
+    pub(crate) representatives: Vec<State>,
 }
 
 /// The automaton, with each cycle of internal steps seen as one node.
-pub(in crate::model) struct Condensed<'a> {
-    written: &'a Unclosed,
+pub(crate) struct Condensed<'a> {
+    original: &'a Unclosed,
     steps: &'a InternalSteps,
     components: Components,
     /// By state.
     nodes: Vec<u32>,
-    silent: BitSet,
     graph: Graph,
 }
 
 impl<'a> Condensed<'a> {
-    pub(in crate::model) fn new(written: &'a Unclosed, steps: &'a InternalSteps) -> Self {
-        let components = steps.components(written.automaton.state_count());
+    pub(crate) fn new(original: &'a Unclosed, steps: &'a InternalSteps) -> Self {
+        let components = steps.components(original.automaton.state_count());
         let mut condensed = Self {
-            written,
+            original,
             steps,
             nodes: components.places(),
             components,
-            silent: written.silent.iter().map(|state| state.index()).collect(),
             graph: Graph::default(),
         };
         condensed.graph = condensed.to_graph();
         condensed
+    }
+
+    fn node(&self, state: State) -> usize {
+        self.nodes[state.index()] as usize
     }
 
     fn members(&self, node: usize) -> impl Iterator<Item = State> + Clone {
@@ -55,53 +57,38 @@ impl<'a> Condensed<'a> {
 
     /// The targets of the internal steps that leave `node`.
     fn below(&self, node: usize) -> impl Iterator<Item = State> {
-        let all = self
-            .members(node)
-            .flat_map(|member| self.steps.from(member));
-        all.copied()
-            .filter(move |next| self.nodes[next.index()] as usize != node)
+        let steps = |member| self.steps.from(member).iter().copied();
+        let leaves = move |next: &State| self.node(*next) != node;
+        self.members(node).flat_map(steps).filter(leaves)
     }
 
     /// The transitions of `node`. An implicit loop on `delta` stands only if the node is quiescent.
     fn transitions(&self, node: usize) -> impl Iterator<Item = Transition> {
-        let automaton = &self.written.automaton;
-        let is_quiescent = !self.silent.is_empty()
+        let original = self.original;
+        let is_quiescent = original.automaton.alphabet.delta().is_some()
             && self.below(node).next().is_none()
-            && self
-                .members(node)
-                .all(|member| !self.written.has_output(member));
+            && self.members(node).all(|state| !original.has_output(state));
         self.members(node).flat_map(move |member| {
-            let void = automaton
-                .alphabet
-                .delta()
-                .filter(|_| !is_quiescent && self.silent.contains(member.index()));
-            automaton
-                .row(member)
-                .iter()
-                .copied()
-                .filter(move |entry| Some(entry.label) != void)
+            let void = original.void_loop(member, is_quiescent);
+            let row = original.automaton.row(member).iter().copied();
+            row.filter(move |entry| Some(entry.label) != void)
         })
     }
 
     /// Whether `state` is one of a plain transition system.
     fn is_plain(&self, state: State) -> bool {
-        let Unclosed {
-            automaton,
-            chaotic,
-            with_output_pattern,
-            ..
-        } = self.written;
+        let automaton = &self.original.automaton;
         let is_choice = |entry: &Transition| {
             !entry.target.is_constant() && !automaton.lattice.has_conjunction(entry.target)
         };
         automaton.wildcards(state) == Wildcards::NONE
-            && !chaotic.contains(state.index())
-            && !with_output_pattern.contains(state.index())
+            && !self.original.chaotic.contains(state.index())
+            && !self.original.with_output_pattern.contains(state.index())
             && automaton.row(state).iter().all(is_choice)
     }
 
     fn to_graph(&self) -> Graph {
-        let automaton = &self.written.automaton;
+        let automaton = &self.original.automaton;
         let mut graph = Graph::default();
         graph.edges.reserve(automaton.size() + self.steps.len());
         for node in 0..self.components.iter().len() {
@@ -132,7 +119,7 @@ impl<'a> Condensed<'a> {
     }
 
     /// None if finding the classes takes more work than so many `passes` over the automaton.
-    pub(in crate::model) fn quotient(&self, passes: usize) -> Option<Quotient> {
+    pub(crate) fn quotient(&self, passes: usize) -> Option<Quotient> {
         let blocks = partition::partition(&self.graph, passes)?;
         // Blocks are numbered in the order of their first nodes.
         let mut first_states = Vec::new();
@@ -141,11 +128,11 @@ impl<'a> Condensed<'a> {
                 first_states.extend(self.members(node).min());
             }
         }
-        let representative = |state: State| match self.nodes[state.index()] as usize {
+        let representative = |state: State| match self.node(state) {
             node if self.is_unique(node) => state,
             node => first_states[blocks[node] as usize],
         };
-        let states = || self.written.automaton.states();
+        let states = || self.original.automaton.states();
         let representatives: Vec<_> = states()
             .filter(|&state| representative(state) == state)
             .collect();
@@ -159,65 +146,46 @@ impl<'a> Condensed<'a> {
         Some(self.build(classes, representatives))
     }
 
+    /// The automaton of the `representatives`, with each target replaced by its class.
     fn build(&self, classes: Vec<State>, representatives: Vec<State>) -> Quotient {
-        let written = &self.written.automaton;
+        let original = &self.original.automaton;
         let class = |state: State| classes[state.index()];
-        let mut lattice = Lattice::default();
-        let translate = lattice.absorb(&written.lattice, class);
-        let mut automaton = Automaton::new(
-            written.alphabet.clone(),
-            lattice,
-            translate(written.initial),
-        );
-        let (mut steps, mut silent) = (Vec::new(), Vec::new());
+        let mut merged = Unclosed::from(Automaton::empty(&original.alphabet));
+        let automaton = &mut merged.automaton;
+        let translate = automaton.lattice.absorb(&original.lattice, class);
+        automaton.initial = translate(original.initial);
+        let mut steps = Vec::new();
         for &state in &representatives {
-            let node = self.nodes[state.index()] as usize;
+            let node = self.node(state);
+            let step = |next| (class(state), class(next));
             let mut row = Vec::new();
             if self.is_unique(node) {
-                row.extend_from_slice(written.row(state));
-                steps.extend(
-                    self.steps
-                        .from(state)
-                        .iter()
-                        .map(|&next| (class(state), class(next))),
-                );
-                silent.extend(self.silent.contains(state.index()).then(|| class(state)));
+                row.extend_from_slice(original.row(state));
+                steps.extend(self.steps.from(state).iter().copied().map(step));
+                if self.original.silent.contains(state.index()) {
+                    merged.silent.insert(class(state).index());
+                }
             } else {
                 row.extend(self.transitions(node));
-                steps.extend(self.below(node).map(|next| (class(state), class(next))));
+                steps.extend(self.below(node).map(step));
             }
             row.sort_unstable_by_key(|entry| entry.label);
-            let join = |alike: &[Transition]| Transition {
-                label: alike[0].label,
-                target: automaton.lattice.join(
-                    Operator::Or,
-                    alike.iter().map(|entry| translate(entry.target)),
-                ),
+            let join = |alike: &[Transition]| {
+                let targets = alike.iter().map(|entry| translate(entry.target));
+                let target = automaton.lattice.join(Operator::Or, targets);
+                Transition::new(alike[0].label, target)
             };
-            let row: Vec<_> = row
-                .chunk_by(|one, next| one.label == next.label)
-                .map(join)
-                .collect();
-            let Wildcards { input, output } = written.wildcards(state);
-            automaton.push_state(
-                Wildcards {
-                    input: translate(input),
-                    output: translate(output),
-                },
-                row,
-            );
+            let by_label = row.chunk_by(|one, next| one.label == next.label);
+            let row: Vec<_> = by_label.map(join).collect();
+            automaton.push_state(original.wildcards(state).map(&translate), row);
         }
         drop(translate);
         let classes_of =
             |states: &BitSet| states.iter().map(|state| classes[state].index()).collect();
+        merged.chaotic = classes_of(&self.original.chaotic);
+        merged.with_output_pattern = classes_of(&self.original.with_output_pattern);
         Quotient {
-            unclosed: Unclosed {
-                automaton,
-                chaotic: classes_of(&self.written.chaotic),
-                silent,
-                with_output_pattern: classes_of(&self.written.with_output_pattern),
-                projected_states: Vec::new(),
-            },
+            unclosed: merged,
             steps: InternalSteps::new(representatives.len(), &steps),
             classes,
             representatives,
@@ -227,13 +195,7 @@ impl<'a> Condensed<'a> {
 
 /// `automaton` with its bisimilar states merged; none if that takes more than so many `passes`.
 pub(crate) fn minimized(automaton: &Automaton, passes: usize) -> Option<Automaton> {
-    let plain = Unclosed {
-        automaton: automaton.clone(),
-        chaotic: BitSet::new(),
-        silent: Vec::new(),
-        with_output_pattern: BitSet::new(),
-        projected_states: Vec::new(),
-    };
+    let plain = Unclosed::from(automaton.clone());
     let quotient = Condensed::new(&plain, &InternalSteps::default()).quotient(passes)?;
     Some(quotient.unclosed.automaton)
 }

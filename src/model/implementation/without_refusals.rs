@@ -31,7 +31,7 @@ impl Model {
     }
 
     /// An IA that does what this model does as an implementation, with its turns spelled out.
-    pub(in crate::model) fn terms_as_implementation(&self, refusals: Refusals) -> Result<Model> {
+    pub(crate) fn terms_as_implementation(&self, refusals: Refusals) -> Result<Model> {
         let turned = Model {
             automaton: self.as_implementation(),
             turn_based: false,

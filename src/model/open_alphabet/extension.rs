@@ -7,7 +7,7 @@ use crate::model::alphabet::{Alphabet, Direction};
 use crate::model::automaton::Automaton;
 use crate::model::pattern::Distinctions;
 use crate::model::tau::closure::Unclosed;
-use crate::model::tau::unreduced::Unreduced;
+
 use crate::model::{Composition, CompositionKind, Model, Rebuilder};
 
 /// What the patterns of `models`, and of their members, tell labels apart by.
@@ -95,16 +95,11 @@ impl Model {
             automaton.alphabet = wider.clone();
             automaton
         };
-        let widen_unclosed =
-            |own: &Arc<Unclosed>| Arc::new(own.with_automaton(widened(&own.automaton)));
-        let unreduced = self.unreduced.as_deref().map(|unreduced| Unreduced {
-            unclosed: widen_unclosed(&unreduced.unclosed),
-            ..unreduced.clone()
-        });
+        let widen = |own: &Unclosed| Arc::new(own.with_automaton(widened(&own.automaton)));
         Ok(Self {
             automaton: Arc::new(widened(&self.automaton)),
-            unclosed: self.unclosed.as_ref().map(widen_unclosed),
-            unreduced: unreduced.map(Arc::new),
+            unclosed: self.unclosed.as_deref().map(widen),
+            unreduced: self.unreduced.as_ref().map(|own| own.map(widen)),
             ..self.clone()
         })
     }

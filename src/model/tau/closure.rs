@@ -1,4 +1,4 @@
-//! Removes internal steps.
+//! The `tau` closure, which removes internal steps.
 //!
 //! Afterwards a state stands for all that it reaches by `tau`. It gives the outputs of any of
 //! those. It refuses an input if one of them cannot accept it after further internal steps, which
@@ -9,7 +9,7 @@ use std::borrow::Cow;
 use bit_set::BitSet;
 
 use crate::error::{Error, Result};
-use crate::lattice::{Configuration, Lattice, Operator, State};
+use crate::lattice::{Configuration, Lattice, Operator, State, ascending};
 use crate::model::alphabet::{Direction, Label};
 use crate::model::automaton::{Automaton, Row, Transition, Wildcards};
 use crate::model::projection::{ProjectedStates, Projections};
@@ -21,26 +21,38 @@ const LARGEST_CLOSURE: usize = 200_000_000;
 /// An automaton as its file has it, beside its internal steps and what its states do not see.
 #[derive(Debug)]
 pub(crate) struct Unclosed {
-    pub(in crate::model) automaton: Automaton,
+    pub(crate) automaton: Automaton,
     /// The states with an internal step to ⊤.
-    pub(in crate::model) chaotic: BitSet,
+    pub(crate) chaotic: BitSet,
     /// The states that were given a loop on `delta` for having no output of their own.
-    pub(in crate::model) silent: Vec<State>,
+    pub(crate) silent: BitSet,
     /// The states that allow a pattern of outputs.
-    pub(in crate::model) with_output_pattern: BitSet,
-    pub(in crate::model) projected_states: Vec<ProjectedStates>,
+    pub(crate) with_output_pattern: BitSet,
+    pub(crate) projected_states: Vec<ProjectedStates>,
+}
+
+impl From<Automaton> for Unclosed {
+    fn from(automaton: Automaton) -> Self {
+        Self {
+            automaton,
+            chaotic: BitSet::new(),
+            silent: BitSet::new(),
+            with_output_pattern: BitSet::new(),
+            projected_states: Vec::new(),
+        }
+    }
 }
 
 /// What becomes of an input that some states behind internal steps accept, and others refuse.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(in crate::model) enum Refusals {
+pub(crate) enum Refusals {
     Kept,
     Ignored,
 }
 
 impl Unclosed {
     /// The automaton without internal steps. Errors cite `source`.
-    pub(in crate::model) fn close(
+    pub(crate) fn close(
         &self,
         steps: &InternalSteps,
         refusals: Refusals,
@@ -51,17 +63,85 @@ impl Unclosed {
     }
 
     /// The same; none if it would have more than `largest` transitions and operands.
-    pub(in crate::model) fn close_within(
+    pub(super) fn close_within(
         &self,
         steps: &InternalSteps,
         refusals: Refusals,
         largest: usize,
     ) -> Option<Automaton> {
-        eliminate(self, steps, refusals, largest.min(LARGEST_CLOSURE))
+        let automaton = &self.automaton;
+        let mut closed = automaton.without_states();
+        let projections = Projections::new(&self.projected_states, automaton.state_count());
+        let components = steps.components(automaton.state_count());
+        let component_of = components.places();
+        let component = |state: State| component_of[state.index()] as usize;
+        let mut rows: Vec<Row> = Vec::new();
+        let mut size = 0;
+        for members in components.iter() {
+            let members: Vec<_> = members.iter().copied().map(State::new).collect();
+            let reached = members.iter().flat_map(|&member| steps.from(member));
+            let reached = ascending(reached.map(|&next| component(next)));
+            // Those below come earlier, so only this component has no row yet.
+            let below: Vec<_> = reached
+                .iter()
+                .filter_map(|&lower| rows.get(lower))
+                .collect();
+            let mut row = self.component_row(&mut closed.lattice, &members, &below, refusals);
+            // A state above, in an importing file, takes over the loops of these.
+            projections.apply(&automaton.alphabet, members[0], &mut row);
+            size += row.listed.len() * (1 + members.len());
+            if size + closed.lattice.size() > largest.min(LARGEST_CLOSURE) {
+                return None;
+            }
+            rows.push(row);
+        }
+        for state in automaton.states() {
+            let mut row = Cow::Borrowed(&rows[component(state)]);
+            if !self.projected_states.is_empty() {
+                projections.apply(&automaton.alphabet, state, row.to_mut());
+            }
+            closed.push_state(row.wildcards, row.listed.iter().copied());
+        }
+        Some(closed)
+    }
+
+    /// The row of a component of the `tau` graph, given the closed rows of those `below` it.
+    fn component_row(
+        &self,
+        lattice: &mut Lattice,
+        members: &[State],
+        below: &[&Row],
+        refusals: Refusals,
+    ) -> Row {
+        let is_chaotic = |member: &State| self.chaotic.contains(member.index());
+        if members.iter().any(is_chaotic) {
+            return Row {
+                wildcards: Wildcards::all(Configuration::TOP),
+                listed: Vec::new(),
+            };
+        }
+        let is_quiescent =
+            below.is_empty() && members.iter().all(|&member| !self.has_output(member));
+        let own_row = |&member: &State| {
+            let mut listed = self.automaton.row(member).to_vec();
+            if let Some(delta) = self.void_loop(member, is_quiescent) {
+                listed.retain(|entry| entry.label != delta);
+            }
+            let wildcards = self.automaton.wildcards(member);
+            Row { wildcards, listed }
+        };
+        let own: Vec<_> = members.iter().map(own_row).collect();
+        merge(lattice, &own, below, refusals)
+    }
+
+    /// `delta`, if `state` loses its implicit loop on that, as it does unless its component `is_quiescent`.
+    pub(crate) fn void_loop(&self, state: State, is_quiescent: bool) -> Option<Label> {
+        let is_void = !is_quiescent && self.silent.contains(state.index());
+        self.automaton.alphabet.delta().filter(|_| is_void)
     }
 
     /// The same, around an automaton with the same states.
-    pub(in crate::model) fn with_automaton(&self, automaton: Automaton) -> Self {
+    pub(crate) fn with_automaton(&self, automaton: Automaton) -> Self {
         Self {
             automaton,
             chaotic: self.chaotic.clone(),
@@ -72,91 +152,15 @@ impl Unclosed {
     }
 
     /// Whether `state` has an output other than `delta`, be it one that no file names.
-    pub(in crate::model) fn has_output(&self, state: State) -> bool {
+    pub(crate) fn has_output(&self, state: State) -> bool {
         self.with_output_pattern.contains(state.index()) || self.automaton.has_output(state)
     }
 }
 
-pub(in crate::model) fn too_large(source: &str) -> Error {
+pub(crate) fn too_large(source: &str) -> Error {
     Error::TooLarge(format!(
         "{source}: without its internal steps this model has over {LARGEST_CLOSURE} transitions"
     ))
-}
-
-fn eliminate(
-    written: &Unclosed,
-    steps: &InternalSteps,
-    refusals: Refusals,
-    largest: usize,
-) -> Option<Automaton> {
-    let Unclosed {
-        automaton,
-        chaotic,
-        silent,
-        ..
-    } = written;
-    let mut lattice = automaton.lattice.clone();
-    let silent: BitSet = silent.iter().map(|state| state.index()).collect();
-    let mut component_of = vec![usize::MAX; automaton.state_count()];
-    let mut rows: Vec<Row> = Vec::new();
-    let mut size = 0;
-    let projections = Projections::new(&written.projected_states, automaton.state_count());
-    for members in steps.components(automaton.state_count()).iter() {
-        let members: Vec<_> = members.iter().copied().map(State::new).collect();
-        members
-            .iter()
-            .for_each(|member| component_of[member.index()] = rows.len());
-        let reached = members.iter().flat_map(|&member| steps.from(member));
-        let mut below: Vec<_> = reached
-            .map(|next| component_of[next.index()])
-            .filter(|&other| other < rows.len())
-            .collect();
-        below.sort_unstable();
-        below.dedup();
-        let quiescent =
-            below.is_empty() && members.iter().all(|&member| !written.has_output(member));
-        let own = members.iter().map(|&member| {
-            let mut listed = automaton.row(member).to_vec();
-            if !quiescent && silent.contains(member.index()) {
-                listed.retain(|entry| Some(entry.label) != automaton.alphabet.delta());
-            }
-            Row {
-                wildcards: automaton.wildcards(member),
-                listed,
-            }
-        });
-        let mut row = if members
-            .iter()
-            .any(|member| chaotic.contains(member.index()))
-        {
-            Row {
-                wildcards: Wildcards {
-                    input: Configuration::TOP,
-                    output: Configuration::TOP,
-                },
-                listed: Vec::new(),
-            }
-        } else {
-            let below: Vec<_> = below.iter().map(|&other| &rows[other]).collect();
-            merge(&mut lattice, &own.collect::<Vec<_>>(), &below, refusals)
-        };
-        // A state above, in an importing file, takes over the loops of these.
-        projections.apply(&automaton.alphabet, members[0], &mut row);
-        size += row.listed.len() * (1 + members.len());
-        if size + lattice.size() > largest {
-            return None;
-        }
-        rows.push(row);
-    }
-    let mut closed = Automaton::new(automaton.alphabet.clone(), lattice, automaton.initial);
-    for (state, &component) in automaton.states().zip(&component_of) {
-        let mut row = Cow::Borrowed(&rows[component]);
-        if !written.projected_states.is_empty() {
-            projections.apply(&automaton.alphabet, state, row.to_mut());
-        }
-        closed.push_state(row.wildcards, row.listed.iter().copied());
-    }
-    Some(closed)
 }
 
 /// The row of a component, from its members' `own` rows and the closed rows `below` it.
@@ -175,22 +179,11 @@ fn merge(lattice: &mut Lattice, own: &[Row], below: &[&Row], refusals: Refusals)
         }
     };
     let rows = own.iter().chain(below.iter().copied());
-    let mut labels: Vec<_> = rows
-        .flat_map(|row| &row.listed)
-        .map(|entry| entry.label)
-        .collect();
-    labels.sort_unstable();
-    labels.dedup();
+    let labels = ascending(rows.flat_map(|row| &row.listed).map(|entry| entry.label));
     let [input, output] = Direction::BOTH.map(|direction| target(Label::other(direction)));
-    let listed = labels
-        .into_iter()
-        .map(|label| Transition {
-            label,
-            target: target(label),
-        })
-        .collect();
+    let transition = |label| Transition::new(label, target(label));
     Row {
         wildcards: Wildcards { input, output },
-        listed,
+        listed: labels.into_iter().map(transition).collect(),
     }
 }

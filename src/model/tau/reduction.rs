@@ -41,7 +41,7 @@ const ATTEMPTS: [Attempt; 2] = [
 
 impl Model {
     /// Removes the internal steps of a model that has no automaton yet but the `unclosed` one.
-    pub(in crate::model) fn closing(self, unclosed: Unclosed) -> Result<Self> {
+    pub(crate) fn closing(self, unclosed: Unclosed) -> Result<Self> {
         let unclosed = Arc::new(unclosed);
         let size = unclosed.automaton.size() + self.internal_steps.len();
         if self.names.len() < FEWEST_STATES

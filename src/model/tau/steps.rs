@@ -3,49 +3,37 @@
 use bit_set::BitSet;
 
 use crate::lattice::State;
+use crate::model::flat_lists::FlatLists;
 use crate::model::scc::{Components, components};
 
-/// A model's automaton has `tau` removed. These remain, to tell which states lie behind which.
+/// The targets of each state's internal steps. A model's automaton has `tau` removed; these remain,
+/// to tell which states lie behind which. Without any step there are no lists either.
 #[derive(Clone, Debug, Default)]
-pub(crate) struct InternalSteps {
-    /// Where each state's steps start among the `targets`, and where the last end; empty if there is no step.
-    starts: Vec<u32>,
-    targets: Vec<State>,
-}
+pub(crate) struct InternalSteps(FlatLists<State>);
 
 impl InternalSteps {
-    pub(in crate::model) fn new(state_count: usize, steps: &[(State, State)]) -> Self {
+    pub(crate) fn new(state_count: usize, steps: &[(State, State)]) -> Self {
         if steps.is_empty() {
             return Self::default();
         }
-        let mut starts = vec![0_u32; state_count + 1];
-        for (source, _) in steps {
-            starts[source.index()] += 1;
-        }
-        for index in 1..starts.len() {
-            starts[index] += starts[index - 1];
-        }
-        let mut targets = vec![State::FIRST; steps.len()];
-        for &(source, target) in steps.iter().rev() {
-            starts[source.index()] -= 1;
-            targets[starts[source.index()] as usize] = target;
-        }
-        Self { starts, targets }
+        let by_source = steps.iter().map(|&(source, next)| (source.index(), next));
+        Self(FlatLists::grouped(state_count, by_source))
     }
 
-    pub(in crate::model) fn is_empty(&self) -> bool {
-        self.targets.is_empty()
+    pub(crate) fn is_empty(&self) -> bool {
+        self.len() == 0
     }
 
-    pub(in crate::model) fn len(&self) -> usize {
-        self.targets.len()
+    pub(crate) fn len(&self) -> usize {
+        self.0.items().len()
     }
 
     #[inline]
     pub(crate) fn from(&self, state: State) -> &[State] {
-        match self.starts.get(state.index()..state.index() + 2) {
-            Some(&[start, end]) => &self.targets[start as usize..end as usize],
-            _ => &[],
+        if state.index() < self.0.len() {
+            self.0.get(state.index())
+        } else {
+            &[]
         }
     }
 
@@ -62,7 +50,7 @@ impl InternalSteps {
     }
 
     /// The strongly connected components, each after all that it reaches.
-    pub(in crate::model) fn components(&self, state_count: usize) -> Components {
+    pub(crate) fn components(&self, state_count: usize) -> Components {
         components(state_count, |node, place| {
             Some(self.from(State::new(node)).get(place)?.index())
         })

@@ -11,10 +11,20 @@ use crate::model::tau::steps::InternalSteps;
 /// A model as it was before it was reduced.
 #[derive(Clone, Debug)]
 pub(crate) struct Unreduced {
-    pub(in crate::model) unclosed: Arc<Unclosed>,
-    pub(in crate::model) steps: Arc<InternalSteps>,
-    pub(in crate::model) names: Arc<StateNames>,
-    pub(in crate::model) parts: Vec<Part>,
-    /// By written state: the state of the reduced model.
-    pub(in crate::model) classes: Vec<State>,
+    pub(crate) unclosed: Arc<Unclosed>,
+    pub(crate) steps: Arc<InternalSteps>,
+    pub(crate) names: Arc<StateNames>,
+    pub(crate) parts: Vec<Part>,
+    /// For each of its states, that of the reduced model.
+    pub(crate) classes: Vec<State>,
+}
+
+impl Unreduced {
+    /// The same, with what `change` makes of its automaton. That must keep the states.
+    pub(crate) fn map(&self, change: impl Fn(&Unclosed) -> Arc<Unclosed>) -> Arc<Self> {
+        Arc::new(Self {
+            unclosed: change(&self.unclosed),
+            ..self.clone()
+        })
+    }
 }
