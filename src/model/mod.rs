@@ -134,6 +134,15 @@ impl Model {
     ) -> Self {
         let mut own_labels = automaton.alphabet.labels().to_vec();
         own_labels.retain(|&label| automaton.alphabet.class_of(label).is_none());
+        Self::new(automaton, names, metadata, own_labels)
+    }
+
+    fn new(
+        automaton: Automaton,
+        names: StateNames,
+        metadata: Metadata,
+        own_labels: Vec<Label>,
+    ) -> Self {
         Self {
             own_labels,
             automaton: Arc::new(automaton),

@@ -38,14 +38,19 @@ impl ParsedModel {
         let is_closed = edges.internal.is_empty() && unclosed.projected_states.is_empty();
         let steps = internal_steps(&mut unclosed, edges.internal);
 
+        let own_labels = ascending(meanings.iter().flatten().copied());
         let model = Model {
             internal_steps: Arc::new(steps),
             parts: self.parts,
-            own_labels: ascending(meanings.iter().flatten().copied()),
             unused_labels: edges.unused_labels,
             turn_based: self.turn_based,
             first_transient: self.first_transient,
-            ..Model::from_automaton(Automaton::empty(alphabet), self.names, self.metadata)
+            ..Model::new(
+                Automaton::empty(alphabet),
+                self.names,
+                self.metadata,
+                own_labels,
+            )
         };
         if !is_closed {
             return model.closing(unclosed);

@@ -1,163 +1,138 @@
-//! Branching bisimilarity, by refining a partition with inductive signatures (Blom and van de Pol).
+//! Partition refinement by signatures.
 //!
-//! Invariant: an internal edge leads to an earlier node. So a round knows the new block of its
-//! target, and no node has to collect what lies behind its internal edges.
+//! The signature of a node says which actions lead it to which blocks. Each round splits the blocks
+//! by signature, and once none splits, the partition is a bisimulation.
 
 use hashbrown::HashTable;
 
-use crate::model::alphabet::{Event, Label};
+use crate::model::flat_lists::FlatLists;
 
-/// What an edge is taken on.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) struct Action(u32);
+/// The action of a `tau` that stays within the old block. Its move holds the new block of its target.
+pub(super) const INERT: u32 = 0;
 
-impl Action {
-    pub(super) const TAU: Self = Self(1);
-    /// In a signature: `tau` within the old block, to a new block.
-    const INERT: Self = Self(0);
+/// An action above a block, so that inert moves sort first. A signature is an ascending list of them.
+pub(super) type Move = u64;
 
-    pub(super) fn of(label: Label) -> Self {
-        Self(2 + Event::from(label).slot() as u32)
-    }
+#[inline]
+pub(super) fn move_to(action: u32, block: u32) -> Move {
+    u64::from(action) << 32 | u64::from(block)
 }
 
-#[derive(Clone, Copy)]
-pub(super) struct Edge {
-    pub(super) action: Action,
-    pub(super) target: u32,
+/// Adds `value` to `hash`.
+#[inline]
+pub(super) fn mix(hash: u64, value: u64) -> u64 {
+    let product = u128::from(hash ^ value ^ 0x243f_6a88_85a3_08d3) * 0x9e37_79b9_7f4a_7c15;
+    (product >> 64) as u64 ^ product as u64
 }
 
+/// Numbers the distinct signatures under each tag, in order of arrival.
 #[derive(Default)]
-pub(super) struct Graph {
-    pub(super) edges: Vec<Edge>,
-    /// By node: where its edges end.
-    pub(super) ends: Vec<u32>,
-    /// The nodes that are like no other.
-    pub(super) unique: Vec<u32>,
+pub(super) struct Signatures {
+    /// By number.
+    moves: FlatLists<Move>,
+    known: HashTable<Known>,
 }
 
-/// An action and a block, packed so that inert ones sort first.
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
-struct Move(u64);
-
-impl Move {
-    fn new(action: Action, block: u32) -> Self {
-        Self(u64::from(action.0) << 32 | u64::from(block))
-    }
-
-    fn is_inert(self) -> bool {
-        self.0 >> 32 == u64::from(Action::INERT.0)
-    }
-
-    fn block(self) -> u32 {
-        self.0 as u32
-    }
+struct Known {
+    number: u32,
+    tag: u32,
+    hash: u64,
 }
 
-/// The new blocks of one round, each with its old block and its signature.
-#[derive(Default)]
-struct Blocks {
-    parents: Vec<u32>,
-    ends: Vec<usize>,
-    moves: Vec<Move>,
-    known: HashTable<(u32, u64)>,
-    hasher: ahash::RandomState,
-}
-
-impl Blocks {
+impl Signatures {
     fn clear(&mut self) {
-        self.parents.clear();
-        self.ends.clear();
         self.moves.clear();
         self.known.clear();
     }
 
-    fn signature(&self, block: u32) -> &[Move] {
-        let start = (block as usize)
-            .checked_sub(1)
-            .map_or(0, |before| self.ends[before]);
-        &self.moves[start..self.ends[block as usize]]
+    /// A new number, which no lookup will find.
+    #[inline]
+    fn add(&mut self, signature: &[Move]) -> u32 {
+        self.moves.push(signature.iter().copied());
+        self.moves.len() as u32 - 1
     }
 
-    fn add(&mut self, parent: u32, signature: &[Move]) -> u32 {
-        self.parents.push(parent);
-        self.moves.extend_from_slice(signature);
-        self.ends.push(self.moves.len());
-        self.parents.len() as u32 - 1
+    #[inline(always)] // A call costs a tenth of a round.
+    pub(super) fn number(&mut self, tag: u32, signature: &[Move]) -> u32 {
+        let hash = signature.iter().copied().fold(mix(0, tag.into()), mix);
+        let is_it =
+            |known: &Known| known.tag == tag && self.moves.get(known.number as usize) == signature;
+        if let Some(known) = self.known.find(hash, is_it) {
+            return known.number;
+        }
+        let number = self.add(signature);
+        let known = Known { number, tag, hash };
+        self.known.insert_unique(hash, known, |known| known.hash);
+        number
     }
 
-    /// The new block of a node of `parent`. `signature` is ascending.
-    fn place(&mut self, parent: u32, signature: &[Move]) -> u32 {
-        // A node joins the last block that it can slip into, if that can do all else that it does.
-        let last_inert = signature.iter().take_while(|entry| entry.is_inert()).last();
-        if let Some(&inert) = last_inert {
-            let below = self.signature(inert.block());
-            if signature
-                .iter()
-                .all(|entry| *entry == inert || below.binary_search(entry).is_ok())
-            {
-                return inert.block();
-            }
-        }
-        let hash = self.hasher.hash_one((parent, signature));
-        let is_it = |&(block, _): &(u32, u64)| {
-            self.parents[block as usize] == parent && self.signature(block) == signature
-        };
-        if let Some(&(block, _)) = self.known.find(hash, is_it) {
-            return block;
-        }
-        let block = self.add(parent, signature);
-        self.known
-            .insert_unique(hash, (block, hash), |&(_, hash)| hash);
-        block
+    /// The last block that a node can slip into by an inert move, if that can do all else that it does.
+    #[inline]
+    fn inert_block(&self, signature: &[Move]) -> Option<u32> {
+        let is_inert = |&&entry: &&Move| entry >> 32 == u64::from(INERT);
+        let &last = signature.iter().take_while(is_inert).last()?;
+        let below = self.moves.get(last as u32 as usize);
+        let is_matched = |entry: &Move| *entry == last || below.binary_search(entry).is_ok();
+        signature.iter().all(is_matched).then_some(last as u32)
     }
 }
 
-/// The block of each node; none if that takes more work than looking at the whole graph `passes` times.
-/// The first node of a block has an edge like each edge that leaves the block.
-pub(super) fn partition(graph: &Graph, passes: usize) -> Option<Vec<u32>> {
-    let node_count = graph.ends.len();
-    let mut old = vec![0; node_count];
-    let mut sizes = vec![node_count - graph.unique.len()];
-    for &node in &graph.unique {
-        old[node as usize] = sizes.len() as u32;
-        sizes.push(1);
+/// The nodes of a graph in blocks, which a round numbers in the order of their first nodes.
+pub(super) struct Partition {
+    /// By node.
+    pub(super) blocks: Vec<u32>,
+    /// By block.
+    sizes: Vec<u32>,
+    /// The blocks of the round in hand, and their signatures under their old blocks.
+    next: Vec<u32>,
+    signatures: Signatures,
+}
+
+/// The number of nodes in each of `count` blocks.
+fn sizes(blocks: &[u32], count: usize) -> Vec<u32> {
+    let mut sizes = vec![0; count];
+    blocks.iter().for_each(|&block| sizes[block as usize] += 1);
+    sizes
+}
+
+impl Partition {
+    /// Starts from the given block of each node, which is below `count`.
+    pub(super) fn new(blocks: Vec<u32>, count: usize) -> Self {
+        Self {
+            sizes: sizes(&blocks, count),
+            next: vec![0; blocks.len()],
+            blocks,
+            signatures: Signatures::default(),
+        }
     }
-    let mut new = old.clone();
-    let mut blocks = Blocks::default();
-    let mut signature = Vec::new();
-    let mut allowance = passes.saturating_mul(node_count + graph.edges.len());
-    loop {
-        blocks.clear();
-        let mut start = 0;
-        let mut work = node_count;
-        for (node, &end) in graph.ends.iter().enumerate() {
-            let edges = &graph.edges[std::mem::replace(&mut start, end as usize)..end as usize];
-            let own = old[node];
-            if sizes[own as usize] == 1 {
-                new[node] = blocks.add(own, &[]);
+
+    /// One round, which tells whether a block split; none if `sign` gives up.
+    ///
+    /// `sign` writes the signature of a node, given the old blocks of all nodes and the new blocks
+    /// of the earlier ones. It is not asked about a node that is alone in its block.
+    pub(super) fn refine(
+        &mut self,
+        mut sign: impl FnMut(usize, &[u32], &[u32], &mut Vec<Move>) -> Option<()>,
+    ) -> Option<bool> {
+        self.signatures.clear();
+        let mut signature = Vec::new();
+        let (old, new, old_sizes) = (&self.blocks[..], &mut self.next[..], &self.sizes[..]);
+        for (node, &block) in old.iter().enumerate() {
+            if old_sizes[block as usize] == 1 {
+                new[node] = self.signatures.add(&[]);
                 continue;
             }
             signature.clear();
-            signature.extend(edges.iter().map(|&Edge { action, target }| {
-                match old[target as usize] {
-                    block if block == own && action == Action::TAU => {
-                        Move::new(Action::INERT, new[target as usize])
-                    }
-                    block => Move::new(action, block),
-                }
-            }));
-            signature.sort_unstable();
-            signature.dedup();
-            new[node] = blocks.place(own, &signature);
-            work += edges.len();
+            sign(node, old, new, &mut signature)?;
+            new[node] = match self.signatures.inert_block(&signature) {
+                Some(lower) => lower,
+                None => self.signatures.number(block, &signature),
+            };
         }
-        if blocks.parents.len() == sizes.iter().filter(|&&size| size > 0).count() {
-            return Some(new);
-        }
-        allowance = allowance.checked_sub(work)?;
-        sizes = vec![0; blocks.parents.len()];
-        new.iter().for_each(|&block| sizes[block as usize] += 1);
-        std::mem::swap(&mut old, &mut new);
+        std::mem::swap(&mut self.blocks, &mut self.next);
+        let old_count = self.sizes.iter().filter(|&&size| size > 0).count();
+        let count = self.signatures.moves.len();
+        self.sizes = sizes(&self.blocks, count);
+        Some(count != old_count)
     }
 }

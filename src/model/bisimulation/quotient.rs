@@ -8,7 +8,7 @@ use bit_set::BitSet;
 
 use crate::lattice::{Operator, State};
 use crate::model::automaton::{Automaton, Transition, Wildcards};
-use crate::model::bisimulation::partition::{self, Action, Edge, Graph};
+use crate::model::bisimulation::branching::{Edge, Graph};
 use crate::model::scc::Components;
 use crate::model::tau::closure::Unclosed;
 use crate::model::tau::steps::InternalSteps;
@@ -65,7 +65,8 @@ impl<'a> Condensed<'a> {
     /// The transitions of `node`. An implicit loop on `delta` stands only if the node is quiescent.
     fn transitions(&self, node: usize) -> impl Iterator<Item = Transition> {
         let original = self.original;
-        let is_quiescent = original.automaton.alphabet.delta().is_some()
+        let is_silent = |state: State| original.silent.contains(state.index());
+        let is_quiescent = self.members(node).any(is_silent)
             && self.below(node).next().is_none()
             && self.members(node).all(|state| !original.has_output(state));
         self.members(node).flat_map(move |member| {
@@ -90,26 +91,25 @@ impl<'a> Condensed<'a> {
     fn to_graph(&self) -> Graph {
         let automaton = &self.original.automaton;
         let mut graph = Graph::default();
-        graph.edges.reserve(automaton.size() + self.steps.len());
-        for node in 0..self.components.iter().len() {
-            let mut add = |action, target: State| {
-                graph.edges.push(Edge {
-                    action,
-                    target: self.nodes[target.index()],
-                })
-            };
+        let node_count = self.components.len();
+        graph
+            .edges
+            .reserve(node_count, automaton.size() + self.steps.len());
+        let edge = |label, target: State| Edge::new(label, self.nodes[target.index()]);
+        let mut edges = Vec::new();
+        for node in 0..node_count {
             if self.members(node).all(|member| self.is_plain(member)) {
-                self.below(node).for_each(|next| add(Action::TAU, next));
-                self.transitions(node)
-                    .for_each(|Transition { label, target }| {
-                        automaton
-                            .lattice
-                            .for_each_state(target, &mut |next| add(Action::of(label), next));
-                    });
+                self.below(node)
+                    .for_each(|next| edges.push(edge(None, next)));
+                self.transitions(node).for_each(|entry| {
+                    let mut add = |next| edges.push(edge(Some(entry.label), next));
+                    automaton.lattice.for_each_state(entry.target, &mut add);
+                });
             } else {
                 graph.unique.push(node as u32);
             }
-            graph.ends.push(graph.edges.len() as u32);
+            graph.edges.push(edges.iter().copied());
+            edges.clear();
         }
         graph
     }
@@ -120,7 +120,7 @@ impl<'a> Condensed<'a> {
 
     /// None if finding the classes takes more work than so many `passes` over the automaton.
     pub(crate) fn quotient(&self, passes: usize) -> Option<Quotient> {
-        let blocks = partition::partition(&self.graph, passes)?;
+        let blocks = self.graph.blocks(passes)?;
         // Blocks are numbered in the order of their first nodes.
         let mut first_states = Vec::new();
         for (node, &block) in blocks.iter().enumerate() {
