@@ -4,16 +4,15 @@
 
 use std::sync::Arc;
 
-use ahash::AHashMap;
-
 use crate::error::{Error, Result};
 use crate::lattice::{Configuration, State};
-use crate::logic::expansion::{Claim, Expander, Mark, Obligation};
+use crate::logic::expansion::{Claim, Expander, Obligation};
 use crate::model::alphabet::{Direction, LabelName};
 use crate::model::formula::{
     CompiledFormula, Connective, Formula, Letter, NodeId, StateObligation,
 };
 use crate::model::names::{Names, StateNames};
+use crate::model::numbering::Interned;
 use crate::model::parsed::{Edge, Key, ParsedModel};
 
 const MOST_STATES: usize = 200_000;
@@ -26,17 +25,16 @@ const NAME_LENGTH: usize = 60;
 pub(crate) fn compile(formula: Formula, parsed: &mut ParsedModel) -> Result<()> {
     let letters = letters(&formula, parsed);
     let mut compiler = Compiler {
-        expander: Expander::new(&formula, false),
+        expander: Expander::new(&formula, None),
         parsed,
-        order: Vec::new(),
-        numbers: AHashMap::new(),
+        sources: Interned::default(),
     };
     let start = compiler.expander.start(true);
-    compiler.parsed.initial = compiler.number(Source::Owed(start)).into();
+    compiler.parsed.initial = compiler.number(Source::Obligation(start)).into();
     let mut names = Names::default();
     let mut obligations = Vec::new();
-    while let Some(&source) = compiler.order.get(obligations.len()) {
-        if compiler.order.len() > MOST_STATES {
+    while let Some(&source) = compiler.sources.get_index(obligations.len()) {
+        if compiler.sources.len() > MOST_STATES {
             return Err(too_large(compiler.parsed));
         }
         compiler.add_edges(source, State::new(obligations.len()), &letters);
@@ -68,12 +66,10 @@ fn letters(formula: &Formula, parsed: &mut ParsedModel) -> Vec<(Key, Letter)> {
         (Key::OTHER_INPUT, Letter::Other(Direction::Input)),
         (Key::OTHER_OUTPUT, Letter::Other(Direction::Output)),
     ];
-    letters.extend(named.into_iter().map(|label| {
-        (
-            parsed.key(label.direction, &label.text),
-            Letter::Named(label.clone()),
-        )
-    }));
+    for label in named {
+        let key = parsed.key(label.direction, &label.text);
+        letters.push((key, Letter::Named(label.clone())));
+    }
     letters
 }
 
@@ -81,7 +77,7 @@ fn letters(formula: &Formula, parsed: &mut ParsedModel) -> Vec<(Key, Letter)> {
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 enum Source {
     /// A state of the expander.
-    Owed(State),
+    Obligation(State),
     /// No input may go to ⊥, so it goes here, where whatever comes next is the fault.
     Broken,
 }
@@ -89,103 +85,88 @@ enum Source {
 struct Compiler<'a> {
     expander: Expander<'a>,
     parsed: &'a mut ParsedModel,
-    order: Vec<Source>,
-    numbers: AHashMap<Source, State>,
+    /// By state.
+    sources: Interned<Source>,
 }
 
 impl Compiler<'_> {
     fn number(&mut self, source: Source) -> State {
-        *self.numbers.entry(source).or_insert_with(|| {
-            self.order.push(source);
-            State::new(self.order.len() - 1)
-        })
+        State::new(self.sources.insert_full(source).0)
     }
 
-    fn add_edges(&mut self, source: Source, state: State, letters: &[(Key, Letter)]) {
-        for (key, letter) in letters {
-            let target = match source {
+    fn add_edges(&mut self, from: Source, source: State, letters: &[(Key, Letter)]) {
+        for &(key, ref letter) in letters {
+            let mut target = match from {
                 Source::Broken => Configuration::BOTTOM,
-                Source::Owed(_) if !self.expander.formula.sees(letter) => state.into(),
-                Source::Owed(owed) => self.target(owed, letter),
+                Source::Obligation(_) if !self.expander.formula.sees(letter) => source.into(),
+                Source::Obligation(obligation) => self.target(obligation, letter),
             };
-            let is_input = letter.direction() == Direction::Input;
-            let target = if is_input && target.is_bottom() {
-                self.number(Source::Broken).into()
-            } else {
-                target
-            };
+            if letter.direction() == Direction::Input && target.is_bottom() {
+                target = self.number(Source::Broken).into();
+            }
             self.parsed.edges.push(Edge {
-                source: state,
-                key: *key,
+                source,
+                key,
                 target,
             });
         }
     }
 
     /// Where `letter` leads, in the parsed model's own states.
-    fn target(&mut self, owed: State, letter: &Letter) -> Configuration {
-        let after = self.expander.after(owed, Some(letter));
-        for state in self.expander.lattice.states_in(after) {
-            self.number(Source::Owed(state));
-        }
-        self.parsed
-            .lattice
-            .copy(&self.expander.lattice, after, &|state| {
-                self.numbers[&Source::Owed(state)].into()
-            })
+    fn target(&mut self, obligation: State, letter: &Letter) -> Configuration {
+        let after = self.expander.after(obligation, Some(letter));
+        let states = self.expander.lattice.states_in(after);
+        let number = |&state: &State| self.number(Source::Obligation(state));
+        let numbers: Vec<_> = states.iter().map(number).collect();
+        let image = |state| numbers[states.partition_point(|&other| other < state)].into();
+        let lattice = &mut self.parsed.lattice;
+        lattice.copy(&self.expander.lattice, after, &image)
     }
 
-    /// The name and the duty of a state.
+    /// The name of a state, and what it stands for.
     fn describe(&self, source: Source) -> (String, StateObligation) {
         let formula = self.expander.formula;
-        let mark = if let Source::Owed(state) = source {
-            Some(self.expander.mark(state))
-        } else {
-            None
+        let obligation = match source {
+            Source::Obligation(state) => self.expander.obligation(state),
+            Source::Broken => None,
         };
-        let Some(Mark::Owed(obligation)) = mark else {
-            return (
-                BROKEN.into(),
-                StateObligation {
-                    owed: Some(BROKEN.into()),
-                    is_promise: false,
-                    has_deadline: false,
-                },
-            );
+        let Some(obligation) = obligation else {
+            let broken = StateObligation {
+                phrase: Some(BROKEN.into()),
+                ..Default::default()
+            };
+            return (BROKEN.into(), broken);
         };
-        let owed = phrase(formula, obligation);
-        let mut name = match owed.char_indices().nth(NAME_LENGTH) {
-            Some((end, _)) => format!("{}…", &owed[..end]),
-            None => owed.clone(),
+        let phrase = phrase(formula, obligation);
+        let mut name = match phrase.char_indices().nth(NAME_LENGTH) {
+            Some((end, _)) => format!("{}…", &phrase[..end]),
+            None => phrase.clone(),
         };
         let remembered = obligation.memory.phrases(formula, obligation.claim.node);
         if !remembered.is_empty() {
             name += &format!(" [{}]", remembered.join("; "));
         }
-        let is_standing = is_standing(formula, formula.root(), obligation.claim.node);
-        (
-            name,
-            StateObligation {
-                owed: (!is_standing).then_some(owed),
-                is_promise: obligation.claim.is_promise(formula),
-                has_deadline: obligation.waited > 0,
-            },
-        )
+        let is_invariant = is_invariant(formula, formula.root(), obligation.claim.node);
+        let meaning = StateObligation {
+            phrase: (!is_invariant).then_some(phrase),
+            is_promise: obligation.claim.is_promise(formula),
+            has_deadline: obligation.waited > 0,
+        };
+        (name, meaning)
     }
 }
 
-/// What is still owed, in the user's words.
+/// `obligation` in the user's words.
 fn phrase(formula: &Formula, obligation: &Obligation) -> String {
     let Claim { node, holds } = obligation.claim;
     let phrase = match formula[node].connective {
         Connective::Within(steps, operand) if obligation.waited > 0 => {
-            let operand = &formula[operand].phrase;
-            let operand = if operand.contains(' ') {
-                format!("({operand})")
+            let (steps, operand) = (steps - obligation.waited, &formula[operand].phrase);
+            if operand.contains(' ') {
+                format!("within {steps} ({operand})")
             } else {
-                operand.clone()
-            };
-            format!("within {} {operand}", steps - obligation.waited)
+                format!("within {steps} {operand}")
+            }
         }
         _ => formula[node].phrase.clone(),
     };
@@ -197,12 +178,12 @@ fn phrase(formula: &Formula, obligation: &Obligation) -> String {
 }
 
 /// Whether `node` is an `always` that `outer` demands outright.
-fn is_standing(formula: &Formula, outer: NodeId, node: NodeId) -> bool {
+fn is_invariant(formula: &Formula, outer: NodeId, node: NodeId) -> bool {
     match &formula[outer].connective {
         Connective::Always(_) => outer == node,
         Connective::And(operands) => operands
             .iter()
-            .any(|&operand| is_standing(formula, operand, node)),
+            .any(|&operand| is_invariant(formula, operand, node)),
         _ => false,
     }
 }

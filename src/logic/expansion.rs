@@ -1,4 +1,5 @@
-//! One step of a formula: what is owed afterwards, as a configuration.
+//! The expansion laws, such as `always p = p and next always p`: the obligations that are left of
+//! a formula after one step, as a configuration.
 //!
 //! Negations are pushed inwards on the way, so the configuration is monotone.
 
@@ -7,6 +8,7 @@ use ahash::AHashMap;
 use crate::lattice::{Configuration, Lattice, Operator, State};
 use crate::logic::past::{Memory, Present};
 use crate::model::formula::{Connective, Formula, Letter, NodeId, Polarities};
+use crate::model::numbering::Interned;
 
 /// That a node holds, or that it does not.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -26,10 +28,8 @@ impl Claim {
     }
 
     fn against(self, node: NodeId) -> Self {
-        Self {
-            node,
-            holds: !self.holds,
-        }
+        let holds = !self.holds;
+        Self { node, holds }
     }
 
     /// `operator`, or its dual under a negation.
@@ -53,34 +53,31 @@ pub(super) struct Obligation {
 
 /// What a state of an [`Expander`] stands for.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
-pub(super) enum Mark {
-    Owed(Obligation),
+enum Meaning {
+    Obligation(Obligation),
     /// This promise was put off by one more step.
     Postponed(Claim),
 }
 
+/// Numbers the obligations of one formula as states, and takes them through a step.
 pub(super) struct Expander<'a> {
     pub(super) formula: &'a Formula,
     pub(super) lattice: Lattice,
-    /// Without this, each `until` is read as `unless`.
-    marks_postponements: bool,
-    /// What a run is held to after its last step. A claim is met there only by failing one of these.
-    pub(super) judged_after_the_end: Polarities,
-    marks: Vec<Mark>,
-    states: AHashMap<Mark, State>,
+    /// For endless runs: what one is held to after its last step. A claim is met there only by
+    /// failing one of these. Without this, each `until` is read as `unless`.
+    judged_after_the_end: Option<Polarities>,
+    states: Interned<Meaning>,
     /// The claims of the step in hand; `iff` asks for its operands twice.
     expanded: AHashMap<Claim, Configuration>,
 }
 
 impl<'a> Expander<'a> {
-    pub(super) fn new(formula: &'a Formula, marks_postponements: bool) -> Self {
+    pub(super) fn new(formula: &'a Formula, judged_after_the_end: Option<Polarities>) -> Self {
         Self {
             formula,
             lattice: Lattice::default(),
-            marks_postponements,
-            judged_after_the_end: Polarities::default(),
-            marks: Vec::new(),
-            states: AHashMap::new(),
+            judged_after_the_end,
+            states: Interned::default(),
             expanded: AHashMap::new(),
         }
     }
@@ -88,60 +85,51 @@ impl<'a> Expander<'a> {
     /// The state that demands of a whole trace that the formula `holds`, or that it does not.
     pub(super) fn start(&mut self, holds: bool) -> State {
         let node = self.formula.root();
-        let memory = Memory::blank(self.formula, node);
-        self.state(Mark::Owed(Obligation {
-            claim: Claim { node, holds },
-            waited: 0,
-            memory,
-        }))
+        self.state(Claim { node, holds }, 0, Memory::blank(self.formula, node))
     }
 
-    pub(super) fn mark(&self, state: State) -> &Mark {
-        &self.marks[state.index()]
+    /// None for a state that only marks a promise as put off.
+    pub(super) fn obligation(&self, state: State) -> Option<&Obligation> {
+        match &self.states[state.index()] {
+            Meaning::Obligation(obligation) => Some(obligation),
+            Meaning::Postponed(_) => None,
+        }
     }
 
     /// What is left of `state` after a step that the formula sees, or without one, after the last.
     pub(super) fn after(&mut self, state: State, letter: Option<&Letter>) -> Configuration {
-        let Mark::Owed(Obligation {
-            claim,
-            waited,
-            memory,
-        }) = self.mark(state)
-        else {
+        let Some(obligation) = self.obligation(state) else {
             return Configuration::TOP;
         };
-        let present = Present::new(self.formula, claim.node, memory, letter);
-        let (claim, waited) = (*claim, *waited);
+        let Obligation { claim, waited, .. } = *obligation;
+        let present = Present::new(self.formula, claim.node, &obligation.memory, letter);
         self.expanded.clear();
         self.unfold(claim, waited, &present)
     }
 
-    fn state(&mut self, mark: Mark) -> State {
-        *self.states.entry(mark).or_insert_with_key(|mark| {
-            self.marks.push(mark.clone());
-            State::new(self.marks.len() - 1)
-        })
+    fn state(&mut self, claim: Claim, waited: u32, memory: Memory) -> State {
+        let obligation = Obligation {
+            claim,
+            waited,
+            memory,
+        };
+        State::new(self.states.insert_full(Meaning::Obligation(obligation)).0)
     }
 
     /// `claim` on the next step.
     fn later(&mut self, claim: Claim, waited: u32, present: &Present) -> Configuration {
         let memory = present.memory(self.formula, claim.node);
-        self.state(Mark::Owed(Obligation {
-            claim,
-            waited,
-            memory,
-        }))
-        .into()
+        self.state(claim, waited, memory).into()
     }
 
     /// `claim` once more, from the next step on.
     fn again(&mut self, claim: Claim, present: &Present) -> Configuration {
         let later = self.later(claim, 0, present);
-        if !self.marks_postponements || !claim.is_promise(self.formula) {
+        if self.judged_after_the_end.is_none() || !claim.is_promise(self.formula) {
             return later;
         }
-        let postponed = self.state(Mark::Postponed(claim)).into();
-        self.lattice.join(Operator::And, [later, postponed])
+        let postponed = State::new(self.states.insert_full(Meaning::Postponed(claim)).0);
+        self.lattice.join(Operator::And, [later, postponed.into()])
     }
 
     /// `claim` on this step.
@@ -161,49 +149,24 @@ impl<'a> Expander<'a> {
     fn unfold(&mut self, claim: Claim, waited: u32, present: &Present) -> Configuration {
         let formula = self.formula;
         if !formula[claim.node].looks_ahead {
-            let is_judged = !present.is_after_the_end
-                || self.judged_after_the_end.contains(claim.node, !claim.holds);
+            let judges = |judged: &Polarities| judged.contains(claim.node, !claim.holds);
+            let is_judged =
+                !present.is_after_the_end || self.judged_after_the_end.as_ref().is_some_and(judges);
             return Configuration::constant(is_judged && present.holds(claim.node) == claim.holds);
         }
         let [and, or] = [Operator::And, Operator::Or].map(|operator| claim.reading(operator));
+        let about = |&operand: &NodeId| claim.about(operand);
         match formula[claim.node].connective {
             Connective::Not(operand) => self.now(claim.against(operand), present),
-            Connective::And(ref operands) => self.all(
-                and,
-                operands.iter().map(|&operand| claim.about(operand)),
-                present,
-            ),
-            Connective::Or(ref operands) => self.all(
-                or,
-                operands.iter().map(|&operand| claim.about(operand)),
-                present,
-            ),
+            Connective::And(ref operands) => self.all(and, operands.iter().map(about), present),
+            Connective::Or(ref operands) => self.all(or, operands.iter().map(about), present),
             Connective::Implies(left, right) => {
                 self.all(or, [claim.against(left), claim.about(right)], present)
             }
             Connective::Iff(left, right) => {
-                let with = self.all(
-                    Operator::And,
-                    [
-                        Claim {
-                            node: left,
-                            holds: true,
-                        },
-                        claim.about(right),
-                    ],
-                    present,
-                );
-                let without = self.all(
-                    Operator::And,
-                    [
-                        Claim {
-                            node: left,
-                            holds: false,
-                        },
-                        claim.against(right),
-                    ],
-                    present,
-                );
+                let [yes, no] = [true, false].map(|holds| Claim { node: left, holds });
+                let with = self.all(Operator::And, [yes, claim.about(right)], present);
+                let without = self.all(Operator::And, [no, claim.against(right)], present);
                 self.lattice.join(Operator::Or, [with, without])
             }
             Connective::Next(operand) => self.later(claim.about(operand), 0, present),
@@ -233,16 +196,15 @@ impl<'a> Expander<'a> {
         }
     }
 
+    /// `claims` on this step, joined.
     fn all(
         &mut self,
         operator: Operator,
         claims: impl IntoIterator<Item = Claim>,
         present: &Present,
     ) -> Configuration {
-        let parts: Vec<_> = claims
-            .into_iter()
-            .map(|claim| self.now(claim, present))
-            .collect();
+        let now = |claim| self.now(claim, present);
+        let parts: Vec<_> = claims.into_iter().map(now).collect();
         self.lattice.join(operator, parts)
     }
 

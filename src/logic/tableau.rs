@@ -2,12 +2,11 @@
 //!
 //! A run is accepted if it puts off no promise at every step from some point on.
 
-use ahash::AHashMap;
-
 use crate::lattice::normal_form::StateSet;
 use crate::lattice::{Operator, State};
-use crate::logic::expansion::{Expander, Mark};
+use crate::logic::expansion::Expander;
 use crate::model::formula::{Formula, Letter, Polarities};
+use crate::model::numbering::Interned;
 
 /// A set of obligations of one [`Tableau`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -26,20 +25,15 @@ pub(crate) struct Choice {
 
 pub(crate) struct Tableau<'a> {
     expander: Expander<'a>,
-    sets: Vec<StateSet>,
-    numbers: AHashMap<StateSet, u32>,
+    sets: Interned<StateSet>,
 }
 
 impl<'a> Tableau<'a> {
     /// After its last step, a run can break the formula only by failing what is `judged`.
     pub(crate) fn new(formula: &'a Formula, judged: Polarities) -> Self {
-        let mut expander = Expander::new(formula, true);
-        expander.judged_after_the_end = judged;
-        Self {
-            expander,
-            sets: Vec::new(),
-            numbers: AHashMap::new(),
-        }
+        let expander = Expander::new(formula, Some(judged));
+        let sets = Interned::default();
+        Self { expander, sets }
     }
 
     /// What a run owes if it is to break the formula.
@@ -56,20 +50,13 @@ impl<'a> Tableau<'a> {
         letter: Option<&Letter>,
         budget: &mut usize,
     ) -> Option<Vec<Choice>> {
-        let owed = &self.sets[from.0 as usize];
-        let parts: Vec<_> = owed
-            .iter()
-            .map(|&state| self.expander.after(state, letter))
-            .collect();
-        let terms = self
-            .expander
-            .lattice
-            .normal_form(Operator::Or, &parts, budget)?;
+        let after = |&state: &State| self.expander.after(state, letter);
+        let parts: Vec<_> = self.sets[from.0 as usize].iter().map(after).collect();
+        let lattice = &self.expander.lattice;
         let mut choices = Vec::new();
-        for term in terms {
-            let (next, postponed) = term
-                .iter()
-                .partition(|&&state| matches!(self.expander.mark(state), Mark::Owed(_)));
+        for term in lattice.normal_form(Operator::Or, &parts, budget)? {
+            let is_obligation = |&state: &State| self.expander.obligation(state).is_some();
+            let (next, postponed) = term.into_iter().partition(is_obligation);
             choices.push(Choice {
                 next: Obligations(self.number(next)),
                 postponed: Promises(self.number(postponed)),
@@ -89,9 +76,6 @@ impl<'a> Tableau<'a> {
     }
 
     fn number(&mut self, set: StateSet) -> u32 {
-        *self.numbers.entry(set).or_insert_with_key(|set| {
-            self.sets.push(set.clone());
-            self.sets.len() as u32 - 1
-        })
+        self.sets.insert_full(set).0 as u32
     }
 }

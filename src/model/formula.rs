@@ -32,6 +32,7 @@ impl Letter {
     }
 }
 
+/// The steps at which an atomic proposition holds.
 #[derive(Clone, Debug)]
 pub(crate) enum Atom {
     Labels(BTreeSet<LabelName>),
@@ -52,7 +53,7 @@ impl Atom {
     }
 }
 
-/// `count(counted since reset)`, which must lie in `accepted`.
+/// `count(counted since reset)`, with its comparison.
 #[derive(Clone, Debug)]
 pub(crate) struct Count {
     pub(crate) counted: NodeId,
@@ -73,6 +74,7 @@ impl Count {
     }
 }
 
+/// An operator, with its operands.
 #[derive(Clone, Debug)]
 pub(crate) enum Connective {
     Constant(bool),
@@ -139,7 +141,7 @@ impl Connective {
     }
 }
 
-/// Demands on the nodes of one formula: that a node be true, or that it be false.
+/// Nodes of one formula, each with the polarity in which it occurs: it must be true, or false.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Polarities(BitSet);
 
@@ -156,7 +158,7 @@ impl Polarities {
         self.0.insert(2 * node.0 + usize::from(value));
     }
 
-    /// Adds what the demand that `connective` have this `value` asks of its operands.
+    /// Adds the operands of a `connective` that must have this `value`.
     fn add_below(&mut self, connective: &Connective, value: bool) {
         for operand in connective.operands() {
             match *connective {
@@ -164,9 +166,10 @@ impl Polarities {
                 Connective::Implies(premise, _) if premise == operand => {
                     self.insert(operand, !value)
                 }
-                Connective::Iff(..) => [true, false]
-                    .into_iter()
-                    .for_each(|either| self.insert(operand, either)),
+                Connective::Iff(..) => {
+                    self.insert(operand, true);
+                    self.insert(operand, false);
+                }
                 _ => self.insert(operand, value),
             }
         }
@@ -207,11 +210,8 @@ impl Formula {
         let operands = connective.operands();
         let looks_ahead =
             connective.is_future() || operands.iter().any(|&operand| self[operand].looks_ahead);
-        let first = operands
-            .iter()
-            .map(|&operand| self[operand].first)
-            .min()
-            .unwrap_or(own);
+        let firsts = operands.iter().map(|&operand| self[operand].first);
+        let first = firsts.min().unwrap_or(own);
         self.nodes.push(Node {
             connective,
             phrase,
@@ -234,21 +234,21 @@ impl Formula {
         self[node].first.0..=node.0
     }
 
-    /// What its promises demand. After its last step a run is held to that alone.
+    /// The nodes within its promises. After its last step a run is held to those alone.
     pub(crate) fn within_promises(&self) -> Polarities {
-        self.demands_below(|connective, value, is_within| is_within || connective.is_promise(value))
+        self.nodes_below(|connective, value, is_within| is_within || connective.is_promise(value))
     }
 
-    /// What a `next` or a `within` demands of a later step.
+    /// The nodes that a `next` or a `within` asks about at a later step.
     pub(crate) fn within_deadlines(&self) -> Polarities {
-        self.demands_below(|connective, _, is_within| match connective {
+        self.nodes_below(|connective, _, is_within| match connective {
             Connective::Next(_) | Connective::Within(..) => true,
             _ => is_within && !connective.is_future(),
         })
     }
 
-    /// The demands that come from one which `passes_on`, given its value and whether it is among them.
-    fn demands_below(&self, passes_on: impl Fn(&Connective, bool, bool) -> bool) -> Polarities {
+    /// The operands of each node that `passes_on`, given its polarity and whether it is among them.
+    fn nodes_below(&self, passes_on: impl Fn(&Connective, bool, bool) -> bool) -> Polarities {
         let (mut all, mut chosen) = (Polarities::default(), Polarities::default());
         all.insert(self.root(), true);
         for (index, Node { connective, .. }) in self.nodes.iter().enumerate().rev() {
@@ -273,20 +273,13 @@ impl Formula {
             projection: self.projection.clone(),
         };
         // The nodes below it keep their places, so that the others keep their numbers.
-        for (
-            index,
-            Node {
-                connective, phrase, ..
-            },
-        ) in self.nodes.iter().enumerate()
-        {
-            let is_replaced = self.tree(node).contains(&index);
-            let connective = if is_replaced {
+        for (index, old) in self.nodes.iter().enumerate() {
+            let connective = if self.tree(node).contains(&index) {
                 Connective::Constant(value)
             } else {
-                connective.clone()
+                old.connective.clone()
             };
-            changed.push(connective, phrase.clone());
+            changed.push(connective, old.phrase.clone());
         }
         changed
     }
@@ -331,10 +324,10 @@ impl Formula {
 }
 
 /// What one state of a formula's automaton stands for.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Default)]
 pub(crate) struct StateObligation {
-    /// In the user's words; none for an outermost `always`, which is owed at every step.
-    pub(crate) owed: Option<String>,
+    /// In the user's words; none for an outermost `always`, which holds of every step.
+    pub(crate) phrase: Option<String>,
     /// Whether only an endless run can fail it.
     pub(crate) is_promise: bool,
     /// Whether it counts the steps down to a fault.

@@ -11,9 +11,9 @@ use crate::lattice::{Configuration, Lattice, Operator, State};
 use crate::model::Model;
 use crate::model::alphabet::{Alphabet, Label};
 use crate::model::automaton::{Automaton, Transition, Wildcards};
-use crate::model::constructions::Numbering;
 use crate::model::metadata::Metadata;
 use crate::model::names::{Names, StateNames};
+use crate::model::numbering::Numbering;
 use crate::model::trace_tree::{TraceId, TraceTree};
 
 /// A dead end has at most this many states, and at most a third of all.

@@ -17,6 +17,7 @@ pub(crate) mod mealy;
 pub(crate) mod metadata;
 pub(crate) mod mistake;
 pub(crate) mod names;
+pub(crate) mod numbering;
 pub(crate) mod obligations;
 pub(crate) mod open_alphabet;
 pub(crate) mod parsed;

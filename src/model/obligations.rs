@@ -1,4 +1,4 @@
-//! Configurations for people: the states of a formula are told by what they still owe.
+//! Configurations for people: the states of a formula are told by their obligations.
 
 use crate::lattice::{Configuration, Lattice, Operator, Shape, State};
 use crate::model::Model;
@@ -19,20 +19,13 @@ impl Model {
         let holds =
             |part: &&Part| part.metadata.formula.is_some() && part.states.contains(&state.index());
         let part = self.parts.iter().find(holds)?;
-        part.metadata
-            .formula
-            .as_ref()?
-            .obligations
-            .get(state.index() - part.states.start)
+        let obligations = &part.metadata.formula.as_ref()?.obligations;
+        obligations.get(state.index() - part.states.start)
     }
 
     /// Whether some of its states were made from a formula.
     pub(crate) fn has_formula(&self) -> bool {
-        self.metadata.formula.is_some()
-            || self
-                .parts
-                .iter()
-                .any(|part| part.metadata.formula.is_some())
+        self.all_metadata().any(|own| own.formula.is_some())
     }
 
     /// `configuration` in the user's words, cut off soon after `limit` bytes.
@@ -48,11 +41,11 @@ impl Model {
         if !self.has_formula() || configuration.is_bottom() {
             return self.names.spell(lattice, configuration, limit);
         }
-        self.owed(lattice, configuration, limit)
+        self.phrase(lattice, configuration, limit)
             .unwrap_or_else(|| "nothing".into())
     }
 
-    /// What formulas owe in `configuration`, or else the rules that stand there. None without a formula.
+    /// The obligations in `configuration`, or else its one state. None without a formula.
     pub(crate) fn describe_obligations(
         &self,
         lattice: &Lattice,
@@ -62,7 +55,7 @@ impl Model {
         if !self.has_formula() {
             return None;
         }
-        self.owed(lattice, configuration, limit).or_else(|| {
+        self.phrase(lattice, configuration, limit).or_else(|| {
             match lattice.states_in(configuration)[..] {
                 [only] => Some(self.shown_name(only)),
                 _ => Some("nothing is owed".into()),
@@ -73,18 +66,16 @@ impl Model {
     /// The name of `state` in a picture. That of a formula's state needs no number to tell it from others.
     pub(crate) fn shown_name(&self, state: State) -> String {
         let name = self.names.get(state);
+        let is_numbered =
+            |number: &str| self.obligation(state).is_some() && number.parse::<usize>().is_ok();
         match name.rsplit_once('#') {
-            Some((words, number))
-                if self.obligation(state).is_some() && number.parse::<usize>().is_ok() =>
-            {
-                words.into()
-            }
+            Some((words, number)) if is_numbered(number) => words.into(),
             _ => name.into(),
         }
     }
 
-    /// None where only standing rules are left.
-    fn owed(
+    /// The obligations in `configuration`. None where only an outermost `always` is left.
+    fn phrase(
         &self,
         lattice: &Lattice,
         configuration: Configuration,
@@ -94,9 +85,8 @@ impl Model {
             Shape::Gate(operator, operands) => (operator, operands),
             Shape::State(state) => {
                 let name = || Some(self.names.get(state).into());
-                return self
-                    .obligation(state)
-                    .map_or_else(name, |obligation| obligation.owed.clone());
+                let obligation = self.obligation(state);
+                return obligation.map_or_else(name, |own| own.phrase.clone());
             }
             Shape::Constant(_) => return None,
         };
@@ -107,9 +97,8 @@ impl Model {
                 phrases.push("…".into());
                 break;
             }
-            let phrase = self
-                .owed(lattice, operand, room)
-                .filter(|phrase| !phrases.contains(phrase));
+            let phrase = self.phrase(lattice, operand, room);
+            let phrase = phrase.filter(|phrase| !phrases.contains(phrase));
             room = room.saturating_sub(phrase.as_ref().map_or(0, String::len));
             phrases.extend(phrase);
         }

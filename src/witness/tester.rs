@@ -7,10 +7,10 @@ use crate::lattice::{Configuration, Lattice};
 use crate::model::Model;
 use crate::model::alphabet::{Alphabet, Direction, Event};
 use crate::model::automaton::{Automaton, Transition, Wildcards};
-use crate::model::constructions::Numbering;
 use crate::model::determinizer::Determinizer;
 use crate::model::metadata::Metadata;
 use crate::model::names::{Names, StateNames};
+use crate::model::numbering::Numbering;
 
 impl Model {
     /// The reachable part of the paper's `tester(s)`: an IA that takes this model's outputs as its

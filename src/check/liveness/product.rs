@@ -13,8 +13,8 @@ use crate::lattice::{Configuration, Operator, State};
 use crate::logic::tableau::{Choice, Obligations, Promises, Tableau};
 use crate::model::alphabet::Label;
 use crate::model::automaton::Automaton;
-use crate::model::constructions::Numbering;
 use crate::model::formula::Formula;
+use crate::model::numbering::Numbering;
 use crate::model::search_tree::SearchTree;
 
 /// What listing the terms of one configuration, or the choices of one step, may cost.

@@ -11,7 +11,7 @@ use crate::lattice::State;
 use crate::learn::alphabet::{Input, MealyAlphabet};
 use crate::learn::hypothesis::Hypothesis;
 use crate::learn::rules::monitor::Monitor;
-use crate::model::constructions::Numbering;
+use crate::model::numbering::Numbering;
 use crate::model::trace_tree::{TraceId, TraceTree};
 
 /// A product is cut off at this many pairs.
