@@ -164,7 +164,7 @@ impl Gate {
     }
 }
 
-/// The store of gates. Equal gates are stored once.
+/// The store of gates, which are the ∧ and ∨ of formulas. Equal gates are stored once.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Lattice {
     gates: Vec<Gate>,
@@ -220,6 +220,7 @@ impl Lattice {
             .map_or(0, |index| self.gates[index].depth as usize)
     }
 
+    /// The conjunction or disjunction of `parts`, flattened and without constants.
     pub(crate) fn join(
         &mut self,
         operator: Operator,
@@ -248,21 +249,16 @@ impl Lattice {
             let gate = self.gates[index as usize];
             (gate.operator, &self.operands[gate.range()])
         };
-        if let Some(&index) = self
-            .known
-            .find(hash, |index| contents(index) == (operator, flat))
-        {
+        let is_it = |index: &u32| contents(index) == (operator, flat);
+        if let Some(&index) = self.known.find(hash, is_it) {
             return Configuration::gate(index as usize);
         }
         let index = self.gates.len();
         self.known.insert_unique(hash, index as u32, |index| {
             self.hasher.hash_one(contents(index))
         });
-        let depth = 1 + flat
-            .iter()
-            .map(|&operand| self.depth(operand))
-            .max()
-            .unwrap_or(0) as u32;
+        let depths = flat.iter().map(|&operand| self.depth(operand));
+        let depth = 1 + depths.max().unwrap_or(0) as u32;
         let start = self.operands.len() as u32;
         self.operands.extend_from_slice(flat);
         self.gates.push(Gate {

@@ -28,14 +28,13 @@ impl Direction {
 
     /// Takes `?a`, `!x`, `a?` and `x!` apart. A mark in front wins, so any name can be written.
     pub(crate) fn split_mark(text: &str) -> Option<(Self, &str)> {
-        let in_front = Self::BOTH
-            .into_iter()
-            .find_map(|direction| Some((direction, text.strip_prefix(direction.mark())?)));
-        in_front.or_else(|| {
-            Self::BOTH
-                .into_iter()
-                .find_map(|direction| Some((direction, text.strip_suffix(direction.mark())?)))
-        })
+        let in_front = |own: Self| Some((own, text.strip_prefix(own.mark())?));
+        let behind = |own: Self| Some((own, text.strip_suffix(own.mark())?));
+        let mut directions = Self::BOTH.into_iter();
+        directions
+            .clone()
+            .find_map(in_front)
+            .or_else(|| directions.find_map(behind))
     }
 
     pub(crate) fn opposite(self) -> Self {
@@ -168,6 +167,7 @@ pub(crate) struct Unnamed {
     pub(crate) has_silence: bool,
 }
 
+/// The inputs and outputs of a run, numbered in order of arrival.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Alphabet {
     /// Each name behind the mark of its direction.
@@ -195,19 +195,18 @@ impl Alphabet {
     }
 
     pub(crate) fn find(&self, direction: Direction, name: &str) -> Option<Label> {
-        self.marked
-            .find(&format!("{}{name}", direction.mark()))
-            .map(|index| self.labels[index])
+        self.find_marked(&format!("{}{name}", direction.mark()))
+    }
+
+    fn find_marked(&self, spelling: &str) -> Option<Label> {
+        Some(self.labels[self.marked.find(spelling)?])
     }
 
     /// The event that is spelled `?a`, `!x` or `~a`.
     pub(crate) fn find_event(&self, spelling: &str) -> Option<Event> {
         match spelling.strip_prefix('~') {
             Some(name) => self.find(Direction::Input, name).map(Event::refusal),
-            None => self
-                .marked
-                .find(spelling)
-                .map(|index| self.labels[index].into()),
+            None => self.find_marked(spelling).map(Event::from),
         }
     }
 
@@ -223,24 +222,19 @@ impl Alphabet {
 
     /// The labels of `direction` that are not among the ascending `labels`.
     pub(crate) fn all_but(&self, direction: Direction, labels: &[Label]) -> Vec<Label> {
+        let is_absent = |label: &Label| labels.binary_search(label).is_err();
         self.of(direction)
             .iter()
             .copied()
-            .filter(|label| labels.binary_search(label).is_err())
+            .filter(is_absent)
             .collect()
     }
 
     /// All labels and refusals, ascending.
     pub(crate) fn events(&self) -> impl Iterator<Item = Event> {
-        self.labels
-            .iter()
-            .flat_map(|&label| {
-                [
-                    Some(label.into()),
-                    label.is_input().then(|| Event::refusal(label)),
-                ]
-            })
-            .flatten()
+        let refusal = |label: Label| label.is_input().then(|| Event::refusal(label));
+        let events = move |&label: &Label| [Some(label.into()), refusal(label)];
+        self.labels.iter().flat_map(events).flatten()
     }
 
     pub(crate) fn event_slots(&self) -> usize {
@@ -258,18 +252,12 @@ impl Alphabet {
 
     /// Whether `label` is `delta`, and the run did not have that.
     pub(crate) fn is_optional_delta(&self, label: Label) -> bool {
-        Some(label) == self.delta
-            && self
-                .unnamed
-                .as_ref()
-                .is_some_and(|unnamed| unnamed.has_silence)
+        Some(label) == self.delta && self.unnamed.as_ref().is_some_and(|own| own.has_silence)
     }
 
     /// Whether it is open, but some names have no stand-in.
     pub(crate) fn lacks_stand_ins(&self) -> bool {
-        self.unnamed
-            .as_ref()
-            .is_some_and(|unnamed| !unnamed.is_complete)
+        self.unnamed.as_ref().is_some_and(|own| !own.is_complete)
     }
 
     /// Gives `delta`, without which no running system can be judged.

@@ -1,4 +1,4 @@
-//! Models that are joined from others: conjunctions, catalogues, and the instances of a rule.
+//! Models that are composed of others: conjunctions, catalogues, and the instances of a rule.
 
 use std::sync::Arc;
 
@@ -22,10 +22,8 @@ impl Model {
     ///
     /// A rule with a promise, such as `eventually`, cannot be one of several alternatives.
     pub fn disjunction(models: &[Model]) -> Result<Model> {
-        if let Some(rule) = models
-            .iter()
-            .find(|rule| models.len() > 1 && !rule.has_exact_automaton())
-        {
+        let is_inexact = |rule: &&Model| models.len() > 1 && !rule.has_exact_automaton();
+        if let Some(rule) = models.iter().find(is_inexact) {
             let rule = rule.metadata.reference();
             return Err(Error::Unrepresentable(format!(
                 "no automaton holds all of {rule}, so it cannot be an alternative"
@@ -36,36 +34,30 @@ impl Model {
 
     /// The rules of a catalogue, in order. Any other model is its own one rule.
     pub fn rules(&self) -> &[Model] {
-        match &self.composition {
-            Some(Composition {
-                kind: CompositionKind::Catalogue,
-                models,
-            }) => models,
+        match self.kind() {
+            Some(CompositionKind::Catalogue) => self.members(),
             _ => std::slice::from_ref(self),
         }
     }
 
+    fn kind(&self) -> Option<CompositionKind> {
+        Some(self.composition.as_ref()?.kind)
+    }
+
     /// The models that it is the conjunction of, down to single instances.
     pub(crate) fn leaves(&self) -> Vec<&Model> {
-        match &self.composition {
-            None
-            | Some(Composition {
-                kind: CompositionKind::Disjunction,
-                ..
-            }) => vec![self],
-            Some(composition) => composition.models.iter().flat_map(Model::leaves).collect(),
+        match self.kind() {
+            None | Some(CompositionKind::Disjunction) => vec![self],
+            Some(_) => self.members().iter().flat_map(Model::leaves).collect(),
         }
     }
 
     /// Those of its formulas that an endless run can break without any finite one doing so.
     pub(crate) fn promises(&self) -> impl Iterator<Item = &Formula> {
-        let compiled = self
-            .leaves()
-            .into_iter()
-            .filter_map(|leaf| leaf.metadata.formula.as_deref());
-        compiled
-            .filter(|compiled| compiled.has_promise())
-            .map(|compiled| &compiled.formula)
+        self.leaves().into_iter().filter_map(|leaf| {
+            let compiled = leaf.metadata.formula.as_ref()?;
+            compiled.has_promise().then_some(&compiled.formula)
+        })
     }
 
     pub(crate) fn has_promise(&self) -> bool {
@@ -87,7 +79,7 @@ impl Model {
             has_registers: false,
             ..self.metadata.derived()
         };
-        // A reduced model finds its written states through its members.
+        // A reduced model finds its unreduced states through its members.
         let composition = self.composition.as_ref().map(|composition| Composition {
             kind: composition.kind,
             models: composition.models.iter().map(Model::finite_part).collect(),
@@ -109,32 +101,25 @@ impl Model {
         if let [only] = models {
             return Ok(only.clone());
         }
-        let separator = if kind == CompositionKind::Disjunction {
-            " | "
-        } else {
-            " & "
+        let separator = match kind {
+            CompositionKind::Disjunction => " | ",
+            _ => " & ",
         };
-        let name = models
-            .iter()
-            .map(Model::name)
-            .collect::<Vec<_>>()
-            .join(separator);
+        let names: Vec<_> = models.iter().map(Model::name).collect();
+        let name = names.join(separator);
         let metadata = Metadata {
             name: Some(name.clone()),
-            source: name,
-            ..Metadata::default()
+            ..Metadata::of_source(name)
         };
+        let models = models.into();
         Ok(Self::compose(
             alphabet,
             metadata,
-            Composition {
-                kind,
-                models: models.into(),
-            },
+            Composition { kind, models },
         ))
     }
 
-    /// The join of `composition`, which are over `alphabet`.
+    /// The model that `composition` makes of its members, which are over `alphabet`.
     pub(crate) fn compose(
         alphabet: &Arc<Alphabet>,
         metadata: Metadata,
@@ -145,67 +130,49 @@ impl Model {
         let mut steps = Vec::new();
         for model in composition.models.iter() {
             let offset = names.len();
-            // The instances of a rule have its name already.
-            let is_prefixed = model
-                .composition
-                .as_ref()
-                .is_some_and(|own| own.kind == CompositionKind::Instances);
-            let prefix = if is_prefixed {
-                String::new()
-            } else {
-                model.metadata.prefix() + "."
+            let prefix = match model.kind() {
+                // The instances of a rule have its name already.
+                Some(CompositionKind::Instances) => String::new(),
+                _ => model.metadata.prefix() + ".",
             };
             for state in model.automaton.states() {
                 names.add_fresh(&format!("{prefix}{}", model.names.get(state)));
                 let successors = model.internal_steps.from(state).iter();
                 steps.extend(successors.map(|next| (state.shifted(offset), next.shifted(offset))));
             }
-            parts.extend(model.parts.iter().map(|part| part.shifted(offset)));
+            let shifted = |part: &Part| part.with_states(|index| index + offset);
+            parts.extend(model.parts.iter().map(shifted));
             parts.push(Part {
                 metadata: model.metadata.clone(),
                 states: offset..names.len(),
             });
         }
-        let operator = if composition.kind == CompositionKind::Disjunction {
-            Operator::Or
-        } else {
-            Operator::And
+        let operator = match composition.kind {
+            CompositionKind::Disjunction => Operator::Or,
+            _ => Operator::And,
         };
         let automata = composition.models.iter().map(|model| &*model.automaton);
         let automaton = Automaton::join(alphabet, operator, automata);
-        let internal_steps = Arc::new(InternalSteps::new(names.len(), &steps));
         Model {
             parts,
-            internal_steps,
+            internal_steps: Arc::new(InternalSteps::new(names.len(), &steps)),
             composition: Some(composition),
             ..Model::from_automaton(automaton, StateNames::Listed(names), metadata)
         }
     }
 
-    /// The same join, of what `change` makes of each member.
+    /// The same composition, of what `change` makes of each member.
     pub(super) fn with_members(
         &self,
-        composition: &Composition,
+        Composition { kind, models }: &Composition,
         alphabet: &Arc<Alphabet>,
         change: impl Fn(&Model) -> Result<Model>,
     ) -> Result<Model> {
-        let models = composition
-            .models
-            .iter()
-            .map(change)
-            .collect::<Result<_>>()?;
-        let joined = Self::compose(
-            alphabet,
-            self.metadata.clone(),
-            Composition {
-                kind: composition.kind,
-                models,
-            },
-        );
-        Ok(Model {
-            own_labels: self.own_labels.clone(),
-            ..joined
-        })
+        let (kind, models) = (*kind, models.iter().map(change).collect::<Result<_>>()?);
+        let metadata = self.metadata.clone();
+        let mut composed = Self::compose(alphabet, metadata, Composition { kind, models });
+        composed.own_labels = self.own_labels.clone();
+        Ok(composed)
     }
 }
 

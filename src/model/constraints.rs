@@ -1,4 +1,4 @@
-//! Where a rule asks something of a system, and where it only watches.
+//! Which states of a rule constrain a system, and which only watch it.
 
 use crate::lattice::{Configuration, State};
 use crate::model::Model;
@@ -6,10 +6,8 @@ use crate::model::Model;
 impl Model {
     /// Whether `state` forbids an output, or counts the steps until one is due.
     pub(crate) fn constrains_outputs(&self, state: State) -> bool {
-        self.automaton.forbids_an_output(state)
-            || self
-                .obligation(state)
-                .is_some_and(|obligation| obligation.has_deadline)
+        let has_deadline = || self.obligation(state).is_some_and(|own| own.has_deadline);
+        self.automaton.forbids_an_output(state) || has_deadline()
     }
 
     /// Whether `state` takes every input by a wildcard.
@@ -19,16 +17,12 @@ impl Model {
 
     /// Whether all that it asks is that the inputs which it watches be accepted.
     pub(crate) fn only_watches(&self) -> bool {
-        let names_an_input = |state| {
-            self.automaton
-                .row(state)
-                .iter()
-                .any(|entry| entry.label.is_input())
+        let automaton = &self.automaton;
+        let names_an_input = |state| automaton.row(state).iter().any(|own| own.label.is_input());
+        let constrains = |state| {
+            automaton.forbids_an_output(state) || !self.watches(state) && names_an_input(state)
         };
-        let demands = |state| {
-            self.automaton.forbids_an_output(state) || !self.watches(state) && names_an_input(state)
-        };
-        !self.has_promise() && !self.automaton.reachable().into_iter().any(demands)
+        !self.has_promise() && !automaton.reachable().into_iter().any(constrains)
     }
 
     /// Whether `target` is a state that allows nothing, as after an input that breaks a formula.
@@ -36,10 +30,7 @@ impl Model {
         let automaton = &self.automaton;
         let is_mute = |state| {
             automaton.wildcards(state).output.is_bottom()
-                && automaton
-                    .row(state)
-                    .iter()
-                    .all(|entry| entry.label.is_input())
+                && automaton.row(state).iter().all(|own| own.label.is_input())
         };
         self.alphabet().delta().is_some() && target.as_state().is_some_and(is_mute)
     }

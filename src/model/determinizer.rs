@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use ahash::AHashMap;
 
-use crate::lattice::{Configuration, Lattice, Operator, State};
+use crate::lattice::{Configuration, Lattice, Operator, State, ascending};
 use crate::model::alphabet::{Direction, Event, Label};
 use crate::model::automaton::Automaton;
 
@@ -41,6 +41,7 @@ impl Determinizer {
         }
     }
 
+    /// The configuration that `event` leads `from` to.
     pub(crate) fn after(&mut self, from: Configuration, event: impl Into<Event>) -> Configuration {
         let event = event.into();
         if let Some(&known) = self.known.get(&(from, event)) {
@@ -58,9 +59,8 @@ impl Determinizer {
         event: impl Into<Event>,
     ) -> Configuration {
         let event = event.into();
-        let next = self
-            .lattice
-            .substitute(from, &|state| self.automaton.target(state, event));
+        let target = |state| self.automaton.target(state, event);
+        let next = self.lattice.substitute(from, &target);
         self.lattice.normalize(next, self.effort)
     }
 
@@ -75,18 +75,10 @@ impl Determinizer {
     /// The states of `from` that keep it from allowing `event`.
     pub(crate) fn forbidding(&self, from: Configuration, event: impl Into<Event>) -> Vec<State> {
         let event = event.into();
-        let conjuncts = self
-            .lattice
-            .operands(Operator::And, &from)
-            .iter()
-            .filter(|&&part| !self.allows(part, event));
-        let mut states: Vec<_> = conjuncts
-            .flat_map(|&part| self.lattice.states_in(part))
-            .collect();
-        states.retain(|&state| self.automaton.target(state, event).is_bottom());
-        states.sort_unstable();
-        states.dedup();
-        states
+        let conjuncts = self.lattice.operands(Operator::And, &from).iter();
+        let broken = conjuncts.filter(|&&part| !self.allows(part, event));
+        let states = broken.flat_map(|&part| self.lattice.states_in(part));
+        ascending(states.filter(|&state| self.automaton.target(state, event).is_bottom()))
     }
 
     /// Whether `event` leads `from` elsewhere than to ⊥.

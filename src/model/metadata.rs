@@ -100,10 +100,8 @@ impl Metadata {
         let severity = self.severity.as_deref().unwrap_or("");
         let word = severity.trim_matches(|character: char| !character.is_alphanumeric());
         let is_it = |known: &&str| known.eq_ignore_ascii_case(word);
-        SEVERITIES
-            .iter()
-            .position(is_it)
-            .unwrap_or(SEVERITIES.len())
+        let rank = SEVERITIES.iter().position(is_it);
+        rank.unwrap_or(SEVERITIES.len())
     }
 
     /// The metadata of an automaton that was made from this one's, and has other states.
@@ -126,7 +124,7 @@ impl Metadata {
     }
 }
 
-/// A file that a model imports or was joined from, with the states that it brought.
+/// A file that a model imports or was composed of, with the states that it brought.
 #[derive(Clone, Debug)]
 pub(crate) struct Part {
     pub(crate) metadata: Metadata,
@@ -134,10 +132,11 @@ pub(crate) struct Part {
 }
 
 impl Part {
-    pub(super) fn shifted(&self, offset: usize) -> Self {
+    /// The same part, once the `image` of each number has become that of its state.
+    pub(super) fn with_states(&self, image: impl Fn(usize) -> usize) -> Self {
         Self {
             metadata: self.metadata.clone(),
-            states: self.states.start + offset..self.states.end + offset,
+            states: image(self.states.start)..image(self.states.end),
         }
     }
 }

@@ -32,13 +32,12 @@ pub(crate) mod state_space;
 pub(crate) mod tau;
 pub(crate) mod trace_tree;
 
+use std::panic::RefUnwindSafe;
 use std::sync::Arc;
-
-use bit_set::BitSet;
 
 use crate::error::{Error, Result};
 use crate::lattice::{Operator, State};
-use crate::model::alphabet::{Alphabet, Event, Label};
+use crate::model::alphabet::{Alphabet, Label};
 use crate::model::automaton::Automaton;
 use crate::model::metadata::{Metadata, Part};
 use crate::model::names::StateNames;
@@ -56,16 +55,12 @@ pub(crate) struct Rebuilder {
     pub(crate) opened: Option<Arc<Model>>,
 }
 
-type Remake = dyn Fn(&Arc<Alphabet>) -> Result<Model> + Send + Sync + std::panic::RefUnwindSafe;
+type Remake = dyn Fn(&Arc<Alphabet>) -> Result<Model> + Send + Sync + RefUnwindSafe;
 
 impl Rebuilder {
     pub(crate) fn new(
         distinctions: Arc<Distinctions>,
-        remake: impl Fn(&Arc<Alphabet>) -> Result<Model>
-        + Send
-        + Sync
-        + std::panic::RefUnwindSafe
-        + 'static,
+        remake: impl Fn(&Arc<Alphabet>) -> Result<Model> + Send + Sync + RefUnwindSafe + 'static,
     ) -> Self {
         Self {
             remake: Arc::new(remake),
@@ -77,11 +72,11 @@ impl Rebuilder {
 
 impl std::fmt::Debug for Rebuilder {
     fn fmt(&self, formatter: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        formatter.write_str("Recipe")
+        formatter.write_str("Rebuilder")
     }
 }
 
-/// The models that one was joined from. Their states follow each other in order.
+/// The members that a model was composed of. Their states follow each other in order.
 #[derive(Clone, Debug)]
 pub(crate) struct Composition {
     pub(crate) kind: CompositionKind,
@@ -118,7 +113,7 @@ pub struct Model {
     pub(crate) first_transient: Option<State>,
     /// The automaton before `tau`, `ignore` and `only` were resolved, if it had any of them.
     pub(crate) unclosed: Option<Arc<Unclosed>>,
-    /// What its files have, if it is a reduction of that.
+    /// The model with all its states, if bisimilar ones were merged.
     pub(crate) unreduced: Option<Arc<Unreduced>>,
     /// Its form as an implementation, if refusals are ignored.
     pub(crate) offered: Option<Arc<Automaton>>,
@@ -179,11 +174,10 @@ impl Model {
 
     /// The number of states; ⊤ and ⊥ are none.
     pub fn state_count(&self) -> usize {
-        self.unreduced
-            .as_ref()
-            .map_or(self.automaton.state_count(), |unreduced| {
-                unreduced.names.len()
-            })
+        match &self.unreduced {
+            Some(unreduced) => unreduced.names.len(),
+            None => self.automaton.state_count(),
+        }
     }
 
     /// Whether, as an implementation, it is offered no input while it has an output to give.
@@ -195,6 +189,12 @@ impl Model {
         &self.automaton.alphabet
     }
 
+    /// The models that it was composed of, if any.
+    fn members(&self) -> &[Model] {
+        self.composition.as_ref().map_or(&[], |own| &own.models)
+    }
+
+    /// Whether the model itself names `label`.
     pub(crate) fn names_label(&self, label: Label) -> bool {
         self.own_labels.binary_search(&label).is_ok()
     }
@@ -206,6 +206,7 @@ impl Model {
         is_real && (!self.turn_based || !label.is_input() || self.names_label(label))
     }
 
+    /// Whether `state` lies within a transition of a Mealy or Moore machine.
     pub(crate) fn is_transient(&self, state: State) -> bool {
         self.first_transient.is_some_and(|first| state >= first)
     }
@@ -216,61 +217,12 @@ impl Model {
         [&self.metadata].into_iter().chain(of_parts)
     }
 
-    /// The innermost file that `state` was written in.
+    /// The innermost file that `state` comes from.
     pub(crate) fn origin(&self, state: State) -> &Metadata {
-        let holding = self
-            .parts
-            .iter()
-            .filter(|part| part.states.contains(&state.index()));
-        holding
-            .min_by_key(|part| part.states.len())
-            .map_or(&self.metadata, |part| &part.metadata)
-    }
-
-    /// The state behind the internal steps of `state` that `event` was written on; else `state` itself.
-    pub(crate) fn source_of(&self, state: State, event: Event) -> State {
-        let Some(unclosed) = &self.unclosed else {
-            return state;
-        };
-        let mut behind = BitSet::from_iter([state.index()]);
-        self.internal_steps.close(&mut behind);
-        let has_it = |&other: &State| !unclosed.automaton.target(other, event).is_bottom();
-        [state]
-            .into_iter()
-            .chain(behind.iter().map(State::new))
-            .find(has_it)
-            .unwrap_or(state)
-    }
-
-    /// The automaton that its internal steps belong to, if the two are a plain transition system.
-    pub(crate) fn beside_internal_steps(&self) -> Option<&Automaton> {
-        let unclosed = self.unclosed.as_ref()?;
-        let is_plain = unclosed.projected_states.is_empty() && unclosed.chaotic.is_empty();
-        (is_plain && unclosed.automaton.initial.as_state().is_some()).then_some(&unclosed.automaton)
-    }
-
-    /// The states that are reached, but only ever by an internal step.
-    pub(crate) fn only_behind_internal_steps(&self) -> BitSet {
-        if self.internal_steps.is_empty() {
-            return BitSet::new();
-        }
-        let mut hidden = self.reachable_with_internal_steps();
-        for state in self.automaton.reachable() {
-            hidden.remove(state.index());
-        }
-        hidden
-    }
-
-    /// The states that some path leads to, internal steps included.
-    pub(crate) fn reachable_with_internal_steps(&self) -> BitSet {
-        let mut reachable = self
-            .automaton
-            .reachable()
-            .into_iter()
-            .map(State::index)
-            .collect();
-        self.internal_steps.close(&mut reachable);
-        reachable
+        let holds = |part: &&Part| part.states.contains(&state.index());
+        let holding = self.parts.iter().filter(holds);
+        let innermost = holding.min_by_key(|part| part.states.len());
+        innermost.map_or(&self.metadata, |part| &part.metadata)
     }
 }
 

@@ -110,14 +110,12 @@ impl Names {
             self.hasher
                 .hash_one(slice(&self.text, &self.ends, known.index as usize))
         };
-        self.known.insert_unique(
-            self.hasher.hash_one(name),
-            Known {
-                head: Head::of(name),
-                index: index as u32,
-            },
-            hash,
-        );
+        let known = Known {
+            head: Head::of(name),
+            index: index as u32,
+        };
+        self.known
+            .insert_unique(self.hasher.hash_one(name), known, hash);
         index
     }
 
@@ -132,6 +130,12 @@ pub(crate) enum StateNames {
     /// This many states, each named by its number.
     Numbered(usize),
     Listed(Names),
+}
+
+impl Default for StateNames {
+    fn default() -> Self {
+        Self::Numbered(0)
+    }
 }
 
 impl StateNames {
@@ -182,20 +186,14 @@ impl StateNames {
                         text.push('(');
                         pending.push(Piece::Text(")"));
                     }
-                    for (index, &operand) in operands
-                        .iter()
-                        .enumerate()
-                        .take(limit.saturating_add(2))
-                        .rev()
-                    {
+                    let sign = match operator {
+                        Operator::And => " & ",
+                        Operator::Or => " | ",
+                    };
+                    let shown = operands.iter().take(limit.saturating_add(2));
+                    for (index, &operand) in shown.enumerate().rev() {
                         pending.push(Piece::Formula(operand, true));
-                        if index > 0 {
-                            pending.push(Piece::Text(if operator == Operator::And {
-                                " & "
-                            } else {
-                                " | "
-                            }));
-                        }
+                        pending.extend((index > 0).then_some(Piece::Text(sign)));
                     }
                 }
             }

@@ -65,7 +65,8 @@ pub(crate) struct OtherReading {
     pub(crate) message: String,
 }
 
-#[derive(Clone, Debug)]
+/// What every reader makes. It becomes a model in [`Self::resolve`].
+#[derive(Clone, Debug, Default)]
 pub(crate) struct ParsedModel {
     pub(crate) metadata: Metadata,
     /// The imported files. Their states follow the file's own, in this order.
@@ -100,22 +101,7 @@ impl ParsedModel {
     pub(crate) fn with_metadata(metadata: Metadata) -> Self {
         Self {
             metadata,
-            parts: Vec::new(),
-            names: StateNames::Numbered(0),
-            lattice: Lattice::default(),
-            initial: Configuration::BOTTOM,
-            edges: Vec::new(),
-            turn_based: false,
-            first_transient: None,
-            warnings: Vec::new(),
-            other_readings: Vec::new(),
-            unsaid_output: None,
-            forbids_hiding: false,
-            projected_states: Vec::new(),
-            with_output_pattern: Vec::new(),
-            has_optional_delta: false,
-            labels: Vec::new(),
-            keys: AHashMap::new(),
+            ..Self::default()
         }
     }
 
@@ -169,10 +155,8 @@ impl ParsedModel {
     pub(crate) fn project(&mut self, projection: Projection) {
         // Its imports now differ from the same files as other models import them.
         for part in &mut self.parts {
-            part.metadata
-                .identity
-                .as_mut_os_string()
-                .push(&self.metadata.identity);
+            let identity = part.metadata.identity.as_mut_os_string();
+            identity.push(&self.metadata.identity);
         }
         let states = (0..self.names.len()).map(State::new).collect();
         self.projected_states
@@ -187,80 +171,65 @@ impl ParsedModel {
         prefix: &str,
         names: &mut Names,
     ) -> Configuration {
-        let own = Part {
-            metadata: other.metadata.clone(),
-            states: 0..other
-                .parts
-                .first()
-                .map_or(other.names.len(), |part| part.states.start),
-        };
-        // For each state of `other`: what it is here, and whether it is new.
-        let mut images = Vec::with_capacity(other.names.len());
-        for (index, part) in [&own].into_iter().chain(&other.parts).enumerate() {
-            if let Some(known) = self
-                .parts
-                .iter()
-                .find(|known| known.metadata.identity == part.metadata.identity)
-            {
-                images.extend(known.states.clone().map(|state| (State::new(state), false)));
-                continue;
-            }
-            let start = names.len();
-            for name in part
-                .states
-                .clone()
-                .map(|state| other.names.get(State::new(state)))
-            {
-                images.push((
-                    State::new(names.add_fresh(&if index == 0 {
-                        format!("{prefix}.{name}").into()
-                    } else {
-                        name
-                    })),
-                    true,
-                ));
-            }
-            self.parts.push(Part {
-                metadata: part.metadata.clone(),
-                states: start..names.len(),
-            });
-        }
+        let (images, is_new) = self.embed_states(other, prefix, names);
+        let image = |state: State| images[state.index()];
+        let if_new = |&state: &State| is_new[state.index()].then(|| image(state));
         self.other_readings.extend_from_slice(&other.other_readings);
         self.forbids_hiding |= other.forbids_hiding;
         self.has_optional_delta |= other.has_optional_delta;
-        let if_new = |state: &State| {
-            Some(images[state.index()])
-                .filter(|image| image.1)
-                .map(|image| image.0)
-        };
-        self.with_output_pattern
-            .extend(other.with_output_pattern.iter().filter_map(if_new));
-        for ProjectedStates { states, projection } in &other.projected_states {
-            let states = states.iter().filter_map(if_new).collect();
+        let with_pattern = other.with_output_pattern.iter().filter_map(if_new);
+        self.with_output_pattern.extend(with_pattern);
+        for projected in &other.projected_states {
             self.projected_states.push(ProjectedStates {
-                states,
-                projection: projection.clone(),
+                states: projected.states.iter().filter_map(if_new).collect(),
+                projection: projected.projection.clone(),
             });
         }
-        let keys: Vec<_> = other
-            .labels
-            .iter()
-            .map(|label| self.key_of(label.clone()))
-            .collect();
-        let translate = self
-            .lattice
-            .absorb(&other.lattice, |state| images[state.index()].0);
-        self.edges.extend(
-            other
-                .edges
-                .iter()
-                .filter(|edge| images[edge.source.index()].1)
-                .map(|edge| Edge {
-                    source: images[edge.source.index()].0,
-                    key: edge.key.label_index().map_or(edge.key, |index| keys[index]),
-                    target: translate(edge.target),
-                }),
-        );
+        let labels = other.labels.iter().cloned();
+        let keys: Vec<_> = labels.map(|label| self.key_of(label)).collect();
+        let translate = self.lattice.absorb(&other.lattice, image);
+        self.edges.extend(other.edges.iter().filter_map(|edge| {
+            Some(Edge {
+                source: if_new(&edge.source)?,
+                key: edge.key.label_index().map_or(edge.key, |index| keys[index]),
+                target: translate(edge.target),
+            })
+        }));
         translate(other.initial)
+    }
+
+    /// Adds the files of `other` as parts. Gives what each of its states is here, and whether it is new.
+    fn embed_states(
+        &mut self,
+        other: &Self,
+        prefix: &str,
+        names: &mut Names,
+    ) -> (Vec<State>, Vec<bool>) {
+        let first_import = other.parts.first().map(|part| part.states.start);
+        let own = Part {
+            metadata: other.metadata.clone(),
+            states: 0..first_import.unwrap_or(other.names.len()),
+        };
+        let (mut images, mut is_new) = (Vec::new(), Vec::new());
+        for (index, part) in [&own].into_iter().chain(&other.parts).enumerate() {
+            let is_same = |known: &&Part| known.metadata.identity == part.metadata.identity;
+            if let Some(known) = self.parts.iter().find(is_same) {
+                images.extend(known.states.clone().map(State::new));
+                is_new.resize(images.len(), false);
+                continue;
+            }
+            let start = names.len();
+            for state in part.states.clone().map(State::new) {
+                let mut name = other.names.get(state);
+                if index == 0 {
+                    name = format!("{prefix}.{name}").into();
+                }
+                images.push(State::new(names.add_fresh(&name)));
+            }
+            is_new.resize(images.len(), true);
+            let (metadata, states) = (part.metadata.clone(), start..names.len());
+            self.parts.push(Part { metadata, states });
+        }
+        (images, is_new)
     }
 }

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use crate::lattice::State;
+use crate::lattice::{State, ascending};
 use crate::model::alphabet::{Alphabet, Label, LabelName};
 use crate::model::automaton::{Row, Transition, Wildcards};
 
@@ -19,11 +19,8 @@ impl Projection {
     }
 
     pub(crate) fn sees(&self, label: &LabelName) -> bool {
-        let is_chosen = self
-            .only
-            .as_ref()
-            .is_none_or(|only| label.is_delta() || only.contains(label));
-        is_chosen && !self.ignored.contains(label)
+        let is_among = |only: &BTreeSet<_>| label.is_delta() || only.contains(label);
+        self.only.as_ref().is_none_or(is_among) && !self.ignored.contains(label)
     }
 
     /// Whether it sees the labels that it does not list.
@@ -37,9 +34,8 @@ impl Projection {
 
     /// The labels that it treats unlike those that it does not list.
     fn exceptions(&self, alphabet: &Alphabet) -> Vec<Label> {
-        let listed = self
-            .listed()
-            .filter_map(|name| alphabet.find(name.direction, &name.text));
+        let find = |name: &LabelName| alphabet.find(name.direction, &name.text);
+        let listed = self.listed().filter_map(find);
         listed.chain(alphabet.delta()).collect()
     }
 }
@@ -58,9 +54,9 @@ impl<'a> Projections<'a> {
     pub(super) fn new(all: &'a [ProjectedStates], state_count: usize) -> Self {
         let mut projections = vec![Vec::new(); if all.is_empty() { 0 } else { state_count }];
         for ProjectedStates { states, projection } in all {
-            states
-                .iter()
-                .for_each(|state| projections[state.index()].push(projection));
+            for state in states {
+                projections[state.index()].push(projection);
+            }
         }
         Self(projections)
     }
@@ -71,33 +67,19 @@ impl<'a> Projections<'a> {
         let Some(projections) = self.0.get(state.index()) else {
             return;
         };
-        let mut labels: Vec<_> = row.listed.iter().map(|entry| entry.label).collect();
-        labels.extend(
-            projections
-                .iter()
-                .flat_map(|projection| projection.exceptions(alphabet)),
-        );
-        labels.sort_unstable();
-        labels.dedup();
+        let exceptions = projections.iter().flat_map(|own| own.exceptions(alphabet));
+        let labels = ascending(row.listed.iter().map(|entry| entry.label).chain(exceptions));
         let transition = |label| {
             let name = alphabet.label_name(label);
-            let is_seen = projections.iter().all(|projection| projection.sees(&name));
-            let target = if is_seen {
-                row.target(label)
+            if projections.iter().all(|own| own.sees(&name)) {
+                Transition::new(label, row.target(label))
             } else {
-                state.into()
-            };
-            Transition { label, target }
+                Transition::new(label, state)
+            }
         };
         row.listed = labels.into_iter().map(transition).collect();
-        if !projections
-            .iter()
-            .all(|projection| projection.sees_others())
-        {
-            row.wildcards = Wildcards {
-                input: state.into(),
-                output: state.into(),
-            };
+        if !projections.iter().all(|own| own.sees_others()) {
+            row.wildcards = Wildcards::all(state.into());
         }
     }
 }

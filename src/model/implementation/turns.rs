@@ -21,8 +21,7 @@ impl Model {
         let inputs = plain.alphabet.of(Direction::Input);
         let (own, foreign): (Vec<_>, Vec<_>) =
             inputs.iter().partition(|&&input| self.names_label(input));
-        let mut turns =
-            Automaton::new(plain.alphabet.clone(), plain.lattice.clone(), plain.initial);
+        let mut turns = plain.without_states();
         let mut row = Vec::new();
         for state in plain.states() {
             let mut wildcards = plain.wildcards(state);
@@ -33,16 +32,12 @@ impl Model {
                 wildcards.input = Configuration::BOTTOM;
             } else if own.len() > 2 * (row.len() + foreign.len()) {
                 // Spelling out what the wildcard covers would cost states times inputs.
-                row.extend(foreign.iter().map(|&label| Transition {
-                    label,
-                    target: Configuration::BOTTOM,
-                }));
+                let unoffered = |&input| Transition::new(input, Configuration::BOTTOM);
+                row.extend(foreign.iter().map(unoffered));
             } else {
                 row.retain(|entry| !entry.label.is_input());
-                row.extend(own.iter().map(|&label| Transition {
-                    label,
-                    target: plain.target(state, label),
-                }));
+                let offered = |&input| Transition::new(input, plain.target(state, input));
+                row.extend(own.iter().map(offered));
                 wildcards.input = Configuration::BOTTOM;
             }
             row.sort_by_key(|entry| entry.label);
@@ -53,18 +48,17 @@ impl Model {
 
     /// The same model, on either side, in a form that takes its turns without its internal steps.
     ///
-    /// A state with an output is offered no input, but one that it reaches by `tau` may be at rest,
+    /// A state with an output is offered no input, but one that it reaches by `tau` may be quiescent,,
     /// and so be offered some. Here those stand beside it as alternatives; they add no trace.
     pub(crate) fn with_quiescent_alternatives(&self) -> Cow<'_, Self> {
         if !self.turn_based || self.internal_steps.is_empty() {
             return Cow::Borrowed(self);
         }
         let plain = &self.automaton;
-        let mut lattice = plain.lattice.clone();
-        let images = self.states_or_rests(&mut lattice);
+        let mut named = plain.without_states();
+        let images = self.states_or_quiescent(&mut named.lattice);
         let image = |state: State| images[state.index()];
-        let initial = lattice.substitute(plain.initial, &image);
-        let mut named = Automaton::new(plain.alphabet.clone(), lattice, initial);
+        named.initial = named.lattice.substitute(plain.initial, &image);
         for state in plain.states() {
             let mut wildcards = plain.wildcards(state);
             let mut row = plain.row(state).to_vec();
@@ -81,25 +75,24 @@ impl Model {
         })
     }
 
-    /// For each state: itself, or one of the first states at rest that it reaches by `tau`.
-    fn states_or_rests(&self, lattice: &mut Lattice) -> Vec<Configuration> {
-        let mut rests = vec![Configuration::BOTTOM; self.state_count()];
+    /// For each state: itself, or one of the first quiescent states that it reaches by `tau`.
+    fn states_or_quiescent(&self, lattice: &mut Lattice) -> Vec<Configuration> {
+        let steps = &self.internal_steps;
+        let mut quiescent = vec![Configuration::BOTTOM; self.state_count()];
         let mut images: Vec<_> = self.automaton.states().map(Configuration::from).collect();
-        for members in self.internal_steps.components(self.state_count()).iter() {
-            let members: Vec<_> = members.iter().copied().map(State::new).collect();
-            if !self.automaton.has_output(members[0]) {
+        for members in steps.components(self.state_count()).iter() {
+            let first = State::new(members[0]);
+            if !self.automaton.has_output(first) {
                 members
                     .iter()
-                    .for_each(|member| rests[member.index()] = members[0].into());
+                    .for_each(|&own| quiescent[own] = first.into());
                 continue;
             }
-            let below = members
-                .iter()
-                .flat_map(|&member| self.internal_steps.from(member));
-            let rest = lattice.join(Operator::Or, below.map(|next| rests[next.index()]));
-            for member in members {
-                rests[member.index()] = rest;
-                images[member.index()] = lattice.join(Operator::Or, [member.into(), rest]);
+            let below = members.iter().flat_map(|&own| steps.from(State::new(own)));
+            let reached = lattice.join(Operator::Or, below.map(|next| quiescent[next.index()]));
+            for &member in members {
+                quiescent[member] = reached;
+                images[member] = lattice.join(Operator::Or, [images[member], reached]);
             }
         }
         images

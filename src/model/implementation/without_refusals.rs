@@ -5,7 +5,7 @@ use std::sync::Arc;
 use crate::error::Result;
 use crate::lattice::Configuration;
 use crate::model::Model;
-use crate::model::automaton::{Automaton, Transition};
+use crate::model::automaton::Automaton;
 use crate::model::tau::closure::Refusals;
 
 /// Of an implementation with conjunctions, once it has a state for each term.
@@ -24,10 +24,8 @@ impl Model {
             model = model.terms_as_implementation(Refusals::Ignored)?;
             left = model.automaton.clone();
         }
-        Ok(Model {
-            offered: Some(Arc::new(without_refusals(&left))),
-            ..model
-        })
+        model.offered = Some(Arc::new(without_refusals(&left)));
+        Ok(model)
     }
 
     /// An IA that does what this model does as an implementation, with its turns spelled out.
@@ -52,39 +50,19 @@ impl Model {
         let Some(unclosed) = &self.unclosed else {
             return Ok(self.clone());
         };
-        let automaton = unclosed.close(&self.internal_steps, Refusals::Ignored, self.source())?;
-        Ok(Model {
-            automaton: Arc::new(automaton),
-            ..self.clone()
-        })
+        let closed = unclosed.close(&self.internal_steps, Refusals::Ignored, self.source())?;
+        let mut model = self.clone();
+        model.automaton = Arc::new(closed);
+        Ok(model)
     }
 }
 
-/// `automaton`, with each input that led to ⊤ not offered.
+/// `automaton`, in which no output leads to ⊤, with each input that does so not offered.
 fn without_refusals(automaton: &Automaton) -> Automaton {
-    let offered = |target: Configuration| {
-        if target.is_top() {
-            Configuration::BOTTOM
-        } else {
-            target
-        }
-    };
-    let mut result = Automaton::new(
-        automaton.alphabet.clone(),
-        automaton.lattice.clone(),
-        automaton.initial,
-    );
-    for state in automaton.states() {
-        let mut wildcards = automaton.wildcards(state);
-        wildcards.input = offered(wildcards.input);
-        let row = automaton.row(state).iter();
-        result.push_state(
-            wildcards,
-            row.map(|entry| Transition {
-                target: offered(entry.target),
-                ..*entry
-            }),
-        );
-    }
+    let mut result = automaton.without_states();
+    result.push_states_of(automaton, |target| match target {
+        Configuration::TOP => Configuration::BOTTOM,
+        _ => target,
+    });
     result
 }

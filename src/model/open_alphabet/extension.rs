@@ -11,10 +11,13 @@ use crate::model::tau::closure::Unclosed;
 use crate::model::{Composition, CompositionKind, Model, Rebuilder};
 
 /// What the patterns of `models`, and of their members, tell labels apart by.
-pub(super) fn distinctions_of<'a>(models: impl IntoIterator<Item = &'a Model>) -> Distinctions {
+pub(super) fn distinctions_of(models: &[Model]) -> Distinctions {
     let mut all = Distinctions::default();
     for model in models {
-        model.add_distinctions(&mut all);
+        match &model.rebuilder {
+            Some(rebuilder) => all.merge(&rebuilder.distinctions),
+            None => all.merge(&distinctions_of(model.members())),
+        }
     }
     all
 }
@@ -22,40 +25,20 @@ pub(super) fn distinctions_of<'a>(models: impl IntoIterator<Item = &'a Model>) -
 impl Model {
     /// Whether it must be made again for a wider alphabet.
     pub(crate) fn has_patterns(&self) -> bool {
-        let mut composition = self
-            .composition
-            .iter()
-            .flat_map(|composition| composition.models.iter());
-        self.rebuilder.is_some() || composition.any(Model::has_patterns)
+        self.rebuilder.is_some() || self.members().iter().any(Model::has_patterns)
     }
 
     /// Whether it may treat two outputs that no file names differently.
     pub(crate) fn has_output_patterns(&self) -> bool {
-        let all = distinctions_of([self]);
-        all.has_others
-            || all
-                .expressions
-                .iter()
-                .any(|(direction, _)| *direction == Direction::Output)
-    }
-
-    fn add_distinctions(&self, all: &mut Distinctions) {
-        match (&self.rebuilder, &self.composition) {
-            (Some(rebuilder), _) => all.merge(&rebuilder.distinctions),
-            (None, Some(composition)) => composition
-                .models
-                .iter()
-                .for_each(|member| member.add_distinctions(all)),
-            (None, None) => {}
-        }
+        let all = distinctions_of(std::slice::from_ref(self));
+        let mut directions = all.expressions.iter().map(|&(direction, _)| direction);
+        all.has_others || directions.any(|own| own == Direction::Output)
     }
 
     /// Lets it, and each of its rules, be made again by `rebuilder`.
     pub(crate) fn with_rebuilder(mut self, rebuilder: Rebuilder) -> Self {
-        if let Some(Composition {
-            kind: CompositionKind::Catalogue,
-            models,
-        }) = &mut self.composition
+        if let Some(Composition { kind, models }) = &mut self.composition
+            && *kind == CompositionKind::Catalogue
         {
             for (place, rule) in Arc::make_mut(models).iter_mut().enumerate() {
                 let whole = rebuilder.remake.clone();
@@ -67,12 +50,12 @@ impl Model {
         self
     }
 
-    /// The recipe of what `construct` makes of this model.
+    /// The rebuilder of what `construct` makes of this model.
     pub(crate) fn rebuilder_for(
         &self,
         construct: impl Fn(&Model) -> Result<Model> + Send + Sync + std::panic::RefUnwindSafe + 'static,
     ) -> Rebuilder {
-        let distinctions = distinctions_of([self]);
+        let distinctions = distinctions_of(std::slice::from_ref(self));
         let source = self.clone();
         Rebuilder::new(Arc::new(distinctions), move |wider| {
             construct(&source.over(wider)?)

@@ -35,15 +35,11 @@ fn unnamed_classes(
     direction: Direction,
     distinctions: &Distinctions,
 ) -> Option<Vec<Class>> {
-    let own = distinctions
-        .expressions
-        .iter()
-        .filter(|(own, _)| *own == direction);
+    let all = distinctions.expressions.iter();
+    let own = all.filter(|(own, _)| *own == direction);
     let expressions: Vec<_> = own.map(|(_, text)| text.as_str()).collect();
-    let names = alphabet
-        .of(direction)
-        .iter()
-        .map(|&label| alphabet.name(label));
+    let labels = alphabet.of(direction).iter();
+    let names = labels.map(|&label| alphabet.name(label));
     let known = names.chain([DELTA]).collect();
     classes(direction, &expressions, &known, any_other(direction))
 }
@@ -64,9 +60,8 @@ fn open(alphabet: &Alphabet, distinctions: &Distinctions, silence: Silence) -> A
         unnamed.is_complete &= listed.is_some();
         let wildcard_only = || unnamed_classes(alphabet, direction, &Distinctions::default());
         for Class { example, pattern } in listed.or_else(wildcard_only).unwrap_or_default() {
-            unnamed
-                .stand_ins
-                .insert(open.add(direction, &example), pattern);
+            let stand_in = open.add(direction, &example);
+            unnamed.stand_ins.insert(stand_in, pattern);
         }
     }
     open.unnamed = Some(unnamed);
@@ -75,10 +70,8 @@ fn open(alphabet: &Alphabet, distinctions: &Distinctions, silence: Silence) -> A
 
 /// `models`, which were loaded together, over their open alphabet.
 pub(crate) fn opened(models: &[Model], silence: Silence) -> Result<Vec<Model>> {
-    let Some(first) = models
-        .first()
-        .filter(|first| first.alphabet().unnamed.is_none())
-    else {
+    let is_closed = |model: &&Model| model.alphabet().unnamed.is_none();
+    let Some(first) = models.first().filter(is_closed) else {
         return Ok(models.to_vec());
     };
     let distinctions = distinctions_of(models);
@@ -95,12 +88,10 @@ pub(crate) fn with_example_outputs(models: &[Model]) -> Result<Vec<Model>> {
     let distinctions = distinctions_of(models);
     let mut wider = (**first.alphabet()).clone();
     let found = unnamed_classes(first.alphabet(), Direction::Output, &distinctions);
-    for class in found
-        .iter()
-        .flatten()
-        .filter(|class| !class.pattern.all.is_empty())
-    {
-        wider.add(Direction::Output, &class.example);
+    for class in found.iter().flatten() {
+        if !class.pattern.all.is_empty() {
+            wider.add(Direction::Output, &class.example);
+        }
     }
     let wider = Arc::new(wider);
     models.iter().map(|model| model.over(&wider)).collect()
@@ -136,11 +127,10 @@ impl Model {
     /// Whether it may do more with a new name than refuse that input, or forbid that output.
     pub(crate) fn speaks_of_unnamed_labels(&self) -> bool {
         let automaton = &self.automaton;
+        let has_wildcard = |state| automaton.wildcards(state) != Wildcards::NONE;
         self.has_patterns()
             || automaton.can_become_chaotic()
-            || automaton
-                .states()
-                .any(|state| automaton.wildcards(state) != Wildcards::NONE)
+            || automaton.states().any(has_wildcard)
     }
 
     /// The stand-ins that its file must have a group for: those that some state treats unlike its
@@ -150,18 +140,11 @@ impl Model {
         if automaton.alphabet.unnamed.is_none() {
             return BTreeSet::new();
         }
-        let listed = automaton
-            .states()
-            .flat_map(|state| automaton.row(state))
-            .map(|entry| entry.label);
-        let offered = self
-            .own_labels
-            .iter()
-            .copied()
-            .filter(|label| self.turn_based && label.is_input());
-        listed
-            .chain(offered)
-            .filter(|&label| automaton.alphabet.class_of(label).is_some())
+        let rows = automaton.states().flat_map(|state| automaton.row(state));
+        let own = self.own_labels.iter().copied();
+        let offered = own.filter(|label| self.turn_based && label.is_input());
+        let used = rows.map(|entry| entry.label).chain(offered);
+        used.filter(|&label| automaton.alphabet.class_of(label).is_some())
             .collect()
     }
 
@@ -171,23 +154,18 @@ impl Model {
 
     /// Whether a run with `delta` may give it other silences than its automaton would get by itself.
     pub(crate) fn may_hide_silence(&self) -> bool {
-        let mut composition = self
-            .composition
-            .iter()
-            .flat_map(|composition| composition.models.iter());
+        let is_remade = self.rebuilder.is_some() || self.unclosed.is_some();
         self.alphabet().delta().is_none()
-            && (self.rebuilder.is_some()
-                || self.unclosed.is_some()
-                || composition.any(Model::may_hide_silence))
+            && (is_remade || self.members().iter().any(Model::may_hide_silence))
     }
 
     /// Whether some state needs a key for `delta`.
     pub(crate) fn has_explicit_silence(&self) -> bool {
         let automaton = &self.automaton;
         automaton.alphabet.delta().is_some_and(|delta| {
-            automaton
-                .states()
-                .any(|state| automaton.target(state, delta) != automaton.implicit_silence(state))
+            let differs =
+                |state| automaton.target(state, delta) != automaton.implicit_silence(state);
+            automaton.states().any(differs)
         })
     }
 }

@@ -1,5 +1,5 @@
 //! A large model with internal steps is reduced before they are removed, since removing them is
-//! quadratic. What was written is kept, for certificates and for the names of states.
+//! quadratic. The unreduced model is kept, for certificates and for the names of states.
 
 use std::borrow::Cow;
 use std::collections::{BTreeSet, VecDeque};
@@ -13,7 +13,7 @@ use crate::model::Model;
 use crate::model::alphabet::Event;
 use crate::model::automaton::Automaton;
 use crate::model::bisimulation::quotient::{Condensed, Quotient};
-use crate::model::metadata::Part;
+
 use crate::model::names::{Names, StateNames};
 use crate::model::tau::closure::{Refusals, Unclosed, too_large};
 use crate::model::tau::unreduced::Unreduced;
@@ -21,23 +21,9 @@ use crate::model::tau::unreduced::Unreduced;
 /// A model with fewer states may have been written by hand, and keeps them all.
 const FEWEST_STATES: usize = 256;
 
-/// How long to look for bisimilar states, and how large a closure to take instead.
-struct Attempt {
-    passes: usize,
-    growth: usize,
-}
-
+/// How many passes to look for bisimilar states, and by what factor to let a closure grow instead.
 /// A long chain takes many passes, and a wide fan of internal steps a large closure. Few models have both.
-const ATTEMPTS: [Attempt; 2] = [
-    Attempt {
-        passes: 64,
-        growth: 8,
-    },
-    Attempt {
-        passes: 4096,
-        growth: usize::MAX,
-    },
-];
+const ATTEMPTS: [(usize, usize); 2] = [(64, 8), (4096, usize::MAX)];
 
 impl Model {
     /// Removes the internal steps of a model that has no automaton yet but the `unclosed` one.
@@ -51,7 +37,7 @@ impl Model {
             return self.closed(unclosed);
         }
         let condensed = Condensed::new(&unclosed, &self.internal_steps);
-        for Attempt { passes, growth } in ATTEMPTS {
+        for (passes, growth) in ATTEMPTS {
             if let Some(quotient) = condensed.quotient(passes) {
                 drop(condensed);
                 return self.reduced(unclosed, quotient);
@@ -81,47 +67,33 @@ impl Model {
     }
 
     fn reduced(self, unclosed: Arc<Unclosed>, quotient: Quotient) -> Result<Self> {
-        let Quotient {
-            unclosed: smaller,
-            steps,
-            classes,
-            representatives,
-        } = quotient;
-        let mut names = Names::with_capacity(representatives.len());
-        for &state in &representatives {
+        let kept = quotient.representatives;
+        let mut names = Names::with_capacity(kept.len());
+        for &state in &kept {
             names.add_fresh(&self.names.get(state));
         }
-        let place =
-            |unreduced: usize| representatives.partition_point(|state| state.index() < unreduced);
-        let shrink = |part: &Part| Part {
-            metadata: part.metadata.clone(),
-            states: place(part.states.start)..place(part.states.end),
-        };
-        let parts = self.parts.iter().map(shrink).collect();
+        let place = |index| kept.partition_point(|state| state.index() < index);
+        let parts = self.parts.iter().map(|part| part.with_states(place));
+        let parts = parts.collect();
         let unreduced = Unreduced {
             unclosed,
             steps: self.internal_steps,
             names: self.names,
             parts: self.parts,
-            classes,
+            classes: quotient.classes,
         };
         let model = Self {
             names: Arc::new(StateNames::Listed(names)),
-            internal_steps: Arc::new(steps),
+            internal_steps: Arc::new(quotient.steps),
             parts,
             unreduced: Some(Arc::new(unreduced)),
             ..self
         };
-        model.closed(Arc::new(smaller))
+        model.closed(Arc::new(quotient.unclosed))
     }
 
     fn is_reduced(&self) -> bool {
-        self.unreduced.is_some()
-            || self
-                .composition
-                .iter()
-                .flat_map(|composition| composition.models.iter())
-                .any(Self::is_reduced)
+        self.unreduced.is_some() || self.members().iter().any(Self::is_reduced)
     }
 
     /// The model with every state that its files have.
@@ -136,16 +108,12 @@ impl Model {
             whole.parts = unreduced.parts.clone();
             whole = whole.closed(unreduced.unclosed.clone())?;
         } else if let Some(composition) = &self.composition {
-            whole = self.with_members(composition, self.alphabet(), |member| {
-                Ok(member.to_unreduced()?.into_owned())
-            })?;
+            let unreduced = |member: &Self| Ok(member.to_unreduced()?.into_owned());
+            whole = self.with_members(composition, self.alphabet(), unreduced)?;
         }
         if self.offered.is_some() {
-            whole = Self {
-                offered: None,
-                ..whole
-            }
-            .ignoring_refusals()?;
+            whole.offered = None;
+            whole = whole.ignoring_refusals()?;
         }
         Ok(Cow::Owned(whole))
     }
@@ -153,13 +121,11 @@ impl Model {
 
 /// Each of `models` with every state that its files have.
 pub(crate) fn to_unreduced(models: &[Model]) -> Result<Vec<Model>> {
-    models
-        .iter()
-        .map(|model| Ok(model.to_unreduced()?.into_owned()))
-        .collect()
+    let unreduced = |model: &Model| Ok(model.to_unreduced()?.into_owned());
+    models.iter().map(unreduced).collect()
 }
 
-/// Follows a trace, to name the states of a model by written states that the trace really leads to.
+/// Follows a trace, to name the states of a model by unreduced states that the trace really leads to.
 pub(crate) struct TraceNamer<'a> {
     model: &'a Model,
     /// For each state of the reduced model that the trace is in.
@@ -170,14 +136,14 @@ impl<'a> TraceNamer<'a> {
     pub(crate) fn new(model: &'a Model) -> Self {
         let mut reached = AHashMap::new();
         if let Some(unreduced) = &model.unreduced {
-            let Automaton {
-                lattice, initial, ..
-            } = &unreduced.unclosed.automaton;
-            lattice.for_each_state(*initial, &mut |state| {
-                reached
-                    .entry(unreduced.classes[state.index()])
-                    .or_insert(state);
-            });
+            let automaton = &unreduced.unclosed.automaton;
+            let mut reach = |state: State| {
+                let class = unreduced.classes[state.index()];
+                reached.entry(class).or_insert(state);
+            };
+            automaton
+                .lattice
+                .for_each_state(automaton.initial, &mut reach);
         }
         Self { model, reached }
     }
@@ -192,21 +158,15 @@ impl<'a> TraceNamer<'a> {
         let mut seen: BTreeSet<_> = self.reached.drain().map(|(_, state)| state).collect();
         let mut pending = VecDeque::from_iter(seen.clone());
         while let Some(state) = pending.pop_front().filter(|_| !wanted.is_empty()) {
-            automaton
-                .lattice
-                .for_each_state(automaton.target(state, event), &mut |next| {
-                    let class = unreduced.classes[next.index()];
-                    if wanted.remove(&class) {
-                        self.reached.insert(class, next);
-                    }
-                });
-            pending.extend(
-                unreduced
-                    .steps
-                    .from(state)
-                    .iter()
-                    .filter(|&&next| seen.insert(next)),
-            );
+            let target = automaton.target(state, event);
+            automaton.lattice.for_each_state(target, &mut |next| {
+                let class = unreduced.classes[next.index()];
+                if wanted.remove(&class) {
+                    self.reached.insert(class, next);
+                }
+            });
+            let behind = unreduced.steps.from(state).iter();
+            pending.extend(behind.filter(|&&next| seen.insert(next)));
         }
     }
 
@@ -219,17 +179,12 @@ impl<'a> TraceNamer<'a> {
     ) -> Option<String> {
         let unreduced = self.model.unreduced.as_ref()?;
         let mut own = Lattice::default();
-        let by_name = |class| {
-            unreduced
-                .names
-                .find(&self.model.names.get(class))
-                .unwrap_or_default()
-        };
+        let by_name = |class| unreduced.names.find(&self.model.names.get(class));
         let image = |class| {
-            self.reached
-                .get(&class)
-                .copied()
-                .unwrap_or_else(|| by_name(class))
+            let reached = self.reached.get(&class).copied();
+            reached
+                .or_else(|| by_name(class))
+                .unwrap_or_default()
                 .into()
         };
         let formula = own.copy(lattice, formula, &image);
