@@ -1,119 +1,138 @@
 //! Formulas without brackets that their writer, or another tool, may group otherwise.
 
-use crate::logic::syntax::operators::{Binary, Binding, Unary};
+use std::ops::Range;
+
+use ahash::AHashMap;
+
+use crate::logic::syntax::cursor::{Cursor, on_one_line};
+use crate::logic::syntax::lexer::Kind;
+use crate::logic::syntax::operators::{Binary, Binding, Keyword, Unary};
 use crate::model::formula::{Connective, Formula, NodeId};
 use crate::model::mistake::Mistake;
 use crate::model::parsed::ParsedModel;
 
 /// What there is to say of how a formula was read.
 #[derive(Debug, PartialEq, Eq)]
-pub(crate) struct Ambiguity {
-    pub(crate) message: String,
-    /// Whether it most likely asks less than was meant.
-    pub(crate) is_mistake: bool,
+pub(crate) enum Ambiguity {
+    Warning(String),
+    /// The formula most likely asks less than was meant.
+    Mistake(String),
 }
 
-/// Makes warnings and mistakes of the `ambiguities` on the formula of `parsed`, which stands at `place`.
+/// Makes warnings and mistakes of the `ambiguities` in the formula of `parsed`, which stands at `place`.
 pub(crate) fn note_ambiguities(parsed: &mut ParsedModel, place: &str, ambiguities: Vec<Ambiguity>) {
-    for Ambiguity {
-        message,
-        is_mistake,
-    } in ambiguities
-    {
+    for ambiguity in ambiguities {
+        let (Ambiguity::Warning(message) | Ambiguity::Mistake(message)) = &ambiguity;
         parsed.warnings.push(format!("{place}: {message}"));
-        if is_mistake {
+        if let Ambiguity::Mistake(message) = ambiguity {
             parsed.metadata.mistakes.push(Mistake(message));
         }
     }
 }
 
-/// Why `outer` needs brackets around an operand that is made by `inner`. `text` holds both, and
-/// `is_spins` says that the formula is spelled as for Spin.
-pub(super) fn between_operators(
-    outer: Binary,
-    inner: Binary,
-    text: &str,
-    is_spins: bool,
-) -> Option<String> {
-    let reading = match (outer, inner) {
-        (Binary::Iff, Binary::Implies) => "`->` binds tighter than `<->` here, and looser in NuSMV",
-        (Binary::Implies, Binary::Implies) if is_spins => {
-            "`->` groups to the right here, and to the left in Spin"
-        }
-        _ if outer.binding() == Binding::Temporal && inner.binding() == Binding::Temporal => {
-            "temporal operators group to the right here, and to the left in NuSMV and Spin"
-        }
-        _ => return None,
-    };
-    Some(format!("add brackets to `{text}`: {reading}"))
-}
-
-/// A unary operator that a binary operator follows, with no brackets around either.
-pub(super) struct Prefix<'a> {
-    pub(super) operator: Unary,
-    /// The operator as it was written, its operand, and all that follows up to a closing bracket.
-    pub(super) word: &'a str,
-    pub(super) operand: &'a str,
-    pub(super) rest: &'a str,
-    /// The binary operator, and the node that it made.
-    pub(super) follower: Binary,
+/// The first operand of a binary operator, which may start with a unary one.
+pub(super) struct Prefix {
+    pub(super) tokens: Range<usize>,
+    /// The node that the binary operator made.
     pub(super) joined: NodeId,
     pub(super) is_outermost: bool,
 }
 
-impl Prefix<'_> {
-    /// A remark if the operator was probably meant to reach further than it does.
-    pub(super) fn remark(&self, formula: &Formula) -> Option<Ambiguity> {
-        if !self.is_mistake(formula) {
-            return None;
+/// Hears from the parser how it groups a formula.
+pub(super) struct Groupings {
+    is_spelled_for_spin: bool,
+    /// The nodes that a binary operator made, and that no brackets are around.
+    unbracketed: AHashMap<NodeId, Binary>,
+    found: Vec<Ambiguity>,
+}
+
+impl Groupings {
+    pub(super) fn new(text: &str) -> Self {
+        Self {
+            is_spelled_for_spin: text.contains("[]") || text.contains("<>"),
+            unbracketed: AHashMap::new(),
+            found: Vec::new(),
         }
-        let [word, operand, rest] = [self.word, self.operand, self.rest].map(on_one_line);
-        let message = format!(
-            "this reads as `({word} {operand}) {rest}`; write `{word} ({operand} {rest})` if that was meant, and else those brackets"
-        );
-        Some(Ambiguity {
-            message,
-            is_mistake: true,
+    }
+
+    pub(super) fn note_brackets(&mut self, around: NodeId) {
+        self.unbracketed.remove(&around);
+    }
+
+    /// Warns where other tools would group the operands of `joined`, which `outer` made, otherwise.
+    pub(super) fn note_operator(&mut self, formula: &Formula, outer: Binary, joined: NodeId) {
+        let node = &formula[joined];
+        let difference = |operand| self.difference(outer, *self.unbracketed.get(operand)?);
+        if let Some(reading) = node.connective.operands().iter().find_map(difference) {
+            let message = format!("add brackets to `{}`: {reading}", node.phrase);
+            self.found.push(Ambiguity::Warning(message));
+        }
+        self.unbracketed.insert(joined, outer);
+    }
+
+    /// Why `outer` needs brackets around an operand that is made by `inner`.
+    fn difference(&self, outer: Binary, inner: Binary) -> Option<&'static str> {
+        Some(match (outer, inner) {
+            (Binary::Iff, Binary::Implies) => {
+                "`->` binds tighter than `<->` here, and looser in NuSMV"
+            }
+            (Binary::Implies, Binary::Implies) if self.is_spelled_for_spin => {
+                "`->` groups to the right here, and to the left in Spin"
+            }
+            _ if outer.binding() == Binding::Temporal && inner.binding() == Binding::Temporal => {
+                "temporal operators group to the right here, and to the left in NuSMV and Spin"
+            }
+            _ => return None,
         })
     }
 
-    /// The right operand then speaks of one step only, which is seldom what anyone wants.
-    fn is_mistake(&self, formula: &Formula) -> bool {
-        let &[prefixed, right, ..] = &formula[self.joined].connective.operands()[..] else {
-            return false;
+    /// Notes an `always` that was probably meant to reach up to the `cursor`. What stands to its
+    /// right then speaks of one step only, which is seldom what anyone wants.
+    pub(super) fn note_prefix(&mut self, cursor: &Cursor, formula: &Formula, prefix: Prefix) {
+        let Range { start, end } = prefix.tokens;
+        let Kind::Keyword(Keyword::Unary(operator)) = cursor.tokens[start].kind else {
+            return;
+        };
+        let &[prefixed, right, ..] = &formula[prefix.joined].connective.operands()[..] else {
+            return;
         };
         let Connective::Always(body) = formula[prefixed].connective else {
-            return false;
+            return;
         };
-        let is_local = !formula[right].looks_ahead
-            || matches!(
-                formula[right].connective,
-                Connective::Next(_) | Connective::Within(..)
-            );
-        match self.follower {
-            Binary::Implies if formula.is_atom(body) => true,
-            Binary::Or if formula.is_atom(right) => true,
-            Binary::Implies | Binary::Or | Binary::Iff => self.is_outermost && is_local,
-            Binary::And if self.operator == Unary::Always => {
-                self.is_outermost && is_local && !self.operand.ends_with(')')
+        let parts = [start..start + 1, start + 1..end, end..cursor.next];
+        let parts = parts.map(|tokens| cursor.text_of(tokens));
+        let follower = &formula[right];
+        let has_deadline = matches!(
+            follower.connective,
+            Connective::Next(_) | Connective::Within(..)
+        );
+        let is_first_step_only = prefix.is_outermost && (!follower.looks_ahead || has_deadline);
+        let is_mistake = match self.unbracketed[&prefix.joined] {
+            Binary::Implies => formula.is_atom(body) || is_first_step_only,
+            Binary::Or => formula.is_atom(right) || is_first_step_only,
+            Binary::Iff => is_first_step_only,
+            Binary::And => {
+                operator == Unary::Always && is_first_step_only && !parts[1].ends_with(')')
             }
             _ => false,
+        };
+        if is_mistake {
+            let [word, operand, rest] = parts.map(on_one_line);
+            self.found.push(Ambiguity::Mistake(format!(
+                "this reads as `({word} {operand}) {rest}`; write `{word} ({operand} {rest})` if that was meant, and else those brackets"
+            )));
         }
     }
-}
 
-/// A remark if the whole formula is an implication about the first step alone.
-pub(super) fn without_always(formula: &Formula) -> Option<Ambiguity> {
-    let Connective::Implies(premise, _) = formula[formula.root()].connective else {
-        return None;
-    };
-    let message = "this speaks of the first step only; for every step, put `always (…)` around it";
-    (!formula[premise].looks_ahead).then(|| Ambiguity {
-        message: message.into(),
-        is_mistake: false,
-    })
-}
-
-pub(super) fn on_one_line(text: &str) -> String {
-    text.split_whitespace().collect::<Vec<_>>().join(" ")
+    /// All that was noted, and a warning if the whole formula is an implication about the first step.
+    pub(super) fn finish(mut self, formula: &Formula) -> Vec<Ambiguity> {
+        if let Connective::Implies(premise, _) = formula[formula.root()].connective
+            && !formula[premise].looks_ahead
+        {
+            let message =
+                "this speaks of the first step only; for every step, put `always (…)` around it";
+            self.found.push(Ambiguity::Warning(message.into()));
+        }
+        self.found
+    }
 }

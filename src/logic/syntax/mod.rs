@@ -1,8 +1,10 @@
 //! The text of a formula to a [`Formula`](crate::model::formula::Formula).
 
 pub(crate) mod ambiguity;
-pub(crate) mod atoms;
-pub(crate) mod lexer;
+mod atoms;
+mod builder;
+mod cursor;
+mod lexer;
 pub(crate) mod operators;
 pub(crate) mod parser;
 pub(crate) mod scope;

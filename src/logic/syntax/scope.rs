@@ -13,6 +13,8 @@ pub(crate) struct SyntaxError {
     pub(crate) help: String,
 }
 
+pub(super) type Parsed<T> = Result<T, SyntaxError>;
+
 impl SyntaxError {
     pub(crate) fn new(message: impl Into<String>, help: impl Into<String>) -> Self {
         Self {
@@ -39,6 +41,7 @@ pub(crate) enum Declared {
     },
 }
 
+/// The declarations and parameters around a formula.
 pub(crate) trait Scope {
     /// `text` with the values of the rule's parameters in their places.
     fn fill(&self, text: &str) -> Result<String, SyntaxError>;
