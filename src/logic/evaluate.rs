@@ -46,62 +46,58 @@ impl Evaluation {
         loop_start: Option<usize>,
     ) -> Self {
         let (mut steps, mut letters) = (Vec::new(), Vec::new());
-        for (index, event) in trace
-            .iter()
-            .enumerate()
-            .filter(|(_, event)| !event.is_refusal())
-        {
+        for (step, event) in (1..).zip(trace).filter(|(_, event)| !event.is_refusal()) {
             if let Some(letter) = formula.letter(alphabet, event.label()) {
-                steps.push(index + 1);
+                steps.push(step);
                 letters.push(Some(letter));
             }
         }
-        let end = steps.len();
+        let mut end = None;
         if let Some(start) = loop_start
             && steps.last().is_none_or(|&last| last <= start)
         {
+            end = Some(steps.len());
             steps.push(start + 1);
             letters.push(None);
         }
-        let has_ended = end < steps.len();
-        let lap = loop_start.map_or(0, |start| {
-            steps.iter().filter(|&&step| step > start).count()
-        });
-        let lap_steps = trace.len() - loop_start.unwrap_or(trace.len());
+        let loop_start = loop_start.unwrap_or(trace.len());
+        let lap = steps.iter().filter(|&&step| step > loop_start).count();
         let mut positions: Vec<_> = letters.iter().map(Option::as_ref).collect();
         for _ in 0..lap * laps_to_settle(formula) {
             positions.push(positions[positions.len() - lap]);
-            steps.push(steps[steps.len() - lap] + lap_steps);
+            steps.push(steps[steps.len() - lap] + trace.len() - loop_start);
         }
-        let back_to = (lap > 0).then(|| steps.len() - lap);
         let mut evaluation = Self {
+            back_to: (lap > 0).then(|| steps.len() - lap),
             steps,
-            back_to,
             truths: Vec::new(),
         };
+        evaluation.fill(formula, &positions, end);
+        evaluation
+    }
+
+    /// Works out every node. From the position `end` on, the run has had its last step.
+    fn fill(&mut self, formula: &Formula, letters: &[Option<&Letter>], end: Option<usize>) {
         let within_promises = formula.within_promises();
         let leave_open = |truths: &mut [Vec<Truth>], node: NodeId| {
-            let after_the_end = truths[node.0].iter_mut().skip(end);
-            for truth in after_the_end.filter(|_| has_ended && !formula[node].looks_ahead) {
+            let Some(end) = end.filter(|_| !formula[node].looks_ahead) else {
+                return;
+            };
+            for truth in &mut truths[node.0][end..] {
                 if !within_promises.contains(node, *truth == Truth::False) {
                     *truth = Truth::Open;
                 }
             }
         };
         for node in formula.nodes() {
-            for operand in node
-                .connective
-                .operands()
-                .into_iter()
-                .filter(|_| node.looks_ahead)
-            {
-                leave_open(&mut evaluation.truths, operand);
+            if node.looks_ahead {
+                for operand in node.connective.operands() {
+                    leave_open(&mut self.truths, operand);
+                }
             }
-            let column = evaluation.column(&node.connective, &positions);
-            evaluation.truths.push(column);
+            self.truths.push(self.column(&node.connective, letters));
         }
-        leave_open(&mut evaluation.truths, formula.root());
-        evaluation
+        leave_open(&mut self.truths, formula.root());
     }
 
     /// Whether the trace breaks the formula.
@@ -112,13 +108,10 @@ impl Evaluation {
     pub(super) fn at(&self, node: NodeId, position: usize) -> Truth {
         let column = &self.truths[node.0];
         let looped = || column.get(self.back_to?);
-        column
-            .get(position)
-            .or_else(looped)
-            .copied()
-            .unwrap_or(Truth::Open)
+        *column.get(position).or_else(looped).unwrap_or(&Truth::Open)
     }
 
+    /// The truth of `connective` at each position.
     fn column(&self, connective: &Connective, letters: &[Option<&Letter>]) -> Vec<Truth> {
         let each = |truth: &dyn Fn(usize) -> Truth| (0..letters.len()).map(truth).collect();
         let of = |node: NodeId| move |position: usize| self.at(node, position);
@@ -130,14 +123,12 @@ impl Evaluation {
             }
             Connective::Not(operand) => each(&|at| self.at(operand, at).not()),
             Connective::And(ref all) => each(&|at| {
-                all.iter()
-                    .map(|&node| self.at(node, at))
-                    .fold(Truth::True, Truth::min)
+                let truths = all.iter().map(|&node| self.at(node, at));
+                truths.fold(Truth::True, Truth::min)
             }),
             Connective::Or(ref any) => each(&|at| {
-                any.iter()
-                    .map(|&node| self.at(node, at))
-                    .fold(Truth::False, Truth::max)
+                let truths = any.iter().map(|&node| self.at(node, at));
+                truths.fold(Truth::False, Truth::max)
             }),
             Connective::Implies(left, right) => {
                 each(&|at| self.at(left, at).not().max(self.at(right, at)))
@@ -244,18 +235,13 @@ impl Evaluation {
 fn laps_to_settle(formula: &Formula) -> usize {
     let mut laps: Vec<usize> = Vec::new();
     for node in formula.nodes() {
-        let below = node
-            .connective
-            .operands()
-            .into_iter()
-            .map(|operand| laps[operand.0])
-            .max()
-            .unwrap_or(0);
+        let operands = node.connective.operands();
+        let below = operands.iter().map(|operand| laps[operand.0]).max();
         let own = match &node.connective {
             Connective::Count(count) => count.ceiling() as usize + 1,
             other => other.is_past().into(),
         };
-        laps.push(below + own);
+        laps.push(below.unwrap_or(0) + own);
     }
     laps.last().copied().unwrap_or(0)
 }

@@ -7,10 +7,8 @@ use crate::model::formula::{Connective, Formula, Letter, NodeId};
 pub(super) struct Memory(Vec<u32>);
 
 fn past_operators(formula: &Formula, node: NodeId) -> impl Iterator<Item = NodeId> {
-    formula
-        .tree(node)
-        .map(NodeId)
-        .filter(|&below| formula[below].connective.is_past())
+    let below = formula.tree(node).map(NodeId);
+    below.filter(|&node| formula[node].connective.is_past())
 }
 
 impl Memory {
@@ -22,10 +20,8 @@ impl Memory {
     /// What it holds, in the user's words.
     pub(super) fn phrases(&self, formula: &Formula, node: NodeId) -> Vec<String> {
         let mut phrases = Vec::new();
-        for (operator, &value) in past_operators(formula, node)
-            .zip(&self.0)
-            .filter(|&(_, &value)| value > 0)
-        {
+        let values = past_operators(formula, node).zip(&self.0);
+        for (operator, &value) in values.filter(|&(_, &value)| value > 0) {
             let phrase = match &formula[operator].connective {
                 Connective::Count(count) => {
                     format!("{value} times {}", formula[count.counted].phrase)
@@ -66,11 +62,8 @@ impl Present {
         };
         let mut earlier = memory.0.iter().copied();
         for below in &formula.nodes()[tree] {
-            let before = if below.connective.is_past() {
-                earlier.next().unwrap_or(0)
-            } else {
-                0
-            };
+            let before = below.connective.is_past().then(|| earlier.next());
+            let before = before.flatten().unwrap_or(0);
             present.push(&below.connective, before, letter);
         }
         present
@@ -83,11 +76,8 @@ impl Present {
 
     /// What `node` must remember for the next step.
     pub(super) fn memory(&self, formula: &Formula, node: NodeId) -> Memory {
-        Memory(
-            past_operators(formula, node)
-                .map(|operator| self.remembered[operator.0 - self.first])
-                .collect(),
-        )
+        let remembered = |operator: NodeId| self.remembered[operator.0 - self.first];
+        Memory(past_operators(formula, node).map(remembered).collect())
     }
 
     fn push(&mut self, connective: &Connective, before: u32, letter: Option<&Letter>) {

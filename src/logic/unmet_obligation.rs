@@ -7,7 +7,7 @@ use crate::model::formula::{Connective, Formula, NodeId};
 /// An obligation that a trace did not meet. Steps are those of the trace, counted from 1.
 #[derive(Clone, Debug)]
 pub(crate) struct UnmetObligation {
-    /// None if it was owed from the start.
+    /// None if it stood from the start.
     pub(crate) arose: Option<usize>,
     /// What held then, and so raised it.
     pub(crate) cause: Option<String>,
@@ -48,17 +48,11 @@ pub(crate) fn find(
         cause: None,
     };
     while descent.step().is_some() {}
-    let Descent {
-        evaluation,
-        node,
-        position,
-        has_moved,
-        cause,
-        ..
-    } = descent;
+    let node = descent.node;
+    let is_raised = descent.has_moved || descent.cause.is_some();
     Some(UnmetObligation {
-        arose: (has_moved || cause.is_some()).then(|| evaluation.steps[position]),
-        cause,
+        arose: is_raised.then(|| descent.evaluation.steps[descent.position]),
+        cause: descent.cause,
         obligation: formula[node].phrase.clone(),
         answer: awaited_answer(formula, node),
         looks_ahead: formula[node].looks_ahead,
@@ -100,9 +94,8 @@ impl Descent<'_> {
             }
             &Connective::Implies(_, consequence) => self.node = consequence,
             Connective::And(operands) if formula[self.node].looks_ahead => {
-                self.node = *operands
-                    .iter()
-                    .find(|&&operand| is_false(operand, self.position))?;
+                let is_to_blame = |&&operand: &&NodeId| is_false(operand, self.position);
+                self.node = *operands.iter().find(is_to_blame)?;
             }
             Connective::Or(operands) => {
                 // `not p or q` is how other tools write an implication.
@@ -116,10 +109,8 @@ impl Descent<'_> {
                 self.node = consequence;
             }
             &Connective::Always(body) if self.has_parts(body) => {
-                let later = self.position..self.evaluation.steps.len();
-                self.position = later
-                    .into_iter()
-                    .find(|&position| is_false(body, position))?;
+                let mut later = self.position..self.evaluation.steps.len();
+                self.position = later.find(|&position| is_false(body, position))?;
                 self.node = body;
                 self.has_moved = true;
                 self.cause = None;

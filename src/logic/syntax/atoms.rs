@@ -1,7 +1,7 @@
-//! What the names in a formula stand for.
+//! The atomic propositions of a formula: which labels each name stands for.
 
 use crate::logic::syntax::lexer::{Name, reserved};
-use crate::logic::syntax::scope::{Declared, Scope, SyntaxError};
+use crate::logic::syntax::scope::{Declared, Parsed, Scope, SyntaxError};
 use crate::model::alphabet::{DELTA, Direction, LabelName};
 use crate::model::formula::Atom;
 
@@ -10,56 +10,48 @@ fn single(label: LabelName) -> Atom {
 }
 
 /// A name that stands alone.
-pub(super) fn atom(name: &Name, scope: &dyn Scope) -> Result<Atom, SyntaxError> {
+pub(super) fn atom(name: &Name, scope: &dyn Scope) -> Parsed<Atom> {
     if let Some(atom) = built_in(name, scope)? {
         return Ok(atom);
     }
     if let Some(direction) = name.mark {
-        return label(direction, &name.text, scope).map(single);
+        return label(direction, &name.text, scope);
     }
     let text = &name.text;
     let marks = format!("write `{text}?` for an input or `{text}!` for an output");
-    match (scope.declared(text)?, Direction::split_mark(text)) {
-        (Some(Declared::Label(label)), _) => Ok(single(label)),
-        (Some(Declared::Group { directions, .. }), _) if directions.is_empty() => {
-            let message = format!("the group `{text}` is empty, so this never holds");
-            Err(SyntaxError::new(message, "list its labels under `groups`"))
+    let (message, help) = match (scope.declared(text)?, Direction::split_mark(text)) {
+        (Some(Declared::Label(label)), _) => return Ok(single(label)),
+        (Some(Declared::Group { labels, directions }), _) if !directions.is_empty() => {
+            return Ok(Atom::Labels(labels.into_iter().collect()));
         }
-        (Some(Declared::Group { labels, .. }), _) => Ok(Atom::Labels(labels.into_iter().collect())),
-        (Some(Declared::Both), _) => Err(SyntaxError::new(
-            format!("`{text}` is both an input and an output"),
-            marks,
-        )),
-        (None, Some((direction, text))) => label(direction, text, scope).map(single),
-        (None, None) if !scope.can_declare() => Err(SyntaxError::new(
+        (None, Some((direction, text))) => return label(direction, text, scope),
+        (Some(Declared::Group { .. }), _) => (
+            format!("the group `{text}` is empty, so this never holds"),
+            "list its labels under `groups`".into(),
+        ),
+        (Some(Declared::Both), _) => (format!("`{text}` is both an input and an output"), marks),
+        (None, None) if !scope.can_declare() => (
             format!("`{text}` is no operator, and as a label it has no direction"),
             marks,
-        )),
-        (None, None) if text.contains('/') => {
-            let message =
-                format!("`{text}` is in quotes, so it is one name, which is not declared");
-            let help = format!("an exchange has its `/` outside the quotes; for a label, {marks}");
-            Err(SyntaxError::new(message, help))
-        }
+        ),
+        (None, None) if text.contains('/') => (
+            format!("`{text}` is in quotes, so it is one name, which is not declared"),
+            format!("an exchange has its `/` outside the quotes; for a label, {marks}"),
+        ),
         (None, None) => {
-            let near = scope
-                .nearest(text)
-                .map_or(String::new(), |near| format!("; the nearest is `{near}`"));
-            let message = format!("`{text}` is no operator, declared label or group{near}");
-            Err(SyntaxError::new(
-                message,
+            let near = scope.nearest(text);
+            let near = near.map_or(String::new(), |near| format!("; the nearest is `{near}`"));
+            (
+                format!("`{text}` is no operator, declared label or group{near}"),
                 format!("declare it under `inputs` or `outputs`, or {marks}"),
-            ))
+            )
         }
-    }
+    };
+    Err(SyntaxError::new(message, help))
 }
 
 /// One side of `a/x`. Its place gives the direction, so it need not be declared.
-pub(super) fn side(
-    name: &Name,
-    direction: Direction,
-    scope: &dyn Scope,
-) -> Result<Atom, SyntaxError> {
+pub(super) fn side(name: &Name, direction: Direction, scope: &dyn Scope) -> Parsed<Atom> {
     let is_marked = name.mark.is_some() || Direction::split_mark(&name.text).is_some();
     let declared = scope.declared(&name.text)?;
     let is_other_side = matches!(
@@ -68,18 +60,17 @@ pub(super) fn side(
     );
     let found = match declared {
         Some(Declared::Label(_) | Declared::Both) if name.mark.is_none() => {
-            single(label(direction, &name.text, scope)?)
+            label(direction, &name.text, scope)?
         }
         None if !is_marked && built_in(name, scope)?.is_none() => {
-            single(label(direction, &name.text, scope)?)
+            label(direction, &name.text, scope)?
         }
         _ => atom(name, scope)?,
     };
     let misplaced = || {
-        let place = if direction == Direction::Input {
-            "an input"
-        } else {
-            "an output"
+        let place = match direction {
+            Direction::Input => "an input",
+            Direction::Output => "an output",
         };
         SyntaxError::new(
             format!("`{}` stands where {place} belongs", name.text),
@@ -102,21 +93,20 @@ pub(super) fn side(
     }
 }
 
-fn label(direction: Direction, text: &str, scope: &dyn Scope) -> Result<LabelName, SyntaxError> {
+/// The one label of `direction` that is spelled `text`.
+fn label(direction: Direction, text: &str, scope: &dyn Scope) -> Parsed<Atom> {
     let text = scope.fill(text)?;
     if text.is_empty() {
-        return Err(SyntaxError::new(
-            "a label needs a name",
-            "write it like `a?` or `x!`",
-        ));
+        let help = "write it like `a?` or `x!`";
+        return Err(SyntaxError::new("a label needs a name", help));
     }
     let label = LabelName::new(direction, &text);
     scope.note_spelled(&label);
-    Ok(label)
+    Ok(single(label))
 }
 
 /// `input`, `output` and `delta`.
-fn built_in(name: &Name, scope: &dyn Scope) -> Result<Option<Atom>, SyntaxError> {
+fn built_in(name: &Name, scope: &dyn Scope) -> Parsed<Option<Atom>> {
     let direction = match name.text.as_str() {
         _ if name.is_quoted || name.mark.is_some() => return Ok(None),
         DELTA => return Ok(Some(single(LabelName::delta()))),

@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use crate::logic::syntax::operators::{Keyword, is_operator_chain};
-use crate::logic::syntax::scope::{Declared, Scope, SyntaxError};
+use crate::logic::syntax::scope::{Declared, Parsed, Scope, SyntaxError};
 use crate::model::alphabet::Direction;
 use crate::model::names::{disguise, unquote};
 
@@ -39,19 +39,16 @@ pub(super) struct Token {
 }
 
 /// All tokens of `text`, the last of which is [`Kind::End`].
-pub(super) fn tokens(text: &str, scope: &dyn Scope) -> Result<Vec<Token>, SyntaxError> {
+pub(super) fn tokens(text: &str, scope: &dyn Scope) -> Parsed<Vec<Token>> {
     let mut tokens: Vec<Token> = Vec::new();
     let mut rest = text.trim_start();
     while !rest.is_empty() {
         let start = text.len() - rest.len();
-        let follows_slash = tokens
-            .last()
-            .is_some_and(|last| last.kind == Kind::Symbol("/"));
+        let last = tokens.last().map(|last| &last.kind);
+        let follows_slash = last == Some(&Kind::Symbol("/"));
         let (kind, after) = token(rest, follows_slash, scope).map_err(|error| error.at(start))?;
-        tokens.push(Token {
-            kind,
-            span: start..text.len() - after.len(),
-        });
+        let span = start..text.len() - after.len();
+        tokens.push(Token { kind, span });
         rest = after.trim_start();
     }
     let end = text.trim_end().len();
@@ -63,20 +60,14 @@ pub(super) fn tokens(text: &str, scope: &dyn Scope) -> Result<Vec<Token>, Syntax
 }
 
 /// The first token of `text`, and the rest.
-fn token<'a>(
-    text: &'a str,
-    follows_slash: bool,
-    scope: &dyn Scope,
-) -> Result<(Kind, &'a str), SyntaxError> {
+fn token<'a>(text: &'a str, follows_slash: bool, scope: &dyn Scope) -> Parsed<(Kind, &'a str)> {
     if let Some(symbol) = SYMBOLS.into_iter().find(|symbol| text.starts_with(symbol)) {
         let rest = &text[symbol.len()..];
         if symbol == "!" {
             refuse_output_after_bang(rest, scope)?;
         }
-        return Ok((
-            Keyword::of_any(symbol).map_or(Kind::Symbol(symbol), Kind::Keyword),
-            rest,
-        ));
+        let kind = Keyword::of_any(symbol).map_or(Kind::Symbol(symbol), Kind::Keyword);
+        return Ok((kind, rest));
     }
     if let Some((keyword, rest)) = one_character_operator(text, follows_slash, scope)? {
         return Ok((Kind::Keyword(keyword), rest));
@@ -95,17 +86,13 @@ fn token<'a>(
     // No atom is followed by another, so `G!(p)` and `G!a?` negate.
     let starts_operand = |first: char| first == '(' || first.is_alphanumeric();
     let negates = match keyword {
-        Some(Keyword::Unary(_)) => rest
-            .strip_prefix('!')
-            .is_some_and(|after| after.starts_with(starts_operand)),
+        Some(Keyword::Unary(_)) => rest.starts_with('!') && rest[1..].starts_with(starts_operand),
         Some(_) => rest.starts_with("!("),
         None => false,
     };
-    if let Some(direction) = Direction::BOTH
-        .into_iter()
-        .find(|direction| rest.starts_with(direction.mark()) && !negates)
-    {
-        name.mark = Some(direction);
+    let is_marked = |direction: &Direction| rest.starts_with(direction.mark()) && !negates;
+    name.mark = Direction::BOTH.into_iter().find(is_marked);
+    if name.mark.is_some() {
         return Ok((Kind::Name(name), &rest[1..]));
     }
     match keyword {
@@ -120,7 +107,7 @@ fn starts_with_slash(text: &str) -> bool {
 }
 
 /// The operator that `word` spells in this file.
-fn keyword(word: &str, scope: &dyn Scope) -> Result<Option<Keyword>, SyntaxError> {
+fn keyword(word: &str, scope: &dyn Scope) -> Parsed<Option<Keyword>> {
     match Keyword::of_other_tools(word) {
         Some(keyword) if scope.declared(word)?.is_none() => Ok(Some(keyword)),
         _ => Ok(Keyword::of(word)),
@@ -132,7 +119,7 @@ fn one_character_operator<'a>(
     text: &'a str,
     follows_slash: bool,
     scope: &dyn Scope,
-) -> Result<Option<(Keyword, &'a str)>, SyntaxError> {
+) -> Parsed<Option<(Keyword, &'a str)>> {
     let (word, after) = split_word(text);
     let is_name = follows_slash || after.starts_with(['?', '!', '/']);
     let is_operator = text.starts_with(is_sign) || is_operator_chain(word) && !is_name;
@@ -151,25 +138,22 @@ fn is_sign(character: char) -> bool {
 /// For a declared name that the language has a meaning for.
 pub(super) fn reserved(word: &str) -> SyntaxError {
     let message = format!("`{word}` is both a declared name and a word of the rule language");
-    SyntaxError::new(
-        message,
-        format!("write \"{word}\" in quotes for the name, or another spelling for the operator"),
-    )
+    let help =
+        format!("write \"{word}\" in quotes for the name, or another spelling for the operator");
+    SyntaxError::new(message, help)
 }
 
 /// The name at the start of `text`, and the rest.
-fn name<'a>(text: &'a str, scope: &dyn Scope) -> Result<(Name, &'a str), SyntaxError> {
+fn name<'a>(text: &'a str, scope: &dyn Scope) -> Parsed<(Name, &'a str)> {
+    let unmarked = |text, is_quoted| Name {
+        text,
+        mark: None,
+        is_quoted,
+    };
     if text.starts_with('"') {
-        let (quoted, rest) = unquote(text)
-            .ok_or_else(|| SyntaxError::new("this quote is never closed", QUOTE_IT))?;
-        return Ok((
-            Name {
-                text: quoted,
-                mark: None,
-                is_quoted: true,
-            },
-            rest,
-        ));
+        let unclosed = || SyntaxError::new("this quote is never closed", QUOTE_IT);
+        let (quoted, rest) = unquote(text).ok_or_else(unclosed)?;
+        return Ok((unmarked(quoted, true), rest));
     }
     let (mut word, mut rest) = split_word(text);
     if !word.is_ascii() && scope.declared(word)?.is_none() {
@@ -180,25 +164,15 @@ fn name<'a>(text: &'a str, scope: &dyn Scope) -> Result<(Name, &'a str), SyntaxE
         }
     }
     if word.is_empty() {
-        let found = text
-            .chars()
-            .next()
-            .map_or("the end".into(), |character| format!("`{character}`"));
-        return Err(SyntaxError::new(
-            format!("expected a name or an operator, but found {found}"),
-            QUOTE_IT,
-        ));
+        let first = text.chars().next();
+        let found = first.map_or("the end".into(), |character| format!("`{character}`"));
+        let message = format!("expected a name or an operator, but found {found}");
+        return Err(SyntaxError::new(message, QUOTE_IT));
     }
-    Ok((
-        Name {
-            text: word.into(),
-            mark: None,
-            is_quoted: false,
-        },
-        rest,
-    ))
+    Ok((unmarked(word.into(), false), rest))
 }
 
+/// The word at the start of `text`, which may be empty, and the rest.
 fn split_word(text: &str) -> (&str, &str) {
     let ends_word = |&(offset, character): &(usize, char)| {
         character.is_whitespace()
@@ -206,16 +180,13 @@ fn split_word(text: &str) -> (&str, &str) {
             || text[offset..].starts_with("->")
             || text[offset..].starts_with("\\/")
     };
-    text.split_at(
-        text.char_indices()
-            .find(ends_word)
-            .map_or(text.len(), |(offset, _)| offset),
-    )
+    let end = text.char_indices().find(ends_word);
+    text.split_at(end.map_or(text.len(), |(offset, _)| offset))
 }
 
 /// `!x` is an output in a trace and a negation to a logician, so it is neither here. Before a mark, a
 /// slash or an input it can only negate.
-fn refuse_output_after_bang(rest: &str, scope: &dyn Scope) -> Result<(), SyntaxError> {
+fn refuse_output_after_bang(rest: &str, scope: &dyn Scope) -> Parsed<()> {
     let Ok((name, after)) = name(rest, scope) else {
         return Ok(());
     };
@@ -234,8 +205,6 @@ fn refuse_output_after_bang(rest: &str, scope: &dyn Scope) -> Result<(), SyntaxE
     }
     let written = &rest[..rest.len() - after.len()];
     let help = format!("write `{written}!` for the output, or `not {written}` for the negation");
-    Err(SyntaxError::new(
-        format!("`!{written}` could be an output or a negation"),
-        help,
-    ))
+    let message = format!("`!{written}` could be an output or a negation");
+    Err(SyntaxError::new(message, help))
 }
