@@ -110,6 +110,7 @@ pub use format::load::model_builder::ModelBuilder;
 pub use learn::learn;
 pub use learn::options::{LearnOptions, Learned};
 pub use model::Model;
+pub use model::view::{ConfigurationView, ModelView, Operands, StateView, TransitionView};
 pub use report::after::After;
 pub use report::certify::Certification;
 pub use report::check_documents::{html_report, junit_report};

@@ -270,7 +270,12 @@ impl Alphabet {
     }
 
     pub(crate) fn name(&self, label: Label) -> &str {
-        &self.marked.get(label.index())[1..]
+        &self.marked_name(label)[1..]
+    }
+
+    /// `?a` or `!x`.
+    pub(super) fn marked_name(&self, label: Label) -> &str {
+        self.marked.get(label.index())
     }
 
     pub(crate) fn label_name(&self, label: Label) -> LabelName {

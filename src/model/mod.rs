@@ -31,6 +31,7 @@ pub(crate) mod search_tree;
 pub(crate) mod state_space;
 pub(crate) mod tau;
 pub(crate) mod trace_tree;
+pub(crate) mod view;
 
 use std::panic::RefUnwindSafe;
 use std::sync::Arc;

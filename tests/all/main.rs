@@ -48,3 +48,4 @@ mod support;
 mod temporal;
 mod timing;
 mod turns;
+mod views;
