@@ -187,3 +187,29 @@ fn is_invariant(formula: &Formula, outer: NodeId, node: NodeId) -> bool {
         _ => false,
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::model::tests::{load, state_names, target};
+
+    #[test]
+    fn a_deadline_has_a_state_for_each_step_that_is_left() {
+        let [model] = load(["formula: within 2 x!\noutputs: [x, y]"]);
+        assert_eq!(
+            state_names(&model),
+            ["within 2 x!", "within 1 x!", "within 0 x!", BROKEN]
+        );
+        assert_eq!(target(&model, "within 1 x!", "!x"), "top");
+        assert_eq!(target(&model, "within 0 x!", "!y"), "bottom");
+    }
+
+    #[test]
+    fn a_past_operator_is_remembered_in_the_state() {
+        let [model] = load(["formula: always (x! -> once a?)"]);
+        let names = state_names(&model);
+        assert_eq!(names[1], "always (x! -> once a?) [once a?]");
+        assert_eq!(target(&model, &names[0], "!x"), "bottom");
+        assert_ne!(target(&model, &names[1], "!x"), "bottom");
+    }
+}

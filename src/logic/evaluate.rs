@@ -245,3 +245,31 @@ fn laps_to_settle(formula: &Formula) -> usize {
     }
     laps.last().copied().unwrap_or(0)
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::model::tests::{events, load};
+
+    fn truth(formula: &str, trace: &str, loop_start: Option<usize>) -> Truth {
+        let [model] = load([&format!("inputs: [a]\noutputs: [x, y]\nformula: {formula}")]);
+        let (formula, trace) = (model.formula().unwrap(), events(&model, trace));
+        Evaluation::new(formula, model.alphabet(), &trace, loop_start).at(formula.root(), 0)
+    }
+
+    #[test]
+    fn only_an_endless_trace_breaks_a_promise() {
+        assert_eq!(truth("eventually x", "?a !x", None), Truth::True);
+        assert_eq!(truth("eventually x", "?a !y", None), Truth::Open);
+        assert_eq!(truth("eventually x", "?a !y", Some(0)), Truth::False);
+    }
+
+    #[test]
+    fn a_count_goes_on_through_the_laps_of_a_loop() {
+        assert_eq!(truth("always count(x) < 3", "!x", Some(0)), Truth::False);
+        assert_eq!(
+            truth("always count(x since a) < 3", "?a !x", Some(0)),
+            Truth::True
+        );
+    }
+}

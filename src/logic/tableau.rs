@@ -79,3 +79,25 @@ impl<'a> Tableau<'a> {
         self.sets.insert_full(set).0 as u32
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::model::alphabet::{Direction, LabelName};
+    use crate::model::tests::load;
+
+    #[test]
+    fn a_run_breaks_an_always_now_or_puts_that_off() {
+        let [model] = load(["formula: never x!\noutputs: [x, y]"]);
+        let formula = model.formula().unwrap();
+        let mut tableau = Tableau::new(formula, formula.within_promises());
+        let start = tableau.breaking();
+        let [on_x, on_y] = ["x", "y"].map(|name| {
+            let letter = Letter::Named(LabelName::new(Direction::Output, name));
+            tableau.choices(start, Some(&letter), &mut 1000).unwrap()[0]
+        });
+        assert!(tableau.is_empty(on_x.next));
+        assert_eq!(on_y.next, start);
+        assert_eq!(tableau.promises(on_y.postponed).len(), 1);
+    }
+}

@@ -129,3 +129,27 @@ impl Descent<'_> {
         }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::model::tests::{events, load};
+
+    #[test]
+    fn it_tells_when_the_obligation_arose_and_when_it_failed() {
+        let [model] = load(["formula: always (a? -> next x!)\noutputs: [x, y]"]);
+        let blame = |trace| {
+            find(
+                model.formula().unwrap(),
+                model.alphabet(),
+                &events(&model, trace),
+                None,
+            )
+        };
+        assert!(blame("?a !x").is_none());
+        let unmet = blame("?a !x ?a !y !y").unwrap();
+        assert_eq!((unmet.arose, unmet.failed), (Some(3), Some(4)));
+        assert_eq!(unmet.cause.as_deref(), Some("a?"));
+        assert_eq!(unmet.obligation, "next x!");
+    }
+}

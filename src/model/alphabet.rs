@@ -341,3 +341,32 @@ impl LabelName {
         format!("{}{}", self.direction.mark(), self.text)
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn one_name_can_be_an_input_and_an_output() {
+        let mut alphabet = Alphabet::default();
+        let input = alphabet.add(Direction::Input, "ping");
+        assert_ne!(alphabet.add(Direction::Output, "ping"), input);
+        assert_eq!(alphabet.add(Direction::Input, "ping"), input);
+        assert_eq!(alphabet.find_event("~ping"), Some(Event::refusal(input)));
+        let events: Vec<_> = alphabet.events().collect();
+        assert_eq!(alphabet.spell_trace(&events), "?ping ~ping !ping");
+    }
+
+    #[test]
+    fn a_mark_in_front_wins() {
+        assert_eq!(
+            Direction::split_mark("!why?"),
+            Some((Direction::Output, "why?"))
+        );
+        assert_eq!(
+            Direction::split_mark("why?"),
+            Some((Direction::Input, "why"))
+        );
+        assert_eq!(Direction::split_mark("why"), None);
+    }
+}

@@ -367,3 +367,22 @@ pub(super) fn has_output(alphabet: &Alphabet, wildcards: Wildcards, row: &[Trans
     }
     unlisted > 0 && !wildcards.output.is_bottom()
 }
+
+#[cfg(test)]
+mod tests {
+    use crate::model::tests::{load, target};
+
+    #[test]
+    fn the_moves_of_a_state_are_its_row_its_wildcards_and_its_refusals() {
+        let [model] = load([
+            "initial: s\nstates: {s: {a?: s, b?: top, x!: bottom, y!: top, other_output: s}, t: {z!: t}}",
+        ]);
+        let mut moves = Vec::new();
+        model
+            .automaton
+            .for_each_move(model.names.find("s").unwrap(), |event, _| moves.push(event));
+        assert_eq!(model.alphabet().spell_trace(&moves), "?a ?b ~b !y !z");
+        let targets = ["~a", "~b", "!x", "!z"].map(|event| target(&model, "s", event));
+        assert_eq!(targets, ["bottom", "top", "bottom", "s"]);
+    }
+}

@@ -180,3 +180,22 @@ impl Model {
 pub(crate) fn rules_of(models: &[Model]) -> Vec<Model> {
     models.iter().flat_map(Model::rules).cloned().collect()
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::model::tests::{load, state_names, target};
+
+    #[test]
+    fn the_states_of_the_members_follow_each_other() {
+        let members = load([
+            "initial: s\nstates: {s: {x!: s}}",
+            "initial: s\nstates: {s: {y!: s}}",
+        ]);
+        let both = Model::conjunction(&members).unwrap();
+        assert_eq!(state_names(&both), ["a.s", "b.s"]);
+        assert_eq!(target(&both, "b.s", "!y"), "b.s");
+        assert_eq!(both.leaves().len(), 2);
+        assert_eq!(Model::disjunction(&members).unwrap().leaves().len(), 1);
+    }
+}

@@ -172,3 +172,29 @@ impl Model {
         derived
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use crate::model::tests::{load, state_names};
+
+    const FILE: &str =
+        "initial: p\nstates: {p: {a?: p & (q | r)}, q: {x!: q}, r: {y!: r}, lost: {}}";
+
+    #[test]
+    fn det_has_a_state_for_each_configuration_and_ia_for_each_term() {
+        let [model] = load([FILE]);
+        assert_eq!(
+            state_names(&model.determinize(9).unwrap()),
+            ["p", "p & (q | r)"]
+        );
+        let terms = model.to_interface_automaton(9).unwrap();
+        assert_eq!(state_names(&terms), ["p", "p & q", "p & r"]);
+        assert!(model.to_interface_automaton(2).is_err());
+    }
+
+    #[test]
+    fn trimming_drops_what_is_unreachable() {
+        let [model] = load([FILE]);
+        assert_eq!(state_names(&model.trimmed(9).unwrap()), ["p", "q", "r"]);
+    }
+}

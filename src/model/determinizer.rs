@@ -106,3 +106,34 @@ impl Determinizer {
             .collect()
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::model::tests::{events, load};
+
+    #[test]
+    fn after_substitutes_the_target_of_each_state() {
+        let [model] = load([
+            "initial: p & (q | r)\nstates: {p: {x!: p, y!: p}, q: {x!: r, z!: q}, r: {a?: r}}",
+        ]);
+        let [x, y] = events(&model, "!x !y")[..] else {
+            unreachable!()
+        };
+        let mut determinizer = Determinizer::new(&model.automaton);
+        let start = determinizer.initial;
+        let after = determinizer.after(start, x);
+        assert_eq!(model.state_name(&determinizer.lattice, after), "p & r");
+        assert_eq!(determinizer.allowed_outputs(start), [x.label()]);
+        let forbidding = determinizer.forbidding(start, y).into_iter();
+        assert_eq!(
+            Vec::from_iter(forbidding.map(|state| model.names.get(state))),
+            ["q", "r"]
+        );
+        // An input is required by a disjunction if all its states require it, and by a conjunction if one does.
+        assert_eq!(
+            [start, after].map(|now| determinizer.required_inputs(now).len()),
+            [0, 1]
+        );
+    }
+}

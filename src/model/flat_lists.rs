@@ -80,3 +80,18 @@ impl<T> FlatLists<T> {
         self.items.clear();
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn grouping_keeps_the_order_within_each_list() {
+        let mut lists = FlatLists::grouped(3, [(2, 'b'), (0, 'c'), (2, 'a')].into_iter());
+        lists.push(['d']);
+        assert_eq!(
+            Vec::from_iter(lists.iter().map(String::from_iter)),
+            ["c", "", "ba", "d"]
+        );
+    }
+}

@@ -30,6 +30,8 @@ pub(crate) mod scc;
 pub(crate) mod search_tree;
 pub(crate) mod state_space;
 pub(crate) mod tau;
+#[cfg(test)]
+pub(crate) mod tests;
 pub(crate) mod trace_tree;
 pub(crate) mod view;
 

@@ -39,3 +39,16 @@ pub(super) fn too_many_states(limit: usize) -> Error {
         "the result has more than {limit} states; raise --max-states, or keep the model as an AIA"
     ))
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn known_things_keep_their_states_at_the_limit() {
+        let mut found = Numbering::new(2);
+        let states = ["p", "q", "r", "p"].map(|thing| found.state(thing).ok().map(State::index));
+        assert_eq!(states, [Some(0), Some(1), None, Some(0)]);
+        assert_eq!([found.get(1), found.get(2)], [Some(&"q"), None]);
+    }
+}

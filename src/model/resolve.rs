@@ -157,3 +157,21 @@ fn internal_steps(unclosed: &mut Unclosed, edges: Vec<(State, Configuration)>) -
     }
     InternalSteps::new(unclosed.automaton.state_count(), &steps)
 }
+
+#[cfg(test)]
+mod tests {
+    use crate::model::tests::{load, target};
+
+    #[test]
+    fn edges_on_one_label_are_alternatives() {
+        let [model] = load(["des (0, 2, 2)\n(0, \"?a\", 1)\n(0, \"?a\", 0)"]);
+        assert_eq!(target(&model, "0", "?a"), "0 | 1");
+    }
+
+    #[test]
+    fn only_a_state_without_an_output_or_a_key_for_it_loops_on_delta() {
+        let [model] = load(["initial: p\nstates: {p: {a?: q}, q: {x!: r}, r: {delta: bottom}}"]);
+        let targets = ["p", "q", "r"].map(|state| target(&model, state, "!delta"));
+        assert_eq!(targets, ["p", "bottom", "bottom"]);
+    }
+}

@@ -60,3 +60,16 @@ pub(crate) fn components(
     }
     found
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_component_comes_after_those_that_it_reaches() {
+        let graph: [&[usize]; 4] = [&[1], &[2], &[1, 3], &[]];
+        let found = components(4, |node, place| graph[node].get(place).copied());
+        assert_eq!(Vec::from_iter(found.iter()), [&[3][..], &[1, 2], &[0]]);
+        assert_eq!(found.places(), [2, 1, 1, 0]);
+    }
+}

@@ -235,3 +235,67 @@ impl Parser<'_> {
         })
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::logic::syntax::scope::Declared;
+
+    /// A file that declares nothing.
+    struct Bare;
+
+    impl Scope for Bare {
+        fn fill(&self, text: &str) -> Parsed<String> {
+            Ok(text.into())
+        }
+
+        fn declared(&self, _: &str) -> Parsed<Option<Declared>> {
+            Ok(None)
+        }
+
+        fn nearest(&self, _: &str) -> Option<String> {
+            None
+        }
+    }
+
+    fn read(text: &str) -> Parsed<ParsedFormula> {
+        parse(text, Projection::default(), &Bare)
+    }
+
+    /// The words of each node, operands first.
+    fn phrases(text: &str) -> Vec<String> {
+        let formula = read(text).unwrap().formula;
+        formula
+            .nodes()
+            .iter()
+            .map(|node| node.phrase.clone())
+            .collect()
+    }
+
+    #[test]
+    fn tighter_operators_become_nodes_first() {
+        let expected = ["a?", "b?", "x!", "b? and x!", "a? or b? and x!"];
+        assert_eq!(phrases("a? or b? and x!"), expected);
+    }
+
+    #[test]
+    fn a_derived_operator_is_spelled_out() {
+        assert_eq!(phrases("never x!"), ["x!", "not x!", "never x!"]);
+    }
+
+    #[test]
+    fn an_error_has_its_offset() {
+        let error = read("always once next x!").err().unwrap();
+        assert_eq!(error.offset, "always ".len());
+        assert!(error.message.starts_with("`next x!` speaks of the future"));
+    }
+
+    #[test]
+    fn an_always_that_takes_too_little_is_a_mistake() {
+        assert!(matches!(
+            read("always a? -> next x!").unwrap().ambiguities[..],
+            [Ambiguity::Mistake(_)]
+        ));
+        assert_eq!(read("always (a? -> next x!)").unwrap().ambiguities, []);
+    }
+}

@@ -63,3 +63,21 @@ impl Graph {
         }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::model::alphabet::{Alphabet, Direction};
+
+    #[test]
+    fn an_internal_step_is_inert_unless_it_loses_a_choice() {
+        let mut alphabet = Alphabet::default();
+        let [x, y] = ["x", "y"].map(|name| Some(alphabet.add(Direction::Output, name)));
+        let mut graph = Graph::default();
+        graph.edges.push([Edge::new(x, 0)]);
+        graph.edges.push([Edge::new(None, 0)]);
+        graph.edges.push([Edge::new(None, 0), Edge::new(y, 0)]);
+        assert_eq!(graph.blocks(9), Some(vec![0, 0, 1]));
+        assert_eq!(graph.blocks(0), None);
+    }
+}

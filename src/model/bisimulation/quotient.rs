@@ -199,3 +199,16 @@ pub(crate) fn minimized(automaton: &Automaton, passes: usize) -> Option<Automato
     let quotient = Condensed::new(&plain, &InternalSteps::default()).quotient(passes)?;
     Some(quotient.unclosed.automaton)
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::model::tests::load;
+
+    #[test]
+    fn an_unrolled_loop_is_rolled_up() {
+        let [model] =
+            load(["initial: p\nstates: {p: {a?: q}, q: {x!: r}, r: {a?: s}, s: {x!: p}}"]);
+        assert_eq!(minimized(&model.automaton, 9).unwrap().state_count(), 2);
+    }
+}

@@ -123,3 +123,28 @@ fn value_slots(
         });
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::model::tests::load;
+
+    const LEFT: &str = "initial: p\nstates: {p: {x!: p}, both: {y!: p & both}}";
+    const RIGHT: &str = "initial: p\nstates: {p: {x!: p | q}, q: {x!: p}, any: {y!: p | any}}";
+
+    #[test]
+    fn a_choice_within_one_block_is_none_but_the_operators_differ() {
+        let [left, right] = load([LEFT, RIGHT]);
+        let sides = [&*left.automaton, &*right.automaton];
+        assert_eq!(blocks(sides, 9, |_| Some(())), Some(vec![0, 1, 0, 0, 2]));
+        assert_eq!(blocks(sides, 1, |_| Some(())), None);
+    }
+
+    #[test]
+    fn the_exact_round_finds_out_a_wrong_guess() {
+        let [left, right] = load([LEFT, RIGHT]);
+        let sides = [&*left.automaton, &*right.automaton];
+        let mut guess = Partition::new(vec![0, 1, 0, 0, 1], 2);
+        assert_eq!(refine_exactly(sides, &mut guess, |_| Some(())), Some(true));
+    }
+}

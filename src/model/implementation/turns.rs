@@ -98,3 +98,18 @@ impl Model {
         images
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use crate::model::tests::{load, target};
+
+    #[test]
+    fn only_its_own_inputs_are_offered_and_only_between_outputs() {
+        let machine = "turn_based: true\ninitial: p\nstates: {p: {a?: q}, q: {a?: q, x!: p}}";
+        let [mut model, _] = load([machine, "initial: s\nstates: {s: {b?: s}}"]);
+        model.automaton = model.as_implementation();
+        assert_eq!(target(&model, "p", "?a"), "q");
+        assert_eq!(target(&model, "p", "?b"), "bottom");
+        assert_eq!(target(&model, "q", "?a"), "bottom");
+    }
+}

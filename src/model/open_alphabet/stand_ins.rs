@@ -169,3 +169,26 @@ impl Model {
         })
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::model::tests::{load, target};
+
+    #[test]
+    fn each_class_of_names_gets_a_stand_in() {
+        let [model] = load([
+            "groups: {error: {outputs: '5..'}}\ninitial: s\nstates: {s: {error: bottom, other: s}}",
+        ]);
+        let opened = model.opened(Silence::AsInThisRun).unwrap();
+        let labels = opened.alphabet().labels().iter();
+        let labels: Vec<_> = labels
+            .map(|&label| opened.alphabet().spell(label))
+            .collect();
+        assert_eq!(
+            labels,
+            ["?(any other input)", "!(any other output)", "!500"]
+        );
+        assert_eq!(target(&opened, "s", "!500"), "bottom");
+    }
+}

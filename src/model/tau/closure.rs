@@ -187,3 +187,22 @@ fn merge(lattice: &mut Lattice, own: &[Row], below: &[&Row], refusals: Refusals)
         listed: labels.into_iter().map(transition).collect(),
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use crate::model::tests::{load, target};
+
+    #[test]
+    fn an_input_is_accepted_only_if_every_bottom_component_accepts_it() {
+        let [model] =
+            load(["initial: s\nstates: {s: {tau: p | q}, p: {a?: p, b?: p, x!: p}, q: {a?: q}}"]);
+        let targets = ["?a", "?b", "!x"].map(|label| target(&model, "s", label));
+        assert_eq!(targets, ["p | q", "top", "p"]);
+    }
+
+    #[test]
+    fn a_state_is_not_silent_on_its_way_to_an_output() {
+        let [model] = load(["initial: s\nstates: {s: {tau: p}, p: {x!: q}, q: {delta: q}}"]);
+        assert_eq!(target(&model, "s", "!delta"), "bottom");
+    }
+}
