@@ -36,7 +36,7 @@ impl<'a> Tableau<'a> {
         Self { expander, sets }
     }
 
-    /// What a run owes if it is to break the formula.
+    /// The obligations of a run that is to break the formula.
     pub(crate) fn breaking(&mut self) -> Obligations {
         let start = self.expander.start(false);
         Obligations(self.number(vec![start]))

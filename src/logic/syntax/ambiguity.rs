@@ -4,9 +4,9 @@ use std::ops::Range;
 
 use ahash::AHashMap;
 
-use crate::logic::syntax::cursor::{Cursor, on_one_line};
 use crate::logic::syntax::lexer::Kind;
 use crate::logic::syntax::operators::{Binary, Binding, Keyword, Unary};
+use crate::logic::syntax::token_cursor::{Cursor, on_one_line};
 use crate::model::formula::{Connective, Formula, NodeId};
 use crate::model::mistake::Mistake;
 use crate::model::parsed::ParsedModel;

@@ -2,9 +2,9 @@
 
 pub(crate) mod ambiguity;
 mod atoms;
-mod builder;
-mod cursor;
+mod derived_operators;
 mod lexer;
 pub(crate) mod operators;
 pub(crate) mod parser;
 pub(crate) mod scope;
+mod token_cursor;

@@ -2,11 +2,11 @@
 
 use crate::logic::syntax::ambiguity::{Ambiguity, Groupings, Prefix};
 use crate::logic::syntax::atoms;
-use crate::logic::syntax::builder::Builder;
-use crate::logic::syntax::cursor::Cursor;
+use crate::logic::syntax::derived_operators::Builder;
 use crate::logic::syntax::lexer::{Kind, Name};
 use crate::logic::syntax::operators::{Binary, Binding, Keyword, Unary};
 use crate::logic::syntax::scope::{Parsed, Scope, SyntaxError};
+use crate::logic::syntax::token_cursor::Cursor;
 use crate::model::alphabet::{Direction, LabelName};
 use crate::model::formula::{Connective, Count, Formula, NodeId};
 use crate::model::projection::Projection;
