@@ -48,6 +48,8 @@ pub(super) struct Arguments {
 }
 
 #[derive(Subcommand)]
+// Only the flags of the command that is run are built.
+#[command(defer = true)]
 pub(super) enum Command {
     /// Check that IMPL refines the conjunction of the SPECs (the default)
     #[command(after_help = EXAMPLES)]
