@@ -14,7 +14,14 @@ use crate::support::{BINARY, Folder, ROOT};
 
 #[rstest]
 fn commands_print_what_is_shown(
-    #[values("README.md", "docs/tutorial.md", "docs/testing.md", "docs/learning.md")] page: &str,
+    #[values(
+        "README.md",
+        "docs/tutorial.md",
+        "docs/semantics.md",
+        "docs/testing.md",
+        "docs/learning.md"
+    )]
+    page: &str,
 ) {
     let folder = Folder::with(&[]);
     std::os::unix::fs::symlink(format!("{ROOT}/examples"), folder.path("examples")).unwrap();
