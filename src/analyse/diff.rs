@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use ahash::AHashMap;
+use foldhash::HashMap;
 
 use crate::check::check;
 use crate::check::limits::{Limits, Resource};
@@ -254,7 +254,7 @@ impl Machines {
 
     /// The disagreements that have the same input and answers, in the order of their first ones.
     pub(crate) fn kinds(&self) -> Vec<Vec<&Disagreement>> {
-        let mut places = AHashMap::new();
+        let mut places = HashMap::default();
         let mut kinds: Vec<Vec<_>> = Vec::new();
         for disagreement in &self.disagreements {
             let kind = (disagreement.input, &disagreement.replies);

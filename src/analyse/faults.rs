@@ -3,7 +3,7 @@
 //! The engines stop at the first. This is a plain breadth-first search over the product with the
 //! determinized specification, which goes on.
 
-use ahash::AHashSet;
+use foldhash::HashSet;
 
 use crate::check::budget::{Budget, Control, Halt};
 use crate::check::limits::Resource;
@@ -45,7 +45,7 @@ struct Search<'a> {
     left: Determinizer,
     right: Determinizer,
     tree: SearchTree<Node>,
-    blamed: AHashSet<Transition>,
+    blamed: HashSet<Transition>,
     found: Vec<Vec<Event>>,
 }
 
@@ -77,7 +77,7 @@ pub(crate) fn add_faults(
         left: Determinizer::new(&left),
         right: Determinizer::new(&conjoin(rules)?),
         tree: SearchTree::new([]),
-        blamed: AHashSet::new(),
+        blamed: HashSet::default(),
         found: Vec::new(),
     };
     let depth = options.depth.unwrap_or(usize::MAX);

@@ -7,8 +7,8 @@
 
 use std::sync::{Arc, OnceLock};
 
-use ahash::AHashSet;
 use bit_set::BitSet;
+use foldhash::HashSet;
 
 use crate::check::budget::{Budget, Control};
 use crate::check::limits::Limits;
@@ -106,7 +106,7 @@ struct Arrival {
 struct Walk<'a> {
     implementation: &'a Implementation,
     rule: &'a Model,
-    seen: AHashSet<Point>,
+    seen: HashSet<Point>,
     tree: SearchTree<Arrival, ()>,
     reached: BitSet,
     reached_count: usize,
@@ -126,7 +126,7 @@ impl<'a> Walk<'a> {
         Self {
             implementation,
             rule,
-            seen: AHashSet::new(),
+            seen: HashSet::default(),
             tree: SearchTree::new([start]),
             reached: BitSet::new(),
             reached_count: 0,

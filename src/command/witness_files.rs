@@ -2,7 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
-use ahash::AHashSet;
+use foldhash::HashSet;
 
 use crate::command::context::Context;
 use crate::error::{Error, Result};
@@ -23,7 +23,7 @@ const LONGEST_FOLDER_NAME: usize = 60;
 
 /// A folder name for each of `rules`. No two are alike, even where case does not count.
 pub(super) fn folder_names<'a>(rules: impl IntoIterator<Item = &'a Metadata>) -> Vec<String> {
-    let mut taken = AHashSet::new();
+    let mut taken = HashSet::default();
     let mut names = Vec::new();
     for rule in rules {
         let is_safe = |character: char| character.is_alphanumeric() || "-_+".contains(character);

@@ -4,7 +4,8 @@
 
 use std::io::Write;
 
-use ahash::AHashMap;
+use foldhash::HashMap;
+use foldhash::HashMapExt;
 
 use crate::error::Result;
 use crate::lattice::{Configuration, Operator, Shape, State};
@@ -40,7 +41,7 @@ struct Circuit {
     /// The next value of each latch.
     latches: Vec<Wire>,
     gates: Vec<(Wire, Wire)>,
-    known: AHashMap<(Wire, Wire), Wire>,
+    known: HashMap<(Wire, Wire), Wire>,
 }
 
 impl Circuit {
@@ -79,7 +80,7 @@ impl Circuit {
         &mut self,
         automaton: &Automaton,
         formula: Configuration,
-        wires: &mut AHashMap<Configuration, Wire>,
+        wires: &mut HashMap<Configuration, Wire>,
     ) -> Wire {
         match (wires.get(&formula), automaton.lattice.shape(formula)) {
             (Some(&wire), _) => wire,
@@ -100,7 +101,7 @@ impl Circuit {
         automaton: &Automaton,
         state: State,
         chosen: &[(Event, Wire)],
-        wires: &mut AHashMap<Configuration, Wire>,
+        wires: &mut HashMap<Configuration, Wire>,
     ) -> Wire {
         let to_target = |&(event, wire)| (automaton.target(state, event), wire);
         let mut moves: Vec<_> = chosen.iter().map(to_target).collect();
@@ -150,7 +151,7 @@ impl Circuit {
         chosen: &[(Event, Wire)],
     ) -> Wire {
         let first_latch = self.inputs + self.latches.len();
-        let mut wires = AHashMap::with_capacity(states.len());
+        let mut wires = HashMap::with_capacity(states.len());
         for (index, &state) in states.iter().enumerate() {
             let lacks_suffix = Wire::variable(first_latch + index);
             wires.insert(state.into(), !lacks_suffix);
@@ -194,7 +195,7 @@ pub fn export_aiger(implementation: &Model, specifications: &[Model]) -> Result<
         inputs_and_latches: inputs + left_states.len() + right_states.len(),
         latches: Vec::new(),
         gates: Vec::new(),
-        known: AHashMap::new(),
+        known: HashMap::default(),
     };
     let mut chosen = Vec::new();
     circuit.decode(&events, 0, Wire::TRUE, &mut chosen);
@@ -235,7 +236,7 @@ mod tests {
             inputs_and_latches: 2,
             latches: Vec::new(),
             gates: Vec::new(),
-            known: AHashMap::new(),
+            known: HashMap::default(),
         };
         let [a, b] = [0, 1].map(Wire::variable);
         let either = circuit.join(Operator::Or, &[a, b]);

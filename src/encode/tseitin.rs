@@ -4,7 +4,7 @@
 //! equal gates. Monotonicity makes one direction enough: a gate's variable implies the gate
 //! (Plaisted and Greenbaum).
 
-use ahash::AHashMap;
+use foldhash::HashMap;
 
 use crate::encode::sat::{ClauseSink, Literal};
 use crate::lattice::{Configuration, Lattice, Operator, State};
@@ -33,7 +33,7 @@ impl From<Literal> for Signal {
 
 pub(super) struct Tseitin<S: ?Sized> {
     gates: Lattice,
-    named: AHashMap<Configuration, Literal>,
+    named: HashMap<Configuration, Literal>,
     pub(super) variables: u32,
     pub(super) sink: Box<S>,
 }
@@ -42,7 +42,7 @@ impl<S: ClauseSink + ?Sized> Tseitin<S> {
     pub(super) fn new(sink: Box<S>) -> Self {
         Self {
             gates: Lattice::default(),
-            named: AHashMap::new(),
+            named: HashMap::default(),
             variables: 0,
             sink,
         }

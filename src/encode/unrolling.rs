@@ -5,7 +5,8 @@
 //! that every possible event leads to one target costs nothing, and equal gates are shared. Steps
 //! are counted from the end, which lets one solver keep its gates and lemmas from length to length.
 
-use ahash::AHashMap;
+use foldhash::HashMap;
+use foldhash::HashMapExt;
 
 use crate::encode::live_states::{Layer, Layers, LowerBounds};
 use crate::encode::sat::{ClauseSink, Literal, Sat};
@@ -80,7 +81,7 @@ impl Branch {
 /// The variables of one step. At most one of them holds.
 #[derive(Default)]
 struct Frame {
-    variables: AHashMap<Option<Event>, Literal>,
+    variables: HashMap<Option<Event>, Literal>,
     /// Holds if any of the variables does.
     any: Option<Literal>,
 }
@@ -97,7 +98,7 @@ struct Side<'a> {
     /// Whether signals say "lacks the trace", which swaps ∧ with ∨ and ⊤ with ⊥.
     dual: bool,
     at_end: bool,
-    signals: AHashMap<Configuration, Signal>,
+    signals: HashMap<Configuration, Signal>,
 }
 
 impl<'a> Side<'a> {
@@ -107,7 +108,7 @@ impl<'a> Side<'a> {
             automaton,
             dual,
             at_end: true,
-            signals: AHashMap::new(),
+            signals: HashMap::default(),
         }
     }
 }
@@ -217,7 +218,7 @@ impl<S: ClauseSink + ?Sized> Unrolling<S> {
         choices: &[Choice],
         interrupted: &mut dyn FnMut(usize) -> bool,
     ) -> Option<()> {
-        let mut signals = AHashMap::with_capacity(states.len());
+        let mut signals = HashMap::with_capacity(states.len());
         let mut branches = Vec::new();
         for &state in states {
             if interrupted(8 * choices.len()) {

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use ahash::AHashSet;
+use foldhash::HashSet;
 
 use crate::error::Result;
 use crate::format::parse::parsed_file::ParsedFile;
@@ -71,7 +71,7 @@ pub(super) fn read(source: &Source) -> Result<ParsedFile> {
         offset: 0,
     };
     let mut rules = Vec::new();
-    let mut taken = AHashSet::new();
+    let mut taken = HashSet::default();
     let (mut line, mut counted) = (1, 0);
     while let Some(statement) = statements.next()? {
         let (name, start, formula) = (statement.name, statement.start, statement.formula);

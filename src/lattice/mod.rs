@@ -11,6 +11,7 @@ mod tests;
 pub(crate) mod traverse;
 
 use hashbrown::HashTable;
+use std::hash::BuildHasher;
 
 /// `items` as a set: sorted, and each once.
 pub(crate) fn ascending<T: Ord>(items: impl IntoIterator<Item = T>) -> Vec<T> {
@@ -170,7 +171,7 @@ pub(crate) struct Lattice {
     gates: Vec<Gate>,
     operands: Vec<Configuration>,
     known: HashTable<u32>,
-    hasher: ahash::RandomState,
+    hasher: foldhash::fast::RandomState,
     scratch: Vec<Configuration>,
 }
 

@@ -1,6 +1,6 @@
 //! DNF and CNF. Both are unique once no set contains another, so they decide equality.
 
-use ahash::AHashMap;
+use foldhash::HashMap;
 
 use crate::lattice::{Configuration, Lattice, Operator, Shape, State};
 
@@ -104,7 +104,7 @@ fn minimal(mut sets: Vec<StateSet>, budget: &mut usize) -> Option<Vec<StateSet>>
     sets.dedup();
     let mut kept: Vec<StateSet> = Vec::with_capacity(sets.len());
     // Only shorter sets can be proper subsets, so a set is filed when a longer one comes up.
-    let mut by_first: AHashMap<State, Vec<usize>> = AHashMap::new();
+    let mut by_first: HashMap<State, Vec<usize>> = HashMap::default();
     let mut filed = 0;
     for set in sets {
         while let Some(shorter) = kept.get(filed).filter(|shorter| shorter.len() < set.len()) {

@@ -3,7 +3,7 @@
 //! Shallow formulas are walked by recursion. Deep ones are walked gate by gate, so that neither
 //! their depth nor their sharing costs more than their size.
 
-use ahash::{AHashMap, AHashSet};
+use foldhash::{HashMap, HashSet};
 
 use crate::lattice::{Configuration, Lattice, Operator, Shape, State};
 
@@ -12,7 +12,7 @@ const SHALLOW: usize = 6;
 impl Lattice {
     /// The gates in `formula`, operands first.
     pub(crate) fn gates_in(&self, formula: Configuration) -> Vec<Configuration> {
-        let mut seen = AHashSet::new();
+        let mut seen = HashSet::default();
         let mut pending = vec![formula];
         let mut gates = Vec::new();
         while let Some(next) = pending.pop() {
@@ -81,7 +81,7 @@ impl Lattice {
                 decide(operator, operands, &|operand| self.evaluate(operand, value))
             }
             Shape::Gate(..) => {
-                let mut holding = AHashSet::new();
+                let mut holding = HashSet::default();
                 for gate in self.gates_in(formula) {
                     let (operator, operands) = self.parts(gate);
                     let of = |operand: Configuration| {
@@ -135,7 +135,7 @@ impl Lattice {
                 self.join(operator, images)
             }
             Shape::Gate(..) => {
-                let mut done = AHashMap::new();
+                let mut done = HashMap::default();
                 for gate in source.gates_in(formula) {
                     let (operator, operands) = from.unwrap_or(self).parts(gate);
                     let of = |operand: &Configuration| {

@@ -3,7 +3,7 @@
 
 use std::sync::Arc;
 
-use ahash::AHashMap;
+use foldhash::HashMap;
 
 use crate::model::alphabet::{Alphabet, Direction, Label};
 use crate::model::mealy::describe;
@@ -98,7 +98,7 @@ pub(crate) struct MealyAlphabet {
     inputs: Vec<Label>,
     /// By answer.
     outputs: Vec<Arc<[Label]>>,
-    answers: AHashMap<Arc<[Label]>, Answer>,
+    answers: HashMap<Arc<[Label]>, Answer>,
 }
 
 impl MealyAlphabet {
@@ -108,7 +108,7 @@ impl MealyAlphabet {
             names,
             inputs,
             outputs: vec![nothing.clone(); 2],
-            answers: [(nothing, Answer::NOTHING)].into(),
+            answers: [(nothing, Answer::NOTHING)].into_iter().collect(),
         }
     }
 

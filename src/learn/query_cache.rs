@@ -3,7 +3,7 @@
 
 use std::collections::BTreeMap;
 
-use ahash::AHashMap;
+use foldhash::HashMap;
 
 use crate::learn::alphabet::{Answer, Input, Run};
 use crate::learn::observation_tree::{Node, ObservationTree};
@@ -36,7 +36,7 @@ pub(crate) struct QueryCache<'a> {
     pub(crate) monitors: Monitors,
     /// Where the system is, if that is a node.
     position: Option<Node>,
-    conflicts_by_node: AHashMap<Node, u32>,
+    conflicts_by_node: HashMap<Node, u32>,
     /// How many answers conflicted with the tree, and how many agreed with it.
     pub(crate) conflict_count: usize,
     agreement_count: usize,
@@ -58,7 +58,7 @@ impl<'a> QueryCache<'a> {
             tree: ObservationTree::new(),
             monitors: Monitors::new(rules),
             position: None,
-            conflicts_by_node: AHashMap::new(),
+            conflicts_by_node: HashMap::default(),
             conflict_count: 0,
             agreement_count: 0,
             conflicts: Vec::new(),

@@ -3,7 +3,7 @@
 //!
 //! Negations are pushed inwards on the way, so the configuration is monotone.
 
-use ahash::AHashMap;
+use foldhash::HashMap;
 
 use crate::lattice::{Configuration, Lattice, Operator, State};
 use crate::logic::past::{Memory, Present};
@@ -68,7 +68,7 @@ pub(super) struct Expander<'a> {
     judged_after_the_end: Option<Polarities>,
     states: Interned<Meaning>,
     /// The claims of the step in hand; `iff` asks for its operands twice.
-    expanded: AHashMap<Claim, Configuration>,
+    expanded: HashMap<Claim, Configuration>,
 }
 
 impl<'a> Expander<'a> {
@@ -78,7 +78,7 @@ impl<'a> Expander<'a> {
             lattice: Lattice::default(),
             judged_after_the_end,
             states: Interned::default(),
-            expanded: AHashMap::new(),
+            expanded: HashMap::default(),
         }
     }
 

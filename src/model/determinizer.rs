@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use ahash::AHashMap;
+use foldhash::HashMap;
 
 use crate::lattice::{Configuration, Lattice, Operator, State, ascending};
 use crate::model::alphabet::{Direction, Event, Label};
@@ -16,7 +16,7 @@ pub(crate) struct Determinizer {
     pub(crate) lattice: Lattice,
     pub(crate) initial: Configuration,
     effort: usize,
-    known: AHashMap<(Configuration, Event), Configuration>,
+    known: HashMap<(Configuration, Event), Configuration>,
 }
 
 impl Determinizer {
@@ -37,7 +37,7 @@ impl Determinizer {
             lattice,
             initial,
             effort,
-            known: AHashMap::new(),
+            known: HashMap::default(),
         }
     }
 

@@ -4,8 +4,8 @@ use std::collections::{BTreeSet, VecDeque};
 use std::ops::Deref;
 use std::sync::Arc;
 
-use ahash::AHashMap;
 use bit_set::BitSet;
+use foldhash::HashMap;
 
 use crate::lattice::{Configuration, Lattice, Operator, State};
 use crate::model::Model;
@@ -268,7 +268,7 @@ impl NamedMealy {
     pub(crate) fn to_model(&self, metadata: Metadata) -> Model {
         let own_states = self.state_count();
         let mut transient = Vec::new();
-        let mut known = AHashMap::new();
+        let mut known = HashMap::default();
         let mut replying = |outputs: &[Label], end: State| {
             let giving = |next: State, &label: &Label| {
                 *known.entry((label, next)).or_insert_with(|| {

@@ -1,6 +1,7 @@
 //! Names: stored once, found by text, spelled for people.
 
 use std::borrow::Cow;
+use std::hash::BuildHasher;
 
 use hashbrown::HashTable;
 use unicode_normalization::UnicodeNormalization;
@@ -13,7 +14,7 @@ pub(crate) struct Names {
     text: String,
     ends: Vec<usize>,
     known: HashTable<Known>,
-    hasher: ahash::RandomState,
+    hasher: foldhash::fast::RandomState,
 }
 
 /// A name's length, up to 255, and its first bytes. Most names need no further look.

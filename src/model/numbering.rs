@@ -6,7 +6,7 @@ use crate::error::{Error, Result};
 use crate::lattice::State;
 
 /// Distinct things, numbered in order of arrival.
-pub(crate) type Interned<T> = indexmap::IndexSet<T, ahash::RandomState>;
+pub(crate) type Interned<T> = indexmap::IndexSet<T, foldhash::fast::RandomState>;
 
 /// Gives each thing a state, up to a limit.
 pub(crate) struct Numbering<T> {

@@ -1,6 +1,6 @@
 //! A model as its file states it, before the run's alphabet is known.
 
-use ahash::AHashMap;
+use foldhash::HashMap;
 
 use crate::lattice::{Configuration, Lattice, State};
 use crate::model::alphabet::Direction;
@@ -90,7 +90,7 @@ pub(crate) struct ParsedModel {
     /// Whether it says where silence leads, without putting that in the alphabet.
     pub(crate) has_optional_delta: bool,
     labels: Vec<ParsedLabel>,
-    keys: AHashMap<ParsedLabel, Key>,
+    keys: HashMap<ParsedLabel, Key>,
 }
 
 impl ParsedModel {

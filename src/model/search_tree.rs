@@ -4,7 +4,7 @@
 
 use std::hash::Hash;
 
-use ahash::AHashMap;
+use foldhash::HashMap;
 
 use crate::model::alphabet::Event;
 use crate::model::trace_tree::{TraceId, TraceTree};
@@ -18,7 +18,7 @@ struct Found<Node> {
 /// The nodes found so far, numbered from 0 in that order, each with the first path that led to it.
 pub(crate) struct SearchTree<Node, Step = Event> {
     found: Vec<Found<Node>>,
-    numbers: AHashMap<Node, u32>,
+    numbers: HashMap<Node, u32>,
     paths: TraceTree<Step>,
     /// How many nodes have been popped.
     popped: usize,
@@ -28,7 +28,7 @@ impl<Node: Copy + Eq + Hash, Step: Copy> SearchTree<Node, Step> {
     pub(crate) fn new(roots: impl IntoIterator<Item = Node>) -> Self {
         let mut tree = Self {
             found: Vec::new(),
-            numbers: AHashMap::new(),
+            numbers: HashMap::default(),
             paths: TraceTree::default(),
             popped: 0,
         };

@@ -217,7 +217,7 @@ fn draw(side: Side, model: &Model, comparison: &Comparison) -> Result<String> {
         );
     };
     let machine = side.of(&machines.machines);
-    let mut marks = Marks::new();
+    let mut marks = Marks::default();
     for disagreement in &machines.disagreements {
         marks.extend(
             disagreement

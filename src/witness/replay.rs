@@ -5,7 +5,7 @@
 
 use std::sync::Arc;
 
-use ahash::AHashSet;
+use foldhash::HashSet;
 
 use crate::lattice::normal_form::StateSet;
 use crate::lattice::{Configuration, Lattice, Operator, Shape, State};
@@ -142,7 +142,7 @@ fn choose(
     holds: &impl Fn(State) -> bool,
 ) -> StateSet {
     let mut term = Vec::new();
-    let mut seen = AHashSet::new();
+    let mut seen = HashSet::default();
     while let Some(formula) = pending.pop() {
         match lattice.shape(formula) {
             _ if !seen.insert(formula) => {}
@@ -174,7 +174,7 @@ pub(super) fn has_endless_trace(
             .fold(from, |now, &event| determinizer.after(now, event))
     };
     let mut now = follow(start, prefix);
-    let mut seen = AHashSet::new();
+    let mut seen = HashSet::default();
     while seen.len() < MOST_REPETITIONS && seen.insert(now) {
         now = follow(now, cycle);
     }

@@ -7,7 +7,7 @@
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
-use ahash::AHashSet;
+use foldhash::HashSet;
 
 use crate::error::Result;
 use crate::lattice::{Configuration, State};
@@ -91,7 +91,7 @@ pub(crate) fn generate(specification: &Model, guide: Option<&Model>, seed: u64) 
         guide: guide_start.unwrap_or(Configuration::TOP),
     };
     let mut traces = Vec::from_iter(start.rules.is_bottom().then(Vec::new));
-    let mut impossible = AHashSet::new();
+    let mut impossible = HashSet::default();
     for state in specification.automaton.states() {
         while generator.budget > 0 && generator.coverage.open_labels(state).next().is_some() {
             match generator.search(start, Some(state)) {

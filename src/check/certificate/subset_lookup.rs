@@ -3,7 +3,7 @@
 //! The searches have an index for the same question. This one is separate, so that a fault in theirs
 //! cannot vouch for itself. A fault here can only miss a set: a yes always rests on a full comparison.
 
-use ahash::AHashMap;
+use foldhash::HashMap;
 
 /// So few sets are compared one by one.
 const FEW: usize = 24;
@@ -22,7 +22,7 @@ enum Division {
         lacking: Box<Group>,
     },
     /// Where no element is frequent: by the rarest element of each set.
-    Filed(AHashMap<usize, Group>),
+    Filed(HashMap<usize, Group>),
 }
 
 struct Group {
@@ -71,8 +71,8 @@ fn lies_within(small: &Words, large: &[u64]) -> bool {
 }
 
 /// How many of `sets` have each element.
-fn frequencies<'a>(sets: impl Iterator<Item = &'a &'a [usize]>) -> AHashMap<usize, usize> {
-    let mut counts = AHashMap::new();
+fn frequencies<'a>(sets: impl Iterator<Item = &'a &'a [usize]>) -> HashMap<usize, usize> {
+    let mut counts = HashMap::default();
     sets.flat_map(|set| *set)
         .for_each(|&element| *counts.entry(element).or_default() += 1);
     counts
@@ -146,7 +146,7 @@ impl Division {
 
     fn filed(sets: &[&[usize]]) -> Option<Self> {
         let counts = frequencies(sets.iter());
-        let mut files: AHashMap<usize, Vec<&[usize]>> = AHashMap::new();
+        let mut files: HashMap<usize, Vec<&[usize]>> = HashMap::default();
         for &set in sets {
             let rarest = set.iter().min_by_key(|element| counts[element])?;
             files.entry(*rarest).or_default().push(set);

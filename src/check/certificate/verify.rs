@@ -1,6 +1,6 @@
 //! Checks an invariant against the transition functions. It shares no code with the searches.
 
-use ahash::{AHashMap, AHashSet};
+use foldhash::{HashMap, HashSet};
 
 use crate::check::certificate::invariant::Invariant;
 use crate::check::certificate::subset_lookup::SubsetLookup;
@@ -40,7 +40,7 @@ fn backward(
     let values = |(lefts, rights): &Pair| (membership(left, lefts), membership(right, rights));
     let claims_of = |(lefts, rights): (Vec<_>, Vec<_>)| claims(&lefts, &rights);
     let all_claims: Vec<_> = pairs.iter().map(values).map(claims_of).collect();
-    let exact: AHashSet<_> = all_claims.iter().collect();
+    let exact: HashSet<_> = all_claims.iter().collect();
     let mut lookup = SubsetLookup::new(&all_claims, left.state_count() + right.state_count());
     let mut is_covered = |lefts: &[bool], rights: &[bool]| {
         let wanted = claims(lefts, rights);
@@ -121,7 +121,7 @@ fn forward(
         pairs,
         exact: pairs.iter().collect(),
         lookup: None,
-        simulated: AHashMap::new(),
+        simulated: HashMap::default(),
     };
     if !cover.covers(vec![left.initial], vec![right.initial]) {
         return Err("no pair covers the initial configurations".into());
@@ -180,11 +180,11 @@ struct Flat {
 struct Cover<'a> {
     left: &'a Automaton,
     right: &'a Automaton,
-    exact: AHashSet<&'a Pair>,
+    exact: HashSet<&'a Pair>,
     pairs: &'a [Pair],
     /// Made once an exact match fails.
     lookup: Option<SubsetLookup>,
-    simulated: AHashMap<(Configuration, Configuration), bool>,
+    simulated: HashMap<(Configuration, Configuration), bool>,
 }
 
 impl Cover<'_> {

@@ -5,7 +5,7 @@
 //! that the counterexample makes (∨ on the left, ∧ on the right) takes the minimum, and what it must
 //! satisfy all of (∧ on the left, ∨ on the right) the maximum.
 
-use ahash::AHashMap;
+use foldhash::HashMap;
 
 use crate::check::budget::{Budget, Halt};
 use crate::check::certificate::invariant::Invariant;
@@ -37,7 +37,7 @@ pub(crate) struct DistanceTable {
 /// Finds a pair's place in the table, counted from 1.
 enum PairIndex {
     Dense { places: Vec<u32>, width: usize },
-    Sparse(AHashMap<Pair, u32>),
+    Sparse(HashMap<Pair, u32>),
 }
 
 impl PairIndex {
@@ -47,7 +47,7 @@ impl PairIndex {
         let cells = problem.left.slots() * width;
         let most_cells = 8 * (problem.left.size() + problem.right.size()) + (1 << 14);
         if cells > most_cells {
-            return Self::Sparse(AHashMap::new());
+            return Self::Sparse(HashMap::default());
         }
         let places = vec![0; cells];
         Self::Dense { places, width }

@@ -5,7 +5,7 @@
 
 use std::rc::Rc;
 
-use ahash::AHashMap;
+use foldhash::HashMap;
 
 use crate::check::budget::{Budget, Halt};
 use crate::lattice::normal_form::StateSet;
@@ -66,7 +66,7 @@ pub(super) struct Product<'a> {
     /// The terms that are no single states.
     terms: Numbering<StateSet>,
     /// By label; without one, for a moment after the end. `None` for a label that the formula does not see.
-    choices: AHashMap<(Obligations, Option<Label>), Option<Choices>>,
+    choices: HashMap<(Obligations, Option<Label>), Option<Choices>>,
 }
 
 impl<'a> Product<'a> {
@@ -90,7 +90,7 @@ impl<'a> Product<'a> {
             tree: SearchTree::new([]),
             expansions: Vec::new(),
             terms: Numbering::new(i32::MAX as usize / 2),
-            choices: AHashMap::new(),
+            choices: HashMap::default(),
         };
         for term in product.terms_of(&[left.initial])? {
             product.tree.add_root(Point {

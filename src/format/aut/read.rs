@@ -1,6 +1,6 @@
 //! Reads `.aut`. Every line is a transition, blank, or an error.
 
-use ahash::AHashMap;
+use foldhash::HashMap;
 
 use crate::error::Result;
 use crate::format::aut::{read_mealy, wildcards};
@@ -20,7 +20,7 @@ pub(crate) fn read(source: &Source, outputs: &MealyOutputs) -> Result<ParsedMode
     let mut reader = Reader {
         source,
         parsed: ParsedModel::new(&source.name),
-        keys: AHashMap::new(),
+        keys: HashMap::default(),
         declared: 0,
         listed: None,
         named: false,
@@ -74,7 +74,7 @@ struct Reader<'a> {
     source: &'a Source,
     parsed: ParsedModel,
     /// By the label as it is written, quotes and all.
-    keys: AHashMap<&'a [u8], Key>,
+    keys: HashMap<&'a [u8], Key>,
     declared: u64,
     /// Present unless states are their own numbers.
     listed: Option<Names>,

@@ -1,6 +1,6 @@
 //! A table with a row for each transition, as a diagram.
 
-use ahash::AHashSet;
+use foldhash::HashSet;
 
 use crate::error::Result;
 use crate::format::csv::header::{Column, Header};
@@ -82,7 +82,7 @@ impl<'a> Table<'a> {
         let mut all: Vec<_> = rows(&source.text, self.header.delimiter).collect();
         // A state may be called `#1`.
         let target = |row| self.cell(row, Column::To).to_owned();
-        let targets: AHashSet<_> = all.iter().map(target).collect();
+        let targets: HashSet<_> = all.iter().map(target).collect();
         let is_numbered = !self.header.columns[0].matters();
         let is_comment = |row: &Row<'_>| {
             let is_data = targets.contains(&row.cells[0]) || is_numbered && row.filled() > 2;
@@ -275,7 +275,7 @@ impl<'a> Table<'a> {
         let (states, transitions) = (&self.list.states, &self.list.transitions);
         let initials = self.list.initials.iter().copied();
         let targets = transitions.iter().map(|edge| edge.to).chain(initials);
-        let mut entered: AHashSet<_> = targets.map(|state| states[state].name.as_str()).collect();
+        let mut entered: HashSet<_> = targets.map(|state| states[state].name.as_str()).collect();
         entered.extend(options.initial.as_deref());
         let mut warning = None;
         for transition in transitions {

@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 use std::rc::Rc;
 
-use ahash::AHashMap;
+use foldhash::HashMap;
 
 use crate::error::{Error, Result};
 use crate::format::dot::fast_edge_parser::SimpleEdge;
@@ -44,8 +44,8 @@ pub(crate) fn parse(source: &Source) -> Result<Graph<'_>> {
         graph: Graph::default(),
         expansion: 0,
         subgraphs: vec![Subgraph::default()],
-        named: AHashMap::new(),
-        label_places: AHashMap::new(),
+        named: HashMap::default(),
+        label_places: HashMap::default(),
     };
     if parser.token.is_keyword("strict") {
         parser.advance()?;
@@ -73,9 +73,9 @@ struct Parser<'a> {
     expansion: usize,
     subgraphs: Vec<Subgraph<'a>>,
     /// By parent and name.
-    named: AHashMap<(usize, String), usize>,
+    named: HashMap<(usize, String), usize>,
     /// By whether it is HTML, and its text.
-    label_places: AHashMap<(bool, Cow<'a, str>), u32>,
+    label_places: HashMap<(bool, Cow<'a, str>), u32>,
 }
 
 impl<'a> Parser<'a> {

@@ -2,7 +2,7 @@
 
 use std::fmt::Write;
 
-use ahash::AHashSet;
+use foldhash::HashSet;
 
 use crate::error::Result;
 use crate::format::write::listing::{declarations, edge_label, titles, wildcards};
@@ -37,7 +37,7 @@ pub(crate) fn write(model: &Model) -> Result<String> {
     let mut writer = Writer {
         model,
         text: "digraph {\n".into(),
-        drawn: AHashSet::new(),
+        drawn: HashSet::default(),
         reserved: "_".repeat(longest + 1),
     };
     for (setting, text) in titles(model) {
@@ -74,7 +74,7 @@ pub(crate) fn write(model: &Model) -> Result<String> {
 struct Writer<'a> {
     model: &'a Model,
     text: String,
-    drawn: AHashSet<Configuration>,
+    drawn: HashSet<Configuration>,
     /// A prefix that no state has, for the nodes that are no states.
     reserved: String,
 }

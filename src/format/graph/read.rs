@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use ahash::AHashMap;
+use foldhash::HashMap;
 
 use crate::error::{Error, Result};
 use crate::format::graph::label::LabelText;
@@ -44,7 +44,7 @@ pub(super) struct Reader<'a> {
     pub(super) parsed: ParsedModel,
     pub(super) names: Names,
     roles: Vec<Role>,
-    branches: AHashMap<usize, Vec<&'a Edge>>,
+    branches: HashMap<usize, Vec<&'a Edge>>,
     starts: Vec<&'a Edge>,
     pub(super) lines: Vec<Line>,
 }
@@ -72,7 +72,7 @@ pub(crate) fn read_graph(
         parsed,
         names: Names::default(),
         roles: Vec::new(),
-        branches: AHashMap::new(),
+        branches: HashMap::default(),
         starts: Vec::new(),
         lines: Vec::new(),
     };

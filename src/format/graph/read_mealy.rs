@@ -1,6 +1,6 @@
 //! The edges of a graph as the transitions of a Mealy or Moore machine.
 
-use ahash::AHashSet;
+use foldhash::HashSet;
 
 use crate::error::{Error, Result};
 use crate::format::graph::Node;
@@ -80,7 +80,7 @@ impl<'a> Reader<'a> {
                 readings.push(other_reading(&label, (inputs[0], output), other));
             }
         }
-        let mut given = AHashSet::new();
+        let mut given = HashSet::default();
         for arrow in arrows {
             let Some(first) = first_of_line[arrow.line] else {
                 continue;

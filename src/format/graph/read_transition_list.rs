@@ -2,7 +2,7 @@
 
 use std::rc::Rc;
 
-use ahash::AHashMap;
+use foldhash::HashMap;
 
 use crate::error::Result;
 use crate::format::dot::lexer::{Kind, Token};
@@ -25,7 +25,7 @@ pub(crate) fn read(
     let mut graph = nodes_of(&list);
     graph.settings = list.settings;
     let mut texts = Vec::new();
-    let mut places = AHashMap::new();
+    let mut places = HashMap::default();
     for edge in &list.transitions {
         let label = *places.entry(&edge.label).or_insert_with(|| {
             texts.push(edge.label.clone());

@@ -1,7 +1,7 @@
 //! States and labelled transitions, as a diagram or a table lists them.
 
-use ahash::AHashMap;
 use bit_set::BitSet;
+use foldhash::HashMap;
 use unicode_normalization::UnicodeNormalization;
 
 use crate::error::Result;
@@ -140,7 +140,7 @@ impl TransitionList {
         let left: BitSet = self.transitions.iter().map(|edge| edge.from).collect();
         let entered: BitSet = self.transitions.iter().map(|edge| edge.to).collect();
         let is_loose = |state| !left.contains(state) || !entered.contains(state);
-        let mut first_spelled = AHashMap::new();
+        let mut first_spelled = HashMap::default();
         for (state, identifier) in self.identifiers.iter().enumerate() {
             let folded = identifier.nfkc().collect::<String>().to_lowercase();
             let folded = folded.trim_end_matches('.').to_owned();

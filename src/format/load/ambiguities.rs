@@ -1,6 +1,6 @@
 //! What one file leaves ambiguous, checked against the other files of its run.
 
-use ahash::AHashSet;
+use foldhash::HashSet;
 
 use crate::error::{Error, Result};
 use crate::format::parse::mealy_builder::SPLIT_CLEARLY;
@@ -65,7 +65,7 @@ fn ambiguous_split(parsed: &ParsedModel, parsed_models: &[&ParsedModel]) -> Resu
     Ok(Some(warning))
 }
 
-fn labels(parsed: &ParsedModel) -> AHashSet<(Option<Direction>, &str)> {
+fn labels(parsed: &ParsedModel) -> HashSet<(Option<Direction>, &str)> {
     let labels = parsed.labels().iter();
-    AHashSet::from_iter(labels.map(|label| (label.direction, label.name.as_str())))
+    HashSet::from_iter(labels.map(|label| (label.direction, label.name.as_str())))
 }

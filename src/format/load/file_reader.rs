@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 use std::rc::Rc;
 use std::sync::Arc;
 
-use ahash::AHashMap;
+use foldhash::HashMap;
 
 use crate::error::{Error, Result};
 use crate::format::graph::read::read_graph;
@@ -34,7 +34,7 @@ pub(super) enum FileOrFolder {
 }
 
 /// The texts that were read, by path, for when a file is read again.
-pub(super) type Sources = AHashMap<PathBuf, Arc<Source>>;
+pub(super) type Sources = HashMap<PathBuf, Arc<Source>>;
 
 pub(super) struct Reader<'a> {
     options: &'a ReadOptions,
@@ -43,9 +43,9 @@ pub(super) struct Reader<'a> {
     /// The files being read, outermost first.
     open: Vec<(PathBuf, String)>,
     /// Each with whether it depends on the alphabet.
-    imported: AHashMap<PathBuf, (Rc<ParsedFile>, bool)>,
+    imported: HashMap<PathBuf, (Rc<ParsedFile>, bool)>,
     /// What was parsed ahead of its turn, by the address of its text.
-    parsed: AHashMap<usize, Result<ParsedModel>>,
+    parsed: HashMap<usize, Result<ParsedModel>>,
     pub(super) sources: Sources,
     pub(super) warnings: Vec<String>,
     /// Whether it has read any of SMBugFinder's patterns.
@@ -64,8 +64,8 @@ impl<'a> Reader<'a> {
             read,
             matcher: Rc::new(matcher),
             open: Vec::new(),
-            imported: AHashMap::new(),
-            parsed: AHashMap::new(),
+            imported: HashMap::default(),
+            parsed: HashMap::default(),
             sources,
             warnings: Vec::new(),
             has_bug_patterns: false,

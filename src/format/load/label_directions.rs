@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 use std::sync::Arc;
 
-use ahash::AHashMap;
+use foldhash::HashMap;
 
 use crate::error::{Error, Result};
 use crate::format::parse::parsed_file::ParsedFile;
@@ -49,7 +49,7 @@ impl LabelFilter {
 
 /// What the labels of one file stand for, where their spelling does not settle it. `None` is internal.
 #[derive(Default)]
-pub(super) struct LabelMap(AHashMap<ParsedLabel, Option<Label>>);
+pub(super) struct LabelMap(HashMap<ParsedLabel, Option<Label>>);
 
 impl LabelMap {
     /// Makes the model of the file over `alphabet`.
@@ -65,7 +65,7 @@ impl LabelMap {
 pub(super) struct DirectionResolver<'a> {
     alphabet: Alphabet,
     /// The direction that files give a name; `None` where they give it both.
-    marked: AHashMap<&'a str, Option<Direction>>,
+    marked: HashMap<&'a str, Option<Direction>>,
     inputs: Option<LabelFilter>,
     hide: Option<LabelFilter>,
     assumed_outputs: BTreeSet<&'a str>,
@@ -77,7 +77,7 @@ impl<'a> DirectionResolver<'a> {
         inputs: Option<LabelFilter>,
         hide: Option<LabelFilter>,
     ) -> Self {
-        let mut marked = AHashMap::new();
+        let mut marked = HashMap::default();
         let labels = parsed_models.iter().flat_map(|parsed| parsed.labels());
         for label in labels.filter(|label| label.direction.is_some()) {
             let known = marked.entry(label.name.as_str()).or_insert(label.direction);

@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use ahash::AHashSet;
+use foldhash::HashSet;
 
 use crate::error::{Error, Result};
 use crate::format::load::ambiguities;
@@ -213,7 +213,7 @@ impl Loader {
             models.push(second_pass.finish(&alphabet, &mut warnings)?);
         }
         warnings.append(&mut run_warnings);
-        let mut seen = AHashSet::new();
+        let mut seen = HashSet::default();
         warnings.retain(|warning| seen.insert(warning.clone()));
         Ok(Loaded {
             models,
@@ -268,7 +268,7 @@ impl Loader {
         all_given: &[FileOrFolder],
         warnings: &mut Vec<String>,
     ) -> Result<FirstPass> {
-        let mut pass = self.parse_all(all_given, Sources::new())?;
+        let mut pass = self.parse_all(all_given, Sources::default())?;
         if pass.has_bug_patterns {
             let defaults = Defaults::of(&self.options.outputs, &pass.parsed_models());
             self.options.outputs = defaults.outputs;

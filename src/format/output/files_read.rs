@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, Mutex};
 
-use ahash::AHashSet;
+use foldhash::HashSet;
 
 /// The same for every path to one file.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -59,7 +59,7 @@ impl Inputs {
         !self.is_loading.load(Ordering::Relaxed)
     }
 
-    pub(crate) fn identities(&self) -> AHashSet<Identity> {
+    pub(crate) fn identities(&self) -> HashSet<Identity> {
         let paths = self.paths.lock().map(|paths| paths.clone()).ok();
         let paths = paths.iter().flatten();
         paths.filter_map(|path| Identity::of_file(path)).collect()

@@ -13,7 +13,7 @@ use std::fs;
 use std::path::{Path, PathBuf};
 use std::time::Instant;
 
-use ahash::AHashSet;
+use foldhash::HashSet;
 
 use crate::error::{Error, Result};
 use crate::format::output::destination::Destination;
@@ -169,7 +169,7 @@ impl Outputs {
     /// The retired files that aiabmc wrote and that no new one replaces.
     fn removable(&self, inputs: &Inputs) -> Result<Vec<PathBuf>> {
         let read = inputs.identities();
-        let renewed: AHashSet<_> = self.files.iter().map(|file| &file.path).collect();
+        let renewed: HashSet<_> = self.files.iter().map(|file| &file.path).collect();
         let is_removable = |path: &&PathBuf| !renewed.contains(path) && is_ours(path);
         let removable: Vec<_> = self.stale.iter().filter(is_removable).cloned().collect();
         if let Some(path) = removable.iter().find(|path| is_among(path, &read)) {
@@ -180,7 +180,7 @@ impl Outputs {
     }
 }
 
-fn is_among(path: &Path, files: &AHashSet<Identity>) -> bool {
+fn is_among(path: &Path, files: &HashSet<Identity>) -> bool {
     Identity::of_file(path).is_some_and(|identity| files.contains(&identity))
 }
 

@@ -1,6 +1,6 @@
 //! Mealy and Moore machines as automata: an input, then each output from a state of its own.
 
-use ahash::{AHashMap, AHashSet};
+use foldhash::{HashMap, HashSet};
 
 use crate::format::parse::source::shown;
 use crate::lattice::{Configuration, State};
@@ -27,7 +27,7 @@ pub(crate) struct MealyBuilder<'a> {
     names: Names,
     own_states: usize,
     /// The state that gives one output and goes on as the configuration.
-    transient: AHashMap<(Key, Configuration), State>,
+    transient: HashMap<(Key, Configuration), State>,
 }
 
 impl<'a> MealyBuilder<'a> {
@@ -43,7 +43,7 @@ impl<'a> MealyBuilder<'a> {
             outputs,
             own_states: names.len(),
             names,
-            transient: AHashMap::new(),
+            transient: HashMap::default(),
         }
     }
 
@@ -111,7 +111,7 @@ impl<'a> MealyBuilder<'a> {
         let inputs = self.parsed.keys_of(Direction::Input);
         let is_own = |edge: &&Edge| edge.source.index() < self.own_states;
         let own_edges = self.parsed.edges.iter().filter(is_own);
-        let listed: AHashSet<_> = own_edges.map(|edge| (edge.source, edge.key)).collect();
+        let listed: HashSet<_> = own_edges.map(|edge| (edge.source, edge.key)).collect();
         let lacking = |other: &Edge| -> Vec<Key> {
             let is_lacking = |&input: &Key| !listed.contains(&(other.source, input));
             inputs.iter().copied().filter(is_lacking).collect()

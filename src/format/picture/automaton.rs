@@ -2,7 +2,7 @@
 
 use std::cmp::Reverse;
 
-use ahash::AHashMap;
+use foldhash::HashMap;
 
 use crate::format::picture::drawing::{Drawing, Item, Kind, Lines, wrap};
 use crate::format::picture::highlight::Path;
@@ -62,8 +62,8 @@ fn labels_by_target(model: &Model, state: State, path: &Path) -> Vec<(Configurat
 struct Builder<'a> {
     model: &'a Model,
     drawing: Drawing,
-    of_state: AHashMap<State, usize>,
-    junctions: AHashMap<Configuration, usize>,
+    of_state: HashMap<State, usize>,
+    junctions: HashMap<Configuration, usize>,
 }
 
 /// The drawing of `states`. Other states that they lead to are only named.
@@ -71,8 +71,8 @@ pub(super) fn drawing(model: &Model, states: &[State], path: &Path) -> Drawing {
     let mut builder = Builder {
         model,
         drawing: Drawing::default(),
-        of_state: AHashMap::new(),
-        junctions: AHashMap::new(),
+        of_state: HashMap::default(),
+        junctions: HashMap::default(),
     };
     for &state in states {
         let name = model.shown_name(state);

@@ -1,6 +1,6 @@
 //! What a picture highlights.
 
-use ahash::AHashSet;
+use foldhash::HashSet;
 
 use crate::lattice::State;
 use crate::model::alphabet::{Event, Label};
@@ -8,8 +8,8 @@ use crate::model::alphabet::{Event, Label};
 /// The part of a model that a counterexample runs through.
 #[derive(Default)]
 pub(crate) struct Path {
-    pub(crate) visited: AHashSet<State>,
-    pub(crate) taken: AHashSet<(State, Label)>,
+    pub(crate) visited: HashSet<State>,
+    pub(crate) taken: HashSet<(State, Label)>,
     /// The last event, at each state that does not allow it.
     pub(crate) broken: Vec<(State, Event)>,
 }

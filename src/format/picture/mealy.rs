@@ -5,7 +5,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use ahash::AHashMap;
+use foldhash::HashMap;
 
 use crate::format::picture::drawing::{Drawing, Item, Kind, Lines, strongest, wrap};
 use crate::format::picture::svg::Tone;
@@ -24,7 +24,7 @@ const LEGEND: &str =
     "input / outputs.  In a box: ↻ stays there, → goes to a state that no arrow leads to.";
 
 /// The transitions that a picture highlights, by state and input.
-pub(crate) type Marks = AHashMap<(State, Label), Tone>;
+pub(crate) type Marks = HashMap<(State, Label), Tone>;
 
 /// The inputs of one state that have the same answer, target and tone.
 struct Bundle<'a> {
@@ -181,7 +181,7 @@ fn refusals(machine: &NamedMealy, state: State, marks: &Marks, bundles: &[Bundle
 
 /// Marks the transitions that `trace` takes, the last of them as broken.
 pub(crate) fn marks_of(machine: &NamedMealy, trace: &[Event]) -> Marks {
-    let mut marks = Marks::new();
+    let mut marks = Marks::default();
     let mut state = State::FIRST;
     let mut last = None;
     let labels: Vec<_> = trace.iter().map(|event| event.label()).collect();

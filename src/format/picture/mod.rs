@@ -48,7 +48,7 @@ pub(crate) fn draw(model: &Model, path: &Path) -> Result<String> {
     if path.visited.is_empty()
         && let Some(machine) = NamedMealy::as_read(model)
     {
-        return draw_machine(model.name(), &machine, &Marks::new());
+        return draw_machine(model.name(), &machine, &Marks::default());
     }
     let size = |states: &[State]| -> usize {
         let rows = states.iter().map(|&state| model.automaton.row(state));

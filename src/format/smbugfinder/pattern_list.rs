@@ -1,6 +1,6 @@
 //! SMBugFinder's `patterns.xml`: a catalogue whose rules lie in files beside it.
 
-use ahash::AHashSet;
+use foldhash::HashSet;
 use roxmltree::Node;
 
 use crate::error::{Error, Result};
@@ -142,7 +142,7 @@ impl List<'_> {
                 let name = shown(attribute.name());
                 warn(parent.range().start, format!("the attribute {name}"));
             }
-            let mut seen = AHashSet::new();
+            let mut seen = HashSet::default();
             let elements = parent.children().filter(Node::is_element);
             for element in elements.filter(|element| !is_entry(element)) {
                 let name = element.tag_name().name();

@@ -1,6 +1,6 @@
 //! What the statements of a UML state diagram mean, in either notation.
 
-use ahash::AHashSet;
+use foldhash::HashSet;
 
 use crate::error::Result;
 use crate::format::graph::label::LabelText;
@@ -31,7 +31,7 @@ pub(super) struct Builder<'a> {
     diagram: TransitionList,
     arrows: Vec<Arrow<'a>>,
     /// Other names for `[*]`.
-    pseudostates: AHashSet<&'a str>,
+    pseudostates: HashSet<&'a str>,
 }
 
 impl<'a> Builder<'a> {
@@ -41,7 +41,7 @@ impl<'a> Builder<'a> {
             notation,
             diagram: TransitionList::new(notation.comment()),
             arrows: Vec::new(),
-            pseudostates: AHashSet::from_iter([PSEUDOSTATE]),
+            pseudostates: HashSet::from_iter([PSEUDOSTATE]),
         }
     }
 
@@ -170,7 +170,7 @@ impl<'a> Builder<'a> {
     pub(super) fn finish(mut self) -> Result<TransitionList> {
         let arrows = std::mem::take(&mut self.arrows);
         let labelled = arrows.iter().filter(|arrow| !arrow.label.is_empty());
-        let going_on: AHashSet<_> = labelled.map(|arrow| arrow.from).collect();
+        let going_on: HashSet<_> = labelled.map(|arrow| arrow.from).collect();
         let mut may_stop = None;
         for arrow in &arrows {
             let starts = self.pseudostates.contains(arrow.from);

@@ -2,7 +2,7 @@
 
 use std::fmt::Write;
 
-use ahash::AHashSet;
+use foldhash::HashSet;
 use serde_json::Value;
 
 use crate::error::{Error, Result};
@@ -119,11 +119,11 @@ fn is_plain(name: &str) -> bool {
 struct Writer {
     /// By state, then those of the constants.
     identifiers: Vec<String>,
-    taken: AHashSet<String>,
+    taken: HashSet<String>,
     /// The places of ⊥ and ⊤ among `identifiers`, once they are drawn.
     constants: [Option<usize>; 2],
     /// The labels that are on some arrow.
-    used: AHashSet<Label>,
+    used: HashSet<Label>,
     declarations: String,
     arrows: String,
     settings: String,

@@ -4,7 +4,7 @@ use std::cell::RefCell;
 use std::collections::BTreeSet;
 use std::sync::Arc;
 
-use ahash::AHashMap;
+use foldhash::HashMap;
 
 use crate::error::{Error, Result};
 use crate::format::parse::label_groups::{Group, Member};
@@ -29,7 +29,7 @@ pub(super) enum Entry {
 
 pub(super) struct DeclaredNames<'a> {
     tree: &'a Tree<'a>,
-    entries: AHashMap<String, Entry>,
+    entries: HashMap<String, Entry>,
     /// The keys of `entries`, in the order of the file.
     pub(super) names: Vec<String>,
     /// The labels that the declarations name, in that order.
@@ -46,7 +46,7 @@ impl<'a> DeclaredNames<'a> {
     pub(super) fn read(file: &Sections<'a>, imports: &[Import]) -> Result<Self> {
         let mut declared = Self {
             tree: file.tree,
-            entries: AHashMap::new(),
+            entries: HashMap::default(),
             names: Vec::new(),
             labels: Vec::new(),
             groups: Vec::new(),

@@ -1,6 +1,6 @@
 //! Any YAML to a tree, through the one YAML parser that this crate uses.
 
-use ahash::{AHashMap, AHashSet};
+use foldhash::{HashMap, HashSet};
 use saphyr_parser::{Event, Parser, ScalarStyle, ScanError, Span, Tag};
 
 use crate::error::{Error, Result};
@@ -31,7 +31,7 @@ struct Open {
 
 #[derive(Default)]
 struct Builder {
-    anchors: AHashMap<usize, (Node, Size)>,
+    anchors: HashMap<usize, (Node, Size)>,
     open: Vec<Open>,
     /// Those of all open nodes, outermost first.
     children: Vec<Node>,
@@ -158,7 +158,7 @@ fn merge(tree: &Tree<'_>, children: &mut Vec<Node>, first: usize) -> Result<()> 
         return Err(tree.error(second, "the key `<<` is repeated", help));
     }
 
-    let mut taken: AHashSet<_> = own.iter().map(|&[key, _]| tree.scalar(key)).collect();
+    let mut taken: HashSet<_> = own.iter().map(|&[key, _]| tree.scalar(key)).collect();
     for &map in tree.one_or_many(&merges[0][1]) {
         let pairs = tree.pairs(map, "what `<<` merges", "<<: *anchor")?;
         let is_new = |&&[key, _]: &&[Node; 2]| !taken.contains(&tree.scalar(key));

@@ -2,7 +2,7 @@
 
 use std::rc::Rc;
 
-use ahash::AHashSet;
+use foldhash::HashSet;
 
 use crate::error::{Error, Result};
 use crate::format::parse::imports::Imports;
@@ -32,7 +32,7 @@ impl Import {
 pub(super) fn read_imports(file: &Sections<'_>, files: &mut dyn Imports) -> Result<Vec<Import>> {
     let tree = file.tree;
     let mut imports = Vec::new();
-    let mut taken = AHashSet::from(["top", "bottom"].map(String::from));
+    let mut taken = HashSet::from_iter(["top", "bottom"].map(String::from));
     for &[key, path] in file.pairs("import", "tea: tea.yaml")? {
         let name = composed(tree.text(key, "an import's name")?).into_owned();
         if !taken.insert(name.clone()) {

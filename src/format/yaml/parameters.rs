@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 use std::rc::Rc;
 
-use ahash::AHashSet;
+use foldhash::HashSet;
 
 use crate::error::Result;
 use crate::format::parse::source::shown;
@@ -156,7 +156,7 @@ fn values(tree: &Tree<'_>, node: Node) -> Result<Vec<String>> {
             None => values.push(text.into()),
         }
     }
-    let mut seen = AHashSet::new();
+    let mut seen = HashSet::default();
     if let Some(value) = values.iter().find(|&value| !seen.insert(value)) {
         let message = format!("the value {} is repeated", shown(value));
         return Err(tree.error(node, message, "keep one of the two"));

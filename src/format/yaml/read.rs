@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 use std::rc::Rc;
 
-use ahash::AHashSet;
+use foldhash::HashSet;
 
 use crate::error::Result;
 use crate::format::parse::imports::Imports;
@@ -93,7 +93,7 @@ pub(crate) fn read(source: &Source, files: &mut dyn Imports) -> Result<ParsedFil
 fn named_rules<'a>(file: &Sections<'a>) -> Result<Vec<(String, Sections<'a>)>> {
     const EXAMPLE: &str = "quit: always (QUIT? -> answered 221!)";
     let tree = file.tree;
-    let (mut rules, mut taken) = (Vec::new(), AHashSet::new());
+    let (mut rules, mut taken) = (Vec::new(), HashSet::default());
     for &[key, rule] in file.pairs("rules", EXAMPLE)? {
         let name = composed(tree.text(key, "a rule's name")?).into_owned();
         if name.is_empty() || !taken.insert(name.clone()) {

@@ -1,6 +1,6 @@
 //! What the keys of a state mean: labels, groups and wildcards.
 
-use ahash::AHashMap;
+use foldhash::HashMap;
 
 use crate::error::Result;
 use crate::format::parse::source::shown;
@@ -28,7 +28,7 @@ pub(super) struct KeyGroup {
 
 pub(super) struct Keys<'a> {
     scope: RuleScope<'a>,
-    known: AHashMap<&'a str, Meaning>,
+    known: HashMap<&'a str, Meaning>,
     pub(super) groups: Vec<KeyGroup>,
     pub(super) warnings: Vec<String>,
 }
@@ -37,7 +37,7 @@ impl<'a> Keys<'a> {
     pub(super) fn new(scope: RuleScope<'a>) -> Self {
         Self {
             scope,
-            known: AHashMap::new(),
+            known: HashMap::default(),
             groups: Vec::new(),
             warnings: Vec::new(),
         }

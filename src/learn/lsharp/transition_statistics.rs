@@ -1,6 +1,6 @@
 //! Where transitions have led so far. Protocols repeat themselves, so that says where the next one will.
 
-use ahash::{AHashMap, AHashSet};
+use foldhash::{HashMap, HashSet};
 
 use crate::lattice::State;
 use crate::learn::alphabet::{Answer, Input};
@@ -34,10 +34,10 @@ struct Explorations {
 /// Targets are counted by [`unless_loop`].
 #[derive(Default)]
 pub(crate) struct TransitionStatistics {
-    by_input_and_answer: AHashMap<(Input, Answer, Option<State>), u32>,
-    by_answer: AHashMap<(Answer, Option<State>), u32>,
-    seen: AHashSet<(Input, Answer)>,
-    explorations: AHashMap<Input, Explorations>,
+    by_input_and_answer: HashMap<(Input, Answer, Option<State>), u32>,
+    by_answer: HashMap<(Answer, Option<State>), u32>,
+    seen: HashSet<(Input, Answer)>,
+    explorations: HashMap<Input, Explorations>,
 }
 
 impl TransitionStatistics {

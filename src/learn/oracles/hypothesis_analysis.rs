@@ -1,8 +1,8 @@
 //! What the oracles work out once for each hypothesis: access sequences, separating sequences, dead
 //! ends, and a weight for each transition.
 
-use ahash::AHashMap;
 use fastrand::Rng;
+use foldhash::HashMap;
 
 use crate::lattice::State;
 use crate::learn::alphabet::{Answer, Input};
@@ -97,7 +97,7 @@ impl<'a> HypothesisAnalysis<'a> {
 fn weights(hypothesis: &Hypothesis, dead_ends: &[bool]) -> Vec<f64> {
     let row = |state| hypothesis.row(state).iter().map(move |own| (state, own));
     let transitions = || hypothesis.states().flat_map(row);
-    let mut alike = AHashMap::new();
+    let mut alike = HashMap::default();
     for (state, transition) in transitions() {
         let target = unless_loop(state, transition.target);
         *alike.entry((transition.answer, target)).or_insert(0.0) += 1.0;

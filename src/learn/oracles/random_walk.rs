@@ -4,8 +4,8 @@
 //! sequence. It goes on to the next such transition rather than pay for a reset. Or a rule steers it:
 //! then it goes to a pair of their product, walks at random, and tries to break the rule.
 
-use ahash::AHashMap;
 use fastrand::Rng;
+use foldhash::HashMap;
 
 use crate::learn::alphabet::{Answer, Input};
 use crate::learn::hypothesis::Transition;
@@ -41,7 +41,7 @@ pub(crate) struct RandomWalkOracle {
     /// By transition: how often it was a goal.
     times_as_goal: Vec<u32>,
     /// How often each input was the next after each transition.
-    times_followed: AHashMap<(usize, Input), u32>,
+    times_followed: HashMap<(usize, Input), u32>,
 }
 
 /// A test under way.
@@ -61,7 +61,7 @@ impl RandomWalkOracle {
         Self {
             random: Rng::with_seed(seed),
             times_as_goal: Vec::new(),
-            times_followed: AHashMap::new(),
+            times_followed: HashMap::default(),
         }
     }
 

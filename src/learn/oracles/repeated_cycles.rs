@@ -3,8 +3,8 @@
 //! A lockout, a retry limit or a full buffer counts in silence. The hypothesis has a loop there, and
 //! chance hardly ever takes that loop often enough in a row.
 
-use ahash::AHashMap;
 use fastrand::Rng;
+use foldhash::HashMap;
 
 use crate::lattice::State;
 use crate::learn::alphabet::{Answer, Input};
@@ -54,7 +54,7 @@ impl Kind {
 /// What has been repeated so far. States keep their numbers from one hypothesis to the next.
 pub(crate) struct RepeatedCyclesOracle {
     random: Rng,
-    tries: AHashMap<Cycle, usize>,
+    tries: HashMap<Cycle, usize>,
     /// By kind: the cycles of the present hypothesis that are still to come in this round, last first.
     queues: [Vec<Cycle>; KINDS.len()],
     /// By kind: the price of its tests so far.
@@ -68,7 +68,7 @@ impl RepeatedCyclesOracle {
     pub(crate) fn new(seed: u64) -> Self {
         Self {
             random: Rng::with_seed(seed),
-            tries: AHashMap::new(),
+            tries: HashMap::default(),
             queues: Default::default(),
             charges: Default::default(),
             is_absent: Default::default(),

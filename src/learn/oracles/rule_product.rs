@@ -5,7 +5,7 @@
 
 use std::collections::VecDeque;
 
-use ahash::AHashMap;
+use foldhash::HashMap;
 
 use crate::lattice::State;
 use crate::learn::alphabet::{Input, MealyAlphabet};
@@ -57,7 +57,7 @@ impl RuleProduct {
             access: vec![TraceId::EMPTY],
             ..Self::default()
         };
-        let mut constrained = AHashMap::new();
+        let mut constrained = HashMap::default();
         while let Some(&(state, now)) = found.get(product.pairs.len()) {
             let path = product.access[product.pairs.len()];
             for transition in hypothesis.row(state) {

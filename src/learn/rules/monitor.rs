@@ -6,7 +6,7 @@
 use std::collections::BTreeSet;
 use std::sync::Arc;
 
-use ahash::AHashMap;
+use foldhash::HashMap;
 
 use crate::error::Result;
 use crate::lattice::Configuration;
@@ -23,7 +23,7 @@ const EARLIER_RUNS: usize = 3;
 /// One rule, an answer at a time.
 pub(crate) struct Monitor {
     determinizer: Determinizer,
-    known: AHashMap<(Configuration, Option<Input>, Answer), Configuration>,
+    known: HashMap<(Configuration, Option<Input>, Answer), Configuration>,
     now: Configuration,
 }
 
@@ -33,7 +33,7 @@ impl Monitor {
         Self {
             now: determinizer.initial,
             determinizer,
-            known: AHashMap::new(),
+            known: HashMap::default(),
         }
     }
 

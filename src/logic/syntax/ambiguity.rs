@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use ahash::AHashMap;
+use foldhash::HashMap;
 
 use crate::logic::syntax::lexer::Kind;
 use crate::logic::syntax::operators::{Binary, Binding, Keyword, Unary};
@@ -42,7 +42,7 @@ pub(super) struct Prefix {
 pub(super) struct Groupings {
     is_spelled_for_spin: bool,
     /// The nodes that a binary operator made, and that no brackets are around.
-    unbracketed: AHashMap<NodeId, Binary>,
+    unbracketed: HashMap<NodeId, Binary>,
     found: Vec<Ambiguity>,
 }
 
@@ -50,7 +50,7 @@ impl Groupings {
     pub(super) fn new(text: &str) -> Self {
         Self {
             is_spelled_for_spin: text.contains("[]") || text.contains("<>"),
-            unbracketed: AHashMap::new(),
+            unbracketed: HashMap::default(),
             found: Vec::new(),
         }
     }

@@ -5,7 +5,7 @@
 //! half the time of exact rounds on large automata. One exact round then confirms them, so a
 //! collision can lose blocks but never gives a wrong one.
 
-use ahash::{AHashMap, AHashSet};
+use foldhash::{HashMap, HashSet};
 
 use crate::lattice::{Operator, State};
 use crate::model::automaton::Automaton;
@@ -21,7 +21,7 @@ pub(crate) fn blocks(
     rounds: usize,
     mut spend: impl FnMut(usize) -> Option<()>,
 ) -> Option<Vec<u32>> {
-    let mut numbers = AHashMap::new();
+    let mut numbers = HashMap::default();
     let number = |hash| {
         let next = numbers.len() as u32;
         *numbers.entry(hash).or_insert(next)
@@ -40,7 +40,7 @@ fn stable_hashes(
     spend: &mut impl FnMut(usize) -> Option<()>,
 ) -> Option<[Vec<u64>; 2]> {
     let mut hashes = sides.map(|side| vec![FIRST_VALUE; side.state_count()]);
-    let mut distinct = AHashSet::new();
+    let mut distinct = HashSet::default();
     let mut values = Vec::new();
     let hash_gate =
         |operator, operands: &[u64]| operands.iter().copied().fold(operator as u64, mix);

@@ -4,7 +4,7 @@
 
 use std::collections::{BTreeMap, BTreeSet, VecDeque};
 
-use ahash::AHashSet;
+use foldhash::HashSet;
 use regex_automata::hybrid::dfa::DFA;
 use regex_automata::util::start;
 use regex_automata::{Anchored, MatchKind};
@@ -32,7 +32,7 @@ pub(super) struct Class {
 pub(super) fn classes(
     direction: Direction,
     expressions: &[&str],
-    known: &AHashSet<&str>,
+    known: &HashSet<&str>,
     other: &str,
 ) -> Option<Vec<Class>> {
     let regexes = expressions.iter().map(|text| whole_name(text).ok());
@@ -80,9 +80,9 @@ pub(super) fn classes(
 fn search<'a>(
     expressions: &[&str],
     avoided: impl Iterator<Item = &'a str>,
-    known: &AHashSet<&str>,
+    known: &HashSet<&str>,
 ) -> Option<Vec<String>> {
-    let starts: AHashSet<_> = avoided
+    let starts: HashSet<_> = avoided
         .flat_map(|name| (1..=name.len()).map(|end| &name.as_bytes()[..end]))
         .collect();
     let settings = DFA::config()
@@ -95,7 +95,7 @@ fn search<'a>(
     let mut cache = dfa.create_cache();
     let first = dfa.start_state(&mut cache, &start::Config::new().anchored(Anchored::Yes));
     let mut pending = VecDeque::from([(first.ok()?, Vec::new())]);
-    let (mut seen, mut met, mut names) = (AHashSet::new(), AHashSet::new(), Vec::new());
+    let (mut seen, mut met, mut names) = (HashSet::default(), HashSet::default(), Vec::new());
     while let Some((state, name)) = pending.pop_front() {
         for byte in bytes_by_preference() {
             let next = dfa.next_state(&mut cache, state, byte).ok()?;

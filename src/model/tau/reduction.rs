@@ -5,7 +5,7 @@ use std::borrow::Cow;
 use std::collections::{BTreeSet, VecDeque};
 use std::sync::Arc;
 
-use ahash::{AHashMap, AHashSet};
+use foldhash::{HashMap, HashSet};
 
 use crate::error::Result;
 use crate::lattice::{Configuration, Lattice, State};
@@ -129,12 +129,12 @@ pub(crate) fn to_unreduced(models: &[Model]) -> Result<Vec<Model>> {
 pub(crate) struct TraceNamer<'a> {
     model: &'a Model,
     /// For each state of the reduced model that the trace is in.
-    reached: AHashMap<State, State>,
+    reached: HashMap<State, State>,
 }
 
 impl<'a> TraceNamer<'a> {
     pub(crate) fn new(model: &'a Model) -> Self {
-        let mut reached = AHashMap::new();
+        let mut reached = HashMap::default();
         if let Some(unreduced) = &model.unreduced {
             let automaton = &unreduced.unclosed.automaton;
             let mut reach = |state: State| {
@@ -154,7 +154,7 @@ impl<'a> TraceNamer<'a> {
             return;
         };
         let automaton = &unreduced.unclosed.automaton;
-        let mut wanted: AHashSet<_> = lattice.states_in(formula).into_iter().collect();
+        let mut wanted: HashSet<_> = lattice.states_in(formula).into_iter().collect();
         let mut seen: BTreeSet<_> = self.reached.drain().map(|(_, state)| state).collect();
         let mut pending = VecDeque::from_iter(seen.clone());
         while let Some(state) = pending.pop_front().filter(|_| !wanted.is_empty()) {

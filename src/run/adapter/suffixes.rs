@@ -6,7 +6,7 @@
 use std::borrow::Cow;
 use std::time::Duration;
 
-use ahash::AHashSet;
+use foldhash::HashSet;
 
 use crate::model::Model;
 use crate::model::alphabet::Direction;
@@ -43,7 +43,7 @@ pub(crate) struct Suffixes {
     /// `None` once the spelling is settled.
     attempt: Option<Attempt>,
     /// The outputs that the rules name.
-    outputs: AHashSet<String>,
+    outputs: HashSet<String>,
     /// Whether some rule was written with suffixes. If not, any answer shows that bare names are understood.
     are_expected: bool,
 }
@@ -56,7 +56,7 @@ impl Suffixes {
         rules: impl Iterator<Item = &'a Model>,
         endpoint: &Endpoint,
     ) -> Self {
-        let mut outputs = AHashSet::new();
+        let mut outputs = HashSet::default();
         let mut are_expected = false;
         for rule in rules {
             let alphabet = rule.alphabet();

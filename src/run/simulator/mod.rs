@@ -9,8 +9,8 @@ pub(crate) mod server;
 use std::sync::Arc;
 use std::time::Duration;
 
-use ahash::AHashSet;
 use fastrand::Rng;
+use foldhash::HashSet;
 
 use crate::error::{Error, Result};
 use crate::lattice::normal_form::StateSet;
@@ -44,7 +44,7 @@ struct Simulator {
     /// A conjunction; with no states it is ⊤, which is played as quiescence.
     term: StateSet,
     /// Where it has been since the last input.
-    visited: AHashSet<StateSet>,
+    visited: HashSet<StateSet>,
 }
 
 impl Simulator {
@@ -59,7 +59,7 @@ impl Simulator {
             automaton: model.as_implementation(),
             random: Rng::with_seed(0),
             term: StateSet::new(),
-            visited: AHashSet::new(),
+            visited: HashSet::default(),
         })
     }
 
@@ -145,7 +145,7 @@ impl Simulator {
     /// Enters all of `targets`, and one operand of each disjunction in them.
     fn enter(&mut self, mut targets: Vec<Configuration>) {
         self.term.clear();
-        let mut seen = AHashSet::new();
+        let mut seen = HashSet::default();
         while let Some(target) = targets.pop() {
             match self.automaton.lattice.shape(target) {
                 Shape::State(state) => self.term.push(state),

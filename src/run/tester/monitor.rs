@@ -197,7 +197,7 @@ impl Monitor {
 
     /// Goes on with `orders`. Of those that have the same future, the first is enough.
     fn adopt(&mut self, mut orders: Vec<Order>) {
-        let mut seen = ahash::AHashSet::new();
+        let mut seen = foldhash::HashSet::default();
         if orders.len() > 1 {
             orders.retain(|order| seen.insert((order.configuration, order.taken)));
         }

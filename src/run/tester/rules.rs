@@ -2,8 +2,8 @@
 
 use std::sync::Arc;
 
-use ahash::AHashSet;
 use bit_set::BitSet;
+use foldhash::HashSet;
 
 use crate::error::Result;
 use crate::lattice::{Configuration, Operator, State};
@@ -38,7 +38,7 @@ pub(crate) struct Rules {
     pub(crate) broken: BitSet,
     /// The rules that could have been broken by now.
     pub(crate) tested: BitSet,
-    exercised: AHashSet<(Configuration, Option<Label>)>,
+    exercised: HashSet<(Configuration, Option<Label>)>,
 }
 
 impl Rules {
@@ -59,7 +59,7 @@ impl Rules {
             coverage: Coverage::new(&whole),
             broken: BitSet::new(),
             tested: BitSet::new(),
-            exercised: AHashSet::new(),
+            exercised: HashSet::default(),
             originals: rules.clone(),
             rules,
             whole,

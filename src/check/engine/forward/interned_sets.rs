@@ -1,6 +1,7 @@
 //! Sets of states, each stored once and known by a number.
 
 use hashbrown::HashTable;
+use std::hash::BuildHasher;
 
 use crate::lattice::State;
 
@@ -37,7 +38,7 @@ pub(super) struct InternedSets {
     /// Where the sets start, from the empty one on, and where the last ends.
     starts: Vec<usize>,
     known: HashTable<(SetId, u32)>,
-    hasher: ahash::RandomState,
+    hasher: foldhash::fast::RandomState,
 }
 
 impl InternedSets {
@@ -46,7 +47,7 @@ impl InternedSets {
             members: Vec::new(),
             starts: vec![0; 2],
             known: HashTable::new(),
-            hasher: ahash::RandomState::new(),
+            hasher: foldhash::fast::RandomState::default(),
         }
     }
 

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use ahash::AHashMap;
+use foldhash::HashMap;
 
 use crate::check::budget::{Budget, Halt};
 use crate::check::engine::bit_vectors::ones;
@@ -23,7 +23,7 @@ pub(super) struct Successors {
     pub(super) terms: InternedSets,
     pub(super) clauses: InternedSets,
     /// Ranges of `lists`. Many terms meet the same clause, so its successors are kept.
-    known: AHashMap<(SetId, Event), Range<u32>>,
+    known: HashMap<(SetId, Event), Range<u32>>,
     lists: Vec<SetId>,
     splitter: Splitter,
 }
@@ -68,7 +68,7 @@ impl Successors {
         Self {
             terms: InternedSets::new(),
             clauses: InternedSets::new(),
-            known: AHashMap::new(),
+            known: HashMap::default(),
             lists: Vec::new(),
             splitter: Splitter {
                 parts: Vec::new(),

@@ -1,7 +1,7 @@
 //! The pairs that the forward search has found, and whether one of them subsumes another.
 
-use ahash::AHashSet;
 use bit_set::BitSet;
+use foldhash::HashSet;
 
 use crate::check::engine::bit_vectors::set_bit;
 use crate::check::engine::forward::interned_sets::{InternedSets, SetId};
@@ -16,7 +16,7 @@ struct StatePairs {
     matrix: Vec<u64>,
     width: usize,
     /// The pairs that lie beyond the matrix.
-    others: AHashSet<(State, State)>,
+    others: HashSet<(State, State)>,
 }
 
 impl StatePairs {
@@ -25,7 +25,7 @@ impl StatePairs {
         Self {
             matrix: vec![0; cells.unwrap_or(0).div_ceil(64)],
             width,
-            others: AHashSet::new(),
+            others: HashSet::default(),
         }
     }
 
@@ -75,7 +75,7 @@ impl Bucket {
 pub(super) struct Visited {
     state_pairs: StatePairs,
     has_state_pair: BitSet,
-    offered: AHashSet<(SetId, SetId)>,
+    offered: HashSet<(SetId, SetId)>,
     /// See [`bucket_of`].
     buckets: Vec<Option<Box<Bucket>>>,
     right_count: usize,
@@ -105,7 +105,7 @@ impl Visited {
         Self {
             state_pairs: StatePairs::new(left_count, right_count),
             has_state_pair: BitSet::with_capacity(left_count),
-            offered: AHashSet::new(),
+            offered: HashSet::default(),
             buckets: Vec::new(),
             right_count,
             query: Vec::new(),

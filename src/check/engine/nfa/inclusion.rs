@@ -7,7 +7,7 @@
 
 use std::cmp::Reverse;
 
-use ahash::AHashMap;
+use foldhash::HashMap;
 
 use crate::check::budget::{Budget, Halt};
 use crate::check::certificate::invariant::Invariant;
@@ -257,7 +257,7 @@ impl NfaInclusion {
             .into_iter()
             .chain(steps.map(|node| node.event as usize));
         let all_events = problem.left.alphabet.events();
-        let events: AHashMap<_, _> = all_events.map(|event| (event.slot(), event)).collect();
+        let events: HashMap<_, _> = all_events.map(|event| (event.slot(), event)).collect();
         let mut trace: Vec<_> = slots.map(|slot| events[&slot]).collect();
         trace.reverse();
         problem.within_depth(Conclusion::Violation(trace))

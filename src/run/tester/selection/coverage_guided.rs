@@ -1,6 +1,6 @@
 //! Chooses inputs: towards what is not yet covered while that helps, and otherwise at random.
 
-use ahash::AHashMap;
+use foldhash::HashMap;
 
 use crate::lattice::Configuration;
 use crate::model::alphabet::Label;
@@ -17,7 +17,7 @@ pub(crate) struct CoverageGuide {
     pub(crate) dead_ends: DeadEnds,
     pub(crate) repetitions: Repetitions,
     /// A cache of [`watched`].
-    watched: AHashMap<Configuration, Vec<Label>>,
+    watched: HashMap<Configuration, Vec<Label>>,
     random: fastrand::Rng,
     /// From each state of the rules to the nearest one with something left to cover.
     distances: Vec<u32>,
@@ -31,7 +31,7 @@ impl CoverageGuide {
         Self {
             dead_ends: DeadEnds::default(),
             repetitions: Repetitions::default(),
-            watched: AHashMap::new(),
+            watched: HashMap::default(),
             random: fastrand::Rng::with_seed(seed),
             distances: Vec::new(),
             measured_at: None,

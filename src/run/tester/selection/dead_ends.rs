@@ -4,7 +4,7 @@
 //! stretch in which each input always gets the same answer. The next run first repeats the inputs
 //! that once led to a new answer, since chance seldom gets through a handshake twice.
 
-use ahash::{AHashMap, AHashSet};
+use foldhash::{HashMap, HashSet};
 
 use crate::lattice::Configuration;
 use crate::model::alphabet::{Event, Label};
@@ -31,12 +31,12 @@ impl AnswerHash {
 #[derive(Default)]
 pub(crate) struct DeadEnds {
     restarts: usize,
-    first_answers: AHashMap<Label, AnswerHash>,
+    first_answers: HashMap<Label, AnswerHash>,
     /// Whether some input has had two different answers.
     has_varied: bool,
     /// The answers that were given in dead ends.
-    dead_answers: AHashSet<(Label, AnswerHash)>,
-    seen: AHashSet<(Configuration, Label, AnswerHash)>,
+    dead_answers: HashSet<(Label, AnswerHash)>,
+    seen: HashSet<(Configuration, Label, AnswerHash)>,
     /// Each led to a new answer in an earlier run.
     prefixes: Vec<Vec<Label>>,
     current: Run,
@@ -49,7 +49,7 @@ struct Run {
     novel_at: Vec<usize>,
     length: usize,
     /// Each input's latest answer, and the length by then.
-    latest: AHashMap<Label, (AnswerHash, usize)>,
+    latest: HashMap<Label, (AnswerHash, usize)>,
     /// The length since which no input has had two answers.
     steady_since: usize,
     /// How many answers in a row were as in an earlier dead end.

@@ -6,7 +6,7 @@
 
 use std::collections::VecDeque;
 
-use ahash::{AHashMap, AHashSet};
+use foldhash::{HashMap, HashSet};
 
 use crate::model::alphabet::Label;
 use crate::run::tester::selection::dead_ends::AnswerHash;
@@ -49,7 +49,7 @@ pub(crate) struct Repetitions {
     /// The last exchanges of this run that were no repetition.
     recent: Vec<Exchange>,
     /// How often each cycle was repeated, by its least rotation.
-    tries: AHashMap<Vec<Exchange>, usize>,
+    tries: HashMap<Vec<Exchange>, usize>,
     /// What is left of the present repetition.
     pending: VecDeque<Label>,
     /// The cycle of the last repetition and its earlier tries, until another input has followed it.
@@ -58,7 +58,7 @@ pub(crate) struct Repetitions {
     repeated_inputs: usize,
     other_inputs: usize,
     /// The exchanges of those, and after how many of them the last new one came.
-    seen: AHashSet<Exchange>,
+    seen: HashSet<Exchange>,
     last_new_at: usize,
     /// How many repetitions there were beside those of untried single inputs, and how long the next has waited.
     turns: usize,
