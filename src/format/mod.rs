@@ -41,7 +41,7 @@ pub enum Format {
 }
 
 /// The extensions of each format, with the usual one first.
-const EXTENSIONS: [(Format, &[&str]); 5] = [
+const EXTENSIONS: &[(Format, &[&str])] = &[
     (Format::Yaml, &["yaml", "yml"]),
     (Format::Aut, &["aut"]),
     (Format::Dot, &["dot", "gv"]),
@@ -60,14 +60,16 @@ impl Format {
     /// ```
     pub fn of_path(path: impl AsRef<Path>) -> Option<Self> {
         let extension = extension(path.as_ref());
-        let mut all = EXTENSIONS.into_iter();
-        all.find_map(|(format, known)| known.contains(&&*extension).then_some(format))
+        let mut all = EXTENSIONS.iter();
+        all.find_map(|&(format, known)| known.contains(&&*extension).then_some(format))
     }
 
     /// The usual extension of each format, for a message: `.yaml, .aut, .dot, .mmd or .svg`.
     pub(crate) fn usual_extensions() -> String {
-        let [others @ .., last] = EXTENSIONS.map(|(_, known)| format!(".{}", known[0]));
-        format!("{} or {last}", others.join(", "))
+        let usual = EXTENSIONS.iter().map(|(_, known)| format!(".{}", known[0]));
+        let mut usual: Vec<_> = usual.collect();
+        let last = usual.pop().unwrap_or_default();
+        format!("{} or {last}", usual.join(", "))
     }
 }
 
