@@ -12,9 +12,9 @@ use crate::error::Result;
 use crate::lattice::State;
 use crate::model::Model;
 use crate::model::alphabet::{Event, Label};
+use crate::model::breadth_first::SearchTree;
 use crate::model::mealy::NamedMealy;
 use crate::model::open_alphabet::stand_ins::{Silence, opened};
-use crate::model::search_tree::SearchTree;
 
 /// One of the two models.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

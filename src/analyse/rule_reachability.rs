@@ -10,13 +10,13 @@ use std::sync::{Arc, OnceLock};
 use bit_set::BitSet;
 use foldhash::HashSet;
 
-use crate::check::budget::{Budget, Control};
 use crate::check::limits::Limits;
+use crate::check::work_budget::{Budget, Control};
 use crate::lattice::{Configuration, State};
 use crate::model::Model;
 use crate::model::alphabet::{Direction, Label};
 use crate::model::automaton::{Automaton, Transition};
-use crate::model::search_tree::SearchTree;
+use crate::model::breadth_first::SearchTree;
 
 /// In transitions looked at: for the first test, beside a multiple of the two sides.
 const TEST_BUDGET: usize = 20_000_000;

@@ -1,9 +1,7 @@
 //! Problem in, verdict out.
 
 pub(crate) mod algorithm;
-pub(crate) mod budget;
 pub(crate) mod certificate;
-pub(crate) mod conclusiveness;
 pub(crate) mod engine;
 pub(crate) mod limits;
 pub(crate) mod liveness;
@@ -11,7 +9,9 @@ pub(crate) mod options;
 pub(crate) mod parallel;
 pub(crate) mod portfolio;
 pub(crate) mod problem;
+pub(crate) mod vacuity_result;
 pub(crate) mod verdict;
+pub(crate) mod work_budget;
 
 use std::sync::Arc;
 

@@ -3,8 +3,8 @@
 use std::time::Duration;
 
 use crate::check::algorithm::Engine;
-use crate::check::budget::OnDepth;
 use crate::check::limits::{Cancellation, Limits};
+use crate::check::work_budget::OnDepth;
 use crate::encode::sat::backend::Solver;
 
 /// How to check. Start from [`Options::default`], which has no bound and no limits.

@@ -4,9 +4,9 @@ use std::sync::Arc;
 
 use crate::check::algorithm::{Algorithm, Engine};
 use crate::check::certificate::Certificate;
-use crate::check::conclusiveness::{Doubt, Examination, Vacuity};
 use crate::check::limits::Resource;
 use crate::check::options::Options;
+use crate::check::vacuity_result::{Doubt, Examination, Vacuity};
 use crate::model::Model;
 use crate::witness::Counterexample;
 use crate::witness::explanation::Explanation;

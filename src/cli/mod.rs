@@ -1,7 +1,7 @@
 //! The `aiabmc` program: arguments in, text out. Each command is one call of the library.
 
 mod arguments;
-mod commands;
+mod dispatch;
 mod progress_bar;
 mod terminal;
 
@@ -14,7 +14,7 @@ pub fn main() -> u8 {
     match Arguments::try_parse() {
         Ok(arguments) => {
             let command = arguments.command.unwrap_or(Command::Check(arguments.check));
-            commands::run(command).unwrap_or_else(|error| terminal::fail(&error))
+            dispatch::run(command).unwrap_or_else(|error| terminal::fail(&error))
         }
         Err(usage) => {
             let _ = usage.print();

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
-use crate::analyse::faults::add_faults;
+use crate::analyse::further_counterexamples::add_faults;
 use crate::analyse::vacuity::Examiner;
 use crate::check::limits::Resource;
 use crate::check::options::Options;

@@ -9,7 +9,7 @@ use crate::format::load::loader::Loaded;
 use crate::model::alphabet::Alphabet;
 use crate::model::metadata::Metadata;
 use crate::report::phrases;
-use crate::run::adapter::suffixes::{Spelling, Suffixes};
+use crate::run::adapter::lattest_suffixes::{Spelling, Suffixes};
 use crate::run::adapter::transport::{Address, Endpoint};
 use crate::run::adapter::{Adapter, process};
 use crate::run::crash::{Crash, shrink_crash};

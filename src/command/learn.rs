@@ -14,7 +14,7 @@ use crate::format::Format;
 use crate::format::output::{Outputs, Written};
 use crate::learn::LearnSetup;
 use crate::learn::options::{self, LearnOptions, Learned};
-use crate::model::composition::rules_of;
+use crate::model::composite::rules_of;
 use crate::report::learn::{evidence, results};
 use crate::report::rule_result::{LearnedModel, Results};
 

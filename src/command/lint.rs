@@ -7,7 +7,7 @@ use crate::command::outcome::Outcome;
 use crate::command::watchdog::watch;
 use crate::error::Result;
 use crate::format::output::Outputs;
-use crate::model::composition::rules_of;
+use crate::model::composite::rules_of;
 
 impl Job {
     /// Looks for rules that contradict each other or do nothing, as [`lint`] does.

@@ -7,7 +7,7 @@ use serde_json::Value;
 use crate::error::Error;
 use crate::format::output::Written;
 use crate::report::command_result::{CommandResult, Status};
-use crate::report::json::paths;
+use crate::report::json_fields::paths;
 use crate::report::phrases;
 use crate::report::text::Text;
 

@@ -5,7 +5,7 @@ use std::path::Path;
 use crate::command::context::Context;
 use crate::error::{Error, Result};
 use crate::model::Model;
-use crate::model::composition::rules_of;
+use crate::model::composite::rules_of;
 
 pub(super) struct Sides {
     pub(super) implementation: Model,

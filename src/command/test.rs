@@ -14,7 +14,7 @@ use crate::command::witness_files::{Failures, expect_outputs, failure_folder};
 use crate::error::{Error, Result};
 use crate::format::load::loader::{Loaded, Loader};
 use crate::format::output::{Outputs, Written};
-use crate::model::composition::rules_of;
+use crate::model::composite::rules_of;
 use crate::model::{Model, shared_alphabet};
 use crate::report::rule_result::RuleResult;
 use crate::report::test::results;

@@ -1,3 +1,5 @@
+//! The laws of the lattice, and its normal forms.
+
 use proptest::prelude::*;
 
 use super::*;

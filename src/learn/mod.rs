@@ -30,7 +30,7 @@ use crate::learn::options::{LearnOptions, Learned, Progress};
 use crate::learn::query_cache::QueryCache;
 use crate::learn::system_under_learning::SystemUnderLearning;
 use crate::model::alphabet::{Alphabet, DELTA, Direction, Label};
-use crate::model::composition::rules_of;
+use crate::model::composite::rules_of;
 use crate::model::mealy::NamedMealy;
 use crate::model::names::composed;
 use crate::model::{Model, shared_alphabet};

@@ -3,7 +3,7 @@
 use crate::error::Error;
 use crate::learn::alphabet::{MealyAlphabet, Run};
 use crate::run::system::Gone;
-use crate::table::align;
+use crate::text_columns::align;
 
 #[derive(Debug)]
 pub(crate) enum Stop {

@@ -6,9 +6,11 @@
 pub(crate) mod alphabet;
 pub(crate) mod automaton;
 pub(crate) mod bisimulation;
-pub(crate) mod composition;
-pub(crate) mod constraints;
-pub(crate) mod constructions;
+pub(crate) mod breadth_first;
+pub(crate) mod composite;
+pub(crate) mod constraining_states;
+pub(crate) mod describe_configuration;
+pub(crate) mod det_and_ia;
 pub(crate) mod determinizer;
 pub(crate) mod flat_lists;
 pub(crate) mod formula;
@@ -16,24 +18,22 @@ pub(crate) mod implementation;
 pub(crate) mod mealy;
 pub(crate) mod metadata;
 pub(crate) mod mistake;
+pub(crate) mod name_regex;
 pub(crate) mod names;
 pub(crate) mod numbering;
-pub(crate) mod obligations;
+pub(crate) mod on_the_fly;
 pub(crate) mod open_alphabet;
 pub(crate) mod parsed;
 pub(crate) mod pattern;
 pub(crate) mod projection;
+pub(crate) mod public_view;
 pub(crate) mod quiescence;
-pub(crate) mod regex;
 pub(crate) mod resolve;
 pub(crate) mod scc;
-pub(crate) mod search_tree;
-pub(crate) mod state_space;
 pub(crate) mod tau;
 #[cfg(test)]
 pub(crate) mod tests;
 pub(crate) mod trace_tree;
-pub(crate) mod view;
 
 use std::panic::RefUnwindSafe;
 use std::sync::Arc;
@@ -45,9 +45,9 @@ use crate::model::automaton::Automaton;
 use crate::model::metadata::{Metadata, Part};
 use crate::model::names::StateNames;
 use crate::model::pattern::Distinctions;
+use crate::model::tau::before_reduction::Unreduced;
 use crate::model::tau::closure::Unclosed;
 use crate::model::tau::steps::InternalSteps;
-use crate::model::tau::unreduced::Unreduced;
 
 /// Makes a model anew over a wider alphabet, since its patterns may match the new labels.
 #[derive(Clone)]

@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 
 use crate::model::alphabet::{Direction, LabelName, Pattern};
-use crate::model::regex::Regex;
+use crate::model::name_regex::Regex;
 
 /// A text that is no regular expression.
 #[derive(Debug)]

@@ -4,7 +4,7 @@ use serde_json::{Value, json};
 
 use crate::report::command_result::{CommandResult, Status, serialize_as_json};
 use crate::report::text::Text;
-use crate::table::align;
+use crate::text_columns::align;
 use crate::witness::after::Situation;
 
 /// Where a trace leads in some rules.

@@ -7,7 +7,7 @@ use crate::check::limits::Resource;
 use crate::check::verdict::{CheckedRule, Report, Verdict};
 use crate::report::command_result::{CommandResult, Status, serialize_as_json};
 use crate::report::counterexample::explain;
-use crate::report::json::{about, add_counterexample};
+use crate::report::json_fields::{about, add_counterexample};
 use crate::report::phrases::{self, NOT_CONCLUSIVE};
 use crate::report::rule_list::list_results;
 use crate::report::rule_result::RuleResult;

@@ -6,7 +6,7 @@ use crate::model::formula::Formula;
 use crate::model::mealy::describe;
 use crate::report::phrases;
 use crate::report::phrases::{count, event, list, outputs};
-use crate::table::align;
+use crate::text_columns::align;
 use crate::witness::explanation::ANSWERING;
 use crate::witness::explanation::{Explanation, Moment, UnnamedOutputs};
 

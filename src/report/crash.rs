@@ -2,7 +2,7 @@
 
 use serde_json::{Value, json};
 
-use crate::report::json::paths;
+use crate::report::json_fields::paths;
 use crate::report::text::Text;
 use crate::run::crash::{Crash, Recurrence};
 use crate::run::options::Saved;

@@ -5,7 +5,7 @@ use serde_json::{Value, json};
 use crate::check::algorithm::Engine;
 use crate::model::metadata::Metadata;
 use crate::report::command_result::{CommandResult, Status, serialize_as_json};
-use crate::report::json::about;
+use crate::report::json_fields::about;
 use crate::report::text::Text;
 
 pub(crate) struct GaveUp {

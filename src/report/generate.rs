@@ -6,7 +6,7 @@ use serde_json::{Value, json};
 
 use crate::model::Model;
 use crate::report::command_result::{CommandResult, Status, serialize_as_json};
-use crate::report::json::paths;
+use crate::report::json_fields::paths;
 use crate::report::phrases::{self, NOT_CONCLUSIVE};
 use crate::report::text::Text;
 use crate::witness::coverage::Tally;

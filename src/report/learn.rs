@@ -4,7 +4,7 @@ use serde_json::{Value, json};
 
 use crate::learn::options::Learned;
 use crate::report::command_result::{CommandResult, Status, serialize_as_json};
-use crate::report::json::paths;
+use crate::report::json_fields::paths;
 use crate::report::rule_list::list_results;
 use crate::report::rule_result::RuleResult;
 use crate::report::text::Text;

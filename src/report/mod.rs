@@ -12,7 +12,7 @@ pub(crate) mod diff_listing;
 pub(crate) mod gave_up;
 pub(crate) mod generate;
 pub(crate) mod html;
-pub(crate) mod json;
+pub(crate) mod json_fields;
 pub(crate) mod junit;
 pub(crate) mod learn;
 pub(crate) mod lint;

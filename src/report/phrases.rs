@@ -2,8 +2,8 @@
 
 use std::collections::BTreeSet;
 
-use crate::check::conclusiveness::{Doubt, Examination};
 use crate::check::limits::Resource;
+use crate::check::vacuity_result::{Doubt, Examination};
 use crate::check::verdict::Verdict;
 use crate::model::alphabet::{Alphabet, Direction, Event, Label};
 use crate::model::metadata::Metadata;

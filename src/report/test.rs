@@ -5,7 +5,7 @@ use serde_json::{Value, json};
 use crate::report::command_result::{CommandResult, Status, serialize_as_json};
 use crate::report::counterexample::explain;
 use crate::report::crash;
-use crate::report::json::{about, add_counterexample, paths};
+use crate::report::json_fields::{about, add_counterexample, paths};
 use crate::report::phrases::{self, NOT_CONCLUSIVE};
 use crate::report::rule_list::list_results;
 use crate::report::rule_result::RuleResult;

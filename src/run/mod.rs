@@ -14,7 +14,7 @@ pub(crate) mod wire;
 
 use crate::error::Result;
 use crate::model::Model;
-use crate::model::composition::rules_of;
+use crate::model::composite::rules_of;
 use crate::run::options::{TestOptions, TestReport};
 use crate::run::system::System;
 use crate::run::tester::confirm_failure::Resets;

@@ -12,7 +12,7 @@ use crate::model::alphabet::{Direction, Event, Label};
 use crate::model::determinizer::Determinizer;
 use crate::model::metadata::Metadata;
 use crate::model::names::{Names, StateNames};
-use crate::model::state_space::{Explicit, StateSpace};
+use crate::model::on_the_fly::{Explicit, StateSpace};
 use crate::model::tau::reduction::TraceNamer;
 use crate::witness::replay;
 

@@ -15,7 +15,7 @@ use crate::model::alphabet::{Alphabet, Event};
 use crate::model::automaton::Automaton;
 use crate::model::formula::Formula;
 use crate::model::metadata::Metadata;
-use crate::model::state_space::Explicit;
+use crate::model::on_the_fly::Explicit;
 use crate::model::{Model, shared_alphabet};
 use crate::witness::singular::TestMaker;
 

@@ -15,7 +15,7 @@ use crate::model::alphabet::Event;
 use crate::model::automaton::Automaton;
 use crate::model::determinizer::Determinizer;
 use crate::model::formula::CompiledFormula;
-use crate::model::state_space::{Explicit, StateSpace};
+use crate::model::on_the_fly::{Explicit, StateSpace};
 
 /// A loop is followed until a configuration comes back, which may take exponentially long.
 const MOST_REPETITIONS: usize = 10_000;

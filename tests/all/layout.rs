@@ -6,8 +6,21 @@ use std::path::Path;
 use crate::support::ROOT;
 
 const ROOMS: [&str; 15] = [
-    "cli", "command", "report", "learn", "run", "analyse", "check", "encode", "witness", "format",
-    "logic", "model", "lattice", "table", "error",
+    "cli",
+    "command",
+    "report",
+    "learn",
+    "run",
+    "analyse",
+    "check",
+    "encode",
+    "witness",
+    "format",
+    "logic",
+    "model",
+    "lattice",
+    "text_columns",
+    "error",
 ];
 
 /// A module's path below the crate, such as `check::engine::bmc`.

@@ -2,17 +2,17 @@
 
 use std::sync::Arc;
 
-use crate::check::budget::Control;
 use crate::check::limits::Limits;
 use crate::check::options::Options;
 use crate::check::portfolio;
 use crate::check::problem::{Conclusion, Problem};
+use crate::check::work_budget::Control;
 use crate::error::Result;
 use crate::lattice::{Configuration, Operator};
 use crate::model::alphabet::{Direction, Event, Label};
 use crate::model::automaton::{Automaton, Transition};
+use crate::model::breadth_first::SearchTree;
 use crate::model::determinizer::Determinizer;
-use crate::model::search_tree::SearchTree;
 
 /// Past this many configurations, the search is left to the engines.
 const CONFIGURATIONS_LISTED: usize = 20_000;

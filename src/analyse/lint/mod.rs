@@ -16,7 +16,7 @@ use crate::error::Result;
 use crate::lattice::{Configuration, Operator, State};
 use crate::model::alphabet::{Event, Label};
 use crate::model::automaton::Automaton;
-use crate::model::composition::rules_of;
+use crate::model::composite::rules_of;
 use crate::model::determinizer::Determinizer;
 use crate::model::mistake::Mistake;
 use crate::model::names::StateNames;

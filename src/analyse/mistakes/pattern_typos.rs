@@ -6,8 +6,8 @@ use crate::analyse::mistakes::label_typos::{as_atom, has_names_both_ways, is_one
 use crate::model::Model;
 use crate::model::alphabet::{LabelName, Pattern};
 use crate::model::mistake::Mistake;
+use crate::model::name_regex::escape;
 use crate::model::pattern::whole_name;
-use crate::model::regex::escape;
 
 /// Of one rule. The instances of a rule have the same mistakes.
 const MOST_PATTERNS: usize = 32;

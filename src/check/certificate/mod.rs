@@ -14,7 +14,7 @@ use crate::error::{Error, Result};
 use crate::format::parse::source::Source;
 use crate::lattice::State;
 use crate::lattice::normal_form::StateSet;
-use crate::model::composition::rules_of;
+use crate::model::composite::rules_of;
 use crate::model::tau::reduction::to_unreduced;
 use crate::model::{Model, conjoin, sides};
 

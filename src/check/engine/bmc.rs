@@ -2,9 +2,9 @@
 
 use std::sync::Arc;
 
-use crate::check::budget::{Budget, Control, Halt};
 use crate::check::engine::distance_table::{DistanceTable, StatePair};
 use crate::check::problem::{Conclusion, Problem};
+use crate::check::work_budget::{Budget, Control, Halt};
 use crate::encode::live_states::{Layer, Layers, LowerBounds};
 use crate::encode::sat::Sat;
 use crate::encode::sat::backend::Solver;

@@ -7,9 +7,9 @@
 
 use foldhash::HashMap;
 
-use crate::check::budget::{Budget, Halt};
 use crate::check::certificate::invariant::Invariant;
 use crate::check::problem::{Conclusion, Problem, is_useful};
+use crate::check::work_budget::{Budget, Halt};
 use crate::lattice::{Configuration, Operator, Shape, State};
 
 type Pair = (Configuration, Configuration);

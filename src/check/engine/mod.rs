@@ -1,7 +1,7 @@
 //! The algorithms that decide a problem, and their data structures.
 
 pub(crate) mod backward;
-pub(crate) mod bisimulation;
+pub(crate) mod bisimilar_pairs;
 pub(crate) mod bit_vectors;
 pub(crate) mod bmc;
 pub(crate) mod distance_table;

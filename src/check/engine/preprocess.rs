@@ -2,11 +2,11 @@
 
 use std::sync::Arc;
 
-use crate::check::budget::{Budget, Control};
 use crate::check::engine::nfa::Nfa;
 use crate::check::engine::nfa::subset_construction::determinize;
 use crate::check::options::Options;
 use crate::check::problem::Problem;
+use crate::check::work_budget::{Budget, Control};
 use crate::model::automaton::Automaton;
 use crate::model::bisimulation::quotient::minimized;
 

@@ -1,8 +1,8 @@
 //! What the portfolio needs of a search.
 
-use crate::check::budget::{Budget, Halt};
 use crate::check::engine::distance_table::DistanceTable;
 use crate::check::problem::{Conclusion, Problem};
+use crate::check::work_budget::{Budget, Halt};
 use crate::lattice::State;
 
 /// A search that can be paused and taken up again.

@@ -4,8 +4,8 @@ use crate::check::liveness::product::{Move, Product, Step};
 use crate::lattice::State;
 use crate::lattice::normal_form::StateSet;
 use crate::model::alphabet::Event;
+use crate::model::breadth_first::SearchTree;
 use crate::model::scc::components;
-use crate::model::search_tree::SearchTree;
 
 /// An endless trace.
 pub(crate) struct Lasso {

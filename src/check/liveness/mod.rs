@@ -8,10 +8,10 @@ pub(crate) mod product;
 
 use std::ops::RangeInclusive;
 
-use crate::check::budget::{Budget, Control};
 use crate::check::limits::{Limits, Resource};
 use crate::check::liveness::lasso::Lasso;
 use crate::check::liveness::product::Product;
+use crate::check::work_budget::{Budget, Control};
 use crate::logic::tableau::Tableau;
 use crate::model::automaton::Automaton;
 use crate::model::formula::{Formula, Polarities};

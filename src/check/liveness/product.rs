@@ -7,15 +7,15 @@ use std::rc::Rc;
 
 use foldhash::HashMap;
 
-use crate::check::budget::{Budget, Halt};
+use crate::check::work_budget::{Budget, Halt};
 use crate::lattice::normal_form::StateSet;
 use crate::lattice::{Configuration, Operator, State};
 use crate::logic::tableau::{Choice, Obligations, Promises, Tableau};
 use crate::model::alphabet::Label;
 use crate::model::automaton::Automaton;
+use crate::model::breadth_first::SearchTree;
 use crate::model::formula::Formula;
 use crate::model::numbering::Numbering;
-use crate::model::search_tree::SearchTree;
 
 /// What listing the terms of one configuration, or the choices of one step, may cost.
 const LISTING_BUDGET: usize = 200_000_000;

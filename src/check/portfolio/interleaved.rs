@@ -5,14 +5,14 @@
 use std::ops::ControlFlow;
 
 use crate::check::algorithm::Algorithm;
-use crate::check::budget::{Budget, Control, Halt};
 use crate::check::engine::backward::Backward;
-use crate::check::engine::bisimulation::bisimilar;
+use crate::check::engine::bisimilar_pairs::bisimilar;
 use crate::check::engine::forward::Forward;
 use crate::check::engine::nfa::inclusion::NfaInclusion;
 use crate::check::engine::search::Search;
 use crate::check::portfolio::threads::Solved;
 use crate::check::problem::Problem;
+use crate::check::work_budget::{Budget, Control, Halt};
 use crate::lattice::Operator;
 
 pub(super) const TURN: usize = 30_000;

@@ -9,7 +9,6 @@ use std::sync::{Arc, OnceLock};
 use std::time::{Duration, Instant};
 
 use crate::check::algorithm::{Algorithm, Engine};
-use crate::check::budget::{Budget, Control, Halt};
 use crate::check::certificate::invariant::Invariant;
 use crate::check::engine::bmc;
 use crate::check::engine::distance_table::DistanceTable;
@@ -19,6 +18,7 @@ use crate::check::options::Options;
 use crate::check::portfolio::interleaved::{NamedSearch, TURN};
 use crate::check::portfolio::threads::{Solved, Threads};
 use crate::check::problem::{Conclusion, Problem};
+use crate::check::work_budget::{Budget, Control, Halt};
 use crate::encode::sat::backend::Solver;
 use crate::error::{Error, Result};
 

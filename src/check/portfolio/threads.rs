@@ -5,9 +5,9 @@ use std::sync::mpsc::{self, Receiver, RecvTimeoutError, Sender};
 use std::time::Duration;
 
 use crate::check::algorithm::Algorithm;
-use crate::check::budget::Control;
 use crate::check::parallel::thread;
 use crate::check::problem::Conclusion;
+use crate::check::work_budget::Control;
 
 const POLL: Duration = Duration::from_millis(5);
 const MOST_WAITS: usize = 20;

@@ -9,7 +9,7 @@ use clap::{Args, ValueEnum};
 use crate::cli::arguments::limits::LimitFlags;
 use crate::cli::arguments::reading::ReadingFlags;
 use crate::command::connection::Connection;
-use crate::run::adapter::suffixes::Spelling;
+use crate::run::adapter::lattest_suffixes::Spelling;
 use crate::run::timeouts::Timing;
 use crate::run::wire::Wire;
 

@@ -10,8 +10,8 @@ use crate::format::parse::parsed_file::ParsedFile;
 use crate::format::parse::source::shown;
 use crate::model::Model;
 use crate::model::alphabet::{Alphabet, DELTA, Direction, Label};
+use crate::model::name_regex::Regex;
 use crate::model::parsed::{ParsedLabel, ParsedModel};
-use crate::model::regex::Regex;
 
 /// The regular expression of `--inputs` or `--hide`.
 pub(super) struct LabelFilter {

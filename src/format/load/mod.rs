@@ -7,4 +7,4 @@ pub(crate) mod folder;
 pub(crate) mod label_directions;
 pub(crate) mod loader;
 pub(crate) mod model_builder;
-pub(crate) mod second_pass;
+pub(crate) mod reread_patterns;

@@ -5,7 +5,7 @@
 
 pub(crate) mod destination;
 pub(crate) mod files_read;
-pub(crate) mod ownership;
+pub(crate) mod own_files;
 pub(crate) mod staging;
 pub(crate) mod stream;
 
@@ -18,7 +18,7 @@ use foldhash::HashSet;
 use crate::error::{Error, Result};
 use crate::format::output::destination::Destination;
 use crate::format::output::files_read::{Identity, Inputs};
-use crate::format::output::ownership::{is_ours, may_be_model};
+use crate::format::output::own_files::{is_ours, may_be_model};
 use crate::format::output::staging::Staging;
 
 /// Who chose the name of a file.

@@ -5,9 +5,9 @@ use fancy_regex::Regex;
 use crate::format::parse::source::shown;
 use crate::model::alphabet::{Direction, LabelName};
 use crate::model::formula::Letter;
+use crate::model::name_regex::escape;
 use crate::model::names::composed;
 use crate::model::pattern::{Distinctions, whole_name};
-use crate::model::regex::escape;
 
 /// How an edge takes a symbol. The better way wins.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]

@@ -7,7 +7,7 @@ use crate::error::{Error, Result};
 use crate::format::parse::source::shown;
 use crate::format::yaml::configuration_parser::{self, DEEPEST_NESTING, Fault};
 use crate::format::yaml::import::{Import, repeated_import};
-use crate::format::yaml::rule_scope::RuleScope;
+use crate::format::yaml::name_resolution::RuleScope;
 use crate::format::yaml::tree::{Kind, Node, Tree};
 use crate::lattice::{Configuration, Lattice, Operator, State};
 use crate::logic::syntax::scope::SyntaxError;

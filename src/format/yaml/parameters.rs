@@ -11,8 +11,8 @@ use crate::format::yaml::sections::Sections;
 use crate::format::yaml::tree::{Node, Tree};
 use crate::logic::syntax::scope::SyntaxError;
 use crate::model::alphabet::Pattern;
+use crate::model::name_regex::escape;
 use crate::model::names::composed;
-use crate::model::regex::escape;
 
 const MOST_INSTANCES: usize = 10_000;
 const EXAMPLE: &str = "c: [A, B]";

@@ -5,7 +5,7 @@ use crate::format::parse::parsed_file::Content;
 use crate::format::parse::source::shown;
 use crate::format::yaml::configurations::{Configurations, mentions};
 use crate::format::yaml::import::Import;
-use crate::format::yaml::rule_scope::RuleScope;
+use crate::format::yaml::name_resolution::RuleScope;
 use crate::format::yaml::sections::Sections;
 use crate::format::yaml::transition_keys::{Keys, Meaning};
 use crate::format::yaml::tree::{Node, Tree};

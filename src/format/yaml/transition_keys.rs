@@ -5,7 +5,7 @@ use foldhash::HashMap;
 use crate::error::Result;
 use crate::format::parse::source::shown;
 use crate::format::yaml::declarations::{Entry, RESERVED};
-use crate::format::yaml::rule_scope::RuleScope;
+use crate::format::yaml::name_resolution::RuleScope;
 use crate::format::yaml::tree::Node;
 use crate::model::alphabet::{DELTA, Direction, LabelName, OPTIONAL_DELTA};
 use crate::model::mistake::Mistake;

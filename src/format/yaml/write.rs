@@ -9,7 +9,7 @@ use crate::format::write::listing::{declaration_key, declarations, titles, wildc
 use crate::format::write::open_alphabet::for_any_alphabet;
 use crate::format::yaml::configuration_parser::DEEPEST_NESTING;
 use crate::format::yaml::declarations::RESERVED;
-use crate::format::yaml::write_groups::{Group, Groups};
+use crate::format::yaml::write_stand_ins::{Group, Groups};
 use crate::lattice::Configuration;
 use crate::model::Model;
 use crate::model::alphabet::{Alphabet, DELTA, Direction, Label, OPTIONAL_DELTA};

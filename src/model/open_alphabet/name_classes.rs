@@ -10,8 +10,8 @@ use regex_automata::util::start;
 use regex_automata::{Anchored, MatchKind};
 
 use crate::model::alphabet::{Direction, Pattern};
+use crate::model::name_regex::whole_names_nfa;
 use crate::model::pattern::whole_name;
-use crate::model::regex::whole_names_nfa;
 
 /// In names tried, and in bytes of the DFA.
 const MOST_NAMES: usize = 200_000;

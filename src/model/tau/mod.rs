@@ -1,7 +1,7 @@
 //! Internal steps (`tau`): how they are stored, and how they are removed when a model is loaded.
 
+pub(crate) mod before_reduction;
 pub(crate) mod closure;
 pub(crate) mod reachability;
 pub(crate) mod reduction;
 pub(crate) mod steps;
-pub(crate) mod unreduced;

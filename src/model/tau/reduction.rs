@@ -15,8 +15,8 @@ use crate::model::automaton::Automaton;
 use crate::model::bisimulation::quotient::{Condensed, Quotient};
 
 use crate::model::names::{Names, StateNames};
+use crate::model::tau::before_reduction::Unreduced;
 use crate::model::tau::closure::{Refusals, Unclosed, too_large};
-use crate::model::tau::unreduced::Unreduced;
 
 /// A model with fewer states may have been written by hand, and keeps them all.
 const FEWEST_STATES: usize = 256;

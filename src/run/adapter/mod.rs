@@ -2,8 +2,8 @@
 
 pub(crate) mod flush_check;
 pub(crate) mod history;
+pub(crate) mod lattest_suffixes;
 pub(crate) mod process;
-pub(crate) mod suffixes;
 pub(crate) mod transport;
 
 use std::collections::VecDeque;
@@ -13,7 +13,7 @@ use crate::error::Result;
 use crate::model::alphabet::Direction;
 use crate::run::adapter::flush_check::{FLUSH, FlushCheck};
 use crate::run::adapter::history::History;
-use crate::run::adapter::suffixes::{Spelling, Suffixes};
+use crate::run::adapter::lattest_suffixes::{Spelling, Suffixes};
 use crate::run::adapter::transport::{Endpoint, Transport};
 use crate::run::system::{Cause, Gone, Message, System};
 use crate::run::timeouts::Timeouts;

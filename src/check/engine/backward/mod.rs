@@ -5,21 +5,21 @@
 //! to a counterexample and subsumes its supersets. Up to 64 vectors are extended at once, one in
 //! each bit of a word.
 
-pub(crate) mod closed_sets;
+pub(crate) mod trap_sets;
 
 use std::ops::Range;
 
 use bit_set::BitSet;
 
-use crate::check::budget::{Budget, Control, Halt};
 use crate::check::certificate::invariant::Invariant;
-use crate::check::engine::backward::closed_sets::closed_sets;
+use crate::check::engine::backward::trap_sets::trap_sets;
 use crate::check::engine::bit_vectors::ones;
 use crate::check::engine::bit_vectors::{Entry, Vectors, has, vector_of};
 use crate::check::engine::distance_table::DistanceTable;
 use crate::check::engine::search::Search;
 use crate::check::engine::subset_index::SubsetIndex;
 use crate::check::problem::{Conclusion, Problem};
+use crate::check::work_budget::{Budget, Control, Halt};
 use crate::lattice::{Operator, State};
 use crate::model::alphabet::Event;
 use crate::model::automaton::Automaton;
@@ -148,7 +148,7 @@ impl Backward {
         };
         // One vector stands for all suffixes that no prefix can complete, since no state of a closed
         // set has them. It is never extended: what it would lead to is the same.
-        for set in closed_sets(left) {
+        for set in trap_sets(left) {
             search.keep(&vector_of(set.iter(), width), none);
             search.next += 1;
         }

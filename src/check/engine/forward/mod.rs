@@ -13,7 +13,6 @@ pub(crate) mod interned_sets;
 pub(crate) mod successors;
 pub(crate) mod visited;
 
-use crate::check::budget::{Budget, Halt};
 use crate::check::certificate::invariant::Invariant;
 use crate::check::engine::forward::interned_sets::SetId;
 use crate::check::engine::forward::successors::Successors;
@@ -21,10 +20,11 @@ use crate::check::engine::forward::visited::Visited;
 use crate::check::engine::search::Search;
 use crate::check::engine::transition_table::TransitionTable;
 use crate::check::problem::{Conclusion, Problem};
+use crate::check::work_budget::{Budget, Halt};
 use crate::lattice::State;
 use crate::model::alphabet::Event;
 use crate::model::automaton::Automaton;
-use crate::model::state_space::{Explicit, StateSpace};
+use crate::model::on_the_fly::{Explicit, StateSpace};
 
 const NO_PARENT: u32 = u32::MAX;
 
@@ -293,8 +293,8 @@ mod tests {
     use std::borrow::Cow;
 
     use super::*;
-    use crate::check::budget::Control;
     use crate::check::limits::Limits;
+    use crate::check::work_budget::Control;
     use crate::format::load::loader::Loader;
     use crate::lattice::{Configuration, Lattice, Operator};
     use crate::model::Model;

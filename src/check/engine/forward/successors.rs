@@ -4,15 +4,15 @@ use std::ops::Range;
 
 use foldhash::HashMap;
 
-use crate::check::budget::{Budget, Halt};
 use crate::check::engine::bit_vectors::ones;
 use crate::check::engine::forward::interned_sets::{InternedSets, SetId};
 use crate::check::engine::transition_table::TransitionTable;
 use crate::check::problem::is_useful;
+use crate::check::work_budget::{Budget, Halt};
 use crate::lattice::{Configuration, Lattice, Operator, State};
 use crate::model::alphabet::{Alphabet, Event};
 use crate::model::automaton::Automaton;
-use crate::model::state_space::StateSpace;
+use crate::model::on_the_fly::StateSpace;
 
 /// One normal form is worked on for about a tenth of a second at most, or the search gives way.
 const LARGEST_NORMAL_FORM: usize = 30_000_000;

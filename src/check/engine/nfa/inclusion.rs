@@ -9,7 +9,6 @@ use std::cmp::Reverse;
 
 use foldhash::HashMap;
 
-use crate::check::budget::{Budget, Halt};
 use crate::check::certificate::invariant::Invariant;
 use crate::check::engine::bit_vectors::bits;
 use crate::check::engine::nfa::Nfa;
@@ -18,6 +17,7 @@ use crate::check::engine::nfa::subset_construction::{Subset, SubsetConstruction}
 use crate::check::engine::search::Search;
 use crate::check::engine::subset_index::SubsetIndex;
 use crate::check::problem::{Conclusion, Problem, is_useful};
+use crate::check::work_budget::{Budget, Halt};
 use crate::lattice::State;
 
 const NO_PARENT: u32 = u32::MAX;

@@ -4,7 +4,7 @@ pub(crate) mod inclusion;
 pub(crate) mod small_set;
 pub(crate) mod subset_construction;
 
-use crate::check::budget::{Budget, Halt};
+use crate::check::work_budget::{Budget, Halt};
 use crate::lattice::{Configuration, Operator, State};
 use crate::model::alphabet::Event;
 use crate::model::automaton::Automaton;

@@ -2,11 +2,11 @@
 
 use hashbrown::HashTable;
 
-use crate::check::budget::{Budget, Halt};
 use crate::check::engine::bit_vectors::bits;
 use crate::check::engine::bit_vectors::has;
 use crate::check::engine::nfa::Nfa;
 use crate::check::engine::subset_index::Store;
+use crate::check::work_budget::{Budget, Halt};
 use crate::lattice::{Configuration, Lattice, State};
 use crate::model::alphabet::{Event, Label};
 use crate::model::automaton::{Automaton, Transition, Wildcards};

@@ -2,8 +2,8 @@
 //!
 //! Two versions of one system share most of their states, and no search need enter such a pair.
 
-use crate::check::budget::{Budget, Control};
 use crate::check::problem::Problem;
+use crate::check::work_budget::{Budget, Control};
 use crate::lattice::State;
 use crate::model::automaton::Automaton;
 use crate::model::bisimulation::strong;

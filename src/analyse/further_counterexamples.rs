@@ -5,16 +5,16 @@
 
 use foldhash::HashSet;
 
-use crate::check::budget::{Budget, Control, Halt};
 use crate::check::limits::Resource;
 use crate::check::options::Options;
 use crate::check::problem::is_useful;
 use crate::check::verdict::{Report, Verdict};
+use crate::check::work_budget::{Budget, Control, Halt};
 use crate::error::Result;
 use crate::lattice::{Configuration, Lattice, Operator};
 use crate::model::alphabet::Event;
+use crate::model::breadth_first::SearchTree;
 use crate::model::determinizer::Determinizer;
-use crate::model::search_tree::SearchTree;
 use crate::model::{Model, conjoin};
 use crate::witness::{Counterexample, replay};
 

@@ -1,4 +1,4 @@
-//! Sets of left states that are closed under moves, so that no counterexample leaves them.
+//! Traps: sets of left states that are closed under moves, so that no counterexample leaves them.
 
 use bit_set::BitSet;
 
@@ -10,7 +10,7 @@ use crate::model::automaton::{Automaton, Wildcards};
 const EFFORT: usize = 4;
 
 /// Sets of states such that, after every prefix of a shortest counterexample, some state of each has the rest.
-pub(super) fn closed_sets(left: &Automaton) -> Vec<BitSet> {
+pub(super) fn trap_sets(left: &Automaton) -> Vec<BitSet> {
     let mut sets = Vec::new();
     // Only a move to ⊤ leaves all states behind. If it is on an input, the refusal is a shorter counterexample.
     if !left.can_become_chaotic() {
