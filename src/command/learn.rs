@@ -13,7 +13,8 @@ use crate::error::{Error, Result};
 use crate::format::Format;
 use crate::format::output::{Outputs, Written};
 use crate::learn::LearnSetup;
-use crate::learn::options::{self, LearnOptions, Learned};
+use crate::learn::options::LearnOptions;
+use crate::learn::result::{self, Learned};
 use crate::model::composite::rules_of;
 use crate::report::learn::{evidence, results};
 use crate::report::rule_result::{LearnedModel, Results};
@@ -47,7 +48,7 @@ fn run(
     system.ensure_sendable(setup.alphabet())?;
 
     let mut started = system.start(context, std::slice::from_ref(&loaded), options.timing)?;
-    let show = |progress: options::Progress| {
+    let show = |progress: result::Progress| {
         context.progress(Progress::Learn {
             spent: progress.spent,
             budget: options.budget,

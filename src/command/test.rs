@@ -19,7 +19,8 @@ use crate::model::{Model, shared_alphabet};
 use crate::report::rule_result::RuleResult;
 use crate::report::test::results;
 use crate::run::drive;
-use crate::run::options::{Saved, SuiteReport, TestOptions, TestReport, TestVerdict};
+use crate::run::options::TestOptions;
+use crate::run::result::{Saved, SuiteReport, TestReport, TestVerdict};
 
 /// A failure is shrunk for at most this long.
 const SHRINKING_TIME: Duration = Duration::from_secs(20);

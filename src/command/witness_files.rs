@@ -13,7 +13,7 @@ use crate::model::metadata::Metadata;
 use crate::report::sequence_diagram;
 use crate::report::test::faults;
 use crate::run::crash::Crash;
-use crate::run::options::{Saved, TestedRule};
+use crate::run::result::{Saved, TestedRule};
 use crate::witness::Counterexample;
 use crate::witness::explanation::Explanation;
 

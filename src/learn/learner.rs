@@ -7,7 +7,7 @@ use crate::learn::hypothesis::Hypothesis;
 use crate::learn::lsharp::basis::Basis;
 use crate::learn::model_description::description;
 use crate::learn::observation_tree::Node;
-use crate::learn::options::{LearnOptions, Learned};
+use crate::learn::options::LearnOptions;
 use crate::learn::oracles::breadth_first::BreadthFirstOracle;
 use crate::learn::oracles::budget_shares::{BudgetShares, Oracle, Status};
 use crate::learn::oracles::hsi::HsiOracle;
@@ -18,13 +18,14 @@ use crate::learn::oracles::rule_product::RuleProduct;
 use crate::learn::oracles::test_run::{Interruption, TestRun};
 use crate::learn::query_cache::QueryCache;
 use crate::learn::reset_check::ResetCheck;
+use crate::learn::result::Learned;
 use crate::learn::rules::confirm_and_shrink::{confirm_violations, shrink_violations};
 use crate::learn::rules::model_check::ModelChecker;
 use crate::learn::rules::violations::Violations;
 use crate::learn::separating_sequences::SplittingTree;
 use crate::learn::stop_reason::Stop;
 use crate::model::mealy::NamedMealy;
-use crate::run::options::Saved;
+use crate::run::result::Saved;
 use crate::run::system::Cause;
 
 /// A twentieth of the budget is kept for shrinking violations, up to this much.
@@ -412,7 +413,7 @@ mod tests {
     use super::*;
     use crate::learn::learn;
     use crate::learn::tests::{COUNTER, Simulated, load, options};
-    use crate::run::options::TestVerdict;
+    use crate::run::result::TestVerdict;
 
     const NO_RING_AFTER_B: &str =
         "inputs: [a, b]\noutputs: [ok, ring]\nformula: always (ring! -> not once b)";

@@ -7,7 +7,7 @@ use foldhash::HashMap;
 
 use crate::learn::alphabet::{Answer, Input, Run};
 use crate::learn::observation_tree::{Node, ObservationTree};
-use crate::learn::options::Progress;
+use crate::learn::result::Progress;
 use crate::learn::rules::monitor::Monitors;
 use crate::learn::stop_reason::Stop;
 use crate::learn::system_under_learning::{Start, SystemUnderLearning, WaitLevel};

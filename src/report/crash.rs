@@ -5,7 +5,7 @@ use serde_json::{Value, json};
 use crate::report::json_fields::paths;
 use crate::report::text::Text;
 use crate::run::crash::{Crash, Recurrence};
-use crate::run::options::Saved;
+use crate::run::result::Saved;
 
 /// Of a crash that was not shortened.
 const MOST_SHOWN: usize = 30;

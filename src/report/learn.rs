@@ -2,14 +2,14 @@
 
 use serde_json::{Value, json};
 
-use crate::learn::options::Learned;
+use crate::learn::result::Learned;
 use crate::report::command_result::{CommandResult, Status, serialize_as_json};
 use crate::report::json_fields::paths;
 use crate::report::rule_list::list_results;
 use crate::report::rule_result::RuleResult;
 use crate::report::text::Text;
 use crate::report::{crash, phrases, test};
-use crate::run::options::{TestVerdict, TestedRule};
+use crate::run::result::{TestVerdict, TestedRule};
 
 serialize_as_json!(Learned);
 

@@ -10,7 +10,7 @@ use crate::report::phrases::{self, NOT_CONCLUSIVE};
 use crate::report::rule_list::list_results;
 use crate::report::rule_result::RuleResult;
 use crate::report::text::Text;
-use crate::run::options::{Details, SuiteReport, TestReport, TestVerdict, TestedRule};
+use crate::run::result::{Details, SuiteReport, TestReport, TestVerdict, TestedRule};
 use crate::witness::Counterexample;
 use crate::witness::explanation::Explanation;
 

@@ -18,7 +18,7 @@ use crate::model::automaton::{Automaton, Transition, Wildcards};
 use crate::model::mealy::NamedMealy;
 use crate::model::metadata::Metadata;
 use crate::model::names::StateNames;
-use crate::run::options::{TestVerdict, TestedRule};
+use crate::run::result::{TestVerdict, TestedRule};
 use crate::run::timeouts::TimeoutKind;
 use crate::witness::Counterexample;
 

@@ -18,7 +18,8 @@ use std::time::{Duration, Instant};
 use crate::error::Result;
 use crate::model::Model;
 use crate::model::alphabet::Label;
-use crate::run::options::{TestOptions, TestReport};
+use crate::run::options::TestOptions;
+use crate::run::result::TestReport;
 use crate::run::system::{Cause, Gone, Message};
 use crate::run::tester::confirm_failure::{Confirmation, Decision, FalseAlarm, Resets};
 use crate::run::tester::failure::{Failure, Shrinking};
@@ -375,7 +376,7 @@ impl<'a> Tester<'a> {
 mod tests {
     use super::*;
     use crate::Loader;
-    use crate::run::options::TestVerdict;
+    use crate::run::result::TestVerdict;
     use crate::run::simulator::in_process::Simulation;
     use crate::run::test;
     use crate::run::timeouts::Timing;

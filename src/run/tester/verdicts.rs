@@ -4,7 +4,7 @@ use crate::analyse::vacuity::Examiner;
 use crate::check::limits::Limits;
 use crate::error::Result;
 use crate::model::alphabet::{Direction, Event, Label};
-use crate::run::options::{Details, TestReport, TestVerdict, TestedRule};
+use crate::run::result::{Details, TestReport, TestVerdict, TestedRule};
 use crate::run::system::Gone;
 use crate::run::tester::confirm_failure::FalseAlarm;
 use crate::run::tester::failure::Failure;

@@ -146,8 +146,8 @@ impl Backward {
             suffix: u32::MAX,
             event: Event::default(),
         };
-        // One vector stands for all suffixes that no prefix can complete, since no state of a closed
-        // set has them. It is never extended: what it would lead to is the same.
+        // One vector stands for all suffixes that no prefix can complete, since no state of a trap
+        // has them. It is never extended: what it would lead to is the same.
         for set in trap_sets(left) {
             search.keep(&vector_of(set.iter(), width), none);
             search.next += 1;
