@@ -69,9 +69,8 @@ impl Examiner {
         }
     }
 
-    /// Examines each rule of `report` that holds, and explains each counterexample.
-    pub(crate) fn complete(&self, report: &mut Report) {
-        report.explain(&self.model);
+    /// Examines each rule of `report` that holds.
+    pub(crate) fn examine_all(&self, report: &mut Report) {
         for checked in report.rules_mut().filter(|checked| checked.verdict.holds()) {
             checked.examination = self.examine(&checked.rule, checked.verdict.bound());
         }

@@ -69,8 +69,9 @@ fn run(context: &Context, options: &CheckOptions) -> Result<Outcome<Report>> {
 
     let mut report = check.decide(context)?;
     check.fall_back_on_verdict(context, &report);
+    report.explain(&check.sides.implementation);
     let mut examiner = Examiner::new(&check.sides.implementation, &context.limits);
-    examiner.complete(&mut report);
+    examiner.examine_all(&mut report);
     check.fall_back_on_verdict(context, &report);
     if options.vacuity {
         examiner.is_thorough = true;
@@ -254,7 +255,8 @@ impl Check {
                 .into_iter()
                 .zip(check_each(implementation, &others, &self.uncertified())?)
         {
-            examiner.complete(&mut other);
+            other.explain(implementation);
+            examiner.examine_all(&mut other);
             results.splice(place..place, other.rules().map(RuleResult::from));
         }
         Ok(results)

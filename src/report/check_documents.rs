@@ -47,7 +47,8 @@ fn results(
     for (rule, report) in specifications.iter().zip(reports) {
         let mut report = report.clone();
         report.rules = vec![CheckedRule::unexamined(rule, &report.verdict)];
-        examiner.complete(&mut report);
+        report.explain(implementation);
+        examiner.examine_all(&mut report);
         rules.push(RuleResult::from(&report.rules[0]));
     }
     Ok(Results {
