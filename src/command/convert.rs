@@ -63,7 +63,7 @@ fn run(context: &Context, options: &ConvertOptions) -> Result<Outcome<Vec<u8>>> 
     context.warn_of_finite_parts(&models, "the automaton");
     let result = construct(&models, format, options)?;
     let contents = result.write(format)?;
-    let keeps_turns = result.turn_based && format != Format::Aut
+    let keeps_turns = result.turn_based && format.holds_turns()
         || format == Format::Svg
         || options.form == Form::Tester;
     if !keeps_turns && models.iter().any(|model| model.turn_based) {
@@ -100,19 +100,31 @@ fn construct(models: &[Model], format: Format, options: &ConvertOptions) -> Resu
     let max_states = options
         .max_states
         .unwrap_or(DEFAULT_MAX_STATES.max(whole.state_count() + 2));
-    match (options.form, format) {
-        (Form::Deterministic, _) => whole.determinize(max_states),
-        (Form::Tester, _) => tester(&whole, max_states),
-        (Form::InterfaceAutomaton, _) => whole.to_interface_automaton(max_states),
-        (_, Format::Aut) if whole.automaton.has_conjunction() => {
+    match options.form {
+        Form::Alternating => fit_to_format(whole, models, format, max_states),
+        Form::Deterministic => whole.determinize(max_states),
+        Form::InterfaceAutomaton => whole.to_interface_automaton(max_states),
+        Form::Tester => tester(&whole, max_states),
+    }
+}
+
+/// `whole`, which combines `models`, in the form that `format` holds best.
+fn fit_to_format(
+    whole: Model,
+    models: &[Model],
+    format: Format,
+    max_states: usize,
+) -> Result<Model> {
+    match format {
+        Format::Aut if whole.automaton.has_conjunction() => {
             whole.to_interface_automaton(max_states)
         }
-        (_, Format::Aut) if keeps_internal_steps(&whole)? => Ok(whole),
+        Format::Aut if keeps_internal_steps(&whole)? => Ok(whole),
         // As it was loaded, it knows what its states owe.
-        (_, Format::Svg) if models.len() == 1 => Ok(models[0].clone()),
-        (_, Format::Svg) => Ok(whole),
-        (_, Format::Mermaid) if whole.first_transient.is_some() => Ok(whole),
-        (Form::Alternating, _) => whole.trimmed(max_states),
+        Format::Svg if models.len() == 1 => Ok(models[0].clone()),
+        Format::Svg => Ok(whole),
+        Format::Mermaid if whole.first_transient.is_some() => Ok(whole),
+        Format::Yaml | Format::Aut | Format::Dot | Format::Mermaid => whole.trimmed(max_states),
     }
 }
 

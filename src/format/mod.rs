@@ -64,7 +64,15 @@ impl Format {
         all.find_map(|&(format, known)| known.contains(&&*extension).then_some(format))
     }
 
-    /// The usual extension of each format, for a message: `.yaml, .aut, .dot, .mmd or .svg`.
+    /// Whether its files can say that a model is turn-based.
+    pub(crate) fn holds_turns(self) -> bool {
+        match self {
+            Self::Yaml | Self::Dot | Self::Mermaid | Self::Svg => true,
+            Self::Aut => false,
+        }
+    }
+
+    /// The usual extension of each format, for a message: `.yaml, .aut, … or .svg`.
     pub(crate) fn usual_extensions() -> String {
         let usual = EXTENSIONS.iter().map(|(_, known)| format!(".{}", known[0]));
         let mut usual: Vec<_> = usual.collect();

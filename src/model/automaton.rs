@@ -191,6 +191,7 @@ impl Automaton {
         2 + self.state_count() + self.lattice.gates().len()
     }
 
+    /// The transitions that `state` lists, sorted by label. Its wildcards cover the other labels.
     #[inline]
     pub(crate) fn row(&self, state: State) -> &[Transition] {
         self.rows.get(state.index())

@@ -48,7 +48,7 @@ impl Model {
 
     /// The same model, on either side, in a form that takes its turns without its internal steps.
     ///
-    /// A state with an output is offered no input, but one that it reaches by `tau` may be quiescent,,
+    /// A state with an output is offered no input, but one that it reaches by `tau` may be quiescent,
     /// and so be offered some. Here those stand beside it as alternatives; they add no trace.
     pub(crate) fn with_quiescent_alternatives(&self) -> Cow<'_, Self> {
         if !self.turn_based || self.internal_steps.is_empty() {

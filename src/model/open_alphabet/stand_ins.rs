@@ -25,7 +25,9 @@ pub(crate) fn any_other(direction: Direction) -> &'static str {
 /// Whether silence counts among the labels that a later run may bring.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Silence {
+    /// It does not: for a file that holds silence only where this run has `delta`.
     AsInThisRun,
+    /// It does: for a file that can say `delta` without bringing it into every run.
     Possible,
 }
 
