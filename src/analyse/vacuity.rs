@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 use std::sync::OnceLock;
 
 use crate::analyse::mistakes::joined_outputs::JoinedOutputs;
-use crate::analyse::mistakes::mistakes;
+use crate::analyse::mistakes::{Mistakes, mistakes};
 use crate::analyse::rule_reachability::{Implementation, explore};
 use crate::analyse::vacuous_premises::{Exercise, Premises};
 use crate::check::limits::Limits;
@@ -85,10 +85,13 @@ impl Examiner {
         if found.doubt.is_none() && depth.is_none() && self.may_stop_before_a_deadline(rule) {
             found.doubt = Some(Doubt::MayStop);
         }
-        found.mistakes = self.mistakes(rule);
-        if !found.mistakes.is_empty() {
+        let mistakes = self.mistakes(rule);
+        if !mistakes.found.is_empty() {
             found.doubt.get_or_insert(Doubt::Mistake);
+        } else if mistakes.was_cut_short {
+            found.doubt.get_or_insert(Doubt::Undecided);
         }
+        found.mistakes = mistakes.found;
         found
     }
 
@@ -100,16 +103,23 @@ impl Examiner {
             .unwrap_or(&self.implementation)
     }
 
-    fn mistakes(&self, rule: &Model) -> Vec<Mistake> {
+    fn mistakes(&self, rule: &Model) -> Mistakes {
         let mut mistakes = mistakes(rule, &self.labels, &self.limits);
         let joined = self.joined_outputs.as_ref();
-        mistakes.extend(joined.and_then(|outputs| outputs.mistake(rule)));
+        mistakes
+            .found
+            .extend(joined.and_then(|outputs| outputs.mistake(rule)));
         mistakes
     }
 
     /// A sentence on the first mistake of `rule`, for a test of a system.
     pub(crate) fn mistake_in(&self, rule: &Model) -> Option<String> {
-        let Mistake(message) = self.mistakes(rule).into_iter().next()?;
+        let mistakes = self.mistakes(rule);
+        let message = match mistakes.found.first() {
+            Some(Mistake(message)) => message,
+            None if mistakes.was_cut_short => "memory ran out in the search for mistakes in it",
+            None => return None,
+        };
         Some(format!(
             "{} may not say what was meant: {message}",
             rule.metadata.reference()

@@ -385,6 +385,24 @@ fn a_check_tells_of_its_progress_and_is_cancelled() {
 }
 
 #[test]
+fn a_cancelled_search_for_mistakes_leaves_a_doubt() {
+    let system = "turn_based: true\ninitial: s\nstates: {s: {a?: t}, t: {x!: s}}";
+    // It takes a long search to see that nothing breaks the second part.
+    let rule = "formula: always (a? -> next x!) and always (count(x!) >= 800 or count(x!) < 800)";
+    let mut job = Job::new(Loader::new().text("system", system).text("rule", rule));
+    let cancellation = Cancellation::new();
+    job.cancellation = Some(cancellation.clone());
+    job.on_progress(move |progress| {
+        if progress == Progress::Finished {
+            cancellation.cancel();
+        }
+    });
+    let report = job.check(&CheckOptions::default()).unwrap().result;
+    assert!(matches!(report.verdict, Verdict::Refines));
+    assert_eq!(report.status(), Status::Inconclusive);
+}
+
+#[test]
 fn work_that_overruns_is_answered_for() {
     let files = Files::new();
     let mut job = files.job("door.dot vacuous.yaml");

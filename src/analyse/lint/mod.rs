@@ -172,7 +172,7 @@ fn mistake_notes(rule: &Model, limits: &Limits) -> Vec<Note> {
         message,
     };
     let mistakes = mistakes(rule, &BTreeSet::new(), limits);
-    mistakes.into_iter().map(note).collect()
+    mistakes.found.into_iter().map(note).collect()
 }
 
 /// The clash that `trace` leads to in `whole`, which is the conjunction of `rules`.

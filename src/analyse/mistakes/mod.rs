@@ -4,13 +4,14 @@ pub(crate) mod joined_outputs;
 pub(crate) mod label_typos;
 pub(crate) mod pattern_typos;
 
+use std::cell::Cell;
 use std::collections::BTreeSet;
 use std::sync::Arc;
 
 use crate::analyse::mistakes::label_typos::typos;
 use crate::analyse::mistakes::pattern_typos::pattern_typos;
 use crate::check::limits::Limits;
-use crate::check::liveness;
+use crate::check::liveness::{self, NoAnswer};
 use crate::lattice::{Lattice, Operator, State};
 use crate::model::Model;
 use crate::model::alphabet::{Alphabet, DELTA, Direction, LabelName};
@@ -24,22 +25,33 @@ const MOST_NODES: usize = 4096;
 /// A formula with more was not written by hand.
 const MOST_CONJUNCTS: usize = 32;
 
+/// What the search for the mistakes of a rule came to.
+pub(crate) struct Mistakes {
+    pub(crate) found: Vec<Mistake>,
+    /// Whether a limit stopped it, so that there may be more.
+    pub(crate) was_cut_short: bool,
+}
+
 /// The mistakes of `rule`, where the implementation has the labels `known`.
-pub(crate) fn mistakes(rule: &Model, known: &BTreeSet<LabelName>, limits: &Limits) -> Vec<Mistake> {
+pub(crate) fn mistakes(rule: &Model, known: &BTreeSet<LabelName>, limits: &Limits) -> Mistakes {
+    let was_cut_short = Cell::new(false);
     let of_readers = rule.all_metadata().flat_map(|metadata| &metadata.mistakes);
     let by_meaning = in_every_instance(rule, |formula| {
         impossible_conjunction(formula)
-            .or_else(|| tautology(formula, limits))
+            .or_else(|| tautology(formula, limits, &was_cut_short))
             .or_else(|| hidden_atom(formula))
     });
-    let mut mistakes = Vec::new();
+    let mut found = Vec::new();
     let misspelled = [typos(rule, known), pattern_typos(rule, known)].concat();
     for mistake in of_readers.cloned().chain(misspelled).chain(by_meaning) {
-        if !mistakes.contains(&mistake) {
-            mistakes.push(mistake);
+        if !found.contains(&mistake) {
+            found.push(mistake);
         }
     }
-    mistakes
+    Mistakes {
+        found,
+        was_cut_short: was_cut_short.get(),
+    }
 }
 
 /// What `find` says of the first formula of `rule`, if it finds something in each. A pattern that
@@ -58,11 +70,15 @@ fn in_every_instance(rule: &Model, find: impl Fn(&Formula) -> Option<Mistake>) -
 }
 
 /// The mistake of a formula, or of one of its conjuncts, that no run can make false.
-fn tautology(formula: &Formula, limits: &Limits) -> Option<Mistake> {
+fn tautology(formula: &Formula, limits: &Limits, was_cut_short: &Cell<bool>) -> Option<Mistake> {
     let anything = any_system(formula);
     let is_tautology = |formula: &Formula| {
         let judged = formula.within_promises();
-        liveness::violation_length(&anything, formula, judged, MOST_NODES, limits) == Ok(None)
+        let violation = liveness::violation_length(&anything, formula, judged, MOST_NODES, limits);
+        if let Err(NoAnswer::Exhausted(_)) = violation {
+            was_cut_short.set(true);
+        }
+        violation == Ok(None)
     };
     if is_tautology(formula) {
         return Some(Mistake(

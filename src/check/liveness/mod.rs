@@ -21,6 +21,15 @@ const FIRST_SIZE: usize = 256;
 /// The same, where any run will do and the first is soon found.
 const FIRST_SIZE_FOR_ANY_RUN: usize = 4;
 
+/// Why a search has no answer.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum NoAnswer {
+    /// The product is larger than the caller allows, or than can be built. That is so on every run.
+    TooLarge,
+    /// A limit of this run was reached.
+    Exhausted(Resource),
+}
+
 /// Gives such a run of `left` if there is one, or else what ran out.
 pub(crate) fn search(
     left: &Automaton,
@@ -29,7 +38,11 @@ pub(crate) fn search(
 ) -> Result<Option<Lasso>, Resource> {
     let tableau = Tableau::new(formula, formula.within_promises());
     let product = Product::new(left, formula, tableau).map_err(|_| Resource::Memory)?;
-    grow_until(product, FIRST_SIZE..=usize::MAX, limits, lasso::find)
+    grow_until(product, FIRST_SIZE..=usize::MAX, limits, lasso::find).map_err(|reason| match reason
+    {
+        NoAnswer::TooLarge => Resource::Memory,
+        NoAnswer::Exhausted(resource) => resource,
+    })
 }
 
 /// Whether some run of `left`, finite or not, makes `formula` false: the length that it takes, which
@@ -41,9 +54,9 @@ pub(crate) fn violation_length(
     judged: Polarities,
     most: usize,
     limits: &Limits,
-) -> Result<Option<usize>, Resource> {
+) -> Result<Option<usize>, NoAnswer> {
     let tableau = Tableau::new(formula, judged);
-    let product = Product::new(left, formula, tableau).map_err(|_| Resource::Memory)?;
+    let product = Product::new(left, formula, tableau).map_err(|_| NoAnswer::TooLarge)?;
     grow_until(product, FIRST_SIZE_FOR_ANY_RUN..=most, limits, |product| {
         let bad_prefix = product.shortest_bad_prefix();
         bad_prefix.or_else(|| lasso::find(product).map(|_| 0))
@@ -56,13 +69,12 @@ fn grow_until<T>(
     sizes: RangeInclusive<usize>,
     limits: &Limits,
     find: impl Fn(&Product<'_>) -> Option<T>,
-) -> Result<Option<T>, Resource> {
+) -> Result<Option<T>, NoAnswer> {
     let control = Control::new(limits, None);
     let mut budget = Budget::new(&control, usize::MAX);
-    let exhausted = |_| {
-        control
-            .exhausted()
-            .map_or(Resource::Memory, |(resource, _)| resource)
+    let exhausted = |_| match control.exhausted() {
+        Some((resource, _)) => NoAnswer::Exhausted(resource),
+        None => NoAnswer::TooLarge,
     };
     let (mut size, most) = sizes.into_inner();
     loop {
@@ -72,7 +84,7 @@ fn grow_until<T>(
             return Ok(found);
         }
         if size >= most {
-            return Err(Resource::Memory);
+            return Err(NoAnswer::TooLarge);
         }
         size = most.min(size * 4);
     }
