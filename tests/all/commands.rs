@@ -332,6 +332,22 @@ fn lint_names_the_rules_that_clash() {
 }
 
 #[test]
+fn the_help_of_each_command_begins_as_the_list_of_commands_says() {
+    let folder = Folder::with(&[]);
+    let help = folder.run(&["--help"]).output;
+    let (_, commands) = help.split_once("Commands:\n").unwrap();
+    let rows = commands.lines().take_while(|line| !line.is_empty());
+    // A row that is indented further goes on with the one above it.
+    let rows: Vec<_> = rows.filter(|row| !row.starts_with("   ")).collect();
+    assert!(rows.len() > 10, "{help}");
+    for row in rows {
+        let (command, summary) = row.trim().split_once(' ').unwrap();
+        let own = folder.run(&["help", command]).output;
+        assert!(own.starts_with(summary.trim()), "{own}");
+    }
+}
+
+#[test]
 fn help_completions_and_schema() {
     let folder = Folder::with(&[]);
     folder.run(&["--help"]).exits(0).says("Examples:");

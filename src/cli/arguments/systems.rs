@@ -190,7 +190,8 @@ pub(in crate::cli) struct Simulate {
     pub(in crate::cli) limits: LimitFlags,
 }
 
-/// How a running system is reached, and how long it may take.
+// How a running system is reached, and how long it may take. As a doc comment, this would become
+// the first line of the help of each command that has these flags.
 #[derive(Args)]
 #[command(next_help_heading = "The system")]
 pub(in crate::cli) struct SystemFlags {
