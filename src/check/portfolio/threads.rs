@@ -65,7 +65,7 @@ impl Threads {
                 return Some(solved);
             }
             let used = processor_time()?.saturating_sub(used_before?);
-            if used > timeout / 5 {
+            if used > timeout / 5 || self.control.must_stop() {
                 break;
             }
         }
