@@ -3,6 +3,7 @@
 use std::ffi::OsString;
 use std::sync::atomic::Ordering;
 
+use crate::check::limits::Resource;
 use crate::command::context::Context;
 use crate::error::{Error, Result};
 use crate::format::load::loader::Loaded;
@@ -135,13 +136,17 @@ impl<'a> SystemUnderTest<'a> {
     where
         'a: 'b,
     {
-        let (stop, limits) = (context.stop.clone(), context.limits.clone());
-        let cancellation = limits.cancellation.clone().unwrap_or_default();
+        let (stop, exhausted) = (context.stop.clone(), context.exhausted.clone());
+        let cancellation = context.limits.cancellation.clone().unwrap_or_default();
         let interruption = Box::new(move || {
-            let must_stop = stop.load(Ordering::Relaxed) || cancellation.is_cancelled();
+            if cancellation.is_cancelled() {
+                return Some(phrases::ran_out(Resource::Cancelled));
+            }
+            let must_stop = stop.load(Ordering::Acquire);
             must_stop.then(|| {
-                limits
-                    .exhausted()
+                exhausted
+                    .get()
+                    .copied()
                     .map_or("the run was interrupted", phrases::ran_out)
             })
         });

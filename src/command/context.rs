@@ -32,6 +32,8 @@ pub(super) struct Context {
     pub(super) inputs: Inputs,
     /// Set when a limit is reached or a signal comes, for work that winds down by itself.
     pub(super) stop: Arc<AtomicBool>,
+    /// What the watchdog saw run out. Memory may be free again by the time that anyone asks.
+    pub(super) exhausted: Arc<OnceLock<Resource>>,
     warnings: Mutex<Vec<String>>,
     fallback: Mutex<Option<Fallback>>,
     answering: OnceLock<ThreadId>,
@@ -55,6 +57,7 @@ impl Context {
             limits,
             inputs: Inputs::default(),
             stop: Arc::default(),
+            exhausted: Arc::default(),
             warnings: Mutex::default(),
             fallback: Mutex::default(),
             answering: OnceLock::new(),

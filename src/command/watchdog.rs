@@ -39,10 +39,11 @@ fn patrol(context: &Context, ended: &Receiver<()>) -> Option<Resource> {
         if ended.recv_timeout(POLL) != Err(RecvTimeoutError::Timeout) {
             return None;
         }
-        if context.limits.exhausted().is_none() {
+        let Some(exhausted) = context.limits.exhausted() else {
             continue;
-        }
-        context.stop.store(true, Ordering::Relaxed);
+        };
+        context.exhausted.get_or_init(|| exhausted);
+        context.stop.store(true, Ordering::Release);
         if let Some(resource) = hard_limits.exhausted() {
             break resource;
         }
