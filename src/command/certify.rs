@@ -36,7 +36,12 @@ fn run(context: &Context, path: &Path, ignore_refusals: bool) -> Result<Outcome<
     let certificate = Certificate::from_json(&file, contents)?;
     let sides = Sides::load(context, ignore_refusals)?;
     let finite: Vec<_> = sides.rules.iter().map(Model::finite_part).collect();
-    let rejection = certificate.verify(&sides.implementation, &finite)?.err();
+    let must_stop = || context.ensure_within_limits().is_err();
+    let rejection = certificate
+        .verify_until(&sides.implementation, &finite, &must_stop)?
+        .err();
+    // A limit that was reached stays so, and its rejection is no finding.
+    context.ensure_within_limits()?;
     let doubt = match rejection {
         Some(_) => None,
         None => first_doubt(context, &sides)?,

@@ -26,7 +26,7 @@ use crate::report::rule_result::RuleResult;
 #[derive(Clone, Debug, Default)]
 #[non_exhaustive]
 pub struct CheckOptions {
-    /// The depth, the engine and so on. Its limits hold where the job has none.
+    /// The depth, the engine and so on. Its limits and its cancellation each count only where the job has none.
     pub search: Options,
     /// Gives a verdict for every rule, in [`Report::results`], and not one for their conjunction.
     pub each: bool,

@@ -64,6 +64,20 @@ impl Context {
         }
     }
 
+    /// Ends work that has no result in part, once a limit is reached. It is cheap.
+    pub(super) fn ensure_within_limits(&self) -> Result<()> {
+        let exhausted = match &self.job.cancellation {
+            Some(cancellation) if cancellation.is_cancelled() => Some(Resource::Cancelled),
+            // The watchdog gives the answer that such a job has asked for.
+            _ if self.job.on_overrun.is_some() => None,
+            _ => self.limits.interrupted().or(self.exhausted.get().copied()),
+        };
+        match exhausted {
+            Some(resource) => Err(Error::GaveUp(phrases::ran_out(resource).into())),
+            None => Ok(()),
+        }
+    }
+
     /// Passes a warning on, once, and keeps it for the documents.
     pub(super) fn warn(&self, warning: impl Into<String>) {
         let warning = warning.into();

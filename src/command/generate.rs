@@ -43,13 +43,16 @@ fn run(context: &Context, options: &GenerateOptions) -> Result<Outcome<Generated
     let guide = specifications.pop_if(|_| options.guide.is_some());
     context.warn_of_finite_parts(&specifications, "the suite");
     let whole = Model::conjunction(&specifications)?;
-    let suite = generate(&whole, guide.as_ref(), options.seed)?;
+    let suite = generate(&whole, guide.as_ref(), options.seed, &|| {
+        context.ensure_within_limits()
+    })?;
 
     let mut generated = Generated::new(&whole, suite);
     let mut outputs = Outputs::default();
     if let Some(folder) = &context.job.output {
         generated.files = add_tests(folder, &generated.tests, &mut outputs)?;
     }
+    context.ensure_within_limits()?;
     let written = context.write(outputs)?;
     Ok(context.outcome(generated, Ok(written)))
 }

@@ -72,11 +72,23 @@ pub fn generate_suite(
     seed: u64,
 ) -> Result<Vec<Model>> {
     shared_alphabet(specifications.iter().chain(guide))?;
-    Ok(generate(&Model::conjunction(specifications)?, guide, seed)?.tests)
+    Ok(generate(
+        &Model::conjunction(specifications)?,
+        guide,
+        seed,
+        &|| Ok(()),
+    )?
+    .tests)
 }
 
-/// With a `guide`, tests follow only the traces of that model of the system.
-pub(crate) fn generate(specification: &Model, guide: Option<&Model>, seed: u64) -> Result<Suite> {
+/// With a `guide`, tests follow only the traces of that model of the system. An error of `may_go_on`
+/// ends the work.
+pub(crate) fn generate(
+    specification: &Model,
+    guide: Option<&Model>,
+    seed: u64,
+    may_go_on: &dyn Fn() -> Result<()>,
+) -> Result<Suite> {
     let guide_automaton = guide.map(Model::as_implementation);
     let mut generator = Generator {
         rules: Determinizer::new(&specification.automaton),
@@ -94,6 +106,7 @@ pub(crate) fn generate(specification: &Model, guide: Option<&Model>, seed: u64) 
     let mut impossible = HashSet::default();
     for state in specification.automaton.states() {
         while generator.budget > 0 && generator.coverage.open_labels(state).next().is_some() {
+            may_go_on()?;
             match generator.search(start, Some(state)) {
                 Found::Path(path) => traces.push(generator.test(start, path, state)),
                 found => {
@@ -105,15 +118,16 @@ pub(crate) fn generate(specification: &Model, guide: Option<&Model>, seed: u64) 
     }
     let mut maker = TestMaker::new(specification)?;
     let test = |(index, trace): (usize, &Vec<Event>)| {
+        may_go_on()?;
         let description = format!("Follows {}", specification.alphabet().spell_trace(trace));
         let metadata = Metadata {
             name: Some(format!("test {}", index + 1)),
             description: Some(description.trim_end().into()),
             ..Metadata::default()
         };
-        maker.test(trace, metadata, guide.is_some_and(Model::is_turn_based))
+        Ok(maker.test(trace, metadata, guide.is_some_and(Model::is_turn_based)))
     };
-    let tests = traces.iter().enumerate().map(test).collect();
+    let tests = traces.iter().enumerate().map(test).collect::<Result<_>>()?;
     let coverage = &generator.coverage;
     let missed = |state| Missed {
         state,

@@ -403,6 +403,25 @@ fn a_cancelled_search_for_mistakes_leaves_a_doubt() {
 }
 
 #[test]
+fn a_cancelled_job_makes_no_suite_and_judges_no_certificate() {
+    let files = Files::new();
+    let mut job = files.job("door.dot shut.yaml");
+    job.certificate = Some(files.path("proof.json").into());
+    let proved = job.check(&CheckOptions::default()).unwrap();
+    assert!(proved.result.certificate.is_some());
+    job.output = Some(files.path("suite").into());
+    let cancellation = Cancellation::new();
+    cancellation.cancel();
+    job.cancellation = Some(cancellation);
+
+    let certified = job.certify(files.path("proof.json"), false);
+    assert!(matches!(certified, Err(Error::GaveUp(_))));
+    let generated = job.generate(&GenerateOptions::default());
+    assert!(matches!(generated, Err(Error::GaveUp(_))));
+    assert!(!job.output.unwrap().exists());
+}
+
+#[test]
 fn work_that_overruns_is_answered_for() {
     let files = Files::new();
     let mut job = files.job("door.dot vacuous.yaml");

@@ -118,6 +118,16 @@ impl Certificate {
         implementation: &Model,
         specifications: &[Model],
     ) -> Result<Result<(), Rejection>> {
+        self.verify_until(implementation, specifications, &|| false)
+    }
+
+    /// As [`Self::verify`], but it rejects what it has not checked by the time that it `must_stop`.
+    pub(crate) fn verify_until(
+        &self,
+        implementation: &Model,
+        specifications: &[Model],
+        must_stop: &dyn Fn() -> bool,
+    ) -> Result<Result<(), Rejection>> {
         let implementation = &*implementation.to_unreduced()?;
         let specifications = &to_unreduced(&rules_of(specifications))?;
         let (left, right) = sides(implementation, specifications)?;
@@ -134,14 +144,14 @@ impl Certificate {
             Ok(invariant) => invariant,
             Err(reason) => return Ok(Err(Rejection(reason))),
         };
-        let verdict = verify::verify(&left, &right, &invariant);
+        let verdict = verify::verify(&left, &right, &invariant, must_stop);
         if verdict.is_err() && specifications.iter().any(Model::is_turn_based) {
             // Proofs by version 0.1.0 are about this form of the specifications, which has the same traces.
             let named: Vec<_> = specifications
                 .iter()
                 .map(|model| model.with_quiescent_alternatives().into_owned())
                 .collect();
-            if verify::verify(&left, &*conjoin(&named)?, &invariant).is_ok() {
+            if verify::verify(&left, &*conjoin(&named)?, &invariant, must_stop).is_ok() {
                 return Ok(Ok(()));
             }
         }

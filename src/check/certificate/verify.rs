@@ -11,16 +11,20 @@ use crate::model::automaton::Automaton;
 
 type Pair = (StateSet, StateSet);
 
-/// Checks that `invariant` proves that `left` refines `right`, or says where it does not.
+const UNFINISHED: &str = "it was not checked to the end";
+
+/// Checks that `invariant` proves that `left` refines `right`, or says where it does not. Once
+/// `must_stop`, it ends with [`UNFINISHED`].
 pub(super) fn verify(
     left: &Automaton,
     right: &Automaton,
     invariant: &Invariant,
+    must_stop: &dyn Fn() -> bool,
 ) -> Result<(), String> {
     let events: Vec<_> = left.alphabet.events().collect();
     match invariant {
-        Invariant::Forward(pairs) => forward(left, right, &events, pairs),
-        Invariant::Backward(pairs) => backward(left, right, &events, pairs),
+        Invariant::Forward(pairs) => forward(left, right, &events, pairs, must_stop),
+        Invariant::Backward(pairs) => backward(left, right, &events, pairs, must_stop),
     }
 }
 
@@ -36,6 +40,7 @@ fn backward(
     right: &Automaton,
     events: &[Event],
     pairs: &[Pair],
+    must_stop: &dyn Fn() -> bool,
 ) -> Result<(), String> {
     let values = |(lefts, rights): &Pair| (membership(left, lefts), membership(right, rights));
     let claims_of = |(lefts, rights): (Vec<_>, Vec<_>)| claims(&lefts, &rights);
@@ -52,6 +57,9 @@ fn backward(
         return Err("no pair covers the empty trace".into());
     }
     for (index, (lefts, rights)) in pairs.iter().map(values).enumerate() {
+        if must_stop() {
+            return Err(UNFINISHED.into());
+        }
         let (lefts, rights) = (truths(left, &lefts), truths(right, &rights));
         if lefts[left.slot(left.initial)] && !rights[right.slot(right.initial)] {
             return Err(format!("pair {index} allows a counterexample"));
@@ -111,6 +119,7 @@ fn forward(
     right: &Automaton,
     events: &[Event],
     pairs: &[Pair],
+    must_stop: &dyn Fn() -> bool,
 ) -> Result<(), String> {
     if let Some(index) = pairs.iter().position(|(_, clause)| clause.is_empty()) {
         return Err(format!("pair {index} has no state of the specification"));
@@ -127,6 +136,9 @@ fn forward(
         return Err("no pair covers the initial configurations".into());
     }
     for (index, (term, clause)) in pairs.iter().enumerate() {
+        if must_stop() {
+            return Err(UNFINISHED.into());
+        }
         for &event in events {
             let is_blocked = |&state: &State| left.target(state, event).is_bottom();
             if term.iter().any(is_blocked) {
