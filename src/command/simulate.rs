@@ -1,7 +1,10 @@
 //! `aiabmc simulate`.
 
 use std::io::{self, ErrorKind, Read, Write};
-use std::net::{Shutdown, SocketAddr, TcpListener, TcpStream};
+use std::net::{IpAddr, Ipv4Addr, Ipv6Addr, Shutdown, SocketAddr, TcpListener, TcpStream};
+use std::sync::{Arc, Weak};
+use std::thread;
+use std::time::Duration;
 
 use crate::command::context::Context;
 use crate::command::job::Job;
@@ -9,6 +12,8 @@ use crate::command::watchdog::watch;
 use crate::error::{Error, Result};
 use crate::run::simulator::server::Server;
 use crate::run::wire::Wire;
+
+const POLL: Duration = Duration::from_millis(20);
 
 /// How a model is played. Start from [`SimulateOptions::default`].
 #[derive(Clone, Debug, Default)]
@@ -42,8 +47,8 @@ impl Job {
         })
     }
 
-    /// Plays the job's model to each TCP connection, from its initial state, for as long as the
-    /// process lives. `on_listening` is told the address that `address` was bound to.
+    /// Plays the job's model to each TCP connection, from its initial state, until the job is cancelled
+    /// or reaches a limit. That closes the connections too. `on_listening` is told the address that `address` was bound to.
     pub fn serve(
         &self,
         options: &SimulateOptions,
@@ -54,18 +59,43 @@ impl Job {
             let server = &server(context, options)?;
             let failed = |error| Error::io(address.as_ref(), error);
             let listener = TcpListener::bind(address).map_err(failed)?;
-            on_listening(listener.local_addr().map_err(failed)?)?;
-            std::thread::scope(|scope| {
-                for (stream, count) in listener.incoming().flatten().zip(0..) {
+            let bound = listener.local_addr().map_err(failed)?;
+            on_listening(bound)?;
+            let may_go_on = || context.ensure_within_limits().is_ok();
+            thread::scope(|scope| {
+                let waker = thread::Builder::new()
+                    .spawn_scoped(scope, || wake_at_the_end(bound, may_go_on));
+                waker.map_err(failed)?;
+                let mut open = Vec::new();
+                let incoming = listener.incoming().take_while(|_| may_go_on());
+                for (stream, count) in incoming.flatten().map(Arc::new).zip(0..) {
+                    open.retain(|earlier| Weak::strong_count(earlier) > 0);
+                    open.push(Arc::downgrade(&stream));
                     let seed = options.seed.wrapping_add(count);
                     // A connection that breaks ends only itself.
-                    let _ = std::thread::Builder::new()
+                    let _ = thread::Builder::new()
                         .spawn_scoped(scope, move || play(server, seed, &stream));
                 }
-            });
-            Ok(())
+                for stream in open.iter().filter_map(Weak::upgrade) {
+                    let _ = stream.shutdown(Shutdown::Both);
+                }
+                Ok(())
+            })
         })
     }
+}
+
+/// Connects to our own listener once it is to stop, since nothing else ends its wait.
+fn wake_at_the_end(mut listener: SocketAddr, may_go_on: impl Fn() -> bool) {
+    while may_go_on() {
+        thread::sleep(POLL);
+    }
+    match listener.ip() {
+        IpAddr::V4(Ipv4Addr::UNSPECIFIED) => listener.set_ip(Ipv4Addr::LOCALHOST.into()),
+        IpAddr::V6(Ipv6Addr::UNSPECIFIED) => listener.set_ip(Ipv6Addr::LOCALHOST.into()),
+        _ => {}
+    }
+    let _ = TcpStream::connect(listener);
 }
 
 fn server(context: &Context, options: &SimulateOptions) -> Result<Server> {

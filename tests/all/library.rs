@@ -293,6 +293,27 @@ fn a_model_is_served_and_tested_over_tcp() {
 
 #[cfg(unix)]
 #[test]
+fn a_cancelled_server_closes_its_connections_and_returns() {
+    let files = Files::new();
+    let (mut job, cancellation) = (files.job("door.dot"), Cancellation::new());
+    job.cancellation = Some(cancellation.clone());
+    let (sender, addresses) = mpsc::channel();
+    let server = std::thread::spawn(move || {
+        job.serve(&SimulateOptions::default(), "127.0.0.1:0", |address| {
+            sender.send(address).unwrap();
+            Ok(())
+        })
+    });
+    let stream = TcpStream::connect(addresses.recv().unwrap()).unwrap();
+    let mut lines = BufReader::new(stream).lines();
+    assert_eq!(lines.next().unwrap().unwrap(), "delta");
+
+    cancellation.cancel();
+    server.join().unwrap().unwrap();
+    assert!(lines.next().is_none());
+}
+
+#[test]
 fn the_other_children_of_the_host_are_left_alone() {
     let files = Files::new();
     let mut options = TestOptions::default();
