@@ -79,8 +79,38 @@ fn parse_whole(text: &str) -> Result<Hir, String> {
 }
 
 fn parse(text: &str) -> Result<Hir, String> {
-    let parsed = ast::parse::Parser::new().parse(text);
-    Flags::default().translate(&parsed.map_err(|error| error.kind().to_string())?)
+    let mut text = text.to_owned();
+    loop {
+        let error = match ast::parse::Parser::new().parse(&text) {
+            Ok(syntax) => return Flags::default().translate(&syntax),
+            Err(error) => error,
+        };
+        text =
+            with_repetition_before_flags(&text, &error).ok_or_else(|| error.kind().to_string())?;
+    }
+}
+
+/// `a*(?i)` for `a(?i)*`, if that is what `error` is about. Stored files may have it, but the parser refuses it.
+fn with_repetition_before_flags(text: &str, error: &ast::Error) -> Option<String> {
+    if *error.kind() != ast::ErrorKind::RepetitionMissing {
+        return None;
+    }
+    let (before, rest) = text.split_at_checked(error.span().start.offset)?;
+    let (repeated, flags) = before.trim_end().strip_suffix(')')?.rsplit_once("(?")?;
+    if !flags
+        .chars()
+        .all(|flag| flag.is_ascii_alphabetic() || flag == '-')
+    {
+        return None;
+    }
+    let last = if rest.starts_with('{') {
+        rest.find('}')?
+    } else {
+        0
+    };
+    let is_lazy = rest.get(last + 1..)?.starts_with('?');
+    let (operator, after) = rest.split_at(last + 1 + usize::from(is_lazy));
+    Some(format!("{repeated}{operator}(?{flags}){after}"))
 }
 
 /// The flags that bear on which names match.
@@ -269,6 +299,8 @@ mod tests {
     #[case(r"(?i:[^k])k", "\u{212a}k", "Kk")]
     #[case(r"a\bé", "aé", "a é")]
     #[case(r"a|b", "b", "ab")]
+    #[case(r"a(?i)+?b", "aaB", "AB")]
+    #[case(r"a(?i)(?s){2}b", "aaB", "aB")]
     fn classes_and_case_are_ascii(#[case] text: &str, #[case] good: &str, #[case] bad: &str) {
         let regex = Regex::whole(text).unwrap();
         assert!(regex.is_match(good));
@@ -278,6 +310,7 @@ mod tests {
     #[test]
     fn a_malformed_expression_gives_a_reason() {
         assert_eq!(Regex::whole("a)|(b").err().unwrap(), "unopened group");
+        assert!(Regex::whole("(?i)*").is_err());
         assert!(Regex::whole("((a{1000}){1000}){1000}").is_err());
     }
 }
