@@ -8,7 +8,7 @@ use crate::report::phrases::NOT_CONCLUSIVE;
 use crate::report::text::Text;
 
 /// Whether a certificate proves a refinement.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Certification {
     /// Why it does not, if so.
