@@ -96,7 +96,7 @@ impl<Input: Copy + Ord, Answer> Mealy<Input, Answer> {
             .find(|&state| self.transition(state, input).is_some())
     }
 
-    /// Breadth-first search: each state that `start` leads to, with a shortest path to it. `start`
+    /// Breadth-first search: each state that `start` leads to, with a shortest path if it `is_wanted`. `start`
     /// comes first, and once more if a path through other states returns to it.
     ///
     /// Ties are broken by `order`, which lists the positions within a row.
@@ -104,19 +104,26 @@ impl<Input: Copy + Ord, Answer> Mealy<Input, Answer> {
         &self,
         start: State,
         order: Vec<usize>,
-    ) -> impl Iterator<Item = (State, Vec<Input>)> {
+        is_wanted: impl Fn(State) -> bool,
+    ) -> impl Iterator<Item = Visit<Input>> {
         let mut paths = TraceTree::default();
         let mut entered = BitSet::new();
-        let mut pending = VecDeque::from([(start, TraceId::EMPTY)]);
+        let mut pending = VecDeque::from([(start, 0, TraceId::EMPTY)]);
         std::iter::from_fn(move || {
-            let (state, path) = pending.pop_front()?;
+            let (state, distance, path) = pending.pop_front()?;
             let row = self.row(state);
             for transition in order.iter().filter_map(|&position| row.get(position)) {
                 if transition.target != state && entered.insert(transition.target.index()) {
-                    pending.push_back((transition.target, paths.extend(path, transition.input)));
+                    let longer = paths.extend(path, transition.input);
+                    pending.push_back((transition.target, distance + 1, longer));
                 }
             }
-            Some((state, paths.trace(path)))
+            let path = is_wanted(state).then(|| paths.trace(path));
+            Some(Visit {
+                state,
+                distance,
+                path,
+            })
         })
     }
 
@@ -124,10 +131,8 @@ impl<Input: Copy + Ord, Answer> Mealy<Input, Answer> {
     pub(crate) fn access_sequences(&self) -> Vec<Vec<Input>> {
         let mut sequences = vec![Vec::new(); self.state_count()];
         let ascending = (0..self.inputs.len()).collect();
-        for (state, path) in self.shortest_paths(State::FIRST, ascending) {
-            if state != State::FIRST {
-                sequences[state.index()] = path;
-            }
+        for visit in self.shortest_paths(State::FIRST, ascending, |state| state != State::FIRST) {
+            sequences[visit.state.index()] = visit.path.unwrap_or_default();
         }
         sequences
     }
@@ -147,6 +152,14 @@ impl<Input: Copy + Ord, Answer> Mealy<Input, Answer> {
         }
         region.len() <= largest && !region.contains(&State::FIRST)
     }
+}
+
+/// A state that [`Mealy::shortest_paths`] has come to.
+pub(crate) struct Visit<Input> {
+    pub(crate) state: State,
+    /// In inputs.
+    pub(crate) distance: usize,
+    pub(crate) path: Option<Vec<Input>>,
 }
 
 /// A [`Mealy`] machine with the names of its labels and states, as files and reports need it.
@@ -390,8 +403,9 @@ mod tests {
             .into_iter()
             .map(String::from_iter);
         assert_eq!(Vec::from_iter(accesses), ["", "a", "b", "ab"]);
-        let mut b_first = diamond.shortest_paths(State::FIRST, vec![1, 0]);
-        let (_, path) = b_first.find(|(state, _)| state.index() == 3).unwrap();
+        let mut b_first =
+            diamond.shortest_paths(State::FIRST, vec![1, 0], |state| state.index() == 3);
+        let path = b_first.find_map(|visit| visit.path).unwrap();
         assert_eq!(path, ['b', 'a']);
     }
 

@@ -86,10 +86,10 @@ impl<'a> HypothesisAnalysis<'a> {
         let mut order: Vec<_> = (0..self.hypothesis.inputs.len()).collect();
         random.shuffle(&mut order);
         self.hypothesis
-            .shortest_paths(from, order)
+            .shortest_paths(from, order, |state| state == to)
             .take(MOST_STATES_SEARCHED)
-            .take_while(|(_, path)| path.len() <= longest)
-            .find_map(|(state, path)| (state == to).then_some(path))
+            .take_while(|visit| visit.distance <= longest)
+            .find_map(|visit| visit.path)
     }
 }
 
