@@ -1,7 +1,9 @@
 //! Chooses the input that rules out the most candidates: an adaptive distinguishing sequence, planned
 //! in the tree one step at a time.
 
-use crate::learn::alphabet::Input;
+use std::borrow::Borrow;
+
+use crate::learn::alphabet::{Answer, Input};
 use crate::learn::observation_tree::{Node, ObservationTree};
 use crate::learn::query_cache::QueryCache;
 use crate::learn::stop_reason::Stop;
@@ -18,6 +20,20 @@ pub(crate) struct Candidate {
     pub(crate) node: Node,
     /// How likely it is to be the right one.
     pub(crate) weight: f64,
+}
+
+/// A candidate, with the input and the answer that led to it. Looking those up anew makes sorting slow.
+#[derive(Clone, Copy)]
+struct Child {
+    input: Input,
+    answer: Answer,
+    candidate: Candidate,
+}
+
+impl Borrow<Candidate> for Child {
+    fn borrow(&self) -> &Candidate {
+        &self.candidate
+    }
 }
 
 /// None if no input is known to lead to a difference between `candidates`.
@@ -58,7 +74,7 @@ struct Planner<'a> {
 
 impl Planner<'_> {
     /// The best first input, looking `depth` inputs ahead.
-    fn plan(&mut self, candidates: &[Candidate], depth: usize) -> Option<Plan> {
+    fn plan(&mut self, candidates: &[impl Borrow<Candidate>], depth: usize) -> Option<Plan> {
         if candidates.len() < 2 {
             return None;
         }
@@ -67,27 +83,32 @@ impl Planner<'_> {
             return None;
         }
         let tree = self.tree;
-        let (input, answer) = (
-            |of: &Candidate| tree.input(of.node),
-            |of: &Candidate| tree.answer(of.node),
-        );
         let mut next = Vec::new();
-        for &Candidate { node, weight } in candidates {
-            next.extend(tree.children(node).map(|node| Candidate { node, weight }));
+        let mut total = 0.0;
+        for &Candidate { node, weight } in candidates.iter().map(Borrow::borrow) {
+            total += weight;
+            next.extend(tree.children(node).map(|node| Child {
+                input: tree.input(node),
+                answer: tree.answer(node),
+                candidate: Candidate { node, weight },
+            }));
         }
-        next.sort_unstable_by_key(|child| (input(child), answer(child), child.node));
+        next.sort_unstable_by_key(|child| (child.input, child.answer, child.candidate.node));
         self.work += next.len();
-        let total: f64 = candidates.iter().map(|candidate| candidate.weight).sum();
         let mut best: Option<Plan> = None;
-        for asked in next.chunk_by(|one, other| input(one) == input(other)) {
+        for asked in next.chunk_by(|one, other| one.input == other.input) {
             let mut gain = 0.0;
-            for alike in asked.chunk_by(|one, other| answer(one) == answer(other)) {
-                let chance = alike.iter().map(|candidate| candidate.weight).sum::<f64>() / total;
+            for alike in asked.chunk_by(|one, other| one.answer == other.answer) {
+                let chance = alike
+                    .iter()
+                    .map(|child| child.candidate.weight)
+                    .sum::<f64>()
+                    / total;
                 let later = self.plan(alike, depth - 1).map_or(0.0, |plan| plan.gain);
                 gain += chance * ((asked.len() - alike.len()) as f64 + DISCOUNT * later);
             }
             if gain > best.map_or(0.0, |best| best.gain) {
-                let input = input(&asked[0]);
+                let input = asked[0].input;
                 best = Some(Plan { input, gain });
             }
         }
