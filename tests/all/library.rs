@@ -291,7 +291,6 @@ fn a_model_is_served_and_tested_over_tcp() {
     );
 }
 
-#[cfg(unix)]
 #[test]
 fn a_cancelled_server_closes_its_connections_and_returns() {
     let files = Files::new();
@@ -313,6 +312,7 @@ fn a_cancelled_server_closes_its_connections_and_returns() {
     assert!(lines.next().is_none());
 }
 
+#[cfg(unix)]
 #[test]
 fn the_other_children_of_the_host_are_left_alone() {
     let files = Files::new();
