@@ -13,7 +13,7 @@ use crate::lattice::State;
 use crate::model::Model;
 use crate::model::alphabet::{Event, Label};
 use crate::model::breadth_first::SearchTree;
-use crate::model::mealy::NamedMealy;
+use crate::model::named_mealy::NamedMealy;
 use crate::model::open_alphabet::stand_ins::{Silence, opened};
 
 /// One of the two models.

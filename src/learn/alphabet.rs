@@ -6,7 +6,7 @@ use std::sync::Arc;
 use foldhash::HashMap;
 
 use crate::model::alphabet::{Alphabet, Direction, Label};
-use crate::model::mealy::describe;
+use crate::model::named_mealy::describe;
 
 /// An index into the inputs that the learner gives.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]

@@ -7,7 +7,8 @@ use crate::lattice::State;
 use crate::learn::alphabet::{Answer, Input, MealyAlphabet};
 use crate::learn::observation_tree::{Node, ObservationTree};
 use crate::model::alphabet::{Direction, Label};
-use crate::model::mealy::{Mealy, MealyTransition, NamedMealy};
+use crate::model::mealy::{Mealy, MealyTransition};
+use crate::model::named_mealy::NamedMealy;
 
 /// Each state has one transition for each input. A refusal is a loop with [`Answer::REFUSAL`].
 pub(crate) type Hypothesis = Mealy<Input, Answer>;

@@ -24,7 +24,7 @@ use crate::learn::rules::model_check::ModelChecker;
 use crate::learn::rules::violations::Violations;
 use crate::learn::separating_sequences::SplittingTree;
 use crate::learn::stop_reason::Stop;
-use crate::model::mealy::NamedMealy;
+use crate::model::named_mealy::NamedMealy;
 use crate::run::result::Saved;
 use crate::run::system::Cause;
 

@@ -33,7 +33,7 @@ use crate::learn::result::{Learned, Progress};
 use crate::learn::system_under_learning::SystemUnderLearning;
 use crate::model::alphabet::{Alphabet, DELTA, Direction, Label};
 use crate::model::composite::rules_of;
-use crate::model::mealy::NamedMealy;
+use crate::model::named_mealy::NamedMealy;
 use crate::model::names::composed;
 use crate::model::{Model, shared_alphabet};
 use crate::run::system::System;

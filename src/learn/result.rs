@@ -3,7 +3,7 @@
 use crate::error::Result;
 use crate::format::dot::write_mealy::write_mealy;
 use crate::model::Model;
-use crate::model::mealy::NamedMealy;
+use crate::model::named_mealy::NamedMealy;
 use crate::run::crash::Crash;
 use crate::run::result::{Saved, TestedRule};
 

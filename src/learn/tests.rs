@@ -13,7 +13,7 @@ use crate::learn::query_cache::QueryCache;
 use crate::learn::system_under_learning::SystemUnderLearning;
 use crate::model::Model;
 use crate::model::alphabet::Direction;
-use crate::model::mealy::NamedMealy;
+use crate::model::named_mealy::NamedMealy;
 use crate::run::system::{Gone, Message, System};
 use crate::run::timeouts::Timeouts;
 

@@ -19,6 +19,7 @@ pub(crate) mod mealy;
 pub(crate) mod metadata;
 pub(crate) mod mistake;
 pub(crate) mod name_regex;
+pub(crate) mod named_mealy;
 pub(crate) mod names;
 pub(crate) mod numbering;
 pub(crate) mod on_the_fly;

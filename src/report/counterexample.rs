@@ -3,7 +3,7 @@
 use crate::logic::unmet_obligation::UnmetObligation;
 use crate::model::alphabet::{Alphabet, Direction, Event, Label};
 use crate::model::formula::Formula;
-use crate::model::mealy::describe;
+use crate::model::named_mealy::describe;
 use crate::report::phrases;
 use crate::report::phrases::{count, event, list, outputs};
 use crate::text_columns::align;

@@ -8,7 +8,7 @@ use crate::format::picture::mealy::Marks;
 use crate::format::picture::svg::{Tone, escape};
 use crate::format::{Format, picture};
 use crate::model::Model;
-use crate::model::mealy::describe;
+use crate::model::named_mealy::describe;
 use crate::report::html::{figure, focusing_first_picture, frame, warnings};
 use crate::report::phrases::{count, list};
 use crate::witness::explanation::Explanation;

@@ -6,8 +6,8 @@ use crate::error::{Error, Result};
 use crate::format::parse::source::shown;
 use crate::format::write::mealy_labels::{fits, outputs_of, separator_for};
 use crate::model::alphabet::{DELTA, Label};
-use crate::model::mealy::NamedMealy;
 use crate::model::metadata::Metadata;
+use crate::model::named_mealy::NamedMealy;
 use crate::model::names::quote;
 
 pub(crate) fn write_mealy(machine: &NamedMealy, metadata: &Metadata) -> Result<String> {

@@ -11,7 +11,8 @@ use crate::format::picture::drawing::{Drawing, Item, Kind, Lines, strongest, wra
 use crate::format::picture::svg::Tone;
 use crate::lattice::State;
 use crate::model::alphabet::{Event, Label};
-use crate::model::mealy::{MealyTransition, NamedMealy, describe};
+use crate::model::mealy::MealyTransition;
+use crate::model::named_mealy::{NamedMealy, describe};
 
 /// The usual answer of a state is folded into "other" if it has at least this many inputs.
 const FEWEST_FOLDED: usize = 3;

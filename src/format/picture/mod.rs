@@ -13,7 +13,7 @@ use crate::format::picture::mealy::Marks;
 use crate::lattice::State;
 use crate::model::Model;
 use crate::model::alphabet::Event;
-use crate::model::mealy::NamedMealy;
+use crate::model::named_mealy::NamedMealy;
 use crate::model::open_alphabet::stand_ins::Silence;
 
 /// Past this many states and transitions nobody reads a picture at a glance.

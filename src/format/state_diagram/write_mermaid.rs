@@ -14,7 +14,7 @@ use crate::format::write::open_alphabet::without_patterns;
 use crate::lattice::{Configuration, Operator, Shape};
 use crate::model::Model;
 use crate::model::alphabet::Label;
-use crate::model::mealy::NamedMealy;
+use crate::model::named_mealy::NamedMealy;
 use crate::model::open_alphabet::stand_ins::Silence;
 
 /// Mermaid takes an identifier that starts with one of these for something else.

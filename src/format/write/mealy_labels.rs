@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 
 use crate::model::alphabet::{Alphabet, Direction, Label};
-use crate::model::mealy::NamedMealy;
+use crate::model::named_mealy::NamedMealy;
 
 /// The first of these that no output holds joins the outputs of one answer.
 const SEPARATORS: [&str; 6] = ["+", ",", ";", "|", "~", "^"];
