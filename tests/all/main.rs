@@ -1,6 +1,7 @@
 //! The binary and the library as users meet them. One test program, since each would link the solvers.
 
 mod adapters;
+mod cancelling;
 mod catalogues;
 mod certificates;
 mod choices;
