@@ -110,6 +110,12 @@ fn with_repetition_before_flags(text: &str, error: &ast::Error) -> Option<String
     };
     let is_lazy = rest.get(last + 1..)?.starts_with('?');
     let (operator, after) = rest.split_at(last + 1 + usize::from(is_lazy));
+    // Straight after another operator, a `?` would only make that lazy.
+    let operator = if operator.starts_with('?') {
+        "{0,1}"
+    } else {
+        operator
+    };
     Some(format!("{repeated}{operator}(?{flags}){after}"))
 }
 
@@ -301,6 +307,8 @@ mod tests {
     #[case(r"a|b", "b", "ab")]
     #[case(r"a(?i)+?b", "aaB", "AB")]
     #[case(r"a(?i)(?s){2}b", "aaB", "aB")]
+    #[case(r"a+(?i)?b", "B", "AB")]
+    #[case(r"a{2}(?i)??b", "B", "aB")]
     fn classes_and_case_are_ascii(#[case] text: &str, #[case] good: &str, #[case] bad: &str) {
         let regex = Regex::whole(text).unwrap();
         assert!(regex.is_match(good));
