@@ -40,6 +40,7 @@ mod random;
 mod random_rules;
 mod reduction;
 mod reference;
+mod registers;
 #[cfg(unix)]
 mod running;
 mod slips;

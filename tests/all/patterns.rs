@@ -189,11 +189,7 @@ fn the_specification_of_a_list_is_a_rule(#[case] trace: &str, #[case] code: i32)
     0,
     "`enabled` is not read"
 )]
-#[case(
-    "<patternLanguage>p.lang</patternLanguage>",
-    3,
-    "gives `HELLO` parameters"
-)]
+#[case("<patternLanguage>p.lang</patternLanguage>", 1, "!RSA_HELLO")]
 fn nothing_in_a_list_is_dropped_in_silence(
     #[case] part: &str,
     #[case] code: i32,

@@ -1,15 +1,20 @@
 //! SMBugFinder's `patterns.xml`: a catalogue whose rules lie in files beside it.
 
+use std::sync::Arc;
+
 use foldhash::HashSet;
 use roxmltree::Node;
 
 use crate::error::{Error, Result};
+use crate::format::dot::parser;
 use crate::format::parse::imports::Imports;
 use crate::format::parse::parsed_file::{Content, ParsedFile};
 use crate::format::parse::source::{Source, shown};
-use crate::format::smbugfinder::dfa::read_specification;
+use crate::format::smbugfinder::dfa::{self, Language};
+use crate::format::smbugfinder::language_parser;
+use crate::format::smbugfinder::missed_labels::unexpanded_message;
+use crate::format::smbugfinder::pattern_language::PatternLanguage;
 use crate::model::metadata::Metadata;
-use crate::model::mistake::Mistake;
 use crate::model::names::nearest;
 use crate::model::parsed::ParsedModel;
 
@@ -44,14 +49,19 @@ pub(crate) fn read(source: &Source, files: &mut dyn Imports) -> Result<ParsedFil
     })?;
     let root = xml.root_element();
     let metadata = source.metadata();
-    let list = List {
+    let mut list = List {
         source,
         root,
         metadata: &metadata,
+        language: None,
     };
     if !list.root.has_tag_name("bugPatterns") {
         return Err(list.error(list.root, "this is no list of patterns"));
     }
+    let language_file = list.language_file(files)?;
+    let language = language_file.as_deref().map(language_parser::parse);
+    let language = language.transpose()?;
+    list.language = language.as_ref();
 
     let mut members = Vec::new();
     for entry in list.root.children().filter(Node::is_element) {
@@ -71,33 +81,10 @@ pub(crate) fn read(source: &Source, files: &mut dyn Imports) -> Result<ParsedFil
     if members.is_empty() {
         return Err(list.error(list.root, "no pattern of this list is enabled"));
     }
-    if let Some(path) = field(list.root, "patternLanguage") {
-        let blame = |message, help: &str| source.error(0, message, help);
-        let language = files.text(source, &path, &blame)?;
-        for member in &mut members {
-            let mistake = parametric_mistake(&member.parsed, &language);
-            member.parsed.metadata.mistakes.extend(mistake);
-        }
-    }
     let warnings = list.unread_parts()?;
     let mut parsed = ParsedModel::with_metadata(metadata);
     parsed.warnings = warnings;
     Ok(ParsedFile::catalogue(parsed, members))
-}
-
-/// In SMBugFinder, a message that the `language` gives parameters stands for one label for each value.
-fn parametric_mistake(pattern: &ParsedModel, language: &Source) -> Option<Mistake> {
-    let (_, section) = language.text.split_once("parametric_messages")?;
-    let lines = section.lines();
-    let declarations = lines.filter_map(|line| line.split_once(['(', '{']));
-    let message = declarations
-        .map(|(message, _)| message.trim_matches([' ', '\t', '=']))
-        .find(|&message| pattern.labels().iter().any(|label| label.name == message))?;
-    Some(Mistake(format!(
-        "{} gives {} parameters, but here it is one label; write a filter like `F_O_.*_{message}`",
-        language.name,
-        shown(message)
-    )))
 }
 
 /// The text of a child element, on one line.
@@ -121,11 +108,23 @@ struct List<'a> {
     source: &'a Source,
     root: Node<'a, 'a>,
     metadata: &'a Metadata,
+    language: Option<&'a PatternLanguage<'a>>,
 }
 
 impl List<'_> {
     fn error(&self, node: Node<'_, '_>, message: &str) -> Error {
         self.source.error(node.range().start, message, HELP)
+    }
+
+    /// The text of the `patternLanguage`, if the list names one.
+    fn language_file(&self, files: &mut dyn Imports) -> Result<Option<Arc<Source>>> {
+        let mut elements = self.root.children();
+        let Some(element) = elements.find(|element| element.has_tag_name("patternLanguage")) else {
+            return Ok(None);
+        };
+        let blame = |message, help: &str| self.source.error(element.range().start, message, help);
+        let file = text_of(element).map(|path| files.text(self.source, &path, &blame));
+        file.transpose()
     }
 
     /// A warning for each element or attribute that means nothing here. What could hide a rule is an error.
@@ -178,13 +177,48 @@ impl List<'_> {
         let path = text_of(entry).ok_or_else(|| self.error(entry, "this element names no file"))?;
         let blame = |message, help: &str| self.source.error(entry.range().start, message, help);
         let file = files.text(self.source, &path, &blame)?;
-        let mut parsed = read_specification(&file, &files.matcher())?;
+        let graph = parser::parse(&file)?;
+        let (accepted, matcher) = (Language::Specification, files.matcher());
+        let mut parsed = match self.language {
+            Some(language) => dfa::read_parametric(&file, &graph, accepted, language, &matcher)?,
+            None => dfa::read(&file, &graph, accepted, &matcher)?,
+        };
         let description = format!("Every run stays within the accepting states of {path}.");
         parsed.metadata = Metadata {
             has_registers: parsed.metadata.has_registers,
+            mistakes: std::mem::take(&mut parsed.metadata.mistakes),
             ..self.metadata.of_rule(SPECIFICATION, Some(description))
         };
         Ok(parsed.into())
+    }
+
+    /// The automaton in the file that `entry` calls `path`.
+    fn bug_language(
+        &self,
+        entry: Node<'_, '_>,
+        path: &str,
+        files: &mut dyn Imports,
+    ) -> Result<ParsedModel> {
+        let blame = |message, help: &str| self.source.error(entry.range().start, message, help);
+        // An import is shared by all lists of a run, so it cannot depend on the language of one.
+        if let Some(language) = self.language {
+            let file = files.text(self.source, path, &blame)?;
+            let graph = parser::parse(&file).ok();
+            if let Some(graph) = graph.filter(dfa::is_parametric_pattern) {
+                let matcher = files.matcher();
+                return dfa::read_parametric(&file, &graph, Language::Bugs, language, &matcher);
+            }
+        }
+        let file = files.import(self.source, path, &blame)?;
+        if !matches!(file.content, Content::Automaton) {
+            return Err(self.error(entry, "this entry names no single pattern"));
+        }
+        let mut parsed = file.parsed.clone();
+        if let Some(language) = self.language {
+            let mistake = unexpanded_message(&parsed, language);
+            parsed.metadata.mistakes.extend(mistake);
+        }
+        Ok(parsed)
     }
 
     /// The rule that no run shows the bug of `entry`.
@@ -193,15 +227,10 @@ impl List<'_> {
             field(entry, name)
                 .ok_or_else(|| self.error(entry, &format!("this pattern has no `{name}`")))
         };
-        let blame = |message, help: &str| self.source.error(entry.range().start, message, help);
-        let file = files.import(self.source, &required("bugLanguage")?, &blame)?;
-        if !matches!(file.content, Content::Automaton) {
-            return Err(self.error(entry, "this entry names no single pattern"));
-        }
+        let mut parsed = self.bug_language(entry, &required("bugLanguage")?, files)?;
         let name = field(entry, "name");
         let mut entries = self.root.children();
         let has_namesake = entries.any(|other| other != entry && field(other, "name") == name);
-        let mut parsed = file.parsed.clone();
         parsed.metadata = Metadata {
             severity: field(entry, "severity").or_else(|| field(self.root, "defaultBugSeverity")),
             own_file: field(entry, "bugLanguage").filter(|_| has_namesake),

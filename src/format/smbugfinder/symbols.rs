@@ -1,8 +1,12 @@
 //! The labels of SMBugFinder's patterns: sets of symbols, and their unions and differences.
 
+use std::collections::BTreeSet;
+
 use fancy_regex::Regex;
 
 use crate::format::parse::source::shown;
+use crate::format::smbugfinder::pattern_language::PatternLanguage;
+use crate::logic::syntax::scope::SyntaxError;
 use crate::model::alphabet::{Direction, LabelName};
 use crate::model::formula::Letter;
 use crate::model::name_regex::escape;
@@ -36,18 +40,26 @@ enum Combination {
     Difference,
 }
 
-/// Terms, combined from left to right.
-pub(super) struct Symbols(Vec<(Combination, Term)>);
+/// A parametric message, as a pattern names it.
+#[derive(Clone, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) struct MessageUse {
+    pub(super) direction: Option<Direction>,
+    pub(super) message: String,
+}
+
+/// The part of a label that says which symbols its edge takes.
+pub(super) struct Symbols {
+    /// Combined from left to right.
+    terms: Vec<(Combination, Term)>,
+    /// The parametric messages whose labels are in the terms.
+    pub(super) messages: Vec<MessageUse>,
+}
 
 /// Whether `label` has a symbol that only a pattern would have.
 pub(super) fn has_pattern_symbol(label: &str) -> bool {
     let is_symbol =
         |word: &str| word == "other" || matches!(word.get(..2), Some("I_" | "O_" | "F_"));
     label.split([' ', '{']).any(is_symbol)
-}
-
-pub(super) fn has_registers(label: &str) -> bool {
-    label.contains(":=") || label.contains(" where ")
 }
 
 impl Symbol {
@@ -61,6 +73,19 @@ impl Symbol {
             direction,
             name: composed(name).into(),
         }
+    }
+
+    /// Refuses what looks like a misspelt update or guard, which would pass for a label that never comes.
+    fn check_name(&self) -> Result<(), SyntaxError> {
+        if !self.name.contains(['[', '\\']) && !self.name.contains(char::is_whitespace) {
+            return Ok(());
+        }
+        let message = format!(
+            "{} is no name, and has no update or guard",
+            shown(&self.name)
+        );
+        let help = "write `I_MESSAGE[x:=field] where x != y`, `I_VALUE_MESSAGE` for one value, or a filter for a name with such characters";
+        Err(SyntaxError::new(message, help))
     }
 
     fn is(&self, label: &LabelName) -> bool {
@@ -153,16 +178,69 @@ impl Symbols {
             let found = union.into_iter().chain(difference);
             let Some((end, next)) = found.min_by_key(|&(end, _)| end) else {
                 terms.push((combination, Term::parse(text.trim())?));
-                return Ok(Self(terms));
+                let messages = Vec::new();
+                return Ok(Self { terms, messages });
             };
             terms.push((combination, Term::parse(text[..end].trim())?));
             (combination, text) = (next, &text[end + " U ".len()..]);
         }
     }
 
+    /// The same, with each parametric message of `language` replaced by its labels.
+    pub(super) fn expanded(mut self, language: &PatternLanguage<'_>) -> Result<Self, SyntaxError> {
+        if language.messages.is_empty() {
+            return Ok(self);
+        }
+        for (_, term) in &mut self.terms {
+            let Term::Symbols(symbols) = term else {
+                continue;
+            };
+            for symbol in std::mem::take(symbols) {
+                symbol.check_name()?;
+                let Some(declared) = language.messages.get(symbol.name.as_str()) else {
+                    symbols.push(symbol);
+                    continue;
+                };
+                let Symbol {
+                    direction,
+                    name: message,
+                } = symbol;
+                let names = declared.labels.iter().cloned();
+                symbols.extend(names.map(|name| Symbol { direction, name }));
+                self.messages.push(MessageUse { direction, message });
+            }
+        }
+        Ok(self)
+    }
+
+    /// The names of all labels that it takes; none if a filter or `other` leaves them open.
+    pub(super) fn taken_names(&self) -> Result<Option<Vec<&str>>, String> {
+        let mut candidates = BTreeSet::new();
+        for (combination, term) in &self.terms {
+            match (combination, term) {
+                (Combination::Difference, _) => {}
+                (Combination::Union, Term::Symbols(symbols)) => {
+                    candidates.extend(symbols.iter().map(|symbol| symbol.name.as_str()));
+                }
+                (Combination::Union, _) => return Ok(None),
+            }
+        }
+        let mut names = Vec::new();
+        for name in candidates {
+            for direction in Direction::BOTH {
+                let letter = Letter::Named(LabelName::new(direction, name));
+                if self.takes(&letter)? != Match::Not {
+                    names.push(name);
+                    break;
+                }
+            }
+        }
+        Ok(Some(names))
+    }
+
     /// The labels that it names with their direction.
     pub(super) fn labels(&self) -> impl Iterator<Item = LabelName> {
-        let symbols = self.0.iter().flat_map(|(_, term)| match term {
+        let symbols = self.terms.iter().flat_map(|(_, term)| match term {
             Term::Symbols(symbols) => &symbols[..],
             _ => &[],
         });
@@ -171,7 +249,7 @@ impl Symbols {
 
     /// Notes how it tells apart the labels that it does not name with their direction.
     pub(super) fn add_distinctions(&self, all: &mut Distinctions) {
-        for (_, term) in &self.0 {
+        for (_, term) in &self.terms {
             match term {
                 Term::Symbols(symbols) => {
                     for symbol in symbols.iter().filter(|symbol| symbol.direction.is_none()) {
@@ -190,7 +268,7 @@ impl Symbols {
 
     pub(super) fn takes(&self, letter: &Letter) -> Result<Match, String> {
         let mut taking = Match::Not;
-        for (combination, term) in &self.0 {
+        for (combination, term) in &self.terms {
             taking = match (combination, taking, term.takes(letter)?) {
                 (Combination::Union, Match::Not, own) => own,
                 (Combination::Union, ..) | (Combination::Difference, _, Match::Not) => taking,
