@@ -16,7 +16,7 @@ pub enum Resource {
     Time,
     /// [`Options::max_memory`](crate::Options::max_memory) is used up, or most of the machine's memory.
     Memory,
-    /// A rule is a pattern with registers, which no finite automaton can express.
+    /// A rule is a pattern with registers, and no `patternLanguage` gives their values.
     Expressiveness,
     /// The caller used its [`Cancellation`].
     Cancelled,

@@ -143,7 +143,7 @@ impl Context {
         }
         if !with_registers.is_empty() {
             self.warn(format!(
-                "{what} leaves out {with_registers}: registers cannot be checked"
+                "{what} leaves out {with_registers}: registers need a list with a `patternLanguage`"
             ));
         }
     }

@@ -27,7 +27,7 @@ pub(crate) struct Metadata {
     pub(crate) is_general: bool,
     /// What its states were compiled from.
     pub(crate) formula: Option<Arc<CompiledFormula>>,
-    /// Whether it is a pattern with registers. No finite automaton holds it; it is read as ⊤.
+    /// Whether it is a pattern with registers whose values no `patternLanguage` gives. It is read as ⊤.
     pub(crate) has_registers: bool,
     /// Whether its file marks directions with Lattest's `_i` and `_o`.
     pub(crate) has_suffixes: bool,

@@ -45,7 +45,9 @@ pub(crate) fn ran_out(resource: Resource) -> &'static str {
         Resource::Time => "time ran out",
         Resource::Memory => "memory ran out",
         Resource::Cancelled => "the work was cancelled",
-        Resource::Expressiveness => "a pattern with registers cannot be checked",
+        Resource::Expressiveness => {
+            "a pattern with registers needs a list with a `patternLanguage`"
+        }
     }
 }
 

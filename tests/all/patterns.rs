@@ -84,7 +84,8 @@ fn a_list_names_its_patterns(#[values("list/patterns.xml", "list")] list: &str) 
     folder
         .run_line(&format!("good {list}"))
         .exits(3)
-        .says("Counting");
+        .says("Counting")
+        .says("needs a list with a `patternLanguage`");
 }
 
 #[test]

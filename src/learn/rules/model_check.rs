@@ -113,7 +113,7 @@ impl ModelChecker {
         let name = rule.metadata.reference();
         if rule.has_registers() {
             return Ok(TestVerdict::Unknown(format!(
-                "{name} is a pattern with registers, which cannot be checked"
+                "{name} is a pattern with registers, which needs a list with a `patternLanguage`"
             )));
         }
         let verdict = self.check(rule.finite_part())?;

@@ -209,7 +209,7 @@ impl Results {
             (Some(fault), ..) => TestVerdict::Fail(fault.counterexample.clone()),
             (_, Some(reason), _) => TestVerdict::Unknown(reason),
             _ if rule.has_registers() => TestVerdict::Unknown(format!(
-                "{name} is a pattern with registers, which cannot be checked"
+                "{name} is a pattern with registers, which needs a list with a `patternLanguage`"
             )),
             (_, _, Some(reason)) => TestVerdict::Inconclusive(reason.clone()),
             _ if !rules.tested.contains(place) => {
