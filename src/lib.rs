@@ -69,6 +69,7 @@ mod analyse;
 mod check;
 mod cli;
 mod command;
+mod data;
 mod encode;
 mod error;
 mod format;

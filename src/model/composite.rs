@@ -8,6 +8,7 @@ use crate::model::alphabet::Alphabet;
 use crate::model::automaton::Automaton;
 use crate::model::formula::Formula;
 use crate::model::metadata::{Metadata, Part};
+use crate::model::model_error::ErrorState;
 use crate::model::names::{Names, StateNames};
 use crate::model::tau::steps::InternalSteps;
 use crate::model::{Composition, CompositionKind, Model, shared_alphabet};
@@ -128,6 +129,7 @@ impl Model {
         let mut names = Names::default();
         let mut parts = Vec::new();
         let mut steps = Vec::new();
+        let mut error_states = Vec::new();
         for model in composition.models.iter() {
             let offset = names.len();
             let prefix = match model.kind() {
@@ -140,6 +142,11 @@ impl Model {
                 let successors = model.internal_steps.from(state).iter();
                 steps.extend(successors.map(|next| (state.shifted(offset), next.shifted(offset))));
             }
+            let errors = model.error_states.iter();
+            error_states.extend(errors.map(|own| ErrorState {
+                state: own.state.shifted(offset),
+                ..own.clone()
+            }));
             let shifted = |part: &Part| part.with_states(|index| index + offset);
             parts.extend(model.parts.iter().map(shifted));
             parts.push(Part {
@@ -155,6 +162,7 @@ impl Model {
         let automaton = Automaton::join(alphabet, operator, automata);
         Model {
             parts,
+            error_states: error_states.into(),
             internal_steps: Arc::new(InternalSteps::new(names.len(), &steps)),
             composition: Some(composition),
             ..Model::from_automaton(automaton, StateNames::Listed(names), metadata)

@@ -335,7 +335,7 @@ pub(crate) struct StateObligation {
 }
 
 /// A formula beside the automaton that was made of it.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(crate) struct CompiledFormula {
     pub(crate) formula: Formula,
     /// By state.

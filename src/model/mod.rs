@@ -18,10 +18,12 @@ pub(crate) mod implementation;
 pub(crate) mod mealy;
 pub(crate) mod metadata;
 pub(crate) mod mistake;
+pub(crate) mod model_error;
 pub(crate) mod name_regex;
 pub(crate) mod named_mealy;
 pub(crate) mod names;
 pub(crate) mod numbering;
+pub(crate) mod observed_value;
 pub(crate) mod on_the_fly;
 pub(crate) mod open_alphabet;
 pub(crate) mod parsed;
@@ -30,6 +32,8 @@ pub(crate) mod projection;
 pub(crate) mod public_view;
 pub(crate) mod quiescence;
 pub(crate) mod resolve;
+pub(crate) mod respell;
+pub(crate) mod run;
 pub(crate) mod scc;
 pub(crate) mod tau;
 #[cfg(test)]
@@ -44,6 +48,7 @@ use crate::lattice::{Operator, State};
 use crate::model::alphabet::{Alphabet, Label};
 use crate::model::automaton::Automaton;
 use crate::model::metadata::{Metadata, Part};
+use crate::model::model_error::ErrorState;
 use crate::model::names::StateNames;
 use crate::model::pattern::Distinctions;
 use crate::model::tau::before_reduction::Unreduced;
@@ -123,6 +128,8 @@ pub struct Model {
     pub(crate) offered: Option<Arc<Automaton>>,
     pub(crate) composition: Option<Composition>,
     pub(crate) rebuilder: Option<Rebuilder>,
+    /// Only the check of a run with data loads a model that has any.
+    pub(crate) error_states: Arc<[ErrorState]>,
 }
 
 impl Model {
@@ -158,6 +165,7 @@ impl Model {
             offered: None,
             composition: None,
             rebuilder: None,
+            error_states: Arc::default(),
         }
     }
 

@@ -2,9 +2,11 @@
 
 use foldhash::HashMap;
 
+use crate::error::Result;
 use crate::lattice::{Configuration, Lattice, State};
 use crate::model::alphabet::Direction;
 use crate::model::metadata::{Metadata, Part};
+use crate::model::model_error::ErrorState;
 use crate::model::names::{Names, StateNames, composed};
 use crate::model::projection::{ProjectedStates, Projection};
 
@@ -32,7 +34,7 @@ impl Key {
         self.0 as usize
     }
 
-    pub(super) fn label_index(self) -> Option<usize> {
+    pub(crate) fn label_index(self) -> Option<usize> {
         self.0
             .checked_sub(Self::FIRST_LABEL)
             .map(|index| index as usize)
@@ -89,6 +91,7 @@ pub(crate) struct ParsedModel {
     pub(crate) with_output_pattern: Vec<State>,
     /// Whether it says where silence leads, without putting that in the alphabet.
     pub(crate) has_optional_delta: bool,
+    pub(crate) error_states: Vec<ErrorState>,
     labels: Vec<ParsedLabel>,
     keys: HashMap<ParsedLabel, Key>,
 }
@@ -151,6 +154,29 @@ impl ParsedModel {
         key.label_index().map(|index| &self.labels[index])
     }
 
+    /// Gives its labels the names that `new_name` has for them, and says whether any changed. Their keys stay.
+    pub(super) fn rename_labels(
+        &mut self,
+        new_name: impl Fn(Option<Direction>, &str) -> Option<String>,
+    ) -> bool {
+        let mut has_changed = false;
+        for label in &mut self.labels {
+            if let Some(name) = new_name(label.direction, &label.name) {
+                label.name = name;
+                has_changed = true;
+            }
+        }
+        has_changed
+    }
+
+    /// Reports the first error that an expansion reaches, with the run that leads there.
+    pub(crate) fn ensure_no_errors(&self) -> Result<()> {
+        match self.error_states.first() {
+            Some(first) => Err(first.error.after(&first.run)),
+            None => Ok(()),
+        }
+    }
+
     /// Lets all its states see only what `projection` does.
     pub(crate) fn project(&mut self, projection: Projection) {
         // Its imports now differ from the same files as other models import them.
@@ -179,6 +205,13 @@ impl ParsedModel {
         self.has_optional_delta |= other.has_optional_delta;
         let with_pattern = other.with_output_pattern.iter().filter_map(if_new);
         self.with_output_pattern.extend(with_pattern);
+        for own in &other.error_states {
+            let copy = if_new(&own.state).map(|state| ErrorState {
+                state,
+                ..own.clone()
+            });
+            self.error_states.extend(copy);
+        }
         for projected in &other.projected_states {
             self.projected_states.push(ProjectedStates {
                 states: projected.states.iter().filter_map(if_new).collect(),

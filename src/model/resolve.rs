@@ -42,6 +42,7 @@ impl ParsedModel {
         let model = Model {
             internal_steps: Arc::new(steps),
             parts: self.parts,
+            error_states: self.error_states.into(),
             unused_labels: edges.unused_labels,
             turn_based: self.turn_based,
             first_transient: self.first_transient,

@@ -5,7 +5,7 @@ use std::path::Path;
 
 use crate::support::ROOT;
 
-const ROOMS: [&str; 15] = [
+const ROOMS: [&str; 16] = [
     "cli",
     "command",
     "report",
@@ -16,6 +16,7 @@ const ROOMS: [&str; 15] = [
     "encode",
     "witness",
     "format",
+    "data",
     "logic",
     "model",
     "lattice",

@@ -32,6 +32,7 @@ impl Model {
         let size = unclosed.automaton.size() + self.internal_steps.len();
         if self.names.len() < FEWEST_STATES
             || self.turn_based
+            || !self.error_states.is_empty()
             || !unclosed.projected_states.is_empty()
         {
             return self.closed(unclosed);
