@@ -20,7 +20,11 @@ pub(super) fn atom(name: &Name, scope: &dyn Scope) -> Parsed<Atom> {
     let text = &name.text;
     let marks = format!("write `{text}?` for an input or `{text}!` for an output");
     let (message, help) = match (scope.declared(text)?, Direction::split_mark(text)) {
-        (Some(Declared::Label(label)), _) => return Ok(single(label)),
+        (Some(Declared::Label(label)), _) => return with_values(label, scope),
+        (Some(Declared::Formula), _) => (
+            format!("`{text}` is a formula, where a label or a group belongs"),
+            "name the labels under `groups`".into(),
+        ),
         (Some(Declared::Group { labels, directions }), _) if !directions.is_empty() => {
             return Ok(Atom::Labels(labels.into_iter().collect()));
         }
@@ -102,7 +106,13 @@ fn label(direction: Direction, text: &str, scope: &dyn Scope) -> Parsed<Atom> {
     }
     let label = LabelName::new(direction, &text);
     scope.note_spelled(&label);
-    Ok(single(label))
+    with_values(label, scope)
+}
+
+fn with_values(label: LabelName, scope: &dyn Scope) -> Parsed<Atom> {
+    Ok(Atom::Labels(
+        scope.with_values(label)?.into_iter().collect(),
+    ))
 }
 
 /// `input`, `output` and `delta`.

@@ -169,7 +169,30 @@ fn name<'a>(text: &'a str, scope: &dyn Scope) -> Parsed<(Name, &'a str)> {
         let message = format!("expected a name or an operator, but found {found}");
         return Err(SyntaxError::new(message, QUOTE_IT));
     }
+    if rest.starts_with('(') && scope.has_arguments(word) {
+        let unclosed =
+            || SyntaxError::new("this `(` is never closed", "write it like `set(k, _)?`");
+        (word, rest) = text.split_at(word.len() + bracketed_length(rest).ok_or_else(unclosed)?);
+    }
     Ok((unmarked(word.into(), false), rest))
+}
+
+/// The length of the brackets that `text` starts with. Those within quotes do not count.
+fn bracketed_length(text: &str) -> Option<usize> {
+    let (mut rest, mut depth) = (text, 0);
+    loop {
+        rest = &rest[rest.find(['(', ')', '"', '\''])?..];
+        let (first, after) = rest.split_at(1);
+        rest = match first {
+            "\"" => unquote(rest)?.1,
+            "'" => after.split_once('\'')?.1,
+            _ => after,
+        };
+        depth += i32::from(first == "(") - i32::from(first == ")");
+        if depth == 0 {
+            return Some(text.len() - rest.len());
+        }
+    }
 }
 
 /// The word at the start of `text`, which may be empty, and the rest.
@@ -197,6 +220,7 @@ fn refuse_output_after_bang(rest: &str, scope: &dyn Scope) -> Parsed<()> {
     let negates = match scope.declared(&name.text)? {
         _ if after.starts_with(['?', '!']) || starts_with_slash(after) => true,
         Some(Declared::Label(label)) => label.direction == Direction::Input,
+        Some(Declared::Formula) => true,
         Some(_) => false,
         None => is_marked || is_operator && !name.is_quoted,
     };

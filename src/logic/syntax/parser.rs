@@ -12,6 +12,8 @@ use crate::model::formula::{Connective, Count, Formula, NodeId};
 use crate::model::projection::Projection;
 
 const DEEPEST_NESTING: usize = 200;
+/// A few names under `let` can stand for a formula of any size.
+const MOST_NODES: usize = 100_000;
 const EXAMPLE: &str = "a formula looks like `always (a? -> answered x!)`";
 const COUNT_EXAMPLE: &str = "write it like `count(x! since a?) >= 3`";
 
@@ -32,14 +34,13 @@ pub(crate) fn parse(
         depth: 0,
         chained: 0,
         stops_at_since: false,
+        open_names: Vec::new(),
         formula: Formula::default(),
         groupings: Groupings::new(text),
     };
     parser.expression(Binding::Iff)?;
+    parser.expect_end()?;
     let (cursor, mut formula) = (parser.cursor, parser.formula);
-    if cursor.peek() != &Kind::End {
-        return Err(cursor.expected("an operator between two formulas", EXAMPLE));
-    }
     formula.text = cursor.in_words(text);
     formula.projection = projection;
     if !formula.named_labels().contains(&LabelName::delta()) {
@@ -58,11 +59,13 @@ struct Parser<'a> {
     chained: usize,
     /// Directly within `count(`, a `since` belongs to the count.
     stops_at_since: bool,
+    /// The names under `let` whose texts are being read, outermost first.
+    open_names: Vec<String>,
     formula: Formula,
     groupings: Groupings,
 }
 
-impl Parser<'_> {
+impl<'a> Parser<'a> {
     /// A builder for what was written from the offset `start` up to here.
     fn build(&mut self, start: usize) -> Builder<'_> {
         Builder {
@@ -180,8 +183,57 @@ impl Parser<'_> {
         if self.cursor.peek() == &Kind::Symbol("/") {
             return self.exchange(&name, start);
         }
+        if let Some(text) = self
+            .cursor
+            .scope
+            .formula(&name.text)
+            .filter(|_| name.mark.is_none())
+        {
+            return self.named_formula(&name.text, text, start);
+        }
         let atom = atoms::atom(&name, self.cursor.scope).map_err(|error| error.at(start))?;
         self.build(start).add(Connective::Atom(atom))
+    }
+
+    /// Takes the `text` that `let` gives the `name` at the offset `start`, as if it stood there in brackets.
+    fn named_formula(&mut self, name: &str, text: &'a str, start: usize) -> Parsed<NodeId> {
+        let fault = |message: String, help| Err(SyntaxError::new(message, help).at(start));
+        if self.open_names.iter().any(|open| open == name) {
+            return fault(
+                format!("`{name}` is defined by itself"),
+                "`let` only names a part of a formula; for a repetition, write an automaton",
+            );
+        }
+        if self.formula.nodes().len() > MOST_NODES {
+            return fault(
+                format!(
+                    "with its names written out, this formula has more parts than the limit of {MOST_NODES}"
+                ),
+                "split it into several rules",
+            );
+        }
+        let within = |mut error: SyntaxError| {
+            error.within.get_or_insert_with(|| name.into());
+            error
+        };
+        let inner = Cursor::new(text, self.cursor.scope).map_err(within)?;
+        let outer = std::mem::replace(&mut self.cursor, inner);
+        self.open_names.push(name.into());
+        let node = self.bracketed(false).map_err(within)?;
+        self.expect_end().map_err(within)?;
+        self.groupings.note_brackets(node);
+        self.open_names.pop();
+        self.cursor = outer;
+        Ok(node)
+    }
+
+    fn expect_end(&self) -> Parsed<()> {
+        match self.cursor.peek() {
+            Kind::End => Ok(()),
+            _ => Err(self
+                .cursor
+                .expected("an operator between two formulas", EXAMPLE)),
+        }
     }
 
     fn bracketed(&mut self, stops_at_since: bool) -> Parsed<NodeId> {

@@ -11,6 +11,8 @@ pub(crate) struct SyntaxError {
     pub(crate) offset: usize,
     pub(crate) message: String,
     pub(crate) help: String,
+    /// The name under `let` whose text it is in, if any.
+    pub(crate) within: Option<String>,
 }
 
 pub(super) type Parsed<T> = Result<T, SyntaxError>;
@@ -21,6 +23,7 @@ impl SyntaxError {
             offset: 0,
             message: message.into(),
             help: help.into(),
+            within: None,
         }
     }
 
@@ -34,6 +37,8 @@ pub(crate) enum Declared {
     Label(LabelName),
     /// It is both an input and an output.
     Both,
+    /// It stands under `let`.
+    Formula,
     Group {
         labels: Vec<LabelName>,
         /// Those of its labels and patterns. A pattern may match labels that are yet to come.
@@ -51,6 +56,21 @@ pub(crate) trait Scope {
 
     /// Hears of each label that the formula spells out.
     fn note_spelled(&self, _: &LabelName) {}
+
+    /// Whether the label `name` carries values, so that brackets behind it hold its arguments.
+    fn has_arguments(&self, _name: &str) -> bool {
+        false
+    }
+
+    /// The plain labels that `label` stands for, which may have arguments.
+    fn with_values(&self, label: LabelName) -> Result<Vec<LabelName>, SyntaxError> {
+        Ok(vec![label])
+    }
+
+    /// The text that `let` gives this `name`.
+    fn formula(&self, _name: &str) -> Option<&str> {
+        None
+    }
 
     /// Whether the file has a way to declare names.
     fn can_declare(&self) -> bool {
