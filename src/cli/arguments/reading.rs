@@ -30,6 +30,14 @@ pub(in crate::cli) struct ReadingFlags {
     /// A Moore machine first gives the output of its initial state
     #[arg(long)]
     initial_output: bool,
+    /// Replace a constant, in every file that has it (may be repeated)
+    #[arg(long, value_name = "NAME=VALUE", value_parser = name_and_value)]
+    set: Vec<(String, String)>,
+}
+
+fn name_and_value(text: &str) -> Result<(String, String), &'static str> {
+    let (name, value) = text.split_once('=').ok_or("write it like N=8")?;
+    Ok((name.trim().into(), value.into()))
 }
 
 impl ReadingFlags {
@@ -50,6 +58,9 @@ impl ReadingFlags {
             .initial
             .iter()
             .fold(loader.initial_output(self.initial_output), Loader::initial);
+        for (name, value) in &self.set {
+            loader = loader.set(name, value);
+        }
         self.hide.iter().fold(loader, Loader::hide)
     }
 }

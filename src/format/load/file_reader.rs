@@ -1,17 +1,20 @@
 //! Reads one file or folder: calls the parser of its format, and follows imports.
 
+use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 use std::rc::Rc;
 use std::sync::Arc;
 
 use foldhash::HashMap;
 
+use crate::data::signature::Signature;
 use crate::error::{Error, Result};
 use crate::format::graph::read::read_graph;
 use crate::format::graph::read_transition_list;
 use crate::format::load::detect_format::{InputFormat, detect, reconsider};
 use crate::format::load::folder::Folder;
 use crate::format::output::files_read::Inputs;
+use crate::format::parse::expansion::Side;
 use crate::format::parse::imports::{Blame, Imports};
 use crate::format::parse::label_groups::PatternMatcher;
 use crate::format::parse::options::ReadOptions;
@@ -28,9 +31,19 @@ const DEEPEST_IMPORT: usize = 64;
 const LARGE_FILE: usize = 50_000;
 
 /// What the user gave as one model.
+#[derive(Debug)]
 pub(super) enum FileOrFolder {
     File(Source),
     Folder(Folder),
+}
+
+impl FileOrFolder {
+    pub(super) fn name(&self) -> &str {
+        match self {
+            Self::File(source) => &source.name,
+            Self::Folder(folder) => &folder.name,
+        }
+    }
 }
 
 /// The texts that were read, by path, for when a file is read again.
@@ -50,6 +63,10 @@ pub(super) struct Reader<'a> {
     pub(super) warnings: Vec<String>,
     /// Whether it has read any of SMBugFinder's patterns.
     pub(super) has_bug_patterns: bool,
+    /// Those of the files that were given.
+    pub(super) signatures: Vec<Signature>,
+    /// The names of the constants of all files.
+    pub(super) constants: BTreeSet<String>,
 }
 
 impl<'a> Reader<'a> {
@@ -69,14 +86,16 @@ impl<'a> Reader<'a> {
             sources,
             warnings: Vec::new(),
             has_bug_patterns: false,
+            signatures: Vec::new(),
+            constants: BTreeSet::new(),
         }
     }
 
     /// Parses the first two large `.aut` files among `all` side by side, ahead of their turn.
-    pub(super) fn parse_ahead(&mut self, all: &[FileOrFolder]) {
+    pub(super) fn parse_ahead(&mut self, all: &[Arc<FileOrFolder>]) {
         let is_large_aut =
             |file: &Source| file.text.len() >= LARGE_FILE && detect(file) == InputFormat::Aut;
-        let mut large = all.iter().filter_map(|given| match given {
+        let mut large = all.iter().filter_map(|given| match &**given {
             FileOrFolder::File(source) if is_large_aut(source) => Some(source),
             _ => None,
         });
@@ -98,8 +117,21 @@ impl<'a> Reader<'a> {
         });
     }
 
-    /// Parses a file or a folder that must hold a model.
-    pub(super) fn read_given(&mut self, given: &FileOrFolder) -> Result<ParsedFile> {
+    /// Parses a file or a folder that must hold a model, and expands that as far as the options say.
+    pub(super) fn read_given(&mut self, given: &FileOrFolder, side: Side) -> Result<ParsedFile> {
+        let mut file = self.parse_given(given)?;
+        file.expand(&self.options.extent, side)?;
+        for expanded in file
+            .leaves()
+            .into_iter()
+            .filter(|leaf| leaf.symbolic.is_some())
+        {
+            self.warnings.extend_from_slice(&expanded.parsed.warnings);
+        }
+        Ok(file)
+    }
+
+    fn parse_given(&mut self, given: &FileOrFolder) -> Result<ParsedFile> {
         match given {
             FileOrFolder::Folder(folder) => {
                 self.warnings.extend_from_slice(&folder.warnings);
@@ -135,6 +167,12 @@ impl<'a> Reader<'a> {
         self.open.pop();
         let mut file = file?;
         file.parsed.metadata.identity = identity;
+        if self.open.is_empty() {
+            self.signatures.extend_from_slice(file.signatures());
+        }
+        let constants = file.definitions.iter().flat_map(|own| own.constants.keys());
+        self.constants
+            .extend(constants.filter(|name| !name.contains('.')).cloned());
         for parsed in file.parsed_models() {
             self.warnings.extend_from_slice(&parsed.warnings);
         }
@@ -182,6 +220,10 @@ impl<'a> Reader<'a> {
 }
 
 impl Imports for Reader<'_> {
+    fn options(&self) -> &ReadOptions {
+        self.options
+    }
+
     fn matcher(&self) -> Rc<PatternMatcher> {
         self.matcher.clone()
     }

@@ -18,8 +18,9 @@ const NOT_ALONE: &str =
     "beside YAML, .aut or DOT, a diagram or a table is a rule only if it is given by name";
 
 /// The files of a folder that hold rules.
+#[derive(Debug)]
 pub(super) struct Folder {
-    name: String,
+    pub(super) name: String,
     pub(super) files: Vec<Source>,
     /// One for each file that is left out, though it may have been meant as a rule.
     pub(super) warnings: Vec<String>,

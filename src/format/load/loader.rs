@@ -1,10 +1,13 @@
 //! Reads all files of a run and gives them one alphabet.
 
+use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use foldhash::HashSet;
 
+use crate::data::form::Form;
+use crate::data::typing::scope::did_you_mean;
 use crate::error::{Error, Result};
 use crate::format::load::ambiguities;
 use crate::format::load::file_reader::{FileOrFolder, Reader, Sources};
@@ -12,22 +15,30 @@ use crate::format::load::folder::Folder;
 use crate::format::load::label_directions::{DirectionResolver, LabelFilter};
 use crate::format::load::model_builder::ModelBuilder;
 use crate::format::load::reread_patterns::SecondPass;
+use crate::format::load::typed_labels::TypedLabels;
 use crate::format::output::files_read::Inputs;
+use crate::format::parse::expansion::Side;
 use crate::format::parse::imports::Imports;
 use crate::format::parse::label_groups::PatternMatcher;
-use crate::format::parse::options::ReadOptions;
+use crate::format::parse::options::{Extent, ReadOptions};
 use crate::format::parse::parsed_file::ParsedFile;
 use crate::format::parse::source::Source;
 use crate::format::smbugfinder::implied_flags::Defaults;
 use crate::model::Model;
 use crate::model::alphabet::{Alphabet, DELTA, Direction, MealyOutputs};
 use crate::model::metadata::Metadata;
+use crate::model::names::composed;
 use crate::model::parsed::ParsedModel;
 
 #[derive(Clone, Debug)]
 enum Input {
     File(PathBuf),
-    Text { name: String, bytes: Vec<u8> },
+    Text {
+        name: String,
+        bytes: Vec<u8>,
+    },
+    /// By an earlier loader.
+    Read(Arc<FileOrFolder>),
 }
 
 /// A file as it reads before the alphabet is known.
@@ -43,6 +54,7 @@ struct FirstPass {
     files: Vec<FirstParse>,
     imported: Sources,
     has_bug_patterns: bool,
+    typed: TypedLabels,
 }
 
 impl FirstPass {
@@ -60,6 +72,8 @@ pub struct Loader {
     quiescence: bool,
     options: ReadOptions,
     read: Inputs,
+    /// The imports that an earlier loader read.
+    imported: Sources,
 }
 
 /// What a [`Loader`] read.
@@ -72,6 +86,18 @@ pub struct Loaded {
     pub warnings: Vec<String>,
     /// How the outputs of machines were read.
     pub(crate) outputs: MealyOutputs,
+    /// If they were loaded for the search, and some have data.
+    pub(crate) data: Option<LoadedData>,
+}
+
+/// What the search needs of a run with data, beside its plain models.
+#[derive(Clone, Debug)]
+pub(crate) struct LoadedData {
+    /// By model, and then by leaf.
+    pub(crate) forms: Vec<Vec<Form>>,
+    pub(crate) typed: TypedLabels,
+    /// Loads the same texts again, without the disk.
+    pub(crate) again: Loader,
 }
 
 impl Loader {
@@ -141,6 +167,20 @@ impl Loader {
         self
     }
 
+    /// Replaces the constant `name` in every file that has it. `value` is an expression of its type.
+    pub fn set(mut self, name: impl Into<String>, value: impl Into<String>) -> Self {
+        self.options
+            .constants
+            .insert(composed(&name.into()).into(), value.into());
+        self
+    }
+
+    /// Expands the models with data only to this `extent`.
+    pub(crate) fn expanding(mut self, extent: Extent) -> Self {
+        self.options.extent = extent;
+        self
+    }
+
     /// A loader that reads only `path`, in the same way.
     pub(crate) fn only(&self, path: &Path) -> Self {
         Self {
@@ -153,7 +193,7 @@ impl Loader {
     pub(crate) fn first_file(&self) -> Option<&Path> {
         match self.files.first()? {
             Input::File(path) => Some(path),
-            Input::Text { .. } => None,
+            Input::Text { .. } | Input::Read(_) => None,
         }
     }
 
@@ -162,6 +202,7 @@ impl Loader {
         let source = |input: &Input| match input {
             Input::File(path) => path.display().to_string(),
             Input::Text { name, .. } => name.clone(),
+            Input::Read(given) => given.name().into(),
         };
         self.files
             .iter()
@@ -184,6 +225,7 @@ impl Loader {
         let mut run_warnings = Vec::new();
         let all_given = self.read_files()?;
         let pass = self.first_pass(&all_given, &mut run_warnings)?;
+        let again = self.for_search(&all_given, &pass);
         // A large text is freed before its model is built, unless it is needed again.
         let texts = all_given.into_iter().zip(&pass.files);
         let kept: Vec<_> = texts
@@ -197,20 +239,25 @@ impl Loader {
         let label_maps = label_maps.collect::<Result<Vec<_>>>()?;
         let alphabet = self.with_quiescence(resolver.finish(&mut run_warnings));
 
-        let (mut models, mut warnings) = (Vec::new(), Vec::new());
+        let (mut models, mut forms, mut warnings) = (Vec::new(), Vec::new(), Vec::new());
         for ((file, label_map), given) in pass.files.into_iter().zip(label_maps).zip(kept) {
             let Some(given) = given else {
+                forms.push(file.contents.forms());
                 models.push(label_map.resolve(file.contents, &alphabet)?);
                 warnings.extend(file.warnings);
                 continue;
             };
             let second_pass = SecondPass {
                 given,
+                side: side(models.len()),
+                typed: pass.typed.clone(),
                 imported: pass.imported.clone(),
                 options: self.options.clone(),
                 label_map,
             };
-            models.push(second_pass.finish(&alphabet, &mut warnings)?);
+            let (model, own_forms) = second_pass.finish(&alphabet, &mut warnings)?;
+            models.push(model);
+            forms.push(own_forms);
         }
         warnings.append(&mut run_warnings);
         let mut seen = HashSet::default();
@@ -219,6 +266,22 @@ impl Loader {
             models,
             warnings,
             outputs: self.options.outputs,
+            data: again.map(|again| LoadedData {
+                forms,
+                typed: pass.typed,
+                again,
+            }),
+        })
+    }
+
+    /// A loader of the same texts, if the search is to follow models with data in them.
+    fn for_search(&self, all_given: &[Arc<FileOrFolder>], pass: &FirstPass) -> Option<Self> {
+        let mut forms = pass.files.iter().flat_map(|file| file.contents.forms());
+        let has_data = forms.any(|form| !matches!(form, Form::Plain)) || !pass.typed.is_empty();
+        (has_data && matches!(self.options.extent, Extent::ForSearch)).then(|| Self {
+            files: all_given.iter().cloned().map(Input::Read).collect(),
+            imported: pass.imported.clone(),
+            ..self.clone()
         })
     }
 
@@ -245,7 +308,7 @@ impl Loader {
     }
 
     /// The texts of all that was added.
-    fn read_files(&mut self) -> Result<Vec<FileOrFolder>> {
+    fn read_files(&mut self) -> Result<Vec<Arc<FileOrFolder>>> {
         for file in &self.files {
             if let Input::File(path) = file {
                 self.read.add(path);
@@ -253,11 +316,14 @@ impl Loader {
         }
         self.read.set_loading(true);
         let read = |file| match file {
-            Input::File(path) if is_folder(&path) => {
-                Folder::read(&path, &self.read).map(FileOrFolder::Folder)
-            }
-            Input::File(path) => Source::read(&path).map(FileOrFolder::File),
-            Input::Text { name, bytes } => Source::decode(name, bytes).map(FileOrFolder::File),
+            Input::File(path) if is_folder(&path) => Folder::read(&path, &self.read)
+                .map(FileOrFolder::Folder)
+                .map(Arc::new),
+            Input::File(path) => Source::read(&path).map(FileOrFolder::File).map(Arc::new),
+            Input::Text { name, bytes } => Source::decode(name, bytes)
+                .map(FileOrFolder::File)
+                .map(Arc::new),
+            Input::Read(given) => Ok(given),
         };
         self.files.drain(..).map(read).collect()
     }
@@ -265,10 +331,10 @@ impl Loader {
     /// Parses `all_given`; twice if SMBugFinder's defaults turn out to change how a machine is read.
     fn first_pass(
         &mut self,
-        all_given: &[FileOrFolder],
+        all_given: &[Arc<FileOrFolder>],
         warnings: &mut Vec<String>,
     ) -> Result<FirstPass> {
-        let mut pass = self.parse_all(all_given, Sources::default())?;
+        let mut pass = self.parse_all(all_given, self.imported.clone())?;
         if pass.has_bug_patterns {
             let defaults = Defaults::of(&self.options.outputs, &pass.parsed_models());
             self.options.outputs = defaults.outputs;
@@ -282,12 +348,12 @@ impl Loader {
     }
 
     /// Parses `all_given`. Imports are taken from `known` if they are there.
-    fn parse_all(&self, all_given: &[FileOrFolder], known: Sources) -> Result<FirstPass> {
+    fn parse_all(&self, all_given: &[Arc<FileOrFolder>], known: Sources) -> Result<FirstPass> {
         let mut reader = Reader::new(&self.options, &self.read, PatternMatcher::default(), known);
         reader.parse_ahead(all_given);
         let mut files = Vec::new();
         for given in all_given {
-            let contents = reader.read_given(given)?;
+            let contents = reader.read_given(given, side(files.len()))?;
             let parsed_models = contents.parsed_models();
             let awaits_delta = parsed_models.iter().any(|parsed| parsed.has_optional_delta);
             files.push(FirstParse {
@@ -296,11 +362,51 @@ impl Loader {
                 warnings: std::mem::take(&mut reader.warnings),
             });
         }
+        self.ensure_constants_exist(&reader.constants)?;
+        let typed = TypedLabels::of(&reader.signatures, &self.options.texts)?;
+        if let (Extent::Whole | Extent::WholeWithErrors, Some(too_wide)) =
+            (&self.options.extent, typed.too_wide())
+        {
+            return Err(too_wide.into());
+        }
+        for file in &mut files {
+            typed.respell(&mut file.contents, &mut file.warnings);
+        }
+        if let (Extent::Along(trace), Some(first)) = (&self.options.extent, files.first_mut()) {
+            for label in trace {
+                first.contents.parsed.key(label.direction, &label.text);
+            }
+        }
         Ok(FirstPass {
             files,
+            typed,
             has_bug_patterns: reader.has_bug_patterns,
             imported: reader.sources,
         })
+    }
+
+    /// Refuses a replacement for a name that is none of the `known` constants.
+    fn ensure_constants_exist(&self, known: &BTreeSet<String>) -> Result<()> {
+        match self
+            .options
+            .constants
+            .keys()
+            .find(|&name| !known.contains(name))
+        {
+            Some(name) => Err(Error::Usage(format!(
+                "--set: no file has a constant `{name}`{}",
+                did_you_mean(name, known)
+            ))),
+            None => Ok(()),
+        }
+    }
+}
+
+/// The side of the model at `place`, in a command that has an implementation.
+fn side(place: usize) -> Side {
+    match place {
+        0 => Side::Implementation,
+        _ => Side::Specification,
     }
 }
 

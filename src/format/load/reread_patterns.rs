@@ -2,10 +2,13 @@
 
 use std::sync::{Arc, Mutex, PoisonError};
 
+use crate::data::form::Form;
 use crate::error::Result;
 use crate::format::load::file_reader::{FileOrFolder, Reader, Sources};
 use crate::format::load::label_directions::LabelMap;
+use crate::format::load::typed_labels::TypedLabels;
 use crate::format::output::files_read::Inputs;
+use crate::format::parse::expansion::Side;
 use crate::format::parse::imports::Imports;
 use crate::format::parse::label_groups::PatternMatcher;
 use crate::format::parse::options::ReadOptions;
@@ -15,7 +18,9 @@ use crate::model::{Model, Rebuilder};
 
 /// All that it takes to read one file again, without the disk.
 pub(super) struct SecondPass {
-    pub(super) given: FileOrFolder,
+    pub(super) given: Arc<FileOrFolder>,
+    pub(super) side: Side,
+    pub(super) typed: TypedLabels,
     pub(super) imported: Sources,
     pub(super) options: ReadOptions,
     pub(super) label_map: LabelMap,
@@ -27,8 +32,8 @@ impl SecondPass {
         self,
         alphabet: &Arc<Alphabet>,
         warnings: &mut Vec<String>,
-    ) -> Result<Model> {
-        let (model, distinctions) = self.over(alphabet, warnings)?;
+    ) -> Result<(Model, Vec<Form>)> {
+        let (model, distinctions, forms) = self.over(alphabet, warnings)?;
         // The rules of a catalogue are widened one after the other, and share one reading.
         let latest = Mutex::new(None::<Model>);
         let remake = move |wider: &Arc<Alphabet>| -> Result<Model> {
@@ -38,20 +43,25 @@ impl SecondPass {
                 _ => Ok(latest.insert(self.over(wider, &mut Vec::new())?.0).clone()),
             }
         };
-        Ok(model.with_rebuilder(Rebuilder::new(Arc::new(distinctions), remake)))
+        Ok((
+            model.with_rebuilder(Rebuilder::new(Arc::new(distinctions), remake)),
+            forms,
+        ))
     }
 
     fn over(
         &self,
         alphabet: &Arc<Alphabet>,
         warnings: &mut Vec<String>,
-    ) -> Result<(Model, Distinctions)> {
+    ) -> Result<(Model, Distinctions, Vec<Form>)> {
         let (read, matcher) = (Inputs::default(), PatternMatcher::over(alphabet));
         let mut reader = Reader::new(&self.options, &read, matcher, self.imported.clone());
-        let file = reader.read_given(&self.given)?;
+        let mut file = reader.read_given(&self.given, self.side)?;
+        self.typed.respell(&mut file, warnings);
+        let forms = file.forms();
         let mut model = self.label_map.resolve(file, alphabet)?;
         model.metadata.idle_patterns = reader.matcher().take_idle().into_iter().collect();
         warnings.append(&mut reader.warnings);
-        Ok((model, reader.matcher().distinctions.take()))
+        Ok((model, reader.matcher().distinctions.take(), forms))
     }
 }

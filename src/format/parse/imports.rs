@@ -5,6 +5,7 @@ use std::sync::Arc;
 
 use crate::error::{Error, Result};
 use crate::format::parse::label_groups::PatternMatcher;
+use crate::format::parse::options::ReadOptions;
 use crate::format::parse::parsed_file::ParsedFile;
 use crate::format::parse::source::Source;
 
@@ -17,6 +18,8 @@ pub(crate) trait Imports {
 
     /// The text of such a file, for a parser that knows better what it holds.
     fn text(&mut self, from: &Source, path: &str, blame: Blame) -> Result<Arc<Source>>;
+
+    fn options(&self) -> &ReadOptions;
 
     /// Matches patterns against the labels of the run.
     fn matcher(&self) -> Rc<PatternMatcher>;

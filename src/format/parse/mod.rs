@@ -1,6 +1,7 @@
 //! What the parsers of all formats share.
 
 pub(crate) mod encoding;
+pub(crate) mod expansion;
 pub(crate) mod imports;
 pub(crate) mod label_groups;
 pub(crate) mod mealy_builder;

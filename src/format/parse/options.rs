@@ -1,6 +1,10 @@
 //! The options of a run that say how its files are read.
 
-use crate::model::alphabet::MealyOutputs;
+use std::collections::BTreeMap;
+use std::sync::Arc;
+
+use crate::data::types::Texts;
+use crate::model::alphabet::{LabelName, MealyOutputs};
 
 #[derive(Clone, Debug, Default)]
 pub(crate) struct ReadOptions {
@@ -12,6 +16,10 @@ pub(crate) struct ReadOptions {
     /// The unmarked labels that are inputs, and the labels that are internal steps.
     pub(crate) inputs: Option<String>,
     pub(crate) hide: Option<String>,
+    /// The values that replace those of constants, as they were typed.
+    pub(crate) constants: BTreeMap<String, String>,
+    pub(crate) texts: Arc<Texts>,
+    pub(crate) extent: Extent,
 }
 
 impl ReadOptions {
@@ -19,4 +27,20 @@ impl ReadOptions {
     pub(crate) fn gives_directions(&self) -> bool {
         self.inputs.is_some() || self.hide.is_some()
     }
+}
+
+/// Which models with data get their plain states.
+#[derive(Clone, Debug, Default)]
+pub(crate) enum Extent {
+    /// All. An error that one can reach by itself is an error.
+    #[default]
+    Whole,
+    /// All, with a state for each error.
+    WholeWithErrors,
+    /// Only those that the search cannot follow as they are.
+    ForSearch,
+    /// Those, and the implementation.
+    Implementation,
+    /// Those, and the states of the other rules along this trace.
+    Along(Vec<LabelName>),
 }

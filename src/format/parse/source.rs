@@ -15,6 +15,7 @@ const LARGEST_FILE: usize = 2000 << 20;
 const CHUNK: u64 = 4 << 20;
 
 /// Decoded text without a byte-order mark, whose lines end in `\n` or `\r\n`.
+#[derive(Debug)]
 pub(crate) struct Source {
     pub(crate) name: String,
     pub(crate) text: String,

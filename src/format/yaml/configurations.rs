@@ -4,6 +4,7 @@ use std::cell::Cell;
 use std::collections::BTreeMap;
 
 use crate::error::{Error, Result};
+use crate::format::parse::expansion::Embedded;
 use crate::format::parse::source::shown;
 use crate::format::yaml::configuration_parser::{self, DEEPEST_NESTING, Fault};
 use crate::format::yaml::import::{Import, repeated_import};
@@ -61,34 +62,17 @@ impl<'a> Configurations<'a> {
         if self.atom(&import.name).is_some() {
             return Err(repeated_import(tree, import.key, &import.name));
         }
-        let mut initials = Vec::new();
-        for other in import.file.automata() {
-            let metadata = &other.metadata;
-            let has_promise = metadata.formula.iter().any(|formula| formula.has_promise());
-            if has_promise || metadata.has_registers {
-                let rule = metadata.reference();
-                let message =
-                    format!("no automaton holds all of {rule}, so it cannot be a configuration");
-                return Err(tree.error(import.path, message, "give it as a SPEC of its own"));
-            }
-            if other.turn_based && !parsed.turn_based {
-                let advice = "as an implementation it needs `turn_based: true`";
-                parsed.warnings.push(format!(
-                    "{} is turn-based, but {}, which imports it, is not; {advice}",
-                    other.metadata.source, tree.source.name
-                ));
-            }
-            let mut prefix = import.name.clone();
-            if metadata.is_in_catalogue || metadata.instance.is_some() {
-                prefix += &format!(".{}", metadata.prefix());
-            }
-            initials.push(parsed.embed(other, &prefix, &mut self.names));
-            let mut gates = other.lattice.gates();
-            if initials.len() > 1 || gates.any(|(operator, _)| operator == Operator::And) {
-                self.first_conjunction.get_or_insert(import.path);
-            }
+        let embedded = import
+            .file
+            .embed_in(parsed, &import.name, &mut self.names)?;
+        let Embedded {
+            initial,
+            has_conjunction,
+        } = embedded
+            .map_err(|message| tree.error(import.path, message, "give it as a SPEC of its own"))?;
+        if has_conjunction {
+            self.first_conjunction.get_or_insert(import.path);
         }
-        let initial = parsed.lattice.join(Operator::And, initials);
         self.imports.insert(import.name.clone(), initial);
         Ok(())
     }

@@ -6,17 +6,19 @@ use std::sync::Arc;
 
 use foldhash::HashMap;
 
+use crate::data::signature::{Signature, TooWide, name_without_values};
+use crate::data::typing::definitions::Definitions;
 use crate::error::{Error, Result};
 use crate::format::parse::label_groups::{Group, Member};
 use crate::format::parse::source::shown;
+use crate::format::yaml::data::definitions::has_data;
 use crate::format::yaml::import::Import;
-use crate::format::yaml::sections::Sections;
+use crate::format::yaml::sections::{RESERVED, Sections};
 use crate::format::yaml::tree::{Kind, Node, Tree};
+use crate::logic::syntax::operators::WORDS;
 use crate::model::alphabet::{DELTA, Direction, LabelName, Pattern};
 use crate::model::mistake::Declarations;
 use crate::model::names::{composed, nearest};
-
-pub(super) const RESERVED: [&str; 5] = ["other_input", "other_output", "other", "tau", DELTA];
 
 /// What a declared name stands for.
 #[derive(Clone)]
@@ -40,10 +42,22 @@ pub(super) struct DeclaredNames<'a> {
     /// The labels that the rule in hand has spelled out, also in the groups that it uses.
     pub(super) spelled: RefCell<BTreeSet<LabelName>>,
     pub(super) used_patterns: RefCell<BTreeSet<Pattern>>,
+    /// If the file or an import has data.
+    pub(super) definitions: Option<&'a Definitions>,
+    /// Whether the file itself has.
+    pub(super) has_own_data: bool,
+    /// The formulas under `let`.
+    pub(super) formulas: HashMap<String, Node>,
+    /// Why the rule in hand names more labels than can be listed, if it does.
+    pub(super) too_wide: RefCell<Option<TooWide>>,
 }
 
 impl<'a> DeclaredNames<'a> {
-    pub(super) fn read(file: &Sections<'a>, imports: &[Import]) -> Result<Self> {
+    pub(super) fn read(
+        file: &Sections<'a>,
+        imports: &[Import],
+        definitions: Option<&'a Definitions>,
+    ) -> Result<Self> {
         let mut declared = Self {
             tree: file.tree,
             entries: HashMap::default(),
@@ -53,13 +67,21 @@ impl<'a> DeclaredNames<'a> {
             declarations: Arc::default(),
             spelled: RefCell::default(),
             used_patterns: RefCell::default(),
+            definitions,
+            has_own_data: has_data(file),
+            formulas: HashMap::default(),
+            too_wide: RefCell::default(),
         };
+        let mut labels = declared.declare_signatures();
         for (direction, key) in [(Direction::Input, "inputs"), (Direction::Output, "outputs")] {
-            if let Some(list) = file.get(key) {
+            if let Some(list) = file
+                .get(key)
+                .filter(|&node| file.tree.kind(node) != Kind::Map)
+            {
                 declared.declare(direction, list)?;
             }
         }
-        let mut labels = declared.labels.clone();
+        labels.extend_from_slice(&declared.labels);
         for import in imports {
             let metadata = &import.file.parsed.metadata;
             labels.extend_from_slice(&metadata.spelling.declarations.labels);
@@ -72,6 +94,9 @@ impl<'a> DeclaredNames<'a> {
         for &[key, members] in file.pairs("groups", "drink: [tea, coffee]")? {
             declared.declare_group(key, members)?;
         }
+        for &[key, formula] in file.pairs("let", "write: set? or delete?")? {
+            declared.declare_formula(key, formula)?;
+        }
         let is_group = |name: &&String| matches!(declared.entry(name), Some(Entry::Group(_)));
         let groups = declared.names.iter().filter(is_group).cloned().collect();
         declared.declarations = Arc::new(Declarations { labels, groups });
@@ -79,7 +104,67 @@ impl<'a> DeclaredNames<'a> {
     }
 
     pub(super) fn entry(&self, name: &str) -> Option<&Entry> {
-        self.entries.get(&*composed(name))
+        let entry = |name| self.entries.get(&*composed(name));
+        let has_values = name.ends_with(')') && self.has_parameters(name_without_values(name));
+        entry(if has_values {
+            name_without_values(name)
+        } else {
+            name
+        })
+    }
+
+    /// Whether a label of this name carries values.
+    pub(super) fn has_parameters(&self, name: &str) -> bool {
+        self.definitions
+            .is_some_and(|own| own.has_parameters(&composed(name)))
+    }
+
+    /// Declares the inputs and outputs that have types, and gives them by their names alone.
+    fn declare_signatures(&mut self) -> Vec<LabelName> {
+        let signatures = self.definitions.iter().flat_map(|own| &own.signatures);
+        let by_name = |own: &Signature| Some(LabelName::new(own.direction()?, &own.name));
+        let labels: Vec<_> = signatures.filter_map(by_name).collect();
+        for label in &labels {
+            self.add_entry(label);
+        }
+        labels
+    }
+
+    fn add_entry(&mut self, label: &LabelName) {
+        let entry = self.entries.entry(label.text.clone());
+        let known = entry.or_insert(Entry::Label(label.direction));
+        if !matches!(known, Entry::Label(same) if *same == label.direction) {
+            *known = Entry::Both;
+        }
+        self.names.push(label.text.clone());
+    }
+
+    fn declare_formula(&mut self, key: Node, formula: Node) -> Result<()> {
+        let name = composed(self.tree.text(key, "a formula's name")?).into_owned();
+        self.tree.text(formula, "a formula")?;
+        let is_word = name
+            .chars()
+            .all(|character| character.is_alphanumeric() || "_-".contains(character));
+        let is_taken = self.entries.contains_key(&name)
+            || WORDS.contains(&&*name)
+            || RESERVED.contains(&&*name);
+        if name.is_empty()
+            || !is_word
+            || is_taken
+            || self.formulas.insert(name.clone(), formula).is_some()
+        {
+            let message = format!(
+                "{} is repeated, or is already a label, a group or a word of the rule language",
+                shown(&name)
+            );
+            return Err(self.tree.error(
+                key,
+                message,
+                "give the formula a name of its own, of letters, digits, `_` and `-`",
+            ));
+        }
+        self.names.push(name);
+        Ok(())
     }
 
     fn declare(&mut self, direction: Direction, list: Node) -> Result<()> {
@@ -89,12 +174,7 @@ impl<'a> DeclaredNames<'a> {
             if label.text.is_empty() {
                 return Err(tree.error(item, "a label needs a name", "remove this entry"));
             }
-            let entry = self.entries.entry(label.text.clone());
-            let known = entry.or_insert(Entry::Label(direction));
-            if !matches!(known, Entry::Label(same) if *same == direction) {
-                *known = Entry::Both;
-            }
-            self.names.push(label.text.clone());
+            self.add_entry(&label);
             self.labels.push(label);
         }
         Ok(())
@@ -114,7 +194,9 @@ impl<'a> DeclaredNames<'a> {
         }
         let group = self.group(members)?;
         for member in group.0.iter() {
-            if let Member::Label(label) = member {
+            if let Member::Label(label) = member
+                && !self.has_parameters(name_without_values(&label.text))
+            {
                 self.labels.push(label.clone());
             }
         }

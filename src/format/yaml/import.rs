@@ -7,7 +7,7 @@ use foldhash::HashSet;
 use crate::error::{Error, Result};
 use crate::format::parse::imports::Imports;
 use crate::format::parse::label_groups::Group;
-use crate::format::parse::parsed_file::ParsedFile;
+use crate::format::parse::parsed_file::{ParsedFile, UsedImport};
 use crate::format::parse::source::shown;
 use crate::format::yaml::sections::Sections;
 use crate::format::yaml::tree::{Node, Tree};
@@ -21,6 +21,16 @@ pub(super) struct Import {
 }
 
 impl Import {
+    /// It as a model with data keeps it, until that is expanded.
+    pub(super) fn used(&self, tree: &Tree<'_>, is_used: bool) -> UsedImport {
+        UsedImport {
+            name: self.name.clone(),
+            file: self.file.clone(),
+            origin: tree.origin(self.path, None),
+            is_used,
+        }
+    }
+
     /// Its groups, under the names that the importing file has for them.
     pub(super) fn groups(&self) -> impl Iterator<Item = (String, Group)> {
         let groups = self.file.groups.iter();

@@ -2,6 +2,7 @@
 
 pub(crate) mod configuration_parser;
 pub(crate) mod configurations;
+pub(crate) mod data;
 pub(crate) mod declarations;
 pub(crate) mod fast_parser;
 pub(crate) mod full_parser;

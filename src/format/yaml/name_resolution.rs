@@ -2,14 +2,16 @@
 
 use std::borrow::Cow;
 
+use crate::data::signature::{Role, name_without_values};
 use crate::error::Result;
 use crate::format::parse::label_groups::{Group, Member, PatternMatcher};
+use crate::format::yaml::data::label_values::LabelValues;
 use crate::format::yaml::declarations::{DeclaredNames, Entry};
 use crate::format::yaml::parameters::Parameters;
 use crate::format::yaml::tree::{Node, Tree};
 use crate::logic::syntax::operators::WORDS;
 use crate::logic::syntax::scope::{Declared, Scope, SyntaxError};
-use crate::model::alphabet::LabelName;
+use crate::model::alphabet::{Direction, LabelName};
 use crate::model::mistake::Spelling;
 use crate::model::names::composed;
 
@@ -30,14 +32,14 @@ impl RuleScope<'_> {
     }
 
     /// The labels of `group`, each once. Notes the names and patterns that were used.
-    fn expand(&self, group: &Group) -> Result<Vec<LabelName>, SyntaxError> {
+    pub(super) fn expand(&self, group: &Group) -> Result<Vec<LabelName>, SyntaxError> {
         let mut labels = Vec::new();
         for member in group.0.iter() {
             match member {
                 Member::Label(label) => {
                     let label = LabelName::new(label.direction, &self.fill(&label.text)?);
                     self.note_spelled(&label);
-                    labels.push(label);
+                    labels.extend(self.with_values(label)?);
                 }
                 Member::Pattern(pattern) => {
                     let filled = self.parameters.fill_pattern(pattern)?;
@@ -89,6 +91,9 @@ impl Scope for RuleScope<'_> {
 
     fn declared(&self, name: &str) -> Result<Option<Declared>, SyntaxError> {
         let filled = self.fill(name)?;
+        if self.formula(name).is_some() {
+            return Ok(Some(Declared::Formula));
+        }
         let entry = |name| self.declared.entry(name);
         Ok(match entry(name).or_else(|| entry(&filled)) {
             None => None,
@@ -104,7 +109,61 @@ impl Scope for RuleScope<'_> {
     }
 
     fn note_spelled(&self, label: &LabelName) {
-        self.declared.spelled.borrow_mut().insert(label.clone());
+        let name = name_without_values(&label.text);
+        let text = if self.declared.has_parameters(name) {
+            name
+        } else {
+            &label.text
+        };
+        self.declared
+            .spelled
+            .borrow_mut()
+            .insert(LabelName::new(label.direction, text));
+    }
+
+    fn has_arguments(&self, name: &str) -> bool {
+        self.declared.has_parameters(name)
+    }
+
+    fn with_values(&self, label: LabelName) -> Result<Vec<LabelName>, SyntaxError> {
+        let Some(definitions) = self.declared.definitions else {
+            return Ok(vec![label]);
+        };
+        let name = name_without_values(&label.text);
+        match LabelValues::of(&label, definitions, &self.parameters.constants)? {
+            Some(values) => Ok(values
+                .labels(&definitions.texts)
+                .unwrap_or_else(|too_wide| {
+                    self.declared.too_wide.replace(Some(too_wide));
+                    Vec::new()
+                })),
+            None if definitions.signature(name, Role::Internal).is_some() => {
+                let help = "declare it under `outputs` for the rules to see it";
+                Err(SyntaxError::new(
+                    format!("`{name}` is internal, so no rule sees it"),
+                    help,
+                ))
+            }
+            None if definitions.has_parameters(name)
+                && self
+                    .declared
+                    .entry(name)
+                    .is_some_and(|own| !matches!(own, Entry::Both)) =>
+            {
+                let [wrong, right] =
+                    [label.direction, label.direction.opposite()].map(Direction::mark);
+                Err(SyntaxError::new(
+                    format!("`{name}{wrong}` is not declared, but `{name}{right}` is"),
+                    "write the other mark, or none",
+                ))
+            }
+            None => Ok(vec![label]),
+        }
+    }
+
+    fn formula(&self, name: &str) -> Option<&str> {
+        self.tree
+            .scalar(*self.declared.formulas.get(&*composed(name))?)
     }
 
     fn nearest(&self, name: &str) -> Option<String> {

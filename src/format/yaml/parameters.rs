@@ -5,6 +5,7 @@ use std::rc::Rc;
 
 use foldhash::HashSet;
 
+use crate::data::typing::definitions::Constant;
 use crate::error::Result;
 use crate::format::parse::source::shown;
 use crate::format::yaml::sections::Sections;
@@ -14,13 +15,15 @@ use crate::model::alphabet::Pattern;
 use crate::model::name_regex::escape;
 use crate::model::names::composed;
 
-const MOST_INSTANCES: usize = 10_000;
+pub(super) const MOST_INSTANCES: usize = 10_000;
 const EXAMPLE: &str = "c: [A, B]";
 
 /// The values of a rule's parameters, in one of its instances.
 #[derive(Clone, Debug, Default)]
 pub(super) struct Parameters {
     pub(super) values: Vec<(String, String)>,
+    /// The same, as expressions see them in a file with data.
+    pub(super) constants: Vec<(String, Constant)>,
     /// The parameters of all rules of the file. Other text in braces is just text.
     pub(super) known: Rc<BTreeSet<String>>,
 }
@@ -136,7 +139,7 @@ pub(super) fn choices(rule: &Sections<'_>, none: &Parameters) -> Result<Vec<Para
 }
 
 /// A list of values and ranges, or one of those. A huge range is cut off past the limit.
-fn values(tree: &Tree<'_>, node: Node) -> Result<Vec<String>> {
+pub(super) fn values(tree: &Tree<'_>, node: Node) -> Result<Vec<String>> {
     let is_one = tree.non_null(node).is_some();
     let items = if is_one {
         &[node][..]

@@ -9,6 +9,8 @@ use crate::error::Result;
 use crate::format::parse::imports::Imports;
 use crate::format::parse::parsed_file::{Content, ParsedFile};
 use crate::format::parse::source::{Source, shown};
+use crate::format::yaml::data::definitions::read_definitions;
+use crate::format::yaml::data::processes::read_processes;
 use crate::format::yaml::declarations::DeclaredNames;
 use crate::format::yaml::import::read_imports;
 use crate::format::yaml::name_resolution::RuleScope;
@@ -21,7 +23,7 @@ use crate::model::metadata::Metadata;
 use crate::model::names::composed;
 
 const NEEDS: &str = "a model needs `initial` and `states`, or a `formula`, or `rules`";
-const KEYS_OF_A_RULE: [&str; 8] = [
+const KEYS_OF_A_RULE: [&str; 9] = [
     "initial",
     "states",
     "formula",
@@ -30,6 +32,7 @@ const KEYS_OF_A_RULE: [&str; 8] = [
     "only",
     "severity",
     "turn_based",
+    "processes",
 ];
 
 pub(crate) fn read(source: &Source, files: &mut dyn Imports) -> Result<ParsedFile> {
@@ -43,7 +46,8 @@ pub(crate) fn read(source: &Source, files: &mut dyn Imports) -> Result<ParsedFil
     let file = Sections::of_file(&tree, root)?;
     file.exclude("rules", &KEYS_OF_A_RULE, "move it into one of the rules")?;
     let imports = read_imports(&file, files)?;
-    let declared = DeclaredNames::read(&file, &imports)?;
+    let definitions = read_definitions(&file, &imports, files.options())?;
+    let declared = DeclaredNames::read(&file, &imports, definitions.as_ref())?;
     let rules = named_rules(&file)?;
 
     let mut known = BTreeSet::new();
@@ -51,8 +55,8 @@ pub(crate) fn read(source: &Source, files: &mut dyn Imports) -> Result<ParsedFil
         known.extend(parameter_names(rule)?);
     }
     let none = Parameters {
-        values: Vec::new(),
         known: Rc::new(known),
+        ..Parameters::default()
     };
     let matcher = files.matcher();
     let scope = RuleScope {
@@ -61,7 +65,7 @@ pub(crate) fn read(source: &Source, files: &mut dyn Imports) -> Result<ParsedFil
         parameters: &none,
         matcher: &matcher,
     };
-    let reader = RuleReader::new(scope, &imports);
+    let reader = RuleReader::new(scope, &file, &imports);
     let metadata = Metadata {
         name: file.text("name")?,
         description: file.text("description")?,
@@ -69,8 +73,9 @@ pub(crate) fn read(source: &Source, files: &mut dyn Imports) -> Result<ParsedFil
         ..source.metadata()
     };
 
-    let only_declares =
-        KEYS_OF_A_RULE.iter().all(|key| file.get(key).is_none()) && !declared.names.is_empty();
+    let has_names =
+        !declared.names.is_empty() || declared.has_own_data && file.get("variables").is_none();
+    let only_declares = has_names && KEYS_OF_A_RULE.iter().all(|key| file.get(key).is_none());
     let contents = if file.get("rules").is_some() {
         let read_rule = |(name, rule): &(String, Sections<'_>)| {
             reader.read(rule, metadata.of_rule(name, rule.text("description")?))
@@ -82,11 +87,19 @@ pub(crate) fn read(source: &Source, files: &mut dyn Imports) -> Result<ParsedFil
             content: Content::Declarations,
             ..reader.declarations(metadata).into()
         }
+    } else if let (Some(definitions), Some(_)) = (&definitions, file.get("processes")) {
+        let others = ["initial", "states", "formula", "for"];
+        file.exclude("processes", &others, "move it into one of the processes")?;
+        reader.system(read_processes(scope, definitions, &file, files)?, metadata)?
     } else {
         reader.read(&file, metadata)?
     };
     let groups = declared.groups.clone();
-    Ok(ParsedFile { groups, ..contents })
+    Ok(ParsedFile {
+        groups,
+        definitions,
+        ..contents
+    })
 }
 
 /// The entries under `rules`.

@@ -1,9 +1,15 @@
 //! One rule to parsed models: a formula or an automaton, for each of its instances.
 
 use std::collections::BTreeSet;
+use std::sync::Arc;
 
+use crate::data::expand::declare_labels;
+use crate::data::form::Form;
+use crate::data::model::DataModel;
 use crate::error::Result;
-use crate::format::parse::parsed_file::{Content, ParsedFile};
+use crate::format::parse::parsed_file::{Content, ParsedFile, Symbolic};
+use crate::format::yaml::data::automaton::read_automaton;
+use crate::format::yaml::data::parameters::typed_choices;
 use crate::format::yaml::import::Import;
 use crate::format::yaml::name_resolution::RuleScope;
 use crate::format::yaml::parameters::{Parameters, choices};
@@ -21,17 +27,19 @@ use crate::model::projection::Projection;
 pub(super) struct RuleReader<'a> {
     /// It has no values for the parameters.
     scope: RuleScope<'a>,
+    file: &'a Sections<'a>,
     imports: &'a [Import],
     /// The declared labels that have a parameter in them.
     templates: Vec<&'a LabelName>,
 }
 
 impl<'a> RuleReader<'a> {
-    pub(super) fn new(scope: RuleScope<'a>, imports: &'a [Import]) -> Self {
+    pub(super) fn new(scope: RuleScope<'a>, file: &'a Sections<'a>, imports: &'a [Import]) -> Self {
         let is_template = |label: &&LabelName| scope.parameters.fill(&label.text).is_err();
         let labels = scope.declared.labels.iter();
         Self {
             scope,
+            file,
             imports,
             templates: labels.filter(is_template).collect(),
         }
@@ -42,6 +50,9 @@ impl<'a> RuleReader<'a> {
         let mut parsed = ParsedModel::with_metadata(metadata);
         let parameters = self.scope.parameters;
         declare(&mut parsed, &self.scope.declared.labels, parameters);
+        if let Some(definitions) = self.scope.declared.definitions {
+            declare_labels(&definitions.signatures, &definitions.texts, &mut parsed);
+        }
         let files = self.imports.iter().map(|import| &import.file);
         let declaring = files.filter(|file| matches!(file.content, Content::Declarations));
         for label in declaring.flat_map(|file| file.parsed.labels()) {
@@ -52,10 +63,19 @@ impl<'a> RuleReader<'a> {
         parsed
     }
 
+    /// The file, whose processes make `model`.
+    pub(super) fn system(&self, model: DataModel, mut metadata: Metadata) -> Result<ParsedFile> {
+        metadata.severity = self.file.text("severity")?;
+        let mut parsed = self.declarations(metadata);
+        let projection = prepare(self.file, self.scope, &mut parsed)?;
+        let symbolic = Symbolic::new(Arc::new(model), Vec::new(), projection);
+        Ok(finish(self.scope, parsed, Some(symbolic)))
+    }
+
     /// The rule, or the conjunction of its instances if it has parameters.
     pub(super) fn read(&self, rule: &Sections<'_>, mut metadata: Metadata) -> Result<ParsedFile> {
         let help = "a rule is a formula or an automaton; make two rules of it";
-        rule.exclude("formula", &["initial", "states"], help)?;
+        rule.exclude("formula", &["initial", "states", "variables"], help)?;
         metadata.severity = rule.text("severity")?;
         // A catalogue has the declarations itself, so that each rule names only what it uses.
         let mut own = if metadata.is_in_catalogue {
@@ -64,21 +84,24 @@ impl<'a> RuleReader<'a> {
             self.declarations(metadata)
         };
         if rule.get("for").is_none() {
-            self.fill(rule, self.scope.parameters, &mut own)?;
-            return Ok(own.into());
+            return self.instance(rule, self.scope.parameters, own);
         }
         let mut members = Vec::new();
-        for parameters in choices(rule, self.scope.parameters)? {
+        let all = match self.scope.declared.definitions {
+            Some(definitions) => typed_choices(rule, definitions, self.scope)?,
+            None => choices(rule, self.scope.parameters)?,
+        };
+        for parameters in all {
             let mut metadata = own.metadata.clone();
             metadata.instance = parameters.instance();
             let values = metadata.instance.as_deref().unwrap_or("");
             metadata.identity.push(format!("for {values}"));
-            let mut parsed = ParsedModel::with_metadata(metadata);
+            let parsed = ParsedModel::with_metadata(metadata);
             declare(&mut own, self.templates.iter().copied(), &parameters);
-            self.fill(rule, &parameters, &mut parsed)?;
-            members.push(ParsedFile::from(parsed));
+            members.push(self.instance(rule, &parameters, parsed)?);
         }
         if let [first, .., last] = &members[..]
+            && self.scope.declared.definitions.is_none()
             && say_the_same(&first.parsed, &last.parsed)
         {
             own.warnings.push(format!(
@@ -89,34 +112,80 @@ impl<'a> RuleReader<'a> {
         Ok(ParsedFile::instances(own, members))
     }
 
-    /// Gives `parsed` the states of one instance.
-    fn fill(
+    /// One instance of `rule`, made from `parsed`, which has no states yet.
+    fn instance(
         &self,
         rule: &Sections<'_>,
         values: &Parameters,
-        parsed: &mut ParsedModel,
-    ) -> Result<()> {
+        mut parsed: ParsedModel,
+    ) -> Result<ParsedFile> {
         let scope = RuleScope {
             parameters: values,
             ..self.scope
         };
-        let projection = projection(rule, scope)?;
-        declare(parsed, projection.listed(), &Parameters::default());
-        parsed.turn_based = rule.flag("turn_based")?;
-        if let Some(formula) = rule.get("formula") {
-            read_formula(scope, formula, &projection, parsed)?;
-        } else if let Some(initial) = rule.get("initial") {
-            read_states(scope, rule, initial, self.imports, parsed)?;
-            if !projection.sees_everything() {
-                parsed.project(projection);
+        let projection = prepare(rule, scope, &mut parsed)?;
+        let mut symbolic = None;
+        match (
+            rule.get("formula"),
+            rule.get("initial"),
+            scope.declared.definitions,
+        ) {
+            (Some(formula), ..) => read_formula(scope, formula, &projection, &mut parsed)?,
+            (_, Some(_), Some(definitions)) => {
+                let catalogue = Some(self.file).filter(|_| parsed.metadata.is_in_catalogue);
+                let automaton = read_automaton(scope, definitions, rule, catalogue, self.imports)?;
+                symbolic = Some(Symbolic::new(
+                    automaton.model,
+                    automaton.imports,
+                    projection,
+                ));
             }
-        } else {
-            let message = "the key `initial` is missing";
-            let help = "write `initial` and `states`, or a `formula`";
-            return Err(rule.tree.error(rule.node, message, help));
+            (_, Some(initial), None) => {
+                read_states(scope, rule, initial, self.imports, &mut parsed)?;
+                if !projection.sees_everything() {
+                    parsed.project(projection);
+                }
+            }
+            (None, None, _) => {
+                let message = "the key `initial` is missing";
+                let help = "write `initial` and `states`, or a `formula`";
+                return Err(rule.tree.error(rule.node, message, help));
+            }
         }
-        parsed.metadata.spelling = scope.take_spelling();
-        Ok(())
+        Ok(finish(scope, parsed, symbolic))
+    }
+}
+
+/// Gives `parsed` the turns of `rule` and the labels of its projection. Gives that projection.
+fn prepare(
+    rule: &Sections<'_>,
+    scope: RuleScope<'_>,
+    parsed: &mut ParsedModel,
+) -> Result<Projection> {
+    let projection = projection(rule, scope)?;
+    declare(parsed, projection.listed(), &Parameters::default());
+    parsed.turn_based = rule.flag("turn_based")?;
+    Ok(projection)
+}
+
+/// The instance that was just read in `scope`, with what that has noted of it.
+fn finish(scope: RuleScope<'_>, mut parsed: ParsedModel, symbolic: Option<Symbolic>) -> ParsedFile {
+    parsed.metadata.spelling = scope.take_spelling();
+    if let (Some(Symbolic { model, .. }), Some(definitions)) =
+        (&symbolic, scope.declared.definitions)
+    {
+        let undeclared = &model.signatures[definitions.signatures.len()..];
+        declare_labels(undeclared, &model.texts, &mut parsed);
+    }
+    let reference = || parsed.metadata.reference();
+    let form = match scope.declared.too_wide.take() {
+        Some(too_wide) => Form::Declined(format!("{}: {too_wide}", reference())),
+        None => Form::Plain,
+    };
+    ParsedFile {
+        symbolic,
+        form,
+        ..parsed.into()
     }
 }
 
@@ -129,7 +198,13 @@ fn read_formula(
 ) -> Result<()> {
     let tree = scope.tree;
     let outcome = parser::parse(tree.text(node, "a formula")?, projection.clone(), &scope);
-    let read = outcome.map_err(|error| tree.error_within(node, error))?;
+    let read = outcome.map_err(|error| {
+        let named = error
+            .within
+            .as_ref()
+            .and_then(|name| scope.declared.formulas.get(name));
+        tree.error_within(named.copied().unwrap_or(node), error)
+    })?;
     note_ambiguities(parsed, &tree.cite(node), read.ambiguities);
     let named = read.formula.named_labels();
     if let Some(hidden) = named.into_iter().find(|label| !projection.sees(label)) {

@@ -3,9 +3,13 @@
 use crate::error::Result;
 use crate::format::parse::source::shown;
 use crate::format::yaml::tree::{Node, Tree};
+use crate::model::alphabet::DELTA;
 use crate::model::names::nearest;
 
-const OF_FILE: [&str; 16] = [
+/// The keys of a state that are no labels.
+pub(super) const RESERVED: [&str; 5] = ["other_input", "other_output", "other", "tau", DELTA];
+
+const OF_FILE: [&str; 22] = [
     "name",
     "description",
     "inputs",
@@ -21,9 +25,15 @@ const OF_FILE: [&str; 16] = [
     "ignore",
     "only",
     "severity",
+    "let",
+    "constants",
+    "types",
+    "variables",
+    "internal",
+    "processes",
     "$schema",
 ];
-const OF_RULE: [&str; 8] = [
+const OF_RULE: [&str; 9] = [
     "description",
     "formula",
     "initial",
@@ -32,6 +42,16 @@ const OF_RULE: [&str; 8] = [
     "ignore",
     "only",
     "severity",
+    "variables",
+];
+const OF_PROCESS: [&str; 7] = [
+    "description",
+    "for",
+    "variables",
+    "initial",
+    "states",
+    "file",
+    "rename",
 ];
 
 /// The values of one mapping, by key.
@@ -58,6 +78,11 @@ impl<'a> Sections<'a> {
         }
         let pairs = tree.pairs(rule, "a rule that is no formula", "formula: never x!")?;
         sections.with(pairs, "a rule", &OF_RULE)
+    }
+
+    pub(super) fn of_process(tree: &'a Tree<'a>, process: Node) -> Result<Self> {
+        let pairs = tree.pairs(process, "a process", "initial: idle")?;
+        Self::empty(tree, process).with(pairs, "a process", &OF_PROCESS)
     }
 
     fn empty(tree: &'a Tree<'a>, node: Node) -> Self {

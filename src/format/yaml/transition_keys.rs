@@ -4,8 +4,9 @@ use foldhash::HashMap;
 
 use crate::error::Result;
 use crate::format::parse::source::shown;
-use crate::format::yaml::declarations::{Entry, RESERVED};
+use crate::format::yaml::declarations::Entry;
 use crate::format::yaml::name_resolution::RuleScope;
+use crate::format::yaml::sections::RESERVED;
 use crate::format::yaml::tree::Node;
 use crate::model::alphabet::{DELTA, Direction, LabelName, OPTIONAL_DELTA};
 use crate::model::mistake::Mistake;

@@ -3,13 +3,17 @@
 //! An alias is the node that it names, so the tree is never larger than the file.
 
 use std::ops::Range;
+use std::sync::Arc;
 
 use crate::error::{Error, Result};
 use crate::format::parse::source::Source;
 use crate::logic::syntax::scope::SyntaxError;
+use crate::model::model_error::Origin;
 
 /// How many characters of a file may lie between two of a scalar.
 const LONGEST_GAP: usize = 200;
+/// In characters, for the key and the target that an error shows.
+const LONGEST_EXCERPT: usize = 100;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) struct Node(u32);
@@ -141,6 +145,16 @@ impl<'a> Tree<'a> {
         self.scalar(node).ok_or_else(no_text)
     }
 
+    /// What `parse` makes of the text of a scalar. An error calls it `what`.
+    pub(super) fn read<T>(
+        &self,
+        node: Node,
+        what: &str,
+        parse: impl FnOnce(&str) -> Result<T, SyntaxError>,
+    ) -> Result<T> {
+        parse(self.text(node, what)?).map_err(|error| self.error_within(node, error))
+    }
+
     /// The keys and values of a mapping, of which `example` is one.
     #[inline]
     pub(super) fn pairs(&self, node: Node, what: &str, example: &str) -> Result<&[[Node; 2]]> {
@@ -166,6 +180,21 @@ impl<'a> Tree<'a> {
     /// `file:line`, for a warning.
     pub(super) fn cite(&self, node: Node) -> String {
         format!("{}:{}", self.source.name, self.place(node).line)
+    }
+
+    /// Where `key` stands, with its `value` if that is text: for an error that comes later.
+    pub(super) fn origin(&self, key: Node, value: Option<Node>) -> Arc<Origin> {
+        let parts: Vec<_> = [Some(key), value]
+            .into_iter()
+            .filter_map(|node| self.scalar(node?))
+            .collect();
+        let Place { line, column } = self.place(key);
+        Arc::new(Origin {
+            file: self.source.name.as_str().into(),
+            line: line as usize,
+            column: column as usize + 1,
+            text: parts.join(": ").chars().take(LONGEST_EXCERPT).collect(),
+        })
     }
 
     pub(super) fn error(&self, node: Node, message: impl Into<String>, help: &str) -> Error {

@@ -8,7 +8,7 @@ use crate::format::parse::source::shown;
 use crate::format::write::listing::{declaration_key, declarations, titles, wildcards};
 use crate::format::write::open_alphabet::for_any_alphabet;
 use crate::format::yaml::configuration_parser::DEEPEST_NESTING;
-use crate::format::yaml::declarations::RESERVED;
+use crate::format::yaml::sections::RESERVED;
 use crate::format::yaml::write_stand_ins::{Group, Groups};
 use crate::lattice::Configuration;
 use crate::model::Model;
