@@ -249,7 +249,7 @@ impl Variables {
                 self.store(state, queue.plus(1 + length), value)?;
                 state[queue.0] += 1;
             }
-            Assignment::Pop { queue, .. } => {
+            Assignment::Pop { queue, unused, .. } => {
                 let queue = before.slot(queue)?;
                 let length = state[queue.0] as usize;
                 if length == 0 {
@@ -257,7 +257,7 @@ impl Variables {
                 }
                 let last = queue.plus(length);
                 state.copy_within(queue.0 + 2..last.0 + 1, queue.0 + 1);
-                state[last.0] = self.types[last.0].values.low;
+                state[last.0] = *unused;
                 state[queue.0] -= 1;
             }
         }

@@ -426,11 +426,7 @@ impl<'a> Expansion<'a> {
                 Key::OTHER_OUTPUT => "(any other output)".into(),
                 _ => self.model.spell(arrival.action.as_ref()),
             };
-            lines.push(
-                self.model
-                    .describe_change(label, &[], &before, &after)
-                    .to_line(),
-            );
+            lines.push(self.model.describe_alone(label, &before, &after).to_line());
             state = arrival.from;
         }
         lines.reverse();

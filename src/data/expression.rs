@@ -132,6 +132,8 @@ pub(crate) enum Assignment {
     Pop {
         queue: Place,
         capacity: usize,
+        /// What an unused element holds.
+        unused: Value,
     },
 }
 

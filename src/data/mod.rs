@@ -3,6 +3,7 @@
 //! One evaluator says what they mean, and one expansion gives the plain model that they stand for.
 
 pub(crate) mod alternation;
+pub(crate) mod compiled;
 pub(crate) mod edges;
 pub(crate) mod evaluate;
 pub(crate) mod expand;

@@ -127,24 +127,13 @@ impl Signature {
         )
     }
 
-    /// Each choice of values, in the order of [`Self::position`].
+    /// Each choice of values. The last changes fastest.
     pub(crate) fn all_values(&self) -> Result<impl Iterator<Item = Vec<Value>> + use<>, TooWide> {
         if self.is_wide() {
             return Err(self.too_wide());
         }
         let intervals = self.parameters.iter().map(|own| own.values);
         Ok(choices(intervals.collect()))
-    }
-
-    /// The place of `values` among all choices, if it is not wide.
-    #[inline]
-    pub(crate) fn position(&self, values: &[Value]) -> usize {
-        let mut position = 0;
-        for (parameter, value) in self.parameters.iter().zip(values) {
-            position *= parameter.values.count() as usize;
-            position += (value - parameter.values.low) as usize;
-        }
-        position
     }
 
     /// `set(1,5)`, without a direction.
@@ -273,20 +262,5 @@ mod tests {
         ] {
             assert_eq!(set.parse(other, &texts), None, "{other}");
         }
-    }
-
-    #[test]
-    fn positions_follow_the_order_of_all_values() {
-        let pair = Signature::new(
-            "pair",
-            Role::OUTPUT,
-            vec![Scalar::range(3, 5), Scalar::boolean()],
-            "",
-        );
-        let positions = pair
-            .all_values()
-            .unwrap()
-            .map(|values| pair.position(&values));
-        assert!(positions.eq(0..6));
     }
 }

@@ -160,8 +160,24 @@ impl DataModel {
         )
     }
 
+    /// A step on `label` of a model whose processes are not known.
+    pub(crate) fn describe_alone(
+        &self,
+        label: String,
+        before: &[Value],
+        after: &[Value],
+    ) -> RunStep {
+        let automaton = [ProcessId(0)];
+        self.describe_change(
+            label,
+            if self.has_processes { &[] } else { &automaton },
+            before,
+            after,
+        )
+    }
+
     /// A step on `label` by `processes`, from the state `before` to the state `after`.
-    pub(crate) fn describe_change(
+    fn describe_change(
         &self,
         label: String,
         processes: &[ProcessId],

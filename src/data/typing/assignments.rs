@@ -33,8 +33,9 @@ impl Scope<'_> {
                 }
             }
             AssignmentSyntax::Pop { queue } => {
-                let (access, _, capacity) = self.writable_queue(queue)?;
+                let (access, element, capacity) = self.writable_queue(queue)?;
                 Assignment::Pop {
+                    unused: element.values.low,
                     queue: access.place,
                     capacity,
                 }
