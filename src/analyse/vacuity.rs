@@ -6,7 +6,7 @@ use std::sync::OnceLock;
 use crate::analyse::mistakes::joined_outputs::JoinedOutputs;
 use crate::analyse::mistakes::{Mistakes, mistakes};
 use crate::analyse::rule_reachability::{Implementation, explore};
-use crate::analyse::vacuous_premises::{Exercise, Premises};
+use crate::analyse::vacuous_premises::examine_premises;
 use crate::check::limits::Limits;
 use crate::check::liveness;
 use crate::check::parallel::in_parallel;
@@ -14,6 +14,7 @@ use crate::check::vacuity_result::{Doubt, Examination, Vacuity};
 use crate::check::verdict::Report;
 use crate::error::{Error, Result};
 use crate::model::alphabet::LabelName;
+use crate::model::formula::Formula;
 use crate::model::mistake::Mistake;
 use crate::model::{Composition, CompositionKind, Model, shared_alphabet};
 
@@ -22,6 +23,8 @@ const SMALL_RULE: usize = 200;
 /// In transitions looked at: for the unreached states of a large rule, and of a small one.
 const LISTING_BUDGET: usize = 5_000;
 const SMALL_RULE_BUDGET: usize = 500_000;
+/// In nodes of a product, beside a multiple of the implementation's states: for the search for a premise.
+const MOST_NODES: usize = 200_000;
 
 /// Finds the states of `rule` that `implementation` never reaches.
 pub fn vacuity(implementation: &Model, rule: &Model) -> Result<Vacuity> {
@@ -85,13 +88,7 @@ impl Examiner {
         if found.doubt.is_none() && depth.is_none() && self.may_stop_before_a_deadline(rule) {
             found.doubt = Some(Doubt::MayStop);
         }
-        let mistakes = self.mistakes(rule);
-        if !mistakes.found.is_empty() {
-            found.doubt.get_or_insert(Doubt::Mistake);
-        } else if mistakes.was_cut_short {
-            found.doubt.get_or_insert(Doubt::Undecided);
-        }
-        found.mistakes = mistakes.found;
+        found.add_mistakes(self.mistakes(rule));
         found
     }
 
@@ -140,62 +137,25 @@ impl Examiner {
         ))
     }
 
-    /// Doubts a formula unless some premise of it holds, in some instance that was reached.
     fn examine_premises(&self, rule: &Model, depth: Option<usize>, found: &mut Examination) {
-        let unreached: BTreeSet<_> = found.idle_instances.iter().collect();
-        let is_reached = |leaf: &&Model| {
-            leaf.metadata
-                .instance
-                .as_ref()
-                .is_none_or(|own| !unreached.contains(own))
-        };
-        let (mut best, mut idle) = (Exercise::Never, Vec::new());
-        for leaf in rule.leaves().into_iter().filter(is_reached) {
-            let Some(formula) = leaf.formula() else {
-                return;
-            };
+        let violation_length = |formula: &Formula| {
             let left = &self.left_for_formulas().left;
-            let mut premises = Premises {
-                left,
-                formula,
-                depth,
-                limits: self.limits.clone(),
-                idle,
-            };
-            best = best.max(premises.exercise(formula.root()));
-            idle = premises.idle;
-            if best == Exercise::Fully {
-                break;
-            }
-        }
-        found.idle_premises = idle;
-        found.doubt = match best {
-            Exercise::Never => Some(Doubt::Vacuous),
-            Exercise::Unknown => Some(Doubt::Undecided),
-            Exercise::BeyondDepth => Some(Doubt::BeyondDepth),
-            Exercise::Fully => None,
+            let most = MOST_NODES + 4 * left.state_count();
+            liveness::violation_length(left, formula, formula.within_promises(), most, &self.limits)
+                .ok()
         };
-        if let Some(vacuity) = &mut found.vacuity {
-            vacuity.vacuous = best == Exercise::Never;
-        }
+        examine_premises(rule, depth, &violation_length, found);
     }
 
     /// Whether a run can stop while a `next` or a `within` of `rule` waits for a step.
     fn may_stop_before_a_deadline(&self, rule: &Model) -> bool {
         let mut formulas = rule.leaves().into_iter().filter_map(Model::formula);
         formulas.any(|formula| {
-            let judged = formula.within_deadlines();
-            if judged.is_empty() {
-                return false;
-            }
-            let left = self.left_for_formulas();
-            let projection = &formula.projection;
-            let ignores_labels = !projection.sees_others()
-                || projection.ignored.iter().any(|label| !label.is_delta());
-            let can_end = ignores_labels || !formula.sees_silence() && left.has_dead_end();
-            can_end
-                && liveness::violation_length(&left.left, formula, judged, usize::MAX, &self.limits)
+            formula.may_be_left_waiting(|| self.left_for_formulas().has_dead_end()) && {
+                let (left, judged) = (&self.left_for_formulas().left, formula.within_deadlines());
+                liveness::violation_length(left, formula, judged, usize::MAX, &self.limits)
                     != Ok(None)
+            }
         })
     }
 

@@ -3,17 +3,62 @@
 //! That is so if the formula still holds with `false` in place of the conclusion (Beer, Ben-David,
 //! Eisner and Rodeh, 1997).
 
-use crate::check::limits::Limits;
-use crate::check::liveness;
-use crate::model::automaton::Automaton;
+use std::collections::BTreeSet;
+
+use crate::check::vacuity_result::{Doubt, Examination};
+use crate::model::Model;
 use crate::model::formula::{Connective, Formula, NodeId};
 
-/// In nodes of a product, beside a multiple of the implementation's states.
-const MOST_NODES: usize = 200_000;
+/// The length of a run of the implementation that makes a formula false, if there is one. It gives
+/// none if the search was given up.
+pub(crate) type ViolationLength<'a> = &'a dyn Fn(&Formula) -> Option<Option<usize>>;
+
+/// Doubts a formula unless some premise of it holds, in some instance that was reached.
+pub(crate) fn examine_premises(
+    rule: &Model,
+    depth: Option<usize>,
+    violation_length: ViolationLength<'_>,
+    found: &mut Examination,
+) {
+    let unreached: BTreeSet<_> = found.idle_instances.iter().collect();
+    let is_reached = |leaf: &&Model| {
+        leaf.metadata
+            .instance
+            .as_ref()
+            .is_none_or(|own| !unreached.contains(own))
+    };
+    let (mut best, mut idle) = (Exercise::Never, Vec::new());
+    for leaf in rule.leaves().into_iter().filter(is_reached) {
+        let Some(formula) = leaf.formula() else {
+            return;
+        };
+        let mut premises = Premises {
+            violation_length,
+            formula,
+            depth,
+            idle,
+        };
+        best = best.max(premises.exercise(formula.root()));
+        idle = premises.idle;
+        if best == Exercise::Fully {
+            break;
+        }
+    }
+    found.idle_premises = idle;
+    found.doubt = match best {
+        Exercise::Never => Some(Doubt::Vacuous),
+        Exercise::Unknown => Some(Doubt::Undecided),
+        Exercise::BeyondDepth => Some(Doubt::BeyondDepth),
+        Exercise::Fully => None,
+    };
+    if let Some(vacuity) = &mut found.vacuity {
+        vacuity.vacuous = best == Exercise::Never;
+    }
+}
 
 /// How far a part of a formula is put to the test, least first.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub(super) enum Exercise {
+enum Exercise {
     Never,
     /// The search was given up.
     Unknown,
@@ -21,19 +66,18 @@ pub(super) enum Exercise {
     Fully,
 }
 
-/// The premises of one formula that holds for `left`, up to the `depth` if there is one.
-pub(super) struct Premises<'a> {
-    pub(super) left: &'a Automaton,
-    pub(super) formula: &'a Formula,
-    pub(super) depth: Option<usize>,
-    pub(super) limits: Limits,
+/// The premises of one formula that holds, up to the `depth` if there is one.
+struct Premises<'a> {
+    violation_length: ViolationLength<'a>,
+    formula: &'a Formula,
+    depth: Option<usize>,
     /// Those that were found never to hold, in the user's words.
-    pub(super) idle: Vec<String>,
+    idle: Vec<String>,
 }
 
 impl Premises<'_> {
     /// How far `node`, which the formula demands, is put to the test. One conjunct that is will do.
-    pub(super) fn exercise(&mut self, node: NodeId) -> Exercise {
+    fn exercise(&mut self, node: NodeId) -> Exercise {
         let formula = self.formula;
         match formula[node].connective {
             Connective::And(ref operands) => {
@@ -60,18 +104,16 @@ impl Premises<'_> {
 
     fn implication(&mut self, premise: NodeId, conclusion: NodeId) -> Exercise {
         let stricter = self.formula.with_constant_for(conclusion, false);
-        let most = MOST_NODES + 4 * self.left.state_count();
-        let judged = stricter.within_promises();
-        match liveness::violation_length(self.left, &stricter, judged, most, &self.limits) {
-            Ok(Some(length)) if self.depth.is_some_and(|depth| length > depth) => {
+        match (self.violation_length)(&stricter) {
+            Some(Some(length)) if self.depth.is_some_and(|depth| length > depth) => {
                 Exercise::BeyondDepth
             }
-            Ok(Some(_)) => self.exercise(conclusion),
-            Ok(None) => {
+            Some(Some(_)) => self.exercise(conclusion),
+            Some(None) => {
                 self.idle.push(self.formula[premise].phrase.clone());
                 Exercise::Never
             }
-            Err(_) => Exercise::Unknown,
+            None => Exercise::Unknown,
         }
     }
 }

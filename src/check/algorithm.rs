@@ -22,6 +22,8 @@ pub(crate) enum Algorithm {
     Forward,
     Backward,
     Sat,
+    /// The search for models with data.
+    OnTheFly,
 }
 
 impl Algorithm {
@@ -29,7 +31,7 @@ impl Algorithm {
     pub(crate) fn engine(self) -> Engine {
         match self {
             Self::Sat | Self::Table(Engine::Bmc) => Engine::Bmc,
-            Self::Forward | Self::Backward | Self::Table(_) => Engine::Explicit,
+            Self::Forward | Self::Backward | Self::OnTheFly | Self::Table(_) => Engine::Explicit,
         }
     }
 
@@ -40,6 +42,7 @@ impl Algorithm {
             Self::Forward => "forward search",
             Self::Backward => "backward search",
             Self::Sat => "SAT",
+            Self::OnTheFly => "search on the fly",
         }
     }
 }

@@ -20,6 +20,8 @@ pub enum Resource {
     Expressiveness,
     /// The caller used its [`Cancellation`].
     Cancelled,
+    /// A type has too many values to try them one by one, or a model that must be expanded has too many states.
+    Width,
 }
 
 /// Stops work from another thread, or from a callback. Its clones are one and the same switch.
@@ -84,10 +86,15 @@ impl Limits {
     }
 
     pub(crate) fn out_of_memory(&self) -> bool {
+        !self.has_room_for(0)
+    }
+
+    /// Whether the process may grow by so many `bytes`.
+    pub(crate) fn has_room_for(&self, bytes: usize) -> bool {
         let Some(limit) = self.memory_limit() else {
-            return false;
+            return true;
         };
-        resident_bytes().is_some_and(|used| used > limit)
+        resident_bytes().is_none_or(|used| used.saturating_add(bytes) <= limit)
     }
 
     /// These limits with `time` from now in place of their deadline.
@@ -99,7 +106,7 @@ impl Limits {
     }
 
     /// These limits with only `share`, from 0 to 1, of the time that is left.
-    pub(super) fn with_share_of_time(&self, share: f64) -> Self {
+    pub(crate) fn with_share_of_time(&self, share: f64) -> Self {
         let for_others = self.time_left().unwrap_or_default().mul_f64(1.0 - share);
         Self {
             deadline: self.deadline.map(|end| end - for_others),

@@ -2,6 +2,7 @@
 
 pub(crate) mod algorithm;
 pub(crate) mod certificate;
+pub(crate) mod data;
 pub(crate) mod engine;
 pub(crate) mod limits;
 pub(crate) mod liveness;
@@ -209,7 +210,7 @@ fn solve(
 }
 
 /// The verdict, once what the automata leave out is counted too: promises and registers.
-fn beyond_automata(
+pub(crate) fn beyond_automata(
     finite: Verdict,
     left: &Arc<Automaton>,
     specifications: &[Model],

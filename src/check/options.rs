@@ -11,7 +11,8 @@ use crate::encode::sat::backend::Solver;
 #[derive(Clone, Default)]
 #[non_exhaustive]
 pub struct Options {
-    /// Looks only for counterexamples of at most this many labels.
+    /// Looks only for counterexamples of at most this many labels. For an implementation with
+    /// variables or processes, [`Job::check`](crate::Job::check) counts internal steps too.
     pub depth: Option<usize>,
     /// By default [`Engine::Auto`]; with a depth, [`Engine::Bmc`] goes first and the searches join it.
     pub engine: Option<Engine>,
@@ -27,6 +28,8 @@ pub struct Options {
     pub certificate: bool,
     /// Never offers the implementation an input that it lacks. What remains is inclusion of traces.
     pub ignore_refusals: bool,
+    /// Takes the first counterexample that is found, so a search of models with data need not go in order of length.
+    pub any_length: bool,
     pub(crate) progress: Option<OnDepth>,
     /// The limits of the larger work that this check is a part of. They replace those above.
     pub(crate) inherited: Option<Limits>,
@@ -68,6 +71,7 @@ impl std::fmt::Debug for Options {
             max_memory,
             certificate,
             ignore_refusals,
+            any_length,
             ..
         } = self;
         let mut fields = formatter.debug_struct("Options");
@@ -80,6 +84,7 @@ impl std::fmt::Debug for Options {
             .field("max_memory", max_memory)
             .field("certificate", certificate)
             .field("ignore_refusals", ignore_refusals)
+            .field("any_length", any_length)
             .finish_non_exhaustive()
     }
 }

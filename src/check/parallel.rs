@@ -1,5 +1,6 @@
 //! The threads that checks run on.
 
+use std::sync::OnceLock;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
 /// Engines recurse into formulas, which may be nested a thousand deep.
@@ -7,13 +8,33 @@ pub(crate) fn thread() -> std::thread::Builder {
     std::thread::Builder::new().stack_size(16 << 20)
 }
 
+pub(crate) fn cores() -> usize {
+    static CORES: OnceLock<usize> = OnceLock::new();
+    *CORES.get_or_init(|| std::thread::available_parallelism().map_or(1, usize::from))
+}
+
+/// Calls `work` on each of `workers`, side by side. One whose thread cannot start is left out.
+pub(crate) fn on_threads<W: Send>(workers: &mut [W], work: impl Fn(&mut W) + Sync) {
+    let Some((first, others)) = workers.split_first_mut() else {
+        return;
+    };
+    if others.is_empty() {
+        return work(first);
+    }
+    std::thread::scope(|scope| {
+        for other in others {
+            let _ = thread().spawn_scoped(scope, || work(other));
+        }
+        work(first);
+    });
+}
+
 /// Maps `items` on all cores. `work` is also told its fair share of the time that is left.
 pub(crate) fn in_parallel<T: Sync, R: Send>(
     items: &[T],
     work: impl Fn(&T, f64) -> R + Sync,
 ) -> Vec<R> {
-    let cores = std::thread::available_parallelism().map_or(1, usize::from);
-    let workers = cores.min(items.len());
+    let workers = cores().min(items.len());
     let next = AtomicUsize::new(0);
     let worker = || {
         let mut results = Vec::new();

@@ -23,7 +23,7 @@ pub enum Verdict {
         /// [`Options::depth`].
         depth: usize,
     },
-    /// A shortest counterexample; or an endless one, where a promise is broken.
+    /// A counterexample: a shortest one, unless [`Options::any_length`] lets any do; or an endless one, where a promise is broken.
     Violation(Counterexample),
     /// The check gave up.
     #[non_exhaustive]
@@ -85,6 +85,18 @@ pub struct Report {
     pub(crate) depth: Option<usize>,
     /// Whether [`Self::faults`] were asked for.
     pub(crate) lists_faults: bool,
+    /// How many states the search for models with data stored.
+    pub(crate) states: Option<usize>,
+    pub(crate) detail: Detail,
+}
+
+/// What else it takes to put a verdict into words.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Detail {
+    /// Whether its depths count internal steps too.
+    pub(crate) counts_steps: bool,
+    /// Why it is unknown, where its [`Resource`] does not say all.
+    pub(crate) reason: Option<String>,
 }
 
 /// What a check says about one rule.
@@ -99,6 +111,7 @@ pub struct CheckedRule {
     pub(crate) examination: Examination,
     /// For a rule that is broken: one for each of its counterexamples.
     pub(crate) explanations: Vec<Explanation>,
+    pub(crate) detail: Detail,
 }
 
 impl Report {
@@ -115,6 +128,8 @@ impl Report {
             implementation: implementation.source().into(),
             depth: options.depth,
             lists_faults: false,
+            states: None,
+            detail: Detail::default(),
         }
     }
 
@@ -138,13 +153,17 @@ impl Report {
             results: self.results.clone(),
             rules: self.rules.clone(),
             implementation: self.implementation.clone(),
+            detail: self.detail.clone(),
             ..*self
         }
     }
 
     /// Says which of `rules`, whose conjunction was checked, the verdict is about.
     pub(crate) fn list_rules(&mut self, rules: &[Model]) {
-        let unexamined = |rule| CheckedRule::unexamined(rule, &self.verdict);
+        let unexamined = |rule| CheckedRule {
+            detail: self.detail.clone(),
+            ..CheckedRule::unexamined(rule, &self.verdict)
+        };
         self.rules = match &self.verdict {
             Verdict::Violation(found) => found
                 .broken
@@ -181,14 +200,7 @@ impl Report {
                 |(_, broken): &(usize, Model)| Arc::ptr_eq(&broken.automaton, &rule.automaton);
             let further = self.faults.iter().skip(1);
             let further = further.filter(|fault| fault.broken.iter().any(is_it));
-            let explain = |fault: &Counterexample| {
-                Explanation::new(
-                    Some(implementation),
-                    rule,
-                    &fault.events,
-                    fault.loop_start(),
-                )
-            };
+            let explain = |fault: &Counterexample| fault.explain(Some(implementation), rule);
             checked.explanations = [first].into_iter().chain(further).map(explain).collect();
         }
     }
@@ -217,6 +229,7 @@ impl CheckedRule {
                 ..Examination::default()
             },
             explanations: Vec::new(),
+            detail: Detail::default(),
         }
     }
 

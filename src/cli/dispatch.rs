@@ -64,6 +64,7 @@ fn check(flags: Check) -> Result<u8> {
     let options = CheckOptions {
         search: Options {
             depth: flags.depth,
+            any_length: flags.any_length,
             engine: flags.engine.map(Into::into),
             solver: flags.solver.map(Into::into),
             ignore_refusals: flags.problem.ignore_refusals,

@@ -16,7 +16,21 @@ pub(super) fn drawing() -> impl Fn(Progress) + Send + Sync {
         let (bar, is_finished) = &mut *state;
         let (message, position, length) = match progress {
             _ if *is_finished => return,
-            Progress::Check { cleared, depth } => {
+            Progress::Check {
+                cleared: 0,
+                states: Some(states),
+                depth: None,
+            } => ("states stored:".into(), states, None),
+            Progress::Check {
+                cleared,
+                depth,
+                states: Some(states),
+            } => (
+                format!("states stored: {states}, no counterexample up to depth"),
+                cleared,
+                depth,
+            ),
+            Progress::Check { cleared, depth, .. } => {
                 ("no counterexample up to depth".into(), cleared, depth)
             }
             Progress::Test { steps, total } => ("step".into(), steps, Some(total)),

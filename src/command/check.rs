@@ -3,20 +3,21 @@
 use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
-use crate::analyse::further_counterexamples::add_faults;
 use crate::analyse::vacuity::Examiner;
 use crate::check::limits::Resource;
 use crate::check::options::Options;
 use crate::check::verdict::{CheckedRule, Report, Verdict};
-use crate::check::{check, check_each};
 use crate::command::context::Context;
-use crate::command::job::{Job, Progress};
+use crate::command::data::searcher::Searcher;
+use crate::command::engines::Engines;
+use crate::command::job::{Job, OnProgress, Progress};
 use crate::command::outcome::Outcome;
-use crate::command::sides::Sides;
+use crate::command::sides::{DataSides, Sides};
 use crate::command::watchdog::watch;
 use crate::command::witness_files::{add_witness, folder_names};
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::format::output::Outputs;
+use crate::format::parse::options::Extent;
 use crate::model::Model;
 use crate::report::gave_up::GaveUp;
 use crate::report::phrases;
@@ -61,31 +62,42 @@ struct Check {
 
 fn run(context: &Context, options: &CheckOptions) -> Result<Outcome<Report>> {
     fall_back_on_unread(context, options);
-    let sides = Sides::load(context, options.search.ignore_refusals)?;
+    let sides = Sides::load_to(Extent::ForSearch, context, options.search.ignore_refusals)?;
     context.expect_outputs(context.job.documents().chain(&context.job.certificate))?;
     let check = Arc::new(Check::new(context, sides, options));
     check.fall_back_on_unknown(context);
     check.sides.warn_of_unknown_labels(context);
 
-    let mut report = check.decide(context)?;
+    let progress = |cleared, states| {
+        check.tell_progress(context.job.on_progress.as_deref(), cleared, Some(states))
+    };
+    let data = check.sides.data.as_ref().filter(|data| data.needs_search());
+    let searcher = data.map(|data| Searcher::new(&check.sides, data, &progress));
+    let engines = Engines {
+        sides: &check.sides,
+        searcher,
+    };
+
+    let mut report = check.decide(context, &engines)?;
     check.fall_back_on_verdict(context, &report);
     report.explain(&check.sides.implementation);
     let mut examiner = Examiner::new(&check.sides.implementation, &context.limits);
-    examiner.examine_all(&mut report);
+    engines.examine_all(&examiner, &mut report);
     check.fall_back_on_verdict(context, &report);
-    if options.vacuity {
+    if options.vacuity && engines.searcher.is_none() {
         examiner.is_thorough = true;
         list_unreached(context, &examiner, &mut report);
     }
 
     let mut outputs = Outputs::default();
-    check.add_certificate(context, &mut report, &mut outputs)?;
+    check.add_certificate(context, &engines, &mut report, &mut outputs)?;
     check.add_witnesses(context, &report, &mut outputs)?;
     if context.job.documents().next().is_some() {
-        let rules = check.all_results(&report, &examiner)?;
+        let rules = check.all_results(context, &engines, &report, &examiner)?;
         let results = context.results(&check.sides.implementation.metadata, rules);
         outputs.append(context.documents(&results));
     }
+    drop(engines);
     context.release((check, examiner));
     Ok(context.finish(report, outputs))
 }
@@ -130,34 +142,52 @@ impl Check {
         }
     }
 
+    /// Notes the depth that is `cleared`, and tells the `callback` of it.
+    fn tell_progress(&self, callback: Option<&OnProgress>, cleared: usize, states: Option<usize>) {
+        let cleared = self
+            .cleared
+            .fetch_max(cleared, Ordering::Relaxed)
+            .max(cleared);
+        if let Some(callback) = callback {
+            let depth = self.options.search.depth;
+            callback(Progress::Check {
+                cleared,
+                depth,
+                states,
+            });
+        }
+    }
+
     /// Runs the engines, and tells of their progress.
-    fn decide(self: &Arc<Self>, context: &Context) -> Result<Report> {
-        let depth = self.options.search.depth;
-        let (deepest, on_progress) = (self.cleared.clone(), context.job.on_progress.clone());
+    fn decide(self: &Arc<Self>, context: &Context, engines: &Engines<'_>) -> Result<Report> {
+        let (check, on_progress) = (self.clone(), context.job.on_progress.clone());
         let mut options = self.uncertified();
         options.progress = Some(Arc::new(move |cleared| {
-            let cleared = deepest.fetch_max(cleared, Ordering::Relaxed).max(cleared);
-            if let Some(callback) = &on_progress {
-                callback(Progress::Check { cleared, depth });
-            }
+            check.tell_progress(on_progress.as_deref(), cleared, None)
         }));
-        context.progress(Progress::Check { cleared: 0, depth });
+        self.tell_progress(context.job.on_progress.as_deref(), 0, None);
         let report = if self.options.each {
-            self.decide_each(context, &options)
+            self.decide_each(context, engines, &options)
         } else {
-            self.decide_conjunction(context, options)
+            self.decide_conjunction(context, engines, options)
         };
         context.progress(Progress::Finished);
         report
     }
 
-    fn decide_each(self: &Arc<Self>, context: &Context, options: &Options) -> Result<Report> {
-        let Sides {
-            implementation,
-            rules,
-            ..
-        } = &self.sides;
-        let mut results = check_each(implementation, rules, options)?;
+    /// The places of all rules.
+    fn places(&self) -> Vec<usize> {
+        (0..self.sides.rules.len()).collect()
+    }
+
+    fn decide_each(
+        self: &Arc<Self>,
+        context: &Context,
+        engines: &Engines<'_>,
+        options: &Options,
+    ) -> Result<Report> {
+        let implementation = &self.sides.implementation;
+        let mut results = engines.check_each(context, &self.places(), options)?;
         if let Some(wanted) = self.options.faults {
             results
                 .iter_mut()
@@ -166,28 +196,29 @@ impl Check {
                 context,
                 &Report::of_each(results.clone(), implementation, options),
             );
-            for (result, rule) in results.iter_mut().zip(rules.chunks(1)) {
-                self.add_faults(context, result, rule, wanted)?;
+            for (place, result) in results.iter_mut().enumerate() {
+                engines.add_faults(context, result, &[place], wanted, &self.uncertified())?;
             }
         }
         Ok(Report::of_each(results, implementation, options))
     }
 
-    fn decide_conjunction(self: &Arc<Self>, context: &Context, options: Options) -> Result<Report> {
-        let Sides {
-            implementation,
-            rules,
-            ..
-        } = &self.sides;
+    fn decide_conjunction(
+        self: &Arc<Self>,
+        context: &Context,
+        engines: &Engines<'_>,
+        options: Options,
+    ) -> Result<Report> {
+        let places = self.places();
         let certifying = Options {
             certificate: self.options.search.certificate,
             ..options.clone()
         };
-        let mut report = check(implementation, rules, &certifying)?;
+        let mut report = engines.check(context, &places, &certifying)?;
         if let Some(wanted) = self.options.faults {
             report.lists_faults = true;
             self.fall_back_on_verdict(context, &report);
-            self.add_faults(context, &mut report, rules, wanted)?;
+            engines.add_faults(context, &mut report, &places, wanted, &self.uncertified())?;
         }
         if let Verdict::Unknown {
             exhausted: Resource::Expressiveness,
@@ -195,39 +226,13 @@ impl Check {
         } = report.verdict
         {
             // The rules that can be checked still get their verdicts.
-            let results = check_each(implementation, rules, &options)?;
+            let results = engines.check_each(context, &places, &options)?;
             report.rules = results
                 .into_iter()
                 .flat_map(|result| result.rules)
                 .collect();
         }
         Ok(report)
-    }
-
-    /// Looks for further counterexamples to `rules`, until there are as many as `wanted`.
-    fn add_faults(
-        &self,
-        context: &Context,
-        report: &mut Report,
-        rules: &[Model],
-        wanted: usize,
-    ) -> Result<()> {
-        let implementation = &self.sides.implementation;
-        if let Some(resource) = add_faults(
-            report,
-            implementation,
-            rules,
-            wanted.max(1),
-            &self.uncertified(),
-        )? {
-            context.warn(format!(
-                "{} in the search for further faults",
-                phrases::ran_out(resource)
-            ));
-        }
-        // The first counterexample may have been replaced.
-        report.list_rules(rules);
-        Ok(())
     }
 
     /// The places of the rules that `report` has no verdict for.
@@ -241,22 +246,19 @@ impl Check {
     }
 
     /// A result for every rule, in order. Those that `report` leaves out are checked now.
-    fn all_results(&self, report: &Report, examiner: &Examiner) -> Result<Vec<RuleResult>> {
-        let Sides {
-            implementation,
-            rules,
-            ..
-        } = &self.sides;
+    fn all_results(
+        &self,
+        context: &Context,
+        engines: &Engines<'_>,
+        report: &Report,
+        examiner: &Examiner,
+    ) -> Result<Vec<RuleResult>> {
         let places = self.places_left_out(report);
-        let others: Vec<_> = places.iter().map(|&place| rules[place].clone()).collect();
+        let others = engines.check_each(context, &places, &self.uncertified())?;
         let mut results: Vec<_> = report.rules().map(RuleResult::from).collect();
-        for (place, mut other) in
-            places
-                .into_iter()
-                .zip(check_each(implementation, &others, &self.uncertified())?)
-        {
-            other.explain(implementation);
-            examiner.examine_all(&mut other);
+        for (place, mut other) in places.into_iter().zip(others) {
+            other.explain(&self.sides.implementation);
+            engines.examine_all(examiner, &mut other);
             results.splice(place..place, other.rules().map(RuleResult::from));
         }
         Ok(results)
@@ -265,27 +267,30 @@ impl Check {
     fn add_certificate(
         &self,
         context: &Context,
+        engines: &Engines<'_>,
         report: &mut Report,
         outputs: &mut Outputs,
     ) -> Result<()> {
-        let Sides {
-            implementation,
-            rules,
-            ..
-        } = &self.sides;
-        let search = &self.options.search;
-        if search.certificate && self.options.each && matches!(report.verdict, Verdict::Refines) {
-            report.certificate = check(implementation, rules, search)?.certificate;
+        let (rules, search) = (&self.sides.rules, &self.options.search);
+        let mut lacking = "there is no proof of all rules".into();
+        let is_to_come = self.options.each || engines.searcher.is_some();
+        if search.certificate && is_to_come && matches!(report.verdict, Verdict::Refines) {
+            match engines.certificate(&self.places(), search) {
+                Ok(certificate) => report.certificate = certificate,
+                Err(error @ (Error::TooLarge(_) | Error::File(_))) => {
+                    lacking = format!("it is about the plain models, and {error}")
+                }
+                Err(error) => return Err(error),
+            }
         }
         match (&context.job.certificate, &report.certificate) {
             (Some(path), Some(certificate)) => {
                 context.warn_of_finite_parts(rules, "the certificate");
                 outputs.add(path, certificate.to_json());
             }
-            (Some(path), None) => context.warn(format!(
-                "{} was not written: there is no proof of all rules",
-                path.display()
-            )),
+            (Some(path), None) => {
+                context.warn(format!("{} was not written: {lacking}", path.display()))
+            }
             (None, _) => {}
         }
         Ok(())
@@ -340,6 +345,11 @@ impl Check {
                 let verdict = Verdict::Unknown { exhausted, cleared };
                 let mut report = Report::new(verdict, implementation, &options.search);
                 report.lists_faults = options.faults.is_some();
+                report.detail.counts_steps = check
+                    .sides
+                    .data
+                    .as_ref()
+                    .is_some_and(DataSides::counts_internal_steps);
                 report.list_rules(rules);
                 report
             };

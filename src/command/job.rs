@@ -12,7 +12,7 @@ use crate::format::load::loader::Loader;
 use crate::report::command_result::CommandResult;
 
 type OnWarning = dyn Fn(&str) + Send + Sync;
-type OnProgress = dyn Fn(Progress) + Send + Sync;
+pub(super) type OnProgress = dyn Fn(Progress) + Send + Sync;
 type OnOverrun = dyn Fn(Result<&Outcome<dyn CommandResult>>) + Send + Sync;
 
 /// Runs a command as the `aiabmc` program does: it reads the models, keeps to the limits, writes
@@ -81,6 +81,8 @@ pub enum Progress {
     Check {
         cleared: usize,
         depth: Option<usize>,
+        /// How many the search for models with data has stored.
+        states: Option<usize>,
     },
     /// So many `steps` of the `total` are done.
     #[non_exhaustive]

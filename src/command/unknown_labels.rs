@@ -1,11 +1,14 @@
 //! Warns of labels that a rule names and the implementation lacks.
 
+use std::collections::BTreeSet;
+
 use crate::analyse::mistakes::joined_outputs::{SEPARATORS, parts};
 use crate::command::context::Context;
 use crate::command::sides::Sides;
+use crate::data::form::Form;
 use crate::format::parse::source::shown;
 use crate::model::Model;
-use crate::model::alphabet::Label;
+use crate::model::alphabet::{Label, LabelName};
 use crate::model::names::nearest;
 use crate::report::phrases;
 
@@ -30,6 +33,24 @@ impl Sides {
             .copied()
             .filter(is_unknown)
             .collect();
+        if let Some(data) = &self.data {
+            // A label with values is known or unknown as a whole, and one value stands for all.
+            let name_of = |&label: &Label| data.typed.name_of(&alphabet.label_name(label));
+            let mut names: BTreeSet<_> = implementation
+                .own_labels
+                .iter()
+                .filter_map(name_of)
+                .collect();
+            if let Form::Unexpanded(model, _) = &data.implementation {
+                names.extend(
+                    model
+                        .signatures
+                        .iter()
+                        .filter_map(|own| Some(LabelName::new(own.direction()?, &own.name))),
+                );
+            }
+            unknown.retain(|label| name_of(label).is_none_or(|name| names.insert(name)));
+        }
         for model in specifications {
             for pattern in &model.metadata.idle_patterns {
                 context.warn(format!(

@@ -76,7 +76,7 @@ pub(super) fn add_witness(
     let draw = |explanation: &Explanation| {
         picture::draw_broken(&explanation.rule, &explanation.trace, &explanation.path())
     };
-    let explanation = Explanation::new(implementation, &found.broken[0].1, &found.events, None);
+    let explanation = found.explain(implementation, &found.broken[0].1);
     let system = implementation.map_or("system", Model::name);
     for (name, contents) in [
         ("tester.yaml", of_tester(Format::Yaml)),

@@ -284,6 +284,16 @@ impl Formula {
         changed
     }
 
+    /// Whether it has a `next` or a `within`, and a run may give it no further step.
+    pub(crate) fn may_be_left_waiting(&self, has_dead_end: impl FnOnce() -> bool) -> bool {
+        let projection = &self.projection;
+        let ignores_labels = || {
+            !projection.sees_others() || projection.ignored.iter().any(|label| !label.is_delta())
+        };
+        !self.within_deadlines().is_empty()
+            && (ignores_labels() || !self.sees_silence() && has_dead_end())
+    }
+
     /// Whether silence is a step for it.
     pub(crate) fn sees_silence(&self) -> bool {
         self.projection.sees(&LabelName::delta())

@@ -12,6 +12,7 @@ pub(crate) mod constraining_states;
 pub(crate) mod describe_configuration;
 pub(crate) mod det_and_ia;
 pub(crate) mod determinizer;
+pub(crate) mod failing_states;
 pub(crate) mod flat_lists;
 pub(crate) mod formula;
 pub(crate) mod implementation;

@@ -1,5 +1,6 @@
 //! A run of a model with data: every step, the internal ones too.
 
+use crate::model::alphabet::DELTA;
 use crate::model::observed_value::ObservedValue;
 
 #[derive(Clone, Debug, Default)]
@@ -33,9 +34,30 @@ impl RunStep {
         }
     }
 
-    /// `sender -> link`
-    pub(crate) fn who(&self) -> String {
-        self.processes.join(" -> ")
+    pub(crate) fn is_silence(&self) -> bool {
+        self.label.strip_prefix('!') == Some(DELTA)
+    }
+
+    pub(crate) fn is_refusal(&self) -> bool {
+        self.is_visible && self.label.starts_with('~')
+    }
+
+    /// Its label, with a word on a silence or a refusal.
+    pub(crate) fn label_in_words(&self) -> String {
+        match &self.label {
+            label if self.is_silence() => format!("{label} (silence)"),
+            label if self.is_refusal() => format!("{label} (refused)"),
+            label => label.clone(),
+        }
+    }
+
+    /// `sender.waiting -> link.full`: who took it, and the states that they are in afterwards.
+    pub(crate) fn who_and_where(&self) -> String {
+        let qualified = |(index, location): (usize, &String)| match self.processes.get(index) {
+            Some(process) => format!("{process}.{location}"),
+            None => location.clone(),
+        };
+        Vec::from_iter(self.locations.iter().enumerate().map(qualified)).join(" -> ")
     }
 
     /// `x = 1, q = [1,2]`
@@ -48,7 +70,7 @@ impl RunStep {
     pub(crate) fn to_line(&self) -> String {
         let mut line = self.label.clone();
         if !self.processes.is_empty() {
-            line += &format!(" by {}", self.who());
+            line += &format!(" by {}", self.processes.join(" -> "));
         }
         if !self.changes.is_empty() {
             line += &format!(": {}", self.what_changed());

@@ -63,10 +63,13 @@ fn add_details(fields: &mut Value, report: &Report) {
     fields["trace"] = json!([]);
     fields["violated"] = json!([]);
     match &report.verdict {
-        Verdict::Violation(found) => add_counterexample(fields, found),
+        Verdict::Violation(found) => {
+            add_counterexample(fields, found);
+            fields["shortest"] = found.is_shortest.into();
+        }
         Verdict::Unknown { exhausted, cleared } => {
             fields["depth"] = (*cleared).into();
-            fields["reason"] = phrases::ran_out(*exhausted).into();
+            fields["reason"] = phrases::reason(*exhausted, &report.detail).into();
         }
         Verdict::Refines | Verdict::Bounded { .. } => {
             fields["vacuity"] = report.rules().filter_map(vacuity_to_json).collect();
@@ -80,6 +83,9 @@ fn add_details(fields: &mut Value, report: &Report) {
             fields
         };
         fields["faults"] = report.faults.iter().map(fault).collect();
+    }
+    if let Some(states) = report.states {
+        fields["states"] = states.into();
     }
     fields["method"] = report.algorithm.map(Algorithm::name).into();
 }
@@ -148,7 +154,7 @@ fn describe_conjunction(text: &mut Text, report: &Report) {
     };
     text.verdict(
         phrases::word(verdict),
-        format!(": {claim}{}", phrases::meaning(verdict)),
+        format!(": {claim}{}", phrases::meaning(verdict, &report.detail)),
     );
     for checked in report.rules() {
         for note in phrases::examination(&checked.examination) {

@@ -4,8 +4,8 @@ use crate::logic::unmet_obligation::UnmetObligation;
 use crate::model::alphabet::{Alphabet, Direction, Event, Label};
 use crate::model::formula::Formula;
 use crate::model::named_mealy::describe;
-use crate::report::phrases;
 use crate::report::phrases::{count, event, list, outputs};
+use crate::report::{phrases, run_rows};
 use crate::text_columns::align;
 use crate::witness::explanation::ANSWERING;
 use crate::witness::explanation::{Explanation, Moment, UnnamedOutputs};
@@ -201,6 +201,9 @@ fn stance_on_outputs(explanation: &Explanation) -> String {
 
 /// The steps as a table. An input of a Mealy machine shares a row with its outputs.
 pub(crate) fn steps(explanation: &Explanation) -> Vec<String> {
+    if let Some(run) = &explanation.run {
+        return run_rows::table(explanation, run);
+    }
     let mealy = explanation.is_mealy;
     let alphabet = explanation.rule.alphabet();
     let has_model = explanation

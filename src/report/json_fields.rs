@@ -5,6 +5,7 @@ use std::path::PathBuf;
 use serde_json::{Value, json};
 
 use crate::model::metadata::Metadata;
+use crate::model::run::RunStep;
 use crate::witness::Counterexample;
 use crate::witness::replay::broken_leaf;
 
@@ -37,6 +38,9 @@ pub(super) fn add_counterexample(result: &mut Value, found: &Counterexample) {
     if let Some(start) = found.loop_start() {
         result["loop"] = start.into();
     }
+    if let Some(run) = &found.run {
+        result["run"] = run.steps.iter().map(step_to_json).collect();
+    }
     let mut files = Vec::new();
     let mut broken = Vec::new();
     for (_, rule) in &found.broken {
@@ -52,4 +56,12 @@ pub(super) fn add_counterexample(result: &mut Value, found: &Counterexample) {
     }
     result["violated"] = files.into();
     result["broken"] = broken.into();
+}
+
+fn step_to_json(step: &RunStep) -> Value {
+    let changes = step
+        .changes
+        .iter()
+        .map(|(name, value)| (name.clone(), value.to_json()));
+    json!({"label": step.label, "processes": step.processes, "changes": Value::from_iter(changes)})
 }

@@ -19,6 +19,8 @@ pub(crate) mod lint;
 pub(crate) mod phrases;
 pub(crate) mod rule_list;
 pub(crate) mod rule_result;
+pub(crate) mod run_diagram;
+pub(crate) mod run_rows;
 pub(crate) mod sequence_diagram;
 pub(crate) mod test;
 pub(crate) mod text;

@@ -4,9 +4,10 @@ use std::collections::BTreeSet;
 
 use crate::check::limits::Resource;
 use crate::check::vacuity_result::{Doubt, Examination};
-use crate::check::verdict::Verdict;
+use crate::check::verdict::{Detail, Verdict};
 use crate::model::alphabet::{Alphabet, Direction, Event, Label};
 use crate::model::metadata::Metadata;
+use crate::witness::Counterexample;
 use crate::witness::coverage::Tally;
 
 /// How the text begins for a run that found no fault but did not really try.
@@ -44,6 +45,7 @@ pub(crate) fn ran_out(resource: Resource) -> &'static str {
     match resource {
         Resource::Time => "time ran out",
         Resource::Memory => "memory ran out",
+        Resource::Width => "a model with data is too large to try its values one by one",
         Resource::Cancelled => "the work was cancelled",
         Resource::Expressiveness => {
             "a pattern with registers needs a list with a `patternLanguage`"
@@ -52,20 +54,18 @@ pub(crate) fn ran_out(resource: Resource) -> &'static str {
 }
 
 /// What a verdict means, in a line.
-pub(crate) fn meaning(verdict: &Verdict) -> String {
+pub(crate) fn meaning(verdict: &Verdict, detail: &Detail) -> String {
+    let unit = if detail.counts_steps { "step" } else { "label" };
     match verdict {
         Verdict::Refines => "proved for traces of every length".into(),
         Verdict::Bounded { depth } => {
             format!(
                 "no counterexample within {}; longer traces were not checked",
-                count(*depth, "label")
+                count(*depth, unit)
             )
         }
         Verdict::Violation(found) => match found.loop_start() {
-            None => format!(
-                "a shortest counterexample has {}",
-                count(found.events.len(), "label")
-            ),
+            None => finite_counterexample(found),
             Some(start) if found.ends_in_silence() => {
                 format!("a run of {}, then silence for ever", count(start, "label"))
             }
@@ -79,13 +79,35 @@ pub(crate) fn meaning(verdict: &Verdict) -> String {
             exhausted: exhausted @ Resource::Expressiveness,
             ..
         } => ran_out(*exhausted).into(),
+        Verdict::Unknown { cleared: 0, .. } if detail.reason.is_some() => {
+            reason(Resource::Width, detail).into()
+        }
         Verdict::Unknown { exhausted, cleared } => {
             format!(
                 "{}; no counterexample within {}, and longer traces were not checked",
-                ran_out(*exhausted),
-                count(*cleared, "label")
+                reason(*exhausted, detail),
+                count(*cleared, unit)
             )
         }
+    }
+}
+
+/// Why a verdict is unknown.
+pub(crate) fn reason(exhausted: Resource, detail: &Detail) -> &str {
+    detail.reason.as_deref().unwrap_or(ran_out(exhausted))
+}
+
+fn finite_counterexample(found: &Counterexample) -> String {
+    let seen = found.events.len();
+    let length = match found.run.as_ref().map(|run| run.steps.len()) {
+        Some(steps) if steps > seen => {
+            format!("{}, of which the rules see {seen}", count(steps, "step"))
+        }
+        _ => count(seen, "label"),
+    };
+    match found.is_shortest {
+        true => format!("a shortest counterexample has {length}"),
+        false => format!("a counterexample, perhaps not the shortest, has {length}"),
     }
 }
 

@@ -95,7 +95,7 @@ impl From<&CheckedRule> for RuleResult {
                 &checked.rule.metadata,
                 checked.status(),
                 phrases::word(verdict),
-                phrases::meaning(verdict),
+                phrases::meaning(verdict, &checked.detail),
             )
         }
     }

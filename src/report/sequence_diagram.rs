@@ -1,7 +1,7 @@
 //! A counterexample as a sequence diagram, with the rule's configuration beside each step.
 
 use crate::format::picture::svg::{Canvas, Tone, text_width};
-use crate::report::phrases;
+use crate::report::{phrases, run_diagram};
 use crate::witness::explanation::Explanation;
 
 const ROW_HEIGHT: f64 = 32.0;
@@ -11,6 +11,14 @@ const HEAD_HEIGHT: f64 = 28.0;
 const LONGEST_NAME: usize = 36;
 
 pub(crate) fn draw(explanation: &Explanation, system: &str) -> String {
+    let system = if system.chars().count() > LONGEST_NAME {
+        "system"
+    } else {
+        system
+    };
+    if let Some(run) = &explanation.run {
+        return run_diagram::draw(explanation, run, system);
+    }
     let (alphabet, moments) = (explanation.rule.alphabet(), &explanation.moments);
     let labels: Vec<_> = moments
         .iter()
@@ -21,11 +29,6 @@ pub(crate) fn draw(explanation: &Explanation, system: &str) -> String {
         })
         .collect();
     let widest = |texts: &mut dyn Iterator<Item = &str>| texts.map(text_width).fold(0.0, f64::max);
-    let system = if system.chars().count() > LONGEST_NAME {
-        "system"
-    } else {
-        system
-    };
     let prefix = if explanation.rule.metadata.formula.is_some() {
         "owed: "
     } else {

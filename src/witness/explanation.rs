@@ -1,6 +1,7 @@
 //! A counterexample as the facts that people need: where both sides were, and what was allowed.
 
 use std::ops::Range;
+use std::sync::Arc;
 
 use crate::format::picture::highlight::Path;
 use crate::lattice::normal_form::StateSet;
@@ -13,6 +14,7 @@ use crate::model::determinizer::Determinizer;
 use crate::model::metadata::Metadata;
 use crate::model::names::{Names, StateNames};
 use crate::model::on_the_fly::{Explicit, StateSpace};
+use crate::model::run::Run;
 use crate::model::tau::reduction::TraceNamer;
 use crate::witness::replay;
 
@@ -68,6 +70,8 @@ pub(crate) struct Explanation {
     pub(crate) is_stuck: bool,
     /// The implementation, or the model that was learned of it.
     pub(crate) subject: Option<Model>,
+    /// Every step, if the implementation has data.
+    pub(crate) run: Option<Arc<Run>>,
     pub(crate) moments: Vec<Moment>,
     /// What the rule would have let happen in place of the last event.
     pub(crate) allowed: Vec<Label>,
@@ -153,6 +157,7 @@ impl Explanation {
             is_mealy: rule.first_transient.is_some(),
             is_stuck: false,
             subject: None,
+            run: None,
             moments,
             allowed: determinizer.allowed_outputs(before),
             unnamed,

@@ -16,7 +16,9 @@ use crate::model::automaton::Automaton;
 use crate::model::formula::Formula;
 use crate::model::metadata::Metadata;
 use crate::model::on_the_fly::Explicit;
+use crate::model::run::Run;
 use crate::model::{Model, shared_alphabet};
+use crate::witness::explanation::Explanation;
 use crate::witness::singular::TestMaker;
 
 /// An input-failure trace of an implementation that a specification does not have.
@@ -29,6 +31,12 @@ pub struct Counterexample {
     loop_start: Option<usize>,
     /// Whether it comes from a system that takes turns; its test then says so to the tester.
     turn_based: bool,
+    /// Whether no finite counterexample is shorter.
+    pub(crate) is_shortest: bool,
+    /// Every step, if the implementation has data.
+    pub(crate) run: Option<Arc<Run>>,
+    /// The implementation, if it was loaded anew with these rules.
+    pub(crate) subject: Option<Model>,
 }
 
 impl Counterexample {
@@ -67,6 +75,9 @@ impl Counterexample {
             broken,
             loop_start: None,
             turn_based,
+            is_shortest: true,
+            run: None,
+            subject: None,
         })
     }
 
@@ -97,12 +108,33 @@ impl Counterexample {
             broken,
             loop_start: Some(loop_start),
             turn_based: false,
+            is_shortest: false,
+            run: None,
+            subject: None,
         })
     }
 
     /// For an endless counterexample: the place in [`Self::trace`] from which it repeats for ever.
     pub fn loop_start(&self) -> Option<usize> {
         self.loop_start
+    }
+
+    /// Whether it is finite, and known to be a shortest one.
+    pub fn is_shortest(&self) -> bool {
+        self.is_shortest
+    }
+
+    /// How it breaks `rule`, where that was held against `implementation`.
+    pub(crate) fn explain(&self, implementation: Option<&Model>, rule: &Model) -> Explanation {
+        let subject = self
+            .subject
+            .as_ref()
+            .or(implementation)
+            .filter(|_| self.run.is_none());
+        Explanation {
+            run: self.run.clone(),
+            ..Explanation::new(subject, rule, &self.events, self.loop_start)
+        }
     }
 
     /// Whether it is endless, and its loop is only silence.

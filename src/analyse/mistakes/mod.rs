@@ -12,6 +12,7 @@ use crate::analyse::mistakes::label_typos::typos;
 use crate::analyse::mistakes::pattern_typos::pattern_typos;
 use crate::check::limits::Limits;
 use crate::check::liveness::{self, NoAnswer};
+use crate::check::vacuity_result::{Doubt, Examination};
 use crate::lattice::{Lattice, Operator, State};
 use crate::model::Model;
 use crate::model::alphabet::{Alphabet, DELTA, Direction, LabelName};
@@ -30,6 +31,18 @@ pub(crate) struct Mistakes {
     pub(crate) found: Vec<Mistake>,
     /// Whether a limit stopped it, so that there may be more.
     pub(crate) was_cut_short: bool,
+}
+
+impl Examination {
+    /// Doubts a rule that has `mistakes`, or may have.
+    pub(crate) fn add_mistakes(&mut self, mistakes: Mistakes) {
+        if !mistakes.found.is_empty() {
+            self.doubt.get_or_insert(Doubt::Mistake);
+        } else if mistakes.was_cut_short {
+            self.doubt.get_or_insert(Doubt::Undecided);
+        }
+        self.mistakes = mistakes.found;
+    }
 }
 
 /// The mistakes of `rule`, where the implementation has the labels `known`.

@@ -127,6 +127,9 @@ pub(super) struct Check {
     /// Look only for counterexamples of at most N labels
     #[arg(long, value_name = "N")]
     pub(super) depth: Option<usize>,
+    /// Stop at the first counterexample that is found, which need not be a shortest one
+    #[arg(long)]
+    pub(super) any_length: bool,
     /// How to search [default: with --depth, bmc first and then the searches too; else auto]
     #[arg(long)]
     pub(super) engine: Option<EngineName>,

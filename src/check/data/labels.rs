@@ -1,0 +1,66 @@
+//! The labels of a search. Those of a wide type join the alphabet only when a step has them.
+
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+
+use crate::data::signature::Signature;
+use crate::data::types::Texts;
+use crate::model::alphabet::{Alphabet, Direction, Label, LabelName};
+
+pub(crate) struct Labels {
+    /// The alphabet that the models were loaded with.
+    pub(crate) listed: Arc<Alphabet>,
+    /// The declarations whose labels it does not list.
+    pub(super) wide: Vec<Signature>,
+    pub(super) texts: Arc<Texts>,
+    /// None until it has more than the listed labels.
+    grown: Mutex<Option<Alphabet>>,
+}
+
+/// A panic ends the whole search, so a poisoned lock is as good as any.
+pub(super) fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+impl Labels {
+    pub(crate) fn new(listed: Arc<Alphabet>, wide: Vec<Signature>, texts: Arc<Texts>) -> Self {
+        Self {
+            listed,
+            wide,
+            texts,
+            grown: Mutex::default(),
+        }
+    }
+
+    pub(crate) fn number(&self, label: &LabelName) -> Label {
+        self.listed
+            .find(label.direction, &label.text)
+            .unwrap_or_else(|| {
+                let mut grown = lock(&self.grown);
+                grown
+                    .get_or_insert_with(|| Alphabet::clone(&self.listed))
+                    .add(label.direction, &label.text)
+            })
+    }
+
+    pub(crate) fn name(&self, label: Label) -> LabelName {
+        lock(&self.grown)
+            .as_ref()
+            .unwrap_or(&self.listed)
+            .label_name(label)
+    }
+
+    pub(super) fn delta(&self) -> Option<Label> {
+        self.listed.delta()
+    }
+
+    pub(super) fn wide_of(&self, direction: Direction) -> impl Iterator<Item = &Signature> {
+        self.wide
+            .iter()
+            .filter(move |own| own.direction() == Some(direction))
+    }
+
+    pub(super) fn has_inputs(&self) -> bool {
+        !self.listed.of(Direction::Input).is_empty()
+            || self.wide_of(Direction::Input).next().is_some()
+    }
+}
