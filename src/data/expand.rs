@@ -190,7 +190,9 @@ impl<'a> Expansion<'a> {
             }
             current = ascending(next);
         }
-        for index in (0..self.states.len()).filter(|&index| !expanded.contains(index)) {
+        for index in
+            (self.import_count..self.states.len()).filter(|&index| !expanded.contains(index))
+        {
             self.allow_everything(State::new(index));
         }
         Ok(())

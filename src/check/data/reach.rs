@@ -7,7 +7,7 @@ use bit_set::BitSet;
 use crate::check::data::clauses::Clauses;
 use crate::check::data::product::Marks;
 use crate::check::data::rules::{Leaf, Rules};
-use crate::data::model::Trigger;
+use crate::data::model::{DataModel, Location, Trigger};
 use crate::lattice::{Configuration, State};
 use crate::model::alphabet::{Direction, Label};
 
@@ -121,7 +121,7 @@ impl Judge<'_, '_> {
                             .iter()
                             .any(|edge| is_wide(edge.trigger) && edge.target.is_bottom()));
                 let mut outputs = labels.listed.of(Direction::Output).iter();
-                occasion.got_input && !has_wildcard(Direction::Input)
+                occasion.got_input && (!has_wildcard(Direction::Input) || only_watches(&leaf.model))
                     || occasion.may_speak
                         && (forbids_wide || outputs.any(|&output| self.forbids(state, output)))
             }
@@ -135,4 +135,18 @@ impl Judge<'_, '_> {
             .after(state, output)
             .is_ok_and(Configuration::is_bottom)
     }
+}
+
+/// Whether all that `model` asks, by its keys alone, is that the inputs which it watches be accepted.
+fn only_watches(model: &DataModel) -> bool {
+    let takes_all = |location: &Location, direction| {
+        let mut edges = location.edges.iter();
+        edges.any(|edge| edge.trigger == Trigger::Other(direction) && edge.guard.is_none())
+    };
+    let mut locations = model.automaton().locations.iter();
+    locations.all(|own| {
+        Direction::BOTH
+            .into_iter()
+            .all(|direction| takes_all(own, direction))
+    }) && !model.edges().any(|edge| edge.target.is_bottom())
 }

@@ -114,6 +114,11 @@ impl ParsedFile {
         }
     }
 
+    /// Whether it is one automaton, and no formula.
+    pub(crate) fn is_written_automaton(&self) -> bool {
+        matches!(self.content, Content::Automaton) && self.parsed.metadata.formula.is_none()
+    }
+
     /// Its own parsed model, and those of all below it.
     pub(crate) fn parsed_models(&self) -> Vec<&ParsedModel> {
         let below = self.members().iter().flat_map(Self::parsed_models);

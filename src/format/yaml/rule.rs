@@ -7,7 +7,7 @@ use crate::data::expand::declare_labels;
 use crate::data::form::Form;
 use crate::data::model::DataModel;
 use crate::error::Result;
-use crate::format::parse::parsed_file::{Content, ParsedFile, Symbolic};
+use crate::format::parse::parsed_file::{Content, ParsedFile, Symbolic, UsedImport};
 use crate::format::yaml::data::automaton::read_automaton;
 use crate::format::yaml::data::parameters::typed_choices;
 use crate::format::yaml::import::Import;
@@ -134,6 +134,7 @@ impl<'a> RuleReader<'a> {
             (_, Some(_), Some(definitions)) => {
                 let catalogue = Some(self.file).filter(|_| parsed.metadata.is_in_catalogue);
                 let automaton = read_automaton(scope, definitions, rule, catalogue, self.imports)?;
+                declare_imported(&automaton.imports, &mut parsed);
                 symbolic = Some(Symbolic::new(
                     automaton.model,
                     automaton.imports,
@@ -166,6 +167,23 @@ fn prepare(
     declare(parsed, projection.listed(), &Parameters::default());
     parsed.turn_based = rule.flag("turn_based")?;
     Ok(projection)
+}
+
+/// Gives `parsed` the labels of the `imports` that a plain file would embed, whether it uses them or not.
+fn declare_imported(imports: &[UsedImport], parsed: &mut ParsedModel) {
+    for import in imports {
+        if import.is_used || import.file.is_written_automaton() && !parsed.metadata.is_in_catalogue
+        {
+            for label in import
+                .file
+                .leaves()
+                .into_iter()
+                .flat_map(|leaf| leaf.parsed.labels())
+            {
+                parsed.key_of(label.clone());
+            }
+        }
+    }
 }
 
 /// The instance that was just read in `scope`, with what that has noted of it.

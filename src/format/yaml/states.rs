@@ -31,12 +31,12 @@ pub(super) fn read_states(
     for import in imports {
         // Rules that are imported for their groups stay out.
         let other = &import.file;
-        let is_automaton =
-            matches!(other.content, Content::Automaton) && other.parsed.metadata.formula.is_none();
         let uses_it = |node| mentions(tree, node, &import.name);
         let is_used = || uses_it(initial) || rule.get("states").is_some_and(uses_it);
         let has_states = !matches!(other.content, Content::Declarations);
-        if is_automaton && !parsed.metadata.is_in_catalogue || has_states && is_used() {
+        if other.is_written_automaton() && !parsed.metadata.is_in_catalogue
+            || has_states && is_used()
+        {
             configurations.embed(import, parsed)?;
         }
     }

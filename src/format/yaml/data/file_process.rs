@@ -13,7 +13,7 @@ use crate::data::typing::scope::{Member, did_you_mean};
 use crate::data::variables::Variables;
 use crate::error::Result;
 use crate::format::parse::imports::Imports;
-use crate::format::parse::parsed_file::{Content, ParsedFile};
+use crate::format::parse::parsed_file::ParsedFile;
 use crate::format::parse::source::shown;
 use crate::format::yaml::data::definitions::{SAME_TYPES, disagreement};
 use crate::format::yaml::data::signatures::Signatures;
@@ -231,11 +231,7 @@ fn as_automaton(
     origin: &Arc<Origin>,
     texts: &Arc<Texts>,
 ) -> Result<Result<Arc<DataModel>, String>> {
-    let metadata = &file.parsed.metadata;
-    if !matches!(file.content, Content::Automaton)
-        || metadata.formula.is_some()
-        || metadata.has_registers
-    {
+    if !file.is_written_automaton() || file.parsed.metadata.has_registers {
         return Ok(Err("rules, or no states".into()));
     }
     match &file.symbolic {
