@@ -12,6 +12,7 @@ mod confirming;
 mod constructions;
 mod corpus;
 mod counters;
+mod data_reference;
 mod diagrams;
 mod differences;
 mod docs;
