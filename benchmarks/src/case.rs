@@ -38,6 +38,11 @@ impl Case {
         self.name.split('/').next().unwrap_or_default()
     }
 
+    /// Whether its name has one of these `starts`, if any are given.
+    pub fn is_among(&self, starts: &[String]) -> bool {
+        starts.is_empty() || starts.iter().any(|start| self.name.starts_with(start))
+    }
+
     pub fn load(&self) -> Result<Vec<Model>> {
         Ok(self.loader()?.load()?.models)
     }
@@ -57,6 +62,11 @@ impl Case {
                 "--empty-output" => loader.empty_output(value()?),
                 "--inputs" => loader.inputs(value()?),
                 "--hide" => loader.hide(value()?),
+                "--set" => {
+                    let (name, value) =
+                        value()?.split_once('=').context("--set needs NAME=VALUE")?;
+                    loader.set(name, value)
+                }
                 other => bail!("{other} is no flag for reading models"),
             };
         }

@@ -8,6 +8,7 @@ mod learning;
 mod nfa_bench;
 mod process;
 mod results;
+mod spin;
 mod tools;
 mod translate;
 
@@ -33,6 +34,8 @@ enum Arguments {
     Run(Run),
     /// Count what learning costs, beside AALpy
     Learn(learning::Learn),
+    /// Time models with processes beside Spin, and write spin.md and spin.tsv
+    Spin(spin::Spin),
     /// Only write problems, such as options-100, tangle-60-s3 or channels-12-faulty
     Generate {
         #[arg(required = true)]
@@ -87,6 +90,7 @@ fn main() -> Result<()> {
             .iter()
             .try_for_each(|name| families::generate(name, &output).map(drop)),
         Arguments::Learn(arguments) => learning::run(&arguments),
+        Arguments::Spin(arguments) => spin::run(&arguments, &binary(arguments.aiabmc.clone())?),
         Arguments::NfaBench { checkout, output } => nfa_bench::write(&checkout, &output),
         Arguments::Baseline { words } => baseline(&load(&words)?),
         Arguments::Translate { folder, words } => translate::translate(&load(&words)?, &folder),
@@ -139,24 +143,13 @@ fn baseline(models: &[Model]) -> Result<()> {
 
 fn run(arguments: &Run) -> Result<()> {
     let runner = std::env::current_exe()?;
-    let aiabmc = arguments
-        .aiabmc
-        .clone()
-        .map_or_else(release_build, Ok)?
-        .canonicalize()
-        .context("the aiabmc binary")?;
+    let aiabmc = binary(arguments.aiabmc.clone())?;
     let own = Own { aiabmc, runner };
     let mut cases = arguments
         .cases
         .as_deref()
         .map_or(Ok(Vec::new()), case::read_table)?;
-    cases.retain(|case| {
-        arguments.only.is_empty()
-            || arguments
-                .only
-                .iter()
-                .any(|start| case.name.starts_with(start))
-    });
+    cases.retain(|case| case.is_among(&arguments.only));
     for name in &arguments.problems {
         cases.push(families::generate(
             name,
@@ -210,6 +203,12 @@ fn run(arguments: &Run) -> Result<()> {
         disagreements.join("\n")
     );
     Ok(())
+}
+
+/// The aiabmc to time: the one that is `named`, or else the release build.
+fn binary(named: Option<PathBuf>) -> Result<PathBuf> {
+    let path = named.map_or_else(release_build, Ok)?;
+    path.canonicalize().context("the aiabmc binary")
 }
 
 fn release_build() -> Result<PathBuf> {
