@@ -1,6 +1,6 @@
 //! The transition function of one automaton with data. Each state has its own copy of the variables.
 
-use crate::data::evaluate::Failure;
+use crate::data::evaluate::{Evaluator, Failure};
 use crate::data::model::{DataModel, Edge, Target, Trigger};
 use crate::data::signature::{Action, Role, TooWide};
 use crate::data::types::Value;
@@ -168,6 +168,13 @@ impl DataModel {
                 }
                 made.lattice().join(*operator, parts)
             }
+            Target::If(condition, target) => {
+                let arguments = values;
+                match (Evaluator { state, arguments }).holds(condition)? {
+                    true => self.configuration(target, state, values, made)?,
+                    false => Configuration::TOP,
+                }
+            }
         })
     }
 }
@@ -177,7 +184,7 @@ impl Target {
     pub(crate) fn is_bottom(&self) -> bool {
         match self {
             Self::Constant(value) => !value,
-            Self::Location(..) | Self::Import(_) => false,
+            Self::Location(..) | Self::Import(_) | Self::If(..) => false,
             Self::Join(Operator::And, operands) => operands.iter().any(Self::is_bottom),
             Self::Join(Operator::Or, operands) => operands.iter().all(Self::is_bottom),
         }

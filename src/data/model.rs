@@ -68,6 +68,8 @@ pub(crate) enum Target {
     /// The start of an imported file, by its place among the imports.
     Import(usize),
     Join(Operator, Vec<Self>),
+    /// The target where the condition holds, and ⊤ elsewhere. No process has it.
+    If(Expression, Box<Self>),
 }
 
 impl Target {
@@ -78,6 +80,7 @@ impl Target {
                 let within = operands.iter().flat_map(Self::parts);
                 [self].into_iter().chain(within).collect()
             }
+            Self::If(_, target) => [self].into_iter().chain(target.parts()).collect(),
             _ => vec![self],
         }
     }
@@ -99,6 +102,7 @@ impl Target {
                     operand.change_assignments(change);
                 }
             }
+            Self::If(_, target) => target.change_assignments(change),
             Self::Constant(_) | Self::Import(_) => {}
         }
     }
