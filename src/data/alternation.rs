@@ -103,6 +103,9 @@ impl DataModel {
     /// Whether a key of `state` other than a wildcard allows an output that is not `delta`, or fails on one.
     pub(crate) fn has_output(&self, state: &[Value]) -> Result<bool, TooWide> {
         let location = self.automaton().location(state);
+        if location.has_unlisted_output(state) {
+            return Ok(true);
+        }
         let allows = |edge: &Edge| !edge.target.is_bottom();
         let mut undecided = None;
         for trigger in location.triggers() {
@@ -140,10 +143,7 @@ impl DataModel {
                 }
             }
         }
-        match undecided {
-            Some(too_wide) if !location.allows_output_pattern => Err(too_wide),
-            _ => Ok(location.allows_output_pattern),
-        }
+        undecided.map_or(Ok(false), Err)
     }
 
     fn configuration(

@@ -126,6 +126,16 @@ impl DataModel {
 }
 
 impl Location {
+    /// Whether it has an output in `state` whatever its keys allow. A condition that fails counts as one.
+    pub(crate) fn has_unlisted_output(&self, state: &[Value]) -> bool {
+        let evaluator = Evaluator {
+            state,
+            arguments: &[],
+        };
+        let holds = |condition| evaluator.holds(condition).unwrap_or(true);
+        self.allows_output_pattern || self.output_conditions.iter().any(holds)
+    }
+
     /// What its edges are taken on, each once, in the order of the file.
     pub(crate) fn triggers(&self) -> Vec<Trigger> {
         let triggers = self.edges.iter().map(|edge| edge.trigger);

@@ -218,7 +218,7 @@ impl<'a> Expansion<'a> {
                 self.model
                     .automaton()
                     .location(&values)
-                    .allows_output_pattern
+                    .has_unlisted_output(&values)
             }) {
                 with_output_pattern.push(own(state));
             }

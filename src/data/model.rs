@@ -142,6 +142,8 @@ pub(crate) struct Location {
     pub(crate) edges: Vec<Edge>,
     /// Whether it allows a pattern of outputs, and so has an output whatever the alphabet holds.
     pub(crate) allows_output_pattern: bool,
+    /// Where one of these holds it is not silent, even if its keys allow no output.
+    pub(crate) output_conditions: Vec<Expression>,
 }
 
 /// A process, or the one automaton of a model that has none.
@@ -282,7 +284,7 @@ impl DataModel {
             process
                 .locations
                 .iter()
-                .any(|own| own.allows_output_pattern)
+                .any(|own| own.allows_output_pattern || !own.output_conditions.is_empty())
         };
         let mut targets = self.processes.iter().flat_map(Process::targets);
         self.edges().all(is_step)
