@@ -121,10 +121,11 @@ impl Signature {
     }
 
     pub(crate) fn too_wide(&self) -> TooWide {
-        TooWide::new(
-            &format!("the label `{}`", self.name),
-            self.parameters.iter(),
-        )
+        let mut what = format!("the label `{}`", self.name);
+        if self.is_unbounded {
+            what += ", whose types no YAML file of the run declares,";
+        }
+        TooWide::new(&what, self.parameters.iter())
     }
 
     /// Each choice of values. The last changes fastest.

@@ -7,6 +7,7 @@ pub(crate) mod aut;
 pub(crate) mod csv;
 pub(crate) mod dot;
 pub(crate) mod graph;
+pub(crate) mod lattest;
 pub(crate) mod load;
 pub(crate) mod ltl;
 pub(crate) mod output;

@@ -27,6 +27,7 @@ mod hidden_steps;
 mod hostile;
 mod invariance;
 mod later_runs;
+mod lattest;
 mod layout;
 mod learning;
 mod library;

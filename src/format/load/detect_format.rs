@@ -4,7 +4,7 @@ use crate::format::dot::lexer::skip_comments;
 use crate::format::parse::source::Source;
 use crate::format::parse::unsupported_formats::{self, OtherFormat};
 use crate::format::state_diagram::{markdown, mermaid, plantuml};
-use crate::format::{csv, ltl};
+use crate::format::{csv, lattest, ltl};
 
 /// A line that starts with one of these is part of a YAML model.
 const YAML_KEYS: [&str; 5] = ["initial:", "states:", "rules:", "formula:", "groups:"];
@@ -20,6 +20,7 @@ pub(super) enum InputFormat {
     Markdown,
     Csv,
     Ltl,
+    Lattest,
     Unsupported(OtherFormat),
 }
 
@@ -77,6 +78,9 @@ fn by_first_word(text: &str) -> Option<InputFormat> {
 pub(super) fn reconsider(source: &Source) -> Option<InputFormat> {
     let text = source.text.as_str();
 
+    if lattest::read::starts(text) {
+        return Some(InputFormat::Lattest);
+    }
     if mermaid::starts(text) {
         return Some(InputFormat::Mermaid);
     }

@@ -23,7 +23,7 @@ use crate::format::parse::source::{Source, identity};
 use crate::format::smbugfinder::dfa::{self, Language};
 use crate::format::smbugfinder::pattern_list;
 use crate::format::state_diagram::{markdown, mermaid, plantuml};
-use crate::format::{aut, csv, dot, ltl, yaml};
+use crate::format::{aut, csv, dot, lattest, ltl, yaml};
 use crate::model::parsed::ParsedModel;
 
 const DEEPEST_IMPORT: usize = 64;
@@ -67,6 +67,10 @@ pub(super) struct Reader<'a> {
     pub(super) signatures: Vec<Signature>,
     /// The names of the constants of all files.
     pub(super) constants: BTreeSet<String>,
+    /// That of the given file that is being read.
+    side: Side,
+    /// Whether a label has integers without bounds, and the types of the run are not known yet.
+    pub(super) awaits_label_types: bool,
 }
 
 impl<'a> Reader<'a> {
@@ -88,6 +92,8 @@ impl<'a> Reader<'a> {
             has_bug_patterns: false,
             signatures: Vec::new(),
             constants: BTreeSet::new(),
+            side: Side::Implementation,
+            awaits_label_types: false,
         }
     }
 
@@ -119,7 +125,11 @@ impl<'a> Reader<'a> {
 
     /// Parses a file or a folder that must hold a model, and expands that as far as the options say.
     pub(super) fn read_given(&mut self, given: &FileOrFolder, side: Side) -> Result<ParsedFile> {
+        self.side = side;
         let mut file = self.parse_given(given)?;
+        if self.awaits_label_types {
+            return Ok(file);
+        }
         file.expand(&self.options.extent, side)?;
         for expanded in file
             .leaves()
@@ -201,6 +211,12 @@ impl<'a> Reader<'a> {
             InputFormat::Markdown => listed(markdown::read(source)?),
             InputFormat::Csv => listed(csv::read::read(source, options)?),
             InputFormat::Ltl => ltl::read(source),
+            InputFormat::Lattest => {
+                let file = lattest::read::read(source, options, self.side)?;
+                let is_unbounded = file.signatures().iter().any(|own| own.is_unbounded);
+                self.awaits_label_types |= is_unbounded && options.label_types.is_none();
+                Ok(file)
+            }
             InputFormat::Unsupported(format) => {
                 Err(source.error(0, format.message(), format.advice))
             }

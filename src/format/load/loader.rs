@@ -348,7 +348,7 @@ impl Loader {
     }
 
     /// Parses `all_given`. Imports are taken from `known` if they are there.
-    fn parse_all(&self, all_given: &[Arc<FileOrFolder>], known: Sources) -> Result<FirstPass> {
+    fn parse_all(&mut self, all_given: &[Arc<FileOrFolder>], known: Sources) -> Result<FirstPass> {
         let mut reader = Reader::new(&self.options, &self.read, PatternMatcher::default(), known);
         reader.parse_ahead(all_given);
         let mut files = Vec::new();
@@ -364,6 +364,11 @@ impl Loader {
         }
         self.ensure_constants_exist(&reader.constants)?;
         let typed = TypedLabels::of(&reader.signatures, &self.options.texts)?;
+        if reader.awaits_label_types {
+            let known = reader.sources;
+            self.options.label_types = Some(typed.signatures);
+            return self.parse_all(all_given, known);
+        }
         if let (Extent::Whole | Extent::WholeWithErrors, Some(too_wide)) =
             (&self.options.extent, typed.too_wide())
         {

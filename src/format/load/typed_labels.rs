@@ -16,7 +16,7 @@ use crate::model::parsed::{ParsedLabel, ParsedModel};
 /// The inputs and outputs that the files of a run declare with their types.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct TypedLabels {
-    signatures: Vec<Signature>,
+    pub(super) signatures: Vec<Signature>,
     pub(crate) texts: Arc<Texts>,
 }
 

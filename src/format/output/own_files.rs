@@ -62,6 +62,7 @@ pub(super) fn may_be_model(path: &Path) -> bool {
         "bugPattern",
         "stateDiagram",
         "@startuml",
+        "\"switches\"",
         "\0",
     ];
     let has_word = words.iter().any(|word| text.contains(word));

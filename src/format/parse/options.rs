@@ -3,6 +3,7 @@
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
+use crate::data::signature::Signature;
 use crate::data::types::Texts;
 use crate::model::alphabet::{LabelName, MealyOutputs};
 
@@ -20,6 +21,8 @@ pub(crate) struct ReadOptions {
     pub(crate) constants: BTreeMap<String, String>,
     pub(crate) texts: Arc<Texts>,
     pub(crate) extent: Extent,
+    /// The labels with values of the run, once a file whose integers have no bounds has asked for them.
+    pub(crate) label_types: Option<Vec<Signature>>,
 }
 
 impl ReadOptions {

@@ -349,6 +349,7 @@ impl Reader<'_> {
                     .tree
                     .error(node, disagreement(&signature, known), SAME_TYPES));
             }
+            Some(_) if signature.is_unbounded => {}
             Some(known) => *known = signature,
             None => signatures.push(signature),
         }

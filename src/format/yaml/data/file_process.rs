@@ -234,6 +234,10 @@ fn as_automaton(
     if !file.is_written_automaton() || file.parsed.metadata.has_registers {
         return Ok(Err("rules, or no states".into()));
     }
+    // On a narrower label of the system, its other values would be lost unnoticed.
+    if file.signatures().iter().any(|own| own.is_unbounded) {
+        return Ok(Err("labels whose integers have no bounds".into()));
+    }
     match &file.symbolic {
         Some(symbolic) if symbolic.has_only_steps() && !symbolic.model.has_processes => {
             Ok(Ok(symbolic.model.clone()))
