@@ -173,6 +173,21 @@ fn a_file_that_imports_it_can_give_the_bounds() {
 }
 
 #[test]
+fn a_written_copy_forbids_the_same_silence() {
+    let theirs = model(&[(0, "show", op("p", ">", 9), &[], 0)]);
+    let folder = Folder::with(&[
+        ("m.json", &theirs.to_string()),
+        ("types.yaml", &format!("{LABELS}initial: top")),
+        ("silent.yaml", &ours("{s: {}}")),
+    ]);
+    folder
+        .run_line("convert types.yaml m.json -o m.yaml")
+        .exits(0);
+    folder.run_line("silent.yaml m.yaml").exits(0);
+    folder.run_line("--quiescence silent.yaml m.yaml").exits(1);
+}
+
+#[test]
 fn leaving_64_bits_is_an_error() {
     let mut theirs = model(&[(0, "a", json!(true), &["x=y"], 0)]);
     theirs["assignments"]["x=y"]["expression"] = op("x", "+", i64::MAX);

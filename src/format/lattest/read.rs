@@ -54,6 +54,9 @@ pub(crate) fn read(source: &Source, options: &ReadOptions, side: Side) -> Result
     let mut parsed = ParsedModel::with_metadata(source.metadata());
     parsed.metadata.description = root.optional("description").and_then(Json::as_string);
     parsed.warnings = builder.warnings;
+    // A run without `delta` must be able to add it, or a written copy would allow more silence.
+    let mut locations = model.automaton().locations.iter();
+    parsed.has_optional_delta = locations.any(|own| !own.output_conditions.is_empty());
     declare_labels(&model.signatures, &model.texts, &mut parsed);
     // With these, a YAML file that imports it has its labels, and can give them bounds.
     let definitions = Definitions {
