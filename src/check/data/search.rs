@@ -21,6 +21,8 @@ use crate::model::run::Run;
 const BATCH: usize = 32;
 /// The same, for a search that goes deep first.
 const DEEP_BATCH: usize = 8;
+/// The states after which it first starts again.
+const RESTART_INTERVAL: usize = 8192;
 /// With fewer states to expand, a second thread costs more than it gives.
 const WORTH_THREADS: usize = 512;
 /// The states that a thread expands before the work is shared out anew, where any length will do.
@@ -230,6 +232,9 @@ struct Worker<'a, 'r, I: Implementation> {
     words: Vec<u64>,
     clauses: Vec<ClauseId>,
     until_look: usize,
+    /// How often it has started to go deep, and the states that it expands until it starts again.
+    restarts: usize,
+    until_restart: usize,
 }
 
 impl<'a, 'r, I: Implementation> Worker<'a, 'r, I> {
@@ -255,6 +260,8 @@ impl<'a, 'r, I: Implementation> Worker<'a, 'r, I> {
             words: Vec::new(),
             clauses: Vec::new(),
             until_look: LOOK_INTERVAL,
+            restarts: 1,
+            until_restart: RESTART_INTERVAL,
         }
     }
 
@@ -321,6 +328,9 @@ impl<'a, 'r, I: Implementation> Worker<'a, 'r, I> {
             && !is_over.load(Ordering::Relaxed)
             && !self.shared.must_stop.load(Ordering::Relaxed)
         {
+            if self.goes_deep {
+                self.restart_if_due();
+            }
             let count = self.pending.len();
             let places = if self.goes_deep {
                 count.saturating_sub(DEEP_BATCH)..count
@@ -333,6 +343,17 @@ impl<'a, 'r, I: Implementation> Worker<'a, 'r, I> {
             done += batch.len();
         }
         is_over.store(true, Ordering::Relaxed);
+    }
+
+    /// Goes back to its oldest states now and then, ever more seldom. That keeps counterexamples
+    /// short, and one barren region from taking all the time.
+    fn restart_if_due(&mut self) {
+        self.until_restart = self.until_restart.saturating_sub(DEEP_BATCH);
+        if self.until_restart == 0 {
+            self.pending.rotate_left(DEEP_BATCH.min(self.pending.len()));
+            self.restarts += 1;
+            self.until_restart = self.restarts * RESTART_INTERVAL;
+        }
     }
 
     fn expand(&mut self, batch: &[StateId]) {

@@ -15,6 +15,8 @@ const CHUNK: usize = 256;
 const FEWEST_SLOTS: usize = 1 << 11;
 /// Up to this many slots the index grows fourfold, and then twofold.
 const SMALL_INDEX: usize = 1 << 21;
+/// A look-up seldom goes further from where it starts.
+const LIKELY_PROBES: usize = 4;
 const MOST_SLOTS: u64 = 1 << 32;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -189,14 +191,20 @@ impl Storage {
     /// Brings what [`Self::claim`] will read into the cache. In a tight loop the misses overlap.
     #[inline]
     fn prefetch(&self, tags: &[u32]) {
-        let entry = |&tag: &u32| self.slots[self.home(tag)].load(Ordering::Relaxed);
-        std::hint::black_box(tags.iter().map(entry).fold(0, u64::wrapping_add));
-        let mut sum = 0u64;
-        for tag in tags {
-            let entry = entry(tag);
-            if (entry >> 32) as u32 == *tag && entry != 0 {
-                let first = self.record(StateId(entry as u32 - 1)).first();
-                sum = sum.wrapping_add(first.map_or(0, |word| word.load(Ordering::Relaxed)));
+        let last = self.slots.len() - 1;
+        let entry = |place: usize| self.slots[place & last].load(Ordering::Relaxed);
+        let mut sum = 0;
+        for &tag in tags {
+            sum ^= entry(self.home(tag)) ^ entry(self.home(tag) + LIKELY_PROBES);
+        }
+        for &tag in tags {
+            let mut probed = (self.home(tag)..)
+                .map(entry)
+                .take_while(|&entry| entry != 0);
+            if let Some(known) = probed.find(|entry| (entry >> 32) as u32 == tag)
+                && let [first, .., last] = self.record(StateId(known as u32 - 1))
+            {
+                sum ^= first.load(Ordering::Relaxed) ^ last.load(Ordering::Relaxed);
             }
         }
         std::hint::black_box(sum);
