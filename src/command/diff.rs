@@ -20,7 +20,8 @@ impl Job {
 
 fn run(context: &Context) -> Result<Outcome<Diff>> {
     context.fall_back_on_unknown();
-    let Ok(mut models) = <[Model; 2]>::try_from(context.models()?) else {
+    let loaded = context.load(context.job.loader.clone().comparing())?;
+    let Ok(mut models) = <[Model; 2]>::try_from(loaded.models) else {
         return Err(Error::Usage("give two models to compare".into()));
     };
     context.expect_outputs(&context.job.report)?;

@@ -74,6 +74,7 @@ pub struct Loader {
     read: Inputs,
     /// The imports that an earlier loader read.
     imported: Sources,
+    is_comparing: bool,
 }
 
 /// What a [`Loader`] read.
@@ -181,6 +182,20 @@ impl Loader {
         self
     }
 
+    /// Reads each model as one that may stand on the left of a refinement.
+    pub(crate) fn comparing(mut self) -> Self {
+        self.is_comparing = true;
+        self
+    }
+
+    /// The side of the model at `place`.
+    fn side(&self, place: usize) -> Side {
+        match place == 0 || self.is_comparing {
+            true => Side::Implementation,
+            false => Side::Specification,
+        }
+    }
+
     /// A loader that reads only `path`, in the same way.
     pub(crate) fn only(&self, path: &Path) -> Self {
         Self {
@@ -249,7 +264,7 @@ impl Loader {
             };
             let second_pass = SecondPass {
                 given,
-                side: side(models.len()),
+                side: self.side(models.len()),
                 typed: pass.typed.clone(),
                 imported: pass.imported.clone(),
                 options: self.options.clone(),
@@ -353,7 +368,7 @@ impl Loader {
         reader.parse_ahead(all_given);
         let mut files = Vec::new();
         for given in all_given {
-            let contents = reader.read_given(given, side(files.len()))?;
+            let contents = reader.read_given(given, self.side(files.len()))?;
             let parsed_models = contents.parsed_models();
             let awaits_delta = parsed_models.iter().any(|parsed| parsed.has_optional_delta);
             files.push(FirstParse {
@@ -404,14 +419,6 @@ impl Loader {
             ))),
             None => Ok(()),
         }
-    }
-}
-
-/// The side of the model at `place`, in a command that has an implementation.
-fn side(place: usize) -> Side {
-    match place {
-        0 => Side::Implementation,
-        _ => Side::Specification,
     }
 }
 
