@@ -1,11 +1,16 @@
 //! What must hold of any bytes.
 
-use aiabmc::{Certificate, Format, Loader, Options, Verdict, check};
+use aiabmc::{Certificate, CheckOptions, Error, Format, Job, Loader, Options, Verdict, check};
+
+/// An import, or the `file` of a process, would read this machine's files.
+fn names_a_file(bytes: &[u8]) -> bool {
+    let has = |word: &[u8]| bytes.windows(word.len()).any(|window| window == word);
+    has(b"import") || has(b"file")
+}
 
 /// The first line is also tried as a trace, and the whole as a certificate.
 pub fn exercise(name: &str, bytes: &[u8]) {
-    // An import would read this machine's files.
-    if bytes.windows(6).any(|window| window == b"import") {
+    if names_a_file(bytes) {
         return;
     }
     let _ = Certificate::from_json(name, bytes);
@@ -65,4 +70,37 @@ pub fn exercise_formula(formula: &str) {
     options.ignore_refusals = true;
     options.timeout = Some(std::time::Duration::from_secs(1));
     check(&loaded.models[0], &loaded.models[1..], &options).expect("an answer");
+}
+
+/// Each line is a key of a process with its target, or an error. The search and the expansion agree on those that load.
+pub fn exercise_data(lines: &str) {
+    let declarations =
+        "types: {n: -1..2, c: [red, blue]}\ninputs: {a: [n], b: []}\noutputs: {x: [n, c], y: []}";
+    let variables = "internal: {m: [n]}\nvariables: {v: n, w: c, t: 'bool[2]', q: 'n[..2]'}";
+    let mut keys = Vec::new();
+    for line in lines.lines().take(8) {
+        let quoted = line.replace('\'', "''").replace('\r', " ");
+        keys.push(format!("'{}'", quoted.replacen(':', "': '", 1)));
+    }
+    let states = format!("{{s: {{{}}}, z: {{tau: s}}}}", keys.join(", "));
+    let process =
+        format!("p: {{for: {{i: 0..1}}, variables: {{u: n}}, initial: s, states: {states}}}");
+    let system = format!("{declarations}\n{variables}\nprocesses: {{{process}}}");
+    let rule = format!("{declarations}\nformula: always (x(1, _)! -> not y! since a(0)?)");
+    let loader = Loader::new().text("system", system).text("rule", rule);
+
+    let mut options = CheckOptions::default();
+    options.search.ignore_refusals = true;
+    let searched = Job::new(loader.clone()).check(&options);
+    assert!(!matches!(searched, Err(Error::Internal(_))), "{searched:?}");
+    let Ok(loaded) = loader.load() else {
+        return;
+    };
+    let expanded = check(&loaded.models[0], &loaded.models[1..], &options.search);
+    let verdicts = [
+        searched.expect("an answer").result,
+        expanded.expect("an answer"),
+    ];
+    let [searched, expanded] = verdicts.map(|report| matches!(report.verdict, Verdict::Refines));
+    assert_eq!(searched, expanded);
 }
