@@ -18,6 +18,8 @@ def texts():
         yield from re.findall(r"```yaml\n(.*?)```", page.read_text(), re.S)
     for example in pathlib.Path("examples").rglob("*.yaml"):
         yield example.read_text()
+        if not {"initial", "processes", "formula", "rules"} & yaml.safe_load(example.read_text()).keys():
+            continue
         yield subprocess.run([BINARY, "convert", example], capture_output=True, text=True, check=True).stdout
 
 
