@@ -18,6 +18,7 @@ fn commands_print_what_is_shown(
         "README.md",
         "docs/tutorial.md",
         "docs/semantics.md",
+        "docs/data.md",
         "docs/testing.md",
         "docs/learning.md"
     )]
