@@ -16,7 +16,9 @@ type Pair = (usize, Option<usize>);
 pub fn is_in_some_model(expansion: &Expansion) -> bool {
     let mut steps = expansion.machine.steps.iter().flatten();
     let mut rows = expansion.rules.iter().flat_map(|table| &table.rows);
-    let is_faulty = |row: &Row<usize>| row.tau.is_err() || row.targets.iter().any(Result::is_err);
+    let is_faulty = |row: &Row<usize>| {
+        row.tau.is_err() || row.targets.iter().chain(&row.unnamed).any(Result::is_err)
+    };
     steps.any(|step| step.target.is_err()) || rows.any(is_faulty)
 }
 

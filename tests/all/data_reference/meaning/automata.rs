@@ -81,9 +81,11 @@ impl Expander<'_> {
             let without_key = Jumps::constant(event.mark() == Mark::Takes);
             self.follow(&keys.on(event)?.unwrap_or(without_key), place)
         };
+        let unnamed = |mark| self.follow(&keys.on_wildcard(mark)?.unwrap_or(Jumps::Top), place);
         let tau = keys.on_trigger(&Trigger::Tau);
         Row {
             targets: self.alphabet.iter().map(target).collect(),
+            unnamed: [Mark::Takes, Mark::Gives].map(unnamed).into(),
             tau: tau.and_then(|jumps| self.follow(&jumps.unwrap_or(Jumps::Bottom), place)),
             has_delta_key: matches!(keys.on_trigger(&Trigger::Delta), Ok(Some(_))),
         }

@@ -59,6 +59,7 @@ pub fn tables(problem: &Problem, rule: &Rule, alphabet: &[Event]) -> Result<Vec<
                 .iter()
                 .map(|event| Ok(instance.target(state, event)))
                 .collect(),
+            unnamed: Vec::new(),
             tau: Ok(Configuration::Bottom),
             has_delta_key: true,
         })?);

@@ -70,6 +70,11 @@ impl<'a> Keys<'a, '_> {
         if named.is_some() {
             return Ok(named);
         }
+        self.on_wildcard(mark)
+    }
+
+    /// The choice among the wildcards for `mark`.
+    pub fn on_wildcard(&self, mark: Mark) -> Result<Option<Jumps<'a>>, Fault> {
         if let Some(jumps) = self.on_trigger(&Trigger::OtherWith(mark))? {
             return Ok(Some(jumps));
         }

@@ -11,6 +11,8 @@ const MOST_STATES: usize = 128;
 pub struct Row<State> {
     /// By place in the alphabet, before internal steps and implicit silence.
     pub targets: Vec<Result<Configuration<State>, Fault>>,
+    /// Where its wildcards lead the labels that no file names. No check gives those, but an expansion has them.
+    pub unnamed: Vec<Result<Configuration<State>, Fault>>,
     /// A choice among states.
     pub tau: Result<Configuration<State>, Fault>,
     /// Whether a key `delta` applies, so that there is no implicit silence.
@@ -38,7 +40,8 @@ impl Table {
             };
             rows.push(Row {
                 tau: numbered(row.tau),
-                targets: row.targets.into_iter().map(numbered).collect(),
+                targets: row.targets.into_iter().map(&mut numbered).collect(),
+                unnamed: row.unnamed.into_iter().map(numbered).collect(),
                 has_delta_key: row.has_delta_key,
             });
             if numbering.states.len() > MOST_STATES {
