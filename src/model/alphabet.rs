@@ -176,6 +176,8 @@ pub(crate) struct Alphabet {
     by_direction: [Vec<Label>; 2],
     delta: Option<Label>,
     pub(crate) answers: MealyOutputs,
+    /// Whether some labels carry values, so that `set(1, 5)` is `set(1,5)`.
+    pub(crate) has_values: bool,
     /// Only an open alphabet has them.
     pub(crate) unnamed: Option<Unnamed>,
 }
@@ -199,7 +201,16 @@ impl Alphabet {
     }
 
     fn find_marked(&self, spelling: &str) -> Option<Label> {
-        Some(self.labels[self.marked.find(spelling)?])
+        let without_spaces = || {
+            let (name, values) = spelling.split_once('(').filter(|_| self.has_values)?;
+            let values: Vec<_> = values
+                .strip_suffix(')')?
+                .split(',')
+                .map(str::trim)
+                .collect();
+            self.marked.find(&format!("{name}({})", values.join(",")))
+        };
+        Some(self.labels[self.marked.find(spelling).or_else(without_spaces)?])
     }
 
     /// The event that is spelled `?a`, `!x` or `~a`.

@@ -252,7 +252,9 @@ impl Loader {
         let mut resolver = DirectionResolver::new(&parsed_models, inputs, hide);
         let label_maps = pass.files.iter().map(|file| resolver.add(&file.contents));
         let label_maps = label_maps.collect::<Result<Vec<_>>>()?;
-        let alphabet = self.with_quiescence(resolver.finish(&mut run_warnings));
+        let mut alphabet = resolver.finish(&mut run_warnings);
+        alphabet.has_values = !pass.typed.is_empty();
+        let alphabet = self.with_quiescence(alphabet);
 
         let (mut models, mut forms, mut warnings) = (Vec::new(), Vec::new(), Vec::new());
         for ((file, label_map), given) in pass.files.into_iter().zip(label_maps).zip(kept) {
