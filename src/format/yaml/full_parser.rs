@@ -10,6 +10,7 @@ use crate::format::yaml::tree::{Kind, Node, Place, Tree};
 const DEEPEST_NESTING: usize = 64;
 /// What aliases may add to a file, in nodes; eight bytes of text count as one.
 const LARGEST_EXPANSION: usize = 10_000_000;
+const LONGEST_KEY: usize = 1024;
 /// The parser's number for no anchor.
 const NO_ANCHOR: usize = 0;
 
@@ -209,6 +210,11 @@ fn syntax_error(source: &Source, error: &ScanError) -> Error {
             let message = "YAML does not allow a tab for indentation";
             return source.error_at(line, column, message, "indent with spaces");
         }
+    }
+    if column > LONGEST_KEY && error.info().starts_with("mapping values are not allowed") {
+        let message = format!("YAML limits a key to {LONGEST_KEY} characters");
+        let help = "write a longer one behind `? `, and its value behind `: ` on the next line";
+        return source.error_at(line, column, message, help);
     }
     unquoted_output(source, line).unwrap_or_else(|| {
         let help = "check the indentation and brackets; put a value in single quotes if it starts with a quote or symbol, or has `: ` in it";
