@@ -162,4 +162,11 @@ fn stored_files_still_open() {
     run(&["wrong-output.aut", "singular.yaml"])
         .exits(1)
         .says("6 labels");
+    run(&[
+        "certify",
+        "certificate-data.json",
+        "cells.yaml",
+        "fifo.yaml",
+    ])
+    .exits(0);
 }

@@ -71,6 +71,39 @@ fn rows(path: &Path) -> Vec<Vec<String>> {
 
 #[rstest]
 #[ignore = "needs AIABMC_CORPUS"]
+fn every_row_with_data_that_is_decided_gets_its_answer(
+    #[values("small", "narrow", "designs", "registers", "beem")] family: &str,
+) {
+    let folder = Path::new(&std::env::var("AIABMC_CORPUS").unwrap()).join("data");
+    let mut table = rows(&folder.join("cases.tsv"));
+    table.retain(|row| row[0].starts_with(family));
+    assert!(!table.is_empty());
+    for row in table {
+        let [name, verdict, length, flags, implementation, rules] = &row[..] else {
+            panic!("{row:?}")
+        };
+        // Some of `beem` have tens of millions of states.
+        let limit = if family == "beem" {
+            "--timeout 0.5"
+        } else {
+            ""
+        };
+        let line = format!("--json {limit} {flags} {implementation} {rules}");
+        let result = run_in(&folder, &Vec::from_iter(line.split_whitespace()), "").json();
+        if result["verdict"] == "unknown" && !matches!(family, "small" | "narrow") {
+            continue;
+        }
+        let steps = result["run"].as_array().map_or(0, Vec::len);
+        assert_eq!(
+            (result["verdict"].as_str(), steps),
+            (Some(&**verdict), length.parse().unwrap_or(0)),
+            "{name}"
+        );
+    }
+}
+
+#[rstest]
+#[ignore = "needs AIABMC_CORPUS"]
 fn every_rule_of_a_catalogue_gets_its_answer(
     #[values("rers", "rers-more", "patterns")] family: &str,
 ) {

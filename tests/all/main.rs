@@ -12,6 +12,8 @@ mod confirming;
 mod constructions;
 mod corpus;
 mod counters;
+mod data;
+mod data_errors;
 mod data_reference;
 mod diagrams;
 mod differences;
