@@ -63,6 +63,9 @@ struct Row {
     shortest: Search,
 }
 
+/// Picks one search of a row.
+type Column = fn(&Row) -> &Search;
+
 /// Times both tools on each case, and writes `spin.tsv` and `spin.md`.
 pub fn run(arguments: &Spin, aiabmc: &Path) -> Result<()> {
     let scratch = arguments.output.join("scratch");
@@ -219,7 +222,7 @@ fn summary(rows: &[Row]) -> String {
         .iter()
         .filter(|row| row.spin.seconds > LONG_SEARCH)
         .collect();
-    let decided = |search: fn(&Row) -> &Search| {
+    let decided = |search: Column| {
         rows.iter()
             .filter(|row| search(row).answer.is_some())
             .count()
@@ -230,7 +233,7 @@ fn summary(rows: &[Row]) -> String {
         long.len(),
         decided(|row| &row.spin)
     );
-    let searches: [(_, fn(&Row) -> &Search); 2] = [
+    let searches: [(_, Column); 2] = [
         ("aiabmc --any-length", |row| &row.any_length),
         ("aiabmc", |row| &row.shortest),
     ];

@@ -36,7 +36,7 @@ pub struct Counterexample {
     /// Every step, if the implementation has data.
     pub(crate) run: Option<Arc<Run>>,
     /// The implementation, if it was loaded anew with these rules.
-    pub(crate) subject: Option<Model>,
+    pub(crate) subject: Option<Box<Model>>,
 }
 
 impl Counterexample {
@@ -128,7 +128,7 @@ impl Counterexample {
     pub(crate) fn explain(&self, implementation: Option<&Model>, rule: &Model) -> Explanation {
         let subject = self
             .subject
-            .as_ref()
+            .as_deref()
             .or(implementation)
             .filter(|_| self.run.is_none());
         Explanation {

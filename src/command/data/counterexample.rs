@@ -54,7 +54,7 @@ impl Searcher<'_> {
                 "`{trace}` was found, but it is no counterexample"
             )));
         }
-        found.subject = Some(implementation.clone()).filter(|_| !is_unexpanded);
+        found.subject = (!is_unexpanded).then(|| Box::new(implementation.clone()));
         found.run = witness.run.map(Arc::new);
         found.is_shortest = witness.is_shortest;
         Ok(found)
@@ -90,7 +90,7 @@ impl Searcher<'_> {
             any_length: false,
             ..self.request(&leaves, limits)
         };
-        found.subject = Some(implementation.clone());
+        found.subject = Some(Box::new(implementation.clone()));
         match self.search(request, None)?.ending {
             Ending::Violation(witness) => found.run = witness.run.map(Arc::new),
             Ending::Error(error, witness) => return Err(self.error(&error, &witness)),
