@@ -5,7 +5,7 @@ use crate::analyse::vacuity::Examiner;
 use crate::check::algorithm::{Algorithm, Engine};
 use crate::check::certificate::Certificate;
 use crate::check::data::implementation::Halt;
-use crate::check::data::search::{Ending, Request, Searched};
+use crate::check::data::request::{Ending, Request, Searched};
 use crate::check::limits::{Limits, Resource};
 use crate::check::options::Options;
 use crate::check::verdict::{Detail, Report, Verdict};

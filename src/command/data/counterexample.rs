@@ -2,8 +2,8 @@
 
 use std::sync::Arc;
 
+use crate::check::data::request::{Ending, Request, Witness};
 use crate::check::data::rules::Leaf;
-use crate::check::data::search::{Ending, Request, Witness};
 use crate::check::limits::Limits;
 use crate::command::data::searcher::Searcher;
 use crate::data::form::Form;

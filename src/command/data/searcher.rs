@@ -4,8 +4,9 @@ use std::sync::OnceLock;
 
 use crate::check::data::labels::Labels;
 use crate::check::data::plain_implementation::PlainImplementation;
+use crate::check::data::request::{Request, Searched};
 use crate::check::data::rules::Leaf;
-use crate::check::data::search::{Request, Searched, search};
+use crate::check::data::search::search;
 use crate::check::data::system::System;
 use crate::check::limits::Limits;
 use crate::command::sides::{DataSides, Sides};
