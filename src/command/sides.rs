@@ -4,9 +4,9 @@ use std::path::Path;
 
 use crate::command::context::Context;
 use crate::data::form::Form;
+use crate::data::typed_labels::TypedLabels;
 use crate::error::{Error, Result};
 use crate::format::load::loader::{Loaded, LoadedData, Loader};
-use crate::format::load::typed_labels::TypedLabels;
 use crate::format::parse::options::Extent;
 use crate::model::Model;
 use crate::model::composite::rules_of;

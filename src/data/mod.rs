@@ -15,6 +15,7 @@ pub(crate) mod packing;
 pub(crate) mod signature;
 pub(crate) mod steps;
 pub(crate) mod syntax;
+pub(crate) mod typed_labels;
 pub(crate) mod types;
 pub(crate) mod typing;
 pub(crate) mod variables;

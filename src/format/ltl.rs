@@ -4,6 +4,7 @@ use std::ops::Range;
 
 use foldhash::HashSet;
 
+use crate::data::typed_labels::TypedLabels;
 use crate::error::Result;
 use crate::format::parse::parsed_file::ParsedFile;
 use crate::format::parse::source::{Source, shown};
@@ -11,6 +12,7 @@ use crate::logic::compile::compile;
 use crate::logic::syntax::ambiguity::note_ambiguities;
 use crate::logic::syntax::parser;
 use crate::logic::syntax::scope::{Declared, Scope, SyntaxError};
+use crate::model::alphabet::LabelName;
 use crate::model::names::composed;
 use crate::model::parsed::ParsedModel;
 use crate::model::projection::Projection;
@@ -60,7 +62,7 @@ pub(super) fn starts(text: &str) -> bool {
         })
 }
 
-pub(super) fn read(source: &Source) -> Result<ParsedFile> {
+pub(super) fn read(source: &Source, typed: &TypedLabels) -> Result<ParsedFile> {
     let code = without_comments(&source.text).map_err(|offset| {
         source.error(offset, "this comment is never closed", "end it with `*/`")
     })?;
@@ -83,7 +85,11 @@ pub(super) fn read(source: &Source) -> Result<ParsedFile> {
             let help = "give each rule a name, or a line, of its own";
             return Err(source.error(start, message, help));
         }
-        let outcome = parser::parse(&code[formula.clone()], Projection::default(), &Undeclared);
+        let outcome = parser::parse(
+            &code[formula.clone()],
+            Projection::default(),
+            &Undeclared(typed),
+        );
         let reading = outcome.map_err(|complaint| {
             let offset = formula.start + complaint.offset;
             source.error(offset, complaint.message, complaint.help)
@@ -104,15 +110,19 @@ pub(super) fn read(source: &Source) -> Result<ParsedFile> {
 }
 
 /// The scope of a file that declares no names.
-struct Undeclared;
+struct Undeclared<'a>(&'a TypedLabels);
 
-impl Scope for Undeclared {
+impl Scope for Undeclared<'_> {
     fn fill(&self, text: &str) -> Result<String, SyntaxError> {
         Ok(composed(text).into())
     }
 
     fn declared(&self, _: &str) -> Result<Option<Declared>, SyntaxError> {
         Ok(None)
+    }
+
+    fn with_values(&self, label: LabelName) -> Result<Vec<LabelName>, SyntaxError> {
+        Ok(vec![self.0.respelled(label)])
     }
 
     fn can_declare(&self) -> bool {

@@ -184,6 +184,13 @@ pub(crate) struct Alphabet {
 
 impl Alphabet {
     pub(crate) fn add(&mut self, direction: Direction, name: &str) -> Label {
+        if let Some(known) = self
+            .has_values
+            .then(|| self.find(direction, name))
+            .flatten()
+        {
+            return known;
+        }
         let index = self.marked.intern(&format!("{}{name}", direction.mark()));
         if index == self.labels.len() {
             let label = Label((index as u32) << 2 | direction as u32);

@@ -33,7 +33,6 @@ pub(crate) mod projection;
 pub(crate) mod public_view;
 pub(crate) mod quiescence;
 pub(crate) mod resolve;
-pub(crate) mod respell;
 pub(crate) mod run;
 pub(crate) mod scc;
 pub(crate) mod tau;

@@ -155,7 +155,7 @@ impl ParsedModel {
     }
 
     /// Gives its labels the names that `new_name` has for them, and says whether any changed. Their keys stay.
-    pub(super) fn rename_labels(
+    pub(crate) fn rename_labels(
         &mut self,
         new_name: impl Fn(Option<Direction>, &str) -> Option<String>,
     ) -> bool {

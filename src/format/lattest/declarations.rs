@@ -56,7 +56,12 @@ impl Declarations {
         for (key, role) in [("inputGates", Role::INPUT), ("outputGates", Role::OUTPUT)] {
             for (identifier, json) in model.section(key)? {
                 let mut gate = declarations.read_gate(&identifier, json, role, file)?;
-                gate.narrow(options.label_types.as_deref().unwrap_or_default());
+                gate.narrow(
+                    options
+                        .label_types
+                        .as_ref()
+                        .map_or(&[], |typed| &typed.signatures),
+                );
                 declarations.add_gate(identifier, gate, json)?;
             }
         }

@@ -210,7 +210,7 @@ impl<'a> Reader<'a> {
             InputFormat::PlantUml => listed(plantuml::read(source, &source.text)?),
             InputFormat::Markdown => listed(markdown::read(source)?),
             InputFormat::Csv => listed(csv::read::read(source, options)?),
-            InputFormat::Ltl => ltl::read(source),
+            InputFormat::Ltl => ltl::read(source, &options.label_types.clone().unwrap_or_default()),
             InputFormat::Lattest => {
                 let file = lattest::read::read(source, options, self.side)?;
                 let is_unbounded = file.signatures().iter().any(|own| own.is_unbounded);

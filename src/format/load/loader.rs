@@ -7,6 +7,7 @@ use std::sync::Arc;
 use foldhash::HashSet;
 
 use crate::data::form::Form;
+use crate::data::typed_labels::TypedLabels;
 use crate::data::typing::scope::did_you_mean;
 use crate::error::{Error, Result};
 use crate::format::load::ambiguities;
@@ -15,7 +16,7 @@ use crate::format::load::folder::Folder;
 use crate::format::load::label_directions::{DirectionResolver, LabelFilter};
 use crate::format::load::model_builder::ModelBuilder;
 use crate::format::load::reread_patterns::SecondPass;
-use crate::format::load::typed_labels::TypedLabels;
+use crate::format::load::respell::respell;
 use crate::format::output::files_read::Inputs;
 use crate::format::parse::expansion::Side;
 use crate::format::parse::imports::Imports;
@@ -381,18 +382,20 @@ impl Loader {
         }
         self.ensure_constants_exist(&reader.constants)?;
         let typed = TypedLabels::of(&reader.signatures, &self.options.texts)?;
-        if reader.awaits_label_types {
+        let mut awaits_types = reader.awaits_label_types;
+        for file in &mut files {
+            // Keys, groups and formulas were told apart by the old spelling.
+            awaits_types |= respell(&mut file.contents, &typed, &mut file.warnings);
+        }
+        if awaits_types && self.options.label_types.is_none() {
             let known = reader.sources;
-            self.options.label_types = Some(typed.signatures);
+            self.options.label_types = Some(typed);
             return self.parse_all(all_given, known);
         }
         if let (Extent::Whole | Extent::WholeWithErrors, Some(too_wide)) =
             (&self.options.extent, typed.too_wide())
         {
             return Err(too_wide.into());
-        }
-        for file in &mut files {
-            typed.respell(&mut file.contents, &mut file.warnings);
         }
         if let (Extent::Along(trace), Some(first)) = (&self.options.extent, files.first_mut()) {
             for label in trace {

@@ -8,4 +8,4 @@ pub(crate) mod label_directions;
 pub(crate) mod loader;
 pub(crate) mod model_builder;
 pub(crate) mod reread_patterns;
-pub(crate) mod typed_labels;
+pub(crate) mod respell;

@@ -3,10 +3,11 @@
 use std::sync::{Arc, Mutex, PoisonError};
 
 use crate::data::form::Form;
+use crate::data::typed_labels::TypedLabels;
 use crate::error::Result;
 use crate::format::load::file_reader::{FileOrFolder, Reader, Sources};
 use crate::format::load::label_directions::LabelMap;
-use crate::format::load::typed_labels::TypedLabels;
+use crate::format::load::respell::respell;
 use crate::format::output::files_read::Inputs;
 use crate::format::parse::expansion::Side;
 use crate::format::parse::imports::Imports;
@@ -57,7 +58,7 @@ impl SecondPass {
         let (read, matcher) = (Inputs::default(), PatternMatcher::over(alphabet));
         let mut reader = Reader::new(&self.options, &read, matcher, self.imported.clone());
         let mut file = reader.read_given(&self.given, self.side)?;
-        self.typed.respell(&mut file, warnings);
+        respell(&mut file, &self.typed, warnings);
         let forms = file.forms();
         let mut model = self.label_map.resolve(file, alphabet)?;
         model.metadata.idle_patterns = reader.matcher().take_idle().into_iter().collect();

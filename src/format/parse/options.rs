@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
-use crate::data::signature::Signature;
+use crate::data::typed_labels::TypedLabels;
 use crate::data::types::Texts;
 use crate::model::alphabet::{LabelName, MealyOutputs};
 
@@ -21,8 +21,9 @@ pub(crate) struct ReadOptions {
     pub(crate) constants: BTreeMap<String, String>,
     pub(crate) texts: Arc<Texts>,
     pub(crate) extent: Extent,
-    /// The labels with values of the run, once a file whose integers have no bounds has asked for them.
-    pub(crate) label_types: Option<Vec<Signature>>,
+    /// The labels with values of the run, on a second reading: for a file that spells them
+    /// otherwise, or whose integers have no bounds.
+    pub(crate) label_types: Option<TypedLabels>,
 }
 
 impl ReadOptions {

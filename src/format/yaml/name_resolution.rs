@@ -3,6 +3,7 @@
 use std::borrow::Cow;
 
 use crate::data::signature::{Role, name_without_values};
+use crate::data::typed_labels::TypedLabels;
 use crate::error::Result;
 use crate::format::parse::label_groups::{Group, Member, PatternMatcher};
 use crate::format::yaml::data::label_values::LabelValues;
@@ -22,6 +23,8 @@ pub(super) struct RuleScope<'a> {
     pub(super) declared: &'a DeclaredNames<'a>,
     pub(super) parameters: &'a Parameters,
     pub(super) matcher: &'a PatternMatcher,
+    /// What other files of the run declare, if that is known.
+    pub(super) typed: &'a TypedLabels,
 }
 
 impl RuleScope<'_> {
@@ -127,7 +130,7 @@ impl Scope for RuleScope<'_> {
 
     fn with_values(&self, label: LabelName) -> Result<Vec<LabelName>, SyntaxError> {
         let Some(definitions) = self.declared.definitions else {
-            return Ok(vec![label]);
+            return Ok(vec![self.typed.respelled(label)]);
         };
         let name = name_without_values(&label.text);
         match LabelValues::of(&label, definitions, &self.parameters.constants)? {
@@ -157,7 +160,7 @@ impl Scope for RuleScope<'_> {
                     "write the other mark, or none",
                 ))
             }
-            None => Ok(vec![label]),
+            None => Ok(vec![self.typed.respelled(label)]),
         }
     }
 

@@ -10,6 +10,7 @@ use crate::format::parse::imports::Imports;
 use crate::format::parse::parsed_file::{Content, ParsedFile};
 use crate::format::parse::source::{Source, shown};
 use crate::format::yaml::data::definitions::read_definitions;
+use crate::format::yaml::data::label_values::for_importers;
 use crate::format::yaml::data::processes::read_processes;
 use crate::format::yaml::declarations::DeclaredNames;
 use crate::format::yaml::import::read_imports;
@@ -59,7 +60,9 @@ pub(crate) fn read(source: &Source, files: &mut dyn Imports) -> Result<ParsedFil
         ..Parameters::default()
     };
     let matcher = files.matcher();
+    let typed = files.options().label_types.clone().unwrap_or_default();
     let scope = RuleScope {
+        typed: &typed,
         tree: &tree,
         declared: &declared,
         parameters: &none,
@@ -94,7 +97,10 @@ pub(crate) fn read(source: &Source, files: &mut dyn Imports) -> Result<ParsedFil
     } else {
         reader.read(&file, metadata)?
     };
-    let groups = declared.groups.clone();
+    let groups = match &definitions {
+        Some(definitions) => for_importers(&declared.groups, definitions),
+        None => declared.groups.clone(),
+    };
     Ok(ParsedFile {
         groups,
         definitions,

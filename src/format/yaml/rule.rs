@@ -5,11 +5,11 @@ use std::sync::Arc;
 
 use crate::data::expand::declare_labels;
 use crate::data::form::Form;
-use crate::data::model::DataModel;
 use crate::error::Result;
 use crate::format::parse::parsed_file::{Content, ParsedFile, Symbolic, UsedImport};
 use crate::format::yaml::data::automaton::read_automaton;
 use crate::format::yaml::data::parameters::typed_choices;
+use crate::format::yaml::data::processes::System;
 use crate::format::yaml::import::Import;
 use crate::format::yaml::name_resolution::RuleScope;
 use crate::format::yaml::parameters::{Parameters, choices};
@@ -63,12 +63,14 @@ impl<'a> RuleReader<'a> {
         parsed
     }
 
-    /// The file, whose processes make `model`.
-    pub(super) fn system(&self, model: DataModel, mut metadata: Metadata) -> Result<ParsedFile> {
+    /// The file, whose processes make `system`.
+    pub(super) fn system(&self, system: System, mut metadata: Metadata) -> Result<ParsedFile> {
         metadata.severity = self.file.text("severity")?;
+        metadata.has_machine = system.has_machine;
         let mut parsed = self.declarations(metadata);
+        parsed.warnings = system.warnings;
         let projection = prepare(self.file, self.scope, &mut parsed)?;
-        let symbolic = Symbolic::new(Arc::new(model), Vec::new(), projection);
+        let symbolic = Symbolic::new(Arc::new(system.model), Vec::new(), projection);
         Ok(finish(self.scope, parsed, Some(symbolic)))
     }
 
@@ -195,7 +197,14 @@ fn finish(scope: RuleScope<'_>, mut parsed: ParsedModel, symbolic: Option<Symbol
         let undeclared = &model.signatures[definitions.signatures.len()..];
         declare_labels(undeclared, &model.texts, &mut parsed);
     }
-    let reference = || parsed.metadata.reference();
+    // It is the whole rule that is declined, and not its first instance.
+    let reference = || {
+        Metadata {
+            instance: None,
+            ..parsed.metadata.clone()
+        }
+        .reference()
+    };
     let form = match scope.declared.too_wide.take() {
         Some(too_wide) => Form::Declined(format!("{}: {too_wide}", reference())),
         None => Form::Plain,

@@ -5,6 +5,7 @@ use std::collections::BTreeSet;
 use crate::data::signature::{Role, Signature};
 use crate::data::syntax::cursor::is_in_word;
 use crate::data::syntax::expression::{KEYWORDS, parse};
+use crate::data::typed_labels::{SAME_TYPES, disagreement};
 use crate::data::types::{Kind as ValueKind, Scalar, Type};
 use crate::data::typing::definitions::{Constant, Definitions};
 use crate::data::typing::scope::Scope;
@@ -154,19 +155,6 @@ pub(super) fn enumeration(tree: &Tree<'_>, node: Node) -> Result<Scalar> {
         false => Ok(Scalar::enumeration(names.into())),
     }
 }
-
-/// What to say where two files declare a label differently.
-pub(crate) fn disagreement(one: &Signature, other: &Signature) -> String {
-    let file = |own: &Signature| own.declared_in.clone().unwrap_or_default();
-    format!(
-        "{} declares {one}, but {} declares {other}",
-        file(one),
-        file(other)
-    )
-}
-
-pub(crate) const SAME_TYPES: &str =
-    "the files of one run must give a label the same types; they can import them from one file";
 
 struct Reader<'a> {
     tree: &'a Tree<'a>,

@@ -7,20 +7,21 @@ use crate::data::expression::Expression;
 use crate::data::from_plain::from_plain;
 use crate::data::model::{DataModel, Edge, Process, Trigger};
 use crate::data::signature::{Role, Signature, name_without_values};
+use crate::data::typed_labels::{SAME_TYPES, disagreement};
 use crate::data::types::Texts;
-use crate::data::typing::definitions::Definitions;
+use crate::data::typing::definitions::{Constant, Definitions};
 use crate::data::typing::scope::{Member, did_you_mean};
 use crate::data::variables::Variables;
 use crate::error::Result;
 use crate::format::parse::imports::Imports;
 use crate::format::parse::parsed_file::ParsedFile;
 use crate::format::parse::source::shown;
-use crate::format::yaml::data::definitions::{SAME_TYPES, disagreement};
+use crate::format::yaml::data::keys::KeyReader;
 use crate::format::yaml::data::signatures::Signatures;
 use crate::format::yaml::data::variables::add_member;
-use crate::format::yaml::sections::Sections;
+use crate::format::yaml::sections::{RESERVED, Sections};
 use crate::logic::syntax::scope::SyntaxError;
-use crate::model::alphabet::Direction;
+use crate::model::alphabet::{Direction, LabelName};
 use crate::model::model_error::Origin;
 use crate::model::names::{Names, composed};
 
@@ -31,6 +32,8 @@ pub(super) struct FileProcess {
     renamed: BTreeMap<String, String>,
     /// Where the system names the file.
     origin: Arc<Origin>,
+    /// Whether the file is a Mealy or Moore machine.
+    pub(super) is_machine: bool,
 }
 
 impl FileProcess {
@@ -66,6 +69,11 @@ impl FileProcess {
             };
             if renamed.insert(name(from)?, name(to)?).is_some() {
                 return Err(tree.error(from, "this label is renamed twice", "keep one of the two"));
+            }
+            if RESERVED.contains(&&*name(to)?) || Direction::split_mark(&name(to)?).is_some() {
+                let help =
+                    "write a name without a mark; to hide the label, declare that under `internal`";
+                return Err(tree.error(to, "a label cannot be renamed to this", help));
             }
         }
         let direction_of = |label: &str| {
@@ -108,6 +116,7 @@ impl FileProcess {
             model,
             renamed,
             origin,
+            is_machine: file.parsed.first_transient.is_some(),
         }))
     }
 
@@ -135,9 +144,12 @@ impl FileProcess {
         &self,
         name: String,
         member: &Member,
-        signatures: &mut Signatures,
-        texts: &Texts,
+        parameters: &[(String, Constant)],
+        keys: &mut KeyReader<'_>,
     ) -> Result<Process> {
+        let fill =
+            |(from, to): (&String, &String)| (from.clone(), keys.with_indices(to, parameters));
+        let renamed = self.renamed.iter().map(fill).collect();
         // In its own model the location has the first slot, and the variables follow, as here.
         let mut process = self.model.automaton().shifted(member.location.0);
         for edge in process
@@ -145,7 +157,7 @@ impl FileProcess {
             .iter_mut()
             .flat_map(|location| &mut location.edges)
         {
-            let connected = self.connect(edge, signatures, texts);
+            let connected = self.connect(edge, &renamed, keys);
             connected.map_err(|error| self.origin.error(error.message, &error.help))?;
         }
         Ok(Process { name, ..process })
@@ -155,9 +167,10 @@ impl FileProcess {
     fn connect(
         &self,
         edge: &mut Edge,
-        signatures: &mut Signatures,
-        texts: &Texts,
+        renamed: &BTreeMap<String, String>,
+        keys: &mut KeyReader<'_>,
     ) -> Result<(), SyntaxError> {
+        let (signatures, texts) = (&mut keys.signatures, &keys.definitions.texts);
         let Some(own) = edge.trigger.signature().map(|id| self.model.signature(id)) else {
             return Ok(());
         };
@@ -173,7 +186,8 @@ impl FileProcess {
             }));
             return Ok(());
         };
-        let label = rename(&self.renamed, &own.name);
+        let label = LabelName::new(mark, &rename(renamed, &own.name));
+        let label = keys.names.typed.respelled(label).text;
         let has_values = |&id: &_| !signatures.get(id).parameters.is_empty();
         let is_spelled_out = own.parameters.is_empty()
             && signatures

@@ -2,10 +2,10 @@
 
 use crate::data::expression::Expression;
 use crate::data::model::{Rank, Trigger, find_action};
-use crate::data::signature::{Role, Signature};
+use crate::data::signature::{Role, Signature, spell_value};
 use crate::data::syntax::cursor::{Parsed, is_in_word};
 use crate::data::syntax::key::{self, KeySyntax};
-use crate::data::typing::definitions::Definitions;
+use crate::data::typing::definitions::{Constant, Definitions};
 use crate::data::typing::scope::Scope;
 use crate::format::parse::label_groups::{Group, Member};
 use crate::format::yaml::data::label_values::LabelValues;
@@ -69,6 +69,18 @@ impl KeyReader<'_> {
             guard,
             has_output_pattern,
         })
+    }
+
+    /// `text` with the value of each of the `parameters` of a process in place of its `{name}`.
+    pub(super) fn with_indices(&self, text: &str, parameters: &[(String, Constant)]) -> String {
+        parameters
+            .iter()
+            .fold(text.into(), |text: String, (name, own)| {
+                text.replace(
+                    &format!("{{{name}}}"),
+                    &spell_value(&own.kind, own.value, &self.definitions.texts),
+                )
+            })
     }
 
     /// Whether the brackets behind `head`, in the key `text`, hold arguments.
@@ -146,6 +158,7 @@ impl KeyReader<'_> {
     }
 
     fn trigger(&mut self, name: &str, mark: Direction) -> Parsed<Trigger> {
+        let name = &self.names.typed.respelled(LabelName::new(mark, name)).text;
         let trigger = self.signatures.trigger(name, mark, || {
             Signature::undeclared(name, Role::Visible(mark))
         })?;

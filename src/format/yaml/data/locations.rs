@@ -89,6 +89,7 @@ impl<'a, 'k: 'a> LocationReader<'a, 'k> {
         let mut seen = HashMap::default();
         for &[by, value] in tree.pairs(body, "a state", EXAMPLE)? {
             let text = names.filled(by, tree.text(by, "a key")?)?;
+            let text = self.keys.with_indices(&text, self.parameters);
             if let Some(first) = seen.insert(text.clone(), by) {
                 let message = format!(
                     "the key {} is repeated in this state: line {} has it too",

@@ -1,9 +1,10 @@
 //! `processes`: a system made of parts.
 
+use std::collections::BTreeSet;
 use std::sync::Arc;
 
-use crate::data::model::{DataModel, Process};
-use crate::data::signature::spell_value;
+use crate::data::model::{DataModel, Process, Trigger};
+use crate::data::signature::{Role, spell_value};
 use crate::data::steps::MOST_INITIAL_STATES;
 use crate::data::types::{Scalar, choices, count_choices};
 use crate::data::typing::definitions::{Constant, Definitions};
@@ -33,13 +34,20 @@ struct Entry<'a> {
     instances: Vec<Vec<(String, Constant)>>,
 }
 
+pub(in crate::format::yaml) struct System {
+    pub(in crate::format::yaml) model: DataModel,
+    pub(in crate::format::yaml) warnings: Vec<String>,
+    /// Whether a process is a Mealy or Moore machine.
+    pub(in crate::format::yaml) has_machine: bool,
+}
+
 /// Reads the `processes` of `file`.
 pub(in crate::format::yaml) fn read_processes(
     names: RuleScope<'_>,
     definitions: &Definitions,
     file: &Sections<'_>,
     files: &mut dyn Imports,
-) -> Result<DataModel> {
+) -> Result<System> {
     let mut reader = Reader {
         keys: KeyReader {
             names,
@@ -83,12 +91,34 @@ pub(in crate::format::yaml) fn read_processes(
             .tree
             .error(node, message, "let them choose in a first step, with `tau`"));
     }
-    Ok(DataModel::new(
+    let model = DataModel::new(
         reader.keys.signatures.list,
         reader.variables,
         processes,
         Arc::clone(&definitions.texts),
-    ))
+    );
+    let mut files = entries.iter().filter_map(|entry| entry.file.as_ref());
+    Ok(System {
+        warnings: never_given(&model),
+        has_machine: files.any(|file| file.is_machine),
+        model,
+    })
+}
+
+/// A warning for each label that a process waits for in vain, which is most likely a slip in the wiring.
+fn never_given(model: &DataModel) -> Vec<String> {
+    let given: BTreeSet<_> = model.edges().map(|edge| edge.trigger).collect();
+    let is_awaited =
+        |&id: &_| model.signature(id).role != Role::INPUT && !model.takers(id).is_empty();
+    let missing = model
+        .signature_ids()
+        .filter(is_awaited)
+        .filter(|&id| !given.contains(&Trigger::Gives(id)));
+    let warning = |id| {
+        let (file, name) = (&model.automaton().origin.file, &model.signature(id).name);
+        format!("{file}: a process takes `{name}`, but none gives it")
+    };
+    missing.map(warning).collect()
 }
 
 struct Reader<'a> {
@@ -209,12 +239,7 @@ impl<'a> Reader<'a> {
         {
             let name = self.name(entry, parameters);
             processes.push(match &entry.file {
-                Some(file) => file.process(
-                    name,
-                    member,
-                    &mut self.keys.signatures,
-                    &self.keys.definitions.texts,
-                )?,
+                Some(file) => file.process(name, member, parameters, &mut self.keys)?,
                 None => {
                     let reader = LocationReader {
                         keys: &mut self.keys,

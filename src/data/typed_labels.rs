@@ -1,28 +1,22 @@
 //! The labels with values of a run: one declaration for all files, and one spelling.
 
-use std::collections::BTreeSet;
 use std::sync::Arc;
 
 use crate::data::signature::{Role, Signature, TooWide, name_without_values};
 use crate::data::types::Texts;
 use crate::error::{Error, Result};
-use crate::format::parse::parsed_file::ParsedFile;
-use crate::format::parse::source::shown;
-use crate::format::yaml::data::definitions::{SAME_TYPES, disagreement};
 use crate::model::alphabet::{Direction, LabelName};
-use crate::model::mistake::Mistake;
-use crate::model::parsed::{ParsedLabel, ParsedModel};
 
 /// The inputs and outputs that the files of a run declare with their types.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct TypedLabels {
-    pub(super) signatures: Vec<Signature>,
+    pub(crate) signatures: Vec<Signature>,
     pub(crate) texts: Arc<Texts>,
 }
 
 impl TypedLabels {
     /// Collects what the files have `declared`, which must agree.
-    pub(super) fn of(declared: &[Signature], texts: &Arc<Texts>) -> Result<Self> {
+    pub(crate) fn of(declared: &[Signature], texts: &Arc<Texts>) -> Result<Self> {
         let mut signatures: Vec<Signature> = Vec::new();
         let is_declared =
             |own: &&Signature| own.declared_in.is_some() && own.role != Role::Internal;
@@ -49,24 +43,7 @@ impl TypedLabels {
         })
     }
 
-    /// Spells the labels of `file` as the declarations do: `set(1, 5)` becomes `set(1,5)`. Warns of
-    /// those that have the name of a declared label, but not its values.
-    pub(super) fn respell(&self, file: &mut ParsedFile, warnings: &mut Vec<String>) {
-        if self.signatures.is_empty() {
-            return;
-        }
-        file.change_models(&mut |parsed| {
-            parsed.respell(&|direction, name| {
-                self.spelling(direction, name).filter(|own| own != name)
-            });
-            for message in self.misfits(parsed) {
-                warnings.push(format!("{}: {message}", parsed.metadata.source));
-                parsed.metadata.mistakes.push(Mistake(message));
-            }
-        });
-    }
-
-    pub(super) fn is_empty(&self) -> bool {
+    pub(crate) fn is_empty(&self) -> bool {
         self.signatures.is_empty()
     }
 
@@ -86,7 +63,12 @@ impl TypedLabels {
         Some(LabelName::new(label.direction, &signature.name))
     }
 
-    fn declaration(&self, direction: Option<Direction>, label: &str) -> Option<&Signature> {
+    /// The declaration that has the name of `label`.
+    pub(crate) fn declaration(
+        &self,
+        direction: Option<Direction>,
+        label: &str,
+    ) -> Option<&Signature> {
         let name = name_without_values(label);
         let is_it = |own: &&Signature| {
             own.name == name && (direction.is_none() || own.direction() == direction)
@@ -94,24 +76,29 @@ impl TypedLabels {
         self.signatures.iter().find(is_it)
     }
 
-    /// How the declaration that `label` fits spells it.
-    fn spelling(&self, direction: Option<Direction>, label: &str) -> Option<String> {
+    /// How the declaration that `label` fits spells it, if otherwise: `set(1, 5)` is `set(1,5)`.
+    pub(crate) fn respelling(&self, direction: Option<Direction>, label: &str) -> Option<String> {
         let signature = self.declaration(direction, label)?;
-        Some(signature.spell(&signature.parse(label, &self.texts)?, &self.texts))
+        let spelled = signature.spell(&signature.parse(label, &self.texts)?, &self.texts);
+        Some(spelled).filter(|spelled| spelled != label)
     }
 
-    /// A sentence for each declaration whose name `parsed` uses with other values.
-    fn misfits(&self, parsed: &ParsedModel) -> Vec<String> {
-        let mut seen = BTreeSet::new();
-        let describe = |ParsedLabel {
-                            direction, name, ..
-                        }: &ParsedLabel| {
-            let signature = self.declaration(*direction, name)?;
-            let is_new_misfit =
-                signature.parse(name, &self.texts).is_none() && seen.insert(&signature.name);
-            let file = signature.declared_in.as_deref().unwrap_or_default();
-            is_new_misfit.then(|| format!("{} is outside {signature}, as {file} declares it, so only wildcards cover it there", shown(name)))
-        };
-        parsed.labels().iter().filter_map(describe).collect()
+    /// `label` as its declaration spells it.
+    pub(crate) fn respelled(&self, label: LabelName) -> LabelName {
+        let text = self.respelling(Some(label.direction), &label.text);
+        text.map_or(label.clone(), |text| LabelName { text, ..label })
     }
 }
+
+/// What to say where two files declare a label differently.
+pub(crate) fn disagreement(one: &Signature, other: &Signature) -> String {
+    let file = |own: &Signature| own.declared_in.clone().unwrap_or_default();
+    format!(
+        "{} declares {one}, but {} declares {other}",
+        file(one),
+        file(other)
+    )
+}
+
+pub(crate) const SAME_TYPES: &str =
+    "the files of one run must give a label the same types; they can import them from one file";
