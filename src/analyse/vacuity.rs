@@ -100,7 +100,7 @@ impl Examiner {
             .unwrap_or(&self.implementation)
     }
 
-    fn mistakes(&self, rule: &Model) -> Mistakes {
+    pub(crate) fn mistakes(&self, rule: &Model) -> Mistakes {
         let mut mistakes = mistakes(rule, &self.labels, &self.limits);
         let joined = self.joined_outputs.as_ref();
         mistakes

@@ -110,6 +110,17 @@ impl DataModel {
         Ok(ascending(found))
     }
 
+    /// The label that `edge` takes with the lowest values that the bounds in its guard leave, if it does.
+    pub(crate) fn first_candidate(
+        &self,
+        edge: &Edge,
+        signature: &Signature,
+        state: &[Value],
+    ) -> Option<Vec<Value>> {
+        let values = choices(bounded_values(edge, signature, state)).next()?;
+        self.values_meant(edge, state, &values).ok()?
+    }
+
     /// `state` after `assignments`, for a label with these `values`.
     pub(crate) fn assigned(
         &self,
@@ -146,14 +157,10 @@ impl Location {
 }
 
 /// The values to try for each argument of `edge`. One that an expression fixes needs only one try.
-fn free_values(
-    edge: &Edge,
-    signature: &Signature,
-    state: &[Value],
-) -> Result<Vec<Interval>, TooWide> {
+fn bounded_values(edge: &Edge, signature: &Signature, state: &[Value]) -> Vec<Interval> {
     let typed = edge.arguments.iter().zip(&signature.parameters);
     let mut intervals = Vec::new();
-    for (argument, parameter) in typed.clone() {
+    for (argument, parameter) in typed {
         intervals.push(match argument {
             Some(_) => Interval::only(parameter.values.low),
             None => parameter.values,
@@ -162,9 +169,20 @@ fn free_values(
     if let Some(guard) = &edge.guard {
         narrow(&mut intervals, guard, state);
     }
+    intervals
+}
+
+/// The same, unless they are too many.
+fn free_values(
+    edge: &Edge,
+    signature: &Signature,
+    state: &[Value],
+) -> Result<Vec<Interval>, TooWide> {
+    let intervals = bounded_values(edge, signature, state);
     if count_choices(intervals.iter().copied()) <= MOST_CHOICES {
         return Ok(intervals);
     }
+    let typed = edge.arguments.iter().zip(&signature.parameters);
     let free = typed.filter(|(argument, _)| argument.is_none());
     let (name, origin) = (&signature.name, &edge.origin);
     let what = format!("the label `{name}` at {}:{}", origin.file, origin.line);

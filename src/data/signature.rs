@@ -61,21 +61,24 @@ impl TooWide {
         what: &str,
         types: impl Iterator<Item = &'a Scalar> + Clone,
     ) -> Self {
-        let count = match types.clone().any(|own| own.kind == Kind::Text) {
-            true => "endlessly many".into(),
-            false => count_choices(types.clone().map(|own| own.values)).to_string(),
+        let (count, advice) = match types.clone().any(|own| own.kind == Kind::Text) {
+            true => ("endlessly many".into(), "take a list of names in its place"),
+            false => (
+                count_choices(types.clone().map(|own| own.values)).to_string(),
+                "narrow it, as --set does where a constant bounds it",
+            ),
         };
-        let widest = types.max_by_key(|own| own.values.count());
+        let widest = types.max_by_key(|own| (own.kind == Kind::Text, own.values.count()));
         let widest = widest.map_or(String::new(), Scalar::to_string);
         Self(format!(
-            "the type {widest} is too wide: {what} takes {count} values, and at most {most} can be tried one by one"
+            "the type {widest} is too wide: {what} takes {count} values, and at most {most} can be tried one by one; {advice}"
         ))
     }
 }
 
 impl fmt::Display for TooWide {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(formatter, "{}; narrow it, for example with --set", self.0)
+        formatter.write_str(&self.0)
     }
 }
 

@@ -24,9 +24,11 @@ pub(crate) struct JoinedOutputs {
 }
 
 impl JoinedOutputs {
-    /// None unless `implementation` is a Mealy or Moore machine with such outputs.
+    /// None unless `implementation` is or has a Mealy or Moore machine, with such outputs.
     pub(crate) fn of(implementation: &Model) -> Option<Self> {
-        implementation.first_transient?;
+        if implementation.first_transient.is_none() && !implementation.metadata.has_machine {
+            return None;
+        }
         let known = implementation.alphabet();
         let mut wider = None;
         let mut outputs = Vec::new();

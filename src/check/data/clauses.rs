@@ -14,7 +14,6 @@ use crate::check::data::rules::{Leaf, NamedInputs, Rules};
 use crate::check::limits::Resource;
 use crate::data::alternation::Stop;
 use crate::data::signature::{Signature, TooWide};
-use crate::data::types::Kind;
 use crate::lattice::normal_form::StateSet;
 use crate::lattice::{Configuration, Operator, ascending};
 use crate::model::alphabet::{Direction, Label};
@@ -148,22 +147,12 @@ impl<'a> Clauses<'a> {
         }
     }
 
-    /// The listed inputs, and one of each wide declaration: if that is refused, the others do not matter.
+    /// The listed inputs, and some of each wide declaration: if one is refused, the others do not matter.
     fn inputs_to_try(&self) -> Vec<Label> {
         let labels = self.rules.labels;
-        let example = |signature: &&Signature| {
-            let values = signature.parameters.iter().map(|own| {
-                if own.kind == Kind::Text {
-                    0
-                } else {
-                    own.values.high
-                }
-            });
-            Some(labels.number(&signature.label(&Vec::from_iter(values), &labels.texts)?))
-        };
         let listed = labels.listed.of(Direction::Input).iter().copied();
         listed
-            .chain(self.offered.iter().filter_map(example))
+            .chain(self.offered.iter().flat_map(|wide| labels.examples(wide)))
             .collect()
     }
 }

@@ -3,7 +3,7 @@
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use crate::data::signature::Signature;
-use crate::data::types::Texts;
+use crate::data::types::{Kind, Texts};
 use crate::model::alphabet::{Alphabet, Direction, Label, LabelName};
 
 pub(crate) struct Labels {
@@ -47,6 +47,30 @@ impl Labels {
             .as_ref()
             .unwrap_or(&self.listed)
             .label_name(label)
+    }
+
+    pub(crate) fn is_listed(&self, label: Label) -> bool {
+        label.index() < self.listed.labels().len()
+    }
+
+    /// The first and the last label of a `wide` declaration.
+    pub(super) fn examples(&self, wide: &Signature) -> Vec<Label> {
+        let lowest = wide.parameters.iter().map(|own| own.values.low);
+        // Only the texts that the models name have numbers.
+        let highest = wide.parameters.iter().map(|own| {
+            if own.kind == Kind::Text {
+                0
+            } else {
+                own.values.high
+            }
+        });
+        let labels = [Vec::from_iter(lowest), Vec::from_iter(highest)]
+            .map(|values| wide.label(&values, &self.texts));
+        labels
+            .iter()
+            .flatten()
+            .map(|label| self.number(label))
+            .collect()
     }
 
     pub(super) fn delta(&self) -> Option<Label> {

@@ -26,6 +26,7 @@ const MOST_WORK: usize = 1 << 28;
 /// A state of it is a term: a conjunction of states of the model. A single one has its own number.
 pub(crate) struct PlainImplementation<'a> {
     model: &'a Model,
+    written: &'a Model,
     form: &'a Form,
     /// Whether its states are those of the expansion, and so have values.
     has_own_states: bool,
@@ -40,12 +41,11 @@ pub(crate) struct PlainImplementation<'a> {
 }
 
 impl<'a> PlainImplementation<'a> {
-    /// `form` is that of `model`, which ignores its refusals already if that is asked for. That may
-    /// have made its states anew, unless it `has_own_states`.
+    /// `model` is the one that was `written` in this `form`, or what ignoring its refusals or a formula makes of it.
     pub(crate) fn new(
         model: &'a Model,
+        written: &'a Model,
         form: &'a Form,
-        has_own_states: bool,
         labels: &'a Labels,
     ) -> Self {
         let counts_steps = matches!(form, Form::Expanded(data, _) if data.counts_internal_steps());
@@ -73,9 +73,11 @@ impl<'a> PlainImplementation<'a> {
                 .collect(),
             None => model.failing_states(),
         };
-        let has_own_states = has_own_states && (unclosed.is_some() || model.unreduced.is_none());
+        let has_own_states = Arc::ptr_eq(&model.names, &written.names)
+            && (unclosed.is_some() || model.unreduced.is_none());
         Self {
             model,
+            written,
             form,
             has_own_states,
             labels,
@@ -139,7 +141,9 @@ impl<'a> PlainImplementation<'a> {
 
     /// Refuses a `term` whose wildcards would have to be tried on a wide label.
     fn ensure_narrow(&self, term: &[State]) -> Result<(), Halt> {
-        for direction in Direction::BOTH {
+        let may_come =
+            |&direction: &Direction| direction == Direction::Output || !self.written.turn_based;
+        for direction in Direction::BOTH.into_iter().filter(may_come) {
             let wildcards = term
                 .iter()
                 .map(|&state| self.automaton().wildcards(state).of(direction));
@@ -185,7 +189,9 @@ impl Implementation for PlainImplementation<'_> {
                 .map(|&own| automaton.target(own, label))
                 .collect();
             let is_refusal = label.is_input() && targets.iter().all(|own| own.is_top());
-            if !is_refusal {
+            let is_foreign =
+                label.is_input() && self.takes_turns() && !self.model.names_label(label);
+            if !is_refusal && !is_foreign {
                 self.add(Some(label), &targets, found)?;
             }
         }
@@ -204,6 +210,8 @@ impl Implementation for PlainImplementation<'_> {
 
     fn is_offered(&self, state: &[u64], input: Label) -> bool {
         match self.unclosed {
+            // Its turns were spelled out only for the labels that were listed then.
+            None if self.written.turn_based && !self.labels.is_listed(input) => false,
             Some(_) => {
                 self.model.offered.is_none()
                     && (!self.model.turn_based || self.model.names_label(input))
@@ -216,7 +224,7 @@ impl Implementation for PlainImplementation<'_> {
     }
 
     fn is_offered_wide(&self, _: &Signature) -> bool {
-        self.model.offered.is_none() && !self.model.turn_based
+        self.model.offered.is_none() && !self.written.turn_based
     }
 
     fn may_be_silent(&self, state: &[u64]) -> bool {

@@ -6,7 +6,7 @@ use bit_set::BitSet;
 
 use crate::check::data::clauses::Clauses;
 use crate::check::data::product::Marks;
-use crate::check::data::rules::{Leaf, Rules};
+use crate::check::data::rules::{DataLeaf, Leaf, Rules};
 use crate::data::model::{DataModel, Location, Trigger};
 use crate::lattice::{Configuration, State};
 use crate::model::alphabet::{Direction, Label};
@@ -109,24 +109,38 @@ impl Judge<'_, '_> {
                         .iter()
                         .any(|edge| edge.trigger == Trigger::Other(direction))
                 };
-                let is_wide = |trigger: Trigger| {
-                    trigger
-                        .signature()
-                        .is_some_and(|id| leaf.model.signature(id).is_wide())
-                };
-                let forbids_wide = labels.wide_of(Direction::Output).next().is_some()
-                    && (!has_wildcard(Direction::Output)
-                        || location
-                            .edges
-                            .iter()
-                            .any(|edge| is_wide(edge.trigger) && edge.target.is_bottom()));
-                let mut outputs = labels.listed.of(Direction::Output).iter();
                 occasion.got_input && (!has_wildcard(Direction::Input) || only_watches(&leaf.model))
-                    || occasion.may_speak
-                        && (forbids_wide || outputs.any(|&output| self.forbids(state, output)))
+                    || occasion.may_speak && self.forbids_an_output(state, leaf)
             }
             Leaf::Trace(_) => false,
         }
+    }
+
+    /// Whether `state` forbids a listed output, or one of the wide ones that are likely to be forbidden.
+    fn forbids_an_output(&mut self, state: State, leaf: &DataLeaf) -> bool {
+        let (labels, model) = (self.rules.labels, &leaf.model);
+        let valuation = self.rules.states[state.index()].valuation(leaf);
+        let location = model.automaton().location(&valuation);
+        let mut wide = Vec::new();
+        for signature in labels.wide_of(Direction::Output) {
+            wide.extend(labels.examples(signature));
+        }
+        for edge in location.edges.iter().filter(|edge| edge.target.is_bottom()) {
+            let Some(signature) = edge
+                .trigger
+                .signature()
+                .map(|id| model.signature(id))
+                .filter(|own| own.is_wide())
+            else {
+                continue;
+            };
+            let banned = model
+                .first_candidate(edge, signature, &valuation)
+                .and_then(|values| signature.label(&values, &model.texts));
+            wide.extend(banned.map(|label| labels.number(&label)));
+        }
+        let mut outputs = labels.listed.of(Direction::Output).iter().chain(&wide);
+        outputs.any(|&output| self.forbids(state, output))
     }
 
     fn forbids(&mut self, state: State, output: Label) -> bool {

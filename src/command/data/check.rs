@@ -236,6 +236,7 @@ impl Searcher<'_> {
         searched: &Searched,
         limits: &Limits,
     ) -> Result<()> {
+        let examiner = Examiner::new(&self.data.written, limits);
         let (mut rest, depth) = (&searched.reach[..], report.verdict.bound());
         for (checked, &place) in report.rules.iter_mut().zip(places) {
             let reach = rest
@@ -246,7 +247,7 @@ impl Searcher<'_> {
                 has_dead_end: searched.has_dead_end,
                 depth,
             };
-            checked.examination = self.examine(place, &evidence, limits)?;
+            checked.examination = self.examine(place, &evidence, &examiner)?;
         }
         Ok(())
     }

@@ -23,7 +23,7 @@ impl Searcher<'_> {
             .iter()
             .map(|event| self.labels.name(event.label()))
             .collect();
-        let is_listed = |event: &Event| event.label().index() < self.labels.listed.labels().len();
+        let is_listed = |event: &Event| self.labels.is_listed(event.label());
         let mut forms = places.iter().flat_map(|&place| &self.data.rules[place]);
         let is_plain = witness.events.iter().all(is_listed)
             && !forms.any(|form| matches!(form, Form::Unexpanded(..)));

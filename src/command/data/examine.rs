@@ -1,8 +1,5 @@
 //! Whether a rule that holds for a run with data was really put to the test.
 
-use std::collections::BTreeSet;
-
-use crate::analyse::mistakes::mistakes;
 use crate::analyse::vacuity::Examiner;
 use crate::analyse::vacuous_premises::examine_premises;
 use crate::check::data::reach::Reach;
@@ -32,13 +29,14 @@ pub(super) struct Evidence<'a> {
 }
 
 impl Searcher<'_> {
-    /// Examines the rule at `place`, which holds.
+    /// Examines the rule at `place`, which holds. The `examiner` knows only the labels of the implementation.
     pub(super) fn examine(
         &self,
         place: usize,
         evidence: &Evidence<'_>,
-        limits: &Limits,
+        examiner: &Examiner,
     ) -> Result<Examination> {
+        let limits = &examiner.limits;
         let rule = &self.sides.rules[place];
         let mut found = self.examine_reach(place, evidence);
         let mut formulas = rule.leaves().into_iter().filter_map(Model::formula);
@@ -62,13 +60,7 @@ impl Searcher<'_> {
                 |formula: &Formula| self.violation_length(formula, evidence.depth, limits);
             examine_premises(rule, evidence.depth, &violation_length, &mut found);
         }
-        let implementation = &self.data.written;
-        let known: BTreeSet<_> = implementation
-            .own_labels
-            .iter()
-            .map(|&own| self.labels.name(own))
-            .collect();
-        found.add_mistakes(mistakes(rule, &known, limits));
+        found.add_mistakes(examiner.mistakes(rule));
         Ok(found)
     }
 

@@ -74,12 +74,8 @@ impl<'a> Searcher<'a> {
             // Its states were made anew, so no one can tell any more which of them are errors.
             return Err(first.error.after(&first.run));
         }
-        let plain = PlainImplementation::new(
-            loaded,
-            &self.data.implementation,
-            has_own_states,
-            &self.labels,
-        );
+        let plain =
+            PlainImplementation::new(loaded, written, &self.data.implementation, &self.labels);
         Ok(search(&plain, request, takes_turns))
     }
 
