@@ -277,8 +277,14 @@ impl Check {
         if search.certificate && is_to_come && matches!(report.verdict, Verdict::Refines) {
             match engines.certificate(&self.places(), search) {
                 Ok(certificate) => report.certificate = certificate,
-                Err(error @ (Error::TooLarge(_) | Error::File(_))) => {
-                    lacking = format!("it is about the plain models, and {error}")
+                Err(Error::TooLarge(reason)) => {
+                    lacking = format!("it needs the plain models: {reason}")
+                }
+                Err(Error::File(error)) => {
+                    let (file, line, message) = (error.file, error.line, error.message);
+                    lacking = format!(
+                        "it needs the plain models, and {file}:{line} can come to an error by itself: {message}"
+                    );
                 }
                 Err(error) => return Err(error),
             }

@@ -49,6 +49,18 @@ impl Sides {
                         .filter_map(|own| Some(LabelName::new(own.direction()?, &own.name))),
                 );
             }
+            for wide in data.typed.wide() {
+                let name = wide
+                    .direction()
+                    .map(|direction| LabelName::new(direction, &wide.name));
+                if let Some(name) = name.filter(|name| names.insert(name.clone())) {
+                    let file = wide.declared_in.as_deref().unwrap_or_default();
+                    context.warn(format!(
+                        "{file} declares {}, which the implementation lacks",
+                        name.spell()
+                    ));
+                }
+            }
             unknown.retain(|label| name_of(label).is_none_or(|name| names.insert(name)));
         }
         for model in specifications {

@@ -102,6 +102,8 @@ fn refusal(explanation: &Explanation, place: &str, input: Label) -> Vec<String> 
     let watches = forbidding.iter().any(|&state| rule.watches(state));
     if watches && moments.iter().any(|moment| moment.implementation.is_some()) {
         lines.push("The rule watches every input, and so requires it. If the model just leaves some out, use --ignore-refusals.".into());
+    } else if watches && explanation.run.is_some() {
+        lines.push("The rule watches every input, and so requires it. If the model is not to get it there, give it `turn_based: true`, or use --ignore-refusals.".into());
     }
     lines
 }
