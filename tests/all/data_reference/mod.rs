@@ -14,6 +14,8 @@ mod print;
 mod subject;
 mod syntax;
 
+use std::sync::Mutex;
+
 use crate::data_reference::case::Case;
 use crate::data_reference::judge::{Answer, Way, judge};
 use crate::data_reference::mix::Mix;
@@ -21,31 +23,60 @@ use crate::data_reference::print::files::Files;
 use crate::data_reference::syntax::Problem;
 use crate::random::seeds;
 
+/// A thread stops after so many.
+const MOST_FAILURES: usize = 3;
+/// Seeds that once showed a fault.
+const REGRESSIONS: [u64; 4] = [170, 907, 3919, 9646];
+
 #[test]
 fn the_search_and_the_expansion_agree_with_the_reference() {
-    let mut mix = Mix::default();
-    for seed in seeds(400) {
-        let case = Case::draw(seed);
-        let files = Files::of(&case.problem);
-        let folder = tempfile::tempdir().unwrap();
-        for (name, text) in &files.texts {
-            std::fs::write(folder.path().join(name), text).unwrap();
-        }
+    let pending = Mutex::new(seeds(400));
+    let mix = Mutex::new(Mix::default());
+    let next = || pending.lock().unwrap().next();
+    let work = || {
+        let outcomes = std::iter::from_fn(next).map(|seed| compare(seed, &mix));
+        Vec::from_iter(outcomes.filter_map(Result::err).take(MOST_FAILURES))
+    };
+    let failures = std::thread::scope(|scope| {
+        [scope.spawn(work), scope.spawn(work)].map(|thread| thread.join().unwrap())
+    });
+    assert!(
+        failures.concat().is_empty(),
+        "{}",
+        failures.concat().join("\n\n")
+    );
+    mix.into_inner().unwrap().assert_varied();
+}
 
-        for way in [Way::Search, Way::AnyLength, Way::Expansion] {
-            let answer = subject::ask(&case.problem, &files, folder.path(), way);
-            if let Err(why) = judge(&case, way, &answer) {
-                panic!(
-                    "seed {seed}, {way:?}: {why}\n\n{}",
-                    listing(&case.problem, &files)
-                );
-            }
-            if way == Way::Search {
-                mix.add(&case, is_conclusive_proof(&answer));
-            }
+#[test]
+fn they_agree_where_they_once_did_not() {
+    for seed in REGRESSIONS {
+        compare(seed, &Mutex::default()).unwrap_or_else(|why| panic!("{why}"));
+    }
+}
+
+/// Asks the crate about the problem of `seed` in each way, and counts that in `mix`.
+fn compare(seed: u64, mix: &Mutex<Mix>) -> Result<(), String> {
+    let case = Case::draw(seed);
+    let files = Files::of(&case.problem);
+    let folder = tempfile::tempdir().unwrap();
+    for (name, text) in &files.texts {
+        std::fs::write(folder.path().join(name), text).unwrap();
+    }
+    for way in [Way::Search, Way::AnyLength, Way::Expansion] {
+        let answer = subject::ask(&case.problem, &files, folder.path(), way);
+        let explain = |why| {
+            format!(
+                "seed {seed}, {way:?}: {why}\n\n{}",
+                listing(&case.problem, &files)
+            )
+        };
+        judge(&case, way, &answer).map_err(explain)?;
+        if way == Way::Search {
+            mix.lock().unwrap().add(&case, is_conclusive_proof(&answer));
         }
     }
-    mix.assert_varied();
+    Ok(())
 }
 
 /// Whether `answer` is a conclusive `refines`.
