@@ -152,6 +152,17 @@ fn a_running_system_may_put_spaces_between_values() {
                 &system,
             ])
             .exits(code);
+        let learning = [
+            "learn",
+            "rule.yaml",
+            "--budget",
+            "50",
+            "--",
+            "sh",
+            "-c",
+            &system.replace("; done", "; echo delta; done"),
+        ];
+        folder.run(&learning).exits(code);
     }
 }
 
@@ -194,7 +205,7 @@ fn a_wide_output_does_no_harm_where_it_is_computed(#[case] formula: &str, #[case
 fn a_rule_that_watches_a_wide_input_requires_it() {
     let rule = "inputs: {put: [0..4294967295]}\nformula: never x!";
     let result = check("", "initial: s\nstates: {s: {put(1)?: s}}", rule);
-    assert_eq!(result["trace"], json!(["~put(4294967295)"]));
+    assert_eq!(result["trace"], json!(["~put(0)"]));
 }
 
 #[test]

@@ -15,6 +15,7 @@ mod counters;
 mod data;
 mod data_errors;
 mod data_reference;
+mod data_together;
 mod diagrams;
 mod differences;
 mod docs;

@@ -1,0 +1,150 @@
+//! Files with data beside other files: imports, other spellings, wide labels, and files as processes.
+
+use rstest::rstest;
+use serde_json::Value;
+
+use crate::support::Folder;
+
+const PAIRS: &str = "outputs: {val: [0..2, 0..5]}\ninitial: s\nstates: {s: {other: s}}";
+const SAYS_1_5: &str = "des (0, 1, 1)\n(0, \"!val(1, 5)\", 0)";
+
+fn json(files: &[(&str, &str)], line: &str) -> Value {
+    Folder::with(files)
+        .run_line(&format!("--json {line}"))
+        .json()
+}
+
+#[rstest]
+#[case::formula("formula: never api.bad")]
+#[case::automaton("initial: s\nstates: {s: {api.bad: bottom, other: s}}")]
+fn an_imported_group_keeps_the_constants_of_its_own_file(#[case] body: &str) {
+    let api = "constants: {N: 3}\ntypes: {c: [red, blue]}\noutputs: {val: [0..5, c]}\ngroups: {bad: ['val(N, blue)']}";
+    let rule = format!("import: {{api: api.yaml}}\nconstants: {{N: 5}}\n{body}");
+    let files = [
+        ("api.yaml", api),
+        ("rule", &rule),
+        ("impl", "initial: s\nstates: {s: {'val(3,blue)!': s}}"),
+    ];
+    assert_eq!(json(&files, "impl rule")["verdict"], "violation");
+}
+
+#[rstest]
+#[case::own_key_wins(
+    "groups: {g: ['val(1, 5)!']}\ninitial: s\nstates: {s: {g: s, 'val(1,5)!': bottom}}",
+    "violation"
+)]
+#[case::formula(
+    "formula: always (\"val(1, 5)!\" -> next never \"val(1,5)!\")",
+    "violation"
+)]
+#[case::ltl("G !\"val(1, 5)\"!", "violation")]
+#[case::only(
+    "constants: {}\nonly: ['val(1, 5)!']\ninitial: s\nstates: {s: {}}",
+    "violation"
+)]
+#[case::ignore(
+    "constants: {}\nignore: ['val(1, 5)!']\ninitial: s\nstates: {s: {}}",
+    "refines"
+)]
+fn all_spellings_are_one_label(
+    #[case] rule: &str,
+    #[case] verdict: &str,
+    #[values("impl.aut", "system")] implementation: &str,
+) {
+    let files = [
+        ("impl.aut", SAYS_1_5),
+        ("system", "processes: {p: {file: impl.aut}}"),
+        ("pairs", PAIRS),
+        ("rule", rule),
+    ];
+    assert_eq!(
+        json(&files, &format!("{implementation} pairs rule"))["verdict"],
+        verdict
+    );
+}
+
+#[rstest]
+fn a_model_with_turns_is_offered_no_input_that_it_does_not_name(
+    #[values("3", "4000000000")] most: &str,
+) {
+    let machine =
+        "turn_based: true\ninputs: [b, c, d, e, f, g, h, i]\ninitial: s\nstates: {s: {b?: s}}";
+    let rule =
+        format!("inputs: {{a: [0..{most}]}}\ninitial: s\nstates: {{s: {{a(0)?: s, b?: s}}}}");
+    assert_eq!(
+        json(&[("impl", machine), ("rule", &rule)], "impl rule")["verdict"],
+        "refines"
+    );
+}
+
+#[rstest]
+#[case::all_are_allowed("val: s", false)]
+#[case::a_ban_that_never_applies("val(x) when x < 0: bottom, other: s", false)]
+#[case::a_ban("val(x) when 100 < x < 4000000: bottom, other: s", true)]
+#[case::some_are_allowed("val(x) when x < 9: s", true)]
+fn a_wide_output_tests_a_rule_only_if_some_value_is_forbidden(
+    #[case] keys: &str,
+    #[case] is_conclusive: bool,
+    #[values("200", "4000000000")] most: &str,
+) {
+    let model = |keys: &str| {
+        format!("outputs: {{val: [0..{most}]}}\ninitial: s\nstates: {{s: {{{keys}}}}}")
+    };
+    let result = json(
+        &[("impl", &model("val(1): s")), ("rule", &model(keys))],
+        "impl rule",
+    );
+    assert_eq!(
+        (&result["verdict"], &result["conclusive"]),
+        (&"refines".into(), &is_conclusive.into())
+    );
+}
+
+#[test]
+fn a_wide_label_that_the_implementation_lacks_gets_a_warning() {
+    let rule = "outputs: {vall: [text]}\ninitial: s\nstates: {s: {vall: bottom, other: s}}";
+    let folder = Folder::with(&[
+        ("impl", "initial: s\nstates: {s: {val!: s}}"),
+        ("rule", rule),
+    ]);
+    folder
+        .run_line("impl rule")
+        .complains("rule declares !vall, which the implementation lacks");
+}
+
+#[test]
+fn a_machine_that_joins_its_outputs_hides_them_as_a_process_too() {
+    let machine = "digraph { __start0 -> a; a -> a [label=\"ask/x+y\"]; }";
+    let files = [
+        ("m.dot", machine),
+        ("system", "processes: {p: {file: m.dot}}"),
+        ("rule", "formula: never x!"),
+    ];
+    assert_eq!(
+        json(&files, "--ignore-refusals system rule")["conclusive"],
+        false
+    );
+}
+
+#[test]
+fn slips_in_the_wiring_are_told() {
+    let system = |rename| {
+        format!(
+            "internal: [job]\nprocesses:\n  p: {{for: {{i: 0..1}}, file: p.yaml, rename: {{x: '{rename}'}}}}\n  q: {{initial: s, states: {{s: {{job?: s}}}}}}"
+        )
+    };
+    let folder = Folder::with(&[
+        ("p.yaml", "initial: s\nstates: {s: {x!: s}}"),
+        ("rule", "formula: never out1!"),
+    ]);
+    folder.write("system", system("out{i}"));
+    folder
+        .run_line("system rule")
+        .exits(1)
+        .complains("a process takes `job`, but none gives it");
+    folder.write("system", system("tau"));
+    folder
+        .run_line("system rule")
+        .exits(2)
+        .complains("cannot be renamed to this");
+}
