@@ -12,6 +12,7 @@ use crate::check::data::implementation::{Halt, Implementation, Successors};
 use crate::check::limits::Limits;
 use crate::lattice::ascending;
 use crate::model::alphabet::Label;
+use crate::model::numbering::Interned;
 
 /// The states between two looks at the limits.
 const LIMIT_INTERVAL: usize = 4096;
@@ -19,14 +20,15 @@ const LIMIT_INTERVAL: usize = 4096;
 /// The labels that the states of a bottom component can take or give, ascending.
 pub(super) type Offers = Arc<[Label]>;
 
-#[derive(Clone, Default)]
+#[derive(Clone, Copy, Default)]
 enum Motion {
     #[default]
     Unknown,
     /// It has this place among the states whose component is being looked for.
-    Open(usize),
+    Open(u32),
     Moving,
-    AtRest(Offers),
+    /// With the number of what its component offers.
+    AtRest(u32),
 }
 
 #[derive(Clone, Default)]
@@ -55,6 +57,7 @@ pub(super) struct InternalGraph<'a, I: Implementation> {
     numbers: HashTable<u32>,
     hasher: foldhash::fast::RandomState,
     known: Vec<Known>,
+    offers: Interned<Offers>,
     expansions: usize,
     searches: u32,
 }
@@ -71,24 +74,37 @@ impl<'a, I: Implementation> InternalGraph<'a, I> {
             numbers: HashTable::new(),
             hasher: foldhash::fast::RandomState::default(),
             known: Vec::new(),
+            offers: Interned::default(),
             expansions: 0,
             searches: 0,
         }
     }
 
     /// What the component of `state` offers, if it is at rest.
+    pub(super) fn offers_at_rest(&mut self, state: &[u64]) -> Result<Option<Offers>, Halt> {
+        let root = self.number(state);
+        if matches!(self.known[root].motion, Motion::Unknown) {
+            self.classify(root)?;
+        }
+        Ok(match self.known[root].motion {
+            Motion::AtRest(number) => Some(self.offers[number as usize].clone()),
+            _ => None,
+        })
+    }
+
+    /// Finds out whether `root` is at rest, and with it the states on the way to a bottom component.
     ///
     /// This is the path-based search for components, up to the first that is complete. That is a
     /// bottom one, and all other states met lie above it.
-    pub(super) fn offers_at_rest(&mut self, state: &[u64]) -> Result<Option<Offers>, Halt> {
-        let root = self.number(state);
+    fn classify(&mut self, root: usize) -> Result<(), Halt> {
         let mut open: Vec<(usize, Vec<Label>)> = Vec::new();
         let outcome = self.find_bottom(root, &mut open);
         let bottom = open.split_off(outcome.clone().ok().flatten().unwrap_or(open.len()));
         let offers: Offers =
             ascending(bottom.iter().flat_map(|(_, labels)| labels).copied()).into();
+        let number = self.offers.insert_full(offers).0 as u32;
         for (member, _) in bottom {
-            self.known[member].motion = Motion::AtRest(offers.clone());
+            self.known[member].motion = Motion::AtRest(number);
         }
         for (above, _) in open {
             self.known[above].motion = if outcome.is_ok() {
@@ -97,11 +113,7 @@ impl<'a, I: Implementation> InternalGraph<'a, I> {
                 Motion::Unknown
             };
         }
-        outcome?;
-        Ok(match &self.known[root].motion {
-            Motion::AtRest(offers) => Some(offers.clone()),
-            _ => None,
-        })
+        outcome.map(drop)
     }
 
     /// Adds states to `open`, each with its labels. Gives the place from which they are a new bottom component.
@@ -117,11 +129,14 @@ impl<'a, I: Implementation> InternalGraph<'a, I> {
             match self.known[next].motion {
                 Motion::Moving | Motion::AtRest(_) => return Ok(None),
                 Motion::Open(place) => {
-                    while boundaries.pop_if(|boundary| *boundary > place).is_some() {}
+                    while boundaries
+                        .pop_if(|boundary| *boundary > place as usize)
+                        .is_some()
+                    {}
                 }
                 Motion::Unknown => {
                     let expanded = self.expand(next)?;
-                    self.known[next].motion = Motion::Open(open.len());
+                    self.known[next].motion = Motion::Open(open.len() as u32);
                     boundaries.push(open.len());
                     path.push((open.len(), expanded.internal));
                     open.push((next, expanded.visible));
@@ -145,8 +160,12 @@ impl<'a, I: Implementation> InternalGraph<'a, I> {
 
     /// Whether internal steps can lead `state` to an output.
     pub(super) fn reaches_output(&mut self, state: &[u64]) -> Result<bool, Halt> {
+        let root = self.number(state);
+        if let Some(known) = self.known[root].reaches_output {
+            return Ok(known);
+        }
         self.searches += 1;
-        let mut path = vec![(None, vec![self.number(state)])];
+        let mut path = vec![(None, vec![root])];
         let mut met = Vec::new();
         while let Some((_, untried)) = path.last_mut() {
             let Some(next) = untried.pop() else {
@@ -212,7 +231,10 @@ impl<'a, I: Implementation> InternalGraph<'a, I> {
     fn number(&mut self, state: &[u64]) -> usize {
         let stored = |&number: &u32| &self.words[number as usize * state.len()..][..state.len()];
         let hash = self.hasher.hash_one(state);
-        if let Some(&number) = self.numbers.find(hash, |number| stored(number) == state) {
+        if let Some(&number) = self
+            .numbers
+            .find(hash, |number| stored(number).iter().eq(state))
+        {
             return number as usize;
         }
         self.numbers
