@@ -28,6 +28,13 @@ impl From<TooWide> for Stop {
     }
 }
 
+/// What a plain label is to one automaton.
+pub(crate) struct Letter {
+    trigger: Trigger,
+    values: Vec<Value>,
+    is_delta: bool,
+}
+
 /// Where configurations are made.
 pub(crate) trait Configurations {
     fn lattice(&mut self) -> &mut Lattice;
@@ -52,13 +59,7 @@ impl DataModel {
         })
     }
 
-    /// The paper's `T(q, ℓ)`, with the implicit loop on `delta`, for an automaton without internal steps.
-    pub(crate) fn after(
-        &self,
-        state: &[Value],
-        label: &LabelName,
-        made: &mut impl Configurations,
-    ) -> Result<Configuration, Stop> {
+    pub(crate) fn letter(&self, label: &LabelName) -> Letter {
         let (trigger, values) = match (self.action(label), label.direction) {
             (Some(Action { signature, values }), Direction::Input) => {
                 (Trigger::Takes(signature), values)
@@ -68,12 +69,35 @@ impl DataModel {
             }
             (None, direction) => (Trigger::Other(direction), Vec::new()),
         };
-        let unlisted = Configuration::constant(label.direction == Direction::Input);
+        Letter {
+            trigger,
+            values,
+            is_delta: label.is_delta(),
+        }
+    }
+
+    /// The paper's `T(q, ℓ)`, with the implicit loop on `delta`, for an automaton without internal steps.
+    pub(crate) fn after(
+        &self,
+        state: &[Value],
+        letter: &Letter,
+        made: &mut impl Configurations,
+    ) -> Result<Configuration, Stop> {
+        let &Letter {
+            trigger,
+            ref values,
+            is_delta,
+        } = letter;
+        let is_input = matches!(
+            trigger,
+            Trigger::Takes(_) | Trigger::Other(Direction::Input)
+        );
+        let unlisted = Configuration::constant(is_input);
         let target = self
-            .target(state, trigger, &values, made)?
+            .target(state, trigger, values, made)?
             .unwrap_or(unlisted);
-        if label.is_delta() && target.is_bottom() {
-            let edges = self.taking(self.automaton().location(state), state, trigger, &values)?;
+        if is_delta && target.is_bottom() {
+            let edges = self.taking(self.automaton().location(state), state, trigger, values)?;
             let is_listed = edges.iter().any(|edge| edge.trigger.signature().is_some());
             if !is_listed && !self.has_output(state)? {
                 return Ok(made.state(state.to_vec()));

@@ -184,7 +184,7 @@ impl<'a> Expansion<'a> {
                 let model = self.model;
                 if !projection.sees(label) {
                     next.push(state);
-                } else if let Ok(target) = model.after(&valuation, label, self) {
+                } else if let Ok(target) = model.after(&valuation, &model.letter(label), self) {
                     next.extend(self.lattice.states_in(target));
                 }
             }
@@ -357,7 +357,7 @@ impl<'a> Expansion<'a> {
         let model = self.model;
         for label in labels {
             let key = self.parsed.key(label.direction, &label.text);
-            let target = match model.after(state, label, self) {
+            let target = match model.after(state, &model.letter(label), self) {
                 Ok(target) => Ok(target),
                 Err(Stop::Error(error)) => Err(error),
                 Err(Stop::TooWide(_)) => Ok(Configuration::TOP),

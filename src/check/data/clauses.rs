@@ -95,6 +95,15 @@ impl<'a> Clauses<'a> {
 
     /// The clauses of the disjunction of `parts`.
     fn clauses_of(&mut self, parts: &[Configuration]) -> Result<Vec<ClauseId>, Fault> {
+        if let [only] = parts
+            && let Some(state) = only.as_state()
+        {
+            // Most steps lead one state to one other.
+            let known = self.clauses.get_index_of(&[state][..]);
+            return Ok(vec![ClauseId(
+                known.unwrap_or_else(|| self.clauses.insert_full(vec![state]).0) as u32,
+            )]);
+        }
         let sets = self
             .rules
             .lattice

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use foldhash::HashMap;
 
 use crate::check::data::labels::Labels;
-use crate::data::alternation::{Configurations, Stop};
+use crate::data::alternation::{Configurations, Letter, Stop};
 use crate::data::model::{DataModel, Trigger};
 use crate::data::packing::Packing;
 use crate::data::signature::{Role, TooWide};
@@ -80,6 +80,8 @@ pub(super) struct Rules<'a> {
     pub(super) labels: &'a Labels,
     pub(super) lattice: Lattice,
     pub(super) states: Interned<LeafState>,
+    /// By leaf with data, and label; none for a label that it does not see.
+    letters: HashMap<(usize, Label), Option<Arc<Letter>>>,
 }
 
 /// Makes the configurations of one leaf with data.
@@ -113,6 +115,7 @@ impl<'a> Rules<'a> {
             labels,
             lattice: Lattice::default(),
             states: Interned::default(),
+            letters: HashMap::default(),
         }
     }
 
@@ -145,14 +148,19 @@ impl<'a> Rules<'a> {
                 model.automaton.target(current.plain(), label),
             )?),
             Leaf::Data(own) => {
-                let label = self.labels.name(label);
-                if !own.projection.sees(&label) {
+                let letter = self.letters.entry((leaf, label)).or_insert_with(|| {
+                    let label = self.labels.name(label);
+                    own.projection
+                        .sees(&label)
+                        .then(|| Arc::new(own.model.letter(&label)))
+                });
+                let Some(letter) = letter.clone() else {
                     return Ok(state.into());
-                }
+                };
                 let valuation = current.valuation(own);
                 own.model.after(
                     &valuation,
-                    &label,
+                    &letter,
                     &mut Maker {
                         rules: self,
                         leaf,
