@@ -15,8 +15,8 @@ use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
 const BATCH: usize = 32;
 /// The same, for a search that goes deep first.
 const DEEP_BATCH: usize = 8;
-/// The states after which it first starts again.
-const RESTART_INTERVAL: usize = 8192;
+/// It goes no deeper than about this many steps, and broad from there. No one can read a longer run, and it is slow to write.
+const DEEPEST: u32 = 10_000;
 /// The states that a thread expands between two looks at the memory and the progress.
 const LOOK_INTERVAL: usize = 8192;
 
@@ -47,20 +47,25 @@ impl<I> Shared<'_, I> {
     }
 }
 
+/// A state that is yet to be expanded.
+#[derive(Clone, Copy)]
+pub(super) struct Pending {
+    id: StateId,
+    /// No more steps than these lead to it by its parents.
+    depth: u32,
+}
+
 pub(super) struct Worker<'a, 'r, I: Implementation> {
     shared: &'a Shared<'a, I>,
     pub(super) product: Product<'a, 'r, I>,
     writer: Writer,
     goes_deep: bool,
     /// The states that it has found, and no one has expanded.
-    pub(super) pending: VecDeque<StateId>,
+    pub(super) pending: VecDeque<Pending>,
     /// The packed states and the clauses of the batch in hand.
     words: Vec<u64>,
     clauses: Vec<ClauseId>,
     until_look: usize,
-    /// How often it has started to go deep, and the states that it expands until it starts again.
-    restarts: usize,
-    until_restart: usize,
 }
 
 impl<'a, 'r, I: Implementation> Worker<'a, 'r, I> {
@@ -90,8 +95,6 @@ impl<'a, 'r, I: Implementation> Worker<'a, 'r, I> {
             words: Vec::new(),
             clauses: Vec::new(),
             until_look: LOOK_INTERVAL,
-            restarts: 1,
-            until_restart: RESTART_INTERVAL,
         }
     }
 
@@ -128,12 +131,12 @@ impl<'a, 'r, I: Implementation> Worker<'a, 'r, I> {
                     step,
                 }));
         }
-        self.store_candidates();
+        self.store_candidates(0);
         Ok(())
     }
 
     /// Expands parts of `level` until all are `taken`.
-    pub(super) fn expand_level(&mut self, level: &[StateId], taken: &AtomicUsize) {
+    pub(super) fn expand_level(&mut self, level: &[Pending], taken: &AtomicUsize) {
         // Large parts keep the threads apart, where they find the same states.
         let size = (level.len() / 16).clamp(BATCH, 64 * BATCH);
         while let Some(part) = level
@@ -158,11 +161,9 @@ impl<'a, 'r, I: Implementation> Worker<'a, 'r, I> {
             && !is_over.load(Ordering::Relaxed)
             && !self.shared.must_stop.load(Ordering::Relaxed)
         {
-            if self.goes_deep {
-                self.restart_if_due();
-            }
             let count = self.pending.len();
-            let places = if self.goes_deep {
+            let goes_deep = self.goes_deep && self.pending[count - 1].depth < DEEPEST;
+            let places = if goes_deep {
                 count.saturating_sub(DEEP_BATCH)..count
             } else {
                 0..count.min(BATCH)
@@ -175,21 +176,10 @@ impl<'a, 'r, I: Implementation> Worker<'a, 'r, I> {
         is_over.store(true, Ordering::Relaxed);
     }
 
-    /// Goes back to its oldest states now and then, ever more seldom. That keeps counterexamples
-    /// short, and one barren region from taking all the time.
-    fn restart_if_due(&mut self) {
-        self.until_restart = self.until_restart.saturating_sub(DEEP_BATCH);
-        if self.until_restart == 0 {
-            self.pending.rotate_left(DEEP_BATCH.min(self.pending.len()));
-            self.restarts += 1;
-            self.until_restart = self.restarts * RESTART_INTERVAL;
-        }
-    }
-
-    fn expand(&mut self, batch: &[StateId]) {
-        self.fetch(batch);
+    fn expand(&mut self, batch: &[Pending]) {
+        self.fetch(batch.iter().map(|own| own.id));
         let width = self.shared.implementation.width();
-        for ((&id, &clause), words) in batch
+        for ((&Pending { id, .. }, &clause), words) in batch
             .iter()
             .zip(&self.clauses)
             .zip(self.words.chunks(width))
@@ -201,7 +191,7 @@ impl<'a, 'r, I: Implementation> Worker<'a, 'r, I> {
                 }
             }
         }
-        self.store_candidates();
+        self.store_candidates(batch.iter().map(|own| own.depth + 1).max().unwrap_or(0));
         // A state with many steps counts for more.
         self.until_look = self
             .until_look
@@ -224,19 +214,20 @@ impl<'a, 'r, I: Implementation> Worker<'a, 'r, I> {
     }
 
     /// Makes `batch` the one in hand.
-    fn fetch(&mut self, batch: &[StateId]) {
+    fn fetch(&mut self, batch: impl Iterator<Item = StateId>) {
         self.product.clear();
         self.words.clear();
         self.clauses.clear();
         let storage = self.shared.table.read();
         self.clauses
-            .extend(batch.iter().map(|&id| storage.fetch(id, &mut self.words)));
+            .extend(batch.map(|id| storage.fetch(id, &mut self.words)));
     }
 
-    fn store_candidates(&mut self) {
+    /// Stores the candidates, which lie at most at this `depth`.
+    fn store_candidates(&mut self, depth: u32) {
         let (shared, product) = (self.shared, &self.product);
         let before = self.pending.len();
-        let on_new = |id| self.pending.push_back(id);
+        let on_new = |id| self.pending.push_back(Pending { id, depth });
         let stored = shared.table.insert(
             &mut self.writer,
             &product.candidates,
@@ -256,13 +247,13 @@ impl<'a, 'r, I: Implementation> Worker<'a, 'r, I> {
     pub(super) fn witness(&mut self, finding: Finding, is_shortest: bool) -> Result<Ending, Halt> {
         let states = self.shared.table.read().ancestry(finding.from);
         let width = self.shared.implementation.width();
-        self.fetch(&states[..1]);
+        self.fetch(states[..1].iter().copied());
         let mut path = Path {
             start: self.words.clone(),
             steps: Vec::new(),
         };
         for pair in states.windows(2) {
-            self.fetch(pair);
+            self.fetch(pair.iter().copied());
             let (from, to) = self.words.split_at(width);
             // An obstacle comes after the candidates that were stored.
             let _ = self.product.expand(Source {
