@@ -7,7 +7,15 @@ use crate::format::state_diagram::{markdown, mermaid, plantuml};
 use crate::format::{csv, lattest, ltl};
 
 /// A line that starts with one of these is part of a YAML model.
-const YAML_KEYS: [&str; 5] = ["initial:", "states:", "rules:", "formula:", "groups:"];
+const YAML_KEYS: [&str; 7] = [
+    "initial:",
+    "states:",
+    "rules:",
+    "formula:",
+    "groups:",
+    "processes:",
+    "variables:",
+];
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum InputFormat {
