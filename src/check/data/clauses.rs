@@ -202,6 +202,14 @@ impl<'a, 'r> ClauseCache<'a, 'r> {
         Ok(&self.targets[range.start as usize..range.end as usize])
     }
 
+    /// The error of a state of `clause` on `label` itself, if one has any.
+    pub(super) fn error_on(&self, clause: ClauseId, label: Label) -> Option<ModelError> {
+        let Clauses { rules, clauses, .. } = &mut *lock(self.shared);
+        clauses[clause.index()]
+            .iter()
+            .find_map(|&state| rules.error_on(state, label))
+    }
+
     pub(super) fn demands(&mut self, clause: ClauseId) -> Arc<Demands> {
         if self.demands.len() <= clause.index() {
             self.demands.resize(clause.index() + 1, None);

@@ -267,12 +267,8 @@ impl<'a, 'r, I: Implementation> Product<'a, 'r, I> {
             return Ok(());
         }
         if let Some(input) = refused(&offers) {
-            return Err(match self.clauses.after(source.clause, input) {
-                Err(Fault::Error(error)) => {
-                    finding(source, Some(Event::refusal(input)), None, Some(error))
-                }
-                _ => finding(source, Some(Event::refusal(input)), None, None),
-            });
+            let error = self.clauses.error_on(source.clause, input);
+            return Err(finding(source, Some(Event::refusal(input)), None, error));
         }
         demands
             .too_wide

@@ -178,8 +178,7 @@ impl<'a, I: Implementation> InternalGraph<'a, I> {
             let mut is_found = known.reaches_output == Some(true);
             if is_new {
                 let expanded = self.expand(next)?;
-                is_found =
-                    expanded.fails || expanded.visible.iter().any(|&own| self.is_output(own));
+                is_found = expanded.visible.iter().any(|&own| self.is_output(own));
                 met.push(next);
                 path.push((Some(next), expanded.internal));
             }

@@ -175,6 +175,26 @@ impl<'a> Rules<'a> {
         }
     }
 
+    /// The error of `state` on `label` itself. One of the internal steps behind that does not count.
+    pub(super) fn error_on(&mut self, state: State, label: Label) -> Option<ModelError> {
+        let current = &self.states[state.index()];
+        if let Leaf::Plain(model, _) = &self.leaves[current.leaf] {
+            let automaton = &model.automaton;
+            let reached = automaton
+                .lattice
+                .states_in(automaton.target(current.plain(), label));
+            let failed = model
+                .error_states
+                .iter()
+                .find(|own| reached.contains(&own.state));
+            return failed.map(|own| own.error.clone());
+        }
+        match self.after(state, label) {
+            Err(Stop::Error(error)) => Some(error),
+            _ => None,
+        }
+    }
+
     /// Whether it is a fault if `input` is refused in `state`. An error on it counts as a demand.
     pub(super) fn requires(&mut self, state: State, input: Label) -> bool {
         let current = &self.states[state.index()];
