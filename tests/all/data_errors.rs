@@ -178,3 +178,10 @@ fn brackets_and_keywords_are_parts_of_names_without_data() {
         .exits(0)
         .says("put(x) when y");
 }
+
+#[test]
+fn an_error_behind_a_refused_input_is_never_reached() {
+    let rule = "variables: {n: 0..0}\ninitial: s\nstates: {s: {a?: t}, t: {tau: t with n = 1}}";
+    let folder = Folder::with(&[("impl", "initial: s\nstates: {s: {}}"), ("rule", rule)]);
+    folder.run_line("impl rule").exits(1).says("trace: ~a");
+}

@@ -140,7 +140,7 @@ fn has(rule: &Rule, actions: &[Action]) -> Result<bool, Fault> {
     for action in actions {
         match *action {
             Action::Visible(place) => now = rule.after(&now, place)?,
-            Action::Refusal(place) => return Ok(rule.after(&now, place)?.is_top()),
+            Action::Refusal(place) => return Ok(rule.after_refusal(&now, place)?.is_top()),
             Action::Internal(_) => {}
         }
     }

@@ -123,6 +123,11 @@ impl<'a> Rule<'a> {
         self.close(&now.substitute(|state| self.target(state, place))?)
     }
 
+    /// The same after the refusal of that input. The rule goes nowhere, so it takes no internal step.
+    pub fn after_refusal(&self, now: &Terms, place: usize) -> Result<Terms, Fault> {
+        now.substitute(|state| self.target(state, place))
+    }
+
     /// Puts in the place of each state the choice of all that it reaches by internal steps.
     fn close(&self, terms: &Terms) -> Result<Terms, Fault> {
         terms.substitute(|state| {

@@ -89,7 +89,11 @@ fn outcome(rule: &Rule, now: &Terms, step: &Step) -> Outcome {
         });
     };
     let event = &rule.alphabet[place];
-    let Ok(next) = rule.after(now, place) else {
+    let next = match step.action {
+        Action::Refusal(_) => rule.after_refusal(now, place),
+        _ => rule.after(now, place),
+    };
+    let Ok(next) = next else {
         // One side of a choice may settle a label before the other is asked.
         let is_faulty = |state: usize| rule.table.rows[state].targets[place].is_err();
         let is_certain = now.count() == 1 && now.common_states().any(is_faulty);
