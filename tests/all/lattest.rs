@@ -125,6 +125,19 @@ fn an_implementation_loses_no_output_to_narrow_types(#[case] guard: Value, #[cas
     assert!(error.contains(message), "{error}");
 }
 
+#[rstest]
+#[case("diff wide.json narrow.yaml")]
+#[case("diff narrow.yaml wide.json")]
+fn neither_side_of_a_comparison_loses_an_output_to_narrow_types(#[case] line: &str) {
+    // Within the types, the two are the same.
+    let wide = model(&[(0, "show", op("p", ">", 2), &[], 0)]);
+    let folder = Folder::with(&[
+        ("wide.json", &wide.to_string()),
+        ("narrow.yaml", &ours("{s: {show(3)!: s}}")),
+    ]);
+    folder.run_line(line).exits(2).complains("would carry 4");
+}
+
 #[test]
 fn assignments_are_simultaneous() {
     let theirs = model(&[
