@@ -1,11 +1,16 @@
 //! The threads that checks run on.
 
-use std::sync::OnceLock;
 use std::sync::atomic::{AtomicUsize, Ordering};
+use std::sync::{Mutex, MutexGuard, OnceLock, PoisonError};
 
 /// Engines recurse into formulas, which may be nested a thousand deep.
 pub(crate) fn thread() -> std::thread::Builder {
     std::thread::Builder::new().stack_size(16 << 20)
+}
+
+/// A panic leaves the value whole or ends all work on it, so a poisoned lock is as good as any.
+pub(crate) fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
 pub(crate) fn cores() -> usize {

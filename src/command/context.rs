@@ -5,10 +5,11 @@
 
 use std::path::PathBuf;
 use std::sync::atomic::AtomicBool;
-use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
+use std::sync::{Arc, Mutex, OnceLock};
 use std::thread::ThreadId;
 
 use crate::check::limits::{Limits, Resource};
+use crate::check::parallel::lock;
 use crate::command::job::{Job, Progress};
 use crate::command::outcome::Outcome;
 use crate::error::{Error, Result};
@@ -37,11 +38,6 @@ pub(super) struct Context {
     warnings: Mutex<Vec<String>>,
     fallback: Mutex<Option<Fallback>>,
     answering: OnceLock<ThreadId>,
-}
-
-/// A panic in a callback leaves these values whole, so a poisoned lock is as good as any.
-fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
-    mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
 impl Context {

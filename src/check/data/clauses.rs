@@ -9,9 +9,10 @@ use std::sync::{Arc, Mutex};
 use foldhash::HashMap;
 
 use crate::check::data::implementation::Halt;
-use crate::check::data::labels::{Labels, lock};
+use crate::check::data::labels::Labels;
 use crate::check::data::rules::{Leaf, NamedInputs, Rules};
 use crate::check::limits::Resource;
+use crate::check::parallel::lock;
 use crate::data::alternation::Stop;
 use crate::data::signature::{Signature, TooWide};
 use crate::lattice::normal_form::StateSet;

@@ -1,7 +1,8 @@
 //! The labels of a search. Those of a wide type join the alphabet only when a step has them.
 
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::sync::{Arc, Mutex};
 
+use crate::check::parallel::lock;
 use crate::data::signature::Signature;
 use crate::data::types::{Kind, Texts};
 use crate::model::alphabet::{Alphabet, Direction, Label, LabelName};
@@ -14,11 +15,6 @@ pub(crate) struct Labels {
     pub(super) texts: Arc<Texts>,
     /// None until it has more than the listed labels.
     grown: Mutex<Option<Alphabet>>,
-}
-
-/// A panic ends the whole search, so a poisoned lock is as good as any.
-pub(super) fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
-    mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
 impl Labels {

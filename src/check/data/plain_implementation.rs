@@ -5,8 +5,9 @@ use std::sync::{Arc, Mutex};
 use foldhash::HashMap;
 
 use crate::check::data::implementation::{Halt, Implementation, Path, Successors};
-use crate::check::data::labels::{Labels, lock};
+use crate::check::data::labels::Labels;
 use crate::check::limits::Resource;
+use crate::check::parallel::lock;
 use crate::data::form::Form;
 use crate::data::signature::Signature;
 use crate::lattice::normal_form::StateSet;

@@ -5,13 +5,12 @@ use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
 
 use crate::check::data::clauses::Clauses;
 use crate::check::data::implementation::Implementation;
-use crate::check::data::labels::lock;
 use crate::check::data::product::Marks;
 use crate::check::data::reach::reach;
 use crate::check::data::request::{Ending, Request, Searched};
 use crate::check::data::table::Table;
 use crate::check::data::worker::{Shared, Worker};
-use crate::check::parallel::{cores, on_threads};
+use crate::check::parallel::{cores, lock, on_threads};
 
 /// With fewer states to expand, a second thread costs more than it gives.
 const WORTH_THREADS: usize = 512;

@@ -2,10 +2,10 @@
 
 use crate::check::data::clauses::{ClauseId, Clauses, Fault};
 use crate::check::data::implementation::{Halt, Implementation, Path, PathStep};
-use crate::check::data::labels::lock;
 use crate::check::data::product::{Finding, Obstacle, Product, Source};
 use crate::check::data::request::{Ending, Request, Witness};
 use crate::check::data::table::{Candidate, StateId, Table, Writer};
+use crate::check::parallel::lock;
 use crate::model::alphabet::Event;
 use std::collections::VecDeque;
 use std::sync::Mutex;
