@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use crate::data::types::{Kind, Scalar, Texts, Value, choices, count_choices};
 use crate::model::alphabet::{DELTA, Direction, LabelName};
-use crate::model::names::composed;
+use crate::model::names::{composed, is_in_word};
 
 /// The most values that are ever tried one by one, for one label or one key.
 pub(crate) const MOST_CHOICES: u128 = 1 << 18;
@@ -210,7 +210,6 @@ pub(crate) fn spell_value(kind: &Kind, value: Value, texts: &Texts) -> String {
         Kind::Enumeration(names) => names[value as usize].clone(),
         Kind::Text => {
             let text = texts.text(value);
-            let is_in_word = |character: char| character.is_alphanumeric() || character == '_';
             match !text.is_empty() && text.chars().all(is_in_word) {
                 true => text,
                 false => serde_json::Value::from(text).to_string(),

@@ -263,6 +263,11 @@ pub(crate) fn disguise(character: char) -> Option<String> {
     Some(format!("{what} (U+{:04X})", u32::from(character)))
 }
 
+/// Whether it is a letter, a digit or `_`.
+pub(crate) fn is_in_word(character: char) -> bool {
+    character.is_alphanumeric() || character == '_'
+}
+
 /// The candidate that is the fewest typos away from `name`.
 pub(crate) fn nearest<T: AsRef<str>>(
     name: &str,

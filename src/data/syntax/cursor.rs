@@ -1,6 +1,7 @@
 //! A parser's place in a text.
 
 use crate::logic::syntax::scope::SyntaxError;
+use crate::model::names::is_in_word;
 
 pub(crate) type Parsed<T> = Result<T, SyntaxError>;
 
@@ -12,10 +13,6 @@ pub(crate) struct Cursor<'a> {
     /// Never at white space.
     pub(crate) offset: usize,
     depth: usize,
-}
-
-pub(crate) fn is_in_word(character: char) -> bool {
-    character.is_alphanumeric() || character == '_'
 }
 
 impl<'a> Cursor<'a> {

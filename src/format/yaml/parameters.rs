@@ -13,7 +13,7 @@ use crate::format::yaml::tree::{Node, Tree};
 use crate::logic::syntax::scope::SyntaxError;
 use crate::model::alphabet::Pattern;
 use crate::model::name_regex::escape;
-use crate::model::names::composed;
+use crate::model::names::{composed, is_in_word};
 
 pub(super) const MOST_INSTANCES: usize = 10_000;
 const EXAMPLE: &str = "c: [A, B]";
@@ -87,10 +87,6 @@ impl Parameters {
         let pairs: Vec<_> = self.values.iter().map(pair).collect();
         (!pairs.is_empty()).then(|| pairs.join(", "))
     }
-}
-
-fn is_in_word(character: char) -> bool {
-    character.is_alphanumeric() || character == '_'
 }
 
 fn is_parameter_name(name: &str) -> bool {

@@ -3,7 +3,6 @@
 use std::collections::BTreeSet;
 
 use crate::data::signature::{Role, Signature};
-use crate::data::syntax::cursor::is_in_word;
 use crate::data::syntax::expression::{KEYWORDS, parse};
 use crate::data::typed_labels::{SAME_TYPES, disagreement};
 use crate::data::types::{Kind as ValueKind, Scalar, Type};
@@ -16,7 +15,7 @@ use crate::format::yaml::import::Import;
 use crate::format::yaml::sections::{RESERVED, Sections};
 use crate::format::yaml::tree::{Kind, Node, Tree};
 use crate::model::alphabet::DELTA;
-use crate::model::names::composed;
+use crate::model::names::{composed, is_in_word};
 
 /// The most values of one label.
 const MOST_PARAMETERS: usize = 100;

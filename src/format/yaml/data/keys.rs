@@ -3,7 +3,7 @@
 use crate::data::expression::Expression;
 use crate::data::model::{Rank, Trigger, find_action};
 use crate::data::signature::{Role, Signature, spell_value};
-use crate::data::syntax::cursor::{Parsed, is_in_word};
+use crate::data::syntax::cursor::Parsed;
 use crate::data::syntax::key::{self, KeySyntax};
 use crate::data::typing::definitions::{Constant, Definitions};
 use crate::data::typing::scope::Scope;
@@ -14,6 +14,7 @@ use crate::format::yaml::declarations::Entry;
 use crate::format::yaml::name_resolution::RuleScope;
 use crate::logic::syntax::scope::{Scope as _, SyntaxError};
 use crate::model::alphabet::{DELTA, Direction, LabelName};
+use crate::model::names::is_in_word;
 
 /// One trigger of a key. A group and `other` have several.
 pub(super) struct Taken {
