@@ -5,7 +5,7 @@ use std::sync::{Arc, Mutex};
 use crate::check::parallel::lock;
 use crate::data::signature::Signature;
 use crate::data::types::{Kind, Texts};
-use crate::model::alphabet::{Alphabet, Direction, Label, LabelName};
+use crate::model::alphabet::{Alphabet, Direction, Event, Label, LabelName};
 
 pub(crate) struct Labels {
     /// The alphabet that the models were loaded with.
@@ -43,6 +43,11 @@ impl Labels {
             .as_ref()
             .unwrap_or(&self.listed)
             .label_name(label)
+    }
+
+    /// `?a`, `!x` or `~a`.
+    pub(crate) fn spell(&self, event: Event) -> String {
+        format!("{}{}", event.mark(), self.name(event.label()).text)
     }
 
     pub(crate) fn is_listed(&self, label: Label) -> bool {

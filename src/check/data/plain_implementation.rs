@@ -241,8 +241,7 @@ impl Implementation for PlainImplementation<'_> {
             [only] if self.has_own_states => states.valuation(only),
             _ => None,
         };
-        let spell =
-            |event: Event| format!("{}{}", event.mark(), self.labels.name(event.label()).text);
+        let spell = |event: Event| self.labels.spell(event);
         let mut run = Run::default();
         let mut before = valuation(&path.start);
         for step in &path.steps {

@@ -136,8 +136,7 @@ impl<'a> System<'a> {
                         has_label(&step)
                     }
                 };
-                let spelled = format!("{}{}", event.mark(), self.labels.name(event.label()).text);
-                (!steps.iter().any(rules_it_out)).then(|| RunStep::on(spelled))
+                (!steps.iter().any(rules_it_out)).then(|| RunStep::on(self.labels.spell(event)))
             }
             None => {
                 let mut fitting = steps

@@ -62,8 +62,7 @@ impl Searcher<'_> {
 
     /// The `error` of a model, with the run of `witness`.
     pub(super) fn error(&self, error: &ModelError, witness: &Witness) -> Error {
-        let spell =
-            |event: &Event| format!("{}{}", event.mark(), self.labels.name(event.label()).text);
+        let spell = |&event: &Event| self.labels.spell(event);
         let lines: Vec<_> = match &witness.run {
             Some(run) => run.steps.iter().map(RunStep::to_line).collect(),
             None => witness.events.iter().map(spell).collect(),
