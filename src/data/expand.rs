@@ -128,11 +128,10 @@ impl<'a> Expansion<'a> {
         import_count: usize,
         parsed: &'a mut ParsedModel,
     ) -> Result<Self> {
-        let intervals: Vec<_> = model.variables.types.iter().map(|own| own.values).collect();
         let mut expansion = Self {
             model,
             parsed,
-            packing: Packing::new(&intervals),
+            packing: Packing::new(&model.variables.intervals()),
             states: (0..import_count).map(Source::Import).collect(),
             import_count,
             lattice: Lattice::default(),
@@ -286,8 +285,8 @@ impl<'a> Expansion<'a> {
 
     /// Refuses to go on beyond the limits. The types alone cannot tell, since far fewer states may be reached.
     fn ensure_room(&self) -> Result<()> {
-        let types = &self.model.variables.types;
-        let most_states = MOST_STATES.min(MOST_VALUES / types.len());
+        let variables = &self.model.variables;
+        let most_states = MOST_STATES.min(MOST_VALUES / variables.types.len());
         let limit = if self.states.len() > most_states {
             format!("{most_states} states")
         } else if self.edges.len() > MOST_TRANSITIONS {
@@ -295,7 +294,7 @@ impl<'a> Expansion<'a> {
         } else {
             return Ok(());
         };
-        let possible = match count_choices(types.iter().map(|own| own.values)) {
+        let possible = match count_choices(variables.intervals()) {
             u128::MAX => "over 1e38".into(),
             count => format!("{:.1e}", count as f64),
         };

@@ -2,7 +2,7 @@
 
 use crate::data::expression::Slot;
 use crate::data::signature::spell_value;
-use crate::data::types::{Kind, Scalar, Texts, Type, Value};
+use crate::data::types::{Interval, Kind, Scalar, Texts, Type, Value};
 use crate::model::observed_value::ObservedValue;
 
 /// The most values that a state may hold.
@@ -61,6 +61,11 @@ impl Variables {
         self.start.push(scalar.values.low);
         self.types.push(scalar);
         Slot(self.types.len() - 1)
+    }
+
+    /// By slot: the values that its type allows.
+    pub(crate) fn intervals(&self) -> Vec<Interval> {
+        self.types.iter().map(|own| own.values).collect()
     }
 
     /// The name of the variable that `slot` belongs to.

@@ -39,11 +39,10 @@ impl Leaf {
 
     /// An automaton without internal steps or imports.
     pub(crate) fn data(model: &Arc<DataModel>, projection: &Projection) -> Self {
-        let types: Vec<_> = model.variables.types.iter().map(|own| own.values).collect();
         Self::Data(DataLeaf {
             model: model.clone(),
             projection: projection.clone(),
-            packing: Packing::new(&types),
+            packing: Packing::new(&model.variables.intervals()),
         })
     }
 }

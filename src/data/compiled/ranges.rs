@@ -15,7 +15,6 @@ const EMPTY: Interval = Interval::new(1, 0);
 
 /// An interval for each slot that holds its value in every state that `model` reaches.
 pub(crate) fn slot_ranges(model: &DataModel) -> Vec<Interval> {
-    let types = || model.variables.types.iter().map(|own| own.values).collect();
     let mut analysis = Analysis::new(model);
     while std::mem::take(&mut analysis.has_changed) {
         for process in &model.processes {
@@ -26,7 +25,7 @@ pub(crate) fn slot_ranges(model: &DataModel) -> Vec<Interval> {
         for edge in model.edges() {
             analysis.follow(edge);
             if analysis.work > MOST_WORK {
-                return types();
+                return model.variables.intervals();
             }
         }
     }
