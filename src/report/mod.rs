@@ -14,6 +14,7 @@ pub(crate) mod generate;
 pub(crate) mod html;
 pub(crate) mod json_fields;
 pub(crate) mod junit;
+pub(crate) mod lanes;
 pub(crate) mod learn;
 pub(crate) mod lint;
 pub(crate) mod phrases;

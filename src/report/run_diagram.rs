@@ -2,12 +2,10 @@
 
 use crate::format::picture::svg::{Canvas, Tone, text_width};
 use crate::model::run::Run;
+use crate::report::lanes::{HEAD_HEIGHT, MARGIN, ROW_HEIGHT, draw_lane};
 use crate::report::run_rows::{Row, ShownStep, rows};
 use crate::witness::explanation::Explanation;
 
-const ROW_HEIGHT: f64 = 32.0;
-const MARGIN: f64 = 14.0;
-const HEAD_HEIGHT: f64 = 28.0;
 const ENVIRONMENT: usize = 0;
 
 /// `system` names the lane of an implementation without processes.
@@ -76,19 +74,7 @@ impl Diagram<'_> {
     fn draw_lanes(&mut self, bottom: f64) {
         for lane in 0..self.lanes.len() {
             let (name, x) = (self.lanes[lane], self.x(lane));
-            let middle = (x, MARGIN + HEAD_HEIGHT / 2.0);
-            self.canvas.stroke(
-                &format!("M{x:.1} {}V{bottom}", MARGIN + HEAD_HEIGHT),
-                Tone::Faint,
-                true,
-            );
-            self.canvas.rounded_box(
-                middle,
-                (text_width(name) + 20.0, HEAD_HEIGHT),
-                4.0,
-                Tone::Plain,
-            );
-            self.canvas.text(middle, "middle", Tone::Plain, name);
+            draw_lane(&mut self.canvas, name, x, bottom);
         }
     }
 

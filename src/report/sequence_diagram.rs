@@ -1,12 +1,10 @@
 //! A counterexample as a sequence diagram, with the rule's configuration beside each step.
 
 use crate::format::picture::svg::{Canvas, Tone, text_width};
+use crate::report::lanes::{HEAD_HEIGHT, MARGIN, ROW_HEIGHT, draw_lane, head_width};
 use crate::report::{phrases, run_diagram};
 use crate::witness::explanation::Explanation;
 
-const ROW_HEIGHT: f64 = 32.0;
-const MARGIN: f64 = 14.0;
-const HEAD_HEIGHT: f64 = 28.0;
 /// A whole command line is no name for a lifeline.
 const LONGEST_NAME: usize = 36;
 
@@ -34,7 +32,7 @@ pub(crate) fn draw(explanation: &Explanation, system: &str) -> String {
     } else {
         "rule: "
     };
-    let heads = ["environment", system].map(|name| (name, text_width(name) + 20.0));
+    let heads = ["environment", system].map(|name| (name, head_width(name)));
     let left = MARGIN + heads[0].1 / 2.0;
     let right = left
         + (widest(&mut labels.iter().map(String::as_str)) + 44.0)
@@ -49,19 +47,8 @@ pub(crate) fn draw(explanation: &Explanation, system: &str) -> String {
         .filter(|pair| pair[0].step + 1 != pair[1].step)
         .count();
     let bottom = MARGIN + HEAD_HEIGHT + ROW_HEIGHT * (moments.len() + gaps) as f64;
-    for ((name, width), x) in heads.into_iter().zip([left, right]) {
-        canvas.stroke(
-            &format!("M{x:.1} {}V{bottom}", MARGIN + HEAD_HEIGHT),
-            Tone::Faint,
-            true,
-        );
-        canvas.rounded_box(
-            (x, MARGIN + HEAD_HEIGHT / 2.0),
-            (width, HEAD_HEIGHT),
-            4.0,
-            Tone::Plain,
-        );
-        canvas.text((x, MARGIN + HEAD_HEIGHT / 2.0), "middle", Tone::Plain, name);
+    for ((name, _), x) in heads.into_iter().zip([left, right]) {
+        draw_lane(&mut canvas, name, x, bottom);
     }
     let (middle, mut y) = (
         f64::midpoint(left, right),
