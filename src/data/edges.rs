@@ -96,14 +96,13 @@ impl DataModel {
         let mut found = Vec::new();
         for edge in location.edges.iter().filter(|edge| edge.trigger == trigger) {
             for values in choices(free_values(edge, signature, state)?) {
-                match (
-                    self.values_meant(edge, state, &values),
-                    signature.all_values(),
-                ) {
-                    (Ok(meant), _) => found.extend(meant),
+                match self.values_meant(edge, state, &values) {
+                    Ok(meant) => found.extend(meant),
                     // An edge that fails does so whatever its other arguments are.
-                    (Err(_), Ok(all)) => return Ok(all.collect()),
-                    (Err(_), Err(_)) => found.push(values),
+                    Err(_) => match signature.all_values() {
+                        Ok(all) => return Ok(all.collect()),
+                        Err(_) => found.push(values),
+                    },
                 }
             }
         }
