@@ -14,7 +14,6 @@ use crate::command::data::examine::Evidence;
 use crate::command::data::searcher::Searcher;
 use crate::command::sides::Sides;
 use crate::error::{Error, Result};
-use crate::format::parse::options::Extent;
 use crate::model::Model;
 
 impl Searcher<'_> {
@@ -253,8 +252,8 @@ impl Searcher<'_> {
     }
 
     /// Lets a plain engine decide the rules at `places` on the expansion. Gives the sides that it used.
-    fn check_expansion(&self, places: &[usize], options: &Options) -> Result<(Report, Sides)> {
-        let sides = self.reload(Extent::Whole)?;
+    fn check_expansion(&self, places: &[usize], options: &Options) -> Result<(Report, &Sides)> {
+        let sides = self.whole()?;
         Ok((
             check(&sides.implementation, &sides.rules_at(places), options)?,
             sides,

@@ -23,6 +23,8 @@ pub(in crate::command) struct Searcher<'a> {
     pub(super) progress: &'a (dyn Fn(usize, usize) + Sync),
     /// The sides with the implementation expanded, or why it cannot be.
     expanded: OnceLock<Result<Sides, String>>,
+    /// The sides with every model expanded.
+    whole: OnceLock<Sides>,
 }
 
 impl<'a> Searcher<'a> {
@@ -39,6 +41,7 @@ impl<'a> Searcher<'a> {
             labels,
             progress,
             expanded: OnceLock::new(),
+            whole: OnceLock::new(),
         }
     }
 
@@ -125,6 +128,15 @@ impl<'a> Searcher<'a> {
             self.data.again.clone().expanding(extent).load()?,
             self.data.ignores_refusals,
         )
+    }
+
+    /// The sides with every model expanded. Rules that are checked one by one share them.
+    pub(super) fn whole(&self) -> Result<&Sides> {
+        if let Some(known) = self.whole.get() {
+            return Ok(known);
+        }
+        let sides = self.reload(Extent::Whole)?;
+        Ok(self.whole.get_or_init(|| sides))
     }
 
     /// The sides with the implementation expanded, or why it is too large for that.
