@@ -57,7 +57,7 @@ struct Check {
     sides: Sides,
     options: CheckOptions,
     /// No counterexample has at most this many labels.
-    cleared: Arc<AtomicUsize>,
+    cleared: AtomicUsize,
 }
 
 fn run(context: &Context, options: &CheckOptions) -> Result<Outcome<Report>> {
@@ -130,7 +130,7 @@ impl Check {
         Self {
             sides,
             options,
-            cleared: Arc::default(),
+            cleared: AtomicUsize::new(0),
         }
     }
 
