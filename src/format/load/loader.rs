@@ -1,6 +1,5 @@
 //! Reads all files of a run and gives them one alphabet.
 
-use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
@@ -8,28 +7,21 @@ use foldhash::HashSet;
 
 use crate::data::form::Form;
 use crate::data::typed_labels::TypedLabels;
-use crate::data::typing::scope::did_you_mean;
 use crate::error::{Error, Result};
 use crate::format::load::ambiguities;
-use crate::format::load::file_reader::{FileOrFolder, Reader, Sources};
+use crate::format::load::file_reader::{FileOrFolder, Sources};
+use crate::format::load::first_pass::{FirstPass, FirstReader};
 use crate::format::load::folder::Folder;
 use crate::format::load::label_directions::{DirectionResolver, LabelFilter};
 use crate::format::load::model_builder::ModelBuilder;
 use crate::format::load::reread_patterns::SecondPass;
-use crate::format::load::respell::respell;
 use crate::format::output::files_read::Inputs;
-use crate::format::parse::expansion::Side;
-use crate::format::parse::imports::Imports;
-use crate::format::parse::label_groups::PatternMatcher;
 use crate::format::parse::options::{Extent, ReadOptions};
-use crate::format::parse::parsed_file::ParsedFile;
 use crate::format::parse::source::Source;
-use crate::format::smbugfinder::implied_flags::Defaults;
 use crate::model::Model;
 use crate::model::alphabet::{Alphabet, DELTA, Direction, MealyOutputs};
 use crate::model::metadata::Metadata;
 use crate::model::names::composed;
-use crate::model::parsed::ParsedModel;
 
 #[derive(Clone, Debug)]
 enum Input {
@@ -40,29 +32,6 @@ enum Input {
     },
     /// By an earlier loader.
     Read(Arc<FileOrFolder>),
-}
-
-/// A file as it reads before the alphabet is known.
-struct FirstParse {
-    contents: ParsedFile,
-    /// Whether it has patterns, or keys for a silence that the run may lack.
-    needs_alphabet: bool,
-    warnings: Vec<String>,
-}
-
-/// All files of a run as they read before the alphabet is known.
-struct FirstPass {
-    files: Vec<FirstParse>,
-    imported: Sources,
-    has_bug_patterns: bool,
-    typed: TypedLabels,
-}
-
-impl FirstPass {
-    fn parsed_models(&self) -> Vec<&ParsedModel> {
-        let contents = self.files.iter().map(|file| &file.contents);
-        contents.flat_map(ParsedFile::parsed_models).collect()
-    }
 }
 
 /// Loads the models of one run, in any mix of YAML, `.aut`, DOT, Mermaid, PlantUML, CSV and `.ltl`.
@@ -189,14 +158,6 @@ impl Loader {
         self
     }
 
-    /// The side of the model at `place`.
-    fn side(&self, place: usize) -> Side {
-        match place == 0 || self.is_comparing {
-            true => Side::Implementation,
-            false => Side::Specification,
-        }
-    }
-
     /// A loader that reads only `path`, in the same way.
     pub(crate) fn only(&self, path: &Path) -> Self {
         Self {
@@ -240,7 +201,12 @@ impl Loader {
         let hide = LabelFilter::new("--hide", &self.options.hide)?;
         let mut run_warnings = Vec::new();
         let all_given = self.read_files()?;
-        let pass = self.first_pass(&all_given, &mut run_warnings)?;
+        let reader = FirstReader {
+            options: &mut self.options,
+            read: &self.read,
+            is_comparing: self.is_comparing,
+        };
+        let pass = reader.read(&all_given, self.imported.clone(), &mut run_warnings)?;
         let again = self.for_search(&all_given, &pass);
         // A large text is freed before its model is built, unless it is needed again.
         let texts = all_given.into_iter().zip(&pass.files);
@@ -267,7 +233,7 @@ impl Loader {
             };
             let second_pass = SecondPass {
                 given,
-                side: self.side(models.len()),
+                side: file.side,
                 typed: pass.typed.clone(),
                 imported: pass.imported.clone(),
                 options: self.options.clone(),
@@ -344,86 +310,6 @@ impl Loader {
             Input::Read(given) => Ok(given),
         };
         self.files.drain(..).map(read).collect()
-    }
-
-    /// Parses `all_given`; twice if SMBugFinder's defaults turn out to change how a machine is read.
-    fn first_pass(
-        &mut self,
-        all_given: &[Arc<FileOrFolder>],
-        warnings: &mut Vec<String>,
-    ) -> Result<FirstPass> {
-        let mut pass = self.parse_all(all_given, self.imported.clone())?;
-        if pass.has_bug_patterns {
-            let defaults = Defaults::of(&self.options.outputs, &pass.parsed_models());
-            self.options.outputs = defaults.outputs;
-            if defaults.change_a_machine {
-                pass = self.parse_all(all_given, pass.imported)?;
-            }
-            warnings.extend(defaults.notice);
-        }
-        self.read.set_loading(false);
-        Ok(pass)
-    }
-
-    /// Parses `all_given`. Imports are taken from `known` if they are there.
-    fn parse_all(&mut self, all_given: &[Arc<FileOrFolder>], known: Sources) -> Result<FirstPass> {
-        let mut reader = Reader::new(&self.options, &self.read, PatternMatcher::default(), known);
-        reader.parse_ahead(all_given);
-        let mut files = Vec::new();
-        for given in all_given {
-            let contents = reader.read_given(given, self.side(files.len()))?;
-            let parsed_models = contents.parsed_models();
-            let awaits_delta = parsed_models.iter().any(|parsed| parsed.has_optional_delta);
-            files.push(FirstParse {
-                contents,
-                needs_alphabet: reader.matcher().take_was_asked() || awaits_delta,
-                warnings: std::mem::take(&mut reader.warnings),
-            });
-        }
-        self.ensure_constants_exist(&reader.constants)?;
-        let typed = TypedLabels::of(&reader.signatures, &self.options.texts)?;
-        let mut awaits_types = reader.awaits_label_types;
-        for file in &mut files {
-            // Keys, groups and formulas were told apart by the old spelling.
-            awaits_types |= respell(&mut file.contents, &typed, &mut file.warnings);
-        }
-        if awaits_types && self.options.label_types.is_none() {
-            let known = reader.sources;
-            self.options.label_types = Some(typed);
-            return self.parse_all(all_given, known);
-        }
-        if let (Extent::Whole | Extent::WholeWithErrors, Some(too_wide)) =
-            (&self.options.extent, typed.too_wide())
-        {
-            return Err(too_wide.into());
-        }
-        if let (Extent::Along(trace), Some(first)) = (&self.options.extent, files.first_mut()) {
-            for label in trace {
-                first.contents.parsed.key(label.direction, &label.text);
-            }
-        }
-        Ok(FirstPass {
-            files,
-            typed,
-            has_bug_patterns: reader.has_bug_patterns,
-            imported: reader.sources,
-        })
-    }
-
-    /// Refuses a replacement for a name that is none of the `known` constants.
-    fn ensure_constants_exist(&self, known: &BTreeSet<String>) -> Result<()> {
-        match self
-            .options
-            .constants
-            .keys()
-            .find(|&name| !known.contains(name))
-        {
-            Some(name) => Err(Error::Usage(format!(
-                "--set: no file has a constant `{name}`{}",
-                did_you_mean(name, known)
-            ))),
-            None => Ok(()),
-        }
     }
 }
 

@@ -3,6 +3,7 @@
 pub(crate) mod ambiguities;
 pub(crate) mod detect_format;
 pub(crate) mod file_reader;
+pub(crate) mod first_pass;
 pub(crate) mod folder;
 pub(crate) mod label_directions;
 pub(crate) mod loader;
