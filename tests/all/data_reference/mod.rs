@@ -26,7 +26,7 @@ use crate::random::seeds;
 /// A thread stops after so many.
 const MOST_FAILURES: usize = 3;
 /// Seeds that once showed a fault.
-const REGRESSIONS: [u64; 5] = [170, 907, 3919, 9646, 64336];
+const REGRESSIONS: [u64; 6] = [170, 907, 3919, 9646, 51120, 64336];
 
 #[test]
 fn the_search_and_the_expansion_agree_with_the_reference() {
