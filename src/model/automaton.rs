@@ -146,6 +146,27 @@ impl Automaton {
         }
     }
 
+    /// A copy whose configurations have an image in place of each state. `images` makes those, by state.
+    pub(super) fn substituted(
+        &self,
+        images: impl FnOnce(&mut Lattice) -> Vec<Configuration>,
+    ) -> Self {
+        let mut result = self.without_states();
+        let images = images(&mut result.lattice);
+        let image = |state: State| images[state.index()];
+        result.initial = result.lattice.substitute(self.initial, &image);
+        for state in self.states() {
+            let mut wildcards = self.wildcards(state);
+            let mut row = self.row(state).to_vec();
+            let listed = row.iter_mut().map(|entry| &mut entry.target);
+            for target in listed.chain([&mut wildcards.input, &mut wildcards.output]) {
+                *target = result.lattice.substitute(*target, &image);
+            }
+            result.push_state(wildcards, row);
+        }
+        result
+    }
+
     /// The paper's ∧ or ∨ on automata. The states of `parts` follow each other in order.
     pub(crate) fn join(
         alphabet: &Arc<Alphabet>,

@@ -54,20 +54,9 @@ impl Model {
         if !self.turn_based || self.internal_steps.is_empty() {
             return Cow::Borrowed(self);
         }
-        let plain = &self.automaton;
-        let mut named = plain.without_states();
-        let images = self.states_or_quiescent(&mut named.lattice);
-        let image = |state: State| images[state.index()];
-        named.initial = named.lattice.substitute(plain.initial, &image);
-        for state in plain.states() {
-            let mut wildcards = plain.wildcards(state);
-            let mut row = plain.row(state).to_vec();
-            let listed = row.iter_mut().map(|entry| &mut entry.target);
-            for target in listed.chain([&mut wildcards.input, &mut wildcards.output]) {
-                *target = named.lattice.substitute(*target, &image);
-            }
-            named.push_state(wildcards, row);
-        }
+        let named = self
+            .automaton
+            .substituted(|lattice| self.states_or_quiescent(lattice));
         Cow::Owned(Self {
             automaton: Arc::new(named),
             internal_steps: Arc::default(),
