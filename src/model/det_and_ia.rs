@@ -20,19 +20,30 @@ impl Model {
     /// The reachable part of the paper's `det(s)`, with equal configurations merged.
     pub fn determinize(&self, max_states: usize) -> Result<Model> {
         let has_gates = self.automaton.lattice.size() > 0;
-        self.constructed(has_gates, move |model| model.configurations(max_states))
+        self.constructed(has_gates, move |model| {
+            model
+                .with_quiescent_alternatives()
+                .configurations(max_states)
+        })
     }
 
     /// The reachable part of the paper's `IA(s)`: a state for each term of a DNF, and a chaotic
     /// state in place of ⊤.
     pub fn to_interface_automaton(&self, max_states: usize) -> Result<Model> {
-        let construct = move |model: &Model| model.terms(max_states, Refusals::Kept);
-        self.constructed(self.automaton.has_conjunction(), construct)
+        self.constructed(self.automaton.has_conjunction(), move |model| {
+            model
+                .with_refusing_alternatives()?
+                .terms(max_states, Refusals::Kept)
+        })
     }
 
     /// The model without its unreachable states.
     pub(crate) fn trimmed(&self, max_states: usize) -> Result<Model> {
-        self.constructed(false, move |model| model.reachable_part(max_states))
+        self.constructed(false, move |model| {
+            model
+                .with_refusing_alternatives()?
+                .reachable_part(max_states)
+        })
     }
 
     /// What `construct` makes of this model, which can be made again for more labels. If it
@@ -42,7 +53,6 @@ impl Model {
         merges_states: bool,
         construct: impl Fn(&Model) -> Result<Model> + Send + Sync + RefUnwindSafe + 'static,
     ) -> Result<Model> {
-        let construct = move |model: &Model| construct(&model.with_quiescent_alternatives());
         let result = construct(self)?;
         let loses_silence = merges_states && self.alphabet().delta().is_none();
         if self.has_patterns() || self.may_hide_silence() || loses_silence {

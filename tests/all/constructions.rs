@@ -48,7 +48,11 @@ pub fn tester_of(model: &Model) -> (BTreeMap<String, BTreeMap<String, String>>, 
 /// The paper's test execution.
 fn fails(implementation: &Model, specification: &Model) -> bool {
     let ((edges, start), (tester, initial)) = (graph(implementation), tester_of(specification));
-    let (mut pending, mut seen) = (vec![(&initial, start)], BTreeSet::new());
+    // The only internal steps of the file choose an initial state.
+    let starts = edges.get(&(start, "tau".into())).cloned();
+    let starts = starts.unwrap_or(vec![start]).into_iter();
+    let mut pending = Vec::from_iter(starts.map(|state| (&initial, state)));
+    let mut seen = BTreeSet::new();
     while let Some((own, state)) = pending.pop() {
         seen.insert((own, state));
         for (key, next) in &tester[own] {

@@ -2,9 +2,10 @@
 
 use aiabmc::{Certificate, Error, Format, Model, Options, Verdict, check, generate_suite};
 use fastrand::Rng;
+use rstest::rstest;
 
 use crate::hidden_steps::long_chain;
-use crate::random::seeds;
+use crate::random::{Problem, seeds};
 use crate::random_rules::{ALL_LABELS, Features, automaton, implementation, rule};
 use crate::support::{Folder, load, without_turns};
 
@@ -228,4 +229,61 @@ fn the_certificate_of_an_imported_parameterized_or_reduced_rule_is_accepted() {
         }
     }
     assert!(proofs > 50 && reduced > 20, "{proofs} {reduced}");
+}
+
+#[test]
+fn a_written_implementation_keeps_its_traces_where_refusals_are_ignored() {
+    let mut options = Options::default();
+    options.ignore_refusals = true;
+    let length = |problem: &Problem, texts: &[String]| {
+        let models = load(
+            problem.with_delta,
+            &Vec::from_iter(texts.iter().map(String::as_str)),
+        );
+        match check(&models[0], &models[1..], &options).unwrap().verdict {
+            Verdict::Violation(found) => Some(found.trace().len()),
+            _ => None,
+        }
+    };
+    for seed in seeds(600) {
+        let problem = Problem::new(seed);
+        let mut texts = problem.texts();
+        let expected = length(&problem, &texts);
+        let source = texts[0].clone();
+        for format in [Format::Yaml, Format::Dot] {
+            let alone = load(problem.with_delta, &[&source]).remove(0);
+            texts[0] = alone.write(format).unwrap();
+            assert_eq!(
+                length(&problem, &texts),
+                expected,
+                "seed {seed}\n{source}\n{}",
+                texts[0]
+            );
+        }
+    }
+}
+
+#[rstest]
+fn convert_keeps_an_input_that_may_also_be_refused(
+    #[values("", "variables: {x: bool}\n")] data: &str,
+    #[values("a", "a | d")] initial: &str,
+    #[values("x.yaml", "x.dot", "x.aut", "x.mmd")] file: &str,
+) {
+    let states = "{a: {'req?': b, tau: c}, b: {bad!: c}, c: {}, d: {}}";
+    let design = format!("{data}initial: {initial}\nstates: {states}");
+    let folder = Folder::with(&[("design", &design), ("rule", "formula: never bad!")]);
+    folder.run(&["convert", "design", "-o", file]).exits(0);
+    folder.run(&["diff", "design", file]).exits(0);
+    folder
+        .run(&["--ignore-refusals", file, "rule"])
+        .exits(1)
+        .says("?req !bad");
+}
+
+#[test]
+fn lint_finds_the_path_behind_an_input_that_may_be_refused() {
+    let states = "{a: {'req?': b, tau: c}, b: {bad!: c}, c: {}, lost: {}}";
+    let folder = Folder::with(&[("rule", &format!("initial: a\nstates: {states}"))]);
+    let found = folder.run_line("lint --json rule").json();
+    assert_eq!(found["notes"][0]["states"], serde_json::json!(["lost"]));
 }

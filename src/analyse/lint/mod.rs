@@ -209,7 +209,7 @@ fn unused_parts(model: &Model) -> Vec<Note> {
     let names = || (model.source().to_owned(), model.name().to_owned());
     let mut notes = Vec::new();
 
-    let reachable = model.reachable_with_internal_steps();
+    let reachable = model.reachable_as_written();
     let is_unreachable =
         |&state: &State| !reachable.contains(state.index()) && !model.is_transient(state);
     let unreachable = model.automaton.states().filter(is_unreachable);

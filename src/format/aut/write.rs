@@ -32,7 +32,10 @@ pub(crate) fn write(model: &Model) -> Result<String> {
     }
     match model.beside_internal_steps().filter(|_| keeps_steps) {
         Some(unclosed) => write_graph(&model, unclosed, &model.internal_steps),
-        None => write_graph(&model, &model.automaton, &InternalSteps::default()),
+        None => {
+            let closed = model.with_refusing_alternatives()?.automaton;
+            write_graph(&model, &closed, &InternalSteps::default())
+        }
     }
 }
 
@@ -65,9 +68,7 @@ fn write_graph(model: &Model, automaton: &Automaton, steps: &InternalSteps) -> R
         states: automaton.state_count(),
         ..Lines::default()
     };
-    let reachable = model.automaton.reachable();
-    let mut reachable = reachable.into_iter().map(State::index).collect();
-    steps.close(&mut reachable);
+    let reachable = steps.reachable_in(automaton);
     // Each state of the file, with the states of the model that it is a choice of.
     let alone = |state| (state, vec![State::new(state)]);
     let mut rows: Vec<_> = reachable.iter().map(alone).collect();
@@ -77,7 +78,14 @@ fn write_graph(model: &Model, automaton: &Automaton, steps: &InternalSteps) -> R
         None if automaton.initial.is_top() => *chaos.insert(lines.fresh_state()),
         None => {
             let choice = lines.fresh_state();
-            rows.push((choice, automaton.lattice.states_in(automaton.initial)));
+            let members = automaton.lattice.states_in(automaton.initial);
+            if accept_the_same(automaton, &members) {
+                rows.push((choice, members));
+            } else {
+                members
+                    .iter()
+                    .for_each(|own| lines.push_tau(choice, own.index()));
+            }
             choice
         }
     };
@@ -124,6 +132,18 @@ fn write_graph(model: &Model, automaton: &Automaton, steps: &InternalSteps) -> R
     }
     let (count, states, text) = (lines.count, lines.states, lines.text);
     Ok(format!("des ({initial},{count},{states})\n{text}"))
+}
+
+/// Whether each input is accepted by all of `states`, or by none. Only then can one state stand for them.
+fn accept_the_same(automaton: &Automaton, states: &[State]) -> bool {
+    automaton
+        .alphabet
+        .of(Direction::Input)
+        .iter()
+        .all(|&input| {
+            let refuses = |&state: &State| automaton.target(state, input).is_top();
+            states.iter().all(refuses) || !states.iter().any(refuses)
+        })
 }
 
 /// The transitions that are written so far.

@@ -17,7 +17,7 @@ const FORMAT: &str = "a DOT file";
 
 pub(crate) fn write(model: &Model) -> Result<String> {
     let prepared = without_patterns(model, Silence::Possible, "DOT")?;
-    let model: &Model = &prepared.with_quiescent_alternatives();
+    let model: &Model = &prepared.with_refusing_alternatives()?;
     let automaton = &*model.automaton;
     let alphabet = &automaton.alphabet;
     let quoted = |&label: &Label| match alphabet.class_of(label) {

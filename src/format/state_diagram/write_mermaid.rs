@@ -36,7 +36,7 @@ const KEYWORDS: [&str; 13] = [
 
 pub(crate) fn write(model: &Model) -> Result<String> {
     let prepared = without_patterns(model, Silence::Possible, "Mermaid")?;
-    let model: &Model = &prepared.with_quiescent_alternatives();
+    let model: &Model = &prepared.with_refusing_alternatives()?;
     let as_machine = NamedMealy::as_read(model).and_then(|machine| of_machine(model, &machine));
     let writer = as_machine.map_or_else(|| of_automaton(model), Ok)?;
     Ok(writer.finish(model))

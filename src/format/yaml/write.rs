@@ -21,7 +21,7 @@ const LONGEST_SIMPLE_KEY: usize = 1000;
 
 pub(crate) fn write(model: &Model) -> Result<String> {
     let prepared = for_any_alphabet(model, Silence::Possible)?;
-    let model: &Model = &prepared.with_quiescent_alternatives();
+    let model: &Model = &prepared.with_refusing_alternatives()?;
     let automaton = &*model.automaton;
     let alphabet = &automaton.alphabet;
     let groups = Groups::of(model);

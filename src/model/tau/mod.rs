@@ -4,4 +4,5 @@ pub(crate) mod before_reduction;
 pub(crate) mod closure;
 pub(crate) mod reachability;
 pub(crate) mod reduction;
+pub(crate) mod refusing_alternatives;
 pub(crate) mod steps;

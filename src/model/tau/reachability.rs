@@ -32,18 +32,17 @@ impl Model {
         if self.internal_steps.is_empty() {
             return BitSet::new();
         }
-        let mut hidden = self.reachable_with_internal_steps();
+        let mut hidden = self.internal_steps.reachable_in(&self.automaton);
         for state in self.automaton.reachable() {
             hidden.remove(state.index());
         }
         hidden
     }
 
-    /// The states that some path leads to, internal steps included.
-    pub(crate) fn reachable_with_internal_steps(&self) -> BitSet {
-        let visible = self.automaton.reachable();
-        let mut reachable = visible.into_iter().map(State::index).collect();
-        self.internal_steps.close(&mut reachable);
-        reachable
+    /// The states that some path in its file leads to, also behind an input that may be refused.
+    pub(crate) fn reachable_as_written(&self) -> BitSet {
+        let written = self.unclosed.as_ref().map(|own| &own.automaton);
+        self.internal_steps
+            .reachable_in(written.unwrap_or(&self.automaton))
     }
 }

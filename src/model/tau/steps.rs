@@ -3,6 +3,7 @@
 use bit_set::BitSet;
 
 use crate::lattice::State;
+use crate::model::automaton::Automaton;
 use crate::model::flat_lists::FlatLists;
 use crate::model::scc::{Components, components};
 
@@ -47,6 +48,23 @@ impl InternalSteps {
                 }
             }
         }
+    }
+
+    /// The states that some path leads to, by these steps and the transitions of `automaton`.
+    pub(crate) fn reachable_in(&self, automaton: &Automaton) -> BitSet {
+        let mut reached = BitSet::new();
+        let mut pending = automaton.lattice.states_in(automaton.initial);
+        while let Some(state) = pending.pop() {
+            if reached.insert(state.index()) {
+                pending.extend(self.from(state));
+                for target in automaton.targets(state) {
+                    automaton
+                        .lattice
+                        .for_each_state(target, &mut |next| pending.push(next));
+                }
+            }
+        }
+        reached
     }
 
     /// The strongly connected components, each after all that it reaches.
