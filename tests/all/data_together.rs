@@ -148,3 +148,26 @@ fn slips_in_the_wiring_are_told() {
         .exits(2)
         .complains("cannot be renamed to this");
 }
+
+#[rstest]
+#[case::key("", "reset!")]
+#[case::group("groups: {g: [reset!]}", "g")]
+fn an_internal_label_of_an_import_is_no_hidden_step_of_a_rule(
+    #[case] head: &str,
+    #[case] key: &str,
+) {
+    let design = "internal: {reset: []}\nprocesses: {p: {initial: s, states: {s: {reset!: s}}}}";
+    let body = format!("initial: s\nstates: {{s: {{{key}: bottom, other: s}}}}");
+    let rule = format!("import: {{design: design.yaml}}\n{head}\n{body}");
+    let folder = Folder::with(&[
+        ("design.yaml", design),
+        ("impl", "initial: s\nstates: {s: {reset!: s}}"),
+        ("rule", &rule),
+        ("declaring", &format!("outputs: [reset]\n{rule}")),
+    ]);
+    folder
+        .run_line("impl rule")
+        .exits(2)
+        .complains("`reset` is internal");
+    folder.run_line("impl declaring").exits(1);
+}

@@ -108,6 +108,7 @@ impl KeyReader<'_> {
                 help,
             ));
         }
+        self.ensure_seen_or_own(name)?;
         let trigger = self.trigger(name, mark)?;
         let arguments = match trigger.signature() {
             Some(id) => scope.bind(self.signatures.get(id), syntax.arguments.as_deref())?,
@@ -118,6 +119,22 @@ impl KeyReader<'_> {
             rank: Rank::Own,
             arguments,
         })
+    }
+
+    /// Refuses, in an automaton, a label that only an import makes internal. It would pass for a label that the rule sees.
+    fn ensure_seen_or_own(&self, name: &str) -> Parsed<()> {
+        let signatures = &self.signatures;
+        let internal = signatures.find(name, Role::Internal);
+        let declaring = internal.and_then(|id| signatures.get(id).declared_in.as_deref());
+        match declaring {
+            Some(file) if !signatures.has_handshakes && file != self.names.tree.source.name => {
+                Err(SyntaxError::new(
+                    format!("`{name}` is internal in {file}, so no rule sees it"),
+                    "declare it here: under `outputs` to see it, or under `internal` for a hidden step of this model",
+                ))
+            }
+            _ => Ok(()),
+        }
     }
 
     /// The name of a label, and whether it is taken or given.
