@@ -171,3 +171,24 @@ fn an_internal_label_of_an_import_is_no_hidden_step_of_a_rule(
         .complains("`reset` is internal");
     folder.run_line("impl declaring").exits(1);
 }
+
+#[rstest]
+#[case::formula("formula: never val(1, _)!")]
+#[case::automaton("initial: s\nstates: {s: {'val(1, _)!': bottom, other: s}}")]
+fn a_rule_with_data_can_stand_in_a_list_of_patterns(#[case] body: &str) {
+    let entry = "<bugPattern><name>x</name><bugLanguage>rule.yaml</bugLanguage></bugPattern>";
+    let files = [
+        (
+            "patterns.xml",
+            &*format!("<bugPatterns>{entry}</bugPatterns>"),
+        ),
+        (
+            "rule.yaml",
+            &format!("outputs: {{val: [0..2, 0..5]}}\n{body}"),
+        ),
+        ("faulty", SAYS_1_5),
+        ("sound", &SAYS_1_5.replace("val(1", "val(2")),
+    ];
+    assert_eq!(json(&files, "faulty patterns.xml")["trace"][0], "!val(1,5)");
+    assert_eq!(json(&files, "sound patterns.xml")["verdict"], "refines");
+}

@@ -178,7 +178,7 @@ impl<'a> Reader<'a> {
         let mut file = file?;
         file.parsed.metadata.identity = identity;
         if self.open.is_empty() {
-            self.signatures.extend_from_slice(file.signatures());
+            self.share_labels(&file);
         }
         let constants = file.definitions.iter().flat_map(|own| own.constants.keys());
         self.constants
@@ -236,6 +236,10 @@ impl<'a> Reader<'a> {
 }
 
 impl Imports for Reader<'_> {
+    fn share_labels(&mut self, file: &ParsedFile) {
+        self.signatures.extend_from_slice(file.signatures());
+    }
+
     fn options(&self) -> &ReadOptions {
         self.options
     }

@@ -19,6 +19,9 @@ pub(crate) trait Imports {
     /// The text of such a file, for a parser that knows better what it holds.
     fn text(&mut self, from: &Source, path: &str, blame: Blame) -> Result<Arc<Source>>;
 
+    /// Counts the labels of an imported `file` as declared by the run, since it stands as a rule of its own.
+    fn share_labels(&mut self, file: &ParsedFile);
+
     fn options(&self) -> &ReadOptions;
 
     /// Matches patterns against the labels of the run.

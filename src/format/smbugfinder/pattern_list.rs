@@ -213,7 +213,9 @@ impl List<'_> {
         if !matches!(file.content, Content::Automaton) {
             return Err(self.error(entry, "this entry names no single pattern"));
         }
-        let mut parsed = file.parsed.clone();
+        files.share_labels(&file);
+        let mut parsed = file.whole()?.clone();
+        parsed.ensure_no_errors()?;
         if let Some(language) = self.language {
             let mistake = unexpanded_message(&parsed, language);
             parsed.metadata.mistakes.extend(mistake);
