@@ -146,6 +146,11 @@ impl ParsedModel {
             .collect()
     }
 
+    /// Whether it is a Mealy or Moore machine, or has one as a process.
+    pub(crate) fn has_machine(&self) -> bool {
+        self.first_transient.is_some() || self.metadata.has_machine
+    }
+
     pub(crate) fn labels(&self) -> &[ParsedLabel] {
         &self.labels
     }

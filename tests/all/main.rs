@@ -22,6 +22,7 @@ mod docs;
 mod documents;
 mod engines;
 mod errors;
+mod file_processes;
 mod files;
 mod foreign;
 mod formulas;

@@ -22,21 +22,23 @@ impl Defaults {
     pub(crate) fn of(given: &MealyOutputs, parsed_models: &[&ParsedModel]) -> Self {
         let (machines, rules): (Vec<&ParsedModel>, Vec<&ParsedModel>) = parsed_models
             .iter()
-            .partition(|parsed| parsed.first_transient.is_some());
+            .partition(|parsed| parsed.has_machine());
         let is_joined = |name: &str| name.contains(SEPARATOR);
         let is_empty = |name: &str| name == EMPTY_OUTPUT;
         let mut outputs = given.clone();
         let mut flags = Vec::new();
+        // A system need not show the outputs of its machines.
+        let has_system = machines.iter().any(|own| own.metadata.has_machine);
         let mut change_a_machine = false;
         if given.separator.is_none() && !has_output(&rules, is_joined) {
             outputs.separator = Some(SEPARATOR.into());
             flags.push(format!("--split-outputs {SEPARATOR}"));
-            change_a_machine |= has_output(&machines, is_joined);
+            change_a_machine |= has_system || has_output(&machines, is_joined);
         }
         if given.empty.is_empty() && !has_output(&rules, is_empty) {
             outputs.empty.push(EMPTY_OUTPUT.into());
             flags.push(format!("--empty-output {EMPTY_OUTPUT}"));
-            change_a_machine |= has_output(&machines, is_empty);
+            change_a_machine |= has_system || has_output(&machines, is_empty);
         }
         let notice = "with SMBugFinder's patterns, answers are read by its defaults, as if by";
         let notice = (!flags.is_empty()).then(|| format!("{notice} {}", flags.join(" ")));

@@ -32,8 +32,8 @@ pub(super) struct FileProcess {
     renamed: BTreeMap<String, String>,
     /// Where the system names the file.
     origin: Arc<Origin>,
-    /// Whether the file is a Mealy or Moore machine.
-    pub(super) is_machine: bool,
+    /// Whether the file is or has a Mealy or Moore machine.
+    pub(super) has_machine: bool,
 }
 
 impl FileProcess {
@@ -116,7 +116,7 @@ impl FileProcess {
             model,
             renamed,
             origin,
-            is_machine: file.parsed.first_transient.is_some(),
+            has_machine: file.parsed.has_machine(),
         }))
     }
 

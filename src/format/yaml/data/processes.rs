@@ -100,7 +100,7 @@ pub(in crate::format::yaml) fn read_processes(
     let mut files = entries.iter().filter_map(|entry| entry.file.as_ref());
     Ok(System {
         warnings: never_given(&model),
-        has_machine: files.any(|file| file.is_machine),
+        has_machine: files.any(|file| file.has_machine),
         model,
     })
 }

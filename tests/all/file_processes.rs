@@ -1,0 +1,44 @@
+//! A file as a process: it does there what it does alone, also within a further system.
+
+use rstest::rstest;
+
+use crate::support::Folder;
+
+/// A folder with `part`, a `system` of only that, and a `nested` system of only that system.
+fn with_systems(part: &str, rule: &str) -> Folder {
+    let system = |file| format!("turn_based: true\nprocesses: {{p: {{file: {file}}}}}");
+    Folder::with(&[
+        ("part", part),
+        ("system", &system("part")),
+        ("nested", &system("system")),
+        ("rule", rule),
+    ])
+}
+
+fn machine(first: &str, second: &str) -> String {
+    format!(r#"digraph {{ __start0 -> a; a -> b [label="{first}"]; b -> a [label="{second}"] }}"#)
+}
+
+#[rstest]
+#[case::empty_output("req / TIMEOUT", "s -> t [label=I_req]; t -> b [label=I_req]")]
+#[case::joined_output("req / ack+boom", "s -> s [label=other]; s -> b [label=O_boom]")]
+fn a_pattern_reads_a_machine_by_its_defaults(
+    #[case] transition: &str,
+    #[case] edges: &str,
+    #[values("part", "system", "nested")] implementation: &str,
+) {
+    let pattern = format!("digraph {{ __start0 -> s; {edges}; b [shape=doublecircle] }}");
+    let folder = with_systems(&machine(transition, "req / ack"), &pattern);
+    folder.run(&[implementation, "rule"]).exits(1);
+}
+
+#[rstest]
+fn a_joined_output_casts_doubt_on_a_proof(
+    #[values("part", "system", "nested")] implementation: &str,
+) {
+    let folder = with_systems(
+        &machine("req / ack", "req / ack+boom"),
+        "formula: never boom!",
+    );
+    folder.run(&["--strict", implementation, "rule"]).exits(3);
+}
