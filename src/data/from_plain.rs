@@ -52,6 +52,13 @@ pub(crate) fn from_plain(
             });
         }
     }
+    if parsed
+        .edges
+        .iter()
+        .any(|edge| is_silence(parsed, edge) && may_go_on_alone(&locations[edge.source.index()]))
+    {
+        return Err("silence in a state with an output or an internal step".into());
+    }
     let mut variables = Variables::default();
     let process = Process {
         name: String::new(),
@@ -66,6 +73,23 @@ pub(crate) fn from_plain(
         vec![process],
         texts.clone(),
     ))
+}
+
+/// Whether `edge` lets its state be silent.
+fn is_silence(parsed: &ParsedModel, edge: &parsed::Edge) -> bool {
+    let is_delta = |label: &ParsedLabel| label.name == DELTA;
+    let is_on_delta =
+        edge.key == Key::OPTIONAL_DELTA || parsed.label(edge.key).is_some_and(is_delta);
+    is_on_delta && !edge.target.is_bottom()
+}
+
+/// Whether `location` has a step that needs no input. A process is not silent while it has one.
+fn may_go_on_alone(location: &Location) -> bool {
+    let mut steps = location
+        .edges
+        .iter()
+        .filter(|edge| !edge.target.is_bottom());
+    steps.any(|edge| !matches!(edge.trigger, Trigger::Takes(_)))
 }
 
 /// What `edge` is taken on; none if it says only what holds without it.

@@ -19,7 +19,7 @@ impl Key {
     pub(crate) const OTHER_INPUT: Self = Self(1);
     pub(crate) const OTHER_OUTPUT: Self = Self(2);
     /// `delta`, in a run that has it.
-    pub(super) const OPTIONAL_DELTA: Self = Self(3);
+    pub(crate) const OPTIONAL_DELTA: Self = Self(3);
     const FIRST_LABEL: u32 = 4;
 
     /// The key for all labels of `direction` that a state does not list.

@@ -42,3 +42,39 @@ fn a_joined_output_casts_doubt_on_a_proof(
     );
     folder.run(&["--strict", implementation, "rule"]).exits(3);
 }
+
+const ANSWERS: &str = "initial: s\nstates: {s: {'a?': t}, t: {x!: s}}";
+
+#[rstest]
+fn an_empty_answer_is_a_silence(#[values("part", "system", "nested")] implementation: &str) {
+    let folder = with_systems(&machine("a / x", "a / "), ANSWERS);
+    folder
+        .run(&[implementation, "rule"])
+        .exits(1)
+        .says("?a !x ?a !delta");
+}
+
+#[rstest]
+fn silence_beside_an_output_is_refused(#[values("delta", "optional_delta")] key: &str) {
+    let part = format!("initial: s\nstates: {{s: {{'a?': t}}, t: {{x!: s, {key}: t}}}}");
+    let folder = with_systems(&part, ANSWERS);
+    folder.run_line("--quiescence part rule").exits(1);
+    folder
+        .run_line("--quiescence system rule")
+        .exits(2)
+        .complains("it has silence in a state with an output");
+}
+
+#[rstest]
+fn a_declared_input_without_a_transition_is_refused(
+    #[values("[reset]", "{reset: []}")] inputs: &str,
+    #[values("part", "system", "nested")] implementation: &str,
+) {
+    let part =
+        format!("turn_based: true\ninputs: {inputs}\ninitial: s\nstates: {{s: {{'a?': s}}}}");
+    let folder = with_systems(&part, "initial: s\nstates: {s: {'a?': s, 'reset?': s}}");
+    folder
+        .run(&[implementation, "rule"])
+        .exits(1)
+        .says("~reset");
+}

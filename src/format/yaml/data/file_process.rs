@@ -147,9 +147,7 @@ impl FileProcess {
         parameters: &[(String, Constant)],
         keys: &mut KeyReader<'_>,
     ) -> Result<Process> {
-        let fill =
-            |(from, to): (&String, &String)| (from.clone(), keys.with_indices(to, parameters));
-        let renamed = self.renamed.iter().map(fill).collect();
+        let renamed = self.renaming(parameters, keys);
         // In its own model the location has the first slot, and the variables follow, as here.
         let mut process = self.model.automaton().shifted(member.location.0);
         for edge in process
@@ -161,6 +159,42 @@ impl FileProcess {
             connected.map_err(|error| self.origin.error(error.message, &error.help))?;
         }
         Ok(Process { name, ..process })
+    }
+
+    /// Gives the system those inputs and outputs of the file that it has no name for. They have no
+    /// transition, but an input is still offered, and `delta` makes silence visible.
+    pub(super) fn add_unused_labels(
+        &self,
+        parameters: &[(String, Constant)],
+        keys: &mut KeyReader<'_>,
+    ) {
+        let renamed = self.renaming(parameters, keys);
+        for own in self
+            .model
+            .signatures
+            .iter()
+            .filter(|own| own.role != Role::Internal)
+        {
+            let name = rename(&renamed, &own.name);
+            let is_named = |name| !keys.signatures.named(name).is_empty();
+            if !is_named(&name) && !is_named(name_without_values(&name)) {
+                keys.signatures.add(Signature {
+                    name,
+                    ..own.clone()
+                });
+            }
+        }
+    }
+
+    /// The system's names for the copy with these `parameters`.
+    fn renaming(
+        &self,
+        parameters: &[(String, Constant)],
+        keys: &KeyReader<'_>,
+    ) -> BTreeMap<String, String> {
+        let fill =
+            |(from, to): (&String, &String)| (from.clone(), keys.with_indices(to, parameters));
+        self.renamed.iter().map(fill).collect()
     }
 
     /// Puts `edge` on the system's label.

@@ -72,6 +72,12 @@ pub(in crate::format::yaml) fn read_processes(
     for entry in &entries {
         processes.extend(reader.processes(entry)?);
     }
+    for entry in &entries {
+        let Some(file) = &entry.file else { continue };
+        for parameters in &entry.instances {
+            file.add_unused_labels(parameters, &mut reader.keys);
+        }
+    }
     let node = file.get("processes").unwrap_or(file.node);
     if processes.is_empty() {
         return Err(file.tree.error(
