@@ -141,20 +141,11 @@ impl DataModel {
                 continue;
             }
             // Even of too many values, the first may settle it.
-            let lowest = || {
-                vec![
-                    signature
-                        .parameters
-                        .iter()
-                        .map(|own| own.values.low)
-                        .collect(),
-                ]
-            };
             let candidates = self
                 .candidates(location, state, trigger)
                 .unwrap_or_else(|too_wide| {
                     undecided = Some(too_wide);
-                    lowest()
+                    vec![signature.lowest_values()]
                 });
             for values in candidates {
                 let edges = self.taking(location, state, trigger, &values);

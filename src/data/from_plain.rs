@@ -2,19 +2,21 @@
 
 use std::sync::Arc;
 
+use crate::data::expression::Expression;
 use crate::data::model::{DataModel, Edge, Location, LocationId, Process, Rank, Target, Trigger};
-use crate::data::signature::{Role, Signature, SignatureId};
+use crate::data::signature::{Action, Role, Signature, SignatureId};
 use crate::data::types::{Scalar, Texts, Value};
 use crate::data::variables::Variables;
 use crate::lattice::{Configuration, Operator, State};
-use crate::model::alphabet::{DELTA, Direction};
+use crate::model::alphabet::{DELTA, Direction, LabelName};
 use crate::model::model_error::Origin;
 use crate::model::parsed::{self, Key, ParsedLabel, ParsedModel};
 
-/// Converts `parsed`, or says what it has that no process may. Each plain label becomes a signature
-/// without values; `direction_of` is asked about those without a mark.
+/// Converts `parsed`, or says what it has that no process may. If it is the expansion of a `source`,
+/// its labels keep their types. `direction_of` is asked about those without a mark.
 pub(crate) fn from_plain(
     parsed: &ParsedModel,
+    source: Option<&DataModel>,
     direction_of: impl Fn(&str) -> Option<Direction>,
     origin: &Arc<Origin>,
     texts: &Arc<Texts>,
@@ -22,33 +24,53 @@ pub(crate) fn from_plain(
     if !parsed.projected_states.is_empty() || !parsed.with_output_pattern.is_empty() {
         return Err("`ignore`, `only` or a pattern of outputs".into());
     }
-    let mut signatures = Vec::new();
+    let mut signatures = source.map_or(Vec::new(), |own| own.signatures.clone());
+    let mut actions = Vec::new();
     for label in parsed.labels() {
-        let unmarked = || format!("the label `{}` without a direction", label.name);
-        let direction = label.direction.or_else(|| direction_of(&label.name));
-        let role = match direction {
-            _ if label.name == DELTA => Role::OUTPUT,
-            None if label.name == "i" => Role::Internal,
-            _ => Role::Visible(direction.ok_or_else(unmarked)?),
-        };
-        signatures.push(Signature::undeclared(&label.name, role));
+        let role = role_of(label, &direction_of)?;
+        let name = label.direction.map(|own| LabelName::new(own, &label.name));
+        let declared = name.and_then(|name| source?.action(&name));
+        actions.push(declared.unwrap_or_else(|| {
+            signatures.push(Signature::undeclared(&label.name, role));
+            Action {
+                signature: SignatureId(signatures.len() - 1),
+                values: Vec::new(),
+            }
+        }));
     }
     let location = |index| Location {
         name: parsed.names.get(State::new(index)).into(),
         ..Location::default()
     };
     let mut locations: Vec<_> = (0..parsed.names.len()).map(location).collect();
+    let edge_on = |trigger, values: &[Value], target| Edge {
+        trigger,
+        rank: Rank::Own,
+        arguments: values
+            .iter()
+            .map(|&own| Some(Expression::Constant(own)))
+            .collect(),
+        guard: None,
+        target,
+        origin: origin.clone(),
+    };
     for edge in &parsed.edges {
-        if let Some(trigger) = trigger(parsed, &signatures, edge)? {
-            let (arguments, guard, origin) = (Vec::new(), None, origin.clone());
-            let target = choice(parsed, edge.target)?;
-            locations[edge.source.index()].edges.push(Edge {
-                trigger,
-                rank: Rank::Own,
-                arguments,
-                guard,
-                target,
-                origin,
+        let action = edge.key.label_index().map(|index| &actions[index]);
+        if let Some(trigger) = trigger(&signatures, action, edge)? {
+            let values = action.map_or(&[][..], |own| &own.values);
+            let own = edge_on(trigger, values, choice(parsed, edge.target)?);
+            locations[edge.source.index()].edges.push(own);
+        }
+    }
+    // A key makes a handshake even if its guard never holds, and the expansion has lost such keys.
+    if let (Some(source), Some(first)) = (source, locations.first_mut()) {
+        let is_taken =
+            |&id: &_| source.signature(id).role == Role::INPUT && !source.takers(id).is_empty();
+        for id in source.signature_ids().filter(is_taken) {
+            let lowest = source.signature(id).lowest_values();
+            first.edges.push(Edge {
+                guard: Some(Expression::Constant(0)),
+                ..edge_on(Trigger::Takes(id), &lowest, Target::Constant(false))
             });
         }
     }
@@ -92,26 +114,36 @@ fn may_go_on_alone(location: &Location) -> bool {
     steps.any(|edge| !matches!(edge.trigger, Trigger::Takes(_)))
 }
 
-/// What `edge` is taken on; none if it says only what holds without it.
+/// Who takes part in `label`.
+fn role_of(
+    label: &ParsedLabel,
+    direction_of: impl Fn(&str) -> Option<Direction>,
+) -> Result<Role, String> {
+    match label.direction.or_else(|| direction_of(&label.name)) {
+        _ if label.name == DELTA => Ok(Role::OUTPUT),
+        Some(direction) => Ok(Role::Visible(direction)),
+        None if label.name == "i" => Ok(Role::Internal),
+        None => Err(format!("the label `{}` without a direction", label.name)),
+    }
+}
+
+/// What `edge`, whose label is `action`, is taken on; none if it says only what holds without it.
 fn trigger(
-    parsed: &ParsedModel,
     signatures: &[Signature],
+    action: Option<&Action>,
     edge: &parsed::Edge,
 ) -> Result<Option<Trigger>, String> {
-    let label = parsed.label(edge.key).zip(edge.key.label_index());
     let is_loop = edge.target == edge.source.into();
-    Ok(match (edge.key, label) {
+    Ok(match (edge.key, action.map(|own| own.signature)) {
         (Key::TAU, _) => Some(Trigger::Tau),
         (Key::OTHER_INPUT, _) if edge.target.is_top() => None,
         (Key::OTHER_OUTPUT, _) if edge.target.is_bottom() => None,
         (Key::OTHER_INPUT | Key::OTHER_OUTPUT, _) => return Err("a wildcard".into()),
-        (_, Some((ParsedLabel { name, .. }, index))) if name != DELTA => {
-            match signatures[index].role {
-                Role::INPUT if edge.target.is_top() => None,
-                Role::INPUT => Some(Trigger::Takes(SignatureId(index))),
-                _ => Some(Trigger::Gives(SignatureId(index))),
-            }
-        }
+        (_, Some(id)) if !signatures[id.0].is_delta() => match signatures[id.0].role {
+            Role::INPUT if edge.target.is_top() => None,
+            Role::INPUT => Some(Trigger::Takes(id)),
+            _ => Some(Trigger::Gives(id)),
+        },
         _ if is_loop || edge.target.is_bottom() => None,
         _ => return Err("a step on `delta`".into()),
     })

@@ -131,6 +131,11 @@ impl Signature {
         TooWide::new(&what, self.parameters.iter())
     }
 
+    /// The first choice of values.
+    pub(crate) fn lowest_values(&self) -> Vec<Value> {
+        self.parameters.iter().map(|own| own.values.low).collect()
+    }
+
     /// Each choice of values. The last changes fastest.
     pub(crate) fn all_values(&self) -> Result<impl Iterator<Item = Vec<Value>> + use<>, TooWide> {
         if self.is_wide() {

@@ -78,3 +78,36 @@ fn a_declared_input_without_a_transition_is_refused(
         .exits(1)
         .says("~reset");
 }
+
+#[rstest]
+fn its_labels_keep_their_types(#[values("part", "system", "nested")] implementation: &str) {
+    let part = "outputs: {err: [0..3]}\ninitial: s\nstates: {s: {'err(2)': s}}";
+    let folder = with_systems(part, "outputs: {err: [0..3]}\nformula: never err!");
+    folder.write("narrow", "outputs: {err: [0..1]}\nformula: never err!");
+    folder.write("plain", "formula: never err!");
+    folder
+        .run(&[implementation, "rule"])
+        .exits(1)
+        .says("!err(2)");
+    folder
+        .run(&[implementation, "narrow"])
+        .exits(2)
+        .complains("the same types");
+    folder.run(&["--strict", implementation, "plain"]).exits(3);
+}
+
+#[rstest]
+fn a_key_whose_guard_never_holds_still_makes_a_handshake(
+    #[values("part", "system", "nested")] file: &str,
+) {
+    let part = "constants: {OPEN: true}\ninputs: {enter: [0..3]}\ninitial: s\nstates: {s: {'enter(_)? when OPEN': s}}";
+    let folder = with_systems(part, "formula: never done!");
+    let giver = "{initial: a, states: {a: {'job(1)!': b}, b: {done!: b}}}";
+    let taker = format!("{{file: {file}, rename: {{enter: job}}}}");
+    folder.write(
+        "whole",
+        format!("internal: {{job: [0..3]}}\nprocesses: {{giver: {giver}, taker: {taker}}}"),
+    );
+    folder.run_line("whole rule").exits(1);
+    folder.run_line("--set OPEN=false whole rule").exits(0);
+}

@@ -56,7 +56,6 @@ impl Labels {
 
     /// The first and the last label of a `wide` declaration.
     pub(super) fn examples(&self, wide: &Signature) -> Vec<Label> {
-        let lowest = wide.parameters.iter().map(|own| own.values.low);
         // Only the texts that the models name have numbers.
         let highest = wide.parameters.iter().map(|own| {
             if own.kind == Kind::Text {
@@ -65,7 +64,7 @@ impl Labels {
                 own.values.high
             }
         });
-        let labels = [Vec::from_iter(lowest), Vec::from_iter(highest)]
+        let labels = [wide.lowest_values(), Vec::from_iter(highest)]
             .map(|values| wide.label(&values, &self.texts));
         labels
             .iter()

@@ -293,7 +293,8 @@ fn as_automaton(
         _ => {
             let whole = file.whole()?;
             whole.ensure_no_errors()?;
-            Ok(from_plain(whole, direction_of, origin, texts).map(Arc::new))
+            let source = file.symbolic.as_ref().map(|own| &*own.model);
+            Ok(from_plain(whole, source, direction_of, origin, texts).map(Arc::new))
         }
     }
 }
