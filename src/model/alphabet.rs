@@ -209,13 +209,8 @@ impl Alphabet {
 
     fn find_marked(&self, spelling: &str) -> Option<Label> {
         let without_spaces = || {
-            let (name, values) = spelling.split_once('(').filter(|_| self.has_values)?;
-            let values: Vec<_> = values
-                .strip_suffix(')')?
-                .split(',')
-                .map(str::trim)
-                .collect();
-            self.marked.find(&format!("{name}({})", values.join(",")))
+            let compact = self.has_values.then(|| without_spaces(spelling))?;
+            self.marked.find(&compact?)
         };
         Some(self.labels[self.marked.find(spelling).or_else(without_spaces)?])
     }
@@ -331,6 +326,19 @@ impl Alphabet {
     }
 }
 
+/// `set(1, 5)` as `set(1,5)`: without the spaces around its values. None if it has no such spaces.
+pub(crate) fn without_spaces(label: &str) -> Option<String> {
+    let (name, values) = label.strip_suffix(')')?.split_once('(')?;
+    let (mut is_quoted, mut is_escaped) = (false, false);
+    let is_separator = |character| {
+        is_quoted ^= character == '"' && !is_escaped;
+        is_escaped = character == '\\' && !is_escaped;
+        character == ',' && !is_quoted
+    };
+    let values: Vec<_> = values.split(is_separator).map(str::trim).collect();
+    Some(format!("{name}({})", values.join(","))).filter(|compact| compact != label)
+}
+
 /// A label apart from any alphabet.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(crate) struct LabelName {
@@ -373,6 +381,13 @@ mod tests {
         assert_eq!(alphabet.find_event("~ping"), Some(Event::refusal(input)));
         let events: Vec<_> = alphabet.events().collect();
         assert_eq!(alphabet.spell_trace(&events), "?ping ~ping !ping");
+    }
+
+    #[test]
+    fn only_the_spaces_around_values_are_left_out() {
+        let compact = without_spaces(r#"put( "a\", b", 2)"#);
+        assert_eq!(compact.unwrap(), r#"put("a\", b",2)"#);
+        assert_eq!(without_spaces(r#"put("a, b")"#), None);
     }
 
     #[test]
