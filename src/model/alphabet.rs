@@ -1,6 +1,6 @@
 //! Labels, the events made of them, and the alphabet that all models of a run share.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use crate::error::{Error, Result};
 use crate::model::names::{Names, composed, quote};
@@ -167,6 +167,9 @@ pub(crate) struct Unnamed {
     pub(crate) has_silence: bool,
 }
 
+/// For the name of a label with values, the other ways in which it is written.
+pub(crate) type Spellings = BTreeMap<String, BTreeSet<String>>;
+
 /// The inputs and outputs of a run, numbered in order of arrival.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Alphabet {
@@ -178,6 +181,8 @@ pub(crate) struct Alphabet {
     pub(crate) answers: MealyOutputs,
     /// Whether some labels carry values, so that `set(1, 5)` is `set(1,5)`.
     pub(crate) has_values: bool,
+    /// How files spell such labels otherwise. A pattern may have been written for any of these.
+    pub(crate) other_spellings: Spellings,
     /// Only an open alphabet has them.
     pub(crate) unnamed: Option<Unnamed>,
 }
@@ -356,6 +361,12 @@ impl LabelName {
 
     pub(crate) fn delta() -> Self {
         Self::new(Direction::Output, DELTA)
+    }
+
+    /// Its name, and those of `others` that stand for it.
+    pub(crate) fn spellings<'a>(&'a self, others: &'a Spellings) -> impl Iterator<Item = &'a str> {
+        let others = others.get(&self.text).into_iter().flatten();
+        [&self.text].into_iter().chain(others).map(String::as_str)
     }
 
     pub(crate) fn is_delta(&self) -> bool {

@@ -159,19 +159,16 @@ impl ParsedModel {
         key.label_index().map(|index| &self.labels[index])
     }
 
-    /// Gives its labels the names that `new_name` has for them, and says whether any changed. Their keys stay.
+    /// Gives its labels the names that `new_name` has for them. Their keys stay.
     pub(crate) fn rename_labels(
         &mut self,
-        new_name: impl Fn(Option<Direction>, &str) -> Option<String>,
-    ) -> bool {
-        let mut has_changed = false;
+        mut new_name: impl FnMut(Option<Direction>, &str) -> Option<String>,
+    ) {
         for label in &mut self.labels {
             if let Some(name) = new_name(label.direction, &label.name) {
                 label.name = name;
-                has_changed = true;
             }
         }
-        has_changed
     }
 
     /// Reports the first error that an expansion reaches, with the run that leads there.

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use crate::model::alphabet::{Direction, LabelName, Pattern};
+use crate::model::alphabet::{Direction, LabelName, Pattern, Spellings};
 use crate::model::name_regex::Regex;
 
 /// A text that is no regular expression.
@@ -13,15 +13,19 @@ pub(crate) struct Malformed {
 }
 
 impl Pattern {
-    /// Tells the labels that it holds.
-    pub(crate) fn compile(&self) -> Result<impl Fn(&LabelName) -> bool + use<>, Malformed> {
+    /// Tells the labels that it holds. An expression matches a label if it matches one of its `spellings`.
+    pub(crate) fn compile<'a>(
+        &self,
+        spellings: &'a Spellings,
+    ) -> Result<impl Fn(&LabelName) -> bool + use<'a>, Malformed> {
         let compile = |texts: &[String]| -> Result<Vec<_>, _> {
             texts.iter().map(|text| whole_name(text)).collect()
         };
         let (direction, all, except) =
             (self.direction, compile(&self.all)?, compile(&self.except)?);
         Ok(move |label: &LabelName| {
-            let matches = |regex: &Regex| regex.is_match(&label.text);
+            let matches =
+                |regex: &Regex| label.spellings(spellings).any(|name| regex.is_match(name));
             label.direction == direction
                 && !label.is_delta()
                 && all.iter().all(matches)

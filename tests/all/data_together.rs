@@ -192,3 +192,17 @@ fn a_rule_with_data_can_stand_in_a_list_of_patterns(#[case] body: &str) {
     assert_eq!(json(&files, "faulty patterns.xml")["trace"][0], "!val(1,5)");
     assert_eq!(json(&files, "sound patterns.xml")["verdict"], "refines");
 }
+
+#[rstest]
+#[case::symbol(
+    r#"digraph { __start0 -> s; s -> b [label="O_val(1, 5)"]; b [shape=doublecircle] }"#
+)]
+#[case::filter(
+    r#"digraph { __start0 -> s; s -> b [label="F_O_val.1, .*"]; b [shape=doublecircle] }"#
+)]
+#[case::spaced("groups: {bad: {outputs: 'val.1, .*'}}\nformula: never bad")]
+#[case::compact("groups: {bad: {outputs: 'val.1,5.'}}\nformula: never bad")]
+fn a_pattern_matches_any_spelling_of_a_label_with_values(#[case] rule: &str) {
+    let files = [("impl", SAYS_1_5), ("rule", rule), ("pairs", PAIRS)];
+    assert_eq!(json(&files, "impl rule pairs")["trace"][0], "!val(1,5)");
+}

@@ -90,15 +90,26 @@ impl FirstReader<'_> {
         }
         self.ensure_constants_exist(&reader.constants)?;
         let typed = TypedLabels::of(&reader.signatures, &self.options.texts)?;
-        let mut awaits_types = reader.awaits_label_types;
+        let Reader {
+            awaits_label_types: mut awaits_types,
+            has_bug_patterns,
+            sources: imported,
+            ..
+        } = reader;
         for file in &mut files {
-            // Keys, groups and formulas were told apart by the old spelling.
-            awaits_types |= respell(&mut file.contents, &typed, &mut file.warnings);
+            for (declared, others) in respell(&mut file.contents, &typed, &mut file.warnings) {
+                self.options
+                    .spellings
+                    .entry(declared)
+                    .or_default()
+                    .extend(others);
+                // Keys, groups and formulas were told apart by the old spelling.
+                awaits_types = true;
+            }
         }
         if awaits_types && self.options.label_types.is_none() {
-            let known = reader.sources;
             self.options.label_types = Some(typed);
-            return self.parse_all(all_given, known);
+            return self.parse_all(all_given, imported);
         }
         if let (Extent::Whole | Extent::WholeWithErrors, Some(too_wide)) =
             (&self.options.extent, typed.too_wide())
@@ -113,8 +124,8 @@ impl FirstReader<'_> {
         Ok(FirstPass {
             files,
             typed,
-            has_bug_patterns: reader.has_bug_patterns,
-            imported: reader.sources,
+            has_bug_patterns,
+            imported,
         })
     }
 

@@ -5,28 +5,35 @@ use std::collections::BTreeSet;
 use crate::data::typed_labels::TypedLabels;
 use crate::format::parse::parsed_file::ParsedFile;
 use crate::format::parse::source::shown;
+use crate::model::alphabet::Spellings;
 use crate::model::mistake::Mistake;
 use crate::model::parsed::{ParsedLabel, ParsedModel};
 
-/// Spells the labels of `file` as they are declared, and says whether any changed. Warns of those that
-/// have the name of a declared label, but not its values.
+/// Spells the labels of `file` as they are declared, and gives the spellings that it had. Warns of those
+/// that have the name of a declared label, but not its values.
 pub(super) fn respell(
     file: &mut ParsedFile,
     typed: &TypedLabels,
     warnings: &mut Vec<String>,
-) -> bool {
-    let mut has_changed = false;
+) -> Spellings {
+    let mut spellings = Spellings::new();
     if !typed.is_empty() {
         file.change_models(&mut |parsed| {
-            has_changed |=
-                parsed.rename_labels(|direction, name| typed.respelling(direction, name));
+            parsed.rename_labels(|direction, name| {
+                let declared = typed.respelling(direction, name)?;
+                spellings
+                    .entry(declared.clone())
+                    .or_default()
+                    .insert(name.into());
+                Some(declared)
+            });
             for message in misfits(parsed, typed) {
                 warnings.push(format!("{}: {message}", parsed.metadata.source));
                 parsed.metadata.mistakes.push(Mistake(message));
             }
         });
     }
-    has_changed
+    spellings
 }
 
 /// A sentence for each declaration whose name `parsed` uses with other values.

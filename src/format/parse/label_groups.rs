@@ -7,7 +7,7 @@ use std::sync::Arc;
 
 use crate::format::parse::source::shown;
 use crate::logic::syntax::scope::SyntaxError;
-use crate::model::alphabet::{Alphabet, Direction, LabelName, Pattern};
+use crate::model::alphabet::{Alphabet, Direction, LabelName, Pattern, Spellings};
 use crate::model::pattern::{Distinctions, Malformed};
 
 /// A member of a group, in which parameters are yet to be replaced.
@@ -85,12 +85,22 @@ impl PatternMatcher {
         names.filter(|label| !label.is_delta())
     }
 
+    /// The other spellings of those labels.
+    pub(crate) fn spellings(&self) -> &Spellings {
+        static NONE: Spellings = Spellings::new();
+        self.alphabet
+            .as_ref()
+            .map_or(&NONE, |own| &own.other_spellings)
+    }
+
     /// The labels of the run that `pattern` holds, as far as they are known.
     pub(crate) fn matching(&self, pattern: &Pattern) -> Result<Vec<LabelName>, SyntaxError> {
-        let holds = pattern.compile().map_err(|Malformed { text, reason }| {
-            let message = format!("{} is no regular expression: {reason}", shown(&text));
-            SyntaxError::new(message, "write it like `'[45]..'`")
-        })?;
+        let holds = pattern
+            .compile(self.spellings())
+            .map_err(|Malformed { text, reason }| {
+                let message = format!("{} is no regular expression: {reason}", shown(&text));
+                SyntaxError::new(message, "write it like `'[45]..'`")
+            })?;
         self.distinctions.borrow_mut().add(pattern);
         let labels: Vec<_> = self.labels().filter(holds).collect();
         if labels.is_empty() {

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use crate::data::typed_labels::TypedLabels;
 use crate::data::types::Texts;
-use crate::model::alphabet::{LabelName, MealyOutputs};
+use crate::model::alphabet::{LabelName, MealyOutputs, Spellings};
 
 #[derive(Clone, Debug, Default)]
 pub(crate) struct ReadOptions {
@@ -24,6 +24,8 @@ pub(crate) struct ReadOptions {
     /// The labels with values of the run, on a second reading: for a file that spells them
     /// otherwise, or whose integers have no bounds.
     pub(crate) label_types: Option<TypedLabels>,
+    /// How the files spelled those labels, on any reading.
+    pub(crate) spellings: Spellings,
 }
 
 impl ReadOptions {

@@ -123,7 +123,7 @@ pub(super) fn read_parametric(
 
     let mut letters = Vec::from(Direction::BOTH.map(Letter::Other));
     letters.extend(matcher.labels().map(Letter::Named));
-    let takings = takings(&labels, &letters).map_err(|error| located(source, error))?;
+    let takings = takings(&labels, &letters, matcher).map_err(|error| located(source, error))?;
     let reader = DfaReader {
         source,
         automaton: &automaton,

@@ -92,10 +92,13 @@ pub(super) fn note_labels(
 pub(super) fn takings(
     labels: &Labels<'_>,
     letters: &[Letter],
+    matcher: &PatternMatcher,
 ) -> Result<Vec<Vec<Match>>, SyntaxError> {
     let mut rows = Vec::new();
     for PlacedLabel { label, offset } in labels.values() {
-        let row = letters.iter().map(|letter| label.symbols.takes(letter));
+        let row = letters
+            .iter()
+            .map(|letter| label.symbols.takes(letter, matcher.spellings()));
         let row: Result<_, String> = row.collect();
         rows.push(row.map_err(|message| SyntaxError::new(message, HELP).at(*offset))?);
     }

@@ -7,7 +7,7 @@ use fancy_regex::Regex;
 use crate::format::parse::source::shown;
 use crate::format::smbugfinder::pattern_language::PatternLanguage;
 use crate::logic::syntax::scope::SyntaxError;
-use crate::model::alphabet::{Direction, LabelName};
+use crate::model::alphabet::{Direction, LabelName, Spellings};
 use crate::model::formula::Letter;
 use crate::model::name_regex::escape;
 use crate::model::names::composed;
@@ -88,8 +88,9 @@ impl Symbol {
         Err(SyntaxError::new(message, help))
     }
 
-    fn is(&self, label: &LabelName) -> bool {
-        self.name == label.text && self.direction != Some(label.direction.opposite())
+    fn is(&self, label: &LabelName, spellings: &Spellings) -> bool {
+        label.spellings(spellings).any(|name| name == self.name)
+            && self.direction != Some(label.direction.opposite())
     }
 }
 
@@ -121,22 +122,27 @@ impl Term {
         Ok(Self::Symbols(symbols.collect()))
     }
 
-    fn takes(&self, letter: &Letter) -> Result<Match, String> {
+    fn takes(&self, letter: &Letter, spellings: &Spellings) -> Result<Match, String> {
         let is_named = match (self, letter) {
             (Self::Other(only), _) if only.is_none_or(|only| only == letter.direction()) => {
                 return Ok(Match::AsOther);
             }
             (Self::Other(_), _) | (_, Letter::Other(_)) => false,
             (Self::Symbols(symbols), Letter::Named(label)) => {
-                symbols.iter().any(|symbol| symbol.is(label))
+                symbols.iter().any(|symbol| symbol.is(label, spellings))
             }
             (Self::Filter { regex, .. }, Letter::Named(label)) => {
-                let symbol = match label.direction {
-                    Direction::Input => format!("I_{}", label.text),
-                    Direction::Output => format!("O_{}", label.text),
+                let prefix = match label.direction {
+                    Direction::Input => "I_",
+                    Direction::Output => "O_",
                 };
-                let outcome = regex.is_match(&symbol);
-                outcome.map_err(|error| format!("this filter cannot be matched: {error}"))?
+                let mut matches = false;
+                for name in label.spellings(spellings) {
+                    let outcome = regex.is_match(&format!("{prefix}{name}"));
+                    matches |= outcome
+                        .map_err(|error| format!("this filter cannot be matched: {error}"))?;
+                }
+                matches
             }
         };
         Ok(if is_named { Match::ByName } else { Match::Not })
@@ -229,7 +235,7 @@ impl Symbols {
         for name in candidates {
             for direction in Direction::BOTH {
                 let letter = Letter::Named(LabelName::new(direction, name));
-                if self.takes(&letter)? != Match::Not {
+                if self.takes(&letter, &Spellings::new())? != Match::Not {
                     names.push(name);
                     break;
                 }
@@ -266,10 +272,10 @@ impl Symbols {
         }
     }
 
-    pub(super) fn takes(&self, letter: &Letter) -> Result<Match, String> {
+    pub(super) fn takes(&self, letter: &Letter, spellings: &Spellings) -> Result<Match, String> {
         let mut taking = Match::Not;
         for (combination, term) in &self.terms {
-            taking = match (combination, taking, term.takes(letter)?) {
+            taking = match (combination, taking, term.takes(letter, spellings)?) {
                 (Combination::Union, Match::Not, own) => own,
                 (Combination::Union, ..) | (Combination::Difference, _, Match::Not) => taking,
                 (Combination::Difference, ..) => Match::Not,

@@ -4,7 +4,7 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use crate::lattice::State;
 use crate::model::Model;
-use crate::model::alphabet::{Label, Pattern};
+use crate::model::alphabet::{Label, Pattern, Spellings};
 use crate::model::automaton::{Automaton, Transition};
 
 pub(super) struct Group<'a> {
@@ -32,7 +32,8 @@ impl<'a> Groups<'a> {
                 name.push('\'');
             }
             // The pattern was compiled when its stand-in was found.
-            let holds = pattern.compile().ok();
+            let none = Spellings::new();
+            let holds = pattern.compile(&none).ok();
             let is_held = |&other: &Label| {
                 alphabet.class_of(other).is_none()
                     && holds.iter().any(|holds| holds(&alphabet.label_name(other)))
