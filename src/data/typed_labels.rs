@@ -1,16 +1,19 @@
 //! The labels with values of a run: one declaration for all files, and one spelling.
 
+use std::collections::BTreeSet;
 use std::sync::Arc;
 
 use crate::data::signature::{Role, Signature, TooWide, name_without_values};
 use crate::data::types::Texts;
 use crate::error::{Error, Result};
-use crate::model::alphabet::{Direction, LabelName};
+use crate::model::alphabet::{Direction, LabelName, without_spaces};
 
 /// The inputs and outputs that the files of a run declare with their types.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct TypedLabels {
     pub(crate) signatures: Vec<Signature>,
+    /// The names of the labels with values that files list without their types.
+    pub(crate) listed: BTreeSet<String>,
     pub(crate) texts: Arc<Texts>,
 }
 
@@ -39,12 +42,13 @@ impl TypedLabels {
         signatures.retain(|own| !own.parameters.is_empty());
         Ok(Self {
             signatures,
+            listed: BTreeSet::new(),
             texts: texts.clone(),
         })
     }
 
     pub(crate) fn is_empty(&self) -> bool {
-        self.signatures.is_empty()
+        self.signatures.is_empty() && self.listed.is_empty()
     }
 
     /// The declarations that have too many labels for the alphabet to list.
@@ -78,7 +82,9 @@ impl TypedLabels {
 
     /// How the declaration that `label` fits spells it, if otherwise: `set(1, 5)` is `set(1,5)`.
     pub(crate) fn respelling(&self, direction: Option<Direction>, label: &str) -> Option<String> {
-        let signature = self.declaration(direction, label)?;
+        let Some(signature) = self.declaration(direction, label) else {
+            return without_spaces(label).filter(|compact| self.listed.contains(compact));
+        };
         let spelled = signature.spell(&signature.parse(label, &self.texts)?, &self.texts);
         Some(spelled).filter(|spelled| spelled != label)
     }

@@ -31,6 +31,8 @@ pub(crate) struct Metadata {
     pub(crate) has_registers: bool,
     /// Whether its file marks directions with Lattest's `_i` and `_o`.
     pub(crate) has_suffixes: bool,
+    /// Whether its file lists labels with values one by one, as a written one does.
+    pub(crate) labels_have_values: bool,
     /// Whether one of its processes is a Mealy or Moore machine.
     pub(crate) has_machine: bool,
     /// Whether it is a tester, whose inputs and outputs are those of a system swapped.

@@ -3,7 +3,7 @@
 use rstest::rstest;
 use serde_json::Value;
 
-use crate::support::Folder;
+use crate::support::{Folder, ROOT};
 
 const PAIRS: &str = "outputs: {val: [0..2, 0..5]}\ninitial: s\nstates: {s: {other: s}}";
 const SAYS_1_5: &str = "des (0, 1, 1)\n(0, \"!val(1, 5)\", 0)";
@@ -205,4 +205,31 @@ fn a_rule_with_data_can_stand_in_a_list_of_patterns(#[case] body: &str) {
 fn a_pattern_matches_any_spelling_of_a_label_with_values(#[case] rule: &str) {
     let files = [("impl", SAYS_1_5), ("rule", rule), ("pairs", PAIRS)];
     assert_eq!(json(&files, "impl rule pairs")["trace"][0], "!val(1,5)");
+}
+
+#[test]
+fn a_written_file_takes_the_other_spelling_of_its_labels() {
+    let rule = "outputs: {val: [0..2, 0..5]}\nformula: never val(1, _)!";
+    let folder = Folder::with(&[("impl", SAYS_1_5), ("rule", rule)]);
+    folder.run_line("--witness w impl rule").exits(1);
+    folder.run_line("impl w/singular.yaml").exits(1);
+    folder.run_line("convert rule -o once.yaml").exits(0);
+    folder.run_line("convert once.yaml -o twice.yaml").exits(0);
+    folder.run_line("impl twice.yaml").exits(1);
+
+    folder.write("pair", SAYS_1_5.replace("val(1, 5)", "pair(0, 1)"));
+    let stored = format!("{ROOT}/tests/stored/pairs.yaml");
+    folder.run(&["pair", &stored]).exits(1);
+}
+
+#[cfg(unix)]
+#[test]
+fn a_suite_takes_the_other_spelling_from_a_running_system() {
+    let rule = "inputs: {get: []}\noutputs: {val: [0..1, 0..1]}\nformula: never val(1, _)!";
+    let folder = Folder::with(&[("rule", rule)]);
+    folder.run_line("gen rule -o suite").exits(0);
+    let system = "echo 'val(1, 0)'; cat >/dev/null";
+    folder
+        .run(&["test", "--suite", "suite", "--", "sh", "-c", system])
+        .exits(1);
 }

@@ -65,6 +65,8 @@ pub(super) struct Reader<'a> {
     pub(super) has_bug_patterns: bool,
     /// Those of the files that were given.
     pub(super) signatures: Vec<Signature>,
+    /// The labels of all files that say `labels_have_values`.
+    pub(super) listed_with_values: BTreeSet<String>,
     /// The names of the constants of all files.
     pub(super) constants: BTreeSet<String>,
     /// That of the given file that is being read.
@@ -91,6 +93,7 @@ impl<'a> Reader<'a> {
             warnings: Vec::new(),
             has_bug_patterns: false,
             signatures: Vec::new(),
+            listed_with_values: BTreeSet::new(),
             constants: BTreeSet::new(),
             side: Side::Implementation,
             awaits_label_types: false,
@@ -185,6 +188,10 @@ impl<'a> Reader<'a> {
             .extend(constants.filter(|name| !name.contains('.')).cloned());
         for parsed in file.parsed_models() {
             self.warnings.extend_from_slice(&parsed.warnings);
+            if file.parsed.metadata.labels_have_values {
+                let names = parsed.labels().iter().map(|label| label.name.clone());
+                self.listed_with_values.extend(names);
+            }
         }
         Ok(file)
     }

@@ -89,7 +89,10 @@ impl FirstReader<'_> {
             });
         }
         self.ensure_constants_exist(&reader.constants)?;
-        let typed = TypedLabels::of(&reader.signatures, &self.options.texts)?;
+        let typed = TypedLabels {
+            listed: std::mem::take(&mut reader.listed_with_values),
+            ..TypedLabels::of(&reader.signatures, &self.options.texts)?
+        };
         let Reader {
             awaits_label_types: mut awaits_types,
             has_bug_patterns,

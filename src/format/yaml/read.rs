@@ -72,6 +72,7 @@ pub(crate) fn read(source: &Source, files: &mut dyn Imports) -> Result<ParsedFil
     let metadata = Metadata {
         name: file.text("name")?,
         description: file.text("description")?,
+        labels_have_values: file.flag("labels_have_values")?,
         spelling: scope.take_spelling(),
         ..source.metadata()
     };

@@ -9,7 +9,7 @@ use crate::model::names::nearest;
 /// The keys of a state that are no labels.
 pub(super) const RESERVED: [&str; 5] = ["other_input", "other_output", "other", "tau", DELTA];
 
-const OF_FILE: [&str; 22] = [
+const OF_FILE: [&str; 23] = [
     "name",
     "description",
     "inputs",
@@ -31,6 +31,7 @@ const OF_FILE: [&str; 22] = [
     "variables",
     "internal",
     "processes",
+    "labels_have_values",
     "$schema",
 ];
 const OF_RULE: [&str; 9] = [

@@ -39,6 +39,10 @@ pub(crate) fn write(model: &Model) -> Result<String> {
         let names = labels.iter().map(|&label| alphabet.name(label));
         list(&mut file, "", section, names.collect());
     }
+    let has_several_values = |&label: &Label| alphabet.name(label).contains(',');
+    if alphabet.has_values && alphabet.labels().iter().any(has_several_values) {
+        entry(&mut file, "", "labels_have_values", "true");
+    }
     write_groups(&mut file, &groups);
     if model.turn_based {
         entry(&mut file, "", "turn_based", "true");
