@@ -18,7 +18,8 @@ impl Job {
     pub fn after(&self, trace: &str) -> Result<Outcome<After>> {
         watch(self, |context| {
             context.fall_back_on_unknown();
-            let whole = Model::conjunction(&context.models()?)?;
+            let loaded = context.load_specifications(context.job.loader.clone())?;
+            let whole = Model::conjunction(&loaded.models)?;
             let steps = whole.after(trace)?;
             let blame = blame_of_formulas(&whole, trace, &steps)?;
             Ok(context.finish(After { steps, blame }, Outputs::default()))

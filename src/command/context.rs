@@ -16,6 +16,7 @@ use crate::error::{Error, Result};
 use crate::format::load::loader::{Loaded, Loader};
 use crate::format::output::files_read::Inputs;
 use crate::format::output::{Outputs, Written};
+use crate::format::parse::expansion::Side;
 use crate::learn::model_description::is_unfinished;
 use crate::model::Model;
 use crate::model::metadata::Metadata;
@@ -96,9 +97,9 @@ impl Context {
         }
     }
 
-    /// Reads the job's models.
-    pub(super) fn models(&self) -> Result<Vec<Model>> {
-        Ok(self.load(self.job.loader.clone())?.models)
+    /// As [`Self::load`], for models that are all specifications.
+    pub(super) fn load_specifications(&self, loader: Loader) -> Result<Loaded> {
+        self.load(loader.all_on(Side::Specification))
     }
 
     /// As [`Self::read`], and warns of each model that was not learned to the end.

@@ -59,7 +59,7 @@ fn run(context: &Context, options: &ConvertOptions) -> Result<Outcome<Vec<u8>>> 
         (None, Some(path)) => format_of(path)?,
         (None, None) => Format::Yaml,
     };
-    let models = context.models()?;
+    let models = context.load(context.job.loader.clone())?.models;
     context.warn_of_finite_parts(&models, "the automaton");
     let result = construct(&models, format, options)?;
     let contents = result.write(format)?;

@@ -7,6 +7,7 @@ use crate::command::outcome::Outcome;
 use crate::command::watchdog::watch;
 use crate::error::{Error, Result};
 use crate::format::output::Outputs;
+use crate::format::parse::expansion::Side;
 use crate::model::Model;
 use crate::report::diff::Diff;
 use crate::report::phrases;
@@ -20,7 +21,7 @@ impl Job {
 
 fn run(context: &Context) -> Result<Outcome<Diff>> {
     context.fall_back_on_unknown();
-    let loaded = context.load(context.job.loader.clone().comparing())?;
+    let loaded = context.load(context.job.loader.clone().all_on(Side::Implementation))?;
     let Ok(mut models) = <[Model; 2]>::try_from(loaded.models) else {
         return Err(Error::Usage("give two models to compare".into()));
     };

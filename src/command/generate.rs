@@ -39,7 +39,7 @@ fn run(context: &Context, options: &GenerateOptions) -> Result<Outcome<Generated
     if let Some(guide) = &options.guide {
         loader = loader.file(guide);
     }
-    let mut specifications = with_example_outputs(&context.load(loader)?.models)?;
+    let mut specifications = with_example_outputs(&context.load_specifications(loader)?.models)?;
     let guide = specifications.pop_if(|_| options.guide.is_some());
     context.warn_of_finite_parts(&specifications, "the suite");
     let whole = Model::conjunction(&specifications)?;

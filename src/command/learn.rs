@@ -39,7 +39,7 @@ fn run(
     let subject = system.introduce(context, "aiabmc learn");
     context.fall_back_on_unknown_rules(subject.clone(), job.loader.unread());
     let format = job.output.as_deref().map(format_of).transpose()?;
-    let loaded = context.load(job.loader.clone().quiescence(true))?;
+    let loaded = context.load_specifications(job.loader.clone().quiescence(true))?;
     let rules = rules_of(&loaded.models);
     context.warn_of_finite_parts(&rules, "learning");
     let options = options_for(context, &system, options)?;

@@ -14,7 +14,8 @@ impl Job {
     pub fn lint(&self) -> Result<Outcome<Lint>> {
         watch(self, |context| {
             context.fall_back_on_unknown();
-            let rules = rules_of(&context.models()?);
+            let loaded = context.load_specifications(context.job.loader.clone())?;
+            let rules = rules_of(&loaded.models);
             context.warn_of_finite_parts(&rules, "the search for a clash");
             let found = lint(&rules, &Options::within(&context.limits))?;
             Ok(context.finish(found, Outputs::default()))

@@ -175,7 +175,7 @@ fn load(
     loader: Loader,
     system: &SystemUnderTest<'_>,
 ) -> Result<(Loaded, Vec<Model>)> {
-    let loaded = context.load(loader.quiescence(true))?;
+    let loaded = context.load_specifications(loader.quiescence(true))?;
     let rules = rules_of(&loaded.models);
     system.ensure_sendable(shared_alphabet(&rules)?)?;
     context.warn_of_finite_parts(&rules, "testing");

@@ -254,3 +254,25 @@ fn a_damaged_file_gets_an_error() {
         error_of(&[&format!("{before}é{after}")]);
     }
 }
+
+#[rstest]
+fn a_specification_that_stands_first_only_loses_outputs(
+    #[values(
+        "lint typed.yaml",
+        "gen typed.yaml -o suite",
+        "after typed.yaml --trace !show(1)"
+    )]
+    line: &str,
+) {
+    let model = r#"{"initial_location": 0, "locations": [0], "locationVariables": {},
+        "parameters": {"n": {"type": "integer"}}, "inputGates": {}, "guards": {}, "assignments": {},
+        "outputGates": {"show": {"parameters": ["n"]}},
+        "switches": {"s": {"init_loc": 0, "gate": "show", "end_loc": 0}}}"#;
+    let typed = "outputs: {show: [0..3]}\nimport: {model: model.json}\ninitial: model";
+    let folder = Folder::with(&[("model.json", model), ("typed.yaml", typed)]);
+    folder.run_line(line).exits(0);
+    folder
+        .run_line("diff typed.yaml typed.yaml")
+        .exits(2)
+        .complains("outside its type");
+}

@@ -46,8 +46,8 @@ pub(super) struct FirstReader<'a> {
     /// They take in what the files imply.
     pub(super) options: &'a mut ReadOptions,
     pub(super) read: &'a Inputs,
-    /// Whether each model may stand on the left of a refinement.
-    pub(super) is_comparing: bool,
+    /// That of every model; by default the first is the implementation.
+    pub(super) side: Option<Side>,
 }
 
 impl FirstReader<'_> {
@@ -150,9 +150,9 @@ impl FirstReader<'_> {
 
     /// The side of the model at `place`.
     fn side(&self, place: usize) -> Side {
-        match place == 0 || self.is_comparing {
-            true => Side::Implementation,
-            false => Side::Specification,
-        }
+        self.side.unwrap_or(match place {
+            0 => Side::Implementation,
+            _ => Side::Specification,
+        })
     }
 }

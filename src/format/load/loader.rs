@@ -16,6 +16,7 @@ use crate::format::load::label_directions::{DirectionResolver, LabelFilter};
 use crate::format::load::model_builder::ModelBuilder;
 use crate::format::load::reread_patterns::SecondPass;
 use crate::format::output::files_read::Inputs;
+use crate::format::parse::expansion::Side;
 use crate::format::parse::options::{Extent, ReadOptions};
 use crate::format::parse::source::Source;
 use crate::model::Model;
@@ -44,7 +45,7 @@ pub struct Loader {
     read: Inputs,
     /// The imports that an earlier loader read.
     imported: Sources,
-    is_comparing: bool,
+    side: Option<Side>,
 }
 
 /// What a [`Loader`] read.
@@ -152,9 +153,9 @@ impl Loader {
         self
     }
 
-    /// Reads each model as one that may stand on the left of a refinement.
-    pub(crate) fn comparing(mut self) -> Self {
-        self.is_comparing = true;
+    /// Reads every model as one on this `side` of a refinement.
+    pub(crate) fn all_on(mut self, side: Side) -> Self {
+        self.side = Some(side);
         self
     }
 
@@ -204,7 +205,7 @@ impl Loader {
         let reader = FirstReader {
             options: &mut self.options,
             read: &self.read,
-            is_comparing: self.is_comparing,
+            side: self.side,
         };
         let pass = reader.read(&all_given, self.imported.clone(), &mut run_warnings)?;
         let again = self.for_search(&all_given, &pass);
