@@ -10,7 +10,7 @@ pub(crate) struct Run {
     pub(crate) steps: Vec<RunStep>,
 }
 
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, PartialEq)]
 pub(crate) struct RunStep {
     /// `?a`, `!x` or `~a` if the rules see it; else `tau`, or an internal label without a mark.
     pub(crate) label: String,

@@ -369,3 +369,19 @@ fn a_search_without_end_obeys_the_limits(#[case] limit: &str, #[case] reason: &s
         reason
     );
 }
+
+#[test]
+fn further_faults_are_each_listed_once() {
+    let design = "variables: {c: 0..5}\ninitial: s\nstates:
+  s: {tau: w, x!: t}
+  w: {tau when c < 5: w with c = c + 1, bad! when c == 5: e}
+  t: {bad!: f}
+  e: {}
+  f: {}";
+    let faults = &check("--faults 5", design, "formula: never bad!")["faults"];
+    let traces = faults.as_array().unwrap().iter().map(|own| &own["trace"]);
+    assert_eq!(
+        Vec::from_iter(traces),
+        [&json!(["!x", "!bad"]), &json!(["!bad"])]
+    );
+}

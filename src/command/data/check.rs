@@ -15,6 +15,7 @@ use crate::command::data::searcher::Searcher;
 use crate::command::sides::Sides;
 use crate::error::{Error, Result};
 use crate::model::Model;
+use crate::witness::Counterexample;
 
 impl Searcher<'_> {
     /// Decides the conjunction of the rules at `places`, and examines those that hold.
@@ -301,13 +302,13 @@ impl Searcher<'_> {
             options,
         )?;
         let mut others = plain.faults;
-        // The first of each search most likely ends in the same transition.
-        let same = others
-            .iter()
-            .position(|own| own.trace().last() == first.trace().last());
-        others.drain(same.map_or(0..0, |place| place..place + 1));
-        for mut fault in others {
-            self.add_run(&mut fault, &sides.implementation, &options.limits())?;
+        for fault in &mut others {
+            self.add_run(fault, &sides.implementation, &options.limits())?;
+        }
+        if let Some(place) = place_of_same(first, &others) {
+            others.remove(place);
+        }
+        for fault in others {
             let length = fault
                 .run
                 .as_ref()
@@ -318,6 +319,20 @@ impl Searcher<'_> {
         }
         Ok(exhausted)
     }
+}
+
+/// The one of `others` that ends in the transition that `fault` does: by its trace, or else by its last step.
+fn place_of_same(fault: &Counterexample, others: &[Counterexample]) -> Option<usize> {
+    let last_step = |own: &Counterexample| {
+        let step = own.run.as_ref().and_then(|run| run.steps.last());
+        (own.trace().pop(), step.cloned())
+    };
+    let by_trace = others.iter().position(|own| own.trace() == fault.trace());
+    by_trace.or_else(|| {
+        others
+            .iter()
+            .position(|own| last_step(own) == last_step(fault))
+    })
 }
 
 /// Orders the ends of searches from a short counterexample up to a proof.
