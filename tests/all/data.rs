@@ -3,7 +3,7 @@
 use rstest::rstest;
 use serde_json::{Value, json};
 
-use crate::support::{Folder, ROOT};
+use crate::support::{Folder, ROOT, run_in};
 
 /// It gives back each value, but for `FAULTY`, which comes back as 0.
 const ECHO: &str = "
@@ -384,4 +384,18 @@ fn further_faults_are_each_listed_once() {
         Vec::from_iter(traces),
         [&json!(["!x", "!bad"]), &json!(["!bad"])]
     );
+}
+
+#[test]
+fn a_small_problem_always_gets_the_same_counterexample() {
+    let store = format!("{ROOT}/examples/store");
+    let run = || {
+        run_in(
+            store.as_ref(),
+            &["--set", "STALE=true", "cache.yaml", "rules.yaml"],
+            "",
+        )
+    };
+    let first = run().exits(1).output;
+    assert!((0..10).all(|_| run().output == first));
 }

@@ -14,6 +14,8 @@ use crate::check::parallel::{cores, lock, on_threads};
 
 /// With fewer states to expand, a second thread costs more than it gives.
 const WORTH_THREADS: usize = 512;
+/// Until so many are stored one thread works alone, so a small problem always gets the same counterexample.
+const SMALL_SEARCH: usize = 20_000;
 /// The states that a thread expands before the work is shared out anew, where any length will do.
 const ROUND: usize = 50_000;
 
@@ -92,7 +94,8 @@ impl<I: Implementation> Shared<'_, I> {
                 .iter_mut()
                 .for_each(|own| level.extend(own.pending.drain(..)));
             let taken = AtomicUsize::new(0);
-            let threads = if level.len() < WORTH_THREADS {
+            let is_small = self.states.load(Ordering::Relaxed) < SMALL_SEARCH;
+            let threads = if is_small || level.len() < WORTH_THREADS {
                 1
             } else {
                 cores()
