@@ -10,6 +10,7 @@ pub(crate) mod expand;
 pub(crate) mod expression;
 pub(crate) mod form;
 pub(crate) mod from_plain;
+pub(crate) mod mistakes;
 pub(crate) mod model;
 pub(crate) mod packing;
 pub(crate) mod signature;

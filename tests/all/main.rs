@@ -14,6 +14,7 @@ mod corpus;
 mod counters;
 mod data;
 mod data_errors;
+mod data_mistakes;
 mod data_reference;
 mod data_together;
 mod diagrams;

@@ -7,7 +7,7 @@ use bit_set::BitSet;
 use crate::check::data::clauses::Clauses;
 use crate::check::data::product::Marks;
 use crate::check::data::rules::{DataLeaf, Leaf, Rules};
-use crate::data::model::{DataModel, Location, Trigger};
+use crate::data::model::Trigger;
 use crate::lattice::{Configuration, State};
 use crate::model::alphabet::{Direction, Label};
 
@@ -109,7 +109,7 @@ impl Judge<'_, '_> {
                         .iter()
                         .any(|edge| edge.trigger == Trigger::Other(direction))
                 };
-                occasion.got_input && (!has_wildcard(Direction::Input) || only_watches(&leaf.model))
+                occasion.got_input && (!has_wildcard(Direction::Input) || leaf.model.only_watches())
                     || occasion.may_speak && self.forbids_an_output(state, leaf)
             }
             Leaf::Trace(_) => false,
@@ -149,18 +149,4 @@ impl Judge<'_, '_> {
             .after(state, output)
             .is_ok_and(Configuration::is_bottom)
     }
-}
-
-/// Whether all that `model` asks, by its keys alone, is that the inputs which it watches be accepted.
-fn only_watches(model: &DataModel) -> bool {
-    let takes_all = |location: &Location, direction| {
-        let mut edges = location.edges.iter();
-        edges.any(|edge| edge.trigger == Trigger::Other(direction) && edge.guard.is_none())
-    };
-    let mut locations = model.automaton().locations.iter();
-    locations.all(|own| {
-        Direction::BOTH
-            .into_iter()
-            .all(|direction| takes_all(own, direction))
-    }) && !model.edges().any(|edge| edge.target.is_bottom())
 }

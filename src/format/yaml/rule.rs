@@ -137,6 +137,10 @@ impl<'a> RuleReader<'a> {
                 let catalogue = Some(self.file).filter(|_| parsed.metadata.is_in_catalogue);
                 let automaton = read_automaton(scope, definitions, rule, catalogue, self.imports)?;
                 declare_imported(&automaton.imports, &mut parsed);
+                parsed
+                    .metadata
+                    .mistakes
+                    .extend(automaton.model.mistakes_as_rule());
                 symbolic = Some(Symbolic::new(
                     automaton.model,
                     automaton.imports,

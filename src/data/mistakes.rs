@@ -1,0 +1,95 @@
+//! The signs that a model with data does not say what was meant, by its keys alone.
+
+use crate::data::evaluate::Evaluator;
+use crate::data::expression::Expression;
+use crate::data::model::{DataModel, Edge, Location, Target, Trigger};
+use crate::data::types::Value;
+use crate::model::alphabet::Direction;
+use crate::model::mistake::Mistake;
+
+impl DataModel {
+    /// The likely mistakes of an automaton, as a rule.
+    pub(crate) fn mistakes_as_rule(&self) -> Vec<Mistake> {
+        let locations = self.automaton().locations.iter();
+        let of_bans = locations.filter_map(undone_ban);
+        of_bans.chain(self.outputs_in_vain()).collect()
+    }
+
+    /// Whether each state has a wildcard for all labels, and no key forbids any.
+    pub(crate) fn only_watches(&self) -> bool {
+        let takes_all = |location: &Location, direction| {
+            let mut edges = location.edges.iter();
+            edges.any(|edge| edge.trigger == Trigger::Other(direction) && edge.guard.is_none())
+        };
+        let watches = |own| {
+            Direction::BOTH
+                .into_iter()
+                .all(|direction| takes_all(own, direction))
+        };
+        self.automaton().locations.iter().all(watches)
+            && !self.edges().any(|edge| edge.target.is_bottom())
+    }
+
+    /// The mistake of listing outputs in a rule that allows all others too, and never comes to ask more.
+    fn outputs_in_vain(&self) -> Option<Mistake> {
+        let mut parts = self.automaton().targets().flat_map(Target::parts);
+        let stays_here = parts.all(|part| matches!(part, Target::Location(..) | Target::Join(..)));
+        let name = self.edges().find_map(|edge| match edge.trigger {
+            Trigger::Gives(id) if !self.is_internal(edge.trigger) => Some(&self.signature(id).name),
+            _ => None,
+        })?;
+        (stays_here && self.only_watches()).then(|| {
+            Mistake(format!(
+                "it forbids no output, since a wildcard takes what no key does; `{name}!: bottom` forbids the rest of `{name}`"
+            ))
+        })
+    }
+}
+
+/// The mistake of a key that forbids only what another key of `location` allows.
+fn undone_ban(location: &Location) -> Option<Mistake> {
+    let (bans, others): (Vec<_>, Vec<_>) = location
+        .edges
+        .iter()
+        .partition(|edge| edge.target.is_bottom());
+    bans.into_iter().find_map(|ban| {
+        let wider = others.iter().find(|other| always_takes(other, ban))?;
+        Some(Mistake(format!(
+            "the ban at line {} has no effect: line {} allows the same, and each key is a choice; give that one a guard",
+            ban.origin.line, wider.origin.line
+        )))
+    })
+}
+
+/// Whether `edge` takes each label that `other` does, whatever the variables hold.
+fn always_takes(edge: &Edge, other: &Edge) -> bool {
+    let constant = |argument: &Option<Expression>| argument.as_ref()?.as_constant();
+    let covers = |(own, theirs): (&Option<_>, _)| {
+        own.is_none() || constant(own).is_some_and(|value| constant(theirs) == Some(value))
+    };
+    let values = || {
+        other
+            .arguments
+            .iter()
+            .map(constant)
+            .collect::<Option<Vec<_>>>()
+    };
+    edge.trigger == other.trigger
+        && edge.rank == other.rank
+        && edge.arguments.iter().zip(&other.arguments).all(covers)
+        && edge
+            .guard
+            .as_ref()
+            .is_none_or(|guard| values().is_some_and(|values| always_holds(guard, &values)))
+}
+
+/// Whether `guard` reads no variable, and holds for these `arguments`.
+fn always_holds(guard: &Expression, arguments: &[Value]) -> bool {
+    let is_read =
+        |part: &Expression| matches!(part, Expression::Load(_) | Expression::Contains(..));
+    let evaluator = Evaluator {
+        state: &[],
+        arguments,
+    };
+    !guard.any(&is_read) && evaluator.holds(guard) == Ok(true)
+}

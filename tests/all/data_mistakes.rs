@@ -1,0 +1,42 @@
+//! Slips in files with data that would make a proof empty. It is then not conclusive, and says why.
+
+use rstest::rstest;
+
+use crate::support::{Folder, Ran};
+
+const LABELS: &str = "inputs: {go: []}\noutputs: {write: [0..3]}\n";
+const WRITES_3: &str = "initial: s\nstates: {s: {'go?': s, 'write(3)!': s}}";
+
+fn strictly(flags: &str, implementation: &str, rule: &str) -> Ran {
+    let folder = Folder::with(&[("impl", implementation), ("rule", rule)]);
+    folder.run_line(&format!("--strict {flags} impl rule"))
+}
+
+/// A rule of one state with these `keys`, which are separated by `;`.
+fn rule_with(keys: &str) -> String {
+    let head = "groups: {all: [write], last: ['write(3)']}\nvariables: {k: 0..3 = 3}";
+    let keys = keys.replace(';', "\n   ");
+    format!("{LABELS}{head}\ninitial: s\nstates:\n  s:\n    {keys}")
+}
+
+#[rstest]
+#[case(
+    "write(3): bottom; write(_): s; go: s",
+    "the ban at line 8 has no effect: line 9"
+)]
+#[case("write(3): bottom; write(n) when n > 0: s; go: s", "has no effect")]
+#[case("last: bottom; all: s; go: s", "has no effect")]
+#[case("write(k - 1): s; other: s", "`write!: bottom` forbids the rest")]
+fn a_ban_that_bans_nothing_is_doubted(#[case] keys: &str, #[case] note: &str) {
+    strictly("", WRITES_3, &rule_with(keys)).exits(3).says(note);
+}
+
+#[rstest]
+#[case("write: bottom; write(k): s; other: s")]
+#[case("write(2): bottom; write(n) when n != 2: s; go: s")]
+#[case("write(2): bottom; write(n) when n == k: s; go: s")]
+#[case("write(2): bottom; all: s; go: s")]
+#[case("other: s")]
+fn a_ban_with_exceptions_is_not(#[case] keys: &str) {
+    strictly("", WRITES_3, &rule_with(keys)).exits(0);
+}
