@@ -4,6 +4,7 @@ use std::collections::BTreeSet;
 use std::sync::OnceLock;
 
 use crate::analyse::mistakes::joined_outputs::JoinedOutputs;
+use crate::analyse::mistakes::unseen_names::unseen_names;
 use crate::analyse::mistakes::{Mistakes, mistakes};
 use crate::analyse::rule_reachability::{Implementation, explore};
 use crate::analyse::vacuous_premises::examine_premises;
@@ -102,6 +103,10 @@ impl Examiner {
 
     pub(crate) fn mistakes(&self, rule: &Model) -> Mistakes {
         let mut mistakes = mistakes(rule, &self.labels, &self.limits);
+        let design = self.model.metadata.design.as_deref();
+        mistakes
+            .found
+            .extend(unseen_names(rule, &self.labels, design));
         let joined = self.joined_outputs.as_ref();
         mistakes
             .found

@@ -4,8 +4,8 @@ use crate::data::evaluate::Evaluator;
 use crate::data::expression::Expression;
 use crate::data::model::{DataModel, Edge, Location, Target, Trigger};
 use crate::data::types::Value;
-use crate::model::alphabet::Direction;
-use crate::model::mistake::Mistake;
+use crate::model::alphabet::{Direction, LabelName};
+use crate::model::mistake::{Design, Mistake};
 
 impl DataModel {
     /// The likely mistakes of an automaton, as a rule.
@@ -13,6 +13,23 @@ impl DataModel {
         let locations = self.automaton().locations.iter();
         let of_bans = locations.filter_map(undone_ban);
         of_bans.chain(self.outputs_in_vain()).collect()
+    }
+
+    /// The names that a rule may get wrong, where this is the implementation.
+    pub(crate) fn design(&self) -> Design {
+        let mut design = Design::default();
+        for signature in &self.signatures {
+            match signature.direction() {
+                Some(direction) => design
+                    .labels
+                    .push(LabelName::new(direction, &signature.name)),
+                None => design.internal_labels.push(signature.name.clone()),
+            }
+        }
+        if self.has_processes {
+            design.processes = self.processes.iter().map(|own| own.name.clone()).collect();
+        }
+        design
     }
 
     /// Whether each state has a wildcard for all labels, and no key forbids any.

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use crate::model::formula::CompiledFormula;
-use crate::model::mistake::{Mistake, Spelling};
+use crate::model::mistake::{Design, Mistake, Spelling};
 
 /// Gravest first.
 pub(crate) const SEVERITIES: [&str; 4] = ["critical", "high", "medium", "low"];
@@ -41,6 +41,8 @@ pub(crate) struct Metadata {
     pub(crate) idle_patterns: Vec<String>,
     pub(crate) mistakes: Vec<Mistake>,
     pub(crate) spelling: Spelling,
+    /// If it is a model with data.
+    pub(crate) design: Option<Arc<Design>>,
 }
 
 impl Metadata {

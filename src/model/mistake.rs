@@ -27,3 +27,12 @@ pub(crate) struct Declarations {
     pub(crate) labels: Vec<LabelName>,
     pub(crate) groups: Vec<String>,
 }
+
+/// What a model with data has that its plain labels do not show. Rules are held against it.
+#[derive(Debug, Default)]
+pub(crate) struct Design {
+    /// The names of its inputs and outputs, without values.
+    pub(crate) labels: Vec<LabelName>,
+    pub(crate) internal_labels: Vec<String>,
+    pub(crate) processes: Vec<String>,
+}

@@ -40,3 +40,32 @@ fn a_ban_that_bans_nothing_is_doubted(#[case] keys: &str, #[case] note: &str) {
 fn a_ban_with_exceptions_is_not(#[case] keys: &str) {
     strictly("", WRITES_3, &rule_with(keys)).exits(0);
 }
+
+#[rstest]
+#[case("formula: never ack!", "`ack` is internal to the implementation")]
+#[case("outputs: {ack: [0..1]}\nformula: never ack(1)!", "`ack` is internal")]
+#[case(
+    "initial: s\nstates: {s: {'ack(1)!': bottom, other: s}}",
+    "`ack` is internal"
+)]
+#[case("formula: never p.t!", "no state or variable such as `p.t`")]
+#[case(
+    "outputs: {wrte: [0..3]}\nformula: never wrte(3)!",
+    "was `write!` meant?"
+)]
+fn a_name_that_never_comes_is_doubted(
+    #[case] rule: &str,
+    #[case] note: &str,
+    #[values("", "--certificate proof")] flags: &str,
+) {
+    let process =
+        "{initial: s, states: {s: {'go?': s, 'ack(1)!': t}, t: {'go?': t, 'write(3)!': s}}}";
+    let design = format!("{LABELS}internal: {{ack: [0..1]}}\nprocesses: {{p: {process}}}");
+    strictly(flags, &design, rule).exits(3).says(note);
+    strictly(
+        flags,
+        &design,
+        "outputs: {crash: [0..3]}\nformula: never crash!",
+    )
+    .exits(0);
+}

@@ -3,6 +3,7 @@
 pub(crate) mod joined_outputs;
 pub(crate) mod label_typos;
 pub(crate) mod pattern_typos;
+pub(crate) mod unseen_names;
 
 use std::cell::Cell;
 use std::collections::BTreeSet;

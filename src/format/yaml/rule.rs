@@ -200,6 +200,7 @@ fn finish(scope: RuleScope<'_>, mut parsed: ParsedModel, symbolic: Option<Symbol
     {
         let undeclared = &model.signatures[definitions.signatures.len()..];
         declare_labels(undeclared, &model.texts, &mut parsed);
+        parsed.metadata.design = Some(Arc::new(model.design()));
     }
     // It is the whole rule that is declined, and not its first instance.
     let reference = || {
