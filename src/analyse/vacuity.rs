@@ -107,6 +107,9 @@ impl Examiner {
         mistakes
             .found
             .extend(unseen_names(rule, &self.labels, design));
+        mistakes
+            .found
+            .extend(design.into_iter().flat_map(|own| own.mistakes.clone()));
         let joined = self.joined_outputs.as_ref();
         mistakes
             .found

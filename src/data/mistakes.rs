@@ -1,8 +1,11 @@
 //! The signs that a model with data does not say what was meant, by its keys alone.
 
+use std::collections::BTreeSet;
+
 use crate::data::evaluate::Evaluator;
 use crate::data::expression::Expression;
-use crate::data::model::{DataModel, Edge, Location, Target, Trigger};
+use crate::data::model::{DataModel, Edge, Location, ProcessId, Target, Trigger};
+use crate::data::signature::SignatureId;
 use crate::data::types::Value;
 use crate::model::alphabet::{Direction, LabelName};
 use crate::model::mistake::{Design, Mistake};
@@ -28,8 +31,35 @@ impl DataModel {
         }
         if self.has_processes {
             design.processes = self.processes.iter().map(|own| own.name.clone()).collect();
+            design.mistakes = self.handshakes_with_oneself();
         }
         design
+    }
+
+    /// The mistake of each label that a process gives and takes, where one of the two has no partner.
+    fn handshakes_with_oneself(&self) -> Vec<Mistake> {
+        let mut givers = vec![BTreeSet::new(); self.signatures.len()];
+        for (index, process) in self.processes.iter().enumerate() {
+            for edge in process.edges() {
+                if let Trigger::Gives(id) = edge.trigger {
+                    givers[id.0].insert(ProcessId(index));
+                }
+            }
+        }
+        let mistake = |id: SignatureId| {
+            let (givers, takers) = (&givers[id.0], self.takers(id));
+            let lone = takers.iter().find(|taker| givers.contains(taker));
+            let lone = lone.filter(|_| givers.len() == 1 || takers.len() == 1)?;
+            let (process, label) = (&self.processes[lone.0].name, &self.signature(id).name);
+            let lacking = if takers.len() == 1 { "takes" } else { "gives" };
+            // A constant may well leave a `for` with one process.
+            (!process.ends_with(']')).then(|| {
+                Mistake(format!(
+                    "`{process}` gives and takes `{label}`, but no other process {lacking} it, and a handshake needs two; check the marks, or declare `{label}` under both `inputs` and `outputs`"
+                ))
+            })
+        };
+        self.signature_ids().filter_map(mistake).collect()
     }
 
     /// Whether each state has a wildcard for all labels, and no key forbids any.

@@ -35,4 +35,6 @@ pub(crate) struct Design {
     pub(crate) labels: Vec<LabelName>,
     pub(crate) internal_labels: Vec<String>,
     pub(crate) processes: Vec<String>,
+    /// They put every proof about it in doubt.
+    pub(crate) mistakes: Vec<Mistake>,
 }

@@ -69,3 +69,21 @@ fn a_name_that_never_comes_is_doubted(
     )
     .exits(0);
 }
+
+#[rstest]
+#[case::alone("", "no other process takes it")]
+#[case::beside_a_giver(
+    ", q: {initial: s, states: {s: {}, t: {x!: s}}}",
+    "no other process takes it"
+)]
+#[case::beside_a_taker(
+    ", q: {initial: s, states: {s: {}, t: {'x?': s}}}",
+    "no other process gives it"
+)]
+fn a_handshake_with_oneself_is_doubted(#[case] others: &str, #[case] note: &str) {
+    let process = "{initial: s, states: {s: {x!: t}, t: {'x?': t, bad!: t}}}";
+    let design = format!("internal: {{x: []}}\nprocesses: {{p: {process}{others}}}");
+    strictly("", &design, "formula: never bad!")
+        .exits(3)
+        .says(note);
+}

@@ -98,7 +98,7 @@ impl Signatures {
             _ if is_plain || name == DELTA => return Ok(()),
             _ if !self.is_declared(id) => (
                 format!("`{name}` is both given and taken, but not declared"),
-                "declare it under `internal`, or under `outputs` for the rules to see it".into(),
+                "for a handshake, declare it under `internal`, or under `outputs` for the rules to see it; for an input and an output of one name, under both `inputs` and `outputs`".into(),
             ),
             Role::Internal => (
                 format!("`{name}` is internal, and there is no other process to give it"),
