@@ -111,3 +111,24 @@ fn a_key_whose_guard_never_holds_still_makes_a_handshake(
     folder.run_line("whole rule").exits(1);
     folder.run_line("--set OPEN=false whole rule").exits(0);
 }
+
+#[test]
+fn an_input_and_an_output_of_one_name_can_be_renamed_apart() {
+    let folder = with_systems(
+        &machine("ping / ping", "get / secret"),
+        "formula: never secret!",
+    );
+    let system = |rename| {
+        format!("turn_based: true\nprocesses: {{p: {{file: part, rename: {{{rename}}}}}}}")
+    };
+    folder.write("apart", system("'ping?': hello, ping!: welcome"));
+    folder.write("wrong", system("'ping?': hello, get!: fetch"));
+    folder
+        .run_line("--ignore-refusals apart rule")
+        .exits(1)
+        .says("?hello !welcome ?get !secret");
+    folder
+        .run_line("wrong rule")
+        .exits(2)
+        .complains("has no label `get!`");
+}

@@ -28,7 +28,7 @@ use crate::model::names::{Names, composed};
 pub(super) struct FileProcess {
     /// One automaton that has only steps.
     model: Arc<DataModel>,
-    /// The system's name for each of these labels of the file.
+    /// The system's name for each of these labels of the file. One with a mark holds for that direction only.
     renamed: BTreeMap<String, String>,
     /// Where the system names the file.
     origin: Arc<Origin>,
@@ -77,7 +77,7 @@ impl FileProcess {
             }
         }
         let direction_of = |label: &str| {
-            let label = rename(&renamed, label);
+            let label = rename(&renamed, label, None);
             match (
                 signatures.named(&label),
                 signatures.named(name_without_values(&label)),
@@ -99,7 +99,9 @@ impl FileProcess {
         };
         for &[from, _] in pairs {
             let name = composed(tree.text(from, "a label")?);
-            if known().all(|own| own != name) {
+            let is_named =
+                |own: &Signature| spellings(&own.name, own.direction()).any(|(key, _)| key == name);
+            if !model.signatures.iter().any(is_named) {
                 let message = format!(
                     "the file has no label {}{}",
                     shown(&name),
@@ -108,7 +110,7 @@ impl FileProcess {
                 return Err(tree.error(
                     from,
                     message,
-                    "write the file's name first, without a mark: `enter: job`",
+                    "write the file's name first: `enter: job`, or `enter?: job` for only its input",
                 ));
             }
         }
@@ -175,7 +177,7 @@ impl FileProcess {
             .iter()
             .filter(|own| own.role != Role::Internal)
         {
-            let name = rename(&renamed, &own.name);
+            let name = rename(&renamed, &own.name, own.direction());
             let is_named = |name| !keys.signatures.named(name).is_empty();
             if !is_named(&name) && !is_named(name_without_values(&name)) {
                 keys.signatures.add(Signature {
@@ -220,7 +222,7 @@ impl FileProcess {
             }));
             return Ok(());
         };
-        let label = LabelName::new(mark, &rename(renamed, &own.name));
+        let label = LabelName::new(mark, &rename(renamed, &own.name, Some(mark)));
         let label = keys.names.typed.respelled(label).text;
         let has_values = |&id: &_| !signatures.get(id).parameters.is_empty();
         let is_spelled_out = own.parameters.is_empty()
@@ -262,14 +264,25 @@ impl FileProcess {
     }
 }
 
-/// `label` with its new name. That of `set(1,5)` may be given for the whole, or for `set`.
-fn rename(renamed: &BTreeMap<String, String>, label: &str) -> String {
+/// The keys of `rename` that stand for `label`, the most exact first. Each has the values that it leaves out.
+fn spellings(label: &str, direction: Option<Direction>) -> impl Iterator<Item = (String, &str)> {
     let name = name_without_values(label);
-    match (renamed.get(label), renamed.get(name)) {
-        (Some(whole), _) => whole.clone(),
-        (None, Some(new_name)) => format!("{new_name}{}", &label[name.len()..]),
-        (None, None) => label.into(),
-    }
+    let parts = [(label, ""), (name, &label[name.len()..])].into_iter();
+    parts.flat_map(move |(key, values)| {
+        let marked = direction.map(|own| format!("{key}{}", own.mark()));
+        marked
+            .into_iter()
+            .chain([key.into()])
+            .map(move |key| (key, values))
+    })
+}
+
+/// `label` with its new name.
+fn rename(renamed: &BTreeMap<String, String>, label: &str, direction: Option<Direction>) -> String {
+    let new_name = |(key, values)| Some(format!("{}{values}", renamed.get(&key)?));
+    spellings(label, direction)
+        .find_map(new_name)
+        .unwrap_or(label.into())
 }
 
 /// `file` as one automaton that has only steps; or what it has beyond those.
