@@ -25,6 +25,8 @@ const TEST_BUDGET: usize = 20_000_000;
 pub(super) struct Implementation {
     pub(super) left: Arc<Automaton>,
     takes_turns: bool,
+    /// If not, no demand for an input can be broken.
+    can_refuse: bool,
     /// The inputs that it names, ascending.
     inputs: Vec<Label>,
     has_dead_end: OnceLock<bool>,
@@ -36,6 +38,7 @@ impl Implementation {
         Self {
             left: implementation.as_implementation(),
             takes_turns: implementation.turn_based,
+            can_refuse: implementation.offered.is_none(),
             inputs: labels.filter(|label| label.is_input()).collect(),
             has_dead_end: OnceLock::new(),
         }
@@ -200,6 +203,7 @@ impl<'a> Walk<'a> {
         left.for_each_move_or_top(point.left, |event, _| {
             gets_input |= event.label().is_input() && is_required(event.label())
         });
+        gets_input &= self.implementation.can_refuse;
         // An input that would break the rule is a test too, if the implementation knows it at all.
         let inputs = &self.implementation.inputs;
         let is_trap = |entry: &Transition| {

@@ -87,3 +87,21 @@ fn a_handshake_with_oneself_is_doubted(#[case] others: &str, #[case] note: &str)
         .exits(3)
         .says(note);
 }
+
+#[rstest]
+fn a_demand_for_inputs_is_no_test_where_refusals_are_ignored(#[values("", LABELS)] head: &str) {
+    let rule = format!("{head}initial: s\nstates: {{s: {{'go?': s, other_output: s}}}}");
+    strictly("", WRITES_3, &rule).exits(0);
+    strictly("--ignore-refusals", WRITES_3, &rule)
+        .exits(3)
+        .says("holds vacuously");
+}
+
+#[rstest]
+fn a_ban_on_an_input_is_a_test_only_of_who_has_it(#[values("", "--engine bmc")] engine: &str) {
+    let flags = format!("--ignore-refusals {engine}");
+    let design = format!("{LABELS}{WRITES_3}");
+    let rule = "formula: always (go? -> never stop?)";
+    strictly(&flags, &design, rule).exits(3);
+    strictly(&flags, &design.replace("go: []", "go: [], stop: []"), rule).exits(0);
+}

@@ -99,6 +99,12 @@ pub(crate) trait Implementation: Sync {
     /// Whether it gets an input only where internal steps lead to no output.
     fn takes_turns(&self) -> bool;
 
+    /// Whether the run counts its refusals at all.
+    fn can_refuse(&self) -> bool;
+
+    /// Whether it has `input` anywhere, or declares it.
+    fn names(&self, input: Label) -> bool;
+
     /// Whether it is a refusal if `state` does not accept `input`.
     fn is_offered(&self, state: &[u64], input: Label) -> bool;
 

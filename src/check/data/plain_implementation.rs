@@ -209,13 +209,20 @@ impl Implementation for PlainImplementation<'_> {
         self.unclosed.is_some() && self.model.turn_based
     }
 
+    fn can_refuse(&self) -> bool {
+        self.model.offered.is_none()
+    }
+
+    fn names(&self, input: Label) -> bool {
+        self.written.names_label(input)
+    }
+
     fn is_offered(&self, state: &[u64], input: Label) -> bool {
         match self.unclosed {
             // Its turns were spelled out only for the labels that were listed then.
             None if self.written.turn_based && !self.labels.is_listed(input) => false,
             Some(_) => {
-                self.model.offered.is_none()
-                    && (!self.model.turn_based || self.model.names_label(input))
+                self.can_refuse() && (!self.model.turn_based || self.model.names_label(input))
             }
             None => self
                 .term(state)
@@ -225,7 +232,7 @@ impl Implementation for PlainImplementation<'_> {
     }
 
     fn is_offered_wide(&self, _: &Signature) -> bool {
-        self.model.offered.is_none() && !self.written.turn_based
+        self.can_refuse() && !self.written.turn_based
     }
 
     fn may_be_silent(&self, state: &[u64]) -> bool {

@@ -5,11 +5,13 @@ use std::collections::BTreeSet;
 use bit_set::BitSet;
 
 use crate::check::data::clauses::Clauses;
+use crate::check::data::implementation::Implementation;
 use crate::check::data::product::Marks;
 use crate::check::data::rules::{DataLeaf, Leaf, Rules};
 use crate::data::model::Trigger;
 use crate::lattice::{Configuration, State};
 use crate::model::alphabet::{Direction, Label};
+use crate::model::automaton::Transition;
 
 /// In transitions looked at, for all leaves together.
 const MOST_WORK: usize = 2_000_000;
@@ -26,9 +28,25 @@ pub(crate) struct Reach {
 }
 
 /// The reach of each leaf. An implementation that `takes_turns` has nothing to say at first.
-pub(super) fn reach(clauses: &mut Clauses<'_>, marks: &Marks, takes_turns: bool) -> Vec<Reach> {
+pub(super) fn reach(
+    clauses: &mut Clauses<'_>,
+    marks: &Marks,
+    implementation: &impl Implementation,
+    takes_turns: bool,
+) -> Vec<Reach> {
     let mut all = vec![Reach::default(); clauses.rules.leaves.len()];
+    let listed = clauses
+        .rules
+        .labels
+        .listed
+        .of(Direction::Input)
+        .iter()
+        .copied();
     let mut judge = Judge {
+        inputs: listed
+            .filter(|&input| implementation.names(input))
+            .collect(),
+        can_refuse: implementation.can_refuse(),
         rules: &mut clauses.rules,
         work: 0,
     };
@@ -63,6 +81,9 @@ struct Occasion {
 
 struct Judge<'a, 'r> {
     rules: &'a mut Rules<'r>,
+    /// The listed inputs that the implementation names, ascending.
+    inputs: Vec<Label>,
+    can_refuse: bool,
     work: usize,
 }
 
@@ -80,26 +101,26 @@ impl Judge<'_, '_> {
     fn is_test(&mut self, state: State, occasion: Occasion) -> bool {
         let current = &self.rules.states[state.index()];
         let labels = self.rules.labels;
+        let may_refuse = occasion.got_input && self.can_refuse;
         match &self.rules.leaves[current.leaf] {
             Leaf::Plain(model, _) => {
                 let (own, automaton) = (current.plain(), &model.automaton);
                 self.work += automaton.row(own).len();
-                let inputs = automaton
-                    .row(own)
-                    .iter()
-                    .filter(|entry| entry.label.is_input());
-                let mut targets = inputs
-                    .map(|entry| entry.target)
-                    .chain([automaton.wildcards(own).input]);
+                // An input that would break the rule is a test too, if the implementation knows it at all.
+                let is_trap = |entry: &Transition| {
+                    self.inputs.binary_search(&entry.label).is_ok()
+                        && model.allows_nothing(entry.target)
+                };
+                let has_inputs = occasion.got_input || !self.inputs.is_empty();
+                let has_trap = automaton.row(own).iter().any(is_trap)
+                    || has_inputs && model.allows_nothing(automaton.wildcards(own).input);
                 let forbids_wide = automaton.wildcards(own).output.is_bottom()
                     && labels.wide_of(Direction::Output).next().is_some();
                 let is_promise = model.obligation(own).is_some_and(|owed| owed.is_promise);
                 is_promise
                     || occasion.may_speak && (forbids_wide || model.constrains_outputs(own))
-                    || occasion.got_input
-                        && (!model.watches(own)
-                            || targets.any(|own| model.allows_nothing(own))
-                            || model.only_watches())
+                    || has_trap
+                    || may_refuse && (!model.watches(own) || model.only_watches())
             }
             Leaf::Data(leaf) => {
                 let location = leaf.model.automaton().location(&current.valuation(leaf));
@@ -109,7 +130,7 @@ impl Judge<'_, '_> {
                         .iter()
                         .any(|edge| edge.trigger == Trigger::Other(direction))
                 };
-                occasion.got_input && (!has_wildcard(Direction::Input) || leaf.model.only_watches())
+                may_refuse && (!has_wildcard(Direction::Input) || leaf.model.only_watches())
                     || occasion.may_speak && self.forbids_an_output(state, leaf)
             }
             Leaf::Trace(_) => false,

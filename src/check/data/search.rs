@@ -49,7 +49,9 @@ pub(crate) fn search<I: Implementation>(
         .iter()
         .for_each(|worker| marks.merge(&worker.product.marks));
     let reach = match ending {
-        Ending::Refines | Ending::Bounded => reach(&mut lock(&clauses), &marks, takes_turns),
+        Ending::Refines | Ending::Bounded => {
+            reach(&mut lock(&clauses), &marks, implementation, takes_turns)
+        }
         _ => Vec::new(),
     };
     let [states, cleared] =

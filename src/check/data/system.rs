@@ -200,11 +200,16 @@ impl Implementation for System<'_> {
         self.loaded.turn_based
     }
 
+    fn can_refuse(&self) -> bool {
+        !self.ignores_refusals
+    }
+
+    fn names(&self, input: Label) -> bool {
+        self.loaded.names_label(input) || self.model.action(&self.labels.name(input)).is_some()
+    }
+
     fn is_offered(&self, _: &[u64], input: Label) -> bool {
-        let is_own = || {
-            self.loaded.names_label(input) || self.model.action(&self.labels.name(input)).is_some()
-        };
-        !self.ignores_refusals && (!self.takes_turns() || is_own())
+        self.can_refuse() && (!self.takes_turns() || self.names(input))
     }
 
     fn is_offered_wide(&self, wide: &Signature) -> bool {
@@ -213,7 +218,7 @@ impl Implementation for System<'_> {
             .signatures
             .iter()
             .any(|own| own.name == wide.name && own.role == wide.role);
-        !self.ignores_refusals && (!self.takes_turns() || is_own)
+        self.can_refuse() && (!self.takes_turns() || is_own)
     }
 
     fn may_be_silent(&self, _: &[u64]) -> bool {
