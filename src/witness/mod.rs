@@ -119,6 +119,15 @@ impl Counterexample {
         self.loop_start
     }
 
+    /// Writes the same endless trace with `length` labels, of which those from `loop_start` on repeat.
+    pub(crate) fn unroll(&mut self, loop_start: usize, length: usize) {
+        let Some(start) = self.loop_start else { return };
+        let (prefix, repeated) = self.events.split_at(start);
+        let endless = prefix.iter().chain(repeated.iter().cycle());
+        self.events = endless.take(length).copied().collect();
+        self.loop_start = Some(loop_start);
+    }
+
     /// Whether it is finite, and known to be a shortest one.
     pub fn is_shortest(&self) -> bool {
         self.is_shortest

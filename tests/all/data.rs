@@ -399,3 +399,37 @@ fn a_small_problem_always_gets_the_same_counterexample() {
     let first = run().exits(1).output;
     assert!((0..10).all(|_| run().output == first));
 }
+
+#[rstest]
+#[case::internal_step("up: {'go?': down}, down: {recover!: up}", "?go recover", 0)]
+#[case::three_rounds("up: {'go?': 'up with n = (n + 1) % 3'}", "?go ?go ?go", 0)]
+#[case::later(
+    "up: {'go?': down}, down: {recover!: last}, last: {'go?': last}",
+    "?go recover ?go",
+    1
+)]
+#[case::dead_end(
+    "up: {'go?': down}, down: {recover!: last}, last: {}",
+    "?go recover !delta",
+    1
+)]
+#[case::spinning("up: {'go?': down}, down: {recover!: down}", "?go !delta", 1)]
+fn the_loop_of_an_endless_run_comes_back_to_its_state(
+    #[case] states: &str,
+    #[case] steps: &str,
+    #[case] loop_start: usize,
+) {
+    let process = format!("{{variables: {{n: 0..2}}, initial: up, states: {{{states}}}}}");
+    let design = format!("internal: {{recover: []}}\nprocesses: {{p: {process}}}");
+    let result = check(
+        "--ignore-refusals",
+        &design,
+        "formula: always (go? -> eventually done!)",
+    );
+    let run = result["run"].as_array().unwrap().iter();
+    let labels = Vec::from_iter(run.map(|step| step["label"].as_str().unwrap()));
+    assert_eq!(labels.join(" "), steps);
+    assert_eq!(result["loop"], loop_start);
+    let seen = Vec::from_iter(labels.into_iter().filter(|&label| label != "recover"));
+    assert_eq!(result["trace"], json!(seen));
+}

@@ -127,10 +127,11 @@ impl<'a> Clauses<'a> {
     fn demands(&mut self, clause: ClauseId) -> Demands {
         let labels = self.rules.labels;
         let is_idle = |next: Vec<ClauseId>| next.iter().all(|&own| own == clause);
+        let states = self.clauses[clause.index()].clone();
+        let follows_trace = states.iter().any(|&state| self.rules.follows_trace(state));
         let minds_silence = labels
             .delta()
-            .is_some_and(|delta| !self.after(clause, delta).is_ok_and(is_idle));
-        let states = self.clauses[clause.index()].clone();
+            .is_some_and(|delta| follows_trace || !self.after(clause, delta).is_ok_and(is_idle));
         // A disjunction requires an input only if all its states do, so the list of any one will do.
         let mut too_wide = self.offered.first().map(|own| own.too_wide());
         let mut listed = None;

@@ -6,6 +6,7 @@
 pub(crate) mod clauses;
 pub(crate) mod implementation;
 pub(crate) mod labels;
+pub(crate) mod lasso;
 pub(crate) mod plain_implementation;
 pub(crate) mod product;
 pub(crate) mod reach;

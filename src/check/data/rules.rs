@@ -22,8 +22,15 @@ pub(crate) enum Leaf {
     /// With the states that stand for errors.
     Plain(Box<Model>, HashMap<State, ModelError>),
     Data(DataLeaf),
-    /// It forbids only this trace. Its state is the number of events that have come.
-    Trace(Vec<Event>),
+    /// Its state is the number of events that have come.
+    Trace(Trace),
+}
+
+/// A rule that forbids only one trace; or, if that is endless, that follows only it.
+pub(crate) struct Trace {
+    pub(crate) events: Vec<Event>,
+    /// The events from here on repeat for ever.
+    pub(crate) loop_start: Option<usize>,
 }
 
 pub(crate) struct DataLeaf {
@@ -131,7 +138,7 @@ impl<'a> Rules<'a> {
                 leaf,
                 packing: &own.packing,
             }),
-            Leaf::Trace(events) => Ok(self.along(leaf, events, 0)),
+            Leaf::Trace(trace) => Ok(self.along(leaf, trace, 0)),
         }
     }
 
@@ -167,8 +174,8 @@ impl<'a> Rules<'a> {
                     },
                 )
             }
-            Leaf::Trace(events) => Ok(match current.plain().index() {
-                done if events[done] == label.into() => self.along(leaf, events, done + 1),
+            Leaf::Trace(trace) => Ok(match current.plain().index() {
+                done if trace.events[done] == label.into() => self.along(leaf, trace, done + 1),
                 _ => Configuration::TOP,
             }),
         }
@@ -198,7 +205,7 @@ impl<'a> Rules<'a> {
     pub(super) fn requires(&mut self, state: State, input: Label) -> bool {
         let current = &self.states[state.index()];
         match &self.leaves[current.leaf] {
-            Leaf::Trace(events) => events[current.plain().index()] == Event::refusal(input),
+            Leaf::Trace(trace) => trace.events[current.plain().index()] == Event::refusal(input),
             _ => !self.after(state, input).is_ok_and(Configuration::is_top),
         }
     }
@@ -217,8 +224,8 @@ impl<'a> Rules<'a> {
                     .iter()
                     .map(|own| own.label),
             ),
-            Leaf::Trace(events) => {
-                inputs(&mut [events[current.plain().index()].label()].into_iter())
+            Leaf::Trace(trace) => {
+                inputs(&mut [trace.events[current.plain().index()].label()].into_iter())
             }
             Leaf::Data(own) => self
                 .inputs_of_keys(own, &current.valuation(own))
@@ -255,11 +262,17 @@ impl<'a> Rules<'a> {
         ))
     }
 
-    /// The state of a trace once so many of its `events` are `done`.
-    fn along(&mut self, leaf: usize, events: &[Event], done: usize) -> Configuration {
-        match done == events.len() {
-            true => Configuration::BOTTOM,
-            false => self.number(leaf, [done as u64].into()),
+    /// Whether `state` follows a trace. Each step counts for that, also one that leaves it where it is.
+    pub(super) fn follows_trace(&self, state: State) -> bool {
+        matches!(self.leaves[self.states[state.index()].leaf], Leaf::Trace(_))
+    }
+
+    /// The state of `trace` once so many of its events are `done`.
+    fn along(&mut self, leaf: usize, trace: &Trace, done: usize) -> Configuration {
+        let next = Some(done).filter(|&done| done < trace.events.len());
+        match next.or(trace.loop_start) {
+            Some(next) => self.number(leaf, [next as u64].into()),
+            None => Configuration::BOTTOM,
         }
     }
 

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use crate::check::data::request::{Ending, Request, Witness};
-use crate::check::data::rules::Leaf;
+use crate::check::data::rules::{Leaf, Trace};
 use crate::check::limits::Limits;
 use crate::command::data::searcher::Searcher;
 use crate::data::form::Form;
@@ -70,7 +70,7 @@ impl Searcher<'_> {
         error.after(&lines)
     }
 
-    /// Gives `found`, which is a counterexample of the expanded `implementation`, a shortest run with its trace.
+    /// Gives `found`, which is a counterexample of the expanded `implementation`, a run with its trace: a shortest one, if that is finite.
     pub(super) fn add_run(
         &self,
         found: &mut Counterexample,
@@ -84,16 +84,26 @@ impl Searcher<'_> {
                 self.labels.number(&alphabet.label_name(event.label())),
             )
         };
-        let leaves = [Leaf::Trace(found.events.iter().map(renumber).collect())];
+        let trace = Trace {
+            events: found.events.iter().map(renumber).collect(),
+            loop_start: found.loop_start(),
+        };
+        found.subject = Some(Box::new(implementation.clone()));
+        if trace.loop_start.is_some() {
+            if let Some(lasso) = self.lasso(trace, limits)? {
+                found.unroll(lasso.loop_start, lasso.length);
+                found.run = Some(Arc::new(lasso.run));
+            }
+            return Ok(());
+        }
+        let leaves = [Leaf::Trace(trace)];
         let request = Request {
             any_length: false,
             ..self.request(&leaves, limits)
         };
-        found.subject = Some(Box::new(implementation.clone()));
         match self.search(request, None)?.ending {
             Ending::Violation(witness) => found.run = witness.run.map(Arc::new),
             Ending::Error(error, witness) => return Err(self.error(&error, &witness)),
-            // A loop of silence may stand for internal steps that never come to rest.
             Ending::Refines | Ending::Bounded | Ending::Halt(_) => {}
         }
         Ok(())

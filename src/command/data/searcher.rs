@@ -2,10 +2,12 @@
 
 use std::sync::OnceLock;
 
+use crate::check::data::implementation::Halt;
 use crate::check::data::labels::Labels;
+use crate::check::data::lasso::{Lasso, lasso};
 use crate::check::data::plain_implementation::PlainImplementation;
 use crate::check::data::request::{Request, Searched};
-use crate::check::data::rules::Leaf;
+use crate::check::data::rules::{Leaf, Trace};
 use crate::check::data::search::search;
 use crate::check::data::system::System;
 use crate::check::limits::Limits;
@@ -25,6 +27,12 @@ pub(in crate::command) struct Searcher<'a> {
     expanded: OnceLock<Result<Sides, String>>,
     /// The sides with every model expanded.
     whole: OnceLock<Sides>,
+}
+
+/// The implementation, in the form that the search takes.
+enum Searchable<'a> {
+    System(System<'a>),
+    Plain(PlainImplementation<'a>),
 }
 
 impl<'a> Searcher<'a> {
@@ -60,8 +68,27 @@ impl<'a> Searcher<'a> {
 
     /// Searches the implementation; or `view`, which is that as formulas see it.
     pub(super) fn search(&self, request: Request<'_>, view: Option<&Model>) -> Result<Searched> {
-        let loaded = view.unwrap_or(&self.sides.implementation);
         let takes_turns = self.sides.implementation.turn_based;
+        Ok(match self.implementation(view)? {
+            Searchable::System(system) => search(&system, request, takes_turns),
+            Searchable::Plain(plain) => search(&plain, request, takes_turns),
+        })
+    }
+
+    /// A run of the implementation with the endless `trace`, if one is found within the `limits`.
+    pub(super) fn lasso(&self, trace: Trace, limits: &Limits) -> Result<Option<Lasso>> {
+        let found = match self.implementation(self.view_of_formulas()?.as_ref())? {
+            Searchable::System(system) => lasso(&system, trace, &self.labels, limits),
+            Searchable::Plain(plain) => lasso(&plain, trace, &self.labels, limits),
+        };
+        match found {
+            Err(Halt::Internal(message)) => Err(Error::Internal(message.into())),
+            other => Ok(other.ok().flatten()),
+        }
+    }
+
+    fn implementation<'v>(&'v self, view: Option<&'v Model>) -> Result<Searchable<'v>> {
+        let loaded = view.unwrap_or(&self.sides.implementation);
         if let Form::Unexpanded(model, _) = &self.data.implementation {
             let system = System::new(
                 model.clone(),
@@ -69,7 +96,7 @@ impl<'a> Searcher<'a> {
                 &self.labels,
                 self.data.ignores_refusals,
             );
-            return Ok(search(&system, request, takes_turns));
+            return Ok(Searchable::System(system));
         }
         let written = &self.data.written;
         let has_own_states = std::sync::Arc::ptr_eq(&loaded.names, &written.names);
@@ -79,7 +106,7 @@ impl<'a> Searcher<'a> {
         }
         let plain =
             PlainImplementation::new(loaded, written, &self.data.implementation, &self.labels);
-        Ok(search(&plain, request, takes_turns))
+        Ok(Searchable::Plain(plain))
     }
 
     /// The implementation as formulas see it, if that is another. Processes are silent wherever they have no output.
