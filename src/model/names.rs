@@ -273,10 +273,13 @@ pub(crate) fn nearest<T: AsRef<str>>(
     name: &str,
     candidates: impl IntoIterator<Item = T>,
 ) -> Option<T> {
+    let distance = |candidate: &T| typo_distance(name, candidate.as_ref());
+    candidates.into_iter().min_by_key(distance)
+}
+
+/// How many typos lie between two names, whatever their case.
+pub(crate) fn typo_distance(one: &str, other: &str) -> usize {
     // The distance is quadratic in the length, and the start of a long name tells enough.
     let start = |text: &str| text.chars().take(64).collect::<String>().to_lowercase();
-    let name = start(name);
-    candidates
-        .into_iter()
-        .min_by_key(|candidate| strsim::osa_distance(&name, &start(candidate.as_ref())))
+    strsim::osa_distance(&start(one), &start(other))
 }

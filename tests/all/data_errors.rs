@@ -185,3 +185,9 @@ fn an_error_behind_a_refused_input_is_never_reached() {
     let folder = Folder::with(&[("impl", "initial: s\nstates: {s: {}}"), ("rule", rule)]);
     folder.run_line("impl rule").exits(1).says("trace: ~a");
 }
+
+#[test]
+fn a_far_name_is_not_suggested() {
+    let error = error_of("variables: {x: int}\ninitial: s\nstates: {s: {}}");
+    assert!(error.contains("unknown type `int`\n"), "{error}");
+}

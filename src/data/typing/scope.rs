@@ -9,7 +9,7 @@ use crate::data::types::{Kind, Scalar};
 use crate::data::typing::definitions::{Constant, Definitions};
 use crate::data::variables::Variable;
 use crate::logic::syntax::scope::SyntaxError;
-use crate::model::names::{Names, nearest};
+use crate::model::names::{Names, nearest, typo_distance};
 
 /// Of the operands that chains like `a < b < c`, and whole arrays, stand for in one key or target.
 const MOST_COPIES: usize = 1_000_000;
@@ -143,12 +143,16 @@ impl<'a> Scope<'a> {
     }
 }
 
-/// The one of `known` that is most like `name`, as the end of a message.
+/// The one of `known` that is most like `name`, as the end of a message; nothing if none is near.
 pub(crate) fn did_you_mean<T: AsRef<str>>(
     name: &str,
     known: impl IntoIterator<Item = T>,
 ) -> String {
-    nearest(name, known).map_or(String::new(), |near| {
-        format!("; did you mean `{}`?", near.as_ref())
-    })
+    let most_edits = (name.chars().count() / 2).max(1);
+    let is_near = |near: &T| typo_distance(name, near.as_ref()) <= most_edits;
+    nearest(name, known)
+        .filter(is_near)
+        .map_or(String::new(), |near| {
+            format!("; did you mean `{}`?", near.as_ref())
+        })
 }
