@@ -34,6 +34,11 @@ fn error_of(text: &str) -> String {
 #[case("tau: s with red = 1", 17, "no variable")]
 #[case("tau: s with push(row, 1)", 22, "`row` is no queue")]
 #[case("tau: s with x = 1 | s with x = 2", 27, "no second can follow")]
+#[case(
+    "{tau: s with x = 1, flag = true}",
+    25,
+    "`flag = true` stands where a key belongs"
+)]
 #[case("tau: t", 10, "unknown state `t`")]
 #[case("put?: bottom", 5, "an input cannot be forbidden")]
 #[case("tau: s & (s with x = 1)", 5, "conjunction")]
@@ -190,4 +195,19 @@ fn an_error_behind_a_refused_input_is_never_reached() {
 fn a_far_name_is_not_suggested() {
     let error = error_of("variables: {x: int}\ninitial: s\nstates: {s: {}}");
     assert!(error.contains("unknown type `int`\n"), "{error}");
+}
+
+#[rstest]
+#[case("formula: never show(1)!", "import the file that declares it")]
+#[case(
+    "initial: s\nstates:\n  s:\n    show(n)! when n > 1: bottom",
+    "a guard needs a file with data"
+)]
+#[case(
+    "outputs: {show: [0..3]}\nformula: never show(n)!",
+    "the names under `for`"
+)]
+fn a_rule_that_lacks_a_declaration_is_told_which(#[case] text: &str, #[case] help: &str) {
+    let error = error_of(text);
+    assert!(error.contains(help), "{error}");
 }

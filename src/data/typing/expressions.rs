@@ -201,7 +201,7 @@ impl Scope<'_> {
                         "declare it under `variables` or `constants`, or bind it in the key; a text goes in double quotes"
                     }
                     None => {
-                        "only constants can stand here; a text goes in double quotes, as in '\"admin\"'"
+                        "only constants and the names under `for` can stand here; a text goes in double quotes, as in '\"admin\"'"
                     }
                 };
                 Err(fault(

@@ -295,7 +295,10 @@ impl<'a> DeclaredNames<'a> {
             "unknown key {}: it is no declared label or group; the nearest is {near}",
             shown(text)
         );
-        let help = format!("declare it under `inputs` or `outputs`, or {marks}");
+        let help = match text.contains(" when ") {
+            true => "a guard needs a file with data: declare the label with its types, like `outputs: {show: [0..3]}`, or import them".into(),
+            false => format!("declare it under `inputs` or `outputs`, or {marks}"),
+        };
         self.tree.error(node, message, &help)
     }
 

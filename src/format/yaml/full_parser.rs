@@ -217,7 +217,7 @@ fn syntax_error(source: &Source, error: &ScanError) -> Error {
         return source.error_at(line, column, message, help);
     }
     unquoted_output(source, line).unwrap_or_else(|| {
-        let help = "check the indentation and brackets; put a value in single quotes if it starts with a quote or symbol, or has `: ` in it";
+        let help = "check the indentation and brackets; put a value in single quotes if it starts with a quote or symbol, or has `: ` in it, or within `{…}` a bracket";
         source.error_at(line, column, format!("this is not valid YAML: {}", error.info()), help)
     })
 }

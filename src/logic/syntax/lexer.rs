@@ -174,6 +174,17 @@ fn name<'a>(text: &'a str, scope: &dyn Scope) -> Parsed<(Name, &'a str)> {
             || SyntaxError::new("this `(` is never closed", "write it like `set(k, _)?`");
         (word, rest) = text.split_at(word.len() + bracketed_length(rest).ok_or_else(unclosed)?);
     }
+    let after_brackets = rest
+        .starts_with('(')
+        .then(|| bracketed_length(rest))
+        .flatten();
+    if after_brackets.is_some_and(|length| rest[length..].starts_with(['?', '!'])) {
+        let message = format!("`{word}` has arguments, but is not declared with types");
+        let help = format!(
+            "import the file that declares it, or declare it like `{word}: [0..3]`; for a plain label, write `\"{word}(1)\"!`"
+        );
+        return Err(SyntaxError::new(message, help));
+    }
     Ok((unmarked(word.into(), false), rest))
 }
 

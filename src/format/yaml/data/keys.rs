@@ -160,6 +160,10 @@ impl KeyReader<'_> {
                 format!("`{head}` is both an input and an output"),
                 marks,
             )),
+            _ if head.contains('=') => Err(SyntaxError::new(
+                format!("`{head}` stands where a key belongs"),
+                "within YAML's `{…}`, a target with a comma goes in quotes",
+            )),
             _ => {
                 let near = self
                     .names
