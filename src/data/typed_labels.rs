@@ -6,7 +6,8 @@ use std::sync::Arc;
 use crate::data::signature::{Role, Signature, TooWide, name_without_values};
 use crate::data::types::Texts;
 use crate::error::{Error, Result};
-use crate::model::alphabet::{Direction, LabelName, without_spaces};
+use crate::model::alphabet::{Direction, LabelName};
+use crate::model::spellings::without_spaces;
 
 /// The inputs and outputs that the files of a run declare with their types.
 #[derive(Clone, Debug, Default)]

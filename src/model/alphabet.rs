@@ -1,9 +1,10 @@
 //! Labels, the events made of them, and the alphabet that all models of a run share.
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeMap;
 
 use crate::error::{Error, Result};
 use crate::model::names::{Names, composed, quote};
+use crate::model::spellings::{Spellings, without_spaces};
 
 /// The name of the output "nothing comes".
 pub(crate) const DELTA: &str = "delta";
@@ -167,9 +168,6 @@ pub(crate) struct Unnamed {
     pub(crate) has_silence: bool,
 }
 
-/// For the name of a label with values, the other ways in which it is written.
-pub(crate) type Spellings = BTreeMap<String, BTreeSet<String>>;
-
 /// The inputs and outputs of a run, numbered in order of arrival.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Alphabet {
@@ -179,10 +177,7 @@ pub(crate) struct Alphabet {
     by_direction: [Vec<Label>; 2],
     delta: Option<Label>,
     pub(crate) answers: MealyOutputs,
-    /// Whether some labels carry values, so that `set(1, 5)` is `set(1,5)`.
-    pub(crate) has_values: bool,
-    /// How files spell such labels otherwise. A pattern may have been written for any of these.
-    pub(crate) other_spellings: Spellings,
+    pub(crate) spellings: Spellings,
     /// Only an open alphabet has them.
     pub(crate) unnamed: Option<Unnamed>,
 }
@@ -190,6 +185,7 @@ pub(crate) struct Alphabet {
 impl Alphabet {
     pub(crate) fn add(&mut self, direction: Direction, name: &str) -> Label {
         if let Some(known) = self
+            .spellings
             .has_values
             .then(|| self.find(direction, name))
             .flatten()
@@ -214,7 +210,10 @@ impl Alphabet {
 
     fn find_marked(&self, spelling: &str) -> Option<Label> {
         let without_spaces = || {
-            let compact = self.has_values.then(|| without_spaces(spelling))?;
+            let compact = self
+                .spellings
+                .has_values
+                .then(|| without_spaces(spelling))?;
             self.marked.find(&compact?)
         };
         Some(self.labels[self.marked.find(spelling).or_else(without_spaces)?])
@@ -331,19 +330,6 @@ impl Alphabet {
     }
 }
 
-/// `set(1, 5)` as `set(1,5)`: without the spaces around its values. None if it has no such spaces.
-pub(crate) fn without_spaces(label: &str) -> Option<String> {
-    let (name, values) = label.strip_suffix(')')?.split_once('(')?;
-    let (mut is_quoted, mut is_escaped) = (false, false);
-    let is_separator = |character| {
-        is_quoted ^= character == '"' && !is_escaped;
-        is_escaped = character == '\\' && !is_escaped;
-        character == ',' && !is_quoted
-    };
-    let values: Vec<_> = values.split(is_separator).map(str::trim).collect();
-    Some(format!("{name}({})", values.join(","))).filter(|compact| compact != label)
-}
-
 /// A label apart from any alphabet.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(crate) struct LabelName {
@@ -361,12 +347,6 @@ impl LabelName {
 
     pub(crate) fn delta() -> Self {
         Self::new(Direction::Output, DELTA)
-    }
-
-    /// Its name, and those of `others` that stand for it.
-    pub(crate) fn spellings<'a>(&'a self, others: &'a Spellings) -> impl Iterator<Item = &'a str> {
-        let others = others.get(&self.text).into_iter().flatten();
-        [&self.text].into_iter().chain(others).map(String::as_str)
     }
 
     pub(crate) fn is_delta(&self) -> bool {
@@ -392,13 +372,6 @@ mod tests {
         assert_eq!(alphabet.find_event("~ping"), Some(Event::refusal(input)));
         let events: Vec<_> = alphabet.events().collect();
         assert_eq!(alphabet.spell_trace(&events), "?ping ~ping !ping");
-    }
-
-    #[test]
-    fn only_the_spaces_around_values_are_left_out() {
-        let compact = without_spaces(r#"put( "a\", b", 2)"#);
-        assert_eq!(compact.unwrap(), r#"put("a\", b",2)"#);
-        assert_eq!(without_spaces(r#"put("a, b")"#), None);
     }
 
     #[test]

@@ -35,6 +35,7 @@ pub(crate) mod quiescence;
 pub(crate) mod resolve;
 pub(crate) mod run;
 pub(crate) mod scc;
+pub(crate) mod spellings;
 pub(crate) mod tau;
 #[cfg(test)]
 pub(crate) mod tests;

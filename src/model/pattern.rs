@@ -2,8 +2,9 @@
 
 use std::collections::BTreeSet;
 
-use crate::model::alphabet::{Direction, LabelName, Pattern, Spellings};
+use crate::model::alphabet::{Direction, LabelName, Pattern};
 use crate::model::name_regex::Regex;
+use crate::model::spellings::Spellings;
 
 /// A text that is no regular expression.
 #[derive(Debug)]
@@ -25,7 +26,7 @@ impl Pattern {
             (self.direction, compile(&self.all)?, compile(&self.except)?);
         Ok(move |label: &LabelName| {
             let matches =
-                |regex: &Regex| label.spellings(spellings).any(|name| regex.is_match(name));
+                |regex: &Regex| spellings.of(&label.text).any(|name| regex.is_match(&name));
             label.direction == direction
                 && !label.is_delta()
                 && all.iter().all(matches)

@@ -202,8 +202,15 @@ fn a_rule_with_data_can_stand_in_a_list_of_patterns(#[case] body: &str) {
 )]
 #[case::spaced("groups: {bad: {outputs: 'val.1, .*'}}\nformula: never bad")]
 #[case::compact("groups: {bad: {outputs: 'val.1,5.'}}\nformula: never bad")]
-fn a_pattern_matches_any_spelling_of_a_label_with_values(#[case] rule: &str) {
-    let files = [("impl", SAYS_1_5), ("rule", rule), ("pairs", PAIRS)];
+fn a_pattern_matches_any_spelling_of_a_label_with_values(
+    #[case] rule: &str,
+    #[values(
+        SAYS_1_5,
+        "outputs: {val: [0..2, 0..5]}\ninitial: s\nstates: {s: {'val(1, 5)': s}}"
+    )]
+    implementation: &str,
+) {
+    let files = [("impl", implementation), ("rule", rule), ("pairs", PAIRS)];
     assert_eq!(json(&files, "impl rule pairs")["trace"][0], "!val(1,5)");
 }
 

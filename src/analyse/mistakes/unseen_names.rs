@@ -14,7 +14,7 @@ pub(crate) fn unseen_names(
     known: &BTreeSet<LabelName>,
     design: Option<&Design>,
 ) -> Vec<Mistake> {
-    if design.is_none() && !rule.alphabet().has_values {
+    if design.is_none() && !rule.alphabet().spellings.has_values {
         return Vec::new();
     }
     let spellings = rule.all_metadata().map(|metadata| &metadata.spelling);

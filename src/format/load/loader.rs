@@ -221,8 +221,8 @@ impl Loader {
         let label_maps = pass.files.iter().map(|file| resolver.add(&file.contents));
         let label_maps = label_maps.collect::<Result<Vec<_>>>()?;
         let mut alphabet = resolver.finish(&mut run_warnings);
-        alphabet.has_values = !pass.typed.is_empty();
-        alphabet.other_spellings = self.options.spellings.clone();
+        alphabet.spellings.has_values = !pass.typed.is_empty();
+        alphabet.spellings.written = self.options.spellings.clone();
         let alphabet = self.with_quiescence(alphabet);
 
         let (mut models, mut forms, mut warnings) = (Vec::new(), Vec::new(), Vec::new());

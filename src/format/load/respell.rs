@@ -5,9 +5,9 @@ use std::collections::BTreeSet;
 use crate::data::typed_labels::TypedLabels;
 use crate::format::parse::parsed_file::ParsedFile;
 use crate::format::parse::source::shown;
-use crate::model::alphabet::Spellings;
 use crate::model::mistake::Mistake;
 use crate::model::parsed::{ParsedLabel, ParsedModel};
+use crate::model::spellings::Written;
 
 /// Spells the labels of `file` as they are declared, and gives the spellings that it had. Warns of those
 /// that have the name of a declared label, but not its values.
@@ -15,8 +15,8 @@ pub(super) fn respell(
     file: &mut ParsedFile,
     typed: &TypedLabels,
     warnings: &mut Vec<String>,
-) -> Spellings {
-    let mut spellings = Spellings::new();
+) -> Written {
+    let mut spellings = Written::new();
     if !typed.is_empty() {
         file.change_models(&mut |parsed| {
             parsed.rename_labels(|direction, name| {

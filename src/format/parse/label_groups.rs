@@ -7,8 +7,9 @@ use std::sync::Arc;
 
 use crate::format::parse::source::shown;
 use crate::logic::syntax::scope::SyntaxError;
-use crate::model::alphabet::{Alphabet, Direction, LabelName, Pattern, Spellings};
+use crate::model::alphabet::{Alphabet, Direction, LabelName, Pattern};
 use crate::model::pattern::{Distinctions, Malformed};
+use crate::model::spellings::Spellings;
 
 /// A member of a group, in which parameters are yet to be replaced.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -87,10 +88,8 @@ impl PatternMatcher {
 
     /// The other spellings of those labels.
     pub(crate) fn spellings(&self) -> &Spellings {
-        static NONE: Spellings = Spellings::new();
-        self.alphabet
-            .as_ref()
-            .map_or(&NONE, |own| &own.other_spellings)
+        static NONE: Spellings = Spellings::NONE;
+        self.alphabet.as_ref().map_or(&NONE, |own| &own.spellings)
     }
 
     /// The labels of the run that `pattern` holds, as far as they are known.

@@ -5,7 +5,8 @@ use std::sync::Arc;
 
 use crate::data::typed_labels::TypedLabels;
 use crate::data::types::Texts;
-use crate::model::alphabet::{LabelName, MealyOutputs, Spellings};
+use crate::model::alphabet::{LabelName, MealyOutputs};
+use crate::model::spellings::Written;
 
 #[derive(Clone, Debug, Default)]
 pub(crate) struct ReadOptions {
@@ -25,7 +26,7 @@ pub(crate) struct ReadOptions {
     /// otherwise, or whose integers have no bounds.
     pub(crate) label_types: Option<TypedLabels>,
     /// How the files spelled those labels, on any reading.
-    pub(crate) spellings: Spellings,
+    pub(crate) spellings: Written,
 }
 
 impl ReadOptions {

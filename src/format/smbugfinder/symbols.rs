@@ -7,11 +7,12 @@ use fancy_regex::Regex;
 use crate::format::parse::source::shown;
 use crate::format::smbugfinder::pattern_language::PatternLanguage;
 use crate::logic::syntax::scope::SyntaxError;
-use crate::model::alphabet::{Direction, LabelName, Spellings};
+use crate::model::alphabet::{Direction, LabelName};
 use crate::model::formula::Letter;
 use crate::model::name_regex::escape;
 use crate::model::names::composed;
 use crate::model::pattern::{Distinctions, whole_name};
+use crate::model::spellings::Spellings;
 
 /// How an edge takes a symbol. The better way wins.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -89,7 +90,7 @@ impl Symbol {
     }
 
     fn is(&self, label: &LabelName, spellings: &Spellings) -> bool {
-        label.spellings(spellings).any(|name| name == self.name)
+        spellings.of(&label.text).any(|name| name == self.name)
             && self.direction != Some(label.direction.opposite())
     }
 }
@@ -137,7 +138,7 @@ impl Term {
                     Direction::Output => "O_",
                 };
                 let mut matches = false;
-                for name in label.spellings(spellings) {
+                for name in spellings.of(&label.text) {
                     let outcome = regex.is_match(&format!("{prefix}{name}"));
                     matches |= outcome
                         .map_err(|error| format!("this filter cannot be matched: {error}"))?;
@@ -235,7 +236,7 @@ impl Symbols {
         for name in candidates {
             for direction in Direction::BOTH {
                 let letter = Letter::Named(LabelName::new(direction, name));
-                if self.takes(&letter, &Spellings::new())? != Match::Not {
+                if self.takes(&letter, &Spellings::NONE)? != Match::Not {
                     names.push(name);
                     break;
                 }

@@ -40,7 +40,7 @@ pub(crate) fn write(model: &Model) -> Result<String> {
         list(&mut file, "", section, names.collect());
     }
     let has_several_values = |&label: &Label| alphabet.name(label).contains(',');
-    if alphabet.has_values && alphabet.labels().iter().any(has_several_values) {
+    if alphabet.spellings.has_values && alphabet.labels().iter().any(has_several_values) {
         entry(&mut file, "", "labels_have_values", "true");
     }
     write_groups(&mut file, &groups);

@@ -4,8 +4,9 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use crate::lattice::State;
 use crate::model::Model;
-use crate::model::alphabet::{Label, Pattern, Spellings};
+use crate::model::alphabet::{Label, Pattern};
 use crate::model::automaton::{Automaton, Transition};
+use crate::model::spellings::Spellings;
 
 pub(super) struct Group<'a> {
     pub(super) name: String,
@@ -32,8 +33,12 @@ impl<'a> Groups<'a> {
                 name.push('\'');
             }
             // The pattern was compiled when its stand-in was found.
-            let none = Spellings::new();
-            let holds = pattern.compile(&none).ok();
+            // A later run knows nothing of how the files of this one were written.
+            let later = Spellings {
+                has_values: alphabet.spellings.has_values,
+                ..Spellings::NONE
+            };
+            let holds = pattern.compile(&later).ok();
             let is_held = |&other: &Label| {
                 alphabet.class_of(other).is_none()
                     && holds.iter().any(|holds| holds(&alphabet.label_name(other)))
