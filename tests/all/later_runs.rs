@@ -287,3 +287,16 @@ fn lint_finds_the_path_behind_an_input_that_may_be_refused() {
     let found = folder.run_line("lint --json rule").json();
     assert_eq!(found["notes"][0]["states"], serde_json::json!(["lost"]));
 }
+
+#[test]
+fn an_aut_file_keeps_the_silence_of_one_of_its_initial_states() {
+    let folder = Folder::with(&[
+        ("design", "initial: p | q\nstates: {p: {x!: p}, q: {}}"),
+        ("rule", "initial: s\nstates: {s: {x!: s}}"),
+    ]);
+    folder.run_line("convert design -o x.aut").exits(0);
+    folder
+        .run_line("--quiescence x.aut rule")
+        .exits(1)
+        .says("!delta");
+}

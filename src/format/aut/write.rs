@@ -79,7 +79,7 @@ fn write_graph(model: &Model, automaton: &Automaton, steps: &InternalSteps) -> R
         None => {
             let choice = lines.fresh_state();
             let members = automaton.lattice.states_in(automaton.initial);
-            if accept_the_same(automaton, &members) {
+            if can_merge(automaton, &members) {
                 rows.push((choice, members));
             } else {
                 members
@@ -134,16 +134,14 @@ fn write_graph(model: &Model, automaton: &Automaton, steps: &InternalSteps) -> R
     Ok(format!("des ({initial},{count},{states})\n{text}"))
 }
 
-/// Whether each input is accepted by all of `states`, or by none. Only then can one state stand for them.
-fn accept_the_same(automaton: &Automaton, states: &[State]) -> bool {
-    automaton
-        .alphabet
-        .of(Direction::Input)
-        .iter()
-        .all(|&input| {
-            let refuses = |&state: &State| automaton.target(state, input).is_top();
-            states.iter().all(refuses) || !states.iter().any(refuses)
-        })
+/// Whether one state can stand for `states`: they refuse the same inputs, and all or none can be silent.
+fn can_merge(automaton: &Automaton, states: &[State]) -> bool {
+    let agree =
+        |test: &dyn Fn(State) -> bool| states.windows(2).all(|pair| test(pair[0]) == test(pair[1]));
+    let alphabet = &automaton.alphabet;
+    let mut inputs = alphabet.of(Direction::Input).iter();
+    inputs.all(|&input| agree(&|state| automaton.target(state, input).is_top()))
+        && (alphabet.delta().is_some() || agree(&|state| automaton.has_output(state)))
 }
 
 /// The transitions that are written so far.
