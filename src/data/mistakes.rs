@@ -1,6 +1,7 @@
 //! The signs that a model with data does not say what was meant, by its keys alone.
 
 use std::collections::BTreeSet;
+use std::sync::Arc;
 
 use crate::data::evaluate::Evaluator;
 use crate::data::expression::Expression;
@@ -18,8 +19,8 @@ impl DataModel {
         of_bans.chain(self.outputs_in_vain()).collect()
     }
 
-    /// The names that a rule may get wrong, where this is the implementation.
-    pub(crate) fn design(&self) -> Design {
+    /// What a rule may get wrong, where this is the implementation. `parts` are the files of its processes.
+    pub(crate) fn design(&self, parts: &[Arc<Design>]) -> Design {
         let mut design = Design::default();
         for signature in &self.signatures {
             match signature.direction() {
@@ -30,8 +31,18 @@ impl DataModel {
             }
         }
         if self.has_processes {
-            design.processes = self.processes.iter().map(|own| own.name.clone()).collect();
+            design.processes = self
+                .processes
+                .iter()
+                .map(|own| without_indices(&own.name).into())
+                .collect();
             design.mistakes = self.handshakes_with_oneself();
+        }
+        for part in parts {
+            design
+                .internal_labels
+                .extend_from_slice(&part.internal_labels);
+            design.mistakes.extend_from_slice(&part.mistakes);
         }
         design
     }
@@ -52,14 +63,23 @@ impl DataModel {
             let lone = lone.filter(|_| givers.len() == 1 || takers.len() == 1)?;
             let (process, label) = (&self.processes[lone.0].name, &self.signature(id).name);
             let lacking = if takers.len() == 1 { "takes" } else { "gives" };
-            // A constant may well leave a `for` with one process.
-            (!process.ends_with(']')).then(|| {
+            (!self.is_only_copy(process)).then(|| {
                 Mistake(format!(
-                    "`{process}` gives and takes `{label}`, but no other process {lacking} it, and a handshake needs two; check the marks, or declare `{label}` under both `inputs` and `outputs`"
+                    "in the implementation, `{process}` gives and takes `{label}`, but no other process {lacking} it, and a handshake needs two; check the marks, or declare `{label}` under both `inputs` and `outputs`"
                 ))
             })
         };
         self.signature_ids().filter_map(mistake).collect()
+    }
+
+    /// Whether `process` is the only one of a `for`. A constant may well leave it without its partners.
+    fn is_only_copy(&self, process: &str) -> bool {
+        let family = without_indices(process);
+        let copies = self
+            .processes
+            .iter()
+            .filter(|own| without_indices(&own.name) == family);
+        family != process && copies.count() == 1
     }
 
     /// Whether each state has a wildcard for all labels, and no key forbids any.
@@ -91,6 +111,11 @@ impl DataModel {
             ))
         })
     }
+}
+
+/// `worker` for `worker[0]`.
+pub(crate) fn without_indices(process: &str) -> &str {
+    process.split_once('[').map_or(process, |(name, _)| name)
 }
 
 /// The mistake of a key that forbids only what another key of `location` allows.

@@ -34,6 +34,7 @@ pub(crate) struct Design {
     /// The names of its inputs and outputs, without values.
     pub(crate) labels: Vec<LabelName>,
     pub(crate) internal_labels: Vec<String>,
+    /// Without their indices.
     pub(crate) processes: Vec<String>,
     /// They put every proof about it in doubt.
     pub(crate) mistakes: Vec<Mistake>,

@@ -105,3 +105,42 @@ fn a_ban_on_an_input_is_a_test_only_of_who_has_it(#[values("", "--engine bmc")] 
     strictly(&flags, &design, rule).exits(3);
     strictly(&flags, &design.replace("go: []", "go: [], stop: []"), rule).exits(0);
 }
+
+#[rstest]
+#[case::internal("bad", "", "bad!: s", "`bad` is internal")]
+#[case::handshake("x", "", "x!: s, 'x?': s", "a handshake needs two")]
+#[case::copies(
+    "x0, x1",
+    "for: {i: 0..1},",
+    "'x{i}!': s, 'x{i}?': s",
+    "a handshake needs two"
+)]
+fn a_doubt_holds_also_for_a_system_around_the_design(
+    #[case] internal: &str,
+    #[case] head: &str,
+    #[case] keys: &str,
+    #[case] note: &str,
+    #[values("design", "nested")] implementation: &str,
+) {
+    let process = format!("{{{head} initial: s, states: {{s: {{{keys}}}}}}}");
+    let folder = Folder::with(&[
+        (
+            "design",
+            &format!("internal: [{internal}]\nprocesses: {{p: {process}}}"),
+        ),
+        ("nested", "processes: {q: {file: design}}"),
+        ("rule", "formula: never bad!"),
+    ]);
+    folder
+        .run(&["--strict", implementation, "rule"])
+        .exits(3)
+        .says(note);
+}
+
+#[test]
+fn the_only_copy_of_a_process_needs_no_partner() {
+    let process = "{for: {i: 0..0}, initial: s, states: {s: {x!: s, 'x?': s}}}";
+    let design = format!("internal: [x]\nprocesses: {{p: {process}}}");
+    strictly("", &design, "formula: never bad!").exits(0);
+    strictly("", &design, "formula: never p.s!").exits(3);
+}

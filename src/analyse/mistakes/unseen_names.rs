@@ -3,6 +3,7 @@
 use std::collections::BTreeSet;
 
 use crate::analyse::mistakes::label_typos::{as_atom, is_one_edit};
+use crate::data::mistakes::without_indices;
 use crate::data::signature::name_without_values;
 use crate::model::Model;
 use crate::model::alphabet::LabelName;
@@ -36,9 +37,12 @@ fn without_values(label: &LabelName) -> LabelName {
 /// The mistake of naming an internal label of `design`, or a state or variable of one of its processes.
 fn hidden(label: &LabelName, design: &Design) -> Option<Mistake> {
     let name = &label.text;
-    let is_of_process = name
-        .split_once('.')
-        .is_some_and(|(first, _)| design.processes.iter().any(|own| own == first));
+    let is_of_process = name.split_once('.').is_some_and(|(first, _)| {
+        design
+            .processes
+            .iter()
+            .any(|own| own == without_indices(first))
+    });
     if design.internal_labels.contains(name) {
         Some(Mistake(format!(
             "`{name}` is internal to the implementation, so no rule sees it; declare it under `outputs` there"

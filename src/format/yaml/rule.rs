@@ -67,6 +67,7 @@ impl<'a> RuleReader<'a> {
     pub(super) fn system(&self, system: System, mut metadata: Metadata) -> Result<ParsedFile> {
         metadata.severity = self.file.text("severity")?;
         metadata.has_machine = system.has_machine;
+        metadata.design = Some(Arc::new(system.design));
         let mut parsed = self.declarations(metadata);
         parsed.warnings = system.warnings;
         let projection = prepare(self.file, self.scope, &mut parsed)?;
@@ -141,6 +142,7 @@ impl<'a> RuleReader<'a> {
                     .metadata
                     .mistakes
                     .extend(automaton.model.mistakes_as_rule());
+                parsed.metadata.design = Some(Arc::new(automaton.model.design(&[])));
                 symbolic = Some(Symbolic::new(
                     automaton.model,
                     automaton.imports,
@@ -200,7 +202,6 @@ fn finish(scope: RuleScope<'_>, mut parsed: ParsedModel, symbolic: Option<Symbol
     {
         let undeclared = &model.signatures[definitions.signatures.len()..];
         declare_labels(undeclared, &model.texts, &mut parsed);
-        parsed.metadata.design = Some(Arc::new(model.design()));
     }
     // It is the whole rule that is declined, and not its first instance.
     let reference = || {

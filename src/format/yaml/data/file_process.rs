@@ -22,6 +22,7 @@ use crate::format::yaml::data::variables::add_member;
 use crate::format::yaml::sections::{RESERVED, Sections};
 use crate::logic::syntax::scope::SyntaxError;
 use crate::model::alphabet::{Direction, LabelName};
+use crate::model::mistake::Design;
 use crate::model::model_error::Origin;
 use crate::model::names::{Names, composed};
 
@@ -34,6 +35,8 @@ pub(super) struct FileProcess {
     origin: Arc<Origin>,
     /// Whether the file is or has a Mealy or Moore machine.
     pub(super) has_machine: bool,
+    /// If the file has data.
+    pub(super) design: Option<Arc<Design>>,
 }
 
 impl FileProcess {
@@ -119,6 +122,7 @@ impl FileProcess {
             renamed,
             origin,
             has_machine: file.parsed.has_machine(),
+            design: file.parsed.metadata.design.clone(),
         }))
     }
 

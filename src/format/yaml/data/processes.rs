@@ -21,6 +21,7 @@ use crate::format::yaml::data::variables::{add_member, ensure_room, read_variabl
 use crate::format::yaml::name_resolution::RuleScope;
 use crate::format::yaml::sections::Sections;
 use crate::format::yaml::tree::{Kind, Node};
+use crate::model::mistake::Design;
 
 const MOST_PROCESSES: u128 = 10_000;
 const EXAMPLE: &str = "worker: {initial: idle, states: {idle: {}}}";
@@ -36,6 +37,7 @@ struct Entry<'a> {
 
 pub(in crate::format::yaml) struct System {
     pub(in crate::format::yaml) model: DataModel,
+    pub(in crate::format::yaml) design: Design,
     pub(in crate::format::yaml) warnings: Vec<String>,
     /// Whether a process is a Mealy or Moore machine.
     pub(in crate::format::yaml) has_machine: bool,
@@ -104,7 +106,12 @@ pub(in crate::format::yaml) fn read_processes(
         Arc::clone(&definitions.texts),
     );
     let mut files = entries.iter().filter_map(|entry| entry.file.as_ref());
+    let parts: Vec<_> = files
+        .clone()
+        .filter_map(|file| file.design.clone())
+        .collect();
     Ok(System {
+        design: model.design(&parts),
         warnings: never_given(&model),
         has_machine: files.any(|file| file.has_machine),
         model,
