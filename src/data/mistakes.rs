@@ -124,7 +124,11 @@ fn undone_ban(location: &Location) -> Option<Mistake> {
         .edges
         .iter()
         .partition(|edge| edge.target.is_bottom());
-    bans.into_iter().find_map(|ban| {
+    let is_switched_on = |ban: &&Edge| {
+        let mut conjuncts = ban.guard.iter().flat_map(Expression::conjuncts);
+        conjuncts.all(|own| own.as_constant() != Some(0))
+    };
+    bans.into_iter().filter(is_switched_on).find_map(|ban| {
         let wider = others.iter().find(|other| always_takes(other, ban))?;
         Some(Mistake(format!(
             "the ban at line {} has no effect: line {} allows the same, and each key is a choice; give that one a guard",

@@ -36,6 +36,7 @@ fn a_ban_that_bans_nothing_is_doubted(#[case] keys: &str, #[case] note: &str) {
 #[case("write(2): bottom; write(n) when n != 2: s; go: s")]
 #[case("write(2): bottom; write(n) when n == k: s; go: s")]
 #[case("write(2): bottom; all: s; go: s")]
+#[case("write(3) when 1 > 2: bottom; write: s; go: s")]
 #[case("other: s")]
 fn a_ban_with_exceptions_is_not(#[case] keys: &str) {
     strictly("", WRITES_3, &rule_with(keys)).exits(0);
