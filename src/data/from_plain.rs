@@ -145,7 +145,11 @@ fn trigger(
             _ => Some(Trigger::Gives(id)),
         },
         _ if is_loop || edge.target.is_bottom() => None,
-        _ => return Err("a step on `delta`".into()),
+        _ => {
+            return Err(
+                "a step on silence, as a converted model with `tau` has; take its source".into(),
+            );
+        }
     })
 }
 
