@@ -143,3 +143,17 @@ fn every_rule_of_a_catalogue_gets_its_answer(
     }
     assert!(!runs.is_empty());
 }
+
+#[test]
+#[ignore = "needs AIABMC_CORPUS"]
+fn the_parametric_client_patterns_find_what_smbugfinder_does() {
+    let folder = Path::new(&std::env::var("AIABMC_CORPUS").unwrap()).join("patterns");
+    let model = "MbedTLS-2.26.0_client_dhe_ecdhe_rsa_cert_reneg.dot";
+    let patterns = "dtls/client/parametric/patterns.xml";
+    let words = ["--each", "--json", "--split-outputs", "|", model, patterns];
+    let run = run_in(&folder, &words, "").json();
+    let results = run["results"].as_array().unwrap().iter();
+    let found = results.filter(|result| result["verdict"] != "refines");
+    let found = Vec::from_iter(found.map(|own| [&own["rule"], &own["verdict"]]));
+    assert_eq!(found, [["Wrong Certificate Type", "violation"]]);
+}
