@@ -24,55 +24,22 @@ pub(crate) fn from_plain(
     if !parsed.projected_states.is_empty() || !parsed.with_output_pattern.is_empty() {
         return Err("`ignore`, `only` or a pattern of outputs".into());
     }
-    let mut signatures = source.map_or(Vec::new(), |own| own.signatures.clone());
-    let mut actions = Vec::new();
-    for label in parsed.labels() {
-        let role = role_of(label, &direction_of)?;
-        let name = label.direction.map(|own| LabelName::new(own, &label.name));
-        let declared = name.and_then(|name| source?.action(&name));
-        actions.push(declared.unwrap_or_else(|| {
-            signatures.push(Signature::undeclared(&label.name, role));
-            Action {
-                signature: SignatureId(signatures.len() - 1),
-                values: Vec::new(),
-            }
-        }));
-    }
+    let (signatures, actions) = signatures_of(parsed, source, direction_of)?;
     let location = |index| Location {
         name: parsed.names.get(State::new(index)).into(),
         ..Location::default()
     };
     let mut locations: Vec<_> = (0..parsed.names.len()).map(location).collect();
-    let edge_on = |trigger, values: &[Value], target| Edge {
-        trigger,
-        rank: Rank::Own,
-        arguments: values
-            .iter()
-            .map(|&own| Some(Expression::Constant(own)))
-            .collect(),
-        guard: None,
-        target,
-        origin: origin.clone(),
-    };
     for edge in &parsed.edges {
         let action = edge.key.label_index().map(|index| &actions[index]);
         if let Some(trigger) = trigger(&signatures, action, edge)? {
             let values = action.map_or(&[][..], |own| &own.values);
-            let own = edge_on(trigger, values, choice(parsed, edge.target)?);
+            let own = edge_on(trigger, values, choice(parsed, edge.target)?, origin);
             locations[edge.source.index()].edges.push(own);
         }
     }
-    // A key makes a handshake even if its guard never holds, and the expansion has lost such keys.
     if let (Some(source), Some(first)) = (source, locations.first_mut()) {
-        let is_taken =
-            |&id: &_| source.signature(id).role == Role::INPUT && !source.takers(id).is_empty();
-        for id in source.signature_ids().filter(is_taken) {
-            let lowest = source.signature(id).lowest_values();
-            first.edges.push(Edge {
-                guard: Some(Expression::Constant(0)),
-                ..edge_on(Trigger::Takes(id), &lowest, Target::Constant(false))
-            });
-        }
+        first.edges.extend(idle_takers(source, origin));
     }
     if parsed
         .edges
@@ -95,6 +62,58 @@ pub(crate) fn from_plain(
         vec![process],
         texts.clone(),
     ))
+}
+
+/// The signatures for `parsed`, and what each of its labels is among them.
+fn signatures_of(
+    parsed: &ParsedModel,
+    source: Option<&DataModel>,
+    direction_of: impl Fn(&str) -> Option<Direction>,
+) -> Result<(Vec<Signature>, Vec<Action>), String> {
+    let mut signatures = source.map_or(Vec::new(), |own| own.signatures.clone());
+    let mut actions = Vec::new();
+    for label in parsed.labels() {
+        let role = role_of(label, &direction_of)?;
+        let name = label.direction.map(|own| LabelName::new(own, &label.name));
+        let declared = name.and_then(|name| source?.action(&name));
+        actions.push(declared.unwrap_or_else(|| {
+            signatures.push(Signature::undeclared(&label.name, role));
+            Action {
+                signature: SignatureId(signatures.len() - 1),
+                values: Vec::new(),
+            }
+        }));
+    }
+    Ok((signatures, actions))
+}
+
+/// An edge for just the label with these `values`.
+fn edge_on(trigger: Trigger, values: &[Value], target: Target, origin: &Arc<Origin>) -> Edge {
+    let fixed = |&value: &Value| Some(Expression::Constant(value));
+    Edge {
+        trigger,
+        rank: Rank::Own,
+        arguments: values.iter().map(fixed).collect(),
+        guard: None,
+        target,
+        origin: origin.clone(),
+    }
+}
+
+/// An edge that is never taken, for each input that `source` has a key for.
+///
+/// A key makes a handshake even if its guard never holds, and the expansion has lost such keys.
+fn idle_takers(source: &DataModel, origin: &Arc<Origin>) -> Vec<Edge> {
+    let is_taken =
+        |&id: &_| source.signature(id).role == Role::INPUT && !source.takers(id).is_empty();
+    let idle = |id| {
+        let lowest = source.signature(id).lowest_values();
+        Edge {
+            guard: Some(Expression::Constant(0)),
+            ..edge_on(Trigger::Takes(id), &lowest, Target::Constant(false), origin)
+        }
+    };
+    source.signature_ids().filter(is_taken).map(idle).collect()
 }
 
 /// Whether `edge` lets its state be silent.
