@@ -273,13 +273,17 @@ pub(crate) fn nearest<T: AsRef<str>>(
     name: &str,
     candidates: impl IntoIterator<Item = T>,
 ) -> Option<T> {
-    let distance = |candidate: &T| typo_distance(name, candidate.as_ref());
+    let name = compared_part(name);
+    let distance = |candidate: &T| strsim::osa_distance(&name, &compared_part(candidate.as_ref()));
     candidates.into_iter().min_by_key(distance)
 }
 
 /// How many typos lie between two names, whatever their case.
 pub(crate) fn typo_distance(one: &str, other: &str) -> usize {
-    // The distance is quadratic in the length, and the start of a long name tells enough.
-    let start = |text: &str| text.chars().take(64).collect::<String>().to_lowercase();
-    strsim::osa_distance(&start(one), &start(other))
+    strsim::osa_distance(&compared_part(one), &compared_part(other))
+}
+
+/// The distance is quadratic in the length, and the start of a long name tells enough.
+fn compared_part(name: &str) -> String {
+    name.chars().take(64).collect::<String>().to_lowercase()
 }
