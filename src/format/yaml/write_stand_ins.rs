@@ -32,12 +32,12 @@ impl<'a> Groups<'a> {
             while is_taken(&name, direction) || is_taken(&name, direction.opposite()) {
                 name.push('\'');
             }
-            // The pattern was compiled when its stand-in was found.
             // A later run knows nothing of how the files of this one were written.
             let later = Spellings {
                 has_values: alphabet.spellings.has_values,
                 ..Spellings::NONE
             };
+            // The pattern was compiled when its stand-in was found.
             let holds = pattern.compile(&later).ok();
             let is_held = |&other: &Label| {
                 alphabet.class_of(other).is_none()
